@@ -1,0 +1,39 @@
+# The material library. It builds alone: cmake -S materials -B build-materials
+cmake_minimum_required(VERSION 3.18)
+project(ddh_material VERSION 1.0.0 LANGUAGES C)
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_library(ddh_material STATIC ${sources})
+add_library(ddh_umat SHARED ${sources})
+add_library(ddh::material ALIAS ddh_material)
+include(CheckCCompilerFlag)
+check_c_compiler_flag(-fcx-limited-range HAS_LIMITED_RANGE)
+foreach(library material umat)
+  set_target_properties(ddh_${library} PROPERTIES
+    C_STANDARD 11 C_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON EXPORT_NAME ${library}
+    ARCHIVE_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR} LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
+  target_include_directories(ddh_${library} PUBLIC
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_compile_options(ddh_${library} PRIVATE -Wall -Wextra -fno-math-errno -fno-semantic-interposition
+    $<$<BOOL:${HAS_LIMITED_RANGE}>:-fcx-limited-range>)
+  target_link_libraries(ddh_${library} PUBLIC m)
+endforeach()
+
+# Both package files find the library relative to themselves, so an installation can move.
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/ddh)
+file(RELATIVE_PATH to_headers ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/ddh-material.pc
+  "Name: ddh-material\nDescription: Plasticity with directional distortional hardening\n"
+  "Version: ${PROJECT_VERSION}\nCflags: -I\${pcfiledir}/${to_headers}\nLibs: -L\${pcfiledir}/.. -lddh_material -lm\n")
+write_basic_package_version_file(ddh-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(TARGETS ddh_material ddh_umat EXPORT ddh)
+install(EXPORT ddh NAMESPACE ddh:: FILE ddh-config.cmake DESTINATION ${package_folder})
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/ddh-config-version.cmake DESTINATION ${package_folder})
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/ddh-material.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+install(FILES ddh_material.h TYPE INCLUDE)
+install(DIRECTORY cards DESTINATION ${CMAKE_INSTALL_DATADIR}/ddh/materials)

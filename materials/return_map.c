@@ -1,0 +1,104 @@
+/* Solves the equations of a plastic step: by Newton's method, and where that strays, by bracketing the
+ * last unknown, which is called mu here. */
+#include "return_map.h"
+#include "tensor.h"
+#include <string.h>
+
+static const double TOLERANCE = 1e-12, NEARLY_THERE = 1e-5, FREE = -1;
+
+static double largest(const double *values, int count)
+{
+    double most = 0;
+    for (int i = 0; i < count; i++)
+        if (!(fabs(values[i]) <= most)) most = isnan(values[i]) ? INFINITY : fabs(values[i]);
+    return most;
+}
+
+/* Overwrites the residual with the amount to subtract from x. The small cases are written out for speed. */
+static bool correction(int n, Linearisation *system)
+{
+    double *a = system->jacobian, *b = system->residual;
+    if (n == 1) return isfinite(b[0] /= a[0]);
+    if (n != 3) return dense_solve(n, a, 1, b);
+    const double r[3] = {b[0], b[1], b[2]};
+    const double c[3] = {a[4] * a[8] - a[5] * a[7], a[5] * a[6] - a[3] * a[8], a[3] * a[7] - a[4] * a[6]};
+    const double d[3] = {r[1] * a[8] - r[2] * a[5], r[2] * a[3] - r[1] * a[6], r[1] * a[7] - r[2] * a[4]};
+    const double inverse = 1 / (a[0] * c[0] + a[1] * c[1] + a[2] * c[2]); /* Cramer's rule */
+    b[0] = (r[0] * c[0] - a[1] * d[0] + a[2] * d[2]) * inverse;
+    b[1] = (r[0] * c[1] + a[0] * d[0] + a[2] * d[1]) * inverse;
+    b[2] = (r[0] * c[2] - a[0] * d[2] - a[1] * d[1]) * inverse;
+    return isfinite(inverse);
+}
+
+/* With `held` other than FREE, the equation mu = held replaces the yield condition. */
+static bool newton(const ReturnMap *map, const PlasticStep *step, double held, double *x,
+                   Linearisation *system, Outcome *outcome)
+{
+    const int n = map->unknowns, last = n - 1;
+    bool closing = !outcome;
+    double previous = INFINITY;
+    for (int iteration = 0; iteration < 16; iteration++) {
+        if (!(x[last] >= 0) || !map->evaluate(step, x, system, closing ? outcome : NULL)) return false;
+        const double error = largest(system->residual, held == FREE ? n : last);
+        const bool at_rounding = error <= 100 * TOLERANCE && error > previous / 4;
+        if ((error <= TOLERANCE || at_rounding) && closing && (held == FREE || x[last] == held)) return true;
+        /* An iteration that wanders would let rounding choose between several solutions. */
+        if (iteration > 1 && error > fmax(previous, NEARLY_THERE)) return false;
+        previous = error;
+        closing = closing || error < NEARLY_THERE;
+        if (held != FREE) {
+            for (int j = 0; j < n; j++) system->jacobian[last * n + j] = j == last;
+            system->residual[last] = x[last] - held;
+        }
+        if (!correction(n, system)) return false;
+        for (int i = 0; i < n; i++) x[i] -= system->residual[i];
+        if (held != FREE) x[last] = held;
+    }
+    return false;
+}
+
+/* Moves x, which solves all equations but the yield condition, to mu = target or as far as it can. */
+static bool follow(const ReturnMap *map, const PlasticStep *step, double target, double *x,
+                   Linearisation *system)
+{
+    for (int attempt = 0; attempt < 40; attempt++) {
+        double next[MAX_UNKNOWNS];
+        memcpy(next, x, sizeof next);
+        if (newton(map, step, target, next, system, NULL)) {
+            memcpy(x, next, sizeof next);
+            return true;
+        }
+        target = (target + x[map->unknowns - 1]) / 2;
+    }
+    return false;
+}
+
+/* The yield condition is positive at mu = 0 and negative for large mu: close in on the change of sign. */
+static bool bracket(const ReturnMap *map, const PlasticStep *step, double *x, Linearisation *system)
+{
+    const int last = map->unknowns - 1;
+    double low = 0, high = INFINITY, target = 0, stride = INFINITY;
+    for (int iteration = 0; iteration < 300; iteration++) {
+        if (!follow(map, step, target, x, system)) return false;
+        const double mu = x[last], excess = system->residual[last];
+        if (fabs(excess) <= 100 * TOLERANCE) return true;
+        *(excess > 0 ? &low : &high) = mu;
+        target = correction(last + 1, system) ? mu - system->residual[last] : NAN;
+        const bool inside = target > low && target < high;
+        if (isinf(high))
+            target = inside ? target : 2 * low + 0.01 * step->before[DDH_K] / step->two_G;
+        else if (!inside || fabs(target - mu) > stride / 2)
+            target = (low + high) / 2;
+        stride = fabs(target - mu);
+    }
+    return false;
+}
+
+bool solve_return(const ReturnMap *map, const PlasticStep *step, Linearisation *system, Outcome *outcome)
+{
+    double x[MAX_UNKNOWNS] = {0};
+    map->start(step, x);
+    if (newton(map, step, FREE, x, system, outcome)) return true;
+    map->start(step, x);
+    return bracket(map, step, x, system) && newton(map, step, FREE, x, system, outcome);
+}

@@ -1,0 +1,108 @@
+/* The equations of one plastic step.
+ *
+ * The plastic strain grows by mu normal, of length gamma. With m and the normal held at their values at
+ * the end of the step, every hardening law has a closed-form solution, which is stable for any step:
+ *
+ *     alpha_i = left_i alpha_i0 + a1_i mean_i mu normal,   (left_i, mean_i) = fade(a1_i a2_i gamma)
+ *     k       = k_0 + kappa1 (1 - kappa2 k_0) mean s,      s = mu sqrt(h), mean of fade(kappa1 kappa2 s)
+ *     z       = the model's law after tau = mu |xi|
+ *
+ * What remains is   xi = trial - centre - mu modulus normal   and   |xi| sqrt(h) = k. */
+#ifndef DDH_RETURN_MAP_H
+#define DDH_RETURN_MAP_H
+
+#include "ddh_material.h"
+#include <math.h>
+
+typedef struct {
+    double left;       /* exp(-x) */
+    double mean;       /* (1 - exp(-x)) / x */
+    double mean_slope; /* its derivative */
+} Fade;
+
+static inline Fade fade(double x)
+{
+    if (fabs(x) < 1e-2) { /* the closed forms cancel here */
+        const double x2 = x * x;
+        const double rest = (0.5 - x * (1.0 / 6)) + x2 * ((1.0 / 24 - x * (1.0 / 120)) + x2 * (1.0 / 720));
+        const double mean = 1 - x * rest;
+        return (Fade){1 - x * mean, mean, rest - mean};
+    }
+    const double left = exp(-x), inverse = 1 / x, mean = (1 - left) * inverse;
+    return (Fade){left, mean, (left - mean) * inverse};
+}
+
+typedef struct {
+    const DdhMaterial *material;
+    const double *before, *distortion;
+    double two_G;
+    double trial[6];        /* the deviator of the elastic trial stress */
+    double radius, m[6], h; /* at the trial stress */
+    double per_scale;       /* turns a stress into a residual without units */
+} PlasticStep;
+
+/* The back-stresses after a plastic strain of length gamma; slopes are by gamma. */
+typedef struct {
+    double centre[6], centre_slope[6]; /* sum of left_i alpha_i0 */
+    double hardening;                  /* sum of a1_i mean_i */
+    double modulus, modulus_slope;     /* 2 G + hardening */
+    double left[DDH_MAX_BACKSTRESSES], gain[DDH_MAX_BACKSTRESSES];
+} Kinematic;
+
+static inline void kinematic_after(const PlasticStep *step, double gamma, Kinematic *out)
+{
+    const DdhMaterial *material = step->material;
+    for (int i = 0; i < 6; i++) out->centre[i] = out->centre_slope[i] = 0;
+    out->hardening = 0, out->modulus_slope = 0;
+    for (int term = 0; term < material->backstresses; term++) {
+        const double *alpha = &step->before[DDH_BACKSTRESSES + 6 * term];
+        const double a1 = material->a1[term], rate = a1 * material->a2[term];
+        const Fade f = fade(rate * gamma);
+        out->left[term] = f.left, out->gain[term] = a1 * f.mean;
+        out->hardening += a1 * f.mean, out->modulus_slope += a1 * rate * f.mean_slope;
+        for (int i = 0; i < 6; i++) {
+            out->centre[i] += f.left * alpha[i];
+            out->centre_slope[i] -= rate * f.left * alpha[i];
+        }
+    }
+    out->modulus = step->two_G + out->hardening;
+}
+
+/* k after s = mu sqrt(h), and dk/ds. */
+static inline double size_after(const PlasticStep *step, double s, double *slope)
+{
+    const DdhMaterial *material = step->material;
+    const double k = step->before[DDH_K], rate = material->kappa1 * (1 - material->kappa2 * k);
+    const Fade f = fade(material->kappa1 * material->kappa2 * s);
+    *slope = rate * f.left;
+    return k + rate * f.mean * s;
+}
+
+enum { MAX_UNKNOWNS = 8 };
+
+typedef struct {
+    double residual[MAX_UNKNOWNS];
+    double jacobian[MAX_UNKNOWNS * MAX_UNKNOWNS]; /* packed, by rows */
+} Linearisation;
+
+/* The end of the step, and the derivatives that the tangent needs. `flow` is the plastic strain increment. */
+typedef struct {
+    Kinematic kinematic;
+    double flow[6], k, distortion[DDH_MAX_DISTORTION];
+    double flow_by_unknown[MAX_UNKNOWNS][6], flow_by_trial[6][6], residual_by_trial[MAX_UNKNOWNS][6];
+} Outcome;
+
+/* The last unknown measures the plastic flow (mu or gamma), and the last equation is the yield condition. */
+typedef struct {
+    int unknowns;
+    void (*start)(const PlasticStep *step, double *x);
+    /* False where x makes no sense. The outcome is filled in unless it is NULL. */
+    bool (*evaluate)(const PlasticStep *step, const double *x, Linearisation *system, Outcome *outcome);
+} ReturnMap;
+
+extern const ReturnMap general_return;
+
+/* Solves the map's equations; `system` and `outcome` are those at the solution. */
+bool solve_return(const ReturnMap *map, const PlasticStep *step, Linearisation *system, Outcome *outcome);
+
+#endif

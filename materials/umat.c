@@ -1,0 +1,71 @@
+/* The entry that Abaqus calls: Fortran arguments, components 11 22 33 12 13 23, engineering shear strains
+ * and a column-major tangent. docs/umat.md has the layout of PROPS and STATEV. */
+#include "ddh_material.h"
+#include "tensor.h"
+#include <stdio.h>
+#include <string.h>
+
+/* Our index of each of the caller's components; NULL for an element that is not supported. */
+static const int *component_order(int direct, int shear)
+{
+    static const int solid[] = {0, 1, 2, 3, 5, 4}, plane_stress[] = {0, 1, 3};
+    if (direct == 3 && (shear == 3 || shear == 1)) return solid;
+    return direct == 2 && shear == 1 ? plane_stress : NULL;
+}
+
+static const char *input_fault(DdhMaterial *material, const double *props, int nprops, int nstatv,
+                               const int *order)
+{
+    if (!ddh_from_properties(material, props, nprops) || !ddh_admissible(material))
+        return "the constants are not an admissible card; print them with ddh check --umat";
+    if (nstatv < ddh_state_size(material) - 6) return "*DEPVAR is too small; print it with ddh check --umat";
+    return order ? NULL : "use solid, plane-strain, axisymmetric or plane-stress elements";
+}
+
+static double elastic_energy(const DdhMaterial *material, const double *state)
+{
+    double strain[6];
+    ddh_strain(material, state, strain);
+    return (tensor_dot(state, strain) - tensor_dot(state, &state[DDH_PLASTIC_STRAIN])) / 2;
+}
+
+/* Abaqus fixes the arguments, and few of them matter here. NOLINTBEGIN(misc-unused-parameters) */
+#pragma GCC diagnostic ignored "-Wunused-parameter"
+void umat_(double *stress, double *statev, double *ddsdde, double *sse, double *spd, const double *scd,
+           const double *rpl, const double *ddsddt, const double *drplde, const double *drpldt,
+           const double *stran, const double *dstran, const double *time, const double *dtime,
+           const double *temp, const double *dtemp, const double *predef, const double *dpred,
+           const char *cmname, const int *ndi, const int *nshr, const int *ntens, const int *nstatv,
+           const double *props, const int *nprops, const double *coords, const double *drot, double *pnewdt,
+           const double *celent, const double *dfgrd0, const double *dfgrd1, const int *noel, const int *npt,
+           const int *layer, const int *kspt, const int *kstep, const int *kinc, size_t cmname_length)
+{
+    const int *order = component_order(*ndi, *nshr), n = *ndi + *nshr;
+    DdhMaterial material;
+    const char *fault = input_fault(&material, props, *nprops, *nstatv, order);
+    if (fault) {
+        fprintf(stderr, "ddh UMAT, element %d: %s\n", *noel, fault);
+        *pnewdt = fmin(*pnewdt, 0.25);
+        return;
+    }
+    const size_t history = (ddh_state_size(&material) - 6) * sizeof *statev;
+    double before[DDH_MAX_STATE], after[DDH_MAX_STATE], load[6] = {0}, tangent[6][6];
+    ddh_initial_state(&material, before);
+    if (statev[DDH_K - 6] != 0) memcpy(&before[6], statev, history); /* Abaqus starts STATEV at zero */
+    for (int i = 0; i < n; i++)
+        before[order[i]] = stress[i], load[order[i]] = dstran[i] / tensor_weight(order[i]);
+
+    const unsigned stressed = *ndi == 2 ? DDH_PLANE_STRESS : 0;
+    if (ddh_update_mixed(&material, before, stressed, load, after, tangent, NULL) == DDH_OK) {
+        for (int i = 0; i < n; i++) stress[i] = after[order[i]];
+        memcpy(statev, &after[6], history);
+        *sse = elastic_energy(&material, after);
+        *spd += ddh_dissipation(&material, before, after);
+    } else {
+        *pnewdt = fmin(*pnewdt, 0.25);
+        ddh_update_elastic(&material, before, stressed, load, after, tangent);
+    }
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j < n; j++) ddsdde[j * n + i] = tangent[order[i]][order[j]];
+}
+/* NOLINTEND(misc-unused-parameters) */
