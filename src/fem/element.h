@@ -1,0 +1,41 @@
+/* The one element routine. It works on a batch of like cells, one in each lane of a vector register. */
+#ifndef ELEMENT_H
+#define ELEMENT_H
+
+#include "fem/quadrature.h"
+#include "input/case.h"
+
+enum { LANES = 8 };
+typedef double Lanes __attribute__((vector_size(LANES * sizeof(double))));
+
+typedef struct {
+    Lanes inverse[3][3]; /* d xi_i / d x_j */
+    Lanes volume;
+    Lanes tangent[6][6];
+    Lanes per_radius; /* in an axisymmetric analysis */
+    Lanes mode[4];    /* the volume modes, orthonormal over the cell */
+} GaussPoint;
+
+/* Lanes from `count` on repeat the first cell with no volume. */
+typedef struct {
+    const Rule *rule;
+    Analysis analysis;
+    int count, width; /* of cells; of a node's displacement */
+    const Cell *cells[LANES];
+    int entry[MAX_NODES][LANES]; /* of each node in a local vector */
+    GaussPoint *points;
+} Batch;
+
+/* Fills in everything but the tangents. Returns a cell that is tangled, or NULL. */
+const Cell *prepare_batch(Batch *batch, const Mesh *mesh, const Case *c);
+/* What turns an area or a length of the mesh into one of the body. */
+double depth_at(const Case *c, const double x[3]);
+Lanes *allocate_lanes(size_t count);
+
+/* Strains here have engineering shears. */
+void batch_strains(const Batch *batch, const double *displacement, Lanes strain[][6]);
+void add_batch_forces(const Batch *batch, Lanes stress[][6], double *force);
+void add_batch_stiffness_times(const Batch *batch, const double *displacement, double *force);
+void batch_stiffness_times(const Batch *batch, Lanes u[][3], Lanes f[][3]);
+
+#endif

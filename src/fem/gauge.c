@@ -1,0 +1,171 @@
+/* The extensometer. Rays from the axis find the body's surface at any axial position, on any mesh. */
+#include "fem/fem.h"
+
+enum { RAYS = 360 }; /* one is enough in 2D */
+
+typedef struct {
+    double radius;
+    int rank;
+} Reach; /* as MPI_DOUBLE_INT */
+
+typedef struct {
+    double position; /* along the axis */
+    int rays;
+    double outward[RAYS][3];
+    Reach outer[RAYS];
+    double nearest[2][RAYS]; /* where a ray first enters, and first leaves, the body */
+    const Cell *cell[RAYS];
+    double xi[RAYS][3];
+} Section;
+
+/* Newton's method for the point of a side that lies on the section and in the ray's plane. */
+static bool pierce(const Grip *grip, const Section *section, int ray, const Cell *cell, int side,
+                   double x[][3], double xi[3], double *radius, bool *leaves)
+{
+    const CellType *type = type_of(cell);
+    double origin[3], tangent[2][3], axis[3] = {0}, across[3],
+                                     st[2] = {0.4, type->shape->dimension == 3 ? 0.4 : 0};
+    side_frame(type, side, origin, tangent);
+    axis[grip->axis] = 1;
+    cross3(axis, section->outward[ray], across);
+    for (int iteration = 0; iteration < 20; iteration++) {
+        ShapeValues shape;
+        double edge[2][3] = {{0}}, arm[3], normal[3];
+        for (int i = 0; i < 3; i++) xi[i] = origin[i] + st[0] * tangent[0][i] + st[1] * tangent[1][i];
+        shape_functions(type, xi, &shape);
+        const Mapping map = map_point(type, &shape, x);
+        for (int i = 0; i < 3; i++) {
+            arm[i] = map.x[i] - grip->origin[i];
+            for (int j = 0; j < 3; j++)
+                edge[0][i] += tangent[0][j] * map.along[j][i], edge[1][i] += tangent[1][j] * map.along[j][i];
+        }
+        cross3(edge[0], edge[1], normal);
+        const double determinant = dot3(normal, section->outward[ray]);
+        if (fabs(determinant) < 1e-6 * sqrt(dot3(normal, normal)))
+            return false; /* the ray runs along the side */
+        const double high = map.x[grip->axis] - section->position, off = dot3(arm, across);
+        const double ds = (high * dot3(edge[1], across) - off * dot3(edge[1], axis)) / -determinant;
+        const double dt = (off * dot3(edge[0], axis) - high * dot3(edge[0], across)) / -determinant;
+        st[0] -= ds, st[1] -= dt;
+        if (fabs(ds) + fabs(dt) > 1e-10) continue;
+        *radius = dot3(arm, section->outward[ray]), *leaves = determinant > 0;
+        const double far = side_corner_count(type, side) == 3 ? st[0] + st[1] : fmax(st[0], st[1]);
+        return fmin(st[0], st[1]) > -1e-7 && far < 1 + 1e-7 && *radius >= 0;
+    }
+    return false;
+}
+
+/* Whether the side's nodes lie on both sides of a plane, with a margin for its bulge. */
+static bool straddles(const CellType *type, unsigned on_side, double x[][3], const double normal[3],
+                      double level)
+{
+    double low = INFINITY, high = -INFINITY;
+    for (int a = 0; a < type->nodes; a++)
+        if (on_side >> a & 1U) low = fmin(low, dot3(x[a], normal)), high = fmax(high, dot3(x[a], normal));
+    return level >= low - 0.2 * (high - low) && level <= high + 0.2 * (high - low);
+}
+
+static void cast_rays_at(const Fem *fem, const Cell *cell, int side, Section *section)
+{
+    const Grip *grip = &fem->c->grips[fem->c->gauge.grip];
+    double x[MAX_NODES][3], axis[3] = {0}, across[3], xi[3], radius = 0;
+    unsigned on_side = 0;
+    bool leaves = false;
+    cell_coordinates(&fem->mesh, cell, x);
+    for (int a = 0; a < type_of(cell)->nodes; a++)
+        on_side |= (unsigned)node_on_side(type_of(cell), a, side) << a;
+    axis[grip->axis] = 1;
+    if (!straddles(type_of(cell), on_side, x, axis, section->position)) return;
+    for (int ray = 0; ray < section->rays; ray++) {
+        cross3(axis, section->outward[ray], across);
+        if (!straddles(type_of(cell), on_side, x, across, dot3(grip->origin, across))) continue;
+        if (!pierce(grip, section, ray, cell, side, x, xi, &radius, &leaves)) continue;
+        section->nearest[leaves][ray] = fmin(section->nearest[leaves][ray], radius);
+        if (radius <= section->outer[ray].radius) continue;
+        section->outer[ray].radius = radius, section->cell[ray] = cell;
+        memcpy(section->xi[ray], xi, sizeof xi);
+    }
+}
+
+/* Returns the number of rays that meet the body. */
+static int cut(const Fem *fem, double position, Section *section)
+{
+    const int axis = fem->c->grips[fem->c->gauge.grip].axis;
+    *section = (Section){position, .rays = fem->c->analysis == SOLID ? RAYS : 1};
+    for (int ray = 0; ray < section->rays; ray++) {
+        const double angle = 2 * PI * (ray + 0.5) / RAYS;
+        if (section->rays == 1)
+            section->outward[ray][0] = 1;
+        else
+            section->outward[ray][(axis + 1) % 3] = cos(angle),
+                                               section->outward[ray][(axis + 2) % 3] = sin(angle);
+        section->outer[ray].rank = world_rank;
+        section->nearest[0][ray] = section->nearest[1][ray] = INFINITY;
+    }
+    for (const Cell *cell = fem->mesh.cells; cell < fem->mesh.cells + fem->mesh.cell_count; cell++)
+        for (int side = 0; side < MAX_SIDES; side++)
+            if (cell->outside >> side & 1U) cast_rays_at(fem, cell, side, section);
+    MPI_Allreduce(MPI_IN_PLACE, section->outer, RAYS, MPI_DOUBLE_INT, MPI_MAXLOC, PETSC_COMM_WORLD);
+    MPI_Allreduce(MPI_IN_PLACE, section->nearest, 2 * RAYS, MPI_DOUBLE, MPI_MIN, PETSC_COMM_WORLD);
+    int hits = 0;
+    for (int ray = 0; ray < section->rays; ray++) hits += section->outer[ray].radius > 0;
+    if (!hits)
+        refuse(fem->c->gauge.place, "the body has no outer surface at %c = %g; it spans %g to %g",
+               "xyz"[axis], position, fem -> mesh.whole.low[axis], fem->mesh.whole.high[axis]);
+    return hits;
+}
+
+/* Adds `factor` times the section's mean axial displacement, or its mean angle of twist. */
+static void add_mean_motion(const Fem *fem, const Section *section, ChannelKind kind, double factor,
+                            double *weights)
+{
+    const Grip centred = {.axis = fem->c->grips[fem->c->gauge.grip].axis};
+    for (int ray = 0; ray < section->rays; ray++) {
+        const Cell *cell = section->cell[ray];
+        if (!cell || section->outer[ray].rank != world_rank) continue;
+        ShapeValues shape;
+        double direction[3];
+        shape_functions(type_of(cell), section->xi[ray], &shape);
+        grip_pattern_at(&centred, kind, section->outward[ray], direction);
+        const double weight = kind == TWIST ? factor / section->outer[ray].radius : factor;
+        for (int a = 0; a < type_of(cell)->nodes; a++)
+            for (int i = 0; i < 3; i++) weights[3 * cell->nodes[a] + i] += weight * shape.N[a] * direction[i];
+    }
+}
+
+/* 1 if the grip lies beyond the gauge along the axis, so that a positive force stretches it; else -1. */
+static double side_of_grip(const Fem *fem)
+{
+    const Gauge *gauge = &fem->c->gauge;
+    const Grip *grip = &fem->c->grips[gauge->grip];
+    double sum = 0;
+    for (const Node *node = fem->mesh.nodes; node < fem->mesh.nodes + fem->mesh.owned; node++)
+        if (node->groups & group_bit(grip->group)) sum += node->x[grip->axis] - (gauge->from + gauge->to) / 2;
+    sum_over_ranks(&sum, 1);
+    return sum > 0 ? 1 : -1;
+}
+
+void mount_gauge(Fem *fem)
+{
+    const Gauge *gauge = &fem->c->gauge;
+    Section *sections = allocate(3, sizeof *sections), *middle = &sections[2];
+    const int hits[3] = {cut(fem, gauge->from, &sections[0]), cut(fem, gauge->to, &sections[1]),
+                         cut(fem, (gauge->from + gauge->to) / 2, middle)};
+    double area = 0, mean_radius = 0;
+    for (int ray = 0; ray < middle->rays; ray++) {
+        const double outer = middle->outer[ray].radius, enters = middle->nearest[0][ray];
+        const double inner = enters < middle->nearest[1][ray] ? enters : 0; /* a solid bar has none */
+        area += PI * (outer * outer - inner * inner) / middle->rays;
+        mean_radius += (outer + inner) / 2 / hits[2];
+    }
+    for (ChannelKind kind = AXIAL; kind <= TWIST; kind++) {
+        const double lever = kind == TWIST ? mean_radius : 1;
+        double *weights = open_output(fem);
+        for (int end = 0; end < 2; end++)
+            add_mean_motion(fem, &sections[end], kind,
+                            (end ? lever : -lever) / (gauge->to - gauge->from) / hits[end], weights);
+        close_output(fem, fem->gauge.strain[kind] = new_vector(fem));
+        fem->gauge.per_load[kind] = side_of_grip(fem) / (area * lever);
+    }
+    free(sections);
+}

@@ -1,0 +1,70 @@
+/* What a batch keeps of its cells' geometry. */
+#include "fem/element.h"
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+Lanes *allocate_lanes(size_t count)
+{
+    Lanes *lanes = aligned_alloc(sizeof(Lanes), (count + 1) * sizeof(Lanes));
+    if (!lanes) fail_abruptly(EXIT_SYSTEM, "ddh: out of memory; use more nodes or a coarser mesh");
+    return memset(lanes, 0, count * sizeof(Lanes));
+}
+
+double depth_at(const Case *c, const double x[3])
+{
+    return c->analysis == AXISYMMETRIC ? 2 * PI * x[0] : c->thickness;
+}
+
+/* Gram-Schmidt on 1, x, y, z. */
+static void orthonormalise(const Batch *batch, int lane)
+{
+    GaussPoint *first = batch->points, *end = first + batch->rule->points;
+    for (int k = 0; k < batch->rule->volume_modes; k++)
+        for (int j = 0; j <= k; j++) {
+            double product = 0;
+            for (const GaussPoint *p = first; p < end; p++)
+                product += p->volume[lane] * p->mode[k][lane] * p->mode[j][lane];
+            for (GaussPoint *p = first; p < end; p++)
+                p->mode[k][lane] =
+                    j < k ? p->mode[k][lane] - product * p->mode[j][lane] : p->mode[k][lane] / sqrt(product);
+        }
+}
+
+static bool prepare_lane(const Batch *batch, int lane, const Mesh *mesh, const Case *c)
+{
+    const Rule *rule = batch->rule;
+    double x[MAX_NODES][3];
+    cell_coordinates(mesh, batch->cells[lane], x);
+    for (int q = 0; q < rule->points; q++) {
+        GaussPoint *point = &batch->points[q];
+        const Mapping map = map_point(rule->type, &rule->at[q], x);
+        point->volume[lane] = rule->weight[q] * map.determinant * depth_at(c, map.x);
+        if (!(point->volume[lane] > 0)) return false;
+        point->per_radius[lane] = c->analysis == AXISYMMETRIC ? 1 / map.x[0] : 0;
+        point->mode[0][lane] = 1;
+        for (int i = 0; i < 3; i++) {
+            double normal[3];
+            cross3(map.along[(i + 1) % 3], map.along[(i + 2) % 3], normal);
+            for (int j = 0; j < 3; j++) point->inverse[i][j][lane] = normal[j] / map.determinant;
+            point->mode[1 + i][lane] = map.x[i] - x[0][i];
+        }
+    }
+    orthonormalise(batch, lane);
+    return true;
+}
+
+const Cell *prepare_batch(Batch *batch, const Mesh *mesh, const Case *c)
+{
+    batch->analysis = c->analysis, batch->width = c->components;
+    batch->points = (GaussPoint *)allocate_lanes(batch->rule->points * (sizeof(GaussPoint) / sizeof(Lanes)));
+    for (int lane = 0; lane < LANES; lane++) {
+        if (lane >= batch->count)
+            batch->cells[lane] = batch->cells[0];
+        else if (!prepare_lane(batch, lane, mesh, c))
+            return batch->cells[lane];
+        for (int a = 0; a < batch->rule->type->nodes; a++)
+            batch->entry[a][lane] = batch->width * batch->cells[lane]->nodes[a];
+    }
+    return NULL;
+}

@@ -1,0 +1,189 @@
+#include "fem/linear.h"
+
+/* In unknowns: the largest 3D problem, and the largest corner level, that are factored by default. */
+static const double SMALL = 4000, LARGEST_COARSE = 400000;
+
+static const struct {
+    const char *name;
+    int patience;   /* iterations until a solve has stalled */
+    int setup_cost; /* in iterations */
+    Method stronger;
+} methods[] = {
+    [DIRECT] = {"direct (LU of the tangent)", 30, 0, DIRECT},
+    [REUSED_FACTOR] = {"GMRES with a reused Cholesky factor", 60, 30, DIRECT},
+    [TWO_LEVEL] = {"GMRES with p-multigrid, direct on the corner nodes", 120, 20, REUSED_FACTOR},
+    [MULTILEVEL] = {"GMRES with p-multigrid, algebraic multigrid on the corner nodes", 240, 20, TWO_LEVEL},
+    [ALGEBRAIC] = {"GMRES with algebraic multigrid", 240, 40, REUSED_FACTOR},
+    [USERS_OWN] = {"as the PETSc options say", 10000, 0, USERS_OWN},
+};
+
+const char *method_name(Method method)
+{
+    return methods[method].name;
+}
+
+static Method suitable_method(const Fem *fem)
+{
+    static const char *const names[] = {"direct", "reused-factor", "two-level", "multilevel", "algebraic"};
+    const MeshSummary *whole = &fem->mesh.whole;
+    PetscInt method = whole->corner_nodes == whole->nodes          ? ALGEBRAIC
+                      : 3.0 * whole->corner_nodes > LARGEST_COARSE ? MULTILEVEL
+                                                                   : TWO_LEVEL;
+    if (fem->c->analysis != SOLID || 3.0 * whole->nodes <= SMALL) method = DIRECT;
+    PetscOptionsGetEList(NULL, NULL, "-ddh_solver", names, COUNT(names), &method, NULL);
+    return has_option("-pc_type") ? USERS_OWN : (Method)method;
+}
+
+static PetscErrorCode multiply(Mat tangent, Vec x, Vec y)
+{
+    const Fem *fem = NULL;
+    const double *in = NULL;
+    double *out = NULL;
+    MatShellGetContext(tangent, (void *)&fem);
+    VecGetArrayRead(x, &in), VecGetArrayWrite(y, &out);
+    stiffness_times(fem, in, true, out);
+    VecRestoreArrayRead(x, &in), VecRestoreArrayWrite(y, &out);
+    return 0;
+}
+
+/* Keeps the accounts that decide when a new set-up pays. They depend on no clock, so runs repeat exactly. */
+static PetscErrorCode after_solve(KSP ksp, Vec b, Vec x, void *context)
+{
+    (void)x;
+    Linear *linear = context;
+    PetscInt iterations = 0;
+    double start = 0, end = 0;
+    KSPGetIterationNumber(ksp, &iterations), KSPGetResidualNorm(ksp, &end), VecNorm(b, NORM_2, &start);
+    linear->solves++, linear->iterations += iterations;
+    if (!(end > 0 && start > end)) return 0;
+    const double decades = 1 + log10(start / end); /* the first one comes cheap */
+    if (linear->best_pace == 0) linear->best_pace = (double)iterations / decades;
+    linear->waste += fmax(0, (double)iterations - linear->best_pace * decades);
+    return 0;
+}
+
+void start_linear(Linear *linear, Fem *fem, KSP ksp)
+{
+    *linear = (Linear){fem, ksp, .method = suitable_method(fem), .users_tolerance = has_option("-ksp_rtol")};
+    MatCreateShell(PETSC_COMM_WORLD, fem->size, fem->size, PETSC_DETERMINE, PETSC_DETERMINE, fem,
+                   &linear->tangent);
+    MatSetBlockSize(linear->tangent, fem->width);
+    MatShellSetOperation(linear->tangent, MATOP_MULT, (void (*)(void))multiply);
+    KSPSetPostSolve(ksp, after_solve, linear);
+}
+
+void stop_linear(Linear *linear)
+{
+    MatDestroy(&linear->tangent);
+    destroy_matrix(&linear->matrix), destroy_matrix(&linear->blocks);
+}
+
+static void use_factor(PC pc, PCType type)
+{
+    PCSetType(pc, type);
+#ifdef PETSC_HAVE_MUMPS
+    PCFactorSetMatSolverType(pc, MATSOLVERMUMPS);
+#endif
+}
+
+static void use_algebraic_multigrid(Linear *linear, PC pc, const char *prefix)
+{
+    attach_rigid_motions(linear->fem, &linear->matrix);
+    PCSetType(pc, PCGAMG);
+    PCSetUseAmat(pc, PETSC_FALSE);
+    PCGAMGSetThreshold(pc, (double[]){0.02}, 1);
+    PCGAMGSetCoarseEqLim(pc, 2000);
+    PCGAMGSetReuseInterpolation(pc, PETSC_TRUE);
+    default_option(prefix, "mg_levels_pc_type", PCPBJACOBI);
+}
+
+/* Chebyshev smoothing on the elastic node blocks. Yielding only lowers the stiffness, so the bound on the
+ * eigenvalues that is found here holds for the whole run. */
+static void use_p_multigrid(Linear *linear, PC pc)
+{
+    KSP smoother, coarse;
+    PC on_nodes, on_corners;
+    Mat interpolation = corner_interpolation(linear->fem, &linear->matrix);
+    linear->blocks = create_matrix(linear->fem, NODE_BLOCKS, MATBAIJ, false);
+    assemble(linear->fem, &linear->blocks);
+    PCSetType(pc, PCMG);
+    PCMGSetLevels(pc, 2, NULL);
+    PCMGSetInterpolation(pc, 1, interpolation);
+    MatDestroy(&interpolation);
+    PCMGGetSmoother(pc, 1, &smoother), KSPGetPC(smoother, &on_nodes);
+    KSPSetOperators(smoother, linear->tangent, linear->blocks.mat);
+    KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 3);
+    KSPChebyshevEstEigSet(smoother, 0, 0.1, 0, 1.1);
+    PCSetType(on_nodes, PCPBJACOBI);
+    PCMGGetCoarseSolve(pc, &coarse), KSPGetPC(coarse, &on_corners);
+    KSPSetOperators(coarse, linear->matrix.mat, linear->matrix.mat);
+    if (linear->method == TWO_LEVEL)
+        use_factor(on_corners, PCCHOLESKY);
+    else
+        use_algebraic_multigrid(linear, on_corners, "mg_coarse_");
+}
+
+void build_preconditioner(Linear *linear)
+{
+    const Method method = linear->method;
+    const bool two_levels = method == TWO_LEVEL || method == MULTILEVEL;
+    const bool cholesky =
+        method == REUSED_FACTOR || (method == TWO_LEVEL && !has_option("-mg_coarse_pc_type"));
+    PC pc;
+    KSPReset(linear->ksp), KSPGetPC(linear->ksp, &pc), PCSetType(pc, PCNONE);
+    destroy_matrix(&linear->matrix), destroy_matrix(&linear->blocks);
+    load_elastic_tangents(linear->fem);
+    linear->matrix = create_matrix(linear->fem, two_levels ? CORNERS : WHOLE, cholesky ? MATSBAIJ : MATAIJ,
+                                   method != DIRECT && method != USERS_OWN);
+    if (two_levels)
+        use_p_multigrid(linear, pc);
+    else if (method == ALGEBRAIC)
+        use_algebraic_multigrid(linear, pc, "");
+    else if (method != USERS_OWN)
+        use_factor(pc, cholesky ? PCCHOLESKY : PCLU);
+    if (method == USERS_OWN || has_option("-mg_coarse_pc_type"))
+        attach_rigid_motions(linear->fem, &linear->matrix);
+    /* Some of the user's choices need the entries of the operator itself. */
+    KSPSetOperators(linear->ksp, method == USERS_OWN ? linear->matrix.mat : linear->tangent,
+                    two_levels ? linear->blocks.mat : linear->matrix.mat);
+    KSPSetType(linear->ksp, method == DIRECT ? KSPPREONLY : KSPGMRES);
+    KSPGMRESSetRestart(linear->ksp, 60);
+    if (method != USERS_OWN && !has_option("-ksp_type"))
+        KSPSetPCSide(linear->ksp, method == DIRECT ? PC_LEFT : PC_RIGHT);
+    KSPSetTolerances(linear->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, methods[method].patience);
+    KSPSetFromOptions(linear->ksp);
+    linear->stale = true, linear->elastic = false;
+    update_preconditioner(linear);
+    KSPSetUp(linear->ksp);
+}
+
+void update_preconditioner(Linear *linear)
+{
+    const bool elastic = !linear->fem->yielding;
+    linear->fresh = elastic && linear->elastic;
+    if (linear->fresh ||
+        !(linear->stale || elastic != linear->elastic || linear->waste >= methods[linear->method].setup_cost))
+        return;
+    assemble(linear->fem, &linear->matrix);
+    linear->fresh = true, linear->stale = false, linear->elastic = elastic;
+    linear->best_pace = linear->waste = 0;
+    linear->setups++;
+}
+
+void set_accuracy(Linear *linear, double reduction)
+{
+    if (linear->method == USERS_OWN)
+        reduction = fmin(reduction, 1e-6); /* its norm may be a preconditioned one */
+    if (!linear->users_tolerance)
+        KSPSetTolerances(linear->ksp, reduction, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT);
+}
+
+bool strengthen(Linear *linear)
+{
+    if (!linear->fresh) return linear->stale = true;
+    if (methods[linear->method].stronger == linear->method) return false;
+    linear->method = methods[linear->method].stronger;
+    say("Krylov stalled; the solver is now %s", method_name(linear->method));
+    build_preconditioner(linear);
+    return true;
+}

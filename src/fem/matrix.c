@@ -1,0 +1,218 @@
+/* A cell's matrix is the element routine applied to one unit displacement after another. Held directions
+ * are projected out and get a stiffness of their own, which keeps the matrix regular. */
+#include "fem/matrix.h"
+
+static int nodes_in(const Matrix *matrix, const CellType *type)
+{
+    return matrix->extent == CORNERS ? type->shape->corners : type->nodes;
+}
+
+static void number_nodes(const Fem *fem, Matrix *matrix)
+{
+    const Mesh *mesh = &fem->mesh;
+    double *numbers = new_vector(fem);
+    PetscInt end = 0;
+    matrix->number = allocate(mesh->node_count, sizeof *matrix->number);
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int a = 0; a < nodes_in(matrix, type_of(cell)); a++) matrix->number[cell->nodes[a]] = 1;
+    for (int n = 0; n < mesh->owned; n++) matrix->rows += (int)matrix->number[n];
+    MPI_Scan(&(PetscInt){matrix->rows}, &end, 1, MPIU_INT, MPI_SUM, PETSC_COMM_WORLD);
+    for (int n = 0, row = 0; n < mesh->owned; n++)
+        numbers[(size_t)n * fem->width] = matrix->number[n] ? (double)(end - matrix->rows + row++) : -1;
+    const double *with_ghosts = open_input(fem, numbers, false);
+    for (int n = 0; n < mesh->node_count; n++)
+        matrix->number[n] = (PetscInt)with_ghosts[(size_t)n * fem->width];
+    close_input(fem);
+    free(numbers);
+}
+
+/* Each node's neighbours on its own rank and on others. Where ranks meet, the counts are upper bounds. */
+static void count_neighbours(const Fem *fem, const Matrix *matrix, double *counts)
+{
+    const Mesh *mesh = &fem->mesh;
+    int *latest = allocate(mesh->node_count, sizeof(int)), *seen_by = allocate(mesh->node_count, sizeof(int));
+    int *earlier =
+        allocate((size_t)mesh->cell_count * MAX_NODES + 1, sizeof(int)); /* chains a node's cells */
+    for (int c = 0; c < mesh->cell_count; c++)
+        for (int a = 0; a < nodes_in(matrix, type_of(&mesh->cells[c])); a++) {
+            const int n = mesh->cells[c].nodes[a], link = c * MAX_NODES + a + 1;
+            earlier[link] = latest[n], latest[n] = link;
+        }
+    double *sum = open_output(fem);
+    for (int n = 0; n < mesh->node_count; n++)
+        for (int link = latest[n]; link; link = earlier[link]) {
+            const Cell *cell = &mesh->cells[(link - 1) / MAX_NODES];
+            for (const int *m = cell->nodes; m < cell->nodes + nodes_in(matrix, type_of(cell)); m++) {
+                if (seen_by[*m] == n + 1 || (matrix->extent == NODE_BLOCKS && *m != n)) continue;
+                seen_by[*m] = n + 1;
+                sum[(size_t)n * fem->width] += (n < mesh->owned) == (*m < mesh->owned);
+                sum[(size_t)n * fem->width + 1] += *m != n && (n >= mesh->owned || *m >= mesh->owned);
+            }
+        }
+    close_output(fem, counts);
+    free(latest), free(seen_by), free(earlier);
+}
+
+Matrix create_matrix(const Fem *fem, Extent extent, MatType type, bool symmetric)
+{
+    Matrix matrix = {.extent = extent, .symmetric = symmetric};
+    number_nodes(fem, &matrix);
+    double *counts = new_vector(fem), total = matrix.rows;
+    count_neighbours(fem, &matrix, counts);
+    sum_over_ranks(&total, 1);
+    PetscInt *near = allocate(matrix.rows, sizeof *near), *far = allocate(matrix.rows, sizeof *far);
+    for (int n = 0, row = 0; n < fem->mesh.owned; n++) {
+        if (matrix.number[n] < 0) continue;
+        near[row] = (PetscInt)fmin(counts[(size_t)n * fem->width], matrix.rows);
+        far[row++] = (PetscInt)fmin(counts[(size_t)n * fem->width + 1], total - matrix.rows);
+    }
+    MatCreate(PETSC_COMM_WORLD, &matrix.mat);
+    MatSetSizes(matrix.mat, matrix.rows * fem->width, matrix.rows * fem->width, PETSC_DETERMINE,
+                PETSC_DETERMINE);
+    MatSetType(matrix.mat, type);
+    MatXAIJSetPreallocation(matrix.mat, fem->width, near, far, near, far);
+    if (!strcmp(type, MATSBAIJ)) MatSetOption(matrix.mat, MAT_IGNORE_LOWER_TRIANGULAR, PETSC_TRUE);
+    if (symmetric)
+        MatSetOption(matrix.mat, MAT_SYMMETRIC, PETSC_TRUE),
+            MatSetOption(matrix.mat, MAT_SYMMETRY_ETERNAL, PETSC_TRUE);
+    free(counts), free(near), free(far);
+    return matrix;
+}
+
+void destroy_matrix(Matrix *matrix)
+{
+    MatDestroy(&matrix->mat);
+    free(matrix->number);
+    *matrix = (Matrix){0};
+}
+
+static void project_batch(const Fem *fem, const Batch *batch, Lanes u[][3])
+{
+    for (int lane = 0; lane < batch->count; lane++)
+        for (int a = 0; a < batch->rule->type->nodes; a++) {
+            const int support = fem->support_of[batch->cells[lane]->nodes[a]];
+            const double old[3] = {u[a][0][lane], u[a][1][lane], u[a][2][lane]};
+            for (int i = 0; i < 3 && support >= 0; i++)
+                u[a][i][lane] = dot3(fem->supports[support].free[i], old);
+        }
+}
+
+static bool has_supports(const Fem *fem, const Batch *batch)
+{
+    for (int lane = 0; lane < batch->count; lane++)
+        for (int a = 0; a < batch->rule->type->nodes; a++)
+            if (fem->support_of[batch->cells[lane]->nodes[a]] >= 0) return true;
+    return false;
+}
+
+/* columns[j * size + i] becomes entry (i, j) of the cells' matrices. */
+static void batch_matrices(const Fem *fem, const Matrix *matrix, const Batch *batch, Lanes *columns)
+{
+    const Rule *rule = batch->rule;
+    const int width = fem->width, nodes = nodes_in(matrix, rule->type), size = nodes * width;
+    const bool supported = has_supports(fem, batch);
+    for (int j = 0; j < size; j++) {
+        Lanes u[MAX_NODES][3], f[MAX_NODES][3], *column = &columns[(size_t)j * size];
+        memset(u, 0, rule->type->nodes * sizeof *u);
+        u[j / width][j % width] += 1;
+        for (int a = nodes; a < rule->type->nodes; a++) u[a][j % width] += rule->from_corners[a][j / width];
+        if (supported) project_batch(fem, batch, u);
+        batch_stiffness_times(batch, u, f);
+        if (supported) project_batch(fem, batch, f);
+        for (int b = 0; b < nodes; b++) {
+            for (int a = nodes; a < rule->type->nodes; a++)
+                for (int i = 0; i < width && rule->from_corners[a][b] != 0; i++)
+                    f[b][i] += rule->from_corners[a][b] * f[a][i];
+            for (int i = 0; i < width; i++) column[b * width + i] = f[b][i];
+        }
+    }
+}
+
+/* Adds the couplings among `count` nodes of one cell, from node `first` on. */
+static void add_block(const Fem *fem, const Matrix *matrix, const Batch *batch, int lane,
+                      const Lanes *columns, int first, int count)
+{
+    const int width = fem->width, size = nodes_in(matrix, batch->rule->type) * width, n = count * width;
+    const Lanes *corner = &columns[(size_t)first * width * (size + 1)];
+    const double own = matrix->symmetric ? 0.5 : 1;
+    double values[9 * MAX_NODES * MAX_NODES];
+    PetscInt rows[MAX_NODES];
+    for (int a = 0; a < count; a++) rows[a] = matrix->number[batch->cells[lane]->nodes[first + a]];
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j < n; j++)
+            values[i * n + j] = own * corner[j * size + i][lane] + (1 - own) * corner[i * size + j][lane];
+    MatSetValuesBlocked(matrix->mat, count, rows, count, rows, values, ADD_VALUES);
+}
+
+static void add_held_directions(const Fem *fem, const Matrix *matrix)
+{
+    const MeshSummary *whole = &fem->mesh.whole;
+    const double cell_size = whole->size / pow(whole->cells, 1.0 / fem->c->mesh.dimension);
+    const double stiffness =
+        fem->c->materials[0].E * (fem->c->analysis == SOLID ? cell_size : depth_at(fem->c, whole->high));
+    for (const Support *s = fem->supports;
+         s < fem->supports + fem->support_count && s->node < fem->mesh.owned; s++) {
+        double block[9];
+        for (int i = 0; i < fem->width; i++)
+            for (int j = 0; j < fem->width; j++)
+                block[i * fem->width + j] = stiffness * ((i == j) - s->free[i][j]);
+        MatSetValuesBlocked(matrix->mat, 1, &matrix->number[s->node], 1, &matrix->number[s->node], block,
+                            ADD_VALUES);
+    }
+}
+
+void assemble(const Fem *fem, const Matrix *matrix)
+{
+    PetscLogEventBegin(assembly_event, 0, 0, 0, 0);
+    Lanes *columns = allocate_lanes((size_t)9 * MAX_NODES * MAX_NODES);
+    MatZeroEntries(matrix->mat);
+    for (const Batch *batch = fem->batches; batch < fem->batches + fem->batch_count; batch++) {
+        const int nodes = nodes_in(matrix, batch->rule->type),
+                  together = matrix->extent == NODE_BLOCKS ? 1 : nodes;
+        batch_matrices(fem, matrix, batch, columns);
+        for (int lane = 0; lane < batch->count; lane++)
+            for (int first = 0; first < nodes; first += together)
+                add_block(fem, matrix, batch, lane, columns, first, together);
+    }
+    add_held_directions(fem, matrix);
+    MatAssemblyBegin(matrix->mat, MAT_FINAL_ASSEMBLY);
+    MatAssemblyEnd(matrix->mat, MAT_FINAL_ASSEMBLY);
+    free(columns);
+    PetscLogEventEnd(assembly_event, 0, 0, 0, 0);
+}
+
+Mat corner_interpolation(const Fem *fem, const Matrix *corners)
+{
+    const Mesh *mesh = &fem->mesh;
+    Mat scalar, interpolation;
+    MatCreateAIJ(PETSC_COMM_WORLD, mesh->owned, corners->rows, PETSC_DETERMINE, PETSC_DETERMINE, MAX_CORNERS,
+                 NULL, MAX_CORNERS, NULL, &scalar);
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+        const Rule *rule = rule_at(rule_index(cell));
+        for (int a = 0; a < rule->type->nodes; a++)
+            for (int b = 0; b < rule->type->shape->corners; b++)
+                if (cell->nodes[a] < mesh->owned && rule->from_corners[a][b] != 0)
+                    MatSetValue(scalar, mesh->global[cell->nodes[a]], corners->number[cell->nodes[b]],
+                                rule->from_corners[a][b], INSERT_VALUES);
+    }
+    MatAssemblyBegin(scalar, MAT_FINAL_ASSEMBLY);
+    MatAssemblyEnd(scalar, MAT_FINAL_ASSEMBLY);
+    MatCreateMAIJ(scalar, fem->width, &interpolation);
+    MatDestroy(&scalar);
+    return interpolation;
+}
+
+void attach_rigid_motions(const Fem *fem, const Matrix *matrix)
+{
+    Vec coordinates;
+    MatNullSpace motions;
+    double *x = NULL;
+    MatCreateVecs(matrix->mat, &coordinates, NULL);
+    VecGetArray(coordinates, &x);
+    for (int n = 0, used = 0; n < fem->mesh.owned; n++)
+        for (int i = 0; i < fem->width && matrix->number[n] >= 0; i++) x[used++] = fem->mesh.nodes[n].x[i];
+    VecRestoreArray(coordinates, &x);
+    MatNullSpaceCreateRigidBody(coordinates, &motions);
+    MatSetNearNullSpace(matrix->mat, motions);
+    MatNullSpaceDestroy(&motions), VecDestroy(&coordinates);
+}

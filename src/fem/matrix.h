@@ -1,0 +1,27 @@
+/* Assembled forms of the tangent stiffness. Only preconditioners use them. */
+#ifndef MATRIX_H
+#define MATRIX_H
+
+#include "fem/fem.h"
+
+typedef enum {
+    WHOLE,
+    CORNERS,    /* for displacements that are linear between the corners */
+    NODE_BLOCKS /* only what couples a node with itself */
+} Extent;
+
+typedef struct {
+    Mat mat;
+    Extent extent;
+    bool symmetric;   /* it holds the symmetric part */
+    PetscInt *number; /* of each local node's block row, or -1 */
+    int rows;         /* on this rank */
+} Matrix;
+
+Matrix create_matrix(const Fem *fem, Extent extent, MatType type, bool symmetric);
+void assemble(const Fem *fem, const Matrix *matrix); /* from the present tangents */
+void destroy_matrix(Matrix *matrix);
+Mat corner_interpolation(const Fem *fem, const Matrix *corners);
+void attach_rigid_motions(const Fem *fem, const Matrix *matrix); /* for algebraic multigrid */
+
+#endif

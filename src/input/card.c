@@ -1,0 +1,112 @@
+#include "input/card.h"
+#include <string.h>
+
+const DdhModel *read_model(Entry *card)
+{
+    include_file(card);
+    only_keys(card, "model elastic isotropic kinematic distortion");
+    Text names = {""};
+    for (int i = 0; ddh_model_at(i); i++) append(&names, " ", ddh_model_name(ddh_model_at(i)));
+    return ddh_model_at(choice(required(card, "model"), names.s));
+}
+
+static double not_negative(Entry *entry)
+{
+    if (number(entry) < 0)
+        refuse(entry->place, "%s is %s; give zero or a positive value", entry->key, entry->value);
+    return number(entry);
+}
+
+static void read_isotropic(Entry *section, DdhMaterial *material)
+{
+    only_keys(section, "k0 kappa1 kappa2 Q b");
+    material->k0 = positive(required(section, "k0"));
+    if (child(section, "Q") || child(section, "b")) {
+        const char *voce = child(section, "Q") ? "Q" : "b";
+        not_both(section, voce, "kappa1"), not_both(section, voce, "kappa2");
+        const double Q = number(required(section, "Q"));
+        if (material->k0 + Q <= 0)
+            refuse(section->place, "k would tend to k0 + Q = %g; keep that positive", material->k0 + Q);
+        ddh_set_voce(material, Q, not_negative(required(section, "b")));
+    } else if (section->count > 1) {
+        material->kappa1 = number(required(section, "kappa1"));
+        material->kappa2 = number_or(section, "kappa2", 0);
+    }
+}
+
+static void read_kinematic(Entry *section, DdhMaterial *material)
+{
+    FOR_EACH (term, section) {
+        const int i = material->backstresses++;
+        if (i == DDH_MAX_BACKSTRESSES)
+            refuse(term->place, "there are %d back-stresses; give at most %d", section->count, i);
+        only_keys(term, "a1 a2 C gamma");
+        if (child(term, "C") || child(term, "gamma")) {
+            const char *chaboche = child(term, "C") ? "C" : "gamma";
+            not_both(term, chaboche, "a1"), not_both(term, chaboche, "a2");
+            ddh_set_chaboche(material, i, not_negative(required(term, "C")),
+                             not_negative(required(term, "gamma")));
+        } else {
+            material->a1[i] = not_negative(required(term, "a1"));
+            material->a2[i] = not_negative(required(term, "a2"));
+        }
+    }
+}
+
+static void read_distortion(Entry *section, DdhMaterial *material)
+{
+    const char *first = ddh_model_parameter(material->model, 0),
+               *second = ddh_model_parameter(material->model, 1);
+    only_keys(section,
+              text("%s %s%s", first, second, ddh_model_distortion_size(material->model) == 6 ? " r0" : "").s);
+    material->distortion[0] = not_negative(required(section, first));
+    material->distortion[1] = number(required(section, second));
+    const Entry *r0 = only_keys(child(section, "r0"), COMPONENTS);
+    for (int i = 0; i < 6; i++) material->r0[i] = number_or(r0, component_names[i], 0);
+}
+
+DdhMaterial parse_card(Entry *card)
+{
+    DdhMaterial material = {.model = read_model(card)};
+    const Entry *elastic = only_keys(required(card, "elastic"), "E nu");
+    material.E = number(required(elastic, "E"));
+    material.nu = number(required(elastic, "nu"));
+    read_isotropic(required(card, "isotropic"), &material);
+    read_kinematic(expect(child(card, "kinematic"), LIST), &material);
+    if (ddh_model_distortion_size(material.model))
+        read_distortion(required(card, "distortion"), &material);
+    else if (child(card, "distortion"))
+        refuse(child(card, "distortion")->place, "%s does not distort; remove this, or choose another model",
+               ddh_model_name(material.model));
+    return material;
+}
+
+/* The deepest entry of the card on the path `section.key`. */
+static Place place_of(const Entry *card, const char *key)
+{
+    const char *dot = strchr(key, '.');
+    const Entry *section = child(card, text("%.*s", (int)strcspn(key, "."), key).s);
+    const Entry *item = dot ? child(section, dot + 1) : NULL;
+    return (item ? item : section ? section : card)->place;
+}
+
+void judge_card(Entry *card, const DdhMaterial *material)
+{
+    DdhCondition conditions[DDH_MAX_CONDITIONS];
+    const int count = ddh_conditions(material, conditions);
+    for (DdhSeverity severity = DDH_REFUSE; severity > DDH_INFORM; severity--)
+        for (const DdhCondition *c = conditions; c < conditions + count; c++) {
+            if (c->holds || c->severity != severity) continue;
+            const Text message =
+                text("\"%s\" does not hold (it is %g): %s", c->statement, c->value, c->advice);
+            if (severity == DDH_REFUSE) refuse(place_of(card, c->key), "%s", message.s);
+            warn(place_of(card, c->key), "%s", message.s);
+        }
+}
+
+DdhMaterial read_card(Entry *card)
+{
+    const DdhMaterial material = parse_card(card);
+    judge_card(card, &material);
+    return material;
+}

@@ -1,0 +1,263 @@
+/* Builds the tree from libyaml's events, within limits, and changes and prints it. */
+#include "input/document.h"
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <yaml.h>
+
+enum {
+    MAX_BYTES = 8 << 20,
+    MAX_DEPTH = 48,
+    MAX_ENTRIES = 500000,
+    MAX_KEYS = 1000,
+    MAX_ANCHORS = 1000,
+    MAX_SCALAR = 2000
+};
+
+typedef struct {
+    yaml_parser_t parser;
+    yaml_event_t event;
+    const char *path, *folder, *content;
+    int entries, anchor_count;
+    struct {
+        const char *name;
+        const Entry *entry;
+    } anchors[MAX_ANCHORS];
+} Reader;
+
+static bool line_has_tab(const char *content, size_t line)
+{
+    for (; *content && line; content++) line -= *content == '\n';
+    return content[strcspn(content, "\t\n")] == '\t';
+}
+
+static noreturn void refuse_syntax(const Reader *reader)
+{
+    const yaml_parser_t *parser = &reader->parser;
+    Place place = {reader->path, (int)parser->problem_mark.line + 1};
+    if (parser->error == YAML_READER_ERROR)
+        for (size_t i = 0; i < parser->problem_offset && reader->content[i]; i++)
+            place.line += reader->content[i] == '\n';
+    if (line_has_tab(reader->content, place.line - 1))
+        refuse(place, "YAML does not allow a tab here; use spaces");
+    refuse(place, "%s%s; check the indentation, colons, brackets and quotes",
+           parser->problem ? parser->problem : "bad YAML",
+           parser->context ? text(" %s from line %zu", parser->context, parser->context_mark.line + 1).s
+                           : "");
+}
+
+static yaml_event_type_t next_event(Reader *reader)
+{
+    yaml_event_delete(&reader->event);
+    if (!yaml_parser_parse(&reader->parser, &reader->event)) refuse_syntax(reader);
+    return reader->event.type;
+}
+
+static Entry *new_entry(Reader *reader, Place place, int depth)
+{
+    if (depth > MAX_DEPTH) refuse(place, "the nesting passes the limit of %d levels; flatten it", MAX_DEPTH);
+    if (++reader->entries > MAX_ENTRIES)
+        refuse(place, "with its aliases expanded the file passes the limit of %d entries; use repeat",
+               MAX_ENTRIES);
+    Entry *entry = keep(1, sizeof *entry);
+    *entry = (Entry){SCALAR, place, reader->folder, "the file", .value = ""};
+    return entry;
+}
+
+void add_entry(Entry *parent, Entry *item)
+{
+    *(parent->last ? &parent->last->next : &parent->first) = item;
+    parent->last = item;
+    parent->count++;
+}
+
+static Entry *copy_entry(Reader *reader, const Entry *original, int depth)
+{
+    Entry *copy = new_entry(reader, original->place, depth);
+    copy->kind = original->kind, copy->key = original->key, copy->value = original->value;
+    FOR_EACH (item, original) add_entry(copy, copy_entry(reader, item, depth + 1));
+    return copy;
+}
+
+static Entry *read_entry(Reader *reader, const char *key, int depth);
+
+static void read_pair(Reader *reader, Entry *map, int depth)
+{
+    const Entry *key = read_entry(reader, map->key, depth);
+    if (key->kind != SCALAR) refuse(key->place, "a key must be a name; check the brackets and colons");
+    next_event(reader);
+    Entry *item = read_entry(reader, key->value, depth);
+    item->key = key->value, item->place = key->place;
+    if (map->last && item->kind == SCALAR && !*item->value && isdigit((unsigned char)*item->key))
+        refuse(key->place, "\"%s,%s\" has a decimal comma; write %s.%s", map->last->value, item->key,
+               map->last->value, item->key);
+    const Entry *twin = child(map, item->key);
+    if (twin)
+        refuse(key->place, "duplicate key \"%s\", first given on line %d; keep one", item->key,
+               twin->place.line);
+    if (map->count == MAX_KEYS)
+        refuse(key->place, "more than the limit of %d keys; check the indentation", MAX_KEYS);
+    add_entry(map, item);
+}
+
+static Entry *read_entry(Reader *reader, const char *key, int depth)
+{
+    const yaml_event_t *event = &reader->event;
+    const Place place = {reader->path, (int)event->start_mark.line + 1};
+    if (event->type == YAML_ALIAS_EVENT) {
+        const char *name = (const char *)event->data.alias.anchor;
+        for (int i = reader->anchor_count - 1; i >= 0; i--)
+            if (!strcmp(reader->anchors[i].name, name))
+                return copy_entry(reader, reader->anchors[i].entry, depth);
+        refuse(place, "no complete anchor &%s stands before this alias; define it first", name);
+    }
+    Entry *entry = new_entry(reader, place, depth);
+    entry->key = key;
+    entry->kind = event->type == YAML_SCALAR_EVENT          ? SCALAR
+                  : event->type == YAML_MAPPING_START_EVENT ? MAP
+                                                            : LIST;
+    const yaml_char_t *anchor = entry->kind == SCALAR ? event->data.scalar.anchor
+                                : entry->kind == MAP  ? event->data.mapping_start.anchor
+                                                      : event->data.sequence_start.anchor;
+    const char *name = anchor ? keep_text((const char *)anchor) : NULL;
+    if (entry->kind == SCALAR) {
+        if (event->data.scalar.length > MAX_SCALAR)
+            refuse(place, "a value passes the limit of %d characters; check that this is a YAML file",
+                   MAX_SCALAR);
+        entry->value = keep_text((const char *)event->data.scalar.value);
+    }
+    while (entry->kind == LIST && next_event(reader) != YAML_SEQUENCE_END_EVENT)
+        add_entry(entry, read_entry(reader, key, depth + 1));
+    while (entry->kind == MAP && next_event(reader) != YAML_MAPPING_END_EVENT)
+        read_pair(reader, entry, depth + 1);
+    if (!name) return entry;
+    if (reader->anchor_count == MAX_ANCHORS)
+        refuse(place, "more than the limit of %d anchors; use fewer", MAX_ANCHORS);
+    reader->anchors[reader->anchor_count].name = name;
+    reader->anchors[reader->anchor_count++].entry = entry;
+    return entry;
+}
+
+Entry *parse_document(const char *path, const char *content)
+{
+    static Reader reader; /* static, so that the next call frees what a refusal left behind */
+    yaml_event_delete(&reader.event);
+    yaml_parser_delete(&reader.parser);
+    reader = (Reader){.path = keep_text(path), .folder = keep_text(folder_of(path).s), .content = content};
+    if (!yaml_parser_initialize(&reader.parser)) fail_abruptly(EXIT_SYSTEM, "ddh: out of memory");
+    yaml_parser_set_input_string(&reader.parser, (const unsigned char *)content, strlen(content));
+    next_event(&reader);
+    if (next_event(&reader) == YAML_STREAM_END_EVENT)
+        refuse((Place){path, 1}, "there is nothing here; start from one of the examples");
+    next_event(&reader);
+    Entry *root = read_entry(&reader, "the file", 0);
+    next_event(&reader);
+    if (next_event(&reader) != YAML_STREAM_END_EVENT)
+        refuse((Place){path, (int)reader.event.start_mark.line + 1},
+               "a second document starts here; remove the ---");
+    return root;
+}
+
+Entry *load_document(const char *path, Place named_at)
+{
+    return expect(parse_document(path, read_text(path, named_at, MAX_BYTES)), MAP);
+}
+
+static void replace_entry(Entry *entry, const Entry *content)
+{
+    const Entry old = *entry;
+    *entry = *content;
+    entry->key = old.key, entry->next = old.next;
+}
+
+void include_file(Entry *entry)
+{
+    if (entry->kind == SCALAR) replace_entry(entry, load_document(path_in(entry), entry->place));
+}
+
+static void relocate(Entry *entry, Place place, const char *folder)
+{
+    entry->place = place, entry->folder = folder;
+    FOR_EACH (item, entry) relocate(item, place, folder);
+}
+
+/* The item `key` of `parent`. A missing key, or the index after a list's last, is added. */
+static Entry *descend(Entry *parent, const char *key, Place place)
+{
+    if (has_extension(parent->value, ".yaml") || has_extension(parent->value, ".yml")) include_file(parent);
+    if (parent->kind == SCALAR && *parent->value)
+        refuse(place, "%s has no \"%s\" in it; shorten the path", parent->key, key);
+    if (parent->kind == SCALAR) parent->kind = strcmp(key, "0") ? MAP : LIST;
+    Entry *item = parent->kind == MAP ? child(parent, key) : parent->first;
+    if (parent->kind == LIST) {
+        char *end = NULL;
+        const long index = strtol(key, &end, 10);
+        if (*end || index < 0 || index > parent->count)
+            refuse(place, "%s is a list of %d; count its items from 0", parent->key, parent->count);
+        for (long i = 0; i < index; i++) item = item->next;
+    }
+    if (item) return item;
+    item = keep(1, sizeof *item);
+    *item = (Entry){SCALAR, place, parent->folder, parent->kind == MAP ? key : parent->key, .value = ""};
+    add_entry(parent, item);
+    return item;
+}
+
+void apply_setting(Entry *root, const char *assignment)
+{
+    const Place place = {keep_text(text("--set %s", assignment).s), 0};
+    char *path = keep_text(assignment), *equals = strchr(path, '='), *rest = NULL;
+    if (!equals || !equals[1] || strspn(path, ".") == (size_t)(equals - path))
+        refuse(place, "this is not an assignment; write key.path=value");
+    *equals = 0;
+    Entry *entry = root, *value = parse_document(place.file, equals + 1);
+    int depth = 0;
+    for (char *key = strtok_r(path, ".", &rest); key; key = strtok_r(NULL, ".", &rest)) {
+        if (++depth > MAX_DEPTH)
+            refuse(place, "the path passes the limit of %d levels; shorten it", MAX_DEPTH);
+        entry = descend(entry, key, place);
+    }
+    /* A path typed on the command line is looked for beside the file first, then in the current folder. */
+    const bool beside = value->kind != SCALAR || file_exists(text("%s%s", root->folder, value->value).s);
+    relocate(value, place, beside ? root->folder : "");
+    replace_entry(entry, value);
+}
+
+static void write_scalar(FILE *file, const char *value)
+{
+    bool plain = isalnum((unsigned char)*value) || (*value == '-' && value[1]);
+    for (const char *c = value; *c; c++) plain = plain && (isalnum((unsigned char)*c) || strchr("_-+.", *c));
+    if (!plain) fputc('"', file);
+    for (const char *c = value; *c; c++)
+        fprintf(file, *c == '"' || *c == '\\' ? "\\%c" : (unsigned char)*c < ' ' ? "\\x%02x" : "%c", *c);
+    if (!plain) fputc('"', file);
+}
+
+static void write_flow(FILE *file, const Entry *entry)
+{
+    if (entry->kind == SCALAR) {
+        write_scalar(file, entry->value);
+        return;
+    }
+    fputc(entry->kind == MAP ? '{' : '[', file);
+    FOR_EACH (item, entry) {
+        if (entry->kind == MAP) write_scalar(file, item->key), fputs(": ", file);
+        write_flow(file, item);
+        if (item->next) fputs(", ", file);
+    }
+    fputc(entry->kind == MAP ? '}' : ']', file);
+}
+
+void write_document(FILE *file, const Entry *root)
+{
+    FOR_EACH (section, root) {
+        fprintf(file, "%s:", section->key);
+        if (section->kind == LIST && section->count) {
+            FOR_EACH (item, section) fputs("\n  - ", file), write_flow(file, item);
+        } else {
+            fputc(' ', file), write_flow(file, section);
+        }
+        fputc('\n', file);
+    }
+}

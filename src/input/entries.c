@@ -1,0 +1,169 @@
+/* Typed access to a document, with messages that say how to mend it. */
+#include "input/document.h"
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+const char *const component_names[6] = {"xx", "yy", "zz", "xy", "yz", "xz"};
+
+Entry *expect(Entry *entry, EntryKind kind)
+{
+    static const char *const forms[] = {"a single value", "a list, as [a, b]",
+                                        "keys and values, as {key: value}"};
+    if (entry && (entry->kind != kind || (kind == SCALAR && !*entry->value)))
+        refuse(entry->place, "%s has the wrong form; give %s", entry->key, forms[kind]);
+    return entry;
+}
+
+Entry *child(const Entry *map, const char *key)
+{
+    FOR_EACH (item, map) {
+        if (map->kind == MAP && !strcasecmp(item->key, key)) return item;
+    }
+    return NULL;
+}
+
+Entry *required(const Entry *map, const char *key)
+{
+    Entry *item = child(map, key);
+    if (!item) refuse(map->place, "%s has no \"%s\"; add it", map->key, key);
+    return item;
+}
+
+void not_both(const Entry *map, const char *key, const char *other)
+{
+    if (child(map, key) && child(map, other))
+        refuse(child(map, other)->place, "\"%s\" and \"%s\" exclude each other; keep one", key, other);
+}
+
+static const char *next_word(const char *words)
+{
+    words += strcspn(words, " ");
+    return words + (*words == ' ');
+}
+
+int word_index(const char *words, const char *word)
+{
+    for (int index = 0; *words; words = next_word(words), index++)
+        if (strcspn(words, " ") == strlen(word) && !strncasecmp(words, word, strlen(word))) return index;
+    return -1;
+}
+
+/* Levenshtein's distance from `typed` to the first of `words`. */
+static int edit_distance(const char *words, const char *typed)
+{
+    enum { LONGEST = 32 };
+    const int length = (int)fmin((double)strcspn(words, " "), LONGEST);
+    int row[LONGEST + 1] = {0};
+    for (int j = 0; j <= length; j++) row[j] = j;
+    for (; *typed; typed++) {
+        int diagonal = row[0]++;
+        for (int j = 1; j <= length; j++) {
+            const int replaced =
+                diagonal + (tolower((unsigned char)*typed) != tolower((unsigned char)words[j - 1]));
+            diagonal = row[j];
+            row[j] = (int)fmin(replaced, 1 + fmin(row[j], row[j - 1]));
+        }
+    }
+    return row[length];
+}
+
+static noreturn void refuse_word(Place place, const char *what, const char *typed, const char *words)
+{
+    const char *nearest = words;
+    Text known = {""};
+    for (const char *word = words; *word; word = next_word(word)) {
+        if (edit_distance(word, typed) < edit_distance(nearest, typed)) nearest = word;
+        append(&known, ", ", text("%.*s", (int)strcspn(word, " "), word).s);
+    }
+    if (strchr(typed, ':')) refuse(place, "unknown %s \"%s\"; put a space after the colon", what, typed);
+    refuse(place, "unknown %s \"%s\"; did you mean \"%.*s\"? Known here: %s", what, typed,
+           (int)strcspn(nearest, " "), nearest, known.s);
+}
+
+Entry *only_keys(Entry *map, const char *keys)
+{
+    expect(map, MAP);
+    FOR_EACH (item, map) {
+        if (word_index(keys, item->key) < 0) refuse_word(item->place, "key", item->key, keys);
+    }
+    return map;
+}
+
+int choice(Entry *entry, const char *words)
+{
+    const int index = word_index(words, expect(entry, SCALAR)->value);
+    if (index < 0) refuse_word(entry->place, "value", entry->value, words);
+    return index;
+}
+
+/* Finite decimal numbers only. The exponent may be Fortran's D, and the minus sign Unicode's. */
+bool parse_number(const char *string, double *value)
+{
+    char plain[400], *end = NULL;
+    size_t length = 0;
+    for (const char *c = string; *c; c++) {
+        const bool minus = !strncmp(c, "\xE2\x88\x92", 3);
+        if (length + 1 == sizeof plain || !(minus || strchr("0123456789+-.eEdD", *c))) return false;
+        plain[length++] = (char)(minus ? '-' : *c == 'd' || *c == 'D' ? 'e' : *c);
+        c += minus ? 2 : 0;
+    }
+    plain[length] = 0;
+    *value = strtod(plain, &end);
+    return length && !*end && isfinite(*value);
+}
+
+double number(Entry *entry)
+{
+    double value = 0;
+    if (parse_number(expect(entry, SCALAR)->value, &value)) return value;
+    if (strchr(entry->value, ','))
+        refuse(entry->place, "\"%s\" has a comma; write numbers with a decimal point and no separators",
+               entry->value);
+    refuse(entry->place,
+           "%s is \"%s\", which is not a finite number; write one such as 0.01 or 1e-2, without units",
+           entry->key, entry->value);
+}
+
+double number_or(const Entry *map, const char *key, double otherwise)
+{
+    return child(map, key) ? number(child(map, key)) : otherwise;
+}
+
+double positive(Entry *entry)
+{
+    if (number(entry) <= 0)
+        refuse(entry->place, "%s is %s; give a positive number", entry->key, entry->value);
+    return number(entry);
+}
+
+int integer_or(const Entry *map, const char *key, int otherwise, int least, int most)
+{
+    const double value = number_or(map, key, otherwise);
+    if (child(map, key) && (value < least || value > most || value != floor(value)))
+        refuse(child(map, key)->place, "%s is %s; give a whole number from %d to the limit of %d", key,
+               child(map, key)->value, least, most);
+    return (int)value;
+}
+
+bool boolean(Entry *entry)
+{
+    return entry && choice(entry, "false true no yes") % 2;
+}
+
+int number_list(Entry *entry, int least, int most, double *values)
+{
+    if (expect(entry, LIST)->count < least || entry->count > most)
+        refuse(entry->place, "%s has %d numbers; give %d, with decimal points", entry->key, entry->count,
+               most);
+    FOR_EACH (item, entry) *values++ = number(item);
+    return entry->count;
+}
+
+const char *path_in(Entry *entry)
+{
+    const char *path = expect(entry, SCALAR)->value;
+    return keep_text(text("%s%s", *path == '/' ? "" : entry->folder, path).s);
+}

@@ -1,0 +1,22 @@
+/* Columns of numbers from a file as a test machine or a spreadsheet saved it. */
+#ifndef LAB_FILE_H
+#define LAB_FILE_H
+
+#include "base/base.h"
+
+enum { MAX_WANTED = 4 };
+
+typedef struct {
+    const char *name; /* or a number, from 1 */
+    Place place;
+} Wanted;
+
+typedef struct {
+    int rows;
+    double (*values)[MAX_WANTED]; /* kept memory */
+    int *lines;
+} LabTable;
+
+LabTable parse_lab_file(const char *path, const char *content, const Wanted *wanted, int count);
+
+#endif

@@ -1,0 +1,169 @@
+#include "mesh/cell_type.h"
+#include "tensor.h"
+#include <string.h>
+
+static const CellShape triangle = {2, 2, 3, 3, "000 200 020 100 110 010", {"01", "12", "20"}};
+static const CellShape quadrilateral = {
+    2, 0, 4, 4, "000 200 220 020 100 210 120 010 110", {"01", "23", "12", "30"}};
+static const CellShape tetrahedron = {
+    3, 3, 4, 4, "000 200 020 002 100 110 010 001 101 011", {"021", "013", "123", "032"}};
+static const CellShape prism = {3,
+                                2,
+                                6,
+                                5,
+                                "000 200 020 002 202 022 100 110 010 102 112 012 001 201 021 101 111 011",
+                                {"021", "345", "0143", "1254", "2035"}};
+/* Opposite sides of quadrilaterals and hexahedra stand in pairs. */
+static const CellShape hexahedron = {
+    3,
+    0,
+    8,
+    6,
+    "000 200 220 020 002 202 222 022 100 210 120 010 102 212 122 012 001 201 221 021 "
+    "011 211 101 121 110 112 111",
+    {"0321", "4567", "0154", "2376", "1265", "3047"}};
+
+const CellType cell_types[CELL_TYPE_COUNT] = {
+    {"3-node triangles", &triangle, 3, 1, false, 2, 4, "Triangle", 0},
+    {"6-node triangles", &triangle, 6, 2, false, 9, 36, "Triangle_6", 0},
+    {"4-node quadrilaterals", &quadrilateral, 4, 1, false, 3, 5, "Quadrilateral", 2},
+    {"8-node quadrilaterals", &quadrilateral, 8, 2, true, 16, 37, "Quadrilateral_8", 2},
+    {"9-node quadrilaterals", &quadrilateral, 9, 2, false, 10, 35, "Quadrilateral_9", 2},
+    {"4-node tetrahedra", &tetrahedron, 4, 1, false, 4, 6, "Tetrahedron", 5},
+    {"10-node tetrahedra", &tetrahedron, 10, 2, false, 11, 38, "Tetrahedron_10", 5},
+    {"6-node prisms", &prism, 6, 1, false, 6, 8, "Wedge", 7},
+    {"15-node prisms", &prism, 15, 2, true, 18, 40, "Wedge_15", 7},
+    {"18-node prisms", &prism, 18, 2, false, 13, 41, "Wedge_18", 7},
+    {"8-node hexahedra", &hexahedron, 8, 1, false, 5, 9, "Hexahedron", 10},
+    {"20-node hexahedra", &hexahedron, 20, 2, true, 17, 48, "Hexahedron_20", 10},
+    {"27-node hexahedra", &hexahedron, 27, 2, false, 12, 50, "Hexahedron_27", 10},
+};
+
+void node_position(const CellType *type, int node, double xi[3])
+{
+    for (int i = 0; i < 3; i++) xi[i] = (type->shape->positions[4 * node + i] - '0') / 2.0;
+}
+
+int node_at(const CellType *type, const double xi[3])
+{
+    for (int node = 0; node < type->nodes; node++) {
+        double at[3];
+        node_position(type, node, at);
+        if (fabs(at[0] - xi[0]) + fabs(at[1] - xi[1]) + fabs(at[2] - xi[2]) < 1e-6) return node;
+    }
+    return -1;
+}
+
+int mirrored_node(const CellType *type, int node)
+{
+    double xi[3];
+    node_position(type, node, xi);
+    return node_at(type, (double[3]){xi[1], xi[0], xi[2]});
+}
+
+int side_corner_count(const CellType *type, int side)
+{
+    return (int)strlen(type->shape->side_corners[side]);
+}
+
+void side_frame(const CellType *type, int side, double origin[3], double tangent[2][3])
+{
+    const char *corners = type->shape->side_corners[side];
+    node_position(type, corners[0] - '0', origin);
+    node_position(type, corners[1] - '0', tangent[0]);
+    node_position(type, corners[strlen(corners) - 1] - '0', tangent[1]);
+    for (int i = 0; i < 3; i++) {
+        tangent[0][i] -= origin[i];
+        tangent[1][i] = type->shape->dimension == 2 ? i == 2 : tangent[1][i] - origin[i];
+    }
+}
+
+bool node_on_side(const CellType *type, int node, int side)
+{
+    double origin[3], tangent[2][3], normal[3], xi[3];
+    side_frame(type, side, origin, tangent);
+    cross3(tangent[0], tangent[1], normal);
+    node_position(type, node, xi);
+    return dot3(normal, xi) == dot3(normal, origin);
+}
+
+/* The shape functions as sums of monomials. */
+typedef struct {
+    int count, exponent[MAX_NODES][3];
+    double coefficient[MAX_NODES][MAX_NODES]; /* [monomial][node] */
+} Polynomials;
+
+/* Each factor of the shape has at most the cell's order; serendipity lets only one factor be quadratic. */
+static bool in_space(const CellType *type, const int exponent[3])
+{
+    int degree[3] = {0}, quadratic = 0;
+    for (int i = 0; i < 3; i++) degree[i < type->shape->simplex ? 0 : i] += exponent[i];
+    for (int i = 0; i < 3; i++) {
+        if (degree[i] > (i < type->shape->dimension ? type->order : 0)) return false;
+        quadratic += degree[i] == 2;
+    }
+    return !type->serendipity || quadratic <= 1;
+}
+
+static double monomial(const int exponent[3], const double xi[3], int derivative)
+{
+    double product = 1;
+    for (int i = 0; i < 3; i++) {
+        const double powers[2][3] = {{1, xi[i], xi[i] * xi[i]}, {0, 1, 2 * xi[i]}};
+        product *= powers[i == derivative][exponent[i]];
+    }
+    return product;
+}
+
+/* Inverts the monomials' values at the nodes, once for each type. */
+static const Polynomials *polynomials_of(const CellType *type)
+{
+    static Polynomials all[CELL_TYPE_COUNT];
+    Polynomials *p = &all[type - cell_types];
+    if (p->count) return p;
+    for (int code = 0; code < 27; code++) {
+        const int exponent[3] = {code % 3, code / 3 % 3, code / 9};
+        if (in_space(type, exponent)) memcpy(p->exponent[p->count++], exponent, sizeof exponent);
+    }
+    double values[MAX_NODES * MAX_NODES], xi[3];
+    for (int node = 0; node < p->count; node++) {
+        node_position(type, node, xi);
+        for (int m = 0; m < p->count; m++) values[node * p->count + m] = monomial(p->exponent[m], xi, -1);
+        p->coefficient[node][node] = 1;
+    }
+    dense_solve(p->count, values, MAX_NODES, (double *)p->coefficient);
+    for (int m = 0; m < p->count; m++) /* they are whole numbers */
+        for (int node = 0; node < p->count; node++) p->coefficient[m][node] = round(p->coefficient[m][node]);
+    return p;
+}
+
+void shape_functions(const CellType *type, const double xi[3], ShapeValues *values)
+{
+    const Polynomials *p = polynomials_of(type);
+    memset(values, 0, sizeof *values);
+    for (int m = 0; m < p->count; m++) {
+        const int *exponent = p->exponent[m];
+        const double value = monomial(exponent, xi, -1);
+        const double slope[3] = {monomial(exponent, xi, 0), monomial(exponent, xi, 1),
+                                 monomial(exponent, xi, 2)};
+        for (int node = 0; node < p->count; node++) {
+            values->N[node] += p->coefficient[m][node] * value;
+            for (int i = 0; i < 3; i++) values->dN[node][i] += p->coefficient[m][node] * slope[i];
+        }
+    }
+}
+
+Mapping map_point(const CellType *type, const ShapeValues *values, double nodes[][3])
+{
+    Mapping map = {.along[2][2] = type->shape->dimension == 2};
+    for (int node = 0; node < type->nodes; node++)
+        for (int i = 0; i < 3; i++) {
+            map.x[i] += values->N[node] * nodes[node][i];
+            for (int j = 0; j < 3; j++)
+                map.along[j][i] += values->dN[node][j] * (nodes[node][i] - nodes[0][i]);
+        }
+    double normal[3];
+    cross3(map.along[0], map.along[1], normal);
+    map.determinant = dot3(normal, map.along[2]);
+    return map;
+}

@@ -1,0 +1,62 @@
+/* The kinds of cell, and their shape functions on reference coordinates from 0 to 1. */
+#ifndef CELL_TYPE_H
+#define CELL_TYPE_H
+
+#include <stdbool.h>
+
+enum { MAX_NODES = 27, MAX_SIDES = 6, CELL_TYPE_COUNT = 13 };
+enum { TRIANGLE_3 = 0, TETRAHEDRON_4 = 5 }; /* rows of cell_types */
+
+/* A simplex in the first `simplex` coordinates, times an interval in each of the others. */
+typedef struct {
+    int dimension, simplex, corners, sides;
+    const char *positions;               /* of the nodes in VTK's order: three digits each, in halves */
+    const char *side_corners[MAX_SIDES]; /* anticlockwise seen from outside */
+} CellShape;
+
+typedef struct {
+    const char *name;
+    const CellShape *shape;
+    int nodes, order;
+    bool serendipity;
+    int gmsh, xdmf;
+    const char *xdmf_name;
+    int linear; /* the type that its corners make */
+} CellType;
+
+extern const CellType cell_types[CELL_TYPE_COUNT];
+
+void node_position(const CellType *type, int node, double xi[3]);
+int node_at(const CellType *type, const double xi[3]); /* -1 if there is none */
+int mirrored_node(const CellType *type, int node);     /* with the first two reference axes swapped */
+bool node_on_side(const CellType *type, int node, int side);
+int side_corner_count(const CellType *type, int side);
+/* A side is the set xi = origin + s tangent[0] + t tangent[1]; their cross product points outward.
+ * In 2D the second tangent is the unit vector out of the plane. */
+void side_frame(const CellType *type, int side, double origin[3], double tangent[2][3]);
+
+typedef struct {
+    double N[MAX_NODES], dN[MAX_NODES][3];
+} ShapeValues;
+
+void shape_functions(const CellType *type, const double xi[3], ShapeValues *values);
+
+/* x(xi), and its derivatives by xi as rows. In 2D the third row is the unit vector along z. */
+typedef struct {
+    double x[3], along[3][3], determinant;
+} Mapping;
+
+Mapping map_point(const CellType *type, const ShapeValues *values, double nodes[][3]);
+
+static inline double dot3(const double a[3], const double b[3])
+{
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+static inline void cross3(const double a[3], const double b[3], double product[3])
+{
+    for (int i = 0; i < 3; i++)
+        product[i] = a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3];
+}
+
+#endif

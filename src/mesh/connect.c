@@ -1,0 +1,221 @@
+/* From a list of cells to a sound mesh: no doubles, no loose nodes, one orientation, known neighbours. */
+#include "mesh/mesh.h"
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The cells that have each node as a corner. */
+typedef struct {
+    int *start, *cells;
+} Incidence;
+
+static Incidence find_incidence(const Mesh *mesh)
+{
+    Incidence at = {allocate(mesh->node_count + 2, sizeof(int)), NULL};
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int i = 0; i < type_of(cell)->shape->corners; i++) at.start[cell->nodes[i] + 2]++;
+    for (int n = 0; n < mesh->node_count; n++) at.start[n + 2] += at.start[n + 1];
+    at.cells = allocate(at.start[mesh->node_count + 1], sizeof(int));
+    for (int c = 0; c < mesh->cell_count; c++)
+        for (int i = 0; i < type_of(&mesh->cells[c])->shape->corners; i++)
+            at.cells[at.start[mesh->cells[c].nodes[i] + 1]++] = c;
+    return at;
+}
+
+static int position_in(const int *list, int count, int value)
+{
+    for (int i = 0; i < count; i++)
+        if (list[i] == value) return i;
+    return -1;
+}
+
+static bool contains_all(const int *list, int count, const int *values, int value_count)
+{
+    for (int i = 0; i < value_count; i++)
+        if (position_in(list, count, values[i]) < 0) return false;
+    return true;
+}
+
+/* MSH 2.2 writes a cell once for each of its groups. */
+static void merge_doubles(Mesh *mesh)
+{
+    Incidence at = find_incidence(mesh);
+    for (int c = 0; c < mesh->cell_count; c++) {
+        Cell *cell = &mesh->cells[c];
+        const int corners = type_of(cell)->shape->corners;
+        for (const int *other = &at.cells[at.start[cell->nodes[0]]]; *other < c && cell->index == 0;
+             other++) {
+            Cell *twin = &mesh->cells[*other];
+            if (twin->type == cell->type && contains_all(twin->nodes, corners, cell->nodes, corners) &&
+                contains_all(cell->nodes, corners, twin->nodes, corners))
+                twin->groups |= cell->groups, cell->index = -1;
+        }
+    }
+    int kept = 0;
+    for (int c = 0; c < mesh->cell_count; c++)
+        if (mesh->cells[c].index == 0)
+            mesh->cells[kept] = mesh->cells[c], mesh->cells[kept].index = kept, kept++;
+    mesh->cell_count = kept;
+    free(at.start), free(at.cells);
+}
+
+static void drop_loose_nodes(Mesh *mesh)
+{
+    int *number = allocate(mesh->node_count, sizeof *number), kept = 0;
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int i = 0; i < type_of(cell)->nodes; i++) number[cell->nodes[i]] = 1;
+    for (int n = 0; n < mesh->node_count; n++) {
+        number[n] = number[n] ? kept++ : -1;
+        if (number[n] >= 0) mesh->nodes[number[n]] = mesh->nodes[n];
+    }
+    mesh->node_count = kept;
+    for (Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int i = 0; i < type_of(cell)->nodes; i++) cell->nodes[i] = number[cell->nodes[i]];
+    for (Facet *facet = mesh->facets; facet < mesh->facets + mesh->facet_count; facet++)
+        for (int i = 0; i < facet->count; i++) facet->corners[i] = number[facet->corners[i]];
+    free(number);
+}
+
+/* Finds the bounds, and puts a 2D mesh on z = 0 and nodes within rounding of the axis on it. */
+static void measure(const MeshRequest *request, Mesh *mesh)
+{
+    MeshSummary *whole = &mesh->whole;
+    for (int i = 0; i < 3; i++) {
+        whole->low[i] = INFINITY, whole->high[i] = -INFINITY;
+        for (const Node *node = mesh->nodes; node < mesh->nodes + mesh->node_count; node++) {
+            if (!isfinite(node->x[i]))
+                refuse(request->place, "a coordinate in %s is not a number; save the mesh again",
+                       request->file);
+            whole->low[i] = fmin(whole->low[i], node->x[i]),
+            whole->high[i] = fmax(whole->high[i], node->x[i]);
+        }
+        whole->size = fmax(whole->size, whole->high[i] - whole->low[i]);
+    }
+    if (request->dimension == 3) return;
+    const double rounding = 1e-9 * whole->size;
+    if (whole->high[2] - whole->low[2] > 100 * rounding)
+        refuse(request->place, "z varies in %s; draw a 2D mesh in the x-y plane", request->file);
+    if (request->axisymmetric && whole->low[0] < -rounding)
+        refuse(request->place, "%s reaches x = %g, but x is the radius; draw the section at x >= 0",
+               request->file, whole->low[0]);
+    whole->low[2] = whole->high[2] = 0;
+    for (Node *node = mesh->nodes; node < mesh->nodes + mesh->node_count; node++) {
+        node->x[2] = 0;
+        if (request->axisymmetric && node->x[0] < rounding) node->x[0] = 0;
+    }
+}
+
+/* The Jacobian keeps one sign at all nodes. A negative cell is mirrored. */
+static void orient(const MeshRequest *request, Mesh *mesh, int t)
+{
+    const CellType *type = &cell_types[t];
+    ShapeValues at_node[MAX_NODES];
+    int mirror[MAX_NODES];
+    for (int n = 0; n < type->nodes; n++) {
+        double xi[3];
+        node_position(type, n, xi);
+        shape_functions(type, xi, &at_node[n]);
+        mirror[n] = mirrored_node(type, n);
+    }
+    for (Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+        if (cell->type != t) continue;
+        double x[MAX_NODES][3], least = 0, most = 0;
+        cell_coordinates(mesh, cell, x);
+        for (int n = 0; n < type->nodes; n++) {
+            const double determinant = map_point(type, &at_node[n], x).determinant;
+            least = fmin(least, determinant), most = fmax(most, determinant);
+        }
+        if (fmin(most, -least) >= 1e-6 * fmax(most, -least))
+            refuse(request->place,
+                   "cell %zu of %s is tangled or flat; move its nodes, or refine the mesh there", cell->tag,
+                   request->file);
+        const Cell original = *cell;
+        for (int n = 0; n < type->nodes && -least > most; n++) cell->nodes[n] = original.nodes[mirror[n]];
+    }
+}
+
+static Facet side_of(const Cell *cell, int side)
+{
+    Facet facet = {.count = side_corner_count(type_of(cell), side)};
+    for (int i = 0; i < facet.count; i++)
+        facet.corners[i] = cell->nodes[type_of(cell)->shape->side_corners[side][i] - '0'];
+    return facet;
+}
+
+/* A cell other than `except` that has this side, or -1. */
+static int find_side(const Mesh *mesh, const Incidence *at, const Facet *facet, int except, int *side)
+{
+    if (facet->corners[0] < 0) return -1;
+    for (int i = at->start[facet->corners[0]]; i < at->start[facet->corners[0] + 1]; i++) {
+        const Cell *cell = &mesh->cells[at->cells[i]];
+        if (cell->index == except ||
+            !contains_all(cell->nodes, type_of(cell)->shape->corners, facet->corners, facet->count))
+            continue;
+        for (*side = 0; *side < type_of(cell)->shape->sides; ++*side) {
+            const Facet other = side_of(cell, *side);
+            if (other.count == facet->count &&
+                contains_all(other.corners, other.count, facet->corners, facet->count))
+                return cell->index;
+        }
+    }
+    return -1;
+}
+
+/* Neighbours run through their common side in opposite senses, and have the same nodes on it. */
+static void check_joint(const MeshRequest *request, const Cell *cell, const Facet *mine, const Cell *other,
+                        int other_side)
+{
+    const Facet theirs = side_of(other, other_side);
+    const int first = position_in(theirs.corners, theirs.count, mine->corners[0]);
+    const bool collapsed = position_in(mine->corners + 1, mine->count - 1, mine->corners[0]) >= 0 ||
+                           mine->corners[1] == mine->corners[2];
+    if (mine->count == 2 ? first == 0
+                         : !collapsed && theirs.corners[(first + 1) % theirs.count] == mine->corners[1])
+        refuse(request->place,
+               "cells %zu and %zu of %s are tangled: one is folded over the other; move their nodes",
+               cell->tag, other->tag, request->file);
+    const CellType *a = type_of(cell), *b = type_of(other);
+    if (a->order != b->order || (mine->count == 4 && a->serendipity != b->serendipity))
+        refuse(request->place,
+               "cells %zu and %zu of %s have different nodes on their common side, which would open a gap; "
+               "give the mesh one order with order: 2",
+               cell->tag, other->tag, request->file);
+}
+
+static void find_neighbours(const MeshRequest *request, Mesh *mesh)
+{
+    Incidence at = find_incidence(mesh);
+    mesh->neighbours = allocate(mesh->cell_count, sizeof *mesh->neighbours);
+    for (Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int side = 0, other_side = 0; side < type_of(cell)->shape->sides; side++) {
+            const Facet facet = side_of(cell, side);
+            const bool collapsed = facet.corners[0] == facet.corners[1] &&
+                                   (facet.count == 2 || facet.corners[2] == facet.corners[3]);
+            const int other = collapsed ? -1 : find_side(mesh, &at, &facet, cell->index, &other_side);
+            mesh->neighbours[cell->index][side] = other;
+            if (other < 0)
+                cell->outside |= 1U << side;
+            else
+                check_joint(request, cell, &facet, &mesh->cells[other], other_side);
+        }
+    for (const Facet *facet = mesh->facets; facet < mesh->facets + mesh->facet_count; facet++) {
+        int side = 0;
+        const int c = find_side(mesh, &at, facet, -1, &side);
+        if (c >= 0) mesh->cells[c].side_groups[side] |= facet->groups;
+        for (int g = 0; c < 0 && g < request->group_count; g++)
+            if (facet->groups & group_bit(g) && request->groups[g].needs_sides)
+                refuse(request->groups[g].place,
+                       "part of \"%s\" is not a side of any cell; mesh it together with the body",
+                       request->groups[g].name);
+    }
+    free(at.start), free(at.cells);
+}
+
+void connect_cells(const MeshRequest *request, Mesh *mesh)
+{
+    merge_doubles(mesh);
+    drop_loose_nodes(mesh);
+    measure(request, mesh);
+    for (int t = 0; t < CELL_TYPE_COUNT; t++) orient(request, mesh, t);
+    find_neighbours(request, mesh);
+}

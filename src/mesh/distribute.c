@@ -1,0 +1,159 @@
+/* Partitions the cells with PETSc, and gives each rank its own cells and their nodes. */
+#include "mesh/mesh.h"
+#include <petscmat.h>
+#include <petscsf.h>
+
+/* The rank of each cell, from the graph of cells that share a side. */
+static int *partition(const Mesh *mesh)
+{
+    const int count = mesh->cell_count;
+    int *rank = allocate(count, sizeof *rank);
+    if (world_size == 1 || count < 4 * world_size) {
+        for (int c = 0; c < count; c++) rank[c] = (int)((long)c * world_size / count);
+        return rank;
+    }
+    PetscInt *start = NULL, *adjacent = NULL, used = 0;
+    PetscMalloc1(count + 1, &start);
+    PetscMalloc1((size_t)count * MAX_SIDES, &adjacent);
+    for (int c = 0; c < count; c++) {
+        start[c] = used;
+        for (int side = 0; side < type_of(&mesh->cells[c])->shape->sides; side++)
+            if (mesh->neighbours[c][side] >= 0) adjacent[used++] = mesh->neighbours[c][side];
+        PetscInt distinct = used - start[c];
+        PetscSortRemoveDupsInt(&distinct, &adjacent[start[c]]);
+        used = start[c] + distinct;
+    }
+    start[count] = used;
+    Mat graph;
+    MatPartitioning partitioning;
+    IS parts;
+    const PetscInt *part = NULL;
+    MatCreateMPIAdj(PETSC_COMM_SELF, count, count, start, adjacent, NULL, &graph);
+    MatPartitioningCreate(PETSC_COMM_SELF, &partitioning);
+    MatPartitioningSetAdjacency(partitioning, graph);
+    MatPartitioningSetNParts(partitioning, world_size);
+    MatPartitioningSetFromOptions(partitioning);
+    MatPartitioningApply(partitioning, &parts);
+    ISGetIndices(parts, &part);
+    bool all_on_first = true; /* as from a PETSc that was built with no partitioner */
+    for (int c = 0; c < count; c++) all_on_first = all_on_first && part[c] == 0;
+    for (int c = 0; c < count; c++)
+        rank[c] = all_on_first ? (int)((long)c * world_size / count) : (int)part[c];
+    ISRestoreIndices(parts, &part);
+    ISDestroy(&parts), MatPartitioningDestroy(&partitioning), MatDestroy(&graph);
+    return rank;
+}
+
+/* Items sorted by rank. */
+typedef struct {
+    int *count, *start;
+    void *items;
+} Parcels;
+
+static Parcels make_parcels(const int *rank, int count, size_t size)
+{
+    Parcels parcels = {allocate(world_size, sizeof(int)), allocate(world_size, sizeof(int)),
+                       allocate(count, size)};
+    for (int i = 0; i < count; i++) parcels.count[rank[i]]++;
+    for (int r = 1; r < world_size; r++) parcels.start[r] = parcels.start[r - 1] + parcels.count[r - 1];
+    memset(parcels.count, 0, world_size * sizeof(int));
+    return parcels;
+}
+
+static int next_slot(Parcels *parcels, int rank)
+{
+    return parcels->start[rank] + parcels->count[rank]++;
+}
+
+/* A shared node goes to one of its cells' ranks as if by lot, which keeps the shares even. Each rank's
+ * nodes are numbered as its cells meet them, so that neighbours lie close in memory. */
+static void sort_by_rank(const Mesh *whole, Parcels *cells, Parcels *nodes)
+{
+    int *rank = partition(whole), *owner = allocate(whole->node_count, sizeof *owner);
+    int *number = allocate(whole->node_count, sizeof *number);
+    for (int c = 0; c < whole->cell_count; c++)
+        for (int i = 0; i < type_of(&whole->cells[c])->nodes; i++) {
+            const int n = whole->cells[c].nodes[i];
+            if (n % ++number[n] == 0) owner[n] = rank[c];
+        }
+    *cells = make_parcels(rank, whole->cell_count, sizeof(Cell));
+    *nodes = make_parcels(owner, whole->node_count, sizeof(Node));
+    for (int n = 0; n < whole->node_count; n++) number[n] = -1;
+    for (int c = 0; c < whole->cell_count; c++) {
+        Cell cell = whole->cells[c];
+        for (int i = 0; i < type_of(&cell)->nodes; i++) {
+            const int n = cell.nodes[i];
+            if (number[n] < 0)
+                ((Node *)nodes->items)[number[n] = next_slot(nodes, owner[n])] = whole->nodes[n];
+            cell.nodes[i] = number[n];
+        }
+        ((Cell *)cells->items)[next_slot(cells, rank[c])] = cell;
+    }
+    free(rank), free(owner), free(number);
+}
+
+static MPI_Datatype bytes_type(size_t size)
+{
+    MPI_Datatype type;
+    MPI_Type_contiguous((int)size, MPI_BYTE, &type);
+    MPI_Type_commit(&type);
+    return type;
+}
+
+static void *deliver(Parcels *parcels, size_t size, int *count)
+{
+    MPI_Datatype type = bytes_type(size);
+    MPI_Scatter(parcels->count, 1, MPI_INT, count, 1, MPI_INT, 0, MPI_COMM_WORLD);
+    void *mine = allocate(*count, size);
+    MPI_Scatterv(parcels->items, parcels->count, parcels->start, type, mine, *count, type, 0, MPI_COMM_WORLD);
+    MPI_Type_free(&type);
+    free(parcels->count), free(parcels->start), free(parcels->items);
+    return mine;
+}
+
+/* Fetches the nodes of other ranks that this rank's cells use, and numbers all nodes locally. */
+static void add_ghosts(Mesh *part)
+{
+    PetscLayout layout;
+    PetscInt first = 0, end = 0, count = 0, *ghosts = NULL;
+    PetscLayoutCreateFromSizes(PETSC_COMM_WORLD, part->owned, PETSC_DECIDE, 1, &layout);
+    PetscLayoutGetRange(layout, &first, &end);
+    for (const Cell *cell = part->cells; cell < part->cells + part->cell_count; cell++)
+        for (const int *n = cell->nodes; n < cell->nodes + type_of(cell)->nodes; n++)
+            if (*n < first || *n >= end) ghosts = grow(ghosts, count, sizeof *ghosts), ghosts[count++] = *n;
+    PetscSortRemoveDupsInt(&count, ghosts);
+    part->node_count = part->owned + (int)count;
+    Node *nodes = memcpy(allocate(part->node_count, sizeof *nodes), part->nodes, part->owned * sizeof *nodes);
+
+    PetscSF forest;
+    MPI_Datatype type = bytes_type(sizeof(Node));
+    PetscSFCreate(PETSC_COMM_WORLD, &forest);
+    PetscSFSetGraphLayout(forest, layout, count, NULL, PETSC_COPY_VALUES, ghosts);
+    PetscSFBcastBegin(forest, type, part->nodes, nodes + part->owned, MPI_REPLACE);
+    PetscSFBcastEnd(forest, type, part->nodes, nodes + part->owned, MPI_REPLACE);
+    PetscSFDestroy(&forest), PetscLayoutDestroy(&layout), MPI_Type_free(&type);
+    free(part->nodes);
+    part->nodes = nodes;
+
+    part->global = allocate(part->node_count, sizeof *part->global);
+    for (int n = 0; n < part->node_count; n++)
+        part->global[n] = (int)(n < part->owned ? first + n : ghosts[n - part->owned]);
+    for (Cell *cell = part->cells; cell < part->cells + part->cell_count; cell++)
+        for (int *n = cell->nodes; n < cell->nodes + type_of(cell)->nodes; n++) {
+            PetscInt ghost = -1;
+            if (*n < first || *n >= end) PetscFindInt(*n, count, ghosts, &ghost);
+            *n = (int)(ghost < 0 ? *n - first : part->owned + ghost);
+        }
+    free(ghosts);
+}
+
+Mesh distribute_mesh(const Mesh *whole)
+{
+    Parcels cells = {0}, nodes = {0};
+    if (world_rank == 0) sort_by_rank(whole, &cells, &nodes);
+    Mesh part = {.whole = whole->whole};
+    part.cells = deliver(&cells, sizeof(Cell), &part.cell_count);
+    part.nodes = deliver(&nodes, sizeof(Node), &part.owned);
+    add_ghosts(&part);
+    return part;
+}

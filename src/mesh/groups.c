@@ -1,0 +1,102 @@
+/* Picks groups by position, checks that each group can do its job, and gives the cells their materials. */
+#include "mesh/mesh.h"
+#include <math.h>
+#include <stdlib.h>
+#include <strings.h>
+
+const Region *region_named(const MeshRequest *request, const char *name)
+{
+    for (int i = 0; i < request->region_count; i++)
+        if (!strcasecmp(request->regions[i].name, name)) return &request->regions[i];
+    return NULL;
+}
+
+static bool inside(const Region *region, const double x[3], double tolerance)
+{
+    const int i = (region->axis + 1) % 3, j = (region->axis + 2) % 3;
+    const double position[4] = {x[0], x[1], x[2], hypot(x[i] - region->origin[i], x[j] - region->origin[j])};
+    for (int k = 0; k < 4; k++)
+        if (position[k] < region->bounds[k][0] - tolerance || position[k] > region->bounds[k][1] + tolerance)
+            return false;
+    return true;
+}
+
+/* The cells and the outer sides whose corners lie in the region belong to it, with all their nodes. */
+static void pick(const Region *region, GroupSet bit, Mesh *mesh)
+{
+    for (Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+        const CellType *type = type_of(cell);
+        unsigned within = 0;
+        for (int n = 0; n < type->nodes; n++)
+            within |= (unsigned)inside(region, mesh->nodes[cell->nodes[n]].x, 1e-6 * mesh->whole.size) << n;
+        if (!within) continue;
+        if (!region->boundary && (~within & ((1U << type->shape->corners) - 1)) == 0) cell->groups |= bit;
+        unsigned members = region->boundary ? 0 : within;
+        for (int side = 0; side < type->shape->sides; side++) {
+            if (!(cell->outside >> side & 1U)) continue;
+            unsigned on_side = 0;
+            for (int n = 0; n < type->nodes; n++) on_side |= (unsigned)node_on_side(type, n, side) << n;
+            const bool whole = (on_side & ~within & ((1U << type->shape->corners) - 1)) == 0;
+            if (whole) cell->side_groups[side] |= bit;
+            members |= whole ? on_side : on_side & within;
+        }
+        for (int n = 0; n < type->nodes; n++)
+            mesh->nodes[cell->nodes[n]].groups |= members >> n & 1U ? bit : 0;
+    }
+}
+
+static void check_group(Group *group, GroupSet bit, const Mesh *mesh)
+{
+    int nodes = 0, sides = 0, inner_sides = 0;
+    for (int n = 0; n < mesh->node_count; n++)
+        if (mesh->nodes[n].groups & bit) group->hash = hash_number(group->hash, n), nodes++;
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int side = 0; side < MAX_SIDES; side++)
+            if (cell->side_groups[side] & bit) sides++, inner_sides += !(cell->outside >> side & 1U);
+    if (!nodes)
+        refuse(group->place,
+               "\"%s\" has no node of the body, which spans x %g to %g, y %g to %g, z %g to %g; check where "
+               "it lies",
+               group->name, mesh->whole.low[0], mesh->whole.high[0], mesh->whole.low[1], mesh->whole.high[1],
+               mesh->whole.low[2], mesh->whole.high[2]);
+    if (group->needs_sides && !sides)
+        refuse(group->place,
+               "\"%s\" has no sides for a pressure or traction to act on; name surfaces in 3D, curves in 2D",
+               group->name);
+    if (group->needs_outside && inner_sides)
+        refuse(group->place, "\"%s\" lies inside the body, where a pressure has no direction; use a traction",
+               group->name);
+}
+
+static void assign_materials(const MeshRequest *request, Mesh *mesh)
+{
+    GroupSet materials = 0;
+    for (int g = 0; g < request->group_count; g++)
+        materials |= request->groups[g].of_cells ? group_bit(g) : 0;
+    for (Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+        const GroupSet mine = cell->groups & materials, others = mine & (mine - 1);
+        if (materials && !mine)
+            refuse(request->groups[0].place,
+                   "cell %zu has no material; give a card to its group. The groups are %s", cell->tag,
+                   mesh->group_list.s);
+        cell->material = mine ? __builtin_ctzll(mine) : 0;
+        if (others) {
+            const Group *second = &request->groups[__builtin_ctzll(others)];
+            refuse(second->place,
+                   "cell %zu has two materials, from \"%s\" and \"%s\"; use groups that do not overlap",
+                   cell->tag, request->groups[cell->material].name, second->name);
+        }
+        for (int n = 0; n < type_of(cell)->nodes; n++)
+            mesh->nodes[cell->nodes[n]].materials |= group_bit(cell->material);
+    }
+}
+
+void complete_groups(MeshRequest *request, Mesh *mesh)
+{
+    for (int g = 0; g < request->group_count; g++) {
+        const Region *region = region_named(request, request->groups[g].name);
+        if (region) pick(region, group_bit(g), mesh);
+        check_group(&request->groups[g], group_bit(g), mesh);
+    }
+    assign_materials(request, mesh);
+}

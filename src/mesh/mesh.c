@@ -1,0 +1,77 @@
+/* Makes the whole mesh on rank 0, and tells every rank its summary. */
+#include "mesh/mesh.h"
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+void cell_coordinates(const Mesh *mesh, const Cell *cell, double x[MAX_NODES][3])
+{
+    for (int n = 0; n < type_of(cell)->nodes; n++) memcpy(x[n], mesh->nodes[cell->nodes[n]].x, sizeof x[n]);
+}
+
+static int root_of(int *parent, int n)
+{
+    while (parent[n] != n) n = parent[n] = parent[parent[n]];
+    return n;
+}
+
+static void find_bodies(Mesh *mesh)
+{
+    int *parent = allocate(mesh->node_count, sizeof *parent);
+    for (int n = 0; n < mesh->node_count; n++) parent[n] = n;
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int i = 1; i < type_of(cell)->nodes; i++) {
+            const int a = root_of(parent, cell->nodes[0]), b = root_of(parent, cell->nodes[i]);
+            parent[a > b ? a : b] = a > b ? b : a;
+        }
+    for (int n = 0; n < mesh->node_count; n++) {
+        const int root = root_of(parent, n);
+        mesh->nodes[n].body = root == n ? mesh->whole.bodies++ : mesh->nodes[root].body;
+    }
+    free(parent);
+}
+
+/* The hash rounds the coordinates, so that another machine's last digits give the same one. */
+static void summarise(Mesh *mesh)
+{
+    MeshSummary *whole = &mesh->whole;
+    whole->nodes = mesh->node_count, whole->cells = mesh->cell_count;
+    whole->hash = hash_number(0, (float)whole->size);
+    for (Node *node = mesh->nodes; node < mesh->nodes + mesh->node_count; node++) {
+        node->first_point = whole->points;
+        whole->points += __builtin_popcountll(node->materials);
+        for (int i = 0; i < 3; i++)
+            whole->hash = hash_number(whole->hash, floor(node->x[i] / whole->size * 1e7 + 0.318));
+    }
+    bool *corner = allocate(mesh->node_count, sizeof *corner);
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+        whole->cells_of_type[cell->type]++;
+        whole->hash = hash_bytes(whole->hash, cell->nodes, type_of(cell)->nodes * sizeof *cell->nodes);
+        for (int n = 0; n < type_of(cell)->shape->corners; n++)
+            whole->corner_nodes += !corner[cell->nodes[n]], corner[cell->nodes[n]] = true;
+    }
+    free(corner);
+}
+
+Mesh make_mesh(MeshRequest *request)
+{
+    Mesh mesh = {0};
+    if (world_rank == 0) {
+        read_with_gmsh(request, &mesh);
+        connect_cells(request, &mesh);
+        complete_groups(request, &mesh);
+        find_bodies(&mesh);
+        summarise(&mesh);
+    }
+    agree();
+    broadcast(&mesh.whole, sizeof mesh.whole);
+    for (Group *group = request->groups; group < request->groups + request->group_count; group++)
+        broadcast(group->name, sizeof group->name), broadcast(&group->hash, sizeof group->hash);
+    return mesh;
+}
+
+void free_mesh(Mesh *mesh)
+{
+    free(mesh->nodes), free(mesh->cells), free(mesh->facets), free(mesh->neighbours), free(mesh->global);
+    *mesh = (Mesh){.whole = mesh->whole};
+}
