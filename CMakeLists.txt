@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.18)
+project(ddh VERSION 1.0.0 LANGUAGES C)
+include(GNUInstallDirs)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+option(DDH_TESTS "Build the tests" OFF)
+
+add_subdirectory(materials)
+add_subdirectory(src)
+if(DDH_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+
+# The installed examples find the meshes and cards where they do in the sources.
+install(DIRECTORY meshes examples DESTINATION ${CMAKE_INSTALL_DATADIR}/ddh USE_SOURCE_PERMISSIONS
+  PATTERN "*.out" EXCLUDE PATTERN "__pycache__" EXCLUDE)
+install(DIRECTORY docs TYPE DOC PATTERN "ddh.1" EXCLUDE)
+install(FILES README.md TYPE DOC)
+install(FILES docs/ddh.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The ddh maintainers")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Finite elements for metals with directional distortional hardening")
+set(CPACK_PACKAGE_DESCRIPTION "A parallel implicit solver, a material-point driver, a calibration tool and a UMAT.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "mpi-default-bin")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot, libopenblas0")
+include(CPack)

@@ -1,0 +1,90 @@
+#include "analysis/point.h"
+#include <math.h>
+
+static const char *attempt(Body *body, const Control *controls, Move move, int *iterations)
+{
+    (void)move;
+    Point *point = (Point *)body;
+    const DdhMaterial *material = &point->material;
+    double strain[6], load[6], ratio = 0;
+    unsigned stressed = 0;
+    ddh_strain(material, body->now, strain);
+    for (int i = 0; i < 6; i++) {
+        stressed |= (unsigned)(controls[i].mode == BY_LOAD) << i;
+        load[i] = controls[i].mode == BY_LOAD ? controls[i].value : controls[i].value - strain[i];
+    }
+    const DdhStatus status =
+        point->explicit ? ddh_update_explicit(material, body->now, stressed, load, body->next, &ratio)
+                        : ddh_update_mixed(material, body->now, stressed, load, body->next, NULL, iterations);
+    if (status != DDH_OK) return ddh_status_text(status);
+    const bool plastic = body->next[DDH_P] != body->now[DDH_P];
+    body->next[POINT_DISSIPATION] =
+        body->now[POINT_DISSIPATION] + (plastic ? ddh_dissipation(material, body->now, body->next) : 0);
+    if (point->explicit && plastic) {
+        point->drift = fmax(point->drift, fabs(ddh_yield_function(material, body->next, body->next)) /
+                                              pow(body->next[DDH_K], 2));
+        point->step_ratio = fmax(point->step_ratio, ratio);
+    }
+    *iterations += point->explicit;
+    return NULL;
+}
+
+static double read(const Body *body, const double *memory, int channel, Mode mode)
+{
+    double strain[6];
+    ddh_strain(&((const Point *)body)->material, memory, strain);
+    return mode == BY_LOAD ? memory[DDH_STRESS + channel] : strain[channel];
+}
+
+static void put_tensor(Row *row, const char *prefix, const double tensor[6])
+{
+    for (int i = 0; i < 6; i++) put(row, tensor[i], prefix, component_names[i]);
+}
+
+static void report_point(const Body *body, Row *row)
+{
+    const DdhMaterial *material = &((const Point *)body)->material;
+    const double *state = body->now;
+    double tensor[6];
+    ddh_strain(material, state, tensor), put_tensor(row, "eps_", tensor);
+    put_tensor(row, "sig_", &state[DDH_STRESS]);
+    put(row, state[DDH_P], "p", ""), put(row, state[DDH_K], "k", "");
+    ddh_backstress(material, state, tensor), put_tensor(row, "alpha_", tensor);
+    if (ddh_model_distortion_size(material->model) == 6)
+        put_tensor(row, "r_", &state[ddh_distortion_offset(material)]);
+    put(row, ddh_stored_energy(material, state), "stored_energy", "");
+    put(row, state[POINT_DISSIPATION], "dissipation", "");
+}
+
+static Sample *samples(const Body *body, int *count)
+{
+    Sample *sample = allocate(*count = 1, sizeof *sample);
+    *sample = (Sample){&((const Point *)body)->material, body->now, 1, {{[0] = 1}, {[3] = 1}}};
+    return sample;
+}
+
+static double plastic_strain(const double *memory)
+{
+    return memory[DDH_P];
+}
+
+void start_point(Point *point, const DdhMaterial *material, bool explicit)
+{
+    *point = (Point){.material = *material, .explicit = explicit};
+    point->body = (Body){6,
+                         POINT_MEMORY,
+                         point->memory[0],
+                         point->memory[1],
+                         false,
+                         attempt,
+                         read,
+                         report_point,
+                         {0, 3},
+                         BY_LOAD,
+                         {"sig_xx", "sig_xy"},
+                         samples,
+                         plastic_strain};
+    point->engine = (Engine){&point->body, .controls = point->controls};
+    for (int i = 0; i < 6; i++) point->controls[i].mode = BY_LOAD;
+    ddh_initial_state(material, point->body.now);
+}

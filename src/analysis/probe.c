@@ -1,0 +1,167 @@
+/* Probing: unload to the centre, then load along each direction until the plastic strain meets the offset. */
+#include "analysis/surface.h"
+#include "tensor.h"
+#include <stdlib.h>
+#include <string.h>
+
+/* A larger offset is reached in stages of this size, so that the path is followed closely. */
+static const double STAGE = 2e-5;
+enum { MOST_STAGES = 100 };
+
+typedef struct {
+    Engine engine; /* with controls of its own */
+    Body *body;
+    Pair centre;
+    double *at_centre;
+    double size;             /* the mean k */
+    double compliance[2][2]; /* of the gauge */
+} Probe;
+
+/* sigma = 3/2 alpha_aa and tau = alpha_at, and the mean k. */
+static double find_centre(const Body *body, Pair centre)
+{
+    int count = 0;
+    Sample *samples = body->samples(body, &count);
+    double sums[4] = {0}, alpha[6];
+    for (const Sample *s = samples; s < samples + count; s++) {
+        ddh_backstress(s->material, s->state, alpha);
+        sums[0] += s->weight * 1.5 * tensor_dot(alpha, s->axes[0]),
+            sums[1] += s->weight * 0.5 * tensor_dot(alpha, s->axes[1]);
+        sums[2] += s->weight * s->state[DDH_K], sums[3] += s->weight;
+    }
+    free(samples);
+    if (body->distributed) sum_over_ranks(sums, 4);
+    centre[0] = sums[0] / sums[3], centre[1] = sums[1] / sums[3];
+    return sums[2] / sums[3];
+}
+
+void probe_centre(const Body *body, Pair centre)
+{
+    find_centre(body, centre);
+}
+
+static const char *attempt_at(Probe *p, const Pair direction, double distance)
+{
+    for (int i = 0; i < 2; i++) {
+        Control *control = &p->engine.controls[p->body->probe_channels[i]];
+        control->value = control->target = p->centre[i] + distance * direction[i];
+    }
+    return p->body->attempt(p->body, p->engine.controls, (Move){1, 0}, &p->engine.iterations);
+}
+
+static double gauge_strain(const Probe *p, int i)
+{
+    const Body *body = p->body;
+    return body->read(body, body->next, body->probe_channels[i], BY_GAUGE_STRAIN) -
+           body->read(body, p->at_centre, body->probe_channels[i], BY_GAUGE_STRAIN);
+}
+
+/* As a laboratory does: from a small elastic step along each axis. */
+static const char *measure_compliance(Probe *p)
+{
+    for (int j = 0; j < 2; j++) {
+        const double step = 0.05 * p->size;
+        const char *cause = attempt_at(p, (Pair){j == 0, j == 1}, step);
+        if (cause) return cause;
+        for (int i = 0; i < 2; i++) p->compliance[i][j] = gauge_strain(p, i) / step;
+    }
+    return NULL;
+}
+
+/* The offset at a distance; infinite where the body cannot carry the stress. */
+static double offset_at(Probe *p, const Pair direction, double distance, const char **cause)
+{
+    if ((*cause = attempt_at(p, direction, distance))) return INFINITY;
+    if (p->body->plastic_strain)
+        return p->body->plastic_strain(p->body->next) - p->body->plastic_strain(p->at_centre);
+    Pair plastic;
+    for (int i = 0; i < 2; i++)
+        plastic[i] = gauge_strain(p, i) -
+                     distance * (p->compliance[i][0] * direction[0] + p->compliance[i][1] * direction[1]);
+    return hypot(plastic[0], plastic[1] / sqrt(3));
+}
+
+typedef struct {
+    double distance, offset;
+} Trial;
+
+/* The offset is zero up to yield and then rises steeply, so only yielding trials make a useful secant.
+ * Returns false if the body's limit comes first; `low` is then that limit. */
+static bool reach(Probe *p, const Pair direction, double offset, double guess, Trial *low, const char **cause)
+{
+    const double tolerance = p->body->plastic_strain ? 1e-7 : 1e-3, start = low->distance,
+                 first_stride = guess - start;
+    Trial high = {INFINITY, INFINITY}, last = *low;
+    for (int iteration = 0; iteration < 100; iteration++) {
+        const Trial trial = {guess, offset_at(p, direction, guess, cause)};
+        const bool met = fabs(trial.offset - offset) <= tolerance * offset;
+        *(met || trial.offset < offset ? low : &high) = trial;
+        if (met) return true;
+        if (high.distance - low->distance < 1e-3 * tolerance * p->size) return false;
+        guess = NAN;
+        if (trial.offset > 0.02 * offset && isfinite(trial.offset)) {
+            if (last.offset > 0.02 * offset)
+                guess = trial.distance + (offset - trial.offset) * (trial.distance - last.distance) /
+                                             (trial.offset - last.offset);
+            last = trial;
+        }
+        if (guess > low->distance && guess < high.distance && iteration % 8 != 7) continue;
+        guess = isinf(high.distance) ? low->distance + 0.02 * fmax(first_stride, p->size) * pow(2, iteration)
+                                     : fmax((low->distance + high.distance) / 2,
+                                            high.distance - 0.01 * p->size * pow(2, iteration));
+    }
+    return false;
+}
+
+static double exact_distance(const Probe *p, const Pair direction)
+{
+    int count = 0;
+    Sample *samples = p->body->samples(p->body, &count);
+    double sums[2] = {0};
+    for (const Sample *s = samples; s < samples + count; s++) {
+        const Slice slice = slice_of(*s);
+        sums[0] += s->weight * distance_to_surface(&slice, direction), sums[1] += s->weight;
+    }
+    free(samples);
+    if (p->body->distributed) sum_over_ranks(sums, 2);
+    return sums[0] / sums[1];
+}
+
+static const char *probe_along(Probe *p, const Pair direction, double offset, double *distance)
+{
+    const int stages = (int)fmin(MOST_STAGES, ceil(offset / STAGE));
+    const char *cause = NULL;
+    Trial reached = {0, 0};
+    memcpy(p->body->now, p->at_centre, p->body->size * sizeof(double));
+    double guess = 1.01 * exact_distance(p, direction) + 1e-6 * p->size;
+    for (int stage = 1; stage <= stages; stage++) {
+        const double from = stage == 1 ? 0.99 * guess : reached.distance;
+        if (!reach(p, direction, offset * stage / stages, guess, &reached, &cause)) break;
+        accept_attempt(p->body);
+        guess = reached.distance + fmax(reached.distance - from, 1e-4 * p->size);
+    }
+    *distance = reached.distance;
+    return cause && strstr(cause, "convex") ? cause : NULL;
+}
+
+const char *probe(const Engine *engine, double offset, int count, Pair *directions, Pair centre,
+                  double *distances)
+{
+    Body *body = engine->body;
+    const size_t bytes = body->size * sizeof(double), control_bytes = body->channels * sizeof(Control);
+    double *before = memcpy(allocate(1, bytes), body->now, bytes);
+    Probe p = {{body, .controls = memcpy(allocate(1, control_bytes), engine->controls, control_bytes)},
+               body,
+               .at_centre = allocate(1, bytes)};
+    p.size = find_centre(body, p.centre);
+    memcpy(centre, p.centre, sizeof p.centre);
+    Setting shear = {body->probe_channels[1], body->probe_mode, .target = p.centre[1]};
+    start_ramp(&p.engine, &(Setting){body->probe_channels[0], body->probe_mode, p.centre[0], .next = &shear});
+    const char *cause = advance(&p.engine, 1);
+    memcpy(p.at_centre, body->now, bytes);
+    if (!cause && !body->plastic_strain) cause = measure_compliance(&p);
+    for (int i = 0; i < count && !cause; i++) cause = probe_along(&p, directions[i], offset, &distances[i]);
+    memcpy(body->now, before, bytes);
+    free(before), free(p.at_centre), free(p.engine.controls);
+    return cause;
+}

@@ -1,0 +1,107 @@
+/* ddh check: says what a card or a case means, and solves nothing. */
+#include "analysis/specimen.h"
+#include "commands/commands.h"
+#include "input/card.h"
+
+static void print_limits(const DdhMaterial *material)
+{
+    double Q = 0, b = 0, C = 0, gamma = 0;
+    ddh_get_voce(material, &Q, &b);
+    say("Limits, and the Voce-Chaboche equivalents");
+    if (material->kappa1 == 0)
+        say("  k stays at %g", material->k0);
+    else if (material->kappa2 == 0)
+        say("  k grows from %g without limit, with the hardening modulus %g", material->k0,
+            material->kappa1 / 2);
+    else
+        say("  k goes from %g to %g: Q = %g, b = %g (kappa1 = %g, kappa2 = %g)", material->k0,
+            material->k0 + Q, Q, b, material->kappa1, material->kappa2);
+    for (int i = 0; i < material->backstresses; i++) {
+        ddh_get_chaboche(material, i, &C, &gamma);
+        say("  |alpha_%d| tends to %g: C = %g, gamma = %g (a1 = %g, a2 = %g)", i + 1,
+            C > 0 ? 1 / material->a2[i] : 0, C, gamma, material->a1[i], material->a2[i]);
+    }
+    const int size = ddh_model_distortion_size(material->model);
+    if (size)
+        say("  |%s| is %g at the proportional limit", size == 6 ? "r" : "A", ddh_distortion_limit(material));
+}
+
+static void print_card(const DdhMaterial *material)
+{
+    static const char *const verdicts[] = {"information", "warning", "refused"};
+    say("Model %s: %s", ddh_model_name(material->model), ddh_model_summary(material->model));
+    print_limits(material);
+    DdhCondition conditions[DDH_MAX_CONDITIONS];
+    const int count = ddh_conditions(material, conditions);
+    say("Conditions");
+    for (const DdhCondition *c = conditions; c < conditions + count; c++)
+        say("  %-44s %12g  %s", c->statement, c->value,
+            c->holds ? "holds" : text("%s: %s", verdicts[c->severity], c->advice).s);
+}
+
+/* Abaqus takes eight numbers a line, of at most twenty characters each. */
+static void print_umat(const DdhMaterial *material)
+{
+    double properties[DDH_MAX_PROPERTIES];
+    const int count = ddh_to_properties(material, properties);
+    if (world_rank != 0) return;
+    printf("*USER MATERIAL, CONSTANTS=%d, UNSYMM\n", count);
+    for (int i = 0; i < count; i++)
+        printf("%.13g%s", properties[i], i + 1 == count || i % 8 == 7 ? "\n" : ", ");
+    printf("*DEPVAR\n%d\n", ddh_state_size(material) - 6);
+}
+
+static void print_groups(const Case *c, const Mesh *mesh)
+{
+    say("Groups in %s: %s", c->mesh.file, *mesh->group_list.s ? mesh->group_list.s : "none");
+    for (int g = 0; g < c->mesh.group_count; g++) {
+        int nodes = 0, sides = 0, cells = 0;
+        for (int n = 0; n < mesh->node_count; n++) nodes += (mesh->nodes[n].groups & group_bit(g)) != 0;
+        for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+            cells += (cell->groups & group_bit(g)) != 0;
+            for (int side = 0; side < MAX_SIDES; side++)
+                sides += (cell->side_groups[side] & group_bit(g)) != 0;
+        }
+        say("  %s: %d nodes, %d sides, %d cells", c->mesh.groups[g].name, nodes, sides, cells);
+    }
+}
+
+static void check_case(Entry *document)
+{
+    Case *c = read_case(document);
+    Mesh mesh = make_mesh(&c->mesh);
+    Specimen *specimen = create_specimen(c, &mesh);
+    for (int i = 0; i < c->material_count; i++) print_card(&c->materials[i]);
+    print_groups(c, &mesh);
+    say("Cells");
+    for (int t = 0; t < CELL_TYPE_COUNT; t++)
+        if (mesh.whole.cells_of_type[t]) say("  %d %s", mesh.whole.cells_of_type[t], cell_types[t].name);
+    const double *per_load = specimen->fem->gauge.per_load;
+    if (c->gauge.grip >= 0)
+        say("Gauge: area %g, mean radius %g", 1 / fabs(per_load[0]), per_load[0] / per_load[1]);
+    say("%d nodes, %ld unknowns; %d steps, %d increments; solver: %s", mesh.whole.nodes,
+        (long)mesh.whole.nodes * c->components, c->schedule.ramps, c->schedule.increments,
+        method_name(specimen->newton->linear.method));
+    destroy_specimen(specimen), free_mesh(&mesh);
+}
+
+int check_command(const Options *options)
+{
+    Entry *document = options->document;
+    const bool card = !child(document, "material") && !child(document, "steps") && !child(document, "mesh");
+    if (options->umat) {
+        const DdhMaterial material = read_card(card ? document : required(document, "material"));
+        print_umat(&material);
+        return 0;
+    }
+    if (child(document, "mesh") || child(document, "analysis")) {
+        check_case(document);
+    } else if (child(document, "tests")) {
+        check_fit_case(document);
+    } else {
+        const DdhMaterial material = card ? read_card(document) : read_point_case(document).material;
+        print_card(&material);
+    }
+    say("%s is valid", options->file);
+    return 0;
+}

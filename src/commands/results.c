@@ -1,0 +1,107 @@
+/* What the commands share: the folder, yield surfaces and their figure, and the end. */
+#include "analysis/surface.h"
+#include "commands/commands.h"
+#include "output/plot.h"
+#include <stdlib.h>
+#include <string.h>
+
+enum { EXACT_POINTS = 180 };
+
+Folder replace_results(const Options *options)
+{
+    Folder folder = open_folder(options->folder);
+    if (!options->overwrite && folder_has(&folder, "fields.xdmf"))
+        refuse((Place){options->folder, 0}, "this folder holds the results of ddh run; choose another with "
+                                            "-o, or replace them with --overwrite");
+    remove_results(&folder);
+    record_case(&folder, options->document, versions().s);
+    return folder;
+}
+
+static const char *column_name(const Body *body, const Step *step, int axis)
+{
+    return step->kind == PROBE ? body->probe_columns[axis]
+                               : keep_text(text("sig_%s", component_names[step->plane[axis]]).s);
+}
+
+/* A probe's exact section goes to exact-NAME.csv. */
+static const char *section_file(const Schedule *schedule, int index, bool exact)
+{
+    const char *kind = !exact ? "probe" : schedule->items[index]->kind == PROBE ? "exact" : "surface";
+    return keep_text(text("%s-%s.csv", kind, step_file_name(schedule, index).s).s);
+}
+
+static const char *probe_evenly(const Engine *engine, const Step *step, Pair *points)
+{
+    Pair centre;
+    double *distances = allocate(step->points, sizeof *distances);
+    const Sample axes = sample_in_plane(NULL, NULL, step->plane);
+    for (int n = 0; n < step->points; n++) direction_at(&axes, 2 * PI * n / step->points, points[n]);
+    const char *cause = probe(engine, step->offset, step->points, points, centre, distances);
+    for (int n = 0; n < step->points; n++)
+        for (int i = 0; i < 2; i++) points[n][i] = centre[i] + distances[n] * points[n][i];
+    free(distances);
+    return cause;
+}
+
+const char *write_section(Engine *engine, const Schedule *schedule, Folder *folder)
+{
+    const Body *body = engine->body;
+    const int index = engine->at.item;
+    const Step *step = schedule->items[index];
+    const char *names[2] = {column_name(body, step, 0), column_name(body, step, 1)}, *cause = NULL;
+    const int exact_points = step->kind == SURFACE ? step->points : EXACT_POINTS;
+    Pair *points = allocate(step->points + EXACT_POINTS, sizeof *points);
+    int count = 0;
+    Sample *samples = body->samples(body, &count);
+    if (step->kind == SURFACE) *samples = sample_in_plane(samples->material, samples->state, step->plane);
+    exact_section(samples, count, body->distributed, exact_points, points);
+    write_table(claim(folder, section_file(schedule, index, true)).s, 2, names, exact_points,
+                (double *)points);
+    if (step->kind == PROBE) cause = probe_evenly(engine, step, points);
+    if (step->kind == PROBE && !cause)
+        write_table(claim(folder, section_file(schedule, index, false)).s, 2, names, step->points,
+                    (double *)points);
+    free(samples), free(points);
+    engine->at.item += !cause;
+    return cause;
+}
+
+static int history_column(const Row *row, const char *name)
+{
+    for (int i = 0; i < row->count; i++)
+        if (!strcmp(text("%s%s", row->names[i][0], row->names[i][1]).s, name)) return i + 1;
+    return 0;
+}
+
+void plot_sections(const Engine *engine, const Schedule *schedule, Folder *folder, const Row *row)
+{
+    Panel panels[30] = {{0}}; /* one for each plane */
+    int count = 0, colour = 0;
+    for (int i = 0; i < engine->at.item; i++) {
+        const Step *step = schedule->items[i];
+        if (step->kind == RAMP) continue;
+        const char *x = column_name(engine->body, step, 0), *y = column_name(engine->body, step, 1);
+        const char *name = keep_text(step_file_name(schedule, i).s);
+        Panel *panel = panels;
+        while (panel->count && (strcmp(panel->x_label, x) != 0 || strcmp(panel->y_label, y) != 0)) panel++;
+        if (!panel->count) {
+            *panel = (Panel){"Yield surfaces", x, y, .equal_axes = true}, count++;
+            add_series(panel, (Series){"history.csv", "load path", history_column(row, x),
+                                       history_column(row, y), DASHES, 0});
+        }
+        add_series(panel, (Series){section_file(schedule, i, true), name, 1, 2, LOOP, ++colour});
+        if (step->kind == PROBE)
+            add_series(panel, (Series){section_file(schedule, i, false),
+                                       keep_text(text("%s, probed", name).s), 1, 2, MARKS, colour});
+    }
+    if (count) plot(folder, "surfaces", panels, count);
+}
+
+int finish(const Engine *engine, const Step *step, const char *cause)
+{
+    if (!cause) return 0;
+    end_progress();
+    if (world_rank == 0) fprintf(stderr, "%s\n", failure_message(engine, step, cause).s);
+    return EXIT_SOLUTION;
+}

@@ -1,0 +1,207 @@
+/* ddh run: the finite-element analysis. */
+#include "analysis/specimen.h"
+#include "commands/commands.h"
+#include "output/fields.h"
+#include "output/plot.h"
+
+static const char CHECKPOINT[] = "checkpoint.h5";
+
+typedef struct {
+    const Options *options;
+    Case *c;
+    Specimen *specimen;
+    Folder folder;
+    Journal history;
+    Fields *fields;
+    Row row;
+    int first_row;                       /* of this job */
+    double solving_since, checkpoint_at; /* by the clock */
+} Run;
+
+static void record(Run *run, bool with_fields)
+{
+    const Specimen *specimen = run->specimen;
+    PetscLogEventBegin(output_event, 0, 0, 0, 0);
+    run->row.count = 0;
+    report(&specimen->engine, &run->row);
+    append_row(&run->history, &run->row);
+    if (with_fields)
+        write_frame(run->fields, solution_in(specimen->fem, specimen->body.now), specimen->engine.at.rows,
+                    specimen->engine.time);
+    PetscLogEventEnd(output_event, 0, 0, 0, 0);
+}
+
+/* The history and the list of frames reach the disk first: a checkpoint must never be ahead of them. */
+static void checkpoint(Run *run)
+{
+    PetscLogEventBegin(output_event, 0, 0, 0, 0);
+    sync_journal(&run->history), sync_journal(&run->fields->frames);
+    write_checkpoint(run->specimen, in_folder(&run->folder, CHECKPOINT).s);
+    run->checkpoint_at = seconds_now();
+    PetscLogEventEnd(output_event, 0, 0, 0, 0);
+}
+
+/* The resolved case must find its mesh from the result folder. */
+static void resolve_mesh_path(Entry *document, const Case *c)
+{
+    char *path = realpath(c->mesh.file, NULL);
+    if (path) child(child(document, "mesh"), "file")->value = keep_text(path);
+    free(path);
+}
+
+/* Nothing in the folder changes until the whole case has been accepted. */
+static void start(Run *run)
+{
+    const Options *options = run->options;
+    if (!child(options->document, "mesh") && child(options->document, "steps") &&
+        !child(options->document, "analysis"))
+        refuse(options->document->place,
+               "the case has no mesh; add one, or use ddh point for a material point");
+    run->c = read_case(options->document);
+    Mesh whole = make_mesh(&run->c->mesh);
+    Specimen *specimen = run->specimen = create_specimen(run->c, &whole);
+    Control first[MAX_CHANNELS];
+    memcpy(first, specimen->controls, sizeof first);
+    for (const Setting *s = run->c->schedule.items[0]->settings; s; s = s->next)
+        first[s->channel].mode = s->mode;
+    prepare_solver(specimen->newton, first); /* which tries the PETSc options */
+    Folder *folder = &run->folder;
+    *folder = open_folder(options->folder);
+    const bool resuming = options->restart && folder_has(folder, CHECKPOINT);
+    if (!options->restart && !options->overwrite &&
+        (folder_has(folder, "history.csv") || folder_has(folder, "fields.xdmf") ||
+         folder_has(folder, CHECKPOINT)))
+        refuse((Place){options->folder, 0}, "this folder holds results; continue them with --restart, "
+                                            "replace them with --overwrite, or choose another with -o");
+    if (resuming)
+        read_checkpoint(specimen, in_folder(folder, CHECKPOINT).s);
+    else
+        remove_results(folder);
+
+    run->first_row = specimen->engine.at.rows;
+    const int kept = resuming ? run->first_row + 1 : 0;
+    report(&specimen->engine, &run->row);
+    run->history = open_history(claim(folder, "history.csv").s, &run->row, kept);
+    run->fields = open_fields(folder, specimen->fem, &whole, kept);
+    claim(folder, CHECKPOINT);
+    resolve_mesh_path(options->document, run->c);
+    record_case(folder, options->document, versions().s);
+    free_mesh(&whole);
+    say("%d cells, %ld unknowns, %d rank%s; solver: %s", whole.whole.cells,
+        (long)whole.whole.nodes * run->c->components, world_size, world_size > 1 ? "s" : "",
+        method_name(specimen->newton->linear.method));
+    if (resuming)
+        say("Continuing from time %g", specimen->engine.time);
+    else
+        record(run, true);
+    run->solving_since = run->checkpoint_at = seconds_now();
+}
+
+static void show_progress(const Run *run, const Step *step)
+{
+    const Engine *engine = &run->specimen->engine;
+    const int done = engine->at.rows, total = run->c->schedule.increments;
+    const long left = lround((seconds_now() - run->solving_since) * (total - done) / (done - run->first_row));
+    progress("step %d/%d, increment %d/%d, iterations: %d, time left: %ld:%02ld:%02ld", engine->at.step,
+             run->c->schedule.ramps, engine->at.increment, step->increments, engine->iterations, left / 3600,
+             left / 60 % 60, left % 60);
+}
+
+static const char *do_increment(Run *run, const Step *step)
+{
+    Engine *engine = &run->specimen->engine;
+    const int rows = engine->at.rows, every = run->c->output_every;
+    const char *cause = advance(engine, step->increments);
+    if (engine->at.rows == rows) return cause;
+    record(run,
+           cause || engine->at.increment == step->increments || (every && engine->at.increment % every == 0));
+    if (!cause) show_progress(run, step);
+    return cause;
+}
+
+static void plot_history(Run *run)
+{
+    static const char *const pairs[][2] = {{".displacement", ".force"},
+                                           {".twist", ".torque"},
+                                           {".strain", ".stress"},
+                                           {".shear_strain", ".shear_stress"}};
+    static const char *const forces[] = {".fx", ".fy", ".fz"};
+    const Case *c = run->c;
+    const Row *row = &run->row;
+    Panel panels[2 * MAX_GRIPS + 3] = {{0}}, reactions = {"Reactions", "time", .y_label = "force"};
+    bool driven[2 * MAX_GRIPS] = {false};
+    int count = 0;
+    for (int i = 0; i < c->schedule.count; i++)
+        for (const Setting *s = c->schedule.items[i]->settings; s; s = s->next)
+            if (s->channel < 2 * c->grip_count) driven[s->channel] = true;
+    for (int i = 0; i < 2 * c->grip_count + (c->gauge.grip >= 0 ? 2 : 0); i++) {
+        const bool gauge = i >= 2 * c->grip_count;
+        const char *name = gauge ? "gauge" : c->mesh.groups[c->grips[i / 2].group].name,
+                   *const *pair = pairs[i % 2 + 2 * gauge];
+        if (!driven[gauge ? 2 * c->gauge.grip + i % 2 : i]) continue;
+        panels[count] = (Panel){name, pair[0] + 1, .y_label = pair[1] + 1};
+        add_series(&panels[count++], (Series){"history.csv", NULL, column_of(row, name, pair[0]),
+                                              column_of(row, name, pair[1]), LINE, 1});
+    }
+    for (int group = 0; group < c->mesh.group_count; group++)
+        for (int i = 0; i < COUNT(forces); i++) {
+            const char *name = c->mesh.groups[group].name;
+            if (i < c->components && run->specimen->fem->held[group] >> i & 1U)
+                add_series(&reactions, (Series){"history.csv", keep_text(text("%s%s", name, forces[i]).s),
+                                                column_of(row, "time", ""), column_of(row, name, forces[i]),
+                                                LINE, reactions.count + 1});
+        }
+    for (int i = 0; i < c->grip_count && !count; i++) /* grips that only hold */
+        add_series(&reactions, (Series){"history.csv",
+                                        keep_text(text("%s.force", c->mesh.groups[c->grips[i].group].name).s),
+                                        column_of(row, "time", ""),
+                                        column_of(row, c->mesh.groups[c->grips[i].group].name, ".force"),
+                                        LINE, reactions.count + 1});
+    if (reactions.count) panels[count++] = reactions;
+    plot(&run->folder, "history", panels, count);
+    plot_sections(&run->specimen->engine, &c->schedule, &run->folder, row);
+}
+
+static void say_work(const Run *run)
+{
+    const Linear *linear = &run->specimen->newton->linear;
+    int cells[2] = {run->specimen->fem->mesh.cell_count, -run->specimen->fem->mesh.cell_count};
+    MPI_Allreduce(MPI_IN_PLACE, cells, 2, MPI_INT, MPI_MAX, PETSC_COMM_WORLD);
+    say("%ld linear solves, %ld Krylov iterations, %ld set-ups; %d to %d cells a rank; %.1f s",
+        linear->solves, linear->iterations, linear->setups, -cells[1], cells[0],
+        seconds_now() - run->options->started);
+}
+
+int run_command(const Options *options)
+{
+    Run run = {.options = options};
+    start(&run);
+    Engine *engine = &run.specimen->engine;
+    const Schedule *schedule = &run.c->schedule;
+    const Step *step = NULL;
+    const char *cause = NULL;
+    bool stopping = false;
+    while (!cause && !stopping && (step = current_step(engine, schedule))) {
+        if (step->kind == PROBE) progress("probing \"%s\"", step->name);
+        cause = step->kind == RAMP ? do_increment(&run, step) : write_section(engine, schedule, &run.folder);
+        const bool last =
+            engine->at.item + (engine->at.increment == step->increments && step->kind == RAMP) ==
+            schedule->count;
+        if (cause || last) continue;
+        stopping =
+            on_any_rank(stop_requested() || seconds_now() - options->started >= options->max_wall_time);
+        if (!stopping && on_any_rank(seconds_now() - run.checkpoint_at >= options->checkpoint_every))
+            checkpoint(&run);
+    }
+    if (!cause) checkpoint(&run);
+    close_fields(run.fields), close_journal(&run.history);
+
+    plot_history(&run);
+    say_work(&run);
+    const int code = stopping ? EXIT_STOPPED : finish(engine, step, cause);
+    if (stopping) say("Stopped at time %g with a checkpoint; continue with --restart", engine->time);
+    say("Open %s in ParaView; the forces are in %s", in_folder(&run.folder, "fields.xdmf").s,
+        run.history.path.s);
+    destroy_specimen(run.specimen);
+    return code;
+}

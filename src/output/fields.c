@@ -1,0 +1,182 @@
+#include "output/fields.h"
+
+static const char FRAME_LIST[] = "fields/frames.txt", MESH_FILE[] = "fields/mesh.h5";
+
+/* In the order of fem/nodal_values.c. Tensors are a Matrix, which all of ParaView's readers pass on as it is.
+ */
+static const struct {
+    const char *name, *kind;
+    int width;
+} arrays[] = {{"displacement", "Vector", 3}, {"stress", "Matrix", 6},
+              {"strain", "Matrix", 6},       {"plastic_strain", "Matrix", 6},
+              {"backstress", "Matrix", 6},   {"distortion", "Matrix", 6},
+              {"von_mises", "Scalar", 1},    {"equivalent_plastic_strain", "Scalar", 1},
+              {"yield_size", "Scalar", 1}};
+
+static Text frame_name(long row)
+{
+    return text("fields/frame-%06ld.h5", row);
+}
+
+/* ParaView's older XDMF reader crashes on 27-node hexahedra among other cells, so they show as 20-node ones.
+ */
+static const CellType *shown_as(const Fields *fields, const CellType *type)
+{
+    return !fields->only_type && type->nodes == 27 ? type - 1 : type;
+}
+
+/* Returns the end of the cell's entries. VTK's prisms are mirror images of ours. */
+static int *add_cell(const Fields *fields, const Mesh *mesh, const Cell *cell, int *next)
+{
+    const CellType *type = shown_as(fields, type_of(cell));
+    const bool prism = type->shape->corners == 6;
+    if (!fields->only_type) *next++ = type->xdmf;
+    for (int a = 0; a < type->nodes; a++)
+        *next++ = point_of(&mesh->nodes[cell->nodes[prism ? mirrored_node(type, a) : a]], cell->material);
+    return next;
+}
+
+static void write_mesh(Fields *fields, const Mesh *mesh)
+{
+    const MeshSummary *whole = &mesh->whole;
+    for (int t = 0; t < CELL_TYPE_COUNT; t++)
+        if (whole->cells_of_type[t] == whole->cells) fields->only_type = &cell_types[t];
+    for (int t = 0; t < CELL_TYPE_COUNT; t++)
+        fields->topology_size +=
+            (long)whole->cells_of_type[t] * (shown_as(fields, &cell_types[t])->nodes + !fields->only_type);
+    double(*x)[3] = allocate(world_rank == 0 ? whole->points : 0, sizeof *x);
+    int *topology = allocate(world_rank == 0 ? fields->topology_size : 0, sizeof *topology), *next = topology;
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        next = add_cell(fields, mesh, cell, next);
+    for (const Node *node = mesh->nodes; node < mesh->nodes + mesh->node_count; node++)
+        for (int i = 0; i < __builtin_popcountll(node->materials); i++)
+            memcpy(x[node->first_point + i], node->x, sizeof *x);
+    const int width = fields->only_type ? fields->only_type->nodes : 1;
+    Hdf file = begin_hdf(claim(fields->folder, MESH_FILE).s,
+                         24.0 * whole->points + 4.0 * (double)fields->topology_size);
+    put_whole(&file, "points", H5T_NATIVE_DOUBLE, whole->points, 3, x);
+    put_whole(&file, "cells", H5T_NATIVE_INT, fields->topology_size / width, width, topology);
+    finish_hdf(&file, false);
+    free(x), free(topology);
+}
+
+static void write_data_item(FILE *xml, const char *file, const char *name, long rows, int width,
+                            bool whole_numbers)
+{
+    fprintf(xml, "<DataItem Format=\"HDF\" NumberType=\"%s\" Dimensions=\"%ld%s\">%s:/%s</DataItem>",
+            whole_numbers ? "Int\" Precision=\"4" : "Float\" Precision=\"8", rows,
+            width > 1 ? text(" %d", width).s : "", file, name);
+}
+
+static void write_grid(const Fields *fields, FILE *xml, long row, double time)
+{
+    const MeshSummary *whole = &fields->fem->mesh.whole;
+    const int width = fields->only_type ? fields->only_type->nodes : 1;
+    const Text frame = frame_name(row);
+    fprintf(xml,
+            "<Grid Name=\"body\" GridType=\"Uniform\">\n <Time Value=\"%.13g\"/>\n <Topology "
+            "TopologyType=\"%s\" NumberOfElements=\"%d\">",
+            time, fields->only_type ? fields->only_type->xdmf_name : "Mixed", whole->cells);
+    write_data_item(xml, MESH_FILE, "cells", fields->topology_size / width, width, true);
+    fputs("</Topology>\n <Geometry GeometryType=\"XYZ\">", xml);
+    write_data_item(xml, MESH_FILE, "points", whole->points, 3, false);
+    fputs("</Geometry>\n", xml);
+    for (int i = 0; i < COUNT(arrays); i++) {
+        fprintf(xml, " <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">", arrays[i].name,
+                arrays[i].kind);
+        write_data_item(xml, frame.s, arrays[i].name, whole->points, arrays[i].width, false);
+        fputs("</Attribute>\n", xml);
+    }
+    fputs("</Grid>\n", xml);
+}
+
+static bool next_frame(FILE *list, long *row, double *time)
+{
+    char line[64], *rest = NULL;
+    if (!list || !fgets(line, sizeof line, list) || !strchr(line, '\n')) return false;
+    *row = strtol(line, &rest, 10), *time = strtod(rest, NULL);
+    return true;
+}
+
+/* The index is replaced whole. It takes at most a twentieth of the time, however long it grows. */
+void write_index(Fields *fields)
+{
+    if (world_rank == 0) {
+        const double start = seconds_now();
+        const Text path = in_folder(fields->folder, "fields.xdmf");
+        FILE *list = fopen(fields->frames.path.s, "r"), *xml = begin_file(path.s);
+        fputs("<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n"
+              "<Grid Name=\"fields\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
+              xml);
+        long row = 0;
+        for (double time = 0; next_frame(list, &row, &time);) write_grid(fields, xml, row, time);
+        fputs("</Grid>\n</Domain>\n</Xdmf>\n", xml);
+        if (list) fclose(list);
+        finish_file(xml, path.s);
+        fields->index_due = seconds_now() + 20 * (seconds_now() - start);
+    }
+    agree();
+}
+
+/* Returns the last row that had a frame. */
+static long cut_frame_list(const char *path, int kept)
+{
+    FILE *old = fopen(path, "r"), *list = begin_file(path);
+    long row = 0;
+    for (double time = 0; next_frame(old, &row, &time);)
+        if (row < kept) fprintf(list, "%ld %.17g\n", row, time);
+    if (old) fclose(old);
+    finish_file(list, path);
+    return row;
+}
+
+Fields *open_fields(Folder *folder, const Fem *fem, const Mesh *whole, int kept)
+{
+    Fields *fields = allocate(1, sizeof *fields);
+    fields->folder = folder, fields->fem = fem;
+    fields->points = find_points(&fem->mesh);
+    fields->shuffle = create_shuffle(whole->whole.points, fields->points.count, fields->points.index);
+    fields->sums = allocate(fields->points.count, sizeof *fields->sums);
+    fields->rows = allocate(fields->shuffle.count, sizeof *fields->rows);
+    fields->column = allocate(fields->shuffle.count, 6 * sizeof(double));
+    write_mesh(fields, whole);
+    const Text list = claim(folder, FRAME_LIST);
+    claim(folder, "fields.xdmf");
+    const long last = world_rank == 0 ? cut_frame_list(list.s, kept) : 0;
+    fields->frames = open_journal(list.s);
+    if (kept) write_index(fields);
+    for (long row = kept; row <= last && world_rank == 0; row++)
+        remove(in_folder(folder, frame_name(row).s).s);
+    return fields;
+}
+
+void write_frame(Fields *fields, Solution solution, int row, double time)
+{
+    const Shuffle *shuffle = &fields->shuffle;
+    sum_at_points(fields->fem, solution, &fields->points, fields->sums);
+    sum_into_rows(shuffle, NODAL_WIDTH, (double *)fields->sums, (double *)fields->rows);
+    Hdf file = begin_hdf(claim(fields->folder, frame_name(row).s).s, 8.0 * NODAL_WIDTH * shuffle->total);
+    for (int i = 0, first = 0; i < COUNT(arrays); first += arrays[i++].width) {
+        const int width = arrays[i].width;
+        for (int n = 0; n < shuffle->count; n++) {
+            double *value = &fields->column[(size_t)n * width];
+            for (int j = 0; j < width; j++)
+                value[j] = fields->rows[n][first + j] / fields->rows[n][NODAL_WIDTH - 1];
+            if (width == 1 && *value < 0)
+                *value = 0; /* the fit can overshoot, and no scalar here is negative */
+        }
+        put_rows(&file, arrays[i].name, H5T_NATIVE_DOUBLE, shuffle->total, width, shuffle->first,
+                 shuffle->count, fields->column);
+    }
+    finish_hdf(&file, false);
+    append_line(&fields->frames, text("%d %.17g\n", row, time).s);
+    if (on_any_rank(world_rank == 0 && seconds_now() >= fields->index_due)) write_index(fields);
+}
+
+void close_fields(Fields *fields)
+{
+    write_index(fields);
+    close_journal(&fields->frames), destroy_shuffle(&fields->shuffle);
+    free(fields->points.index), free(fields->points.first), free(fields->sums), free(fields->rows),
+        free(fields->column), free(fields);
+}

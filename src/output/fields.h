@@ -1,0 +1,27 @@
+/* fields.xdmf and its data: one closed HDF5 file for the mesh and one for each frame. */
+#ifndef FIELDS_H
+#define FIELDS_H
+
+#include "fem/fem.h"
+#include "output/folder.h"
+#include "output/hdf.h"
+
+typedef struct {
+    Folder *folder;
+    const Fem *fem;
+    Points points;
+    Shuffle shuffle;
+    double (*sums)[NODAL_WIDTH], (*rows)[NODAL_WIDTH], *column;
+    Journal frames;            /* the history row and the time of each */
+    const CellType *only_type; /* NULL for a mixed mesh */
+    long topology_size;
+    double index_due; /* by the clock */
+} Fields;
+
+/* Keeps the frames of the history's first `kept` rows, and removes later ones. */
+Fields *open_fields(Folder *folder, const Fem *fem, const Mesh *whole, int kept);
+void write_frame(Fields *fields, Solution solution, int row, double time);
+void write_index(Fields *fields);
+void close_fields(Fields *fields);
+
+#endif

@@ -1,0 +1,92 @@
+#include "output/folder.h"
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+static const char LIST_NAME[] = ".ddh-files", LOCK_NAME[] = ".ddh-lock";
+
+Text in_folder(const Folder *folder, const char *name)
+{
+    return text("%s/%s", folder->path, name);
+}
+
+bool folder_has(const Folder *folder, const char *name)
+{
+    return on_any_rank(world_rank == 0 && file_exists(in_folder(folder, name).s));
+}
+
+static void make_folders(const char *path)
+{
+    for (const char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/'))
+        mkdir(text("%.*s", (int)(slash - path), path).s, 0777);
+}
+
+/* The ranks of a killed job can outlive their launcher by a moment, so wait a little. On a file system
+ * without locks the job goes on unguarded. */
+static void lock(const Folder *folder)
+{
+    const int descriptor = open(in_folder(folder, LOCK_NAME).s, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (descriptor < 0) fail_to_write(folder->path);
+    const double end = seconds_now() + 2;
+    while (fcntl(descriptor, F_SETLK, &(struct flock){.l_type = F_WRLCK}) &&
+           (errno == EAGAIN || errno == EACCES)) {
+        if (seconds_now() > end)
+            refuse((Place){folder->path, 0},
+                   "another job is running in this folder; wait for it, or choose another with -o");
+        nanosleep(&(struct timespec){0, 20000000}, NULL);
+    }
+}
+
+Folder open_folder(const char *path)
+{
+    Folder folder = {.path = path};
+    if (world_rank == 0) make_folders(in_folder(&folder, "").s), lock(&folder);
+    folder.written = open_journal(in_folder(&folder, LIST_NAME).s);
+    return folder;
+}
+
+Text claim(Folder *folder, const char *name)
+{
+    const Text path = in_folder(folder, name);
+    if (world_rank == 0 && strchr(name, '/')) make_folders(path.s);
+    append_line(&folder->written, text("%s\n", name).s);
+    return path;
+}
+
+void remove_results(Folder *folder)
+{
+    /* These go first, so that a kill in between leaves nothing that names a missing file. */
+    static const char *const heads[] = {"checkpoint.h5", "fields.xdmf"};
+    FILE *list = world_rank == 0 ? fopen(folder->written.path.s, "r") : NULL;
+    for (int i = 0; list && i < COUNT(heads); i++) remove(in_folder(folder, heads[i]).s);
+    for (Text name; list && fgets(name.s, sizeof name.s, list);) {
+        name.s[strcspn(name.s, "\n")] = 0;
+        if (strstr(name.s, "../")) continue;
+        const Text path = in_folder(folder, name.s);
+        unlink(path.s), unlink(temporary_of(path.s).s);
+    }
+    if (list && (fclose(list) || ftruncate(folder->written.descriptor, 0)))
+        fail_to_write(folder->written.path.s);
+    folder->written.size = 0;
+    agree();
+}
+
+void record_case(Folder *folder, const Entry *document, const char *versions)
+{
+    const Text path = claim(folder, "resolved-case.yaml");
+    if (world_rank == 0) {
+        FILE *file = begin_file(path.s);
+        write_document(file, document);
+        finish_file(file, path.s);
+    }
+    char date[32];
+    strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%SZ", gmtime(&(time_t){time(NULL)}));
+    Journal record = open_journal(claim(folder, "runs.yaml").s);
+    append_line(&record,
+                text("- {started: %s, ranks: %d, versions: \"%s\"}\n", date, world_size, versions).s);
+    close_journal(&record);
+}

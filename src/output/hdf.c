@@ -1,0 +1,176 @@
+#include "output/hdf.h"
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+Shuffle create_shuffle(int total, int count, const int *index)
+{
+    PetscLayout layout;
+    PetscInt first = 0, end = 0, *rows = allocate(count, sizeof *rows);
+    Shuffle shuffle = {.total = total};
+    for (int i = 0; i < count; i++) rows[i] = index[i];
+    PetscLayoutCreateFromSizes(PETSC_COMM_WORLD, PETSC_DECIDE, total, 1, &layout);
+    PetscLayoutGetRange(layout, &first, &end);
+    shuffle.first = (int)first, shuffle.count = (int)(end - first);
+    PetscSFCreate(PETSC_COMM_WORLD, &shuffle.forest);
+    PetscSFSetGraphLayout(shuffle.forest, layout, count, NULL, PETSC_COPY_VALUES, rows);
+    PetscLayoutDestroy(&layout), free(rows);
+    return shuffle;
+}
+
+void destroy_shuffle(Shuffle *shuffle)
+{
+    PetscSFDestroy(&shuffle->forest);
+}
+
+static MPI_Datatype row_type(int width)
+{
+    MPI_Datatype type;
+    MPI_Type_contiguous(width, MPIU_REAL, &type);
+    MPI_Type_commit(&type);
+    return type;
+}
+
+void sum_into_rows(const Shuffle *shuffle, int width, const double *items, double *rows)
+{
+    MPI_Datatype type = row_type(width);
+    PetscArrayzero(rows, (size_t)shuffle->count * width);
+    PetscSFReduceBegin(shuffle->forest, type, items, rows, MPIU_SUM);
+    PetscSFReduceEnd(shuffle->forest, type, items, rows, MPIU_SUM);
+    MPI_Type_free(&type);
+}
+
+/* HDF5 does not recover from a full disk, so find out first whether there is room. */
+static void check_room(const char *path, double bytes)
+{
+    const Text temporary = temporary_of(path);
+    unlink(temporary.s); /* a killed job's ranks may still have it open */
+    const int descriptor = open(temporary.s, O_WRONLY | O_CREAT, 0666);
+    if (descriptor < 0) fail_to_write(path);
+    errno = posix_fallocate(descriptor, 0, (off_t)bytes + 32768);
+    if (errno && errno != EOPNOTSUPP && errno != EINVAL) fail_to_write(path);
+    close(descriptor), unlink(temporary.s);
+}
+
+Hdf begin_hdf(const char *path, double bytes)
+{
+    if (world_rank == 0) check_room(path, bytes);
+    agree();
+    H5Eset_auto(H5E_DEFAULT, NULL, NULL);
+    const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+    if (world_size > 1) H5Pset_fapl_mpio(access, PETSC_COMM_WORLD, MPI_INFO_NULL);
+    const Hdf file = {text("%s", path), H5Fcreate(temporary_of(path).s, H5F_ACC_TRUNC, H5P_DEFAULT, access),
+                      false};
+    H5Pclose(access);
+    if (file.id < 0) fail_to_write(path);
+    agree();
+    return file;
+}
+
+static bool transfer(hid_t set, hid_t type, int width, long first, long count, void *rows, bool writing)
+{
+    if (!count) return true;
+    const hsize_t start[2] = {first, 0}, extent[2] = {count, width};
+    const hid_t in_file = H5Dget_space(set), in_memory = H5Screate_simple(width > 1 ? 2 : 1, extent, NULL);
+    H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start, NULL, extent, NULL);
+    const herr_t status = writing ? H5Dwrite(set, type, in_memory, in_file, H5P_DEFAULT, rows)
+                                  : H5Dread(set, type, in_memory, in_file, H5P_DEFAULT, rows);
+    H5Sclose(in_file), H5Sclose(in_memory);
+    return status >= 0;
+}
+
+void put_rows(Hdf *file, const char *name, hid_t type, long total, int width, long first, long count,
+              const void *rows)
+{
+    const hid_t space = H5Screate_simple(width > 1 ? 2 : 1, (hsize_t[2]){total, width}, NULL),
+                creation = H5Pcreate(H5P_DATASET_CREATE);
+    H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
+    const hid_t set = H5Dcreate2(file->id, name, type, space, H5P_DEFAULT, creation, H5P_DEFAULT);
+    if (set < 0 || !transfer(set, type, width, first, count, (void *)rows, true)) file->failed = true;
+    if (H5Dclose(set) < 0) file->failed = true;
+    H5Pclose(creation), H5Sclose(space);
+}
+
+void put_whole(Hdf *file, const char *name, hid_t type, long total, int width, const void *rows)
+{
+    put_rows(file, name, type, total, width, 0, world_rank == 0 ? total : 0, rows);
+}
+
+void put_shuffled(Hdf *file, const char *name, const Shuffle *shuffle, int width, const double *items)
+{
+    double *rows = allocate(shuffle->count, width * sizeof *rows);
+    sum_into_rows(shuffle, width, items, rows);
+    put_rows(file, name, H5T_NATIVE_DOUBLE, shuffle->total, width, shuffle->first, shuffle->count, rows);
+    free(rows);
+}
+
+/* A durable file is on the disk before it replaces the old one. */
+void finish_hdf(Hdf *file, bool durable)
+{
+    const Text temporary = temporary_of(file->path.s);
+    if (H5Fclose(file->id) < 0 || file->failed) fail_to_write(file->path.s);
+    const int descriptor = durable ? open(temporary.s, O_WRONLY) : -1;
+    if (descriptor >= 0 && ((fsync(descriptor) && errno != EINVAL) || close(descriptor)))
+        fail_to_write(file->path.s);
+    agree();
+    if (world_rank == 0 && rename(temporary.s, file->path.s)) fail_to_write(file->path.s);
+    agree();
+}
+
+static void require_sound(const Hdf *file, bool sound)
+{
+    if (!sound)
+        refuse((Place){file->path.s, 0},
+               "this file is damaged; restore it, or start afresh with --overwrite");
+    agree();
+}
+
+Hdf open_hdf(const char *path)
+{
+    H5Eset_auto(H5E_DEFAULT, NULL, NULL);
+    const Hdf file = {text("%s", path), H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT), false};
+    require_sound(&file, file.id >= 0);
+    return file;
+}
+
+static hid_t open_set(const Hdf *file, const char *name, hsize_t extent[2])
+{
+    const hid_t set = H5Dopen2(file->id, name, H5P_DEFAULT), space = H5Dget_space(set);
+    extent[0] = 0, extent[1] = 1;
+    require_sound(file, set >= 0 && H5Sget_simple_extent_ndims(space) <= 2 &&
+                            H5Sget_simple_extent_dims(space, extent, NULL) > 0);
+    H5Sclose(space);
+    return set;
+}
+
+int rows_in(const Hdf *file, const char *name)
+{
+    hsize_t extent[2];
+    H5Dclose(open_set(file, name, extent));
+    return (int)extent[0];
+}
+
+static void get_rows(const Hdf *file, const char *name, hid_t type, int total, int width, int first,
+                     int count, void *rows)
+{
+    hsize_t extent[2];
+    const hid_t set = open_set(file, name, extent);
+    require_sound(file, extent[0] == (hsize_t)total && extent[1] == (hsize_t)width &&
+                            transfer(set, type, width, first, count, rows, false));
+    H5Dclose(set);
+}
+
+void get_whole(const Hdf *file, const char *name, hid_t type, int total, int width, void *rows)
+{
+    get_rows(file, name, type, total, width, 0, total, rows);
+}
+
+void get_shuffled(const Hdf *file, const char *name, const Shuffle *shuffle, int width, double *items)
+{
+    double *rows = allocate(shuffle->count, width * sizeof *rows);
+    MPI_Datatype type = row_type(width);
+    get_rows(file, name, H5T_NATIVE_DOUBLE, shuffle->total, width, shuffle->first, shuffle->count, rows);
+    PetscSFBcastBegin(shuffle->forest, type, rows, items, MPI_REPLACE);
+    PetscSFBcastEnd(shuffle->forest, type, rows, items, MPI_REPLACE);
+    MPI_Type_free(&type), free(rows);
+}

@@ -1,0 +1,40 @@
+/* HDF5 files that all ranks write together, and that appear whole or not at all. */
+#ifndef HDF_H
+#define HDF_H
+
+#include "base/base.h"
+#include <hdf5.h>
+#include <petscsf.h>
+
+/* Between a rank's own items and its block of rows in the order of the whole mesh. */
+typedef struct {
+    PetscSF forest;
+    int total, first, count;
+} Shuffle;
+
+Shuffle create_shuffle(int total, int count, const int *index);
+void destroy_shuffle(Shuffle *shuffle);
+/* Items with one index add up. */
+void sum_into_rows(const Shuffle *shuffle, int width, const double *items, double *rows);
+
+typedef struct {
+    Text path;
+    hid_t id;
+    bool failed;
+} Hdf;
+
+Hdf begin_hdf(const char *path, double bytes);
+void put_rows(Hdf *file, const char *name, hid_t type, long total, int width, long first, long count,
+              const void *rows);
+void put_whole(Hdf *file, const char *name, hid_t type, long total, int width,
+               const void *rows); /* from rank 0 */
+void put_shuffled(Hdf *file, const char *name, const Shuffle *shuffle, int width, const double *items);
+void finish_hdf(Hdf *file, bool durable);
+
+/* These refuse a file that does not have what they ask for. */
+Hdf open_hdf(const char *path);
+int rows_in(const Hdf *file, const char *name);
+void get_whole(const Hdf *file, const char *name, hid_t type, int total, int width, void *rows);
+void get_shuffled(const Hdf *file, const char *name, const Shuffle *shuffle, int width, double *items);
+
+#endif

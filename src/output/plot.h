@@ -1,0 +1,27 @@
+/* Figures, as a gnuplot script beside its image. All ranks call; rank 0 draws. */
+#ifndef PLOT_H
+#define PLOT_H
+
+#include "output/folder.h"
+
+typedef enum { LINE, LOOP, DASHES, MARKS, DOTS } Stroke; /* a loop is a closed line */
+
+typedef struct {
+    const char *file, *label; /* a CSV file in the folder; NULL for no entry in the legend */
+    int x, y;                 /* columns, from 1 */
+    Stroke stroke;
+    int colour; /* 0 is grey */
+} Series;
+
+typedef struct {
+    const char *title, *x_label, *y_label;
+    bool equal_axes;
+    int count;
+    Series *series;
+} Panel;
+
+void add_series(Panel *panel, Series series);
+/* Writes NAME.gp and runs it, if there is a gnuplot, to make NAME.png. Frees the panels' series. */
+void plot(Folder *folder, const char *name, Panel *panels, int count);
+
+#endif

@@ -1,0 +1,35 @@
+/* CSV tables, and the history that grows a whole row at a time. Only rank 0 writes; all ranks call. */
+#ifndef TABLE_H
+#define TABLE_H
+
+#include "base/base.h"
+
+enum { MAX_COLUMNS = 256 };
+
+typedef struct {
+    int count;
+    double values[MAX_COLUMNS];
+    const char *names[MAX_COLUMNS][2]; /* in two parts */
+} Row;
+
+void put(Row *row, double value, const char *name, const char *suffix);
+int column_of(const Row *row, const char *name, const char *suffix); /* from 1; 0 if there is none */
+void write_table(const char *path, int columns, const char *const *names, int rows, const double *values);
+
+/* A file of lines that a failed write leaves as it was. */
+typedef struct {
+    Text path;
+    int descriptor;
+    long size;
+} Journal;
+
+Journal open_journal(const char *path); /* to append */
+void append_line(Journal *journal, const char *line);
+void sync_journal(const Journal *journal);
+void close_journal(Journal *journal);
+
+/* Keeps the file's first `kept` rows, under the columns of `row`. */
+Journal open_history(const char *path, const Row *row, int kept);
+void append_row(Journal *history, const Row *row);
+
+#endif
