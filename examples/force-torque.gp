@@ -1,0 +1,21 @@
+set terminal pngcairo noenhanced size 1200,480 font ',11'
+set output 'force-torque.png'
+set datafile separator comma
+set grid
+set offsets graph 0, graph 0.04, graph 0, graph 0
+set autoscale xfixmax
+set yrange [0:*]
+set key below height 1
+set multiplot layout 1,2
+law(i) = i == 1 ? 'printed' : 'saturating'
+label(i) = i == 1 ? 'ddh as printed, from r0' : "ddh-saturating (this project's variant)"
+set linetype 1 lc rgb '#0072b2' lw 2
+set linetype 2 lc rgb '#d55e00' lw 2
+
+set title 'Tension, then relaxation under twist, then unloading'
+set xlabel 'elongation (mm)'; set ylabel 'force (kN)'
+plot for [i=1:2] law(i).'/history.csv' using (column('top.displacement')):(column('top.force') / 1e3) with lines title label(i)
+set title 'Torsion at held elongation, then unloading'
+set xlabel 'twist (rad)'; set ylabel 'torque (N m)'
+plot for [i=1:2] law(i).'/history.csv' using (column('top.twist')):(column('top.torque') / 1e3) with lines title label(i)
+unset multiplot

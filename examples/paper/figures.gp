@@ -1,0 +1,43 @@
+set datafile separator comma
+set grid
+set key below height 1
+do for [i=1:5] { set linetype i lw 2 lc rgb word('#808080 #0072b2 #009e73 #e69f00 #d55e00', i) }
+law(i) = word('printed saturating', i)
+label(i) = i == 1 ? "ddh with the paper's parameters" : "ddh-saturating (this project's variant), A2 = 0.6"
+
+set terminal pngcairo noenhanced size 1200,880 font ',11'
+set output 'variables.png'
+set multiplot layout 2,2
+set xlabel 'step of 5e-5 in strain'
+do for [name in 'sig_xx k alpha_xx r_xx'] {
+    set ylabel name
+    plot for [i=1:2] law(i).'/history.csv' using (column('eps_xx') / 5e-5):(column(name)) with lines lt 3 * i - 1 dt i title label(i)
+}
+unset multiplot
+
+set terminal pngcairo noenhanced size 1300,620 font ',11'
+set output 'surfaces.png'
+set multiplot layout 1,2
+set size ratio -1
+set xlabel 'sig_xx (MPa)'; set ylabel 'sig_xy (MPa)'
+set xrange [-150:400]; set yrange [-150:150]
+strains = 'initial 0.1-percent 0.3-percent 0.6-percent 1-percent'
+do for [i=1:2] {
+    set title label(i)
+    plot for [name in strains] law(i).'/surface-'.name.'.csv' skip 1 using 1:2 with lines title name
+}
+unset multiplot
+
+set output 'claims.png'
+set multiplot layout 1,2
+set ylabel 'sqrt(3) sig_xy (MPa)'
+set xrange [-230:430]; set yrange [-230:230]
+models = 'von-mises complete r-model ddh ddh-saturating'
+name(i) = word(models, i).(i == 4 ? ' (from r0)' : i == 5 ? " (this project's variant)" : '')
+do for [case in 'without with'] {
+    set title (case eq 'with' ? 'With a back-stress: DDH flattens the rear, the r-model stays round' \
+                              : 'No back-stress: the complete model stays von Mises, DDH distorts')
+    plot for [i=1:5] case.'/'.word(models, i).'/surface-pulled.csv' skip 1 using 1:(sqrt(3) * $2) \
+        with lines lw (i == 1 ? 5 : 2) dt 1 + (i == 5) title name(i)
+}
+unset multiplot
