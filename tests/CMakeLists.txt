@@ -1,0 +1,21 @@
+find_library(CMOCKA cmocka REQUIRED)
+find_program(PYTHON python3 HINTS /usr/bin REQUIRED) # Debian's modules belong to its own Python
+enable_language(Fortran)
+
+add_executable(properties unit/properties.c)
+target_link_libraries(properties ddh::material ${CMOCKA})
+add_executable(update_speed benchmarks/update_speed.c)
+target_link_libraries(update_speed ddh::material)
+add_executable(umat_caller callers/umat_caller.f90)
+target_link_libraries(umat_caller ddh_umat)
+target_compile_options(properties PRIVATE -Wall -Wextra)
+target_compile_options(update_speed PRIVATE -Wall -Wextra)
+add_test(NAME properties COMMAND properties)
+
+file(GLOB suites CONFIGURE_DEPENDS system/test_*.py)
+foreach(suite ${suites})
+  get_filename_component(module ${suite} NAME_WE)
+  string(REPLACE "test_" "" name ${module})
+  add_test(NAME ${name} COMMAND ${PYTHON} -B -m unittest -v ${module} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/system)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT DDH_BUILD=${CMAKE_BINARY_DIR} TIMEOUT 1200)
+endforeach()

@@ -1,0 +1,23 @@
+/* Any bytes, read as a lab file by names and by numbers, must give finite numbers or be refused. */
+#include "input/lab_file.h"
+#include "refusal.h"
+#include <math.h>
+#include <stdlib.h>
+
+static void read_columns(const char *bytes, size_t size, const char *first, const char *second)
+{
+    const Wanted wanted[] = {{first, {"fit.yaml", 1}}, {second, {"fit.yaml", 1}}};
+    if (setjmp(refused)) return;
+    const LabTable table = parse_lab_file("lab.csv", decode_text("lab.csv", bytes, size), wanted, 2);
+    for (int row = 0; row < table.rows; row++)
+        if (!isfinite(table.values[row][0]) || !isfinite(table.values[row][1]) || table.lines[row] < 1)
+            abort();
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
+{
+    read_columns((const char *)bytes, size, "strain", "stress");
+    read_columns((const char *)bytes, size, "1", "2");
+    release_kept();
+    return 0;
+}

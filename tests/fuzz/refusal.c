@@ -1,0 +1,28 @@
+/* Stands in for base/world.c in the fuzzers: one rank, and a refusal goes back to the caller. */
+#include "refusal.h"
+#include <stdlib.h>
+
+int world_rank = 0, world_size = 1;
+jmp_buf refused;
+
+void fail(int code, const char *format, ...)
+{
+    (void)format;
+    if (code != EXIT_INPUT) abort();
+    longjmp(refused, 1);
+}
+
+void fail_abruptly(int code, const char *message)
+{
+    (void)code, (void)message;
+    abort();
+}
+
+void agree(void)
+{
+}
+
+void broadcast(void *data, size_t size)
+{
+    (void)data, (void)size;
+}

@@ -1,0 +1,49 @@
+"""The examples, run as the README and the manual say."""
+from support import *
+
+EXAMPLES = ROOT / "examples"
+
+
+class Examples(Test):
+    def example(self, name, *images):
+        self.call(EXAMPLES / name / "run")
+        for image in images:
+            self.assertGreater((self.folder / image).stat().st_size, 10000, image)
+
+    def test_tube_in_3d_and_2d(self):
+        self.example(".", "tube.out/force-torque.png")
+        self.assertNotIn("\r", self.last.stdout)
+        self.assertEqual(self.last.stdout.count("increment"), 220)
+        self.same_history("the specimen in 2D and in 3D", self.solve(EXAMPLES / "tube-2d.yaml"), table(self.folder / "tube.out/saturating/history.csv"), 0.005)
+
+    def test_progress_line_on_a_terminal(self):
+        self.call("script", "-qec", f"mpiexec -n 2 '{DDH}' run '{EXAMPLES}/tube-2d.yaml'", "screen", stdin=subprocess.DEVNULL)
+        screen = (self.folder / "screen").read_bytes()
+        self.assertEqual(screen.count(b"\rstep "), 110)
+        self.assertLess(screen.count(b"\n"), 10)
+
+    def test_paper(self):
+        self.example("paper", *(f"paper.out/{name}.png" for name in ("variables", "surfaces", "claims")))
+        self.close("the paper's experiment by its own algorithm", table(self.folder / "paper.out/printed/history.csv")["sig_xx"][-1], 298.12, 1e-3)
+
+    def test_plate(self):
+        self.example("plate", "plate.out/loops.png")
+        ddh, mises = (table(self.folder / f"plate.out/{name}/history.csv") for name in ("ddh-saturating", "von-mises"))
+        self.close("plate in equilibrium", ddh["top.fy"], -ddh["bottom.fy"], 1e-5)
+        self.close("plate while elastic", ddh["top.fy"][1], mises["top.fy"][1], 1e-9)
+        self.assertGreater(ddh["top.fy"][20], 1.02 * mises["top.fy"][20])
+
+    def test_laboratory(self):
+        self.example("laboratory", "laboratory.out/paths.png", "laboratory.out/wu-yeh-ddh/surfaces.png")
+        for name in ("r-model", "ddh"):
+            folder = self.folder / f"laboratory.out/wu-yeh-{name}"
+            self.close("prestrains", step_ends(table(folder / "history.csv"))["gauge.shear_strain"], [0.0019, 0.0038, 0.0049, 0.0103], 1e-6)
+            self.assertEqual([len(table(path)["gauge.stress"]) for path in folder.glob("probe-*.csv")], [24] * 4)
+        ratchet = step_ends(table(self.folder / "laboratory.out/ratcheting/history.csv"))
+        self.assertTrue((np.diff(ratchet["gauge.strain"]) > 0).all())
+        self.close("held stress", ratchet["gauge.stress"], 80, 1e-5)
+
+    def test_tutorial(self):
+        self.example("calibration", "calibration.out/fit/fit.png", "calibration.out/tube/distortion.png")
+        truth = self.solve(EXAMPLES / "tube-2d.yaml", "--set", f"material={EXAMPLES}/calibration/truth.yaml")
+        self.same_history("the fitted card against the true one", table(self.folder / "calibration.out/tube/history.csv"), truth, 0.02)

@@ -1,0 +1,64 @@
+"""The gauge and probes."""
+from support import *
+
+PROBE = {"probe": {"name": "p", "offset": 5e-6, "directions": 8}}
+
+
+def gauged(case, start=3.3, end=16.1):
+    return changed(case, gauge={"grip": "top", "from": start, "to": end})
+
+
+class Gauge(Test):
+    def test_elastic_closed_form(self):
+        steps = [ramp(1, gauge={"strain": 1e-3, "shear_strain": 2e-3}), ramp(2, gauge={"stress": 50, "shear_stress": -30})]
+        area, polar, G = np.pi * 36, np.pi / 2 * (1e4 - 8 ** 4), E / (2 + 2 * NU)
+        for case, ranks, limit in ((tube_2d(ELASTIC, steps), 1, 1e-8), (tube(ELASTIC, steps, n_quarter=8, n_length=3), 3, 1e-4)):
+            h = step_ends(self.solve(changed(gauged(case), tolerance=1e-10), ranks=ranks))
+            self.close("gauge control, grip", [h["top.displacement"][0] / 0.02, h["top.twist"][0] / (2e-3 * 20 / 9), h["top.force"][1] / (50 * area),
+                                               h["top.torque"][1] / (-30 * area * 9)], 1, limit)
+            self.close("gauge readings", [h["gauge.stress"][0] / 200, h["gauge.strain"][1] * E / 50, h["gauge.shear_strain"][1] / (-30 * area * 81 / (G * polar))], 1, limit)
+
+    def test_either_grip_and_a_solid_bar(self):
+        case = changed(tube_2d(ELASTIC, [ramp(1, gauge={"stress": 50})], x0=0), gauge={"grip": "bottom", "from": 20, "to": 0})
+        h = self.solve(case)
+        self.close("tension from the lower grip", [h["gauge.strain"][1] * E / 50, h["top.force"][1] / (200 * np.pi)], 1, 1e-8)
+        self.refused("run", gauged(case, 5, 25), "no outer surface at y = 25")
+
+    def test_thin_tube_follows_the_point(self):
+        for name in ("ddh-saturating", "r-model-304"):
+            point = self.point({"material": card(name), "steps": [{"increments": 40, "strain": {"xx": 0.004, "xy": 0}}, {"increments": 40, "strain": {"xy": 0.003}},
+                                                                  PROBE, {"increments": 20, "stress": {"xx": -100}}]})
+            points = table(self.out / "probe-p.csv")
+            steps = [ramp(40, gauge={"strain": 0.004, "shear_strain": 0}), ramp(40, gauge={"shear_strain": 0.006}), PROBE, ramp(20, gauge={"stress": -100})]
+            for label, case in (("2D", tube_2d(card(name), steps, x0=9.95, width=0.1, n_x=2)), ("3D", tube(card(name), steps, inner_radius=9.9, n_wall=1, n_quarter=4))):
+                h = self.solve(gauged(changed(case, output={"every": 0})))
+                self.close(f"thin tube, {name}, {label}", [h["gauge.stress"], h["gauge.shear_stress"], E * h["gauge.strain"] / 3],
+                           np.array([point["sig_xx"], point["sig_xy"], E * point["eps_xx"] / 3]), 0.01)
+                probed = table(self.out / "probe-p.csv")
+                self.close(f"its probed points, {name}, {label}", [probed["gauge.stress"], probed["gauge.shear_stress"]], np.array(list(points.values())), 0.03)
+
+
+class Probe(Test):
+    def test_closed_form(self):
+        """With linear hardening the probed surface is von Mises's, grown by both moduli times the offset."""
+        material = {**LINEAR, "kinematic": [{"C": 30000, "gamma": 0}]}
+        for offset in (5e-6, 2e-3):
+            h = self.point({"material": material, "steps": [{"strain": {"xx": 0.004, "xy": 0.003}}, {"probe": {"name": "p", "offset": offset, "directions": 12}}]})
+            p, angles, radius = table(self.out / "probe-p.csv"), np.arange(12) * np.pi / 6, h["k"][-1] + 40000 * offset
+            self.close(f"probe at {offset}", [p["sig_xx"], p["sig_xy"]],
+                       np.array([1.5 * h["alpha_xx"][-1] + radius * np.cos(angles), h["alpha_xy"][-1] + radius * np.sin(angles) / np.sqrt(3)]), 1e-7)
+
+    def test_perfect_plasticity(self):
+        self.point({"material": PERFECT, "steps": [{"strain": {"xx": 0.004}}, PROBE]})
+        p = table(self.out / "probe-p.csv")
+        self.close("probe with no hardening", np.hypot(p["sig_xx"], np.sqrt(3) * p["sig_xy"]), 200, 1e-7)
+
+    def test_the_state_is_untouched(self):
+        material = card("ddh-saturating")
+        for run, make, steps in ((self.point, lambda s: {"material": material, "steps": s}, [{"strain": {"xx": 0.004}}, {"strain": {"xy": 0.003}}]),
+                                 (self.solve, lambda s: gauged(tube_2d(material, s, "fixed")), [ramp(5, top={"displacement": 0.08}), ramp(5, top={"twist": 0.01})])):
+            run(make(steps))
+            plain = (self.out / "history.csv").read_text()
+            run(make([steps[0], PROBE, steps[1], PROBE]), plots=True)
+            self.assertEqual((self.out / "history.csv").read_text(), plain)
+            self.assertTrue((self.out / "probe-p~2.csv").exists() and (self.out / "surfaces.png").stat().st_size)

@@ -1,0 +1,49 @@
+"""Every linear solver gives the answer of the direct one, on hard problems too."""
+from support import *
+
+STEPS = [ramp(3, top={"displacement": 0.04}), ramp(2, top={"twist": 0.006}), ramp(2, top={"force": 2000, "torque": 0})]
+SIZE = {"n_wall": 2, "n_quarter": 6, "n_length": 6}
+
+
+class Methods(Test):
+    def against_direct(self, what, case, *options, ranks=1):
+        expected = self.solve(case, "-ddh_solver", "direct")
+        self.same_history(what, self.solve(case, *options, ranks=ranks), expected, 1e-4)
+        return self.last.stdout
+
+    def test_each_method_and_petsc_options(self):
+        case = tube(card("ddh-saturating"), STEPS, "fixed", n_wall=2, n_quarter=4, n_length=3)
+        expected = self.solve(case)
+        self.assertIn("solver: direct", self.last.stdout)
+        for options in ("-ddh_solver reused-factor", "-ddh_solver two-level", "-ddh_solver multilevel", "-ddh_solver algebraic",
+                        "-ksp_type preonly -pc_type lu", "-pc_type asm -sub_pc_type lu", "-pc_type gamg",
+                        "-ddh_solver two-level -ksp_type fgmres -mg_levels_ksp_max_it 4 -mg_coarse_pc_type lu"):
+            self.same_history(options, self.solve(case, *options.split(), ranks=2), expected, 1e-4)
+            self.assertEqual(self.last.stderr, "")
+
+    def test_hard_problems(self):
+        nearly_incompressible = {**LINEAR, "elastic": {"E": E, "nu": 0.499}}
+        self.assertIn("p-multigrid", self.against_direct("perfect plasticity", tube(PERFECT, STEPS, "fixed", **SIZE)))
+        self.against_direct("nu = 0.499", tube(nearly_incompressible, STEPS, "fixed", **SIZE))
+        self.against_direct("wall of 1/50", tube(LINEAR, STEPS, "fixed", inner_radius=9.8, n_wall=1, n_quarter=12, n_length=6))
+
+    def test_tetrahedra(self):
+        for order, size, method in ((2, 0.25, "p-multigrid"), (1, 0.1, "algebraic")):
+            case = {"mesh": {"file": str(MESHES / "block.geo"), "parameters": {"cells": 3, "order": order, "size": size},
+                             "groups": {"bottom": {"z": 0}, "top": {"z": 1}}}, "material": LINEAR,
+                    "grips": {name: {"axis": "z"} for name in ("bottom", "top")}, "steps": [ramp(3, top={"force": 230})]}
+            self.assertIn(method, self.against_direct(f"tetrahedra of order {order}", case, ranks=2))
+
+    def test_fallback(self):
+        case = tube({**LINEAR, "elastic": {"E": E, "nu": 0.49999}}, STEPS[:1], "fixed", **SIZE)
+        self.assertIn("Krylov stalled", self.against_direct("after a fallback", case, ranks=2))
+
+    def test_log_view_and_bad_options(self):
+        case = tube_2d(LINEAR, STEPS)
+        self.solve(case, "-log_view", "-snes_monitr", ranks=2)
+        for event in ("ddhMaterial", "ddhAssembly", "ddhSolve", "ddhOutput"):
+            self.assertRegex(self.last.stdout, event + r" +[1-9]")
+        self.assertIn("did not use the option -snes_monitr", self.last.stderr)
+        before = (self.out / "history.csv").read_text()
+        self.refused("run", case, "nonsense", arguments=("--overwrite", "-pc_type", "nonsense"), ranks=2)
+        self.assertEqual((self.out / "history.csv").read_text(), before)
