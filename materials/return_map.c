@@ -68,7 +68,9 @@ static bool follow(const ReturnMap *map, const PlasticStep *step, double target,
             memcpy(x, next, sizeof next);
             return true;
         }
-        target = (target + x[map->unknowns - 1]) / 2;
+        const double mu = x[map->unknowns - 1];
+if (fabs(target - mu) < 1e-3 * mu) break; /* the solution turns back here */
+target = (target + mu) / 2;
     }
     return false;
 }
@@ -81,7 +83,7 @@ static bool bracket(const ReturnMap *map, const PlasticStep *step, double *x, Li
     for (int iteration = 0; iteration < 300; iteration++) {
         if (!follow(map, step, target, x, system)) return false;
         const double mu = x[last], excess = system->residual[last];
-        if (fabs(excess) <= 100 * TOLERANCE) return true;
+        if (fabs(excess) <= 1e-7) return true; /* Newton's method does the rest */
         *(excess > 0 ? &low : &high) = mu;
         target = correction(last + 1, system) ? mu - system->residual[last] : NAN;
         const bool inside = target > low && target < high;

@@ -113,7 +113,7 @@ DdhStatus ddh_update(const DdhMaterial *material, const double *before, const do
                      double *after, double tangent[6][6])
 {
     DdhStatus status = one_step(material, before, strain_increment, after, tangent);
-    for (int count = 8; count <= 512 && status != DDH_OK; count *= 8) {
+    for (int count = 8; count <= 4096 && status != DDH_OK; count *= 8) {
         double state[DDH_MAX_STATE];
         status = substeps(material, before, strain_increment, count, state);
         if (status == DDH_OK && tangent)

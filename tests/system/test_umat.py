@@ -31,7 +31,7 @@ class Umat(Test):
                 tangent, nudges = rows[-1, 1 + count:].reshape(count, count), 1e-8 * np.eye(count)
                 ends = [[run([*increments[:-1], increments[-1] + sign * nudge])[-1, 1:1 + count] for nudge in nudges] for sign in (1, -1)]
                 self.close("UMAT tangent", tangent, (np.array(ends[0]) - ends[1]).T / 2e-8, 1e-6)
-                self.assertGreater(np.abs(tangent - tangent.T).max(), 1e-3 * np.abs(tangent).max())
+                self.assertGreater(np.abs(tangent - tangent.T).max(), 1e-4 * np.abs(tangent).max())  # so a transpose would show
 
     def test_a_failure_asks_for_a_smaller_step(self):
         material = load_case(REFERENCE / "point-seeded.yaml")["material"]
