@@ -69,8 +69,8 @@ static bool follow(const ReturnMap *map, const PlasticStep *step, double target,
             return true;
         }
         const double mu = x[map->unknowns - 1];
-if (fabs(target - mu) < 1e-3 * mu) break; /* the solution turns back here */
-target = (target + mu) / 2;
+        if (fabs(target - mu) < 1e-3 * mu) break; /* the solution turns back here */
+        target = (target + mu) / 2;
     }
     return false;
 }

@@ -64,9 +64,13 @@ INLINE void strains(const Batch *batch, Lanes u[][3], Lanes strain[][6])
         const ShapeValues *shape = &batch->rule->at[q];
         const GaussPoint *point = &batch->points[q];
         Lanes by_xi[3][3] = {{ZERO}}, H[3][3];
-        for (int a = 0; a < nodes; a++)
+        for (int a = 0; a < nodes; a++) {
+            /* This loop needs no memory, so meanwhile fetch what the point will need. */
+            __builtin_prefetch((const Lanes *)point + 2 * a),
+                __builtin_prefetch((const Lanes *)point + 2 * a + 1);
             for (int i = 0; i < 3; i++)
                 for (int j = 0; j < 3; j++) by_xi[i][j] += u[a][i] * shape->dN[a][j];
+        }
         for (int i = 0; i < 3; i++)
             for (int j = 0; j < 3; j++)
                 H[i][j] = by_xi[i][0] * point->inverse[0][j] + by_xi[i][1] * point->inverse[1][j] +

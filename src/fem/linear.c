@@ -97,14 +97,14 @@ static void use_algebraic_multigrid(Linear *linear, PC pc, const char *prefix)
     default_option(prefix, "mg_levels_pc_type", PCPBJACOBI);
 }
 
-/* Chebyshev smoothing on the elastic node blocks. Yielding only lowers the stiffness, so the bound on the
- * eigenvalues that is found here holds for the whole run. */
+/* Chebyshev smoothing on the elastic stiffness of lines of nodes. Yielding only lowers the stiffness, so the
+ * bound on the eigenvalues that is found here holds for the whole run. */
 static void use_p_multigrid(Linear *linear, PC pc)
 {
     KSP smoother, coarse;
     PC on_nodes, on_corners;
     Mat interpolation = corner_interpolation(linear->fem, &linear->matrix);
-    linear->blocks = create_matrix(linear->fem, NODE_BLOCKS, MATBAIJ, false);
+    linear->blocks = create_matrix(linear->fem, LINES, MATBAIJ, false);
     assemble(linear->fem, &linear->blocks);
     PCSetType(pc, PCMG);
     PCMGSetLevels(pc, 2, NULL);
@@ -114,7 +114,9 @@ static void use_p_multigrid(Linear *linear, PC pc)
     KSPSetOperators(smoother, linear->tangent, linear->blocks.mat);
     KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 3);
     KSPChebyshevEstEigSet(smoother, 0, 0.1, 0, 1.1);
-    PCSetType(on_nodes, PCPBJACOBI);
+    PCSetType(on_nodes, PCBJACOBI);
+    default_option("mg_levels_", "sub_pc_factor_mat_ordering_type",
+                   MATORDERINGRCM); /* ILU is then exact on a line */
     PCMGGetCoarseSolve(pc, &coarse), KSPGetPC(coarse, &on_corners);
     KSPSetOperators(coarse, linear->matrix.mat, linear->matrix.mat);
     if (linear->method == TWO_LEVEL)
@@ -130,7 +132,8 @@ void build_preconditioner(Linear *linear)
     const bool cholesky =
         method == REUSED_FACTOR || (method == TWO_LEVEL && !has_option("-mg_coarse_pc_type"));
     PC pc;
-    KSPReset(linear->ksp), KSPGetPC(linear->ksp, &pc), PCSetType(pc, PCNONE);
+    KSPReset(linear->ksp);
+    PCCreate(PETSC_COMM_WORLD, &pc), KSPSetPC(linear->ksp, pc), PetscObjectDereference((PetscObject)pc);
     destroy_matrix(&linear->matrix), destroy_matrix(&linear->blocks);
     load_elastic_tangents(linear->fem);
     linear->matrix = create_matrix(linear->fem, two_levels ? CORNERS : WHOLE, cholesky ? MATSBAIJ : MATAIJ,

@@ -7,6 +7,35 @@ static int nodes_in(const Matrix *matrix, const CellType *type)
     return matrix->extent == CORNERS ? type->shape->corners : type->nodes;
 }
 
+/* The reference axis along which a cell is much shorter than along the others, as through a thin wall; or -1.
+ */
+static int thin_axis(const Mesh *mesh, const Cell *cell)
+{
+    const CellShape *shape = type_of(cell)->shape;
+    const int ends[3] = {1, shape->simplex ? 2 : 3, shape->corners / 2}; /* of the edges from corner 0 */
+    double squared[3] = {0};
+    for (int axis = 0; axis < 3; axis++)
+        for (int i = 0; i < 3; i++)
+            squared[axis] +=
+                pow(mesh->nodes[cell->nodes[ends[axis]]].x[i] - mesh->nodes[cell->nodes[0]].x[i], 2);
+    for (int axis = shape->simplex; axis < shape->dimension; axis++)
+        if (3 * squared[axis] < fmin(squared[(axis + 1) % 3], squared[(axis + 2) % 3])) return axis;
+    return -1;
+}
+
+/* The matrix couples a cell's nodes if they have the same label. */
+static void label_nodes(const Mesh *mesh, const Matrix *matrix, const Cell *cell, int labels[MAX_NODES])
+{
+    const int axis = matrix->extent == LINES ? thin_axis(mesh, cell) : -1;
+    for (int a = 0; a < type_of(cell)->nodes; a++) {
+        double xi[3];
+        node_position(type_of(cell), a, xi);
+        labels[a] = matrix->extent != LINES ? 0
+                    : axis < 0              ? a
+                                            : (int)(2 * xi[(axis + 1) % 3] + 6 * xi[(axis + 2) % 3]);
+    }
+}
+
 static void number_nodes(const Fem *fem, Matrix *matrix)
 {
     const Mesh *mesh = &fem->mesh;
@@ -33,6 +62,8 @@ static void count_neighbours(const Fem *fem, const Matrix *matrix, double *count
     int *latest = allocate(mesh->node_count, sizeof(int)), *seen_by = allocate(mesh->node_count, sizeof(int));
     int *earlier =
         allocate((size_t)mesh->cell_count * MAX_NODES + 1, sizeof(int)); /* chains a node's cells */
+    int(*labels)[MAX_NODES] = allocate(mesh->cell_count, sizeof *labels);
+    for (int c = 0; c < mesh->cell_count; c++) label_nodes(mesh, matrix, &mesh->cells[c], labels[c]);
     for (int c = 0; c < mesh->cell_count; c++)
         for (int a = 0; a < nodes_in(matrix, type_of(&mesh->cells[c])); a++) {
             const int n = mesh->cells[c].nodes[a], link = c * MAX_NODES + a + 1;
@@ -42,15 +73,17 @@ static void count_neighbours(const Fem *fem, const Matrix *matrix, double *count
     for (int n = 0; n < mesh->node_count; n++)
         for (int link = latest[n]; link; link = earlier[link]) {
             const Cell *cell = &mesh->cells[(link - 1) / MAX_NODES];
-            for (const int *m = cell->nodes; m < cell->nodes + nodes_in(matrix, type_of(cell)); m++) {
-                if (seen_by[*m] == n + 1 || (matrix->extent == NODE_BLOCKS && *m != n)) continue;
-                seen_by[*m] = n + 1;
-                sum[(size_t)n * fem->width] += (n < mesh->owned) == (*m < mesh->owned);
-                sum[(size_t)n * fem->width + 1] += *m != n && (n >= mesh->owned || *m >= mesh->owned);
+            const int *label = labels[cell - mesh->cells];
+            for (int b = 0; b < nodes_in(matrix, type_of(cell)); b++) {
+                const int m = cell->nodes[b];
+                if (seen_by[m] == n + 1 || label[b] != label[(link - 1) % MAX_NODES]) continue;
+                seen_by[m] = n + 1;
+                sum[(size_t)n * fem->width] += (n < mesh->owned) == (m < mesh->owned);
+                sum[(size_t)n * fem->width + 1] += m != n && (n >= mesh->owned || m >= mesh->owned);
             }
         }
     close_output(fem, counts);
-    free(latest), free(seen_by), free(earlier);
+    free(latest), free(seen_by), free(earlier), free(labels);
 }
 
 Matrix create_matrix(const Fem *fem, Extent extent, MatType type, bool symmetric)
@@ -128,20 +161,36 @@ static void batch_matrices(const Fem *fem, const Matrix *matrix, const Batch *ba
     }
 }
 
-/* Adds the couplings among `count` nodes of one cell, from node `first` on. */
+/* Adds the couplings among some nodes of one cell. */
 static void add_block(const Fem *fem, const Matrix *matrix, const Batch *batch, int lane,
-                      const Lanes *columns, int first, int count)
+                      const Lanes *columns, const int *nodes, int count)
 {
     const int width = fem->width, size = nodes_in(matrix, batch->rule->type) * width, n = count * width;
-    const Lanes *corner = &columns[(size_t)first * width * (size + 1)];
     const double own = matrix->symmetric ? 0.5 : 1;
     double values[9 * MAX_NODES * MAX_NODES];
+    int at[3 * MAX_NODES];
     PetscInt rows[MAX_NODES];
-    for (int a = 0; a < count; a++) rows[a] = matrix->number[batch->cells[lane]->nodes[first + a]];
+    for (int a = 0; a < count; a++) rows[a] = matrix->number[batch->cells[lane]->nodes[nodes[a]]];
+    for (int i = 0; i < n; i++) at[i] = nodes[i / width] * width + i % width;
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++)
-            values[i * n + j] = own * corner[j * size + i][lane] + (1 - own) * corner[i * size + j][lane];
+            values[i * n + j] =
+                own * columns[at[j] * size + at[i]][lane] + (1 - own) * columns[at[i] * size + at[j]][lane];
     MatSetValuesBlocked(matrix->mat, count, rows, count, rows, values, ADD_VALUES);
+}
+
+static void add_cell(const Fem *fem, const Matrix *matrix, const Batch *batch, int lane, const Lanes *columns)
+{
+    const int count = nodes_in(matrix, batch->rule->type);
+    int labels[MAX_NODES] = {0}, nodes[MAX_NODES];
+    label_nodes(&fem->mesh, matrix, batch->cells[lane], labels);
+    for (int label = 0, done = 0; done < count; label++) {
+        int together = 0;
+        for (int a = 0; a < count; a++)
+            if (labels[a] == label) nodes[together++] = a;
+        if (together) add_block(fem, matrix, batch, lane, columns, nodes, together);
+        done += together;
+    }
 }
 
 static void add_held_directions(const Fem *fem, const Matrix *matrix)
@@ -167,12 +216,8 @@ void assemble(const Fem *fem, const Matrix *matrix)
     Lanes *columns = allocate_lanes((size_t)9 * MAX_NODES * MAX_NODES);
     MatZeroEntries(matrix->mat);
     for (const Batch *batch = fem->batches; batch < fem->batches + fem->batch_count; batch++) {
-        const int nodes = nodes_in(matrix, batch->rule->type),
-                  together = matrix->extent == NODE_BLOCKS ? 1 : nodes;
         batch_matrices(fem, matrix, batch, columns);
-        for (int lane = 0; lane < batch->count; lane++)
-            for (int first = 0; first < nodes; first += together)
-                add_block(fem, matrix, batch, lane, columns, first, together);
+        for (int lane = 0; lane < batch->count; lane++) add_cell(fem, matrix, batch, lane, columns);
     }
     add_held_directions(fem, matrix);
     MatAssemblyBegin(matrix->mat, MAT_FINAL_ASSEMBLY);

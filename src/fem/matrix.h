@@ -6,8 +6,8 @@
 
 typedef enum {
     WHOLE,
-    CORNERS,    /* for displacements that are linear between the corners */
-    NODE_BLOCKS /* only what couples a node with itself */
+    CORNERS, /* for displacements that are linear between the corners */
+    LINES    /* only what couples the nodes on one line across a flat cell, or else a node with itself */
 } Extent;
 
 typedef struct {

@@ -129,6 +129,7 @@ typedef struct {
     int count, column[MAX_WANTED], header_fields;
     char delimiter;
     Line *line;
+    bool warns; /* on the last pass */
 } Reader;
 
 static int column_number(const Wanted *wanted)
@@ -217,6 +218,9 @@ static bool next_row(const Reader *reader, bool started)
                        "between commas; save the file with decimal points or with semicolons");
             return true;
         }
+        if (reader->warns && numbers && (started || reader->header_fields))
+            warn((Place){reader->path, line->number},
+                 "this row beside the data is left out, since not all its columns hold numbers");
         if (odd_line || !started || (reader->header_fields && match_header(reader, column) == reader->count))
             continue;
         for (int w = 0; w < reader->count; w++) {
@@ -272,6 +276,7 @@ LabTable parse_lab_file(const char *path, const char *content, const Wanted *wan
     table.values = keep(table.rows, sizeof *table.values),
     table.lines = keep(table.rows, sizeof *table.lines);
     find_header(&reader);
+    reader.warns = true;
     for (int row = 0; next_row(&reader, row); row++) {
         table.lines[row] = reader.line->number;
         for (int w = 0; w < count; w++)

@@ -59,6 +59,10 @@ class LabFiles(Fit):
             self.write(content, "lab.csv")
             self.refused("fit", curve(), *phrases)
 
+    def test_a_spoilt_first_or_last_row_is_named(self):
+        self.write("strain,stress\nn/a,0\n" + lines(ROWS) + "0.05,\n", "lab.csv")
+        self.assertRegex(self.ddh("check", curve()).stderr, "lab.csv:2: warning.*\nlab.csv:39: warning")
+
     def test_odd_units_are_named(self):
         self.write("strain,stress\n" + lines(ROWS), "lab.csv")
         self.assertIn("initial modulus 200000", self.ddh("check", curve()).stdout)

@@ -119,8 +119,10 @@ static void check_real_loss(const DdhMaterial *card, const double *before, const
     DdhStatus status = DDH_OK;
     for (int margin = 0; margin < 2 && status == DDH_OK; margin++) {
         memcpy(state, before, sizeof state);
-        for (int i = 0; i < 6; i++) part[i] = increment[i] / STEPS, state[ddh_distortion_offset(card) + i] *= 1 + 1e-3 * margin;
-        for (int n = 0; n < STEPS && status == DDH_OK; n++) status = ddh_update(card, state, part, state, NULL);
+        for (int i = 0; i < 6; i++)
+            part[i] = increment[i] / STEPS, state[ddh_distortion_offset(card) + i] *= 1 + 1e-3 * margin;
+        for (int n = 0; n < STEPS && status == DDH_OK; n++)
+            status = ddh_update(card, state, part, state, NULL);
     }
     assert_int_equal(status, DDH_NOT_CONVEX);
 }
