@@ -57,10 +57,4 @@ target_compile_definitions(ddh PRIVATE _DEFAULT_SOURCE DDH_VERSION="${PROJECT_VE
 target_compile_options(ddh PRIVATE -Wall -Wextra -fno-math-errno -ffp-contract=fast)
 target_link_libraries(ddh PRIVATE ddh::material PkgConfig::PETSC ${HDF5_LIBRARIES} ${GMSH_LIBRARY} ${YAML_LIBRARY}
   MPI::MPI_C ${CMAKE_DL_LIBS})
-find_library(SHARED_BLAS libblas.so)
-if(SHARED_BLAS AND NOT PETSC_DIR) # see fem/thin_blas.c
-  target_compile_definitions(ddh PRIVATE DDH_THIN_BLAS)
-  target_link_libraries(ddh PRIVATE ${SHARED_BLAS})
-  set_target_properties(ddh PROPERTIES ENABLE_EXPORTS ON)
-endif()
 install(TARGETS ddh)

@@ -11,6 +11,12 @@
 
 static const Lanes ZERO = {0};
 
+/* The loops over nodes need little memory, so they fetch the next batch meanwhile, a register at a time. */
+INLINE void fetch_ahead(const Batch *batch, int q, int index)
+{
+    __builtin_prefetch((const Lanes *)&batch->ahead[q] + index, 0, 2);
+}
+
 INLINE void gather(const Batch *batch, const double *vector, Lanes u[][3])
 {
     for (int a = 0; a < batch->rule->type->nodes; a++) {
@@ -65,9 +71,7 @@ INLINE void strains(const Batch *batch, Lanes u[][3], Lanes strain[][6])
         const GaussPoint *point = &batch->points[q];
         Lanes by_xi[3][3] = {{ZERO}}, H[3][3];
         for (int a = 0; a < nodes; a++) {
-            /* This loop needs no memory, so meanwhile fetch what the point will need. */
-            __builtin_prefetch((const Lanes *)point + 2 * a),
-                __builtin_prefetch((const Lanes *)point + 2 * a + 1);
+            fetch_ahead(batch, q, a);
             for (int i = 0; i < 3; i++)
                 for (int j = 0; j < 3; j++) by_xi[i][j] += u[a][i] * shape->dN[a][j];
         }
@@ -104,6 +108,7 @@ INLINE void forces(const Batch *batch, Lanes stress[][6], Lanes f[][3])
                                               s[component[i][1]] * point->inverse[j][1] +
                                               s[component[i][2]] * point->inverse[j][2]);
         for (int a = 0; a < nodes; a++) {
+            fetch_ahead(batch, q, nodes + a);
             const double d0 = shape->dN[a][0], d1 = shape->dN[a][1], d2 = shape->dN[a][2];
             for (int i = 0; i < 3; i++)
                 f[a][i] = f[a][i] + flux[i][0] * d0 + flux[i][1] * d1 + flux[i][2] * d2;

@@ -24,6 +24,7 @@ typedef struct {
     const Cell *cells[LANES];
     int entry[MAX_NODES][LANES]; /* of each node in a local vector */
     GaussPoint *points;
+    const GaussPoint *ahead; /* the next batch's points, or else its own */
 } Batch;
 
 /* Fills in everything but the tangents. Returns a cell that is tangled, or NULL. */

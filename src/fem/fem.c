@@ -38,6 +38,8 @@ static void make_batches(Fem *fem)
         if (tangled)
             refuse(fem->c->mesh.place, "cell %zu of %s is tangled; move its nodes, or refine the mesh there",
                    tangled->tag, fem->c->mesh.file);
+        batch->ahead = batch->points;
+        if (batch > fem->batches && batch[-1].rule == batch->rule) batch[-1].ahead = batch->points;
     }
     agree();
 }

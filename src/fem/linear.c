@@ -11,8 +11,8 @@ static const struct {
 } methods[] = {
     [DIRECT] = {"direct (LU of the tangent)", 30, 0, DIRECT},
     [REUSED_FACTOR] = {"GMRES with a reused Cholesky factor", 60, 30, DIRECT},
-    [TWO_LEVEL] = {"GMRES with p-multigrid, direct on the corner nodes", 120, 20, REUSED_FACTOR},
-    [MULTILEVEL] = {"GMRES with p-multigrid, algebraic multigrid on the corner nodes", 240, 20, TWO_LEVEL},
+    [TWO_LEVEL] = {"GMRES with p-multigrid, direct on the corner nodes", 80, 15, REUSED_FACTOR},
+    [MULTILEVEL] = {"GMRES with p-multigrid, algebraic multigrid on the corner nodes", 150, 15, TWO_LEVEL},
     [ALGEBRAIC] = {"GMRES with algebraic multigrid", 240, 40, REUSED_FACTOR},
     [USERS_OWN] = {"as the PETSc options say", 10000, 0, USERS_OWN},
 };
@@ -72,10 +72,15 @@ void start_linear(Linear *linear, Fem *fem, KSP ksp)
     KSPSetPostSolve(ksp, after_solve, linear);
 }
 
+static void destroy_matrices(Linear *linear)
+{
+    destroy_matrix(&linear->matrix), destroy_matrix(&linear->blocks);
+    MatDestroy(&linear->thinning), MatDestroy(&linear->thinned);
+}
+
 void stop_linear(Linear *linear)
 {
-    MatDestroy(&linear->tangent);
-    destroy_matrix(&linear->matrix), destroy_matrix(&linear->blocks);
+    MatDestroy(&linear->tangent), destroy_matrices(linear);
 }
 
 static void use_factor(PC pc, PCType type)
@@ -94,7 +99,38 @@ static void use_algebraic_multigrid(Linear *linear, PC pc, const char *prefix)
     PCGAMGSetThreshold(pc, (double[]){0.02}, 1);
     PCGAMGSetCoarseEqLim(pc, 2000);
     PCGAMGSetReuseInterpolation(pc, PETSC_TRUE);
-    default_option(prefix, "mg_levels_pc_type", PCPBJACOBI);
+    default_option(prefix, "mg_levels_pc_type", PCJACOBI); /* a block of a small aggregate can be singular */
+}
+
+/* From the coarse level to all nodes. */
+static Mat coarse_interpolation(Linear *linear)
+{
+    const Fem *fem = linear->fem;
+    Mat corners = corner_interpolation(fem, &linear->matrix), both = NULL, interpolation;
+    Mat lines = linear->method == TWO_LEVEL && !has_option("-mg_coarse_pc_type")
+                    ? line_interpolation(&fem->mesh, &linear->matrix)
+                    : NULL;
+    if (lines) {
+        MatMatMult(corners, lines, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &both);
+        MatCreateMAIJ(lines, fem->width, &linear->thinning);
+        MatConvert(linear->thinning, MATAIJ, MAT_INPLACE_MATRIX, &linear->thinning);
+    }
+    MatCreateMAIJ(lines ? both : corners, fem->width, &interpolation);
+    MatDestroy(&corners), MatDestroy(&lines), MatDestroy(&both);
+    return interpolation;
+}
+
+static void renew(Linear *linear)
+{
+    assemble(linear->fem, &linear->matrix);
+    if (linear->thinning) {
+        MatPtAP(linear->matrix.mat, linear->thinning, linear->thinned ? MAT_REUSE_MATRIX : MAT_INITIAL_MATRIX,
+                PETSC_DEFAULT, &linear->thinned);
+        declare_definite(linear->thinned);
+    }
+    linear->fresh = true, linear->stale = false, linear->elastic = !linear->fem->yielding;
+    linear->best_pace = linear->waste = 0;
+    linear->setups++;
 }
 
 /* Chebyshev smoothing on the elastic stiffness of lines of nodes. Yielding only lowers the stiffness, so the
@@ -103,7 +139,8 @@ static void use_p_multigrid(Linear *linear, PC pc)
 {
     KSP smoother, coarse;
     PC on_nodes, on_corners;
-    Mat interpolation = corner_interpolation(linear->fem, &linear->matrix);
+    Mat interpolation = coarse_interpolation(linear);
+    renew(linear);
     linear->blocks = create_matrix(linear->fem, LINES, MATBAIJ, false);
     assemble(linear->fem, &linear->blocks);
     PCSetType(pc, PCMG);
@@ -112,13 +149,14 @@ static void use_p_multigrid(Linear *linear, PC pc)
     MatDestroy(&interpolation);
     PCMGGetSmoother(pc, 1, &smoother), KSPGetPC(smoother, &on_nodes);
     KSPSetOperators(smoother, linear->tangent, linear->blocks.mat);
-    KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 3);
-    KSPChebyshevEstEigSet(smoother, 0, 0.1, 0, 1.1);
+    KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 5);
+    KSPChebyshevEstEigSet(smoother, 0, 0.025, 0, 1.1);
     PCSetType(on_nodes, PCBJACOBI);
     default_option("mg_levels_", "sub_pc_factor_mat_ordering_type",
                    MATORDERINGRCM); /* ILU is then exact on a line */
     PCMGGetCoarseSolve(pc, &coarse), KSPGetPC(coarse, &on_corners);
-    KSPSetOperators(coarse, linear->matrix.mat, linear->matrix.mat);
+    Mat matrix = linear->thinned ? linear->thinned : linear->matrix.mat;
+    KSPSetOperators(coarse, matrix, matrix);
     if (linear->method == TWO_LEVEL)
         use_factor(on_corners, PCCHOLESKY);
     else
@@ -129,12 +167,11 @@ void build_preconditioner(Linear *linear)
 {
     const Method method = linear->method;
     const bool two_levels = method == TWO_LEVEL || method == MULTILEVEL;
-    const bool cholesky =
-        method == REUSED_FACTOR || (method == TWO_LEVEL && !has_option("-mg_coarse_pc_type"));
+    const bool cholesky = method == REUSED_FACTOR;
     PC pc;
     KSPReset(linear->ksp);
     PCCreate(PETSC_COMM_WORLD, &pc), KSPSetPC(linear->ksp, pc), PetscObjectDereference((PetscObject)pc);
-    destroy_matrix(&linear->matrix), destroy_matrix(&linear->blocks);
+    destroy_matrices(linear);
     load_elastic_tangents(linear->fem);
     linear->matrix = create_matrix(linear->fem, two_levels ? CORNERS : WHOLE, cholesky ? MATSBAIJ : MATAIJ,
                                    method != DIRECT && method != USERS_OWN);
@@ -149,14 +186,12 @@ void build_preconditioner(Linear *linear)
     /* Some of the user's choices need the entries of the operator itself. */
     KSPSetOperators(linear->ksp, method == USERS_OWN ? linear->matrix.mat : linear->tangent,
                     two_levels ? linear->blocks.mat : linear->matrix.mat);
-    KSPSetType(linear->ksp, method == DIRECT ? KSPPREONLY : KSPGMRES);
-    KSPGMRESSetRestart(linear->ksp, 60);
-    if (method != USERS_OWN && !has_option("-ksp_type"))
-        KSPSetPCSide(linear->ksp, method == DIRECT ? PC_LEFT : PC_RIGHT);
+    KSPSetType(linear->ksp, method == DIRECT ? KSPPREONLY : method == USERS_OWN ? KSPGMRES : KSPFGMRES);
+    KSPGMRESSetRestart(linear->ksp, 40);
+
     KSPSetTolerances(linear->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, methods[method].patience);
     KSPSetFromOptions(linear->ksp);
-    linear->stale = true, linear->elastic = false;
-    update_preconditioner(linear);
+    if (!two_levels) renew(linear);
     KSPSetUp(linear->ksp);
 }
 
@@ -164,13 +199,9 @@ void update_preconditioner(Linear *linear)
 {
     const bool elastic = !linear->fem->yielding;
     linear->fresh = elastic && linear->elastic;
-    if (linear->fresh ||
-        !(linear->stale || elastic != linear->elastic || linear->waste >= methods[linear->method].setup_cost))
-        return;
-    assemble(linear->fem, &linear->matrix);
-    linear->fresh = true, linear->stale = false, linear->elastic = elastic;
-    linear->best_pace = linear->waste = 0;
-    linear->setups++;
+    const bool worn =
+        linear->stale || elastic != linear->elastic || linear->waste >= methods[linear->method].setup_cost;
+    if (worn && !linear->fresh) renew(linear);
 }
 
 void set_accuracy(Linear *linear, double reduction)

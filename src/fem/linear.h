@@ -12,6 +12,7 @@ typedef struct {
     KSP ksp;
     Mat tangent;
     Matrix matrix, blocks; /* what is factored or coarsened; the smoother's */
+    Mat thinning, thinned; /* from fewer nodes to the corners, and the matrix on those; or NULL */
     Method method;
     bool users_tolerance;
     bool stale, fresh,

@@ -7,26 +7,10 @@ static int nodes_in(const Matrix *matrix, const CellType *type)
     return matrix->extent == CORNERS ? type->shape->corners : type->nodes;
 }
 
-/* The reference axis along which a cell is much shorter than along the others, as through a thin wall; or -1.
- */
-static int thin_axis(const Mesh *mesh, const Cell *cell)
-{
-    const CellShape *shape = type_of(cell)->shape;
-    const int ends[3] = {1, shape->simplex ? 2 : 3, shape->corners / 2}; /* of the edges from corner 0 */
-    double squared[3] = {0};
-    for (int axis = 0; axis < 3; axis++)
-        for (int i = 0; i < 3; i++)
-            squared[axis] +=
-                pow(mesh->nodes[cell->nodes[ends[axis]]].x[i] - mesh->nodes[cell->nodes[0]].x[i], 2);
-    for (int axis = shape->simplex; axis < shape->dimension; axis++)
-        if (3 * squared[axis] < fmin(squared[(axis + 1) % 3], squared[(axis + 2) % 3])) return axis;
-    return -1;
-}
-
 /* The matrix couples a cell's nodes if they have the same label. */
 static void label_nodes(const Mesh *mesh, const Matrix *matrix, const Cell *cell, int labels[MAX_NODES])
 {
-    const int axis = matrix->extent == LINES ? thin_axis(mesh, cell) : -1;
+    const int axis = matrix->extent == LINES ? thin_axis(mesh, cell, &(double){0}) : -1;
     for (int a = 0; a < type_of(cell)->nodes; a++) {
         double xi[3];
         node_position(type_of(cell), a, xi);
@@ -86,6 +70,11 @@ static void count_neighbours(const Fem *fem, const Matrix *matrix, double *count
     free(latest), free(seen_by), free(earlier), free(labels);
 }
 
+void declare_definite(Mat mat)
+{
+    MatSetOption(mat, MAT_SPD, PETSC_TRUE), MatSetOption(mat, MAT_SPD_ETERNAL, PETSC_TRUE);
+}
+
 Matrix create_matrix(const Fem *fem, Extent extent, MatType type, bool symmetric)
 {
     Matrix matrix = {.extent = extent, .symmetric = symmetric};
@@ -105,9 +94,7 @@ Matrix create_matrix(const Fem *fem, Extent extent, MatType type, bool symmetric
     MatSetType(matrix.mat, type);
     MatXAIJSetPreallocation(matrix.mat, fem->width, near, far, near, far);
     if (!strcmp(type, MATSBAIJ)) MatSetOption(matrix.mat, MAT_IGNORE_LOWER_TRIANGULAR, PETSC_TRUE);
-    if (symmetric)
-        MatSetOption(matrix.mat, MAT_SYMMETRIC, PETSC_TRUE),
-            MatSetOption(matrix.mat, MAT_SYMMETRY_ETERNAL, PETSC_TRUE);
+    if (symmetric) declare_definite(matrix.mat);
     free(counts), free(near), free(far);
     return matrix;
 }
@@ -229,7 +216,7 @@ void assemble(const Fem *fem, const Matrix *matrix)
 Mat corner_interpolation(const Fem *fem, const Matrix *corners)
 {
     const Mesh *mesh = &fem->mesh;
-    Mat scalar, interpolation;
+    Mat scalar;
     MatCreateAIJ(PETSC_COMM_WORLD, mesh->owned, corners->rows, PETSC_DETERMINE, PETSC_DETERMINE, MAX_CORNERS,
                  NULL, MAX_CORNERS, NULL, &scalar);
     for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
@@ -242,9 +229,7 @@ Mat corner_interpolation(const Fem *fem, const Matrix *corners)
     }
     MatAssemblyBegin(scalar, MAT_FINAL_ASSEMBLY);
     MatAssemblyEnd(scalar, MAT_FINAL_ASSEMBLY);
-    MatCreateMAIJ(scalar, fem->width, &interpolation);
-    MatDestroy(&scalar);
-    return interpolation;
+    return scalar;
 }
 
 void attach_rigid_motions(const Fem *fem, const Matrix *matrix)

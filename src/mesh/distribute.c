@@ -65,8 +65,8 @@ static int next_slot(Parcels *parcels, int rank)
     return parcels->start[rank] + parcels->count[rank]++;
 }
 
-/* A shared node goes to one of its cells' ranks as if by lot, which keeps the shares even. Each rank's
- * nodes are numbered as its cells meet them, so that neighbours lie close in memory. */
+/* All nodes between two ranks go to one of them, which keeps lines of nodes whole for the smoother; the
+ * parity evens out the shares. A rank's nodes are numbered as its cells meet them, so that they lie close. */
 static void sort_by_rank(const Mesh *whole, Parcels *cells, Parcels *nodes)
 {
     int *rank = partition(whole), *owner = allocate(whole->node_count, sizeof *owner);
@@ -74,7 +74,7 @@ static void sort_by_rank(const Mesh *whole, Parcels *cells, Parcels *nodes)
     for (int c = 0; c < whole->cell_count; c++)
         for (int i = 0; i < type_of(&whole->cells[c])->nodes; i++) {
             const int n = whole->cells[c].nodes[i];
-            if (n % ++number[n] == 0) owner[n] = rank[c];
+            if (!number[n]++ || (rank[c] < owner[n]) == (rank[c] + owner[n]) % 2) owner[n] = rank[c];
         }
     *cells = make_parcels(rank, whole->cell_count, sizeof(Cell));
     *nodes = make_parcels(owner, whole->node_count, sizeof(Node));
