@@ -3,6 +3,7 @@
 #define COMMANDS_H
 
 #include "analysis/engine.h"
+#include "input/case.h"
 #include "output/folder.h"
 
 typedef struct {
@@ -38,8 +39,15 @@ void check_fit_case(Entry *document);
 Folder replace_results(const Options *options);
 /* Does the surface or probe step that the engine is at. Returns the cause of a failure. */
 const char *write_section(Engine *engine, const Schedule *schedule, Folder *folder);
-/* All sections before the engine's place, over the load path; `row` is one of the history. */
-void plot_sections(const Engine *engine, const Schedule *schedule, Folder *folder, const Row *row);
+const char *column_name(const Body *body, const Step *step, int axis);
+const char *section_file(const Schedule *schedule, int index, bool exact);
 int finish(const Engine *engine, const Step *step, const char *cause);
+
+/* ---- figures.c; `row` is the history's last ---- */
+
+void plot_point(Folder *folder, const Schedule *schedule, const Row *row);
+void plot_run(Folder *folder, const Case *c, const Row *row);
+/* All sections before the engine's place, over the load path. */
+void plot_sections(const Engine *engine, const Schedule *schedule, Folder *folder, const Row *row);
 
 #endif

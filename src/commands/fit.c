@@ -21,6 +21,9 @@ static void read_start(Entry *card, Entry *free_list, Fit *fit)
     const Values start = from_unknowns(&fit->parameters, fit->values, x);
     const DdhMaterial material = material_with(&fit->parameters, &start);
     if (!ddh_admissible(&material) || fit->parameters.start.E <= 0) judge_card(card, &fit->parameters.start);
+    if (!ddh_admissible(&fit->parameters.start))
+        warn(card->place,
+             "the start card is not admissible; its free values start at the edge of their range");
 }
 
 static Fit read_fit(Entry *document)

@@ -1,7 +1,7 @@
-/* What the commands share: the folder, yield surfaces and their figure, and the end. */
+/* What the commands share: the folder, yield surfaces, and the end. */
 #include "analysis/surface.h"
 #include "commands/commands.h"
-#include "output/plot.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,14 +18,14 @@ Folder replace_results(const Options *options)
     return folder;
 }
 
-static const char *column_name(const Body *body, const Step *step, int axis)
+const char *column_name(const Body *body, const Step *step, int axis)
 {
     return step->kind == PROBE ? body->probe_columns[axis]
                                : keep_text(text("sig_%s", component_names[step->plane[axis]]).s);
 }
 
 /* A probe's exact section goes to exact-NAME.csv. */
-static const char *section_file(const Schedule *schedule, int index, bool exact)
+const char *section_file(const Schedule *schedule, int index, bool exact)
 {
     const char *kind = !exact ? "probe" : schedule->items[index]->kind == PROBE ? "exact" : "surface";
     return keep_text(text("%s-%s.csv", kind, step_file_name(schedule, index).s).s);
@@ -65,37 +65,6 @@ const char *write_section(Engine *engine, const Schedule *schedule, Folder *fold
     free(samples), free(points);
     engine->at.item += !cause;
     return cause;
-}
-
-static int history_column(const Row *row, const char *name)
-{
-    for (int i = 0; i < row->count; i++)
-        if (!strcmp(text("%s%s", row->names[i][0], row->names[i][1]).s, name)) return i + 1;
-    return 0;
-}
-
-void plot_sections(const Engine *engine, const Schedule *schedule, Folder *folder, const Row *row)
-{
-    Panel panels[30] = {{0}}; /* one for each plane */
-    int count = 0, colour = 0;
-    for (int i = 0; i < engine->at.item; i++) {
-        const Step *step = schedule->items[i];
-        if (step->kind == RAMP) continue;
-        const char *x = column_name(engine->body, step, 0), *y = column_name(engine->body, step, 1);
-        const char *name = keep_text(step_file_name(schedule, i).s);
-        Panel *panel = panels;
-        while (panel->count && (strcmp(panel->x_label, x) != 0 || strcmp(panel->y_label, y) != 0)) panel++;
-        if (!panel->count) {
-            *panel = (Panel){"Yield surfaces", x, y, .equal_axes = true}, count++;
-            add_series(panel, (Series){"history.csv", "load path", history_column(row, x),
-                                       history_column(row, y), DASHES, 0});
-        }
-        add_series(panel, (Series){section_file(schedule, i, true), name, 1, 2, LOOP, ++colour});
-        if (step->kind == PROBE)
-            add_series(panel, (Series){section_file(schedule, i, false),
-                                       keep_text(text("%s, probed", name).s), 1, 2, MARKS, colour});
-    }
-    if (count) plot(folder, "surfaces", panels, count);
 }
 
 int finish(const Engine *engine, const Step *step, const char *cause)

@@ -2,7 +2,6 @@
 #include "analysis/specimen.h"
 #include "commands/commands.h"
 #include "output/fields.h"
-#include "output/plot.h"
 
 static const char CHECKPOINT[] = "checkpoint.h5";
 
@@ -119,49 +118,6 @@ static const char *do_increment(Run *run, const Step *step)
     return cause;
 }
 
-static void plot_history(Run *run)
-{
-    static const char *const pairs[][2] = {{".displacement", ".force"},
-                                           {".twist", ".torque"},
-                                           {".strain", ".stress"},
-                                           {".shear_strain", ".shear_stress"}};
-    static const char *const forces[] = {".fx", ".fy", ".fz"};
-    const Case *c = run->c;
-    const Row *row = &run->row;
-    Panel panels[2 * MAX_GRIPS + 3] = {{0}}, reactions = {"Reactions", "time", .y_label = "force"};
-    bool driven[2 * MAX_GRIPS] = {false};
-    int count = 0;
-    for (int i = 0; i < c->schedule.count; i++)
-        for (const Setting *s = c->schedule.items[i]->settings; s; s = s->next)
-            if (s->channel < 2 * c->grip_count) driven[s->channel] = true;
-    for (int i = 0; i < 2 * c->grip_count + (c->gauge.grip >= 0 ? 2 : 0); i++) {
-        const bool gauge = i >= 2 * c->grip_count;
-        const char *name = gauge ? "gauge" : c->mesh.groups[c->grips[i / 2].group].name,
-                   *const *pair = pairs[i % 2 + 2 * gauge];
-        if (!driven[gauge ? 2 * c->gauge.grip + i % 2 : i]) continue;
-        panels[count] = (Panel){name, pair[0] + 1, .y_label = pair[1] + 1};
-        add_series(&panels[count++], (Series){"history.csv", NULL, column_of(row, name, pair[0]),
-                                              column_of(row, name, pair[1]), LINE, 1});
-    }
-    for (int group = 0; group < c->mesh.group_count; group++)
-        for (int i = 0; i < COUNT(forces); i++) {
-            const char *name = c->mesh.groups[group].name;
-            if (i < c->components && run->specimen->fem->held[group] >> i & 1U)
-                add_series(&reactions, (Series){"history.csv", keep_text(text("%s%s", name, forces[i]).s),
-                                                column_of(row, "time", ""), column_of(row, name, forces[i]),
-                                                LINE, reactions.count + 1});
-        }
-    for (int i = 0; i < c->grip_count && !count; i++) /* grips that only hold */
-        add_series(&reactions, (Series){"history.csv",
-                                        keep_text(text("%s.force", c->mesh.groups[c->grips[i].group].name).s),
-                                        column_of(row, "time", ""),
-                                        column_of(row, c->mesh.groups[c->grips[i].group].name, ".force"),
-                                        LINE, reactions.count + 1});
-    if (reactions.count) panels[count++] = reactions;
-    plot(&run->folder, "history", panels, count);
-    plot_sections(&run->specimen->engine, &c->schedule, &run->folder, row);
-}
-
 static void say_work(const Run *run)
 {
     const Linear *linear = &run->specimen->newton->linear;
@@ -195,8 +151,7 @@ int run_command(const Options *options)
     }
     if (!cause) checkpoint(&run);
     close_fields(run.fields), close_journal(&run.history);
-
-    plot_history(&run);
+    plot_run(&run.folder, run.c, &run.row), plot_sections(engine, schedule, &run.folder, &run.row);
     say_work(&run);
     const int code = stopping ? EXIT_STOPPED : finish(engine, step, cause);
     if (stopping) say("Stopped at time %g with a checkpoint; continue with --restart", engine->time);

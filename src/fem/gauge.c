@@ -23,29 +23,19 @@ static bool pierce(const Grip *grip, const Section *section, int ray, const Cell
                    double x[][3], double xi[3], double *radius, bool *leaves)
 {
     const CellType *type = type_of(cell);
-    double origin[3], tangent[2][3], axis[3] = {0}, across[3],
-                                     st[2] = {0.4, type->shape->dimension == 3 ? 0.4 : 0};
-    side_frame(type, side, origin, tangent);
+    double axis[3] = {0}, across[3], st[2] = {0.4, type->shape->dimension == 3 ? 0.4 : 0};
     axis[grip->axis] = 1;
     cross3(axis, section->outward[ray], across);
     for (int iteration = 0; iteration < 20; iteration++) {
-        ShapeValues shape;
-        double edge[2][3] = {{0}}, arm[3], normal[3];
-        for (int i = 0; i < 3; i++) xi[i] = origin[i] + st[0] * tangent[0][i] + st[1] * tangent[1][i];
-        shape_functions(type, xi, &shape);
-        const Mapping map = map_point(type, &shape, x);
-        for (int i = 0; i < 3; i++) {
-            arm[i] = map.x[i] - grip->origin[i];
-            for (int j = 0; j < 3; j++)
-                edge[0][i] += tangent[0][j] * map.along[j][i], edge[1][i] += tangent[1][j] * map.along[j][i];
-        }
-        cross3(edge[0], edge[1], normal);
-        const double determinant = dot3(normal, section->outward[ray]);
-        if (fabs(determinant) < 1e-6 * sqrt(dot3(normal, normal)))
-            return false; /* the ray runs along the side */
-        const double high = map.x[grip->axis] - section->position, off = dot3(arm, across);
-        const double ds = (high * dot3(edge[1], across) - off * dot3(edge[1], axis)) / -determinant;
-        const double dt = (off * dot3(edge[0], axis) - high * dot3(edge[0], across)) / -determinant;
+        const SidePoint p = map_side(type, side, st, x);
+        double arm[3];
+        for (int i = 0; i < 3; i++) arm[i] = p.x[i] - grip->origin[i], xi[i] = p.xi[i];
+        const double determinant = dot3(p.normal, section->outward[ray]);
+        if (fabs(determinant) < 1e-6 * sqrt(dot3(p.normal, p.normal)))
+            return false; /* it runs along the ray */
+        const double high = p.x[grip->axis] - section->position, off = dot3(arm, across);
+        const double ds = (off * dot3(p.along[1], axis) - high * dot3(p.along[1], across)) / determinant;
+        const double dt = (high * dot3(p.along[0], across) - off * dot3(p.along[0], axis)) / determinant;
         st[0] -= ds, st[1] -= dt;
         if (fabs(ds) + fabs(dt) > 1e-10) continue;
         *radius = dot3(arm, section->outward[ray]), *leaves = determinant > 0;

@@ -46,7 +46,7 @@ static PetscErrorCode multiply(Mat tangent, Vec x, Vec y)
     return 0;
 }
 
-/* Keeps the accounts that decide when a new set-up pays. They depend on no clock, so runs repeat exactly. */
+/* Keeps the accounts that decide when a new set-up pays. They use no clock, so all ranks decide alike. */
 static PetscErrorCode after_solve(KSP ksp, Vec b, Vec x, void *context)
 {
     (void)x;
@@ -88,6 +88,7 @@ static void use_factor(PC pc, PCType type)
     PCSetType(pc, type);
 #ifdef PETSC_HAVE_MUMPS
     PCFactorSetMatSolverType(pc, MATSOLVERMUMPS);
+    default_option("", "mat_mumps_icntl_14", "100"); /* room for the pivots that yielding delays */
 #endif
 }
 
@@ -152,8 +153,8 @@ static void use_p_multigrid(Linear *linear, PC pc)
     KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 5);
     KSPChebyshevEstEigSet(smoother, 0, 0.025, 0, 1.1);
     PCSetType(on_nodes, PCBJACOBI);
-    default_option("mg_levels_", "sub_pc_factor_mat_ordering_type",
-                   MATORDERINGRCM); /* ILU is then exact on a line */
+    /* In this order ILU is exact on a line. */
+    default_option("mg_levels_", "sub_pc_factor_mat_ordering_type", MATORDERINGRCM);
     PCMGGetCoarseSolve(pc, &coarse), KSPGetPC(coarse, &on_corners);
     Mat matrix = linear->thinned ? linear->thinned : linear->matrix.mat;
     KSPSetOperators(coarse, matrix, matrix);
@@ -188,7 +189,6 @@ void build_preconditioner(Linear *linear)
                     two_levels ? linear->blocks.mat : linear->matrix.mat);
     KSPSetType(linear->ksp, method == DIRECT ? KSPPREONLY : method == USERS_OWN ? KSPGMRES : KSPFGMRES);
     KSPGMRESSetRestart(linear->ksp, 40);
-
     KSPSetTolerances(linear->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, methods[method].patience);
     KSPSetFromOptions(linear->ksp);
     if (!two_levels) renew(linear);
@@ -214,6 +214,12 @@ void set_accuracy(Linear *linear, double reduction)
 
 bool strengthen(Linear *linear)
 {
+    PC pc;
+    PCFailedReason reason;
+    KSPGetPC(linear->ksp, &pc), PCGetFailedReason(pc, &reason);
+    if (on_any_rank(reason == PC_FACTOR_OUTMEMORY))
+        fail(EXIT_SYSTEM, "ddh: the direct solver is out of memory; use more nodes or a coarser mesh. "
+                          "Earlier results are kept");
     if (!linear->fresh) return linear->stale = true;
     if (methods[linear->method].stronger == linear->method) return false;
     linear->method = methods[linear->method].stronger;

@@ -62,6 +62,15 @@ static double rounding_force(const Newton *newton)
            sqrt(inner(fem, newton->after.last_increment, newton->after.last_increment));
 }
 
+/* Past a limit load the motion has no bound. Giving up early keeps that from looking like a weak linear
+ * solver. */
+static bool runs_away(const Newton *newton)
+{
+    double largest = 0;
+    if (newton->driven_count && newton->fem->yielding) VecNorm(newton->evaluated, NORM_INFINITY, &largest);
+    return largest > 10 * newton->fem->mesh.whole.size;
+}
+
 static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, PetscReal x_norm, PetscReal step_norm,
                                        PetscReal f_norm, SNESConvergedReason *reason, void *context)
 {
@@ -79,7 +88,7 @@ static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, PetscReal 
     newton->errors[iteration % 3] = newton->error;
     if (newton->stalled)
         *reason = SNES_DIVERGED_LINEAR_SOLVE;
-    else if (!isfinite(newton->error))
+    else if (!isfinite(newton->error) || runs_away(newton))
         *reason = SNES_DIVERGED_FUNCTION_DOMAIN;
     else if (newton->error <= newton->goal)
         *reason = SNES_CONVERGED_FNORM_RELATIVE;
@@ -187,6 +196,7 @@ static void predict(Newton *newton, Move move)
 static bool iterate(Newton *newton, bool elastic, int *iterations)
 {
     SNESConvergedReason reason;
+    const int most = *iterations + 3 * MAX_ITERATIONS;
     do {
         Mat a, p;
         PetscInt count = 0;
@@ -196,7 +206,7 @@ static bool iterate(Newton *newton, bool elastic, int *iterations)
         SNESSolve(newton->snes, NULL, newton->increment);
         SNESGetConvergedReason(newton->snes, &reason), SNESGetIterationNumber(newton->snes, &count);
         *iterations += (int)count;
-    } while (reason == SNES_DIVERGED_LINEAR_SOLVE && strengthen(&newton->linear));
+    } while (reason == SNES_DIVERGED_LINEAR_SOLVE && *iterations < most && strengthen(&newton->linear));
     return reason > 0;
 }
 

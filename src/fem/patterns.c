@@ -27,26 +27,17 @@ static void add_side_load(const Fem *fem, const Channel *channel, const Cell *ce
     const CellType *type = type_of(cell);
     const Quadrature rule =
         gauss_points(type->shape->dimension - 1, side_corner_count(type, side) == 3 ? 2 : 0, 3);
-    double x[MAX_NODES][3], origin[3], tangent[2][3];
+    double x[MAX_NODES][3];
     cell_coordinates(&fem->mesh, cell, x);
-    side_frame(type, side, origin, tangent);
     for (int q = 0; q < rule.count; q++) {
-        double xi[3], edge[2][3] = {{0}}, area[3];
-        ShapeValues shape;
-        for (int i = 0; i < 3; i++)
-            xi[i] = origin[i] + rule.xi[q][0] * tangent[0][i] + rule.xi[q][1] * tangent[1][i];
-        shape_functions(type, xi, &shape);
-        const Mapping map = map_point(type, &shape, x);
-        for (int j = 0; j < 3; j++)
-            for (int i = 0; i < 3; i++)
-                edge[0][i] += tangent[0][j] * map.along[j][i], edge[1][i] += tangent[1][j] * map.along[j][i];
-        cross3(edge[0], edge[1], area);
+        const SidePoint point = map_side(type, side, rule.xi[q], x);
+        const double weight = rule.weight[q] * depth_at(fem->c, point.x),
+                     area = sqrt(dot3(point.normal, point.normal));
         for (int i = 0; i < fem->width; i++) {
             const double load =
-                channel->kind == PRESSURE ? -area[i] : (i == channel->component) * sqrt(dot3(area, area));
+                channel->kind == PRESSURE ? -point.normal[i] : (i == channel->component) * area;
             for (int a = 0; a < type->nodes; a++)
-                forces[cell->nodes[a] * fem->width + i] +=
-                    rule.weight[q] * depth_at(fem->c, map.x) * shape.N[a] * load;
+                forces[cell->nodes[a] * fem->width + i] += weight * point.shape.N[a] * load;
         }
     }
 }

@@ -66,7 +66,8 @@ int side_corner_count(const CellType *type, int side)
     return (int)strlen(type->shape->side_corners[side]);
 }
 
-void side_frame(const CellType *type, int side, double origin[3], double tangent[2][3])
+/* A side is the set xi = origin + s tangent[0] + t tangent[1]. In 2D the second points out of the plane. */
+static void side_frame(const CellType *type, int side, double origin[3], double tangent[2][3])
 {
     const char *corners = type->shape->side_corners[side];
     node_position(type, corners[0] - '0', origin);
@@ -166,4 +167,20 @@ Mapping map_point(const CellType *type, const ShapeValues *values, double nodes[
     cross3(map.along[0], map.along[1], normal);
     map.determinant = dot3(normal, map.along[2]);
     return map;
+}
+
+SidePoint map_side(const CellType *type, int side, const double st[2], double nodes[][3])
+{
+    SidePoint point = {.along = {{0}}};
+    double origin[3], tangent[2][3];
+    side_frame(type, side, origin, tangent);
+    for (int i = 0; i < 3; i++) point.xi[i] = origin[i] + st[0] * tangent[0][i] + st[1] * tangent[1][i];
+    shape_functions(type, point.xi, &point.shape);
+    const Mapping map = map_point(type, &point.shape, nodes);
+    memcpy(point.x, map.x, sizeof map.x);
+    for (int k = 0; k < 2; k++)
+        for (int i = 0; i < 3; i++)
+            for (int j = 0; j < 3; j++) point.along[k][i] += tangent[k][j] * map.along[j][i];
+    cross3(point.along[0], point.along[1], point.normal);
+    return point;
 }

@@ -31,9 +31,6 @@ int node_at(const CellType *type, const double xi[3]); /* -1 if there is none */
 int mirrored_node(const CellType *type, int node);     /* with the first two reference axes swapped */
 bool node_on_side(const CellType *type, int node, int side);
 int side_corner_count(const CellType *type, int side);
-/* A side is the set xi = origin + s tangent[0] + t tangent[1]; their cross product points outward.
- * In 2D the second tangent is the unit vector out of the plane. */
-void side_frame(const CellType *type, int side, double origin[3], double tangent[2][3]);
 
 typedef struct {
     double N[MAX_NODES], dN[MAX_NODES][3];
@@ -47,6 +44,15 @@ typedef struct {
 } Mapping;
 
 Mapping map_point(const CellType *type, const ShapeValues *values, double nodes[][3]);
+
+/* The point (s, t) of a side: the derivatives of x by s and t, and their cross product, which points outward.
+ */
+typedef struct {
+    ShapeValues shape;
+    double xi[3], x[3], along[2][3], normal[3];
+} SidePoint;
+
+SidePoint map_side(const CellType *type, int side, const double st[2], double nodes[][3]);
 
 static inline double dot3(const double a[3], const double b[3])
 {

@@ -116,11 +116,19 @@ void cell_coordinates(const Mesh *mesh, const Cell *cell, double x[MAX_NODES][3]
 const Region *region_named(const MeshRequest *request, const char *name);
 Text gmsh_version(void);
 
+/* One of the file's groups, and the case's groups that it makes up. */
+typedef struct {
+    int dimension, tag;
+    char *name;
+    GroupSet groups;
+} Physical;
+
 /* The stages of make_mesh(). */
 Text checked_copy(const MeshRequest *request, int *msh_version);
 void remove_copy(void);
 const char *geo_spelling(const MeshRequest *request, const GeoParameter *parameter);
 void read_with_gmsh(MeshRequest *request, Mesh *mesh);
+void match_group(MeshRequest *request, int index, Physical *physicals, size_t count, const Mesh *mesh);
 void connect_cells(const MeshRequest *request, Mesh *mesh);
 void complete_groups(MeshRequest *request, Mesh *mesh);
 

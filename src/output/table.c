@@ -16,7 +16,8 @@ void put(Row *row, double value, const char *name, const char *suffix)
 int column_of(const Row *row, const char *name, const char *suffix)
 {
     for (int i = 0; i < row->count; i++)
-        if (!strcmp(row->names[i][0], name) && !strcmp(row->names[i][1], suffix)) return i + 1;
+        if (!strcmp(text("%s%s", row->names[i][0], row->names[i][1]).s, text("%s%s", name, suffix).s))
+            return i + 1;
     return 0;
 }
 

@@ -102,7 +102,7 @@ class Newton(Test):
         self.same_history("cut increments", step_ends(history), {k: v for k, v in step_ends(self.solve(case)).items() if k != "increment"}, 0.03)
 
     def test_limit_load(self):
-        for case, ranks in ((tube(PERFECT, [], n_length=2), 2), (tube_2d(PERFECT, []), 1)):
+        for case, ranks in ((tube(PERFECT, [], n_length=2), 2), (tube(PERFECT, [], n_length=8), 1), (tube_2d(PERFECT, []), 1)):
             history = self.solve(changed(case, steps=[ramp(7, top={"force": 300 * AREA})]), ranks=ranks, code=3)
             self.assertEqual(self.last.stderr.count("limit load"), 1)
             self.close("limit force", history["top.force"][-1], 200 * AREA, 1e-3)
