@@ -1,6 +1,6 @@
 """Renders a result folder at its last time, coloured by the size of the distortion, |r|.
 
-usage: pvpython render.py FOLDER [IMAGE]      (with no display: xvfb-run pvpython ...)
+usage: pvpython render.py FOLDER [IMAGE]      (with no display: xvfb-run -a -s -noreset pvpython ...)
 """
 import os
 import sys

@@ -98,7 +98,7 @@ static bool next_frame(FILE *list, long *row, double *time)
     return true;
 }
 
-/* The index is replaced whole. It takes at most a twentieth of the time, however long it grows. */
+/* The index is replaced whole. Once it is long, it gets a twentieth of the time and no more. */
 void write_index(Fields *fields)
 {
     if (world_rank == 0) {
@@ -113,7 +113,7 @@ void write_index(Fields *fields)
         fputs("</Grid>\n</Domain>\n</Xdmf>\n", xml);
         if (list) fclose(list);
         finish_file(xml, path.s);
-        fields->index_due = seconds_now() + 20 * (seconds_now() - start);
+        fields->index_due = seconds_now() + 20 * (seconds_now() - start - 0.003);
     }
     agree();
 }
