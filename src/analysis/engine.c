@@ -84,7 +84,8 @@ Text failure_message(const Engine *engine, const Step *step, const char *cause)
         loaded = loaded ||
                  ((c->mode == BY_LOAD || c->mode == BY_GAUGE_STRESS) && (c->target != 0 || c->value != 0));
     const char *advice =
-        strstr(cause, "convex") ? "Start from |r0| <= 1.5 A2, or use ddh-saturating"
+        strstr(cause, "convex")  ? "Start from |r0| <= 1.5 A2, or use ddh-saturating"
+        : strstr(cause, "PETSc") ? "Choose another, or leave the choice to ddh"
         : loaded || step->kind == PROBE
             ? "The load is probably past the limit load; lower it, or control the motion instead"
             : "Check the material for softening, and the supports";

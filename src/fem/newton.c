@@ -126,6 +126,30 @@ static PetscErrorCode shorten_step(SNESLineSearch search, Vec x, Vec y, Vec next
     return 0;
 }
 
+/* PETSc's other methods judge a step by the residual alone, which leaves out a driven grip's mismatch. */
+static SNESLineSearch usable_line_search(const Newton *newton)
+{
+    const Case *c = newton->fem->c;
+    SNESLineSearch search;
+    SNESType method;
+    SNESLineSearchType kind;
+    bool driven = false;
+    for (int i = 0; i < c->schedule.count; i++) {
+        driven = driven || c->schedule.items[i]->kind == PROBE;
+        for (const Setting *s = c->schedule.items[i]->settings; s; s = s->next)
+            driven = driven || (s->channel < 2 * c->grip_count && s->mode != BY_MOTION);
+    }
+    SNESGetType(newton->snes, &method), SNESGetLineSearch(newton->snes, &search),
+        SNESLineSearchGetType(search, &kind);
+    if (driven && (strcmp(method, SNESNEWTONLS) != 0 || strcmp(kind, SNESLINESEARCHBASIC) != 0)) {
+        warn((Place){"command line", 0}, "force and gauge control need ddh's own line search, so -snes_type "
+                                         "and -snes_linesearch_type are passed over");
+        SNESSetType(newton->snes, SNESNEWTONLS), SNESGetLineSearch(newton->snes, &search);
+        SNESLineSearchSetType(search, SNESLINESEARCHBASIC);
+    }
+    return search;
+}
+
 Newton *create_newton(Fem *fem)
 {
     Newton *newton = allocate(1, sizeof *newton);
@@ -144,9 +168,10 @@ Newton *create_newton(Fem *fem)
     SNESSetTolerances(newton->snes, 0, 0, 0, MAX_ITERATIONS, PETSC_DEFAULT);
     SNESGetLineSearch(newton->snes, &search);
     SNESLineSearchSetType(search, SNESLINESEARCHBASIC);
+    SNESSetFromOptions(newton->snes);
+    search = usable_line_search(newton);
     SNESLineSearchSetPreCheck(search, complete_step, newton);
     SNESLineSearchSetPostCheck(search, shorten_step, newton);
-    SNESSetFromOptions(newton->snes);
     PetscOptionsHasName(NULL, NULL, "-snes_atol", &absolute),
         PetscOptionsHasName(NULL, NULL, "-snes_rtol", &relative);
     newton->users_tolerance = absolute || relative;
@@ -206,7 +231,8 @@ static bool iterate(Newton *newton, bool elastic, int *iterations)
         SNESSolve(newton->snes, NULL, newton->increment);
         SNESGetConvergedReason(newton->snes, &reason), SNESGetIterationNumber(newton->snes, &count);
         *iterations += (int)count;
-    } while (reason == SNES_DIVERGED_LINEAR_SOLVE && *iterations < most && strengthen(&newton->linear));
+        newton->stalled = reason == SNES_DIVERGED_LINEAR_SOLVE;
+    } while (newton->stalled && *iterations < most && strengthen(&newton->linear));
     return reason > 0;
 }
 
@@ -231,5 +257,8 @@ const char *solve_increment(Newton *newton, const Control *controls, Move move, 
         evaluate(newton, newton->increment); /* a no-op, unless PETSc's options chose another solver */
     converged = converged && newton->error <= newton->goal;
     PetscLogEventEnd(solve_event, 0, 0, 0, 0);
-    return converged ? NULL : newton->cause ? newton->cause : "Newton's method does not converge";
+    if (converged || newton->cause) return newton->cause;
+    return newton->stalled && newton->linear.method == USERS_OWN
+               ? "the linear solver of the PETSc options does not converge"
+               : "Newton's method does not converge";
 }

@@ -21,6 +21,16 @@ class Methods(Test):
             self.same_history(options, self.solve(case, *options.split(), ranks=2), expected, 1e-4)
             self.assertEqual(self.last.stderr, "")
 
+    def test_other_line_searches(self):
+        for steps in (STEPS[:2], STEPS):
+            case = tube_2d(card("ddh-saturating"), steps, "fixed")
+            expected = self.solve(case)
+            for kind in ("bt", "l2"):
+                self.same_history(kind, self.solve(case, "-snes_linesearch_type", kind), expected, 1e-4)
+                self.assertEqual("own line search" in self.last.stderr, steps is STEPS)
+        self.solve(case, "-pc_type", "jacobi", "-ksp_max_it", 1, code=3)
+        self.assertIn("linear solver of the PETSc options", self.last.stderr)
+
     def test_hard_problems(self):
         nearly_incompressible = {**LINEAR, "elastic": {"E": E, "nu": 0.499}}
         self.assertIn("p-multigrid", self.against_direct("perfect plasticity", tube(PERFECT, STEPS, "fixed", **SIZE)))
