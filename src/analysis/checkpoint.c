@@ -111,7 +111,8 @@ static Tables open_tables(const Fem *fem)
 
 static void close_tables(Tables *tables)
 {
-    destroy_shuffle(&tables->nodes), destroy_shuffle(&tables->cells);
+    destroy_shuffle(&tables->nodes);
+    destroy_shuffle(&tables->cells);
     free(tables->node_rows), free(tables->cell_rows);
 }
 
@@ -164,7 +165,8 @@ void write_checkpoint(const Specimen *specimen, const char *path)
     put_shuffled(&file, "nodes", &tables.nodes, NODE_WIDTH, tables.node_rows);
     put_shuffled(&file, "cells", &tables.cells, tables.cell_width, tables.cell_rows);
     finish_hdf(&file, true);
-    close_tables(&tables), free(values);
+    close_tables(&tables);
+    free(values);
 }
 
 static void read_controls(Specimen *specimen, Hdf *file)
@@ -205,5 +207,7 @@ void read_checkpoint(Specimen *specimen, const char *path)
     get_shuffled(&file, "nodes", &tables.nodes, NODE_WIDTH, tables.node_rows);
     get_shuffled(&file, "cells", &tables.cells, tables.cell_width, tables.cell_rows);
     exchange(fem, solution, &tables, false);
-    H5Fclose(file.id), close_tables(&tables), free(stored);
+    H5Fclose(file.id);
+    close_tables(&tables);
+    free(stored);
 }

@@ -46,10 +46,13 @@ static void report_point(const Body *body, Row *row)
     const DdhMaterial *material = &((const Point *)body)->material;
     const double *state = body->now;
     double tensor[6];
-    ddh_strain(material, state, tensor), put_tensor(row, "eps_", tensor);
+    ddh_strain(material, state, tensor);
+    put_tensor(row, "eps_", tensor);
     put_tensor(row, "sig_", &state[DDH_STRESS]);
-    put(row, state[DDH_P], "p", ""), put(row, state[DDH_K], "k", "");
-    ddh_backstress(material, state, tensor), put_tensor(row, "alpha_", tensor);
+    put(row, state[DDH_P], "p", "");
+    put(row, state[DDH_K], "k", "");
+    ddh_backstress(material, state, tensor);
+    put_tensor(row, "alpha_", tensor);
     if (ddh_model_distortion_size(material->model) == 6)
         put_tensor(row, "r_", &state[ddh_distortion_offset(material)]);
     put(row, ddh_stored_energy(material, state), "stored_energy", "");

@@ -25,8 +25,8 @@ static double find_centre(const Body *body, Pair centre)
     double sums[4] = {0}, alpha[6];
     for (const Sample *s = samples; s < samples + count; s++) {
         ddh_backstress(s->material, s->state, alpha);
-        sums[0] += s->weight * 1.5 * tensor_dot(alpha, s->axes[0]),
-            sums[1] += s->weight * 0.5 * tensor_dot(alpha, s->axes[1]);
+        sums[0] += s->weight * 1.5 * tensor_dot(alpha, s->axes[0]);
+        sums[1] += s->weight * 0.5 * tensor_dot(alpha, s->axes[1]);
         sums[2] += s->weight * s->state[DDH_K], sums[3] += s->weight;
     }
     free(samples);

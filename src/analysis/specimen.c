@@ -65,7 +65,8 @@ static void report_specimen(const Body *body, Row *row)
 static void set_axes(const Grip *grip, const double x[3], Sample *sample)
 {
     double a[3], t[3];
-    grip_pattern_at(grip, AXIAL, x, a), grip_pattern_at(grip, TWIST, x, t);
+    grip_pattern_at(grip, AXIAL, x, a);
+    grip_pattern_at(grip, TWIST, x, t);
     const double radius = fmax(sqrt(dot3(t, t)), 1e-300);
     for (int i = 0; i < 3; i++) {
         sample->axes[0][i] = a[i];
@@ -134,6 +135,7 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
 
 void destroy_specimen(Specimen *specimen)
 {
-    destroy_newton(specimen->newton), destroy_fem(specimen->fem);
+    destroy_newton(specimen->newton);
+    destroy_fem(specimen->fem);
     free(specimen->body.now), free(specimen->body.next), free(specimen);
 }

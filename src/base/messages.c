@@ -62,7 +62,8 @@ void say(const char *format, ...)
     Text message;
     FORMAT_INTO(message, format);
     end_progress();
-    puts(message.s), fflush(stdout);
+    puts(message.s);
+    fflush(stdout);
 }
 
 /* Open MPI hands its ranks a terminal even when it writes to a log, so ask where the launcher writes. */
@@ -81,5 +82,6 @@ void progress(const char *format, ...)
     Text message;
     FORMAT_INTO(message, format);
     line_is_open = on_terminal();
-    printf(line_is_open ? "\r%s\033[K" : "%s\n", message.s), fflush(stdout);
+    printf(line_is_open ? "\r%s\033[K" : "%s\n", message.s);
+    fflush(stdout);
 }

@@ -82,7 +82,8 @@ static void check_case(Entry *document)
     say("%d nodes, %ld unknowns; %d steps, %d increments; solver: %s", mesh.whole.nodes,
         (long)mesh.whole.nodes * c->components, c->schedule.ramps, c->schedule.increments,
         method_name(specimen->newton->linear.method));
-    destroy_specimen(specimen), free_mesh(&mesh);
+    destroy_specimen(specimen);
+    free_mesh(&mesh);
 }
 
 int check_command(const Options *options)

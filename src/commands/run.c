@@ -34,7 +34,8 @@ static void record(Run *run, bool with_fields)
 static void checkpoint(Run *run)
 {
     PetscLogEventBegin(output_event, 0, 0, 0, 0);
-    sync_journal(&run->history), sync_journal(&run->fields->frames);
+    sync_journal(&run->history);
+    sync_journal(&run->fields->frames);
     write_checkpoint(run->specimen, in_folder(&run->folder, CHECKPOINT).s);
     run->checkpoint_at = seconds_now();
     PetscLogEventEnd(output_event, 0, 0, 0, 0);
@@ -150,8 +151,10 @@ int run_command(const Options *options)
             checkpoint(&run);
     }
     if (!cause) checkpoint(&run);
-    close_fields(run.fields), close_journal(&run.history);
-    plot_run(&run.folder, run.c, &run.row), plot_sections(engine, schedule, &run.folder, &run.row);
+    close_fields(run.fields);
+    close_journal(&run.history);
+    plot_run(&run.folder, run.c, &run.row);
+    plot_sections(engine, schedule, &run.folder, &run.row);
     say_work(&run);
     const int code = stopping ? EXIT_STOPPED : finish(engine, step, cause);
     if (stopping) say("Stopped at time %g with a checkpoint; continue with --restart", engine->time);

@@ -7,7 +7,10 @@ PetscLogEvent material_event, assembly_event, operator_event, solve_event, outpu
 void register_events(void)
 {
     /* -log_view needs the same events in the same order on all ranks, and only rank 0 partitions. */
-    ISInitializePackage(), PetscSFInitializePackage(), VecInitializePackage(), MatInitializePackage();
+    ISInitializePackage();
+    PetscSFInitializePackage();
+    VecInitializePackage();
+    MatInitializePackage();
     PetscClassId id;
     PetscClassIdRegister("ddh", &id);
     PetscLogEventRegister("ddhMaterial", id, &material_event);
@@ -70,7 +73,8 @@ void destroy_fem(Fem *fem)
     for (int i = 0; i < 2 * MAX_GRIPS; i++) free(fem->motion[i]);
     free(fem->batches), free(fem->first_state), free(fem->support_of), free(fem->supports);
     free(fem->gauge.strain[0]), free(fem->gauge.strain[1]);
-    VecDestroy(&fem->in), VecDestroy(&fem->out);
+    VecDestroy(&fem->in);
+    VecDestroy(&fem->out);
     free_mesh(&fem->mesh);
     free(fem);
 }

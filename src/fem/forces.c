@@ -96,7 +96,8 @@ const char *internal_forces(Fem *fem, const double *states, const double *increm
             update_cell(fem, batch, lane, values, &sweep);
         add_batch_forces(batch, values, sum);
     }
-    close_input(fem), close_output(fem, forces);
+    close_input(fem);
+    close_output(fem, forces);
     double flags[2] = {sweep.yielding, sweep.failed != NULL};
     sum_over_ranks(flags, 2);
     fem->yielding = flags[0] > 0;
@@ -110,7 +111,8 @@ void stiffness_times(const Fem *fem, const double *x, bool projected, double *y)
     const double *displacement = open_input(fem, x, projected);
     double *sum = open_output(fem);
     for (int i = 0; i < fem->batch_count; i++) add_batch_stiffness_times(&fem->batches[i], displacement, sum);
-    close_input(fem), close_output(fem, y);
+    close_input(fem);
+    close_output(fem, y);
     if (projected) project(fem, y);
     PetscLogEventEnd(operator_event, 0, 0, 0, 0);
 }

@@ -40,9 +40,11 @@ static PetscErrorCode multiply(Mat tangent, Vec x, Vec y)
     const double *in = NULL;
     double *out = NULL;
     MatShellGetContext(tangent, (void *)&fem);
-    VecGetArrayRead(x, &in), VecGetArrayWrite(y, &out);
+    VecGetArrayRead(x, &in);
+    VecGetArrayWrite(y, &out);
     stiffness_times(fem, in, true, out);
-    VecRestoreArrayRead(x, &in), VecRestoreArrayWrite(y, &out);
+    VecRestoreArrayRead(x, &in);
+    VecRestoreArrayWrite(y, &out);
     return 0;
 }
 
@@ -53,7 +55,9 @@ static PetscErrorCode after_solve(KSP ksp, Vec b, Vec x, void *context)
     Linear *linear = context;
     PetscInt iterations = 0;
     double start = 0, end = 0;
-    KSPGetIterationNumber(ksp, &iterations), KSPGetResidualNorm(ksp, &end), VecNorm(b, NORM_2, &start);
+    KSPGetIterationNumber(ksp, &iterations);
+    KSPGetResidualNorm(ksp, &end);
+    VecNorm(b, NORM_2, &start);
     linear->solves++, linear->iterations += iterations;
     if (!(end > 0 && start > end)) return 0;
     const double decades = 1 + log10(start / end); /* the first one comes cheap */
@@ -74,13 +78,16 @@ void start_linear(Linear *linear, Fem *fem, KSP ksp)
 
 static void destroy_matrices(Linear *linear)
 {
-    destroy_matrix(&linear->matrix), destroy_matrix(&linear->blocks);
-    MatDestroy(&linear->thinning), MatDestroy(&linear->thinned);
+    destroy_matrix(&linear->matrix);
+    destroy_matrix(&linear->blocks);
+    MatDestroy(&linear->thinning);
+    MatDestroy(&linear->thinned);
 }
 
 void stop_linear(Linear *linear)
 {
-    MatDestroy(&linear->tangent), destroy_matrices(linear);
+    MatDestroy(&linear->tangent);
+    destroy_matrices(linear);
 }
 
 static void use_factor(PC pc, PCType type)
@@ -117,7 +124,9 @@ static Mat coarse_interpolation(Linear *linear)
         MatConvert(linear->thinning, MATAIJ, MAT_INPLACE_MATRIX, &linear->thinning);
     }
     MatCreateMAIJ(lines ? both : corners, fem->width, &interpolation);
-    MatDestroy(&corners), MatDestroy(&lines), MatDestroy(&both);
+    MatDestroy(&corners);
+    MatDestroy(&lines);
+    MatDestroy(&both);
     return interpolation;
 }
 
@@ -148,14 +157,16 @@ static void use_p_multigrid(Linear *linear, PC pc)
     PCMGSetLevels(pc, 2, NULL);
     PCMGSetInterpolation(pc, 1, interpolation);
     MatDestroy(&interpolation);
-    PCMGGetSmoother(pc, 1, &smoother), KSPGetPC(smoother, &on_nodes);
+    PCMGGetSmoother(pc, 1, &smoother);
+    KSPGetPC(smoother, &on_nodes);
     KSPSetOperators(smoother, linear->tangent, linear->blocks.mat);
     KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 5);
     KSPChebyshevEstEigSet(smoother, 0, 0.025, 0, 1.1);
     PCSetType(on_nodes, PCBJACOBI);
     /* In this order ILU is exact on a line. */
     default_option("mg_levels_", "sub_pc_factor_mat_ordering_type", MATORDERINGRCM);
-    PCMGGetCoarseSolve(pc, &coarse), KSPGetPC(coarse, &on_corners);
+    PCMGGetCoarseSolve(pc, &coarse);
+    KSPGetPC(coarse, &on_corners);
     Mat matrix = linear->thinned ? linear->thinned : linear->matrix.mat;
     KSPSetOperators(coarse, matrix, matrix);
     if (linear->method == TWO_LEVEL)
@@ -171,7 +182,9 @@ void build_preconditioner(Linear *linear)
     const bool cholesky = method == REUSED_FACTOR;
     PC pc;
     KSPReset(linear->ksp);
-    PCCreate(PETSC_COMM_WORLD, &pc), KSPSetPC(linear->ksp, pc), PetscObjectDereference((PetscObject)pc);
+    PCCreate(PETSC_COMM_WORLD, &pc);
+    KSPSetPC(linear->ksp, pc);
+    PetscObjectDereference((PetscObject)pc);
     destroy_matrices(linear);
     load_elastic_tangents(linear->fem);
     linear->matrix = create_matrix(linear->fem, two_levels ? CORNERS : WHOLE, cholesky ? MATSBAIJ : MATAIJ,
@@ -216,7 +229,8 @@ bool strengthen(Linear *linear)
 {
     PC pc;
     PCFailedReason reason;
-    KSPGetPC(linear->ksp, &pc), PCGetFailedReason(pc, &reason);
+    KSPGetPC(linear->ksp, &pc);
+    PCGetFailedReason(pc, &reason);
     if (on_any_rank(reason == PC_FACTOR_OUTMEMORY))
         fail(EXIT_SYSTEM, "ddh: the direct solver is out of memory; use more nodes or a coarser mesh. "
                           "Earlier results are kept");

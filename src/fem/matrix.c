@@ -72,7 +72,8 @@ static void count_neighbours(const Fem *fem, const Matrix *matrix, double *count
 
 void declare_definite(Mat mat)
 {
-    MatSetOption(mat, MAT_SPD, PETSC_TRUE), MatSetOption(mat, MAT_SPD_ETERNAL, PETSC_TRUE);
+    MatSetOption(mat, MAT_SPD, PETSC_TRUE);
+    MatSetOption(mat, MAT_SPD_ETERNAL, PETSC_TRUE);
 }
 
 Matrix create_matrix(const Fem *fem, Extent extent, MatType type, bool symmetric)
@@ -244,5 +245,6 @@ void attach_rigid_motions(const Fem *fem, const Matrix *matrix)
     VecRestoreArray(coordinates, &x);
     MatNullSpaceCreateRigidBody(coordinates, &motions);
     MatSetNearNullSpace(matrix->mat, motions);
-    MatNullSpaceDestroy(&motions), VecDestroy(&coordinates);
+    MatNullSpaceDestroy(&motions);
+    VecDestroy(&coordinates);
 }

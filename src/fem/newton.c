@@ -10,10 +10,12 @@ static void evaluate(Newton *newton, Vec x)
     PetscBool same = PETSC_FALSE;
     if (newton->current) VecEqual(x, newton->evaluated, &same);
     if (same) return;
-    VecCopy(x, newton->evaluated), newton->current = true;
+    VecCopy(x, newton->evaluated);
+    newton->current = true;
     const double *increment = NULL;
     double *residual = NULL, squares[2] = {0, 0};
-    VecGetArrayRead(x, &increment), VecGetArrayWrite(newton->residual, &residual);
+    VecGetArrayRead(x, &increment);
+    VecGetArrayWrite(newton->residual, &residual);
     newton->cause =
         internal_forces(fem, before.states, increment, newton->elastic, after.states, after.reaction);
     for (int i = 0; i < fem->size; i++) {
@@ -25,7 +27,8 @@ static void evaluate(Newton *newton, Vec x)
     }
     project(fem, residual);
     for (int i = 0; i < fem->size; i++) squares[1] += residual[i] * residual[i];
-    VecRestoreArrayRead(x, &increment), VecRestoreArrayWrite(newton->residual, &residual);
+    VecRestoreArrayRead(x, &increment);
+    VecRestoreArrayWrite(newton->residual, &residual);
     sum_over_ranks(squares, 2);
     *after.force_scale = fmax(*before.force_scale, sqrt(squares[0]));
     newton->error = newton->cause ? INFINITY : sqrt(squares[1] + driven_mismatch(newton));
@@ -83,8 +86,9 @@ static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, PetscReal 
         newton->goal = newton->fem->c->tolerance * *newton->after.force_scale;
     else if (iteration == 0)
         newton->goal = fmax(absolute, relative * newton->error);
-    if (*newton->before.force_scale == 0 || newton->users_tolerance)
-        newton->goal = fmax(newton->goal, rounding_force(newton));
+    const double rounding = rounding_force(newton);
+    if (*newton->before.force_scale <= 1e3 * rounding || newton->users_tolerance) /* no real force so far */
+        newton->goal = fmax(newton->goal, rounding);
     newton->errors[iteration % 3] = newton->error;
     if (newton->stalled)
         *reason = SNES_DIVERGED_LINEAR_SOLVE;
@@ -119,7 +123,8 @@ static PetscErrorCode shorten_step(SNESLineSearch search, Vec x, Vec y, Vec next
     const double bound = fmax(newton->errors[0], fmax(newton->errors[1], newton->errors[2]));
     evaluate(newton, next);
     for (int i = 0; i < MAX_HALVINGS && !newton->elastic && !(newton->error < bound); i++) {
-        VecScale(y, 0.5), VecWAXPY(next, -1, y, x);
+        VecScale(y, 0.5);
+        VecWAXPY(next, -1, y, x);
         evaluate(newton, next);
     }
     *changed_y = PETSC_FALSE, *changed_next = PETSC_TRUE;
@@ -144,7 +149,8 @@ static SNESLineSearch usable_line_search(const Newton *newton)
     if (driven && (strcmp(method, SNESNEWTONLS) != 0 || strcmp(kind, SNESLINESEARCHBASIC) != 0)) {
         warn((Place){"command line", 0}, "force and gauge control need ddh's own line search, so -snes_type "
                                          "and -snes_linesearch_type are passed over");
-        SNESSetType(newton->snes, SNESNEWTONLS), SNESGetLineSearch(newton->snes, &search);
+        SNESSetType(newton->snes, SNESNEWTONLS);
+        SNESGetLineSearch(newton->snes, &search);
         SNESLineSearchSetType(search, SNESLINESEARCHBASIC);
     }
     return search;
@@ -172,17 +178,21 @@ Newton *create_newton(Fem *fem)
     search = usable_line_search(newton);
     SNESLineSearchSetPreCheck(search, complete_step, newton);
     SNESLineSearchSetPostCheck(search, shorten_step, newton);
-    PetscOptionsHasName(NULL, NULL, "-snes_atol", &absolute),
-        PetscOptionsHasName(NULL, NULL, "-snes_rtol", &relative);
+    PetscOptionsHasName(NULL, NULL, "-snes_atol", &absolute);
+    PetscOptionsHasName(NULL, NULL, "-snes_rtol", &relative);
     newton->users_tolerance = absolute || relative;
     return newton;
 }
 
 void destroy_newton(Newton *newton)
 {
-    SNESDestroy(&newton->snes), stop_linear(&newton->linear);
-    VecDestroy(&newton->increment), VecDestroy(&newton->evaluated), VecDestroy(&newton->residual);
-    VecDestroy(&newton->right_side), VecDestroy(&newton->correction);
+    SNESDestroy(&newton->snes);
+    stop_linear(&newton->linear);
+    VecDestroy(&newton->increment);
+    VecDestroy(&newton->evaluated);
+    VecDestroy(&newton->residual);
+    VecDestroy(&newton->right_side);
+    VecDestroy(&newton->correction);
     for (int i = 0; i < MAX_DRIVEN; i++) free(newton->response[i]);
     free(newton->external), free(newton->scratch), free(newton);
 }
@@ -229,7 +239,8 @@ static bool iterate(Newton *newton, bool elastic, int *iterations)
         SNESSetJacobian(newton->snes, a, p, form_jacobian, newton);
         newton->elastic = elastic, newton->current = newton->stalled = false;
         SNESSolve(newton->snes, NULL, newton->increment);
-        SNESGetConvergedReason(newton->snes, &reason), SNESGetIterationNumber(newton->snes, &count);
+        SNESGetConvergedReason(newton->snes, &reason);
+        SNESGetIterationNumber(newton->snes, &count);
         *iterations += (int)count;
         newton->stalled = reason == SNES_DIVERGED_LINEAR_SOLVE;
     } while (newton->stalled && *iterations < most && strengthen(&newton->linear));
@@ -253,8 +264,8 @@ const char *solve_increment(Newton *newton, const Control *controls, Move move, 
     predict(newton, move);
     bool converged =
         (move.ratio > 0 || iterate(newton, true, iterations)) && iterate(newton, false, iterations);
-    if (converged)
-        evaluate(newton, newton->increment); /* a no-op, unless PETSc's options chose another solver */
+    /* This does nothing, unless PETSc's options chose a solver that ends elsewhere than it last looked. */
+    if (converged) evaluate(newton, newton->increment);
     converged = converged && newton->error <= newton->goal;
     PetscLogEventEnd(solve_event, 0, 0, 0, 0);
     if (converged || newton->cause) return newton->cause;

@@ -10,8 +10,9 @@ static void add_point(Quadrature *rule, double x, double y, double z, double wei
 
 static void add_triangle_orbit(Quadrature *rule, double a, double weight)
 {
-    add_point(rule, a, a, 0, weight), add_point(rule, 1 - 2 * a, a, 0, weight),
-        add_point(rule, a, 1 - 2 * a, 0, weight);
+    add_point(rule, a, a, 0, weight);
+    add_point(rule, 1 - 2 * a, a, 0, weight);
+    add_point(rule, a, 1 - 2 * a, 0, weight);
 }
 
 /* Exact to degree 1, 2 and (on the triangle) 4. */

@@ -44,7 +44,8 @@ static DdhMaterial estimate(const DdhModel *model, int terms, const Test *tests,
 static double value_in(const DdhMaterial *m, int role, int index)
 {
     double Q = 0, b = 0, C = 0, gamma = 0;
-    ddh_get_voce(m, &Q, &b), ddh_get_chaboche(m, index, &C, &gamma);
+    ddh_get_voce(m, &Q, &b);
+    ddh_get_chaboche(m, index, &C, &gamma);
     return (double[]){m->E,         m->nu, m->k0, m->kappa1,        m->kappa2,        Q, b, m->a1[index],
                       m->a2[index], C,     gamma, m->distortion[0], m->distortion[1], 0}[role];
 }
@@ -75,8 +76,8 @@ static void complete_hardening(Entry *card, const Entry *free_list, const DdhMat
         fill(card, isotropic, "isotropic", "kappa1", m->kappa1);
         if (is_free(free_list, "isotropic.kappa2")) fill(card, isotropic, "isotropic", "kappa2", m->kappa2);
     } else if (isotropic->count > 1 || is_free(free_list, "isotropic.Q")) {
-        fill(card, isotropic, "isotropic", "Q", value_in(m, VOCE_Q, 0)),
-            fill(card, isotropic, "isotropic", "b", value_in(m, VOCE_B, 0));
+        fill(card, isotropic, "isotropic", "Q", value_in(m, VOCE_Q, 0));
+        fill(card, isotropic, "isotropic", "b", value_in(m, VOCE_B, 0));
     }
     const Entry *term = child(card, "kinematic") ? child(card, "kinematic")->first : NULL;
     for (int i = 0; i < m->backstresses; i++, term = term ? term->next : NULL) {
@@ -96,8 +97,8 @@ void complete_card(Entry *card, const Entry *free_list, const Test *tests, int c
                       : free_list ? is_free(free_list, "kinematic")
                                   : !child(card, "isotropic");
     const DdhMaterial m = estimate(model, (int)fmin(terms, DDH_MAX_BACKSTRESSES), tests, count);
-    fill(card, child(card, "elastic"), "elastic", "E", m.E),
-        fill(card, child(card, "elastic"), "elastic", "nu", m.nu);
+    fill(card, child(card, "elastic"), "elastic", "E", m.E);
+    fill(card, child(card, "elastic"), "elastic", "nu", m.nu);
     complete_hardening(card, free_list, &m);
     if (!ddh_model_distortion_size(model)) return;
     double range[2], estimated[2];

@@ -161,8 +161,12 @@ Values minimise(const Fit *fit, Values start, const char *label)
     Mat jacobian;
     to_unknowns(&fit->parameters, &start, unknowns);
     VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count, unknowns, &x);
-    VecDuplicate(x, &low), VecCopy(x, low), VecShift(low, -REACH);
-    VecDuplicate(x, &high), VecCopy(x, high), VecShift(high, REACH);
+    VecDuplicate(x, &low);
+    VecCopy(x, low);
+    VecShift(low, -REACH);
+    VecDuplicate(x, &high);
+    VecCopy(x, high);
+    VecShift(high, REACH);
     MatCreateSeqDense(PETSC_COMM_SELF, rows, count, NULL, &jacobian);
     MatCreateVecs(jacobian, NULL, &r);
     TaoCreate(PETSC_COMM_SELF, &tao);
@@ -183,8 +187,12 @@ Values minimise(const Fit *fit, Values start, const char *label)
     TaoSetFromOptions(tao);
     TaoSetConvergenceTest(newton, test_convergence, &search);
     TaoSolve(tao);
-    TaoDestroy(&tao), MatDestroy(&jacobian), VecDestroy(&x), VecDestroy(&r), VecDestroy(&low),
-        VecDestroy(&high);
+    TaoDestroy(&tao);
+    MatDestroy(&jacobian);
+    VecDestroy(&x);
+    VecDestroy(&r);
+    VecDestroy(&low);
+    VecDestroy(&high);
     free(search.residuals);
     return search.best;
 }

@@ -38,8 +38,8 @@ static void list_hardening(Entry *card, Parameters *list, Values *values)
         add(list, values, "isotropic.Q", VOCE_Q, 0, number(child(isotropic, "Q")));
         add(list, values, "isotropic.b", VOCE_B, 0, number(child(isotropic, "b")));
     } else if (isotropic->count > 1) {
-        add(list, values, "isotropic.kappa1", KAPPA1, 0, m->kappa1),
-            add(list, values, "isotropic.kappa2", KAPPA2, 0, m->kappa2);
+        add(list, values, "isotropic.kappa1", KAPPA1, 0, m->kappa1);
+        add(list, values, "isotropic.kappa2", KAPPA2, 0, m->kappa2);
     }
     int index = 0;
     FOR_EACH (term, child(card, "kinematic")) {
@@ -56,7 +56,8 @@ Parameters list_parameters(Entry *card, Entry *free_list, Values *values)
     Parameters list = {.start = parse_card(card)};
     const DdhMaterial *m = &list.start;
     const int size = ddh_model_distortion_size(m->model);
-    add(&list, values, "elastic.E", YOUNG, 0, m->E), add(&list, values, "elastic.nu", POISSON, 0, m->nu);
+    add(&list, values, "elastic.E", YOUNG, 0, m->E);
+    add(&list, values, "elastic.nu", POISSON, 0, m->nu);
     list_hardening(card, &list, values);
     for (int i = 0; i < 2 && size; i++)
         add(&list, values, text("distortion.%s", ddh_model_parameter(m->model, i)).s, MODULUS + i, 0,

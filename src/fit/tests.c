@@ -48,7 +48,7 @@ static void read_rows(const Entry *entry, Test *test)
     double factor[MAX_WANTED], limit[MAX_WANTED];
     FOR_EACH (item, columns) {
         quantity[count] = word_index(QUANTITIES, item->key);
-        factor[count] = number_or(scale, item->key, 1),
+        factor[count] = number_or(scale, item->key, 1);
         limit[count] = fabs(number_or(up_to, item->key, INFINITY));
         wanted[count++] = (Wanted){expect(item, SCALAR)->value, item->place};
     }

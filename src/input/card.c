@@ -23,7 +23,8 @@ static void read_isotropic(Entry *section, DdhMaterial *material)
     material->k0 = positive(required(section, "k0"));
     if (child(section, "Q") || child(section, "b")) {
         const char *voce = child(section, "Q") ? "Q" : "b";
-        not_both(section, voce, "kappa1"), not_both(section, voce, "kappa2");
+        not_both(section, voce, "kappa1");
+        not_both(section, voce, "kappa2");
         const double Q = number(required(section, "Q"));
         if (material->k0 + Q <= 0)
             refuse(section->place, "k would tend to k0 + Q = %g; keep that positive", material->k0 + Q);
@@ -43,7 +44,8 @@ static void read_kinematic(Entry *section, DdhMaterial *material)
         only_keys(term, "a1 a2 C gamma");
         if (child(term, "C") || child(term, "gamma")) {
             const char *chaboche = child(term, "C") ? "C" : "gamma";
-            not_both(term, chaboche, "a1"), not_both(term, chaboche, "a2");
+            not_both(term, chaboche, "a1");
+            not_both(term, chaboche, "a2");
             ddh_set_chaboche(material, i, not_negative(required(term, "C")),
                              not_negative(required(term, "gamma")));
         } else {

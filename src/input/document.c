@@ -256,7 +256,8 @@ void write_document(FILE *file, const Entry *root)
         if (section->kind == LIST && section->count) {
             FOR_EACH (item, section) fputs("\n  - ", file), write_flow(file, item);
         } else {
-            fputc(' ', file), write_flow(file, section);
+            fputc(' ', file);
+            write_flow(file, section);
         }
         fputc('\n', file);
     }

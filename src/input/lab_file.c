@@ -273,7 +273,7 @@ LabTable parse_lab_file(const char *path, const char *content, const Wanted *wan
             if (reader.column[w] == reader.column[other])
                 refuse(wanted[w].place, "column %d of %s is used twice; name another", reader.column[w] + 1,
                        path);
-    table.values = keep(table.rows, sizeof *table.values),
+    table.values = keep(table.rows, sizeof *table.values);
     table.lines = keep(table.rows, sizeof *table.lines);
     find_header(&reader);
     reader.warns = true;

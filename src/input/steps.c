@@ -71,7 +71,8 @@ static double count_items(Entry *list, const StepGrammar *grammar)
     FOR_EACH (entry, list) {
         only_keys(entry, text("increments %s repeat steps", grammar->keys).s);
         if (child(entry, "repeat") || child(entry, "steps")) {
-            only_keys(entry, "repeat steps"), required(entry, "repeat");
+            only_keys(entry, "repeat steps");
+            required(entry, "repeat");
             count +=
                 integer_or(entry, "repeat", 1, 1, MAX_STEPS) * count_items(required(entry, "steps"), grammar);
         } else {

@@ -86,7 +86,7 @@ static void measure(const MeshRequest *request, Mesh *mesh)
             if (!isfinite(node->x[i]))
                 refuse(request->place, "a coordinate in %s is not a number; save the mesh again",
                        request->file);
-            whole->low[i] = fmin(whole->low[i], node->x[i]),
+            whole->low[i] = fmin(whole->low[i], node->x[i]);
             whole->high[i] = fmax(whole->high[i], node->x[i]);
         }
         whole->size = fmax(whole->size, whole->high[i] - whole->low[i]);

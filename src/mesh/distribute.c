@@ -40,7 +40,9 @@ static int *partition(const Mesh *mesh)
     for (int c = 0; c < count; c++)
         rank[c] = all_on_first ? (int)((long)c * world_size / count) : (int)part[c];
     ISRestoreIndices(parts, &part);
-    ISDestroy(&parts), MatPartitioningDestroy(&partitioning), MatDestroy(&graph);
+    ISDestroy(&parts);
+    MatPartitioningDestroy(&partitioning);
+    MatDestroy(&graph);
     return rank;
 }
 
@@ -131,7 +133,9 @@ static void add_ghosts(Mesh *part)
     PetscSFSetGraphLayout(forest, layout, count, NULL, PETSC_COPY_VALUES, ghosts);
     PetscSFBcastBegin(forest, type, part->nodes, nodes + part->owned, MPI_REPLACE);
     PetscSFBcastEnd(forest, type, part->nodes, nodes + part->owned, MPI_REPLACE);
-    PetscSFDestroy(&forest), PetscLayoutDestroy(&layout), MPI_Type_free(&type);
+    PetscSFDestroy(&forest);
+    PetscLayoutDestroy(&layout);
+    MPI_Type_free(&type);
     free(part->nodes);
     part->nodes = nodes;
 

@@ -216,7 +216,9 @@ static size_t *read_nodes(const MeshRequest *request, Mesh *mesh)
     for (size_t i = 0; i < count; i++)
         memcpy(mesh->nodes[node_index(request, mesh, sorted, tags[i])].x, &coordinates[3 * i],
                3 * sizeof(double));
-    gmshFree(tags), gmshFree(coordinates), gmshFree(unused);
+    gmshFree(tags);
+    gmshFree(coordinates);
+    gmshFree(unused);
     return sorted;
 }
 
@@ -246,7 +248,8 @@ static Layout layout_of(int gmsh_type)
         }
         layout.slot[node] = node_at(&cell_types[layout.type], xi);
     }
-    gmshFree(name), gmshFree(positions);
+    gmshFree(name);
+    gmshFree(positions);
     return layout;
 }
 
@@ -278,7 +281,8 @@ static void read_block(const MeshRequest *request, Mesh *mesh, const size_t *sor
             mesh->facets[mesh->facet_count++] = facet;
         }
     }
-    gmshFree(tags), gmshFree(nodes);
+    gmshFree(tags);
+    gmshFree(nodes);
 }
 
 void read_with_gmsh(MeshRequest *request, Mesh *mesh)
@@ -306,7 +310,8 @@ void read_with_gmsh(MeshRequest *request, Mesh *mesh)
     }
     if (mesh->cells)
         qsort(mesh->cells, mesh->cell_count, sizeof *mesh->cells, compare_tags); /* the tag comes first */
-    gmshFree(entities), free(sorted);
+    gmshFree(entities);
+    free(sorted);
     gmshLoggerStop(&status);
     gmshClear(&status);
     gmshFinalize(&status);

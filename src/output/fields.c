@@ -176,7 +176,8 @@ void write_frame(Fields *fields, Solution solution, int row, double time)
 void close_fields(Fields *fields)
 {
     write_index(fields);
-    close_journal(&fields->frames), destroy_shuffle(&fields->shuffle);
+    close_journal(&fields->frames);
+    destroy_shuffle(&fields->shuffle);
     free(fields->points.index), free(fields->points.first), free(fields->sums), free(fields->rows),
         free(fields->column), free(fields);
 }

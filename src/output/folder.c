@@ -67,7 +67,8 @@ void remove_results(Folder *folder)
         name.s[strcspn(name.s, "\n")] = 0;
         if (strstr(name.s, "../")) continue;
         const Text path = in_folder(folder, name.s);
-        unlink(path.s), unlink(temporary_of(path.s).s);
+        unlink(path.s);
+        unlink(temporary_of(path.s).s);
     }
     if (list && (fclose(list) || ftruncate(folder->written.descriptor, 0)))
         fail_to_write(folder->written.path.s);

@@ -14,7 +14,8 @@ Shuffle create_shuffle(int total, int count, const int *index)
     shuffle.first = (int)first, shuffle.count = (int)(end - first);
     PetscSFCreate(PETSC_COMM_WORLD, &shuffle.forest);
     PetscSFSetGraphLayout(shuffle.forest, layout, count, NULL, PETSC_COPY_VALUES, rows);
-    PetscLayoutDestroy(&layout), free(rows);
+    PetscLayoutDestroy(&layout);
+    free(rows);
     return shuffle;
 }
 
@@ -49,7 +50,8 @@ static void check_room(const char *path, double bytes)
     if (descriptor < 0) fail_to_write(path);
     errno = posix_fallocate(descriptor, 0, (off_t)bytes + 32768);
     if (errno && errno != EOPNOTSUPP && errno != EINVAL) fail_to_write(path);
-    close(descriptor), unlink(temporary.s);
+    close(descriptor);
+    unlink(temporary.s);
 }
 
 Hdf begin_hdf(const char *path, double bytes)
@@ -75,7 +77,8 @@ static bool transfer(hid_t set, hid_t type, int width, long first, long count, v
     H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start, NULL, extent, NULL);
     const herr_t status = writing ? H5Dwrite(set, type, in_memory, in_file, H5P_DEFAULT, rows)
                                   : H5Dread(set, type, in_memory, in_file, H5P_DEFAULT, rows);
-    H5Sclose(in_file), H5Sclose(in_memory);
+    H5Sclose(in_file);
+    H5Sclose(in_memory);
     return status >= 0;
 }
 
@@ -88,7 +91,8 @@ void put_rows(Hdf *file, const char *name, hid_t type, long total, int width, lo
     const hid_t set = H5Dcreate2(file->id, name, type, space, H5P_DEFAULT, creation, H5P_DEFAULT);
     if (set < 0 || !transfer(set, type, width, first, count, (void *)rows, true)) file->failed = true;
     if (H5Dclose(set) < 0) file->failed = true;
-    H5Pclose(creation), H5Sclose(space);
+    H5Pclose(creation);
+    H5Sclose(space);
 }
 
 void put_whole(Hdf *file, const char *name, hid_t type, long total, int width, const void *rows)
@@ -172,5 +176,6 @@ void get_shuffled(const Hdf *file, const char *name, const Shuffle *shuffle, int
     get_rows(file, name, H5T_NATIVE_DOUBLE, shuffle->total, width, shuffle->first, shuffle->count, rows);
     PetscSFBcastBegin(shuffle->forest, type, rows, items, MPI_REPLACE);
     PetscSFBcastEnd(shuffle->forest, type, rows, items, MPI_REPLACE);
-    MPI_Type_free(&type), free(rows);
+    MPI_Type_free(&type);
+    free(rows);
 }

@@ -120,7 +120,8 @@ static void copy_rows(const char *path, const Row *row, int kept, FILE *to)
                 if (!strcmp(fields[i], field(row->names[j][0], row->names[j][1]).s)) source[j] = i + 1;
         }
     }
-    fclose(from), free(line);
+    fclose(from);
+    free(line);
 }
 
 Journal open_history(const char *path, const Row *row, int kept)

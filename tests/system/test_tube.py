@@ -53,10 +53,11 @@ class Elastic(Test):
     def test_grip_off_the_origin(self):
         case = {"mesh": {"file": str(MESHES / "block.geo"), "parameters": {"cells": 5}, "groups": {"near": {"x": 0}, "far": {"x": 1}}},
                 "material": ELASTIC, "grips": {name: {"axis": "x", "origin": [7, 0.5, 0.25]} for name in ("near", "far")},
-                "steps": [ramp(1, near={"twist": 0.01}, far={"twist": 0.01})]}
+                "steps": [ramp(3, near={"twist": 0.01}, far={"twist": 0.01}), ramp(1)]}
         h, f = self.solve(case), last_fields(self.out)
         self.close("rigid turn", f["displacement"], np.cross([0.01, 0, 0], f["points"] - [7, 0.5, 0.25]), 1e-8)
-        self.assertLess(abs(h["far.torque"][1]), 1e-6)
+        self.assertLess(np.abs(h["far.torque"]).max(), 1e-6)
+        self.assertLess(h["iterations"].max(), 4)
 
 
 class Parallel(Test):
