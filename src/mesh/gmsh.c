@@ -194,7 +194,7 @@ static int node_index(const MeshRequest *request, const Mesh *mesh, const size_t
     const size_t *found = bsearch(&tag, sorted, mesh->node_count, sizeof tag, compare_tags);
     if (!tag)
         refuse(request->place,
-               "%s mixes cells of one shape and two orders in one part; give them one order with order: 2",
+               "%s mixes cells of one shape and two orders in one part; mesh it again in one order",
                request->file);
     if (!found)
         refuse(request->place, "a cell of %s uses node %zu, which is not there; save the mesh again",
@@ -287,7 +287,8 @@ static void read_block(const MeshRequest *request, Mesh *mesh, const size_t *sor
 
 void read_with_gmsh(MeshRequest *request, Mesh *mesh)
 {
-    crash_message = text("%s:%d: %s is damaged, and Gmsh crashes on it; make or save it again\n",
+    crash_message = text("%s:%d: Gmsh crashes on %s, which is damaged or mixes two orders in one part; make "
+                         "or save it again\n",
                          request->place.file, request->place.line, request->file);
     watch_for_crashes(on_crash);
     open_and_mesh(request);

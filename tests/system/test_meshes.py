@@ -2,6 +2,7 @@
 from support import *
 
 SQUARE = {1: (0, 0), 2: (1, 0), 3: (1, 1), 4: (0, 1)}
+HALF_QUADRATIC = {**SQUARE, 5: (0.5, 0), 6: (1, 0.5), 7: (0.5, 0.5)}
 SIDES = {"left": {"x": 0}, "right": {"x": 1}, "bottom": {"y": 0}}
 
 
@@ -62,13 +63,18 @@ class Files(Test):
         self.refused("run", stretch({"file": "m.msh"}), "case.yaml:", "by position")
         self.stretched("by position", {"file": "m.msh", "groups": SIDES})
 
+    def test_two_orders(self):
+        self.write(msh(HALF_QUADRATIC, [(1, 2, 1, 1, 1, 3, 4), (2, 9, 2, 2, 1, 2, 3, 5, 6, 7)]), "m.msh")
+        self.refused("run", stretch({"file": "m.msh", "groups": SIDES}), "cells 1 and 2", "order: 2")
+        self.stretched("brought to one order", {"file": "m.msh", "groups": SIDES, "order": 2})
+
     def test_bad_cells(self):
         pyramid = {1: (0, 0, 0), 2: (1, 0, 0), 3: (1, 1, 0), 4: (0, 1, 0), 5: (0.5, 0.5, 1)}
         for nodes, elements, analysis, phrase in [
                 (SQUARE, [(77, 3, 0, 1, 1, 2, 4, 3)], "plane-stress", "cell 77 of m.msh is tangled"),
                 ({**SQUARE, 5: (1.5, 0.5)}, [(70 + i, 2, 0, 1, 1 + i, 1 + (i + 1) % 4, 5) for i in range(4)], "plane-stress", "71"),
                 (pyramid, [(9, 7, 0, 1, 1, 2, 3, 4, 5)], "3d", "Pyramid"),
-                ({**SQUARE, 5: (0.5, 0), 6: (1, 0.5), 7: (0.5, 0.5)}, [(1, 9, 0, 1, 1, 2, 3, 5, 6, 7), (2, 2, 0, 1, 1, 3, 4)], "plane-stress", "order: 2"),
+                (HALF_QUADRATIC, [(1, 9, 0, 1, 1, 2, 3, 5, 6, 7), (2, 2, 0, 1, 1, 3, 4)], "plane-stress", "in one order"),
                 (pyramid, [(1, 2, 0, 1, 1, 2, 5)], "plane-stress", "z varies"), (pyramid, [(1, 4, 0, 1, 1, 2, 3, 5)], "plane-stress", "3D mesh")]:
             self.write(msh(nodes, elements), "m.msh")
             self.refused("run", stretch({"file": "m.msh", "groups": SIDES}, analysis=analysis), phrase)
