@@ -135,8 +135,9 @@ static void open_and_mesh(const MeshRequest *request)
     if (!msh && request->order) gmshOptionSetNumber("Mesh.ElementOrder", request->order, &status);
     if (!msh && !geo && request->order == 2) gmshOptionSetNumber("Mesh.HighOrderOptimize", 1, &status);
     if (!msh && (!order_of(request->dimension) || request->size > 0)) gmshModelMeshGenerate(3, &status);
-    if (request->order && order_of(request->dimension) != request->order)
-        gmshModelMeshSetOrder(request->order, &status);
+    /* By way of order 1: Gmsh would keep the quadratic cells' own nodes, and leave cracks beside them. */
+    for (int order = 1; order <= request->order && order_of(request->dimension) != request->order; order++)
+        gmshModelMeshSetOrder(order, &status);
     refuse_on_error(request);
     if (request->dimension == 2 && order_of(3))
         refuse(request->place, "%s is a 3D mesh; use analysis: 3d", request->file);

@@ -32,7 +32,7 @@ class Files(Test):
             for binary in ((), ("-bin",)):
                 self.call("gmsh", "-2", MESHES / "block.geo", "-setnumber", "cells", 2, "-format", version, *binary, "-o", "a mésh.msh")
                 self.stretched(f"{version} {binary}", {"file": "a mésh.msh"})
-        self.stretched("order raised", {"file": "a mésh.msh", "order": 2})
+            self.stretched("order raised", {"file": "a mésh.msh", "order": 2})
         self.assertIn("9-node", self.ddh("check", self.folder / "case.yaml").stdout)
 
     def test_step(self):
