@@ -47,14 +47,29 @@ if(missing)
   message(FATAL_ERROR "ddh cannot find:\n  ${lines}\nThe material library needs none of these: cmake -S materials")
 endif()
 
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+include_directories(.)
+add_compile_options(-Wall -Wextra -fno-math-errno -ffp-contract=fast)
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_executable(ddh ${sources})
-set_target_properties(ddh PROPERTIES C_STANDARD 11 C_EXTENSIONS OFF
-  RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR} INSTALL_RPATH_USE_LINK_PATH ON)
-target_include_directories(ddh PRIVATE .)
+set_target_properties(ddh PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR} INSTALL_RPATH_USE_LINK_PATH ON)
 target_include_directories(ddh SYSTEM PRIVATE ${HDF5_INCLUDE_DIRS} ${GMSH_INCLUDE} ${YAML_INCLUDE})
 target_compile_definitions(ddh PRIVATE _DEFAULT_SOURCE DDH_VERSION="${PROJECT_VERSION}")
-target_compile_options(ddh PRIVATE -Wall -Wextra -fno-math-errno -ffp-contract=fast)
 target_link_libraries(ddh PRIVATE ddh::material PkgConfig::PETSC ${HDF5_LIBRARIES} ${GMSH_LIBRARY} ${YAML_LIBRARY}
   MPI::MPI_C ${CMAKE_DL_LIBS})
 install(TARGETS ddh)
+
+# The element kernels once more for each wider instruction set; fem/processor.c chooses among them.
+include(CheckSymbolExists)
+check_symbol_exists(__x86_64__ "" DDH_X86_64)
+if(DDH_X86_64)
+  foreach(set avx2 avx512f)
+    add_library(kernels_${set} OBJECT fem/element.c)
+    target_compile_options(kernels_${set} PRIVATE -m${set} -mfma)
+    target_compile_definitions(kernels_${set} PRIVATE KERNELS=${set}_kernels)
+    target_link_libraries(kernels_${set} PRIVATE ddh::material)
+    target_link_libraries(ddh PRIVATE kernels_${set})
+  endforeach()
+endif()

@@ -97,7 +97,7 @@ static Sample *samples(const Body *body, int *count)
                  q < batch->rule->points && high > gauge->from + margin && low < gauge->to - margin; q++) {
                 list = grow(list, *count, sizeof *list);
                 list[*count] = (Sample){material, state + (size_t)q * ddh_state_size(material),
-                                        .weight = batch->points[q].volume[lane]};
+                                        .weight = batch->points[q].volume.lane[lane]};
                 set_axes(grip, map_point(type_of(cell), &batch->rule->at[q], x).x, &list[(*count)++]);
             }
         }

@@ -5,8 +5,21 @@
 #include "fem/quadrature.h"
 #include "input/case.h"
 
-enum { LANES = 8 };
-typedef double Lanes __attribute__((vector_size(LANES * sizeof(double))));
+/* Arithmetic is on registers of the width that the file is compiled for. GCC makes code of wider ones that
+ * is slower than scalar code. */
+#if defined(__AVX512F__)
+enum { PER_REGISTER = 8 };
+#elif defined(__AVX__)
+enum { PER_REGISTER = 4 };
+#else
+enum { PER_REGISTER = 2 };
+#endif
+enum { LANES = 8, PARTS = LANES / PER_REGISTER };
+typedef double Register __attribute__((vector_size(PER_REGISTER * sizeof(double))));
+typedef union {
+    _Alignas(LANES * sizeof(double)) double lane[LANES];
+    Register part[PARTS];
+} Lanes;
 
 typedef struct {
     Lanes inverse[3][3]; /* d xi_i / d x_j */
@@ -34,9 +47,14 @@ double depth_at(const Case *c, const double x[3]);
 Lanes *allocate_lanes(size_t count);
 
 /* Strains here have engineering shears. */
-void batch_strains(const Batch *batch, const double *displacement, Lanes strain[][6]);
-void add_batch_forces(const Batch *batch, Lanes stress[][6], double *force);
-void add_batch_stiffness_times(const Batch *batch, const double *displacement, double *force);
-void batch_stiffness_times(const Batch *batch, Lanes u[][3], Lanes f[][3]);
+typedef struct {
+    void (*strains)(const Batch *batch, const double *displacement, Lanes strain[][6]);
+    void (*add_forces)(const Batch *batch, Lanes stress[][6], double *force);
+    void (*add_stiffness_times)(const Batch *batch, const double *displacement, double *force);
+    void (*stiffness_times)(const Batch *batch, Lanes u[][3], Lanes f[][3]);
+} Kernels;
+
+/* element.c is compiled once for each instruction set. Returns the best that this rank's processor has. */
+const Kernels *choose_kernels(void);
 
 #endif

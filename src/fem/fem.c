@@ -50,7 +50,7 @@ static void make_batches(Fem *fem)
 Fem *create_fem(const Case *c, Mesh part)
 {
     Fem *fem = allocate(1, sizeof *fem);
-    fem->c = c, fem->mesh = part;
+    fem->c = c, fem->mesh = part, fem->kernels = choose_kernels();
     fem->width = c->components, fem->size = c->components * part.owned;
     make_batches(fem);
     const int ghost_count = part.node_count - part.owned;

@@ -13,7 +13,7 @@ static void store_tangent(const DdhMaterial *material, double tangent[6][6], Gau
 {
     for (int i = 0; i < 6; i++) tangent[i][i] += RESIDUAL_STIFFNESS * material->E;
     for (int i = 0; i < 6; i++)
-        for (int j = 0; j < 6; j++) point->tangent[i][j][lane] = tangent[i][j];
+        for (int j = 0; j < 6; j++) point->tangent[i][j].lane[lane] = tangent[i][j];
 }
 
 void load_elastic_tangents(Fem *fem)
@@ -49,7 +49,7 @@ static void update_cell(const Fem *fem, Batch *batch, int lane, Lanes values[][6
         const double *before = &sweep->before[at];
         double *after = &sweep->after[at], load[6], tangent[6][6];
         for (int i = 0; i < 6; i++)
-            load[i] = stressed >> i & 1U ? 0 : i < 3 ? values[q][i][lane] : values[q][i][lane] / 2;
+            load[i] = stressed >> i & 1U ? 0 : i < 3 ? values[q][i].lane[lane] : values[q][i].lane[lane] / 2;
         if (sweep->elastic)
             ddh_update_elastic(material, before, stressed, load, after, tangent);
         else
@@ -59,7 +59,7 @@ static void update_cell(const Fem *fem, Batch *batch, int lane, Lanes values[][6
             return;
         }
         sweep->yielding = sweep->yielding || after[DDH_P] > before[DDH_P];
-        for (int i = 0; i < 6; i++) values[q][i][lane] = after[DDH_STRESS + i];
+        for (int i = 0; i < 6; i++) values[q][i].lane[lane] = after[DDH_STRESS + i];
         store_tangent(material, tangent, &batch->points[q], lane);
     }
 }
@@ -91,10 +91,10 @@ const char *internal_forces(Fem *fem, const double *states, const double *increm
     double *sum = open_output(fem);
     for (Batch *batch = fem->batches; batch < fem->batches + fem->batch_count && !sweep.failed; batch++) {
         Lanes values[MAX_POINTS][6];
-        batch_strains(batch, displacement, values);
+        fem->kernels->strains(batch, displacement, values);
         for (int lane = 0; lane < batch->count && !sweep.failed; lane++)
             update_cell(fem, batch, lane, values, &sweep);
-        add_batch_forces(batch, values, sum);
+        fem->kernels->add_forces(batch, values, sum);
     }
     close_input(fem);
     close_output(fem, forces);
@@ -110,7 +110,8 @@ void stiffness_times(const Fem *fem, const double *x, bool projected, double *y)
     PetscLogEventBegin(operator_event, 0, 0, 0, 0);
     const double *displacement = open_input(fem, x, projected);
     double *sum = open_output(fem);
-    for (int i = 0; i < fem->batch_count; i++) add_batch_stiffness_times(&fem->batches[i], displacement, sum);
+    for (int i = 0; i < fem->batch_count; i++)
+        fem->kernels->add_stiffness_times(&fem->batches[i], displacement, sum);
     close_input(fem);
     close_output(fem, y);
     if (projected) project(fem, y);

@@ -24,10 +24,10 @@ static void orthonormalise(const Batch *batch, int lane)
         for (int j = 0; j <= k; j++) {
             double product = 0;
             for (const GaussPoint *p = first; p < end; p++)
-                product += p->volume[lane] * p->mode[k][lane] * p->mode[j][lane];
+                product += p->volume.lane[lane] * p->mode[k].lane[lane] * p->mode[j].lane[lane];
             for (GaussPoint *p = first; p < end; p++)
-                p->mode[k][lane] =
-                    j < k ? p->mode[k][lane] - product * p->mode[j][lane] : p->mode[k][lane] / sqrt(product);
+                p->mode[k].lane[lane] = j < k ? p->mode[k].lane[lane] - product * p->mode[j].lane[lane]
+                                              : p->mode[k].lane[lane] / sqrt(product);
         }
 }
 
@@ -39,15 +39,15 @@ static bool prepare_lane(const Batch *batch, int lane, const Mesh *mesh, const C
     for (int q = 0; q < rule->points; q++) {
         GaussPoint *point = &batch->points[q];
         const Mapping map = map_point(rule->type, &rule->at[q], x);
-        point->volume[lane] = rule->weight[q] * map.determinant * depth_at(c, map.x);
-        if (!(point->volume[lane] > 0)) return false;
-        point->per_radius[lane] = c->analysis == AXISYMMETRIC ? 1 / map.x[0] : 0;
-        point->mode[0][lane] = 1;
+        point->volume.lane[lane] = rule->weight[q] * map.determinant * depth_at(c, map.x);
+        if (!(point->volume.lane[lane] > 0)) return false;
+        point->per_radius.lane[lane] = c->analysis == AXISYMMETRIC ? 1 / map.x[0] : 0;
+        point->mode[0].lane[lane] = 1;
         for (int i = 0; i < 3; i++) {
             double normal[3];
             cross3(map.along[(i + 1) % 3], map.along[(i + 2) % 3], normal);
-            for (int j = 0; j < 3; j++) point->inverse[i][j][lane] = normal[j] / map.determinant;
-            point->mode[1 + i][lane] = map.x[i] - x[0][i];
+            for (int j = 0; j < 3; j++) point->inverse[i][j].lane[lane] = normal[j] / map.determinant;
+            point->mode[1 + i].lane[lane] = map.x[i] - x[0][i];
         }
     }
     orthonormalise(batch, lane);

@@ -112,9 +112,9 @@ static void project_batch(const Fem *fem, const Batch *batch, Lanes u[][3])
     for (int lane = 0; lane < batch->count; lane++)
         for (int a = 0; a < batch->rule->type->nodes; a++) {
             const int support = fem->support_of[batch->cells[lane]->nodes[a]];
-            const double old[3] = {u[a][0][lane], u[a][1][lane], u[a][2][lane]};
+            const double old[3] = {u[a][0].lane[lane], u[a][1].lane[lane], u[a][2].lane[lane]};
             for (int i = 0; i < 3 && support >= 0; i++)
-                u[a][i][lane] = dot3(fem->supports[support].free[i], old);
+                u[a][i].lane[lane] = dot3(fem->supports[support].free[i], old);
         }
 }
 
@@ -135,15 +135,17 @@ static void batch_matrices(const Fem *fem, const Matrix *matrix, const Batch *ba
     for (int j = 0; j < size; j++) {
         Lanes u[MAX_NODES][3], f[MAX_NODES][3], *column = &columns[(size_t)j * size];
         memset(u, 0, rule->type->nodes * sizeof *u);
-        u[j / width][j % width] += 1;
-        for (int a = nodes; a < rule->type->nodes; a++) u[a][j % width] += rule->from_corners[a][j / width];
+        for (int a = 0; a < rule->type->nodes; a++)
+            for (int lane = 0; lane < LANES; lane++)
+                u[a][j % width].lane[lane] = a < nodes ? a == j / width : rule->from_corners[a][j / width];
         if (supported) project_batch(fem, batch, u);
-        batch_stiffness_times(batch, u, f);
+        fem->kernels->stiffness_times(batch, u, f);
         if (supported) project_batch(fem, batch, f);
         for (int b = 0; b < nodes; b++) {
             for (int a = nodes; a < rule->type->nodes; a++)
                 for (int i = 0; i < width && rule->from_corners[a][b] != 0; i++)
-                    f[b][i] += rule->from_corners[a][b] * f[a][i];
+                    for (int p = 0; p < PARTS; p++)
+                        f[b][i].part[p] += rule->from_corners[a][b] * f[a][i].part[p];
             for (int i = 0; i < width; i++) column[b * width + i] = f[b][i];
         }
     }
@@ -162,8 +164,8 @@ static void add_block(const Fem *fem, const Matrix *matrix, const Batch *batch, 
     for (int i = 0; i < n; i++) at[i] = nodes[i / width] * width + i % width;
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++)
-            values[i * n + j] =
-                own * columns[at[j] * size + at[i]][lane] + (1 - own) * columns[at[i] * size + at[j]][lane];
+            values[i * n + j] = own * columns[at[j] * size + at[i]].lane[lane] +
+                                (1 - own) * columns[at[i] * size + at[j]].lane[lane];
     MatSetValuesBlocked(matrix->mat, count, rows, count, rows, values, ADD_VALUES);
 }
 

@@ -63,6 +63,16 @@ class Patch(Test):
             self.solve(patch(block(*kind[:3]), "axisymmetric", strain))
             self.close(f"axisymmetric patch test, VTK type {kind[3]}", last_fields(self.out)["stress"], closed_form(strain)["stress"], 1e-7)
 
+    def test_narrower_instruction_sets(self):
+        """The other tests run the widest kernels that the processor has."""
+        hoop = np.array([-1e-3, 4e-3, -1e-3, 0, 0, 0])
+        cases = [((6, 2, 1), "3d", STRAIN), ((6, 2, 0), "3d", STRAIN), ((2, 1, 0), "plane-strain", IN_PLANE), ((2, 2, 0), "axisymmetric", hoop)]
+        for instructions in ("baseline", "avx2"):
+            for kind, analysis, strain in cases:
+                self.solve(patch(block(*kind), analysis, strain), "-ddh_instructions", instructions)
+                self.assertNotIn("did not use", self.last.stderr)
+                self.close(f"patch test with {instructions} kernels, {analysis}", last_fields(self.out)["stress"], closed_form(strain)["stress"], 1e-7)
+
     @needs_outside
     def test_other_peoples_meshes(self):
         paths = sorted((OUTSIDE / "meshes").glob("*.msh"))
