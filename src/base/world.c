@@ -77,8 +77,10 @@ static void use_one_blas_thread(void)
     if (set_threads && !getenv("OPENBLAS_NUM_THREADS")) set_threads(1);
 }
 
-/* Open MPI spends much of a short run looking for networks. A job on one machine needs none. */
-static void skip_networks(void)
+/* Open MPI spends much of a short run looking for networks. A job on one machine needs none. There, too, a
+ * message above the eager limit costs a handshake and a system call, and the default of 4 KB is less than
+ * the shared nodes of two ranks take. The segment must have room for the larger buffers. */
+static void tune_for_one_machine(void)
 {
     const char *all = getenv("OMPI_COMM_WORLD_SIZE"), *here = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
     const bool launched = all || getenv("PMIX_RANK") || getenv("PMI_RANK") || getenv("SLURM_PROCID");
@@ -86,12 +88,15 @@ static void skip_networks(void)
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "^openib,ofi,uct,usnic", 0);
+    setenv("OMPI_MCA_btl_vader_eager_limit", "32768", 0);
+    setenv("OMPI_MCA_btl_vader_segment_size", "8388608", 0);
 }
 
 void world_start(int argc, char **argv)
 {
-    skip_networks();
+    tune_for_one_machine();
     setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0); /* no file is shared while it is written */
+    setenv("SCOTCH_PTHREAD_NUMBER", "1", 0);     /* with threads, each run gets another partition */
     use_one_blas_thread();
     MPI_Init(NULL, NULL);
     MPI_Comm_dup(MPI_COMM_WORLD, &verdicts);
