@@ -59,6 +59,8 @@ bool on_terminal(void);
 /* ---- memory.c. All memory comes zeroed. ---- */
 
 void *allocate(size_t count, size_t size);
+void *allocate_aligned(size_t count, size_t size, size_t alignment);
+void *on_huge_pages(void *memory, size_t bytes);    /* advice, to be given before the first write */
 void *grow(void *array, size_t count, size_t size); /* makes room for item `count` of a growing array */
 void *keep(size_t count, size_t size);              /* lasts until release_kept() */
 char *keep_text(const char *string);

@@ -2,6 +2,7 @@
 #include "base/base.h"
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 static void *checked(void *memory)
 {
@@ -9,9 +10,25 @@ static void *checked(void *memory)
     return memory;
 }
 
+/* Huge pages spare a large array most of its page faults and address look-ups. */
+void *on_huge_pages(void *memory, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    const size_t page = 2 << 20, lead = -(uintptr_t)memory % page;
+    if (bytes >= lead + page) madvise((char *)memory + lead, (bytes - lead) / page * page, MADV_HUGEPAGE);
+#endif
+    return memory;
+}
+
 void *allocate(size_t count, size_t size)
 {
-    return checked(calloc(count ? count : 1, size ? size : 1));
+    return on_huge_pages(checked(calloc(count ? count : 1, size ? size : 1)), count * size);
+}
+
+void *allocate_aligned(size_t count, size_t size, size_t alignment)
+{
+    void *memory = checked(aligned_alloc(alignment, (count ? count : 1) * size));
+    return memset(on_huge_pages(memory, count * size), 0, count * size);
 }
 
 /* The capacity is the next power of two. */

@@ -92,6 +92,18 @@ static void tune_for_one_machine(void)
     setenv("OMPI_MCA_btl_vader_segment_size", "8388608", 0);
 }
 
+/* PETSc's allocator, which its options choose, still does the work. */
+static PetscErrorCode (*petsc_malloc)(size_t, PetscBool, int, const char *, const char *, void **);
+
+static PetscErrorCode malloc_on_huge_pages(size_t bytes, PetscBool clear, int line, const char *function,
+                                           const char *file, void **memory)
+{
+    const PetscErrorCode code = petsc_malloc(bytes, PETSC_FALSE, line, function, file, memory);
+    if (code || !bytes) return code;
+    on_huge_pages(*memory, bytes);
+    return clear ? PetscMemzero(*memory, bytes) : code;
+}
+
 void world_start(int argc, char **argv)
 {
     tune_for_one_machine();
@@ -105,6 +117,7 @@ void world_start(int argc, char **argv)
     PetscPushErrorHandler(on_petsc_error, NULL);
     PetscOptionsSetValue(NULL, "-no_signal_handler", NULL);
     PetscInitialize(&argc, &argv, NULL, NULL);
+    petsc_malloc = PetscTrMalloc, PetscTrMalloc = malloc_on_huge_pages;
     signal(SIGXFSZ, SIG_IGN); /* a quota is then a failed write like any other */
 }
 

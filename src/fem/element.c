@@ -12,7 +12,7 @@ static const Register ZERO = {0};
 /* The loops over nodes need little memory, so they fetch the next batch meanwhile, a register at a time. */
 INLINE void fetch_ahead(const Batch *batch, int q, int index)
 {
-    __builtin_prefetch((const Lanes *)&batch->ahead[q] + index, 0, 2);
+    __builtin_prefetch((const Lanes *)&batch->points[batch->rule->points + q] + index, 0, 2);
 }
 
 INLINE void gather(const Batch *batch, int p, const double *vector, Register u[][3])

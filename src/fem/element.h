@@ -36,15 +36,13 @@ typedef struct {
     int count, width; /* of cells; of a node's displacement */
     const Cell *cells[LANES];
     int entry[MAX_NODES][LANES]; /* of each node in a local vector */
-    GaussPoint *points;
-    const GaussPoint *ahead; /* the next batch's points, or else its own */
+    GaussPoint *points;          /* the next batch's follow them */
 } Batch;
 
 /* Fills in everything but the tangents. Returns a cell that is tangled, or NULL. */
 const Cell *prepare_batch(Batch *batch, const Mesh *mesh, const Case *c);
 /* What turns an area or a length of the mesh into one of the body. */
 double depth_at(const Case *c, const double x[3]);
-Lanes *allocate_lanes(size_t count);
 
 /* Strains here have engineering shears. */
 typedef struct {

@@ -36,13 +36,19 @@ static void make_batches(Fem *fem)
             fem->first_state[i] +
             (size_t)(*batch)->rule->points * ddh_state_size(&fem->c->materials[cell->material]);
     }
+}
+
+static void prepare_batches(Fem *fem)
+{
+    size_t count = 2 * (size_t)MAX_POINTS; /* room for the last batch to fetch ahead */
+    for (int i = 0; i < fem->batch_count; i++) count += fem->batches[i].rule->points;
+    GaussPoint *next = fem->points = allocate_aligned(count, sizeof(GaussPoint), _Alignof(GaussPoint));
     for (Batch *batch = fem->batches; batch < fem->batches + fem->batch_count; batch++) {
-        const Cell *tangled = prepare_batch(batch, mesh, fem->c);
+        batch->points = next, next += batch->rule->points;
+        const Cell *tangled = prepare_batch(batch, &fem->mesh, fem->c);
         if (tangled)
             refuse(fem->c->mesh.place, "cell %zu of %s is tangled; move its nodes, or refine the mesh there",
                    tangled->tag, fem->c->mesh.file);
-        batch->ahead = batch->points;
-        if (batch > fem->batches && batch[-1].rule == batch->rule) batch[-1].ahead = batch->points;
     }
     agree();
 }
@@ -53,6 +59,7 @@ Fem *create_fem(const Case *c, Mesh part)
     fem->c = c, fem->mesh = part, fem->kernels = choose_kernels();
     fem->width = c->components, fem->size = c->components * part.owned;
     make_batches(fem);
+    prepare_batches(fem);
     const int ghost_count = part.node_count - part.owned;
     PetscInt *ghosts = allocate(ghost_count, sizeof *ghosts);
     for (int i = 0; i < ghost_count; i++) ghosts[i] = part.global[part.owned + i];
@@ -68,10 +75,9 @@ Fem *create_fem(const Case *c, Mesh part)
 
 void destroy_fem(Fem *fem)
 {
-    for (int i = 0; i < fem->batch_count; i++) free(fem->batches[i].points);
     for (int i = 0; i < MAX_CHANNELS; i++) free(fem->pattern[i]);
     for (int i = 0; i < 2 * MAX_GRIPS; i++) free(fem->motion[i]);
-    free(fem->batches), free(fem->first_state), free(fem->support_of), free(fem->supports);
+    free(fem->batches), free(fem->points), free(fem->first_state), free(fem->support_of), free(fem->supports);
     free(fem->gauge.strain[0]), free(fem->gauge.strain[1]);
     VecDestroy(&fem->in);
     VecDestroy(&fem->out);

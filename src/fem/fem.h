@@ -23,6 +23,7 @@ typedef struct {
     int width, size;
     int batch_count;
     Batch *batches;
+    GaussPoint *points; /* of all batches */
     const Kernels *kernels;
     size_t *first_state; /* of each cell, and the end of the last */
     Vec in, out;         /* with ghosts */

@@ -1,15 +1,6 @@
 /* What a batch keeps of its cells' geometry. */
 #include "fem/element.h"
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
-
-Lanes *allocate_lanes(size_t count)
-{
-    Lanes *lanes = aligned_alloc(sizeof(Lanes), (count + 1) * sizeof(Lanes));
-    if (!lanes) fail_abruptly(EXIT_SYSTEM, "ddh: out of memory; use more nodes or a coarser mesh");
-    return memset(lanes, 0, count * sizeof(Lanes));
-}
 
 double depth_at(const Case *c, const double x[3])
 {
@@ -57,7 +48,6 @@ static bool prepare_lane(const Batch *batch, int lane, const Mesh *mesh, const C
 const Cell *prepare_batch(Batch *batch, const Mesh *mesh, const Case *c)
 {
     batch->analysis = c->analysis, batch->width = c->components;
-    batch->points = (GaussPoint *)allocate_lanes(batch->rule->points * (sizeof(GaussPoint) / sizeof(Lanes)));
     for (int lane = 0; lane < LANES; lane++) {
         if (lane >= batch->count)
             batch->cells[lane] = batch->cells[0];

@@ -203,7 +203,7 @@ static void add_held_directions(const Fem *fem, const Matrix *matrix)
 void assemble(const Fem *fem, const Matrix *matrix)
 {
     PetscLogEventBegin(assembly_event, 0, 0, 0, 0);
-    Lanes *columns = allocate_lanes((size_t)9 * MAX_NODES * MAX_NODES);
+    Lanes *columns = allocate_aligned((size_t)9 * MAX_NODES * MAX_NODES, sizeof(Lanes), _Alignof(Lanes));
     MatZeroEntries(matrix->mat);
     for (const Batch *batch = fem->batches; batch < fem->batches + fem->batch_count; batch++) {
         batch_matrices(fem, matrix, batch, columns);
