@@ -39,7 +39,7 @@ typedef struct {
     GaussPoint *points;          /* the next batch's follow them */
 } Batch;
 
-/* Fills in everything but the tangents. Returns a cell that is tangled, or NULL. */
+/* Fills in all but the tangents; `points` must have its room. Returns a cell that is tangled, or NULL. */
 const Cell *prepare_batch(Batch *batch, const Mesh *mesh, const Case *c);
 /* What turns an area or a length of the mesh into one of the body. */
 double depth_at(const Case *c, const double x[3]);
