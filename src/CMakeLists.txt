@@ -49,27 +49,34 @@ endif()
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_EXTENSIONS OFF)
-include_directories(.)
 add_compile_options(-Wall -Wextra -fno-math-errno -ffp-contract=fast)
 
+# The layers up to the solver need no case file and no Gmsh, so the unit tests link them alone.
+file(GLOB lower_sources CONFIGURE_DEPENDS base/*.c mesh/*.c elements/*.c boundary/*.c solver/*.c)
+add_library(ddh_solver STATIC ${lower_sources})
+target_include_directories(ddh_solver PUBLIC .)
+target_compile_definitions(ddh_solver PUBLIC _DEFAULT_SOURCE)
+target_link_libraries(ddh_solver PUBLIC ddh::material PkgConfig::PETSC MPI::MPI_C ${CMAKE_DL_LIBS})
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+list(REMOVE_ITEM sources ${lower_sources})
 add_executable(ddh ${sources})
 set_target_properties(ddh PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR} INSTALL_RPATH_USE_LINK_PATH ON)
 target_include_directories(ddh SYSTEM PRIVATE ${HDF5_INCLUDE_DIRS} ${GMSH_INCLUDE} ${YAML_INCLUDE})
-target_compile_definitions(ddh PRIVATE _DEFAULT_SOURCE DDH_VERSION="${PROJECT_VERSION}")
-target_link_libraries(ddh PRIVATE ddh::material PkgConfig::PETSC ${HDF5_LIBRARIES} ${GMSH_LIBRARY} ${YAML_LIBRARY}
-  MPI::MPI_C ${CMAKE_DL_LIBS})
+target_compile_definitions(ddh PRIVATE DDH_VERSION="${PROJECT_VERSION}")
+target_link_libraries(ddh PRIVATE ddh_solver ${HDF5_LIBRARIES} ${GMSH_LIBRARY} ${YAML_LIBRARY})
 install(TARGETS ddh)
 
-# The element kernels once more for each wider instruction set; fem/processor.c chooses among them.
+# The element kernels once more for each wider instruction set; elements/processor.c chooses among them.
 include(CheckSymbolExists)
 check_symbol_exists(__x86_64__ "" DDH_X86_64)
 if(DDH_X86_64)
   foreach(set avx2 avx512f)
-    add_library(kernels_${set} OBJECT fem/element.c)
+    add_library(kernels_${set} OBJECT elements/element.c)
     target_compile_options(kernels_${set} PRIVATE -m${set} -mfma)
     target_compile_definitions(kernels_${set} PRIVATE KERNELS=${set}_kernels)
     target_link_libraries(kernels_${set} PRIVATE ddh::material)
-    target_link_libraries(ddh PRIVATE kernels_${set})
+    target_include_directories(kernels_${set} PRIVATE .)
+    target_sources(ddh_solver PRIVATE $<TARGET_OBJECTS:kernels_${set}>)
   endforeach()
 endif()

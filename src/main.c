@@ -1,9 +1,21 @@
 /* The command line. */
-#include "commands/commands.h"
-#include "fem/fem.h"
-#include <hdf5.h>
-#include <signal.h>
-#include <yaml.h>
+#include "base/console.h"
+#include "base/failure.h"
+#include "base/files.h"
+#include "base/memory.h"
+#include "base/options.h"
+#include "base/ranks.h"
+#include "base/startup.h"
+#include "commands/check.h"
+#include "commands/fit.h"
+#include "commands/invocation.h"
+#include "commands/point.h"
+#include "commands/run.h"
+#include "input/document.h"
+#include "input/entries.h"
+#include <math.h>
+#include <petscsys.h>
+#include <string.h>
 
 static const char USAGE[] =
     "usage: [mpiexec -n N] ddh run CASE.yaml [--restart | --overwrite] [PETSc options]\n"
@@ -23,30 +35,6 @@ static const char USAGE[] =
     "  --umat                      print the card's lines for an Abaqus input file\n"
     "  --quiet, --help, --version\n\n"
     "exit codes: 0 finished, 1 system failure, 2 bad input, 3 the solution cannot go on, 4 stopped";
-
-static const Place COMMAND_LINE = {"command line", 0};
-static volatile sig_atomic_t signalled = 0;
-
-static void note_signal(int number)
-{
-    signalled = number;
-}
-
-bool stop_requested(void)
-{
-    return signalled;
-}
-
-Text versions(void)
-{
-    unsigned hdf5[3] = {0};
-    char mpi[MPI_MAX_LIBRARY_VERSION_STRING] = "";
-    H5get_libversion(&hdf5[0], &hdf5[1], &hdf5[2]);
-    MPI_Get_library_version(mpi, &(int){0});
-    return text("ddh %s, PETSc %d.%d.%d, Gmsh %s, HDF5 %u.%u.%u, libyaml %s, %.*s", DDH_VERSION,
-                PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR, gmsh_version().s, hdf5[0],
-                hdf5[1], hdf5[2], yaml_get_version_string(), (int)strcspn(mpi, ",\"\n\t"), mpi);
-}
 
 static bool is_yaml(const char *argument)
 {
@@ -74,7 +62,8 @@ static int take_petsc_options(int *argc, char **argv, char **petsc)
         if (next[0] == '-' ? parse_number(next, &number) : has_file || !is_yaml(next))
             petsc[taken++] = argv[++i];
     }
-    argv[ *argc = kept] = NULL;
+    *argc = kept;
+    argv[kept] = NULL;
     return taken;
 }
 
@@ -85,7 +74,7 @@ static const char *value_of(const char *name, char ***argument)
     const size_t length = strlen(name);
     if (strncmp(word, name, length) != 0 || (word[length] && word[length] != '=')) return NULL;
     const char *value = word[length] ? word + length + 1 : *++*argument;
-    if (!value || !*value) refuse(COMMAND_LINE, "%s needs a value; see ddh --help", name);
+    if (!value || !*value) refuse(COMMAND_LINE, phrase("%s needs a value", name), "see ddh --help");
     return value;
 }
 
@@ -93,7 +82,7 @@ static double seconds_in(const char *value)
 {
     double seconds = 0;
     if (!parse_number(value, &seconds) || seconds < 0)
-        refuse(COMMAND_LINE, "\"%s\" is no time; give a number of seconds", value);
+        refuse(COMMAND_LINE, phrase("\"%s\" is no time", value), "give a number of seconds");
     return seconds;
 }
 
@@ -118,17 +107,17 @@ static void read_options(char **arguments, const char **settings, Options *optio
         else if (!strcmp(*a, "--quiet"))
             quiet = true;
         else if (**a == '-' || options->file)
-            refuse(COMMAND_LINE, "\"%s\" is not expected here; see ddh --help", *a);
+            refuse(COMMAND_LINE, phrase("\"%s\" is not expected here", *a), "see ddh --help");
         else
             options->file = *a;
     }
-    if (!options->file) refuse(COMMAND_LINE, "no file is named; see ddh --help");
+    if (!options->file) refuse(COMMAND_LINE, "no file is named", "see ddh --help");
     if (options->restart && options->overwrite)
-        refuse(COMMAND_LINE, "--restart and --overwrite exclude each other; keep one");
+        refuse(COMMAND_LINE, "--restart and --overwrite exclude each other", "keep one");
     const char *name = file_name(options->file), *dot = strrchr(name, '.');
     if (!options->folder)
         options->folder =
-            keep_text(text("%.*s.out", (int)(dot ? (size_t)(dot - name) : strlen(name)), name).s);
+            keep_text(phrase("%.*s.out", (int)(dot ? (size_t)(dot - name) : strlen(name)), name));
 }
 
 /* PETSc would pass over a mistyped option without a word. */
@@ -141,7 +130,8 @@ static void warn_of_unused(char **petsc, int count)
             PetscOptionsUsed(NULL, petsc[i] + 1, &used);
         if (!used && !strstr(petsc[i], "_view") && strncmp(petsc[i], "-options_", 9) != 0 &&
             strncmp(petsc[i], "-malloc", 7) != 0)
-            warn(COMMAND_LINE, "PETSc did not use the option %s; check its spelling", petsc[i]);
+            warn(PETSC_OPTIONS, COMMAND_LINE, phrase("PETSc did not use the option %s", petsc[i]),
+                 "check its spelling");
     }
 }
 
@@ -151,32 +141,33 @@ static int dispatch(int argc, char **argv, double started)
                                                        check_command};
     for (int i = 1; i < argc; i++) {
         const int question = word_index("--version --help -h", argv[i]);
-        if (question >= 0) return say("%s", question ? USAGE : versions().s), 0;
+        if (question < 0) continue;
+        say("%s", question ? USAGE : versions().s);
+        return 0;
     }
-    if (argc < 2) fail(EXIT_INPUT, "%s", USAGE);
+    if (argc < 2) fail(EXIT_INPUT, USAGE);
     const int command = word_index("run point fit check", argv[1]);
     if (command < 0)
-        refuse(COMMAND_LINE, "there is no command \"%s\"; use run, point, fit or check", argv[1]);
+        refuse(COMMAND_LINE, phrase("there is no command \"%s\"", argv[1]), "use run, point, fit or check");
     Options options = {.checkpoint_every = 300, .max_wall_time = INFINITY, .started = started};
     const char **settings = keep(argc, sizeof *settings);
     read_options(argv + 2, settings, &options);
     options.document = load_document(options.file, (Place){options.file, 0});
     for (; *settings; settings++) apply_setting(options.document, *settings);
+    read_allowances(options.document);
     return commands[command](&options);
 }
 
 int main(int argc, char **argv)
 {
     const double started = seconds_now();
-    const struct sigaction stop = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
-    if (argc > 1 && !strcmp(argv[1], "run")) sigaction(SIGTERM, &stop, NULL), sigaction(SIGUSR1, &stop, NULL);
+    if (argc > 1 && !strcmp(argv[1], "run")) catch_stop_signals();
     char **petsc = keep(argc + 1, sizeof *petsc);
     const int petsc_count = take_petsc_options(&argc, argv, petsc);
-    world_start(petsc_count, petsc);
-    register_events();
+    start_libraries(petsc_count, petsc);
     const int code = dispatch(argc, argv, started);
     if (code == 0) warn_of_unused(petsc, petsc_count);
-    world_finish();
+    stop_libraries();
     release_kept();
     return code;
 }

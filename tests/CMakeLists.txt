@@ -12,6 +12,11 @@ target_compile_options(properties PRIVATE -Wall -Wextra)
 target_compile_options(update_speed PRIVATE -Wall -Wextra)
 add_test(NAME properties COMMAND properties)
 
+add_executable(increment unit/increment.c)
+target_link_libraries(increment ddh_solver ${CMOCKA})
+target_compile_options(increment PRIVATE -Wall -Wextra)
+add_test(NAME increment COMMAND increment)
+
 file(GLOB suites CONFIGURE_DEPENDS system/test_*.py)
 foreach(suite ${suites})
   get_filename_component(module ${suite} NAME_WE)

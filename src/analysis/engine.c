@@ -1,94 +1,122 @@
 #include "analysis/engine.h"
+#include "boundary/conditions.h"
 #include <math.h>
-#include <string.h>
-
-static const double SHORTEST_STRIDE = 1.0 / 4096;
-enum { MOST_CHANNELS = 1024 };
-
-void start_ramp(Engine *engine, const Setting *settings)
-{
-    for (const Setting *s = settings; s; s = s->next) {
-        Control *control = &engine->controls[s->channel];
-        if (control->mode != s->mode)
-            control->value = engine->body->read(engine->body, engine->body->now, s->channel, s->mode);
-        control->mode = s->mode, control->target = s->target;
-    }
-    engine->at.step++, engine->at.increment = 0;
-    engine->at.stride = 1, engine->at.last_move = 0;
-}
-
-void accept_attempt(Body *body)
-{
-    double *accepted = body->next;
-    body->next = body->now, body->now = accepted;
-}
-
-/* Strides are powers of two, so the parts of an increment add up exactly. */
-const char *advance(Engine *engine, int increments)
-{
-    Body *body = engine->body;
-    Position *at = &engine->at;
-    Control trial[MOST_CHANNELS];
-    const char *cause = NULL;
-    double done = 0;
-    bool just_cut = false;
-    engine->iterations = 0;
-    while (done < 1 && at->stride >= SHORTEST_STRIDE) {
-        const double length = fmin(at->stride, 1 - done);
-        const Move move = {length / (increments - at->increment - done),
-                           at->last_move > 0 ? length / at->last_move : 0};
-        for (int i = 0; i < body->channels; i++) {
-            Control *c = memcpy(&trial[i], &engine->controls[i], sizeof *c);
-            c->value = move.share == 1 ? c->target : c->value + move.share * (c->target - c->value);
-        }
-        cause = body->attempt(body, trial, move, &engine->iterations);
-        if (cause) {
-            at->stride = exp2(ceil(log2(length)) - 1), just_cut = true;
-            continue;
-        }
-        accept_attempt(body);
-        memcpy(engine->controls, trial, body->channels * sizeof *trial);
-        done += length, at->last_move = length;
-        if (!just_cut) at->stride = fmin(1, 2 * at->stride);
-        just_cut = false;
-    }
-    engine->time = at->step - 1 + (at->increment + done) / increments;
-    if (done > 0) at->increment++, at->rows++;
-    return cause;
-}
 
 const Step *current_step(Engine *engine, const Schedule *schedule)
 {
     Position *at = &engine->at;
-    if (at->item < schedule->count && at->increment && at->increment == schedule->items[at->item]->increments)
-        at->item++, at->increment = 0;
     if (at->item == schedule->count) return NULL;
     const Step *step = schedule->items[at->item];
-    if (step->kind == RAMP && at->increment == 0) start_ramp(engine, step->settings);
-    return step;
+    if (!at->increment || at->increment < step->increments) return step;
+    if (at->cycle >= step->cycles) {
+        if (step->cycles && at->item + 1 == schedule->count) return NULL; /* stays, for more cycles */
+        at->item++;
+        at->cycle = 0;
+    }
+    at->increment = 0;
+    return current_step(engine, schedule);
+}
+
+void start_step(Engine *engine, const Step *step)
+{
+    Position *at = &engine->at;
+    for (const Setting *s = step->settings; s; s = s->next) {
+        Control *control = &engine->controls[s->channel];
+        if (control->mode != s->mode)
+            control->value = engine->body->read(engine->body, engine->body->now, s->channel, s->mode);
+        control->mode = s->mode;
+    }
+    if (at->cycle == 0) {
+        at->stride = 1;
+        at->last_move = 0;
+    }
+    at->cycle += step->cycles > 0;
+    at->step++;
+    at->increment = 0;
+}
+
+double step_corner(const Step *step, double place)
+{
+    double corner = step->settings ? INFINITY : (double)step->increments;
+    for (const Setting *s = step->settings; s; s = s->next)
+        corner = fmin(corner, next_corner(&s->path, step->increments, place));
+    return corner;
+}
+
+static double value_at(const Engine *engine, const Step *step, const Setting *setting, double place)
+{
+    return path_value(&setting->path, step->increments, engine->place,
+                      engine->controls[setting->channel].value, place);
+}
+
+const Finding *attempt_move(Engine *engine, const Step *step, double from, double to, Move move)
+{
+    Control controls[MAX_CHANNELS];
+    for (int n = 0; n < engine->body->channels; n++) {
+        controls[n] = engine->controls[n];
+        controls[n].from = controls[n].value;
+    }
+    for (const Setting *s = step->settings; s; s = s->next) {
+        controls[s->channel].from = value_at(engine, step, s, from);
+        controls[s->channel].value = value_at(engine, step, s, to);
+    }
+    move.controls = controls;
+    move.share = (to - from) / (step_corner(step, from) - from);
+    return engine->body->attempt(engine->body, &move, &engine->iterations);
+}
+
+void accept_move(Engine *engine, const Step *step, double to, double **reached)
+{
+    double *left = engine->body->now;
+    engine->body->now = *reached;
+    *reached = left;
+    for (const Setting *s = step->settings; s; s = s->next)
+        engine->controls[s->channel].value = value_at(engine, step, s, to);
+    engine->at.last_move = to == step_corner(step, engine->place) ? 0 : to - engine->place;
+    engine->place = to;
+    engine->time = engine->at.step - 1 + to / step->increments;
+    if (to == engine->at.increment + 1) end_row(engine, step);
+}
+
+void end_row(Engine *engine, const Step *step)
+{
+    engine->at.increment++;
+    engine->at.rows++;
+    if (engine->after_row) engine->after_row(engine, step);
+    engine->iterations = 0;
 }
 
 void report(const Engine *engine, Row *row)
 {
+    row->count = 0;
     put(row, engine->at.step, "step", "");
     put(row, engine->at.increment, "increment", "");
     put(row, engine->time, "time", "");
     put(row, engine->iterations, "iterations", "");
-    engine->body->report(engine->body, row);
+    engine->body->report(engine->body, engine->controls, row);
 }
 
-Text failure_message(const Engine *engine, const Step *step, const char *cause)
+static bool is_load(Mode mode)
 {
-    bool loaded = false;
+    return mode == BY_LOAD || mode == BY_GAUGE_STRESS;
+}
+
+Finding explain_failure(const Engine *engine, const Step *step, const Finding *cause)
+{
+    bool loaded = step->kind == PROBE;
     for (const Control *c = engine->controls; c < engine->controls + engine->body->channels; c++)
-        loaded = loaded ||
-                 ((c->mode == BY_LOAD || c->mode == BY_GAUGE_STRESS) && (c->target != 0 || c->value != 0));
-    const char *advice =
-        strstr(cause, "convex")  ? "Start from |r0| <= 1.5 A2, or use ddh-saturating"
-        : strstr(cause, "PETSc") ? "Choose another, or leave the choice to ddh"
-        : loaded || step->kind == PROBE
-            ? "The load is probably past the limit load; lower it, or control the motion instead"
-            : "Check the material for softening, and the supports";
-    return text("%s:%d: step %d cannot go on from time %.6g: %s. %s. The results so far are kept",
-                step->place.file, step->place.line, engine->at.step, engine->time, cause, advice);
+        loaded = loaded || (is_load(c->mode) && c->value != 0);
+    for (const Setting *s = step->settings; s; s = s->next)
+        loaded = loaded || (is_load(s->mode) && (s->path.level != 0 || s->path.shape != STRAIGHT));
+    const bool past_limit = loaded && cause->kind == NOT_CONVERGED;
+    return (Finding){
+        .kind = cause->kind,
+        .place = step->place,
+        .cause =
+            text("step %d cannot go on from time %.6g: %s", engine->at.step, engine->time, cause->cause.s),
+        .remedy =
+            text("%s. The results so far are kept",
+                 past_limit
+                     ? "the load is probably past the limit load, so lower it, or control the motion instead"
+                     : cause->remedy.s)};
 }

@@ -1,62 +1,45 @@
-/* The step engine: ramps the controls of any body, cutting an increment where it fails. */
+/* The step engine: a body, its controls, and its place in the schedule. */
 #ifndef ENGINE_H
 #define ENGINE_H
 
-#include "ddh_material.h"
-#include "input/steps.h"
-#include "output/table.h"
-
-/* A material point of the gauge section, with its unit axial and shear stress. */
-typedef struct {
-    const DdhMaterial *material;
-    const double *state;
-    double weight, axes[2][6];
-} Sample;
-
-typedef struct Body Body;
-struct Body {
-    int channels;
-    size_t size;
-    double *now, *next; /* all that an increment changes: as accepted, and as attempted */
-    bool distributed;
-    /* Goes from `now` to `next`. Returns the cause of a failure. */
-    const char *(*attempt)(Body *body, const Control *controls, Move move, int *iterations);
-    double (*read)(const Body *body, const double *memory, int channel, Mode mode);
-    void (*report)(const Body *body, Row *row);
-
-    /* For probes: the channels of the axial and the shear stress, and the section's points. */
-    int probe_channels[2];
-    Mode probe_mode;
-    const char *probe_columns[2];
-    Sample *(*samples)(const Body *body, int *count);
-    double (*plastic_strain)(const double *memory); /* NULL: the gauge must tell */
-};
+#include "analysis/body.h"
+#include "analysis/schedule.h"
 
 typedef struct {
     int item;            /* of the schedule */
+    int cycle;           /* of that item, from 1 */
     int step, increment; /* as in the history; the increment is the last one done */
     int rows;            /* of the history after its first */
-    double stride;       /* the share of an increment to try next */
-    double last_move;    /* in increments; 0 at the start of a ramp */
+    double stride;       /* the length of the move to try next, in rows */
+    double last_move;    /* the length of the last one; 0 after a corner */
 } Position;
 
-typedef struct {
+typedef struct Engine Engine;
+struct Engine {
     Body *body;
     Control *controls;
     Position at;
+    double place; /* in the step, in rows */
     double time;
-    int iterations; /* of the last increment */
-} Engine;
+    int iterations; /* of this row */
+    bool gives_up;  /* at the first failure, where it would cut the move */
 
-void start_ramp(Engine *engine, const Setting *settings);
-/* Does one of the ramp's `increments`. A failure leaves the body as far as it got, and returns its cause. */
-const char *advance(Engine *engine, int increments);
-void accept_attempt(Body *body);
+    void (*after_row)(Engine *engine, const Step *step); /* may be NULL */
+    void *context;
+};
 
-/* The next item to work on, with its ramp started; NULL at the end. The caller passes a surface or a probe
- * by raising at.item. */
+/* The item to work on; NULL at the end. The caller passes a surface or a probe by raising at.item. */
 const Step *current_step(Engine *engine, const Schedule *schedule);
+void start_step(Engine *engine, const Step *step);
+double step_corner(const Step *step, double place); /* the first of any path after `place` */
+
+/* Tries the move between two places of the step. Fills in its controls and its share. */
+const Finding *attempt_move(Engine *engine, const Step *step, double from, double to, Move move);
+/* Swaps the array `*reached` with the body's present one. */
+void accept_move(Engine *engine, const Step *step, double to, double **reached);
+void end_row(Engine *engine, const Step *step);
+
 void report(const Engine *engine, Row *row);
-Text failure_message(const Engine *engine, const Step *step, const char *cause);
+Finding explain_failure(const Engine *engine, const Step *step, const Finding *cause);
 
 #endif

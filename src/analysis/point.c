@@ -1,35 +1,38 @@
 #include "analysis/point.h"
+#include "base/memory.h"
 #include <math.h>
 
-static const char *attempt(Body *body, const Control *controls, Move move, int *iterations)
+static const Finding *attempt(Body *body, const Move *move, int *iterations)
 {
-    (void)move;
+    const Control *controls = move->controls;
+    const double *before = move->before;
+    double *after = move->after;
     Point *point = (Point *)body;
     const DdhMaterial *material = &point->material;
     double strain[6], load[6], ratio = 0;
     unsigned stressed = 0;
-    ddh_strain(material, body->now, strain);
+    ddh_strain(material, before, strain);
     for (int i = 0; i < 6; i++) {
         stressed |= (unsigned)(controls[i].mode == BY_LOAD) << i;
         load[i] = controls[i].mode == BY_LOAD ? controls[i].value : controls[i].value - strain[i];
     }
     const DdhStatus status =
-        point->explicit ? ddh_update_explicit(material, body->now, stressed, load, body->next, &ratio)
-                        : ddh_update_mixed(material, body->now, stressed, load, body->next, NULL, iterations);
-    if (status != DDH_OK) return ddh_status_text(status);
-    const bool plastic = body->next[DDH_P] != body->now[DDH_P];
-    body->next[POINT_DISSIPATION] =
-        body->now[POINT_DISSIPATION] + (plastic ? ddh_dissipation(material, body->now, body->next) : 0);
+        point->explicit ? ddh_update_explicit(material, before, stressed, load, after, &ratio)
+                        : ddh_update_mixed(material, before, stressed, load, after, NULL, iterations);
+    if (status != DDH_OK) return material_failure(status);
+    const bool plastic = after[DDH_P] != before[DDH_P];
+    after[POINT_DISSIPATION] =
+        before[POINT_DISSIPATION] + (plastic ? ddh_dissipation(material, before, after) : 0);
     if (point->explicit && plastic) {
-        point->drift = fmax(point->drift, fabs(ddh_yield_function(material, body->next, body->next)) /
-                                              pow(body->next[DDH_K], 2));
+        point->drift =
+            fmax(point->drift, fabs(ddh_yield_function(material, after, after)) / pow(after[DDH_K], 2));
         point->step_ratio = fmax(point->step_ratio, ratio);
     }
     *iterations += point->explicit;
     return NULL;
 }
 
-static double read(const Body *body, const double *memory, int channel, Mode mode)
+static double read_component(const Body *body, const double *memory, int channel, Mode mode)
 {
     double strain[6];
     ddh_strain(&((const Point *)body)->material, memory, strain);
@@ -41,8 +44,9 @@ static void put_tensor(Row *row, const char *prefix, const double tensor[6])
     for (int i = 0; i < 6; i++) put(row, tensor[i], prefix, component_names[i]);
 }
 
-static void report_point(const Body *body, Row *row)
+static void report_point(const Body *body, const Control *controls, Row *row)
 {
+    (void)controls;
     const DdhMaterial *material = &((const Point *)body)->material;
     const double *state = body->now;
     double tensor[6];
@@ -61,8 +65,12 @@ static void report_point(const Body *body, Row *row)
 
 static Sample *samples(const Body *body, int *count)
 {
-    Sample *sample = allocate(*count = 1, sizeof *sample);
-    *sample = (Sample){&((const Point *)body)->material, body->now, 1, {{[0] = 1}, {[3] = 1}}};
+    *count = 1;
+    Sample *sample = allocate(1, sizeof *sample);
+    *sample = (Sample){.material = &((const Point *)body)->material,
+                       .state = body->now,
+                       .weight = 1,
+                       .axes = {{[0] = 1}, {[3] = 1}}};
     return sample;
 }
 
@@ -74,20 +82,19 @@ static double plastic_strain(const double *memory)
 void start_point(Point *point, const DdhMaterial *material, bool explicit)
 {
     *point = (Point){.material = *material, .explicit = explicit};
-    point->body = (Body){6,
-                         POINT_MEMORY,
-                         point->memory[0],
-                         point->memory[1],
-                         false,
-                         attempt,
-                         read,
-                         report_point,
-                         {0, 3},
-                         BY_LOAD,
-                         {"sig_xx", "sig_xy"},
-                         samples,
-                         plastic_strain};
-    point->engine = (Engine){&point->body, .controls = point->controls};
+    point->body = (Body){.channels = 6,
+                         .size = POINT_MEMORY,
+                         .now = point->memory[0],
+                         .next = point->memory[1],
+                         .attempt = attempt,
+                         .read = read_component,
+                         .report = report_point,
+                         .probe_channels = {0, 3},
+                         .probe_mode = BY_LOAD,
+                         .probe_columns = {"sig_xx", "sig_xy"},
+                         .samples = samples,
+                         .plastic_strain = plastic_strain};
+    point->engine = (Engine){.body = &point->body, .controls = point->controls};
     for (int i = 0; i < 6; i++) point->controls[i].mode = BY_LOAD;
     ddh_initial_state(material, point->body.now);
 }

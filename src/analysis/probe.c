@@ -1,5 +1,7 @@
-/* Probing: unload to the centre, then load along each direction until the plastic strain meets the offset. */
-#include "analysis/surface.h"
+#include "analysis/probe.h"
+#include "analysis/advance.h"
+#include "base/memory.h"
+#include "base/ranks.h"
 #include "tensor.h"
 #include <stdlib.h>
 #include <string.h>
@@ -12,7 +14,8 @@ typedef struct {
     Engine engine; /* with controls of its own */
     Body *body;
     Pair centre;
-    double *at_centre;
+    double *at_centre, *at_stage; /* the body's arrays there */
+    double stage_distance;
     double size;             /* the mean k */
     double compliance[2][2]; /* of the gauge */
 } Probe;
@@ -27,11 +30,13 @@ static double find_centre(const Body *body, Pair centre)
         ddh_backstress(s->material, s->state, alpha);
         sums[0] += s->weight * 1.5 * tensor_dot(alpha, s->axes[0]);
         sums[1] += s->weight * 0.5 * tensor_dot(alpha, s->axes[1]);
-        sums[2] += s->weight * s->state[DDH_K], sums[3] += s->weight;
+        sums[2] += s->weight * s->state[DDH_K];
+        sums[3] += s->weight;
     }
     free(samples);
     if (body->distributed) sum_over_ranks(sums, 4);
-    centre[0] = sums[0] / sums[3], centre[1] = sums[1] / sums[3];
+    centre[0] = sums[0] / sums[3];
+    centre[1] = sums[1] / sums[3];
     return sums[2] / sums[3];
 }
 
@@ -40,28 +45,47 @@ void probe_centre(const Body *body, Pair centre)
     find_centre(body, centre);
 }
 
-static const char *attempt_at(Probe *p, const Pair direction, double distance)
+static const Finding *load_to(Probe *p, const Pair direction, double distance)
 {
+    Setting settings[2] = {{.next = &settings[1]}};
     for (int i = 0; i < 2; i++) {
-        Control *control = &p->engine.controls[p->body->probe_channels[i]];
-        control->value = control->target = p->centre[i] + distance * direction[i];
+        settings[i].channel = p->body->probe_channels[i];
+        settings[i].mode = p->body->probe_mode;
+        settings[i].path.level = p->centre[i] + distance * direction[i];
     }
-    return p->body->attempt(p->body, p->engine.controls, (Move){1, 0}, &p->engine.iterations);
+    return run_step(&p->engine, &(Step){.increments = 1, .settings = settings});
+}
+
+static void begin_stage(Probe *p, const double *memory, double distance)
+{
+    memcpy(p->at_stage, memory, p->body->size * sizeof(double));
+    p->stage_distance = distance;
+}
+
+/* Every trial starts from the beginning of its stage. */
+static const Finding *attempt_at(Probe *p, const Pair direction, double distance)
+{
+    memcpy(p->body->now, p->at_stage, p->body->size * sizeof(double));
+    for (int i = 0; i < 2; i++)
+        p->engine.controls[p->body->probe_channels[i]].value =
+            p->centre[i] + p->stage_distance * direction[i];
+    p->engine.at = (Position){0};
+    return load_to(p, direction, distance);
 }
 
 static double gauge_strain(const Probe *p, int i)
 {
     const Body *body = p->body;
-    return body->read(body, body->next, body->probe_channels[i], BY_GAUGE_STRAIN) -
+    return body->read(body, body->now, body->probe_channels[i], BY_GAUGE_STRAIN) -
            body->read(body, p->at_centre, body->probe_channels[i], BY_GAUGE_STRAIN);
 }
 
 /* As a laboratory does: from a small elastic step along each axis. */
-static const char *measure_compliance(Probe *p)
+static const Finding *measure_compliance(Probe *p)
 {
     for (int j = 0; j < 2; j++) {
         const double step = 0.05 * p->size;
-        const char *cause = attempt_at(p, (Pair){j == 0, j == 1}, step);
+        const Finding *cause = attempt_at(p, (Pair){j == 0, j == 1}, step);
         if (cause) return cause;
         for (int i = 0; i < 2; i++) p->compliance[i][j] = gauge_strain(p, i) / step;
     }
@@ -69,11 +93,12 @@ static const char *measure_compliance(Probe *p)
 }
 
 /* The offset at a distance; infinite where the body cannot carry the stress. */
-static double offset_at(Probe *p, const Pair direction, double distance, const char **cause)
+static double offset_at(Probe *p, const Pair direction, double distance, const Finding **cause)
 {
-    if ((*cause = attempt_at(p, direction, distance))) return INFINITY;
+    *cause = attempt_at(p, direction, distance);
+    if (*cause) return INFINITY;
     if (p->body->plastic_strain)
-        return p->body->plastic_strain(p->body->next) - p->body->plastic_strain(p->at_centre);
+        return p->body->plastic_strain(p->body->now) - p->body->plastic_strain(p->at_centre);
     Pair plastic;
     for (int i = 0; i < 2; i++)
         plastic[i] = gauge_strain(p, i) -
@@ -87,13 +112,14 @@ typedef struct {
 
 /* The offset is zero up to yield and then rises steeply, so only yielding trials make a useful secant.
  * Returns false if the body's limit comes first; `low` is then that limit. */
-static bool reach(Probe *p, const Pair direction, double offset, double guess, Trial *low, const char **cause)
+static bool reach(Probe *p, const Pair direction, double offset, double guess, Trial *low,
+                  const Finding **cause)
 {
     const double tolerance = p->body->plastic_strain ? 1e-7 : 1e-3, start = low->distance,
                  first_stride = guess - start;
-    Trial high = {INFINITY, INFINITY}, last = *low;
+    Trial high = {.distance = INFINITY, .offset = INFINITY}, last = *low;
     for (int iteration = 0; iteration < 100; iteration++) {
-        const Trial trial = {guess, offset_at(p, direction, guess, cause)};
+        const Trial trial = {.distance = guess, .offset = offset_at(p, direction, guess, cause)};
         const bool met = fabs(trial.offset - offset) <= tolerance * offset;
         *(met || trial.offset < offset ? low : &high) = trial;
         if (met) return true;
@@ -120,48 +146,53 @@ static double exact_distance(const Probe *p, const Pair direction)
     double sums[2] = {0};
     for (const Sample *s = samples; s < samples + count; s++) {
         const Slice slice = slice_of(*s);
-        sums[0] += s->weight * distance_to_surface(&slice, direction), sums[1] += s->weight;
+        sums[0] += s->weight * distance_to_surface(&slice, direction);
+        sums[1] += s->weight;
     }
     free(samples);
     if (p->body->distributed) sum_over_ranks(sums, 2);
     return sums[0] / sums[1];
 }
 
-static const char *probe_along(Probe *p, const Pair direction, double offset, double *distance)
+static const Finding *probe_along(Probe *p, const Pair direction, double offset, double *distance)
 {
     const int stages = (int)fmin(MOST_STAGES, ceil(offset / STAGE));
-    const char *cause = NULL;
-    Trial reached = {0, 0};
+    const Finding *cause = NULL;
+    Trial reached = {0};
     memcpy(p->body->now, p->at_centre, p->body->size * sizeof(double));
+    begin_stage(p, p->at_centre, 0);
     double guess = 1.01 * exact_distance(p, direction) + 1e-6 * p->size;
     for (int stage = 1; stage <= stages; stage++) {
         const double from = stage == 1 ? 0.99 * guess : reached.distance;
         if (!reach(p, direction, offset * stage / stages, guess, &reached, &cause)) break;
-        accept_attempt(p->body);
+        begin_stage(p, p->body->now, reached.distance);
         guess = reached.distance + fmax(reached.distance - from, 1e-4 * p->size);
     }
     *distance = reached.distance;
-    return cause && strstr(cause, "convex") ? cause : NULL;
+    return cause && cause->kind == LOST_CONVEXITY ? cause : NULL;
 }
 
-const char *probe(const Engine *engine, double offset, int count, Pair *directions, Pair centre,
-                  double *distances)
+const Finding *probe(const Engine *engine, double offset, int count, Pair *directions, Pair centre,
+                     double *distances)
 {
     Body *body = engine->body;
-    const size_t bytes = body->size * sizeof(double), control_bytes = body->channels * sizeof(Control);
-    double *before = memcpy(allocate(1, bytes), body->now, bytes);
-    Probe p = {{body, .controls = memcpy(allocate(1, control_bytes), engine->controls, control_bytes)},
-               body,
-               .at_centre = allocate(1, bytes)};
+    double *before = duplicate(body->now, body->size, sizeof(double));
+    Probe p = {
+        .engine = {.body = body, .controls = duplicate(engine->controls, body->channels, sizeof(Control))},
+        .body = body,
+        .at_stage = allocate(body->size, sizeof(double))};
     p.size = find_centre(body, p.centre);
     memcpy(centre, p.centre, sizeof p.centre);
-    Setting shear = {body->probe_channels[1], body->probe_mode, .target = p.centre[1]};
-    start_ramp(&p.engine, &(Setting){body->probe_channels[0], body->probe_mode, p.centre[0], .next = &shear});
-    const char *cause = advance(&p.engine, 1);
-    memcpy(p.at_centre, body->now, bytes);
+    const Finding *cause = load_to(&p, (Pair){0, 0}, 0);
+    p.at_centre = duplicate(body->now, body->size, sizeof(double));
+    p.engine.gives_up = true;
+    begin_stage(&p, p.at_centre, 0);
     if (!cause && !body->plastic_strain) cause = measure_compliance(&p);
     for (int i = 0; i < count && !cause; i++) cause = probe_along(&p, directions[i], offset, &distances[i]);
-    memcpy(body->now, before, bytes);
-    free(before), free(p.at_centre), free(p.engine.controls);
+    memcpy(body->now, before, body->size * sizeof(double));
+    free(before);
+    free(p.at_centre);
+    free(p.at_stage);
+    free(p.engine.controls);
     return cause;
 }

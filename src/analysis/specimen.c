@@ -1,64 +1,41 @@
 #include "analysis/specimen.h"
+#include "analysis/readings.h"
+#include "analysis/rehearsal.h"
+#include "base/memory.h"
+#include "mesh/distribute.h"
+#include <math.h>
+#include <stdlib.h>
 
-static const char *attempt(Body *body, const Control *controls, Move move, int *iterations)
+static const Finding *attempt(Body *body, const Move *move, int *iterations)
 {
     const Specimen *specimen = (Specimen *)body;
-    return solve_increment(specimen->newton, controls, move, solution_in(specimen->fem, body->now),
-                           solution_in(specimen->fem, body->next), iterations);
+    const Elements *elements = &specimen->elements;
+    const Solution before = solution_in(elements, move->before);
+    const double *goal = move->toward ? solution_in(elements, move->toward).displacement : NULL;
+    for (int i = 0; i < specimen->layout.size; i++)
+        specimen->guess[i] =
+            move->ratio * (goal ? goal[i] - before.displacement[i] : before.last_increment[i]);
+    const Increment increment = {.controls = move->controls,
+                                 .before = before,
+                                 .after = solution_in(elements, move->after),
+                                 .share = move->share,
+                                 .guess = move->ratio > 0 ? specimen->guess : NULL};
+    return solve_increment(specimen->newton, increment, iterations);
 }
 
 /* Loads start at zero, and a group's nodes ramp each from its own place, so only grips have a reading. */
 static double read_channel(const Body *body, const double *memory, int channel, Mode mode)
 {
-    const Fem *fem = ((const Specimen *)body)->fem;
-    const Solution solution = solution_in(fem, memory);
-    return channel < 2 * fem->c->grip_count
-               ? grip_reading(fem, channel, mode, solution.displacement, solution.reaction)
-               : 0;
-}
-
-static bool has_reactions(const Case *c, int group)
-{
-    for (const Channel *channel = c->channels; channel < c->channels + c->channel_count; channel++)
-        if (channel->group == group && (channel->kind == DISPLACEMENT || channel->kind == STRAIN))
-            return true;
-    return c->fixed[group];
-}
-
-/* A group's reaction is summed over its nodes, in the directions that the group itself holds. */
-static void report_reactions(const Fem *fem, const double *reaction, Row *row)
-{
-    static const char *const names[] = {".fx", ".fy", ".fz"};
-    double sums[MAX_GROUPS][3] = {{0}};
-    for (const Support *s = fem->supports;
-         s < fem->supports + fem->support_count && s->node < fem->mesh.owned; s++)
-        for (GroupSet groups = fem->mesh.nodes[s->node].groups; groups; groups &= groups - 1)
-            for (int i = 0, group = __builtin_ctzll(groups); i < fem->width; i++)
-                sums[group][i] += fem->held[group] >> i & 1U ? reaction[s->node * fem->width + i] : 0;
-    sum_over_ranks((double *)sums, 3 * fem->c->mesh.group_count);
-    for (int group = 0; group < fem->c->mesh.group_count; group++)
-        for (int i = 0; i < 3 && has_reactions(fem->c, group); i++)
-            put(row, sums[group][i], fem->c->mesh.groups[group].name, names[i]);
-}
-
-static void report_specimen(const Body *body, Row *row)
-{
-    static const char *const grip_names[] = {".displacement", ".force", ".twist", ".torque"};
-    static const char *const gauge_names[] = {".strain", ".shear_strain", ".stress", ".shear_stress"};
     const Specimen *specimen = (const Specimen *)body;
-    const Case *c = specimen->fem->c;
-    for (int i = 0; i < 4 * c->grip_count; i++) {
-        const Control *control = &specimen->controls[i / 2];
-        const double reading = read_channel(body, body->now, i / 2, i % 2 ? BY_LOAD : BY_MOTION);
-        put(row, i % 2 == 0 && control->mode == BY_MOTION ? control->value : reading,
-            c->mesh.groups[c->grips[i / 4].group].name, grip_names[i % 4]);
-    }
-    report_reactions(specimen->fem, solution_in(specimen->fem, body->now).reaction, row);
-    for (int i = 0; i < 4 && c->gauge.grip >= 0; i++)
-        put(row,
-            read_channel(body, body->now, 2 * c->gauge.grip + i % 2,
-                         i < 2 ? BY_GAUGE_STRAIN : BY_GAUGE_STRESS),
-            "gauge", gauge_names[i]);
+    const Solution solution = solution_in(&specimen->elements, memory);
+    if (channel >= grip_channel_count(&specimen->c->conditions)) return 0;
+    return grip_reading(&specimen->boundary, channel, mode, solution.displacement, solution.reaction);
+}
+
+static void report_specimen(const Body *body, const Control *controls, Row *row)
+{
+    const Specimen *specimen = (const Specimen *)body;
+    report_boundary(&specimen->boundary, controls, solution_in(&specimen->elements, body->now), row);
 }
 
 /* The unit stresses a (x) a and a (x) t + t (x) a, with a along the axis and t round it. */
@@ -74,68 +51,104 @@ static void set_axes(const Grip *grip, const double x[3], Sample *sample)
     }
 }
 
+static bool reaches_into(const Mesh *mesh, const Cell *cell, const Gauge *gauge, int axis)
+{
+    const double margin = 1e-6 * (gauge->to - gauge->from);
+    double low = INFINITY, high = -INFINITY;
+    for (int a = 0; a < type_of(cell)->nodes; a++) {
+        low = fmin(low, mesh->nodes[cell->nodes[a]].x[axis]);
+        high = fmax(high, mesh->nodes[cell->nodes[a]].x[axis]);
+    }
+    return high > gauge->from + margin && low < gauge->to - margin;
+}
+
 /* The Gauss points of the cells that reach into the gauge length. */
 static Sample *samples(const Body *body, int *count)
 {
-    const Fem *fem = ((const Specimen *)body)->fem;
-    const Gauge *gauge = &fem->c->gauge;
-    const Grip *grip = &fem->c->grips[gauge->grip];
-    const double margin = 1e-6 * (gauge->to - gauge->from);
+    const Specimen *specimen = (const Specimen *)body;
+    const Elements *elements = &specimen->elements;
+    const Gauge *gauge = &specimen->c->conditions.gauge;
+    const Grip *grip = &specimen->c->conditions.grips[gauge->grip];
+    const double *states = solution_in(elements, body->now).states;
     Sample *list = NULL;
     *count = 0;
-    for (const Batch *batch = fem->batches; batch < fem->batches + fem->batch_count; batch++)
+    for (const Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++)
         for (int lane = 0; lane < batch->count; lane++) {
             const Cell *cell = batch->cells[lane];
-            const DdhMaterial *material = &fem->c->materials[cell->material];
-            const double *state =
-                &solution_in(fem, body->now).states[fem->first_state[cell - fem->mesh.cells]];
-            double x[MAX_NODES][3], low = INFINITY, high = -INFINITY;
-            cell_coordinates(&fem->mesh, cell, x);
-            for (int a = 0; a < type_of(cell)->nodes; a++)
-                low = fmin(low, x[a][grip->axis]), high = fmax(high, x[a][grip->axis]);
-            for (int q = 0;
-                 q < batch->rule->points && high > gauge->from + margin && low < gauge->to - margin; q++) {
+            if (!reaches_into(elements->mesh, cell, gauge, grip->axis)) continue;
+            for (int q = 0; q < batch->rule->points; q++) {
                 list = grow(list, *count, sizeof *list);
-                list[*count] = (Sample){material, state + (size_t)q * ddh_state_size(material),
-                                        .weight = batch->points[q].volume.lane[lane]};
-                set_axes(grip, map_point(type_of(cell), &batch->rule->at[q], x).x, &list[(*count)++]);
+                Sample *sample = &list[(*count)++];
+                sample->material = &elements->materials[cell->material];
+                sample->state = &states[state_offset(elements, cell, q)];
+                sample->weight = batch->points[q].volume.lane[lane];
+                set_axes(grip, map_gauss_point(elements->mesh, cell, q).x, sample);
             }
         }
     return list;
 }
 
+static bool drives_a_grip(const Case *c)
+{
+    for (int i = 0; i < c->schedule.count; i++) {
+        if (c->schedule.items[i]->kind == PROBE) return true;
+        for (const Setting *s = c->schedule.items[i]->settings; s; s = s->next)
+            if (s->channel < grip_channel_count(&c->conditions) && s->mode != BY_MOTION) return true;
+    }
+    return false;
+}
+
+static Body body_of(const Specimen *specimen)
+{
+    const Conditions *conditions = &specimen->c->conditions;
+    const size_t size = solution_size(&specimen->elements);
+    return (Body){.channels = conditions->channel_count,
+                  .size = size,
+                  .now = allocate(size, sizeof(double)),
+                  .next = allocate(size, sizeof(double)),
+                  .distributed = true,
+                  .attempt = attempt,
+                  .read = read_channel,
+                  .report = report_specimen,
+                  .probe_channels = {grip_channel(conditions->gauge.grip, AXIAL),
+                                     grip_channel(conditions->gauge.grip, TWIST)},
+                  .probe_mode = BY_GAUGE_STRESS,
+                  .probe_columns = {"gauge.stress", "gauge.shear_stress"},
+                  .samples = samples};
+}
+
 Specimen *create_specimen(const Case *c, const Mesh *whole)
 {
     if (whole->whole.cells_of_type[TRIANGLE_3] + whole->whole.cells_of_type[TETRAHEDRON_4] > 0)
-        warn(c->mesh.place, "linear triangles and tetrahedra are too stiff, and lock in plastic flow; set "
-                            "order: 2 under mesh");
+        warn(LOCKING, c->mesh.place,
+             "linear triangles and tetrahedra are too stiff, and lock in plastic flow",
+             "set order: 2 under mesh");
     Specimen *specimen = allocate(1, sizeof *specimen);
-    Fem *fem = specimen->fem = create_fem(c, distribute_mesh(whole));
-    check_soundness(fem);
-    specimen->newton = create_newton(fem);
-    const size_t size = solution_size(fem);
-    specimen->body = (Body){c->channel_count,
-                            size,
-                            allocate(size, sizeof(double)),
-                            allocate(size, sizeof(double)),
-                            true,
-                            attempt,
-                            read_channel,
-                            report_specimen,
-                            {2 * c->gauge.grip, 2 * c->gauge.grip + 1},
-                            BY_GAUGE_STRESS,
-                            {"gauge.stress", "gauge.shear_stress"},
-                            samples,
-                            NULL};
-    specimen->engine = (Engine){&specimen->body, .controls = specimen->controls};
-    for (int i = 0; i < 2 * c->grip_count; i++) specimen->controls[i].mode = BY_MOTION;
-    start_solution(fem, solution_in(fem, specimen->body.now));
+    specimen->c = c;
+    specimen->mesh = distribute_mesh(whole);
+    specimen->layout = create_layout(&specimen->mesh, c->space);
+    specimen->elements = create_elements(&specimen->layout, c->materials, c->mesh.place);
+    specimen->boundary = create_boundary(&specimen->layout, &c->conditions);
+    rehearse(&specimen->boundary, &c->schedule);
+    specimen->newton =
+        create_newton(&specimen->elements, &specimen->boundary, c->tolerance, drives_a_grip(c));
+    specimen->guess = new_vector(&specimen->layout);
+    specimen->body = body_of(specimen);
+    specimen->engine = (Engine){.body = &specimen->body, .controls = specimen->controls};
+    for (int n = 0; n < grip_channel_count(&c->conditions); n++) specimen->controls[n].mode = BY_MOTION;
+    start_states(&specimen->elements, solution_in(&specimen->elements, specimen->body.now).states);
     return specimen;
 }
 
 void destroy_specimen(Specimen *specimen)
 {
     destroy_newton(specimen->newton);
-    destroy_fem(specimen->fem);
-    free(specimen->body.now), free(specimen->body.next), free(specimen);
+    destroy_boundary(&specimen->boundary);
+    destroy_elements(&specimen->elements);
+    destroy_layout(&specimen->layout);
+    free_mesh(&specimen->mesh);
+    free(specimen->guess);
+    free(specimen->body.now);
+    free(specimen->body.next);
+    free(specimen);
 }

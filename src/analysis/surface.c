@@ -1,4 +1,5 @@
 #include "analysis/surface.h"
+#include "base/ranks.h"
 #include "tensor.h"
 #include <string.h>
 
@@ -32,7 +33,11 @@ static void move_inside(Slice *slice)
         const double before = f;
         for (int i = 0; i < 16; i++) {
             const double a = c[0] + stride * cos(PI * i / 8), b = c[1] + stride * sin(PI * i / 8);
-            if (f_at(slice, a, b) < f) f = f_at(slice, a, b), c[0] = a, c[1] = b;
+            if (f_at(slice, a, b) < f) {
+                f = f_at(slice, a, b);
+                c[0] = a;
+                c[1] = b;
+            }
         }
         if (f == before) stride /= 2;
     }
@@ -88,6 +93,12 @@ void exact_section(const Sample *samples, int count, bool distributed, int point
                 section[n][i] += sample->weight * (slice.centre[i] + distance * direction[i]);
         }
     }
-    if (distributed) sum_over_ranks(&weight, 1), sum_over_ranks((double *)section, 2 * points);
-    for (int n = 0; n < points; n++) section[n][0] /= weight, section[n][1] /= weight;
+    if (distributed) {
+        sum_over_ranks(&weight, 1);
+        sum_over_ranks((double *)section, 2 * points);
+    }
+    for (int n = 0; n < points; n++) {
+        section[n][0] /= weight;
+        section[n][1] /= weight;
+    }
 }

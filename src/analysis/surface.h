@@ -1,8 +1,8 @@
-/* Yield surfaces: the exact section, and the points that a laboratory would measure. */
+/* The exact section of a yield surface. */
 #ifndef SURFACE_H
 #define SURFACE_H
 
-#include "analysis/engine.h"
+#include "analysis/body.h"
 
 typedef double Pair[2];
 
@@ -21,12 +21,5 @@ void direction_at(const Sample *sample, double angle, Pair direction);
 double distance_to_surface(const Slice *slice, const Pair direction);
 /* The section f = 0 at evenly spaced angles, as the samples' weighted mean. */
 void exact_section(const Sample *samples, int count, bool distributed, int points, Pair *section);
-
-/* ---- probe.c. These leave the body as they found it, and return the cause of a failure. ---- */
-
-/* Directions are (sigma, tau) steps. `centre` and `distances` receive where each meets the offset. */
-const char *probe(const Engine *engine, double offset, int count, Pair *directions, Pair centre,
-                  double *distances);
-void probe_centre(const Body *body, Pair centre);
 
 #endif

@@ -1,7 +1,10 @@
-/* Paths, text in any common encoding, and files that appear whole. */
-#include "base/base.h"
+#include "base/files.h"
+#include "base/failure.h"
+#include "base/memory.h"
+#include "base/ranks.h"
 #include <errno.h>
 #include <iconv.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -64,7 +67,7 @@ char *decode_text(const char *path, const char *bytes, size_t size)
                                       convert("ISO-8859-1", bytes, size, decoded, &length);
     if (length && decoded[length - 1] == '\x1A') length--; /* the end mark of DOS */
     if (!converted || memchr(decoded, 0, length))
-        refuse((Place){path, 1}, "this is not a text file; save it as plain text in UTF-8");
+        refuse((Place){path, 1}, "this is not a text file", "save it as plain text in UTF-8");
     for (size_t i = length >= 3 && !memcmp(decoded, "\xEF\xBB\xBF", 3) ? 3 : 0; i < length; i++) {
         if (decoded[i] != '\r')
             decoded[used++] = decoded[i];
@@ -83,12 +86,11 @@ char *read_text(const char *path, Place named_at, size_t limit)
         FILE *file = fopen(path, "rb");
         if (file) size = fread(bytes, 1, limit + 1, file);
         if (!file || ferror(file))
-            refuse(named_at, "cannot read \"%s\": %s; check the path", path, strerror(errno));
+            refuse(named_at, phrase("cannot read \"%s\": %s", path, strerror(errno)), "check the path");
         fclose(file);
         if (size > limit)
-            refuse((Place){path, 1},
-                   "the file is larger than the limit of %zu MiB; check that it is the right one",
-                   limit >> 20);
+            refuse((Place){path, 1}, phrase("the file is larger than the limit of %zu MiB", limit >> 20),
+                   "check that it is the right one");
     }
     agree();
     broadcast(&size, sizeof size);
@@ -103,8 +105,9 @@ void fail_to_write(const char *path)
     const char *cause = errno ? strerror(errno) : "the write failed";
     remove(temporary_of(path).s);
     fail(EXIT_SYSTEM,
-         "ddh: cannot write \"%s\": %s; check the disk's space and permissions. Earlier results are kept",
-         path, cause);
+         phrase(
+             "ddh: cannot write \"%s\": %s; check the disk's space and permissions. Earlier results are kept",
+             path, cause));
 }
 
 Text temporary_of(const char *path)

@@ -1,5 +1,6 @@
-/* Memory that cannot fail quietly, and hashes of it. */
-#include "base/base.h"
+#include "base/memory.h"
+#include "base/failure.h"
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -11,7 +12,7 @@ static void *checked(void *memory)
 }
 
 /* Huge pages spare a large array most of its page faults and address look-ups. */
-void *on_huge_pages(void *memory, size_t bytes)
+static void *on_huge_pages(void *memory, size_t bytes)
 {
 #ifdef MADV_HUGEPAGE
     const size_t page = 2 << 20, lead = -(uintptr_t)memory % page;
@@ -29,6 +30,11 @@ void *allocate_aligned(size_t count, size_t size, size_t alignment)
 {
     void *memory = checked(aligned_alloc(alignment, (count ? count : 1) * size));
     return memset(on_huge_pages(memory, count * size), 0, count * size);
+}
+
+void *duplicate(const void *original, size_t count, size_t size)
+{
+    return memcpy(allocate(count, size), original, count * size);
 }
 
 /* The capacity is the next power of two. */
@@ -67,18 +73,4 @@ void release_kept(void)
         free(latest);
         latest = earlier;
     }
-}
-
-/* FNV-1a. Checkpoints store these hashes, so the function is part of their format. */
-uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size)
-{
-    hash ^= 0xcbf29ce484222325U;
-    for (size_t i = 0; i < size; i++) hash = (hash ^ ((const unsigned char *)bytes)[i]) * 0x100000001b3U;
-    return hash;
-}
-
-uint64_t hash_number(uint64_t hash, double number)
-{
-    number += 0.0; /* -0 is 0 */
-    return hash_bytes(hash, &number, sizeof number);
 }

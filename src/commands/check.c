@@ -1,7 +1,19 @@
-/* ddh check: says what a card or a case means, and solves nothing. */
+#include "commands/check.h"
+#include "analysis/case.h"
 #include "analysis/specimen.h"
-#include "commands/commands.h"
+#include "base/console.h"
+#include "base/ranks.h"
+#include "commands/fit.h"
+#include "commands/point.h"
+#include "import/make_mesh.h"
 #include "input/card.h"
+#include "input/case_file.h"
+#include "mesh/cell_type.h"
+#include "mesh/mesh.h"
+#include "mesh/request.h"
+#include "solver/linear.h"
+#include <math.h>
+#include <stdio.h>
 
 static void print_limits(const DdhMaterial *material)
 {
@@ -36,7 +48,7 @@ static void print_card(const DdhMaterial *material)
     say("Conditions");
     for (const DdhCondition *c = conditions; c < conditions + count; c++)
         say("  %-44s %12g  %s", c->statement, c->value,
-            c->holds ? "holds" : text("%s: %s", verdicts[c->severity], c->advice).s);
+            c->holds ? "holds" : phrase("%s: %s", verdicts[c->severity], c->advice));
 }
 
 /* Abaqus takes eight numbers a line, of at most twenty characters each. */
@@ -76,11 +88,11 @@ static void check_case(Entry *document)
     say("Cells");
     for (int t = 0; t < CELL_TYPE_COUNT; t++)
         if (mesh.whole.cells_of_type[t]) say("  %d %s", mesh.whole.cells_of_type[t], cell_types[t].name);
-    const double *per_load = specimen->fem->gauge.per_load;
-    if (c->gauge.grip >= 0)
+    const double *per_load = specimen->boundary.gauge.per_load;
+    if (c->conditions.gauge.grip >= 0)
         say("Gauge: area %g, mean radius %g", 1 / fabs(per_load[0]), per_load[0] / per_load[1]);
     say("%d nodes, %ld unknowns; %d steps, %d increments; solver: %s", mesh.whole.nodes,
-        (long)mesh.whole.nodes * c->components, c->schedule.ramps, c->schedule.increments,
+        (long)mesh.whole.nodes * c->space.width, c->schedule.loadings, c->schedule.increments,
         method_name(specimen->newton->linear.method));
     destroy_specimen(specimen);
     free_mesh(&mesh);

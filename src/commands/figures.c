@@ -1,5 +1,6 @@
-/* The figures that `point` and `run` draw from their results. */
-#include "commands/commands.h"
+#include "commands/figures.h"
+#include "base/memory.h"
+#include "commands/sections.h"
 #include "output/plot.h"
 #include <string.h>
 
@@ -7,7 +8,7 @@ static void add_components(Panel *panel, const Row *row, const char *prefix, uns
 {
     for (int i = 0; i < 6; i++)
         if (components >> i & 1U)
-            add_series(panel, (Series){"history.csv", keep_text(text("%s%s", prefix, component_names[i]).s),
+            add_series(panel, (Series){"history.csv", keep_text(phrase("%s%s", prefix, component_names[i])),
                                        column_of(row, "time", ""), column_of(row, prefix, component_names[i]),
                                        LINE, i + 1});
 }
@@ -45,7 +46,7 @@ void plot_point(Folder *folder, const Schedule *schedule, const Row *row)
 static void add_over_time(Panel *panel, const Row *row, const char *name, const char *suffix)
 {
     add_series(panel,
-               (Series){"history.csv", keep_text(text("%s%s", name, suffix).s), column_of(row, "time", ""),
+               (Series){"history.csv", keep_text(phrase("%s%s", name, suffix)), column_of(row, "time", ""),
                         column_of(row, name, suffix), LINE, panel->count + 1});
 }
 
@@ -66,16 +67,17 @@ void plot_run(Folder *folder, const Case *c, const Row *row)
     int count = 0;
     for (int i = 0; i < c->schedule.count; i++)
         for (const Setting *s = c->schedule.items[i]->settings; s; s = s->next) named[s->channel] = true;
-    for (int i = 0; i < c->grip_count; i++) {
-        const char *name = c->mesh.groups[c->grips[i].group].name;
-        const bool axial = named[2 * i + AXIAL], twist = named[2 * i + TWIST], gauged = i == c->gauge.grip;
+    for (int i = 0; i < c->conditions.grip_count; i++) {
+        const char *name = c->mesh.groups[c->conditions.grips[i].group].name;
+        const bool axial = named[grip_channel(i, AXIAL)], twist = named[grip_channel(i, TWIST)],
+                   gauged = i == c->conditions.gauge.grip;
         if (axial) panels[count++] = curve(row, name, ".displacement", ".force");
         if (twist) panels[count++] = curve(row, name, ".twist", ".torque");
         if (axial && gauged) panels[count++] = curve(row, "gauge", ".strain", ".stress");
         if (twist && gauged) panels[count++] = curve(row, "gauge", ".shear_strain", ".shear_stress");
     }
-    for (int i = 0; i < c->grip_count && !count; i++)
-        add_over_time(&reactions, row, c->mesh.groups[c->grips[i].group].name, ".force");
+    for (int i = 0; i < c->conditions.grip_count && !count; i++)
+        add_over_time(&reactions, row, c->mesh.groups[c->conditions.grips[i].group].name, ".force");
     for (const Group *group = c->mesh.groups; group < c->mesh.groups + c->mesh.group_count; group++)
         for (int i = 0; i < COUNT(forces) && !group->of_cells; i++) {
             const int column = column_of(row, group->name, forces[i]);
@@ -92,20 +94,21 @@ void plot_sections(const Engine *engine, const Schedule *schedule, Folder *folde
     int count = 0, colour = 0;
     for (int i = 0; i < engine->at.item; i++) {
         const Step *step = schedule->items[i];
-        if (step->kind == RAMP) continue;
+        if (step->kind == LOADING) continue;
         const char *x = column_name(engine->body, step, 0), *y = column_name(engine->body, step, 1);
         const char *name = keep_text(step_file_name(schedule, i).s);
         Panel *panel = panels;
         while (panel->count && (strcmp(panel->x_label, x) != 0 || strcmp(panel->y_label, y) != 0)) panel++;
         if (!panel->count) {
-            *panel = (Panel){"Yield surfaces", x, y, .equal_axes = true}, count++;
+            *panel = (Panel){"Yield surfaces", x, y, .equal_axes = true};
+            count++;
             add_series(panel, (Series){"history.csv", "load path", column_of(row, x, ""),
                                        column_of(row, y, ""), DASHES, 0});
         }
         add_series(panel, (Series){section_file(schedule, i, true), name, 1, 2, LOOP, ++colour});
         if (step->kind == PROBE)
             add_series(panel, (Series){section_file(schedule, i, false),
-                                       keep_text(text("%s, probed", name).s), 1, 2, MARKS, colour});
+                                       keep_text(phrase("%s, probed", name)), 1, 2, MARKS, colour});
     }
     if (count) plot(folder, "surfaces", panels, count);
 }

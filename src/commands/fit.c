@@ -1,8 +1,21 @@
-/* ddh fit: calibration. */
-#include "fit/fit.h"
-#include "commands/commands.h"
+#include "commands/fit.h"
+#include "analysis/surface.h"
+#include "base/console.h"
+#include "base/failure.h"
+#include "base/files.h"
+#include "base/memory.h"
+#include "base/ranks.h"
+#include "commands/results.h"
+#include "fit/estimate.h"
+#include "fit/least_squares.h"
+#include "fit/parameters.h"
+#include "fit/simulate.h"
+#include "fit/tests.h"
 #include "input/card.h"
+#include "input/document.h"
+#include "output/folder.h"
 #include "output/plot.h"
+#include "output/table.h"
 #include <math.h>
 #include <stdlib.h>
 
@@ -22,17 +35,18 @@ static void read_start(Entry *card, Entry *free_list, Fit *fit)
     const DdhMaterial material = material_with(&fit->parameters, &start);
     if (!ddh_admissible(&material) || fit->parameters.start.E <= 0) judge_card(card, &fit->parameters.start);
     if (!ddh_admissible(&fit->parameters.start))
-        warn(card->place,
-             "the start card is not admissible; its free values start at the edge of their range");
+        warn(POOR_START, card->place, "the start card is not admissible",
+             "its free values start at the edge of their range");
 }
 
 static Fit read_fit(Entry *document)
 {
-    only_keys(document, "material free tests");
+    only_keys(document, "material free tests allow");
     Entry *card = required(document, "material"), *list = expect(required(document, "tests"), LIST);
     Entry *free_list = expect(child(document, "free"), LIST);
     if (!list->count || list->count > MAX_TESTS)
-        refuse(list->place, "there are %d tests; give from 1 to the limit of %d", list->count, MAX_TESTS);
+        refuse(list->place, phrase("there are %d tests", list->count),
+               phrase("give from 1 to the limit of %d", MAX_TESTS));
     read_model(card);
     Fit fit = {.tests = keep(list->count, sizeof *fit.tests)};
     FOR_EACH (entry, list)
@@ -60,7 +74,10 @@ static void search(Fit *fit)
     for (int i = 0; i < (apart > 1e-3 ? 2 : 1) && fit->parameters.free_count; i++) {
         const Values found = minimise(fit, starts[i], i ? "from the data's estimates" : "from the card");
         const double error = fit_error(fit, &found);
-        if (error < least * (1 - 1e-4)) least = error, fit->values = found;
+        if (error < least * (1 - 1e-4)) {
+            least = error;
+            fit->values = found;
+        }
     }
 }
 
@@ -86,15 +103,17 @@ static int add_panels(const Test *test, const char *name, Panel *panels)
     int count = 0;
     if (!is_curve(test)) {
         panels[count++] = (Panel){title, "sig_xx", "sig_xy", .equal_axes = true};
-        add_series(panels, (Series){name, "measured", 1, 2, MARKS, 2}),
-            add_series(panels, (Series){name, "fitted", 3, 4, DOTS, 1});
+        add_series(panels, (Series){name, "measured", 1, 2, MARKS, 2});
+
+        add_series(panels, (Series){name, "fitted", 3, 4, DOTS, 1});
     }
     for (int i = 0; i < 2; i++) {
         if (!test->has_strain[i] || !test->has_stress[i]) continue;
         Panel *panel = &panels[count++];
         *panel = (Panel){title, i ? "eps_xy" : "eps_xx", .y_label = i ? "sig_xy" : "sig_xx"};
-        add_series(panel, (Series){name, "measured", 1 + i, 3 + i, DOTS, 2}),
-            add_series(panel, (Series){name, "fitted", 1 + i, 5 + i, LINE, 1});
+        add_series(panel, (Series){name, "measured", 1 + i, 3 + i, DOTS, 2});
+
+        add_series(panel, (Series){name, "fitted", 1 + i, 5 + i, LINE, 1});
     }
     return count;
 }
@@ -106,13 +125,13 @@ static void compare(const Fit *fit, Folder *folder)
     int count = 0;
     for (int t = 0; t < fit->test_count; t++) {
         const Test *test = &fit->tests[t];
-        const char *name = keep_text(text("test-%d.csv", t + 1).s);
+        const char *name = keep_text(phrase("test-%d.csv", t + 1));
         Pair *stress = keep(test->count, sizeof *stress);
-        const char *cause = simulate(test, &material, stress);
+        const Finding *cause = simulate(test, &material, stress);
         if (cause)
             fail(EXIT_SOLUTION,
-                 "%s:%d: no card was found that can follow this test: %s; try another start or model",
-                 test->place.file, test->place.line, cause);
+                 phrase("%s:%d: no card was found that can follow this test: %s; try another start or model",
+                        test->place.file, test->place.line, cause->cause.s));
         write_comparison(test, name, stress, folder);
         count += add_panels(test, name, &panels[count]);
     }
@@ -131,7 +150,7 @@ static Text report_parameters(const Fit *fit, Folder *folder)
         const int n = fit->parameters.free_index[i];
         const char *name = fit->parameters.items[n].name;
         say("%-22s %14.7g %14s", name, fit->values.of[n],
-            isinf(errors.of[n]) ? "not determined" : text("%.3g", errors.of[n]).s);
+            isinf(errors.of[n]) ? "not determined" : phrase("%.3g", errors.of[n]));
         if (file) fprintf(file, "%s,%.12g,%.6g\n", name, fit->values.of[n], errors.of[n]);
         if (isinf(errors.of[n])) append(&loose, ", ", name);
     }
@@ -160,6 +179,9 @@ int fit_command(const Options *options)
     read_card(load_document(path.s, (Place){path.s, 0})); /* for its warnings */
     if (*loose.s) say("The data do not determine %s: fix them, or add tests that depend on them", loose.s);
     say("The card is %s; the plots are beside it", path.s);
-    if (world_rank == 0) end_progress(), printf("error: %.4f %%\n", error);
+    if (world_rank == 0) {
+        end_progress();
+        printf("error: %.4f %%\n", error);
+    }
     return 0;
 }

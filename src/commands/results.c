@@ -1,76 +1,42 @@
-/* What the commands share: the folder, yield surfaces, and the end. */
-#include "analysis/surface.h"
-#include "commands/commands.h"
+#include "commands/results.h"
+#include "base/console.h"
+#include "base/failure.h"
+#include "base/files.h"
+#include "base/ranks.h"
+#include "input/document.h"
+#include <time.h>
 
-#include <stdlib.h>
-#include <string.h>
-
-enum { EXACT_POINTS = 180 };
-
+void record_case(Folder *folder, const Entry *document)
+{
+    const Text path = claim(folder, "resolved-case.yaml");
+    if (world_rank == 0) {
+        FILE *file = begin_file(path.s);
+        write_document(file, document);
+        finish_file(file, path.s);
+    }
+    char date[32];
+    strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%SZ", gmtime(&(time_t){time(NULL)}));
+    Journal record = open_journal(claim(folder, "runs.yaml").s);
+    append_line(&record,
+                phrase("- {started: %s, ranks: %d, versions: \"%s\"}\n", date, world_size, versions().s));
+    close_journal(&record);
+}
 Folder replace_results(const Options *options)
 {
     Folder folder = open_folder(options->folder);
     if (!options->overwrite && folder_has(&folder, "fields.xdmf"))
-        refuse((Place){options->folder, 0}, "this folder holds the results of ddh run; choose another with "
-                                            "-o, or replace them with --overwrite");
+        refuse((Place){options->folder, 0}, "this folder holds the results of ddh run",
+               "choose another with -o, or replace them with --overwrite");
     remove_results(&folder);
-    record_case(&folder, options->document, versions().s);
+    record_case(&folder, options->document);
     return folder;
 }
 
-const char *column_name(const Body *body, const Step *step, int axis)
-{
-    return step->kind == PROBE ? body->probe_columns[axis]
-                               : keep_text(text("sig_%s", component_names[step->plane[axis]]).s);
-}
-
-/* A probe's exact section goes to exact-NAME.csv. */
-const char *section_file(const Schedule *schedule, int index, bool exact)
-{
-    const char *kind = !exact ? "probe" : schedule->items[index]->kind == PROBE ? "exact" : "surface";
-    return keep_text(text("%s-%s.csv", kind, step_file_name(schedule, index).s).s);
-}
-
-static const char *probe_evenly(const Engine *engine, const Step *step, Pair *points)
-{
-    Pair centre;
-    double *distances = allocate(step->points, sizeof *distances);
-    const Sample axes = sample_in_plane(NULL, NULL, step->plane);
-    for (int n = 0; n < step->points; n++) direction_at(&axes, 2 * PI * n / step->points, points[n]);
-    const char *cause = probe(engine, step->offset, step->points, points, centre, distances);
-    for (int n = 0; n < step->points; n++)
-        for (int i = 0; i < 2; i++) points[n][i] = centre[i] + distances[n] * points[n][i];
-    free(distances);
-    return cause;
-}
-
-const char *write_section(Engine *engine, const Schedule *schedule, Folder *folder)
-{
-    const Body *body = engine->body;
-    const int index = engine->at.item;
-    const Step *step = schedule->items[index];
-    const char *names[2] = {column_name(body, step, 0), column_name(body, step, 1)}, *cause = NULL;
-    const int exact_points = step->kind == SURFACE ? step->points : EXACT_POINTS;
-    Pair *points = allocate(step->points + EXACT_POINTS, sizeof *points);
-    int count = 0;
-    Sample *samples = body->samples(body, &count);
-    if (step->kind == SURFACE) *samples = sample_in_plane(samples->material, samples->state, step->plane);
-    exact_section(samples, count, body->distributed, exact_points, points);
-    write_table(claim(folder, section_file(schedule, index, true)).s, 2, names, exact_points,
-                (double *)points);
-    if (step->kind == PROBE) cause = probe_evenly(engine, step, points);
-    if (step->kind == PROBE && !cause)
-        write_table(claim(folder, section_file(schedule, index, false)).s, 2, names, step->points,
-                    (double *)points);
-    free(samples), free(points);
-    engine->at.item += !cause;
-    return cause;
-}
-
-int finish(const Engine *engine, const Step *step, const char *cause)
+int finish(const Engine *engine, const Step *step, const Finding *cause)
 {
     if (!cause) return 0;
     end_progress();
-    if (world_rank == 0) fprintf(stderr, "%s\n", failure_message(engine, step, cause).s);
+    const Finding explained = explain_failure(engine, step, cause);
+    if (world_rank == 0) fprintf(stderr, "%s\n", describe(&explained).s);
     return EXIT_SOLUTION;
 }

@@ -1,7 +1,32 @@
-/* ddh run: the finite-element analysis. */
+#include "commands/run.h"
+#include "analysis/advance.h"
+#include "analysis/case.h"
+#include "analysis/checkpoint.h"
+#include "analysis/engine.h"
+#include "analysis/schedule.h"
 #include "analysis/specimen.h"
-#include "commands/commands.h"
+#include "base/console.h"
+#include "base/events.h"
+#include "base/failure.h"
+#include "base/memory.h"
+#include "base/ranks.h"
+#include "boundary/conditions.h"
+#include "boundary/control.h"
+#include "commands/figures.h"
+#include "commands/results.h"
+#include "commands/sections.h"
+#include "import/make_mesh.h"
+#include "input/case_file.h"
+#include "mesh/mesh.h"
 #include "output/fields.h"
+#include "output/folder.h"
+#include "output/table.h"
+#include "solver/linear.h"
+#include "solver/newton.h"
+#include "solver/solution.h"
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 static const char CHECKPOINT[] = "checkpoint.h5";
 
@@ -21,12 +46,11 @@ static void record(Run *run, bool with_fields)
 {
     const Specimen *specimen = run->specimen;
     PetscLogEventBegin(output_event, 0, 0, 0, 0);
-    run->row.count = 0;
     report(&specimen->engine, &run->row);
     append_row(&run->history, &run->row);
     if (with_fields)
-        write_frame(run->fields, solution_in(specimen->fem, specimen->body.now), specimen->engine.at.rows,
-                    specimen->engine.time);
+        write_frame(run->fields, solution_in(&specimen->elements, specimen->body.now),
+                    specimen->engine.at.rows, specimen->engine.time);
     PetscLogEventEnd(output_event, 0, 0, 0, 0);
 }
 
@@ -55,8 +79,8 @@ static void start(Run *run)
     const Options *options = run->options;
     if (!child(options->document, "mesh") && child(options->document, "steps") &&
         !child(options->document, "analysis"))
-        refuse(options->document->place,
-               "the case has no mesh; add one, or use ddh point for a material point");
+        refuse(options->document->place, "the case has no mesh",
+               "add one, or use ddh point for a material point");
     run->c = read_case(options->document);
     Mesh whole = make_mesh(&run->c->mesh);
     Specimen *specimen = run->specimen = create_specimen(run->c, &whole);
@@ -71,8 +95,8 @@ static void start(Run *run)
     if (!options->restart && !options->overwrite &&
         (folder_has(folder, "history.csv") || folder_has(folder, "fields.xdmf") ||
          folder_has(folder, CHECKPOINT)))
-        refuse((Place){options->folder, 0}, "this folder holds results; continue them with --restart, "
-                                            "replace them with --overwrite, or choose another with -o");
+        refuse((Place){options->folder, 0}, "this folder holds results",
+               "continue them with --restart, replace them with --overwrite, or choose another with -o");
     if (resuming)
         read_checkpoint(specimen, in_folder(folder, CHECKPOINT).s);
     else
@@ -82,13 +106,13 @@ static void start(Run *run)
     const int kept = resuming ? run->first_row + 1 : 0;
     report(&specimen->engine, &run->row);
     run->history = open_history(claim(folder, "history.csv").s, &run->row, kept);
-    run->fields = open_fields(folder, specimen->fem, &whole, kept);
+    run->fields = open_fields(folder, &specimen->elements, &whole, kept);
     claim(folder, CHECKPOINT);
     resolve_mesh_path(options->document, run->c);
-    record_case(folder, options->document, versions().s);
+    record_case(folder, options->document);
     free_mesh(&whole);
     say("%d cells, %ld unknowns, %d rank%s; solver: %s", whole.whole.cells,
-        (long)whole.whole.nodes * run->c->components, world_size, world_size > 1 ? "s" : "",
+        (long)whole.whole.nodes * run->c->space.width, world_size, world_size > 1 ? "s" : "",
         method_name(specimen->newton->linear.method));
     if (resuming)
         say("Continuing from time %g", specimen->engine.time);
@@ -102,28 +126,25 @@ static void show_progress(const Run *run, const Step *step)
     const Engine *engine = &run->specimen->engine;
     const int done = engine->at.rows, total = run->c->schedule.increments;
     const long left = lround((seconds_now() - run->solving_since) * (total - done) / (done - run->first_row));
-    progress("step %d/%d, increment %d/%d, iterations: %d, time left: %ld:%02ld:%02ld", engine->at.step,
-             run->c->schedule.ramps, engine->at.increment, step->increments, engine->iterations, left / 3600,
-             left / 60 % 60, left % 60);
+    progress(phrase("step %d/%d, increment %d/%d, iterations: %d, time left: %ld:%02ld:%02ld",
+                    engine->at.step, run->c->schedule.loadings, engine->at.increment, step->increments,
+                    engine->iterations, left / 3600, left / 60 % 60, left % 60));
 }
 
-static const char *do_increment(Run *run, const Step *step)
+static void record_row(Engine *engine, const Step *step)
 {
-    Engine *engine = &run->specimen->engine;
-    const int rows = engine->at.rows, every = run->c->output_every;
-    const char *cause = advance(engine, step->increments);
-    if (engine->at.rows == rows) return cause;
-    record(run,
-           cause || engine->at.increment == step->increments || (every && engine->at.increment % every == 0));
-    if (!cause) show_progress(run, step);
-    return cause;
+    Run *run = engine->context;
+    const int done = engine->at.increment, every = run->c->output_every;
+    const bool cut_short = engine->place < done;
+    record(run, cut_short || done == step->increments || (every && done % every == 0));
+    if (!cut_short) show_progress(run, step);
 }
 
 static void say_work(const Run *run)
 {
     const Linear *linear = &run->specimen->newton->linear;
-    int cells[2] = {run->specimen->fem->mesh.cell_count, -run->specimen->fem->mesh.cell_count};
-    MPI_Allreduce(MPI_IN_PLACE, cells, 2, MPI_INT, MPI_MAX, PETSC_COMM_WORLD);
+    int cells[2] = {run->specimen->mesh.cell_count, -run->specimen->mesh.cell_count};
+    MPI_Allreduce(MPI_IN_PLACE, cells, 2, MPI_INT, MPI_MAX, world);
     say("%ld linear solves, %ld Krylov iterations, %ld set-ups; %d to %d cells a rank; %.1f s",
         linear->solves, linear->iterations, linear->setups, -cells[1], cells[0],
         seconds_now() - run->options->started);
@@ -134,19 +155,20 @@ int run_command(const Options *options)
     Run run = {.options = options};
     start(&run);
     Engine *engine = &run.specimen->engine;
+    engine->after_row = record_row;
+    engine->context = &run;
     const Schedule *schedule = &run.c->schedule;
     const Step *step = NULL;
-    const char *cause = NULL;
+    const Finding *cause = NULL;
     bool stopping = false;
     while (!cause && !stopping && (step = current_step(engine, schedule))) {
-        if (step->kind == PROBE) progress("probing \"%s\"", step->name);
-        cause = step->kind == RAMP ? do_increment(&run, step) : write_section(engine, schedule, &run.folder);
+        if (step->kind == PROBE) progress(phrase("probing \"%s\"", step->name));
+        cause = step->kind == LOADING ? advance(engine, step) : write_section(engine, schedule, &run.folder);
         const bool last =
-            engine->at.item + (engine->at.increment == step->increments && step->kind == RAMP) ==
+            engine->at.item + (engine->at.increment == step->increments && step->kind == LOADING) ==
             schedule->count;
         if (cause || last) continue;
-        stopping =
-            on_any_rank(stop_requested() || seconds_now() - options->started >= options->max_wall_time);
+        stopping = must_stop(options);
         if (!stopping && on_any_rank(seconds_now() - run.checkpoint_at >= options->checkpoint_every))
             checkpoint(&run);
     }

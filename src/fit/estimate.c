@@ -1,7 +1,7 @@
-/* Start values from the data. They need only be of the right size. */
-#include "fit/fit.h"
-#include "fit/roles.h"
+#include "fit/estimate.h"
+#include "base/console.h"
 #include "input/card.h"
+#include "input/document.h"
 #include <math.h>
 
 /* The equivalent stress where a curve first leaves its initial line by a strain of 5e-4. */
@@ -21,8 +21,11 @@ static DdhMaterial estimate(const DdhModel *model, int terms, const Test *tests,
 {
     DdhMaterial m = {model, .nu = 0.3, .k0 = INFINITY, .backstresses = terms};
     double peak = 0, path = 0.01;
-    for (const Test *t = tests; t < tests + count; t++)
-        m.E = fmax(m.E, t->modulus), peak = fmax(peak, t->peak), path = fmax(path, t->path_length);
+    for (const Test *t = tests; t < tests + count; t++) {
+        m.E = fmax(m.E, t->modulus);
+        peak = fmax(peak, t->peak);
+        path = fmax(path, t->path_length);
+    }
     if (m.E == 0) m.E = 700 * peak;
     for (const Test *t = tests; t < tests + count; t++) m.k0 = fmin(m.k0, 0.65 * yield_stress(t, m.E));
     const double hardening = peak - m.k0, fastest = 0.5 * m.E / m.k0;
@@ -64,7 +67,7 @@ Values estimate_all(const Parameters *parameters, Values values, const Test *tes
 static void fill(Entry *card, const Entry *section, const char *path, const char *key, double value)
 {
     if (child(section, key)) return;
-    apply_setting(card, text("%s.%s=%.6g", path, key, value).s);
+    apply_setting(card, phrase("%s.%s=%.6g", path, key, value));
     say("estimated start: %s.%s = %.6g", path, key, value);
 }
 
@@ -106,9 +109,9 @@ void complete_card(Entry *card, const Entry *free_list, const Test *tests, int c
         const bool given = child(child(card, "distortion"), ddh_model_parameter(model, i));
         fill(card, child(card, "distortion"), "distortion", ddh_model_parameter(model, i), m.distortion[i]);
         if (i == 0 || given) continue;
-        saturation_range(parse_card(card), range),
-            saturation_range(m, estimated); /* the card's hardening may move it */
+        saturation_range(parse_card(card), range);
+        saturation_range(m, estimated); /* the card's hardening may move it */
         if (range[0] > estimated[0])
-            apply_setting(card, text("distortion.%s=%.6g", ddh_model_parameter(model, 1), 1.6 * range[0]).s);
+            apply_setting(card, phrase("distortion.%s=%.6g", ddh_model_parameter(model, 1), 1.6 * range[0]));
     }
 }

@@ -1,8 +1,13 @@
-/* TAO's Gauss-Newton method on weighted stress differences. Every rank runs the same small optimisation;
- * the simulations behind each residual and Jacobian are shared out among them. */
-#include "fit/fit.h"
+#include "fit/least_squares.h"
+#include "base/console.h"
+#include "base/memory.h"
+#include "base/options.h"
+#include "base/ranks.h"
+#include "fit/simulate.h"
 #include "tensor.h"
 #include <petsctao.h>
+#include <stdlib.h>
+#include <string.h>
 
 static const double FAILED = 10; /* the error that a test counts for if the model cannot follow it */
 static const double REACH = 9;   /* how far an unknown, mostly a logarithm, may go from its start */
@@ -98,14 +103,19 @@ static void evaluate(Search *search, Vec x)
     const double *unknowns = NULL;
     VecGetArrayRead(x, &unknowns);
     bool same = true;
-    for (int j = 0; j < fit->parameters.free_count; j++)
-        same = same && search->latest[j] == unknowns[j], search->latest[j] = unknowns[j];
+    for (int j = 0; j < fit->parameters.free_count; j++) {
+        same = same && search->latest[j] == unknowns[j];
+        search->latest[j] = unknowns[j];
+    }
     VecRestoreArrayRead(x, &unknowns);
     if (same) return;
     const Values values = from_unknowns(&fit->parameters, search->start, search->latest);
     residuals_of(fit, &values, 1, search->residuals);
     const double error = sqrt(dot(search->residuals, search->residuals, residual_count(fit)));
-    if (error < search->least) search->least = error, search->best = values;
+    if (error < search->least) {
+        search->least = error;
+        search->best = values;
+    }
 }
 
 static PetscErrorCode form_residual(Tao tao, Vec x, Vec r, void *context)
@@ -121,7 +131,8 @@ static PetscErrorCode form_residual(Tao tao, Vec x, Vec r, void *context)
 
 static PetscErrorCode form_jacobian(Tao tao, Vec x, Mat jacobian, Mat unused, void *context)
 {
-    (void)tao, (void)unused;
+    (void)tao;
+    (void)unused;
     Search *search = context;
     const Parameters *parameters = &search->fit->parameters;
     Values cards[MAX_PARAMETERS];
@@ -144,7 +155,7 @@ static PetscErrorCode test_convergence(Tao tao, void *context)
     double *earlier = &search->history[search->iteration % 4];
     PetscInt most = 0;
     TaoGetMaximumIterations(tao, &most);
-    progress("%s, iteration %d: %.4f %%", search->label, search->iteration, 100 * search->least);
+    progress(phrase("%s, iteration %d: %.4f %%", search->label, search->iteration, 100 * search->least));
     const bool settled = search->iteration >= 4 && *earlier - search->least < 2e-5 * search->least + 1e-9;
     *earlier = search->least;
     return TaoSetConvergedReason(tao, settled || ++search->iteration > most ? TAO_CONVERGED_USER
@@ -210,7 +221,8 @@ Values standard_errors(const Fit *fit)
     for (size_t j = 0; j < count; j++) {
         const int n = parameters->free_index[j];
         for (int side = 1; side >= -1; side -= 2) {
-            cards[j] = fit->values, steps[j] = side * 1e-5;
+            cards[j] = fit->values;
+            steps[j] = side * 1e-5;
             cards[j].of[n] += steps[j] * parameter_scale(parameters, &fit->values, n);
             const DdhMaterial material = material_with(parameters, &cards[j]);
             if (ddh_admissible(&material)) break;
@@ -237,6 +249,7 @@ Values standard_errors(const Fit *fit)
                            ? sqrt(variance) * parameter_scale(parameters, &fit->values, n)
                            : INFINITY;
     }
-    free(r), free(J);
+    free(r);
+    free(J);
     return errors;
 }

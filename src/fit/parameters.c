@@ -1,5 +1,4 @@
-#include "fit/fit.h"
-#include "fit/roles.h"
+#include "fit/parameters.h"
 #include "input/card.h"
 #include <math.h>
 #include <string.h>
@@ -45,7 +44,7 @@ static void list_hardening(Entry *card, Parameters *list, Values *values)
     FOR_EACH (term, child(card, "kinematic")) {
         static const char *const keys[] = {"a1", "a2", "C", "gamma"};
         for (int i = child(term, "C") ? 2 : 0, end = i + 2; i < end; i++)
-            add(list, values, text("kinematic.%d.%s", index, keys[i]).s, A1 + i, index,
+            add(list, values, phrase("kinematic.%d.%s", index, keys[i]), A1 + i, index,
                 number(child(term, keys[i])));
         index++;
     }
@@ -60,10 +59,10 @@ Parameters list_parameters(Entry *card, Entry *free_list, Values *values)
     add(&list, values, "elastic.nu", POISSON, 0, m->nu);
     list_hardening(card, &list, values);
     for (int i = 0; i < 2 && size; i++)
-        add(&list, values, text("distortion.%s", ddh_model_parameter(m->model, i)).s, MODULUS + i, 0,
+        add(&list, values, phrase("distortion.%s", ddh_model_parameter(m->model, i)), MODULUS + i, 0,
             m->distortion[i]);
     for (int i = 0; i < 6 && size == 6; i++) /* zz follows from the trace */
-        if (i != 2) add(&list, values, text("distortion.r0.%s", component_names[i]).s, R0, i, m->r0[i]);
+        if (i != 2) add(&list, values, phrase("distortion.r0.%s", component_names[i]), R0, i, m->r0[i]);
     Text known = {""};
     for (int i = 0; i < list.count; i++) {
         list.items[i].free = is_free(free_list, list.items[i].name);
@@ -74,7 +73,8 @@ Parameters list_parameters(Entry *card, Entry *free_list, Values *values)
         bool found = word_index("kinematic distortion", item->value) >= 0;
         for (int i = 0; i < list.count; i++) found = found || names(item->value, list.items[i].name);
         if (!found)
-            refuse(item->place, "the card has no \"%s\"; name a section, or one of %s", item->value, known.s);
+            refuse(item->place, phrase("the card has no \"%s\"", item->value),
+                   phrase("name a section, or one of %s", known.s));
     }
     return list;
 }
@@ -188,6 +188,6 @@ void write_card(FILE *file, const Parameters *parameters, const Values *values)
     }
     Text r0 = {""};
     for (int i = 0; i < 6; i++)
-        if (material.r0[i] != 0) append(&r0, ", ", text("%s: %.12f", component_names[i], material.r0[i]).s);
+        if (material.r0[i] != 0) append(&r0, ", ", phrase("%s: %.12f", component_names[i], material.r0[i]));
     if (*r0.s) fprintf(file, "  r0: {%s}\n", r0.s);
 }

@@ -1,8 +1,10 @@
-/* Reads one entry of `tests` and its file. */
-#include "fit/fit.h"
+#include "fit/tests.h"
+#include "base/console.h"
+#include "base/files.h"
+#include "base/memory.h"
 #include "input/lab_file.h"
+#include "input/steps.h"
 #include <math.h>
-#include <string.h>
 
 static const char QUANTITIES[] = "eps_xx eps_xy sig_xx sig_xy gamma_xy";
 enum { GAMMA = 4, MAX_FILE = 128 << 20 };
@@ -20,9 +22,10 @@ static const Entry *per_column(const Entry *entry, const char *key)
     const Entry *section = only_keys(child(entry, key), QUANTITIES);
     FOR_EACH (item, section) {
         if (!child(child(entry, "columns"), item->key))
-            refuse(item->place, "%s is not among the columns; add it there, or remove it here", item->key);
+            refuse(item->place, phrase("%s is not among the columns", item->key),
+                   "add it there, or remove it here");
         if (number(item) == 0)
-            refuse(item->place, "%s is zero, which leaves no data; give another value", item->key);
+            refuse(item->place, phrase("%s is zero, which leaves no data", item->key), "give another value");
     }
     return section;
 }
@@ -55,7 +58,7 @@ static void read_rows(const Entry *entry, Test *test)
     const LabTable table =
         parse_lab_file(test->file, read_text(test->file, test->place, MAX_FILE), wanted, count);
     if (!is_curve(test) && table.rows > 10000)
-        refuse(test->place, "these are too many rows for yield points; a curve needs its strain column");
+        refuse(test->place, "these are too many rows for yield points", "a curve needs its strain column");
     test->readings = keep(table.rows, sizeof *test->readings);
     for (int row = 0; row < table.rows; row++) {
         Reading reading = {.weight = 0};
@@ -66,9 +69,12 @@ static void read_rows(const Entry *entry, Test *test)
         }
         if (engineering && reading.strain[0] <= -1)
             refuse((Place){test->file, table.lines[row]},
-                   "an engineering strain of %g is impossible; scale per cent by 0.01", reading.strain[0]);
-        if (engineering)
-            reading.stress[0] *= 1 + reading.strain[0], reading.strain[0] = log1p(reading.strain[0]);
+                   phrase("an engineering strain of %g is impossible", reading.strain[0]),
+                   "scale per cent by 0.01");
+        if (engineering) {
+            reading.stress[0] *= 1 + reading.strain[0];
+            reading.strain[0] = log1p(reading.strain[0]);
+        }
         if (!repeats(test, &reading)) test->readings[test->count++] = reading;
     }
 }
@@ -79,14 +85,17 @@ static void weigh(Test *test)
     Reading *r = test->readings;
     for (int i = 1; i < test->count; i++) {
         const double length = hypot(r[i].strain[0] - r[i - 1].strain[0], r[i].strain[1] - r[i - 1].strain[1]);
-        r[i - 1].weight += length / 2, r[i].weight += length / 2, test->path_length += length;
+        r[i - 1].weight += length / 2;
+        r[i].weight += length / 2;
+        test->path_length += length;
     }
     for (int i = 0; i < test->count; i++) {
         r[i].weight = is_curve(test) ? r[i].weight / test->path_length : 1.0 / test->count;
         test->peak = fmax(test->peak, hypot(r[i].stress[0], sqrt(3) * r[i].stress[1]));
     }
     if (!(test->peak > 0) || (is_curve(test) && !(test->path_length > 0)))
-        refuse(test->place, "the %d rows used show no load; check the columns, scale and up_to", test->count);
+        refuse(test->place, phrase("the %d rows used show no load", test->count),
+               "check the columns, scale and up_to");
 }
 
 /* The slope of the first loading from a twentieth to a quarter of the peak, for the component that gets
@@ -106,7 +115,11 @@ static double initial_slope(const Test *test, int *component)
     double n = 0, x = 0, y = 0, xx = 0, xy = 0;
     for (int i = first; i <= last; i++) {
         const double strain = i < 0 ? 0 : r[i].strain[c], stress = i < 0 ? 0 : r[i].stress[c];
-        n++, x += strain, y += stress, xx += strain * strain, xy += strain * stress;
+        n++;
+        x += strain;
+        y += stress;
+        xx += strain * strain;
+        xy += strain * stress;
     }
     *component = c;
     const double slope = (n * xy - x * y) / (n * xx - x * x);
@@ -135,8 +148,8 @@ static void echo_modulus(Test *test, double card_modulus)
     else if (card_modulus > 0 && fabs(log(E / card_modulus)) > log(4))
         doubt = "the card's E is far from it; check the units of both";
     if (doubt)
-        warn(test->place, "%s starts with a modulus of %.4g: %s", test->file, shear ? slope / 2 : slope,
-             doubt);
+        warn(ODD_DATA, test->place,
+             phrase("%s starts with a modulus of %.4g", test->file, shear ? slope / 2 : slope), doubt);
 }
 
 Test read_test(Entry *entry, double card_modulus)
@@ -152,9 +165,9 @@ Test read_test(Entry *entry, double card_modulus)
     if (is_curve(&test)
             ? !(test.has_strain[0] && test.has_stress[0]) && !(test.has_strain[1] && test.has_stress[1])
             : columns->count != 2)
-        refuse(columns->place, "these columns make no test; a curve has a strain and its stress, and yield "
-                               "points have sig_xx and sig_xy");
-    if (is_curve(&test) && offset) refuse(offset->place, "only yield points have an offset; remove it");
+        refuse(columns->place, "these columns make no test",
+               "a curve has a strain and its stress, and yield points have sig_xx and sig_xy");
+    if (is_curve(&test) && offset) refuse(offset->place, "only yield points have an offset", "remove it");
     if (child(entry, "steps")) test.prestrain = read_point_steps(child(entry, "steps"));
     read_rows(entry, &test);
     weigh(&test);

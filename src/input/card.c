@@ -1,10 +1,12 @@
 #include "input/card.h"
+#include "input/document.h"
 #include <string.h>
 
 const DdhModel *read_model(Entry *card)
 {
     include_file(card);
-    only_keys(card, "model elastic isotropic kinematic distortion");
+    only_keys(card, "model elastic isotropic kinematic distortion allow");
+    read_allowances(card);
     Text names = {""};
     for (int i = 0; ddh_model_at(i); i++) append(&names, " ", ddh_model_name(ddh_model_at(i)));
     return ddh_model_at(choice(required(card, "model"), names.s));
@@ -13,7 +15,7 @@ const DdhModel *read_model(Entry *card)
 static double not_negative(Entry *entry)
 {
     if (number(entry) < 0)
-        refuse(entry->place, "%s is %s; give zero or a positive value", entry->key, entry->value);
+        refuse(entry->place, phrase("%s is %s", entry->key, entry->value), "give zero or a positive value");
     return number(entry);
 }
 
@@ -27,7 +29,8 @@ static void read_isotropic(Entry *section, DdhMaterial *material)
         not_both(section, voce, "kappa2");
         const double Q = number(required(section, "Q"));
         if (material->k0 + Q <= 0)
-            refuse(section->place, "k would tend to k0 + Q = %g; keep that positive", material->k0 + Q);
+            refuse(section->place, phrase("k would tend to k0 + Q = %g", material->k0 + Q),
+                   "keep that positive");
         ddh_set_voce(material, Q, not_negative(required(section, "b")));
     } else if (section->count > 1) {
         material->kappa1 = number(required(section, "kappa1"));
@@ -40,7 +43,8 @@ static void read_kinematic(Entry *section, DdhMaterial *material)
     FOR_EACH (term, section) {
         const int i = material->backstresses++;
         if (i == DDH_MAX_BACKSTRESSES)
-            refuse(term->place, "there are %d back-stresses; give at most %d", section->count, i);
+            refuse(term->place, phrase("there are %d back-stresses", section->count),
+                   phrase("give at most %d", i));
         only_keys(term, "a1 a2 C gamma");
         if (child(term, "C") || child(term, "gamma")) {
             const char *chaboche = child(term, "C") ? "C" : "gamma";
@@ -60,7 +64,7 @@ static void read_distortion(Entry *section, DdhMaterial *material)
     const char *first = ddh_model_parameter(material->model, 0),
                *second = ddh_model_parameter(material->model, 1);
     only_keys(section,
-              text("%s %s%s", first, second, ddh_model_distortion_size(material->model) == 6 ? " r0" : "").s);
+              phrase("%s %s%s", first, second, ddh_model_distortion_size(material->model) == 6 ? " r0" : ""));
     material->distortion[0] = not_negative(required(section, first));
     material->distortion[1] = number(required(section, second));
     const Entry *r0 = only_keys(child(section, "r0"), COMPONENTS);
@@ -78,8 +82,9 @@ DdhMaterial parse_card(Entry *card)
     if (ddh_model_distortion_size(material.model))
         read_distortion(required(card, "distortion"), &material);
     else if (child(card, "distortion"))
-        refuse(child(card, "distortion")->place, "%s does not distort; remove this, or choose another model",
-               ddh_model_name(material.model));
+        refuse(child(card, "distortion")->place,
+               phrase("%s does not distort", ddh_model_name(material.model)),
+               "remove this, or choose another model");
     return material;
 }
 
@@ -87,7 +92,7 @@ DdhMaterial parse_card(Entry *card)
 static Place place_of(const Entry *card, const char *key)
 {
     const char *dot = strchr(key, '.');
-    const Entry *section = child(card, text("%.*s", (int)strcspn(key, "."), key).s);
+    const Entry *section = child(card, phrase("%.*s", (int)strcspn(key, "."), key));
     const Entry *item = dot ? child(section, dot + 1) : NULL;
     return (item ? item : section ? section : card)->place;
 }
@@ -99,10 +104,10 @@ void judge_card(Entry *card, const DdhMaterial *material)
     for (DdhSeverity severity = DDH_REFUSE; severity > DDH_INFORM; severity--)
         for (const DdhCondition *c = conditions; c < conditions + count; c++) {
             if (c->holds || c->severity != severity) continue;
-            const Text message =
-                text("\"%s\" does not hold (it is %g): %s", c->statement, c->value, c->advice);
-            if (severity == DDH_REFUSE) refuse(place_of(card, c->key), "%s", message.s);
-            warn(place_of(card, c->key), "%s", message.s);
+            const Text cause = text("\"%s\" does not hold (it is %g)", c->statement, c->value);
+            if (severity == DDH_REFUSE) refuse(place_of(card, c->key), cause.s, c->advice);
+            warn(strcmp(c->key, "isotropic") ? DOUBTFUL_DISTORTION : SOFTENING, place_of(card, c->key),
+                 cause.s, c->advice);
         }
 }
 

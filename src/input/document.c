@@ -1,9 +1,10 @@
-/* Builds the tree from libyaml's events, within limits, and changes and prints it. */
 #include "input/document.h"
+#include "base/failure.h"
+#include "base/files.h"
+#include "base/memory.h"
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <yaml.h>
 
 enum {
@@ -40,11 +41,13 @@ static noreturn void refuse_syntax(const Reader *reader)
         for (size_t i = 0; i < parser->problem_offset && reader->content[i]; i++)
             place.line += reader->content[i] == '\n';
     if (line_has_tab(reader->content, place.line - 1))
-        refuse(place, "YAML does not allow a tab here; use spaces");
-    refuse(place, "%s%s; check the indentation, colons, brackets and quotes",
-           parser->problem ? parser->problem : "bad YAML",
-           parser->context ? text(" %s from line %zu", parser->context, parser->context_mark.line + 1).s
-                           : "");
+        refuse(place, "YAML does not allow a tab here", "use spaces");
+    refuse(place,
+           phrase("%s%s", parser->problem ? parser->problem : "bad YAML",
+                  parser->context
+                      ? phrase(" %s from line %zu", parser->context, parser->context_mark.line + 1)
+                      : ""),
+           "check the indentation, colons, brackets and quotes");
 }
 
 static yaml_event_type_t next_event(Reader *reader)
@@ -56,10 +59,12 @@ static yaml_event_type_t next_event(Reader *reader)
 
 static Entry *new_entry(Reader *reader, Place place, int depth)
 {
-    if (depth > MAX_DEPTH) refuse(place, "the nesting passes the limit of %d levels; flatten it", MAX_DEPTH);
+    if (depth > MAX_DEPTH)
+        refuse(place, phrase("the nesting passes the limit of %d levels", MAX_DEPTH), "flatten it");
     if (++reader->entries > MAX_ENTRIES)
-        refuse(place, "with its aliases expanded the file passes the limit of %d entries; use repeat",
-               MAX_ENTRIES);
+        refuse(place,
+               phrase("with its aliases expanded the file passes the limit of %d entries", MAX_ENTRIES),
+               "use repeat");
     Entry *entry = keep(1, sizeof *entry);
     *entry = (Entry){SCALAR, place, reader->folder, "the file", .value = ""};
     return entry;
@@ -75,7 +80,9 @@ void add_entry(Entry *parent, Entry *item)
 static Entry *copy_entry(Reader *reader, const Entry *original, int depth)
 {
     Entry *copy = new_entry(reader, original->place, depth);
-    copy->kind = original->kind, copy->key = original->key, copy->value = original->value;
+    copy->kind = original->kind;
+    copy->key = original->key;
+    copy->value = original->value;
     FOR_EACH (item, original) add_entry(copy, copy_entry(reader, item, depth + 1));
     return copy;
 }
@@ -85,19 +92,21 @@ static Entry *read_entry(Reader *reader, const char *key, int depth);
 static void read_pair(Reader *reader, Entry *map, int depth)
 {
     const Entry *key = read_entry(reader, map->key, depth);
-    if (key->kind != SCALAR) refuse(key->place, "a key must be a name; check the brackets and colons");
+    if (key->kind != SCALAR) refuse(key->place, "a key must be a name", "check the brackets and colons");
     next_event(reader);
     Entry *item = read_entry(reader, key->value, depth);
-    item->key = key->value, item->place = key->place;
+    item->key = key->value;
+    item->place = key->place;
     if (map->last && item->kind == SCALAR && !*item->value && isdigit((unsigned char)*item->key))
-        refuse(key->place, "\"%s,%s\" has a decimal comma; write %s.%s", map->last->value, item->key,
-               map->last->value, item->key);
+        refuse(key->place, phrase("\"%s,%s\" has a decimal comma", map->last->value, item->key),
+               phrase("write %s.%s", map->last->value, item->key));
     const Entry *twin = child(map, item->key);
     if (twin)
-        refuse(key->place, "duplicate key \"%s\", first given on line %d; keep one", item->key,
-               twin->place.line);
+        refuse(key->place,
+               phrase("duplicate key \"%s\", first given on line %d", item->key, twin->place.line),
+               "keep one");
     if (map->count == MAX_KEYS)
-        refuse(key->place, "more than the limit of %d keys; check the indentation", MAX_KEYS);
+        refuse(key->place, phrase("more than the limit of %d keys", MAX_KEYS), "check the indentation");
     add_entry(map, item);
 }
 
@@ -110,7 +119,7 @@ static Entry *read_entry(Reader *reader, const char *key, int depth)
         for (int i = reader->anchor_count - 1; i >= 0; i--)
             if (!strcmp(reader->anchors[i].name, name))
                 return copy_entry(reader, reader->anchors[i].entry, depth);
-        refuse(place, "no complete anchor &%s stands before this alias; define it first", name);
+        refuse(place, phrase("no complete anchor &%s stands before this alias", name), "define it first");
     }
     Entry *entry = new_entry(reader, place, depth);
     entry->key = key;
@@ -123,8 +132,8 @@ static Entry *read_entry(Reader *reader, const char *key, int depth)
     const char *name = anchor ? keep_text((const char *)anchor) : NULL;
     if (entry->kind == SCALAR) {
         if (event->data.scalar.length > MAX_SCALAR)
-            refuse(place, "a value passes the limit of %d characters; check that this is a YAML file",
-                   MAX_SCALAR);
+            refuse(place, phrase("a value passes the limit of %d characters", MAX_SCALAR),
+                   "check that this is a YAML file");
         entry->value = keep_text((const char *)event->data.scalar.value);
     }
     while (entry->kind == LIST && next_event(reader) != YAML_SEQUENCE_END_EVENT)
@@ -133,7 +142,7 @@ static Entry *read_entry(Reader *reader, const char *key, int depth)
         read_pair(reader, entry, depth + 1);
     if (!name) return entry;
     if (reader->anchor_count == MAX_ANCHORS)
-        refuse(place, "more than the limit of %d anchors; use fewer", MAX_ANCHORS);
+        refuse(place, phrase("more than the limit of %d anchors", MAX_ANCHORS), "use fewer");
     reader->anchors[reader->anchor_count].name = name;
     reader->anchors[reader->anchor_count++].entry = entry;
     return entry;
@@ -149,13 +158,13 @@ Entry *parse_document(const char *path, const char *content)
     yaml_parser_set_input_string(&reader.parser, (const unsigned char *)content, strlen(content));
     next_event(&reader);
     if (next_event(&reader) == YAML_STREAM_END_EVENT)
-        refuse((Place){path, 1}, "there is nothing here; start from one of the examples");
+        refuse((Place){path, 1}, "there is nothing here", "start from one of the examples");
     next_event(&reader);
     Entry *root = read_entry(&reader, "the file", 0);
     next_event(&reader);
     if (next_event(&reader) != YAML_STREAM_END_EVENT)
-        refuse((Place){path, (int)reader.event.start_mark.line + 1},
-               "a second document starts here; remove the ---");
+        refuse((Place){path, (int)reader.event.start_mark.line + 1}, "a second document starts here",
+               "remove the ---");
     return root;
 }
 
@@ -168,7 +177,8 @@ static void replace_entry(Entry *entry, const Entry *content)
 {
     const Entry old = *entry;
     *entry = *content;
-    entry->key = old.key, entry->next = old.next;
+    entry->key = old.key;
+    entry->next = old.next;
 }
 
 void include_file(Entry *entry)
@@ -178,7 +188,8 @@ void include_file(Entry *entry)
 
 static void relocate(Entry *entry, Place place, const char *folder)
 {
-    entry->place = place, entry->folder = folder;
+    entry->place = place;
+    entry->folder = folder;
     FOR_EACH (item, entry) relocate(item, place, folder);
 }
 
@@ -187,14 +198,14 @@ static Entry *descend(Entry *parent, const char *key, Place place)
 {
     if (has_extension(parent->value, ".yaml") || has_extension(parent->value, ".yml")) include_file(parent);
     if (parent->kind == SCALAR && *parent->value)
-        refuse(place, "%s has no \"%s\" in it; shorten the path", parent->key, key);
+        refuse(place, phrase("%s has no \"%s\" in it", parent->key, key), "shorten the path");
     if (parent->kind == SCALAR) parent->kind = strcmp(key, "0") ? MAP : LIST;
     Entry *item = parent->kind == MAP ? child(parent, key) : parent->first;
     if (parent->kind == LIST) {
         char *end = NULL;
         const long index = strtol(key, &end, 10);
         if (*end || index < 0 || index > parent->count)
-            refuse(place, "%s is a list of %d; count its items from 0", parent->key, parent->count);
+            refuse(place, phrase("%s is a list of %d", parent->key, parent->count), "count its items from 0");
         for (long i = 0; i < index; i++) item = item->next;
     }
     if (item) return item;
@@ -206,20 +217,20 @@ static Entry *descend(Entry *parent, const char *key, Place place)
 
 void apply_setting(Entry *root, const char *assignment)
 {
-    const Place place = {keep_text(text("--set %s", assignment).s), 0};
+    const Place place = {keep_text(phrase("--set %s", assignment)), 0};
     char *path = keep_text(assignment), *equals = strchr(path, '='), *rest = NULL;
     if (!equals || !equals[1] || strspn(path, ".") == (size_t)(equals - path))
-        refuse(place, "this is not an assignment; write key.path=value");
+        refuse(place, "this is not an assignment", "write key.path=value");
     *equals = 0;
     Entry *entry = root, *value = parse_document(place.file, equals + 1);
     int depth = 0;
     for (char *key = strtok_r(path, ".", &rest); key; key = strtok_r(NULL, ".", &rest)) {
         if (++depth > MAX_DEPTH)
-            refuse(place, "the path passes the limit of %d levels; shorten it", MAX_DEPTH);
+            refuse(place, phrase("the path passes the limit of %d levels", MAX_DEPTH), "shorten it");
         entry = descend(entry, key, place);
     }
     /* A path typed on the command line is looked for beside the file first, then in the current folder. */
-    const bool beside = value->kind != SCALAR || file_exists(text("%s%s", root->folder, value->value).s);
+    const bool beside = value->kind != SCALAR || file_exists(phrase("%s%s", root->folder, value->value));
     relocate(value, place, beside ? root->folder : "");
     replace_entry(entry, value);
 }
@@ -242,7 +253,10 @@ static void write_flow(FILE *file, const Entry *entry)
     }
     fputc(entry->kind == MAP ? '{' : '[', file);
     FOR_EACH (item, entry) {
-        if (entry->kind == MAP) write_scalar(file, item->key), fputs(": ", file);
+        if (entry->kind == MAP) {
+            write_scalar(file, item->key);
+            fputs(": ", file);
+        }
         write_flow(file, item);
         if (item->next) fputs(", ", file);
     }
@@ -254,7 +268,10 @@ void write_document(FILE *file, const Entry *root)
     FOR_EACH (section, root) {
         fprintf(file, "%s:", section->key);
         if (section->kind == LIST && section->count) {
-            FOR_EACH (item, section) fputs("\n  - ", file), write_flow(file, item);
+            FOR_EACH (item, section) {
+                fputs("\n  - ", file);
+                write_flow(file, item);
+            }
         } else {
             fputc(' ', file);
             write_flow(file, section);

@@ -1,26 +1,10 @@
-/* A YAML file as a tree that knows its lines. Every accessor refuses what does not fit. All of it is kept
- * memory. */
+/* A YAML file as a tree that knows its lines, built from libyaml's events within limits. It is kept memory.
+ */
 #ifndef DOCUMENT_H
 #define DOCUMENT_H
 
-#include "base/base.h"
-
-typedef enum { SCALAR, LIST, MAP } EntryKind;
-
-typedef struct Entry {
-    EntryKind kind;
-    Place place;
-    const char *folder; /* that its paths are relative to */
-    const char *key;    /* its own in a map, else that of its list */
-    const char *value;  /* of a scalar */
-    int count;
-    struct Entry *first, *last, *next;
-} Entry;
-
-#define FOR_EACH(item, parent)                                                                               \
-    for (Entry *item = (parent) ? (parent)->first : NULL; item; (item) = (item)->next)
-
-/* ---- document.c ---- */
+#include "input/entries.h"
+#include <stdio.h>
 
 Entry *parse_document(const char *path, const char *content);
 Entry *load_document(const char *path, Place named_at);
@@ -28,26 +12,5 @@ void add_entry(Entry *parent, Entry *item);
 void include_file(Entry *entry);                         /* a scalar becomes the document that it names */
 void apply_setting(Entry *root, const char *assignment); /* key.path=value */
 void write_document(FILE *file, const Entry *root);
-
-/* ---- entries.c. Keys and choices are lists of words with spaces between, and ignore letter case. ---- */
-
-Entry *expect(Entry *entry, EntryKind kind); /* passes NULL on */
-Entry *child(const Entry *map, const char *key);
-Entry *required(const Entry *map, const char *key);
-Entry *only_keys(Entry *map, const char *keys); /* passes NULL on */
-void not_both(const Entry *map, const char *key, const char *other);
-int word_index(const char *words, const char *word); /* -1 if it is not there */
-int choice(Entry *entry, const char *words);
-bool parse_number(const char *string, double *value);
-double number(Entry *entry);
-double number_or(const Entry *map, const char *key, double otherwise);
-double positive(Entry *entry);
-int integer_or(const Entry *map, const char *key, int otherwise, int least, int most);
-bool boolean(Entry *entry); /* false for NULL */
-int number_list(Entry *entry, int least, int most, double *values);
-const char *path_in(Entry *entry);
-
-#define COMPONENTS "xx yy zz xy yz xz"
-extern const char *const component_names[6];
 
 #endif

@@ -1,19 +1,17 @@
-/* Typed access to a document, with messages that say how to mend it. */
-#include "input/document.h"
+#include "input/entries.h"
+#include "base/memory.h"
 #include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-const char *const component_names[6] = {"xx", "yy", "zz", "xy", "yz", "xz"};
-
 Entry *expect(Entry *entry, EntryKind kind)
 {
     static const char *const forms[] = {"a single value", "a list, as [a, b]",
                                         "keys and values, as {key: value}"};
     if (entry && (entry->kind != kind || (kind == SCALAR && !*entry->value)))
-        refuse(entry->place, "%s has the wrong form; give %s", entry->key, forms[kind]);
+        refuse(entry->place, phrase("%s has the wrong form", entry->key), phrase("give %s", forms[kind]));
     return entry;
 }
 
@@ -28,14 +26,15 @@ Entry *child(const Entry *map, const char *key)
 Entry *required(const Entry *map, const char *key)
 {
     Entry *item = child(map, key);
-    if (!item) refuse(map->place, "%s has no \"%s\"; add it", map->key, key);
+    if (!item) refuse(map->place, phrase("%s has no \"%s\"", map->key, key), "add it");
     return item;
 }
 
 void not_both(const Entry *map, const char *key, const char *other)
 {
     if (child(map, key) && child(map, other))
-        refuse(child(map, other)->place, "\"%s\" and \"%s\" exclude each other; keep one", key, other);
+        refuse(child(map, other)->place, phrase("\"%s\" and \"%s\" exclude each other", key, other),
+               "keep one");
 }
 
 static const char *next_word(const char *words)
@@ -76,11 +75,12 @@ static noreturn void refuse_word(Place place, const char *what, const char *type
     Text known = {""};
     for (const char *word = words; *word; word = next_word(word)) {
         if (edit_distance(word, typed) < edit_distance(nearest, typed)) nearest = word;
-        append(&known, ", ", text("%.*s", (int)strcspn(word, " "), word).s);
+        append(&known, ", ", phrase("%.*s", (int)strcspn(word, " "), word));
     }
-    if (strchr(typed, ':')) refuse(place, "unknown %s \"%s\"; put a space after the colon", what, typed);
-    refuse(place, "unknown %s \"%s\"; did you mean \"%.*s\"? Known here: %s", what, typed,
-           (int)strcspn(nearest, " "), nearest, known.s);
+    if (strchr(typed, ':'))
+        refuse(place, phrase("unknown %s \"%s\"", what, typed), "put a space after the colon");
+    refuse(place, phrase("unknown %s \"%s\"", what, typed),
+           phrase("did you mean \"%.*s\"? Known here: %s", (int)strcspn(nearest, " "), nearest, known.s));
 }
 
 Entry *only_keys(Entry *map, const char *keys)
@@ -120,11 +120,10 @@ double number(Entry *entry)
     double value = 0;
     if (parse_number(expect(entry, SCALAR)->value, &value)) return value;
     if (strchr(entry->value, ','))
-        refuse(entry->place, "\"%s\" has a comma; write numbers with a decimal point and no separators",
-               entry->value);
-    refuse(entry->place,
-           "%s is \"%s\", which is not a finite number; write one such as 0.01 or 1e-2, without units",
-           entry->key, entry->value);
+        refuse(entry->place, phrase("\"%s\" has a comma", entry->value),
+               "write numbers with a decimal point and no separators");
+    refuse(entry->place, phrase("%s is \"%s\", which is not a finite number", entry->key, entry->value),
+           "write one such as 0.01 or 1e-2, without units");
 }
 
 double number_or(const Entry *map, const char *key, double otherwise)
@@ -135,7 +134,7 @@ double number_or(const Entry *map, const char *key, double otherwise)
 double positive(Entry *entry)
 {
     if (number(entry) <= 0)
-        refuse(entry->place, "%s is %s; give a positive number", entry->key, entry->value);
+        refuse(entry->place, phrase("%s is %s", entry->key, entry->value), "give a positive number");
     return number(entry);
 }
 
@@ -143,8 +142,8 @@ int integer_or(const Entry *map, const char *key, int otherwise, int least, int 
 {
     const double value = number_or(map, key, otherwise);
     if (child(map, key) && (value < least || value > most || value != floor(value)))
-        refuse(child(map, key)->place, "%s is %s; give a whole number from %d to the limit of %d", key,
-               child(map, key)->value, least, most);
+        refuse(child(map, key)->place, phrase("%s is %s", key, child(map, key)->value),
+               phrase("give a whole number from %d to the limit of %d", least, most));
     return (int)value;
 }
 
@@ -156,8 +155,8 @@ bool boolean(Entry *entry)
 int number_list(Entry *entry, int least, int most, double *values)
 {
     if (expect(entry, LIST)->count < least || entry->count > most)
-        refuse(entry->place, "%s has %d numbers; give %d, with decimal points", entry->key, entry->count,
-               most);
+        refuse(entry->place, phrase("%s has %d numbers", entry->key, entry->count),
+               phrase("give %d, with decimal points", most));
     FOR_EACH (item, entry) *values++ = number(item);
     return entry->count;
 }
@@ -165,5 +164,19 @@ int number_list(Entry *entry, int least, int most, double *values)
 const char *path_in(Entry *entry)
 {
     const char *path = expect(entry, SCALAR)->value;
-    return keep_text(text("%s%s", *path == '/' ? "" : entry->folder, path).s);
+    return keep_text(phrase("%s%s", *path == '/' ? "" : entry->folder, path));
+}
+
+const char *checked_name(const char *name, Place place)
+{
+    bool printable = *name && strlen(name) <= 200;
+    for (const char *c = name; *c; c++) printable = printable && (unsigned char)*c >= ' ';
+    if (!printable) refuse(place, "this is no name", "give 1 to 200 characters on one line");
+    return name;
+}
+
+void read_allowances(const Entry *map)
+{
+    const Entry *list = expect(child(map, "allow"), LIST);
+    FOR_EACH (item, list) allow_warning(choice(item, WARNING_NAMES));
 }

@@ -1,7 +1,8 @@
 /* The delimiter and the decimal mark are found from the whole file. Rows above the data (title, metadata,
  * header, units) and below it are passed over; inside the data, anything unclear is refused. */
 #include "input/lab_file.h"
-#include "input/document.h"
+#include "base/memory.h"
+#include "input/entries.h"
 #include <ctype.h>
 #include <string.h>
 
@@ -15,18 +16,20 @@ typedef struct {
 
 static char *trimmed(char *start, char *end)
 {
-    for (;;) {
-        if (start < end && isspace((unsigned char)*start))
+    while (start < end) {
+        if (isspace((unsigned char)*start))
             start++;
-        else if (start < end && isspace((unsigned char)end[-1]))
+        else if (isspace((unsigned char)end[-1]))
             end--;
         else if (end - start >= 2 && !memcmp(start, "\xC2\xA0", 2))
             start += 2; /* a no-break space */
         else if (end - start >= 2 && !memcmp(end - 2, "\xC2\xA0", 2))
             end -= 2;
         else
-            return *end = 0, start;
+            break;
     }
+    *end = 0;
+    return start;
 }
 
 /* The delimiter ' ' stands for any run of blanks. Empty fields at the end are dropped. */
@@ -34,7 +37,9 @@ static bool next_line(Line *line, char delimiter)
 {
     if (!*line->next) return false;
     const char *c = line->next, *end = c + strcspn(c, "\n");
-    line->next = *end ? end + 1 : end, line->number++, line->count = 0;
+    line->next = *end ? end + 1 : end;
+    line->number++;
+    line->count = 0;
     if (end - c > MAX_LINE / 2) end = c + MAX_LINE / 2;
     for (char *out = line->buffer; c < end && line->count < MAX_FIELDS; c++, out++) {
         while (delimiter == ' ' && c < end && isblank((unsigned char)*c)) c++;
@@ -101,11 +106,16 @@ static char find_delimiter(const char *content, Line *line)
         double score = 0;
         for (line->next = content, line->number = 0; line->number < 2000 && next_line(line, *delimiter);) {
             int numbers = 0, filled = 0;
-            for (int i = 0; i < line->count; i++)
-                numbers += is_number(line->fields[i]), filled += *line->fields[i] != 0;
+            for (int i = 0; i < line->count; i++) {
+                numbers += is_number(line->fields[i]);
+                filled += *line->fields[i] != 0;
+            }
             if (numbers >= 2) score += (double)numbers / filled;
         }
-        if (score > best_score * 1.001) best = *delimiter, best_score = score;
+        if (score > best_score * 1.001) {
+            best = *delimiter;
+            best_score = score;
+        }
     }
     return best;
 }
@@ -137,8 +147,8 @@ static int column_number(const Wanted *wanted)
     double number = 0;
     if (wanted->name[strspn(wanted->name, "0123456789")] || !parse_number(wanted->name, &number)) return -1;
     if (number < 1 || number > MAX_FIELDS)
-        refuse(wanted->place, "there is no column %s; count columns from 1, up to %d", wanted->name,
-               MAX_FIELDS);
+        refuse(wanted->place, phrase("there is no column %s", wanted->name),
+               phrase("count columns from 1, up to %d", MAX_FIELDS));
     return (int)number - 1;
 }
 
@@ -158,7 +168,8 @@ static int match_header(const Reader *reader, int column[MAX_WANTED])
                 if (!*name || strcmp(name, field) != 0) continue;
                 if (column[w] >= 0)
                     refuse((Place){reader->path, line->number},
-                           "two columns are named \"%s\"; choose one by its number", reader->wanted[w].name);
+                           phrase("two columns are named \"%s\"", reader->wanted[w].name),
+                           "choose one by its number");
                 column[w] = i - shift;
             }
         found += column[w] >= 0;
@@ -181,7 +192,8 @@ static void find_header(Reader *reader)
     Line *line = reader->line;
     Text names = {""};
     int most = -1, missing = 0;
-    line->next = reader->content, line->number = line->count = 0;
+    line->next = reader->content;
+    line->number = line->count = 0;
     do {
         const int found = match_header(reader, reader->column);
         reader->header_fields = line->count;
@@ -189,13 +201,15 @@ static void find_header(Reader *reader)
         if (found < most || !line->count || is_number(line->fields[line->count - 1]) ||
             (found == most && line->count < 2))
             continue;
-        most = found, names.s[0] = 0;
+        most = found;
+        names.s[0] = 0;
         for (int i = 0; i < line->count; i++) append(&names, ", ", line->fields[i]);
         for (int w = reader->count - 1; w >= 0; w--) missing = reader->column[w] < 0 ? w : missing;
     } while (next_line(line, reader->delimiter));
     refuse(reader->wanted[missing].place,
-           "no column \"%s\" in %s; give its name or its number. Its header reads: %.300s",
-           reader->wanted[missing].name, reader->path, *names.s ? names.s : "(there is none)");
+           phrase("no column \"%s\" in %s", reader->wanted[missing].name, reader->path),
+           phrase("give its name or its number. Its header reads: %.300s",
+                  *names.s ? names.s : "(there is none)"));
 }
 
 /* Goes to the next row of data. */
@@ -210,22 +224,26 @@ static bool next_row(const Reader *reader, bool started)
         if (numbers == reader->count) {
             if (odd_line)
                 refuse((Place){reader->path, odd_line},
-                       "\"%.80s\" stands where a number should; mend or remove this row", odd.s);
+                       phrase("\"%.80s\" stands where a number should", odd.s), "mend or remove this row");
             if (reader->delimiter == ',' && reader->header_fields && line->count > reader->header_fields &&
                 is_number(line->fields[line->count - 1]))
                 refuse((Place){reader->path, line->number},
-                       "this row has more fields than the header, as with decimal commas "
-                       "between commas; save the file with decimal points or with semicolons");
+                       "this row has more fields than the header, as with decimal commas between commas",
+                       "save the file with decimal points or with semicolons");
             return true;
         }
         if (reader->warns && numbers && (started || reader->header_fields))
-            warn((Place){reader->path, line->number},
-                 "this row beside the data is left out, since not all its columns hold numbers");
+            warn(ODD_DATA, (Place){reader->path, line->number},
+                 "this row beside the data is left out, since not all its columns hold numbers",
+                 "complete or remove it");
         if (odd_line || !started || (reader->header_fields && match_header(reader, column) == reader->count))
             continue;
         for (int w = 0; w < reader->count; w++) {
             const char *field = reader->column[w] < line->count ? line->fields[reader->column[w]] : "";
-            if (!is_number(field)) odd = text("%s", field), odd_line = line->number;
+            if (!is_number(field)) {
+                odd = text("%s", field);
+                odd_line = line->number;
+            }
         }
     }
     return false;
@@ -240,7 +258,7 @@ static char find_decimal_mark(Reader *reader, int *rows)
     for (*rows = 0; next_row(reader, *rows); ++*rows) {
         if (*rows == MAX_ROWS)
             refuse((Place){reader->path, reader->line->number},
-                   "the rows pass the limit of %d; thin them out", MAX_ROWS);
+                   phrase("the rows pass the limit of %d", MAX_ROWS), "thin them out");
         for (int w = 0; w < reader->count; w++) {
             double value = 0;
             const char *field = reader->line->fields[reader->column[w]];
@@ -251,10 +269,11 @@ static char find_decimal_mark(Reader *reader, int *rows)
     }
     if (proof[0] && proof[1])
         refuse((Place){reader->path, proof[1]},
-               "this row has a decimal comma, and line %d a decimal point; use one of them", proof[0]);
+               phrase("this row has a decimal comma, and line %d a decimal point", proof[0]),
+               "use one of them");
     if (doubt && !proof[0] && !proof[1])
-        refuse((Place){reader->path, doubt},
-               "the comma here may mark decimals or thousands; save the file with decimal points");
+        refuse((Place){reader->path, doubt}, "the comma here may mark decimals or thousands",
+               "save the file with decimal points");
     return proof[1] ? ',' : '.';
 }
 
@@ -266,13 +285,13 @@ LabTable parse_lab_file(const char *path, const char *content, const Wanted *wan
     const char mark = find_decimal_mark(&reader, &table.rows);
     if (!table.rows)
         refuse((Place){path, reader.line->number + !reader.line->number},
-               "no row has plain numbers in all the wanted columns; check the columns, and leave units out "
-               "of the rows");
+               "no row has plain numbers in all the wanted columns",
+               "check the columns, and leave units out of the rows");
     for (int w = 0; w < count; w++)
         for (int other = 0; other < w; other++)
             if (reader.column[w] == reader.column[other])
-                refuse(wanted[w].place, "column %d of %s is used twice; name another", reader.column[w] + 1,
-                       path);
+                refuse(wanted[w].place, phrase("column %d of %s is used twice", reader.column[w] + 1, path),
+                       "name another");
     table.values = keep(table.rows, sizeof *table.values);
     table.lines = keep(table.rows, sizeof *table.lines);
     find_header(&reader);

@@ -2,7 +2,7 @@
 #ifndef LAB_FILE_H
 #define LAB_FILE_H
 
-#include "base/base.h"
+#include "base/finding.h"
 
 enum { MAX_WANTED = 4 };
 

@@ -1,4 +1,5 @@
 #include "input/steps.h"
+#include "base/memory.h"
 #include <string.h>
 
 enum {
@@ -9,24 +10,23 @@ enum {
     MAX_POINTS = 100000
 };
 
-void add_setting(Step *step, int channel, Mode mode, double target, Place place)
+void add_setting(Step *step, int channel, Mode mode, Path path, Place place)
 {
     for (const Setting *other = step->settings; other; other = other->next)
         if (other->channel == channel)
             refuse(place,
-                   "this conflicts with line %d, which controls the same motion in this step; keep one",
-                   other->place.line);
+                   phrase("this conflicts with line %d, which controls the same motion in this step",
+                          other->place.line),
+                   "keep one");
     Setting *setting = keep(1, sizeof *setting);
-    *setting = (Setting){channel, mode, target, place, step->settings};
+    *setting =
+        (Setting){.channel = channel, .mode = mode, .path = path, .place = place, .next = step->settings};
     step->settings = setting;
 }
 
-const char *checked_name(const char *name, Place place)
+Path read_path(Entry *entry)
 {
-    bool printable = *name && strlen(name) <= 200;
-    for (const char *c = name; *c; c++) printable = printable && (unsigned char)*c >= ' ';
-    if (!printable) refuse(place, "this is no name; give 1 to 200 characters on one line");
-    return name;
+    return (Path){.level = number(entry)};
 }
 
 static void read_section(Entry *entry, Step *step)
@@ -35,29 +35,32 @@ static void read_section(Entry *entry, Step *step)
     Entry *name = expect(required(entry, "name"), SCALAR), *plane = expect(child(entry, "plane"), LIST);
     step->name = checked_name(name->value, name->place);
     if (strchr(step->name, '/'))
-        refuse(name->place, "the name becomes part of a file's name; leave out the /");
+        refuse(name->place, "the name becomes part of a file's name", "leave out the /");
     step->points = step->kind == SURFACE ? integer_or(entry, "points", 180, 3, MAX_POINTS)
                                          : integer_or(entry, "directions", 24, 1, 3600);
     step->offset = child(entry, "offset") ? positive(child(entry, "offset")) : 5e-6;
-    step->plane[0] = 0, step->plane[1] = 3;
+    step->plane[0] = 0;
+    step->plane[1] = 3;
     if (!plane) return;
-    if (plane->count == 2)
-        step->plane[0] = choice(plane->first, COMPONENTS), step->plane[1] = choice(plane->last, COMPONENTS);
+    if (plane->count == 2) {
+        step->plane[0] = choice(plane->first, COMPONENTS);
+        step->plane[1] = choice(plane->last, COMPONENTS);
+    }
     if (plane->count != 2 || step->plane[0] == step->plane[1])
-        refuse(plane->place, "a plane has two different components; write it as [xx, xy]");
+        refuse(plane->place, "a plane has two different components", "write it as [xx, xy]");
 }
 
 static const Step *read_step(Entry *entry, const StepGrammar *grammar)
 {
     Step *step = keep(1, sizeof *step);
     step->place = entry->place;
-    step->kind = child(entry, "surface") ? SURFACE : child(entry, "probe") ? PROBE : RAMP;
-    if (step->kind == RAMP) {
+    step->kind = child(entry, "surface") ? SURFACE : child(entry, "probe") ? PROBE : LOADING;
+    if (step->kind == LOADING) {
         step->increments = integer_or(entry, "increments", 20, 1, MAX_STEP_INCREMENTS);
         grammar->read_ramp(grammar->context, entry, step);
     } else {
         if (entry->count > 1)
-            refuse(entry->place, "a surface or a probe is a step of its own; start a new item with -");
+            refuse(entry->place, "a surface or a probe is a step of its own", "start a new item with -");
         read_section(entry->first, step);
     }
     return step;
@@ -67,9 +70,9 @@ static const Step *read_step(Entry *entry, const StepGrammar *grammar)
 static double count_items(Entry *list, const StepGrammar *grammar)
 {
     double count = 0;
-    if (!expect(list, LIST)->count) refuse(list->place, "there are no steps; add one");
+    if (!expect(list, LIST)->count) refuse(list->place, "there are no steps", "add one");
     FOR_EACH (entry, list) {
-        only_keys(entry, text("increments %s repeat steps", grammar->keys).s);
+        only_keys(entry, phrase("increments %s repeat steps", grammar->keys));
         if (child(entry, "repeat") || child(entry, "steps")) {
             only_keys(entry, "repeat steps");
             required(entry, "repeat");
@@ -79,7 +82,8 @@ static double count_items(Entry *list, const StepGrammar *grammar)
             count++;
         }
         if (count > MAX_STEPS)
-            refuse(entry->place, "with repeats the steps pass the limit of %d; repeat less often", MAX_STEPS);
+            refuse(entry->place, phrase("with repeats the steps pass the limit of %d", MAX_STEPS),
+                   "repeat less often");
     }
     return count;
 }
@@ -87,13 +91,14 @@ static double count_items(Entry *list, const StepGrammar *grammar)
 static void add_item(Schedule *schedule, const Step *step)
 {
     schedule->items[schedule->count++] = step;
-    schedule->ramps += step->kind == RAMP;
+    schedule->loadings += step->kind == LOADING;
     schedule->increments += step->increments;
     if (schedule->increments > MAX_INCREMENTS)
-        refuse(step->place, "the increments add up to more than the limit of %d; use fewer", MAX_INCREMENTS);
-    if (schedule->count - schedule->ramps > MAX_SECTIONS)
-        refuse(step->place, "there are more surfaces and probes than the limit of %d; use fewer",
-               MAX_SECTIONS);
+        refuse(step->place, phrase("the increments add up to more than the limit of %d", MAX_INCREMENTS),
+               "use fewer");
+    if (schedule->count - schedule->loadings > MAX_SECTIONS)
+        refuse(step->place, phrase("there are more surfaces and probes than the limit of %d", MAX_SECTIONS),
+               "use fewer");
 }
 
 static void add_items(Schedule *schedule, const Entry *list, const StepGrammar *grammar)
@@ -117,26 +122,18 @@ Schedule read_steps(Entry *list, const StepGrammar *grammar)
     return schedule;
 }
 
-Text step_file_name(const Schedule *schedule, int index)
-{
-    const Step *step = schedule->items[index];
-    int earlier = 0;
-    for (int i = 0; i < index; i++)
-        earlier += schedule->items[i]->kind == step->kind && !strcmp(schedule->items[i]->name, step->name);
-    return earlier ? text("%s~%d", step->name, earlier + 1) : text("%s", step->name);
-}
-
 static void read_point_ramp(void *context, Entry *entry, Step *step)
 {
     (void)context;
     for (Mode mode = BY_MOTION; mode <= BY_LOAD; mode++) {
         const Entry *tensor = only_keys(child(entry, mode == BY_MOTION ? "strain" : "stress"), COMPONENTS);
         FOR_EACH (item, tensor)
-            add_setting(step, word_index(COMPONENTS, item->key), mode, number(item), item->place);
+            add_setting(step, word_index(COMPONENTS, item->key), mode, read_path(item), item->place);
     }
 }
 
 Schedule read_point_steps(Entry *list)
 {
-    return read_steps(list, &(StepGrammar){"strain stress surface probe", read_point_ramp, NULL});
+    return read_steps(list,
+                      &(StepGrammar){.keys = "strain stress surface probe", .read_ramp = read_point_ramp});
 }

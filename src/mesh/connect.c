@@ -1,8 +1,7 @@
-/* From a list of cells to a sound mesh: no doubles, no loose nodes, one orientation, known neighbours. */
-#include "mesh/mesh.h"
+#include "mesh/connect.h"
+#include "base/memory.h"
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* The cells that have each node as a corner. */
 typedef struct {
@@ -47,16 +46,22 @@ static void merge_doubles(Mesh *mesh)
              other++) {
             Cell *twin = &mesh->cells[*other];
             if (twin->type == cell->type && contains_all(twin->nodes, corners, cell->nodes, corners) &&
-                contains_all(cell->nodes, corners, twin->nodes, corners))
-                twin->groups |= cell->groups, cell->index = -1;
+                contains_all(cell->nodes, corners, twin->nodes, corners)) {
+                twin->groups |= cell->groups;
+                cell->index = -1;
+            }
         }
     }
     int kept = 0;
     for (int c = 0; c < mesh->cell_count; c++)
-        if (mesh->cells[c].index == 0)
-            mesh->cells[kept] = mesh->cells[c], mesh->cells[kept].index = kept, kept++;
+        if (mesh->cells[c].index == 0) {
+            mesh->cells[kept] = mesh->cells[c];
+            mesh->cells[kept].index = kept;
+            kept++;
+        }
     mesh->cell_count = kept;
-    free(at.start), free(at.cells);
+    free(at.start);
+    free(at.cells);
 }
 
 static void drop_loose_nodes(Mesh *mesh)
@@ -81,11 +86,12 @@ static void measure(const MeshRequest *request, Mesh *mesh)
 {
     MeshSummary *whole = &mesh->whole;
     for (int i = 0; i < 3; i++) {
-        whole->low[i] = INFINITY, whole->high[i] = -INFINITY;
+        whole->low[i] = INFINITY;
+        whole->high[i] = -INFINITY;
         for (const Node *node = mesh->nodes; node < mesh->nodes + mesh->node_count; node++) {
             if (!isfinite(node->x[i]))
-                refuse(request->place, "a coordinate in %s is not a number; save the mesh again",
-                       request->file);
+                refuse(request->place, phrase("a coordinate in %s is not a number", request->file),
+                       "save the mesh again");
             whole->low[i] = fmin(whole->low[i], node->x[i]);
             whole->high[i] = fmax(whole->high[i], node->x[i]);
         }
@@ -94,10 +100,10 @@ static void measure(const MeshRequest *request, Mesh *mesh)
     if (request->dimension == 3) return;
     const double rounding = 1e-9 * whole->size;
     if (whole->high[2] - whole->low[2] > 100 * rounding)
-        refuse(request->place, "z varies in %s; draw a 2D mesh in the x-y plane", request->file);
+        refuse(request->place, phrase("z varies in %s", request->file), "draw a 2D mesh in the x-y plane");
     if (request->axisymmetric && whole->low[0] < -rounding)
-        refuse(request->place, "%s reaches x = %g, but x is the radius; draw the section at x >= 0",
-               request->file, whole->low[0]);
+        refuse(request->place, phrase("%s reaches x = %g, but x is the radius", request->file, whole->low[0]),
+               "draw the section at x >= 0");
     whole->low[2] = whole->high[2] = 0;
     for (Node *node = mesh->nodes; node < mesh->nodes + mesh->node_count; node++) {
         node->x[2] = 0;
@@ -123,12 +129,12 @@ static void orient(const MeshRequest *request, Mesh *mesh, int t)
         cell_coordinates(mesh, cell, x);
         for (int n = 0; n < type->nodes; n++) {
             const double determinant = map_point(type, &at_node[n], x).determinant;
-            least = fmin(least, determinant), most = fmax(most, determinant);
+            least = fmin(least, determinant);
+            most = fmax(most, determinant);
         }
         if (fmin(most, -least) >= 1e-6 * fmax(most, -least))
-            refuse(request->place,
-                   "cell %zu of %s is tangled or flat; move its nodes, or refine the mesh there", cell->tag,
-                   request->file);
+            refuse(request->place, phrase("cell %zu of %s is tangled or flat", cell->tag, request->file),
+                   "move its nodes, or refine the mesh there");
         const Cell original = *cell;
         for (int n = 0; n < type->nodes && -least > most; n++) cell->nodes[n] = original.nodes[mirror[n]];
     }
@@ -172,14 +178,17 @@ static void check_joint(const MeshRequest *request, const Cell *cell, const Face
     if (mine->count == 2 ? first == 0
                          : !collapsed && theirs.corners[(first + 1) % theirs.count] == mine->corners[1])
         refuse(request->place,
-               "cells %zu and %zu of %s are tangled: one is folded over the other; move their nodes",
-               cell->tag, other->tag, request->file);
+               phrase("cells %zu and %zu of %s are tangled: one is folded over the other", cell->tag,
+                      other->tag, request->file),
+               "move their nodes");
     const CellType *a = type_of(cell), *b = type_of(other);
     if (a->order != b->order || (mine->count == 4 && a->serendipity != b->serendipity))
-        refuse(request->place,
-               "cells %zu and %zu of %s have different nodes on their common side, which would open a gap; "
-               "give the mesh one order with order: 2",
-               cell->tag, other->tag, request->file);
+        refuse(
+            request->place,
+            phrase(
+                "cells %zu and %zu of %s have different nodes on their common side, which would open a gap",
+                cell->tag, other->tag, request->file),
+            "give the mesh one order with order: 2");
 }
 
 static void find_neighbours(const MeshRequest *request, Mesh *mesh)
@@ -205,10 +214,11 @@ static void find_neighbours(const MeshRequest *request, Mesh *mesh)
         for (int g = 0; c < 0 && g < request->group_count; g++)
             if (facet->groups & group_bit(g) && request->groups[g].needs_sides)
                 refuse(request->groups[g].place,
-                       "part of \"%s\" is not a side of any cell; mesh it together with the body",
-                       request->groups[g].name);
+                       phrase("part of \"%s\" is not a side of any cell", request->groups[g].name),
+                       "mesh it together with the body");
     }
-    free(at.start), free(at.cells);
+    free(at.start);
+    free(at.cells);
 }
 
 void connect_cells(const MeshRequest *request, Mesh *mesh)

@@ -1,7 +1,10 @@
-/* Partitions the cells with PETSc, and gives each rank its own cells and their nodes. */
-#include "mesh/mesh.h"
+#include "mesh/distribute.h"
+#include "base/memory.h"
+#include "base/ranks.h"
 #include <petscmat.h>
 #include <petscsf.h>
+#include <stdlib.h>
+#include <string.h>
 
 /* The rank of each cell, from the graph of cells that share a side. */
 static int *partition(const Mesh *mesh)
@@ -91,7 +94,9 @@ static void sort_by_rank(const Mesh *whole, Parcels *cells, Parcels *nodes)
         }
         ((Cell *)cells->items)[next_slot(cells, rank[c])] = cell;
     }
-    free(rank), free(owner), free(number);
+    free(rank);
+    free(owner);
+    free(number);
 }
 
 static MPI_Datatype bytes_type(size_t size)
@@ -105,11 +110,13 @@ static MPI_Datatype bytes_type(size_t size)
 static void *deliver(Parcels *parcels, size_t size, int *count)
 {
     MPI_Datatype type = bytes_type(size);
-    MPI_Scatter(parcels->count, 1, MPI_INT, count, 1, MPI_INT, 0, MPI_COMM_WORLD);
+    MPI_Scatter(parcels->count, 1, MPI_INT, count, 1, MPI_INT, 0, world);
     void *mine = allocate(*count, size);
-    MPI_Scatterv(parcels->items, parcels->count, parcels->start, type, mine, *count, type, 0, MPI_COMM_WORLD);
+    MPI_Scatterv(parcels->items, parcels->count, parcels->start, type, mine, *count, type, 0, world);
     MPI_Type_free(&type);
-    free(parcels->count), free(parcels->start), free(parcels->items);
+    free(parcels->count);
+    free(parcels->start);
+    free(parcels->items);
     return mine;
 }
 
@@ -118,18 +125,21 @@ static void add_ghosts(Mesh *part)
 {
     PetscLayout layout;
     PetscInt first = 0, end = 0, count = 0, *ghosts = NULL;
-    PetscLayoutCreateFromSizes(PETSC_COMM_WORLD, part->owned, PETSC_DECIDE, 1, &layout);
+    PetscLayoutCreateFromSizes(world, part->owned, PETSC_DECIDE, 1, &layout);
     PetscLayoutGetRange(layout, &first, &end);
     for (const Cell *cell = part->cells; cell < part->cells + part->cell_count; cell++)
         for (const int *n = cell->nodes; n < cell->nodes + type_of(cell)->nodes; n++)
-            if (*n < first || *n >= end) ghosts = grow(ghosts, count, sizeof *ghosts), ghosts[count++] = *n;
+            if (*n < first || *n >= end) {
+                ghosts = grow(ghosts, count, sizeof *ghosts);
+                ghosts[count++] = *n;
+            }
     PetscSortRemoveDupsInt(&count, ghosts);
     part->node_count = part->owned + (int)count;
     Node *nodes = memcpy(allocate(part->node_count, sizeof *nodes), part->nodes, part->owned * sizeof *nodes);
 
     PetscSF forest;
     MPI_Datatype type = bytes_type(sizeof(Node));
-    PetscSFCreate(PETSC_COMM_WORLD, &forest);
+    PetscSFCreate(world, &forest);
     PetscSFSetGraphLayout(forest, layout, count, NULL, PETSC_COPY_VALUES, ghosts);
     PetscSFBcastBegin(forest, type, part->nodes, nodes + part->owned, MPI_REPLACE);
     PetscSFBcastEnd(forest, type, part->nodes, nodes + part->owned, MPI_REPLACE);

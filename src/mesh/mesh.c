@@ -1,5 +1,6 @@
-/* Makes the whole mesh on rank 0, and tells every rank its summary. */
 #include "mesh/mesh.h"
+#include "base/hash.h"
+#include "base/memory.h"
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -32,10 +33,12 @@ static void find_bodies(Mesh *mesh)
 }
 
 /* The hash rounds the coordinates, so that another machine's last digits give the same one. */
-static void summarise(Mesh *mesh)
+void summarise_mesh(Mesh *mesh)
 {
+    find_bodies(mesh);
     MeshSummary *whole = &mesh->whole;
-    whole->nodes = mesh->node_count, whole->cells = mesh->cell_count;
+    whole->nodes = mesh->node_count;
+    whole->cells = mesh->cell_count;
     whole->hash = hash_number(0, (float)whole->size);
     for (Node *node = mesh->nodes; node < mesh->nodes + mesh->node_count; node++) {
         node->first_point = whole->points;
@@ -47,31 +50,20 @@ static void summarise(Mesh *mesh)
     for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
         whole->cells_of_type[cell->type]++;
         whole->hash = hash_bytes(whole->hash, cell->nodes, type_of(cell)->nodes * sizeof *cell->nodes);
-        for (int n = 0; n < type_of(cell)->shape->corners; n++)
-            whole->corner_nodes += !corner[cell->nodes[n]], corner[cell->nodes[n]] = true;
+        for (int n = 0; n < type_of(cell)->shape->corners; n++) {
+            whole->corner_nodes += !corner[cell->nodes[n]];
+            corner[cell->nodes[n]] = true;
+        }
     }
     free(corner);
 }
 
-Mesh make_mesh(MeshRequest *request)
-{
-    Mesh mesh = {0};
-    if (world_rank == 0) {
-        read_with_gmsh(request, &mesh);
-        connect_cells(request, &mesh);
-        complete_groups(request, &mesh);
-        find_bodies(&mesh);
-        summarise(&mesh);
-    }
-    agree();
-    broadcast(&mesh.whole, sizeof mesh.whole);
-    for (Group *group = request->groups; group < request->groups + request->group_count; group++)
-        broadcast(group->name, sizeof group->name), broadcast(&group->hash, sizeof group->hash);
-    return mesh;
-}
-
 void free_mesh(Mesh *mesh)
 {
-    free(mesh->nodes), free(mesh->cells), free(mesh->facets), free(mesh->neighbours), free(mesh->global);
+    free(mesh->nodes);
+    free(mesh->cells);
+    free(mesh->facets);
+    free(mesh->neighbours);
+    free(mesh->global);
     *mesh = (Mesh){.whole = mesh->whole};
 }

@@ -1,57 +1,10 @@
-/* The mesh: made whole on rank 0, then handed out in parts. */
+/* The mesh, whole or a rank's part of it. */
 #ifndef MESH_H
 #define MESH_H
 
-#include "base/base.h"
 #include "mesh/cell_type.h"
-
-enum { MAX_GROUPS = 64 };
-typedef uint64_t GroupSet; /* a bit for each group of the request */
-
-static inline GroupSet group_bit(int group)
-{
-    return (GroupSet)1 << group;
-}
-
-/* ---- What the case asks for ---- */
-
-typedef struct {
-    char name[208];
-    Place place;
-    bool of_cells;                   /* it names a material's cells; such groups come first */
-    bool needs_sides, needs_outside; /* it takes a traction, or a pressure */
-    bool respelled;                  /* the case also has it in another letter case */
-    uint64_t hash;                   /* of its nodes, once the mesh is made */
-} Group;
-
-/* A group picked by position. */
-typedef struct {
-    const char *name;
-    double bounds[4][2]; /* of x, y, z and the radius */
-    int axis;
-    double origin[3];
-    bool boundary;
-} Region;
-
-typedef struct {
-    const char *name;
-    double value;
-    Place place;
-} GeoParameter;
-
-typedef struct {
-    const char *file;
-    Place place;
-    int dimension, order; /* order 0: as the file says */
-    bool axisymmetric;
-    double size; /* 0: as the file says */
-    int parameter_count, region_count, group_count;
-    GeoParameter *parameters;
-    Region *regions;
-    Group groups[MAX_GROUPS];
-} MeshRequest;
-
-/* ---- The mesh ---- */
+#include "mesh/request.h"
+#include <stddef.h>
 
 typedef struct {
     double x[3];
@@ -97,11 +50,6 @@ typedef struct {
     int *global; /* the number of each node; a rank's own are consecutive */
 } Mesh;
 
-/* On all ranks; the mesh is empty except on rank 0. Fills in the groups' spellings and hashes. */
-Mesh make_mesh(MeshRequest *request);
-Mesh distribute_mesh(const Mesh *whole);
-void free_mesh(Mesh *mesh);
-
 static inline const CellType *type_of(const Cell *cell)
 {
     return &cell_types[cell->type];
@@ -113,23 +61,8 @@ static inline int point_of(const Node *node, int material)
 }
 
 void cell_coordinates(const Mesh *mesh, const Cell *cell, double x[MAX_NODES][3]);
-const Region *region_named(const MeshRequest *request, const char *name);
-Text gmsh_version(void);
-
-/* One of the file's groups, and the case's groups that it makes up. */
-typedef struct {
-    int dimension, tag;
-    char *name;
-    GroupSet groups;
-} Physical;
-
-/* The stages of make_mesh(). */
-Text checked_copy(const MeshRequest *request, int *msh_version);
-void remove_copy(void);
-const char *geo_spelling(const MeshRequest *request, const GeoParameter *parameter);
-void read_with_gmsh(MeshRequest *request, Mesh *mesh);
-void match_group(MeshRequest *request, int index, Physical *physicals, size_t count, const Mesh *mesh);
-void connect_cells(const MeshRequest *request, Mesh *mesh);
-void complete_groups(MeshRequest *request, Mesh *mesh);
+/* Numbers the connected bodies and the points of the results, and completes the summary. */
+void summarise_mesh(Mesh *mesh);
+void free_mesh(Mesh *mesh);
 
 #endif

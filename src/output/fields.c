@@ -1,8 +1,15 @@
 #include "output/fields.h"
+#include "base/failure.h"
+#include "base/files.h"
+#include "base/memory.h"
+#include "base/ranks.h"
+#include <stdlib.h>
+#include <string.h>
 
 static const char FRAME_LIST[] = "fields/frames.txt", MESH_FILE[] = "fields/mesh.h5";
 
-/* In the order of fem/nodal_values.c. Tensors are a Matrix, which all of ParaView's readers pass on as it is.
+/* In the order of elements/nodal_values.c. Tensors are a Matrix, which all of ParaView's readers pass on as
+ * it is.
  */
 static const struct {
     const char *name, *kind;
@@ -57,7 +64,8 @@ static void write_mesh(Fields *fields, const Mesh *mesh)
     put_whole(&file, "points", H5T_NATIVE_DOUBLE, whole->points, 3, x);
     put_whole(&file, "cells", H5T_NATIVE_INT, fields->topology_size / width, width, topology);
     finish_hdf(&file, false);
-    free(x), free(topology);
+    free(x);
+    free(topology);
 }
 
 static void write_data_item(FILE *xml, const char *file, const char *name, long rows, int width,
@@ -65,12 +73,12 @@ static void write_data_item(FILE *xml, const char *file, const char *name, long 
 {
     fprintf(xml, "<DataItem Format=\"HDF\" NumberType=\"%s\" Dimensions=\"%ld%s\">%s:/%s</DataItem>",
             whole_numbers ? "Int\" Precision=\"4" : "Float\" Precision=\"8", rows,
-            width > 1 ? text(" %d", width).s : "", file, name);
+            width > 1 ? phrase(" %d", width) : "", file, name);
 }
 
 static void write_grid(const Fields *fields, FILE *xml, long row, double time)
 {
-    const MeshSummary *whole = &fields->fem->mesh.whole;
+    const MeshSummary *whole = &fields->elements->mesh->whole;
     const int width = fields->only_type ? fields->only_type->nodes : 1;
     const Text frame = frame_name(row);
     fprintf(xml,
@@ -94,7 +102,8 @@ static bool next_frame(FILE *list, long *row, double *time)
 {
     char line[64], *rest = NULL;
     if (!list || !fgets(line, sizeof line, list) || !strchr(line, '\n')) return false;
-    *row = strtol(line, &rest, 10), *time = strtod(rest, NULL);
+    *row = strtol(line, &rest, 10);
+    *time = strtod(rest, NULL);
     return true;
 }
 
@@ -130,11 +139,12 @@ static long cut_frame_list(const char *path, int kept)
     return row;
 }
 
-Fields *open_fields(Folder *folder, const Fem *fem, const Mesh *whole, int kept)
+Fields *open_fields(Folder *folder, const Elements *elements, const Mesh *whole, int kept)
 {
     Fields *fields = allocate(1, sizeof *fields);
-    fields->folder = folder, fields->fem = fem;
-    fields->points = find_points(&fem->mesh);
+    fields->folder = folder;
+    fields->elements = elements;
+    fields->points = find_points(elements->mesh);
     fields->shuffle = create_shuffle(whole->whole.points, fields->points.count, fields->points.index);
     fields->sums = allocate(fields->points.count, sizeof *fields->sums);
     fields->rows = allocate(fields->shuffle.count, sizeof *fields->rows);
@@ -153,7 +163,7 @@ Fields *open_fields(Folder *folder, const Fem *fem, const Mesh *whole, int kept)
 void write_frame(Fields *fields, Solution solution, int row, double time)
 {
     const Shuffle *shuffle = &fields->shuffle;
-    sum_at_points(fields->fem, solution, &fields->points, fields->sums);
+    sum_at_points(fields->elements, solution.displacement, solution.states, &fields->points, fields->sums);
     sum_into_rows(shuffle, NODAL_WIDTH, (double *)fields->sums, (double *)fields->rows);
     Hdf file = begin_hdf(claim(fields->folder, frame_name(row).s).s, 8.0 * NODAL_WIDTH * shuffle->total);
     for (int i = 0, first = 0; i < COUNT(arrays); first += arrays[i++].width) {
@@ -169,7 +179,7 @@ void write_frame(Fields *fields, Solution solution, int row, double time)
                  shuffle->count, fields->column);
     }
     finish_hdf(&file, false);
-    append_line(&fields->frames, text("%d %.17g\n", row, time).s);
+    append_line(&fields->frames, phrase("%d %.17g\n", row, time));
     if (on_any_rank(world_rank == 0 && seconds_now() >= fields->index_due)) write_index(fields);
 }
 
@@ -178,6 +188,10 @@ void close_fields(Fields *fields)
     write_index(fields);
     close_journal(&fields->frames);
     destroy_shuffle(&fields->shuffle);
-    free(fields->points.index), free(fields->points.first), free(fields->sums), free(fields->rows),
-        free(fields->column), free(fields);
+    free(fields->points.index);
+    free(fields->points.first);
+    free(fields->sums);
+    free(fields->rows);
+    free(fields->column);
+    free(fields);
 }

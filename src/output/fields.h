@@ -2,13 +2,14 @@
 #ifndef FIELDS_H
 #define FIELDS_H
 
-#include "fem/fem.h"
+#include "elements/nodal_values.h"
 #include "output/folder.h"
 #include "output/hdf.h"
+#include "solver/solution.h"
 
 typedef struct {
     Folder *folder;
-    const Fem *fem;
+    const Elements *elements;
     Points points;
     Shuffle shuffle;
     double (*sums)[NODAL_WIDTH], (*rows)[NODAL_WIDTH], *column;
@@ -19,7 +20,7 @@ typedef struct {
 } Fields;
 
 /* Keeps the frames of the history's first `kept` rows, and removes later ones. */
-Fields *open_fields(Folder *folder, const Fem *fem, const Mesh *whole, int kept);
+Fields *open_fields(Folder *folder, const Elements *elements, const Mesh *whole, int kept);
 void write_frame(Fields *fields, Solution solution, int row, double time);
 void write_index(Fields *fields);
 void close_fields(Fields *fields);

@@ -1,7 +1,9 @@
 #include "output/folder.h"
+#include "base/failure.h"
+#include "base/files.h"
+#include "base/ranks.h"
 #include <errno.h>
 #include <fcntl.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
@@ -22,7 +24,7 @@ bool folder_has(const Folder *folder, const char *name)
 static void make_folders(const char *path)
 {
     for (const char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/'))
-        mkdir(text("%.*s", (int)(slash - path), path).s, 0777);
+        mkdir(phrase("%.*s", (int)(slash - path), path), 0777);
 }
 
 /* The ranks of a killed job can outlive their launcher by a moment, so wait a little. On a file system
@@ -35,8 +37,8 @@ static void lock(const Folder *folder)
     while (fcntl(descriptor, F_SETLK, &(struct flock){.l_type = F_WRLCK}) &&
            (errno == EAGAIN || errno == EACCES)) {
         if (seconds_now() > end)
-            refuse((Place){folder->path, 0},
-                   "another job is running in this folder; wait for it, or choose another with -o");
+            refuse((Place){folder->path, 0}, "another job is running in this folder",
+                   "wait for it, or choose another with -o");
         nanosleep(&(struct timespec){0, 20000000}, NULL);
     }
 }
@@ -44,7 +46,10 @@ static void lock(const Folder *folder)
 Folder open_folder(const char *path)
 {
     Folder folder = {.path = path};
-    if (world_rank == 0) make_folders(in_folder(&folder, "").s), lock(&folder);
+    if (world_rank == 0) {
+        make_folders(in_folder(&folder, "").s);
+        lock(&folder);
+    }
     folder.written = open_journal(in_folder(&folder, LIST_NAME).s);
     return folder;
 }
@@ -53,7 +58,7 @@ Text claim(Folder *folder, const char *name)
 {
     const Text path = in_folder(folder, name);
     if (world_rank == 0 && strchr(name, '/')) make_folders(path.s);
-    append_line(&folder->written, text("%s\n", name).s);
+    append_line(&folder->written, phrase("%s\n", name));
     return path;
 }
 
@@ -74,20 +79,4 @@ void remove_results(Folder *folder)
         fail_to_write(folder->written.path.s);
     folder->written.size = 0;
     agree();
-}
-
-void record_case(Folder *folder, const Entry *document, const char *versions)
-{
-    const Text path = claim(folder, "resolved-case.yaml");
-    if (world_rank == 0) {
-        FILE *file = begin_file(path.s);
-        write_document(file, document);
-        finish_file(file, path.s);
-    }
-    char date[32];
-    strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%SZ", gmtime(&(time_t){time(NULL)}));
-    Journal record = open_journal(claim(folder, "runs.yaml").s);
-    append_line(&record,
-                text("- {started: %s, ranks: %d, versions: \"%s\"}\n", date, world_size, versions).s);
-    close_journal(&record);
 }

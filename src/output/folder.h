@@ -2,8 +2,8 @@
 #ifndef FOLDER_H
 #define FOLDER_H
 
-#include "input/document.h"
 #include "output/table.h"
+#include <stdbool.h>
 
 typedef struct {
     const char *path;
@@ -17,7 +17,5 @@ bool folder_has(const Folder *folder, const char *name);
 /* in_folder(), for a file that is about to be written. */
 Text claim(Folder *folder, const char *name);
 void remove_results(Folder *folder);
-/* Writes the case as it was understood, and adds the versions and the rank count to the folder's record. */
-void record_case(Folder *folder, const Entry *document, const char *versions);
 
 #endif

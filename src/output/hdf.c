@@ -1,6 +1,12 @@
 #include "output/hdf.h"
+#include "base/failure.h"
+#include "base/files.h"
+#include "base/memory.h"
+#include "base/ranks.h"
 #include <errno.h>
 #include <fcntl.h>
+#include <petscvec.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 Shuffle create_shuffle(int total, int count, const int *index)
@@ -9,10 +15,11 @@ Shuffle create_shuffle(int total, int count, const int *index)
     PetscInt first = 0, end = 0, *rows = allocate(count, sizeof *rows);
     Shuffle shuffle = {.total = total};
     for (int i = 0; i < count; i++) rows[i] = index[i];
-    PetscLayoutCreateFromSizes(PETSC_COMM_WORLD, PETSC_DECIDE, total, 1, &layout);
+    PetscLayoutCreateFromSizes(world, PETSC_DECIDE, total, 1, &layout);
     PetscLayoutGetRange(layout, &first, &end);
-    shuffle.first = (int)first, shuffle.count = (int)(end - first);
-    PetscSFCreate(PETSC_COMM_WORLD, &shuffle.forest);
+    shuffle.first = (int)first;
+    shuffle.count = (int)(end - first);
+    PetscSFCreate(world, &shuffle.forest);
     PetscSFSetGraphLayout(shuffle.forest, layout, count, NULL, PETSC_COPY_VALUES, rows);
     PetscLayoutDestroy(&layout);
     free(rows);
@@ -60,7 +67,7 @@ Hdf begin_hdf(const char *path, double bytes)
     agree();
     H5Eset_auto(H5E_DEFAULT, NULL, NULL);
     const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-    if (world_size > 1) H5Pset_fapl_mpio(access, PETSC_COMM_WORLD, MPI_INFO_NULL);
+    if (world_size > 1) H5Pset_fapl_mpio(access, world, MPI_INFO_NULL);
     const Hdf file = {text("%s", path), H5Fcreate(temporary_of(path).s, H5F_ACC_TRUNC, H5P_DEFAULT, access),
                       false};
     H5Pclose(access);
@@ -124,8 +131,8 @@ void finish_hdf(Hdf *file, bool durable)
 static void require_sound(const Hdf *file, bool sound)
 {
     if (!sound)
-        refuse((Place){file->path.s, 0},
-               "this file is damaged; restore it, or start afresh with --overwrite");
+        refuse((Place){file->path.s, 0}, "this file is damaged",
+               "restore it, or start afresh with --overwrite");
     agree();
 }
 
@@ -140,7 +147,8 @@ Hdf open_hdf(const char *path)
 static hid_t open_set(const Hdf *file, const char *name, hsize_t extent[2])
 {
     const hid_t set = H5Dopen2(file->id, name, H5P_DEFAULT), space = H5Dget_space(set);
-    extent[0] = 0, extent[1] = 1;
+    extent[0] = 0;
+    extent[1] = 1;
     require_sound(file, set >= 0 && H5Sget_simple_extent_ndims(space) <= 2 &&
                             H5Sget_simple_extent_dims(space, extent, NULL) > 0);
     H5Sclose(space);

@@ -2,9 +2,10 @@
 #ifndef HDF_H
 #define HDF_H
 
-#include "base/base.h"
+#include "base/text.h"
 #include <hdf5.h>
 #include <petscsf.h>
+#include <stdbool.h>
 
 /* Between a rank's own items and its block of rows in the order of the whole mesh. */
 typedef struct {

@@ -1,4 +1,9 @@
 #include "output/plot.h"
+#include "base/console.h"
+#include "base/failure.h"
+#include "base/files.h"
+#include "base/memory.h"
+#include "base/ranks.h"
 #include <fcntl.h>
 #include <spawn.h>
 #include <stdlib.h>
@@ -49,8 +54,10 @@ static void write_panel(FILE *script, const Panel *panel)
     write_quoted(script, "\nset xlabel ", panel->x_label);
     write_quoted(script, "\nset ylabel ", panel->y_label);
     fprintf(script, "\nset size %s\nplot", panel->equal_axes ? "ratio -1" : "noratio");
-    for (int i = 0; i < panel->count; i++)
-        write_series(script, &panel->series[i]), fputs(i + 1 < panel->count ? "," : "\n", script);
+    for (int i = 0; i < panel->count; i++) {
+        write_series(script, &panel->series[i]);
+        fputs(i + 1 < panel->count ? "," : "\n", script);
+    }
 }
 
 /* With no shell, and from inside the folder, so that the script holds no path. */

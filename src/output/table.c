@@ -1,4 +1,7 @@
 #include "output/table.h"
+#include "base/failure.h"
+#include "base/files.h"
+#include "base/ranks.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -9,14 +12,15 @@
 
 void put(Row *row, double value, const char *name, const char *suffix)
 {
-    row->names[row->count][0] = name, row->names[row->count][1] = suffix;
+    row->names[row->count][0] = name;
+    row->names[row->count][1] = suffix;
     row->values[row->count++] = value;
 }
 
 int column_of(const Row *row, const char *name, const char *suffix)
 {
     for (int i = 0; i < row->count; i++)
-        if (!strcmp(text("%s%s", row->names[i][0], row->names[i][1]).s, text("%s%s", name, suffix).s))
+        if (!strcmp(phrase("%s%s", row->names[i][0], row->names[i][1]), phrase("%s%s", name, suffix)))
             return i + 1;
     return 0;
 }
@@ -93,7 +97,10 @@ static int split(char *line, char *fields[MAX_COLUMNS])
     line[strcspn(line, "\r\n")] = 0;
     for (char *c = line; *c; c++) {
         quoted = quoted != (*c == '"');
-        if (*c == ',' && !quoted && count < MAX_COLUMNS) *c = 0, fields[count++] = c + 1;
+        if (*c == ',' && !quoted && count < MAX_COLUMNS) {
+            *c = 0;
+            fields[count++] = c + 1;
+        }
     }
     return count;
 }
@@ -108,8 +115,8 @@ static void copy_rows(const char *path, const Row *row, int kept, FILE *to)
     for (int number = 0; number <= kept; number++) {
         if (!from || getline(&line, &room, from) < 0 || !strchr(line, '\n')) {
             remove(temporary_of(path).s);
-            refuse((Place){path, number + 1},
-                   "the history ends before its checkpoint; restore it, or start afresh with --overwrite");
+            refuse((Place){path, number + 1}, "the history ends before its checkpoint",
+                   "restore it, or start afresh with --overwrite");
         }
         const int count = split(line, fields);
         for (int j = 0; j < row->count; j++) {

@@ -2,7 +2,7 @@
 #ifndef TABLE_H
 #define TABLE_H
 
-#include "base/base.h"
+#include "base/text.h"
 
 enum { MAX_COLUMNS = 256 };
 

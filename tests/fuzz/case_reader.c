@@ -1,6 +1,9 @@
 /* Any bytes, read as a finite-element case, a point case or a card, must be accepted or refused. */
+#include "base/files.h"
 #include "input/card.h"
-#include "input/case.h"
+#include "input/case_file.h"
+#include "input/document.h"
+#include "input/steps.h"
 #include "refusal.h"
 
 /* Cards that name a file stay unread: the fuzzer must not wander through the file system. */

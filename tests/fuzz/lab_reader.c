@@ -1,4 +1,5 @@
 /* Any bytes, read as a lab file by names and by numbers, must give finite numbers or be refused. */
+#include "base/files.h"
 #include "input/lab_file.h"
 #include "refusal.h"
 #include <math.h>

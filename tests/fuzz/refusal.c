@@ -1,13 +1,16 @@
-/* Stands in for base/world.c in the fuzzers: one rank, and a refusal goes back to the caller. */
+/* Stands in for base/ranks.c and base/failure.c in the fuzzers: one rank, and a refusal goes back to the
+ * caller. */
 #include "refusal.h"
+#include "base/failure.h"
+#include "base/ranks.h"
 #include <stdlib.h>
 
 int world_rank = 0, world_size = 1;
 jmp_buf refused;
 
-void fail(int code, const char *format, ...)
+void fail(int code, const char *message)
 {
-    (void)format;
+    (void)message;
     if (code != EXIT_INPUT) abort();
     longjmp(refused, 1);
 }
@@ -16,6 +19,11 @@ void fail_abruptly(int code, const char *message)
 {
     (void)code, (void)message;
     abort();
+}
+
+bool is_speaker(void)
+{
+    return true;
 }
 
 void agree(void)

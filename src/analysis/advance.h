@@ -1,0 +1,12 @@
+/* Chooses the moves that take a body along a step. */
+#ifndef ADVANCE_H
+#define ADVANCE_H
+
+#include "analysis/engine.h"
+
+/* Does the next row. A failure leaves the body as far as it got, and is returned. */
+const Finding *advance(Engine *engine, const Step *step);
+/* Does a step from its start to its end. */
+const Finding *run_step(Engine *engine, const Step *step);
+
+#endif

@@ -1,0 +1,46 @@
+/* What the step engine drives: a material point, or a meshed specimen. */
+#ifndef BODY_H
+#define BODY_H
+
+#include "base/finding.h"
+#include "boundary/control.h"
+#include "output/table.h"
+#include <stddef.h>
+
+/* One backward step, from one of the body's arrays to another. */
+typedef struct {
+    const Control *controls;
+    const double *before;
+    double *after;
+    double share; /* of the way to the paths' next corner */
+    /* The guess is `ratio` times the way to `toward`, or else the last increment. 0: there is no guess. */
+    double ratio;
+    const double *toward;
+} Move;
+
+/* A material point of the gauge section, with its unit axial and shear stress. */
+typedef struct {
+    const DdhMaterial *material;
+    const double *state;
+    double weight, axes[2][6];
+} Sample;
+
+typedef struct Body Body;
+struct Body {
+    int channels;
+    size_t size;
+    double *now, *next; /* all that an increment changes: as accepted, and as attempted */
+    bool distributed;
+    const Finding *(*attempt)(Body *body, const Move *move, int *iterations); /* returns a failure */
+    double (*read)(const Body *body, const double *memory, int channel, Mode mode);
+    void (*report)(const Body *body, const Control *controls, Row *row);
+
+    /* For probes: the channels of the axial and the shear stress, and the section's points. */
+    int probe_channels[2];
+    Mode probe_mode;
+    const char *probe_columns[2];
+    Sample *(*samples)(const Body *body, int *count);
+    double (*plastic_strain)(const double *memory); /* NULL: the gauge must tell */
+};
+
+#endif

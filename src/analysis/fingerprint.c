@@ -1,0 +1,85 @@
+#include "analysis/fingerprint.h"
+#include "base/hash.h"
+#include "base/memory.h"
+#include <stdlib.h>
+#include <string.h>
+
+static uint64_t hash_numbers(uint64_t hash, const double *numbers, int count)
+{
+    for (int i = 0; i < count; i++) hash = hash_number(hash, numbers[i]);
+    return hash;
+}
+
+#define HASH(start, ...) hash_numbers(start, (double[]){__VA_ARGS__}, COUNT(((double[]){__VA_ARGS__})))
+
+uint64_t channel_key(const Case *c, int index)
+{
+    const Channel *channel = &c->conditions.channels[index];
+    const Group *group = &c->mesh.groups[channel->group];
+    return hash_bytes(HASH(group->hash, channel->kind, channel->component), group->name, strlen(group->name));
+}
+
+static uint64_t step_fingerprint(const Case *c, const Step *step)
+{
+    uint64_t sum = HASH(0, step->kind, step->increments, step->points, step->offset);
+    for (const Setting *s = step->settings; s; s = s->next)
+        sum += HASH(channel_key(c, s->channel), s->mode, s->path.level);
+    return sum;
+}
+
+int fingerprint_count(const Position *at)
+{
+    return OF_FIRST_STEP + at->item + (at->increment > 0);
+}
+
+uint64_t *fingerprints(const Case *c, const Mesh *mesh, const Position *at)
+{
+    const int steps = fingerprint_count(at) - OF_FIRST_STEP;
+    uint64_t *prints = allocate(OF_FIRST_STEP + steps, sizeof *prints);
+    prints[OF_MESH] = mesh->whole.hash;
+    prints[OF_ANALYSIS] = HASH(0, c->space.analysis, c->space.thickness);
+    for (int i = 0; i < c->material_count; i++) {
+        double properties[DDH_MAX_PROPERTIES];
+        const int count = ddh_to_properties(&c->materials[i], properties);
+        prints[OF_MATERIAL] +=
+            hash_numbers(c->mesh.groups[i].of_cells ? c->mesh.groups[i].hash : 0, properties, count);
+    }
+    for (int i = 0; i < c->mesh.group_count; i++)
+        prints[OF_SUPPORTS] +=
+            c->conditions.fixed[i] ? HASH(c->mesh.groups[i].hash, c->conditions.fixed[i]) : 0;
+    for (int i = 0; i < c->conditions.grip_count; i++) {
+        const Grip *g = &c->conditions.grips[i];
+        const bool gauged = c->conditions.gauge.grip == i;
+        prints[OF_SUPPORTS] +=
+            HASH(channel_key(c, grip_channel(i, AXIAL)), g->axis, g->clamped, g->origin[0], g->origin[1],
+                 g->origin[2], gauged ? c->conditions.gauge.from : 0, gauged ? c->conditions.gauge.to : 0);
+    }
+    for (int i = 0; i < steps && i < c->schedule.count; i++)
+        prints[OF_FIRST_STEP + i] = step_fingerprint(c, c->schedule.items[i]);
+    return prints;
+}
+
+void compare_fingerprints(const Case *c, const Mesh *mesh, const Position *at, const uint64_t *stored,
+                          const char *path)
+{
+    static const char *const parts[] = {"the mesh", "the analysis", "the material",
+                                        "a support, a grip or the gauge"};
+    const int steps = fingerprint_count(at) - OF_FIRST_STEP;
+    const char *advice = "restore it, or start afresh with --overwrite";
+    uint64_t *prints = fingerprints(c, mesh, at);
+    for (int i = 0; i < OF_FIRST_STEP; i++)
+        if (prints[i] != stored[i])
+            refuse(c->defined_at[i], phrase("%s has changed since %s was written", parts[i], path), advice);
+    for (int i = 0, loadings = 0; i < steps; i++) {
+        if (i == c->schedule.count)
+            refuse(c->place, phrase("a past step has been removed since %s was written", path), advice);
+        const Step *step = c->schedule.items[i];
+        loadings += step->kind == LOADING;
+        if (prints[OF_FIRST_STEP + i] != stored[OF_FIRST_STEP + i])
+            refuse(step->place,
+                   phrase("%s %d, which is past, has changed since %s was written",
+                          step->kind == LOADING ? "step" : "the probe after step", loadings, path),
+                   advice);
+    }
+    free(prints);
+}

@@ -1,0 +1,55 @@
+#include "analysis/path.h"
+#include "base/common.h"
+#include <math.h>
+
+static const double CHORDS_A_CYCLE = 32;
+static const double ROUNDING = 1e-9; /* of a place */
+static const double KINK = 0.25;     /* the relative change of a record's slope that makes a corner */
+
+static double between(double a, double b, double share)
+{
+    return share == 1 ? b : a + share * (b - a);
+}
+
+static double wave(PathShape shape, double cycles)
+{
+    const double phase = cycles + 0.25 - floor(cycles + 0.25); /* 0 at the trough, 1/2 at the crest */
+    const double triangle = 1 - fabs(4 * phase - 2);
+    return shape == TRIANGLE ? triangle : sin(PI / 2 * triangle);
+}
+
+double path_value(const Path *path, int rows, double from, double value, double place)
+{
+    if (place == from) return value;
+    if (path->shape == STRAIGHT) return between(value, path->level, (place - from) / (rows - from));
+    if (path->shape != RECORD)
+        return path->level + path->amplitude * wave(path->shape, place / rows - path->lag);
+    const int row = (int)ceil(place) - 1;
+    if (row == 0) return between(value, path->record[0], (place - from) / (1 - from));
+    return between(path->record[row - 1], path->record[row], place - row);
+}
+
+/* Looks two rows ahead, which is as far as one move goes. */
+static double next_kink(const double *record, int rows, double place)
+{
+    for (int row = (int)place + 1; row < rows && row <= place + 2; row++) {
+        if (row == 1) return row;
+        const double before = record[row - 1] - record[row - 2], after = record[row] - record[row - 1];
+        if (fabs(after - before) > KINK * fmax(fabs(before), fabs(after))) return row;
+    }
+    return rows;
+}
+
+double next_corner(const Path *path, int rows, double place)
+{
+    if (path->shape == STRAIGHT) return rows;
+    if (path->shape == RECORD) return next_kink(path->record, rows, place);
+    const double crest = path->lag + 0.25, halves = floor(2 * ((place + ROUNDING * rows) / rows - crest)) + 1;
+    const double peak = rows * (crest + halves / 2);
+    return fabs(peak - round(peak)) < ROUNDING * rows ? round(peak) : peak;
+}
+
+double longest_chord(const Path *path, int rows)
+{
+    return path->shape == SINE ? rows / CHORDS_A_CYCLE : INFINITY;
+}

@@ -1,0 +1,10 @@
+/* Walks through the steps before any is solved, and refuses or warns of what cannot work. */
+#ifndef REHEARSAL_H
+#define REHEARSAL_H
+
+#include "analysis/schedule.h"
+#include "boundary/boundary.h"
+
+void rehearse(Boundary *boundary, const Schedule *schedule);
+
+#endif

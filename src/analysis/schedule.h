@@ -1,0 +1,42 @@
+/* The list of steps that every kind of case shares. */
+#ifndef SCHEDULE_H
+#define SCHEDULE_H
+
+#include "analysis/path.h"
+#include "base/finding.h"
+#include "boundary/control.h"
+
+typedef struct Setting {
+    int channel;
+    Mode mode;
+    Path path;
+    Place place;
+    struct Setting *next;
+} Setting;
+
+typedef enum { LOADING, SURFACE, PROBE } StepKind; /* checkpoints store these numbers */
+
+typedef struct {
+    StepKind kind;
+    Place place;
+    /* Of a loading: */
+    int increments;
+    Setting *settings; /* other channels keep their values */
+    int cycles;        /* if it is a cycle of waves: how often it is done */
+    /* Of a surface or a probe: */
+    const char *name;
+    int points, plane[2];
+    double offset;
+} Step;
+
+/* With repeats written out. */
+typedef struct {
+    const Step **items;
+    int count;
+    int loadings, increments; /* as the history counts them */
+} Schedule;
+
+/* The name for the files of item `index`: a name that comes again gets ~2, ~3 and so on. */
+Text step_file_name(const Schedule *schedule, int index);
+
+#endif

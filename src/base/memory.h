@@ -1,0 +1,15 @@
+/* Memory that cannot fail quietly. All of it comes zeroed. */
+#ifndef MEMORY_H
+#define MEMORY_H
+
+#include <stddef.h>
+
+void *allocate(size_t count, size_t size);
+void *allocate_aligned(size_t count, size_t size, size_t alignment);
+void *duplicate(const void *original, size_t count, size_t size);
+void *grow(void *array, size_t count, size_t size); /* makes room for item `count` of a growing array */
+void *keep(size_t count, size_t size);              /* lasts until release_kept() */
+char *keep_text(const char *string);
+void release_kept(void);
+
+#endif

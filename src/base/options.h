@@ -1,0 +1,12 @@
+/* PETSc's options. */
+#ifndef OPTIONS_H
+#define OPTIONS_H
+
+#include "base/finding.h"
+
+static const Place COMMAND_LINE = {.file = "command line"};
+
+bool has_option(const char *name);
+void default_option(const char *prefix, const char *name, const char *value); /* unless the user gave one */
+
+#endif

@@ -1,0 +1,22 @@
+#include "base/text.h"
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+const char *const component_names[6] = {"xx", "yy", "zz", "xy", "yz", "xz"};
+
+Text text(const char *format, ...)
+{
+    Text result;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(result.s, sizeof result.s, format, arguments);
+    va_end(arguments);
+    return result;
+}
+
+void append(Text *list, const char *separator, const char *item)
+{
+    const size_t used = strlen(list->s);
+    snprintf(list->s + used, sizeof list->s - used, "%s%s", used ? separator : "", item);
+}

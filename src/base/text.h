@@ -1,0 +1,19 @@
+/* Short texts, passed by value. */
+#ifndef TEXT_H
+#define TEXT_H
+
+#include "base/common.h"
+
+typedef struct {
+    char s[4096];
+} Text;
+
+Text text(const char *format, ...) PRINTF_LIKE(1);
+/* The same as a string, which lasts to the end of the statement. */
+#define phrase(...) (text(__VA_ARGS__).s)
+void append(Text *list, const char *separator, const char *item);
+
+#define COMPONENTS "xx yy zz xy yz xz"
+extern const char *const component_names[6];
+
+#endif

@@ -1,0 +1,56 @@
+/* How a body is held, loaded and measured. Checkpoints store the numbers of the kinds. */
+#ifndef CONDITIONS_H
+#define CONDITIONS_H
+
+#include "boundary/control.h"
+#include "mesh/request.h"
+
+typedef enum { AXIAL, TWIST, DISPLACEMENT, STRAIN, PRESSURE, TRACTION } ChannelKind;
+
+typedef struct {
+    ChannelKind kind;
+    int group, component;
+    Place place; /* where it is first named */
+} Channel;
+
+typedef struct {
+    int group, axis;
+    double origin[3];
+    bool clamped;
+    Place place;
+} Grip;
+
+typedef struct {
+    int grip; /* -1: there is no gauge */
+    double from, to;
+    Place place;
+} Gauge;
+
+enum { MAX_GRIPS = 8, MAX_GRIP_CHANNELS = 2 * MAX_GRIPS, MAX_CHANNELS = MAX_GRIP_CHANNELS + 16 * MAX_GROUPS };
+
+typedef struct {
+    const Group *groups;
+    int group_count, grip_count, channel_count;
+    unsigned fixed[MAX_GROUPS]; /* a bit for each direction */
+    Grip grips[MAX_GRIPS];
+    Channel channels[MAX_CHANNELS]; /* the grips' come first */
+    Gauge gauge;
+} Conditions;
+
+static inline int grip_channel(int grip, ChannelKind kind)
+{
+    return 2 * grip + (kind == TWIST);
+}
+
+static inline int grip_channel_count(const Conditions *conditions)
+{
+    return grip_channel(conditions->grip_count, AXIAL);
+}
+
+/* A grip that is not moved directly: the solver must find its motion. */
+static inline bool is_driven(const Conditions *conditions, const Control *controls, int channel)
+{
+    return channel < grip_channel_count(conditions) && controls[channel].mode != BY_MOTION;
+}
+
+#endif

@@ -1,0 +1,235 @@
+#include "boundary/supports.h"
+#include "base/failure.h"
+#include "base/memory.h"
+#include "base/ranks.h"
+#include "boundary/patterns.h"
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    double direction[3], value;
+    double magnitude; /* that the value's rounding is measured by */
+    int group;        /* -1 for the axis */
+} Constraint;
+
+typedef struct {
+    int width, count;
+    Constraint rows[3]; /* orthonormal */
+    int clash[2];       /* two groups that contradict each other */
+    bool contradicts;
+} Rows;
+
+static void add_row(Rows *rows, Constraint row)
+{
+    if (rows->width == 2) row.direction[2] = 0;
+    int partner = -1;
+    for (const Constraint *old = rows->rows; old < rows->rows + rows->count; old++) {
+        const double overlap = dot3(row.direction, old->direction);
+        for (int i = 0; i < 3; i++) row.direction[i] -= overlap * old->direction[i];
+        row.value -= overlap * old->value;
+        if (fabs(overlap) > 1e-6) {
+            row.magnitude += old->magnitude;
+            partner = old->group;
+        }
+    }
+    const double length = sqrt(dot3(row.direction, row.direction));
+    if (length > 1e-6 && rows->count < 3) {
+        for (int i = 0; i < 3; i++) row.direction[i] /= length;
+        row.value /= length;
+        rows->rows[rows->count++] = row;
+    } else if (fabs(row.value) > 1e-6 * row.magnitude) {
+        rows->contradicts = true;
+        rows->clash[0] = partner;
+        rows->clash[1] = row.group;
+    }
+}
+
+static void add_component(Rows *rows, int component, double value, double magnitude, int group)
+{
+    Constraint row = {.value = value, .magnitude = magnitude, .group = group};
+    row.direction[component] = 1;
+    add_row(rows, row);
+}
+
+static void add_grip_rows(const Supports *supports, int index, const double *values, const double x[3],
+                          Rows *rows)
+{
+    const Grip *grip = &supports->conditions->grips[index];
+    const double axial = values[grip_channel(index, AXIAL)], twist = values[grip_channel(index, TWIST)];
+    double round[3];
+    grip_pattern_at(grip, TWIST, x, round);
+    const double radius = sqrt(dot3(round, round)), magnitude = fabs(twist) * radius;
+    add_component(rows, grip->axis, axial, fabs(axial), grip->group);
+    if (grip->clamped ||
+        (radius < 1e-9 * supports->layout->mesh->whole.size && !is_plane(&supports->layout->space))) {
+        for (int i = 0; i < 3; i++)
+            if (i != grip->axis) add_component(rows, i, twist * round[i], magnitude, grip->group);
+    } else if (radius > 0) {
+        add_row(rows, (Constraint){.direction = {round[0] / radius, round[1] / radius, round[2] / radius},
+                                   .value = twist * radius,
+                                   .magnitude = magnitude,
+                                   .group = grip->group});
+    }
+}
+
+/* A group's ux, uy and uz take their component over from its strain. Returns the directions that it holds. */
+static unsigned add_group_rows(const Supports *supports, int group, const Control *controls,
+                               const double *values, const double x[3], Rows *rows)
+{
+    static const int axes[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}};
+    const Conditions *c = supports->conditions;
+    unsigned moved = 0, strained = 0;
+    double u[3] = {0}, magnitude = 0;
+    for (int i = 0; i < 3; i++)
+        if (c->fixed[group] >> i & 1U) add_component(rows, i, 0, 0, group);
+    for (int n = 0; n < c->channel_count; n++) {
+        const Channel *channel = &c->channels[n];
+        if (channel->group != group || controls[n].mode == OFF) continue;
+        if (channel->kind == DISPLACEMENT) {
+            add_component(rows, channel->component, values[n], fabs(values[n]), group);
+            moved |= 1U << channel->component;
+        } else if (channel->kind == STRAIN) {
+            const int i = axes[channel->component][0], j = axes[channel->component][1];
+            u[i] += values[n] * x[j];
+            if (i != j) u[j] += values[n] * x[i];
+            magnitude += fabs(values[n]) * supports->layout->mesh->whole.size;
+            strained = 7;
+        }
+    }
+    for (int i = 0; i < 3; i++)
+        if ((strained & ~moved) >> i & 1U) add_component(rows, i, u[i], magnitude, group);
+    return c->fixed[group] | moved | strained;
+}
+
+static Rows rows_of(const Supports *supports, const Control *controls, const double *values, const Node *node)
+{
+    Rows rows = {.width = supports->layout->width};
+    if (supports->layout->space.analysis == AXISYMMETRIC && node->x[0] == 0) {
+        add_component(&rows, 0, 0, 0, -1);
+        add_component(&rows, 2, 0, 0, -1);
+    }
+    for (int i = 0; i < supports->conditions->grip_count; i++)
+        if (node->groups & group_bit(supports->conditions->grips[i].group))
+            add_grip_rows(supports, i, values, node->x, &rows);
+    for (GroupSet groups = node->groups; groups; groups &= groups - 1)
+        add_group_rows(supports, __builtin_ctzll(groups), controls, values, node->x, &rows);
+    return rows;
+}
+
+static noreturn void refuse_clash(const Supports *supports, const Rows *rows, const double x[3])
+{
+    const Conditions *c = supports->conditions;
+    Place place = c->groups[rows->clash[1]].place;
+    for (int n = 0; n < c->channel_count; n++)
+        if (c->channels[n].group == rows->clash[1]) place = c->channels[n].place;
+    refuse(place,
+           phrase("conflicting constraints: \"%s\" and \"%s\" move the node at (%g, %g, %g) differently",
+                  rows->clash[0] < 0 ? "the axis" : c->groups[rows->clash[0]].name,
+                  c->groups[rows->clash[1]].name, x[0], x[1], x[2]),
+           "remove one, or part the groups");
+}
+
+void prescribe(const Supports *supports, const Control *controls, const double *values, bool strict,
+               double *displacement)
+{
+    PetscArrayzero(displacement, supports->layout->size);
+    for (const Support *s = supports->items; s < supports->items + supports->owned; s++) {
+        const Rows rows = rows_of(supports, controls, values, &supports->layout->mesh->nodes[s->node]);
+        if (strict && rows.contradicts)
+            refuse_clash(supports, &rows, supports->layout->mesh->nodes[s->node].x);
+        for (const Constraint *row = rows.rows; row < rows.rows + rows.count; row++)
+            for (int i = 0; i < supports->layout->width; i++)
+                displacement[s->node * supports->layout->width + i] += row->value * row->direction[i];
+    }
+    if (strict) agree();
+}
+
+static bool update_held(Supports *supports, const Control *controls, const double *values)
+{
+    bool changed = false;
+    for (int group = 0; group < supports->conditions->group_count; group++) {
+        const unsigned held = add_group_rows(supports, group, controls, values, (double[3]){0}, &(Rows){0});
+        changed = changed || held != supports->held[group];
+        supports->held[group] = held;
+    }
+    return changed;
+}
+
+bool set_supports(Supports *supports, const Control *controls)
+{
+    double values[MAX_CHANNELS] = {0};
+    if (!update_held(supports, controls, values) && supports->items) return false;
+    supports->count = 0;
+    supports->owned = 0;
+    supports->items = grow(supports->items, 0, sizeof *supports->items);
+    for (int n = 0; n < supports->layout->mesh->node_count; n++) {
+        const Rows rows = rows_of(supports, controls, values, &supports->layout->mesh->nodes[n]);
+        supports->of_node[n] = rows.count ? supports->count : -1;
+        if (!rows.count) continue;
+        supports->items = grow(supports->items, supports->count, sizeof *supports->items);
+        Support *support = &supports->items[supports->count++];
+        support->node = n;
+        supports->owned += n < supports->layout->mesh->owned;
+        for (int i = 0; i < 3 && rows.count < supports->layout->width; i++)
+            for (int j = 0; j < 3; j++) {
+                support->free[i][j] = i == j;
+                for (int k = 0; k < rows.count; k++)
+                    support->free[i][j] -= rows.rows[k].direction[i] * rows.rows[k].direction[j];
+            }
+    }
+    for (int channel = 0; channel < grip_channel_count(supports->conditions); channel++) {
+        values[channel] = 1;
+        prescribe(supports, controls, values, false, supports->motion[channel]);
+        values[channel] = 0;
+    }
+    return true;
+}
+
+static void project_first(const Supports *supports, int count, double *vector)
+{
+    const int width = supports->layout->width;
+    for (const Support *s = supports->items; s < supports->items + count; s++) {
+        double *u = &vector[(size_t)s->node * width];
+        const double old[3] = {u[0], u[1], width == 3 ? u[2] : 0};
+        for (int i = 0; i < width; i++) u[i] = dot3(s->free[i], old);
+    }
+}
+
+void project(const Supports *supports, double *vector)
+{
+    project_first(supports, supports->owned, vector);
+}
+
+void project_with_ghosts(const Supports *supports, double *vector)
+{
+    project_first(supports, supports->count, vector);
+}
+
+Supports create_supports(const Layout *layout, const Conditions *conditions)
+{
+    Supports supports = {.layout = layout, .conditions = conditions};
+    supports.of_node = allocate(layout->mesh->node_count, sizeof *supports.of_node);
+    for (int n = 0; n < grip_channel_count(conditions); n++) supports.motion[n] = new_vector(layout);
+    return supports;
+}
+
+void destroy_supports(Supports *supports)
+{
+    for (int n = 0; n < MAX_GRIP_CHANNELS; n++) free(supports->motion[n]);
+    free(supports->of_node);
+    free(supports->items);
+}
+
+void sum_reactions(const Supports *supports, const double *reaction, double sums[MAX_GROUPS][3])
+{
+    const Layout *layout = supports->layout;
+    memset(sums, 0, MAX_GROUPS * sizeof *sums);
+    for (const Support *s = supports->items; s < supports->items + supports->owned; s++)
+        for (GroupSet groups = layout->mesh->nodes[s->node].groups; groups; groups &= groups - 1) {
+            const int group = __builtin_ctzll(groups);
+            for (int i = 0; i < layout->width; i++)
+                if (supports->held[group] >> i & 1U) sums[group][i] += reaction[s->node * layout->width + i];
+        }
+    sum_over_ranks((double *)sums, 3 * supports->conditions->group_count);
+}

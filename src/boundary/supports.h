@@ -1,0 +1,41 @@
+/* Supports and grips as exact constraints. Each gives a node rows `direction . u = value`. Gram-Schmidt
+ * turns a node's rows into its free directions and its prescribed displacement, and finds contradictions.
+ * It needs only the node's place and groups, so all ranks that share the node agree. */
+#ifndef SUPPORTS_H
+#define SUPPORTS_H
+
+#include "boundary/conditions.h"
+#include "elements/layout.h"
+
+/* A node that cannot move freely, with the projector on the directions that it can move in. */
+typedef struct {
+    int node;
+    double free[3][3];
+} Support;
+
+/* They follow the modes of the channels. */
+typedef struct {
+    const Layout *layout;
+    const Conditions *conditions;
+    int count, owned; /* those of the rank's own nodes come first */
+    Support *items;
+    int *of_node;                      /* -1 for a free node */
+    double *motion[MAX_GRIP_CHANNELS]; /* what a unit move of a grip does to the supported nodes */
+    unsigned held[MAX_GROUPS];         /* the directions that each group prescribes */
+} Supports;
+
+Supports create_supports(const Layout *layout, const Conditions *conditions);
+void destroy_supports(Supports *supports);
+/* Sets the supports for these modes. Returns whether other directions are held than before. */
+bool set_supports(Supports *supports, const Control *controls);
+/* The supported directions' displacement for these values of the channels. Refuses a conflict if `strict`. */
+void prescribe(const Supports *supports, const Control *controls, const double *values, bool strict,
+               double *displacement);
+/* Takes the supported directions out of a vector. */
+void project(const Supports *supports, double *vector);
+void project_with_ghosts(const Supports *supports, double *vector);
+
+/* Each group's reaction: over its nodes on all ranks, in the directions that the group itself holds. */
+void sum_reactions(const Supports *supports, const double *reaction, double sums[MAX_GROUPS][3]);
+
+#endif

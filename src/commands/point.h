@@ -1,0 +1,17 @@
+/* ddh point: one material point. */
+#ifndef POINT_COMMAND_H
+#define POINT_COMMAND_H
+
+#include "analysis/schedule.h"
+#include "commands/invocation.h"
+
+typedef struct {
+    DdhMaterial material;
+    bool explicit;
+    Schedule schedule;
+} PointCase;
+
+PointCase read_point_case(Entry *document);
+int point_command(const Options *options);
+
+#endif

@@ -1,0 +1,58 @@
+#include "commands/sections.h"
+#include "analysis/probe.h"
+#include "analysis/surface.h"
+#include "base/memory.h"
+#include <stdlib.h>
+
+enum { EXACT_POINTS = 180 };
+
+const char *column_name(const Body *body, const Step *step, int axis)
+{
+    return step->kind == PROBE ? body->probe_columns[axis]
+                               : keep_text(phrase("sig_%s", component_names[step->plane[axis]]));
+}
+
+/* A probe's exact section goes to exact-NAME.csv. */
+const char *section_file(const Schedule *schedule, int index, bool exact)
+{
+    const char *kind = !exact ? "probe" : schedule->items[index]->kind == PROBE ? "exact" : "surface";
+    return keep_text(phrase("%s-%s.csv", kind, step_file_name(schedule, index).s));
+}
+
+static const Finding *probe_evenly(const Engine *engine, const Step *step, Pair *points)
+{
+    Pair centre;
+    double *distances = allocate(step->points, sizeof *distances);
+    const Sample axes = sample_in_plane(NULL, NULL, step->plane);
+    for (int n = 0; n < step->points; n++) direction_at(&axes, 2 * PI * n / step->points, points[n]);
+    const Finding *cause = probe(engine, step->offset, step->points, points, centre, distances);
+    for (int n = 0; n < step->points; n++)
+        for (int i = 0; i < 2; i++) points[n][i] = centre[i] + distances[n] * points[n][i];
+    free(distances);
+    return cause;
+}
+
+const Finding *write_section(Engine *engine, const Schedule *schedule, Folder *folder)
+{
+    const Body *body = engine->body;
+    const int index = engine->at.item;
+    const Step *step = schedule->items[index];
+    const char *names[2] = {column_name(body, step, 0), column_name(body, step, 1)};
+    const Finding *cause = NULL;
+    const int exact_points = step->kind == SURFACE ? step->points : EXACT_POINTS;
+    Pair *points = allocate(step->points + EXACT_POINTS, sizeof *points);
+    int count = 0;
+    Sample *samples = body->samples(body, &count);
+    if (step->kind == SURFACE) *samples = sample_in_plane(samples->material, samples->state, step->plane);
+    exact_section(samples, count, body->distributed, exact_points, points);
+    write_table(claim(folder, section_file(schedule, index, true)).s, 2, names, exact_points,
+                (double *)points);
+    if (step->kind == PROBE) cause = probe_evenly(engine, step, points);
+    if (step->kind == PROBE && !cause)
+        write_table(claim(folder, section_file(schedule, index, false)).s, 2, names, step->points,
+                    (double *)points);
+    free(samples);
+    free(points);
+    engine->at.item += !cause;
+    return cause;
+}

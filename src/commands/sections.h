@@ -1,0 +1,13 @@
+/* The files of surface and probe steps. */
+#ifndef SECTIONS_H
+#define SECTIONS_H
+
+#include "analysis/engine.h"
+#include "output/folder.h"
+
+/* Does the step that the engine is at. Returns a failure. */
+const Finding *write_section(Engine *engine, const Schedule *schedule, Folder *folder);
+const char *column_name(const Body *body, const Step *step, int axis);
+const char *section_file(const Schedule *schedule, int index, bool exact);
+
+#endif

@@ -1,0 +1,107 @@
+#include "elements/forces.h"
+#include "base/events.h"
+#include "base/ranks.h"
+
+/* A trace of stiffness keeps the mechanisms of perfect plasticity from making the tangent singular. */
+static const double RESIDUAL_STIFFNESS = 1e-10;
+
+static unsigned free_stresses(const Elements *elements)
+{
+    return elements->layout->space.analysis == PLANE_STRESS ? DDH_PLANE_STRESS : 0;
+}
+
+static void store_tangent(const DdhMaterial *material, double tangent[6][6], GaussPoint *point, int lane)
+{
+    for (int i = 0; i < 6; i++) tangent[i][i] += RESIDUAL_STIFFNESS * material->E;
+    for (int i = 0; i < 6; i++)
+        for (int j = 0; j < 6; j++) point->tangent[i][j].lane[lane] = tangent[i][j];
+}
+
+void load_elastic_tangents(Elements *elements)
+{
+    for (Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++)
+        for (int lane = 0; lane < batch->count; lane++) {
+            const DdhMaterial *material = &elements->materials[batch->cells[lane]->material];
+            double state[DDH_MAX_STATE] = {0}, tangent[6][6];
+            ddh_update_elastic(material, state, free_stresses(elements), (double[6]){0}, state, tangent);
+            for (int q = 0; q < batch->rule->points; q++)
+                store_tangent(material, tangent, &batch->points[q], lane);
+        }
+    elements->yielding = false;
+}
+
+typedef struct {
+    const double *before;
+    double *after;
+    bool elastic, yielding;
+    DdhStatus status;
+    const Cell *failed;
+    int failed_point;
+} Sweep;
+
+/* Turns one lane's strain increments into stresses, in place. */
+static void update_cell(const Elements *elements, Batch *batch, int lane, Lanes values[][6], Sweep *sweep)
+{
+    const Cell *cell = batch->cells[lane];
+    const DdhMaterial *material = &elements->materials[cell->material];
+    const unsigned stressed = free_stresses(elements);
+    size_t at = elements->first_state[cell - elements->mesh->cells];
+    for (int q = 0, size = ddh_state_size(material); q < batch->rule->points; q++, at += size) {
+        const double *before = &sweep->before[at];
+        double *after = &sweep->after[at], load[6], tangent[6][6];
+        for (int i = 0; i < 6; i++)
+            load[i] = stressed >> i & 1U ? 0 : i < 3 ? values[q][i].lane[lane] : values[q][i].lane[lane] / 2;
+        if (sweep->elastic)
+            ddh_update_elastic(material, before, stressed, load, after, tangent);
+        else
+            sweep->status = ddh_update_mixed(material, before, stressed, load, after, tangent, NULL);
+        if (sweep->status != DDH_OK) {
+            sweep->failed = cell;
+            sweep->failed_point = q;
+            return;
+        }
+        sweep->yielding = sweep->yielding || after[DDH_P] > before[DDH_P];
+        for (int i = 0; i < 6; i++) values[q][i].lane[lane] = after[DDH_STRESS + i];
+        store_tangent(material, tangent, &batch->points[q], lane);
+    }
+}
+
+/* The lowest failing rank tells all the others where and why. */
+static const Finding *shared_failure(const Elements *elements, const Sweep *sweep)
+{
+    Finding *finding = material_failure(sweep->status);
+    if (sweep->failed)
+        append(&finding->cause, ", ", name_gauss_point(elements->mesh, sweep->failed, sweep->failed_point).s);
+    share_from_highest(sweep->failed != NULL, finding, sizeof *finding);
+    return finding;
+}
+
+const Finding *internal_forces(Elements *elements, const double *states, const double *increment,
+                               bool elastic, double *new_states, double *forces)
+{
+    PetscLogEventBegin(material_event, 0, 0, 0, 0);
+    Sweep sweep = {.before = states, .after = new_states, .elastic = elastic};
+    const double *displacement = open_input(elements->layout, increment);
+    double *sum = open_output(elements->layout);
+    for (Batch *batch = elements->batches; batch < elements->batches + elements->batch_count && !sweep.failed;
+         batch++) {
+        Lanes values[MAX_POINTS][6];
+        elements->kernels->strains(batch, displacement, values);
+        for (int lane = 0; lane < batch->count && !sweep.failed; lane++)
+            update_cell(elements, batch, lane, values, &sweep);
+        elements->kernels->add_forces(batch, values, sum);
+    }
+    close_input(elements->layout);
+    close_output(elements->layout, forces);
+    double flags[2] = {sweep.yielding, sweep.failed != NULL};
+    sum_over_ranks(flags, 2);
+    elements->yielding = flags[0] > 0;
+    PetscLogEventEnd(material_event, 0, 0, 0, 0);
+    return flags[1] > 0 ? shared_failure(elements, &sweep) : NULL;
+}
+
+void add_stiffness_times(const Elements *elements, const double *displacement, double *sum)
+{
+    for (int i = 0; i < elements->batch_count; i++)
+        elements->kernels->add_stiffness_times(&elements->batches[i], displacement, sum);
+}

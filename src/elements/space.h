@@ -1,0 +1,27 @@
+/* How a mesh stands for a body. */
+#ifndef SPACE_H
+#define SPACE_H
+
+#include "base/common.h"
+#include <stdbool.h>
+
+typedef enum { SOLID, AXISYMMETRIC, PLANE_STRAIN, PLANE_STRESS } Analysis;
+
+typedef struct {
+    Analysis analysis;
+    double thickness;
+    int width; /* of a node's displacement: 2 where nothing can move along z */
+} Space;
+
+static inline bool is_plane(const Space *space)
+{
+    return space->analysis == PLANE_STRAIN || space->analysis == PLANE_STRESS;
+}
+
+/* What turns an area or a length of the mesh into one of the body. */
+static inline double depth_at(const Space *space, const double x[3])
+{
+    return space->analysis == AXISYMMETRIC ? 2 * PI * x[0] : space->thickness;
+}
+
+#endif

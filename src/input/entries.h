@@ -1,0 +1,43 @@
+/* Typed access to a document, with messages that say how to mend it. Keys and choices are lists of words with
+ * spaces between, and ignore letter case. */
+#ifndef ENTRIES_H
+#define ENTRIES_H
+
+#include "base/finding.h"
+#include <stddef.h>
+
+typedef enum { SCALAR, LIST, MAP } EntryKind;
+
+typedef struct Entry {
+    EntryKind kind;
+    Place place;
+    const char *folder; /* that its paths are relative to */
+    const char *key;    /* its own in a map, else that of its list */
+    const char *value;  /* of a scalar */
+    int count;
+    struct Entry *first, *last, *next;
+} Entry;
+
+#define FOR_EACH(item, parent)                                                                               \
+    for (Entry *item = (parent) ? (parent)->first : NULL; item; (item) = (item)->next)
+
+Entry *expect(Entry *entry, EntryKind kind); /* passes NULL on */
+Entry *child(const Entry *map, const char *key);
+Entry *required(const Entry *map, const char *key);
+Entry *only_keys(Entry *map, const char *keys); /* passes NULL on */
+void not_both(const Entry *map, const char *key, const char *other);
+int word_index(const char *words, const char *word); /* -1 if it is not there */
+int choice(Entry *entry, const char *words);
+bool parse_number(const char *string, double *value);
+double number(Entry *entry);
+double number_or(const Entry *map, const char *key, double otherwise);
+double positive(Entry *entry);
+int integer_or(const Entry *map, const char *key, int otherwise, int least, int most);
+bool boolean(Entry *entry); /* false for NULL */
+int number_list(Entry *entry, int least, int most, double *values);
+const char *path_in(Entry *entry);
+const char *checked_name(const char *name, Place place); /* fit for a column or a label */
+/* Silences the kinds of warning that the map lists under `allow`. */
+void read_allowances(const Entry *map);
+
+#endif

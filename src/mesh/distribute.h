@@ -1,0 +1,9 @@
+/* Partitions the cells with PETSc, and gives each rank its own cells and their nodes. */
+#ifndef DISTRIBUTE_H
+#define DISTRIBUTE_H
+
+#include "mesh/mesh.h"
+
+Mesh distribute_mesh(const Mesh *whole);
+
+#endif

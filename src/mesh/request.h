@@ -1,0 +1,54 @@
+/* What a case asks of its mesh. */
+#ifndef REQUEST_H
+#define REQUEST_H
+
+#include "base/finding.h"
+#include <stdint.h>
+
+enum { MAX_GROUPS = 64 };
+typedef uint64_t GroupSet; /* a bit for each group of the request */
+
+static inline GroupSet group_bit(int group)
+{
+    return (GroupSet)1 << group;
+}
+
+typedef struct {
+    char name[208];
+    Place place;
+    bool of_cells;                   /* it names a material's cells; such groups come first */
+    bool needs_sides, needs_outside; /* it takes a traction, or a pressure */
+    bool respelled;                  /* the case also has it in another letter case */
+    uint64_t hash;                   /* of its nodes, once the mesh is made */
+} Group;
+
+/* A group picked by position. */
+typedef struct {
+    const char *name;
+    double bounds[4][2]; /* of x, y, z and the radius */
+    int axis;
+    double origin[3];
+    bool boundary;
+} Region;
+
+typedef struct {
+    const char *name;
+    double value;
+    Place place;
+} GeoParameter;
+
+typedef struct {
+    const char *file;
+    Place place;
+    int dimension, order; /* order 0: as the file says */
+    bool axisymmetric;
+    double size; /* 0: as the file says */
+    int parameter_count, region_count, group_count;
+    GeoParameter *parameters;
+    Region *regions;
+    Group groups[MAX_GROUPS];
+} MeshRequest;
+
+const Region *region_named(const MeshRequest *request, const char *name);
+
+#endif

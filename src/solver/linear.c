@@ -1,0 +1,275 @@
+#include "solver/linear.h"
+#include "base/console.h"
+#include "base/failure.h"
+#include "base/options.h"
+#include "base/ranks.h"
+#include "elements/forces.h"
+#include "solver/lines.h"
+#include <math.h>
+
+/* In unknowns: the largest 3D problem, and the largest corner level, that are factored by default. */
+static const double SMALL = 4000, LARGEST_COARSE = 400000;
+
+static const struct {
+    const char *name;
+    int patience;   /* iterations until a solve has stalled */
+    int setup_cost; /* in iterations */
+    Method stronger;
+} methods[] = {
+    [DIRECT] = {.name = "direct (LU of the tangent)", .patience = 30, .setup_cost = 0, .stronger = DIRECT},
+    [REUSED_FACTOR] = {.name = "GMRES with a reused Cholesky factor",
+                       .patience = 60,
+                       .setup_cost = 30,
+                       .stronger = DIRECT},
+    [TWO_LEVEL] = {.name = "GMRES with p-multigrid, direct on the corner nodes",
+                   .patience = 80,
+                   .setup_cost = 15,
+                   .stronger = REUSED_FACTOR},
+    [MULTILEVEL] = {.name = "GMRES with p-multigrid, algebraic multigrid on the corner nodes",
+                    .patience = 150,
+                    .setup_cost = 15,
+                    .stronger = TWO_LEVEL},
+    [ALGEBRAIC] = {.name = "GMRES with algebraic multigrid",
+                   .patience = 240,
+                   .setup_cost = 40,
+                   .stronger = REUSED_FACTOR},
+    [USERS_OWN] = {.name = "as the PETSc options say",
+                   .patience = 10000,
+                   .setup_cost = 0,
+                   .stronger = USERS_OWN},
+};
+
+const char *method_name(Method method)
+{
+    return methods[method].name;
+}
+
+static Method suitable_method(const Tangent *tangent)
+{
+    static const char *const names[] = {"direct", "reused-factor", "two-level", "multilevel", "algebraic"};
+    const MeshSummary *whole = &tangent->mesh->whole;
+    PetscInt method = whole->corner_nodes == whole->nodes          ? ALGEBRAIC
+                      : 3.0 * whole->corner_nodes > LARGEST_COARSE ? MULTILEVEL
+                                                                   : TWO_LEVEL;
+    if (tangent->layout->space.analysis != SOLID || 3.0 * whole->nodes <= SMALL) method = DIRECT;
+    PetscOptionsGetEList(NULL, NULL, "-ddh_solver", names, COUNT(names), &method, NULL);
+    return has_option("-pc_type") ? USERS_OWN : (Method)method;
+}
+
+static PetscErrorCode multiply(Mat shell, Vec x, Vec y)
+{
+    const Tangent *tangent = NULL;
+    const double *in = NULL;
+    double *out = NULL;
+    MatShellGetContext(shell, (void *)&tangent);
+    VecGetArrayRead(x, &in);
+    VecGetArrayWrite(y, &out);
+    tangent_times(tangent, in, true, out);
+    VecRestoreArrayRead(x, &in);
+    VecRestoreArrayWrite(y, &out);
+    return 0;
+}
+
+/* Keeps the accounts that decide when a new set-up pays. They use no clock, so all ranks decide alike. */
+static PetscErrorCode after_solve(KSP ksp, Vec b, Vec x, void *context)
+{
+    (void)x;
+    Linear *linear = context;
+    PetscInt iterations = 0;
+    double start = 0, end = 0;
+    KSPGetIterationNumber(ksp, &iterations);
+    KSPGetResidualNorm(ksp, &end);
+    VecNorm(b, NORM_2, &start);
+    linear->solves++;
+    linear->iterations += iterations;
+    if (!(end > 0 && start > end)) return 0;
+    const double decades = 1 + log10(start / end); /* the first one comes cheap */
+    if (linear->best_pace == 0) linear->best_pace = (double)iterations / decades;
+    linear->waste += fmax(0, (double)iterations - linear->best_pace * decades);
+    return 0;
+}
+
+void start_linear(Linear *linear, const Tangent *tangent, KSP ksp)
+{
+    *linear = (Linear){.tangent = tangent,
+                       .ksp = ksp,
+                       .method = suitable_method(tangent),
+                       .users_tolerance = has_option("-ksp_rtol")};
+    MatCreateShell(world, tangent->layout->size, tangent->layout->size, PETSC_DETERMINE, PETSC_DETERMINE,
+                   (void *)tangent, &linear->shell);
+    MatSetBlockSize(linear->shell, tangent->layout->width);
+    MatShellSetOperation(linear->shell, MATOP_MULT, (void (*)(void))multiply);
+    KSPSetPostSolve(ksp, after_solve, linear);
+}
+
+static void destroy_matrices(Linear *linear)
+{
+    destroy_matrix(&linear->matrix);
+    destroy_matrix(&linear->blocks);
+    MatDestroy(&linear->thinning);
+    MatDestroy(&linear->thinned);
+}
+
+void stop_linear(Linear *linear)
+{
+    MatDestroy(&linear->shell);
+    destroy_matrices(linear);
+}
+
+static void use_factor(PC pc, PCType type)
+{
+    PCSetType(pc, type);
+#ifdef PETSC_HAVE_MUMPS
+    PCFactorSetMatSolverType(pc, MATSOLVERMUMPS);
+    default_option("", "mat_mumps_icntl_14", "100"); /* room for the pivots that yielding delays */
+#endif
+}
+
+static void use_algebraic_multigrid(Linear *linear, PC pc, const char *prefix)
+{
+    attach_rigid_motions(linear->tangent, &linear->matrix);
+    PCSetType(pc, PCGAMG);
+    PCSetUseAmat(pc, PETSC_FALSE);
+    PCGAMGSetThreshold(pc, (double[]){0.02}, 1);
+    PCGAMGSetCoarseEqLim(pc, 2000);
+    PCGAMGSetReuseInterpolation(pc, PETSC_TRUE);
+    default_option(prefix, "mg_levels_pc_type", PCJACOBI); /* a block of a small aggregate can be singular */
+}
+
+/* From the coarse level to all nodes. */
+static Mat coarse_interpolation(Linear *linear)
+{
+    const Tangent *tangent = linear->tangent;
+    Mat corners = corner_interpolation(tangent, &linear->matrix), both = NULL, interpolation;
+    Mat lines = linear->method == TWO_LEVEL && !has_option("-mg_coarse_pc_type")
+                    ? line_interpolation(tangent->mesh, linear->matrix.number, linear->matrix.rows)
+                    : NULL;
+    if (lines) {
+        MatMatMult(corners, lines, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &both);
+        MatCreateMAIJ(lines, tangent->layout->width, &linear->thinning);
+        MatConvert(linear->thinning, MATAIJ, MAT_INPLACE_MATRIX, &linear->thinning);
+    }
+    MatCreateMAIJ(lines ? both : corners, tangent->layout->width, &interpolation);
+    MatDestroy(&corners);
+    MatDestroy(&lines);
+    MatDestroy(&both);
+    return interpolation;
+}
+
+static void renew(Linear *linear)
+{
+    assemble(linear->tangent, &linear->matrix);
+    if (linear->thinning) {
+        MatPtAP(linear->matrix.mat, linear->thinning, linear->thinned ? MAT_REUSE_MATRIX : MAT_INITIAL_MATRIX,
+                PETSC_DEFAULT, &linear->thinned);
+        declare_definite(linear->thinned);
+    }
+    linear->fresh = true;
+    linear->stale = false;
+    linear->elastic = !linear->tangent->elements->yielding;
+    linear->best_pace = 0;
+    linear->waste = 0;
+    linear->setups++;
+}
+
+/* Chebyshev smoothing on the elastic stiffness of lines of nodes. Yielding only lowers the stiffness, so the
+ * bound on the eigenvalues that is found here holds for the whole run. */
+static void use_p_multigrid(Linear *linear, PC pc)
+{
+    KSP smoother, coarse;
+    PC on_nodes, on_corners;
+    Mat interpolation = coarse_interpolation(linear);
+    renew(linear);
+    linear->blocks = create_matrix(linear->tangent, LINES, MATBAIJ, false);
+    assemble(linear->tangent, &linear->blocks);
+    PCSetType(pc, PCMG);
+    PCMGSetLevels(pc, 2, NULL);
+    PCMGSetInterpolation(pc, 1, interpolation);
+    MatDestroy(&interpolation);
+    PCMGGetSmoother(pc, 1, &smoother);
+    KSPGetPC(smoother, &on_nodes);
+    KSPSetOperators(smoother, linear->shell, linear->blocks.mat);
+    KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 5);
+    KSPChebyshevEstEigSet(smoother, 0, 0.025, 0, 1.1);
+    PCSetType(on_nodes, PCBJACOBI);
+    /* In this order ILU is exact on a line. */
+    default_option("mg_levels_", "sub_pc_factor_mat_ordering_type", MATORDERINGRCM);
+    PCMGGetCoarseSolve(pc, &coarse);
+    KSPGetPC(coarse, &on_corners);
+    Mat matrix = linear->thinned ? linear->thinned : linear->matrix.mat;
+    KSPSetOperators(coarse, matrix, matrix);
+    if (linear->method == TWO_LEVEL)
+        use_factor(on_corners, PCCHOLESKY);
+    else
+        use_algebraic_multigrid(linear, on_corners, "mg_coarse_");
+}
+
+void build_preconditioner(Linear *linear)
+{
+    const Method method = linear->method;
+    const bool two_levels = method == TWO_LEVEL || method == MULTILEVEL;
+    const bool cholesky = method == REUSED_FACTOR;
+    PC pc;
+    KSPReset(linear->ksp);
+    PCCreate(world, &pc);
+    KSPSetPC(linear->ksp, pc);
+    PetscObjectDereference((PetscObject)pc);
+    destroy_matrices(linear);
+    load_elastic_tangents(linear->tangent->elements);
+    linear->matrix = create_matrix(linear->tangent, two_levels ? CORNERS : WHOLE,
+                                   cholesky ? MATSBAIJ : MATAIJ, method != DIRECT && method != USERS_OWN);
+    if (two_levels)
+        use_p_multigrid(linear, pc);
+    else if (method == ALGEBRAIC)
+        use_algebraic_multigrid(linear, pc, "");
+    else if (method != USERS_OWN)
+        use_factor(pc, cholesky ? PCCHOLESKY : PCLU);
+    if (method == USERS_OWN || has_option("-mg_coarse_pc_type"))
+        attach_rigid_motions(linear->tangent, &linear->matrix);
+    /* Some of the user's choices need the entries of the operator itself. */
+    KSPSetOperators(linear->ksp, method == USERS_OWN ? linear->matrix.mat : linear->shell,
+                    two_levels ? linear->blocks.mat : linear->matrix.mat);
+    KSPSetType(linear->ksp, method == DIRECT ? KSPPREONLY : method == USERS_OWN ? KSPGMRES : KSPFGMRES);
+    KSPGMRESSetRestart(linear->ksp, 40);
+    KSPSetTolerances(linear->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, methods[method].patience);
+    KSPSetFromOptions(linear->ksp);
+    if (!two_levels) renew(linear);
+    KSPSetUp(linear->ksp);
+}
+
+void update_preconditioner(Linear *linear)
+{
+    const bool elastic = !linear->tangent->elements->yielding;
+    linear->fresh = elastic && linear->elastic;
+    const bool worn =
+        linear->stale || elastic != linear->elastic || linear->waste >= methods[linear->method].setup_cost;
+    if (worn && !linear->fresh) renew(linear);
+}
+
+void set_accuracy(Linear *linear, double reduction)
+{
+    if (linear->method == USERS_OWN)
+        reduction = fmin(reduction, 1e-6); /* its norm may be a preconditioned one */
+    if (!linear->users_tolerance)
+        KSPSetTolerances(linear->ksp, reduction, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT);
+}
+
+bool strengthen(Linear *linear)
+{
+    PC pc;
+    PCFailedReason reason;
+    KSPGetPC(linear->ksp, &pc);
+    PCGetFailedReason(pc, &reason);
+    if (on_any_rank(reason == PC_FACTOR_OUTMEMORY))
+        fail(EXIT_SYSTEM, "ddh: the direct solver is out of memory; use more nodes or a coarser mesh. "
+                          "Earlier results are kept");
+    if (!linear->fresh) {
+        linear->stale = true;
+        return true;
+    }
+    if (methods[linear->method].stronger == linear->method) return false;
+    linear->method = methods[linear->method].stronger;
+    say("Krylov stalled; the solver is now %s", method_name(linear->method));
+    build_preconditioner(linear);
+    return true;
+}

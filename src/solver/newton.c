@@ -1,0 +1,300 @@
+#include "solver/newton.h"
+#include "base/events.h"
+#include "base/memory.h"
+#include "base/options.h"
+#include "base/ranks.h"
+#include "elements/forces.h"
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_ITERATIONS = 16, MAX_HALVINGS = 4 };
+
+/* The line search that does not search. Every PETSc knows this name; the newest deprecate "basic". */
+static const char WHOLE_STEPS[] = "none";
+
+/* Fills newton->increment.after and the residual for the increment x, unless they are those of x already. */
+static void evaluate(Newton *newton, Vec x)
+{
+    const Solution before = newton->increment.before, after = newton->increment.after;
+    PetscBool same = PETSC_FALSE;
+    if (newton->current) VecEqual(x, newton->evaluated, &same);
+    if (same) return;
+    VecCopy(x, newton->evaluated);
+    newton->current = true;
+    const double *increment = NULL;
+    double *residual = NULL, squares[2] = {0, 0};
+    VecGetArrayRead(x, &increment);
+    VecGetArrayWrite(newton->residual, &residual);
+    newton->failure = internal_forces(newton->elements, before.states, increment, newton->elastic,
+                                      after.states, after.reaction);
+    for (int i = 0; i < newton->layout->size; i++) {
+        squares[0] += after.reaction[i] * after.reaction[i];
+        after.last_increment[i] = increment[i];
+        after.displacement[i] = before.displacement[i] + increment[i];
+        after.reaction[i] -= newton->external[i];
+        residual[i] = newton->failure ? 0 : after.reaction[i];
+    }
+    project(&newton->boundary->supports, residual);
+    for (int i = 0; i < newton->layout->size; i++) squares[1] += residual[i] * residual[i];
+    VecRestoreArrayRead(x, &increment);
+    VecRestoreArrayWrite(newton->residual, &residual);
+    sum_over_ranks(squares, 2);
+    *after.force_scale = fmax(*before.force_scale, sqrt(squares[0]));
+    newton->error = newton->failure ? INFINITY : sqrt(squares[1] + driven_mismatch(&newton->driven, after));
+}
+
+static PetscErrorCode form_residual(SNES snes, Vec x, Vec f, void *context)
+{
+    (void)snes;
+    Newton *newton = context;
+    evaluate(newton, x);
+    return VecCopy(newton->residual, f);
+}
+
+/* The tangents came with the residual. Solve no better than Newton's method can use. */
+static PetscErrorCode form_jacobian(SNES snes, Vec x, Mat a, Mat p, void *context)
+{
+    (void)snes;
+    (void)a;
+    (void)p;
+    Newton *newton = context;
+    evaluate(newton, x);
+    update_preconditioner(&newton->linear);
+    const double enough = 0.5 * newton->goal / newton->error;
+    newton->accuracy = fmin(0.3, fmax(enough, newton->elastic ? 1e-4 : 1e-2));
+    set_accuracy(&newton->linear, newton->accuracy);
+    return 0;
+}
+
+/* The rounding of a motion that strains nothing, below which no residual can fall. */
+static double rounding_force(const Newton *newton)
+{
+    const double length = newton->layout->space.analysis == SOLID
+                              ? newton->layout->mesh->whole.size
+                              : depth_at(&newton->layout->space, newton->layout->mesh->whole.high);
+    return 1e-14 * newton->elements->materials[0].E * length *
+           sqrt(inner(newton->layout, newton->increment.after.last_increment,
+                      newton->increment.after.last_increment));
+}
+
+/* Past a limit load the motion has no bound. Giving up early keeps that from looking like a weak linear
+ * solver. */
+static bool runs_away(const Newton *newton)
+{
+    double largest = 0;
+    if (newton->driven.count && newton->elements->yielding)
+        VecNorm(newton->evaluated, NORM_INFINITY, &largest);
+    return largest > 10 * newton->layout->mesh->whole.size;
+}
+
+static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, PetscReal x_norm, PetscReal step_norm,
+                                       PetscReal f_norm, SNESConvergedReason *reason, void *context)
+{
+    (void)x_norm;
+    (void)step_norm;
+    (void)f_norm;
+    Newton *newton = context;
+    double absolute = 0, relative = 0;
+    SNESGetTolerances(snes, &absolute, &relative, NULL, NULL, NULL);
+    if (iteration == 0) newton->errors[0] = newton->errors[1] = newton->errors[2] = newton->error;
+    if (!newton->users_tolerance)
+        newton->goal = newton->tolerance * *newton->increment.after.force_scale;
+    else if (iteration == 0)
+        newton->goal = fmax(absolute, relative * newton->error);
+    const double rounding = rounding_force(newton);
+    if (*newton->increment.before.force_scale <= 1e3 * rounding ||
+        newton->users_tolerance) /* no real force so far */
+        newton->goal = fmax(newton->goal, rounding);
+    newton->errors[iteration % 3] = newton->error;
+    if (newton->driven.stalled)
+        *reason = SNES_DIVERGED_LINEAR_SOLVE;
+    else if (!isfinite(newton->error) || runs_away(newton))
+        *reason = SNES_DIVERGED_FUNCTION_DOMAIN;
+    else if (newton->error <= newton->goal)
+        *reason = SNES_CONVERGED_FNORM_RELATIVE;
+    else
+        *reason = newton->elastic && iteration > 0 ? SNES_CONVERGED_ITS : SNES_CONVERGED_ITERATING;
+    return 0;
+}
+
+static PetscErrorCode complete_step(SNESLineSearch search, Vec x, Vec y, PetscBool *changed, void *context)
+{
+    (void)search;
+    (void)x;
+    Newton *newton = context;
+    double *step = NULL;
+    VecGetArray(y, &step);
+    project(&newton->boundary->supports, step);
+    if (newton->driven.count) steer_driven_grips(&newton->driven, newton->accuracy * newton->error, step);
+    *changed = PETSC_TRUE;
+    return VecRestoreArray(y, &step);
+}
+
+/* Halves the step until the error is below the worst of the last three. Asking for a fall at every step
+ * would hold back the many iterations that overshoot once and then converge. */
+static PetscErrorCode shorten_step(SNESLineSearch search, Vec x, Vec y, Vec next, PetscBool *changed_y,
+                                   PetscBool *changed_next, void *context)
+{
+    (void)search;
+    Newton *newton = context;
+    const double bound = fmax(newton->errors[0], fmax(newton->errors[1], newton->errors[2]));
+    evaluate(newton, next);
+    for (int i = 0; i < MAX_HALVINGS && !newton->elastic && !(newton->error < bound); i++) {
+        VecScale(y, 0.5);
+        VecWAXPY(next, -1, y, x);
+        evaluate(newton, next);
+    }
+    *changed_y = PETSC_FALSE;
+    *changed_next = PETSC_TRUE;
+    return 0;
+}
+
+/* PETSc's other methods judge a step by the residual alone, which leaves out a driven grip's mismatch. */
+static void insist_on_own_line_search(SNES snes)
+{
+    SNESLineSearch search;
+    SNESType method;
+    SNESLineSearchType kind;
+    SNESGetType(snes, &method);
+    SNESGetLineSearch(snes, &search);
+    SNESLineSearchGetType(search, &kind);
+    if (!strcmp(method, SNESNEWTONLS) && (!strcmp(kind, "basic") || !strcmp(kind, WHOLE_STEPS))) return;
+    warn(PETSC_OPTIONS, COMMAND_LINE,
+         "force and gauge control need ddh's own line search, so -snes_type and -snes_linesearch_type are "
+         "passed over",
+         "remove them");
+    SNESSetType(snes, SNESNEWTONLS);
+    SNESGetLineSearch(snes, &search);
+    SNESLineSearchSetType(search, WHOLE_STEPS);
+}
+
+static void set_up_snes(Newton *newton, bool drives)
+{
+    SNESLineSearch search;
+    SNESSetFunction(newton->snes, NULL, form_residual, newton);
+    SNESSetConvergenceTest(newton->snes, test_convergence, newton, NULL);
+    SNESSetTolerances(newton->snes, 0, 0, 0, MAX_ITERATIONS, PETSC_DEFAULT);
+    SNESGetLineSearch(newton->snes, &search);
+    SNESLineSearchSetType(search, WHOLE_STEPS);
+    SNESSetFromOptions(newton->snes);
+    if (drives) insist_on_own_line_search(newton->snes);
+    SNESGetLineSearch(newton->snes, &search);
+    SNESLineSearchSetPreCheck(search, complete_step, newton);
+    SNESLineSearchSetPostCheck(search, shorten_step, newton);
+    newton->users_tolerance = has_option("-snes_atol") || has_option("-snes_rtol");
+}
+
+Newton *create_newton(Elements *elements, Boundary *boundary, double tolerance, bool drives)
+{
+    const Layout *layout = elements->layout;
+    Newton *newton = allocate(1, sizeof *newton);
+    *newton = (Newton){.elements = elements,
+                       .boundary = boundary,
+                       .layout = layout,
+                       .tangent = {.mesh = layout->mesh,
+                                   .layout = layout,
+                                   .elements = elements,
+                                   .supports = &boundary->supports},
+                       .external = new_vector(layout),
+                       .scratch = new_vector(layout),
+                       .tolerance = tolerance};
+    KSP ksp;
+    SNESCreate(world, &newton->snes);
+    SNESGetKSP(newton->snes, &ksp);
+    start_linear(&newton->linear, &newton->tangent, ksp);
+    newton->driven = create_driven(boundary, &newton->linear);
+    MatCreateVecs(newton->linear.shell, &newton->unknown, &newton->evaluated);
+    VecDuplicate(newton->unknown, &newton->residual);
+    set_up_snes(newton, drives);
+    return newton;
+}
+
+void destroy_newton(Newton *newton)
+{
+    SNESDestroy(&newton->snes);
+    stop_linear(&newton->linear);
+    VecDestroy(&newton->unknown);
+    VecDestroy(&newton->evaluated);
+    VecDestroy(&newton->residual);
+    destroy_driven(&newton->driven);
+    free(newton->external);
+    free(newton->scratch);
+    free(newton);
+}
+
+/* With P the prescribed displacement of some values, the supported directions go to
+ * P(value) + (1 - share) (u - P(from)). The free ones, and the driven grips, follow the guess. */
+static void predict(Newton *newton)
+{
+    const Boundary *boundary = newton->boundary;
+    const Increment *increment = &newton->increment;
+    const double *u = increment->before.displacement, *guess = increment->guess, share = increment->share;
+    double values[MAX_CHANNELS], *x = NULL, *held = newton->scratch;
+    for (int n = 0; n < boundary->conditions->channel_count; n++) {
+        const Control *control = &increment->controls[n];
+        values[n] = control->value - (1 - share) * control->from;
+        if (!is_driven(boundary->conditions, increment->controls, n)) continue;
+        values[n] = share * grip_reading(boundary, n, BY_MOTION, u, NULL);
+        if (guess) values[n] += grip_reading(boundary, n, BY_MOTION, guess, NULL);
+    }
+    prescribe(&boundary->supports, increment->controls, values, false, held);
+    VecGetArrayWrite(newton->unknown, &x);
+    for (int i = 0; i < newton->layout->size; i++) {
+        held[i] -= share * u[i];
+        x[i] = (guess ? guess[i] : 0) - held[i];
+    }
+    project(&boundary->supports, x);
+    for (int i = 0; i < newton->layout->size; i++) x[i] += held[i];
+    VecRestoreArrayWrite(newton->unknown, &x);
+}
+
+static bool iterate(Newton *newton, bool elastic, int *iterations)
+{
+    SNESConvergedReason reason;
+    const int most = *iterations + 3 * MAX_ITERATIONS;
+    do {
+        Mat a, p;
+        PetscInt count = 0;
+        KSPGetOperators(newton->linear.ksp, &a, &p);
+        SNESSetJacobian(newton->snes, a, p, form_jacobian, newton);
+        newton->elastic = elastic;
+        newton->current = false;
+        newton->driven.stalled = false;
+        SNESSolve(newton->snes, NULL, newton->unknown);
+        SNESGetConvergedReason(newton->snes, &reason);
+        SNESGetIterationNumber(newton->snes, &count);
+        *iterations += (int)count;
+        newton->driven.stalled = reason == SNES_DIVERGED_LINEAR_SOLVE;
+    } while (newton->driven.stalled && *iterations < most && strengthen(&newton->linear));
+    return reason > 0;
+}
+
+void prepare_solver(Newton *newton, const Control *controls)
+{
+    if (!set_supports(&newton->boundary->supports, controls) && newton->linear.matrix.mat) return;
+    build_preconditioner(&newton->linear);
+    forget_responses(&newton->driven);
+}
+
+const Finding *solve_increment(Newton *newton, Increment increment, int *iterations)
+{
+    PetscLogEventBegin(solve_event, 0, 0, 0, 0);
+    newton->increment = increment;
+    prepare_solver(newton, increment.controls);
+    choose_driven(&newton->driven, increment.controls);
+    external_forces(newton->boundary, increment.controls, newton->external);
+    predict(newton);
+    bool converged =
+        (increment.guess || iterate(newton, true, iterations)) && iterate(newton, false, iterations);
+    /* This does nothing, unless PETSc's options chose a solver that ends elsewhere than it last looked. */
+    if (converged) evaluate(newton, newton->unknown);
+    converged = converged && newton->error <= newton->goal;
+    PetscLogEventEnd(solve_event, 0, 0, 0, 0);
+    if (converged || newton->failure) return newton->failure;
+    if (newton->driven.stalled && newton->linear.method == USERS_OWN)
+        return failure(UNSUITABLE_SOLVER, "the linear solver of the PETSc options does not converge",
+                       "choose another, or leave the choice to ddh");
+    return failure(NOT_CONVERGED, "Newton's method does not converge",
+                   "check the material for softening, and the supports");
+}

@@ -1,0 +1,45 @@
+/* Equilibrium at the end of one increment, by PETSc's SNES. The unknown is the displacement increment. */
+#ifndef NEWTON_H
+#define NEWTON_H
+
+#include "solver/driven.h"
+#include <petscsnes.h>
+
+typedef struct {
+    const Control *controls;
+    Solution before, after;
+    double share;        /* a node that is not where its support wants it goes this share of the way there */
+    const double *guess; /* of the increment; NULL: an elastic solution makes one */
+} Increment;
+
+typedef struct {
+    Elements *elements;
+    Boundary *boundary;
+    const Layout *layout;
+    Tangent tangent;
+    Linear linear;
+    Driven driven;
+    SNES snes;
+    Vec unknown, evaluated, residual;
+    double *external, *scratch;
+    double tolerance;
+    bool users_tolerance;
+
+    /* The increment under way. */
+    Increment increment;
+    bool elastic;                  /* this is the elastic prediction */
+    bool current;                  /* `evaluated` is valid */
+    const Finding *failure;        /* of the material */
+    double error, errors[3], goal; /* of this iterate; of the last three; to reach */
+    double accuracy;               /* of the linear solve */
+} Newton;
+
+/* `drives`: some grip will be under force or gauge control. */
+Newton *create_newton(Elements *elements, Boundary *boundary, double tolerance, bool drives);
+void destroy_newton(Newton *newton);
+/* Builds the linear solver, unless it stands for these supports already. */
+void prepare_solver(Newton *newton, const Control *controls);
+/* Returns a failure, on all ranks alike. */
+const Finding *solve_increment(Newton *newton, Increment increment, int *iterations);
+
+#endif

@@ -1,0 +1,15 @@
+/* All that an increment changes, laid out in one array. */
+#ifndef SOLUTION_H
+#define SOLUTION_H
+
+#include "elements/elements.h"
+
+typedef struct {
+    double *force_scale; /* the largest force norm so far */
+    double *last_increment, *displacement, *reaction, *states;
+} Solution;
+
+size_t solution_size(const Elements *elements);
+Solution solution_in(const Elements *elements, const double *memory);
+
+#endif

@@ -1,0 +1,26 @@
+"""The check of the source's shape must be able to fail."""
+from support import ROOT, Test
+
+
+class Shape(Test):
+    def check(self, code, **files):
+        for name, text in files.items():
+            path = self.folder / name.replace("__", "/").replace("_", ".")
+            path.parent.mkdir(exist_ok=True)
+            path.write_text(text)
+        return self.call(ROOT / ".ci/shape", self.folder, code=code).stderr
+
+    def test_sound(self):
+        self.assertEqual(self.check(0, mesh__a_c='#include "mesh/a.h"\n#include "base/b.h"\n'), "")
+
+    def test_circle(self):
+        self.assertIn("use each other", self.check(1, mesh__a_h='#include "mesh/b.h"\n', mesh__b_h='#include "mesh/c.h"\n',
+                                                   mesh__c_c='#include "mesh/c.h"\n#include "mesh/a.h"\n'))
+
+    def test_higher_layer(self):
+        self.assertIn("higher layer", self.check(1, solver__a_h='#include "analysis/case.h"\n'))
+
+    def test_own_header_and_size(self):
+        found = self.check(1, mesh__a_c="void other(void);" + "\n" * 2001)
+        for phrase in ("header of its own", "belongs in a header", "2001 lines"):
+            self.assertIn(phrase, found)
