@@ -79,6 +79,8 @@ double ddh_dissipation(const DdhMaterial *material, const double *before, const 
 /* f = |xi|^2 h(m) - k^2 at any stress, with the state's internal variables. */
 double ddh_yield_function(const DdhMaterial *material, const double *state, const double stress[6]);
 bool ddh_convex(const DdhMaterial *material, const double *state);
+/* Brings an extrapolated state back within those limits of the hardening laws that `sound` keeps. */
+void ddh_keep_bounds(const DdhMaterial *material, const double *sound, double *state);
 
 /* ---- Updates. `after` may be `before`; a failure leaves it untouched. The tangent may be NULL. ---- */
 

@@ -14,7 +14,6 @@
 #include "input/document.h"
 #include "input/entries.h"
 #include <math.h>
-#include <petscsys.h>
 #include <string.h>
 
 static const char USAGE[] =
@@ -33,6 +32,7 @@ static const char USAGE[] =
     "  --checkpoint-every SECONDS  default 300; 0: after every increment\n"
     "  --max-wall-time SECONDS     then stop with a checkpoint and exit code 4\n"
     "  --umat                      print the card's lines for an Abaqus input file\n"
+    "  --strict                    make every warning an error\n"
     "  --quiet, --help, --version\n\n"
     "exit codes: 0 finished, 1 system failure, 2 bad input, 3 the solution cannot go on, 4 stopped";
 
@@ -104,6 +104,8 @@ static void read_options(char **arguments, const char **settings, Options *optio
             options->overwrite = true;
         else if (!strcmp(*a, "--umat"))
             options->umat = true;
+        else if (!strcmp(*a, "--strict"))
+            be_strict();
         else if (!strcmp(*a, "--quiet"))
             quiet = true;
         else if (**a == '-' || options->file)
@@ -120,22 +122,7 @@ static void read_options(char **arguments, const char **settings, Options *optio
             keep_text(phrase("%.*s.out", (int)(dot ? (size_t)(dot - name) : strlen(name)), name));
 }
 
-/* PETSc would pass over a mistyped option without a word. */
-static void warn_of_unused(char **petsc, int count)
-{
-    for (int i = 1; i < count; i++) {
-        PetscBool used = PETSC_TRUE;
-        double number = 0;
-        if (petsc[i][0] == '-' && !parse_number(petsc[i], &number))
-            PetscOptionsUsed(NULL, petsc[i] + 1, &used);
-        if (!used && !strstr(petsc[i], "_view") && strncmp(petsc[i], "-options_", 9) != 0 &&
-            strncmp(petsc[i], "-malloc", 7) != 0)
-            warn(PETSC_OPTIONS, COMMAND_LINE, phrase("PETSc did not use the option %s", petsc[i]),
-                 "check its spelling");
-    }
-}
-
-static int dispatch(int argc, char **argv, double started)
+static int dispatch(int argc, char **argv, Options options)
 {
     static int (*const commands[])(const Options *) = {run_command, point_command, fit_command,
                                                        check_command};
@@ -149,7 +136,6 @@ static int dispatch(int argc, char **argv, double started)
     const int command = word_index("run point fit check", argv[1]);
     if (command < 0)
         refuse(COMMAND_LINE, phrase("there is no command \"%s\"", argv[1]), "use run, point, fit or check");
-    Options options = {.checkpoint_every = 300, .max_wall_time = INFINITY, .started = started};
     const char **settings = keep(argc, sizeof *settings);
     read_options(argv + 2, settings, &options);
     options.document = load_document(options.file, (Place){options.file, 0});
@@ -161,12 +147,16 @@ static int dispatch(int argc, char **argv, double started)
 int main(int argc, char **argv)
 {
     const double started = seconds_now();
-    if (argc > 1 && !strcmp(argv[1], "run")) catch_stop_signals();
+    if (argc > 1 && word_index("run fit", argv[1]) >= 0) catch_early_signals();
     char **petsc = keep(argc + 1, sizeof *petsc);
     const int petsc_count = take_petsc_options(&argc, argv, petsc);
     start_libraries(petsc_count, petsc);
-    const int code = dispatch(argc, argv, started);
-    if (code == 0) warn_of_unused(petsc, petsc_count);
+    const Options defaults = {.checkpoint_every = 300,
+                              .max_wall_time = INFINITY,
+                              .started = started,
+                              .petsc = petsc,
+                              .petsc_count = petsc_count};
+    const int code = dispatch(argc, argv, defaults);
     stop_libraries();
     release_kept();
     return code;

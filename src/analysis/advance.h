@@ -4,7 +4,7 @@
 
 #include "analysis/engine.h"
 
-/* Does the next row. A failure leaves the body as far as it got, and is returned. */
+/* Does the next row, or two. A failure leaves the body as far as it got, and is returned. */
 const Finding *advance(Engine *engine, const Step *step);
 /* Does a step from its start to its end. */
 const Finding *run_step(Engine *engine, const Step *step);

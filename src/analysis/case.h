@@ -6,6 +6,14 @@
 #include "boundary/conditions.h"
 #include "elements/space.h"
 
+enum { MAX_WATCHED = 16 };
+
+typedef struct {
+    const char *name;
+    double x[3];
+    Place place;
+} WatchedPoint;
+
 typedef struct {
     Place place, defined_at[4]; /* of the steps; of the mesh, the analysis, the material and the supports */
     MeshRequest mesh;
@@ -14,8 +22,11 @@ typedef struct {
     DdhMaterial materials[MAX_GROUPS];
     Conditions conditions;
     Schedule schedule;
-    double tolerance;
-    int output_every;
+    double accuracy, tolerance;
+    int output_every; /* -1: every row, but in cycles and records the ends of steps */
+    int watched_count;
+    WatchedPoint watched[MAX_WATCHED];
+    Cylinder cylinder;
 } Case;
 
 #endif

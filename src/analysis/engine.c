@@ -17,6 +17,12 @@ const Step *current_step(Engine *engine, const Schedule *schedule)
     return current_step(engine, schedule);
 }
 
+bool is_at_end(const Engine *engine, const Schedule *schedule)
+{
+    Engine copy = *engine;
+    return !current_step(&copy, schedule);
+}
+
 void start_step(Engine *engine, const Step *step)
 {
     Position *at = &engine->at;
@@ -31,6 +37,8 @@ void start_step(Engine *engine, const Step *step)
         at->last_move = 0;
     }
     at->cycle += step->cycles > 0;
+    engine->tolerated = 0;
+    if (step->cycles && engine->tally) begin_cycle(engine->tally, engine->body, engine->controls);
     at->step++;
     at->increment = 0;
 }
@@ -49,6 +57,13 @@ static double value_at(const Engine *engine, const Step *step, const Setting *se
                       engine->controls[setting->channel].value, place);
 }
 
+Move plain_move(const Engine *engine, double to, double *after)
+{
+    const double last = engine->at.last_move;
+    return (Move){
+        .before = engine->body->now, .after = after, .ratio = last > 0 ? (to - engine->place) / last : 0};
+}
+
 const Finding *attempt_move(Engine *engine, const Step *step, double from, double to, Move move)
 {
     Control controls[MAX_CHANNELS];
@@ -62,7 +77,9 @@ const Finding *attempt_move(Engine *engine, const Step *step, double from, doubl
     }
     move.controls = controls;
     move.share = (to - from) / (step_corner(step, from) - from);
-    return engine->body->attempt(engine->body, &move, &engine->iterations);
+    const Finding *failed = engine->body->attempt(engine->body, &move, &engine->row.iterations);
+    if (!failed && step->cycles && engine->tally) add_plastic_work(engine->body, move.before, move.after);
+    return failed;
 }
 
 void accept_move(Engine *engine, const Step *step, double to, double **reached)
@@ -74,7 +91,12 @@ void accept_move(Engine *engine, const Step *step, double to, double **reached)
         engine->controls[s->channel].value = value_at(engine, step, s, to);
     engine->at.last_move = to == step_corner(step, engine->place) ? 0 : to - engine->place;
     engine->place = to;
+    engine->row.substeps++;
     engine->time = engine->at.step - 1 + to / step->increments;
+    if (step->cycles && engine->tally) {
+        note_move(engine->tally, engine->body, engine->controls, left);
+        if (to == step->increments) end_cycle(engine->tally, engine->body, engine->at.step, engine->at.cycle);
+    }
     if (to == engine->at.increment + 1) end_row(engine, step);
 }
 
@@ -83,7 +105,9 @@ void end_row(Engine *engine, const Step *step)
     engine->at.increment++;
     engine->at.rows++;
     if (engine->after_row) engine->after_row(engine, step);
-    engine->iterations = 0;
+    engine->total.substeps += engine->row.substeps;
+    engine->total.estimate = fmax(engine->total.estimate, engine->row.estimate);
+    engine->row = (Effort){0};
 }
 
 void report(const Engine *engine, Row *row)
@@ -92,8 +116,10 @@ void report(const Engine *engine, Row *row)
     put(row, engine->at.step, "step", "");
     put(row, engine->at.increment, "increment", "");
     put(row, engine->time, "time", "");
-    put(row, engine->iterations, "iterations", "");
+    put(row, engine->row.iterations, "iterations", "");
     engine->body->report(engine->body, engine->controls, row);
+    put(row, (double)engine->row.substeps, "substeps", "");
+    put(row, engine->row.estimate, "error_estimate", "");
 }
 
 static bool is_load(Mode mode)
@@ -107,7 +133,7 @@ Finding explain_failure(const Engine *engine, const Step *step, const Finding *c
     for (const Control *c = engine->controls; c < engine->controls + engine->body->channels; c++)
         loaded = loaded || (is_load(c->mode) && c->value != 0);
     for (const Setting *s = step->settings; s; s = s->next)
-        loaded = loaded || (is_load(s->mode) && (s->path.level != 0 || s->path.shape != STRAIGHT));
+        loaded = loaded || (is_load(s->mode) && !is_zero(&s->path));
     const bool past_limit = loaded && cause->kind == NOT_CONVERGED;
     return (Finding){
         .kind = cause->kind,

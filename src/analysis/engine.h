@@ -2,8 +2,8 @@
 #ifndef ENGINE_H
 #define ENGINE_H
 
-#include "analysis/body.h"
 #include "analysis/schedule.h"
+#include "analysis/tally.h"
 
 typedef struct {
     int item;            /* of the schedule */
@@ -12,7 +12,14 @@ typedef struct {
     int rows;            /* of the history after its first */
     double stride;       /* the length of the move to try next, in rows */
     double last_move;    /* the length of the last one; 0 after a corner */
+    double last_flow;    /* its plastic strain, in yield strains */
 } Position;
+
+typedef struct {
+    int iterations;
+    long substeps;   /* the accepted moves */
+    double estimate; /* the largest of their errors */
+} Effort;
 
 typedef struct Engine Engine;
 struct Engine {
@@ -21,18 +28,26 @@ struct Engine {
     Position at;
     double place; /* in the step, in rows */
     double time;
-    int iterations; /* of this row */
-    bool gives_up;  /* at the first failure, where it would cut the move */
+    Effort row, total;
+    bool gives_up; /* at the first failure, where it would cut the move */
 
+    double accuracy;  /* 0: one backward step a row */
+    double tolerated; /* an error above it that could not be avoided in this step */
+    double missed;    /* the first such error, and its place in the body */
+    const char *missed_at;
+
+    Tally *tally;                                        /* of the cycles; may be NULL */
     void (*after_row)(Engine *engine, const Step *step); /* may be NULL */
     void *context;
 };
 
 /* The item to work on; NULL at the end. The caller passes a surface or a probe by raising at.item. */
 const Step *current_step(Engine *engine, const Schedule *schedule);
+bool is_at_end(const Engine *engine, const Schedule *schedule);
 void start_step(Engine *engine, const Step *step);
 double step_corner(const Step *step, double place); /* the first of any path after `place` */
 
+Move plain_move(const Engine *engine, double to, double *after); /* guessed from the last one */
 /* Tries the move between two places of the step. Fills in its controls and its share. */
 const Finding *attempt_move(Engine *engine, const Step *step, double from, double to, Move move);
 /* Swaps the array `*reached` with the body's present one. */

@@ -19,12 +19,18 @@ uint64_t channel_key(const Case *c, int index)
     return hash_bytes(HASH(group->hash, channel->kind, channel->component), group->name, strlen(group->name));
 }
 
-static uint64_t step_fingerprint(const Case *c, const Step *step)
+/* The number of cycles counts only once the step is left behind, so that it can be raised. */
+static uint64_t step_fingerprint(const Case *c, const Step *step, bool left_behind)
 {
     uint64_t sum = HASH(0, step->kind, step->increments, step->points, step->offset);
-    for (const Setting *s = step->settings; s; s = s->next)
-        sum += HASH(channel_key(c, s->channel), s->mode, s->path.level);
-    return sum;
+    for (const Setting *s = step->settings; s; s = s->next) {
+        const Path *path = &s->path;
+        uint64_t hash = HASH(channel_key(c, s->channel), s->mode, path->level);
+        if (path->shape != STRAIGHT) hash = HASH(hash, path->shape, path->amplitude, path->lag);
+        if (path->shape == RECORD) hash = hash_numbers(hash, path->record, step->increments);
+        sum += hash;
+    }
+    return step->cycles && left_behind ? HASH(sum, step->cycles) : sum;
 }
 
 int fingerprint_count(const Position *at)
@@ -49,13 +55,14 @@ uint64_t *fingerprints(const Case *c, const Mesh *mesh, const Position *at)
             c->conditions.fixed[i] ? HASH(c->mesh.groups[i].hash, c->conditions.fixed[i]) : 0;
     for (int i = 0; i < c->conditions.grip_count; i++) {
         const Grip *g = &c->conditions.grips[i];
+        if (g->cap) prints[OF_SUPPORTS] += HASH(c->mesh.groups[__builtin_ctzll(g->cap)].hash, i);
         const bool gauged = c->conditions.gauge.grip == i;
         prints[OF_SUPPORTS] +=
             HASH(channel_key(c, grip_channel(i, AXIAL)), g->axis, g->clamped, g->origin[0], g->origin[1],
                  g->origin[2], gauged ? c->conditions.gauge.from : 0, gauged ? c->conditions.gauge.to : 0);
     }
     for (int i = 0; i < steps && i < c->schedule.count; i++)
-        prints[OF_FIRST_STEP + i] = step_fingerprint(c, c->schedule.items[i]);
+        prints[OF_FIRST_STEP + i] = step_fingerprint(c, c->schedule.items[i], i < at->item);
     return prints;
 }
 
@@ -75,11 +82,20 @@ void compare_fingerprints(const Case *c, const Mesh *mesh, const Position *at, c
             refuse(c->place, phrase("a past step has been removed since %s was written", path), advice);
         const Step *step = c->schedule.items[i];
         loadings += step->kind == LOADING;
-        if (prints[OF_FIRST_STEP + i] != stored[OF_FIRST_STEP + i])
+        const bool changed = prints[OF_FIRST_STEP + i] != stored[OF_FIRST_STEP + i];
+        if (changed && step->file)
+            refuse(step->place,
+                   phrase("the record %s, or its step, has changed since %s was written", step->file, path),
+                   advice);
+        if (i == at->item && step->cycles < at->cycle)
+            refuse(step->place, phrase("%s is at cycle %d already", path, at->cycle),
+                   "ask for at least as many, or start afresh with --overwrite");
+        if (changed)
             refuse(step->place,
                    phrase("%s %d, which is past, has changed since %s was written",
-                          step->kind == LOADING ? "step" : "the probe after step", loadings, path),
+                          step->kind == LOADING ? "step" : "the probe or surface after step", loadings, path),
                    advice);
+        loadings += step->cycles ? step->cycles - 1 : 0;
     }
     free(prints);
 }

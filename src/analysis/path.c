@@ -53,3 +53,16 @@ double longest_chord(const Path *path, int rows)
 {
     return path->shape == SINE ? rows / CHORDS_A_CYCLE : INFINITY;
 }
+
+bool is_zero(const Path *path)
+{
+    return path->level == 0 && path->amplitude == 0;
+}
+
+double path_peak(const Path *path, int rows)
+{
+    if (path->shape != RECORD) return fabs(path->level) + fabs(path->amplitude);
+    double peak = 0;
+    for (int row = 0; row < rows; row++) peak = fmax(peak, fabs(path->record[row]));
+    return peak;
+}

@@ -63,15 +63,20 @@ static void report_point(const Body *body, const Control *controls, Row *row)
     put(row, state[POINT_DISSIPATION], "dissipation", "");
 }
 
+static Sample sample_at(const Body *body, const char *name)
+{
+    (void)name;
+    return (Sample){.material = &((const Point *)body)->material,
+                    .state = body->now,
+                    .weight = 1,
+                    .axes = {{[0] = 1}, {[3] = 1}}};
+}
+
 static Sample *samples(const Body *body, int *count)
 {
+    const Sample sample = sample_at(body, NULL);
     *count = 1;
-    Sample *sample = allocate(1, sizeof *sample);
-    *sample = (Sample){.material = &((const Point *)body)->material,
-                       .state = body->now,
-                       .weight = 1,
-                       .axes = {{[0] = 1}, {[3] = 1}}};
-    return sample;
+    return duplicate(&sample, 1, sizeof sample);
 }
 
 static double plastic_strain(const double *memory)
@@ -79,13 +84,27 @@ static double plastic_strain(const double *memory)
     return memory[DDH_P];
 }
 
-void start_point(Point *point, const DdhMaterial *material, bool explicit)
+static Text name_site(const Body *body, int site)
 {
-    *point = (Point){.material = *material, .explicit = explicit};
+    (void)body;
+    (void)site;
+    return text("at the point");
+}
+
+void start_point(Point *point, const DdhMaterial *material, bool explicit, double accuracy)
+{
+    *point = (Point){
+        .material = *material, .site = {.material = &point->material, .volume = 1}, .explicit = explicit};
     point->body = (Body){.channels = 6,
                          .size = POINT_MEMORY,
                          .now = point->memory[0],
                          .next = point->memory[1],
+                         .whole = point->memory[2],
+                         .half = point->memory[3],
+                         .dissipation = POINT_DISSIPATION,
+                         .site_count = 1,
+                         .sites = &point->site,
+                         .name_site = name_site,
                          .attempt = attempt,
                          .read = read_component,
                          .report = report_point,
@@ -93,8 +112,10 @@ void start_point(Point *point, const DdhMaterial *material, bool explicit)
                          .probe_mode = BY_LOAD,
                          .probe_columns = {"sig_xx", "sig_xy"},
                          .samples = samples,
+                         .sample_at = sample_at,
                          .plastic_strain = plastic_strain};
-    point->engine = (Engine){.body = &point->body, .controls = point->controls};
+    point->engine =
+        (Engine){.body = &point->body, .controls = point->controls, .accuracy = explicit ? 0 : accuracy};
     for (int i = 0; i < 6; i++) point->controls[i].mode = BY_LOAD;
     ddh_initial_state(material, point->body.now);
 }

@@ -4,7 +4,7 @@
 
 #include "analysis/engine.h"
 
-enum { POINT_DISSIPATION = DDH_MAX_STATE, POINT_MEMORY }; /* after the state */
+enum { POINT_DISSIPATION = DDH_MAX_STATE, POINT_WORK, POINT_MEMORY }; /* after the state */
 
 /* It points into itself, so it must stay where it was started. */
 typedef struct {
@@ -12,11 +12,12 @@ typedef struct {
     Engine engine;
     Control controls[6];
     DdhMaterial material;
-    double memory[2][POINT_MEMORY];
+    double memory[4][POINT_MEMORY];
+    Site site;
     bool explicit;
     double drift, step_ratio; /* the explicit scheme's largest |f| / k^2 and step */
 } Point;
 
-void start_point(Point *point, const DdhMaterial *material, bool explicit);
+void start_point(Point *point, const DdhMaterial *material, bool explicit, double accuracy);
 
 #endif

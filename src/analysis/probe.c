@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* A larger offset is reached in stages of this size, so that the path is followed closely. */
-static const double STAGE = 2e-5;
+static const double STAGE = 2e-5, CONTROLLED_STAGE = 2e-4;
 enum { MOST_STAGES = 100 };
 
 typedef struct {
@@ -123,7 +123,9 @@ static bool reach(Probe *p, const Pair direction, double offset, double guess, T
         const bool met = fabs(trial.offset - offset) <= tolerance * offset;
         *(met || trial.offset < offset ? low : &high) = trial;
         if (met) return true;
-        if (high.distance - low->distance < 1e-3 * tolerance * p->size) return false;
+        /* Under error control the offset has small jumps, where the number of moves changes. */
+        if (high.distance - low->distance < 1e-3 * tolerance * p->size)
+            return p->engine.accuracy > 0 && isfinite(high.offset);
         guess = NAN;
         if (trial.offset > 0.02 * offset && isfinite(trial.offset)) {
             if (last.offset > 0.02 * offset)
@@ -156,7 +158,8 @@ static double exact_distance(const Probe *p, const Pair direction)
 
 static const Finding *probe_along(Probe *p, const Pair direction, double offset, double *distance)
 {
-    const int stages = (int)fmin(MOST_STAGES, ceil(offset / STAGE));
+    const int stages =
+        (int)fmin(MOST_STAGES, ceil(offset / (p->engine.accuracy > 0 ? CONTROLLED_STAGE : STAGE)));
     const Finding *cause = NULL;
     Trial reached = {0};
     memcpy(p->body->now, p->at_centre, p->body->size * sizeof(double));
@@ -177,10 +180,11 @@ const Finding *probe(const Engine *engine, double offset, int count, Pair *direc
 {
     Body *body = engine->body;
     double *before = duplicate(body->now, body->size, sizeof(double));
-    Probe p = {
-        .engine = {.body = body, .controls = duplicate(engine->controls, body->channels, sizeof(Control))},
-        .body = body,
-        .at_stage = allocate(body->size, sizeof(double))};
+    Probe p = {.engine = {.body = body,
+                          .controls = duplicate(engine->controls, body->channels, sizeof(Control)),
+                          .accuracy = engine->accuracy},
+               .body = body,
+               .at_stage = allocate(body->size, sizeof(double))};
     p.size = find_centre(body, p.centre);
     memcpy(centre, p.centre, sizeof p.centre);
     const Finding *cause = load_to(&p, (Pair){0, 0}, 0);

@@ -1,4 +1,5 @@
 #include "analysis/readings.h"
+#include "boundary/reactions.h"
 
 static double read_grip(const Boundary *boundary, int channel, Mode mode, Solution solution)
 {
@@ -53,4 +54,20 @@ void report_boundary(const Boundary *boundary, const Control *controls, Solution
     report_grips(boundary, controls, solution, row);
     report_reactions(&boundary->supports, solution.reaction, row);
     if (boundary->conditions->gauge.grip >= 0) report_gauge(boundary, solution, row);
+}
+
+void report_watch(const Elements *elements, const Watch *watch, const char *name, Solution solution, Row *row)
+{
+    static const char *const motions[] = {".ux", ".uy", ".uz"};
+    static const char *const strains[] = {".eps_xx", ".eps_yy", ".eps_zz", ".eps_xy", ".eps_yz", ".eps_xz"};
+    static const char *const stresses[] = {".sig_xx", ".sig_yy", ".sig_zz", ".sig_xy", ".sig_yz", ".sig_xz"};
+    double u[3], state[DDH_MAX_STATE], strain[6];
+    watched_displacement(elements, watch, open_input(elements->layout, solution.displacement), u);
+    close_input(elements->layout);
+    watched_state(elements, watch, solution.states, state);
+    ddh_strain(watch->material, state, strain);
+    for (int i = 0; i < 3; i++) put(row, u[i], name, motions[i]);
+    for (int i = 0; i < 6; i++) put(row, strain[i], name, strains[i]);
+    for (int i = 0; i < 6; i++) put(row, state[DDH_STRESS + i], name, stresses[i]);
+    put(row, state[DDH_P], name, ".p");
 }

@@ -6,6 +6,8 @@
 #include "base/finding.h"
 #include "boundary/control.h"
 
+#define DEFAULT_ACCURACY 1e-3
+
 typedef struct Setting {
     int channel;
     Mode mode;
@@ -23,10 +25,13 @@ typedef struct {
     int increments;
     Setting *settings; /* other channels keep their values */
     int cycles;        /* if it is a cycle of waves: how often it is done */
+    bool jump;         /* whether cycles may be skipped */
+    const char *file;  /* of a record */
     /* Of a surface or a probe: */
     const char *name;
     int points, plane[2];
     double offset;
+    const char *at; /* the watched point of a specimen's surface */
 } Step;
 
 /* With repeats written out. */
@@ -34,6 +39,7 @@ typedef struct {
     const Step **items;
     int count;
     int loadings, increments; /* as the history counts them */
+    int cycles, sections;
 } Schedule;
 
 /* The name for the files of item `index`: a name that comes again gets ~2, ~3 and so on. */

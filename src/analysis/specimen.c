@@ -1,10 +1,14 @@
 #include "analysis/specimen.h"
+#include "analysis/bending.h"
 #include "analysis/readings.h"
 #include "analysis/rehearsal.h"
+#include "analysis/smallness.h"
+#include "base/failure.h"
 #include "base/memory.h"
+#include "base/ranks.h"
 #include "mesh/distribute.h"
-#include <math.h>
 #include <stdlib.h>
+#include <strings.h>
 
 static const Finding *attempt(Body *body, const Move *move, int *iterations)
 {
@@ -28,14 +32,28 @@ static double read_channel(const Body *body, const double *memory, int channel, 
 {
     const Specimen *specimen = (const Specimen *)body;
     const Solution solution = solution_in(&specimen->elements, memory);
-    if (channel >= grip_channel_count(&specimen->c->conditions)) return 0;
+    if (channel >= grip_channel_count(&specimen->c->conditions)) return mode == LET_GO;
     return grip_reading(&specimen->boundary, channel, mode, solution.displacement, solution.reaction);
 }
 
 static void report_specimen(const Body *body, const Control *controls, Row *row)
 {
     const Specimen *specimen = (const Specimen *)body;
-    report_boundary(&specimen->boundary, controls, solution_in(&specimen->elements, body->now), row);
+    const Solution solution = solution_in(&specimen->elements, body->now);
+    report_boundary(&specimen->boundary, controls, solution, row);
+    for (int i = 0; i < specimen->c->watched_count; i++)
+        report_watch(&specimen->elements, &specimen->watches[i], specimen->c->watched[i].name, solution, row);
+}
+
+static Sample sample_at(const Body *body, const char *name)
+{
+    const Specimen *specimen = (const Specimen *)body;
+    int i = 0;
+    while (strcasecmp(specimen->c->watched[i].name, name) != 0) i++;
+    double *state = keep(DDH_MAX_STATE, sizeof *state);
+    watched_state(&specimen->elements, &specimen->watches[i],
+                  solution_in(&specimen->elements, body->now).states, state);
+    return (Sample){.material = specimen->watches[i].material, .state = state, .weight = 1};
 }
 
 /* The unit stresses a (x) a and a (x) t + t (x) a, with a along the axis and t round it. */
@@ -98,15 +116,49 @@ static bool drives_a_grip(const Case *c)
     return false;
 }
 
+static Text name_site(const Body *body, int site)
+{
+    const Mesh *mesh = &((const Specimen *)body)->mesh;
+    const Cell *cell = mesh->cells;
+    for (; site >= rule_at(rule_index(cell))->points; cell++) site -= rule_at(rule_index(cell))->points;
+    return name_gauss_point(mesh, cell, site);
+}
+
+/* Every Gauss point, cell by cell. */
+static void list_sites(const Elements *elements, Body *body)
+{
+    const size_t first = solution_in(elements, body->now).states - body->now;
+    int *first_site = allocate(elements->mesh->cell_count, sizeof *first_site);
+    for (int c = 0; c < elements->mesh->cell_count; c++) {
+        first_site[c] = body->site_count;
+        body->site_count += rule_at(rule_index(&elements->mesh->cells[c]))->points;
+    }
+    body->sites = allocate(body->site_count, sizeof *body->sites);
+    for (const Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++)
+        for (int lane = 0; lane < batch->count; lane++) {
+            const Cell *cell = batch->cells[lane];
+            for (int q = 0; q < batch->rule->points; q++)
+                body->sites[first_site[cell - elements->mesh->cells] + q] =
+                    (Site){.material = &elements->materials[cell->material],
+                           .offset = first + state_offset(elements, cell, q),
+                           .volume = batch->points[q].volume.lane[lane]};
+        }
+    free(first_site);
+}
+
 static Body body_of(const Specimen *specimen)
 {
     const Conditions *conditions = &specimen->c->conditions;
-    const size_t size = solution_size(&specimen->elements);
+    const size_t size = solution_size(&specimen->elements) + 1;
     return (Body){.channels = conditions->channel_count,
                   .size = size,
                   .now = allocate(size, sizeof(double)),
                   .next = allocate(size, sizeof(double)),
                   .distributed = true,
+                  .whole = allocate(size, sizeof(double)),
+                  .half = allocate(size, sizeof(double)),
+                  .hints = hint_count(&specimen->elements),
+                  .name_site = name_site,
                   .attempt = attempt,
                   .read = read_channel,
                   .report = report_specimen,
@@ -114,7 +166,8 @@ static Body body_of(const Specimen *specimen)
                                      grip_channel(conditions->gauge.grip, TWIST)},
                   .probe_mode = BY_GAUGE_STRESS,
                   .probe_columns = {"gauge.stress", "gauge.shear_stress"},
-                  .samples = samples};
+                  .samples = samples,
+                  .sample_at = sample_at};
 }
 
 Specimen *create_specimen(const Case *c, const Mesh *whole)
@@ -123,18 +176,24 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
         warn(LOCKING, c->mesh.place,
              "linear triangles and tetrahedra are too stiff, and lock in plastic flow",
              "set order: 2 under mesh");
+    if (world_rank == 0) check_bending(c, whole);
+    agree();
     Specimen *specimen = allocate(1, sizeof *specimen);
     specimen->c = c;
     specimen->mesh = distribute_mesh(whole);
     specimen->layout = create_layout(&specimen->mesh, c->space);
     specimen->elements = create_elements(&specimen->layout, c->materials, c->mesh.place);
     specimen->boundary = create_boundary(&specimen->layout, &c->conditions);
+    for (int i = 0; i < c->watched_count; i++)
+        specimen->watches[i] = locate_watch(&specimen->elements, c->watched[i].x, c->watched[i].place);
     rehearse(&specimen->boundary, &c->schedule);
     specimen->newton =
         create_newton(&specimen->elements, &specimen->boundary, c->tolerance, drives_a_grip(c));
     specimen->guess = new_vector(&specimen->layout);
     specimen->body = body_of(specimen);
-    specimen->engine = (Engine){.body = &specimen->body, .controls = specimen->controls};
+    list_sites(&specimen->elements, &specimen->body);
+    specimen->engine =
+        (Engine){.body = &specimen->body, .controls = specimen->controls, .accuracy = c->accuracy};
     for (int n = 0; n < grip_channel_count(&c->conditions); n++) specimen->controls[n].mode = BY_MOTION;
     start_states(&specimen->elements, solution_in(&specimen->elements, specimen->body.now).states);
     return specimen;
@@ -147,8 +206,24 @@ void destroy_specimen(Specimen *specimen)
     destroy_elements(&specimen->elements);
     destroy_layout(&specimen->layout);
     free_mesh(&specimen->mesh);
+    for (int i = 0; i < MAX_WATCHED; i++) free(specimen->watches[i].cells);
     free(specimen->guess);
     free(specimen->body.now);
     free(specimen->body.next);
+    free(specimen->body.whole);
+    free(specimen->body.half);
+    free(specimen->body.sites);
     free(specimen);
+}
+
+void check_deformation(const Specimen *specimen, const Step *step)
+{
+    const Conditions *conditions = &specimen->c->conditions;
+    bool twisted = false;
+    for (int grip = 0; grip < conditions->grip_count; grip++) {
+        const Control *twist = &specimen->controls[grip_channel(grip, TWIST)];
+        twisted = twisted || (twist->mode == BY_MOTION && twist->value != 0);
+    }
+    const double *displacement = solution_in(&specimen->elements, specimen->body.now).displacement;
+    check_smallness(largest_gradient(&specimen->layout, displacement), "a strain or rotation", step, twisted);
 }

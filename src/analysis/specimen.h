@@ -4,6 +4,7 @@
 
 #include "analysis/case.h"
 #include "analysis/engine.h"
+#include "elements/watch.h"
 #include "solver/newton.h"
 
 typedef struct {
@@ -17,10 +18,14 @@ typedef struct {
     Boundary boundary;
     Newton *newton;
     double *guess;
+    Watch watches[MAX_WATCHED];
 } Specimen;
 
 /* Distributes the mesh, and refuses a case that cannot be solved. */
 Specimen *create_specimen(const Case *c, const Mesh *whole);
 void destroy_specimen(Specimen *specimen);
+
+/* Warns once if the present strains or rotations are beyond small. */
+void check_deformation(const Specimen *specimen, const Step *step);
 
 #endif

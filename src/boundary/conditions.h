@@ -5,7 +5,7 @@
 #include "boundary/control.h"
 #include "mesh/request.h"
 
-typedef enum { AXIAL, TWIST, DISPLACEMENT, STRAIN, PRESSURE, TRACTION } ChannelKind;
+typedef enum { AXIAL, TWIST, DISPLACEMENT, STRAIN, PRESSURE, TRACTION, FORCE } ChannelKind;
 
 typedef struct {
     ChannelKind kind;
@@ -17,6 +17,7 @@ typedef struct {
     int group, axis;
     double origin[3];
     bool clamped;
+    GroupSet cap; /* the group whose pressure also pushes on this closed end, or none */
     Place place;
 } Grip;
 
@@ -26,12 +27,13 @@ typedef struct {
     Place place;
 } Gauge;
 
+enum { NORMAL_BIT = 1 << 3 };
 enum { MAX_GRIPS = 8, MAX_GRIP_CHANNELS = 2 * MAX_GRIPS, MAX_CHANNELS = MAX_GRIP_CHANNELS + 16 * MAX_GROUPS };
 
 typedef struct {
     const Group *groups;
     int group_count, grip_count, channel_count;
-    unsigned fixed[MAX_GROUPS]; /* a bit for each direction */
+    unsigned fixed[MAX_GROUPS]; /* a bit for each direction, and NORMAL_BIT */
     Grip grips[MAX_GRIPS];
     Channel channels[MAX_CHANNELS]; /* the grips' come first */
     Gauge gauge;

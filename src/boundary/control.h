@@ -7,7 +7,8 @@ typedef enum {
     BY_MOTION, /* strain, displacement, twist */
     BY_LOAD,   /* stress, force, torque, pressure */
     BY_GAUGE_STRAIN,
-    BY_GAUGE_STRESS
+    BY_GAUGE_STRESS,
+    LET_GO /* a support is freed: the value is the share of its reaction that is left */
 } Mode;
 
 typedef struct {

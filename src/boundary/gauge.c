@@ -2,7 +2,6 @@
 #include "base/memory.h"
 #include "base/ranks.h"
 #include "boundary/patterns.h"
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -49,8 +48,7 @@ static bool pierce(const Grip *grip, const Section *section, int ray, const Cell
         if (fabs(ds) + fabs(dt) > 1e-10) continue;
         *radius = dot3(arm, section->outward[ray]);
         *leaves = determinant > 0;
-        const double far = side_corner_count(type, side) == 3 ? st[0] + st[1] : fmax(st[0], st[1]);
-        return fmin(st[0], st[1]) > -1e-7 && far < 1 + 1e-7 && *radius >= 0;
+        return outside_side(type, side, st) < 1e-7 && *radius >= 0;
     }
     return false;
 }

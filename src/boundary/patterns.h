@@ -11,6 +11,8 @@ typedef struct {
 } Patterns;
 
 Patterns make_patterns(const Layout *layout, const Conditions *conditions);
+/* The integrals of 1, x, y, z and the squares of these over a group's sides. */
+void side_moments(const Layout *layout, int group, double moments[7]);
 void destroy_patterns(Patterns *patterns);
 void grip_pattern_at(const Grip *grip, ChannelKind kind, const double x[3], double pattern[3]);
 

@@ -2,7 +2,6 @@
 #include "base/memory.h"
 #include "base/ranks.h"
 #include "boundary/patterns.h"
-#include <math.h>
 #include <stdlib.h>
 
 /* Modes 0 to 2 are translations, 3 to 5 rotations about the middle of the mesh. */
@@ -57,9 +56,11 @@ static int free_mode(const Supports *supports, const Control *controls, Restrain
             for (int n = 0; n <= m; n++)
                 body->gram[m][n] -=
                     body->with_grip[channel][m] * body->with_grip[channel][n] / body->grip_squared[channel];
+    const double rounding =
+        supports->layout->mesh->fact_count ? 1e-7 : 1e-12; /* a mesh's normals are not exact */
     for (int k = 0; k < 6; k++) {
         if (!has_rigid_mode(supports->layout, k)) continue;
-        if (body->gram[k][k] <= 1e-12 * trace) return k;
+        if (body->gram[k][k] <= rounding * trace) return k;
         for (int m = k + 1; m < 6; m++)
             for (int n = k + 1; n <= m; n++)
                 body->gram[m][n] -= body->gram[m][k] * body->gram[n][k] / body->gram[k][k];

@@ -1,16 +1,16 @@
 #include "boundary/supports.h"
 #include "base/failure.h"
 #include "base/memory.h"
-#include "base/ranks.h"
 #include "boundary/patterns.h"
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 typedef struct {
     double direction[3], value;
-    double magnitude; /* that the value's rounding is measured by */
-    int group;        /* -1 for the axis */
+    double magnitude;     /* that the value's rounding is measured by */
+    int group;            /* -1 for the axis */
+    const double *normal; /* if it is a normal support's */
+    double slack;         /* the angle by which the direction may be off */
 } Constraint;
 
 typedef struct {
@@ -34,11 +34,12 @@ static void add_row(Rows *rows, Constraint row)
         }
     }
     const double length = sqrt(dot3(row.direction, row.direction));
-    if (length > 1e-6 && rows->count < 3) {
+    const double slack = fmax(row.slack, 1e-6);
+    if (length > slack && rows->count < 3) {
         for (int i = 0; i < 3; i++) row.direction[i] /= length;
         row.value /= length;
         rows->rows[rows->count++] = row;
-    } else if (fabs(row.value) > 1e-6 * row.magnitude) {
+    } else if (fabs(row.value) > slack * row.magnitude) {
         rows->contradicts = true;
         rows->clash[0] = partner;
         rows->clash[1] = row.group;
@@ -73,19 +74,29 @@ static void add_grip_rows(const Supports *supports, int index, const double *val
     }
 }
 
+static unsigned freed_directions(const Conditions *c, int group, const Control *controls)
+{
+    unsigned freed = 0;
+    for (int n = 0; n < c->channel_count; n++)
+        if (c->channels[n].group == group && controls[n].mode == LET_GO)
+            freed |= 1U << c->channels[n].component;
+    return freed;
+}
+
 /* A group's ux, uy and uz take their component over from its strain. Returns the directions that it holds. */
 static unsigned add_group_rows(const Supports *supports, int group, const Control *controls,
                                const double *values, const double x[3], Rows *rows)
 {
     static const int axes[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}};
     const Conditions *c = supports->conditions;
+    const unsigned kept = 7U & ~freed_directions(c, group, controls), fixed = c->fixed[group] & kept;
     unsigned moved = 0, strained = 0;
     double u[3] = {0}, magnitude = 0;
     for (int i = 0; i < 3; i++)
-        if (c->fixed[group] >> i & 1U) add_component(rows, i, 0, 0, group);
+        if (fixed >> i & 1U) add_component(rows, i, 0, 0, group);
     for (int n = 0; n < c->channel_count; n++) {
         const Channel *channel = &c->channels[n];
-        if (channel->group != group || controls[n].mode == OFF) continue;
+        if (channel->group != group || controls[n].mode != BY_MOTION) continue;
         if (channel->kind == DISPLACEMENT) {
             add_component(rows, channel->component, values[n], fabs(values[n]), group);
             moved |= 1U << channel->component;
@@ -94,12 +105,12 @@ static unsigned add_group_rows(const Supports *supports, int group, const Contro
             u[i] += values[n] * x[j];
             if (i != j) u[j] += values[n] * x[i];
             magnitude += fabs(values[n]) * supports->layout->mesh->whole.size;
-            strained = 7;
+            strained = kept;
         }
     }
     for (int i = 0; i < 3; i++)
         if ((strained & ~moved) >> i & 1U) add_component(rows, i, u[i], magnitude, group);
-    return c->fixed[group] | moved | strained;
+    return fixed | moved | strained;
 }
 
 static Rows rows_of(const Supports *supports, const Control *controls, const double *values, const Node *node)
@@ -114,6 +125,12 @@ static Rows rows_of(const Supports *supports, const Control *controls, const dou
             add_grip_rows(supports, i, values, node->x, &rows);
     for (GroupSet groups = node->groups; groups; groups &= groups - 1)
         add_group_rows(supports, __builtin_ctzll(groups), controls, values, node->x, &rows);
+    for (const NodeFact *f = facts_of(supports->layout->mesh, node); f->point == node->first_point; f++)
+        if (f->share == 0)
+            add_row(&rows, (Constraint){.direction = {f->normal[0], f->normal[1], f->normal[2]},
+                                        .group = f->group,
+                                        .normal = f->normal,
+                                        .slack = f->slack});
     return rows;
 }
 
@@ -152,8 +169,27 @@ static bool update_held(Supports *supports, const Control *controls, const doubl
         const unsigned held = add_group_rows(supports, group, controls, values, (double[3]){0}, &(Rows){0});
         changed = changed || held != supports->held[group];
         supports->held[group] = held;
+        supports->freed[group] = freed_directions(supports->conditions, group, controls);
     }
     return changed;
+}
+
+/* The normals' rows are the last, so their multipliers come first in a back-substitution. */
+static void add_normal_parts(Supports *supports, int node, const Rows *rows)
+{
+    const int first = supports->normal_count;
+    for (const Constraint *row = rows->rows + rows->count; row-- > rows->rows && row->normal;) {
+        NormalPart part = {.node = node, .group = row->group};
+        memcpy(part.normal, row->normal, sizeof part.normal);
+        memcpy(part.dual, row->direction, sizeof part.dual);
+        for (int k = first; k < supports->normal_count; k++) {
+            const NormalPart *later = &supports->normals[k];
+            for (int i = 0; i < 3; i++) part.dual[i] -= dot3(row->direction, later->normal) * later->dual[i];
+        }
+        for (int i = 0; i < 3; i++) part.dual[i] /= dot3(row->direction, row->normal);
+        supports->normals = grow(supports->normals, supports->normal_count, sizeof part);
+        supports->normals[supports->normal_count++] = part;
+    }
 }
 
 bool set_supports(Supports *supports, const Control *controls)
@@ -162,6 +198,7 @@ bool set_supports(Supports *supports, const Control *controls)
     if (!update_held(supports, controls, values) && supports->items) return false;
     supports->count = 0;
     supports->owned = 0;
+    supports->normal_count = 0;
     supports->items = grow(supports->items, 0, sizeof *supports->items);
     for (int n = 0; n < supports->layout->mesh->node_count; n++) {
         const Rows rows = rows_of(supports, controls, values, &supports->layout->mesh->nodes[n]);
@@ -170,6 +207,7 @@ bool set_supports(Supports *supports, const Control *controls)
         supports->items = grow(supports->items, supports->count, sizeof *supports->items);
         Support *support = &supports->items[supports->count++];
         support->node = n;
+        if (n < supports->layout->mesh->owned) add_normal_parts(supports, n, &rows);
         supports->owned += n < supports->layout->mesh->owned;
         for (int i = 0; i < 3 && rows.count < supports->layout->width; i++)
             for (int j = 0; j < 3; j++) {
@@ -219,17 +257,5 @@ void destroy_supports(Supports *supports)
     for (int n = 0; n < MAX_GRIP_CHANNELS; n++) free(supports->motion[n]);
     free(supports->of_node);
     free(supports->items);
-}
-
-void sum_reactions(const Supports *supports, const double *reaction, double sums[MAX_GROUPS][3])
-{
-    const Layout *layout = supports->layout;
-    memset(sums, 0, MAX_GROUPS * sizeof *sums);
-    for (const Support *s = supports->items; s < supports->items + supports->owned; s++)
-        for (GroupSet groups = layout->mesh->nodes[s->node].groups; groups; groups &= groups - 1) {
-            const int group = __builtin_ctzll(groups);
-            for (int i = 0; i < layout->width; i++)
-                if (supports->held[group] >> i & 1U) sums[group][i] += reaction[s->node * layout->width + i];
-        }
-    sum_over_ranks((double *)sums, 3 * supports->conditions->group_count);
+    free(supports->normals);
 }

@@ -13,6 +13,12 @@ typedef struct {
     double free[3][3];
 } Support;
 
+/* A normal support's part of a node's reaction is (dual . reaction) normal. */
+typedef struct {
+    int node, group;
+    double normal[3], dual[3];
+} NormalPart;
+
 /* They follow the modes of the channels. */
 typedef struct {
     const Layout *layout;
@@ -22,6 +28,9 @@ typedef struct {
     int *of_node;                      /* -1 for a free node */
     double *motion[MAX_GRIP_CHANNELS]; /* what a unit move of a grip does to the supported nodes */
     unsigned held[MAX_GROUPS];         /* the directions that each group prescribes */
+    unsigned freed[MAX_GROUPS];        /* and those that it has let go */
+    int normal_count;
+    NormalPart *normals; /* of the rank's own nodes */
 } Supports;
 
 Supports create_supports(const Layout *layout, const Conditions *conditions);
@@ -34,8 +43,5 @@ void prescribe(const Supports *supports, const Control *controls, const double *
 /* Takes the supported directions out of a vector. */
 void project(const Supports *supports, double *vector);
 void project_with_ghosts(const Supports *supports, double *vector);
-
-/* Each group's reaction: over its nodes on all ranks, in the directions that the group itself holds. */
-void sum_reactions(const Supports *supports, const double *reaction, double sums[MAX_GROUPS][3]);
 
 #endif

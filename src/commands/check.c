@@ -5,6 +5,7 @@
 #include "base/ranks.h"
 #include "commands/fit.h"
 #include "commands/point.h"
+#include "commands/results.h"
 #include "import/make_mesh.h"
 #include "input/card.h"
 #include "input/case_file.h"
@@ -12,7 +13,6 @@
 #include "mesh/mesh.h"
 #include "mesh/request.h"
 #include "solver/linear.h"
-#include <math.h>
 #include <stdio.h>
 
 static void print_limits(const DdhMaterial *material)
@@ -116,5 +116,5 @@ int check_command(const Options *options)
         print_card(&material);
     }
     say("%s is valid", options->file);
-    return 0;
+    return conclude(options, 0);
 }

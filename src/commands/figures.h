@@ -1,4 +1,4 @@
-/* The figures that `point` and `run` draw from their results. `row` is the history's last. */
+/* The figures that `point` and `run` draw from their results. */
 #ifndef FIGURES_H
 #define FIGURES_H
 
@@ -6,9 +6,11 @@
 #include "analysis/engine.h"
 #include "output/folder.h"
 
-void plot_point(Folder *folder, const Schedule *schedule, const Row *row);
-void plot_run(Folder *folder, const Case *c, const Row *row);
+void plot_point(Folder *folder, const Schedule *schedule, const Engine *engine);
+void plot_run(Folder *folder, const Case *c, const Engine *engine);
 /* All sections before the engine's place, over the load path. */
-void plot_sections(const Engine *engine, const Schedule *schedule, Folder *folder, const Row *row);
+void plot_sections(const Engine *engine, const Schedule *schedule, Folder *folder);
+void plot_cycles(Folder *folder, const Engine *engine);
+const char *in_words(const char *column); /* for an axis */
 
 #endif

@@ -103,17 +103,23 @@ static int add_panels(const Test *test, const char *name, Panel *panels)
     int count = 0;
     if (!is_curve(test)) {
         panels[count++] = (Panel){title, "sig_xx", "sig_xy", .equal_axes = true};
-        add_series(panels, (Series){name, "measured", 1, 2, MARKS, 2});
+        add_series(panels,
+                   (Series){.file = name, .label = "measured", .x = 1, .y = 2, .stroke = MARKS, .colour = 2});
 
-        add_series(panels, (Series){name, "fitted", 3, 4, DOTS, 1});
+        add_series(panels,
+                   (Series){.file = name, .label = "fitted", .x = 3, .y = 4, .stroke = DOTS, .colour = 1});
     }
     for (int i = 0; i < 2; i++) {
         if (!test->has_strain[i] || !test->has_stress[i]) continue;
         Panel *panel = &panels[count++];
         *panel = (Panel){title, i ? "eps_xy" : "eps_xx", .y_label = i ? "sig_xy" : "sig_xx"};
-        add_series(panel, (Series){name, "measured", 1 + i, 3 + i, DOTS, 2});
+        add_series(
+            panel,
+            (Series){.file = name, .label = "measured", .x = 1 + i, .y = 3 + i, .stroke = DOTS, .colour = 2});
 
-        add_series(panel, (Series){name, "fitted", 1 + i, 5 + i, LINE, 1});
+        add_series(
+            panel,
+            (Series){.file = name, .label = "fitted", .x = 1 + i, .y = 5 + i, .stroke = LINE, .colour = 1});
     }
     return count;
 }

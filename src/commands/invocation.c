@@ -1,10 +1,14 @@
 #include "commands/invocation.h"
+#include "base/failure.h"
 #include "base/ranks.h"
 #include "import/gmsh.h"
+#include "import/private_folder.h"
 #include <hdf5.h>
 #include <petscsys.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 #include <yaml.h>
 
 static volatile sig_atomic_t signalled = 0;
@@ -14,11 +18,30 @@ static void note_signal(int number)
     signalled = number;
 }
 
+static void leave_at_once(int number)
+{
+    (void)number;
+    static const char message[] = "ddh: stopped by a signal before the solve began\n";
+    remove_private_files();
+    _Exit(is_speaker() && write(STDERR_FILENO, message, sizeof message - 1) < 0 ? EXIT_SYSTEM : EXIT_STOPPED);
+}
+
+static void catch_signal(int number, void (*handler)(int), int flags)
+{
+    sigaction(number, &(struct sigaction){.sa_handler = handler, .sa_flags = SA_RESTART | flags}, NULL);
+}
+
+void catch_early_signals(void)
+{
+    catch_signal(SIGUSR1, note_signal, 0);
+    catch_signal(SIGTERM, leave_at_once, 0);
+    catch_signal(SIGINT, leave_at_once, 0);
+}
+
 void catch_stop_signals(void)
 {
-    const struct sigaction stop = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
-    sigaction(SIGTERM, &stop, NULL);
-    sigaction(SIGUSR1, &stop, NULL);
+    catch_signal(SIGTERM, note_signal, 0);
+    catch_signal(SIGINT, note_signal, (int)SA_RESETHAND); /* a second Ctrl-C does not wait */
 }
 
 bool must_stop(const Options *options)

@@ -9,9 +9,14 @@ typedef struct {
     bool restart, overwrite, umat;
     double checkpoint_every, max_wall_time, started;
     Entry *document; /* with the --set assignments made */
+    char **petsc;    /* the arguments that went to PETSc */
+    int petsc_count;
 } Options;
 
 Text versions(void);
+/* SIGUSR1 is noted from the start. SIGTERM and SIGINT end the program at once, until there is work to save.
+ */
+void catch_early_signals(void);
 void catch_stop_signals(void);
 bool must_stop(const Options *options); /* after a signal to any rank, or out of time */
 

@@ -1,26 +1,30 @@
 #include "commands/point.h"
-#include "analysis/advance.h"
 #include "analysis/engine.h"
 #include "analysis/point.h"
+#include "analysis/smallness.h"
 #include "base/console.h"
 #include "commands/figures.h"
 #include "commands/results.h"
-#include "commands/sections.h"
+#include "commands/walk.h"
 #include "input/card.h"
 #include "input/steps.h"
 #include "output/folder.h"
-#include "output/table.h"
-#include <math.h>
 
 PointCase read_point_case(Entry *document)
 {
     if (child(document, "mesh"))
         refuse(child(document, "mesh")->place, "this is a finite-element case", "use ddh run");
-    only_keys(document, "material method steps allow");
+    only_keys(document, "material method steps accuracy allow");
     Entry *method = child(document, "method");
     PointCase c = {.explicit = method && choice(method, "implicit bardet-choucair")};
+    c.accuracy = read_accuracy(document);
     c.schedule = read_point_steps(required(document, "steps"));
     c.material = read_card(required(document, "material"));
+    for (int i = 0; i < c.schedule.count; i++)
+        for (const Setting *s = c.schedule.items[i]->settings; s; s = s->next)
+            if (s->mode == BY_MOTION)
+                check_smallness(path_peak(&s->path, c.schedule.items[i]->increments), "a strain",
+                                c.schedule.items[i], false);
     return c;
 }
 
@@ -38,10 +42,11 @@ static void report_explicit_scheme(const Point *point, Place place)
 
 static void record_row(Engine *engine, const Step *step)
 {
-    (void)step;
-    Row row;
-    report(engine, &row);
-    append_row(engine->context, &row);
+    write_row(engine->context);
+    const Point *point = (const Point *)engine->body;
+    double strain[6];
+    ddh_strain(&point->material, point->body.now, strain);
+    for (int i = 0; i < 6; i++) check_smallness(fabs(strain[i]), "a strain", step, false);
 }
 
 int point_command(const Options *options)
@@ -49,23 +54,17 @@ int point_command(const Options *options)
     const PointCase c = read_point_case(options->document);
     Folder folder = replace_results(options);
     Point point;
-    start_point(&point, &c.material, c.explicit);
-    Engine *engine = &point.engine;
-    Row row;
-    report(engine, &row);
-    Journal history = open_history(claim(&folder, "history.csv").s, &row, 0);
-    append_row(&history, &row);
-    engine->after_row = record_row;
-    engine->context = &history;
-    const Step *step = NULL;
-    const Finding *cause = NULL;
-    while (!cause && (step = current_step(engine, &c.schedule)))
-        cause = step->kind == LOADING ? advance(engine, step) : write_section(engine, &c.schedule, &folder);
-    close_journal(&history);
+    Walk walk;
+    start_point(&point, &c.material, c.explicit, c.accuracy);
+    start_walk(&walk, &point.engine, &c.schedule, &folder);
+    open_tables(&walk, false);
+    write_row(&walk);
+    point.engine.after_row = record_row;
+    point.engine.context = &walk;
+    while (walk_on(&walk)) continue;
     if (c.explicit) report_explicit_scheme(&point, child(options->document, "method")->place);
-    plot_point(&folder, &c.schedule, &row);
-    plot_sections(engine, &c.schedule, &folder, &row);
-    const int code = finish(engine, step, cause);
-    say("Open %s and the plots beside it", history.path.s);
-    return code;
+    const int code = end_walk(&walk);
+    plot_point(&folder, &c.schedule, &point.engine);
+    say("Open %s and the plots beside it", walk.history.path.s);
+    return conclude(options, code);
 }

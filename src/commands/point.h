@@ -8,6 +8,7 @@
 typedef struct {
     DdhMaterial material;
     bool explicit;
+    double accuracy;
     Schedule schedule;
 } PointCase;
 

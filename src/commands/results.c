@@ -2,9 +2,45 @@
 #include "base/console.h"
 #include "base/failure.h"
 #include "base/files.h"
+#include "base/options.h"
 #include "base/ranks.h"
 #include "input/document.h"
+#include "output/curve.h"
+#include <petscsys.h>
+#include <stdlib.h>
+#include <string.h>
 #include <time.h>
+
+/* This run's line in runs.yaml. It is the last, and is written anew when a warning comes. */
+static struct {
+    Journal file;
+    long start;
+    Text facts;
+    int warnings;
+} record;
+
+static void write_record(void)
+{
+    char *line = NULL;
+    size_t length = 0;
+    FILE *stream = open_memstream(&line, &length);
+    if (!stream) fail_abruptly(EXIT_SYSTEM, "ddh: out of memory");
+    fprintf(stream, "- {%s", record.facts.s);
+    for (record.warnings = 0; kept_warning(record.warnings); record.warnings++) {
+        fputs(record.warnings ? ", " : ", warnings: [", stream);
+        write_scalar(stream, kept_warning(record.warnings));
+    }
+    fputs(record.warnings ? "]}\n" : "}\n", stream);
+    fclose(stream);
+    cut_journal(&record.file, record.start);
+    append_line(&record.file, line);
+    free(line);
+}
+
+void record_warnings(void)
+{
+    if (*record.facts.s && on_any_rank(kept_warning(record.warnings))) write_record();
+}
 
 void record_case(Folder *folder, const Entry *document)
 {
@@ -16,11 +52,13 @@ void record_case(Folder *folder, const Entry *document)
     }
     char date[32];
     strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%SZ", gmtime(&(time_t){time(NULL)}));
-    Journal record = open_journal(claim(folder, "runs.yaml").s);
-    append_line(&record,
-                phrase("- {started: %s, ranks: %d, versions: \"%s\"}\n", date, world_size, versions().s));
-    close_journal(&record);
+    record.file = open_journal(claim(folder, "runs.yaml").s);
+    record.start = record.file.size;
+    record.facts = text("started: %s, ranks: %d, versions: \"%s\"", date, world_size, versions().s);
+    write_record();
+    begin_solving();
 }
+
 Folder replace_results(const Options *options)
 {
     Folder folder = open_folder(options->folder);
@@ -31,12 +69,30 @@ Folder replace_results(const Options *options)
     record_case(&folder, options->document);
     return folder;
 }
-
-int finish(const Engine *engine, const Step *step, const Finding *cause)
+/* PETSc would pass over a mistyped option without a word. */
+static void warn_of_unused(char **petsc, int count)
 {
-    if (!cause) return 0;
-    end_progress();
-    const Finding explained = explain_failure(engine, step, cause);
-    if (world_rank == 0) fprintf(stderr, "%s\n", describe(&explained).s);
+    for (int i = 1; i < count; i++) {
+        PetscBool used = PETSC_TRUE;
+        double number = 0;
+        if (petsc[i][0] == '-' && !parse_number(petsc[i], &number))
+            PetscOptionsUsed(NULL, petsc[i] + 1, &used);
+        if (!used && !strstr(petsc[i], "_view") && strncmp(petsc[i], "-options_", 9) != 0 &&
+            strncmp(petsc[i], "-malloc", 7) != 0)
+            warn(PETSC_OPTIONS, COMMAND_LINE, phrase("PETSc did not use the option %s", petsc[i]),
+                 "check its spelling");
+    }
+}
+
+int conclude(const Options *options, int code)
+{
+    if (code == 0) warn_of_unused(options->petsc, options->petsc_count);
+    forget_table();
+    record_warnings();
+    if (*record.facts.s) close_journal(&record.file);
+    for (int i = 0; kept_warning(i); i++) say("%s", kept_warning(i));
+    if (!on_any_rank(strictness_broken()) || code == EXIT_SOLUTION) return code;
+    if (world_rank == 0)
+        fputs("ddh: with --strict that warning is an error. The results so far are kept\n", stderr);
     return EXIT_SOLUTION;
 }

@@ -1,16 +1,17 @@
-/* What the commands share: the folder, its record of runs, and the end. */
+/* What the commands share: the folder, its record of runs, and the last lines. */
 #ifndef RESULTS_H
 #define RESULTS_H
 
-#include "analysis/engine.h"
 #include "commands/invocation.h"
 #include "output/folder.h"
 
 /* For commands that start afresh each time. They replace their own results, but not those of `run`. */
 Folder replace_results(const Options *options);
-/* Writes the case as it was understood, and adds the versions and the rank count to the folder's record. */
+/* Writes the case as it was understood, and adds this run to the folder's record. The solve begins here. */
 void record_case(Folder *folder, const Entry *document);
-/* Prints the failure, if there is one. Returns the exit code. */
-int finish(const Engine *engine, const Step *step, const Finding *cause);
+/* Brings the run's record up to date with the warnings. */
+void record_warnings(void);
+/* Repeats the warnings. Returns the exit code, which is `code` unless --strict says otherwise. */
+int conclude(const Options *options, int code);
 
 #endif

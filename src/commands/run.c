@@ -1,5 +1,4 @@
 #include "commands/run.h"
-#include "analysis/advance.h"
 #include "analysis/case.h"
 #include "analysis/checkpoint.h"
 #include "analysis/engine.h"
@@ -14,7 +13,7 @@
 #include "boundary/control.h"
 #include "commands/figures.h"
 #include "commands/results.h"
-#include "commands/sections.h"
+#include "commands/walk.h"
 #include "import/make_mesh.h"
 #include "input/case_file.h"
 #include "mesh/mesh.h"
@@ -24,7 +23,6 @@
 #include "solver/linear.h"
 #include "solver/newton.h"
 #include "solver/solution.h"
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -35,19 +33,17 @@ typedef struct {
     Case *c;
     Specimen *specimen;
     Folder folder;
-    Journal history;
+    Walk walk;
     Fields *fields;
-    Row row;
-    int first_row;                       /* of this job */
-    double solving_since, checkpoint_at; /* by the clock */
+    double first_time;                             /* of this job */
+    double solving_since, checkpoint_at, shown_at; /* by the clock */
 } Run;
 
 static void record(Run *run, bool with_fields)
 {
     const Specimen *specimen = run->specimen;
     PetscLogEventBegin(output_event, 0, 0, 0, 0);
-    report(&specimen->engine, &run->row);
-    append_row(&run->history, &run->row);
+    write_row(&run->walk);
     if (with_fields)
         write_frame(run->fields, solution_in(&specimen->elements, specimen->body.now),
                     specimen->engine.at.rows, specimen->engine.time);
@@ -58,7 +54,7 @@ static void record(Run *run, bool with_fields)
 static void checkpoint(Run *run)
 {
     PetscLogEventBegin(output_event, 0, 0, 0, 0);
-    sync_journal(&run->history);
+    sync_tables(&run->walk);
     sync_journal(&run->fields->frames);
     write_checkpoint(run->specimen, in_folder(&run->folder, CHECKPOINT).s);
     run->checkpoint_at = seconds_now();
@@ -73,43 +69,56 @@ static void resolve_mesh_path(Entry *document, const Case *c)
     free(path);
 }
 
-/* Nothing in the folder changes until the whole case has been accepted. */
-static void start(Run *run)
+/* Builds the linear solver for the first step, which tries the PETSc options. */
+static void try_solver(Specimen *specimen)
 {
-    const Options *options = run->options;
-    if (!child(options->document, "mesh") && child(options->document, "steps") &&
-        !child(options->document, "analysis"))
-        refuse(options->document->place, "the case has no mesh",
-               "add one, or use ddh point for a material point");
-    run->c = read_case(options->document);
-    Mesh whole = make_mesh(&run->c->mesh);
-    Specimen *specimen = run->specimen = create_specimen(run->c, &whole);
     Control first[MAX_CHANNELS];
     memcpy(first, specimen->controls, sizeof first);
-    for (const Setting *s = run->c->schedule.items[0]->settings; s; s = s->next)
+    for (const Setting *s = specimen->c->schedule.items[0]->settings; s; s = s->next)
         first[s->channel].mode = s->mode;
-    prepare_solver(specimen->newton, first); /* which tries the PETSc options */
+    prepare_solver(specimen->newton, first);
+}
+
+/* Returns whether the folder has a checkpoint to go on from. */
+static bool enter_folder(Run *run)
+{
+    const Options *options = run->options;
     Folder *folder = &run->folder;
     *folder = open_folder(options->folder);
-    const bool resuming = options->restart && folder_has(folder, CHECKPOINT);
     if (!options->restart && !options->overwrite &&
         (folder_has(folder, "history.csv") || folder_has(folder, "fields.xdmf") ||
          folder_has(folder, CHECKPOINT)))
-        refuse((Place){options->folder, 0}, "this folder holds results",
+        refuse((Place){.file = options->folder}, "this folder holds results",
                "continue them with --restart, replace them with --overwrite, or choose another with -o");
+    return options->restart && folder_has(folder, CHECKPOINT);
+}
+
+/* Nothing in the folder changes until the whole case has been accepted. */
+static void start(Run *run)
+{
+    Entry *document = run->options->document;
+    if (!child(document, "mesh") && child(document, "steps") && !child(document, "analysis"))
+        refuse(document->place, "the case has no mesh", "add one, or use ddh point for a material point");
+    run->c = read_case(document);
+    Mesh whole = make_mesh(&run->c->mesh);
+    Specimen *specimen = create_specimen(run->c, &whole);
+    run->specimen = specimen;
+    catch_stop_signals();
+    try_solver(specimen);
+    Folder *folder = &run->folder;
+    start_walk(&run->walk, &specimen->engine, &run->c->schedule, folder);
+    const bool resuming = enter_folder(run);
     if (resuming)
         read_checkpoint(specimen, in_folder(folder, CHECKPOINT).s);
     else
         remove_results(folder);
 
-    run->first_row = specimen->engine.at.rows;
-    const int kept = resuming ? run->first_row + 1 : 0;
-    report(&specimen->engine, &run->row);
-    run->history = open_history(claim(folder, "history.csv").s, &run->row, kept);
-    run->fields = open_fields(folder, &specimen->elements, &whole, kept);
+    open_tables(&run->walk, resuming);
+    run->fields = open_fields(folder, &specimen->elements, &whole, run->c->cylinder,
+                              resuming ? specimen->engine.at.rows + 1 : 0);
     claim(folder, CHECKPOINT);
-    resolve_mesh_path(options->document, run->c);
-    record_case(folder, options->document);
+    resolve_mesh_path(document, run->c);
+    record_case(folder, document);
     free_mesh(&whole);
     say("%d cells, %ld unknowns, %d rank%s; solver: %s", whole.whole.cells,
         (long)whole.whole.nodes * run->c->space.width, world_size, world_size > 1 ? "s" : "",
@@ -118,26 +127,35 @@ static void start(Run *run)
         say("Continuing from time %g", specimen->engine.time);
     else
         record(run, true);
-    run->solving_since = run->checkpoint_at = seconds_now();
+    run->first_time = specimen->engine.time;
+    run->solving_since = seconds_now();
+    run->checkpoint_at = run->solving_since;
 }
 
-static void show_progress(const Run *run, const Step *step)
+/* Every row of an ordinary step; of cycles and records, one a second. */
+static void show_progress(Run *run, const Step *step)
 {
     const Engine *engine = &run->specimen->engine;
-    const int done = engine->at.rows, total = run->c->schedule.increments;
-    const long left = lround((seconds_now() - run->solving_since) * (total - done) / (done - run->first_row));
+    if ((step->cycles || step->file) && seconds_now() < run->shown_at + 1) return;
+    run->shown_at = seconds_now();
+    const int steps = run->c->schedule.loadings;
+    const long left = lround((run->shown_at - run->solving_since) * (steps - engine->time) /
+                             (engine->time - run->first_time));
     progress(phrase("step %d/%d, increment %d/%d, iterations: %d, time left: %ld:%02ld:%02ld",
-                    engine->at.step, run->c->schedule.loadings, engine->at.increment, step->increments,
-                    engine->iterations, left / 3600, left / 60 % 60, left % 60));
+                    engine->at.step, steps, engine->at.increment, step->increments, engine->row.iterations,
+                    left / 3600, left / 60 % 60, left % 60));
 }
 
 static void record_row(Engine *engine, const Step *step)
 {
     Run *run = engine->context;
-    const int done = engine->at.increment, every = run->c->output_every;
+    const int done = engine->at.increment;
+    const int every = run->c->output_every >= 0 ? run->c->output_every : !step->cycles && !step->file;
     const bool cut_short = engine->place < done;
     record(run, cut_short || done == step->increments || (every && done % every == 0));
-    if (!cut_short) show_progress(run, step);
+    if (cut_short) return;
+    check_deformation(run->specimen, step);
+    show_progress(run, step);
 }
 
 static void say_work(const Run *run)
@@ -157,31 +175,21 @@ int run_command(const Options *options)
     Engine *engine = &run.specimen->engine;
     engine->after_row = record_row;
     engine->context = &run;
-    const Schedule *schedule = &run.c->schedule;
-    const Step *step = NULL;
-    const Finding *cause = NULL;
     bool stopping = false;
-    while (!cause && !stopping && (step = current_step(engine, schedule))) {
-        if (step->kind == PROBE) progress(phrase("probing \"%s\"", step->name));
-        cause = step->kind == LOADING ? advance(engine, step) : write_section(engine, schedule, &run.folder);
-        const bool last =
-            engine->at.item + (engine->at.increment == step->increments && step->kind == LOADING) ==
-            schedule->count;
-        if (cause || last) continue;
+    while (!stopping && walk_on(&run.walk)) {
+        if (is_at_end(engine, &run.c->schedule)) continue;
         stopping = must_stop(options);
         if (!stopping && on_any_rank(seconds_now() - run.checkpoint_at >= options->checkpoint_every))
             checkpoint(&run);
     }
-    if (!cause) checkpoint(&run);
+    if (!run.walk.failure) checkpoint(&run);
     close_fields(run.fields);
-    close_journal(&run.history);
-    plot_run(&run.folder, run.c, &run.row);
-    plot_sections(engine, schedule, &run.folder, &run.row);
+    const int code = end_walk(&run.walk);
+    plot_run(&run.folder, run.c, engine);
     say_work(&run);
-    const int code = stopping ? EXIT_STOPPED : finish(engine, step, cause);
     if (stopping) say("Stopped at time %g with a checkpoint; continue with --restart", engine->time);
     say("Open %s in ParaView; the forces are in %s", in_folder(&run.folder, "fields.xdmf").s,
-        run.history.path.s);
+        run.walk.history.path.s);
     destroy_specimen(run.specimen);
-    return code;
+    return conclude(options, stopping ? EXIT_STOPPED : code);
 }

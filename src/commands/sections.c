@@ -32,26 +32,34 @@ static const Finding *probe_evenly(const Engine *engine, const Step *step, Pair 
     return cause;
 }
 
+static void find_exact_section(const Body *body, const Step *step, int count, Pair *points)
+{
+    if (step->kind == SURFACE) {
+        const Sample at = body->sample_at(body, step->at),
+                     sample = sample_in_plane(at.material, at.state, step->plane);
+        exact_section(&sample, 1, false, count, points);
+        return;
+    }
+    int sample_count = 0;
+    Sample *samples = body->samples(body, &sample_count);
+    exact_section(samples, sample_count, body->distributed, count, points);
+    free(samples);
+}
+
 const Finding *write_section(Engine *engine, const Schedule *schedule, Folder *folder)
 {
-    const Body *body = engine->body;
     const int index = engine->at.item;
     const Step *step = schedule->items[index];
-    const char *names[2] = {column_name(body, step, 0), column_name(body, step, 1)};
-    const Finding *cause = NULL;
+    const char *names[2] = {column_name(engine->body, step, 0), column_name(engine->body, step, 1)};
     const int exact_points = step->kind == SURFACE ? step->points : EXACT_POINTS;
     Pair *points = allocate(step->points + EXACT_POINTS, sizeof *points);
-    int count = 0;
-    Sample *samples = body->samples(body, &count);
-    if (step->kind == SURFACE) *samples = sample_in_plane(samples->material, samples->state, step->plane);
-    exact_section(samples, count, body->distributed, exact_points, points);
+    find_exact_section(engine->body, step, exact_points, points);
     write_table(claim(folder, section_file(schedule, index, true)).s, 2, names, exact_points,
                 (double *)points);
-    if (step->kind == PROBE) cause = probe_evenly(engine, step, points);
+    const Finding *cause = step->kind == PROBE ? probe_evenly(engine, step, points) : NULL;
     if (step->kind == PROBE && !cause)
         write_table(claim(folder, section_file(schedule, index, false)).s, 2, names, step->points,
                     (double *)points);
-    free(samples);
     free(points);
     engine->at.item += !cause;
     return cause;

@@ -1,5 +1,4 @@
 #include "elements/geometry.h"
-#include <math.h>
 
 /* Gram-Schmidt on 1, x, y, z. */
 static void orthonormalise(const Batch *batch, int lane)

@@ -4,7 +4,9 @@
 
 #include "elements/elements.h"
 
-enum { NODAL_WIDTH = 3 + 5 * 6 + 3 + 1 }; /* the fields of output/fields.c, then the number of cells */
+enum {
+    NODAL_WIDTH = 3 + 5 * 6 + 3 + 2 * 6 + 1
+}; /* the fields of output/fields.c, then the number of cells */
 
 typedef struct {
     int count, *index; /* this rank's points, and their numbers in the whole mesh */
@@ -14,5 +16,12 @@ typedef struct {
 Points find_points(const Mesh *part);
 void sum_at_points(const Elements *elements, const double *displacements, const double *states,
                    const Points *points, double (*sums)[NODAL_WIDTH]);
+
+/* Fills in the sums of the stress and the strain in the components rr, tt, zz, rt, tz, rz. */
+void turn_to_cylinder(const Mesh *part, const Points *points, const Cylinder *cylinder,
+                      double (*sums)[NODAL_WIDTH]);
+/* Each cell's largest von Mises stress and equivalent plastic strain, at its Gauss points. */
+void find_cell_maxima(const Elements *elements, const double *states, double *von_mises,
+                      double *plastic_strain);
 
 #endif

@@ -24,4 +24,11 @@ static inline double depth_at(const Space *space, const double x[3])
     return space->analysis == AXISYMMETRIC ? 2 * PI * x[0] : space->thickness;
 }
 
+/* The frame of cylindrical components. */
+typedef struct {
+    bool wanted;
+    int axis;
+    double origin[3];
+} Cylinder;
+
 #endif

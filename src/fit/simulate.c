@@ -79,7 +79,7 @@ const Finding *simulate(const Test *test, const DdhMaterial *material, Pair *str
     if (!ddh_admissible(material))
         return failure(BAD_INPUT, "the card is not admissible", "try another start");
     Point point;
-    start_point(&point, material, false);
+    start_point(&point, material, false, 0);
     const Finding *cause = prestrain(&test->prestrain, &point.engine);
     return cause            ? cause
            : is_curve(test) ? follow_curve(test, &point, stress)

@@ -1,13 +1,12 @@
 #include "fit/tests.h"
 #include "base/console.h"
-#include "base/files.h"
 #include "base/memory.h"
 #include "input/lab_file.h"
 #include "input/steps.h"
 #include <math.h>
 
 static const char QUANTITIES[] = "eps_xx eps_xy sig_xx sig_xy gamma_xy";
-enum { GAMMA = 4, MAX_FILE = 128 << 20 };
+enum { GAMMA = 4 };
 
 static double *slot_of(Reading *reading, int quantity)
 {
@@ -55,15 +54,14 @@ static void read_rows(const Entry *entry, Test *test)
         limit[count] = fabs(number_or(up_to, item->key, INFINITY));
         wanted[count++] = (Wanted){expect(item, SCALAR)->value, item->place};
     }
-    const LabTable table =
-        parse_lab_file(test->file, read_text(test->file, test->place, MAX_FILE), wanted, count);
+    const LabTable table = read_lab_file(test->file, test->place, wanted, count);
     if (!is_curve(test) && table.rows > 10000)
         refuse(test->place, "these are too many rows for yield points", "a curve needs its strain column");
     test->readings = keep(table.rows, sizeof *test->readings);
     for (int row = 0; row < table.rows; row++) {
         Reading reading = {.weight = 0};
         for (int w = 0; w < count; w++) {
-            const double value = factor[w] * table.values[row][w];
+            const double value = factor[w] * table.columns[w][row];
             if (fabs(value) >= limit[w]) return;
             *slot_of(&reading, quantity[w]) = quantity[w] == GAMMA ? value / 2 : value;
         }

@@ -4,6 +4,8 @@
 #include "base/memory.h"
 #include "import/mesh_file.h"
 #include "import/physicals.h"
+#include "import/private_folder.h"
+#include "import/script.h"
 #include <gmshc.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -11,6 +13,7 @@
 #include <unistd.h>
 
 static int status;
+static const MeshRequest *reading;
 static Text crash_message;
 /* Gmsh files groups by entity, while MSH 2 names them cell by cell, and converters put all cells in one
  * entity. So such a file is read with the two numbers swapped, and an entity then is a group. */
@@ -25,7 +28,7 @@ Text gmsh_version(void)
 static void on_crash(int signal_number)
 {
     (void)signal_number;
-    remove_copy();
+    remove_private_files();
     _Exit(write(STDERR_FILENO, crash_message.s, strlen(crash_message.s)) < 0 ? EXIT_SYSTEM : EXIT_INPUT);
 }
 
@@ -49,7 +52,7 @@ static void refuse_on_error(const MeshRequest *request)
     }
     gmshFree(log);
     if (!error) return;
-    remove_copy();
+    remove_private_files();
     const char *line = strstr(error, "', line "), *cause = line ? strstr(line, ": ") : NULL;
     if (cause && strstr(error, file_name(request->file)))
         refuse((Place){request->file, (int)strtol(line + 8, NULL, 10)}, phrase("Gmsh says: %s", cause + 2),
@@ -83,14 +86,13 @@ static void start_gmsh(const MeshRequest *request, const char **names)
 static void check_parameters(const MeshRequest *request, const char **names)
 {
     if (!request->parameter_count) return;
-    Text path = text("%s/ddh-XXXXXX.geo", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
-    const int descriptor = mkstemps(path.s, 4);
-    if (descriptor < 0) return;
+    const Text path = private_path("parameters.geo");
+    FILE *script = begin_file(path.s);
     for (int i = 0; i < request->parameter_count; i++)
-        dprintf(descriptor, "SetNumber(\"ddh/%d\", %s);\n", i, names[i]);
-    close(descriptor);
+        fprintf(script, "SetNumber(\"ddh/%d\", %s);\n", i, names[i]);
+    finish_file(script, path.s);
     gmshMerge(path.s, &status);
-    unlink(path.s);
+    remove_private_files();
     for (int i = 0; i < request->parameter_count; i++) {
         double *value = NULL;
         size_t count = 0;
@@ -119,25 +121,190 @@ static int order_of(int dimension)
     return highest;
 }
 
-static void open_and_mesh(const MeshRequest *request)
+static double option(const char *name)
 {
-    int msh_version = 0;
-    const Text path = checked_copy(request, &msh_version);
+    double value = 0;
+    gmshOptionGetNumber(name, &value, &status);
+    return value;
+}
+
+/* ---- Joining ---- */
+
+typedef struct {
+    int dimension, tag;
+    char *name;
+    int *entities;
+    size_t count;
+} SavedGroup;
+
+static size_t index_of_entity(int **list, size_t *count, int dimension, int tag)
+{
+    size_t i = 0;
+    while (i < *count && ((*list)[2 * i] != dimension || (*list)[2 * i + 1] != tag)) i++;
+    if (i < *count) return i;
+    *list = grow(*list, *count, 2 * sizeof(int));
+    (*list)[2 * i] = dimension;
+    (*list)[2 * i + 1] = tag;
+    return (*count)++;
+}
+
+static void restore_group(const SavedGroup *group, int **pieces, const size_t *piece_counts)
+{
+    int *tags = NULL;
+    size_t count = 0;
+    for (const int *input = group->entities; input < group->entities + group->count; input++)
+        for (size_t i = 0; i < piece_counts[*input]; i += 2) {
+            tags = grow(tags, count, sizeof *tags);
+            tags[count++] = pieces[*input][i + 1];
+        }
+    gmshModelAddPhysicalGroup(group->dimension, tags, count, group->tag,
+#if GMSH_API_VERSION_MAJOR > 4 || GMSH_API_VERSION_MINOR >= 10
+                              "",
+#endif
+                              &status);
+    if (*group->name) gmshModelSetPhysicalName(group->dimension, group->tag, group->name, &status);
+    free(tags);
+    gmshFree(group->entities);
+    gmshFree(group->name);
+}
+
+/* Cuts the solids by each other, so that they share their faces. The groups follow their pieces. */
+static void join_solids(const int *solids, size_t solid_count)
+{
+    int *inputs = NULL, *pairs = NULL, *outputs = NULL, **pieces = NULL;
+    size_t input_count = 0, count = 0, output_count = 0, *piece_counts = NULL, mapped = 0;
+    for (size_t i = 0; i < solid_count; i++)
+        index_of_entity(&inputs, &input_count, solids[2 * i], solids[2 * i + 1]);
+    gmshModelGetPhysicalGroups(&pairs, &count, -1, &status);
+    SavedGroup *groups = keep(count / 2, sizeof *groups);
+    for (size_t i = 0; i < count / 2; i++) {
+        SavedGroup *g = &groups[i];
+        *g = (SavedGroup){.dimension = pairs[2 * i], .tag = pairs[2 * i + 1]};
+        gmshModelGetPhysicalName(g->dimension, g->tag, &g->name, &status);
+        gmshModelGetEntitiesForPhysicalGroup(g->dimension, g->tag, &g->entities, &g->count, &status);
+        for (size_t e = 0; e < g->count; e++)
+            g->entities[e] = (int)index_of_entity(&inputs, &input_count, g->dimension, abs(g->entities[e]));
+    }
+    gmshModelRemovePhysicalGroups(NULL, 0, &status);
+    gmshModelOccFragment(inputs, 2, inputs + 2, 2 * input_count - 2, &outputs, &output_count, &pieces,
+                         &piece_counts, &mapped, -1, 1, 1, &status);
+    gmshModelOccSynchronize(&status);
+    for (size_t i = 0; i < count / 2 && mapped == input_count; i++)
+        restore_group(&groups[i], pieces, piece_counts);
+    for (size_t i = 0; i < mapped; i++) gmshFree(pieces[i]);
+    gmshFree(pieces);
+    gmshFree(piece_counts);
+    gmshFree(outputs);
+    gmshFree(pairs);
+    free(inputs);
+}
+
+static void join_geometry(int dimension)
+{
+    int *solids = NULL;
+    size_t count = 0;
+    gmshModelOccGetEntities(&solids, &count, dimension, &status);
+    if (count > 2) {
+        gmshModelMeshClear(NULL, 0, &status);
+        join_solids(solids, count / 2);
+    } else if (count == 0) {
+        gmshModelGeoRemoveAllDuplicates(&status);
+        gmshModelGeoSynchronize(&status);
+    }
+    gmshFree(solids);
+}
+
+/* ---- The size ---- */
+
+/* The volume or the area. Only OpenCASCADE knows it; else a small share of the box round the model stands in.
+ */
+static double measure_model(int dimension)
+{
+    int *solids = NULL;
+    size_t count = 0;
+    double sum = 0, box[6];
+    gmshModelOccGetEntities(&solids, &count, dimension, &status);
+    for (size_t i = 0; i < count; i += 2) {
+        double mass = 0;
+        gmshModelOccGetMass(dimension, solids[i + 1], &mass, &status);
+        sum += fabs(mass);
+    }
+    gmshFree(solids);
+    if (count) return sum;
+    gmshModelGetBoundingBox(-1, -1, &box[0], &box[1], &box[2], &box[3], &box[4], &box[5], &status);
+    return 0.05 * (box[3] - box[0]) * (box[4] - box[1]) * (dimension == 3 ? box[5] - box[2] : 1);
+}
+
+/* Meshes the curves alone, and clears them again. */
+static double longest_line(void)
+{
+    const double order = option("Mesh.ElementOrder");
+    gmshOptionSetNumber("Mesh.ElementOrder", 1, &status);
+    gmshModelMeshGenerate(1, &status);
+    size_t *tags = NULL, count = 0, coordinate_count = 0, unused_count = 0;
+    double *x = NULL, *unused = NULL, longest = 0;
+    gmshModelMeshGetNodesByElementType(1, &tags, &count, &x, &coordinate_count, &unused, &unused_count, -1, 0,
+                                       &status);
+    for (size_t i = 0; i + 1 < count; i += 2) longest = fmax(longest, distance3(&x[3 * i], &x[3 * i + 3]));
+    gmshFree(tags);
+    gmshFree(x);
+    gmshFree(unused);
+    gmshModelMeshClear(NULL, 0, &status);
+    gmshOptionSetNumber("Mesh.ElementOrder", order, &status);
+    return longest > 0 ? longest : INFINITY;
+}
+
+static void refuse_absurd_size(const MeshRequest *request, double measure, double size)
+{
+    const double cells = measure / pow(size, request->dimension) *
+                         (request->dimension == 3 ? 4.6 : 2.3); /* as Gmsh makes them */
+    if (cells > request->max_cells)
+        refuse(request->place,
+               phrase("%s would get about %.1e cells, and the limit is %.0f", request->file, cells,
+                      request->max_cells),
+               "check the size and its unit, or raise max_cells under mesh");
+}
+
+/* ---- Meshing ---- */
+
+static void generate(const MeshRequest *request, FileKind kind, double scale, double size_factor)
+{
+    if (request->size > 0) gmshOptionSetNumber("Mesh.MeshSizeMax", request->size / scale, &status);
+    if (request->order) gmshOptionSetNumber("Mesh.ElementOrder", request->order, &status);
+    if ((kind == CAD_FILE && request->order == 2) || size_factor < 1)
+        gmshOptionSetNumber("Mesh.HighOrderOptimize", kind == CAD_FILE, &status);
+    gmshOptionSetNumber("Mesh.MeshSizeFactor", size_factor * option("Mesh.MeshSizeFactor"), &status);
+    if (request->join == JOIN || (request->join == JOIN_BY_KIND && kind == CAD_FILE))
+        join_geometry(request->dimension);
+    if (order_of(request->dimension) && request->size == 0) return; /* the script has meshed it */
+    const double measure = measure_model(request->dimension);
+    refuse_absurd_size(request, measure, option("Mesh.MeshSizeMax") * option("Mesh.MeshSizeFactor"));
+    if (!order_of(2)) refuse_absurd_size(request, measure, longest_line());
+    gmshModelMeshGenerate(3, &status);
+}
+
+/* Returns the factor for the coordinates. */
+static double open_and_mesh(const MeshRequest *request, double size_factor)
+{
     const char **names = keep(request->parameter_count, sizeof *names);
+    const Text path = checked_copy(request, &entities_are_groups);
     for (int i = 0; i < request->parameter_count; i++)
         names[i] = geo_spelling(request, &request->parameters[i]);
-    const bool geo = has_extension(path.s, ".geo"), msh = has_extension(path.s, ".msh");
+    const FileKind kind = kind_of_file(request);
     start_gmsh(request, names);
-    entities_are_groups = msh_version == 2;
     gmshOptionSetNumber("Mesh.SwitchElementTags", entities_are_groups, &status);
+    gmshOptionSetNumber("Mesh.PartitionConvertMsh2", 0, &status); /* we make our own partition */
     gmshOpen(path.s, &status);
     refuse_on_error(request);
-    remove_copy();
     check_parameters(request, names);
-    if (!msh && request->size > 0) gmshOptionSetNumber("Mesh.MeshSizeMax", request->size, &status);
-    if (!msh && request->order) gmshOptionSetNumber("Mesh.ElementOrder", request->order, &status);
-    if (!msh && !geo && request->order == 2) gmshOptionSetNumber("Mesh.HighOrderOptimize", 1, &status);
-    if (!msh && (!order_of(request->dimension) || request->size > 0)) gmshModelMeshGenerate(3, &status);
+    remove_private_files();
+    const double scale = (request->scale > 0 ? request->scale : 1) * option("Mesh.ScalingFactor");
+    if (kind != MESH_FILE) generate(request, kind, scale, size_factor);
+    gmshModelMeshUnpartition(&status);
+    if (request->join == JOIN) {
+        gmshOptionSetNumber("Geometry.Tolerance", 1e-6, &status);
+        gmshModelMeshRemoveDuplicateNodes(&status);
+    }
     /* By way of order 1: Gmsh would keep the quadratic cells' own nodes, and leave cracks beside them. */
     for (int order = 1; order <= request->order && order_of(request->dimension) != request->order; order++)
         gmshModelMeshSetOrder(order, &status);
@@ -146,8 +313,10 @@ static void open_and_mesh(const MeshRequest *request)
         refuse(request->place, phrase("%s is a 3D mesh", request->file), "use analysis: 3d");
     if (!order_of(request->dimension))
         refuse(request->place, phrase("%s has no %dD cells", request->file, request->dimension),
-               order_of(2) ? "use a 2D analysis, or put the volumes in a physical group"
-                           : "check its geometry and physical groups");
+               order_of(2)
+                   ? "use a 2D analysis, or put the volumes in a physical group; export CAD parts as solids"
+                   : "check its geometry and physical groups");
+    return scale;
 }
 
 /* ---- Groups ---- */
@@ -282,7 +451,7 @@ static void read_block(const MeshRequest *request, Mesh *mesh, const size_t *sor
         if (entity[0] == request->dimension) {
             mesh->cells = grow(mesh->cells, mesh->cell_count, sizeof cell);
             mesh->cells[mesh->cell_count++] = cell;
-        } else if (entity[0] == request->dimension - 1 && groups) {
+        } else if (entity[0] > 0 && groups) {
             mesh->facets = grow(mesh->facets, mesh->facet_count, sizeof facet);
             mesh->facets[mesh->facet_count++] = facet;
         }
@@ -291,36 +460,81 @@ static void read_block(const MeshRequest *request, Mesh *mesh, const size_t *sor
     gmshFree(nodes);
 }
 
-void read_with_gmsh(MeshRequest *request, Mesh *mesh)
+static bool is_in_a_group(const int entity[2])
 {
-    crash_message = text("%s:%d: Gmsh crashes on %s, which is damaged or mixes two orders in one part; make "
-                         "or save it again\n",
-                         request->place.file, request->place.line, request->file);
-    watch_for_crashes(on_crash);
-    open_and_mesh(request);
-    size_t physical_count = 0, entity_count = 0;
-    const Physical *physicals = read_physicals(request, mesh, &physical_count);
-    size_t *sorted = read_nodes(request, mesh);
+    int *tags = NULL;
+    size_t count = 0;
+    gmshModelGetPhysicalGroupsForEntity(entity[0], entity[1], &tags, &count, &status);
+    gmshFree(tags);
+    return entities_are_groups ? entity[1] != 0 : count > 0;
+}
+
+static void read_entities(const MeshRequest *request, const Physical *physicals, size_t physical_count,
+                          const size_t *sorted, Mesh *mesh)
+{
     int *entities = NULL;
-    gmshModelGetEntities(&entities, &entity_count, -1, &status);
-    for (const int *entity = entities; entity < entities + entity_count; entity += 2) {
+    size_t count = 0, spare_cell = 0;
+    bool has_grouped_cells = false;
+    gmshModelGetEntities(&entities, &count, -1, &status);
+    for (const int *entity = entities; entity < entities + count; entity += 2) {
         const GroupSet groups = groups_of_entity(entity[0], entity[1], physicals, physical_count);
         if (!groups && entity[0] < request->dimension) continue;
         int *types = NULL;
         size_t type_count = 0;
+        const int earlier_cells = mesh->cell_count;
         gmshModelMeshGetElementTypes(&types, &type_count, entity[0], entity[1], &status);
-        if (!type_count && entity[0] == request->dimension && !has_extension(request->file, ".msh"))
+        if (!type_count && entity[0] == request->dimension && kind_of_file(request) != MESH_FILE)
             refuse(request->place, phrase("Gmsh left part %d of %s without cells", entity[1], request->file),
                    "open it in Gmsh to see why");
         for (size_t t = 0; t < type_count; t++) read_block(request, mesh, sorted, entity, types[t], groups);
         gmshFree(types);
+        if (mesh->cell_count == earlier_cells) continue;
+        if (is_in_a_group(entity))
+            has_grouped_cells = true;
+        else
+            spare_cell = mesh->cells[earlier_cells].tag;
     }
+    gmshFree(entities);
+    if (has_grouped_cells && spare_cell)
+        warn(SPARE_CELLS, request->place,
+             phrase("%s has cells outside its own physical groups, as cell %zu, and they are used as part of "
+                    "the body",
+                    request->file, spare_cell),
+             "delete that part, or put it in a group");
+}
+
+/* A script's Exit ends the whole program from inside Gmsh. */
+static void on_exit_of_script(void)
+{
+    if (!reading) return;
+    remove_private_files();
+    refuse(reading->place, phrase("%s ends Gmsh before ddh can read its mesh", reading->file),
+           "remove its Exit, or give the .msh that it saves");
+}
+
+void read_with_gmsh(MeshRequest *request, double size_factor, Mesh *mesh)
+{
+    static bool watching_exit = false;
+    if (!watching_exit) atexit(on_exit_of_script);
+    watching_exit = true;
+    reading = request;
+    crash_message = text("%s:%d: Gmsh crashes on %s, which is damaged or mixes two orders in one part; make "
+                         "or save it again\n",
+                         request->place.file, request->place.line, request->file);
+    watch_for_crashes(on_crash);
+    const double scale = open_and_mesh(request, size_factor);
+    size_t physical_count = 0;
+    const Physical *physicals = read_physicals(request, mesh, &physical_count);
+    size_t *sorted = read_nodes(request, mesh);
+    for (Node *node = mesh->nodes; node < mesh->nodes + mesh->node_count; node++)
+        for (int i = 0; i < 3; i++) node->x[i] *= scale;
+    read_entities(request, physicals, physical_count, sorted, mesh);
     if (mesh->cells)
         qsort(mesh->cells, mesh->cell_count, sizeof *mesh->cells, compare_tags); /* the tag comes first */
-    gmshFree(entities);
     free(sorted);
     gmshLoggerStop(&status);
     gmshClear(&status);
     gmshFinalize(&status);
     watch_for_crashes(SIG_DFL);
+    reading = NULL;
 }

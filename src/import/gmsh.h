@@ -5,6 +5,6 @@
 #include "mesh/mesh.h"
 
 Text gmsh_version(void);
-void read_with_gmsh(MeshRequest *request, Mesh *mesh);
+void read_with_gmsh(MeshRequest *request, double size_factor, Mesh *mesh);
 
 #endif

@@ -1,21 +1,13 @@
 #include "import/mesh_file.h"
 #include "base/files.h"
-#include "base/memory.h"
+#include "import/private_folder.h"
+#include "import/script.h"
 #include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-static Text folder, copy;
-
-void remove_copy(void)
-{
-    unlink(copy.s);
-    rmdir(folder.s);
-}
 
 static bool starts_with(const char *line, const char *prefix)
 {
@@ -48,19 +40,86 @@ static int check_msh(FILE *file, const char *path)
     return version;
 }
 
-static void check_step(FILE *file, const MeshRequest *request)
+static void check_start(FILE *file, const char *path, const char *mark, const char *kind)
 {
-    char head[256] = "";
-    if (!fread(head, 1, sizeof head - 1, file) || !strstr(head, "ISO-10303"))
-        refuse((Place){request->file, 1}, "this is not a STEP file, which starts with ISO-10303-21",
+    char head[1024] = "";
+    if (!fread(head, 1, sizeof head - 1, file) || !strstr(head, mark))
+        refuse((Place){path, 1}, phrase("this is not %s file, which starts with %s", kind, mark),
                "export it again");
+    rewind(file);
 }
 
-/* The name under which Gmsh may open the file. */
-Text checked_copy(const MeshRequest *request, int *msh_version)
+/* Whether the context of a STEP file's geometry names a unit of length other than the millimetre. */
+static bool step_has_other_unit(FILE *file)
+{
+    char *statement = NULL;
+    size_t room = 0;
+    Text others = {""}, used = {""};
+    while (getdelim(&statement, &room, ';', file) > 0) {
+        const char *number = strchr(statement, '#'),
+                   *context = strstr(statement, "GLOBAL_UNIT_ASSIGNED_CONTEXT");
+        if (number && strstr(statement, "LENGTH_UNIT") && !strstr(statement, "MILLI"))
+            append(&others, "", phrase("#%ld ", strtol(number + 1, NULL, 10)));
+        for (const char *c = context; c && *c && *c != ')'; c++)
+            if (*c == '#') append(&used, "", phrase("#%ld ", strtol(c + 1, NULL, 10)));
+    }
+    free(statement);
+    for (const char *c = strchr(others.s, '#'); c; c = strchr(c + 1, '#'))
+        if (strstr(used.s, phrase("%.*s", (int)strcspn(c, " ") + 1, c))) return true;
+    return false;
+}
+
+/* The global section of an IGES file, marked G in column 73, names its unit. */
+static bool iges_has_other_unit(FILE *file, const char *path)
+{
+    Text global = {""};
+    for (char line[128]; fgets(line, sizeof line, file);)
+        if (strlen(line) > 72 && line[72] == 'G') append(&global, "", phrase("%.72s", line));
+    if (!*global.s)
+        refuse((Place){path, 1}, "this is not an IGES file, which has a global section", "export it again");
+    return !strstr(global.s, "2HMM");
+}
+
+static void check_cad(FILE *file, const MeshRequest *request)
 {
     const char *path = request->file;
-    const bool geo = has_extension(path, ".geo"), msh = has_extension(path, ".msh");
+    const bool step = has_extension(path, ".step") || has_extension(path, ".stp");
+    if (has_extension(path, ".brep")) {
+        check_start(file, path, "CASCADE Topology", "a BREP");
+        return;
+    }
+    if (step) check_start(file, path, "ISO-10303", "a STEP");
+    if ((step ? step_has_other_unit(file) : iges_has_other_unit(file, path)) && request->scale == 0)
+        warn(UNITS, request->place,
+             phrase("%s is not drawn in mm, and its lengths become mm as it is read", path),
+             "say which unit the case uses, with scale under mesh: 1 for mm, 0.001 for metres, 0.03937008 "
+             "for inches");
+}
+
+FileKind kind_of_file(const MeshRequest *request)
+{
+    static const char *const cad[] = {".step", ".stp", ".iges", ".igs", ".brep"}, *const meshes[] = {
+                                                                                      ".msh", ".bdf", ".nas",
+                                                                                      ".unv"};
+    const char *path = request->file;
+    if (has_extension(path, ".geo")) return SCRIPT_FILE;
+    for (int i = 0; i < COUNT(cad); i++)
+        if (has_extension(path, cad[i])) return CAD_FILE;
+    for (int i = 0; i < COUNT(meshes); i++)
+        if (has_extension(path, meshes[i])) return MESH_FILE;
+    if (has_extension(path, ".inp"))
+        refuse(request->place, "Abaqus input files are not read",
+               "export the mesh as a Nastran .bdf or a .unv file, or convert it to .msh with meshio");
+    if (has_extension(path, ".med"))
+        refuse(request->place, "MED files are not read",
+               "export the mesh from Salome as a .unv file, which keeps its groups");
+    refuse(request->place, phrase("\"%s\" is of an unknown kind", path),
+           "give a .geo, .msh, .step, .iges, .brep, .bdf or .unv file");
+}
+
+Text checked_copy(const MeshRequest *request, bool *by_entity)
+{
+    const char *path = request->file;
     struct stat status;
     FILE *file = stat(path, &status) == 0 && !S_ISREG(status.st_mode) ? NULL : fopen(path, "rb");
     if (!file)
@@ -68,62 +127,23 @@ Text checked_copy(const MeshRequest *request, int *msh_version)
                phrase("cannot read \"%s\": %s", path,
                       file_exists(path) ? "not a readable file" : strerror(errno)),
                "check the path");
-    if (!geo && !msh && !has_extension(path, ".step") && !has_extension(path, ".stp"))
-        refuse(request->place, phrase("\"%s\" is of an unknown kind", path),
-               "give a .geo, .msh or .step file");
-    if (!geo && request->parameter_count)
+    const FileKind kind = kind_of_file(request);
+    if (kind != SCRIPT_FILE && request->parameter_count)
         refuse(request->parameters->place, "only a .geo takes parameters", "remove them");
-    if (msh && request->size > 0) refuse(request->place, "a .msh is meshed already", "remove size");
-    if (msh)
-        *msh_version = check_msh(file, path);
-    else if (!geo)
-        check_step(file, request);
+    if (kind == MESH_FILE && request->size > 0)
+        refuse(request->place, phrase("%s is meshed already", path), "remove size");
+    *by_entity = has_extension(path, ".msh") ? check_msh(file, path) == 2
+                                             : kind == MESH_FILE && !has_extension(path, ".unv");
+    if (kind == CAD_FILE) check_cad(file, request);
     fclose(file);
-    if (geo) return text("%s", path);
+    if (kind == SCRIPT_FILE) return ended_script(path, 0);
 
-    folder = text("%s/ddh-XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
+    Text name =
+        text("data%s", strrchr(path, '.')); /* Gmsh would run an extension in mixed case as a script */
+    for (char *c = name.s; *c; c++) *c = (char)tolower((unsigned char)*c);
+    const Text copy = private_path(name.s);
     char *target = realpath(path, NULL);
-    if (!target || !mkdtemp(folder.s)) fail_to_write(folder.s);
-    copy = text("%s/%s", folder.s, msh ? "mesh.msh" : "solid.step");
-    if (symlink(target, copy.s)) fail_to_write(copy.s);
+    if (!target || symlink(target, copy.s)) fail_to_write(copy.s);
     free(target);
     return copy;
-}
-
-/* The .geo's own spelling of a parameter. Gmsh would ignore a name that the file never uses. */
-const char *geo_spelling(const MeshRequest *request, const GeoParameter *parameter)
-{
-    FILE *file = fopen(request->file, "r");
-    const char *found = NULL;
-    bool exact = false, includes = false, comment = false;
-    char word[256];
-    size_t length = 0;
-    for (int c = ' ', previous = ' '; file && c != EOF; previous = c) {
-        c = fgetc(file);
-        comment = (comment && c != '\n') || (c == '/' && previous == '/');
-        if (!comment && (isalnum(c) || c == '_')) {
-            if (length + 1 < sizeof word) word[length++] = (char)c;
-            continue;
-        }
-        word[length] = 0;
-        if (length && !exact && !strcasecmp(word, parameter->name)) {
-            found = keep_text(word);
-            exact = !strcmp(word, parameter->name);
-        }
-        includes = includes || !strcmp(word, "Include");
-        length = 0;
-    }
-    if (file) fclose(file);
-    const bool identifier =
-        *parameter->name &&
-        !parameter->name[strspn(parameter->name,
-                                "_0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ")];
-    if (!found && !(includes && identifier))
-        refuse(parameter->place, phrase("%s has no parameter \"%s\"", request->file, parameter->name),
-               "use a name from its DefineConstant");
-    if (!found)
-        warn(UNKNOWN_PARAMETER, parameter->place,
-             phrase("\"%s\" is not in %s itself", parameter->name, request->file),
-             "check that an included file uses it");
-    return found ? found : parameter->name;
 }

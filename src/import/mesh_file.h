@@ -5,8 +5,10 @@
 
 #include "mesh/request.h"
 
-Text checked_copy(const MeshRequest *request, int *msh_version);
-void remove_copy(void);
-const char *geo_spelling(const MeshRequest *request, const GeoParameter *parameter);
+typedef enum { SCRIPT_FILE, CAD_FILE, MESH_FILE } FileKind;
+
+FileKind kind_of_file(const MeshRequest *request); /* refuses an unknown one */
+/* The name under which Gmsh may open the file. `by_entity`: its groups are what Gmsh calls entities. */
+Text checked_copy(const MeshRequest *request, bool *by_entity);
 
 #endif

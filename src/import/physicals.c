@@ -40,6 +40,7 @@ void match_group(MeshRequest *request, int index, Physical *physicals, size_t co
         if (!usable(p, group, request->dimension) || likeness(p, group) != best) continue;
         if (lower >= 0 && (p->dimension > lower || (best == 1 && p->dimension < lower))) continue;
         p->groups |= group_bit(index);
+        group->of_points = lower == 0;
         if (best == 2) {
             snprintf(group->name, sizeof group->name, "%s", p->name);
             group->respelled = true;

@@ -1,5 +1,6 @@
 #include "input/card.h"
 #include "input/document.h"
+#include <math.h>
 #include <string.h>
 
 const DdhModel *read_model(Entry *card)
@@ -97,6 +98,19 @@ static Place place_of(const Entry *card, const char *key)
     return (item ? item : section ? section : card)->place;
 }
 
+/* A metal yields at a strain of 1e-4 to 1e-2. A huge or a round k0 with no hardening means "elastic". */
+static void check_units(const Entry *card, const DdhMaterial *m)
+{
+    const double yield_strain = m->k0 / m->E;
+    const bool hardens = m->kappa1 > 0 || m->backstresses > 0;
+    const bool elastic =
+        yield_strain > 1e4 || (!hardens && m->k0 >= 1e6 && m->k0 == pow(10, round(log10(m->k0))));
+    if ((yield_strain > 0.05 && !elastic) || yield_strain < 1e-5)
+        warn(UNITS, place_of(card, "elastic.E"),
+             phrase("k0 / E gives a yield strain of %.2g, so the units seem mixed", yield_strain),
+             "give E, k0 and the hardening in one unit, as all in MPa");
+}
+
 void judge_card(Entry *card, const DdhMaterial *material)
 {
     DdhCondition conditions[DDH_MAX_CONDITIONS];
@@ -115,5 +129,6 @@ DdhMaterial read_card(Entry *card)
 {
     const DdhMaterial material = parse_card(card);
     judge_card(card, &material);
+    check_units(card, &material);
     return material;
 }

@@ -5,14 +5,16 @@
 #include "input/names.h"
 #include "input/steps.h"
 #include <math.h>
+#include <string.h>
 #include <strings.h>
 
 static void read_region(Entry *entry, Region *region)
 {
     static const char *const coordinates[] = {"x", "y", "z", "radius"};
-    only_keys(entry, "x y z radius axis origin boundary");
+    only_keys(entry, "x y z radius axis origin boundary within");
     *region = (Region){checked_name(entry->key, entry->place), .axis = 2,
                        .boundary = boolean(child(entry, "boundary"))};
+    if (child(entry, "within")) region->within = positive(child(entry, "within"));
     if (child(entry, "axis")) region->axis = choice(child(entry, "axis"), "x y z");
     if (child(entry, "origin")) number_list(child(entry, "origin"), 3, 3, region->origin);
     for (int i = 0; i < 4; i++) {
@@ -30,11 +32,14 @@ static void read_region(Entry *entry, Region *region)
 
 static void read_mesh(Entry *section, MeshRequest *mesh)
 {
-    only_keys(section, "file parameters order size groups");
+    only_keys(section, "file parameters order size scale join max_cells groups");
     mesh->file = path_in(required(section, "file"));
     mesh->place = required(section, "file")->place;
     mesh->order = integer_or(section, "order", 0, 1, 2);
     mesh->size = child(section, "size") ? positive(child(section, "size")) : 0;
+    mesh->scale = child(section, "scale") ? positive(child(section, "scale")) : 0;
+    mesh->max_cells = child(section, "max_cells") ? positive(child(section, "max_cells")) : 1e7;
+    if (child(section, "join")) mesh->join = boolean(child(section, "join")) ? JOIN : KEEP_APART;
     const Entry *parameters = expect(child(section, "parameters"), MAP),
                 *regions = expect(child(section, "groups"), MAP);
     mesh->parameters = keep(parameters ? parameters->count : 0, sizeof *mesh->parameters);
@@ -60,19 +65,90 @@ static void read_materials(Entry *document, Case *c)
 
 static void read_fixed(const Entry *section, Case *c)
 {
+    static const char directions[] = "x y z normal";
     FOR_EACH (item, section) {
         const int group = group_named(c, item->key, item->place, false);
+        unsigned *fixed = &c->conditions.fixed[group];
         if (item->kind == SCALAR)
-            c->conditions.fixed[group] = 1U << choice(item, "x y z");
+            *fixed = 1U << choice(item, directions);
         else
             expect(item, LIST);
-        FOR_EACH (direction, item) c->conditions.fixed[group] |= 1U << choice(direction, "x y z");
+        FOR_EACH (direction, item) *fixed |= 1U << choice(direction, directions);
+        if (!(*fixed & NORMAL_BIT)) continue;
+        c->mesh.groups[group].needs_normals = true;
+        c->mesh.groups[group].needs_sides = true;
+        c->mesh.groups[group].needs_outside = true;
+    }
+}
+
+/* After the steps, so that naming a cap does not change the order of the history's columns. */
+static void read_caps(const Entry *grips, Case *c)
+{
+    Grip *grip = c->conditions.grips;
+    for (const Entry *entry = grips ? grips->first : NULL; entry; entry = entry->next, grip++) {
+        Entry *cap = expect(child(entry, "cap"), SCALAR);
+        if (!cap) continue;
+        if (is_plane(&c->space))
+            refuse(cap->place, "a plane analysis has no closed ends", "use a 3d or axisymmetric one");
+        const int group = group_named(c, cap->value, cap->place, false);
+        grip->cap = group_bit(group);
+        bool pressed = false;
+        for (int n = 0; n < c->conditions.channel_count; n++)
+            pressed = pressed || (c->conditions.channels[n].kind == PRESSURE &&
+                                  c->conditions.channels[n].group == group);
+        if (!pressed)
+            warn(SWALLOWED_LOAD, cap->place,
+                 phrase("no step puts a pressure on \"%s\", so the cap does nothing", cap->value),
+                 "name the group that takes the pressure");
+    }
+}
+
+static void read_watched(const Entry *section, Case *c)
+{
+    FOR_EACH (item, section) {
+        if (c->watched_count == MAX_WATCHED)
+            refuse(item->place, phrase("there are more watched points than the limit of %d", MAX_WATCHED),
+                   "use fewer");
+        WatchedPoint *point = &c->watched[c->watched_count++];
+        *point = (WatchedPoint){.name = checked_name(item->key, item->place), .place = item->place};
+        number_list(item, c->mesh.dimension, 3, point->x);
+        if (c->mesh.dimension == 2 && point->x[2] != 0)
+            refuse(item->place, "a 2D mesh lies at z = 0", "give x and y only");
+    }
+}
+
+static void read_output(Entry *section, Case *c)
+{
+    c->output_every = integer_or(only_keys(section, "every cylindrical"), "every", -1, 0, 100000000);
+    Entry *entry = child(section, "cylindrical");
+    Cylinder *cylinder = &c->cylinder;
+    *cylinder = (Cylinder){.wanted = entry && (entry->kind == MAP || boolean(entry)),
+                           .axis = c->space.analysis == AXISYMMETRIC ? 1 : 2};
+    if (c->conditions.grip_count && (!is_plane(&c->space) || c->conditions.grips[0].axis == 2)) {
+        cylinder->axis = c->conditions.grips[0].axis;
+        memcpy(cylinder->origin, c->conditions.grips[0].origin, sizeof cylinder->origin);
+    }
+    if (!entry || entry->kind != MAP) return;
+    only_keys(entry, "axis origin");
+    if (child(entry, "axis")) cylinder->axis = choice(child(entry, "axis"), "x y z");
+    if (child(entry, "origin")) number_list(child(entry, "origin"), 3, 3, cylinder->origin);
+}
+
+static void check_sections(const Entry *document, const Case *c)
+{
+    for (int i = 0; i < c->schedule.count; i++) {
+        const Step *step = c->schedule.items[i];
+        if (step->kind == PROBE && c->conditions.gauge.grip < 0)
+            refuse(step->place, "a probe measures with the gauge", "add gauge: {grip, from, to}");
+        if (step->at && !child(child(document, "watch"), step->at))
+            refuse(step->place, phrase("\"%s\" is not a watched point", step->at),
+                   phrase("add watch: {%s: [x, y, z]}", step->at));
     }
 }
 
 static void read_grip(Entry *entry, Case *c)
 {
-    only_keys(entry, "axis radial origin");
+    only_keys(entry, "axis radial origin cap");
     if (c->conditions.grip_count == MAX_GRIPS)
         refuse(entry->place, phrase("there are more grips than the limit of %d", MAX_GRIPS), "merge some");
     if (!strcasecmp(entry->key, "gauge"))
@@ -122,17 +198,37 @@ static bool twists(const Case *c)
             const Channel *channel = &c->conditions.channels[setting->channel];
             if (channel->kind == DISPLACEMENT && channel->component == 2)
                 found = found || setting->mode != OFF;
-            if (channel->kind == TRACTION && channel->component == 2)
-                found = found || setting->path.level != 0;
+            if (channel->kind >= TRACTION && channel->component == 2)
+                found = found || !is_zero(&setting->path);
             if (channel->kind == STRAIN && channel->component > 3) found = true;
         }
     return found;
 }
 
+static void read_analysis(const Entry *document, Case *c)
+{
+    Entry *analysis = child(document, "analysis"), *thickness = child(document, "thickness"),
+          *tolerance = child(document, "tolerance");
+    c->space.analysis = analysis ? choice(analysis, "3d axisymmetric plane-strain plane-stress") : SOLID;
+    if (thickness && !is_plane(&c->space))
+        refuse(thickness->place, "only a plane analysis has a thickness", "remove it");
+    c->space.thickness = thickness ? positive(thickness) : 1;
+    c->accuracy = read_accuracy(document);
+    c->tolerance = tolerance ? positive(tolerance) : c->accuracy > 0 ? fmin(1e-6, c->accuracy / 100) : 1e-6;
+    if (c->tolerance > 0.1 && tolerance)
+        refuse(tolerance->place, "such a tolerance accepts anything", "give at most 0.1");
+    if (tolerance && c->accuracy > 0 && c->tolerance > c->accuracy)
+        warn(ACCURACY_MISSED, tolerance->place,
+             phrase("equilibrium within %g cannot give an accuracy of %g", c->tolerance, c->accuracy),
+             "remove the tolerance");
+    c->mesh.dimension = c->space.analysis == SOLID ? 3 : 2;
+    c->mesh.axisymmetric = c->space.analysis == AXISYMMETRIC;
+}
+
 Case *read_case(Entry *document)
 {
-    only_keys(document,
-              "mesh analysis thickness material materials fixed grips gauge steps tolerance output allow");
+    only_keys(document, "mesh analysis thickness material materials fixed grips gauge watch steps accuracy "
+                        "tolerance output allow");
     Case *c = keep(1, sizeof *c);
     c->place = required(document, "steps")->place;
     static const char *const sections[4][2] = {
@@ -141,32 +237,20 @@ Case *read_case(Entry *document)
         const Entry *section = child(document, sections[i][child(document, sections[i][0]) ? 0 : 1]);
         c->defined_at[i] = section ? section->place : c->place;
     }
-    c->space.analysis = child(document, "analysis")
-                            ? choice(child(document, "analysis"), "3d axisymmetric plane-strain plane-stress")
-                            : SOLID;
-    Entry *thickness = child(document, "thickness"), *tolerance = child(document, "tolerance");
-    if (thickness && !is_plane(&c->space))
-        refuse(thickness->place, "only a plane analysis has a thickness", "remove it");
-    c->space.thickness = thickness ? positive(thickness) : 1;
-    c->tolerance = tolerance ? positive(tolerance) : 1e-6;
-    if (tolerance && c->tolerance > 0.1)
-        refuse(tolerance->place, "such a tolerance accepts anything", "give at most 0.1");
-    c->output_every = integer_or(only_keys(child(document, "output"), "every"), "every", 1, 0, 100000000);
-
+    read_analysis(document, c);
     read_mesh(required(document, "mesh"), &c->mesh);
-    c->mesh.dimension = c->space.analysis == SOLID ? 3 : 2;
-    c->mesh.axisymmetric = c->space.analysis == AXISYMMETRIC;
     read_materials(document, c);
     read_fixed(expect(child(document, "fixed"), MAP), c);
     const Entry *grips = expect(child(document, "grips"), MAP);
     FOR_EACH (grip, grips) read_grip(grip, c);
     c->conditions.gauge = read_gauge(child(document, "gauge"), c);
-    c->schedule = read_steps(required(document, "steps"),
-                             &(StepGrammar){.keys = "load probe", .read_ramp = read_loads, .context = c});
-    for (int i = 0; i < c->schedule.count; i++)
-        if (c->schedule.items[i]->kind == PROBE && c->conditions.gauge.grip < 0)
-            refuse(c->schedule.items[i]->place, "a probe measures with the gauge",
-                   "add gauge: {grip, from, to}");
+    read_watched(expect(child(document, "watch"), MAP), c);
+    read_output(child(document, "output"), c);
+    const StepGrammar grammar = {
+        .keys = "load probe surface", .read_ramp = read_loads, .context = c, .has_places = true};
+    c->schedule = read_steps(required(document, "steps"), &grammar);
+    check_sections(document, c);
+    read_caps(grips, c);
     c->space.width = c->space.analysis == SOLID || (c->space.analysis == AXISYMMETRIC && twists(c)) ? 3 : 2;
     return c;
 }

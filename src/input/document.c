@@ -148,11 +148,31 @@ static Entry *read_entry(Reader *reader, const char *key, int depth)
     return entry;
 }
 
+/* Text from a web page has no-break spaces. They are spaces, but in quotes and inside a name. */
+static const char *with_plain_spaces(const char *content)
+{
+    char *plain = keep_text(content), *out = plain, quote = 0;
+    for (const char *c = content; *c; c++) {
+        const bool after_break = out == plain || strchr(" \n:,-[{", out[-1]);
+        if (*c == '\n' || *c == quote)
+            quote = 0;
+        else if (!quote && after_break && (*c == '"' || *c == '\''))
+            quote = *c;
+        const bool blank =
+            !quote && !strncmp(c, "\xC2\xA0", 2) && (after_break || strchr(" \n:,]}#\xC2", c[2]));
+        *out++ = (char)(blank ? ' ' : *c);
+        c += blank;
+    }
+    *out = 0;
+    return plain;
+}
+
 Entry *parse_document(const char *path, const char *content)
 {
     static Reader reader; /* static, so that the next call frees what a refusal left behind */
     yaml_event_delete(&reader.event);
     yaml_parser_delete(&reader.parser);
+    content = with_plain_spaces(content);
     reader = (Reader){.path = keep_text(path), .folder = keep_text(folder_of(path).s), .content = content};
     if (!yaml_parser_initialize(&reader.parser)) fail_abruptly(EXIT_SYSTEM, "ddh: out of memory");
     yaml_parser_set_input_string(&reader.parser, (const unsigned char *)content, strlen(content));
@@ -235,7 +255,7 @@ void apply_setting(Entry *root, const char *assignment)
     replace_entry(entry, value);
 }
 
-static void write_scalar(FILE *file, const char *value)
+void write_scalar(FILE *file, const char *value)
 {
     bool plain = isalnum((unsigned char)*value) || (*value == '-' && value[1]);
     for (const char *c = value; *c; c++) plain = plain && (isalnum((unsigned char)*c) || strchr("_-+.", *c));

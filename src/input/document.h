@@ -13,4 +13,6 @@ void include_file(Entry *entry);                         /* a scalar becomes the
 void apply_setting(Entry *root, const char *assignment); /* key.path=value */
 void write_document(FILE *file, const Entry *root);
 
+void write_scalar(FILE *file, const char *value); /* in quotes where it needs them */
+
 #endif

@@ -1,12 +1,13 @@
 /* The delimiter and the decimal mark are found from the whole file. Rows above the data (title, metadata,
  * header, units) and below it are passed over; inside the data, anything unclear is refused. */
 #include "input/lab_file.h"
+#include "base/files.h"
 #include "base/memory.h"
 #include "input/entries.h"
 #include <ctype.h>
 #include <string.h>
 
-enum { MAX_FIELDS = 256, MAX_LINE = 16384, MAX_ROWS = 1000000, FIELD = 200 };
+enum { MAX_FIELDS = 256, MAX_LINE = 16384, MAX_ROWS = 1000000, MAX_FILE = 128 << 20, FIELD = 200 };
 
 typedef struct {
     const char *next;
@@ -292,14 +293,19 @@ LabTable parse_lab_file(const char *path, const char *content, const Wanted *wan
             if (reader.column[w] == reader.column[other])
                 refuse(wanted[w].place, phrase("column %d of %s is used twice", reader.column[w] + 1, path),
                        "name another");
-    table.values = keep(table.rows, sizeof *table.values);
+    for (int w = 0; w < count; w++) table.columns[w] = keep(table.rows, sizeof(double));
     table.lines = keep(table.rows, sizeof *table.lines);
     find_header(&reader);
     reader.warns = true;
     for (int row = 0; next_row(&reader, row); row++) {
         table.lines[row] = reader.line->number;
         for (int w = 0; w < count; w++)
-            number_with(reader.line->fields[reader.column[w]], mark, &table.values[row][w]);
+            number_with(reader.line->fields[reader.column[w]], mark, &table.columns[w][row]);
     }
     return table;
+}
+
+LabTable read_lab_file(const char *path, Place named_at, const Wanted *wanted, int count)
+{
+    return parse_lab_file(path, read_text(path, named_at, MAX_FILE), wanted, count);
 }

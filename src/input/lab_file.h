@@ -4,7 +4,7 @@
 
 #include "base/finding.h"
 
-enum { MAX_WANTED = 4 };
+enum { MAX_WANTED = 16 };
 
 typedef struct {
     const char *name; /* or a number, from 1 */
@@ -13,10 +13,11 @@ typedef struct {
 
 typedef struct {
     int rows;
-    double (*values)[MAX_WANTED]; /* kept memory */
+    double *columns[MAX_WANTED]; /* kept memory */
     int *lines;
 } LabTable;
 
+LabTable read_lab_file(const char *path, Place named_at, const Wanted *wanted, int count);
 LabTable parse_lab_file(const char *path, const char *content, const Wanted *wanted, int count);
 
 #endif

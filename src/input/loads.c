@@ -3,6 +3,7 @@
 #include "boundary/conditions.h"
 #include "elements/space.h"
 #include "input/names.h"
+#include "input/paths.h"
 #include "input/steps.h"
 #include <strings.h>
 
@@ -30,12 +31,23 @@ static void read_grip_load(Case *c, int grip, const char *keys, Mode by_motion, 
 {
     only_keys(load, keys);
     FOR_EACH (item, load) {
-        const int index = word_index(keys, item->key), twisting = index / 2;
-        stay_in_plane(
-            c, twisting != (c->conditions.grips[grip].axis == 2) && (index % 2 || number(item) != 0), item);
-        add_setting(step, grip_channel(grip, twisting ? TWIST : AXIAL), by_motion + index % 2,
-                    read_path(item), item->place);
+        const int index = word_index(keys, item->key);
+        const bool twisting = index >= 2, loading = index % 2;
+        const Path path = read_path(item, step);
+        stay_in_plane(c, twisting != (c->conditions.grips[grip].axis == 2) && (loading || !is_zero(&path)),
+                      item);
+        add_setting(step, grip_channel(grip, twisting ? TWIST : AXIAL), by_motion + loading, path,
+                    item->place);
     }
+}
+
+/* Sets a channel of a group, whose value must be zero if it `leaves` a plane analysis's plane. */
+static void read_value(Case *c, Channel channel, bool leaves, Entry *item, Step *step)
+{
+    const Path path = read_path(item, step);
+    stay_in_plane(c, leaves && !is_zero(&path), item);
+    add_setting(step, channel_for(c, channel.kind, channel.group, channel.component, item->place),
+                channel.kind >= PRESSURE ? BY_LOAD : BY_MOTION, path, item->place);
 }
 
 /* A strain sets every displacement of its group, so it ends any earlier ux, uy or uz there. */
@@ -47,42 +59,58 @@ static void read_strain(Case *c, int group, Entry *tensor, Step *step)
                     tensor->place);
     FOR_EACH (item, tensor) {
         const int i = word_index(COMPONENTS, item->key);
-        stay_in_plane(c, (i == 2 || i > 3) && number(item) != 0, item);
-        add_setting(step, channel_for(c, STRAIN, group, i, item->place), BY_MOTION, read_path(item),
-                    item->place);
+        read_value(c, (Channel){.kind = STRAIN, .group = group, .component = i}, i == 2 || i > 3, item, step);
     }
+}
+
+static void read_displacement(Case *c, int group, int component, Entry *item, Step *step)
+{
+    if (item->kind == SCALAR && !strcasecmp(item->value, "free"))
+        add_setting(step, channel_for(c, DISPLACEMENT, group, component, item->place), LET_GO, (Path){0},
+                    item->place);
+    else
+        read_value(c, (Channel){.kind = DISPLACEMENT, .group = group, .component = component}, component == 2,
+                   item, step);
+}
+
+static void read_vector(Case *c, ChannelKind kind, int group, Entry *list, Step *step)
+{
+    if (expect(list, LIST)->count < c->mesh.dimension || list->count > 3)
+        refuse(list->place, phrase("%s has %d numbers", list->key, list->count),
+               "give 3, with decimal points");
+    int i = 0;
+    FOR_EACH (item, list) {
+        read_value(c, (Channel){.kind = kind, .group = group, .component = i}, i == 2, item, step);
+        i++;
+    }
+    if (i == 2)
+        add_setting(step, channel_for(c, kind, group, 2, list->place), BY_LOAD, (Path){0}, list->place);
 }
 
 static void read_group_load(Case *c, Entry *load, Step *step)
 {
+    enum { UZ = 2, STRAIN_KEY, PRESSURE_KEY, TRACTION_KEY };
+    static const char keys[] = "ux uy uz strain pressure traction force";
     FOR_EACH (item, load) {
-        if (word_index("displacement force twist torque", item->key) >= 0)
+        if (word_index("displacement twist torque force", item->key) >= 0 && item->kind != LIST)
             refuse(item->place, phrase("%s needs a grip, and \"%s\" is none", item->key, load->key),
-                   "add it to grips, or use ux, uy, uz or traction");
+                   "add it to grips, or use ux, uy, uz, traction or force: [x, y, z]");
     }
-    only_keys(load, "ux uy uz strain pressure traction");
+    only_keys(load, keys);
     const int group = group_named(c, load->key, load->place, false);
     FOR_EACH (item, load) {
-        const int key = word_index("ux uy uz strain pressure traction", item->key);
-        double traction[3] = {0};
-        if (key < 3) {
-            stay_in_plane(c, key == 2 && number(item) != 0, item);
-            add_setting(step, channel_for(c, DISPLACEMENT, group, key, item->place), BY_MOTION,
-                        read_path(item), item->place);
-        } else if (key == 3) {
+        const int key = word_index(keys, item->key);
+        if (key <= UZ)
+            read_displacement(c, group, key, item, step);
+        else if (key == STRAIN_KEY)
             read_strain(c, group, item, step);
-        } else if (key == 4) {
-            add_setting(step, channel_for(c, PRESSURE, group, 0, item->place), BY_LOAD, read_path(item),
-                        item->place);
-            c->mesh.groups[group].needs_sides = c->mesh.groups[group].needs_outside = true;
-        } else {
-            number_list(item, c->mesh.dimension, 3, traction);
-            stay_in_plane(c, traction[2] != 0, item);
-            for (int i = 0; i < 3; i++)
-                add_setting(step, channel_for(c, TRACTION, group, i, item->place), BY_LOAD,
-                            (Path){.level = traction[i]}, item->place);
-            c->mesh.groups[group].needs_sides = true;
-        }
+        else if (key == PRESSURE_KEY)
+            read_value(c, (Channel){.kind = PRESSURE, .group = group}, false, item, step);
+        else
+            read_vector(c, key == TRACTION_KEY ? TRACTION : FORCE, group, item, step);
+        if (key == PRESSURE_KEY || key == TRACTION_KEY) c->mesh.groups[group].needs_sides = true;
+        if (key > TRACTION_KEY) c->mesh.groups[group].needs_shares = true;
+        if (key == PRESSURE_KEY) c->mesh.groups[group].needs_outside = true;
     }
 }
 

@@ -1,9 +1,11 @@
 #include "input/steps.h"
 #include "base/memory.h"
+#include "input/paths.h"
 #include <string.h>
 
 enum {
     MAX_STEPS = 1000000,
+    MAX_CYCLES = 10000000,
     MAX_STEP_INCREMENTS = 10000000,
     MAX_INCREMENTS = 100000000,
     MAX_SECTIONS = 1000,
@@ -24,14 +26,12 @@ void add_setting(Step *step, int channel, Mode mode, Path path, Place place)
     step->settings = setting;
 }
 
-Path read_path(Entry *entry)
+static void read_section(Entry *entry, const StepGrammar *grammar, Step *step)
 {
-    return (Path){.level = number(entry)};
-}
-
-static void read_section(Entry *entry, Step *step)
-{
-    only_keys(entry, step->kind == SURFACE ? "name plane points" : "name offset directions");
+    only_keys(entry, step->kind == PROBE   ? "name offset directions"
+                     : grammar->has_places ? "name at plane points"
+                                           : "name plane points");
+    if (step->kind == SURFACE && grammar->has_places) step->at = expect(required(entry, "at"), SCALAR)->value;
     Entry *name = expect(required(entry, "name"), SCALAR), *plane = expect(child(entry, "plane"), LIST);
     step->name = checked_name(name->value, name->place);
     if (strchr(step->name, '/'))
@@ -50,20 +50,51 @@ static void read_section(Entry *entry, Step *step)
         refuse(plane->place, "a plane has two different components", "write it as [xx, xy]");
 }
 
-static const Step *read_step(Entry *entry, const StepGrammar *grammar)
+static void read_loading(Entry *entry, const StepGrammar *grammar, Step *step)
+{
+    Entry *file = child(entry, "file");
+    not_both(entry, "file", "cycles");
+    not_both(entry, "file", "increments");
+    step->increments = integer_or(entry, "increments", 20, 1, MAX_STEP_INCREMENTS);
+    step->cycles = integer_or(entry, "cycles", 0, 1, MAX_CYCLES);
+    step->jump = boolean(child(entry, "jump"));
+    step->file = file ? path_in(file) : NULL;
+    if (step->jump && !step->cycles)
+        refuse(child(entry, "jump")->place, "only cycles can be jumped", "add cycles:, or remove this");
+    grammar->read_ramp(grammar->context, entry, step);
+    if (file) read_record(step, file->place);
+}
+
+static Step *read_step(Entry *entry, const StepGrammar *grammar)
 {
     Step *step = keep(1, sizeof *step);
     step->place = entry->place;
     step->kind = child(entry, "surface") ? SURFACE : child(entry, "probe") ? PROBE : LOADING;
     if (step->kind == LOADING) {
-        step->increments = integer_or(entry, "increments", 20, 1, MAX_STEP_INCREMENTS);
-        grammar->read_ramp(grammar->context, entry, step);
+        read_loading(entry, grammar, step);
     } else {
         if (entry->count > 1)
             refuse(entry->place, "a surface or a probe is a step of its own", "start a new item with -");
-        read_section(entry->first, step);
+        read_section(entry->first, grammar, step);
     }
     return step;
+}
+
+/* The ordinary step to the plain numbers and to the waves' first values. The cycles keep only the waves. */
+static const Step *take_lead_in(Step *cycles)
+{
+    Step *lead_in = keep(1, sizeof *lead_in);
+    *lead_in = (Step){.place = cycles->place, .increments = cycles->increments};
+    const Setting *settings = cycles->settings;
+    cycles->settings = NULL;
+    for (const Setting *s = settings; s; s = s->next) {
+        const Path straight = {.level = path_value(&s->path, 1, 0, 0, 1)};
+        add_setting(lead_in, s->channel, s->mode, straight, s->place);
+        if (s->path.shape != STRAIGHT) add_setting(cycles, s->channel, s->mode, s->path, s->place);
+    }
+    if (!cycles->settings)
+        refuse(cycles->place, "these cycles have no wave", "give {amplitude: ...} in place of a number");
+    return lead_in;
 }
 
 /* The number of items, found before any is stored. */
@@ -72,14 +103,14 @@ static double count_items(Entry *list, const StepGrammar *grammar)
     double count = 0;
     if (!expect(list, LIST)->count) refuse(list->place, "there are no steps", "add one");
     FOR_EACH (entry, list) {
-        only_keys(entry, phrase("increments %s repeat steps", grammar->keys));
+        only_keys(entry, phrase("increments %s cycles jump file repeat steps", grammar->keys));
         if (child(entry, "repeat") || child(entry, "steps")) {
             only_keys(entry, "repeat steps");
             required(entry, "repeat");
             count +=
                 integer_or(entry, "repeat", 1, 1, MAX_STEPS) * count_items(required(entry, "steps"), grammar);
         } else {
-            count++;
+            count += child(entry, "cycles") ? 2 : 1;
         }
         if (count > MAX_STEPS)
             refuse(entry->place, phrase("with repeats the steps pass the limit of %d", MAX_STEPS),
@@ -91,12 +122,15 @@ static double count_items(Entry *list, const StepGrammar *grammar)
 static void add_item(Schedule *schedule, const Step *step)
 {
     schedule->items[schedule->count++] = step;
-    schedule->loadings += step->kind == LOADING;
-    schedule->increments += step->increments;
-    if (schedule->increments > MAX_INCREMENTS)
+    const int times = step->cycles ? step->cycles : step->kind == LOADING;
+    if (schedule->increments + (double)times * step->increments > MAX_INCREMENTS)
         refuse(step->place, phrase("the increments add up to more than the limit of %d", MAX_INCREMENTS),
                "use fewer");
-    if (schedule->count - schedule->loadings > MAX_SECTIONS)
+    schedule->loadings += times;
+    schedule->increments += times * step->increments;
+    schedule->cycles += step->cycles;
+    schedule->sections += step->kind != LOADING;
+    if (schedule->sections > MAX_SECTIONS)
         refuse(step->place, phrase("there are more surfaces and probes than the limit of %d", MAX_SECTIONS),
                "use fewer");
 }
@@ -105,7 +139,9 @@ static void add_items(Schedule *schedule, const Entry *list, const StepGrammar *
 {
     FOR_EACH (entry, list) {
         if (!child(entry, "repeat")) {
-            add_item(schedule, read_step(entry, grammar));
+            Step *step = read_step(entry, grammar);
+            if (step->cycles) add_item(schedule, take_lead_in(step));
+            add_item(schedule, step);
             continue;
         }
         const int first = schedule->count;
@@ -128,7 +164,7 @@ static void read_point_ramp(void *context, Entry *entry, Step *step)
     for (Mode mode = BY_MOTION; mode <= BY_LOAD; mode++) {
         const Entry *tensor = only_keys(child(entry, mode == BY_MOTION ? "strain" : "stress"), COMPONENTS);
         FOR_EACH (item, tensor)
-            add_setting(step, word_index(COMPONENTS, item->key), mode, read_path(item), item->place);
+            add_setting(step, word_index(COMPONENTS, item->key), mode, read_path(item, step), item->place);
     }
 }
 
@@ -136,4 +172,15 @@ Schedule read_point_steps(Entry *list)
 {
     return read_steps(list,
                       &(StepGrammar){.keys = "strain stress surface probe", .read_ramp = read_point_ramp});
+}
+
+double read_accuracy(const Entry *document)
+{
+    Entry *entry = expect(child(document, "accuracy"), SCALAR);
+    double accuracy = DEFAULT_ACCURACY;
+    if (entry && word_index("off false no", entry->value) >= 0) return 0;
+    if (entry && (!parse_number(entry->value, &accuracy) || accuracy < 1e-7 || accuracy > 0.1))
+        refuse(entry->place, phrase("accuracy is %s", entry->value),
+               "give a number from 1e-7 to 0.1, or off");
+    return accuracy;
 }

@@ -10,13 +10,15 @@ typedef struct {
     const char *keys;
     void (*read_ramp)(void *context, Entry *entry, Step *step);
     void *context;
+    bool has_places; /* a surface must say where */
 } StepGrammar;
 
 Schedule read_steps(Entry *list, const StepGrammar *grammar);
 void add_setting(Step *step, int channel, Mode mode, Path path, Place place);
-Path read_path(Entry *entry);
 
 /* The steps of a material point, whose channels are the six components. */
 Schedule read_point_steps(Entry *list);
+
+double read_accuracy(const Entry *document); /* 0 for off */
 
 #endif

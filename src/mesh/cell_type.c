@@ -169,12 +169,11 @@ Mapping map_point(const CellType *type, const ShapeValues *values, double nodes[
     return map;
 }
 
-SidePoint map_side(const CellType *type, int side, const double st[2], double nodes[][3])
+static SidePoint map_side_at(const CellType *type, int side, const double xi[3], double nodes[][3])
 {
-    SidePoint point = {.along = {{0}}};
+    SidePoint point = {.xi = {xi[0], xi[1], xi[2]}};
     double origin[3], tangent[2][3];
     side_frame(type, side, origin, tangent);
-    for (int i = 0; i < 3; i++) point.xi[i] = origin[i] + st[0] * tangent[0][i] + st[1] * tangent[1][i];
     shape_functions(type, point.xi, &point.shape);
     const Mapping map = map_point(type, &point.shape, nodes);
     memcpy(point.x, map.x, sizeof map.x);
@@ -183,4 +182,56 @@ SidePoint map_side(const CellType *type, int side, const double st[2], double no
             for (int j = 0; j < 3; j++) point.along[k][i] += tangent[k][j] * map.along[j][i];
     cross3(point.along[0], point.along[1], point.normal);
     return point;
+}
+
+SidePoint map_side(const CellType *type, int side, const double st[2], double nodes[][3])
+{
+    double origin[3], tangent[2][3], xi[3];
+    side_frame(type, side, origin, tangent);
+    for (int i = 0; i < 3; i++) xi[i] = origin[i] + st[0] * tangent[0][i] + st[1] * tangent[1][i];
+    return map_side_at(type, side, xi, nodes);
+}
+
+SidePoint map_side_at_node(const CellType *type, int side, int node, double nodes[][3])
+{
+    double xi[3];
+    node_position(type, node, xi);
+    return map_side_at(type, side, xi, nodes);
+}
+
+int side_corner(const CellType *type, int side, int corner)
+{
+    return type->shape->side_corners[side][corner % side_corner_count(type, side)] - '0';
+}
+
+int node_between(const CellType *type, int a, int b)
+{
+    double from[3], to[3];
+    node_position(type, a, from);
+    node_position(type, b, to);
+    return node_at(type, (double[3]){(from[0] + to[0]) / 2, (from[1] + to[1]) / 2, (from[2] + to[2]) / 2});
+}
+
+void side_corner_position(const CellType *type, int side, int corner, double st[2])
+{
+    const int count = side_corner_count(type, side), n = corner % count;
+    st[0] = n == 1 || (n == 2 && count == 4);
+    st[1] = n >= 2;
+}
+
+double outside_side(const CellType *type, int side, const double st[2])
+{
+    const int count = side_corner_count(type, side);
+    if (count == 2) return fmax(-st[0], st[0] - 1);
+    return fmax(-fmin(st[0], st[1]), (count == 3 ? st[0] + st[1] : fmax(st[0], st[1])) - 1);
+}
+
+double outside_cell(const CellType *type, const double xi[3])
+{
+    double sum = 0, most = -INFINITY;
+    for (int i = 0; i < type->shape->dimension; i++) {
+        sum += i < type->shape->simplex ? xi[i] : 0;
+        most = fmax(most, fmax(-xi[i], xi[i] - 1));
+    }
+    return type->shape->simplex ? fmax(most, sum - 1) : most;
 }

@@ -2,6 +2,7 @@
 #ifndef CELL_TYPE_H
 #define CELL_TYPE_H
 
+#include <math.h>
 #include <stdbool.h>
 
 enum { MAX_NODES = 27, MAX_SIDES = 6, CELL_TYPE_COUNT = 13 };
@@ -30,6 +31,8 @@ void node_position(const CellType *type, int node, double xi[3]);
 int node_at(const CellType *type, const double xi[3]); /* -1 if there is none */
 int mirrored_node(const CellType *type, int node);     /* with the first two reference axes swapped */
 bool node_on_side(const CellType *type, int node, int side);
+int node_between(const CellType *type, int a, int b);        /* two corners; -1 if there is none */
+int side_corner(const CellType *type, int side, int corner); /* as a node; they count round and round */
 int side_corner_count(const CellType *type, int side);
 
 typedef struct {
@@ -54,6 +57,17 @@ typedef struct {
 
 SidePoint map_side(const CellType *type, int side, const double st[2], double nodes[][3]);
 
+SidePoint map_side_at_node(const CellType *type, int side, int node, double nodes[][3]);
+void side_corner_position(const CellType *type, int side, int corner, double st[2]);
+double outside_side(const CellType *type, int side, const double st[2]); /* how far; negative inside */
+double outside_cell(const CellType *type, const double xi[3]);
+
+static inline double distance3(const double a[3], const double b[3])
+{
+    return sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) +
+                (a[2] - b[2]) * (a[2] - b[2]));
+}
+
 static inline double dot3(const double a[3], const double b[3])
 {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
@@ -63,6 +77,14 @@ static inline void cross3(const double a[3], const double b[3], double product[3
 {
     for (int i = 0; i < 3; i++)
         product[i] = a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3];
+}
+
+/* Returns the length that it had. */
+static inline double normalise3(double a[3])
+{
+    const double length = sqrt(dot3(a, a));
+    for (int i = 0; i < 3 && length > 0; i++) a[i] /= length;
+    return length;
 }
 
 #endif

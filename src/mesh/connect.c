@@ -1,6 +1,5 @@
 #include "mesh/connect.h"
 #include "base/memory.h"
-#include <math.h>
 #include <stdlib.h>
 
 /* The cells that have each node as a corner. */
@@ -64,11 +63,29 @@ static void merge_doubles(Mesh *mesh)
     free(at.cells);
 }
 
-static void drop_loose_nodes(Mesh *mesh)
+/* A group with no node left is refused later. */
+static void warn_of_loose_nodes(const MeshRequest *request, const Mesh *mesh, const int *used)
+{
+    GroupSet attached = 0;
+    for (int n = 0; n < mesh->node_count; n++) attached |= used[n] ? mesh->nodes[n].groups : 0;
+    for (int n = 0; n < mesh->node_count; n++) {
+        const Node *node = &mesh->nodes[n];
+        if (used[n] || !(node->groups & attached)) continue;
+        const int g = __builtin_ctzll(node->groups & attached);
+        attached &= ~group_bit(g);
+        warn(PARTIAL_GROUP, request->groups[g].place,
+             phrase("\"%s\" has a point at (%g, %g, %g) that no cell uses, so it is left out",
+                    request->groups[g].name, node->x[0], node->x[1], node->x[2]),
+             "embed it in the body, as with Point{...} In Surface{...}, or take it out of the group");
+    }
+}
+
+static void drop_loose_nodes(const MeshRequest *request, Mesh *mesh)
 {
     int *number = allocate(mesh->node_count, sizeof *number), kept = 0;
     for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
         for (int i = 0; i < type_of(cell)->nodes; i++) number[cell->nodes[i]] = 1;
+    warn_of_loose_nodes(request, mesh, number);
     for (int n = 0; n < mesh->node_count; n++) {
         number[n] = number[n] ? kept++ : -1;
         if (number[n] >= 0) mesh->nodes[number[n]] = mesh->nodes[n];
@@ -112,7 +129,7 @@ static void measure(const MeshRequest *request, Mesh *mesh)
 }
 
 /* The Jacobian keeps one sign at all nodes. A negative cell is mirrored. */
-static void orient(const MeshRequest *request, Mesh *mesh, int t)
+static const Cell *orient_type(Mesh *mesh, int t)
 {
     const CellType *type = &cell_types[t];
     ShapeValues at_node[MAX_NODES];
@@ -132,19 +149,24 @@ static void orient(const MeshRequest *request, Mesh *mesh, int t)
             least = fmin(least, determinant);
             most = fmax(most, determinant);
         }
-        if (fmin(most, -least) >= 1e-6 * fmax(most, -least))
-            refuse(request->place, phrase("cell %zu of %s is tangled or flat", cell->tag, request->file),
-                   "move its nodes, or refine the mesh there");
+        if (fmin(most, -least) >= 1e-6 * fmax(most, -least)) return cell;
         const Cell original = *cell;
         for (int n = 0; n < type->nodes && -least > most; n++) cell->nodes[n] = original.nodes[mirror[n]];
     }
+    return NULL;
+}
+
+const Cell *orient_cells(Mesh *mesh)
+{
+    const Cell *tangled = NULL;
+    for (int t = 0; t < CELL_TYPE_COUNT && !tangled; t++) tangled = orient_type(mesh, t);
+    return tangled;
 }
 
 static Facet side_of(const Cell *cell, int side)
 {
     Facet facet = {.count = side_corner_count(type_of(cell), side)};
-    for (int i = 0; i < facet.count; i++)
-        facet.corners[i] = cell->nodes[type_of(cell)->shape->side_corners[side][i] - '0'];
+    for (int i = 0; i < facet.count; i++) facet.corners[i] = cell->nodes[side_corner(type_of(cell), side, i)];
     return facet;
 }
 
@@ -191,6 +213,37 @@ static void check_joint(const MeshRequest *request, const Cell *cell, const Face
             "give the mesh one order with order: 2");
 }
 
+/* A side has all the nodes that its cell has there, whatever the order of the file's facet. */
+static void attach_side(const MeshRequest *request, Mesh *mesh, const Incidence *at, const Facet *facet)
+{
+    int side = 0;
+    const int c = find_side(mesh, at, facet, -1, &side);
+    for (int g = 0; c < 0 && g < request->group_count; g++)
+        if (facet->groups & group_bit(g) && request->groups[g].needs_sides)
+            refuse(request->groups[g].place,
+                   phrase("part of \"%s\" is not a side of any cell", request->groups[g].name),
+                   "mesh it together with the body");
+    if (c < 0) return;
+    Cell *cell = &mesh->cells[c];
+    cell->side_groups[side] |= facet->groups;
+    for (int a = type_of(cell)->shape->corners; a < type_of(cell)->nodes; a++)
+        if (node_on_side(type_of(cell), a, side)) mesh->nodes[cell->nodes[a]].groups |= facet->groups;
+}
+
+static void attach_line(Mesh *mesh, const Incidence *at, const Facet *line)
+{
+    if (line->corners[0] < 0) return;
+    for (int i = at->start[line->corners[0]]; i < at->start[line->corners[0] + 1]; i++) {
+        const Cell *cell = &mesh->cells[at->cells[i]];
+        const int corners = type_of(cell)->shape->corners,
+                  end = position_in(cell->nodes, corners, line->corners[1]);
+        const int middle =
+            end < 0 ? -1
+                    : node_between(type_of(cell), position_in(cell->nodes, corners, line->corners[0]), end);
+        if (middle >= 0) mesh->nodes[cell->nodes[middle]].groups |= line->groups;
+    }
+}
+
 static void find_neighbours(const MeshRequest *request, Mesh *mesh)
 {
     Incidence at = find_incidence(mesh);
@@ -207,16 +260,11 @@ static void find_neighbours(const MeshRequest *request, Mesh *mesh)
             else
                 check_joint(request, cell, &facet, &mesh->cells[other], other_side);
         }
-    for (const Facet *facet = mesh->facets; facet < mesh->facets + mesh->facet_count; facet++) {
-        int side = 0;
-        const int c = find_side(mesh, &at, facet, -1, &side);
-        if (c >= 0) mesh->cells[c].side_groups[side] |= facet->groups;
-        for (int g = 0; c < 0 && g < request->group_count; g++)
-            if (facet->groups & group_bit(g) && request->groups[g].needs_sides)
-                refuse(request->groups[g].place,
-                       phrase("part of \"%s\" is not a side of any cell", request->groups[g].name),
-                       "mesh it together with the body");
-    }
+    for (const Facet *facet = mesh->facets; facet < mesh->facets + mesh->facet_count; facet++)
+        if (facet->count < request->dimension)
+            attach_line(mesh, &at, facet);
+        else
+            attach_side(request, mesh, &at, facet);
     free(at.start);
     free(at.cells);
 }
@@ -224,8 +272,11 @@ static void find_neighbours(const MeshRequest *request, Mesh *mesh)
 void connect_cells(const MeshRequest *request, Mesh *mesh)
 {
     merge_doubles(mesh);
-    drop_loose_nodes(mesh);
+    drop_loose_nodes(request, mesh);
     measure(request, mesh);
-    for (int t = 0; t < CELL_TYPE_COUNT; t++) orient(request, mesh, t);
+    const Cell *tangled = orient_cells(mesh);
+    if (tangled)
+        refuse(request->place, phrase("cell %zu of %s is tangled or flat", tangled->tag, request->file),
+               "move its nodes, or refine the mesh there");
     find_neighbours(request, mesh);
 }

@@ -6,4 +6,6 @@
 
 void connect_cells(const MeshRequest *request, Mesh *mesh);
 
+const Cell *orient_cells(Mesh *mesh); /* one of its stages; returns a tangled cell, or NULL */
+
 #endif

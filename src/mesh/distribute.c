@@ -161,6 +161,16 @@ static void add_ghosts(Mesh *part)
     free(ghosts);
 }
 
+static void share_facts(const Mesh *whole, Mesh *part)
+{
+    part->fact_count = whole->fact_count;
+    broadcast(&part->fact_count, sizeof part->fact_count);
+    part->facts = allocate(part->fact_count + 1, sizeof *part->facts);
+    for (int i = 0; i < whole->fact_count; i++) part->facts[i] = whole->facts[i];
+    broadcast(part->facts, part->fact_count * sizeof *part->facts);
+    part->facts[part->fact_count].point = -1;
+}
+
 Mesh distribute_mesh(const Mesh *whole)
 {
     Parcels cells = {0}, nodes = {0};
@@ -169,5 +179,6 @@ Mesh distribute_mesh(const Mesh *whole)
     part.cells = deliver(&cells, sizeof(Cell), &part.cell_count);
     part.nodes = deliver(&nodes, sizeof(Node), &part.owned);
     add_ghosts(&part);
+    share_facts(whole, &part);
     return part;
 }

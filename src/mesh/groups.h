@@ -2,8 +2,8 @@
 #ifndef GROUPS_H
 #define GROUPS_H
 
-#include "mesh/mesh.h"
+#include "mesh/census.h"
 
-void complete_groups(MeshRequest *request, Mesh *mesh);
+void complete_groups(MeshRequest *request, const Census *census, Mesh *mesh);
 
 #endif

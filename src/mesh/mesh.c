@@ -1,7 +1,6 @@
 #include "mesh/mesh.h"
 #include "base/hash.h"
 #include "base/memory.h"
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -58,6 +57,20 @@ void summarise_mesh(Mesh *mesh)
     free(corner);
 }
 
+const NodeFact *facts_of(const Mesh *mesh, const Node *node)
+{
+    static const NodeFact none = {.point = -1};
+    int low = 0;
+    for (int high = mesh->fact_count; low < high;) {
+        const int middle = (low + high) / 2;
+        if (mesh->facts[middle].point < node->first_point)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < mesh->fact_count ? &mesh->facts[low] : &none;
+}
+
 void free_mesh(Mesh *mesh)
 {
     free(mesh->nodes);
@@ -65,5 +78,6 @@ void free_mesh(Mesh *mesh)
     free(mesh->facets);
     free(mesh->neighbours);
     free(mesh->global);
+    free(mesh->facts);
     *mesh = (Mesh){.whole = mesh->whole};
 }

@@ -22,11 +22,19 @@ typedef struct {
     GroupSet groups, side_groups[MAX_SIDES];
 } Cell;
 
-/* One of the file's cells of the next lower dimension. */
+/* One of the file's faces or lines in a group. */
 typedef struct {
     int corners[4], count;
     GroupSet groups;
 } Facet;
+
+/* What a group needs at one of its nodes, and only the whole mesh can tell. */
+typedef struct {
+    int point, group; /* the node's first point */
+    double normal[3]; /* zero if this is a share */
+    double slack;     /* the angle by which the normal may be off */
+    double share;     /* of a force on a curve or on points */
+} NodeFact;
 
 /* Facts of the whole mesh, known to every rank. */
 typedef struct {
@@ -40,6 +48,8 @@ typedef struct {
     int node_count, cell_count;
     Node *nodes;
     Cell *cells;
+    int fact_count;
+    NodeFact *facts; /* all of them on every rank, in the order of their points */
     /* Only in the whole mesh: */
     int facet_count;
     Facet *facets;
@@ -63,6 +73,9 @@ static inline int point_of(const Node *node, int material)
 void cell_coordinates(const Mesh *mesh, const Cell *cell, double x[MAX_NODES][3]);
 /* Numbers the connected bodies and the points of the results, and completes the summary. */
 void summarise_mesh(Mesh *mesh);
+/* The node's facts are those from the one returned while their point is the same; there is one past the last.
+ */
+const NodeFact *facts_of(const Mesh *mesh, const Node *node);
 void free_mesh(Mesh *mesh);
 
 #endif

@@ -16,10 +16,12 @@ static inline GroupSet group_bit(int group)
 typedef struct {
     char name[208];
     Place place;
-    bool of_cells;                   /* it names a material's cells; such groups come first */
-    bool needs_sides, needs_outside; /* it takes a traction, or a pressure */
-    bool respelled;                  /* the case also has it in another letter case */
-    uint64_t hash;                   /* of its nodes, once the mesh is made */
+    bool of_cells;                    /* it names a material's cells; such groups come first */
+    bool needs_sides, needs_outside;  /* it takes a traction, or a pressure */
+    bool needs_normals, needs_shares; /* it is held along its normals; it takes a total force */
+    bool of_points;                   /* the file defines it by points alone */
+    bool respelled;                   /* the case also has it in another letter case */
+    uint64_t hash;                    /* of its nodes, once the mesh is made */
 } Group;
 
 /* A group picked by position. */
@@ -29,6 +31,7 @@ typedef struct {
     int axis;
     double origin[3];
     bool boundary;
+    double within; /* the distance that still counts; 0: rounding only */
 } Region;
 
 typedef struct {
@@ -37,12 +40,17 @@ typedef struct {
     Place place;
 } GeoParameter;
 
+typedef enum { JOIN_BY_KIND, KEEP_APART, JOIN } Joining; /* of parts that touch */
+
 typedef struct {
     const char *file;
     Place place;
     int dimension, order; /* order 0: as the file says */
     bool axisymmetric;
-    double size; /* 0: as the file says */
+    double size;  /* 0: as the file says */
+    double scale; /* 0: none is given */
+    double max_cells;
+    Joining join;
     int parameter_count, region_count, group_count;
     GeoParameter *parameters;
     Region *regions;

@@ -6,19 +6,35 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char FRAME_LIST[] = "fields/frames.txt", MESH_FILE[] = "fields/mesh.h5";
+static const char FRAME_LIST[] = "fields/frames.txt", MESH_DATA[] = "fields/mesh.h5";
+
+enum { CELL_MAXIMA = 1, CYLINDRICAL = 2 }; /* what not every frame has */
 
 /* In the order of elements/nodal_values.c. Tensors are a Matrix, which all of ParaView's readers pass on as
- * it is.
- */
+ * it is. */
 static const struct {
-    const char *name, *kind;
+    const char *name;
     int width;
-} arrays[] = {{"displacement", "Vector", 3}, {"stress", "Matrix", 6},
-              {"strain", "Matrix", 6},       {"plastic_strain", "Matrix", 6},
-              {"backstress", "Matrix", 6},   {"distortion", "Matrix", 6},
-              {"von_mises", "Scalar", 1},    {"equivalent_plastic_strain", "Scalar", 1},
-              {"yield_size", "Scalar", 1}};
+    unsigned option;
+} arrays[] = {{.name = "displacement", .width = 3},
+              {.name = "stress", .width = 6},
+              {.name = "strain", .width = 6},
+              {.name = "plastic_strain", .width = 6},
+              {.name = "backstress", .width = 6},
+              {.name = "distortion", .width = 6},
+              {.name = "von_mises", .width = 1},
+              {.name = "equivalent_plastic_strain", .width = 1},
+              {.name = "yield_size", .width = 1},
+              {.name = "stress_cylindrical", .width = 6, .option = CYLINDRICAL},
+              {.name = "strain_cylindrical", .width = 6, .option = CYLINDRICAL},
+              {.name = "max_von_mises", .width = 1, .option = CELL_MAXIMA},
+              {.name = "max_equivalent_plastic_strain", .width = 1, .option = CELL_MAXIMA}};
+
+typedef struct {
+    long row;
+    double time;
+    unsigned options;
+} Frame;
 
 static Text frame_name(long row)
 {
@@ -59,7 +75,7 @@ static void write_mesh(Fields *fields, const Mesh *mesh)
         for (int i = 0; i < __builtin_popcountll(node->materials); i++)
             memcpy(x[node->first_point + i], node->x, sizeof *x);
     const int width = fields->only_type ? fields->only_type->nodes : 1;
-    Hdf file = begin_hdf(claim(fields->folder, MESH_FILE).s,
+    Hdf file = begin_hdf(claim(fields->folder, MESH_DATA).s,
                          24.0 * whole->points + 4.0 * (double)fields->topology_size);
     put_whole(&file, "points", H5T_NATIVE_DOUBLE, whole->points, 3, x);
     put_whole(&file, "cells", H5T_NATIVE_INT, fields->topology_size / width, width, topology);
@@ -76,35 +92,46 @@ static void write_data_item(FILE *xml, const char *file, const char *name, long 
             width > 1 ? phrase(" %d", width) : "", file, name);
 }
 
-static void write_grid(const Fields *fields, FILE *xml, long row, double time)
+static void write_grid(const Fields *fields, FILE *xml, Frame frame)
 {
     const MeshSummary *whole = &fields->elements->mesh->whole;
     const int width = fields->only_type ? fields->only_type->nodes : 1;
-    const Text frame = frame_name(row);
+
     fprintf(xml,
             "<Grid Name=\"body\" GridType=\"Uniform\">\n <Time Value=\"%.13g\"/>\n <Topology "
             "TopologyType=\"%s\" NumberOfElements=\"%d\">",
-            time, fields->only_type ? fields->only_type->xdmf_name : "Mixed", whole->cells);
-    write_data_item(xml, MESH_FILE, "cells", fields->topology_size / width, width, true);
+            frame.time, fields->only_type ? fields->only_type->xdmf_name : "Mixed", whole->cells);
+    write_data_item(xml, MESH_DATA, "cells", fields->topology_size / width, width, true);
     fputs("</Topology>\n <Geometry GeometryType=\"XYZ\">", xml);
-    write_data_item(xml, MESH_FILE, "points", whole->points, 3, false);
+    write_data_item(xml, MESH_DATA, "points", whole->points, 3, false);
     fputs("</Geometry>\n", xml);
     for (int i = 0; i < COUNT(arrays); i++) {
-        fprintf(xml, " <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">", arrays[i].name,
-                arrays[i].kind);
-        write_data_item(xml, frame.s, arrays[i].name, whole->points, arrays[i].width, false);
+        if (arrays[i].option & ~frame.options) continue;
+        const bool of_cells = arrays[i].option == CELL_MAXIMA;
+        const char *kind = arrays[i].width == 1 ? "Scalar" : arrays[i].width == 3 ? "Vector" : "Matrix";
+        fprintf(xml, " <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"%s\">", arrays[i].name, kind,
+                of_cells ? "Cell" : "Node");
+        write_data_item(xml, frame_name(frame.row).s, arrays[i].name, of_cells ? whole->cells : whole->points,
+                        arrays[i].width, false);
         fputs("</Attribute>\n", xml);
     }
     fputs("</Grid>\n", xml);
 }
 
-static bool next_frame(FILE *list, long *row, double *time)
+/* A line of format version 1 has no options. */
+static bool next_frame(FILE *list, Frame *frame)
 {
     char line[64], *rest = NULL;
     if (!list || !fgets(line, sizeof line, list) || !strchr(line, '\n')) return false;
-    *row = strtol(line, &rest, 10);
-    *time = strtod(rest, NULL);
+    frame->row = strtol(line, &rest, 10);
+    frame->time = strtod(rest, &rest);
+    frame->options = (unsigned)strtol(rest, NULL, 10);
     return true;
+}
+
+static Text frame_line(Frame frame)
+{
+    return text("%ld %.17g %u\n", frame.row, frame.time, frame.options);
 }
 
 /* The index is replaced whole. Once it is long, it gets a twentieth of the time and no more. */
@@ -117,8 +144,7 @@ void write_index(Fields *fields)
         fputs("<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n"
               "<Grid Name=\"fields\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
               xml);
-        long row = 0;
-        for (double time = 0; next_frame(list, &row, &time);) write_grid(fields, xml, row, time);
+        for (Frame frame; next_frame(list, &frame);) write_grid(fields, xml, frame);
         fputs("</Grid>\n</Domain>\n</Xdmf>\n", xml);
         if (list) fclose(list);
         finish_file(xml, path.s);
@@ -131,21 +157,23 @@ void write_index(Fields *fields)
 static long cut_frame_list(const char *path, int kept)
 {
     FILE *old = fopen(path, "r"), *list = begin_file(path);
-    long row = 0;
-    for (double time = 0; next_frame(old, &row, &time);)
-        if (row < kept) fprintf(list, "%ld %.17g\n", row, time);
+    Frame frame = {0};
+    while (next_frame(old, &frame))
+        if (frame.row < kept) fputs(frame_line(frame).s, list);
     if (old) fclose(old);
     finish_file(list, path);
-    return row;
+    return frame.row;
 }
 
-Fields *open_fields(Folder *folder, const Elements *elements, const Mesh *whole, int kept)
+Fields *open_fields(Folder *folder, const Elements *elements, const Mesh *whole, Cylinder cylinder, int kept)
 {
     Fields *fields = allocate(1, sizeof *fields);
     fields->folder = folder;
     fields->elements = elements;
     fields->points = find_points(elements->mesh);
     fields->shuffle = create_shuffle(whole->whole.points, fields->points.count, fields->points.index);
+    fields->cell_shuffle = shuffle_of_cells(elements->mesh);
+    fields->cylinder = cylinder;
     fields->sums = allocate(fields->points.count, sizeof *fields->sums);
     fields->rows = allocate(fields->shuffle.count, sizeof *fields->rows);
     fields->column = allocate(fields->shuffle.count, 6 * sizeof(double));
@@ -160,13 +188,11 @@ Fields *open_fields(Folder *folder, const Elements *elements, const Mesh *whole,
     return fields;
 }
 
-void write_frame(Fields *fields, Solution solution, int row, double time)
+static void put_point_arrays(Fields *fields, unsigned options, Hdf *file)
 {
     const Shuffle *shuffle = &fields->shuffle;
-    sum_at_points(fields->elements, solution.displacement, solution.states, &fields->points, fields->sums);
-    sum_into_rows(shuffle, NODAL_WIDTH, (double *)fields->sums, (double *)fields->rows);
-    Hdf file = begin_hdf(claim(fields->folder, frame_name(row).s).s, 8.0 * NODAL_WIDTH * shuffle->total);
-    for (int i = 0, first = 0; i < COUNT(arrays); first += arrays[i++].width) {
+    for (int i = 0, first = 0; arrays[i].option != CELL_MAXIMA; first += arrays[i++].width) {
+        if (arrays[i].option & ~options) continue;
         const int width = arrays[i].width;
         for (int n = 0; n < shuffle->count; n++) {
             double *value = &fields->column[(size_t)n * width];
@@ -175,11 +201,35 @@ void write_frame(Fields *fields, Solution solution, int row, double time)
             if (width == 1 && *value < 0)
                 *value = 0; /* the fit can overshoot, and no scalar here is negative */
         }
-        put_rows(&file, arrays[i].name, H5T_NATIVE_DOUBLE, shuffle->total, width, shuffle->first,
+        put_rows(file, arrays[i].name, H5T_NATIVE_DOUBLE, shuffle->total, width, shuffle->first,
                  shuffle->count, fields->column);
     }
+}
+
+static void put_cell_arrays(const Fields *fields, const double *states, Hdf *file)
+{
+    const size_t count = fields->elements->mesh->cell_count;
+    double *maxima = allocate(2 * count, sizeof *maxima);
+    find_cell_maxima(fields->elements, states, maxima, maxima + count);
+    for (int i = 0; i < 2; i++)
+        put_shuffled(file, arrays[COUNT(arrays) - 2 + i].name, &fields->cell_shuffle, 1, maxima + i * count);
+    free(maxima);
+}
+
+void write_frame(Fields *fields, Solution solution, int row, double time)
+{
+    const Frame frame = {
+        .row = row, .time = time, .options = CELL_MAXIMA | (fields->cylinder.wanted ? CYLINDRICAL : 0)};
+    sum_at_points(fields->elements, solution.displacement, solution.states, &fields->points, fields->sums);
+    if (fields->cylinder.wanted)
+        turn_to_cylinder(fields->elements->mesh, &fields->points, &fields->cylinder, fields->sums);
+    sum_into_rows(&fields->shuffle, NODAL_WIDTH, (double *)fields->sums, (double *)fields->rows);
+    Hdf file = begin_hdf(claim(fields->folder, frame_name(row).s).s,
+                         8.0 * NODAL_WIDTH * fields->shuffle.total + 16.0 * fields->cell_shuffle.total);
+    put_point_arrays(fields, frame.options, &file);
+    put_cell_arrays(fields, solution.states, &file);
     finish_hdf(&file, false);
-    append_line(&fields->frames, phrase("%d %.17g\n", row, time));
+    append_line(&fields->frames, frame_line(frame).s);
     if (on_any_rank(world_rank == 0 && seconds_now() >= fields->index_due)) write_index(fields);
 }
 
@@ -188,6 +238,7 @@ void close_fields(Fields *fields)
     write_index(fields);
     close_journal(&fields->frames);
     destroy_shuffle(&fields->shuffle);
+    destroy_shuffle(&fields->cell_shuffle);
     free(fields->points.index);
     free(fields->points.first);
     free(fields->sums);

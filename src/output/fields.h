@@ -11,16 +11,17 @@ typedef struct {
     Folder *folder;
     const Elements *elements;
     Points points;
-    Shuffle shuffle;
+    Shuffle shuffle, cell_shuffle;
+    Cylinder cylinder;
     double (*sums)[NODAL_WIDTH], (*rows)[NODAL_WIDTH], *column;
-    Journal frames;            /* the history row and the time of each */
+    Journal frames;            /* the history row, the time and the optional arrays of each */
     const CellType *only_type; /* NULL for a mixed mesh */
     long topology_size;
     double index_due; /* by the clock */
 } Fields;
 
 /* Keeps the frames of the history's first `kept` rows, and removes later ones. */
-Fields *open_fields(Folder *folder, const Elements *elements, const Mesh *whole, int kept);
+Fields *open_fields(Folder *folder, const Elements *elements, const Mesh *whole, Cylinder cylinder, int kept);
 void write_frame(Fields *fields, Solution solution, int row, double time);
 void write_index(Fields *fields);
 void close_fields(Fields *fields);

@@ -26,6 +26,15 @@ Shuffle create_shuffle(int total, int count, const int *index)
     return shuffle;
 }
 
+Shuffle shuffle_of_cells(const Mesh *part)
+{
+    int *index = allocate(part->cell_count, sizeof *index);
+    for (int c = 0; c < part->cell_count; c++) index[c] = part->cells[c].index;
+    const Shuffle shuffle = create_shuffle(part->whole.cells, part->cell_count, index);
+    free(index);
+    return shuffle;
+}
+
 void destroy_shuffle(Shuffle *shuffle)
 {
     PetscSFDestroy(&shuffle->forest);
@@ -39,13 +48,18 @@ static MPI_Datatype row_type(int width)
     return type;
 }
 
-void sum_into_rows(const Shuffle *shuffle, int width, const double *items, double *rows)
+static void reduce(const Shuffle *shuffle, int width, const double *items, MPI_Op operation, double *rows)
 {
     MPI_Datatype type = row_type(width);
     PetscArrayzero(rows, (size_t)shuffle->count * width);
-    PetscSFReduceBegin(shuffle->forest, type, items, rows, MPIU_SUM);
-    PetscSFReduceEnd(shuffle->forest, type, items, rows, MPIU_SUM);
+    PetscSFReduceBegin(shuffle->forest, type, items, rows, operation);
+    PetscSFReduceEnd(shuffle->forest, type, items, rows, operation);
     MPI_Type_free(&type);
+}
+
+void sum_into_rows(const Shuffle *shuffle, int width, const double *items, double *rows)
+{
+    reduce(shuffle, width, items, MPIU_SUM, rows);
 }
 
 /* HDF5 does not recover from a full disk, so find out first whether there is room. */
@@ -110,7 +124,7 @@ void put_whole(Hdf *file, const char *name, hid_t type, long total, int width, c
 void put_shuffled(Hdf *file, const char *name, const Shuffle *shuffle, int width, const double *items)
 {
     double *rows = allocate(shuffle->count, width * sizeof *rows);
-    sum_into_rows(shuffle, width, items, rows);
+    reduce(shuffle, width, items, MPI_REPLACE, rows);
     put_rows(file, name, H5T_NATIVE_DOUBLE, shuffle->total, width, shuffle->first, shuffle->count, rows);
     free(rows);
 }

@@ -2,10 +2,9 @@
 #ifndef HDF_H
 #define HDF_H
 
-#include "base/text.h"
+#include "mesh/mesh.h"
 #include <hdf5.h>
 #include <petscsf.h>
-#include <stdbool.h>
 
 /* Between a rank's own items and its block of rows in the order of the whole mesh. */
 typedef struct {
@@ -14,6 +13,7 @@ typedef struct {
 } Shuffle;
 
 Shuffle create_shuffle(int total, int count, const int *index);
+Shuffle shuffle_of_cells(const Mesh *part);
 void destroy_shuffle(Shuffle *shuffle);
 /* Items with one index add up. */
 void sum_into_rows(const Shuffle *shuffle, int width, const double *items, double *rows);

@@ -4,13 +4,18 @@
 #include "base/files.h"
 #include "base/memory.h"
 #include "base/ranks.h"
+#include "output/curve.h"
 #include <fcntl.h>
+#include <math.h>
 #include <spawn.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 extern char **environ;
+
+static const int MOST_POINTS = 5000; /* a longer line is drawn from a thinned copy */
 
 void add_series(Panel *panel, Series series)
 {
@@ -36,8 +41,15 @@ static void write_series(FILE *script, const Series *s)
     const Text file = text("./%s", s->file);
     const char *colour = s->colour ? colours[(s->colour - 1) % COUNT(colours)] : "#808080";
     write_quoted(script, " \\\n    ", file.s);
-    fprintf(script, s->stroke == LOOP ? " skip 1 using (last_x = $%d):(last_y = $%d)" : " skip 1 using %d:%d",
-            s->x, s->y);
+    fputs(" skip 1", script);
+    if (s->rows[1]) fprintf(script, " every ::%d::%d", s->rows[0], s->rows[0] + s->rows[1] - 1);
+    if (s->stroke == LOOP)
+        fprintf(script, " using (last_x = $%d):(last_y = $%d)", s->x, s->y);
+    else if (s->mean_with_next)
+        fprintf(script, " using ($0 + 1):(($%d + $%d) / 2)", s->y, s->y + 1);
+    else
+        fprintf(script, " using %s:%s", s->x ? phrase("%d", s->x) : "($0 + 1)",
+                phrase(s->shear ? "(sqrt(3) * $%d)" : "%d", s->y));
     fprintf(script, " with %s lc rgb '%s'", strokes[s->stroke], colour);
     write_quoted(script, " title ", s->label ? s->label : "");
     if (s->stroke != LOOP) return;
@@ -48,11 +60,74 @@ static void write_series(FILE *script, const Series *s)
             s->x, s->y, s->x, s->y, colour);
 }
 
-static void write_panel(FILE *script, const Panel *panel)
+typedef struct {
+    double low[2], high[2];
+} Bounds;
+
+static void thin_series(Folder *folder, const char *name, const Curve *curve, Series *series)
+{
+    const Text path = claim(folder, name);
+    FILE *file = begin_file(path.s);
+    write_thinned(curve, file);
+    finish_file(file, path.s);
+    *series = (Series){.file = keep_text(name),
+                       .label = series->label,
+                       .x = 1,
+                       .y = 2,
+                       .stroke = series->stroke,
+                       .colour = series->colour,
+                       .shear = series->shear};
+}
+
+/* Finds what the panel's series span, and thins the long ones. */
+static Bounds survey(Folder *folder, const char *name, Panel *panel)
+{
+    Bounds bounds = {.low = {INFINITY, INFINITY}, .high = {-INFINITY, -INFINITY}};
+    for (Series *s = panel->series; s < panel->series + panel->count; s++) {
+        const Curve curve = read_curve(in_folder(folder, s->file).s, s->x, s->y, s->rows);
+        for (int i = 0; i < 2; i++) {
+            const double factor = i == 1 && s->shear ? sqrt(3) : 1;
+            bounds.low[i] = fmin(bounds.low[i], factor * curve.low[i]);
+            bounds.high[i] = fmax(bounds.high[i], factor * curve.high[i]);
+        }
+        if (curve.count > MOST_POINTS && s->stroke != LOOP && !s->mean_with_next)
+            thin_series(folder, phrase("thinned/%s-%d.csv", name, (int)(s - panel->series) + 1), &curve, s);
+    }
+    return bounds;
+}
+
+/* A margin keeps the curves off the frame, and three to six ticks leave room for their labels. */
+static void write_axis(FILE *script, char axis, double low, double high, double least_span)
+{
+    const double size = fmax(fabs(low), fabs(high)), middle = (low + high) / 2;
+    double span = fmax(1.1 * (high - low), least_span);
+    if (span <= 1e-5 * size) span = 0.2 * size;
+    if (!(span > 0 && isfinite(middle))) {
+        fprintf(script, "\nset %crange [-1:1]; set %ctics 0.5", axis, axis);
+        return;
+    }
+    const double decade = pow(10, floor(log10(span / 6))), ratio = span / 6 / decade;
+    fprintf(script, "\nset %crange [%.9e:%.9e]; set %ctics %.1e", axis, middle - span / 2, middle + span / 2,
+            axis,
+            decade * (ratio > 5   ? 10
+                      : ratio > 2 ? 5
+                                  : 2));
+}
+
+static void write_panel(FILE *script, const Panel *panel, Bounds bounds, int width)
 {
     write_quoted(script, "\nset title ", panel->title ? panel->title : "");
     write_quoted(script, "\nset xlabel ", panel->x_label);
     write_quoted(script, "\nset ylabel ", panel->y_label);
+    const double widest = fmax(bounds.high[0] - bounds.low[0], bounds.high[1] - bounds.low[1]);
+    for (int i = 0; i < 2; i++)
+        write_axis(script, "xy"[i], bounds.low[i], bounds.high[i],
+                   panel->equal_axes ? (i ? 0.7 : 1.1) * widest : 0);
+    double longest = 0;
+    for (const Series *s = panel->series; s < panel->series + panel->count; s++)
+        longest = fmax(longest, s->label ? (double)strlen(s->label) : 0);
+    fprintf(script, "\nset key below Left reverse samplen 2 height 1 maxcols %.0f",
+            fmax(1, floor(0.7 * width / (10 * longest + 60))));
     fprintf(script, "\nset size %s\nplot", panel->equal_axes ? "ratio -1" : "noratio");
     for (int i = 0; i < panel->count; i++) {
         write_series(script, &panel->series[i]);
@@ -86,25 +161,32 @@ static void run_gnuplot(const Folder *folder, const char *script)
     posix_spawn_file_actions_destroy(&actions);
 }
 
-void plot(Folder *folder, const char *name, Panel *panels, int count)
+static void draw(Folder *folder, const char *name, Panel *panels, int count)
 {
     const Text script_name = text("%s.gp", name), image = text("%s.png", name),
                path = claim(folder, script_name.s);
     claim(folder, image.s);
-    if (world_rank == 0 && count) {
-        const int columns = count == 4 ? 2 : count < 3 ? count : 3, rows = (count + columns - 1) / columns;
-        FILE *script = begin_file(path.s);
-        fprintf(
-            script,
+    const int columns = count == 4 ? 2 : count < 3 ? count : 3, rows = (count + columns - 1) / columns;
+    const int width = count == 1 ? 900 : 620, height = count == 1 ? 680 : 480;
+    FILE *script = begin_file(path.s);
+    fprintf(script,
             "# Edit freely, then run in this folder: gnuplot %s\nset encoding utf8\n"
             "set terminal pngcairo noenhanced size %d,%d font ',11'\nset output '%s'\n"
-            "set datafile separator comma\nset grid\nset key below height 1\nset multiplot layout %d,%d\n",
-            script_name.s, count == 1 ? 900 : 620 * columns, count == 1 ? 680 : 480 * rows, image.s, rows,
-            columns);
-        for (int i = 0; i < count; i++) write_panel(script, &panels[i]);
-        fputs("unset multiplot\n", script);
-        finish_file(script, path.s);
-        run_gnuplot(folder, script_name.s);
+            "set datafile separator comma\nset grid\nset multiplot layout %d,%d\n",
+            script_name.s, width * columns, height * rows, image.s, rows, columns);
+    for (int i = 0; i < count; i++)
+        write_panel(script, &panels[i], survey(folder, phrase("%s-%d", name, i + 1), &panels[i]), width);
+    fputs("unset multiplot\n", script);
+    finish_file(script, path.s);
+    run_gnuplot(folder, script_name.s);
+}
+
+void plot(Folder *folder, const char *name, Panel *panels, int count)
+{
+    if (world_rank == 0 && count) {
+        work_alone(true);
+        draw(folder, name, panels, count);
+        work_alone(false);
     }
     for (int i = 0; i < count; i++) free(panels[i].series);
     agree();

@@ -8,9 +8,12 @@ typedef enum { LINE, LOOP, DASHES, MARKS, DOTS } Stroke; /* a loop is a closed l
 
 typedef struct {
     const char *file, *label; /* a CSV file in the folder; NULL for no entry in the legend */
-    int x, y;                 /* columns, from 1 */
+    int x, y;                 /* columns, from 1; 0 is the row's number */
     Stroke stroke;
-    int colour; /* 0 is grey */
+    int colour;          /* 0 is grey */
+    bool shear;          /* y is drawn times sqrt(3) */
+    bool mean_with_next; /* y is the mean of its column and the next */
+    int rows[2];         /* the first and how many; zeros for all */
 } Series;
 
 typedef struct {

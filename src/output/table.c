@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 #define NUMBER "%.13g"
@@ -20,7 +21,7 @@ void put(Row *row, double value, const char *name, const char *suffix)
 int column_of(const Row *row, const char *name, const char *suffix)
 {
     for (int i = 0; i < row->count; i++)
-        if (!strcmp(phrase("%s%s", row->names[i][0], row->names[i][1]), phrase("%s%s", name, suffix)))
+        if (!strcasecmp(phrase("%s%s", row->names[i][0], row->names[i][1]), phrase("%s%s", name, suffix)))
             return i + 1;
     return 0;
 }
@@ -73,6 +74,13 @@ void append_line(Journal *journal, const char *line)
         done += written;
     }
     journal->size += length;
+    agree();
+}
+
+void cut_journal(Journal *journal, long size)
+{
+    if (world_rank == 0 && ftruncate(journal->descriptor, size)) fail_to_write(journal->path.s);
+    journal->size = size;
     agree();
 }
 
@@ -146,7 +154,8 @@ Journal open_history(const char *path, const Row *row, int kept)
 
 void append_row(Journal *history, const Row *row)
 {
-    char line[MAX_COLUMNS * 24] = "";
+    char line[MAX_COLUMNS * 24];
+    line[0] = 0;
     for (int j = 0, used = 0; j < row->count && world_rank == 0; j++)
         used += snprintf(line + used, sizeof line - used, NUMBER "%c", row->values[j] + 0.0,
                          j + 1 < row->count ? ',' : '\n');

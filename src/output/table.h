@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 
-enum { MAX_COLUMNS = 256 };
+enum { MAX_COLUMNS = 1024 };
 
 typedef struct {
     int count;
@@ -25,6 +25,7 @@ typedef struct {
 
 Journal open_journal(const char *path); /* to append */
 void append_line(Journal *journal, const char *line);
+void cut_journal(Journal *journal, long size);
 void sync_journal(const Journal *journal);
 void close_journal(Journal *journal);
 

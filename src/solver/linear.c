@@ -5,7 +5,6 @@
 #include "base/ranks.h"
 #include "elements/forces.h"
 #include "solver/lines.h"
-#include <math.h>
 
 /* In unknowns: the largest 3D problem, and the largest corner level, that are factored by default. */
 static const double SMALL = 4000, LARGEST_COARSE = 400000;

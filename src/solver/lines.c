@@ -1,7 +1,6 @@
 #include "solver/lines.h"
 #include "base/memory.h"
 #include "base/ranks.h"
-#include <math.h>
 #include <stdlib.h>
 
 static double distance(const Mesh *mesh, int a, int b)

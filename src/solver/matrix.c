@@ -5,7 +5,6 @@
 #include "base/memory.h"
 #include "base/ranks.h"
 #include "solver/lines.h"
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 

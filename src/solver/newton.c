@@ -3,8 +3,8 @@
 #include "base/memory.h"
 #include "base/options.h"
 #include "base/ranks.h"
+#include "boundary/reactions.h"
 #include "elements/forces.h"
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,7 +33,7 @@ static void evaluate(Newton *newton, Vec x)
         after.last_increment[i] = increment[i];
         after.displacement[i] = before.displacement[i] + increment[i];
         after.reaction[i] -= newton->external[i];
-        residual[i] = newton->failure ? 0 : after.reaction[i];
+        residual[i] = newton->failure ? 0 : after.reaction[i] - newton->lingering[i];
     }
     project(&newton->boundary->supports, residual);
     for (int i = 0; i < newton->layout->size; i++) squares[1] += residual[i] * residual[i];
@@ -197,6 +197,7 @@ Newton *create_newton(Elements *elements, Boundary *boundary, double tolerance, 
                                    .elements = elements,
                                    .supports = &boundary->supports},
                        .external = new_vector(layout),
+                       .lingering = new_vector(layout),
                        .scratch = new_vector(layout),
                        .tolerance = tolerance};
     KSP ksp;
@@ -219,6 +220,7 @@ void destroy_newton(Newton *newton)
     VecDestroy(&newton->residual);
     destroy_driven(&newton->driven);
     free(newton->external);
+    free(newton->lingering);
     free(newton->scratch);
     free(newton);
 }
@@ -284,6 +286,8 @@ const Finding *solve_increment(Newton *newton, Increment increment, int *iterati
     prepare_solver(newton, increment.controls);
     choose_driven(&newton->driven, increment.controls);
     external_forces(newton->boundary, increment.controls, newton->external);
+    lingering_forces(&newton->boundary->supports, increment.controls, increment.before.reaction,
+                     newton->lingering);
     predict(newton);
     bool converged =
         (increment.guess || iterate(newton, true, iterations)) && iterate(newton, false, iterations);

@@ -21,7 +21,7 @@ typedef struct {
     Driven driven;
     SNES snes;
     Vec unknown, evaluated, residual;
-    double *external, *scratch;
+    double *external, *lingering, *scratch;
     double tolerance;
     bool users_tolerance;
 

@@ -5,6 +5,11 @@ size_t solution_size(const Elements *elements)
     return 1 + 3 * (size_t)elements->layout->size + states_size(elements);
 }
 
+size_t hint_count(const Elements *elements)
+{
+    return 1 + (size_t)elements->layout->size;
+}
+
 Solution solution_in(const Elements *elements, const double *memory)
 {
     double *vectors = (double *)memory + 1;

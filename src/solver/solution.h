@@ -10,6 +10,7 @@ typedef struct {
 } Solution;
 
 size_t solution_size(const Elements *elements);
+size_t hint_count(const Elements *elements); /* the scale and the last increment, which stand first */
 Solution solution_in(const Elements *elements, const double *memory);
 
 #endif

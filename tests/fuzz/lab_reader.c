@@ -11,7 +11,7 @@ static void read_columns(const char *bytes, size_t size, const char *first, cons
     if (setjmp(refused)) return;
     const LabTable table = parse_lab_file("lab.csv", decode_text("lab.csv", bytes, size), wanted, 2);
     for (int row = 0; row < table.rows; row++)
-        if (!isfinite(table.values[row][0]) || !isfinite(table.values[row][1]) || table.lines[row] < 1)
+        if (!isfinite(table.columns[0][row]) || !isfinite(table.columns[1][row]) || table.lines[row] < 1)
             abort();
 }
 

@@ -148,7 +148,7 @@ class Test(unittest.TestCase):
         """Each column against the peak of its kind, since a zero torque has no size of its own."""
         def kind(name):
             return name.split(".")[-1].rstrip("xyz")
-        names = [name for name in expected if name != "iterations"]
+        names = [name for name in expected if name not in ("iterations", "substeps", "error_estimate")]
         peaks = {name: max(np.abs(expected[n]).max() for n in names if kind(n) == kind(name)) for name in names}
         peaks.update({n: max(peaks[n], peaks[n[:-6] + "force"]) for n in names if n.endswith(".torque")})  # at a unit lever
         self.assertEqual(len(history["step"]), len(expected["step"]))

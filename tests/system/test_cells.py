@@ -85,8 +85,8 @@ class Patch(Test):
     def test_plane_stress_equals_ddh_point(self):
         legs = [{"xx": 0.004, "yy": -0.001, "xy": 0}, {"xy": 0.003}, {"xx": -0.002, "yy": 0.002}]
         for name in MODEL_CARDS:
-            point = self.point({"material": card(name), "steps": [{"increments": 5, "strain": leg} for leg in legs]})
-            self.solve(changed(patch(block(2, 2, 1), "plane-stress", IN_PLANE, card(name)), steps=[ramp(5, skin={"strain": leg}) for leg in legs]))
+            point = self.point({"material": card(name), "accuracy": "off", "steps": [{"increments": 5, "strain": leg} for leg in legs]})
+            self.solve(changed(patch(block(2, 2, 1), "plane-stress", IN_PLANE, card(name)), accuracy="off", steps=[ramp(5, skin={"strain": leg}) for leg in legs]))
             fields = last_fields(self.out)
             for field, prefix in (("stress", "sig_"), ("strain", "eps_"), ("backstress", "alpha_")) + (("distortion", "r_"),) * ("r_xx" in point):
                 self.close(f"plane stress, {name}, {field}", fields[field], tensor(point, prefix)[-1], 1e-7)

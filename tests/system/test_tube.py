@@ -17,7 +17,7 @@ class References(Test):
                 self.within(f"{name}, {label}", max(np.abs(ends[n] - expected[n]).max() / np.abs(expected[n]).max() for n in expected), 0.005)
 
     def test_benchmark_tube_against_calculix(self):
-        ends = step_ends(self.solve(REFERENCE / "bench-tube.yaml", "--set", "output.every=0", ranks=2))
+        ends = step_ends(self.solve(REFERENCE / "bench-tube.yaml", "--set", "output.every=0", "--set", "accuracy=off", ranks=2))
         self.close("CalculiX, force", ends["top.force"], [9665.0, 173.1, 19.9], 0.01)
         self.close("CalculiX, torque", ends["top.torque"], [0, 62280, -68801], 0.01)
 
@@ -84,7 +84,7 @@ class Parallel(Test):
 
 class Newton(Test):
     def test_quadratic_convergence(self):
-        self.solve(changed(tube(card("ddh-saturating"), MIXED[:2], "fixed", n_length=2), tolerance=1e-12), "-snes_monitor")
+        self.solve(changed(tube(card("ddh-saturating"), MIXED[:2], "fixed", n_length=2), tolerance=1e-12, accuracy="off"), "-snes_monitor")
         log = self.last.stdout.split("step 1/2, increment 4/4")[1].split("step 2/2, increment 1/4")[0]
         norms = np.array(re.findall(r"Function norm (\S+)", log)[2:], float)  # after the elastic prediction
         norms /= norms[0]
@@ -95,6 +95,7 @@ class Newton(Test):
 
     def test_cut_increments_keep_the_rows(self):
         case = tube_2d(card("ddh-saturating"), [ramp(2, top={"displacement": 0.1}), ramp(2, top={"displacement": -0.05})], "fixed")
+        case["accuracy"] = "off"
         history = self.solve(case, "-snes_max_it", 2)
         self.assertEqual(list(history["time"]), [0, 0.5, 1, 1.5, 2])
         self.assertGreater(history["iterations"].max(), 10)

@@ -1,6 +1,7 @@
 /* A plastic increment on a mesh that is built in memory, with no case file and no Gmsh. */
 #include "base/memory.h"
 #include "base/startup.h"
+#include "boundary/reactions.h"
 #include "mesh/connect.h"
 #include "mesh/distribute.h"
 #include "mesh/groups.h"
@@ -41,7 +42,7 @@ static Mesh column(MeshRequest *request)
         }
     }
     connect_cells(request, &mesh);
-    complete_groups(request, &mesh);
+    complete_groups(request, &(Census){0}, &mesh);
     summarise_mesh(&mesh);
     return mesh;
 }

@@ -1,0 +1,126 @@
+#include "analysis/bending.h"
+#include <string.h>
+
+enum { ENOUGH_LAYERS = 4, MOST_LAYERS = 12 };
+
+static void side_centre(const Mesh *mesh, const Cell *cell, int side, double centre[3], GroupSet *groups)
+{
+    const int count = side_corner_count(type_of(cell), side);
+    memset(centre, 0, 3 * sizeof *centre);
+    *groups = ~(GroupSet)0;
+    for (int a = 0; a < count; a++) {
+        const Node *node = &mesh->nodes[cell->nodes[side_corner(type_of(cell), side, a)]];
+        for (int i = 0; i < 3; i++) centre[i] += node->x[i] / count;
+        *groups &= node->groups;
+    }
+}
+
+static bool has_opposite(const Cell *cell, int side)
+{
+    const CellShape *shape = type_of(cell)->shape;
+    return type_of(cell)->order == 1 && (shape->simplex == 0 || (shape->corners == 6 && side < 2));
+}
+
+static double longest_edge(const Mesh *mesh, const Cell *cell, int side)
+{
+    double longest = 0;
+    for (int a = 0; a < side_corner_count(type_of(cell), side); a++)
+        longest =
+            fmax(longest, distance3(mesh->nodes[cell->nodes[side_corner(type_of(cell), side, a)]].x,
+                                    mesh->nodes[cell->nodes[side_corner(type_of(cell), side, a + 1)]].x));
+    return longest;
+}
+
+/* Follows the column of cells from an outer side to the far one. If it is too stiff, and not held at an end,
+ * adds its cells times the square of its direction. */
+static void add_column(const Mesh *mesh, const Cell *cell, int side, GroupSet held, double stiff[3][3])
+{
+    double start[3], across[3];
+    GroupSet near = 0, far = 0;
+    const double length = longest_edge(mesh, cell, side);
+    side_centre(mesh, cell, side, start, &near);
+    int layers = 1;
+    for (; has_opposite(cell, side) && layers < MOST_LAYERS && mesh->neighbours[cell->index][side ^ 1] >= 0;
+         layers++) {
+        const Cell *next = &mesh->cells[mesh->neighbours[cell->index][side ^ 1]];
+        for (side = 0; side + 1 < MAX_SIDES && mesh->neighbours[next->index][side] != cell->index;) side++;
+        cell = next;
+    }
+    if (!has_opposite(cell, side) || layers == MOST_LAYERS) return;
+    side_centre(mesh, cell, side ^ 1, across, &far);
+    for (int i = 0; i < 3; i++) across[i] -= start[i];
+    const double thickness = normalise3(across);
+    if ((near | far) & held || thickness > mesh->whole.size / 3 ||
+        (layers >= ENOUGH_LAYERS && length < 0.4 * thickness))
+        return;
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++)
+            stiff[i][j] +=
+                layers * across[i] * across[j] / (2 * mesh->cell_count); /* it is met from both ends */
+}
+
+/* The direction in which a pressure pushes, if its sides are nearly flat. */
+static void add_push(const Mesh *mesh, int group, double direction[3])
+{
+    double sum[3] = {0}, area = 0, x[MAX_NODES][3];
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int side = 0; side < MAX_SIDES; side++) {
+            if (!(cell->side_groups[side] & group_bit(group))) continue;
+            cell_coordinates(mesh, cell, x);
+            const SidePoint point =
+                map_side_at_node(type_of(cell), side, side_corner(type_of(cell), side, 0), x);
+            for (int i = 0; i < 3; i++) sum[i] += point.normal[i];
+            area += sqrt(dot3(point.normal, point.normal));
+        }
+    for (int i = 0; i < 3 && sqrt(dot3(sum, sum)) > 0.95 * area; i++) direction[i] += sum[i];
+}
+
+static void direction_of_load(const Conditions *c, const Mesh *mesh, const Step *step, int group,
+                              double direction[3])
+{
+    for (const Setting *s = step->settings; s; s = s->next) {
+        const Channel *channel = &c->channels[s->channel];
+        if (channel->group != group || is_zero(&s->path)) continue;
+        if (channel->kind == PRESSURE) add_push(mesh, group, direction);
+        if (channel->kind == DISPLACEMENT || channel->kind > PRESSURE)
+            direction[channel->component] += s->path.level + s->path.amplitude;
+        for (int g = 0; g < c->grip_count; g++)
+            direction[c->grips[g].axis] += s->channel == grip_channel(g, AXIAL);
+    }
+}
+
+static void survey_columns(const Conditions *c, const Mesh *whole, double stiff[3][3])
+{
+    GroupSet held = 0;
+    for (int g = 0; g < c->group_count; g++) held |= c->fixed[g] ? group_bit(g) : 0;
+    for (int n = 0; n < c->channel_count; n++)
+        held |= c->channels[n].kind < PRESSURE ? group_bit(c->channels[n].group) : 0;
+    for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++)
+        for (int side = 0; side < MAX_SIDES; side++)
+            if (cell->outside >> side & 1U && has_opposite(cell, side))
+                add_column(whole, cell, side, held, stiff);
+}
+
+/* The columns of a curved wall point all ways, and it carries a load as a membrane. So does a tube's in 2D.
+ */
+void check_bending(const Case *c, const Mesh *whole)
+{
+    double stiff[3][3] = {{0}};
+    survey_columns(&c->conditions, whole, stiff);
+    if (c->space.analysis == AXISYMMETRIC) memset(stiff[0], 0, sizeof stiff[0]);
+    if (stiff[0][0] + stiff[1][1] + stiff[2][2] < 0.5) return;
+    for (int i = 0; i < c->schedule.count && i < 100; i++)
+        for (int group = 0; group < c->conditions.group_count; group++) {
+            double load[3] = {0};
+            direction_of_load(&c->conditions, whole, c->schedule.items[i], group, load);
+            normalise3(load);
+            const double across[3] = {dot3(stiff[0], load), dot3(stiff[1], load), dot3(stiff[2], load)};
+            if (dot3(across, load) < 0.02 || dot3(across, across) < 0.6 * dot3(across, load)) continue;
+            warn(STIFF_BENDING, c->mesh.place,
+                 phrase("the load on \"%s\" bends first-order cells that are too few or too long for it, so "
+                        "the body is too stiff",
+                        c->conditions.groups[group].name),
+                 "set order: 2 under mesh");
+            return;
+        }
+}

@@ -1,0 +1,152 @@
+#include "analysis/measures.h"
+#include "base/ranks.h"
+#include "tensor.h"
+#include <string.h>
+
+static const double SMALLEST_ZONE = 0.02; /* of the body: a smaller plastic zone counts as this large */
+
+enum { SQUARES, TOTAL, YIELDING, VOLUME, SUMS };
+
+static void add_site(double sums[SUMS], const Site *site, double value)
+{
+    sums[SQUARES] += site->volume * value * value;
+    sums[TOTAL] += site->volume * value;
+    sums[YIELDING] += value > 0 ? site->volume : 0;
+    sums[VOLUME] += site->volume;
+}
+
+static double root_mean_square(const Body *body, double sums[SUMS])
+{
+    if (body->distributed) sum_over_ranks(sums, SUMS);
+    return sqrt(sums[SQUARES] / fmax(sums[YIELDING], SMALLEST_ZONE * sums[VOLUME]));
+}
+
+Flow flow_between(const Body *body, const double *before, const double *after)
+{
+    double sums[SUMS] = {0};
+    for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
+        const double *a = &before[site->offset], *b = &after[site->offset];
+        add_site(sums, site, (b[DDH_P] - a[DDH_P]) * site->material->E / a[DDH_K]);
+    }
+    const double mean = root_mean_square(body, sums);
+    return (Flow){.mean = mean, .total = sums[TOTAL]};
+}
+
+static double tensor_difference(const double a[6], const double b[6], double least_size)
+{
+    double gap[6];
+    for (int i = 0; i < 6; i++) gap[i] = a[i] - b[i];
+    return sqrt(tensor_dot(gap, gap) / fmax(tensor_dot(a, a), least_size * least_size));
+}
+
+static double state_difference(const DdhMaterial *material, const double *a, const double *b)
+{
+    const double k = a[DDH_K], yield_strain = k / material->E;
+    double most = fmax(fabs(k - b[DDH_K]) / k, fabs(a[DDH_P] - b[DDH_P]) / fmax(a[DDH_P], yield_strain));
+    most = fmax(most, tensor_difference(&a[DDH_STRESS], &b[DDH_STRESS], k));
+    most = fmax(most, tensor_difference(&a[DDH_PLASTIC_STRAIN], &b[DDH_PLASTIC_STRAIN], yield_strain));
+    double mine[6], other[6];
+    ddh_backstress(material, a, mine);
+    ddh_backstress(material, b, other);
+    most = fmax(most, tensor_difference(mine, other, 0.3 * k));
+    ddh_distortion(material, a, mine);
+    ddh_distortion(material, b, other);
+    return fmax(most, tensor_difference(mine, other, 0.5));
+}
+
+static bool has_flowed(const Site *site, const double *before, const double *one, const double *other)
+{
+    const size_t p = site->offset + DDH_P;
+    return one[p] != before[p] || other[p] != before[p];
+}
+
+Difference difference(const Body *body, const double *before, const double *fine, const double *coarse)
+{
+    Difference found = {0};
+    double sums[SUMS] = {0};
+    for (int n = 0; n < body->site_count; n++) {
+        const Site *site = &body->sites[n];
+        const bool flowed = has_flowed(site, before, fine, coarse);
+        const double value =
+            flowed ? state_difference(site->material, &fine[site->offset], &coarse[site->offset]) : 0;
+        add_site(sums, site, value);
+        if (value <= found.largest) continue;
+        found.largest = value;
+        found.site = n;
+    }
+    found.mean = root_mean_square(body, sums);
+    if (body->dissipation) {
+        const size_t n = body->dissipation;
+        const double least = pow(fine[body->sites->offset + DDH_K], 2) / body->sites->material->E;
+        found.mean = fmax(found.mean, fabs(fine[n] - coarse[n]) / fmax(fabs(fine[n]), least));
+    }
+    return found;
+}
+
+Text name_worst_site(const Body *body, Difference difference)
+{
+    Text name = difference.largest > 0 ? body->name_site(body, difference.site) : text("%s", "");
+    if (body->distributed) share_from_highest(difference.largest, &name, sizeof name);
+    return name;
+}
+
+static void mend_state(const DdhMaterial *material, const double *before, const double *sound, double *state)
+{
+    state[DDH_P] = fmax(state[DDH_P], before[DDH_P]);
+    ddh_keep_bounds(material, sound, state);
+}
+
+void keep_bounds(const Body *body, const double *before, const double *sound, double *memory)
+{
+    for (const Site *site = body->sites; site < body->sites + body->site_count; site++)
+        mend_state(site->material, &before[site->offset], &sound[site->offset], &memory[site->offset]);
+}
+
+static void extrapolate_state(const Site *site, const double *before, const double *coarse,
+                              const double *fine, double weight, double *state)
+{
+    const double *a = &fine[site->offset], *b = &coarse[site->offset];
+    for (int i = 0, size = ddh_state_size(site->material); i < size; i++)
+        state[i] = a[i] + weight * (a[i] - b[i]);
+    mend_state(site->material, &before[site->offset], a, state);
+}
+
+/* How far outside its yield surface the worst extrapolated stress would lie, as a share of the size. */
+static double largest_excess(const Body *body, const double *before, const double *coarse, const double *fine)
+{
+    double excess = 0, state[DDH_MAX_STATE];
+    for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
+        if (!has_flowed(site, before, fine, coarse)) continue;
+        extrapolate_state(site, before, coarse, fine, 1, state);
+        excess = fmax(excess,
+                      ddh_yield_function(site->material, state, state) / (2 * state[DDH_K] * state[DDH_K]));
+    }
+    return body->distributed ? most_over_ranks(excess) : excess;
+}
+
+void extrapolate(const Body *body, const double *before, const double *coarse, double accuracy, double *fine)
+{
+    const double weight = accuracy / fmax(accuracy, largest_excess(body, before, coarse, fine));
+    size_t next = body->hints;
+    for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
+        double state[DDH_MAX_STATE];
+        const int size = ddh_state_size(site->material);
+        for (; next < site->offset; next++) fine[next] += weight * (fine[next] - coarse[next]);
+        extrapolate_state(site, before, coarse, fine, weight, state);
+        memcpy(&fine[next], state, size * sizeof *state);
+        next += size;
+    }
+    for (; next < body->size; next++) fine[next] += weight * (fine[next] - coarse[next]);
+}
+
+double drift_between(const Body *body, const double *before, const double *after)
+{
+    double sums[SUMS] = {0}, change[6];
+    for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
+        const size_t first = site->offset + DDH_PLASTIC_STRAIN;
+        for (int i = 0; i < 6; i++) change[i] = after[first + i] - before[first + i];
+        add_site(sums, site, tensor_norm(change) * site->material->E / site->material->k0);
+    }
+    if (body->distributed) sum_over_ranks(sums, SUMS);
+    return sums[TOTAL] / sums[VOLUME];
+}
