@@ -148,14 +148,41 @@ static size_t index_of_entity(int **list, size_t *count, int dimension, int tag)
     return (*count)++;
 }
 
-static void restore_group(const SavedGroup *group, int **pieces, const size_t *piece_counts)
+static void box_of(int dimension, int tag, double box[6])
+{
+    gmshModelGetBoundingBox(dimension, tag, &box[0], &box[1], &box[2], &box[3], &box[4], &box[5], &status);
+}
+
+/* Gmsh can renumber an entity that it leaves whole, and not say so. Returns 0 if none has that box. */
+static int entity_with_box(int dimension, const double box[6])
+{
+    int *entities = NULL, found = 0;
+    size_t count = 0;
+    gmshModelGetEntities(&entities, &count, dimension, &status);
+    for (size_t i = 0; i < count; i += 2) {
+        double other[6];
+        box_of(dimension, entities[i + 1], other);
+        if (distance3(box, other) + distance3(box + 3, other + 3) <= 1e-6 * distance3(box, box + 3))
+            found = entities[i + 1];
+    }
+    gmshFree(entities);
+    return found;
+}
+
+static void restore_group(const SavedGroup *group, double (*boxes)[6], int **pieces,
+                          const size_t *piece_counts)
 {
     int *tags = NULL;
     size_t count = 0;
     for (const int *input = group->entities; input < group->entities + group->count; input++)
-        for (size_t i = 0; i < piece_counts[*input]; i += 2) {
+        for (size_t i = 0; i == 0 || i < piece_counts[*input]; i += 2) {
             tags = grow(tags, count, sizeof *tags);
-            tags[count++] = pieces[*input][i + 1];
+            tags[count] = piece_counts[*input] ? pieces[*input][i + 1]
+                                               : entity_with_box(group->dimension, boxes[*input]);
+            if (!tags[count++])
+                refuse(reading->place,
+                       phrase("joining the parts loses some of the group %d \"%s\"", group->tag, group->name),
+                       "join them in the script with BooleanFragments, before its groups");
         }
     gmshModelAddPhysicalGroup(group->dimension, tags, count, group->tag,
 #if GMSH_API_VERSION_MAJOR > 4 || GMSH_API_VERSION_MINOR >= 10
@@ -185,12 +212,14 @@ static void join_solids(const int *solids, size_t solid_count)
         for (size_t e = 0; e < g->count; e++)
             g->entities[e] = (int)index_of_entity(&inputs, &input_count, g->dimension, abs(g->entities[e]));
     }
+    double(*boxes)[6] = keep(input_count, sizeof *boxes);
+    for (size_t i = 0; i < input_count; i++) box_of(inputs[2 * i], inputs[2 * i + 1], boxes[i]);
     gmshModelRemovePhysicalGroups(NULL, 0, &status);
     gmshModelOccFragment(inputs, 2, inputs + 2, 2 * input_count - 2, &outputs, &output_count, &pieces,
                          &piece_counts, &mapped, -1, 1, 1, &status);
     gmshModelOccSynchronize(&status);
     for (size_t i = 0; i < count / 2 && mapped == input_count; i++)
-        restore_group(&groups[i], pieces, piece_counts);
+        restore_group(&groups[i], boxes, pieces, piece_counts);
     for (size_t i = 0; i < mapped; i++) gmshFree(pieces[i]);
     gmshFree(pieces);
     gmshFree(piece_counts);
@@ -231,7 +260,7 @@ static double measure_model(int dimension)
     }
     gmshFree(solids);
     if (count) return sum;
-    gmshModelGetBoundingBox(-1, -1, &box[0], &box[1], &box[2], &box[3], &box[4], &box[5], &status);
+    box_of(-1, -1, box);
     return 0.05 * (box[3] - box[0]) * (box[4] - box[1]) * (dimension == 3 ? box[5] - box[2] : 1);
 }
 
@@ -267,12 +296,25 @@ static void refuse_absurd_size(const MeshRequest *request, double measure, doubl
 
 /* ---- Meshing ---- */
 
+/* Most IGES files hold only the faces of a solid. */
+static void sew_if_hollow(const char *path)
+{
+    int *solids = NULL;
+    size_t count = 0;
+    gmshModelGetEntities(&solids, &count, 3, &status);
+    gmshFree(solids);
+    if (count) return;
+    gmshClear(&status);
+    gmshOptionSetNumber("Geometry.OCCSewFaces", 1, &status);
+    gmshOptionSetNumber("Geometry.OCCMakeSolids", 1, &status);
+    gmshOpen(path, &status);
+}
+
 static void generate(const MeshRequest *request, FileKind kind, double scale, double size_factor)
 {
     if (request->size > 0) gmshOptionSetNumber("Mesh.MeshSizeMax", request->size / scale, &status);
     if (request->order) gmshOptionSetNumber("Mesh.ElementOrder", request->order, &status);
-    if ((kind == CAD_FILE && request->order == 2) || size_factor < 1)
-        gmshOptionSetNumber("Mesh.HighOrderOptimize", kind == CAD_FILE, &status);
+    if (kind == CAD_FILE && request->order == 2) gmshOptionSetNumber("Mesh.HighOrderOptimize", 1, &status);
     gmshOptionSetNumber("Mesh.MeshSizeFactor", size_factor * option("Mesh.MeshSizeFactor"), &status);
     if (request->join == JOIN || (request->join == JOIN_BY_KIND && kind == CAD_FILE))
         join_geometry(request->dimension);
@@ -295,12 +337,12 @@ static double open_and_mesh(const MeshRequest *request, double size_factor)
     gmshOptionSetNumber("Mesh.SwitchElementTags", entities_are_groups, &status);
     gmshOptionSetNumber("Mesh.PartitionConvertMsh2", 0, &status); /* we make our own partition */
     gmshOpen(path.s, &status);
+    if (kind == CAD_FILE && request->dimension == 3) sew_if_hollow(path.s);
     refuse_on_error(request);
     check_parameters(request, names);
     remove_private_files();
     const double scale = (request->scale > 0 ? request->scale : 1) * option("Mesh.ScalingFactor");
     if (kind != MESH_FILE) generate(request, kind, scale, size_factor);
-    gmshModelMeshUnpartition(&status);
     if (request->join == JOIN) {
         gmshOptionSetNumber("Geometry.Tolerance", 1e-6, &status);
         gmshModelMeshRemoveDuplicateNodes(&status);
@@ -469,6 +511,19 @@ static bool is_in_a_group(const int entity[2])
     return entities_are_groups ? entity[1] != 0 : count > 0;
 }
 
+/* What a partitioned file adds between its parts: faces that inherit the cells' groups, and copies of cells.
+ */
+static bool is_partition_seam(const int entity[2])
+{
+    int dimension = -1, tag = -1;
+    char *type = NULL;
+    gmshModelGetParent(entity[0], entity[1], &dimension, &tag, &status);
+    gmshModelGetType(entity[0], entity[1], &type, &status);
+    const bool seam = dimension > entity[0] || (type && !strncmp(type, "Ghost", 5));
+    gmshFree(type);
+    return seam;
+}
+
 static void read_entities(const MeshRequest *request, const Physical *physicals, size_t physical_count,
                           const size_t *sorted, Mesh *mesh)
 {
@@ -478,7 +533,7 @@ static void read_entities(const MeshRequest *request, const Physical *physicals,
     gmshModelGetEntities(&entities, &count, -1, &status);
     for (const int *entity = entities; entity < entities + count; entity += 2) {
         const GroupSet groups = groups_of_entity(entity[0], entity[1], physicals, physical_count);
-        if (!groups && entity[0] < request->dimension) continue;
+        if ((!groups && entity[0] < request->dimension) || is_partition_seam(entity)) continue;
         int *types = NULL;
         size_t type_count = 0;
         const int earlier_cells = mesh->cell_count;

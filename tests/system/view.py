@@ -21,6 +21,7 @@ def describe(reader):
     arrays = {data.GetArrayName(i): vtk_to_numpy(data.GetArray(i)).reshape(grid.GetNumberOfPoints(), -1) for i in range(data.GetNumberOfArrays())}
     cells = [grid.GetCellType(i) for i in range(grid.GetNumberOfCells())]
     return {"times": times, "types": sorted(set(cells)), "cells": len(cells), "warp": warp(grid),
+            "cell_high": {grid.GetCellData().GetArrayName(i): grid.GetCellData().GetArray(i).GetRange()[1] for i in range(grid.GetCellData().GetNumberOfArrays())},
             "low": {name: a.min(0).tolist() for name, a in arrays.items()}, "high": {name: a.max(0).tolist() for name, a in arrays.items()}}
 
 

@@ -1,0 +1,262 @@
+"""Wrongly set-up models are mended, warned of or refused; sound ones pass --strict."""
+import signal
+import subprocess
+import time
+
+import gmsh
+import numpy as np
+import yaml
+
+from support import ELASTIC, MESHES, OUTSIDE, REFERENCE, ROOT, Test, changed, launcher, load_case, needs_outside, ramp, tube
+
+FAULTS = ROOT / "tests/faults"
+STEEL = str(FAULTS / "steel.yaml")
+OCC = 'SetFactory("OpenCASCADE");\n'
+
+
+def fault(name, **mesh):
+    case = load_case(FAULTS / f"{name}.yaml")
+    case["mesh"].update(mesh)
+    return case
+
+
+def pulled_bar(file, **mesh):
+    """2 x 2 x 10, with E = 200000 and nu = 0: the force is 400."""
+    return {"mesh": {"file": str(file), "groups": {"base": {"z": 0}, "end": {"z": 10}}, **mesh}, "material": STEEL,
+            "fixed": {"base": ["x", "y", "z"], "end": ["x", "y"]}, "steps": [ramp(1, end={"uz": 0.005})]}
+
+
+def pulled_strip(file, **mesh):
+    """2 x 1: the force is 100."""
+    return {"mesh": {"file": str(file), "groups": {"base": {"x": 0}, "end": {"x": 2}}, **mesh}, "material": STEEL,
+            "analysis": "plane-stress", "fixed": {"base": ["x", "y"], "end": ["y"]}, "steps": [ramp(1, end={"ux": 0.001})]}
+
+
+def iges_box(unit="2,2HMM"):
+    """The six faces of the bar, as bilinear B-spline surfaces."""
+    def section(letter, lines):
+        return "".join(f"{line:72}{letter}{number:7}\n" for number, line in enumerate(lines, 1))
+    corners = np.array(np.meshgrid([0, 2], [0, 2], [0, 10], indexing="ij")).transpose(1, 2, 3, 0)
+    directory, data = [], []
+    for n, face in enumerate(corners.take(end, axis) for axis in range(3) for end in (0, 1)):
+        directory += [f"{128:8}{2 * n + 1:8}" + f"{0:8}" * 6 + "00000000", f"{128:8}{0:8}{0:8}{2:8}{0:8}"]
+        parts = ["128,1,1,1,1,0,0,1,0,0,0,0,1,1,0,0,1,1,1,1,1,1,", ",".join(map(str, face.ravel())) + ",0,1,0,1;"]
+        data += [f"{part:65}{2 * n + 1:7}" for part in parts]
+    settings = ["1H,,1H;,3Hbar,3Hbar,3Hddh,3Hddh,32,38,6,308,15,3Hbar,1.,", f"{unit},1,0.1,15H20000101.000000,1E-7,10.,,,11,0;"]
+    return "".join(map(section, "SGDPT", [["A bar"], settings, directory, data, ["S      1G      2D     12P     12"]]))
+
+
+class Faults(Test):
+    def warns(self, case, *phrases):
+        warnings = self.ddh("check", case).stderr.splitlines()
+        self.assertTrue(warnings)
+        self.assertRegex(warnings[0], r"^\S+:\d+: warning: .*; ")
+        for phrase in phrases:
+            self.assertIn(phrase, warnings[0])
+        self.refused("check", case, *phrases, arguments=["--strict"])
+
+    def gives(self, case, column, value, limit=1e-5, **options):
+        self.close(f"mended, {column}", self.solve(case, "--strict", **options)[column][-1], value, limit)
+
+    def saved(self, script, name, dimension=3, partitions=0, **options):
+        gmsh.initialize()
+        for option, value in {"General.Terminal": 0, **{f"Mesh.{key}": value for key, value in options.items()}}.items():
+            gmsh.option.setNumber(option, value)
+        gmsh.open(str(script))
+        if dimension:
+            gmsh.model.mesh.generate(dimension)
+        if partitions:
+            gmsh.model.mesh.partition(partitions)
+        gmsh.write(str(self.folder / name))
+        gmsh.clear()
+        gmsh.finalize()
+        return self.folder / name
+
+
+class Connection(Faults):
+    def test_touching_solids(self):
+        self.gives(fault("unjoined-step"), "end.fz", 400)
+        self.warns(fault("unjoined-geo"), "not joined", "join: true")
+        self.gives(fault("unjoined-geo", join=True), "end.fz", 400, ranks=3)
+        self.assertLess(abs(self.solve(fault("unjoined-geo", join=False), "--strict")["end.fz"][-1]), 1e-6)
+
+    def test_groups_survive_the_join(self):
+        script = self.write(OCC + "Box(1) = {0, 0, 0, 2, 2, 3}; Box(2) = {0, 0, 3, 1, 2, 7}; Box(3) = {1, 0, 3, 1, 2, 7};\n"
+                            'Physical Volume("bar") = {1:3}; Physical Surface("base") = {5}; Physical Surface("end") = {12, 18};\n',
+                            "three.geo")
+        self.warns(pulled_bar(script, groups={}, order=2), "not joined")
+        self.gives(pulled_bar(script, groups={}, order=2, join=True), "end.fz", 400)
+
+    def test_two_dimensions_and_small_gaps(self):
+        for gap in (0, 1e-5):
+            script = self.write(OCC + f"Rectangle(1) = {{0, 0, 0, 1, 1}}; Rectangle(2) = {{1 + {gap}, 0, 0, 1 - {gap}, 1}};\n", "two.geo")
+            self.warns(pulled_strip(script, order=2), "not joined")
+            if not gap:
+                self.gives(pulled_strip(script, order=2, join=True), "end.fx", 100)
+        self.warns(fault("hanging-node"), "hanging node")
+
+    def test_doubled_nodes_of_a_mesh(self):
+        script = self.write("For i In {0:1}\nPoint(100 * i + 1) = {i, 0, 0}; Geometry.AutoCoherence = 0;\n"
+                            "a[] = Extrude {1, 0, 0} { Point{100 * i + 1}; Layers{2}; };\n"
+                            "Extrude {0, 1, 0} { Curve{a[1]}; Layers{2}; Recombine; }\nEndFor\n", "halves.geo")
+        for file in (script, self.saved(script, "halves.msh", 2), self.saved(script, "old.msh", 2, MshFileVersion=2.2)):
+            self.warns(pulled_strip(file), "not joined")
+            self.gives(pulled_strip(file, join=True), "end.fx", 100)
+
+    def test_curved_faces_with_different_meshes(self):
+        script = self.write(OCC + "Disk(1) = {0, 0, 0, 1}; Disk(2) = {0, 0, 0, 2}; Disk(3) = {0, 0, 0, 1};\n"
+                            "BooleanDifference{ Surface{2}; Delete; }{ Surface{3}; Delete; }\nTransfinite Curve{1} = 14;\n", "fit.geo")
+        case = {"mesh": {"file": str(script), "size": 0.3, "groups": {"skin": {"boundary": True}}}, "material": STEEL,
+                "analysis": "plane-strain", "fixed": {"skin": ["x", "y"]}, "steps": [ramp(1)], "allow": ["locking"]}
+        for order in (1, 2):
+            self.warns(changed(case, mesh={**case["mesh"], "order": order}), "not joined")
+
+    def test_separate_bodies_are_sound(self):
+        script = self.write(OCC + "Box(1) = {0, 0, 0, 2, 1, 10}; Box(2) = {0, 1.05, 0, 2, 1, 10};\n", "pair.geo")
+        self.gives(pulled_bar(script, order=2, size=1), "end.fz", 400)
+
+
+class Groups(Faults):
+    def test_partial_group(self):
+        case = fault("partial-group")
+        self.warns(case, '"bore" nearly has more sides', "within")
+        case["mesh"]["groups"]["bore"]["within"] = 0.01
+        self.gives(case, "floor.fy", -90)
+
+    def test_a_fillet_is_no_near_miss(self):
+        case = load_case(ROOT / "examples/tube-2d.yaml")
+        case["mesh"]["groups"] = {"skin": {"x": 10}}
+        self.ddh("check", changed(case, steps=[ramp(1, skin={"pressure": 1})]), "--strict")
+
+    def test_loose_point_and_spare_cells(self):
+        self.warns(fault("loose-point"), "(1.1, 0.9, 10)")
+        self.warns(fault("spare-volume"), "outside its own physical groups")
+
+    def test_sides_of_lower_order(self):
+        self.gives(fault("first-order-faces"), "end.fz", 400)
+
+
+class Units(Faults):
+    def test_scales(self):
+        self.gives(fault("scaling-factor"), "end.fz", 400)
+        self.warns(fault("step-in-metres"), "become mm", "scale")
+        self.gives(fault("step-in-metres", scale=0.001), "base.fz", -88)
+        case = pulled_bar(FAULTS / "two-blocks.step", scale=10, size=20, order=2, groups={"base": {"z": 0}, "end": {"z": 100}})
+        self.gives(case, "end.fz", 4000)
+
+    def test_modulus_in_gpa(self):
+        self.warns(FAULTS / "modulus-in-gpa.yaml", "0.64", "units")
+
+    def test_degrees(self):
+        self.warns(fault("twist-in-degrees"), "radians")
+        self.warns({"material": ELASTIC, "steps": [{"strain": {"xx": 0.5}}]}, "per cent")
+
+    def test_large_strain_during_the_solve(self):
+        case = changed(tube(ELASTIC, [ramp(8, top={"displacement": 8})], n_length=2))
+        self.solve(case, ranks=2)
+        self.assertEqual(self.last.stderr.count("small strains"), 1)
+        self.assertIn("small strains", self.last.stdout.splitlines()[-1])
+        self.assertIn("small strains", yaml.safe_load((self.out / "runs.yaml").read_text())[0]["warnings"][0])
+        self.assertLess(self.solve(case, "--strict", ranks=2, code=3)["time"][-1], 0.7)
+        self.assertTrue((self.out / "checkpoint.h5").exists())
+        self.solve(changed(case, allow=["large-strain"]), "--strict")
+        self.assertEqual(self.last.stderr, "")
+
+
+class Loads(Faults):
+    def test_swallowed_load(self):
+        case = fault("load-on-held-face")
+        self.warns(case, "does nothing", "free")
+        case["steps"][1]["load"]["end"]["uz"] = "free"
+        self.gives(case, "base.fz", 200)
+        for load in ({"pressure": 5}, {"force": [1, 0, 0]}):
+            self.warns(changed(case, steps=[ramp(1, base=load)]), "does nothing")
+
+    def test_grip_off_its_axis(self):
+        case = fault("grip-off-axis")
+        self.warns(case, "origin: [10, 0, 0]")
+        self.warns(fault("grip-off-axis", parameters={"centre": 0.3}), "origin: [0.3, 0, 0]")
+        for grip in case["grips"].values():
+            grip["origin"] = [10, 0, 0]
+        self.gives(case, "top.torque", 1e5 * np.pi / 2 * (10 ** 4 - 9 ** 4) * 0.001 / 20, 1e-3)
+
+    def test_bending(self):
+        self.warns(fault("one-layer-bending"), "order: 2")
+        self.gives(fault("one-layer-bending", order=2), "end.fz", 1.25, 0.01)
+        self.gives(changed(fault("one-layer-bending"), steps=[ramp(1, end={"ux": 0.01})]), "end.fx", 200)
+        strip = {"mesh": {"file": str(MESHES / "box.geo"), "parameters": {"width": 20, "n_x": 10, "n_y": 2}}, "material": STEEL,
+                 "analysis": "plane-stress", "fixed": {"inner": ["x", "y"]}}
+        for load in ({"top": {"pressure": 0.01}}, {"outer": {"force": [0, 0.1]}}):
+            self.warns(changed(strip, steps=[ramp(1, **load)]), "too stiff")
+
+
+class Meshing(Faults):
+    def test_partitioned_files(self):
+        self.gives(fault("partitioned"), "end.fz", 400)
+        for ghosts in (0, 1):
+            file = self.saved(FAULTS / "bar.geo", "parts.msh", partitions=3, PartitionCreateGhostCells=ghosts, MshFileVersion=4.1)
+            self.gives(pulled_bar(file, groups={}), "end.fz", 400)
+
+    def test_scripts(self):
+        self.refused("run", fault("script-exits"), "ends Gmsh", "Exit", ranks=2)
+        self.gives(fault("no-final-newline"), "end.fz", 400)
+        (self.folder / "parts").mkdir()
+        self.write((FAULTS / "unended.geo").read_text(), "parts/inner.geo")
+        self.gives(pulled_bar(self.write('Include "parts/inner.geo";\n', "outer.geo"), groups={}, order=2), "end.fz", 400)
+
+    def test_thin_wall(self):
+        self.gives(fault("thin-wall"), "end.fz", 50 * np.pi * (10 ** 2 - 9.7 ** 2), 1e-3)
+
+    def test_absurd_sizes(self):
+        self.refused("run", fault("absurd-size"), "e+11 cells", "max_cells")
+        self.refused("run", fault("absurd-size", size=1, max_cells=100), "limit is 100")
+        script = self.write(OCC + "Box(1) = {0, 0, 0, 2, 2, 10}; MeshSize{ PointsOf{ Volume{1}; } } = 0.002;\n", "fine.geo")
+        self.refused("run", pulled_bar(script), "max_cells")
+
+    def test_signals_during_meshing(self):
+        self.write(fault("absurd-size", size=0.1))
+        for number in (signal.SIGTERM, signal.SIGINT):
+            job = subprocess.Popen([*launcher(1), "run", "case.yaml"], cwd=self.folder, stderr=subprocess.PIPE, text=True)
+            self.addCleanup(job.kill)
+            time.sleep(2)
+            job.send_signal(number)
+            self.assertIn("stopped by a signal", job.communicate(timeout=30)[1])
+            self.assertEqual(job.returncode, 4)
+
+    def test_other_formats(self):
+        solid = self.write(OCC + "Box(1) = {0, 0, 0, 2, 2, 10};\n", "solid.geo")
+        self.gives(pulled_bar(self.saved(solid, "bar.brep", 0), order=2, size=2), "end.fz", 400)
+        self.gives(pulled_bar(self.write(iges_box(), "bar.iges"), order=2, size=2), "end.fz", 400)
+        self.warns(pulled_bar(self.write(iges_box("6,1HM"), "bar.igs"), order=2, groups={"base": {"z": 0}, "end": {"z": 1e4}}), "become mm")
+        self.gives(pulled_bar(self.saved(FAULTS / "bar.geo", "bar.bdf")), "end.fz", 400, 1e-4)
+        self.gives(pulled_bar(self.saved(FAULTS / "bar.geo", "bar.unv", SaveGroupsOfElements=1), groups={}), "end.fz", 400)
+        for extension in ("inp", "med"):
+            self.refused("run", pulled_bar(self.write("", f"bar.{extension}")), ".unv")
+
+    def test_data_stays_data(self):
+        script = 'Printf("ran") > "' + str(self.folder / "ran") + '";\n'
+        for extension in ("brep", "iges", "IgS", "bdf", "Bdf", "nas", "unv"):
+            self.write(script, f"bar.{extension}.opt")
+            self.ddh("run", pulled_bar(self.write(script, f"bar.{extension}")), code=2)
+            self.assertFalse((self.folder / "ran").exists(), extension)
+
+    def test_no_break_spaces(self):
+        text = (FAULTS / "steel.yaml").read_text().replace(" ", "\u00a0")
+        self.assertEqual(self.ddh("check", text, "--strict").stdout, self.ddh("check", text.replace("\u00a0", " ")).stdout)
+
+
+class Sound(Faults):
+    def test_examples_and_references(self):
+        paths = [path for path in [*ROOT.glob("examples/**/*.yaml"), *REFERENCE.glob("*.yaml")] if "\nmesh:" in path.read_text()]
+        self.assertGreater(len(paths), 8)
+        for path in paths:
+            self.assertEqual(self.ddh("check", path, "--strict").stderr, "")
+
+    @needs_outside
+    def test_other_peoples_meshes(self):
+        for path in (OUTSIDE / "meshes").glob("*.msh"):
+            flat = not any(word in path.name for word in ("3d", "hex"))
+            case = {"mesh": {"file": str(path), "order": 2, "groups": {"skin": {"boundary": True}}}, "material": STEEL,
+                    "analysis": "plane-strain" if flat else "3d", "steps": [ramp(1, skin={"strain": {"xx": 0.001}})]}
+            with self.subTest(path.name):
+                self.ddh("check", case, "--strict")

@@ -1,0 +1,136 @@
+"""Waves, records and cycle jumping, against the same paths as many ramps."""
+import numpy as np
+
+from support import MODEL_CARDS, PERFECT, Test, card, changed, ramp, table, tube_2d
+
+CARD = card("ddh-saturating")
+CIRCLE = {"xx": {"amplitude": 0.004}, "xy": {"amplitude": 0.0035, "lag": 0.25}}
+TRIANGLE = {"force": 8000, "twist": {"amplitude": 0.008, "shape": "triangle"}}
+
+
+def extremes_error(cycles, expected, names):
+    return max(np.abs(cycles[name + end] - expected[name + end]).max() / np.abs([expected[name + e] for e in (".min", ".max")]).max()
+               for name in names for end in (".min", ".max"))
+
+
+class Cycles(Test):
+    def cycles(self):
+        return table(self.out / "cycles.csv")
+
+    def stop_and_go(self, case, stops):
+        self.ddh("run", case, "--overwrite", "--max-wall-time", 0, code=4)
+        for ranks in stops:
+            self.ddh("run", case, "--restart", "--max-wall-time", 0, code=4, ranks=ranks)
+        self.ddh("run", case, "--restart")
+        return table(self.out / "history.csv")
+
+
+class Waves(Cycles):
+    def test_circle_at_three_rows_a_cycle(self):
+        h, cycles = self.point({"material": CARD, "steps": [{"cycles": 3, "increments": 3, "strain": CIRCLE}]}), self.cycles()
+        angles = 2 * np.pi * np.arange(3 * 720 + 1) / 720
+        steps = [{"increments": 1, "strain": {"xx": 0.004 * np.sin(a), "xy": -0.0035 * np.cos(a)}} for a in angles]
+        fine = self.point({"material": CARD, "accuracy": 1e-5, "steps": steps})
+        self.assertEqual(list(h["step"]), [0] + [1] * 3 + [2] * 3 + [3] * 3 + [4] * 3)
+        for name in ("sig_xx", "sig_xy"):
+            self.close(f"circle, {name}", h[name][3:], fine[name][1::240], 0.003)
+            self.close(f"circle, {name}.max", cycles[name + ".max"], fine[name][2:].reshape(3, -1).max(1), 0.01)
+        work = sum(weight * (fine["sig_" + c][2:] + fine["sig_" + c][1:-1]) / 2 * np.diff(fine["eps_" + c][1:])
+                   for c, weight in (("xx", 1), ("xy", 2)))
+        self.close("circle, work", cycles["work"], work.reshape(3, -1).sum(1), 0.003)
+        self.assertEqual(list(cycles)[:5], ["step", "cycle", "computed", "eps_xx.min", "eps_xx.max"])
+
+    def test_work_of_a_perfectly_plastic_loop(self):
+        wave = {"amplitude": 0.005, "shape": "triangle"}
+        self.point({"material": PERFECT, "steps": [{"cycles": 2, "increments": 1, "strain": {"xx": wave}}]})
+        self.close("loop area", self.cycles()["work"][1], 4 * 200 * 0.004, 1e-9)
+
+    def test_triangle_on_a_tube(self):
+        case = tube_2d(CARD, [{"cycles": 2, "increments": 1, "load": {"top": TRIANGLE}}], "fixed")
+        h, cycles = self.solve(case, "--strict", ranks=2, plots=True), self.cycles()
+        self.assertTrue((self.out / "cycles.png").exists() and (self.out / "stress-path.png").exists())
+        legs = [ramp(50, top={"twist": twist}) for twist in (0.008, 0, -0.008, 0) * 2]
+        fine = self.solve(changed(case, steps=[ramp(1, top={"force": 8000})] + legs, accuracy=1e-4, output={"every": 0}))
+        for name in ("top.displacement", "top.torque"):
+            self.within(f"triangle, {name}", np.abs(h[name][1:] - fine[name][1::200]).max() / np.abs(fine[name]).max(), 0.003)
+            self.close(f"triangle, {name}.max", cycles[name + ".max"], fine[name][2:].reshape(2, -1).max(1), 0.01)
+
+    def test_restart_and_more_cycles(self):
+        case = tube_2d(CARD, [{"cycles": 3, "increments": 3, "load": {"top": TRIANGLE}}])
+        expected, cycles = self.solve(case), self.cycles()
+        case["steps"][0]["cycles"] = 2
+        self.stop_and_go(case, (1, 2, 1, 1))
+        self.refused("run", case, "at cycle 2 already", arguments=("--restart", "--set", "steps.0.cycles=1"))
+        self.ddh("run", case, "--restart", "--set", "steps.0.cycles=3")
+        self.same_history("waves across restarts", table(self.out / "history.csv"), expected, 1e-4)
+        self.within("cycles.csv across restarts", extremes_error(self.cycles(), cycles, ["top.displacement", "top.torque"]), 1e-4)
+        self.close("work across restarts", self.cycles()["work"], cycles["work"], 1e-4)
+
+    def test_bad_input(self):
+        wave = {"xx": {"amplitude": 0.001}}
+        self.write("a,b\n1,2\n2,\n3,4\n", "gap.csv")
+        for step, phrase in (({"cycles": 0, "strain": wave}, "from 1"), ({"strain": wave}, "no cycles"),
+                             ({"cycles": 3, "strain": {"xx": 0.001}}, "no wave"), ({"cycles": 1e7, "strain": wave}, "limit"),
+                             ({"jump": True, "strain": {"xx": 0.001}}, "only cycles"), ({"strain": {"xx": {"column": 1}}}, "no file"),
+                             ({"file": "gap.csv", "strain": {"xx": {"column": "c"}}}, 'no column "c"'),
+                             ({"file": "gap.csv", "strain": {"xx": {"column": "b"}}}, "gap.csv:3")):
+            self.refused("point", {"material": CARD, "steps": [step]}, phrase)
+
+
+class Records(Cycles):
+    def record(self, rows):
+        t = np.linspace(0, 1, rows)
+        u, twist = 0.06 * np.sin(9 * t) * t + 0.01, 0.008 * np.abs(4 * t % 2 - 1)
+        self.write("Position (um);phi\n" + "".join(f"{1000 * a!r};{b!r}\n" for a, b in zip(u.tolist(), twist.tolist())), "record.csv")
+        load = {"top": {"displacement": {"column": "Position", "scale": 0.001}, "twist": {"column": 2}}}
+        return tube_2d(CARD, [{"file": "record.csv", "load": load}]), u, twist
+
+    def test_against_ramps(self):
+        for rows in (9, 150):
+            case, u, twist = self.record(rows)
+            h = self.solve(case, "--strict")
+            steps = [ramp(1, top={"displacement": a, "twist": b}) for a, b in zip(u, twist)]
+            fine = self.solve(changed(case, steps=steps, accuracy=1e-5, output={"every": 0}))
+            for name in ("top.displacement", "top.force", "top.torque"):
+                self.close(f"record of {rows} rows, {name}", h[name], fine[name], 0.003)
+
+    def test_restart(self):
+        case = self.record(9)[0]
+        expected = self.solve(case)
+        self.same_history("a record across restarts", self.stop_and_go(case, (2, 1)), expected, 1e-4)
+        self.write((self.folder / "record.csv").read_text().replace("\n10.0;", "\n11.0;"), "record.csv")
+        self.refused("run", case, "record.csv", "changed", arguments=["--restart"])
+
+
+class Jumps(Cycles):
+    def compare(self, what, run, case, names, **options):
+        run(case, **options)
+        expected = self.cycles()
+        case["steps"][-1]["jump"] = True
+        history, cycles = run(case, **options), self.cycles()
+        self.within(what, extremes_error(cycles, expected, names), 0.01)
+        self.assertEqual(list(cycles["cycle"]), list(expected["cycle"]))
+        self.assertEqual(set(history["step"][history["step"] > 1]), set(cycles["step"][cycles["computed"] == 1]))
+        self.assertEqual(cycles["computed"][-1], 1)
+        return cycles["computed"].sum()
+
+    def test_steady_ratcheting(self):
+        for name in MODEL_CARDS:
+            step = {"cycles": 1000, "increments": 1, "stress": {"xx": 30}, "strain": {"xy": {"amplitude": 0.002, "shape": "triangle"}}}
+            self.assertLess(self.compare(f"jumps, {name}", self.point, {"material": card(name), "steps": [step]}, ["eps_xx", "sig_xy"]), 200)
+
+    def test_shakedown_and_acceleration(self):
+        softening = {**PERFECT, "isotropic": {"k0": 250, "Q": -60, "b": 1.5}, "kinematic": [{"C": 30000, "gamma": 200}]}
+        for what, material, wave in (("shakedown", CARD, {"mean": 60, "amplitude": 200}),
+                                     ("acceleration", softening, {"mean": 8, "amplitude": 265})):
+            step = {"cycles": 400, "increments": 1, "stress": {"xx": {**wave, "shape": "triangle"}}}
+            self.compare(what, self.point, {"material": material, "steps": [step]}, ["eps_xx"])
+
+    def test_specimen_on_ranks_and_across_a_restart(self):
+        case = tube_2d(card("von-mises"), [{"cycles": 150, "increments": 1, "load": {"top": TRIANGLE}}], n_x=2, n_y=1)
+        self.solve(case)
+        expected = self.cycles()
+        self.solve(case, "--set", "steps.0.jump=true", "--set", "steps.0.cycles=90", ranks=2)
+        self.ddh("run", case, "--restart", "--set", "steps.0.jump=true")
+        self.assertIn("skipped", self.last.stdout)
+        self.within("jumps on a specimen", extremes_error(self.cycles(), expected, ["top.displacement", "top.torque"]), 0.01)
