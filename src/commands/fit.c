@@ -1,23 +1,23 @@
 #include "commands/fit.h"
-#include "analysis/surface.h"
 #include "base/console.h"
 #include "base/failure.h"
 #include "base/files.h"
 #include "base/memory.h"
 #include "base/ranks.h"
+#include "commands/comparison.h"
 #include "commands/results.h"
 #include "fit/estimate.h"
 #include "fit/least_squares.h"
 #include "fit/parameters.h"
-#include "fit/simulate.h"
-#include "fit/tests.h"
+#include "fit/problem.h"
+#include "fit/read_test.h"
+#include "fit/search.h"
+#include "fit/test.h"
 #include "input/card.h"
 #include "input/document.h"
+#include "input/steps.h"
+#include "mesh/mesh.h"
 #include "output/folder.h"
-#include "output/plot.h"
-#include "output/table.h"
-#include <math.h>
-#include <stdlib.h>
 
 enum { MAX_TESTS = 200 };
 
@@ -41,16 +41,21 @@ static void read_start(Entry *card, Entry *free_list, Fit *fit)
 
 static Fit read_fit(Entry *document)
 {
-    only_keys(document, "material free tests allow");
+    only_keys(document, "material free tests accuracy allow");
     Entry *card = required(document, "material"), *list = expect(required(document, "tests"), LIST);
     Entry *free_list = expect(child(document, "free"), LIST);
     if (!list->count || list->count > MAX_TESTS)
         refuse(list->place, phrase("there are %d tests", list->count),
                phrase("give from 1 to the limit of %d", MAX_TESTS));
     read_model(card);
-    Fit fit = {.tests = keep(list->count, sizeof *fit.tests)};
+    Fit fit = {.accuracy = read_accuracy(document), .tests = keep(list->count, sizeof *fit.tests)};
     FOR_EACH (entry, list)
         fit.tests[fit.test_count++] = read_test(entry, number_or(child(card, "elastic"), "E", 0));
+    double weight = 0;
+    for (int t = 0; t < fit.test_count; t++) weight += fit.tests[t].weight;
+    if (weight == 0)
+        refuse(list->place, "every test has the weight 0",
+               "to score a card, give them weights and write free: []");
     read_start(card, free_list, &fit);
     return fit;
 }
@@ -63,90 +68,9 @@ void check_fit_case(Entry *document)
             fit.parameters.items[n].free ? "free" : "fixed");
 }
 
-/* From the card, and from the data alone, which guards against a start in a poor valley. */
-static void search(Fit *fit)
+static Text report_parameters(const Fit *fit, const Outcome *outcome, Folder *folder)
 {
-    const Values starts[2] = {fit->values,
-                              estimate_all(&fit->parameters, fit->values, fit->tests, fit->test_count)};
-    double least = INFINITY, apart = 0;
-    for (int n = 0; n < fit->parameters.count; n++)
-        apart += fabs(starts[0].of[n] - starts[1].of[n]) / parameter_scale(&fit->parameters, &starts[0], n);
-    for (int i = 0; i < (apart > 1e-3 ? 2 : 1) && fit->parameters.free_count; i++) {
-        const Values found = minimise(fit, starts[i], i ? "from the data's estimates" : "from the card");
-        const double error = fit_error(fit, &found);
-        if (error < least * (1 - 1e-4)) {
-            least = error;
-            fit->values = found;
-        }
-    }
-}
-
-static void write_comparison(const Test *test, const char *name, Pair *stress, Folder *folder)
-{
-    static const char *const all[] = {"eps_xx", "eps_xy",        "sig_xx",
-                                      "sig_xy", "sig_xx_fitted", "sig_xy_fitted"};
-    double *table = allocate(test->count, 6 * sizeof *table), *next = table;
-    const int first = is_curve(test) ? 0 : 2;
-    for (int n = 0; n < test->count; n++) {
-        const Reading *r = &test->readings[n];
-        const double row[] = {r->strain[0], r->strain[1], r->stress[0],
-                              r->stress[1], stress[n][0], stress[n][1]};
-        for (int j = first; j < 6; j++) *next++ = row[j];
-    }
-    write_table(claim(folder, name).s, 6 - first, all + first, test->count, table);
-    free(table);
-}
-
-static int add_panels(const Test *test, const char *name, Panel *panels)
-{
-    const char *title = file_name(test->file);
-    int count = 0;
-    if (!is_curve(test)) {
-        panels[count++] = (Panel){title, "sig_xx", "sig_xy", .equal_axes = true};
-        add_series(panels,
-                   (Series){.file = name, .label = "measured", .x = 1, .y = 2, .stroke = MARKS, .colour = 2});
-
-        add_series(panels,
-                   (Series){.file = name, .label = "fitted", .x = 3, .y = 4, .stroke = DOTS, .colour = 1});
-    }
-    for (int i = 0; i < 2; i++) {
-        if (!test->has_strain[i] || !test->has_stress[i]) continue;
-        Panel *panel = &panels[count++];
-        *panel = (Panel){title, i ? "eps_xy" : "eps_xx", .y_label = i ? "sig_xy" : "sig_xx"};
-        add_series(
-            panel,
-            (Series){.file = name, .label = "measured", .x = 1 + i, .y = 3 + i, .stroke = DOTS, .colour = 2});
-
-        add_series(
-            panel,
-            (Series){.file = name, .label = "fitted", .x = 1 + i, .y = 5 + i, .stroke = LINE, .colour = 1});
-    }
-    return count;
-}
-
-static void compare(const Fit *fit, Folder *folder)
-{
-    const DdhMaterial material = material_with(&fit->parameters, &fit->values);
-    Panel *panels = keep(2 * (size_t)fit->test_count, sizeof *panels);
-    int count = 0;
-    for (int t = 0; t < fit->test_count; t++) {
-        const Test *test = &fit->tests[t];
-        const char *name = keep_text(phrase("test-%d.csv", t + 1));
-        Pair *stress = keep(test->count, sizeof *stress);
-        const Finding *cause = simulate(test, &material, stress);
-        if (cause)
-            fail(EXIT_SOLUTION,
-                 phrase("%s:%d: no card was found that can follow this test: %s; try another start or model",
-                        test->place.file, test->place.line, cause->cause.s));
-        write_comparison(test, name, stress, folder);
-        count += add_panels(test, name, &panels[count]);
-    }
-    plot(folder, "fit", panels, count);
-}
-
-static Text report_parameters(const Fit *fit, Folder *folder)
-{
-    const Values errors = standard_errors(fit);
+    const Values errors = standard_errors(fit, outcome);
     const Text path = claim(folder, "parameters.csv");
     FILE *file = world_rank == 0 ? begin_file(path.s) : NULL;
     Text loose = {""};
@@ -165,29 +89,72 @@ static Text report_parameters(const Fit *fit, Folder *folder)
     return loose;
 }
 
+static void report_tests(const Fit *fit, const Outcome *outcome)
+{
+    for (int t = 0; t < fit->test_count; t++) {
+        const Test *test = &fit->tests[t];
+        const Finding lost = {.kind = NOT_CONVERGED,
+                              .place = test->place,
+                              .cause = {"no card was found that can follow this test"},
+                              .remedy = {"try another start or model"}};
+        if (isfinite(outcome->errors[t]))
+            say("%s, %s: %.4f %%", test->weight == 0 ? "held out" : "fitted", test->file,
+                100 * outcome->errors[t]);
+        else if (test->weight == 0)
+            warn(ODD_DATA, test->place, "the fitted card cannot follow this held-out test",
+                 "fit to it too, or try another model");
+        else
+            fail(EXIT_SOLUTION, describe(&lost).s);
+    }
+}
+
+static void save_card(const Fit *fit, const char *path, double error, const char *loose)
+{
+    if (world_rank == 0) {
+        FILE *file = begin_file(path);
+        if (fit->stopped)
+            fputs("# UNFINISHED: the fit was stopped, and this is its best card so far. Start from it to go "
+                  "on.\n",
+                  file);
+        fprintf(file, "# Fitted by ddh fit, with an error of %.4g %%. The model is %s.\n", 100 * error,
+                ddh_model_summary(fit->parameters.start.model));
+        if (*loose) fprintf(file, "# The data do not determine: %s\n", loose);
+        write_card(file, &fit->parameters, &fit->values);
+        finish_file(file, path);
+    }
+    agree();
+}
+
+static bool asks_to_stop(const void *options)
+{
+    return must_stop(options);
+}
+
 int fit_command(const Options *options)
 {
     Fit fit = read_fit(options->document);
+    catch_stop_signals();
     Folder folder = replace_results(options);
-    search(&fit);
-    compare(&fit, &folder);
-    const double error = 100 * fit_error(&fit, &fit.values);
-    const Text loose = report_parameters(&fit, &folder), path = claim(&folder, "material.yaml");
-    if (world_rank == 0) {
-        FILE *file = begin_file(path.s);
-        fprintf(file, "# Fitted by ddh fit, with an error of %.4g %%. The model is %s.\n", error,
-                ddh_model_summary(fit.parameters.start.model));
-        if (*loose.s) fprintf(file, "# The data do not determine: %s\n", loose.s);
-        write_card(file, &fit.parameters, &fit.values);
-        finish_file(file, path.s);
+    fit.must_stop = asks_to_stop;
+    fit.context = options;
+    prepare_fit(&fit);
+    Outcome outcome = search(&fit);
+    Text loose = {""};
+    if (!fit.stopped) {
+        report_tests(&fit, &outcome);
+        write_comparisons(&fit, &outcome, &folder);
+        loose = report_parameters(&fit, &outcome, &folder);
     }
-    agree();
-    read_card(load_document(path.s, (Place){path.s, 0})); /* for its warnings */
+    const Text path = claim(&folder, "material.yaml");
+    save_card(&fit, path.s, outcome.error, loose.s);
+    read_card(load_document(path.s, (Place){.file = path.s})); /* for its warnings */
     if (*loose.s) say("The data do not determine %s: fix them, or add tests that depend on them", loose.s);
-    say("The card is %s; the plots are beside it", path.s);
-    if (world_rank == 0) {
-        end_progress();
-        printf("error: %.4f %%\n", error);
-    }
-    return 0;
+    say(fit.stopped ? "Stopped; the unfinished card is %s" : "The card is %s; the plots are beside it",
+        path.s);
+    const int code = conclude(options, fit.stopped ? EXIT_STOPPED : 0);
+    end_progress();
+    if (world_rank == 0) printf("error: %.4f %%\n", 100 * outcome.error);
+    free_outcome(&fit, &outcome);
+    for (int t = 0; t < fit.test_count; t++) free_mesh(&fit.tests[t].mesh);
+    return code;
 }

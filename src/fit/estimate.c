@@ -2,17 +2,14 @@
 #include "base/console.h"
 #include "input/card.h"
 #include "input/document.h"
-#include <math.h>
 
-/* The equivalent stress where a curve first leaves its initial line by a strain of 5e-4. */
-static double yield_stress(const Test *test, double E)
+static const double RESERVE = 1.3; /* of strength, with which a card can follow a measured load */
+
+static bool is_load_driven(const Test *test)
 {
-    for (const Reading *r = test->readings; r < test->readings + test->count; r++) {
-        const double stress = hypot(r->stress[0], sqrt(3) * r->stress[1]);
-        if (hypot(r->strain[0], 2 / sqrt(3) * r->strain[1]) - stress / E > 5e-4 && stress > 0.2 * test->peak)
-            return stress;
-    }
-    return test->peak;
+    for (const Column *c = test->columns; c < test->columns + test->column_count; c++)
+        if (c->role == COMPARED && c->is_motion) return true;
+    return false;
 }
 
 /* A third of the hardening goes to k and the rest to the back-stresses, whose rates spread from fast to slow.
@@ -22,12 +19,14 @@ static DdhMaterial estimate(const DdhModel *model, int terms, const Test *tests,
     DdhMaterial m = {model, .nu = 0.3, .k0 = INFINITY, .backstresses = terms};
     double peak = 0, path = 0.01;
     for (const Test *t = tests; t < tests + count; t++) {
+        if (t->weight == 0) continue;
         m.E = fmax(m.E, t->modulus);
-        peak = fmax(peak, t->peak);
+        m.k0 = t->yield > 0 ? fmin(m.k0, 0.65 * t->yield) : m.k0;
+        peak = fmax(peak, t->peak * (is_load_driven(t) ? RESERVE : 1));
         path = fmax(path, t->path_length);
     }
     if (m.E == 0) m.E = 700 * peak;
-    for (const Test *t = tests; t < tests + count; t++) m.k0 = fmin(m.k0, 0.65 * yield_stress(t, m.E));
+
     const double hardening = peak - m.k0, fastest = 0.5 * m.E / m.k0;
     ddh_set_voce(&m, terms ? hardening / 3 : hardening, fmax(2 / path, 5));
     for (int i = 0; i < terms; i++) {

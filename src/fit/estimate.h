@@ -3,7 +3,7 @@
 #define ESTIMATE_H
 
 #include "fit/parameters.h"
-#include "fit/tests.h"
+#include "fit/test.h"
 
 /* Adds to the card what it leaves out. */
 void complete_card(Entry *card, const Entry *free_list, const Test *tests, int count);

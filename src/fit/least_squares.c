@@ -2,75 +2,19 @@
 #include "base/console.h"
 #include "base/memory.h"
 #include "base/options.h"
-#include "base/ranks.h"
-#include "fit/simulate.h"
 #include "tensor.h"
 #include <petsctao.h>
 #include <stdlib.h>
 #include <string.h>
 
-static const double FAILED = 10; /* the error that a test counts for if the model cannot follow it */
-static const double REACH = 9;   /* how far an unknown, mostly a logarithm, may go from its start */
-
-static int residual_count(const Fit *fit)
-{
-    int count = 0;
-    for (int t = 0; t < fit->test_count; t++) count += 2 * fit->tests[t].count;
-    return count;
-}
-
-static double measured_squares(const Fit *fit)
-{
-    double sum = 0;
-    for (const Test *test = fit->tests; test < fit->tests + fit->test_count; test++)
-        for (const Reading *r = test->readings; r < test->readings + test->count; r++)
-            sum += r->weight * (r->stress[0] * r->stress[0] + r->stress[1] * r->stress[1]);
-    return sum;
-}
-
-/* One column of residuals for each card; a column's norm is that card's error. */
-static void residuals_of(const Fit *fit, const Values *cards, int count, double *columns)
-{
-    const size_t rows = residual_count(fit);
-    const double total = measured_squares(fit);
-    Pair *r = memset(columns, 0, rows * count * sizeof *columns);
-    for (int card = 0; card < count; card++) {
-        const DdhMaterial material = material_with(&fit->parameters, &cards[card]);
-        for (int t = 0; t < fit->test_count; r += fit->tests[t++].count) {
-            const Test *test = &fit->tests[t];
-            if ((t * count + card) % world_size != world_rank) continue;
-            const bool failed = simulate(test, &material, r);
-            for (int n = 0; n < test->count; n++) {
-                const Reading *reading = &test->readings[n];
-                for (int i = 0; i < 2; i++)
-                    r[n][i] = sqrt(reading->weight) *
-                              (failed ? FAILED : (r[n][i] - reading->stress[i]) / sqrt(total));
-            }
-        }
-    }
-    sum_over_ranks(columns, (int)rows * count);
-}
+static const double NUDGE = 1e-5; /* of an unknown, for a derivative */
+static const double REACH = 9;    /* how far an unknown, mostly a logarithm, may go from its start */
 
 static double dot(const double *a, const double *b, size_t count)
 {
     double sum = 0;
     for (size_t i = 0; i < count; i++) sum += a[i] * b[i];
     return sum;
-}
-
-double fit_error(const Fit *fit, const Values *values)
-{
-    const int rows = residual_count(fit);
-    double *r = allocate(rows, sizeof *r);
-    residuals_of(fit, values, 1, r);
-    const double error = sqrt(dot(r, r, rows));
-    bool failed = false;
-    for (int t = 0, first = 0; t < fit->test_count; first += 2 * fit->tests[t++].count) {
-        const double squares = dot(&r[first], &r[first], 2 * (size_t)fit->tests[t].count);
-        failed = failed || fabs(squares - 2 * FAILED * FAILED) < 1e-6;
-    }
-    free(r);
-    return failed ? INFINITY : error;
 }
 
 /* Forward differences between the residuals of `cards` and `base`. A step into failure counts as no change.
@@ -89,8 +33,9 @@ static void differences(const Fit *fit, const Values *cards, const double *steps
 }
 
 typedef struct {
-    const Fit *fit;
+    Fit *fit;
     const char *label;
+    int patience; /* at most 4 */
     Values start, best;
     double least, *residuals, latest[MAX_PARAMETERS];
     double history[4]; /* the least error at the last iterations */
@@ -140,7 +85,8 @@ static PetscErrorCode form_jacobian(Tao tao, Vec x, Mat jacobian, Mat unused, vo
     evaluate(search, x);
     for (int j = 0; j < parameters->free_count; j++) {
         memcpy(nudged, search->latest, sizeof nudged);
-        nudged[j] += steps[j] = 1e-5;
+        steps[j] = NUDGE;
+        nudged[j] += NUDGE;
         cards[j] = from_unknowns(parameters, search->start, nudged);
     }
     MatDenseGetArray(jacobian, &columns);
@@ -148,24 +94,38 @@ static PetscErrorCode form_jacobian(Tao tao, Vec x, Mat jacobian, Mat unused, vo
     return MatDenseRestoreArray(jacobian, &columns);
 }
 
-/* Done when four iterations have gained next to nothing. */
 static PetscErrorCode test_convergence(Tao tao, void *context)
 {
     Search *search = context;
-    double *earlier = &search->history[search->iteration % 4];
+    Fit *fit = search->fit;
+    double *earlier = &search->history[search->iteration % search->patience];
     PetscInt most = 0;
     TaoGetMaximumIterations(tao, &most);
     progress(phrase("%s, iteration %d: %.4f %%", search->label, search->iteration, 100 * search->least));
-    const bool settled = search->iteration >= 4 && *earlier - search->least < 2e-5 * search->least + 1e-9;
+    /* A sketch's own error is far above a hundredth of the accuracy. */
+    const double nothing = fit->accuracy > 0
+                               ? 1e-4 * search->least + 1e-2 * fmin(fit->accuracy, search->least) + 1e-9
+                               : 2e-5 * search->least + 1e-9;
+    const bool settled = search->iteration >= search->patience && *earlier - search->least < nothing;
     *earlier = search->least;
-    return TaoSetConvergedReason(tao, settled || ++search->iteration > most ? TAO_CONVERGED_USER
-                                                                            : TAO_CONTINUE_ITERATING);
+    search->iteration++;
+    fit->stopped = fit->must_stop(fit->context);
+    return TaoSetConvergedReason(tao, settled || fit->stopped || search->iteration > most
+                                          ? TAO_CONVERGED_USER
+                                          : TAO_CONTINUE_ITERATING);
 }
 
-Values minimise(const Fit *fit, Values start, const char *label)
+Values minimise(Fit *fit, Values start, const char *label, int patience, double *error)
 {
     const int rows = residual_count(fit), count = fit->parameters.free_count;
-    Search search = {fit, label, start, start, INFINITY, allocate(rows, sizeof(double)), .latest = {NAN}};
+    Search search = {.fit = fit,
+                     .label = label,
+                     .patience = patience,
+                     .start = start,
+                     .best = start,
+                     .least = INFINITY,
+                     .residuals = allocate(rows, sizeof(double)),
+                     .latest = {NAN}};
     double unknowns[MAX_PARAMETERS];
     Tao tao, newton;
     Vec x, r, low, high;
@@ -205,24 +165,25 @@ Values minimise(const Fit *fit, Values start, const char *label)
     VecDestroy(&low);
     VecDestroy(&high);
     free(search.residuals);
+    *error = search.least;
     return search.best;
 }
 
 /* The sandwich estimate (J^T J)^-1 J^T diag(r^2) J (J^T J)^-1, which allows for unequal weights. A parameter
  * is not determined if its error is over half its size, or if the others can make up for doubling it. */
-Values standard_errors(const Fit *fit)
+Values standard_errors(const Fit *fit, const Outcome *outcome)
 {
     const Parameters *parameters = &fit->parameters;
     const size_t rows = residual_count(fit), count = parameters->free_count;
     double *r = allocate(rows, sizeof *r), *J = allocate(rows * count, sizeof *J),
            steps[MAX_PARAMETERS] = {0};
-    double normal[MAX_PARAMETERS * MAX_PARAMETERS], inverse[MAX_PARAMETERS][MAX_PARAMETERS] = {{0}}, used = 0;
+    double normal[MAX_PARAMETERS * MAX_PARAMETERS], inverse[MAX_PARAMETERS][MAX_PARAMETERS] = {{0}};
     Values cards[MAX_PARAMETERS], errors = {{0}};
     for (size_t j = 0; j < count; j++) {
         const int n = parameters->free_index[j];
         for (int side = 1; side >= -1; side -= 2) {
             cards[j] = fit->values;
-            steps[j] = side * 1e-5;
+            steps[j] = side * NUDGE;
             cards[j].of[n] += steps[j] * parameter_scale(parameters, &fit->values, n);
             const DdhMaterial material = material_with(parameters, &cards[j]);
             if (ddh_admissible(&material)) break;
@@ -230,7 +191,7 @@ Values standard_errors(const Fit *fit)
     }
     residuals_of(fit, &fit->values, 1, r);
     differences(fit, cards, steps, r, J);
-    for (size_t i = 0; i < rows; i++) used += r[i] != 0;
+    const double used = spread_residuals(fit, outcome, r);
     for (size_t j = 0; j < count; j++) {
         for (size_t k = 0; k < count; k++)
             normal[j * count + k] = dot(&J[j * rows], &J[k * rows], rows) + (j == k) * 1e-13;

@@ -1,22 +1,12 @@
-/* TAO's Gauss-Newton method on weighted stress differences. Every rank runs the same small optimisation;
- * the simulations behind each residual and Jacobian are shared out among them. */
+/* TAO's Gauss-Newton method on the sketches. Every rank runs the same small optimisation. */
 #ifndef LEAST_SQUARES_H
 #define LEAST_SQUARES_H
 
-#include "fit/parameters.h"
-#include "fit/tests.h"
+#include "fit/problem.h"
 
-typedef struct {
-    Parameters parameters;
-    Values values;
-    int test_count;
-    Test *tests;
-} Fit;
-
-/* The error of the manual, as a fraction; infinite if the model cannot follow a test. */
-double fit_error(const Fit *fit, const Values *values);
-Values minimise(const Fit *fit, Values start, const char *label);
+/* Ends when `patience` iterations have gained next to nothing. `error` receives the best card's. */
+Values minimise(Fit *fit, Values start, const char *label, int patience, double *error);
 /* For each parameter: its standard error, which is infinite if the data do not determine it. */
-Values standard_errors(const Fit *fit);
+Values standard_errors(const Fit *fit, const Outcome *outcome);
 
 #endif

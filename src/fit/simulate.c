@@ -1,87 +1,240 @@
 #include "fit/simulate.h"
 #include "analysis/advance.h"
+#include "analysis/body.h"
 #include "analysis/engine.h"
 #include "analysis/point.h"
 #include "analysis/probe.h"
+#include "analysis/specimen.h"
+#include "analysis/surface.h"
+#include "base/console.h"
 #include "base/memory.h"
-#include <math.h>
+#include "base/ranks.h"
+#include "output/table.h"
+#include "tensor.h"
 #include <stdlib.h>
 
-/* Rows further apart than this strain are divided, into at most about this many increments in all. */
-static const double LONGEST_INCREMENT = 1e-4, MOST_INCREMENTS = 20000;
+enum { MOST_REPEATS = 200, PRESTRAIN_INCREMENTS = 100 };
 
-static const Finding *prestrain(const Schedule *schedule, Engine *engine)
+/* Without error control, few increments would spoil the derivatives. */
+static const Finding *prestrain(const Schedule *schedule, Engine *engine, bool refined)
 {
     const Finding *cause = NULL;
-    for (const Step *step; !cause && (step = current_step(engine, schedule));) {
-        if (step->kind == LOADING)
-            cause = advance(engine, step);
-        else
-            engine->at.item++;
+    for (int i = 0; i < schedule->count && !cause; i++) {
+        Step step = *schedule->items[i];
+        if (refined && !step.file && step.increments < PRESTRAIN_INCREMENTS)
+            step.increments = PRESTRAIN_INCREMENTS;
+        for (int cycle = 0; step.kind == LOADING && (cycle == 0 || cycle < step.cycles) && !cause; cycle++)
+            cause = run_step(engine, &step);
+        engine->at.cycle = 0;
     }
     return cause;
 }
 
-/* A component follows its measured strain, or else its measured stress. */
-static const Finding *follow_curve(const Test *test, Point *point, Pair *stress)
+/* The driving columns as a record. `settings` has room for all. */
+static Step record_of(const Test *test, Setting *settings)
 {
-    const bool biaxial =
-        (test->has_stress[0] || test->has_strain[0]) && (test->has_stress[1] || test->has_strain[1]);
-    const bool exact = !ddh_model_distortion_size(point->material.model) && !biaxial &&
-                       !test->prestrain.count; /* in any increment */
-    const double longest = fmax(LONGEST_INCREMENT, test->path_length / MOST_INCREMENTS);
-    const Finding *cause = NULL;
-    for (int n = 0; n < test->count && !cause; n++) {
-        const Reading *reading = &test->readings[n];
-        Setting settings[2], *first = NULL;
-        double length = 0;
-        for (int i = 0; i < 2; i++) {
-            if (!test->has_strain[i] && !test->has_stress[i]) continue;
-            settings[i] =
-                (Setting){.channel = 3 * i,
-                          .mode = test->has_strain[i] ? BY_MOTION : BY_LOAD,
-                          .path.level = test->has_strain[i] ? reading->strain[i] : reading->stress[i],
-                          .next = first};
-            first = &settings[i];
-            length += fabs(reading->strain[i] - (n ? reading[-1].strain[i] : 0));
-        }
-        const int increments = exact ? 1 : (int)fmin(MOST_INCREMENTS, fmax(1, ceil(length / longest - 1e-6)));
-        cause = run_step(&point->engine, &(Step){.increments = increments, .settings = first});
-        for (size_t i = 0; i < 2; i++)
-            stress[n][i] = test->has_stress[i] ? point->body.now[DDH_STRESS + 3 * i] : 0;
+    Step step = {.place = test->place, .increments = test->rows};
+    for (const Column *c = test->columns; c < test->columns + test->column_count; c++) {
+        if (c->role != DRIVES) continue;
+        *settings = (Setting){.channel = c->channel,
+                              .mode = c->mode,
+                              .path = {.shape = RECORD, .amplitude = c->range, .record = c->values},
+                              .place = c->place,
+                              .next = step.settings};
+        step.settings = settings++;
     }
+    return step;
+}
+
+typedef struct {
+    const Test *test;
+    int source[MAX_WANTED]; /* in the body's report */
+    double *model;
+    double change; /* since the last round, over the ranges */
+} Collector;
+
+static void collect(Engine *engine, const Step *step)
+{
+    (void)step;
+    Collector *collector = engine->context;
+    const Test *test = collector->test;
+    double *values = &collector->model[(size_t)(engine->at.increment - 1) * test->column_count];
+    Row row;
+    report(engine, &row);
+    for (int i = 0; i < test->column_count; i++) {
+        const Column *c = &test->columns[i];
+        if (c->role != COMPARED) continue;
+        if (!collector->source[i]) collector->source[i] = column_of(&row, c->name, "");
+        const double value = row.values[collector->source[i] - 1];
+        if (!c->is_motion && c->range > 0)
+            collector->change = fmax(collector->change, fabs(value - values[i]) / c->range);
+        values[i] = value;
+    }
+}
+
+/* Where a load drives a loop, the loop's place along the strain is unknown. */
+static void align_motions(const Test *test, double *model)
+{
+    for (int i = 0; i < test->column_count; i++) {
+        if (test->columns[i].role != COMPARED || !test->columns[i].is_motion) continue;
+        double gap = 0;
+        for (int n = 0; n < test->rows; n++)
+            gap += test->row_weights[n] * (test->columns[i].values[n] - model[n * test->column_count + i]);
+        for (int n = 0; n < test->rows; n++) model[n * test->column_count + i] += gap;
+    }
+}
+
+static const Finding *follow_record(Test *test, Engine *engine, double *model)
+{
+    Setting settings[MAX_WANTED];
+    const Step step = record_of(test, settings);
+    Collector collector = {.test = test, .model = model};
+    engine->after_row = collect;
+    engine->context = &collector;
+    const Finding *cause = run_step(engine, &step);
+    const bool counting = engine->accuracy > 0 || !test->repeats;
+    int repeats = 0;
+    for (bool settled = !test->stabilised; !settled && !cause;) {
+        collector.change = 0;
+        cause = run_step(engine, &step);
+        repeats++;
+        settled =
+            counting ? repeats > 1 && collector.change < 0.1 * DEFAULT_ACCURACY : repeats >= test->repeats;
+        settled = settled || repeats == MOST_REPEATS;
+    }
+    if (counting && !cause) test->repeats = repeats;
+    if (test->stabilised) align_motions(test, model);
+    engine->context = NULL;
     return cause;
 }
 
 /* Along the ray from the model's centre through each measured point. */
-static const Finding *find_yield_points(const Test *test, Point *point, Pair *stress)
+static const Finding *find_yield_points(const Test *test, Point *point, double *model)
 {
     const Slice slice = slice_of(sample_in_plane(&point->material, point->body.now, (int[2]){0, 3}));
-    Pair centre = {slice.centre[0], slice.centre[1]};
-    double *distances = allocate(test->count, sizeof *distances);
+    Pair centre = {slice.centre[0], slice.centre[1]}, *directions = allocate(test->rows, sizeof *directions);
+    double *distances = allocate(test->rows, sizeof *distances);
     if (test->offset > 0) probe_centre(&point->body, centre);
-    for (int n = 0; n < test->count; n++) {
-        const double *measured = test->readings[n].stress;
-        direction_at(&slice.sample, atan2(sqrt(3) * (measured[1] - centre[1]), measured[0] - centre[0]),
-                     stress[n]);
-        if (test->offset == 0) distances[n] = distance_to_surface(&slice, stress[n]);
+    for (int n = 0; n < test->rows; n++) {
+        const double sigma = test->columns[SIG_XX].values[n] - centre[0],
+                     tau = test->columns[SIG_XY].values[n] - centre[1];
+        direction_at(&slice.sample, atan2(sqrt(3) * tau, sigma), directions[n]);
+        if (test->offset == 0) distances[n] = distance_to_surface(&slice, directions[n]);
     }
     const Finding *cause =
-        test->offset > 0 ? probe(&point->engine, test->offset, test->count, stress, centre, distances) : NULL;
-    for (int n = 0; n < test->count; n++)
-        for (int i = 0; i < 2; i++) stress[n][i] = centre[i] + distances[n] * stress[n][i];
+        test->offset > 0 ? probe(&point->engine, test->offset, test->rows, directions, centre, distances)
+                         : NULL;
+    for (int n = 0; n < test->rows; n++)
+        for (int i = 0; i < 2; i++)
+            model[n * POINT_COLUMNS + SIG_XX + i] = centre[i] + distances[n] * directions[n][i];
+    free(directions);
     free(distances);
     return cause;
 }
 
-const Finding *simulate(const Test *test, const DdhMaterial *material, Pair *stress)
+/* The step must last as long as the specimen. Newton's method goes far, for the derivatives' sake. */
+static Specimen *mount(const Test *test, const DdhMaterial *material, double accuracy, const Step **step)
 {
-    if (!ddh_admissible(material))
-        return failure(BAD_INPUT, "the card is not admissible", "try another start");
+    Case *c = test->specimen;
+    c->materials[0] = *material;
+    c->accuracy = accuracy;
+    c->tolerance = accuracy > 0 ? fmin(1e-6, accuracy / 100) : 1e-8;
+    c->schedule = (Schedule){.items = step, .count = 1};
+    return create_specimen(c, &test->mesh);
+}
+
+static const Finding *run_specimen(Test *test, const DdhMaterial *material, double accuracy, double *model)
+{
+    Setting settings[MAX_WANTED];
+    const Step step = record_of(test, settings), *steps = &step;
+    work_alone(true);
+    Specimen *specimen = mount(test, material, accuracy, &steps);
+    const Finding *cause = follow_record(test, &specimen->engine, model);
+    destroy_specimen(specimen);
+    work_alone(false);
+    test->specimen->schedule = (Schedule){0};
+    return cause;
+}
+
+const Finding *simulate(Test *test, const DdhMaterial *card, double accuracy, double *model)
+{
+    if (!ddh_admissible(card)) return failure(BAD_INPUT, "the card is not admissible", "try another start");
+    DdhMaterial material = *card;
+    if (test->stabilised && material.kappa1 > 0 && material.kappa2 > 0)
+        material.k0 = 1 / material.kappa2; /* where k settles */
+    if (test->specimen) return run_specimen(test, &material, accuracy, model);
     Point point;
-    start_point(&point, material, false, 0);
-    const Finding *cause = prestrain(&test->prestrain, &point.engine);
-    return cause            ? cause
-           : is_curve(test) ? follow_curve(test, &point, stress)
-                            : find_yield_points(test, &point, stress);
+    start_point(&point, &material, false, accuracy);
+    point.body.dissipation = 0;
+    const Finding *cause = prestrain(&test->prestrain, &point.engine, test->is_sketch);
+    if (cause) return cause;
+    return test->is_curve ? follow_record(test, &point.engine, model)
+                          : find_yield_points(test, &point, model);
+}
+
+static void check_columns(const Test *test, const Row *row)
+{
+    Text known = {""};
+    for (int j = 4; j < row->count - 2; j++)
+        append(&known, ", ", phrase("%s%s", row->names[j][0], row->names[j][1]));
+    for (const Column *c = test->columns; c < test->columns + test->column_count; c++)
+        if (c->role == COMPARED && !column_of(row, c->name, ""))
+            refuse(c->place, phrase("the case's history has no column \"%s\"", c->name),
+                   phrase("use one of %.3000s", known.s));
+}
+
+static double typical_stress(const Body *body)
+{
+    double fourth = 0, second = 0, deviator[6];
+    for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
+        tensor_deviator(&body->now[site->offset + DDH_STRESS], deviator);
+        const double squared = 1.5 * tensor_dot(deviator, deviator);
+        fourth += site->volume * squared * squared;
+        second += site->volume * squared;
+    }
+    return sqrt(fourth / second);
+}
+
+/* The first row where a load that answers a motion, or drives one, has changed by a fifth of its range. */
+static const Column *first_loading(const Test *test, int *row)
+{
+    for (*row = 1; *row < test->rows; ++*row)
+        for (const Column *c = test->columns; c < test->columns + test->column_count; c++)
+            if (!c->is_motion && partner_of(test, c) && c->range > 0 &&
+                fabs(c->values[*row] - (test->stabilised ? c->values[0] : 0)) >= 0.2 * c->range)
+                return c;
+    return NULL;
+}
+
+void examine_specimen(Test *test)
+{
+    Setting settings[MAX_WANTED];
+    const Step whole = record_of(test, settings), *steps = &whole;
+    work_alone(true);
+    Specimen *specimen = mount(test, &test->specimen->materials[0], 0, &steps);
+    Row row;
+    report(&specimen->engine, &row);
+    check_columns(test, &row);
+    int last = 0;
+    const Column *load = first_loading(test, &last);
+    for (Setting *s = whole.settings; s && load; s = s->next)
+        s->path = (Path){.level = s->path.record[last] - (test->stabilised ? s->path.record[0] : 0)};
+    if (load && !run_step(&specimen->engine, &(Step){.increments = 1, .settings = whole.settings})) {
+        report(&specimen->engine, &row);
+        const Column *motion = partner_of(test, load), *answer = load->role == COMPARED ? load : motion;
+        const double measured = answer->values[last] - (test->stabilised ? answer->values[0] : 0);
+        const double ratio =
+            measured / row.values[column_of(&row, answer->name, "") - 1]; /* the stand-in has E = 1 */
+        const double reached = fabs(load->values[last] - (test->stabilised ? load->values[0] : 0));
+        test->modulus = fmax(answer == load ? ratio : 1 / ratio, 0);
+        test->peak = typical_stress(&specimen->body) * (answer == load ? test->modulus : 1) *
+                     path_peak(&(Path){.shape = RECORD, .record = load->values}, test->rows) / reached;
+    }
+    destroy_specimen(specimen);
+    work_alone(false);
+    test->specimen->schedule = (Schedule){0};
+    test->yield = 0.7 * test->peak;
+    test->path_length = 0.02;
+    say("%s: %d points on %d cells, initial modulus %.6g", test->file, test->rows, test->mesh.whole.cells,
+        test->modulus);
 }

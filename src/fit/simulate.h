@@ -1,10 +1,13 @@
-/* Runs a test on one material point. */
+/* Runs a test on a material point, or on its specimen. Each rank does so alone. */
 #ifndef SIMULATE_H
 #define SIMULATE_H
 
-#include "fit/tests.h"
+#include "fit/test.h"
 
-/* The model's stress for each reading, or its yield point toward each. Returns a failure. */
-const Finding *simulate(const Test *test, const DdhMaterial *material, Pair *stress);
+/* `model` gets the body's value of each compared column, row by row. For yield points it gets the model's
+ * toward each. Under error control a loop is repeated until it settles, and else as often as then. */
+const Finding *simulate(Test *test, const DdhMaterial *material, double accuracy, double *model);
+/* Checks a specimen's columns, and finds what start values need from an elastic run. */
+void examine_specimen(Test *test);
 
 #endif

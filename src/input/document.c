@@ -235,6 +235,13 @@ static Entry *descend(Entry *parent, const char *key, Place place)
     return item;
 }
 
+void set_entry(Entry *root, const char *key, const char *yaml, Place place)
+{
+    Entry *value = parse_document(place.file, yaml);
+    relocate(value, place, root->folder);
+    replace_entry(descend(root, key, place), value);
+}
+
 void apply_setting(Entry *root, const char *assignment)
 {
     const Place place = {keep_text(phrase("--set %s", assignment)), 0};

@@ -15,4 +15,7 @@ void write_document(FILE *file, const Entry *root);
 
 void write_scalar(FILE *file, const char *value); /* in quotes where it needs them */
 
+/* Gives the root's key the value that `yaml` spells, as if it stood at `place`. */
+void set_entry(Entry *root, const char *key, const char *yaml, Place place);
+
 #endif

@@ -10,7 +10,7 @@
 enum { MAX_FIELDS = 256, MAX_LINE = 16384, MAX_ROWS = 1000000, MAX_FILE = 128 << 20, FIELD = 200 };
 
 typedef struct {
-    const char *next;
+    const char *start, *next;
     int number, count;
     char *fields[MAX_FIELDS], buffer[MAX_LINE + 1];
 } Line;
@@ -38,6 +38,7 @@ static bool next_line(Line *line, char delimiter)
 {
     if (!*line->next) return false;
     const char *c = line->next, *end = c + strcspn(c, "\n");
+    line->start = c;
     line->next = *end ? end + 1 : end;
     line->number++;
     line->count = 0;
@@ -140,7 +141,8 @@ typedef struct {
     int count, column[MAX_WANTED], header_fields;
     char delimiter;
     Line *line;
-    bool warns; /* on the last pass */
+    const char *first_row; /* of the data */
+    bool warns;            /* on the last pass */
 } Reader;
 
 static int column_number(const Wanted *wanted)
@@ -213,12 +215,23 @@ static void find_header(Reader *reader)
                   *names.s ? names.s : "(there is none)"));
 }
 
+/* A controller writes its header again before each block of rows. */
+static bool repeats_header(const Reader *reader)
+{
+    const Line *line = reader->line;
+    const size_t length = line->next - line->start;
+    for (const char *c = reader->content; c < reader->first_row && line->count > 1; c = strchr(c, '\n') + 1)
+        if (!strncmp(c, line->start, length)) return true;
+    return false;
+}
+
 /* Goes to the next row of data. */
-static bool next_row(const Reader *reader, bool started)
+static bool next_row(Reader *reader, bool started)
 {
     Line *line = reader->line;
     Text odd;
     int odd_line = 0, column[MAX_WANTED];
+    bool in_header = false, odd_has_numbers = false;
     while (next_line(line, reader->delimiter)) {
         const int numbers = numbers_in(reader);
         if (!line->count || *line->fields[0] == '#') continue;
@@ -231,8 +244,12 @@ static bool next_row(const Reader *reader, bool started)
                 refuse((Place){reader->path, line->number},
                        "this row has more fields than the header, as with decimal commas between commas",
                        "save the file with decimal points or with semicolons");
+            if (!started) reader->first_row = line->start;
             return true;
         }
+        in_header = in_header || (started && !numbers && repeats_header(reader));
+        if (in_header && !odd_has_numbers) odd_line = 0;
+        if (in_header && !numbers) continue;
         if (reader->warns && numbers && (started || reader->header_fields))
             warn(ODD_DATA, (Place){reader->path, line->number},
                  "this row beside the data is left out, since not all its columns hold numbers",
@@ -244,6 +261,7 @@ static bool next_row(const Reader *reader, bool started)
             if (!is_number(field)) {
                 odd = text("%s", field);
                 odd_line = line->number;
+                odd_has_numbers = numbers > 0;
             }
         }
     }

@@ -1,5 +1,6 @@
 #include "output/plot.h"
 #include "base/console.h"
+#include "base/events.h"
 #include "base/failure.h"
 #include "base/files.h"
 #include "base/memory.h"
@@ -183,11 +184,13 @@ static void draw(Folder *folder, const char *name, Panel *panels, int count)
 
 void plot(Folder *folder, const char *name, Panel *panels, int count)
 {
+    PetscLogEventBegin(output_event, 0, 0, 0, 0);
     if (world_rank == 0 && count) {
         work_alone(true);
         draw(folder, name, panels, count);
         work_alone(false);
     }
     for (int i = 0; i < count; i++) free(panels[i].series);
+    PetscLogEventEnd(output_event, 0, 0, 0, 0);
     agree();
 }

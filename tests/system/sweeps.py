@@ -87,3 +87,8 @@ def converged_explicit(test, case, rows):
 def random_paths(test, model, seeds):
     cases = [random_case(model, seed) for seed in seeds]
     return np.array([point_error(step_ends(test.point(case)), converged_explicit(test, case, 4000)) for case in cases])
+
+
+def extremes_error(cycles, expected, names):
+    return max(np.abs(cycles[name + end] - expected[name + end]).max()
+               / np.abs([expected[name + ".min"], expected[name + ".max"]]).max() for name in names for end in (".min", ".max"))

@@ -2,15 +2,11 @@
 import numpy as np
 
 from support import MODEL_CARDS, PERFECT, Test, card, changed, ramp, table, tube_2d
+from sweeps import extremes_error
 
 CARD = card("ddh-saturating")
 CIRCLE = {"xx": {"amplitude": 0.004}, "xy": {"amplitude": 0.0035, "lag": 0.25}}
 TRIANGLE = {"force": 8000, "twist": {"amplitude": 0.008, "shape": "triangle"}}
-
-
-def extremes_error(cycles, expected, names):
-    return max(np.abs(cycles[name + end] - expected[name + end]).max() / np.abs([expected[name + e] for e in (".min", ".max")]).max()
-               for name in names for end in (".min", ".max"))
 
 
 class Cycles(Test):
