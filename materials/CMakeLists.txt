@@ -11,16 +11,13 @@ file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_library(ddh_material STATIC ${sources})
 add_library(ddh_umat SHARED ${sources})
 add_library(ddh::material ALIAS ddh_material)
-include(CheckCCompilerFlag)
-check_c_compiler_flag(-fcx-limited-range HAS_LIMITED_RANGE)
 foreach(library material umat)
   set_target_properties(ddh_${library} PROPERTIES
     C_STANDARD 11 C_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON EXPORT_NAME ${library}
     ARCHIVE_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR} LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
   target_include_directories(ddh_${library} PUBLIC
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_compile_options(ddh_${library} PRIVATE -Wall -Wextra -fno-math-errno -fno-semantic-interposition
-    $<$<BOOL:${HAS_LIMITED_RANGE}>:-fcx-limited-range>)
+  target_compile_options(ddh_${library} PRIVATE -Wall -Wextra -fno-math-errno -fno-semantic-interposition)
   target_link_libraries(ddh_${library} PUBLIC m)
 endforeach()
 

@@ -2,46 +2,11 @@
  *
  *     h = 3/2 + (m : alpha) (m : A : m),   dA/dtau = -A1 ((m : alpha) m (x) m + R A),   R = 1.5 A2.
  *
- * A is stored as the lower triangle of its 6 x 6 tensor components. It is always a weighted mean of
+ * A is always a weighted mean of
  * proportional limits, and f is linear in it, so a card that is convex at those limits stays convex. */
-#include "model.h"
+#include "fourth_order.h"
 
 enum { SIZE = 21 };
-
-static int entry(int i, int j)
-{
-    return i >= j ? i * (i + 1) / 2 + j : j * (j + 1) / 2 + i;
-}
-
-static void contract(const double *A, const double a[6], double product[6])
-{
-    for (int i = 0; i < 6; i++) {
-        product[i] = 0;
-        for (int j = 0; j < 6; j++) product[i] += A[entry(i, j)] * tensor_weight(j) * a[j];
-    }
-}
-
-static double complex advance(const DdhMaterial *material, const double complex m[6],
-                              const double complex alpha[6], double complex tau, const double *before,
-                              double complex normal[6], double *A)
-{
-    const double A1 = material->distortion[0], b = paper_decay_rate(material);
-    const Fade faded = fade(b * creal(tau));
-    const double complex left = faded.left * (1 - I * (b * cimag(tau)));
-    double complex a = 0, q = 0, Am[6];
-    for (int i = 0; i < 6; i++) a += tensor_weight(i) * m[i] * alpha[i];
-    const double complex growth = -A1 * a * (creal(tau) * faded.mean + I * (faded.left * cimag(tau)));
-    for (int i = 0; i < 6; i++) { /* A = left A_0 + growth m (x) m */
-        double complex sum = 0;
-        for (int j = 0; j < 6; j++) sum += before[entry(i, j)] * tensor_weight(j) * m[j];
-        Am[i] = left * sum + growth * m[i];
-        q += tensor_weight(i) * m[i] * Am[i];
-        for (int j = 0; A && j <= i; j++)
-            A[entry(i, j)] = creal(left * before[entry(i, j)] + growth * m[i] * m[j]);
-    }
-    for (int i = 0; i < 6; i++) normal[i] = (3 - a * q) * m[i] + q * alpha[i] + 2 * a * Am[i];
-    return 1.5 + a * q;
-}
 
 static double shape(const DdhModel *model, const double m[6], const double alpha[6], const double *A,
                     double normal[6])
@@ -101,7 +66,7 @@ static double conditions(const DdhMaterial *material, Conditions *list)
     return limit(material);
 }
 
-static const Family fourth_order = {SIZE, &general_return, shape, rates, norm, contract};
+static const Family fourth_order = {SIZE, &fourth_order_return, shape, rates, norm, contract};
 
 const DdhModel complete_model = {
     .name = "complete",
@@ -111,5 +76,4 @@ const DdhModel complete_model = {
     .decay_rate = paper_decay_rate,
     .limit = limit,
     .conditions = conditions,
-    .advance = advance,
 };

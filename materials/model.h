@@ -9,7 +9,6 @@
 #include "ddh_material.h"
 #include "return_map.h"
 #include "tensor.h"
-#include <complex.h>
 #include <stddef.h>
 
 /* What depends on the kind of the distortion: none, second order or fourth order. */
@@ -54,12 +53,6 @@ struct DdhModel {
     /* For second_order: h(c), and the exact solution of the law for c. `fade` is that of b tau. */
     Shape (*shape)(double c);
     Evolved (*evolve)(const DdhMaterial *material, double start, double tau, Fade fade);
-
-    /* For general_return: advances z by tau at fixed m and alpha, and gives h and the normal there.
-     * Complex arguments carry derivatives (the complex step). `z` may be NULL. */
-    double complex (*advance)(const DdhMaterial *material, const double complex m[6],
-                              const double complex alpha[6], double complex tau, const double *z_before,
-                              double complex normal[6], double *z);
 };
 
 extern const Family second_order;

@@ -19,7 +19,7 @@ static bool correction(int n, Linearisation *system)
 {
     double *a = system->jacobian, *b = system->residual;
     if (n == 1) return isfinite(b[0] /= a[0]);
-    if (n != 3) return dense_solve(n, a, 1, b);
+    if (n != 3) return dense_solve(MAX_UNKNOWNS, a, 1, b);
     const double r[3] = {b[0], b[1], b[2]};
     const double c[3] = {a[4] * a[8] - a[5] * a[7], a[5] * a[6] - a[3] * a[8], a[3] * a[7] - a[4] * a[6]};
     const double d[3] = {r[1] * a[8] - r[2] * a[5], r[2] * a[3] - r[1] * a[6], r[1] * a[7] - r[2] * a[4]};

@@ -100,8 +100,6 @@ typedef struct {
     bool (*evaluate)(const PlasticStep *step, const double *x, Linearisation *system, Outcome *outcome);
 } ReturnMap;
 
-extern const ReturnMap general_return;
-
 /* Solves the map's equations; `system` and `outcome` are those at the solution. */
 bool solve_return(const ReturnMap *map, const PlasticStep *step, Linearisation *system, Outcome *outcome);
 

@@ -8,6 +8,8 @@
 
 /* In unknowns: the largest 3D problem, and the largest corner level, that are factored by default. */
 static const double SMALL = 4000, LARGEST_COARSE = 400000;
+/* In 2D on one rank, PETSc's own factor of small blocks beats MUMPS up to this size. */
+static const double LARGEST_OWN_FACTOR = 40000;
 
 static const struct {
     const char *name;
@@ -32,6 +34,10 @@ static const struct {
                    .patience = 240,
                    .setup_cost = 40,
                    .stronger = REUSED_FACTOR},
+    [REUSED_LU] = {.name = "GMRES with a reused LU factor",
+                   .patience = 30,
+                   .setup_cost = 10,
+                   .stronger = DIRECT},
     [USERS_OWN] = {.name = "as the PETSc options say",
                    .patience = 10000,
                    .setup_cost = 0,
@@ -45,12 +51,16 @@ const char *method_name(Method method)
 
 static Method suitable_method(const Tangent *tangent)
 {
-    static const char *const names[] = {"direct", "reused-factor", "two-level", "multilevel", "algebraic"};
+    static const char *const names[] = {"direct",     "reused-factor", "two-level",
+                                        "multilevel", "algebraic",     "reused-lu"};
     const MeshSummary *whole = &tangent->mesh->whole;
     PetscInt method = whole->corner_nodes == whole->nodes          ? ALGEBRAIC
                       : 3.0 * whole->corner_nodes > LARGEST_COARSE ? MULTILEVEL
                                                                    : TWO_LEVEL;
     if (tangent->layout->space.analysis != SOLID || 3.0 * whole->nodes <= SMALL) method = DIRECT;
+    if (tangent->layout->space.analysis != SOLID && world_size == 1 &&
+        tangent->layout->size <= LARGEST_OWN_FACTOR)
+        method = REUSED_LU;
     PetscOptionsGetEList(NULL, NULL, "-ddh_solver", names, COUNT(names), &method, NULL);
     return has_option("-pc_type") ? USERS_OWN : (Method)method;
 }
@@ -122,6 +132,13 @@ static void use_factor(PC pc, PCType type)
     PCFactorSetMatSolverType(pc, MATSOLVERMUMPS);
     default_option("", "mat_mumps_icntl_14", "100"); /* room for the pivots that yielding delays */
 #endif
+}
+
+static void use_own_factor(PC pc)
+{
+    PCSetType(pc, PCLU);
+    PCFactorSetMatSolverType(pc, MATSOLVERPETSC);
+    PCFactorSetMatOrderingType(pc, MATORDERINGND);
 }
 
 static void use_algebraic_multigrid(Linear *linear, PC pc, const char *prefix)
@@ -216,11 +233,16 @@ void build_preconditioner(Linear *linear)
     destroy_matrices(linear);
     load_elastic_tangents(linear->tangent->elements);
     linear->matrix = create_matrix(linear->tangent, two_levels ? CORNERS : WHOLE,
-                                   cholesky ? MATSBAIJ : MATAIJ, method != DIRECT && method != USERS_OWN);
+                                   cholesky              ? MATSBAIJ
+                                   : method == REUSED_LU ? MATBAIJ
+                                                         : MATAIJ,
+                                   method != DIRECT && method != REUSED_LU && method != USERS_OWN);
     if (two_levels)
         use_p_multigrid(linear, pc);
     else if (method == ALGEBRAIC)
         use_algebraic_multigrid(linear, pc, "");
+    else if (method == REUSED_LU && world_size == 1)
+        use_own_factor(pc);
     else if (method != USERS_OWN)
         use_factor(pc, cholesky ? PCCHOLESKY : PCLU);
     if (method == USERS_OWN || has_option("-mg_coarse_pc_type"))

@@ -6,7 +6,7 @@
 #include "solver/matrix.h"
 #include <petscksp.h>
 
-typedef enum { DIRECT, REUSED_FACTOR, TWO_LEVEL, MULTILEVEL, ALGEBRAIC, USERS_OWN } Method;
+typedef enum { DIRECT, REUSED_FACTOR, TWO_LEVEL, MULTILEVEL, ALGEBRAIC, REUSED_LU, USERS_OWN } Method;
 
 typedef struct {
     const Tangent *tangent;
