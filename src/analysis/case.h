@@ -22,7 +22,8 @@ typedef struct {
     DdhMaterial materials[MAX_GROUPS];
     Conditions conditions;
     Schedule schedule;
-    double accuracy, tolerance;
+    double accuracy;
+    double tolerance; /* 0: it follows the accuracy */
     int output_every; /* -1: every row, but in cycles and records the ends of steps */
     int watched_count;
     WatchedPoint watched[MAX_WATCHED];

@@ -106,6 +106,14 @@ static Sample *samples(const Body *body, int *count)
     return list;
 }
 
+/* An elastic answer has no error from its steps, so it is worth more digits than a yielding one. */
+static Tolerance tolerance_of(const Case *c)
+{
+    const double given = c->tolerance > 0 ? c->tolerance : 1e-6;
+    if (c->tolerance > 0 || c->accuracy == 0) return (Tolerance){.elastic = given, .yielding = given};
+    return (Tolerance){.elastic = fmin(given, c->accuracy / 100), .yielding = fmin(1e-4, c->accuracy / 100)};
+}
+
 static bool drives_a_grip(const Case *c)
 {
     for (int i = 0; i < c->schedule.count; i++) {
@@ -188,7 +196,7 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
         specimen->watches[i] = locate_watch(&specimen->elements, c->watched[i].x, c->watched[i].place);
     rehearse(&specimen->boundary, &c->schedule);
     specimen->newton =
-        create_newton(&specimen->elements, &specimen->boundary, c->tolerance, drives_a_grip(c));
+        create_newton(&specimen->elements, &specimen->boundary, tolerance_of(c), drives_a_grip(c));
     specimen->guess = new_vector(&specimen->layout);
     specimen->body = body_of(specimen);
     list_sites(&specimen->elements, &specimen->body);

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double NUDGE = 1e-5; /* of an unknown, for a derivative */
+static const double NUDGE = 1e-4; /* of an unknown, for a derivative */
 static const double REACH = 9;    /* how far an unknown, mostly a logarithm, may go from its start */
 
 static double dot(const double *a, const double *b, size_t count)
@@ -94,6 +94,14 @@ static PetscErrorCode form_jacobian(Tao tao, Vec x, Mat jacobian, Mat unused, vo
     return MatDenseRestoreArray(jacobian, &columns);
 }
 
+/* A sketch has an error of its own, and the next correction removes that sooner than more iterations. */
+static double negligible_gain(const Fit *fit, double error)
+{
+    if (fit->accuracy == 0) return 2e-5 * error + 1e-9;
+    if (fit->is_costly) return (error < 0.05 ? 0.1 : 0.01) * error + 0.1 * fit->accuracy;
+    return 1e-4 * error + 1e-2 * fmin(fit->accuracy, error) + 1e-9;
+}
+
 static PetscErrorCode test_convergence(Tao tao, void *context)
 {
     Search *search = context;
@@ -102,11 +110,8 @@ static PetscErrorCode test_convergence(Tao tao, void *context)
     PetscInt most = 0;
     TaoGetMaximumIterations(tao, &most);
     progress(phrase("%s, iteration %d: %.4f %%", search->label, search->iteration, 100 * search->least));
-    /* A sketch's own error is far above a hundredth of the accuracy. */
-    const double nothing = fit->accuracy > 0
-                               ? 1e-4 * search->least + 1e-2 * fmin(fit->accuracy, search->least) + 1e-9
-                               : 2e-5 * search->least + 1e-9;
-    const bool settled = search->iteration >= search->patience && *earlier - search->least < nothing;
+    const bool settled = search->iteration >= search->patience &&
+                         *earlier - search->least < negligible_gain(fit, search->least);
     *earlier = search->least;
     search->iteration++;
     fit->stopped = fit->must_stop(fit->context);
@@ -115,12 +120,12 @@ static PetscErrorCode test_convergence(Tao tao, void *context)
                                           : TAO_CONTINUE_ITERATING);
 }
 
-Values minimise(Fit *fit, Values start, const char *label, int patience, double *error)
+Values minimise(Fit *fit, Values start, const char *label, double *error)
 {
     const int rows = residual_count(fit), count = fit->parameters.free_count;
     Search search = {.fit = fit,
                      .label = label,
-                     .patience = patience,
+                     .patience = fit->is_costly ? 2 : 4,
                      .start = start,
                      .best = start,
                      .least = INFINITY,

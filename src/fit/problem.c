@@ -46,6 +46,8 @@ static void weigh_columns(Test *tests, int count, bool alone)
 void prepare_fit(Fit *fit)
 {
     weigh_columns(fit->tests, fit->test_count, false);
+    for (int t = 0; t < fit->test_count; t++)
+        fit->is_costly = fit->is_costly || (fit->tests[t].specimen && fit->tests[t].weight > 0);
     fit->sketches = keep(fit->test_count, sizeof *fit->sketches);
     for (int t = 0; t < fit->test_count; t++)
         fit->sketches[t] = sketch_of(&fit->tests[t], fit->parameters.start.model, fit->accuracy);

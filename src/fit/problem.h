@@ -15,6 +15,7 @@ typedef struct {
     bool (*must_stop)(const void *context); /* all ranks ask together */
     const void *context;
     bool stopped;
+    bool is_costly; /* some fitted test runs on a specimen */
 } Fit;
 
 /* Weighs the columns, and sketches the tests. */

@@ -19,8 +19,7 @@ static Candidate refine(Fit *fit, Values values, double *rough_error)
          round <= MOST_CORRECTIONS && fit->accuracy > 0 && isfinite(best.outcome.error) && !fit->stopped;
          round++) {
         correct_sketches(fit, &best.values, &best.outcome);
-        Candidate next = {.values =
-                              minimise(fit, best.values, phrase("correction %d", round), 3, rough_error)};
+        Candidate next = {.values = minimise(fit, best.values, phrase("correction %d", round), rough_error)};
         next.outcome = judge(fit, &next.values);
         const double gain = best.outcome.error - next.outcome.error;
         free_outcome(fit, gain > 0 ? &best.outcome : &next.outcome);
@@ -33,8 +32,7 @@ static Candidate refine(Fit *fit, Values values, double *rough_error)
 static bool needs_second_start(const Fit *fit, const Values *estimates, double error)
 {
     double apart = 0;
-    for (int t = 0; t < fit->test_count; t++)
-        if (fit->tests[t].specimen && fit->tests[t].weight > 0 && error < GOOD_ENOUGH) return false;
+    if (fit->is_costly && error < GOOD_ENOUGH) return false;
     for (int n = 0; n < fit->parameters.count; n++)
         apart +=
             fabs(fit->values.of[n] - estimates->of[n]) / parameter_scale(&fit->parameters, &fit->values, n);
@@ -46,10 +44,10 @@ Outcome search(Fit *fit)
 {
     if (!fit->parameters.free_count) return judge(fit, &fit->values);
     double first_error = 0, second_error = INFINITY;
-    Candidate best = refine(fit, minimise(fit, fit->values, "from the card", 4, &first_error), &first_error);
+    Candidate best = refine(fit, minimise(fit, fit->values, "from the card", &first_error), &first_error);
     Values second = estimate_all(&fit->parameters, fit->values, fit->tests, fit->test_count);
     if (needs_second_start(fit, &second, best.outcome.error))
-        second = minimise(fit, second, "from the data's estimates", 4, &second_error);
+        second = minimise(fit, second, "from the data's estimates", &second_error);
     if (!fit->stopped && second_error < first_error * (1 - 1e-3)) {
         Candidate other = refine(fit, second, &second_error);
         const bool better = other.outcome.error < best.outcome.error * (1 - 1e-3);

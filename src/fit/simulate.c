@@ -138,7 +138,7 @@ static Specimen *mount(const Test *test, const DdhMaterial *material, double acc
     Case *c = test->specimen;
     c->materials[0] = *material;
     c->accuracy = accuracy;
-    c->tolerance = accuracy > 0 ? fmin(1e-6, accuracy / 100) : 1e-8;
+    c->tolerance = accuracy > 0 ? 0 : 1e-8;
     c->schedule = (Schedule){.items = step, .count = 1};
     return create_specimen(c, &test->mesh);
 }

@@ -214,7 +214,7 @@ static void read_analysis(const Entry *document, Case *c)
         refuse(thickness->place, "only a plane analysis has a thickness", "remove it");
     c->space.thickness = thickness ? positive(thickness) : 1;
     c->accuracy = read_accuracy(document);
-    c->tolerance = tolerance ? positive(tolerance) : c->accuracy > 0 ? fmin(1e-6, c->accuracy / 100) : 1e-6;
+    c->tolerance = tolerance ? positive(tolerance) : 0;
     if (c->tolerance > 0.1 && tolerance)
         refuse(tolerance->place, "such a tolerance accepts anything", "give at most 0.1");
     if (tolerance && c->accuracy > 0 && c->tolerance > c->accuracy)

@@ -99,7 +99,8 @@ static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, PetscReal 
     SNESGetTolerances(snes, &absolute, &relative, NULL, NULL, NULL);
     if (iteration == 0) newton->errors[0] = newton->errors[1] = newton->errors[2] = newton->error;
     if (!newton->users_tolerance)
-        newton->goal = newton->tolerance * *newton->increment.after.force_scale;
+        newton->goal = (newton->elements->yielding ? newton->tolerance.yielding : newton->tolerance.elastic) *
+                       *newton->increment.after.force_scale;
     else if (iteration == 0)
         newton->goal = fmax(absolute, relative * newton->error);
     const double rounding = rounding_force(newton);
@@ -185,7 +186,7 @@ static void set_up_snes(Newton *newton, bool drives)
     newton->users_tolerance = has_option("-snes_atol") || has_option("-snes_rtol");
 }
 
-Newton *create_newton(Elements *elements, Boundary *boundary, double tolerance, bool drives)
+Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance tolerance, bool drives)
 {
     const Layout *layout = elements->layout;
     Newton *newton = allocate(1, sizeof *newton);

@@ -5,6 +5,11 @@
 #include "solver/driven.h"
 #include <petscsnes.h>
 
+/* Of the residual, as a share of the largest force so far. */
+typedef struct {
+    double elastic, yielding;
+} Tolerance;
+
 typedef struct {
     const Control *controls;
     Solution before, after;
@@ -22,7 +27,7 @@ typedef struct {
     SNES snes;
     Vec unknown, evaluated, residual;
     double *external, *lingering, *scratch;
-    double tolerance;
+    Tolerance tolerance;
     bool users_tolerance;
 
     /* The increment under way. */
@@ -35,7 +40,7 @@ typedef struct {
 } Newton;
 
 /* `drives`: some grip will be under force or gauge control. */
-Newton *create_newton(Elements *elements, Boundary *boundary, double tolerance, bool drives);
+Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance tolerance, bool drives);
 void destroy_newton(Newton *newton);
 /* Builds the linear solver, unless it stands for these supports already. */
 void prepare_solver(Newton *newton, const Control *controls);

@@ -66,7 +66,8 @@ static void pulled_column_follows_linear_hardening(void **unused)
     Layout layout = create_layout(&part, (Space){.analysis = SOLID, .thickness = 1, .width = 3});
     Elements elements = create_elements(&layout, &steel, (Place){.file = "column"});
     Boundary boundary = create_boundary(&layout, &conditions);
-    Newton *newton = create_newton(&elements, &boundary, 1e-10, false);
+    Newton *newton =
+        create_newton(&elements, &boundary, (Tolerance){.elastic = 1e-10, .yielding = 1e-10}, false);
 
     const Control pull = {.mode = BY_MOTION, .value = 2 * strain};
     const Increment increment = {
