@@ -7,6 +7,8 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 
+include(ieee.cmake)
+
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_library(ddh_material STATIC ${sources})
 add_library(ddh_umat SHARED ${sources})
@@ -17,9 +19,17 @@ foreach(library material umat)
     ARCHIVE_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR} LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
   target_include_directories(ddh_${library} PUBLIC
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_compile_options(ddh_${library} PRIVATE -Wall -Wextra -fno-math-errno -fno-semantic-interposition)
+  target_compile_options(ddh_${library} PRIVATE -Wall -Wextra -fno-math-errno -fno-semantic-interposition -fno-lto)
   target_link_libraries(ddh_${library} PUBLIC m)
 endforeach()
+
+# Abaqus takes one object file. In it only umat_ is visible, so that nothing clashes with the host's names.
+set(umat_object ${CMAKE_BINARY_DIR}/ddh_umat.o)
+add_custom_command(OUTPUT ${umat_object} DEPENDS ddh_material VERBATIM
+  COMMAND ${CMAKE_LINKER} -r -u umat_ -o ${umat_object} $<TARGET_FILE:ddh_material>
+  COMMAND ${CMAKE_OBJCOPY} --keep-global-symbol=umat_ ${umat_object})
+add_custom_target(ddh_umat_object ALL DEPENDS ${umat_object})
+install(FILES ${umat_object} TYPE LIB)
 
 # Both package files find the library relative to themselves, so an installation can move.
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/ddh)

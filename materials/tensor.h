@@ -5,6 +5,10 @@
 #include <math.h>
 #include <stdbool.h>
 
+#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+#error "ddh must see infinities and NaNs: compile it without -ffast-math, or add -fno-fast-math after it"
+#endif
+
 /* How often a component stands in the full tensor. */
 static inline double tensor_weight(int i)
 {

@@ -29,6 +29,23 @@ static double elastic_energy(const DdhMaterial *material, const double *state)
     return (tensor_dot(state, strain) - tensor_dot(state, &state[DDH_PLASTIC_STRAIN])) / 2;
 }
 
+/* By the trapezoid rule, as the host sums the work that is done. */
+static double plastic_work(const double *before, const double *after)
+{
+    double stress[6], flow[6];
+    for (int i = 0; i < 6; i++) {
+        stress[i] = (before[DDH_STRESS + i] + after[DDH_STRESS + i]) / 2;
+        flow[i] = after[DDH_PLASTIC_STRAIN + i] - before[DDH_PLASTIC_STRAIN + i];
+    }
+    return tensor_dot(stress, flow);
+}
+
+/* Abaqus passes a large number and takes the smallest; CalculiX passes -1 and looks for a positive one. */
+static void ask_for_cut(double *pnewdt)
+{
+    if (!(*pnewdt > 0 && *pnewdt < 0.25)) *pnewdt = 0.25;
+}
+
 /* Abaqus fixes the arguments, and few of them matter here. NOLINTBEGIN(misc-unused-parameters) */
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 void umat_(double *stress, double *statev, double *ddsdde, double *sse, double *spd, const double *scd,
@@ -45,24 +62,26 @@ void umat_(double *stress, double *statev, double *ddsdde, double *sse, double *
     const char *fault = input_fault(&material, props, *nprops, *nstatv, order);
     if (fault) {
         fprintf(stderr, "ddh UMAT, element %d: %s\n", *noel, fault);
-        *pnewdt = fmin(*pnewdt, 0.25);
+        ask_for_cut(pnewdt);
         return;
     }
     const size_t history = (ddh_state_size(&material) - 6) * sizeof *statev;
     double before[DDH_MAX_STATE], after[DDH_MAX_STATE], load[6] = {0}, tangent[6][6];
     ddh_initial_state(&material, before);
     if (statev[DDH_K - 6] != 0) memcpy(&before[6], statev, history); /* Abaqus starts STATEV at zero */
-    for (int i = 0; i < n; i++)
-        before[order[i]] = stress[i], load[order[i]] = dstran[i] / tensor_weight(order[i]);
+    for (int i = 0; i < n; i++) {
+        before[order[i]] = stress[i];
+        load[order[i]] = dstran[i] / tensor_weight(order[i]);
+    }
 
     const unsigned stressed = *ndi == 2 ? DDH_PLANE_STRESS : 0;
     if (ddh_update_mixed(&material, before, stressed, load, after, tangent, NULL) == DDH_OK) {
         for (int i = 0; i < n; i++) stress[i] = after[order[i]];
         memcpy(statev, &after[6], history);
         *sse = elastic_energy(&material, after);
-        *spd += ddh_dissipation(&material, before, after);
+        *spd += plastic_work(before, after);
     } else {
-        *pnewdt = fmin(*pnewdt, 0.25);
+        ask_for_cut(pnewdt);
         ddh_update_elastic(&material, before, stressed, load, after, tangent);
     }
     for (int i = 0; i < n; i++)

@@ -23,10 +23,25 @@ if(NOT petsc_module OR NOT PETSC_FOUND OR PETSC_VERSION VERSION_LESS 3.18)
   list(APPEND missing "PETSc 3.18 or later, and pkg-config: set PETSC_DIR (now \"${PETSC_DIR}\") and PETSC_ARCH (Debian: libpetsc-real-dev, pkg-config)")
 endif()
 
+find_file(petsc_configuration petscconf.h PATHS ${PETSC_INCLUDE_DIRS} NO_DEFAULT_PATH)
+if(petsc_configuration)
+  file(READ ${petsc_configuration} features)
+  if(features MATCHES "define PETSC_USE_COMPLEX" OR NOT features MATCHES "define PETSC_USE_REAL_DOUBLE")
+    list(APPEND missing "a PETSc of real numbers in double precision, which this one is not: set PETSC_DIR to another (Debian: libpetsc-real-dev)")
+  endif()
+  if(NOT features MATCHES "define PETSC_HAVE_MUMPS")
+    message(WARNING "This PETSc has no MUMPS. ddh will be slower on one rank, and will need -pc_type for more; configure PETSc with --download-mumps --download-scalapack")
+  endif()
+  if(NOT features MATCHES "define PETSC_HAVE_(PTSCOTCH|PARMETIS|CHACO|PARTY)")
+    message(WARNING "This PETSc has no partitioner. ddh will share the cells out by position, which needs more communication; configure PETSc with --download-ptscotch")
+  endif()
+endif()
+unset(petsc_configuration CACHE)
+
 set(HDF5_PREFER_PARALLEL ON)
 list(APPEND CMAKE_PREFIX_PATH ${PETSC_DIR}/${PETSC_ARCH})
 find_package(HDF5 COMPONENTS C)
-if(NOT HDF5_FOUND OR NOT HDF5_IS_PARALLEL)
+if(NOT HDF5_FOUND OR NOT (HDF5_IS_PARALLEL OR HDF5_PROVIDES_PARALLEL)) # the second is the name from 2.0 on
   list(APPEND missing "parallel HDF5: set HDF5_ROOT (Debian: libhdf5-openmpi-dev)")
 endif()
 
@@ -49,6 +64,7 @@ endif()
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_EXTENSIONS OFF)
+include(../materials/ieee.cmake)
 add_compile_options(-Wall -Wextra -fno-math-errno -ffp-contract=fast)
 
 # The layers up to the solver need no case file and no Gmsh, so the unit tests link them alone.
@@ -57,6 +73,20 @@ add_library(ddh_solver STATIC ${lower_sources})
 target_include_directories(ddh_solver PUBLIC .)
 target_compile_definitions(ddh_solver PUBLIC _DEFAULT_SOURCE)
 target_link_libraries(ddh_solver PUBLIC ddh::material PkgConfig::PETSC MPI::MPI_C ${CMAKE_DL_LIBS})
+
+find_library(ICONV_LIBRARY iconv) # a stack that brings its own hides glibc's
+if(ICONV_LIBRARY)
+  target_link_libraries(ddh_solver PUBLIC ${ICONV_LIBRARY})
+endif()
+
+# Where Open MPI keeps the site's parameters, which ours must not override.
+get_filename_component(mpi_programs "${MPI_C_COMPILER}" DIRECTORY)
+find_program(OMPI_INFO ompi_info PATHS ${mpi_programs} NO_DEFAULT_PATH)
+if(OMPI_INFO)
+  execute_process(COMMAND ${OMPI_INFO} --path sysconfdir --parsable OUTPUT_VARIABLE mpi_sysconfdir OUTPUT_STRIP_TRAILING_WHITESPACE)
+  string(REPLACE "path:sysconfdir:" "" mpi_sysconfdir "${mpi_sysconfdir}")
+endif()
+target_compile_definitions(ddh_solver PRIVATE DDH_MPI_SYSCONFDIR="${mpi_sysconfdir}")
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(REMOVE_ITEM sources ${lower_sources})

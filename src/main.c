@@ -2,6 +2,7 @@
 #include "base/console.h"
 #include "base/failure.h"
 #include "base/files.h"
+#include "base/launcher.h"
 #include "base/memory.h"
 #include "base/options.h"
 #include "base/ranks.h"
@@ -138,6 +139,7 @@ static int dispatch(int argc, char **argv, Options options)
         refuse(COMMAND_LINE, phrase("there is no command \"%s\"", argv[1]), "use run, point, fit or check");
     const char **settings = keep(argc, sizeof *settings);
     read_options(argv + 2, settings, &options);
+    if (commands[command] == run_command || commands[command] == fit_command) check_launch();
     options.document = load_document(options.file, (Place){options.file, 0});
     for (; *settings; settings++) apply_setting(options.document, *settings);
     read_allowances(options.document);

@@ -1,6 +1,12 @@
 #include "base/options.h"
 #include <petscsys.h>
-#include <stddef.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { MOST_DEFAULTS = 32 };
+
+static char defaults[MOST_DEFAULTS][96];
+static int default_count = 0;
 
 bool has_option(const char *name)
 {
@@ -11,6 +17,16 @@ bool has_option(const char *name)
 
 void default_option(const char *prefix, const char *name, const char *value)
 {
-    const Text option = text("-%s%s", prefix, name);
-    if (!has_option(option.s)) PetscOptionsSetValue(NULL, option.s, value);
+    const Text option = text("-%s%s", prefix ? prefix : "", name);
+    for (int i = 0; i < default_count; i++)
+        if (!strcmp(defaults[i], option.s)) return;
+    if (has_option(option.s)) return;
+    PetscOptionsSetValue(NULL, option.s, value);
+    if (default_count < MOST_DEFAULTS)
+        snprintf(defaults[default_count++], sizeof *defaults, "%.95s", option.s);
+}
+
+void withdraw_defaults(void)
+{
+    while (default_count) PetscOptionsClearValue(NULL, defaults[--default_count]);
 }

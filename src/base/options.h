@@ -9,4 +9,7 @@ static const Place COMMAND_LINE = {.file = "command line"};
 bool has_option(const char *name);
 void default_option(const char *prefix, const char *name, const char *value); /* unless the user gave one */
 
+/* The user's options can make ours needless, and -options_left should not list those. */
+void withdraw_defaults(void);
+
 #endif

@@ -1,8 +1,9 @@
 #include "base/startup.h"
 #include "base/events.h"
 #include "base/failure.h"
+#include "base/launcher.h"
+#include "base/options.h"
 #include "base/ranks.h"
-#include "base/text.h"
 #include <dlfcn.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -33,21 +34,6 @@ static void use_one_blas_thread(void)
     if (set_threads && !getenv("OPENBLAS_NUM_THREADS")) set_threads(1);
 }
 
-/* Open MPI spends much of a short run looking for networks. A job on one machine needs none. There, too, a
- * message above the eager limit costs a handshake and a system call, and the default of 4 KB is less than
- * the shared nodes of two ranks take. The segment must have room for the larger buffers. */
-static void tune_for_one_machine(void)
-{
-    const char *all = getenv("OMPI_COMM_WORLD_SIZE"), *here = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
-    const bool launched = all || getenv("PMIX_RANK") || getenv("PMI_RANK") || getenv("SLURM_PROCID");
-    if (launched && !(all && here && !strcmp(all, here))) return;
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    setenv("OMPI_MCA_pml", "ob1", 0);
-    setenv("OMPI_MCA_btl", "^openib,ofi,uct,usnic", 0);
-    setenv("OMPI_MCA_btl_vader_eager_limit", "32768", 0);
-    setenv("OMPI_MCA_btl_vader_segment_size", "8388608", 0);
-}
-
 void start_libraries(int argc, char **argv)
 {
     tune_for_one_machine();
@@ -66,6 +52,7 @@ void start_libraries(int argc, char **argv)
 
 void stop_libraries(void)
 {
+    withdraw_defaults();
     PetscFinalize();
     close_verdicts();
     MPI_Finalize();

@@ -12,6 +12,13 @@
 #include <string.h>
 #include <unistd.h>
 
+/* Arguments that came with that release. */
+#if GMSH_API_VERSION_MAJOR > 4 || GMSH_API_VERSION_MINOR >= 10
+#define SINCE_4_10(...) __VA_ARGS__,
+#else
+#define SINCE_4_10(...)
+#endif
+
 static int status;
 static const MeshRequest *reading;
 static Text crash_message;
@@ -184,11 +191,7 @@ static void restore_group(const SavedGroup *group, double (*boxes)[6], int **pie
                        phrase("joining the parts loses some of the group %d \"%s\"", group->tag, group->name),
                        "join them in the script with BooleanFragments, before its groups");
         }
-    gmshModelAddPhysicalGroup(group->dimension, tags, count, group->tag,
-#if GMSH_API_VERSION_MAJOR > 4 || GMSH_API_VERSION_MINOR >= 10
-                              "",
-#endif
-                              &status);
+    gmshModelAddPhysicalGroup(group->dimension, tags, count, group->tag, SINCE_4_10("") & status);
     if (*group->name) gmshModelSetPhysicalName(group->dimension, group->tag, group->name, &status);
     free(tags);
     gmshFree(group->entities);
@@ -345,7 +348,7 @@ static double open_and_mesh(const MeshRequest *request, double size_factor)
     if (kind != MESH_FILE) generate(request, kind, scale, size_factor);
     if (request->join == JOIN) {
         gmshOptionSetNumber("Geometry.Tolerance", 1e-6, &status);
-        gmshModelMeshRemoveDuplicateNodes(&status);
+        gmshModelMeshRemoveDuplicateNodes(SINCE_4_10(NULL, 0) & status);
     }
     /* By way of order 1: Gmsh would keep the quadratic cells' own nodes, and leave cracks beside them. */
     for (int order = 1; order <= request->order && order_of(request->dimension) != request->order; order++)

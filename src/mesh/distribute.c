@@ -1,53 +1,11 @@
 #include "mesh/distribute.h"
 #include "base/memory.h"
 #include "base/ranks.h"
-#include <petscmat.h>
+#include "mesh/partition.h"
 #include <petscsf.h>
+#include <petscvec.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* The rank of each cell, from the graph of cells that share a side. */
-static int *partition(const Mesh *mesh)
-{
-    const int count = mesh->cell_count;
-    int *rank = allocate(count, sizeof *rank);
-    if (world_size == 1 || count < 4 * world_size) {
-        for (int c = 0; c < count; c++) rank[c] = (int)((long)c * world_size / count);
-        return rank;
-    }
-    PetscInt *start = NULL, *adjacent = NULL, used = 0;
-    PetscMalloc1(count + 1, &start);
-    PetscMalloc1((size_t)count * MAX_SIDES, &adjacent);
-    for (int c = 0; c < count; c++) {
-        start[c] = used;
-        for (int side = 0; side < type_of(&mesh->cells[c])->shape->sides; side++)
-            if (mesh->neighbours[c][side] >= 0) adjacent[used++] = mesh->neighbours[c][side];
-        PetscInt distinct = used - start[c];
-        PetscSortRemoveDupsInt(&distinct, &adjacent[start[c]]);
-        used = start[c] + distinct;
-    }
-    start[count] = used;
-    Mat graph;
-    MatPartitioning partitioning;
-    IS parts;
-    const PetscInt *part = NULL;
-    MatCreateMPIAdj(PETSC_COMM_SELF, count, count, start, adjacent, NULL, &graph);
-    MatPartitioningCreate(PETSC_COMM_SELF, &partitioning);
-    MatPartitioningSetAdjacency(partitioning, graph);
-    MatPartitioningSetNParts(partitioning, world_size);
-    MatPartitioningSetFromOptions(partitioning);
-    MatPartitioningApply(partitioning, &parts);
-    ISGetIndices(parts, &part);
-    bool all_on_first = true; /* as from a PETSc that was built with no partitioner */
-    for (int c = 0; c < count; c++) all_on_first = all_on_first && part[c] == 0;
-    for (int c = 0; c < count; c++)
-        rank[c] = all_on_first ? (int)((long)c * world_size / count) : (int)part[c];
-    ISRestoreIndices(parts, &part);
-    ISDestroy(&parts);
-    MatPartitioningDestroy(&partitioning);
-    MatDestroy(&graph);
-    return rank;
-}
 
 /* Items sorted by rank. */
 typedef struct {

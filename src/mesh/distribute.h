@@ -1,4 +1,4 @@
-/* Partitions the cells with PETSc, and gives each rank its own cells and their nodes. */
+/* Gives each rank its own cells and their nodes. */
 #ifndef DISTRIBUTE_H
 #define DISTRIBUTE_H
 

@@ -7,6 +7,8 @@
 #include <fcntl.h>
 #include <petscvec.h>
 #include <stdlib.h>
+#include <sys/statvfs.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 Shuffle create_shuffle(int total, int count, const int *index)
@@ -62,15 +64,28 @@ void sum_into_rows(const Shuffle *shuffle, int width, const double *items, doubl
     reduce(shuffle, width, items, MPIU_SUM, rows);
 }
 
+/* Sets errno if the file cannot grow that far. posix_fallocate() would write to every block where the file
+ * system cannot reserve space, so that gets asked for its free space instead. */
+static bool has_room(int descriptor, off_t size)
+{
+#if defined(SYS_fallocate) && defined(__LP64__)
+    if (syscall(SYS_fallocate, descriptor, 0, (off_t)0, size) == 0) return true;
+    if (errno != EOPNOTSUPP && errno != ENOSYS && errno != EINVAL) return false;
+#endif
+    if (ftruncate(descriptor, size) && errno == EFBIG) return false;
+    struct statvfs disk;
+    const bool known = fstatvfs(descriptor, &disk) == 0 && disk.f_blocks > 0;
+    errno = ENOSPC;
+    return !known || (double)disk.f_bavail * (double)disk.f_frsize >= (double)size;
+}
+
 /* HDF5 does not recover from a full disk, so find out first whether there is room. */
 static void check_room(const char *path, double bytes)
 {
     const Text temporary = temporary_of(path);
     unlink(temporary.s); /* a killed job's ranks may still have it open */
     const int descriptor = open(temporary.s, O_WRONLY | O_CREAT, 0666);
-    if (descriptor < 0) fail_to_write(path);
-    errno = posix_fallocate(descriptor, 0, (off_t)bytes + 32768);
-    if (errno && errno != EOPNOTSUPP && errno != EINVAL) fail_to_write(path);
+    if (descriptor < 0 || !has_room(descriptor, (off_t)bytes + 32768)) fail_to_write(path);
     close(descriptor);
     unlink(temporary.s);
 }

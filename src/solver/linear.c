@@ -130,7 +130,9 @@ static void use_factor(PC pc, PCType type)
     PCSetType(pc, type);
 #ifdef PETSC_HAVE_MUMPS
     PCFactorSetMatSolverType(pc, MATSOLVERMUMPS);
-    default_option("", "mat_mumps_icntl_14", "100"); /* room for the pivots that yielding delays */
+    const char *prefix = NULL;
+    PCGetOptionsPrefix(pc, &prefix);
+    default_option(prefix, "mat_mumps_icntl_14", "100"); /* room for the pivots that yielding delays */
 #endif
 }
 

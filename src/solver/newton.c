@@ -233,7 +233,7 @@ static void predict(Newton *newton)
     const Boundary *boundary = newton->boundary;
     const Increment *increment = &newton->increment;
     const double *u = increment->before.displacement, *guess = increment->guess, share = increment->share;
-    double values[MAX_CHANNELS], *x = NULL, *held = newton->scratch;
+    double values[MAX_CHANNELS] = {0}, *x = NULL, *held = newton->scratch;
     for (int n = 0; n < boundary->conditions->channel_count; n++) {
         const Control *control = &increment->controls[n];
         values[n] = control->value - (1 - share) * control->from;

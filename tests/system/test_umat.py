@@ -6,12 +6,12 @@ LEGS = [dict(zip(COMPONENTS, 1e-3 * np.array(leg))) for leg in ([3, -1, 0.5, 1, 
 
 
 class Umat(Test):
-    def umat(self, material, element, increments):
+    def umat(self, material, element, increments, *mode, caller="umat_caller"):
         lines = self.ddh("check", material, "--umat").stdout.splitlines()
         self.assertTrue(lines[0].startswith("*USER MATERIAL, CONSTANTS=") and lines[-2] == "*DEPVAR")
         constants, (direct, names) = ",".join(lines[1:-2]).split(","), element
         self.assertIn(f"={len(constants)},", lines[0])
-        return lambda steps=increments: np.loadtxt(self.call(BUILD / "tests/umat_caller", input="\n".join(
+        return lambda steps=increments: np.loadtxt(self.call(BUILD / "tests" / caller, *mode, input="\n".join(
             [f"{direct} {len(names) - direct} {len(constants)} {lines[-1]} {len(steps)}", " ".join(constants)]
             + [" ".join(f"{x:.17g}" for x in step) for step in steps]) + "\n").stdout.splitlines(), ndmin=2)
 
@@ -20,7 +20,7 @@ class Umat(Test):
             for element in (SOLID, PLANE_STRAIN, PLANE_STRESS):
                 names, count = element[1], len(element[1])
                 held = {c: 0 for c in COMPONENTS} if element[0] == 3 else {}
-                history = self.point({"material": card(name), "steps": [{"increments": 10, "strain": {**held, **{c: leg[c] for c in names}}} for leg in LEGS]})
+                history = self.point({"material": card(name), "accuracy": "off", "steps": [{"increments": 10, "strain": {**held, **{c: leg[c] for c in names}}} for leg in LEGS]})
                 increments = np.diff([history["eps_" + c] * (1 if c[0] == c[1] else 2) for c in names]).T
                 run = self.umat(card(name), element, increments)
                 rows = run()
@@ -38,3 +38,20 @@ class Umat(Test):
         rows = self.umat(material, SOLID, [[0.002, -0.001, -0.001, 0, 0, 0], [0.05, -0.025, -0.025, 0, 0, 0]])()
         self.assertTrue(rows[0, 0] > 1 > rows[1, 0])
         self.assertEqual(list(rows[1, 1:7]), list(rows[0, 1:7]))
+        rows = self.umat(material, SOLID, [[0.002, -0.001, -0.001, 0, 0, 0], [0.05, -0.025, -0.025, 0, 0, 0]], "calculix")()
+        self.assertEqual(list(rows[:, 0]), [-1, 0.25])
+
+    def test_the_object_file_alone(self):
+        self.assertEqual(self.call("nm", "--defined-only", "--extern-only", BUILD / "ddh_umat.o").stdout.split()[1:], ["T", "umat_"])
+        self.assertNotIn("ddh", self.call("readelf", "-d", BUILD / "tests/umat_object_caller").stdout)
+        material = {**LINEAR, "elastic": {"E": E, "nu": 0}}
+        rows = self.umat(material, SOLID, [[0, 0, 0, 0.02, 0, 0]], caller="umat_object_caller")()
+        self.close("shear with linear hardening", rows[0, 4], (200 / 3 ** 0.5 + 10000 / 3 * 0.02) / (1 + 10000 / 3 / (E / 2)), 1e-10)
+
+    def test_energies_add_up_to_the_work(self):
+        for name in MODEL_CARDS:
+            for element in (SOLID, PLANE_STRESS):
+                increments = np.repeat([[leg[c] / 10 for c in element[1]] for leg in LEGS], 10, axis=0)
+                rows = self.umat(card(name), element, increments, "energy")()
+                stress = np.vstack([0 * increments[0], rows[:, 1:1 + len(element[1])]])
+                self.close(f"SSE + SPD, {name}", rows[:, -2:].sum(1), np.cumsum(((stress[1:] + stress[:-1]) / 2 * increments).sum(1)), 1e-9)

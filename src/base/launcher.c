@@ -1,0 +1,86 @@
+#include "base/launcher.h"
+#include "base/failure.h"
+#include "base/finding.h"
+#include "base/ranks.h"
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* The value that one of Open MPI's parameter files gives, or an empty text. */
+static Text value_in_file(const char *path, const char *name)
+{
+    Text value = {""};
+    FILE *file = fopen(path, "r");
+    for (Text line; file && fgets(line.s, sizeof line.s, file);) {
+        const char *c = line.s + strspn(line.s, " \t");
+        if (!strncmp(c, name, strlen(name)) && strchr(" \t=", c[strlen(name)]))
+            value = text("%s", c + strlen(name) + strspn(c + strlen(name), " \t=\""));
+    }
+    if (file) fclose(file);
+    return value;
+}
+
+/* The environment outranks those files, so ours is set only where they leave the choice open: they do not
+ * name the parameter, or they only rule out other components. */
+static void suggest(const char *name, const char *value)
+{
+    const char *home = getenv("HOME"), *site = getenv("OPAL_SYSCONFDIR");
+    const Text files[] = {text("%s/.openmpi/mca-params.conf", home ? home : ""),
+                          text("%s/openmpi-mca-params.conf", site ? site : DDH_MPI_SYSCONFDIR)};
+    for (int i = 0; i < COUNT(files); i++) {
+        const Text chosen = value_in_file(files[i].s, name);
+        if (*chosen.s && (*chosen.s != '^' || *value == '^' || strstr(chosen.s, value))) return;
+    }
+    setenv(phrase("OMPI_MCA_%s", name), value, 0);
+}
+
+static bool knows_the_parameter_files(void)
+{
+    static const char *const redirections[] = {
+        "OPAL_PREFIX", "OMPI_MCA_mca_base_param_files", "OMPI_MCA_mca_param_files",
+        "OMPI_MCA_mca_base_param_file_prefix", "OMPI_MCA_mca_base_envar_file_prefix"};
+    for (int i = 0; i < COUNT(redirections); i++)
+        if (getenv(redirections[i])) return false;
+    return *DDH_MPI_SYSCONFDIR;
+}
+
+/* Open MPI spends much of a short run looking for networks. A job on one machine needs none. There, too, a
+ * message above the eager limit costs a handshake and a system call, and the default of 4 KB is less than
+ * the shared nodes of two ranks take. The segment must have room for the larger buffers. */
+void tune_for_one_machine(void)
+{
+    const char *all = getenv("OMPI_COMM_WORLD_SIZE"), *here = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+    const bool launched = all || getenv("PMIX_RANK") || getenv("PMI_RANK") || getenv("SLURM_PROCID");
+    if ((launched && !(all && here && !strcmp(all, here))) || !knows_the_parameter_files()) return;
+    suggest("ess_singleton_isolated", "1");
+    suggest("pml", "ob1");
+    suggest("btl", "^openib,ofi,uct,usnic");
+    suggest("btl_vader_eager_limit", "32768");
+    suggest("btl_vader_segment_size", "8388608");
+}
+
+/* A script under srun may well start one program for each task, with cases of their own. */
+static bool started_by_a_shell(void)
+{
+    char name[32] = "";
+    const long length = readlink(phrase("/proc/%d/exe", (int)getppid()), name, sizeof name - 1);
+    return length > 2 && !strcmp(name + length - 2, "sh");
+}
+
+void check_launch(void)
+{
+    const char *tasks = getenv("SLURM_STEP_NUM_TASKS"), *task = getenv("SLURM_PROCID");
+    if (world_size > 1 || !tasks || strtol(tasks, NULL, 10) <= 1 || getenv("OMPI_COMM_WORLD_SIZE") ||
+        started_by_a_shell())
+        return;
+    if (task && strtol(task, NULL, 10) > 0) {
+        sleep(1); /* srun may end all tasks as soon as one fails, and the first has the message */
+        _Exit(EXIT_INPUT);
+    }
+    refuse(
+        (Place){.file = "srun"},
+        phrase("this is one of %s separate programs of one rank each, since MPI found no working PMI", tasks),
+        "start it with srun --mpi=pmix (srun --mpi=list shows the choices) or with mpiexec. If they are "
+        "meant to be separate, unset SLURM_STEP_NUM_TASKS");
+}

@@ -1,0 +1,73 @@
+"""Slurm, the site's MPI settings, and PETSc's options. tests/builds has the other builds."""
+import os
+import shutil
+import subprocess
+import unittest
+
+from support import DDH, LINEAR, ROOT, Test, card, ramp, table, tube, tube_2d
+
+SMALL = tube(LINEAR, [ramp(2, top={"displacement": 0.05})], "fixed", n_wall=3, n_quarter=6, n_length=6)
+CAN_RUN_SLURM = shutil.which("slurmctld") and subprocess.run(["unshare", "--net", "true"], capture_output=True).returncode == 0
+# Slurm sends a job's signal when less time is left than --signal names. The first submission has that little from its start.
+SUBMIT_TWICE = """
+sbatch --ntasks=2 --wait --time=2 --output=first.log "$0" case.yaml -o slurm.out --set steps.0.cycles=100000
+cycles=$(wc -l <slurm.out/cycles.csv)
+sbatch --ntasks=2 --wait --output=second.log "$0" case.yaml -o slurm.out --set steps.0.cycles=$((cycles + 2))
+"""
+
+
+class Sites(Test):
+    def test_no_partitioner(self):
+        expected = self.solve(SMALL)
+        self.same_history("cells by position", self.solve(SMALL, "-mat_partitioning_type", "current", ranks=3), expected, 1e-4)
+        self.assertIn("by their position", self.last.stdout)
+        self.assertIn("144 to 144 cells a rank", self.last.stdout)
+
+    def test_our_options_reach_their_solvers(self):
+        log = self.ddh("run", SMALL, "-ksp_view", "-mg_coarse_ksp_view", "::ascii_info_detail", "-options_left", ranks=2).stdout
+        self.assertRegex(log, r"ICNTL\(14\).*: +100\n")
+        for options in ((), ("-mg_coarse_pc_type", "gamg"), ("-ddh_solver", "multilevel"), ("-mg_levels_pc_type", "jacobi")):
+            self.assertIn("no unused options", self.ddh("run", SMALL, "--overwrite", "-options_left", *options, ranks=2).stdout)
+
+    def test_the_sites_choice_of_transport_stands(self):
+        for folder, name, variable in ((".openmpi", "mca-params.conf", "HOME"), (".", "openmpi-mca-params.conf", "OPAL_SYSCONFDIR")):
+            (self.folder / folder).mkdir(exist_ok=True)
+            self.write("pml = the_sites_own\n", f"{folder}/{name}")
+            job = subprocess.run([DDH, "--version"], env={**os.environ, variable: str(self.folder)}, capture_output=True, text=True)
+            self.assertIn("the_sites_own", job.stderr)
+
+    def test_a_file_system_that_cannot_reserve(self):
+        """strace makes the call fail as such a file system does."""
+        self.write(tube_2d(LINEAR, [ramp(1, top={"displacement": 0.01})]))
+        self.call("strace", "-o", "calls", "-e", "trace=fallocate,pwrite64", "-e", "inject=fallocate:error=EOPNOTSUPP", DDH, "run", "case.yaml")
+        calls = (self.folder / "calls").read_text()
+        self.assertIn("INJECTED", calls)
+        self.assertNotRegex(calls, r'pwrite64\(\d+, "\\0", 1,')
+
+    def test_separate_programs_are_refused(self):
+        self.write(SMALL)
+        job = self.call(DDH, "run", "case.yaml", code=2, env={**os.environ, "SLURM_STEP_NUM_TASKS": "4"})
+        self.assertIn("--mpi=pmix", job.stderr)
+
+
+@unittest.skipUnless(CAN_RUN_SLURM, "this needs ./setup ci, and the right to make a network namespace")
+class Slurm(Test):
+    def in_slurm(self, script):
+        return self.call(ROOT / "tests/system/private_slurm", "bash", "-c", script, ROOT / "examples/job.slurm")
+
+    def test_job_script(self):
+        wave = {"force": 8000, "twist": {"amplitude": 0.008}}
+        case = tube_2d(card("von-mises"), [{"cycles": 1, "increments": 4, "load": {"top": wave}}], n_x=8, n_y=40)
+        self.write({**case, "allow": ["large-strain"]})
+        self.in_slurm(SUBMIT_TWICE)
+        first, second = ((self.folder / f"{name}.log").read_text() for name in ("first", "second"))
+        self.assertRegex(first, "(?s)2 ranks.*submit this script again")
+        self.assertRegex(second, "(?s)Continuing from time.*The job is done")
+        case["steps"][0]["cycles"] = len(table(self.folder / "slurm.out/cycles.csv")["cycle"])
+        self.same_history("a job that Slurm stopped", table(self.folder / "slurm.out/history.csv"), self.solve(case), 1e-3)
+
+    def test_without_pmi(self):
+        """Open MPI 4 sees srun and ends with its own advice. Without these variables it starts alone, as others do."""
+        self.write(SMALL)
+        job = self.in_slurm('! srun --ntasks=2 --mpi=none env -u SLURM_NODELIST -u SLURM_JOBID "$DDH" run case.yaml')
+        self.assertEqual(job.stderr.count("--mpi=pmix"), 1, job.stderr)
