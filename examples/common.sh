@@ -1,13 +1,31 @@
 # shellcheck shell=bash
-# For the examples' scripts: finds the program, and in a checkout sets up and builds it. Set DDH to use another.
+# For the examples' scripts, which set `results` to their folder first. Finds the program, and in a checkout sets
+# up and builds it. Set DDH to use another.
 set -euo pipefail
 examples=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 root=$(dirname "$examples")
+mkdir -p "${results:?}"
+log=$results/run.log
+: >"$log"
+
+# stage TITLE COMMAND...: shows the title and any warnings. The rest goes to the log, whose end a failure shows.
+stage() {
+  local code=0 first
+  first=$(($(wc -l <"$log") + 1))
+  echo "$1"
+  "${@:2}" >>"$log" 2>&1 </dev/null || code=$?
+  if ((code)); then
+    tail -n 20 "$log" >&2
+    echo "That failed with exit code $code. All of its output is in $log" >&2
+    exit "$code"
+  fi
+  tail -n "+$first" "$log" | { grep -E ': warning: |^note: ' || true; } | sort -u >&2
+}
 
 if [[ -z ${DDH:-} && -f $root/CMakeLists.txt ]]; then
-  "$root/setup"
-  cmake -S "$root" -B "$root/build" >/dev/null
-  cmake --build "$root/build" --target ddh --parallel "$(getconf _NPROCESSORS_ONLN)" >/dev/null
+  stage "Installing any missing packages" "$root/setup"
+  stage "Configuring" cmake -S "$root" -B "$root/build"
+  stage "Building" cmake --build "$root/build" --target ddh --parallel "$(getconf _NPROCESSORS_ONLN)"
   DDH=$root/build/ddh
 fi
 DDH=${DDH:-$root/../../bin/ddh}
@@ -15,12 +33,12 @@ DDH=${DDH:-$root/../../bin/ddh}
 # Lets Open MPI run as root, as in a container, and on a machine with one core.
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
 
-# draw SCRIPT FOLDER: runs a copy of the gnuplot script in the folder, where it can be restyled.
+# draw SCRIPT: runs a copy of the gnuplot script in the folder of results, where it can be restyled.
 draw() {
-  cp "$1" "$2/"
+  cp "$1" "$results/"
   if command -v gnuplot >/dev/null; then
-    (cd "$2" && gnuplot "$(basename "$1")")
+    (cd "$results" && gnuplot "$(basename "$1")")
   else
-    echo "note: gnuplot was not found; install it and run $(basename "$1") in $2"
+    echo "note: gnuplot was not found; install it and run $(basename "$1") in $results"
   fi
 }

@@ -2,9 +2,8 @@ set terminal pngcairo noenhanced size 1200,480 font ',11'
 set output 'force-torque.png'
 set datafile separator comma
 set grid
-set offsets graph 0, graph 0.04, graph 0, graph 0
-set autoscale xfixmax
-set yrange [0:*]
+set offsets graph 0.04, graph 0.04, graph 0.04, graph 0.04
+set autoscale fix
 set key below height 1
 set multiplot layout 1,2
 law(i) = i == 1 ? 'printed' : 'saturating'

@@ -9,7 +9,7 @@ grips:
   top: {axis: y, radial: fixed}
 gauge: {grip: top, from: 15, to: 35}
 steps:
-  - {increments: 40, load: {top: {displacement: 0.25}}}
-  - {increments: 60, load: {top: {twist: 0.05}}}
-  - {increments: 10, load: {top: {force: 0, torque: 0}}}
+  - {load: {top: {displacement: 0.25}}}
+  - {load: {top: {twist: 0.05}}}
+  - {load: {top: {force: 0, torque: 0}}}
 output: {every: 5}

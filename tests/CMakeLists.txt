@@ -1,6 +1,7 @@
 find_library(CMOCKA cmocka REQUIRED)
 find_program(PYTHON python3 HINTS /usr/bin REQUIRED) # Debian's modules belong to its own Python
 enable_language(Fortran)
+include(../materials/ieee.cmake)
 
 add_executable(properties unit/properties.c)
 target_link_libraries(properties ddh::material ${CMOCKA})

@@ -8,11 +8,11 @@ tests:
   - file: synthetic-torsion.csv
     columns: {gamma_xy: Shear strain, sig_xy: Shear stress}
     scale: {gamma_xy: 0.01}
-  - steps: [{increments: 100, strain: {xy: 0.003}}]
+  - steps: [{strain: {xy: 0.003}}]
     file: synthetic-yield-small.csv
     columns: {sig_xx: sigma, sig_xy: tau}
     offset: 5.0e-6
-  - steps: [{increments: 100, strain: {xy: 0.01}}]
+  - steps: [{strain: {xy: 0.01}}]
     file: synthetic-yield-large.csv
     columns: {sig_xx: sigma, sig_xy: tau}
     offset: 5.0e-6

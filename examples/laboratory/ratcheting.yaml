@@ -10,8 +10,9 @@ grips:
 gauge: {grip: top, from: 20, to: 30}
 output: {every: 0}
 steps:
-  - {increments: 5, load: {gauge: {stress: 80}}}
-  - repeat: 5
-    steps:
-      - {increments: 30, load: {gauge: {shear_strain: 0.004}}}
-      - {increments: 30, load: {gauge: {shear_strain: -0.004}}}
+  - cycles: 5
+    increments: 60
+    load:
+      gauge:
+        stress: 80
+        shear_strain: {amplitude: 0.004, shape: triangle}

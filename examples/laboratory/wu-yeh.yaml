@@ -11,11 +11,11 @@ grips:
 gauge: {grip: top, from: 20, to: 30}
 output: {every: 0}
 steps:
-  - {increments: 30, load: {gauge: {shear_strain: 0.0019, stress: 0}}}
+  - {load: {gauge: {shear_strain: 0.0019, stress: 0}}}
   - probe: {name: 0.19-percent, offset: 5.0e-6, directions: 24}
-  - {increments: 30, load: {gauge: {shear_strain: 0.0038, stress: 0}}}
+  - {load: {gauge: {shear_strain: 0.0038, stress: 0}}}
   - probe: {name: 0.38-percent, offset: 5.0e-6, directions: 24}
-  - {increments: 30, load: {gauge: {shear_strain: 0.0049, stress: 0}}}
+  - {load: {gauge: {shear_strain: 0.0049, stress: 0}}}
   - probe: {name: 0.49-percent, offset: 5.0e-6, directions: 24}
-  - {increments: 30, load: {gauge: {shear_strain: 0.0103, stress: 0}}}
+  - {load: {gauge: {shear_strain: 0.0103, stress: 0}}}
   - probe: {name: 1.03-percent, offset: 5.0e-6, directions: 24}

@@ -5,7 +5,7 @@ thickness: 1
 material: ../../materials/cards/ddh-saturating.yaml # this project's variant of the paper's model
 fixed: {left: [x], bottom: [y]} # the planes of symmetry
 steps:
-  - {increments: 20, load: {top: {uy: 0.05}}}
+  - {load: {top: {uy: 0.05}}}
   - {increments: 40, load: {top: {uy: -0.05}}}
   - {increments: 40, load: {top: {uy: 0.05}}}
 output: {every: 5}

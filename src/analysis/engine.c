@@ -32,7 +32,7 @@ void start_step(Engine *engine, const Step *step)
             control->value = engine->body->read(engine->body, engine->body->now, s->channel, s->mode);
         control->mode = s->mode;
     }
-    if (at->cycle == 0) {
+    if (at->cycle == 0 || step->jump) { /* cycles that are compared must choose their moves alike */
         at->stride = 1;
         at->last_move = 0;
     }

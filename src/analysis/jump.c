@@ -6,9 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double ALLOWANCE = 4;       /* a jump's first-order error, in accuracies; Heun's is far less */
+static const double ALLOWANCE = 20;      /* a jump's first-order error, in accuracies; Heun's is far less */
 static const double MOST_SPEEDUP = 0.02; /* of a ratchet, over a jump */
-enum { TRIAL_CYCLES = 2, SHORTEST_JUMP = 6 };
+enum { TRIAL_CYCLES = 2, SHORTEST_JUMP = 4 };
 
 static void remember(Jumper *jumper, const Engine *engine)
 {
@@ -32,7 +32,7 @@ static double safe_length(const Jumper *jumper, const Body *body, double toleran
     const double drift = drift_between(body, ends[1], ends[2]),
                  speedup = drift - drift_between(body, ends[0], ends[1]);
     const double steady =
-        speedup > 0 ? fmax(MOST_SPEEDUP * drift / speedup, sqrt(0.1 * tolerance / speedup)) : INFINITY;
+        speedup > 0 ? fmax(MOST_SPEEDUP * drift / speedup, sqrt(0.02 * tolerance / speedup)) : INFINITY;
     return fmin(sqrt(2 * tolerance / curvature), steady);
 }
 
@@ -82,13 +82,14 @@ void consider_jump(Jumper *jumper, Engine *engine, const Step *step)
     const double tolerance = ALLOWANCE * (engine->accuracy > 0 ? engine->accuracy : DEFAULT_ACCURACY);
     const int left = step->cycles - engine->at.cycle - 1;
     const double reach = jumper->known < 3 ? 0 : 0.8 * jumper->trust * safe_length(jumper, body, tolerance);
-    /* While the disturbance of the last jump fades, each further cycle buys more than it costs. */
-    const bool growing = reach < left && jumper->reach > 0 &&
-                         reach > jumper->reach * (1 + 1.0 / (jumper->known + TRIAL_CYCLES));
-    const bool first_look = jumper->reach == 0 && reach < left;
+    /* While a disturbance fades the reach grows faster than the count of cycles, and waiting buys more than
+     * it costs. */
+    const double paying = 1 + fmax(fmin(0.01, 1.0 / jumper->known), 2.0 / engine->at.cycle);
+    const bool growing = jumper->reach > 0 ? reach > paying * jumper->reach : reach < 1.1 * jumper->length;
     jumper->reach = reach;
     const int length = (int)fmin(reach, left);
-    if (length < SHORTEST_JUMP || growing || first_look) return;
+    if (length < SHORTEST_JUMP || (growing && reach < left)) return;
+    jumper->length = length;
 
     Control *controls = duplicate(engine->controls, body->channels, sizeof *controls);
     const bool good = try_jump(jumper, engine, step, length) <= tolerance;

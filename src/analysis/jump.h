@@ -10,6 +10,7 @@ typedef struct {
     int known;       /* how many cycles in a row have been computed */
     int step;        /* the last of them */
     double reach;    /* the jump that was possible one cycle ago */
+    int length;      /* of the last one tried */
     double trust;    /* falls with each jump that was too long */
     int trials;      /* cycles computed only to check jumps */
 } Jumper;

@@ -6,20 +6,22 @@ EXAMPLES = ROOT / "examples"
 
 class Examples(Test):
     def example(self, name, *images):
-        self.call(EXAMPLES / name / "run")
+        self.call(EXAMPLES / name / "run", *["--strict"] * (name in (".", "plate", "laboratory", "tutorial")))
         for image in images:
             self.assertGreater((self.folder / image).stat().st_size, 10000, image)
 
     def test_tube_in_3d_and_2d(self):
         self.example(".", "tube.out/force-torque.png")
         self.assertNotIn("\r", self.last.stdout)
-        self.assertEqual(self.last.stdout.count("increment"), 220)
+        self.assertLess(len(self.last.stdout.splitlines()), 10)
+        self.assertEqual(self.last.stderr, "")
+        self.assertEqual((self.folder / "tube.out/run.log").read_text().count("increment"), 120)
         self.same_history("the specimen in 2D and in 3D", self.solve(EXAMPLES / "tube-2d.yaml"), table(self.folder / "tube.out/saturating/history.csv"), 0.005)
 
     def test_progress_line_on_a_terminal(self):
         self.call("script", "-qec", f"mpiexec -n 2 '{DDH}' run '{EXAMPLES}/tube-2d.yaml'", "screen", stdin=subprocess.DEVNULL)
         screen = (self.folder / "screen").read_bytes()
-        self.assertEqual(screen.count(b"\rstep "), 110)
+        self.assertEqual(screen.count(b"\rstep "), 60)
         self.assertLess(screen.count(b"\n"), 10)
 
     def test_paper(self):
@@ -44,6 +46,17 @@ class Examples(Test):
         self.close("held stress", ratchet["gauge.stress"], 80, 1e-5)
 
     def test_tutorial(self):
-        self.example("calibration", "calibration.out/fit/fit.png", "calibration.out/tube/distortion.png")
+        self.example("tutorial", "tutorial.out/fit/fit.png", "tutorial.out/ratcheting/cycles.png", "tutorial.out/ratcheting/distortion.png")
+        self.within("the held-out test, in %", float(self.last.stdout.split("held-out.csv: ")[1].split()[0]), 1.5)
+        self.solve(EXAMPLES / "tutorial/ratcheting.yaml")
+        self.close("the ratchet of the fitted card against the true one's", table(self.folder / "tutorial.out/ratcheting/cycles.csv")["gauge.strain.max"],
+                   table(self.out / "cycles.csv")["gauge.strain.max"], 0.1)
+
+    def test_calibration(self):
+        self.example("calibration", "calibration.out/fit/fit.png")
         truth = self.solve(EXAMPLES / "tube-2d.yaml", "--set", f"material={EXAMPLES}/calibration/truth.yaml")
-        self.same_history("the fitted card against the true one", table(self.folder / "calibration.out/tube/history.csv"), truth, 0.02)
+        found = self.solve(EXAMPLES / "tube-2d.yaml", "--set", "material=calibration.out/fit/material.yaml")
+        self.same_history("the fitted card against the true one", found, truth, 0.02)
+
+    def test_a_failure_shows_the_end_of_the_log(self):
+        self.assertIn("accuracy is 7", self.call(EXAMPLES / "run", "--set", "accuracy=7", code=2).stderr)
