@@ -2,9 +2,9 @@
 #ifndef CASE_H
 #define CASE_H
 
-#include "analysis/schedule.h"
 #include "boundary/conditions.h"
 #include "elements/space.h"
+#include "stepping/schedule.h"
 
 enum { MAX_WATCHED = 16 };
 

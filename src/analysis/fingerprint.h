@@ -4,8 +4,8 @@
 #define FINGERPRINT_H
 
 #include "analysis/case.h"
-#include "analysis/engine.h"
 #include "mesh/mesh.h"
+#include "stepping/engine.h"
 
 enum { OF_MESH, OF_ANALYSIS, OF_MATERIAL, OF_SUPPORTS, OF_FIRST_STEP };
 

@@ -2,7 +2,7 @@
 #ifndef POINT_H
 #define POINT_H
 
-#include "analysis/engine.h"
+#include "stepping/engine.h"
 
 enum { POINT_DISSIPATION = DDH_MAX_STATE, POINT_WORK, POINT_MEMORY }; /* after the state */
 

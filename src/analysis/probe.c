@@ -1,7 +1,7 @@
 #include "analysis/probe.h"
-#include "analysis/advance.h"
 #include "base/memory.h"
 #include "base/ranks.h"
+#include "stepping/advance.h"
 #include "tensor.h"
 #include <stdlib.h>
 #include <string.h>

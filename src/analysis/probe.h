@@ -2,8 +2,8 @@
 #ifndef PROBE_H
 #define PROBE_H
 
-#include "analysis/engine.h"
 #include "analysis/surface.h"
+#include "stepping/engine.h"
 
 /* Directions are (sigma, tau) steps. `centre` and `distances` receive where each meets the offset.
  * Leaves the body as it was, and returns a failure. */

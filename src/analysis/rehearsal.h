@@ -2,8 +2,8 @@
 #ifndef REHEARSAL_H
 #define REHEARSAL_H
 
-#include "analysis/schedule.h"
 #include "boundary/boundary.h"
+#include "stepping/schedule.h"
 
 void rehearse(Boundary *boundary, const Schedule *schedule);
 

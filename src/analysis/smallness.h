@@ -2,8 +2,8 @@
 #ifndef SMALLNESS_H
 #define SMALLNESS_H
 
-#include "analysis/schedule.h"
 #include "elements/layout.h"
+#include "stepping/schedule.h"
 
 /* Warns if `size` is beyond small, and only the first time. */
 void check_smallness(double size, const char *what, const Step *step, bool twisted);

@@ -3,9 +3,9 @@
 #define SPECIMEN_H
 
 #include "analysis/case.h"
-#include "analysis/engine.h"
 #include "elements/watch.h"
 #include "solver/newton.h"
+#include "stepping/engine.h"
 
 typedef struct {
     Body body;

@@ -2,7 +2,7 @@
 #ifndef SURFACE_H
 #define SURFACE_H
 
-#include "analysis/body.h"
+#include "stepping/body.h"
 
 typedef double Pair[2];
 

@@ -3,8 +3,8 @@
 #define FIGURES_H
 
 #include "analysis/case.h"
-#include "analysis/engine.h"
 #include "output/folder.h"
+#include "stepping/engine.h"
 
 void plot_point(Folder *folder, const Schedule *schedule, const Engine *engine);
 void plot_run(Folder *folder, const Case *c, const Engine *engine);

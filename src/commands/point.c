@@ -1,5 +1,4 @@
 #include "commands/point.h"
-#include "analysis/engine.h"
 #include "analysis/point.h"
 #include "analysis/smallness.h"
 #include "base/console.h"
@@ -9,6 +8,7 @@
 #include "input/card.h"
 #include "input/steps.h"
 #include "output/folder.h"
+#include "stepping/engine.h"
 
 PointCase read_point_case(Entry *document)
 {

@@ -2,8 +2,8 @@
 #ifndef POINT_COMMAND_H
 #define POINT_COMMAND_H
 
-#include "analysis/schedule.h"
 #include "commands/invocation.h"
+#include "stepping/schedule.h"
 
 typedef struct {
     DdhMaterial material;

@@ -1,8 +1,6 @@
 #include "commands/run.h"
 #include "analysis/case.h"
 #include "analysis/checkpoint.h"
-#include "analysis/engine.h"
-#include "analysis/schedule.h"
 #include "analysis/specimen.h"
 #include "base/console.h"
 #include "base/events.h"
@@ -23,6 +21,8 @@
 #include "solver/linear.h"
 #include "solver/newton.h"
 #include "solver/solution.h"
+#include "stepping/engine.h"
+#include "stepping/schedule.h"
 #include <stdlib.h>
 #include <string.h>
 

@@ -2,8 +2,8 @@
 #ifndef SECTIONS_H
 #define SECTIONS_H
 
-#include "analysis/engine.h"
 #include "output/folder.h"
+#include "stepping/engine.h"
 
 /* Does the step that the engine is at. Returns a failure. */
 const Finding *write_section(Engine *engine, const Schedule *schedule, Folder *folder);

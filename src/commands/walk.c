@@ -1,11 +1,11 @@
 #include "commands/walk.h"
-#include "analysis/advance.h"
 #include "base/console.h"
 #include "base/failure.h"
 #include "base/ranks.h"
 #include "commands/figures.h"
 #include "commands/results.h"
 #include "commands/sections.h"
+#include "stepping/advance.h"
 #include <stdio.h>
 
 void start_walk(Walk *walk, Engine *engine, const Schedule *schedule, Folder *folder)

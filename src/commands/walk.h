@@ -2,8 +2,8 @@
 #ifndef WALK_H
 #define WALK_H
 
-#include "analysis/jump.h"
 #include "output/folder.h"
+#include "stepping/jump.h"
 
 typedef struct {
     Engine *engine;

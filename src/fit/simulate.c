@@ -1,7 +1,4 @@
 #include "fit/simulate.h"
-#include "analysis/advance.h"
-#include "analysis/body.h"
-#include "analysis/engine.h"
 #include "analysis/point.h"
 #include "analysis/probe.h"
 #include "analysis/specimen.h"
@@ -10,6 +7,9 @@
 #include "base/memory.h"
 #include "base/ranks.h"
 #include "output/table.h"
+#include "stepping/advance.h"
+#include "stepping/body.h"
+#include "stepping/engine.h"
 #include "tensor.h"
 #include <stdlib.h>
 

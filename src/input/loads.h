@@ -2,8 +2,8 @@
 #ifndef LOADS_H
 #define LOADS_H
 
-#include "analysis/schedule.h"
 #include "input/entries.h"
+#include "stepping/schedule.h"
 
 void read_loads(void *context, Entry *entry, Step *step);
 

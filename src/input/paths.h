@@ -2,8 +2,8 @@
 #ifndef PATHS_H
 #define PATHS_H
 
-#include "analysis/schedule.h"
 #include "input/entries.h"
+#include "stepping/schedule.h"
 
 Path read_path(Entry *entry, const Step *step);
 /* Reads the step's file into its paths, and gives it a row for each of the file's. */

@@ -2,8 +2,8 @@
 #ifndef STEPS_H
 #define STEPS_H
 
-#include "analysis/schedule.h"
 #include "input/entries.h"
+#include "stepping/schedule.h"
 
 /* What differs between kinds of case: the keys of a ramp beside `increments`, and the other steps. */
 typedef struct {

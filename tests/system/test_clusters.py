@@ -39,7 +39,8 @@ class Sites(Test):
     def test_a_file_system_that_cannot_reserve(self):
         """strace makes the call fail as such a file system does."""
         self.write(tube_2d(LINEAR, [ramp(1, top={"displacement": 0.01})]))
-        self.call("strace", "-o", "calls", "-e", "trace=fallocate,pwrite64", "-e", "inject=fallocate:error=EOPNOTSUPP", DDH, "run", "case.yaml")
+        self.call("strace", "-o", "calls", "-e", "trace=fallocate,pwrite64", "-e", "inject=fallocate:error=EOPNOTSUPP",
+                  DDH, "run", "case.yaml")
         calls = (self.folder / "calls").read_text()
         self.assertIn("INJECTED", calls)
         self.assertNotRegex(calls, r'pwrite64\(\d+, "\\0", 1,')

@@ -20,7 +20,8 @@ TUBE = ("top.displacement", "top.twist", "top.force", "top.torque")
 
 class Kinds(Test):
     def save(self, name, history, columns, rows=slice(None)):
-        np.savetxt(self.folder / name, np.array([history[c][rows] for c in columns]).T, delimiter=",", header=",".join(columns), comments="")
+        np.savetxt(self.folder / name, np.array([history[c][rows] for c in columns]).T,
+                   delimiter=",", header=",".join(columns), comments="")
         return {"file": name, "columns": {c: c for c in columns}}
 
     def fit(self, material, *tests, arguments=(), **options):

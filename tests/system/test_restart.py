@@ -143,6 +143,21 @@ class Restart(Test):
         for name in ("top.force", "top.torque"):
             self.close("from a version 1 checkpoint", ends[name], expected[name], 0.005)
         self.assertEqual(self.indexed_times(), [0, 1, 2, 3])
+        old, new = table(stored / "results/history.csv"), self.history()
+        self.assertEqual(list(new["time"]), [float(f"{t:.13g}") for t in [0, *np.arange(1, 11) / 10, *(1 + np.arange(1, 201) / 100)]])
+        self.assertEqual(list(new["top.force"][:len(old["time"])]), list(old["top.force"]))
+        self.assertEqual([reader["times"] for reader in self.paraview(self.out)[0]], [[0, 1, 2, 3]] * 3)
+
+    def test_version_2_checkpoint(self):
+        stored = ROOT / "tests/stored/version-2"
+        expected, cycles = self.solve(stored / "case.yaml"), table(self.out / "cycles.csv")
+        shutil.rmtree(self.out)
+        shutil.copytree(stored / "results", self.out)
+        self.ddh("run", stored / "case.yaml", "--restart", ranks=2)
+        self.assertIn("Continuing from time 2.5", self.last.stdout)
+        self.same_history("from a version 2 checkpoint", self.history(), expected, 1e-3)
+        for name in ("work", "top.torque.max"):
+            self.close("its cycles", table(self.out / "cycles.csv")[name], cycles[name], 1e-3)
 
     def test_slurm_script(self):
         self.write('#!/bin/sh\nexec mpiexec -n 2 "$@"\n', "srun").chmod(0o755)

@@ -113,7 +113,8 @@ class Jumps(Cycles):
     def test_steady_ratcheting(self):
         for name in MODEL_CARDS:
             step = {"cycles": 1000, "increments": 1, "stress": {"xx": 30}, "strain": {"xy": {"amplitude": 0.002, "shape": "triangle"}}}
-            self.assertLess(self.compare(f"jumps, {name}", self.point, {"material": card(name), "steps": [step]}, ["eps_xx", "sig_xy"]), 200)
+            computed = self.compare(f"jumps, {name}", self.point, {"material": card(name), "steps": [step]}, ["eps_xx", "sig_xy"])
+            self.assertLess(computed, 200)
 
     def test_shakedown_and_acceleration(self):
         softening = {**PERFECT, "isotropic": {"k0": 250, "Q": -60, "b": 1.5}, "kinematic": [{"C": 30000, "gamma": 200}]}

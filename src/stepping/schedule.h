@@ -2,9 +2,9 @@
 #ifndef SCHEDULE_H
 #define SCHEDULE_H
 
-#include "analysis/path.h"
 #include "base/finding.h"
 #include "boundary/control.h"
+#include "stepping/path.h"
 
 #define DEFAULT_ACCURACY 1e-3
 

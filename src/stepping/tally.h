@@ -2,7 +2,7 @@
 #ifndef TALLY_H
 #define TALLY_H
 
-#include "analysis/body.h"
+#include "stepping/body.h"
 
 typedef struct {
     double key; /* of the column's name, by which a checkpoint finds it again */

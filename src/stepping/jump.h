@@ -3,7 +3,7 @@
 #ifndef JUMP_H
 #define JUMP_H
 
-#include "analysis/engine.h"
+#include "stepping/engine.h"
 
 typedef struct {
     double *ends[3]; /* of the last cycles, oldest first */

@@ -1,6 +1,6 @@
-#include "analysis/doubling.h"
-#include "analysis/measures.h"
+#include "stepping/doubling.h"
 #include "base/memory.h"
+#include "stepping/measures.h"
 #include <math.h>
 
 /* Whole and halves agree when both saturate, so the flow of a move, in yield strains, may only grow from

@@ -1,4 +1,4 @@
-#include "analysis/engine.h"
+#include "stepping/engine.h"
 #include "boundary/conditions.h"
 #include <math.h>
 

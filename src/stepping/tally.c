@@ -1,4 +1,4 @@
-#include "analysis/tally.h"
+#include "stepping/tally.h"
 #include "base/hash.h"
 #include "base/memory.h"
 #include "base/ranks.h"

@@ -1,5 +1,5 @@
-#include "analysis/advance.h"
-#include "analysis/doubling.h"
+#include "stepping/advance.h"
+#include "stepping/doubling.h"
 #include <math.h>
 
 static const double SHORTEST_CUT = 1.0 / 4096; /* of a row; a failure there is final */

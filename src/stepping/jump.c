@@ -1,7 +1,7 @@
-#include "analysis/jump.h"
-#include "analysis/advance.h"
-#include "analysis/measures.h"
+#include "stepping/jump.h"
 #include "base/memory.h"
+#include "stepping/advance.h"
+#include "stepping/measures.h"
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "analysis/measures.h"
+#include "stepping/measures.h"
 #include "base/ranks.h"
 #include "tensor.h"
 #include <string.h>

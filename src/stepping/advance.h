@@ -2,7 +2,7 @@
 #ifndef ADVANCE_H
 #define ADVANCE_H
 
-#include "analysis/engine.h"
+#include "stepping/engine.h"
 
 /* Does the next row, or two. A failure leaves the body as far as it got, and is returned. */
 const Finding *advance(Engine *engine, const Step *step);

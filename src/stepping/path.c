@@ -1,4 +1,4 @@
-#include "analysis/path.h"
+#include "stepping/path.h"
 #include "base/common.h"
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "analysis/schedule.h"
+#include "stepping/schedule.h"
 #include <string.h>
 
 Text step_file_name(const Schedule *schedule, int index)

@@ -3,7 +3,7 @@
 #ifndef MEASURES_H
 #define MEASURES_H
 
-#include "analysis/body.h"
+#include "stepping/body.h"
 
 typedef struct {
     double mean;  /* the root of the mean square */

@@ -3,7 +3,7 @@
 #ifndef DOUBLING_H
 #define DOUBLING_H
 
-#include "analysis/engine.h"
+#include "stepping/engine.h"
 
 typedef struct {
     const Finding *failure;

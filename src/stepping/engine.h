@@ -2,8 +2,8 @@
 #ifndef ENGINE_H
 #define ENGINE_H
 
-#include "analysis/schedule.h"
-#include "analysis/tally.h"
+#include "stepping/schedule.h"
+#include "stepping/tally.h"
 
 typedef struct {
     int item;            /* of the schedule */
