@@ -14,5 +14,5 @@ steps:
     jump: true
     load:
       top:
-        force: 1000
-        twist: {amplitude: 0.016, shape: triangle}
+        force: 500
+        twist: {amplitude: 0.012, shape: triangle}

@@ -102,6 +102,7 @@ void start_point(Point *point, const DdhMaterial *material, bool explicit, doubl
                          .whole = point->memory[2],
                          .half = point->memory[3],
                          .dissipation = POINT_DISSIPATION,
+                         .error_share = 2.0 / 3,
                          .site_count = 1,
                          .sites = &point->site,
                          .name_site = name_site,

@@ -163,6 +163,7 @@ static Body body_of(const Specimen *specimen)
                   .now = allocate(size, sizeof(double)),
                   .next = allocate(size, sizeof(double)),
                   .distributed = true,
+                  .error_share = 1.0 / 3,
                   .whole = allocate(size, sizeof(double)),
                   .half = allocate(size, sizeof(double)),
                   .hints = hint_count(&specimen->elements),

@@ -103,8 +103,10 @@ static int compare_facts(const void *a, const void *b)
 {
     const NodeFact *one = a, *other = b;
     if (one->point != other->point) return one->point - other->point;
-    return one->group != other->group ? one->group - other->group
-                                      : memcmp(one->normal, other->normal, sizeof one->normal);
+    if (one->group != other->group) return one->group - other->group;
+    for (int i = 0; i < 3; i++)
+        if (one->normal[i] != other->normal[i]) return one->normal[i] > other->normal[i] ? 1 : -1;
+    return 0;
 }
 
 /* A node keeps one mean normal for each face that meets there. */

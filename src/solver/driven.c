@@ -106,7 +106,8 @@ static void find_moves(Driven *driven, const double *covered, double *moves, dou
 void steer_driven_grips(Driven *driven, double allowed, double *step)
 {
     const bool direct = driven->linear->method == DIRECT || driven->linear->method == USERS_OWN;
-    double covered[MAX_GRIP_CHANNELS], moves[MAX_GRIP_CHANNELS] = {0}, unbalanced[MAX_GRIP_CHANNELS] = {0};
+    double covered[MAX_GRIP_CHANNELS] = {0}, moves[MAX_GRIP_CHANNELS] = {0},
+           unbalanced[MAX_GRIP_CHANNELS] = {0};
     readings_of(driven, step, covered, 1);
     for (int d = 0; d < driven->count; d++) {
         double **response = &driven->response[driven->channels[d]];

@@ -83,9 +83,8 @@ static double rounding_force(const Newton *newton)
 static bool runs_away(const Newton *newton)
 {
     double largest = 0;
-    if (newton->driven.count && newton->elements->yielding)
-        VecNorm(newton->evaluated, NORM_INFINITY, &largest);
-    return largest > 10 * newton->layout->mesh->whole.size;
+    if (newton->elements->yielding) VecNorm(newton->evaluated, NORM_INFINITY, &largest);
+    return largest > (newton->driven.count ? 10 : 1000) * newton->layout->mesh->whole.size;
 }
 
 static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, PetscReal x_norm, PetscReal step_norm,

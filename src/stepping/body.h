@@ -46,6 +46,7 @@ struct Body {
     double *whole, *half; /* two more arrays */
     size_t hints;         /* how many entries at an array's start only help the solver */
     size_t dissipation;   /* an entry that must be accurate too, or 0 */
+    double error_share;   /* of the halves' error, that its readings keep after the extrapolation */
     int site_count;
     Site *sites; /* in the order of their offsets */
     Text (*name_site)(const Body *body, int site);

@@ -6,9 +6,6 @@
 /* Whole and halves agree when both saturate, so the flow of a move, in yield strains, may only grow from
  * this first one by this factor. */
 static const double FIRST_FLOW = 0.5, FLOW_GROWTH = 4;
-/* The extrapolated state is better than the halves. On the reference cases its error is below this share of
- * theirs. */
-static const double ERROR_LEFT = 1.0 / 3;
 static const double MOST_GROWTH = 3, SAFETY = 0.85;
 
 static double clamp(double value, double low, double high)
@@ -68,7 +65,7 @@ static Verdict compare_halves(Engine *engine, const Step *step, double to, Flow 
     if (failed) return (Verdict){.failure = failed};
     const double a = first.total, b = fmax(flow_between(body, body->half, body->next).total, 0.02 * a);
     const Difference gap = difference(body, body->now, body->next, body->whole);
-    const double estimate = ERROR_LEFT * gap.mean * (a * a + b * b) / (2 * a * b);
+    const double estimate = body->error_share * gap.mean * (a * a + b * b) / (2 * a * b);
     const double limit = fmax(engine->accuracy, engine->tolerated);
     const double growth = clamp(SAFETY * sqrt(limit / estimate), 0.2, MOST_GROWTH);
     if (estimate > limit && !forced) return (Verdict){.rejected = true, .growth = growth};

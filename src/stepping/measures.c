@@ -114,7 +114,7 @@ static void extrapolate_state(const Site *site, const double *before, const doub
 /* How far outside its yield surface the worst extrapolated stress would lie, as a share of the size. */
 static double largest_excess(const Body *body, const double *before, const double *coarse, const double *fine)
 {
-    double excess = 0, state[DDH_MAX_STATE];
+    double excess = 0, state[DDH_MAX_STATE] = {0};
     for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
         if (!has_flowed(site, before, fine, coarse)) continue;
         extrapolate_state(site, before, coarse, fine, 1, state);
@@ -129,7 +129,7 @@ void extrapolate(const Body *body, const double *before, const double *coarse, d
     const double weight = accuracy / fmax(accuracy, largest_excess(body, before, coarse, fine));
     size_t next = body->hints;
     for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
-        double state[DDH_MAX_STATE];
+        double state[DDH_MAX_STATE] = {0};
         const int size = ddh_state_size(site->material);
         for (; next < site->offset; next++) fine[next] += weight * (fine[next] - coarse[next]);
         extrapolate_state(site, before, coarse, fine, weight, state);

@@ -3,6 +3,7 @@
 #include "input/lab_file.h"
 #include "refusal.h"
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 
 static void read_columns(const char *bytes, size_t size, const char *first, const char *second)

@@ -86,7 +86,7 @@ def converged_explicit(test, case, rows):
 
 def random_paths(test, model, seeds):
     cases = [random_case(model, seed) for seed in seeds]
-    return np.array([point_error(step_ends(test.point(case)), converged_explicit(test, case, 4000)) for case in cases])
+    return np.array([point_error(step_ends(test.point(case)), converged_explicit(test, case, 2000)) for case in cases])
 
 
 def extremes_error(cycles, expected, names):
