@@ -70,7 +70,7 @@ static Entry *new_entry(Reader *reader, Place place, int depth)
     return entry;
 }
 
-void add_entry(Entry *parent, Entry *item)
+static void add_entry(Entry *parent, Entry *item)
 {
     *(parent->last ? &parent->last->next : &parent->first) = item;
     parent->last = item;

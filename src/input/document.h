@@ -8,7 +8,6 @@
 
 Entry *parse_document(const char *path, const char *content);
 Entry *load_document(const char *path, Place named_at);
-void add_entry(Entry *parent, Entry *item);
 void include_file(Entry *entry);                         /* a scalar becomes the document that it names */
 void apply_setting(Entry *root, const char *assignment); /* key.path=value */
 void write_document(FILE *file, const Entry *root);

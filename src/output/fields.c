@@ -135,7 +135,7 @@ static Text frame_line(Frame frame)
 }
 
 /* The index is replaced whole. Once it is long, it gets a twentieth of the time and no more. */
-void write_index(Fields *fields)
+static void write_index(Fields *fields)
 {
     if (world_rank == 0) {
         const double start = seconds_now();

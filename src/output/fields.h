@@ -23,7 +23,6 @@ typedef struct {
 /* Keeps the frames of the history's first `kept` rows, and removes later ones. */
 Fields *open_fields(Folder *folder, const Elements *elements, const Mesh *whole, Cylinder cylinder, int kept);
 void write_frame(Fields *fields, Solution solution, int row, double time);
-void write_index(Fields *fields);
 void close_fields(Fields *fields);
 
 #endif

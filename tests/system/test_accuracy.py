@@ -62,8 +62,9 @@ class Accuracy(Test):
             self.assertEqual(list(controlled[name]), list(fixed[name]), name)
 
     def test_an_accuracy_that_cannot_be_met(self):
-        case = changed(tube_2d(card("ddh-saturating"), [ramp(2, top={"displacement": 0.03})], "fixed"), accuracy=1e-7)
-        self.solve(case, "-snes_rtol", 0.3, "-snes_atol", 1, ranks=2)
+        """A millionth of this absurd row is still too long."""
+        case = tube_2d(card("ddh-saturating"), [ramp(1, top={"displacement": 2000})], n_x=1, n_y=1)
+        self.solve(changed(case, accuracy=1e-6, allow=["large-strain"]))
         self.assertEqual(len(re.findall(r"step 1 does not meet the accuracy.* in cell \d+ at", self.last.stderr)), 1)
 
     def test_range(self):

@@ -7,6 +7,7 @@ SIZE = {"n_wall": 2, "n_quarter": 6, "n_length": 6}
 
 class Methods(Test):
     def against_direct(self, what, case, *options, ranks=1):
+        case = changed(case, accuracy="off")
         expected = self.solve(case, "-ddh_solver", "direct")
         self.same_history(what, self.solve(case, *options, ranks=ranks), expected, 1e-4)
         return self.last.stdout
