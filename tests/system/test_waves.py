@@ -90,6 +90,11 @@ class Records(Cycles):
             for name in ("top.displacement", "top.force", "top.torque"):
                 self.close(f"record of {rows} rows, {name}", h[name], fine[name], 0.003)
 
+    def test_a_spoilt_first_row_is_named(self):
+        self.write("time,strain\n0,NaN\n1,0.001\n", "record.csv")
+        self.point({"material": CARD, "steps": [{"file": "record.csv", "strain": {"xx": {"column": "strain"}}}]})
+        self.assertIn("record.csv:2: warning", self.last.stderr)
+
     def test_restart(self):
         case = self.record(9)[0]
         expected = self.solve(case)
