@@ -68,7 +68,8 @@ class Slurm(Test):
         self.same_history("a job that Slurm stopped", table(self.folder / "slurm.out/history.csv"), self.solve(case), 1e-3)
 
     def test_without_pmi(self):
-        """Open MPI 4 sees srun and ends with its own advice. Without these variables it starts alone, as others do."""
+        """Open MPI 4 sees srun and ends with its own advice. With this environment it starts alone, as others do."""
         self.write(SMALL)
-        job = self.in_slurm('! srun --ntasks=2 --mpi=none env -u SLURM_NODELIST -u SLURM_JOBID "$DDH" run case.yaml')
+        alone = "env -u SLURM_NODELIST -u SLURM_JOBID OMPI_MCA_ess_singleton_isolated=1"
+        job = self.in_slurm(f'! srun --ntasks=2 --mpi=none {alone} "$DDH" run case.yaml')
         self.assertEqual(job.stderr.count("--mpi=pmix"), 1, job.stderr)
