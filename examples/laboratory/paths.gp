@@ -2,15 +2,19 @@ set terminal pngcairo noenhanced size 1200,520 font ',11'
 set output 'paths.png'
 set datafile separator comma
 set grid
+set offsets graph 0.04, graph 0.04, graph 0.04, graph 0.04
+set autoscale fix
 unset key
 set linetype 1 lc rgb '#0072b2' lw 2
 set multiplot layout 1,2
 set title 'The stress on a circular strain path'
-set xlabel 'stress (MPa)'; set ylabel 'sqrt(3) shear stress (MPa)'
+set xlabel 'axial stress (MPa)'; set ylabel 'sqrt(3) times shear stress (MPa)'
+set xtics 200
 set size ratio -1
 plot 'circle/history.csv' using (column('gauge.stress')):(sqrt(3) * column('gauge.shear_stress')) with lines
 set title 'Ratcheting at an axial stress of 80 MPa'
-set xlabel 'strain (%)'; set ylabel 'shear strain (%)'
+set xlabel 'axial strain (%)'; set ylabel 'shear strain (%)'
+set xtics auto
 set size noratio
 plot 'ratcheting/history.csv' using (100 * column('gauge.strain')):(100 * column('gauge.shear_strain')) with lines
 unset multiplot

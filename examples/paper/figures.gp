@@ -9,17 +9,22 @@ set terminal pngcairo noenhanced size 1200,880 font ',11'
 set output 'variables.png'
 set multiplot layout 2,2
 set xlabel 'step of 5e-5 in strain'
-do for [name in 'sig_xx k alpha_xx r_xx'] {
-    set ylabel name
-    plot for [i=1:2] law(i).'/history.csv' using (column('eps_xx') / 5e-5):(column(name)) with lines lt 3 * i - 1 dt i title label(i)
+set offsets graph 0.04, graph 0.04, graph 0.04, graph 0.04
+set autoscale fix
+array columns[4] = ['sig_xx', 'k', 'alpha_xx', 'r_xx']
+array words[4] = ['axial stress (MPa)', 'size of the surface, k (MPa)', 'axial back-stress (MPa)', 'axial distortion, r']
+do for [n=1:4] {
+    set ylabel words[n]
+    plot for [i=1:2] law(i).'/history.csv' using (column('eps_xx') / 5e-5):(column(columns[n])) with lines lt 3 * i - 1 dt i title label(i)
 }
 unset multiplot
+unset offsets
 
 set terminal pngcairo noenhanced size 1300,620 font ',11'
 set output 'surfaces.png'
 set multiplot layout 1,2
 set size ratio -1
-set xlabel 'sig_xx (MPa)'; set ylabel 'sig_xy (MPa)'
+set xlabel 'axial stress (MPa)'; set ylabel 'shear stress (MPa)'
 set xrange [-150:400]; set yrange [-150:150]
 strains = 'initial 0.1-percent 0.3-percent 0.6-percent 1-percent'
 do for [i=1:2] {
@@ -30,7 +35,7 @@ unset multiplot
 
 set output 'claims.png'
 set multiplot layout 1,2
-set ylabel 'sqrt(3) sig_xy (MPa)'
+set ylabel 'sqrt(3) times shear stress (MPa)'
 set xrange [-230:430]; set yrange [-230:230]
 models = 'von-mises complete r-model ddh ddh-saturating'
 name(i) = word(models, i).(i == 4 ? ' (from r0)' : i == 5 ? " (this project's variant)" : '')

@@ -2,6 +2,8 @@ set terminal pngcairo noenhanced size 800,560 font ',11'
 set output 'loops.png'
 set datafile separator comma
 set grid
+set offsets graph 0.04, graph 0.04, graph 0.04, graph 0.04
+set autoscale fix
 set key below height 1
 set title 'A plate with a hole under reversed load'
 set xlabel 'displacement of the top (mm)'

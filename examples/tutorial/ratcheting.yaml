@@ -10,7 +10,7 @@ grips:
 gauge: {grip: top, from: 15, to: 35}
 steps:
   - cycles: 1000
-    increments: 4
+    increments: 20
     jump: true
     load:
       top:

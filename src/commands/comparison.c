@@ -102,6 +102,7 @@ static Panel peaks_panel(const Sheet *sheet, int column, const int *starts, int 
     free(table);
     Panel panel = {.title = sheet->title,
                    .x_label = "cycle",
+                   .counts_x = true,
                    .y_label = keep_text(phrase("peaks of %s", in_words(c->name)))};
     for (int j = 2; j <= COUNT(names); j++)
         add_series(&panel, (Series){.file = file,

@@ -74,14 +74,23 @@ static void plot_internal_variables(Folder *folder, const Row *row, unsigned com
     plot(folder, "internal-variables", panels, 3 + has_r);
 }
 
-/* The figures show the components that the steps name. */
+/* A channel that is only held at zero would give a plot of rounding. */
+static bool leaves_zero(const Schedule *schedule, int channel)
+{
+    for (int i = 0; i < schedule->count; i++)
+        for (const Setting *s = schedule->items[i]->settings; s; s = s->next)
+            if (s->channel == channel && path_peak(&s->path, schedule->items[i]->increments) > 0) return true;
+    return false;
+}
+
+/* The figures show the components that the steps drive. */
 void plot_point(Folder *folder, const Schedule *schedule, const Engine *engine)
 {
     Row row;
     report(engine, &row);
     unsigned named = 0;
-    for (int i = 0; i < schedule->count; i++)
-        for (const Setting *s = schedule->items[i]->settings; s; s = s->next) named |= 1U << s->channel;
+    for (int i = 0; i < 6; i++)
+        if (leaves_zero(schedule, i)) named |= 1U << i;
     if (!named) named = 1;
     Panel curves = {
         .title = "Stress against strain", .x_label = "strain (tensor component)", .y_label = "stress"};
@@ -135,20 +144,19 @@ static void plot_load_path(Folder *folder, const Row *row, const Conditions *c, 
     plot(folder, "stress-path", &panel, 1);
 }
 
-/* A curve for each motion of a grip that the steps name, and the reactions of the groups. */
+/* A curve for each motion of a grip that the steps drive, and the reactions of the groups. */
 void plot_run(Folder *folder, const Case *c, const Engine *engine)
 {
     const Conditions *conditions = &c->conditions;
     Row row;
     report(engine, &row);
     Panel panels[MAX_GRIP_CHANNELS + 3] = {0};
-    bool named[MAX_CHANNELS] = {false}, pulled = false, twisted = false;
+    bool pulled = false, twisted = false;
     int count = 0, loaded = conditions->gauge.grip;
-    for (int i = 0; i < c->schedule.count; i++)
-        for (const Setting *s = c->schedule.items[i]->settings; s; s = s->next) named[s->channel] = true;
     for (int i = 0; i < conditions->grip_count; i++) {
         const char *name = conditions->groups[conditions->grips[i].group].name;
-        const bool axial = named[grip_channel(i, AXIAL)], twist = named[grip_channel(i, TWIST)];
+        const bool axial = leaves_zero(&c->schedule, grip_channel(i, AXIAL));
+        const bool twist = leaves_zero(&c->schedule, grip_channel(i, TWIST));
         const bool gauged = i == conditions->gauge.grip;
         if (axial) panels[count++] = curve(&row, name, ".displacement", ".force");
         if (twist) panels[count++] = curve(&row, name, ".twist", ".torque");
@@ -209,11 +217,13 @@ void plot_sections(const Engine *engine, const Schedule *schedule, Folder *folde
     plot(folder, "surfaces", panels, count);
 }
 
-/* Columns of one kind have names that end alike, but for a component. */
+/* Columns of one kind differ only in their owner and their component, such as "shear_" or "xy". */
 static Text kind_of(const char *name, const char *suffix)
 {
     if (*suffix != '.') return text("%s", name);
-    return text("%.*s", (int)strcspn(suffix + 1, "_.") > 2 ? (int)strcspn(suffix + 1, "_.") : 1, suffix + 1);
+    const char *kind = suffix + 1;
+    if (!strncmp(kind, "shear_", strlen("shear_"))) kind += strlen("shear_");
+    return text("%.*s", (int)strcspn(kind, "xyz."), kind);
 }
 
 /* Whether the column has left zero, beside the others of its kind. */
@@ -242,7 +252,7 @@ void plot_cycles(Folder *folder, const Engine *engine)
         const char *const *name = header.names[3 + 2 * j];
         const Text column = text("%s%.*s", name[0], (int)(strlen(name[1]) - strlen(".min")), name[1]);
         Panel *panel = &panels[count++];
-        *panel = (Panel){.x_label = "cycle", .y_label = in_words(column.s)};
+        *panel = (Panel){.x_label = "cycle", .counts_x = true, .y_label = in_words(column.s)};
         for (int i = 0; i < 3; i++)
             add_series(panel, (Series){.file = "cycles.csv",
                                        .label = labels[i],

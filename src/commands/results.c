@@ -5,7 +5,7 @@
 #include "base/options.h"
 #include "base/ranks.h"
 #include "input/document.h"
-#include "output/curve.h"
+#include "output/plot.h"
 #include <petscsys.h>
 #include <stdlib.h>
 #include <string.h>
@@ -87,7 +87,7 @@ static void warn_of_unused(char **petsc, int count)
 int conclude(const Options *options, int code)
 {
     if (code == 0) warn_of_unused(options->petsc, options->petsc_count);
-    forget_table();
+    finish_plots();
     record_warnings();
     if (*record.facts.s) close_journal(&record.file);
     for (int i = 0; kept_warning(i); i++) say("%s", kept_warning(i));

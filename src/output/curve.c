@@ -2,7 +2,6 @@
 #include "base/memory.h"
 #include "output/table.h"
 #include <math.h>
-#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,11 +14,13 @@ static struct {
     int rows;
     const char **lines;
     double *columns[MAX_COLUMNS + 1];
+    double *mean; /* the last that was asked for */
 } table;
 
 void forget_table(void)
 {
     for (int j = 0; j <= MAX_COLUMNS; j++) free(table.columns[j]);
+    free(table.mean);
     free(table.content);
     free(table.lines);
     memset(&table, 0, sizeof table);
@@ -53,11 +54,19 @@ static const double *column(int number)
     return values;
 }
 
-Curve read_curve(const char *path, int x, int y, const int rows[2])
+static const double *mean_of(const double *one, const double *other)
+{
+    if (!table.mean) table.mean = allocate(table.rows, sizeof *table.mean);
+    for (int row = 0; row < table.rows; row++) table.mean[row] = (one[row] + other[row]) / 2;
+    return table.mean;
+}
+
+Curve read_curve(const char *path, int x, int y, bool mean_with_next, const int rows[2])
 {
     if (strcmp(path, table.path.s) != 0) load_table(path);
+    const double *ordinates = mean_with_next ? mean_of(column(y), column(y + 1)) : column(y);
     Curve curve = {.count = rows[1] ? (int)fmin(rows[1], table.rows - rows[0]) : table.rows,
-                   .values = {column(x) + rows[0], column(y) + rows[0]},
+                   .values = {column(x) + rows[0], ordinates + rows[0]},
                    .low = {INFINITY, INFINITY},
                    .high = {-INFINITY, -INFINITY}};
     for (int i = 0; i < 2; i++)

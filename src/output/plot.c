@@ -85,20 +85,20 @@ static Bounds survey(Folder *folder, const char *name, Panel *panel)
 {
     Bounds bounds = {.low = {INFINITY, INFINITY}, .high = {-INFINITY, -INFINITY}};
     for (Series *s = panel->series; s < panel->series + panel->count; s++) {
-        const Curve curve = read_curve(in_folder(folder, s->file).s, s->x, s->y, s->rows);
+        const Curve curve = read_curve(in_folder(folder, s->file).s, s->x, s->y, s->mean_with_next, s->rows);
         for (int i = 0; i < 2; i++) {
             const double factor = i == 1 && s->shear ? sqrt(3) : 1;
             bounds.low[i] = fmin(bounds.low[i], factor * curve.low[i]);
             bounds.high[i] = fmax(bounds.high[i], factor * curve.high[i]);
         }
-        if (curve.count > MOST_POINTS && s->stroke != LOOP && !s->mean_with_next)
+        if (curve.count > MOST_POINTS && s->stroke != LOOP)
             thin_series(folder, phrase("thinned/%s-%d.csv", name, (int)(s - panel->series) + 1), &curve, s);
     }
     return bounds;
 }
 
 /* A margin keeps the curves off the frame, and three to six ticks leave room for their labels. */
-static void write_axis(FILE *script, char axis, double low, double high, double least_span)
+static void write_axis(FILE *script, char axis, double low, double high, double least_span, double least_tick)
 {
     const double size = fmax(fabs(low), fabs(high)), middle = (low + high) / 2;
     double span = fmax(1.1 * (high - low), least_span);
@@ -108,11 +108,9 @@ static void write_axis(FILE *script, char axis, double low, double high, double 
         return;
     }
     const double decade = pow(10, floor(log10(span / 6))), ratio = span / 6 / decade;
+    const double tick = decade * (ratio > 5 ? 10 : ratio > 2 ? 5 : 2);
     fprintf(script, "\nset %crange [%.9e:%.9e]; set %ctics %.1e", axis, middle - span / 2, middle + span / 2,
-            axis,
-            decade * (ratio > 5   ? 10
-                      : ratio > 2 ? 5
-                                  : 2));
+            axis, fmax(tick, least_tick));
 }
 
 static void write_panel(FILE *script, const Panel *panel, Bounds bounds, int width)
@@ -121,9 +119,9 @@ static void write_panel(FILE *script, const Panel *panel, Bounds bounds, int wid
     write_quoted(script, "\nset xlabel ", panel->x_label);
     write_quoted(script, "\nset ylabel ", panel->y_label);
     const double widest = fmax(bounds.high[0] - bounds.low[0], bounds.high[1] - bounds.low[1]);
-    for (int i = 0; i < 2; i++)
-        write_axis(script, "xy"[i], bounds.low[i], bounds.high[i],
-                   panel->equal_axes ? (i ? 0.7 : 1.1) * widest : 0);
+    const double shared_span = panel->equal_axes ? widest : 0;
+    write_axis(script, 'x', bounds.low[0], bounds.high[0], 1.1 * shared_span, panel->counts_x ? 1 : 0);
+    write_axis(script, 'y', bounds.low[1], bounds.high[1], 0.7 * shared_span, 0);
     double longest = 0;
     for (const Series *s = panel->series; s < panel->series + panel->count; s++)
         longest = fmax(longest, s->label ? (double)strlen(s->label) : 0);
@@ -136,8 +134,15 @@ static void write_panel(FILE *script, const Panel *panel, Bounds bounds, int wid
     }
 }
 
+/* The images are drawn side by side, while the next scripts are written. */
+static struct {
+    pid_t process;
+    Text script, folder;
+} * drawings;
+static int drawing_count;
+
 /* With no shell, and from inside the folder, so that the script holds no path. */
-static void run_gnuplot(const Folder *folder, const char *script)
+static void start_gnuplot(const Folder *folder, const char *script)
 {
     static bool missing = false;
     char *arguments[] = {"gnuplot", (char *)script, NULL};
@@ -146,7 +151,6 @@ static void run_gnuplot(const Folder *folder, const char *script)
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
     posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
     pid_t process = 0;
-    int status = 0;
     const int here = open(".", O_RDONLY | O_CLOEXEC);
     if (!missing && here >= 0 && chdir(folder->path) == 0) {
         missing = posix_spawnp(&process, arguments[0], &actions, NULL, arguments, environ) != 0;
@@ -155,11 +159,30 @@ static void run_gnuplot(const Folder *folder, const char *script)
             say("note: gnuplot was not found, so there are no images; install it and run the .gp scripts in "
                 "%s",
                 folder->path);
-        else if (waitpid(process, &status, 0) == process && status)
-            say("note: gnuplot could not draw %s; run it in %s to see why", script, folder->path);
     }
     if (here >= 0) close(here);
     posix_spawn_file_actions_destroy(&actions);
+    if (missing || !process) return;
+    drawings = grow(drawings, drawing_count, sizeof *drawings);
+    drawings[drawing_count].process = process;
+    drawings[drawing_count].script = text("%s", script);
+    drawings[drawing_count++].folder = text("%s", folder->path);
+}
+
+void finish_plots(void)
+{
+    PetscLogEventBegin(output_event, 0, 0, 0, 0);
+    forget_table();
+    for (int i = 0; i < drawing_count; i++) {
+        int status = 0;
+        if (waitpid(drawings[i].process, &status, 0) == drawings[i].process && status)
+            say("note: gnuplot could not draw %s; run it in %s to see why", drawings[i].script.s,
+                drawings[i].folder.s);
+    }
+    free(drawings);
+    drawings = NULL;
+    drawing_count = 0;
+    PetscLogEventEnd(output_event, 0, 0, 0, 0);
 }
 
 static void draw(Folder *folder, const char *name, Panel *panels, int count)
@@ -179,7 +202,7 @@ static void draw(Folder *folder, const char *name, Panel *panels, int count)
         write_panel(script, &panels[i], survey(folder, phrase("%s-%d", name, i + 1), &panels[i]), width);
     fputs("unset multiplot\n", script);
     finish_file(script, path.s);
-    run_gnuplot(folder, script_name.s);
+    start_gnuplot(folder, script_name.s);
 }
 
 void plot(Folder *folder, const char *name, Panel *panels, int count)

@@ -19,12 +19,15 @@ typedef struct {
 typedef struct {
     const char *title, *x_label, *y_label;
     bool equal_axes;
+    bool counts_x; /* its ticks are whole numbers */
     int count;
     Series *series;
 } Panel;
 
 void add_series(Panel *panel, Series series);
-/* Writes NAME.gp and runs it, if there is a gnuplot, to make NAME.png. Frees the panels' series. */
+/* Writes NAME.gp and starts it, if there is a gnuplot, to make NAME.png. Frees the panels' series. */
 void plot(Folder *folder, const char *name, Panel *panels, int count);
+/* Waits for the images. */
+void finish_plots(void);
 
 #endif

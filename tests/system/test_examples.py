@@ -41,6 +41,8 @@ class Examples(Test):
             folder = self.folder / f"laboratory.out/wu-yeh-{name}"
             self.close("prestrains", step_ends(table(folder / "history.csv"))["gauge.shear_strain"], [0.0019, 0.0038, 0.0049, 0.0103], 1e-6)
             self.assertEqual([len(table(path)["gauge.stress"]) for path in folder.glob("probe-*.csv")], [24] * 4)
+            self.assertNotIn("axial strain", (folder / "history.gp").read_text())  # pure torsion: it is only rounding
+        self.assertIn("shear strain at gauge", (self.folder / "laboratory.out/ratcheting/cycles.gp").read_text())
         ratchet = step_ends(table(self.folder / "laboratory.out/ratcheting/history.csv"))
         self.assertTrue((np.diff(ratchet["gauge.strain"]) > 0).all())
         self.close("held stress", ratchet["gauge.stress"], 80, 1e-5)
