@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double ALLOWANCE = 20;      /* a jump's first-order error, in accuracies; Heun's is far less */
+static const double ALLOWANCE = 10;      /* a jump's first-order error, in accuracies; Heun's is far less */
 static const double MOST_SPEEDUP = 0.02; /* of a ratchet, over a jump */
 enum { TRIAL_CYCLES = 2, SHORTEST_JUMP = 4 };
 
@@ -84,7 +84,7 @@ void consider_jump(Jumper *jumper, Engine *engine, const Step *step)
     const double reach = jumper->known < 3 ? 0 : 0.8 * jumper->trust * safe_length(jumper, body, tolerance);
     /* While a disturbance fades the reach grows faster than the count of cycles, and waiting buys more than
      * it costs. */
-    const double paying = 1 + fmax(fmin(0.01, 1.0 / jumper->known), 2.0 / engine->at.cycle);
+    const double paying = 1 + fmax(fmin(0.03, 1.0 / jumper->known), 2.0 / engine->at.cycle);
     const bool growing = jumper->reach > 0 ? reach > paying * jumper->reach : reach < 1.1 * jumper->length;
     jumper->reach = reach;
     const int length = (int)fmin(reach, left);

@@ -92,3 +92,30 @@ def random_paths(test, model, seeds):
 def extremes_error(cycles, expected, names):
     return max(np.abs(cycles[name + end] - expected[name + end]).max()
                / np.abs([expected[name + ".min"], expected[name + ".max"]]).max() for name in names for end in (".min", ".max"))
+
+
+def random_cycles(model, seed):
+    """A held stress under a wave of shear, a wave of stress with a mean, or a strain path out of phase, by turns."""
+    random = np.random.default_rng([seed, MODELS.index(model), 1])
+    card, bearable = random_card(model, random)
+    k0, shape = card["isotropic"]["k0"], str(random.choice(["sine", "triangle"]))
+    card["isotropic"]["b"] = float(10 ** random.uniform(-0.5, 1.5))
+    strain = {"amplitude": random.uniform(1, 3) * k0 / card["elastic"]["E"], "shape": shape}
+    mean = random.uniform(0.02, 0.15) * k0
+    drives = [{"stress": {"xx": mean}, "strain": {"xy": strain}},
+              {"stress": {"xx": {"mean": mean, "amplitude": bearable - mean, "shape": shape}}},
+              {"strain": {"xx": {**strain, "mean": strain["amplitude"]}, "xy": {**strain, "lag": 0.25}}}]
+    return {"material": card, "allow": ["large-strain"], "steps": [{"cycles": 1000, "increments": 1, **drives[seed % 3]}]}
+
+
+def random_jumps(test, model, seeds):
+    """Against every cycle computed."""
+    errors = []
+    for case in (random_cycles(model, seed) for seed in seeds):
+        cycles = []
+        for jump in ("false", "true"):
+            test.point(case, "--set", f"steps.0.jump={jump}")
+            cycles.append(table(test.out / "cycles.csv"))
+        driven = {**case["steps"][0].get("strain", {}), **case["steps"][0].get("stress", {})}
+        errors.append(extremes_error(cycles[1], cycles[0], [kind + name for kind in ("eps_", "sig_") for name in driven]))
+    return np.array(errors)

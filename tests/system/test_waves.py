@@ -2,7 +2,7 @@
 import numpy as np
 
 from support import MODEL_CARDS, PERFECT, Test, card, changed, ramp, table, tube_2d
-from sweeps import extremes_error
+from sweeps import extremes_error, random_jumps
 
 CARD = card("ddh-saturating")
 CIRCLE = {"xx": {"amplitude": 0.004}, "xy": {"amplitude": 0.0035, "lag": 0.25}}
@@ -120,6 +120,10 @@ class Jumps(Cycles):
             step = {"cycles": 1000, "increments": 1, "stress": {"xx": 30}, "strain": {"xy": {"amplitude": 0.002, "shape": "triangle"}}}
             computed = self.compare(f"jumps, {name}", self.point, {"material": card(name), "steps": [step]}, ["eps_xx", "sig_xy"])
             self.assertLess(computed, 200)
+
+    def test_random_cards(self):
+        for model, seeds in (("von-mises", (0, 14)), ("ddh", (1, 5)), ("ddh-saturating", (20,)), ("r-model", (13,)), ("complete", (3,))):
+            self.within(f"jumps, random {model}", random_jumps(self, model, seeds).max(), 0.01)
 
     def test_shakedown_and_acceleration(self):
         softening = {**PERFECT, "isotropic": {"k0": 250, "Q": -60, "b": 1.5}, "kinematic": [{"C": 30000, "gamma": 200}]}
