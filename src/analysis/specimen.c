@@ -158,14 +158,15 @@ static Body body_of(const Specimen *specimen)
 {
     const Conditions *conditions = &specimen->c->conditions;
     const size_t size = solution_size(&specimen->elements) + 1;
+    const bool controlled = specimen->c->accuracy > 0;
     return (Body){.channels = conditions->channel_count,
                   .size = size,
                   .now = allocate(size, sizeof(double)),
                   .next = allocate(size, sizeof(double)),
                   .distributed = true,
                   .error_share = 1.0 / 3,
-                  .whole = allocate(size, sizeof(double)),
-                  .half = allocate(size, sizeof(double)),
+                  .whole = controlled ? allocate(size, sizeof(double)) : NULL,
+                  .half = controlled ? allocate(size, sizeof(double)) : NULL,
                   .hints = hint_count(&specimen->elements),
                   .name_site = name_site,
                   .attempt = attempt,
