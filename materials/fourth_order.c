@@ -8,8 +8,15 @@
 enum { XI = 0, MU = 6, GAMMA, UNKNOWNS }; /* gamma grows steadily along the return; mu may turn back */
 enum { LENGTH = 6, YIELD };               /* the equations after those of xi */
 
-/* The radial return of a surface that keeps its shape. */
 static void start(const PlasticStep *step, double *x)
+{
+    for (int i = 0; i < 6; i++) x[XI + i] = step->radius * step->m[i];
+    x[GAMMA] = 0;
+    x[MU] = 0;
+}
+
+/* The radial return of a surface that keeps its shape. */
+static void guess(const PlasticStep *step, double *x)
 {
     const double excess = step->radius - step->before[DDH_K] / sqrt(step->h);
     double modulus = step->two_G;
@@ -153,4 +160,5 @@ static bool evaluate(const PlasticStep *step, const double *x, Linearisation *sy
     return mu > -1e-15 && isfinite(system->residual[YIELD]);
 }
 
-const ReturnMap fourth_order_return = {.unknowns = UNKNOWNS, .start = start, .evaluate = evaluate};
+const ReturnMap fourth_order_return = {
+    .unknowns = UNKNOWNS, .start = start, .guess = guess, .evaluate = evaluate};

@@ -99,7 +99,7 @@ static bool bracket(const ReturnMap *map, const PlasticStep *step, double *x, Li
 bool solve_return(const ReturnMap *map, const PlasticStep *step, Linearisation *system, Outcome *outcome)
 {
     double x[MAX_UNKNOWNS] = {0};
-    map->start(step, x);
+    (map->guess ? map->guess : map->start)(step, x);
     if (newton(map, step, FREE, x, system, outcome)) return true;
     map->start(step, x);
     return bracket(map, step, x, system) && newton(map, step, FREE, x, system, outcome);

@@ -95,7 +95,8 @@ typedef struct {
 /* The last unknown measures the plastic flow (mu or gamma), and the last equation is the yield condition. */
 typedef struct {
     int unknowns;
-    void (*start)(const PlasticStep *step, double *x);
+    void (*start)(const PlasticStep *step, double *x); /* with no flow, as bracketing needs */
+    void (*guess)(const PlasticStep *step, double *x); /* a better start for Newton's method, or NULL */
     /* False where x makes no sense. The outcome is filled in unless it is NULL. */
     bool (*evaluate)(const PlasticStep *step, const double *x, Linearisation *system, Outcome *outcome);
 } ReturnMap;

@@ -137,5 +137,5 @@ static void as_tensor(const double *z, const double alpha[6], double r[6])
     for (int i = 0; i < 6; i++) r[i] = z[i];
 }
 
-static const ReturnMap planar_return = {UNKNOWNS, start, evaluate};
+static const ReturnMap planar_return = {.unknowns = UNKNOWNS, .start = start, .evaluate = evaluate};
 const Family second_order = {6, &planar_return, shape, rates, tensor_norm, as_tensor};

@@ -45,7 +45,7 @@ static double shape(const DdhModel *model, const double m[6], const double alpha
     return 1.5;
 }
 
-static const ReturnMap radial_return = {1, start, evaluate};
+static const ReturnMap radial_return = {.unknowns = 1, .start = start, .evaluate = evaluate};
 static const Family undistorted = {.return_map = &radial_return, .shape = shape};
 
 const DdhModel von_mises_model = {

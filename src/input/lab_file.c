@@ -250,7 +250,8 @@ static bool next_row(Reader *reader, bool started)
         in_header = in_header || (started && !numbers && repeats_header(reader));
         if (in_header && !odd_has_numbers) odd_line = 0;
         if (in_header && !numbers) continue;
-        const bool like_data = numbers || (line->count <= reader->header_fields && is_number(line->fields[0]));
+        const bool like_data =
+            numbers || (line->count <= reader->header_fields && is_number(line->fields[0]));
         if (reader->warns && like_data && (started || reader->header_fields))
             warn(ODD_DATA, (Place){reader->path, line->number},
                  "this row beside the data is left out, since not all its columns hold numbers",
