@@ -8,8 +8,8 @@
 
 /* In unknowns: the largest 3D problem, and the largest corner level, that are factored by default. */
 static const double SMALL = 4000, LARGEST_COARSE = 400000;
-/* In 2D on one rank, PETSc's own factor of small blocks beats MUMPS up to this size. */
-static const double LARGEST_OWN_FACTOR = 40000;
+/* The largest 2D problem whose factor is reused. On one rank PETSc's own factor beats MUMPS up to here. */
+static const double SMALL_2D = 40000;
 
 static const struct {
     const char *name;
@@ -57,10 +57,9 @@ static Method suitable_method(const Tangent *tangent)
     PetscInt method = whole->corner_nodes == whole->nodes          ? ALGEBRAIC
                       : 3.0 * whole->corner_nodes > LARGEST_COARSE ? MULTILEVEL
                                                                    : TWO_LEVEL;
-    if (tangent->layout->space.analysis != SOLID || 3.0 * whole->nodes <= SMALL) method = DIRECT;
-    if (tangent->layout->space.analysis != SOLID && world_size == 1 &&
-        tangent->layout->size <= LARGEST_OWN_FACTOR)
-        method = REUSED_LU;
+    const bool solid = tangent->layout->space.analysis == SOLID;
+    if (!solid) method = DIRECT;
+    if ((double)tangent->layout->width * whole->nodes <= (solid ? SMALL : SMALL_2D)) method = REUSED_LU;
     PetscOptionsGetEList(NULL, NULL, "-ddh_solver", names, COUNT(names), &method, NULL);
     return has_option("-pc_type") ? USERS_OWN : (Method)method;
 }

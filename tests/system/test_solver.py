@@ -14,9 +14,9 @@ class Methods(Test):
 
     def test_each_method_and_petsc_options(self):
         case = tube(card("ddh-saturating"), STEPS, "fixed", n_wall=2, n_quarter=4, n_length=3)
-        expected = self.solve(case)
+        expected = self.solve(case, "-ddh_solver", "direct")
         self.assertIn("solver: direct", self.last.stdout)
-        for options in ("-ddh_solver reused-factor", "-ddh_solver two-level", "-ddh_solver multilevel", "-ddh_solver algebraic",
+        for options in ("-ddh_solver reused-lu", "-ddh_solver reused-factor", "-ddh_solver two-level", "-ddh_solver multilevel", "-ddh_solver algebraic",
                         "-ksp_type preonly -pc_type lu", "-pc_type asm -sub_pc_type lu", "-pc_type gamg",
                         "-ddh_solver two-level -ksp_type fgmres -mg_levels_ksp_max_it 4 -mg_coarse_pc_type lu"):
             self.same_history(options, self.solve(case, *options.split(), ranks=2), expected, 1e-4)

@@ -84,7 +84,7 @@ class Parallel(Test):
 
 class Newton(Test):
     def test_quadratic_convergence(self):
-        self.solve(changed(tube(card("ddh-saturating"), MIXED[:2], "fixed", n_length=2), tolerance=1e-12, accuracy="off"), "-snes_monitor")
+        self.solve(changed(tube(card("ddh-saturating"), MIXED[:2], "fixed", n_length=2), tolerance=1e-12, accuracy="off"), "-snes_monitor", "-ddh_solver", "direct")
         log = self.last.stdout.split("step 1/2, increment 4/4")[1].split("step 2/2, increment 1/4")[0]
         norms = np.array(re.findall(r"Function norm (\S+)", log)[2:], float)  # after the elastic prediction
         norms /= norms[0]
