@@ -7,12 +7,22 @@
 #endif
 #define INLINE static inline __attribute__((always_inline))
 
+#ifdef SINGLE_PRECISION
+typedef RoundedShapeValues Shapes;
+#define SHAPES(batch) (batch)->rule->rounded
+#define POINTS(batch) ((const GaussPoint *)(batch)->rounded)
+#else
+typedef ShapeValues Shapes;
+#define SHAPES(batch) (batch)->rule->at
+#define POINTS(batch) (batch)->points
+#endif
+
 static const Register ZERO = {0};
 
 /* The loops over nodes need little memory, so they fetch the next batch meanwhile, a register at a time. */
 INLINE void fetch_ahead(const Batch *batch, int q, int index)
 {
-    __builtin_prefetch((const Lanes *)&batch->points[batch->rule->points + q] + index, 0, 2);
+    __builtin_prefetch((const Lanes *)&POINTS(batch)[batch->rule->points + q] + index, 0, 2);
 }
 
 INLINE void gather(const Batch *batch, int p, const double *vector, Register u[][3])
@@ -21,7 +31,7 @@ INLINE void gather(const Batch *batch, int p, const double *vector, Register u[]
         const int *entry = &batch->entry[a][p * PER_REGISTER];
         for (int i = 0; i < 3; i++) {
             Register values = ZERO;
-            for (int k = 0; k < PER_REGISTER && i < batch->width; k++) values[k] = vector[entry[k] + i];
+            for (int k = 0; k < PER_REGISTER && i < batch->width; k++) values[k] = (Real)vector[entry[k] + i];
             u[a][i] = values;
         }
     }
@@ -63,12 +73,12 @@ INLINE void project_trace(const Batch *batch, int p, Register tensor[][6])
     for (int q = 0; q < batch->rule->points; q++) {
         trace[q] = tensor[q][0] + tensor[q][1] + (normals == 3 ? tensor[q][2] : ZERO);
         for (int k = 0; k < modes; k++)
-            moment[k] += batch->points[q].volume.part[p] * batch->points[q].mode[k].part[p] * trace[q];
+            moment[k] += POINTS(batch)[q].volume.part[p] * POINTS(batch)[q].mode[k].part[p] * trace[q];
     }
     for (int q = 0; q < batch->rule->points; q++) {
         Register change = -trace[q];
-        for (int k = 0; k < modes; k++) change += moment[k] * batch->points[q].mode[k].part[p];
-        for (int i = 0; i < normals; i++) tensor[q][i] += change * (1.0 / normals);
+        for (int k = 0; k < modes; k++) change += moment[k] * POINTS(batch)[q].mode[k].part[p];
+        for (int i = 0; i < normals; i++) tensor[q][i] += change * (Real)(1.0 / normals);
     }
 }
 
@@ -77,8 +87,8 @@ INLINE void strains(const Batch *batch, int p, Register u[][3], Register strain[
 {
     const int nodes = batch->rule->type->nodes;
     for (int q = 0; q < batch->rule->points; q++) {
-        const ShapeValues *shape = &batch->rule->at[q];
-        const GaussPoint *point = &batch->points[q];
+        const Shapes *shape = &SHAPES(batch)[q];
+        const GaussPoint *point = &POINTS(batch)[q];
         Register by_xi[3][3] = {{ZERO}}, H[3][3];
         for (int a = 0; a < nodes; a++) {
             fetch_ahead(batch, q, a);
@@ -109,8 +119,8 @@ INLINE void forces(const Batch *batch, int p, Register stress[][6], Register f[]
     project_trace(batch, p, stress);
     for (int a = 0; a < nodes; a++) f[a][0] = f[a][1] = f[a][2] = ZERO;
     for (int q = 0; q < batch->rule->points; q++) {
-        const ShapeValues *shape = &batch->rule->at[q];
-        const GaussPoint *point = &batch->points[q];
+        const Shapes *shape = &SHAPES(batch)[q];
+        const GaussPoint *point = &POINTS(batch)[q];
         const Register *s = stress[q];
         Register flux[3][3];
         for (int i = 0; i < 3; i++)
@@ -120,7 +130,7 @@ INLINE void forces(const Batch *batch, int p, Register stress[][6], Register f[]
                                                       s[component[i][2]] * point->inverse[j][2].part[p]);
         for (int a = 0; a < nodes; a++) {
             fetch_ahead(batch, q, nodes + a);
-            const double d0 = shape->dN[a][0], d1 = shape->dN[a][1], d2 = shape->dN[a][2];
+            const Real d0 = shape->dN[a][0], d1 = shape->dN[a][1], d2 = shape->dN[a][2];
             for (int i = 0; i < 3; i++)
                 f[a][i] = f[a][i] + flux[i][0] * d0 + flux[i][1] * d1 + flux[i][2] * d2;
         }
@@ -138,7 +148,7 @@ INLINE void stiffness_times(const Batch *batch, int p, Register u[][3], Register
     for (int q = 0; q < batch->rule->points; q++)
         for (int i = 0; i < 6; i++) {
             Register sum = ZERO;
-            for (int j = 0; j < 6; j++) sum += batch->points[q].tangent[i][j].part[p] * strain[q][j];
+            for (int j = 0; j < 6; j++) sum += POINTS(batch)[q].tangent[i][j].part[p] * strain[q][j];
             stress[q][i] = sum;
         }
     forces(batch, p, stress, f);

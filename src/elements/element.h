@@ -5,19 +5,26 @@
 #include "elements/quadrature.h"
 #include "elements/space.h"
 
+/* element.c is also compiled in single precision, for the smoother: twice the lanes, and half the memory. */
+#ifdef SINGLE_PRECISION
+typedef float Real;
+#else
+typedef double Real;
+#endif
+
 /* Arithmetic is on registers of the width that the file is compiled for. GCC makes code of wider ones that
  * is slower than scalar code. */
-#if defined(__AVX512F__)
-enum { PER_REGISTER = 8 };
+#if defined(__AVX512F__) && !defined(SINGLE_PRECISION)
+enum { REGISTER_BYTES = 64 };
 #elif defined(__AVX__)
-enum { PER_REGISTER = 4 };
+enum { REGISTER_BYTES = 32 };
 #else
-enum { PER_REGISTER = 2 };
+enum { REGISTER_BYTES = 16 };
 #endif
-enum { LANES = 8, PARTS = LANES / PER_REGISTER };
-typedef double Register __attribute__((vector_size(PER_REGISTER * sizeof(double))));
+enum { LANES = 8, PER_REGISTER = REGISTER_BYTES / sizeof(Real), PARTS = LANES / PER_REGISTER };
+typedef Real Register __attribute__((vector_size(REGISTER_BYTES)));
 typedef union {
-    _Alignas(LANES * sizeof(double)) double lane[LANES];
+    _Alignas(LANES * sizeof(Real)) Real lane[LANES];
     Register part[PARTS];
 } Lanes;
 
@@ -37,7 +44,10 @@ typedef struct {
     const Cell *cells[LANES];
     int entry[MAX_NODES][LANES]; /* of each node in a local vector */
     GaussPoint *points;          /* the next batch's follow them */
+    const void *rounded;         /* the same in single precision, if they are kept */
 } Batch;
+
+typedef enum { DOUBLE, SINGLE } Precision;
 
 /* Strains here have engineering shears. */
 typedef struct {
@@ -47,7 +57,8 @@ typedef struct {
     void (*stiffness_times)(const Batch *batch, Lanes u[][3], Lanes f[][3]);
 } Kernels;
 
-/* element.c is compiled once for each instruction set. */
+/* element.c is compiled once for each instruction set and precision. */
 extern const Kernels baseline_kernels, avx2_kernels, avx512f_kernels;
+extern const Kernels baseline_single_kernels, avx2_single_kernels;
 
 #endif

@@ -27,6 +27,7 @@ static void prepare_batches(Elements *elements, Place place)
 {
     size_t count = 2 * (size_t)MAX_POINTS; /* room for the last batch to fetch ahead */
     for (int i = 0; i < elements->batch_count; i++) count += elements->batches[i].rule->points;
+    elements->point_count = count;
     elements->points = allocate_aligned(count, sizeof(GaussPoint), _Alignof(GaussPoint));
     GaussPoint *next = elements->points;
     for (Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++) {
@@ -43,7 +44,7 @@ static void prepare_batches(Elements *elements, Place place)
 Elements create_elements(const Layout *layout, const DdhMaterial *materials, Place place)
 {
     Elements elements = {
-        .mesh = layout->mesh, .layout = layout, .materials = materials, .kernels = choose_kernels()};
+        .mesh = layout->mesh, .layout = layout, .materials = materials, .kernels = choose_kernels(DOUBLE), .single_kernels = choose_kernels(SINGLE)};
     make_batches(&elements);
     prepare_batches(&elements, place);
     return elements;
@@ -53,6 +54,7 @@ void destroy_elements(Elements *elements)
 {
     free(elements->batches);
     free(elements->points);
+    free(elements->rounded);
     free(elements->first_state);
 }
 

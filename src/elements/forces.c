@@ -1,5 +1,6 @@
 #include "elements/forces.h"
 #include "base/events.h"
+#include "base/memory.h"
 #include "base/ranks.h"
 
 /* A trace of stiffness keeps the mechanisms of perfect plasticity from making the tangent singular. */
@@ -100,8 +101,19 @@ const Finding *internal_forces(Elements *elements, const double *states, const d
     return flags[1] > 0 ? shared_failure(elements, &sweep) : NULL;
 }
 
-void add_stiffness_times(const Elements *elements, const double *displacement, double *sum)
+void round_tangents(Elements *elements)
 {
+    const size_t each = sizeof(GaussPoint) / sizeof(double), count = elements->point_count * each;
+    const double *exact = (const double *)elements->points;
+    if (!elements->rounded) elements->rounded = allocate_aligned(count, sizeof(float), _Alignof(GaussPoint));
+    for (size_t i = 0; i < count; i++) elements->rounded[i] = (float)exact[i];
+    for (Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++)
+        batch->rounded = &elements->rounded[(batch->points - elements->points) * each];
+}
+
+void add_stiffness_times(const Elements *elements, Precision precision, const double *displacement, double *sum)
+{
+    const Kernels *kernels = precision == DOUBLE ? elements->kernels : elements->single_kernels;
     for (int i = 0; i < elements->batch_count; i++)
-        elements->kernels->add_stiffness_times(&elements->batches[i], displacement, sum);
+        kernels->add_stiffness_times(&elements->batches[i], displacement, sum);
 }

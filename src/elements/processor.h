@@ -4,6 +4,6 @@
 
 #include "elements/element.h"
 
-const Kernels *choose_kernels(void);
+const Kernels *choose_kernels(Precision precision);
 
 #endif

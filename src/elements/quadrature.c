@@ -105,6 +105,10 @@ const Rule *rule_at(int index)
     for (int q = 0; q < points.count; q++) {
         rule->weight[q] = points.weight[q];
         shape_functions(type, points.xi[q], &rule->at[q]);
+        for (int a = 0; a < type->nodes; a++) {
+            rule->rounded[q].N[a] = (float)rule->at[q].N[a];
+            for (int j = 0; j < 3; j++) rule->rounded[q].dN[a][j] = (float)rule->at[q].dN[a][j];
+        }
     }
     fit_corners(rule, &points);
     return rule;

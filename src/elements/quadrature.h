@@ -15,11 +15,16 @@ typedef struct {
 Quadrature gauss_points(int dimension, int simplex, int level);
 
 typedef struct {
+    float N[MAX_NODES], dN[MAX_NODES][3];
+} RoundedShapeValues;
+
+typedef struct {
     const CellType *type;
     int points;
     int volume_modes; /* the change of volume is projected on 1 or on 1, x, y, z; 0: it is not */
     double weight[MAX_POINTS];
     ShapeValues at[MAX_POINTS];
+    RoundedShapeValues rounded[MAX_POINTS];
     double from_corners[MAX_NODES][MAX_CORNERS]; /* linear interpolation to the nodes */
     double to_corners[MAX_CORNERS][MAX_POINTS];  /* the linear least-squares fit to values at the points */
 } Rule;

@@ -4,6 +4,7 @@
 #include "base/options.h"
 #include "base/ranks.h"
 #include "elements/forces.h"
+#include "solver/bands.h"
 #include "solver/lines.h"
 
 /* In unknowns: the largest 3D problem, and the largest corner level, that are factored by default. */
@@ -97,23 +98,32 @@ static PetscErrorCode after_solve(KSP ksp, Vec b, Vec x, void *context)
     return 0;
 }
 
+static Mat create_shell(const Tangent *tangent)
+{
+    const Layout *layout = tangent->layout;
+    Mat shell;
+    MatCreateShell(world, layout->size, layout->size, PETSC_DETERMINE, PETSC_DETERMINE, (void *)tangent, &shell);
+    MatSetBlockSize(shell, layout->width);
+    MatShellSetOperation(shell, MATOP_MULT, (void (*)(void))multiply);
+    return shell;
+}
+
 void start_linear(Linear *linear, const Tangent *tangent, KSP ksp)
 {
     *linear = (Linear){.tangent = tangent,
+.rounded = *tangent,
                        .ksp = ksp,
                        .method = suitable_method(tangent),
                        .users_tolerance = has_option("-ksp_rtol")};
-    MatCreateShell(world, tangent->layout->size, tangent->layout->size, PETSC_DETERMINE, PETSC_DETERMINE,
-                   (void *)tangent, &linear->shell);
-    MatSetBlockSize(linear->shell, tangent->layout->width);
-    MatShellSetOperation(linear->shell, MATOP_MULT, (void (*)(void))multiply);
+    linear->rounded.precision = SINGLE;
+    linear->shell = create_shell(tangent);
+    linear->rounded_shell = create_shell(&linear->rounded);
     KSPSetPostSolve(ksp, after_solve, linear);
 }
 
 static void destroy_matrices(Linear *linear)
 {
     destroy_matrix(&linear->matrix);
-    destroy_matrix(&linear->blocks);
     MatDestroy(&linear->thinning);
     MatDestroy(&linear->thinned);
 }
@@ -121,6 +131,7 @@ static void destroy_matrices(Linear *linear)
 void stop_linear(Linear *linear)
 {
     MatDestroy(&linear->shell);
+    MatDestroy(&linear->rounded_shell);
     destroy_matrices(linear);
 }
 
@@ -191,26 +202,33 @@ static void renew(Linear *linear)
 
 /* Chebyshev smoothing on the elastic stiffness of lines of nodes. Yielding only lowers the stiffness, so the
  * bound on the eigenvalues that is found here holds for the whole run. */
+static void use_line_smoother(Linear *linear, KSP smoother)
+{
+    PC pc;
+    Matrix lines = create_matrix(linear->tangent, LINES, MATBAIJ, false);
+    const bool users_own = has_option("-mg_levels_pc_type");
+    assemble(linear->tangent, &lines);
+    round_tangents(linear->tangent->elements);
+    KSPSetOperators(smoother, linear->rounded_shell, users_own ? lines.mat : linear->rounded_shell);
+    KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 5);
+    KSPChebyshevEstEigSet(smoother, 0, 0.025, 0, 1.1);
+    KSPGetPC(smoother, &pc);
+    if (!users_own) use_band_factor(pc, lines.mat);
+    destroy_matrix(&lines);
+}
+
 static void use_p_multigrid(Linear *linear, PC pc)
 {
     KSP smoother, coarse;
-    PC on_nodes, on_corners;
+    PC on_corners;
     Mat interpolation = coarse_interpolation(linear);
     renew(linear);
-    linear->blocks = create_matrix(linear->tangent, LINES, MATBAIJ, false);
-    assemble(linear->tangent, &linear->blocks);
     PCSetType(pc, PCMG);
     PCMGSetLevels(pc, 2, NULL);
     PCMGSetInterpolation(pc, 1, interpolation);
     MatDestroy(&interpolation);
     PCMGGetSmoother(pc, 1, &smoother);
-    KSPGetPC(smoother, &on_nodes);
-    KSPSetOperators(smoother, linear->shell, linear->blocks.mat);
-    KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 5);
-    KSPChebyshevEstEigSet(smoother, 0, 0.025, 0, 1.1);
-    PCSetType(on_nodes, PCBJACOBI);
-    /* In this order ILU is exact on a line. */
-    default_option("mg_levels_", "sub_pc_factor_mat_ordering_type", MATORDERINGRCM);
+    use_line_smoother(linear, smoother);
     PCMGGetCoarseSolve(pc, &coarse);
     KSPGetPC(coarse, &on_corners);
     Mat matrix = linear->thinned ? linear->thinned : linear->matrix.mat;
@@ -250,7 +268,7 @@ void build_preconditioner(Linear *linear)
         attach_rigid_motions(linear->tangent, &linear->matrix);
     /* Some of the user's choices need the entries of the operator itself. */
     KSPSetOperators(linear->ksp, method == USERS_OWN ? linear->matrix.mat : linear->shell,
-                    two_levels ? linear->blocks.mat : linear->matrix.mat);
+                    two_levels ? linear->shell : linear->matrix.mat);
     KSPSetType(linear->ksp, method == DIRECT ? KSPPREONLY : method == USERS_OWN ? KSPGMRES : KSPFGMRES);
     KSPGMRESSetRestart(linear->ksp, 40);
     KSPSetTolerances(linear->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, methods[method].patience);
@@ -266,6 +284,7 @@ void update_preconditioner(Linear *linear)
     const bool worn =
         linear->stale || elastic != linear->elastic || linear->waste >= methods[linear->method].setup_cost;
     if (worn && !linear->fresh) renew(linear);
+    if (linear->matrix.extent == CORNERS) round_tangents(linear->tangent->elements);
 }
 
 void set_accuracy(Linear *linear, double reduction)

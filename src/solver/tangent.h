@@ -10,6 +10,7 @@ typedef struct {
     const Layout *layout;
     Elements *elements;
     const Supports *supports;
+    Precision precision; /* of its products */
 } Tangent;
 
 /* y = K x; if `projected`, with the supported directions taken out of both. */
