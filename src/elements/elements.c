@@ -43,8 +43,11 @@ static void prepare_batches(Elements *elements, Place place)
 
 Elements create_elements(const Layout *layout, const DdhMaterial *materials, Place place)
 {
-    Elements elements = {
-        .mesh = layout->mesh, .layout = layout, .materials = materials, .kernels = choose_kernels(DOUBLE), .single_kernels = choose_kernels(SINGLE)};
+    Elements elements = {.mesh = layout->mesh,
+                         .layout = layout,
+                         .materials = materials,
+                         .kernels = choose_kernels(DOUBLE),
+                         .single_kernels = choose_kernels(SINGLE)};
     make_batches(&elements);
     prepare_batches(&elements, place);
     return elements;

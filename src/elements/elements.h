@@ -12,9 +12,9 @@ typedef struct {
     const Kernels *kernels, *single_kernels;
     int batch_count;
     Batch *batches;
-    GaussPoint *points;  /* of all batches */
+    GaussPoint *points; /* of all batches */
     size_t point_count;
-    float *rounded; /* the points in single precision, or NULL */
+    float *rounded;      /* the points in single precision, or NULL */
     size_t *first_state; /* of each cell, and the end of the last */
     bool yielding;       /* somewhere, in the present tangents */
 } Elements;

@@ -111,7 +111,8 @@ void round_tangents(Elements *elements)
         batch->rounded = &elements->rounded[(batch->points - elements->points) * each];
 }
 
-void add_stiffness_times(const Elements *elements, Precision precision, const double *displacement, double *sum)
+void add_stiffness_times(const Elements *elements, Precision precision, const double *displacement,
+                         double *sum)
 {
     const Kernels *kernels = precision == DOUBLE ? elements->kernels : elements->single_kernels;
     for (int i = 0; i < elements->batch_count; i++)

@@ -10,6 +10,7 @@ const Finding *internal_forces(Elements *elements, const double *states, const d
 void load_elastic_tangents(Elements *elements);
 void round_tangents(Elements *elements); /* for the products in single precision that follow */
 /* sum += K displacement, on vectors with ghosts. */
-void add_stiffness_times(const Elements *elements, Precision precision, const double *displacement, double *sum);
+void add_stiffness_times(const Elements *elements, Precision precision, const double *displacement,
+                         double *sum);
 
 #endif

@@ -5,7 +5,6 @@
 #include "base/ranks.h"
 #include "elements/forces.h"
 #include "solver/bands.h"
-#include "solver/lines.h"
 
 /* In unknowns: the largest 3D problem, and the largest corner level, that are factored by default. */
 static const double SMALL = 4000, LARGEST_COARSE = 400000;
@@ -102,7 +101,8 @@ static Mat create_shell(const Tangent *tangent)
 {
     const Layout *layout = tangent->layout;
     Mat shell;
-    MatCreateShell(world, layout->size, layout->size, PETSC_DETERMINE, PETSC_DETERMINE, (void *)tangent, &shell);
+    MatCreateShell(world, layout->size, layout->size, PETSC_DETERMINE, PETSC_DETERMINE, (void *)tangent,
+                   &shell);
     MatSetBlockSize(shell, layout->width);
     MatShellSetOperation(shell, MATOP_MULT, (void (*)(void))multiply);
     return shell;
@@ -111,7 +111,7 @@ static Mat create_shell(const Tangent *tangent)
 void start_linear(Linear *linear, const Tangent *tangent, KSP ksp)
 {
     *linear = (Linear){.tangent = tangent,
-.rounded = *tangent,
+                       .rounded = *tangent,
                        .ksp = ksp,
                        .method = suitable_method(tangent),
                        .users_tolerance = has_option("-ksp_rtol")};
@@ -121,18 +121,11 @@ void start_linear(Linear *linear, const Tangent *tangent, KSP ksp)
     KSPSetPostSolve(ksp, after_solve, linear);
 }
 
-static void destroy_matrices(Linear *linear)
-{
-    destroy_matrix(&linear->matrix);
-    MatDestroy(&linear->thinning);
-    MatDestroy(&linear->thinned);
-}
-
 void stop_linear(Linear *linear)
 {
     MatDestroy(&linear->shell);
     MatDestroy(&linear->rounded_shell);
-    destroy_matrices(linear);
+    destroy_matrix(&linear->matrix);
 }
 
 static void use_factor(PC pc, PCType type)
@@ -164,34 +157,9 @@ static void use_algebraic_multigrid(Linear *linear, PC pc, const char *prefix)
     default_option(prefix, "mg_levels_pc_type", PCJACOBI); /* a block of a small aggregate can be singular */
 }
 
-/* From the coarse level to all nodes. */
-static Mat coarse_interpolation(Linear *linear)
-{
-    const Tangent *tangent = linear->tangent;
-    Mat corners = corner_interpolation(tangent, &linear->matrix), both = NULL, interpolation;
-    Mat lines = linear->method == TWO_LEVEL && !has_option("-mg_coarse_pc_type")
-                    ? line_interpolation(tangent->mesh, linear->matrix.number, linear->matrix.rows)
-                    : NULL;
-    if (lines) {
-        MatMatMult(corners, lines, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &both);
-        MatCreateMAIJ(lines, tangent->layout->width, &linear->thinning);
-        MatConvert(linear->thinning, MATAIJ, MAT_INPLACE_MATRIX, &linear->thinning);
-    }
-    MatCreateMAIJ(lines ? both : corners, tangent->layout->width, &interpolation);
-    MatDestroy(&corners);
-    MatDestroy(&lines);
-    MatDestroy(&both);
-    return interpolation;
-}
-
 static void renew(Linear *linear)
 {
     assemble(linear->tangent, &linear->matrix);
-    if (linear->thinning) {
-        MatPtAP(linear->matrix.mat, linear->thinning, linear->thinned ? MAT_REUSE_MATRIX : MAT_INITIAL_MATRIX,
-                PETSC_DEFAULT, &linear->thinned);
-        declare_definite(linear->thinned);
-    }
     linear->fresh = true;
     linear->stale = false;
     linear->elastic = !linear->tangent->elements->yielding;
@@ -221,7 +189,7 @@ static void use_p_multigrid(Linear *linear, PC pc)
 {
     KSP smoother, coarse;
     PC on_corners;
-    Mat interpolation = coarse_interpolation(linear);
+    Mat interpolation = coarse_interpolation(linear->tangent, &linear->matrix);
     renew(linear);
     PCSetType(pc, PCMG);
     PCMGSetLevels(pc, 2, NULL);
@@ -231,31 +199,40 @@ static void use_p_multigrid(Linear *linear, PC pc)
     use_line_smoother(linear, smoother);
     PCMGGetCoarseSolve(pc, &coarse);
     KSPGetPC(coarse, &on_corners);
-    Mat matrix = linear->thinned ? linear->thinned : linear->matrix.mat;
-    KSPSetOperators(coarse, matrix, matrix);
+    KSPSetOperators(coarse, linear->matrix.mat, linear->matrix.mat);
     if (linear->method == TWO_LEVEL)
         use_factor(on_corners, PCCHOLESKY);
     else
         use_algebraic_multigrid(linear, on_corners, "mg_coarse_");
 }
 
+static bool has_two_levels(Method method)
+{
+    return method == TWO_LEVEL || method == MULTILEVEL;
+}
+
+static Matrix suitable_matrix(const Tangent *tangent, Method method)
+{
+    const bool users_coarse_solver =
+        has_option("-mg_coarse_pc_type") || has_option("-mg_coarse_pc_factor_mat_solver_type");
+    if (method == TWO_LEVEL && !users_coarse_solver) return create_matrix(tangent, THINNED, MATSBAIJ, true);
+    if (has_two_levels(method)) return create_matrix(tangent, CORNERS, MATAIJ, true);
+    if (method == REUSED_FACTOR) return create_matrix(tangent, WHOLE, MATSBAIJ, true);
+    return create_matrix(tangent, WHOLE, method == REUSED_LU ? MATBAIJ : MATAIJ, method == ALGEBRAIC);
+}
+
 void build_preconditioner(Linear *linear)
 {
     const Method method = linear->method;
-    const bool two_levels = method == TWO_LEVEL || method == MULTILEVEL;
-    const bool cholesky = method == REUSED_FACTOR;
+    const bool two_levels = has_two_levels(method);
     PC pc;
     KSPReset(linear->ksp);
     PCCreate(world, &pc);
     KSPSetPC(linear->ksp, pc);
     PetscObjectDereference((PetscObject)pc);
-    destroy_matrices(linear);
+    destroy_matrix(&linear->matrix);
     load_elastic_tangents(linear->tangent->elements);
-    linear->matrix = create_matrix(linear->tangent, two_levels ? CORNERS : WHOLE,
-                                   cholesky              ? MATSBAIJ
-                                   : method == REUSED_LU ? MATBAIJ
-                                                         : MATAIJ,
-                                   method != DIRECT && method != REUSED_LU && method != USERS_OWN);
+    linear->matrix = suitable_matrix(linear->tangent, method);
     if (two_levels)
         use_p_multigrid(linear, pc);
     else if (method == ALGEBRAIC)
@@ -263,7 +240,7 @@ void build_preconditioner(Linear *linear)
     else if (method == REUSED_LU && world_size == 1)
         use_own_factor(pc);
     else if (method != USERS_OWN)
-        use_factor(pc, cholesky ? PCCHOLESKY : PCLU);
+        use_factor(pc, method == REUSED_FACTOR ? PCCHOLESKY : PCLU);
     if (method == USERS_OWN || has_option("-mg_coarse_pc_type"))
         attach_rigid_motions(linear->tangent, &linear->matrix);
     /* Some of the user's choices need the entries of the operator itself. */
@@ -284,7 +261,7 @@ void update_preconditioner(Linear *linear)
     const bool worn =
         linear->stale || elastic != linear->elastic || linear->waste >= methods[linear->method].setup_cost;
     if (worn && !linear->fresh) renew(linear);
-    if (linear->matrix.extent == CORNERS) round_tangents(linear->tangent->elements);
+    if (has_two_levels(linear->method)) round_tangents(linear->tangent->elements);
 }
 
 void set_accuracy(Linear *linear, double reduction)

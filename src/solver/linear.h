@@ -11,10 +11,9 @@ typedef enum { DIRECT, REUSED_FACTOR, TWO_LEVEL, MULTILEVEL, ALGEBRAIC, REUSED_L
 typedef struct {
     const Tangent *tangent;
     KSP ksp;
-    Tangent rounded;       /* in single precision, which is enough for smoothing */
+    Tangent rounded; /* in single precision, which is enough for smoothing */
     Mat shell, rounded_shell;
     Matrix matrix; /* what is factored or coarsened */
-    Mat thinning, thinned; /* from fewer nodes to the corners, and the matrix on those; or NULL */
     Method method;
     bool users_tolerance;
     bool stale;              /* the set-up must be renewed */

@@ -1,13 +1,10 @@
 #include "solver/lines.h"
 #include "base/memory.h"
-#include "base/ranks.h"
 #include <stdlib.h>
 
 static double distance(const Mesh *mesh, int a, int b)
 {
-    double sum = 0;
-    for (int i = 0; i < 3; i++) sum += pow(mesh->nodes[a].x[i] - mesh->nodes[b].x[i], 2);
-    return sqrt(sum);
+    return distance3(mesh->nodes[a].x, mesh->nodes[b].x);
 }
 
 int thin_axis(const Mesh *mesh, const Cell *cell, double *width)
@@ -28,8 +25,6 @@ int thin_axis(const Mesh *mesh, const Cell *cell, double *width)
 typedef struct {
     int count, next[2];
     double width;
-    int kept[2];  /* the coarse nodes that it lies between, or itself twice */
-    double share; /* of the second */
 } Link;
 
 static void join(Link *link, int neighbour, double width)
@@ -55,14 +50,15 @@ static void find_links(const Mesh *mesh, Link *links)
     }
 }
 
-/* Keeps evenly spaced nodes of the line from `start` through `second`; the others become linear between them.
+/* Keeps evenly spaced nodes of the line from `start`; the others become linear between them.
  */
-static void thin_line(const Mesh *mesh, Link *links, int start, int second, int *line, double *along)
+static void thin_line(const Mesh *mesh, const Link *links, int start, int *line, double *along,
+                      Between *between)
 {
     int last = 0;
     line[0] = start;
     along[0] = 0;
-    for (int node = second; last == 0 || links[line[last]].count == 2;
+    for (int node = links[start].next[0]; last == 0 || links[line[last]].count == 2;
          node = links[node].next[links[node].next[0] == line[last - 1]]) {
         last++;
         line[last] = node;
@@ -72,46 +68,30 @@ static void thin_line(const Mesh *mesh, Link *links, int start, int second, int 
     const int pieces = (int)fmin(last, ceil(along[last] / links[start].width));
     for (int piece = 0; piece < pieces; piece++) {
         const int low = piece * last / pieces, high = (piece + 1) * last / pieces;
-        for (int i = low + 1; i < high; i++) {
-            Link *link = &links[line[i]];
-            link->kept[0] = line[low];
-            link->kept[1] = line[high];
-            link->share = (along[i] - along[low]) / (along[high] - along[low]);
-        }
+        for (int i = low + 1; i < high; i++)
+            between[line[i]] = (Between){.kept = {line[low], line[high]},
+                                         .share = (along[i] - along[low]) / (along[high] - along[low])};
     }
 }
 
-static Mat interpolation_from(const Mesh *mesh, const PetscInt *number, int rows, const Link *links)
+Between *keep_all_nodes(const Mesh *mesh)
 {
-    PetscInt *column = allocate(mesh->owned, sizeof *column), kept = 0, first = 0;
-    Mat thinning = NULL;
-    for (int n = 0; n < mesh->owned; n++) column[n] = number[n] >= 0 && links[n].kept[0] == n ? kept++ : -1;
-    if (on_any_rank(kept < rows)) {
-        MatCreateAIJ(world, rows, kept, PETSC_DETERMINE, PETSC_DETERMINE, 2, NULL, 0, NULL, &thinning);
-        MatGetOwnershipRangeColumn(thinning, &first, NULL);
-        for (int n = 0; n < mesh->owned; n++)
-            for (int i = 0; i < 2 && number[n] >= 0; i++)
-                MatSetValue(thinning, number[n], first + column[links[n].kept[i]],
-                            i ? links[n].share : 1 - links[n].share, ADD_VALUES);
-        MatAssemblyBegin(thinning, MAT_FINAL_ASSEMBLY);
-        MatAssemblyEnd(thinning, MAT_FINAL_ASSEMBLY);
-    }
-    free(column);
-    return thinning;
+    Between *between = allocate(mesh->owned, sizeof *between);
+    for (int n = 0; n < mesh->owned; n++) between[n] = (Between){.kept = {n, n}};
+    return between;
 }
 
-Mat line_interpolation(const Mesh *mesh, const PetscInt *number, int rows)
+Between *thin_lines(const Mesh *mesh)
 {
+    Between *between = keep_all_nodes(mesh);
     Link *links = allocate(mesh->owned, sizeof *links);
     int *line = allocate(mesh->owned + 1, sizeof *line);
     double *along = allocate(mesh->owned + 1, sizeof *along);
-    for (int n = 0; n < mesh->owned; n++) links[n].kept[0] = links[n].kept[1] = n;
     find_links(mesh, links);
     for (int n = 0; n < mesh->owned; n++)
-        if (links[n].count == 1) thin_line(mesh, links, n, links[n].next[0], line, along);
-    Mat thinning = interpolation_from(mesh, number, rows, links);
+        if (links[n].count == 1) thin_line(mesh, links, n, line, along, between);
     free(links);
     free(line);
     free(along);
-    return thinning;
+    return between;
 }

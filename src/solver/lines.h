@@ -4,12 +4,17 @@
 #define LINES_H
 
 #include "mesh/mesh.h"
-#include <petscmat.h>
 
 /* The reference axis along which a cell is much shorter than its `width`, or -1. */
 int thin_axis(const Mesh *mesh, const Cell *cell, double *width);
-/* From fewer nodes on each line to all corners, for one component; NULL if no line can spare any.
- * `number` has each node's row among the corners or -1, and the rank has `rows` of them. */
-Mat line_interpolation(const Mesh *mesh, const PetscInt *number, int rows);
+
+typedef struct {
+    int kept[2];  /* the nodes that a node lies between, or itself twice */
+    double share; /* of the second */
+} Between;
+
+/* These return an entry for each of the rank's own nodes. */
+Between *keep_all_nodes(const Mesh *mesh);
+Between *thin_lines(const Mesh *mesh);
 
 #endif
