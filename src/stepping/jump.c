@@ -6,15 +6,22 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double ALLOWANCE = 10;      /* a jump's first-order error, in accuracies; Heun's is far less */
+/* A jump's first-order error, in accuracies. The error that is kept is of second order, and far smaller. */
+static const double READING_ALLOWANCE = 10, STATE_ALLOWANCE = 50;
 static const double MOST_SPEEDUP = 0.02; /* of a ratchet, over a jump */
-enum { TRIAL_CYCLES = 2, SHORTEST_JUMP = 4 };
+static const double SAFETY = 0.8, LEAST_GROWTH = 0.25, MOST_GROWTH = 4;
+enum { SHORTEST_JUMP = 8 }; /* a shorter one does not pay for its stages */
+
+/* Three arrays on the way through the cycles. `middle` lies at `share` of the way. */
+typedef struct {
+    const double *first, *middle, *last;
+    double share;
+} Arc;
 
 static void remember(Jumper *jumper, const Engine *engine)
 {
     const Body *body = engine->body;
     if (engine->at.step != jumper->step + 1) jumper->known = 0;
-    if (jumper->trust == 0) jumper->trust = 1;
     double *newest = jumper->ends[0] ? jumper->ends[0] : allocate(body->size, sizeof(double));
     jumper->ends[0] = jumper->ends[1];
     jumper->ends[1] = jumper->ends[2];
@@ -23,17 +30,29 @@ static void remember(Jumper *jumper, const Engine *engine)
     jumper->step = engine->at.step;
 }
 
-/* A jump of n cycles errs by n^2 / 2 times the second difference. */
-static double safe_length(const Jumper *jumper, const Body *body, double tolerance)
+/* How far a straight line from the arc's start misses its end, over what is allowed. */
+static double bend(const Body *body, Arc arc, double accuracy)
 {
-    double *const *ends = jumper->ends;
-    for (size_t i = 0; i < body->size; i++) body->next[i] = 2 * ends[1][i] - ends[0][i];
-    const double curvature = difference(body, ends[0], ends[2], body->next).mean;
-    const double drift = drift_between(body, ends[1], ends[2]),
-                 speedup = drift - drift_between(body, ends[0], ends[1]);
-    const double steady =
-        speedup > 0 ? fmax(MOST_SPEEDUP * drift / speedup, sqrt(0.02 * tolerance / speedup)) : INFINITY;
-    return fmin(sqrt(2 * tolerance / curvature), steady);
+    double *straight = body->next;
+    for (size_t i = 0; i < body->size; i++)
+        straight[i] = arc.first[i] + (arc.middle[i] - arc.first[i]) / arc.share;
+    const double of_state = difference(body, arc.first, arc.last, straight).mean / STATE_ALLOWANCE;
+    const double of_readings = reading_difference(body, arc.last, straight) / READING_ALLOWANCE;
+    return fmax(of_state, of_readings) / (1 - arc.share) / accuracy;
+}
+
+/* How many times as long as the arc a jump may be. The bend grows with the square of the length. A ratchet
+ * may speed up a little, or by an amount that does not matter. */
+static double room(const Engine *engine, Arc arc)
+{
+    const Body *body = engine->body;
+    const double accuracy = engine->accuracy > 0 ? engine->accuracy : DEFAULT_ACCURACY;
+    const double smooth = sqrt(1 / bend(body, arc, accuracy));
+    const double early = drift_between(body, arc.first, arc.middle) / arc.share;
+    const double late = drift_between(body, arc.middle, arc.last) / (1 - arc.share);
+    const double speedup = 2 * (late - early), negligible = MOST_SPEEDUP * READING_ALLOWANCE * accuracy;
+    if (speedup <= 0) return smooth;
+    return fmin(smooth, fmax(MOST_SPEEDUP * early / speedup, sqrt(negligible / speedup)));
 }
 
 /* An extrapolated array is in equilibrium. A move of no length brings its stresses back to their surfaces. */
@@ -50,60 +69,80 @@ static bool land(Engine *engine, const Step *step, const double *start, const do
     return true;
 }
 
-/* Returns the estimate of the jump's error, and leaves the body at its end. */
-static double try_jump(Jumper *jumper, const Engine *engine, const Step *step, int length)
+/* Goes n cycles on from the start of the last cycle, and leaves the body one computed cycle further. Returns
+ * the room, which is 0 if a cycle failed. Stage j lies at (j / s)^2 of the way:
+ *     y_1 = y_0 + b w f(y_0),    y_j+1 = 2 y_j - y_j-1 + 2 w (f(y_j) - (1 - b) f(y_0)). */
+static double try_jump(Jumper *jumper, const Engine *engine, const Step *step, int n)
 {
     Body *body = engine->body;
-    const double *earlier = jumper->ends[1], *start = jumper->ends[2];
-    double *target = jumper->ends[0], *settled = allocate(body->size, sizeof(double));
     Engine trial = {
         .body = body, .controls = engine->controls, .at = engine->at, .accuracy = engine->accuracy};
-    for (size_t i = 0; i < body->size; i++) target[i] = start[i] + length * (start[i] - earlier[i]);
-    bool sound = land(&trial, step, start, target);
-    for (int cycle = 0; cycle < TRIAL_CYCLES && sound; cycle++) {
-        memcpy(settled, body->now, body->size * sizeof(double));
-        sound = !run_step(&trial, step);
+    const int stages = (int)ceil(sqrt(1 + 1.5 * (n - 1))), halfway = (int)round(stages * sqrt(0.5));
+    const double w = 3.0 * (n - 1) / (stages * stages - 1), b = n / (w * stages * stages);
+    const double *start = jumper->ends[1], *after_start = jumper->ends[2];
+    double *middle = jumper->ends[0], *state = duplicate(start, body->size, sizeof(double));
+    double *stride = allocate(body->size, sizeof(double));
+    for (size_t i = 0; i < body->size; i++) stride[i] = b * w * (after_start[i] - start[i]);
+
+    bool sound = true;
+    for (int stage = 1; stage <= stages && sound; stage++) {
+        for (size_t i = 0; i < body->size; i++) state[i] += stride[i];
+        if (stage == halfway) memcpy(middle, state, body->size * sizeof(double));
+        sound = land(&trial, step, start, state) && !run_step(&trial, step);
         jumper->trials++;
+        for (size_t i = 0; i < body->size; i++)
+            stride[i] += 2 * w * (body->now[i] - state[i] - (1 - b) * (after_start[i] - start[i]));
     }
-    /* The two changes belong to the times -1/2 and length + 3/2, and their mean to length / 2. */
-    const double weight = (length + 1.0) / (2 * (length + TRIAL_CYCLES));
-    for (size_t i = 0; i < body->size; i++)
-        settled[i] = target[i] + length * weight * (body->now[i] - settled[i] - (start[i] - earlier[i]));
-    const double estimate = difference(body, start, settled, target).mean;
-    sound = sound && land(&trial, step, start, settled);
-    free(settled);
-    return sound ? estimate : INFINITY;
+    const Arc arc = {start, middle, state, pow((double)halfway / stages, 2)};
+    const double found = sound ? room(engine, arc) : 0;
+    free(state);
+    free(stride);
+    return found;
+}
+
+/* The last jump's advice, or else that of the last two cycles. */
+static double reach(const Jumper *jumper, const Engine *engine)
+{
+    if (jumper->known >= 2 && jumper->reach >= SHORTEST_JUMP) return jumper->reach;
+    if (jumper->known < 3 || engine->at.cycle < jumper->not_before) return 0;
+    return SAFETY * 2 * room(engine, (Arc){jumper->ends[0], jumper->ends[1], jumper->ends[2], 0.5});
+}
+
+/* Transients fade, so the next jump may grow as the count of cycles does. */
+static void keep_jump(Jumper *jumper, Engine *engine, int length, double found)
+{
+    jumper->reach = length * fmin(MOST_GROWTH, 0.95 * found * (1 + (double)length / engine->at.cycle));
+    engine->at.cycle += length;
+    engine->at.step += length;
+    remember(jumper, engine);
+}
+
+static void take_back(Jumper *jumper, const Engine *engine, int length, double found)
+{
+    memcpy(engine->body->now, jumper->ends[2], engine->body->size * sizeof(double));
+    jumper->known = 0;
+    jumper->reach = length * fmax(LEAST_GROWTH, SAFETY * found);
+    if (jumper->reach < SHORTEST_JUMP) jumper->not_before = engine->at.cycle + engine->at.cycle / 4;
 }
 
 void consider_jump(Jumper *jumper, Engine *engine, const Step *step)
 {
-    Body *body = engine->body;
-    remember(jumper, engine);
-    const double tolerance = ALLOWANCE * (engine->accuracy > 0 ? engine->accuracy : DEFAULT_ACCURACY);
-    const int left = step->cycles - engine->at.cycle - 1;
-    const double reach = jumper->known < 3 ? 0 : 0.8 * jumper->trust * safe_length(jumper, body, tolerance);
-    /* While a disturbance fades the reach grows faster than the count of cycles, and waiting buys more than
-     * it costs. */
-    const double paying = 1 + fmax(fmin(0.03, 1.0 / jumper->known), 2.0 / engine->at.cycle);
-    const bool growing = jumper->reach > 0 ? reach > paying * jumper->reach : reach < 1.1 * jumper->length;
-    jumper->reach = reach;
-    const int length = (int)fmin(reach, left);
-    if (length < SHORTEST_JUMP || (growing && reach < left)) return;
-    jumper->length = length;
-
-    Control *controls = duplicate(engine->controls, body->channels, sizeof *controls);
-    const bool good = try_jump(jumper, engine, step, length) <= tolerance;
-    memcpy(engine->controls, controls, body->channels * sizeof *controls);
-    free(controls);
-    jumper->trust = good ? fmin(1, 1.5 * jumper->trust)
-                         : 0.5 * fmin(jumper->trust, jumper->trust * length / reach + 0.01);
-    jumper->known = 0;
-    if (good) {
-        engine->at.cycle += length;
-        engine->at.step += length;
-    } else {
-        memcpy(body->now, jumper->ends[2], body->size * sizeof(double));
+    if (engine->at.cycle == 1) {
+        jumper->reach = 0;
+        jumper->not_before = 0;
     }
+    remember(jumper, engine);
+    const int length = (int)fmin(reach(jumper, engine), step->cycles - engine->at.cycle - 1);
+    if (length < SHORTEST_JUMP) return;
+
+    Control *controls = duplicate(engine->controls, engine->body->channels, sizeof *controls);
+    const double found = try_jump(jumper, engine, step, length);
+    memcpy(engine->controls, controls, engine->body->channels * sizeof *controls);
+    free(controls);
+    if (found >= 1)
+        keep_jump(jumper, engine, length, found);
+    else
+        take_back(jumper, engine, length, found);
 }
 
 void destroy_jumper(Jumper *jumper)

@@ -1,5 +1,7 @@
-/* Cycle jumping, by Heun's method on the body's arrays at the ends of cycles: go on along the last cycle's
- * change, compute two cycles there, and go again from the start with the mean of both changes. */
+/* Cycle jumping. The body's array y at the ends of cycles obeys dy/dn = f(y), where f is the change over one
+ * cycle. That is stiff: residual stresses settle in a few cycles, while a ratchet takes hundreds. A jump is
+ * one step of the second-order Runge-Kutta-Chebyshev method, whose s stages are stable over 2 s^2 / 3 cycles.
+ */
 #ifndef JUMP_H
 #define JUMP_H
 
@@ -7,12 +9,11 @@
 
 typedef struct {
     double *ends[3]; /* of the last cycles, oldest first */
-    int known;       /* how many cycles in a row have been computed */
+    int known;       /* how many of them follow one another */
     int step;        /* the last of them */
-    double reach;    /* the jump that was possible one cycle ago */
-    int length;      /* of the last one tried */
-    double trust;    /* falls with each jump that was too long */
-    int trials;      /* cycles computed only to check jumps */
+    double reach;    /* the length that the last jump advises for the next */
+    int not_before;  /* the cycle to wait for after a jump that was taken back */
+    int trials;      /* cycles computed only as stages of jumps */
 } Jumper;
 
 /* Call between two cycles. Skips some if that is safe, but never the last. */

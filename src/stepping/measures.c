@@ -83,6 +83,22 @@ Difference difference(const Body *body, const double *before, const double *fine
     return found;
 }
 
+double reading_difference(const Body *body, const double *one, const double *other)
+{
+    double sums[SUMS] = {0};
+    for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
+        const double *a = &one[site->offset], *b = &other[site->offset];
+        if (a[DDH_P] == 0) continue;
+        const double k = a[DDH_K], yield_strain = k / site->material->E;
+        double most = tensor_difference(&a[DDH_STRESS], &b[DDH_STRESS], k);
+        for (int i = DDH_PLASTIC_STRAIN; i < DDH_PLASTIC_STRAIN + 6; i++)
+            most = fmax(most, fabs(a[i] - b[i]) / (fabs(a[i]) + yield_strain));
+        add_site(sums, site, most);
+    }
+    if (body->distributed) sum_over_ranks(sums, SUMS);
+    return sums[TOTAL] > 0 ? sums[TOTAL] / sums[YIELDING] : 0;
+}
+
 Text name_worst_site(const Body *body, Difference difference)
 {
     Text name = difference.largest > 0 ? body->name_site(body, difference.site) : text("%s", "");

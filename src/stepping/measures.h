@@ -20,6 +20,9 @@ typedef struct {
 
 /* Between two ways to go on from `before`, with each quantity as a share of its size. */
 Difference difference(const Body *body, const double *before, const double *fine, const double *coarse);
+/* The same for what a test reads: the stress, and each component of the plastic strain by itself, so that a
+ * large ratchet in one cannot hide an error in another. It is the plain mean, as in a gauge's reading. */
+double reading_difference(const Body *body, const double *one, const double *other);
 Text name_worst_site(const Body *body, Difference difference);
 
 /* fine += fine - coarse. This keeps equilibrium and the supports, which are linear in the array. It goes less
