@@ -6,6 +6,7 @@
 /* Whole and halves agree when both saturate, so the flow of a move, in yield strains, may only grow from
  * this first one by this factor. */
 static const double FIRST_FLOW = 0.5, FLOW_GROWTH = 4;
+static const double ONSET_FLOW = 4; /* in accuracies */
 static const double MOST_GROWTH = 3, SAFETY = 0.85;
 
 static double clamp(double value, double low, double high)
@@ -75,6 +76,23 @@ static Verdict compare_halves(Engine *engine, const Step *step, double to, Flow 
     return (Verdict){.growth = growth};
 }
 
+/* Waves in phase have only two corners a cycle. */
+static bool is_out_of_phase(const Step *step)
+{
+    if (!step->cycles) return false;
+    const double corner = step_corner(step, 0);
+    return step_corner(step, corner) - corner < 0.499 * step->increments;
+}
+
+/* Out of phase, a stress can peak where yielding begins. A move must end there, or the cycle's extremes miss
+ * the peak. */
+static double allowed_flow(const Engine *engine, const Step *step)
+{
+    const Position *at = &engine->at;
+    if (at->last_move > 0 && at->last_flow > 0) return FIRST_FLOW + FLOW_GROWTH * at->last_flow;
+    return is_out_of_phase(step) ? ONSET_FLOW * engine->accuracy : FIRST_FLOW;
+}
+
 Verdict try_doubled(Engine *engine, const Step *step, double to, bool forced)
 {
     Body *body = engine->body;
@@ -84,13 +102,13 @@ Verdict try_doubled(Engine *engine, const Step *step, double to, bool forced)
         attempt_move(engine, step, engine->place, to, plain_move(engine, to, body->whole));
     if (failed) return (Verdict){.failure = failed};
     const Flow flow = flow_between(body, body->now, body->whole);
+    const double most_flow = allowed_flow(engine, step);
+    if (flow.mean > most_flow && !forced)
+        return (Verdict){.rejected = true, .growth = clamp(SAFETY * most_flow / flow.mean, 1e-3, 0.6)};
+
     const bool negligible = at->last_flow == 0 && flow.mean < 0.5 * sqrt(engine->accuracy);
     if (two_rows && flow.mean == 0) return (Verdict){.rejected = true, .growth = 0.5};
     if (!two_rows && (flow.mean == 0 || negligible))
         return accept_single(engine, step, to, &body->whole, flow.mean, 2);
-
-    const double most_flow = FIRST_FLOW + (at->last_move > 0 ? FLOW_GROWTH * at->last_flow : 0);
-    if (flow.mean > most_flow && !forced)
-        return (Verdict){.rejected = true, .growth = clamp(SAFETY * most_flow / flow.mean, 1e-3, 0.6)};
     return compare_halves(engine, step, to, flow, forced);
 }

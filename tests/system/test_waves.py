@@ -2,7 +2,7 @@
 import numpy as np
 
 from support import MODEL_CARDS, PERFECT, Test, card, changed, ramp, table, tube_2d
-from sweeps import extremes_error, random_jumps
+from sweeps import extremes_error, random_cycles, random_jumps
 
 CARD = card("ddh-saturating")
 CIRCLE = {"xx": {"amplitude": 0.004}, "xy": {"amplitude": 0.0035, "lag": 0.25}}
@@ -35,6 +35,16 @@ class Waves(Cycles):
                    for c, weight in (("xx", 1), ("xy", 2)))
         self.close("circle, work", cycles["work"], work.reshape(3, -1).sum(1), 0.003)
         self.assertEqual(list(cycles)[:5], ["step", "cycle", "computed", "eps_xx.min", "eps_xx.max"])
+
+    def test_peaks_where_yielding_begins(self):
+        """Out of phase, these cards' stresses peak between the waves' corners, at a kink."""
+        for model, seed in (("ddh", 5), ("ddh-saturating", 20)):
+            case = random_cycles(model, seed)
+            case["steps"][0]["cycles"] = 170
+            self.point(case)
+            found = self.cycles()
+            self.point(case, "--set", "steps.0.increments=500")
+            self.within(f"peaks at a kink, {model}", extremes_error(found, self.cycles(), ["sig_xx", "sig_xy"]), 0.005)
 
     def test_work_of_a_perfectly_plastic_loop(self):
         wave = {"amplitude": 0.005, "shape": "triangle"}
