@@ -54,6 +54,8 @@ void tune_for_one_machine(void)
     const bool launched = all || getenv("PMIX_RANK") || getenv("PMI_RANK") || getenv("SLURM_PROCID");
     if ((launched && !(all && here && !strcmp(all, here))) || !knows_the_parameter_files()) return;
     suggest("ess_singleton_isolated", "1");
+    /* Programs that start by themselves all get one session folder, and remove it from under each other. */
+    if (!launched) suggest("orte_create_session_dirs", "0");
     suggest("pml", "ob1");
     suggest("btl", "^openib,ofi,uct,usnic");
     suggest("btl_vader_eager_limit", "32768");
