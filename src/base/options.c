@@ -15,6 +15,15 @@ bool has_option(const char *name)
     return given;
 }
 
+bool has_options_under(const char *prefix)
+{
+    char *all = NULL;
+    PetscOptionsGetAll(NULL, &all);
+    const bool found = strstr(all, prefix);
+    PetscFree(all);
+    return found;
+}
+
 void default_option(const char *prefix, const char *name, const char *value)
 {
     const Text option = text("-%s%s", prefix ? prefix : "", name);

@@ -174,14 +174,19 @@ static void use_line_smoother(Linear *linear, KSP smoother)
 {
     PC pc;
     Matrix lines = create_matrix(linear->tangent, LINES, MATBAIJ, false);
-    const bool users_own = has_option("-mg_levels_pc_type");
+    const bool users_own = has_options_under("-mg_levels_pc_") || has_options_under("-mg_levels_sub_");
     assemble(linear->tangent, &lines);
     round_tangents(linear->tangent->elements);
     KSPSetOperators(smoother, linear->rounded_shell, users_own ? lines.mat : linear->rounded_shell);
     KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 5);
     KSPChebyshevEstEigSet(smoother, 0, 0.025, 0, 1.1);
     KSPGetPC(smoother, &pc);
-    if (!users_own) use_band_factor(pc, lines.mat);
+    if (users_own) {
+        PCSetType(pc, PCBJACOBI); /* its ILU is exact on a line in this order */
+        default_option("mg_levels_", "sub_pc_factor_mat_ordering_type", MATORDERINGRCM);
+    } else {
+        use_band_factor(pc, lines.mat);
+    }
     destroy_matrix(&lines);
 }
 

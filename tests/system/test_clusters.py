@@ -26,7 +26,8 @@ class Sites(Test):
     def test_our_options_reach_their_solvers(self):
         log = self.ddh("run", SMALL, "-ksp_view", "-mg_coarse_ksp_view", "::ascii_info_detail", "-options_left", ranks=2).stdout
         self.assertRegex(log, r"ICNTL\(14\).*: +100\n")
-        for options in ((), ("-mg_coarse_pc_type", "gamg"), ("-ddh_solver", "multilevel"), ("-mg_levels_pc_type", "jacobi")):
+        for options in ((), ("-mg_coarse_pc_type", "gamg"), ("-ddh_solver", "multilevel"), ("-mg_levels_pc_type", "jacobi"),
+                        ("-mg_levels_sub_pc_type", "lu")):
             self.assertIn("no unused options", self.ddh("run", SMALL, "--overwrite", "-options_left", *options, ranks=2).stdout)
 
     def test_the_sites_choice_of_transport_stands(self):
@@ -35,6 +36,14 @@ class Sites(Test):
             self.write("pml = the_sites_own\n", f"{folder}/{name}")
             job = subprocess.run([DDH, "--version"], env={**os.environ, variable: str(self.folder)}, capture_output=True, text=True)
             self.assertIn("the_sites_own", job.stderr)
+
+    def test_runs_side_by_side_share_no_folder(self):
+        """One that ends would remove it while another starts."""
+        self.write(tube_2d(LINEAR, [ramp(1, top={"displacement": 0.01})]))
+        self.call("strace", "-f", "-o", "calls", "-e", "trace=mkdir,mkdirat", DDH, "run", "case.yaml")
+        calls = (self.folder / "calls").read_text()
+        self.assertIn("case.out", calls)
+        self.assertNotIn("/ompi.", calls)
 
     def test_a_file_system_that_cannot_reserve(self):
         """strace makes the call fail as such a file system does."""

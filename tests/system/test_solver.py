@@ -1,8 +1,14 @@
 """Every linear solver gives the answer of the direct one, on hard problems too."""
+import re
+
 from support import *
 
 STEPS = [ramp(3, top={"displacement": 0.04}), ramp(2, top={"twist": 0.006}), ramp(2, top={"force": 2000, "torque": 0})]
 SIZE = {"n_wall": 2, "n_quarter": 6, "n_length": 6}
+
+
+def krylov_iterations(log):
+    return int(re.search(r"(\d+) Krylov", log)[1])
 
 
 class Methods(Test):
@@ -37,6 +43,27 @@ class Methods(Test):
         self.assertIn("p-multigrid", self.against_direct("perfect plasticity", tube(PERFECT, STEPS, "fixed", **SIZE)))
         self.against_direct("nu = 0.499", tube(nearly_incompressible, STEPS, "fixed", **SIZE))
         self.against_direct("wall of 1/50", tube(LINEAR, STEPS, "fixed", inner_radius=9.8, n_wall=1, n_quarter=12, n_length=6))
+
+    def test_any_units(self):
+        """The smoother works in single precision. Its iterations must not depend on the units."""
+        def iterations(length, stress):
+            material = {**PERFECT, "elastic": {"E": E * stress, "nu": 0.3}, "isotropic": {"k0": 200 * stress}}
+            size = {"inner_radius": 8 * length, "outer_radius": 10 * length, "length": 20 * length, **SIZE}
+            steps = [ramp(3, top={"displacement": 0.04 * length}), ramp(2, top={"twist": 0.006})]
+            log = self.against_direct(f"units of {length} and {stress}", tube(material, steps, "fixed", **size))
+            self.assertNotIn("stalled", log)
+            return krylov_iterations(log)
+        expected = iterations(1, 1)
+        for length, stress in ((1e-3, 1e6), (1e3, 1e-6), (1e-3, 1e-3), (1e3, 1e6)):
+            self.assertLess(iterations(length, stress), 1.3 * expected)
+
+    def test_closed_lines(self):
+        """Cells that are short around the tube make lines that close. The band factor is exact there, and ILU is not."""
+        case = tube(LINEAR, STEPS, "fixed", inner_radius=4, n_wall=2, n_quarter=24, n_length=4)
+        band, incomplete = (krylov_iterations(self.against_direct("closed lines", case, *options))
+                            for options in ((), ("-mg_levels_pc_type", "bjacobi")))
+        self.assertLess(band, 0.8 * incomplete)
+        self.assertNotIn("stalled", self.against_direct("closed lines on ranks", case, ranks=3))
 
     def test_tetrahedra(self):
         for order, size, method in ((2, 0.25, "p-multigrid"), (1, 0.1, "algebraic")):
