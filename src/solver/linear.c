@@ -152,7 +152,7 @@ static void use_algebraic_multigrid(Linear *linear, PC pc, const char *prefix)
     PCSetType(pc, PCGAMG);
     PCSetUseAmat(pc, PETSC_FALSE);
     PCGAMGSetThreshold(pc, (double[]){0.02}, 1);
-    PCGAMGSetCoarseEqLim(pc, 2000);
+    PCGAMGSetCoarseEqLim(pc, 500); /* one rank factors the last level, while the others wait */
     PCGAMGSetReuseInterpolation(pc, PETSC_TRUE);
     default_option(prefix, "mg_levels_pc_type", PCJACOBI); /* a block of a small aggregate can be singular */
 }
