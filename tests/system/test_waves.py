@@ -142,6 +142,18 @@ class Jumps(Cycles):
             step = {"cycles": 400, "increments": 1, "stress": {"xx": {**wave, "shape": "triangle"}}}
             self.compare(what, self.point, {"material": material, "steps": [step]}, ["eps_xx"])
 
+    def test_no_jump_passes_a_loss_of_convexity(self):
+        material = {**card("ddh-seeded"), "isotropic": {"k0": 128}, "kinematic": [{"C": 60000, "gamma": 200}],
+                    "distortion": {"A1": 0.003, "A2": 0.02, "r0": {"xx": -0.6, "yy": 0.3, "zz": 0.3}}}
+        step = {"cycles": 1500, "increments": 8, "stress": {"xx": {"mean": 60, "amplitude": 210, "shape": "triangle"}}}
+        finished = []
+        for jump in (False, True):
+            self.point({"material": material, "allow": ["large-strain"], "steps": [{**step, "jump": jump}]}, code=3)
+            self.assertIn("loses convexity", self.last.stderr)
+            finished.append(self.cycles()["cycle"][-1])
+        self.assertIn("skipped", self.last.stdout)
+        self.within("cycles until convexity is lost", abs(finished[1] / finished[0] - 1), 0.01)
+
     def test_specimen_on_ranks_and_across_a_restart(self):
         case = tube_2d(card("von-mises"), [{"cycles": 150, "increments": 1, "load": {"top": TRIANGLE}}], n_x=2, n_y=1)
         self.solve(case)
