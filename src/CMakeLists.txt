@@ -105,11 +105,11 @@ target_compile_definitions(ddh PRIVATE DDH_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ddh PRIVATE ddh_solver ${HDF5_LIBRARIES} ${GMSH_LIBRARY} ${YAML_LIBRARY})
 install(TARGETS ddh)
 
-# The element kernels once more for each wider instruction set, and in single precision; elements/processor.c chooses.
+# The element kernels once more for each wider instruction set, and in single precision; elements/elements.c chooses.
 function(add_kernels name)
   add_library(${name} OBJECT elements/element.c)
   target_compile_options(${name} PRIVATE -DKERNELS=${name} ${ARGN})
-  target_link_libraries(${name} PRIVATE ddh::material)
+  target_link_libraries(${name} PRIVATE ddh::material MPI::MPI_C)
   target_include_directories(${name} PRIVATE .)
   target_sources(ddh_solver PRIVATE $<TARGET_OBJECTS:${name}>)
 endfunction()

@@ -1,19 +1,11 @@
 /* The command line. */
-#include "base/console.h"
-#include "base/failure.h"
+#include "base/diagnostic.h"
 #include "base/files.h"
-#include "base/launcher.h"
 #include "base/memory.h"
-#include "base/options.h"
-#include "base/ranks.h"
-#include "base/startup.h"
-#include "commands/check.h"
-#include "commands/fit.h"
-#include "commands/invocation.h"
-#include "commands/point.h"
-#include "commands/run.h"
+#include "base/parallel.h"
+#include "base/runtime.h"
+#include "commands/commands.h"
 #include "input/document.h"
-#include "input/entries.h"
 #include <math.h>
 #include <string.h>
 
@@ -140,7 +132,7 @@ static int dispatch(int argc, char **argv, Options options)
     const char **settings = keep(argc, sizeof *settings);
     read_options(argv + 2, settings, &options);
     if (commands[command] == run_command || commands[command] == fit_command) check_launch();
-    options.document = load_document(options.file, (Place){options.file, 0});
+    options.document = load_document(options.file, (Location){options.file, 0});
     for (; *settings; settings++) apply_setting(options.document, *settings);
     read_allowances(options.document);
     return commands[command](&options);
@@ -153,7 +145,8 @@ int main(int argc, char **argv)
     char **petsc = keep(argc + 1, sizeof *petsc);
     const int petsc_count = take_petsc_options(&argc, argv, petsc);
     start_libraries(petsc_count, petsc);
-    const Options defaults = {.checkpoint_every = 300,
+    const Options defaults = {.comm = MPI_COMM_WORLD,
+                              .checkpoint_every = 300,
                               .max_wall_time = INFINITY,
                               .started = started,
                               .petsc = petsc,

@@ -1,4 +1,4 @@
-#include "analysis/bending.h"
+#include "analysis/model_checks.h"
 #include <string.h>
 
 enum { ENOUGH_LAYERS = 4, MOST_LAYERS = 12 };
@@ -116,7 +116,7 @@ void check_bending(const Case *c, const Mesh *whole)
             normalise3(load);
             const double across[3] = {dot3(stiff[0], load), dot3(stiff[1], load), dot3(stiff[2], load)};
             if (dot3(across, load) < 0.02 || dot3(across, across) < 0.6 * dot3(across, load)) continue;
-            warn(STIFF_BENDING, c->mesh.place,
+            warn(STIFF_BENDING, c->mesh.location,
                  phrase("the load on \"%s\" bends first-order cells that are too few or too long for it, so "
                         "the body is too stiff",
                         c->conditions.groups[group].name),

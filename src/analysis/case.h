@@ -11,11 +11,12 @@ enum { MAX_WATCHED = 16 };
 typedef struct {
     const char *name;
     double x[3];
-    Place place;
+    Location location;
 } WatchedPoint;
 
 typedef struct {
-    Place place, defined_at[4]; /* of the steps; of the mesh, the analysis, the material and the supports */
+    Location location,
+        defined_at[4]; /* of the steps; of the mesh, the analysis, the material and the supports */
     MeshRequest mesh;
     Space space;
     int material_count;

@@ -1,7 +1,6 @@
 #include "analysis/checkpoint.h"
-#include "analysis/fingerprint.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
 #include "output/hdf.h"
 #include <stdlib.h>
 #include <string.h>
@@ -25,7 +24,7 @@ enum {
 };
 
 typedef struct {
-    Shuffle nodes, cells;
+    Scatter nodes, cells;
     int cell_width;
     double *node_rows, *cell_rows;
 } Tables;
@@ -40,9 +39,9 @@ static Tables open_rows(const Elements *elements)
         tables.cell_width =
             (int)fmax(tables.cell_width, (double)(elements->first_state[c + 1] - elements->first_state[c]));
     }
-    MPI_Allreduce(MPI_IN_PLACE, &tables.cell_width, 1, MPI_INT, MPI_MAX, world);
-    tables.nodes = create_shuffle(mesh->whole.points, mesh->owned, index);
-    tables.cells = shuffle_of_cells(mesh);
+    MPI_Allreduce(MPI_IN_PLACE, &tables.cell_width, 1, MPI_INT, MPI_MAX, mesh->comm);
+    tables.nodes = create_scatter(mesh->comm, mesh->whole.points, mesh->owned, index);
+    tables.cells = scatter_of_cells(mesh);
     tables.node_rows = allocate(mesh->owned, NODE_WIDTH * sizeof(double));
     tables.cell_rows = allocate(mesh->cell_count, tables.cell_width * sizeof(double));
     free(index);
@@ -51,8 +50,8 @@ static Tables open_rows(const Elements *elements)
 
 static void close_rows(Tables *tables)
 {
-    destroy_shuffle(&tables->nodes);
-    destroy_shuffle(&tables->cells);
+    destroy_scatter(&tables->nodes);
+    destroy_scatter(&tables->cells);
     free(tables->node_rows);
     free(tables->cell_rows);
 }
@@ -67,8 +66,8 @@ static void exchange(const Elements *elements, Solution solution, const Tables *
     double *vectors[3] = {solution.displacement, solution.last_increment, solution.reaction};
     for (size_t n = 0; n < (size_t)elements->mesh->owned; n++)
         for (size_t v = 0; v < 3; v++)
-            copy(&tables->node_rows[n * NODE_WIDTH + 3 * v], &vectors[v][n * elements->layout->width],
-                 elements->layout->width, saving);
+            copy(&tables->node_rows[n * NODE_WIDTH + 3 * v], &vectors[v][n * elements->dofs->per_node],
+                 elements->dofs->per_node, saving);
     for (size_t c = 0; c < (size_t)elements->mesh->cell_count; c++)
         copy(&tables->cell_rows[c * tables->cell_width], &solution.states[elements->first_state[c]],
              elements->first_state[c + 1] - elements->first_state[c], saving);
@@ -76,8 +75,8 @@ static void exchange(const Elements *elements, Solution solution, const Tables *
 
 static void put_position(Hdf *file, const Specimen *specimen)
 {
-    const Engine *engine = &specimen->engine;
-    const Position *at = &engine->at;
+    const TimeStepper *stepper = &specimen->stepper;
+    const Position *at = &stepper->at;
     const double position[POSITION_WIDTH] = {
         [ITEM] = at->item,
         [STEP] = at->step,
@@ -85,12 +84,12 @@ static void put_position(Hdf *file, const Specimen *specimen)
         [ROWS] = at->rows,
         [STRIDE] = at->stride,
         [LAST_MOVE] = at->last_move,
-        [TIME] = engine->time,
+        [TIME] = stepper->time,
         [FORCE_SCALE] = *solution_in(&specimen->elements, specimen->body.now).force_scale,
         [LAST_FLOW] = at->last_flow,
         [CYCLE] = at->cycle,
-        [SUBSTEPS] = (double)engine->total.substeps,
-        [ESTIMATE] = engine->total.estimate};
+        [SUBSTEPS] = (double)stepper->total.substeps,
+        [ESTIMATE] = stepper->total.estimate};
     put_whole(file, "position", H5T_NATIVE_DOUBLE, POSITION_WIDTH, 1, position);
 }
 
@@ -99,17 +98,17 @@ static void get_position(const Hdf *file, int version, Specimen *specimen)
 {
     double p[POSITION_WIDTH] = {0};
     get_whole(file, "position", H5T_NATIVE_DOUBLE, version == 1 ? LAST_FLOW : POSITION_WIDTH, 1, p);
-    Engine *engine = &specimen->engine;
-    engine->at = (Position){.item = (int)p[ITEM],
-                            .cycle = (int)p[CYCLE],
-                            .step = (int)p[STEP],
-                            .increment = (int)p[INCREMENT],
-                            .rows = (int)p[ROWS],
-                            .stride = p[STRIDE],
-                            .last_move = p[LAST_MOVE],
-                            .last_flow = p[LAST_FLOW]};
-    engine->time = p[TIME];
-    engine->total = (Effort){.substeps = (long)p[SUBSTEPS], .estimate = p[ESTIMATE]};
+    TimeStepper *stepper = &specimen->stepper;
+    stepper->at = (Position){.item = (int)p[ITEM],
+                             .cycle = (int)p[CYCLE],
+                             .step = (int)p[STEP],
+                             .increment = (int)p[INCREMENT],
+                             .rows = (int)p[ROWS],
+                             .stride = p[STRIDE],
+                             .last_move = p[LAST_MOVE],
+                             .last_flow = p[LAST_FLOW]};
+    stepper->time = p[TIME];
+    stepper->total = (Effort){.substeps = (long)p[SUBSTEPS], .estimate = p[ESTIMATE]};
     *solution_in(&specimen->elements, specimen->body.now).force_scale = p[FORCE_SCALE];
 }
 
@@ -169,22 +168,22 @@ static void get_tally(const Hdf *file, Tally *tally)
 void write_checkpoint(const Specimen *specimen, const char *path)
 {
     const Elements *elements = &specimen->elements;
-    const Position *at = &specimen->engine.at;
+    const Position *at = &specimen->stepper.at;
     const int prints = fingerprint_count(at);
     uint64_t *values = fingerprints(specimen->c, &specimen->mesh, at);
     Tables tables = open_rows(elements);
     exchange(elements, solution_in(elements, specimen->body.now), &tables, true);
     const double numbers =
-        prints + 3.0 * specimen->body.channels + (double)EXTREMES_WIDTH * specimen->engine.tally->count +
+        prints + 3.0 * specimen->body.channels + (double)EXTREMES_WIDTH * specimen->stepper.tally->count +
         (double)tables.nodes.total * NODE_WIDTH + (double)tables.cells.total * tables.cell_width;
-    Hdf file = begin_hdf(path, sizeof(double) * numbers);
+    Hdf file = begin_hdf(specimen->mesh.comm, path, sizeof(double) * numbers);
     put_whole(&file, "version", H5T_NATIVE_INT, 1, 1, &VERSION);
     put_position(&file, specimen);
     put_whole(&file, "fingerprints", H5T_NATIVE_UINT64, prints, 1, values);
     put_controls(&file, specimen);
-    put_tally(&file, specimen->engine.tally);
-    put_shuffled(&file, "nodes", &tables.nodes, NODE_WIDTH, tables.node_rows);
-    put_shuffled(&file, "cells", &tables.cells, tables.cell_width, tables.cell_rows);
+    put_tally(&file, specimen->stepper.tally);
+    put_scattered(&file, "nodes", &tables.nodes, NODE_WIDTH, tables.node_rows);
+    put_scattered(&file, "cells", &tables.cells, tables.cell_width, tables.cell_rows);
     finish_hdf(&file, true);
     close_rows(&tables);
     free(values);
@@ -194,22 +193,22 @@ void read_checkpoint(Specimen *specimen, const char *path)
 {
     const Elements *elements = &specimen->elements;
     const Solution solution = solution_in(elements, specimen->body.now);
-    Hdf file = open_hdf(path);
+    Hdf file = open_hdf(specimen->mesh.comm, path);
     int version = 0;
     get_whole(&file, "version", H5T_NATIVE_INT, 1, 1, &version);
     if (version < 1 || version > VERSION)
-        refuse((Place){path, 0}, phrase("this checkpoint has format version %d", version),
+        refuse((Location){path, 0}, phrase("this checkpoint has format version %d", version),
                "continue it with a newer ddh");
     get_position(&file, version, specimen);
 
     uint64_t *stored = allocate(rows_in(&file, "fingerprints"), sizeof *stored);
-    get_whole(&file, "fingerprints", H5T_NATIVE_UINT64, fingerprint_count(&specimen->engine.at), 1, stored);
-    compare_fingerprints(specimen->c, &specimen->mesh, &specimen->engine.at, stored, path);
+    get_whole(&file, "fingerprints", H5T_NATIVE_UINT64, fingerprint_count(&specimen->stepper.at), 1, stored);
+    compare_fingerprints(specimen->c, &specimen->mesh, &specimen->stepper.at, stored, path);
     get_controls(&file, version, specimen);
-    if (version > 1) get_tally(&file, specimen->engine.tally);
+    if (version > 1) get_tally(&file, specimen->stepper.tally);
     Tables tables = open_rows(elements);
-    get_shuffled(&file, "nodes", &tables.nodes, NODE_WIDTH, tables.node_rows);
-    get_shuffled(&file, "cells", &tables.cells, tables.cell_width, tables.cell_rows);
+    get_scattered(&file, "nodes", &tables.nodes, NODE_WIDTH, tables.node_rows);
+    get_scattered(&file, "cells", &tables.cells, tables.cell_width, tables.cell_rows);
     exchange(elements, solution, &tables, false);
     H5Fclose(file.id);
     close_rows(&tables);

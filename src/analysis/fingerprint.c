@@ -1,5 +1,4 @@
-#include "analysis/fingerprint.h"
-#include "base/hash.h"
+#include "analysis/checkpoint.h"
 #include "base/memory.h"
 #include <stdlib.h>
 #include <string.h>
@@ -79,19 +78,19 @@ void compare_fingerprints(const Case *c, const Mesh *mesh, const Position *at, c
             refuse(c->defined_at[i], phrase("%s has changed since %s was written", parts[i], path), advice);
     for (int i = 0, loadings = 0; i < steps; i++) {
         if (i == c->schedule.count)
-            refuse(c->place, phrase("a past step has been removed since %s was written", path), advice);
+            refuse(c->location, phrase("a past step has been removed since %s was written", path), advice);
         const Step *step = c->schedule.items[i];
         loadings += step->kind == LOADING;
         const bool changed = prints[OF_FIRST_STEP + i] != stored[OF_FIRST_STEP + i];
         if (changed && step->file)
-            refuse(step->place,
+            refuse(step->location,
                    phrase("the record %s, or its step, has changed since %s was written", step->file, path),
                    advice);
         if (i == at->item && step->cycles < at->cycle)
-            refuse(step->place, phrase("%s is at cycle %d already", path, at->cycle),
+            refuse(step->location, phrase("%s is at cycle %d already", path, at->cycle),
                    "ask for at least as many, or start afresh with --overwrite");
         if (changed)
-            refuse(step->place,
+            refuse(step->location,
                    phrase("%s %d, which is past, has changed since %s was written",
                           step->kind == LOADING ? "step" : "the probe or surface after step", loadings, path),
                    advice);

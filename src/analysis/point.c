@@ -2,7 +2,7 @@
 #include "base/memory.h"
 #include <math.h>
 
-static const Finding *attempt(Body *body, const Move *move, int *iterations)
+static const Diagnostic *attempt(Body *body, const Move *move, int *iterations)
 {
     const Control *controls = move->controls;
     const double *before = move->before;
@@ -63,18 +63,18 @@ static void report_point(const Body *body, const Control *controls, Row *row)
     put(row, state[POINT_DISSIPATION], "dissipation", "");
 }
 
-static Sample sample_at(const Body *body, const char *name)
+static SectionPoint sample_at(const Body *body, const char *name)
 {
     (void)name;
-    return (Sample){.material = &((const Point *)body)->material,
-                    .state = body->now,
-                    .weight = 1,
-                    .axes = {{[0] = 1}, {[3] = 1}}};
+    return (SectionPoint){.material = &((const Point *)body)->material,
+                          .state = body->now,
+                          .weight = 1,
+                          .axes = {{[0] = 1}, {[3] = 1}}};
 }
 
-static Sample *samples(const Body *body, int *count)
+static SectionPoint *samples(const Body *body, int *count)
 {
-    const Sample sample = sample_at(body, NULL);
+    const SectionPoint sample = sample_at(body, NULL);
     *count = 1;
     return duplicate(&sample, 1, sizeof sample);
 }
@@ -84,18 +84,19 @@ static double plastic_strain(const double *memory)
     return memory[DDH_P];
 }
 
-static Text name_site(const Body *body, int site)
+static Text name_point(const Body *body, int point)
 {
     (void)body;
-    (void)site;
+    (void)point;
     return text("at the point");
 }
 
 void start_point(Point *point, const DdhMaterial *material, bool explicit, double accuracy)
 {
     *point = (Point){
-        .material = *material, .site = {.material = &point->material, .volume = 1}, .explicit = explicit};
+        .material = *material, .point = {.material = &point->material, .volume = 1}, .explicit = explicit};
     point->body = (Body){.channels = 6,
+                         .comm = MPI_COMM_SELF,
                          .size = POINT_MEMORY,
                          .now = point->memory[0],
                          .next = point->memory[1],
@@ -103,9 +104,9 @@ void start_point(Point *point, const DdhMaterial *material, bool explicit, doubl
                          .half = point->memory[3],
                          .dissipation = POINT_DISSIPATION,
                          .error_share = 2.0 / 3,
-                         .site_count = 1,
-                         .sites = &point->site,
-                         .name_site = name_site,
+                         .point_count = 1,
+                         .points = &point->point,
+                         .name_point = name_point,
                          .attempt = attempt,
                          .read = read_component,
                          .report = report_point,
@@ -115,8 +116,8 @@ void start_point(Point *point, const DdhMaterial *material, bool explicit, doubl
                          .samples = samples,
                          .sample_at = sample_at,
                          .plastic_strain = plastic_strain};
-    point->engine =
-        (Engine){.body = &point->body, .controls = point->controls, .accuracy = explicit ? 0 : accuracy};
+    point->stepper =
+        (TimeStepper){.body = &point->body, .controls = point->controls, .accuracy = explicit ? 0 : accuracy};
     for (int i = 0; i < 6; i++) point->controls[i].mode = BY_LOAD;
     ddh_initial_state(material, point->body.now);
 }

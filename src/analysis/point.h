@@ -9,11 +9,11 @@ enum { POINT_DISSIPATION = DDH_MAX_STATE, POINT_WORK, POINT_MEMORY }; /* after t
 /* It points into itself, so it must stay where it was started. */
 typedef struct {
     Body body;
-    Engine engine;
+    TimeStepper stepper;
     Control controls[6];
     DdhMaterial material;
     double memory[4][POINT_MEMORY];
-    Site site;
+    IntegrationPoint point;
     bool explicit;
     double drift, step_ratio; /* the explicit scheme's largest |f| / k^2 and step */
 } Point;

@@ -1,6 +1,6 @@
-#include "analysis/probe.h"
+#include "analysis/surface.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
 #include "stepping/advance.h"
 #include "tensor.h"
 #include <stdlib.h>
@@ -11,7 +11,7 @@ static const double STAGE = 2e-5, CONTROLLED_STAGE = 2e-4;
 enum { MOST_STAGES = 100 };
 
 typedef struct {
-    Engine engine; /* with controls of its own */
+    TimeStepper stepper; /* with controls of its own */
     Body *body;
     Pair centre;
     double *at_centre, *at_stage; /* the body's arrays there */
@@ -24,9 +24,9 @@ typedef struct {
 static double find_centre(const Body *body, Pair centre)
 {
     int count = 0;
-    Sample *samples = body->samples(body, &count);
+    SectionPoint *samples = body->samples(body, &count);
     double sums[4] = {0}, alpha[6];
-    for (const Sample *s = samples; s < samples + count; s++) {
+    for (const SectionPoint *s = samples; s < samples + count; s++) {
         ddh_backstress(s->material, s->state, alpha);
         sums[0] += s->weight * 1.5 * tensor_dot(alpha, s->axes[0]);
         sums[1] += s->weight * 0.5 * tensor_dot(alpha, s->axes[1]);
@@ -34,7 +34,7 @@ static double find_centre(const Body *body, Pair centre)
         sums[3] += s->weight;
     }
     free(samples);
-    if (body->distributed) sum_over_ranks(sums, 4);
+    sum_over_ranks(body->comm, sums, 4);
     centre[0] = sums[0] / sums[3];
     centre[1] = sums[1] / sums[3];
     return sums[2] / sums[3];
@@ -45,7 +45,7 @@ void probe_centre(const Body *body, Pair centre)
     find_centre(body, centre);
 }
 
-static const Finding *load_to(Probe *p, const Pair direction, double distance)
+static const Diagnostic *load_to(Probe *p, const Pair direction, double distance)
 {
     Setting settings[2] = {{.next = &settings[1]}};
     for (int i = 0; i < 2; i++) {
@@ -53,7 +53,7 @@ static const Finding *load_to(Probe *p, const Pair direction, double distance)
         settings[i].mode = p->body->probe_mode;
         settings[i].path.level = p->centre[i] + distance * direction[i];
     }
-    return run_step(&p->engine, &(Step){.increments = 1, .settings = settings});
+    return run_step(&p->stepper, &(Step){.increments = 1, .settings = settings});
 }
 
 static void begin_stage(Probe *p, const double *memory, double distance)
@@ -63,13 +63,13 @@ static void begin_stage(Probe *p, const double *memory, double distance)
 }
 
 /* Every trial starts from the beginning of its stage. */
-static const Finding *attempt_at(Probe *p, const Pair direction, double distance)
+static const Diagnostic *attempt_at(Probe *p, const Pair direction, double distance)
 {
     memcpy(p->body->now, p->at_stage, p->body->size * sizeof(double));
     for (int i = 0; i < 2; i++)
-        p->engine.controls[p->body->probe_channels[i]].value =
+        p->stepper.controls[p->body->probe_channels[i]].value =
             p->centre[i] + p->stage_distance * direction[i];
-    p->engine.at = (Position){0};
+    p->stepper.at = (Position){0};
     return load_to(p, direction, distance);
 }
 
@@ -81,11 +81,11 @@ static double gauge_strain(const Probe *p, int i)
 }
 
 /* As a laboratory does: from a small elastic step along each axis. */
-static const Finding *measure_compliance(Probe *p)
+static const Diagnostic *measure_compliance(Probe *p)
 {
     for (int j = 0; j < 2; j++) {
         const double step = 0.05 * p->size;
-        const Finding *cause = attempt_at(p, (Pair){j == 0, j == 1}, step);
+        const Diagnostic *cause = attempt_at(p, (Pair){j == 0, j == 1}, step);
         if (cause) return cause;
         for (int i = 0; i < 2; i++) p->compliance[i][j] = gauge_strain(p, i) / step;
     }
@@ -93,7 +93,7 @@ static const Finding *measure_compliance(Probe *p)
 }
 
 /* The offset at a distance; infinite where the body cannot carry the stress. */
-static double offset_at(Probe *p, const Pair direction, double distance, const Finding **cause)
+static double offset_at(Probe *p, const Pair direction, double distance, const Diagnostic **cause)
 {
     *cause = attempt_at(p, direction, distance);
     if (*cause) return INFINITY;
@@ -113,7 +113,7 @@ typedef struct {
 /* The offset is zero up to yield and then rises steeply, so only yielding trials make a useful secant.
  * Returns false if the body's limit comes first; `low` is then that limit. */
 static bool reach(Probe *p, const Pair direction, double offset, double guess, Trial *low,
-                  const Finding **cause)
+                  const Diagnostic **cause)
 {
     const double tolerance = p->body->plastic_strain ? 1e-7 : 1e-3, start = low->distance,
                  first_stride = guess - start;
@@ -125,7 +125,7 @@ static bool reach(Probe *p, const Pair direction, double offset, double guess, T
         if (met) return true;
         /* Under error control the offset has small jumps, where the number of moves changes. */
         if (high.distance - low->distance < 1e-3 * tolerance * p->size)
-            return p->engine.accuracy > 0 && isfinite(high.offset);
+            return p->stepper.accuracy > 0 && isfinite(high.offset);
         guess = NAN;
         if (trial.offset > 0.02 * offset && isfinite(trial.offset)) {
             if (last.offset > 0.02 * offset)
@@ -144,23 +144,23 @@ static bool reach(Probe *p, const Pair direction, double offset, double guess, T
 static double exact_distance(const Probe *p, const Pair direction)
 {
     int count = 0;
-    Sample *samples = p->body->samples(p->body, &count);
+    SectionPoint *samples = p->body->samples(p->body, &count);
     double sums[2] = {0};
-    for (const Sample *s = samples; s < samples + count; s++) {
+    for (const SectionPoint *s = samples; s < samples + count; s++) {
         const Slice slice = slice_of(*s);
         sums[0] += s->weight * distance_to_surface(&slice, direction);
         sums[1] += s->weight;
     }
     free(samples);
-    if (p->body->distributed) sum_over_ranks(sums, 2);
+    sum_over_ranks(p->body->comm, sums, 2);
     return sums[0] / sums[1];
 }
 
-static const Finding *probe_along(Probe *p, const Pair direction, double offset, double *distance)
+static const Diagnostic *probe_along(Probe *p, const Pair direction, double offset, double *distance)
 {
     const int stages =
-        (int)fmin(MOST_STAGES, ceil(offset / (p->engine.accuracy > 0 ? CONTROLLED_STAGE : STAGE)));
-    const Finding *cause = NULL;
+        (int)fmin(MOST_STAGES, ceil(offset / (p->stepper.accuracy > 0 ? CONTROLLED_STAGE : STAGE)));
+    const Diagnostic *cause = NULL;
     Trial reached = {0};
     memcpy(p->body->now, p->at_centre, p->body->size * sizeof(double));
     begin_stage(p, p->at_centre, 0);
@@ -175,21 +175,21 @@ static const Finding *probe_along(Probe *p, const Pair direction, double offset,
     return cause && cause->kind == LOST_CONVEXITY ? cause : NULL;
 }
 
-const Finding *probe(const Engine *engine, double offset, int count, Pair *directions, Pair centre,
-                     double *distances)
+const Diagnostic *probe(const TimeStepper *stepper, double offset, int count, Pair *directions, Pair centre,
+                        double *distances)
 {
-    Body *body = engine->body;
+    Body *body = stepper->body;
     double *before = duplicate(body->now, body->size, sizeof(double));
-    Probe p = {.engine = {.body = body,
-                          .controls = duplicate(engine->controls, body->channels, sizeof(Control)),
-                          .accuracy = engine->accuracy},
+    Probe p = {.stepper = {.body = body,
+                           .controls = duplicate(stepper->controls, body->channels, sizeof(Control)),
+                           .accuracy = stepper->accuracy},
                .body = body,
                .at_stage = allocate(body->size, sizeof(double))};
     p.size = find_centre(body, p.centre);
     memcpy(centre, p.centre, sizeof p.centre);
-    const Finding *cause = load_to(&p, (Pair){0, 0}, 0);
+    const Diagnostic *cause = load_to(&p, (Pair){0, 0}, 0);
     p.at_centre = duplicate(body->now, body->size, sizeof(double));
-    p.engine.gives_up = true;
+    p.stepper.gives_up = true;
     begin_stage(&p, p.at_centre, 0);
     if (!cause && !body->plastic_strain) cause = measure_compliance(&p);
     for (int i = 0; i < count && !cause; i++) cause = probe_along(&p, directions[i], offset, &distances[i]);
@@ -197,6 +197,6 @@ const Finding *probe(const Engine *engine, double offset, int count, Pair *direc
     free(before);
     free(p.at_centre);
     free(p.at_stage);
-    free(p.engine.controls);
+    free(p.stepper.controls);
     return cause;
 }

@@ -1,5 +1,5 @@
-#include "analysis/readings.h"
-#include "boundary/reactions.h"
+#include "analysis/specimen.h"
+#include "boundary/supports.h"
 
 static double read_grip(const Boundary *boundary, int channel, Mode mode, Solution solution)
 {
@@ -62,8 +62,8 @@ void report_watch(const Elements *elements, const Watch *watch, const char *name
     static const char *const strains[] = {".eps_xx", ".eps_yy", ".eps_zz", ".eps_xy", ".eps_yz", ".eps_xz"};
     static const char *const stresses[] = {".sig_xx", ".sig_yy", ".sig_zz", ".sig_xy", ".sig_yz", ".sig_xz"};
     double u[3], state[DDH_MAX_STATE], strain[6];
-    watched_displacement(elements, watch, open_input(elements->layout, solution.displacement), u);
-    close_input(elements->layout);
+    watched_displacement(elements, watch, open_input(elements->dofs, solution.displacement), u);
+    close_input(elements->dofs);
     watched_state(elements, watch, solution.states, state);
     ddh_strain(watch->material, state, strain);
     for (int i = 0; i < 3; i++) put(row, u[i], name, motions[i]);

@@ -1,22 +1,19 @@
 #include "analysis/specimen.h"
-#include "analysis/bending.h"
-#include "analysis/readings.h"
-#include "analysis/rehearsal.h"
-#include "analysis/smallness.h"
-#include "base/failure.h"
+#include "analysis/model_checks.h"
+#include "analysis/specimen.h"
 #include "base/memory.h"
-#include "base/ranks.h"
-#include "mesh/distribute.h"
+#include "base/parallel.h"
+#include "mesh/mesh.h"
 #include <stdlib.h>
 #include <strings.h>
 
-static const Finding *attempt(Body *body, const Move *move, int *iterations)
+static const Diagnostic *attempt(Body *body, const Move *move, int *iterations)
 {
     const Specimen *specimen = (Specimen *)body;
     const Elements *elements = &specimen->elements;
     const Solution before = solution_in(elements, move->before);
     const double *goal = move->toward ? solution_in(elements, move->toward).displacement : NULL;
-    for (int i = 0; i < specimen->layout.size; i++)
+    for (int i = 0; i < specimen->dofs.size; i++)
         specimen->guess[i] =
             move->ratio * (goal ? goal[i] - before.displacement[i] : before.last_increment[i]);
     const Increment increment = {.controls = move->controls,
@@ -32,7 +29,7 @@ static double read_channel(const Body *body, const double *memory, int channel, 
 {
     const Specimen *specimen = (const Specimen *)body;
     const Solution solution = solution_in(&specimen->elements, memory);
-    if (channel >= grip_channel_count(&specimen->c->conditions)) return mode == LET_GO;
+    if (channel >= grip_channel_count(&specimen->c->conditions)) return mode == RELEASED;
     return grip_reading(&specimen->boundary, channel, mode, solution.displacement, solution.reaction);
 }
 
@@ -45,7 +42,7 @@ static void report_specimen(const Body *body, const Control *controls, Row *row)
         report_watch(&specimen->elements, &specimen->watches[i], specimen->c->watched[i].name, solution, row);
 }
 
-static Sample sample_at(const Body *body, const char *name)
+static SectionPoint sample_at(const Body *body, const char *name)
 {
     const Specimen *specimen = (const Specimen *)body;
     int i = 0;
@@ -53,15 +50,15 @@ static Sample sample_at(const Body *body, const char *name)
     double *state = keep(DDH_MAX_STATE, sizeof *state);
     watched_state(&specimen->elements, &specimen->watches[i],
                   solution_in(&specimen->elements, body->now).states, state);
-    return (Sample){.material = specimen->watches[i].material, .state = state, .weight = 1};
+    return (SectionPoint){.material = specimen->watches[i].material, .state = state, .weight = 1};
 }
 
 /* The unit stresses a (x) a and a (x) t + t (x) a, with a along the axis and t round it. */
-static void set_axes(const Grip *grip, const double x[3], Sample *sample)
+static void set_axes(const Grip *grip, const double x[3], SectionPoint *sample)
 {
     double a[3], t[3];
-    grip_pattern_at(grip, AXIAL, x, a);
-    grip_pattern_at(grip, TWIST, x, t);
+    grip_unit_motion(grip, AXIAL, x, a);
+    grip_unit_motion(grip, TWIST, x, t);
     const double radius = fmax(sqrt(dot3(t, t)), 1e-300);
     for (int i = 0; i < 3; i++) {
         sample->axes[0][i] = a[i];
@@ -81,14 +78,14 @@ static bool reaches_into(const Mesh *mesh, const Cell *cell, const Gauge *gauge,
 }
 
 /* The Gauss points of the cells that reach into the gauge length. */
-static Sample *samples(const Body *body, int *count)
+static SectionPoint *samples(const Body *body, int *count)
 {
     const Specimen *specimen = (const Specimen *)body;
     const Elements *elements = &specimen->elements;
     const Gauge *gauge = &specimen->c->conditions.gauge;
     const Grip *grip = &specimen->c->conditions.grips[gauge->grip];
     const double *states = solution_in(elements, body->now).states;
-    Sample *list = NULL;
+    SectionPoint *list = NULL;
     *count = 0;
     for (const Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++)
         for (int lane = 0; lane < batch->count; lane++) {
@@ -96,7 +93,7 @@ static Sample *samples(const Body *body, int *count)
             if (!reaches_into(elements->mesh, cell, gauge, grip->axis)) continue;
             for (int q = 0; q < batch->rule->points; q++) {
                 list = grow(list, *count, sizeof *list);
-                Sample *sample = &list[(*count)++];
+                SectionPoint *sample = &list[(*count)++];
                 sample->material = &elements->materials[cell->material];
                 sample->state = &states[state_offset(elements, cell, q)];
                 sample->weight = batch->points[q].volume.lane[lane];
@@ -124,32 +121,32 @@ static bool drives_a_grip(const Case *c)
     return false;
 }
 
-static Text name_site(const Body *body, int site)
+static Text name_point(const Body *body, int point)
 {
     const Mesh *mesh = &((const Specimen *)body)->mesh;
     const Cell *cell = mesh->cells;
-    for (; site >= rule_at(rule_index(cell))->points; cell++) site -= rule_at(rule_index(cell))->points;
-    return name_gauss_point(mesh, cell, site);
+    for (; point >= rule_at(rule_index(cell))->points; cell++) point -= rule_at(rule_index(cell))->points;
+    return name_gauss_point(mesh, cell, point);
 }
 
 /* Every Gauss point, cell by cell. */
-static void list_sites(const Elements *elements, Body *body)
+static void list_integration_points(const Elements *elements, Body *body)
 {
     const size_t first = solution_in(elements, body->now).states - body->now;
     int *first_site = allocate(elements->mesh->cell_count, sizeof *first_site);
     for (int c = 0; c < elements->mesh->cell_count; c++) {
-        first_site[c] = body->site_count;
-        body->site_count += rule_at(rule_index(&elements->mesh->cells[c]))->points;
+        first_site[c] = body->point_count;
+        body->point_count += rule_at(rule_index(&elements->mesh->cells[c]))->points;
     }
-    body->sites = allocate(body->site_count, sizeof *body->sites);
+    body->points = allocate(body->point_count, sizeof *body->points);
     for (const Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++)
         for (int lane = 0; lane < batch->count; lane++) {
             const Cell *cell = batch->cells[lane];
             for (int q = 0; q < batch->rule->points; q++)
-                body->sites[first_site[cell - elements->mesh->cells] + q] =
-                    (Site){.material = &elements->materials[cell->material],
-                           .offset = first + state_offset(elements, cell, q),
-                           .volume = batch->points[q].volume.lane[lane]};
+                body->points[first_site[cell - elements->mesh->cells] + q] =
+                    (IntegrationPoint){.material = &elements->materials[cell->material],
+                                       .offset = first + state_offset(elements, cell, q),
+                                       .volume = batch->points[q].volume.lane[lane]};
         }
     free(first_site);
 }
@@ -163,12 +160,12 @@ static Body body_of(const Specimen *specimen)
                   .size = size,
                   .now = allocate(size, sizeof(double)),
                   .next = allocate(size, sizeof(double)),
-                  .distributed = true,
+                  .comm = specimen->mesh.comm,
                   .error_share = 1.0 / 3,
                   .whole = controlled ? allocate(size, sizeof(double)) : NULL,
                   .half = controlled ? allocate(size, sizeof(double)) : NULL,
                   .hints = hint_count(&specimen->elements),
-                  .name_site = name_site,
+                  .name_point = name_point,
                   .attempt = attempt,
                   .read = read_channel,
                   .report = report_specimen,
@@ -183,27 +180,27 @@ static Body body_of(const Specimen *specimen)
 Specimen *create_specimen(const Case *c, const Mesh *whole)
 {
     if (whole->whole.cells_of_type[TRIANGLE_3] + whole->whole.cells_of_type[TETRAHEDRON_4] > 0)
-        warn(LOCKING, c->mesh.place,
+        warn(LOCKING, c->mesh.location,
              "linear triangles and tetrahedra are too stiff, and lock in plastic flow",
              "set order: 2 under mesh");
-    if (world_rank == 0) check_bending(c, whole);
-    agree();
+    if (is_root(whole->comm)) check_bending(c, whole);
+    agree(whole->comm);
     Specimen *specimen = allocate(1, sizeof *specimen);
     specimen->c = c;
     specimen->mesh = distribute_mesh(whole);
-    specimen->layout = create_layout(&specimen->mesh, c->space);
-    specimen->elements = create_elements(&specimen->layout, c->materials, c->mesh.place);
-    specimen->boundary = create_boundary(&specimen->layout, &c->conditions);
+    specimen->dofs = create_dof_map(&specimen->mesh, c->space);
+    specimen->elements = create_elements(&specimen->dofs, c->materials, c->mesh.location);
+    specimen->boundary = create_boundary(&specimen->dofs, &c->conditions);
     for (int i = 0; i < c->watched_count; i++)
-        specimen->watches[i] = locate_watch(&specimen->elements, c->watched[i].x, c->watched[i].place);
-    rehearse(&specimen->boundary, &c->schedule);
+        specimen->watches[i] = locate_watch(&specimen->elements, c->watched[i].x, c->watched[i].location);
+    check_steps(&specimen->boundary, &c->schedule);
     specimen->newton =
         create_newton(&specimen->elements, &specimen->boundary, tolerance_of(c), drives_a_grip(c));
-    specimen->guess = new_vector(&specimen->layout);
+    specimen->guess = new_vector(&specimen->dofs);
     specimen->body = body_of(specimen);
-    list_sites(&specimen->elements, &specimen->body);
-    specimen->engine =
-        (Engine){.body = &specimen->body, .controls = specimen->controls, .accuracy = c->accuracy};
+    list_integration_points(&specimen->elements, &specimen->body);
+    specimen->stepper =
+        (TimeStepper){.body = &specimen->body, .controls = specimen->controls, .accuracy = c->accuracy};
     for (int n = 0; n < grip_channel_count(&c->conditions); n++) specimen->controls[n].mode = BY_MOTION;
     start_states(&specimen->elements, solution_in(&specimen->elements, specimen->body.now).states);
     return specimen;
@@ -214,7 +211,7 @@ void destroy_specimen(Specimen *specimen)
     destroy_newton(specimen->newton);
     destroy_boundary(&specimen->boundary);
     destroy_elements(&specimen->elements);
-    destroy_layout(&specimen->layout);
+    destroy_dof_map(&specimen->dofs);
     free_mesh(&specimen->mesh);
     for (int i = 0; i < MAX_WATCHED; i++) free(specimen->watches[i].cells);
     free(specimen->guess);
@@ -222,7 +219,7 @@ void destroy_specimen(Specimen *specimen)
     free(specimen->body.next);
     free(specimen->body.whole);
     free(specimen->body.half);
-    free(specimen->body.sites);
+    free(specimen->body.points);
     free(specimen);
 }
 
@@ -235,5 +232,6 @@ void check_deformation(const Specimen *specimen, const Step *step)
         twisted = twisted || (twist->mode == BY_MOTION && twist->value != 0);
     }
     const double *displacement = solution_in(&specimen->elements, specimen->body.now).displacement;
-    check_smallness(largest_gradient(&specimen->layout, displacement), "a strain or rotation", step, twisted);
+    check_small_strain(largest_gradient(&specimen->dofs, displacement), "a strain or rotation", step,
+                       twisted);
 }

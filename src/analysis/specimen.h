@@ -3,17 +3,20 @@
 #define SPECIMEN_H
 
 #include "analysis/case.h"
-#include "elements/watch.h"
+#include "boundary/boundary.h"
+#include "elements/elements.h"
+#include "elements/recovery.h"
+#include "output/table.h"
 #include "solver/newton.h"
 #include "stepping/engine.h"
 
 typedef struct {
     Body body;
-    Engine engine;
+    TimeStepper stepper;
     Control controls[MAX_CHANNELS];
     const Case *c;
     Mesh mesh; /* this rank's part */
-    Layout layout;
+    DofMap dofs;
     Elements elements;
     Boundary boundary;
     Newton *newton;
@@ -27,5 +30,11 @@ void destroy_specimen(Specimen *specimen);
 
 /* Warns once if the present strains or rotations are beyond small. */
 void check_deformation(const Specimen *specimen, const Step *step);
+
+/* A specimen's columns of the history: its grips, the groups' reactions, the gauge and the watched points. */
+void report_boundary(const Boundary *boundary, const Control *controls, Solution solution, Row *row);
+
+void report_watch(const Elements *elements, const Watch *watch, const char *name, Solution solution,
+                  Row *row);
 
 #endif

@@ -1,16 +1,16 @@
 #include "analysis/surface.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
 #include "tensor.h"
 #include <string.h>
 
-Sample sample_in_plane(const DdhMaterial *material, const double *state, const int plane[2])
+SectionPoint sample_in_plane(const DdhMaterial *material, const double *state, const int plane[2])
 {
-    Sample sample = {material, state, .weight = 1};
+    SectionPoint sample = {material, state, .weight = 1};
     sample.axes[0][plane[0]] = sample.axes[1][plane[1]] = 1;
     return sample;
 }
 
-void direction_at(const Sample *sample, double angle, Pair direction)
+void direction_at(const SectionPoint *sample, double angle, Pair direction)
 {
     for (int i = 0; i < 2; i++)
         direction[i] = (i ? sin(angle) : cos(angle)) / (tensor_trace(sample->axes[i]) == 0 ? sqrt(3) : 1);
@@ -43,7 +43,7 @@ static void move_inside(Slice *slice)
     }
 }
 
-Slice slice_of(Sample sample)
+Slice slice_of(SectionPoint sample)
 {
     Slice slice = {.sample = sample};
     double alpha[6], deviators[2][6], normal[4];
@@ -78,11 +78,11 @@ double distance_to_surface(const Slice *slice, const Pair direction)
     return inside;
 }
 
-void exact_section(const Sample *samples, int count, bool distributed, int points, Pair *section)
+void exact_section(const SectionPoint *samples, int count, MPI_Comm comm, int points, Pair *section)
 {
     double weight = 0;
     memset(section, 0, points * sizeof *section);
-    for (const Sample *sample = samples; sample < samples + count; sample++) {
+    for (const SectionPoint *sample = samples; sample < samples + count; sample++) {
         const Slice slice = slice_of(*sample);
         weight += sample->weight;
         for (int n = 0; n < points; n++) {
@@ -93,10 +93,8 @@ void exact_section(const Sample *samples, int count, bool distributed, int point
                 section[n][i] += sample->weight * (slice.centre[i] + distance * direction[i]);
         }
     }
-    if (distributed) {
-        sum_over_ranks(&weight, 1);
-        sum_over_ranks((double *)section, 2 * points);
-    }
+    sum_over_ranks(comm, &weight, 1);
+    sum_over_ranks(comm, (double *)section, 2 * points);
     for (int n = 0; n < points; n++) {
         section[n][0] /= weight;
         section[n][1] /= weight;

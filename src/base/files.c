@@ -1,7 +1,6 @@
 #include "base/files.h"
-#include "base/failure.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
 #include <errno.h>
 #include <iconv.h>
 #include <stdint.h>
@@ -67,7 +66,7 @@ char *decode_text(const char *path, const char *bytes, size_t size)
                                       convert("ISO-8859-1", bytes, size, decoded, &length);
     if (length && decoded[length - 1] == '\x1A') length--; /* the end mark of DOS */
     if (!converted || memchr(decoded, 0, length))
-        refuse((Place){path, 1}, "this is not a text file", "save it as plain text in UTF-8");
+        refuse((Location){path, 1}, "this is not a text file", "save it as plain text in UTF-8");
     for (size_t i = length >= 3 && !memcmp(decoded, "\xEF\xBB\xBF", 3) ? 3 : 0; i < length; i++) {
         if (decoded[i] != '\r')
             decoded[used++] = decoded[i];
@@ -78,23 +77,23 @@ char *decode_text(const char *path, const char *bytes, size_t size)
     return decoded;
 }
 
-char *read_text(const char *path, Place named_at, size_t limit)
+char *read_text(const char *path, Location named_at, size_t limit)
 {
     char *bytes = allocate(limit + 1, 1);
     size_t size = 0;
-    if (world_rank == 0) {
+    if (is_root(MPI_COMM_WORLD)) {
         FILE *file = fopen(path, "rb");
         if (file) size = fread(bytes, 1, limit + 1, file);
         if (!file || ferror(file))
             refuse(named_at, phrase("cannot read \"%s\": %s", path, strerror(errno)), "check the path");
         fclose(file);
         if (size > limit)
-            refuse((Place){path, 1}, phrase("the file is larger than the limit of %zu MiB", limit >> 20),
+            refuse((Location){path, 1}, phrase("the file is larger than the limit of %zu MiB", limit >> 20),
                    "check that it is the right one");
     }
-    agree();
-    broadcast(&size, sizeof size);
-    broadcast(bytes, size);
+    agree(MPI_COMM_WORLD);
+    broadcast(MPI_COMM_WORLD, &size, sizeof size);
+    broadcast(MPI_COMM_WORLD, bytes, size);
     char *decoded = decode_text(path, bytes, size);
     free(bytes);
     return decoded;

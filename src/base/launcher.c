@@ -1,7 +1,6 @@
-#include "base/launcher.h"
-#include "base/failure.h"
-#include "base/finding.h"
-#include "base/ranks.h"
+#include "base/diagnostic.h"
+#include "base/parallel.h"
+#include "base/runtime.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -25,9 +24,9 @@ static Text value_in_file(const char *path, const char *name)
  * name the parameter, or they only rule out other components. */
 static void suggest(const char *name, const char *value)
 {
-    const char *home = getenv("HOME"), *site = getenv("OPAL_SYSCONFDIR");
+    const char *home = getenv("HOME"), *point = getenv("OPAL_SYSCONFDIR");
     const Text files[] = {text("%s/.openmpi/mca-params.conf", home ? home : ""),
-                          text("%s/openmpi-mca-params.conf", site ? site : DDH_MPI_SYSCONFDIR)};
+                          text("%s/openmpi-mca-params.conf", point ? point : DDH_MPI_SYSCONFDIR)};
     for (int i = 0; i < COUNT(files); i++) {
         const Text chosen = value_in_file(files[i].s, name);
         if (*chosen.s && (*chosen.s != '^' || *value == '^' || strstr(chosen.s, value))) return;
@@ -73,15 +72,15 @@ static bool started_by_a_shell(void)
 void check_launch(void)
 {
     const char *tasks = getenv("SLURM_STEP_NUM_TASKS"), *task = getenv("SLURM_PROCID");
-    if (world_size > 1 || !tasks || strtol(tasks, NULL, 10) <= 1 || getenv("OMPI_COMM_WORLD_SIZE") ||
-        started_by_a_shell())
+    if (size_of(MPI_COMM_WORLD) > 1 || !tasks || strtol(tasks, NULL, 10) <= 1 ||
+        getenv("OMPI_COMM_WORLD_SIZE") || started_by_a_shell())
         return;
     if (task && strtol(task, NULL, 10) > 0) {
         sleep(1); /* srun may end all tasks as soon as one fails, and the first has the message */
         _Exit(EXIT_INPUT);
     }
     refuse(
-        (Place){.file = "srun"},
+        (Location){.file = "srun"},
         phrase("this is one of %s separate programs of one rank each, since MPI found no working PMI", tasks),
         "start it with srun --mpi=pmix (srun --mpi=list shows the choices) or with mpiexec. If they are "
         "meant to be separate, unset SLURM_STEP_NUM_TASKS");

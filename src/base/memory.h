@@ -3,6 +3,7 @@
 #define MEMORY_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 void *allocate(size_t count, size_t size);
 void *allocate_aligned(size_t count, size_t size, size_t alignment);
@@ -11,5 +12,9 @@ void *grow(void *array, size_t count, size_t size); /* makes room for item `coun
 void *keep(size_t count, size_t size);              /* lasts until release_kept() */
 char *keep_text(const char *string);
 void release_kept(void);
+
+/* Fingerprints of data. */
+uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size);
+uint64_t hash_number(uint64_t hash, double number);
 
 #endif

@@ -1,9 +1,12 @@
-/* Short texts, passed by value. */
+/* Short texts, passed by value, and what else the language lacks. */
 #ifndef TEXT_H
 #define TEXT_H
 
-#include "base/common.h"
+#define PRINTF_LIKE(n) __attribute__((format(printf, n, (n) + 1)))
+#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
+#define PI 3.14159265358979323846
 
+/* Short texts, passed by value. */
 typedef struct {
     char s[4096];
 } Text;

@@ -1,16 +1,31 @@
-/* How a body is held, loaded and measured. Checkpoints store the numbers of the kinds. */
+/* How a body is held, loaded and measured. A channel is one thing that can be controlled. Checkpoints store
+ * the numbers of the modes and the kinds. */
 #ifndef CONDITIONS_H
 #define CONDITIONS_H
 
-#include "boundary/control.h"
 #include "mesh/request.h"
 
+typedef enum {
+    OFF,
+    BY_MOTION, /* strain, displacement, twist */
+    BY_LOAD,   /* stress, force, torque, pressure */
+    BY_GAUGE_STRAIN,
+    BY_GAUGE_STRESS,
+    RELEASED /* a support is freed: the value is the share of its reaction that is left */
+} Mode;
+
+typedef struct {
+    Mode mode;
+    double from, value; /* before and after a move */
+} Control;
+
+/* How a body is held, loaded and measured. Checkpoints store the numbers of the kinds. */
 typedef enum { AXIAL, TWIST, DISPLACEMENT, STRAIN, PRESSURE, TRACTION, FORCE } ChannelKind;
 
 typedef struct {
     ChannelKind kind;
     int group, component;
-    Place place; /* where it is first named */
+    Location location; /* where it is first named */
 } Channel;
 
 typedef struct {
@@ -18,13 +33,13 @@ typedef struct {
     double origin[3];
     bool clamped;
     GroupSet cap; /* the group whose pressure also pushes on this closed end, or none */
-    Place place;
+    Location location;
 } Grip;
 
 typedef struct {
     int grip; /* -1: there is no gauge */
     double from, to;
-    Place place;
+    Location location;
 } Gauge;
 
 enum { NORMAL_BIT = 1 << 3 };
@@ -50,7 +65,7 @@ static inline int grip_channel_count(const Conditions *conditions)
 }
 
 /* A grip that is not moved directly: the solver must find its motion. */
-static inline bool is_driven(const Conditions *conditions, const Control *controls, int channel)
+static inline bool is_on_border(const Conditions *conditions, const Control *controls, int channel)
 {
     return channel < grip_channel_count(conditions) && controls[channel].mode != BY_MOTION;
 }

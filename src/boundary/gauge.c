@@ -1,7 +1,6 @@
-#include "boundary/gauge.h"
 #include "base/memory.h"
-#include "base/ranks.h"
-#include "boundary/patterns.h"
+#include "base/parallel.h"
+#include "boundary/boundary.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,7 +13,7 @@ typedef struct {
 
 typedef struct {
     double position; /* along the axis */
-    int rays;
+    int rays, rank;
     double outward[RAYS][3];
     Reach outer[RAYS];
     double nearest[2][RAYS]; /* where a ray first enters, and first leaves, the body */
@@ -89,10 +88,12 @@ static void cast_rays_at(const Mesh *mesh, const Grip *grip, const Cell *cell, i
 }
 
 /* Returns the number of rays that meet the body. */
-static int cut(const Mesh *mesh, const Grip *grip, Place place, double position, Section *section)
+static int cut(const Mesh *mesh, const Grip *grip, Location location, double position, Section *section)
 {
     const int axis = grip->axis;
-    *section = (Section){.position = position, .rays = mesh->whole.low[2] < mesh->whole.high[2] ? RAYS : 1};
+    *section = (Section){.position = position,
+                         .rank = rank_in(mesh->comm),
+                         .rays = mesh->whole.low[2] < mesh->whole.high[2] ? RAYS : 1};
     for (int ray = 0; ray < section->rays; ray++) {
         const double angle = 2 * PI * (ray + 0.5) / RAYS;
         if (section->rays == 1)
@@ -101,18 +102,18 @@ static int cut(const Mesh *mesh, const Grip *grip, Place place, double position,
             section->outward[ray][(axis + 1) % 3] = cos(angle);
             section->outward[ray][(axis + 2) % 3] = sin(angle);
         }
-        section->outer[ray].rank = world_rank;
+        section->outer[ray].rank = rank_in(mesh->comm);
         section->nearest[0][ray] = section->nearest[1][ray] = INFINITY;
     }
     for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
         for (int side = 0; side < MAX_SIDES; side++)
             if (cell->outside >> side & 1U) cast_rays_at(mesh, grip, cell, side, section);
-    MPI_Allreduce(MPI_IN_PLACE, section->outer, RAYS, MPI_DOUBLE_INT, MPI_MAXLOC, world);
-    MPI_Allreduce(MPI_IN_PLACE, section->nearest, 2 * RAYS, MPI_DOUBLE, MPI_MIN, world);
+    MPI_Allreduce(MPI_IN_PLACE, section->outer, RAYS, MPI_DOUBLE_INT, MPI_MAXLOC, mesh->comm);
+    MPI_Allreduce(MPI_IN_PLACE, section->nearest, 2 * RAYS, MPI_DOUBLE, MPI_MIN, mesh->comm);
     int hits = 0;
     for (int ray = 0; ray < section->rays; ray++) hits += section->outer[ray].radius > 0;
     if (!hits)
-        refuse(place, phrase("the body has no outer surface at %c = %g", "xyz"[axis], position),
+        refuse(location, phrase("the body has no outer surface at %c = %g", "xyz"[axis], position),
                phrase("it spans %g to %g", mesh->whole.low[axis], mesh->whole.high[axis]));
     return hits;
 }
@@ -124,11 +125,11 @@ static void add_mean_motion(const Grip *grip, const Section *section, ChannelKin
     const Grip centred = {.axis = grip->axis};
     for (int ray = 0; ray < section->rays; ray++) {
         const Cell *cell = section->cell[ray];
-        if (!cell || section->outer[ray].rank != world_rank) continue;
+        if (!cell || section->outer[ray].rank != section->rank) continue;
         ShapeValues shape;
         double direction[3];
         shape_functions(type_of(cell), section->xi[ray], &shape);
-        grip_pattern_at(&centred, kind, section->outward[ray], direction);
+        grip_unit_motion(&centred, kind, section->outward[ray], direction);
         const double weight = kind == TWIST ? factor / section->outer[ray].radius : factor;
         for (int a = 0; a < type_of(cell)->nodes; a++)
             for (int i = 0; i < 3; i++) weights[3 * cell->nodes[a] + i] += weight * shape.N[a] * direction[i];
@@ -141,18 +142,18 @@ static double side_of_grip(const Mesh *mesh, const Gauge *gauge, const Grip *gri
     double sum = 0;
     for (const Node *node = mesh->nodes; node < mesh->nodes + mesh->owned; node++)
         if (node->groups & group_bit(grip->group)) sum += node->x[grip->axis] - (gauge->from + gauge->to) / 2;
-    sum_over_ranks(&sum, 1);
+    sum_over_ranks(mesh->comm, &sum, 1);
     return sum > 0 ? 1 : -1;
 }
 
-Extensometer mount_gauge(const Layout *layout, const Gauge *gauge, const Grip *grip)
+Extensometer mount_gauge(const DofMap *dofs, const Gauge *gauge, const Grip *grip)
 {
-    const Mesh *mesh = layout->mesh;
+    const Mesh *mesh = dofs->mesh;
     Extensometer extensometer = {0};
     Section *sections = allocate(3, sizeof *sections), *middle = &sections[2];
-    const int hits[3] = {cut(mesh, grip, gauge->place, gauge->from, &sections[0]),
-                         cut(mesh, grip, gauge->place, gauge->to, &sections[1]),
-                         cut(mesh, grip, gauge->place, (gauge->from + gauge->to) / 2, middle)};
+    const int hits[3] = {cut(mesh, grip, gauge->location, gauge->from, &sections[0]),
+                         cut(mesh, grip, gauge->location, gauge->to, &sections[1]),
+                         cut(mesh, grip, gauge->location, (gauge->from + gauge->to) / 2, middle)};
     double area = 0, mean_radius = 0;
     for (int ray = 0; ray < middle->rays; ray++) {
         const double outer = middle->outer[ray].radius, enters = middle->nearest[0][ray];
@@ -162,12 +163,12 @@ Extensometer mount_gauge(const Layout *layout, const Gauge *gauge, const Grip *g
     }
     for (ChannelKind kind = AXIAL; kind <= TWIST; kind++) {
         const double lever = kind == TWIST ? mean_radius : 1;
-        double *weights = open_output(layout);
+        double *weights = open_output(dofs);
         for (int end = 0; end < 2; end++)
             add_mean_motion(grip, &sections[end], kind,
                             (end ? lever : -lever) / (gauge->to - gauge->from) / hits[end], weights);
-        extensometer.strain[kind] = new_vector(layout);
-        close_output(layout, extensometer.strain[kind]);
+        extensometer.strain[kind] = new_vector(dofs);
+        close_output(dofs, extensometer.strain[kind]);
         extensometer.per_load[kind] = side_of_grip(mesh, gauge, grip) / (area * lever);
     }
     free(sections);

@@ -1,9 +1,19 @@
 #include "boundary/supports.h"
-#include "base/failure.h"
 #include "base/memory.h"
-#include "boundary/patterns.h"
+#include "base/parallel.h"
 #include <stdlib.h>
 #include <string.h>
+
+void grip_unit_motion(const Grip *grip, ChannelKind kind, const double x[3], double motion[3])
+{
+    double axis[3] = {0}, arm[3];
+    axis[grip->axis] = 1;
+    for (int i = 0; i < 3; i++) {
+        arm[i] = x[i] - grip->origin[i];
+        motion[i] = axis[i];
+    }
+    if (kind == TWIST) cross3(axis, arm, motion);
+}
 
 typedef struct {
     double direction[3], value;
@@ -14,7 +24,7 @@ typedef struct {
 } Constraint;
 
 typedef struct {
-    int width, count;
+    int per_node, count;
     Constraint rows[3]; /* orthonormal */
     int clash[2];       /* two groups that contradict each other */
     bool contradicts;
@@ -22,7 +32,7 @@ typedef struct {
 
 static void add_row(Rows *rows, Constraint row)
 {
-    if (rows->width == 2) row.direction[2] = 0;
+    if (rows->per_node == 2) row.direction[2] = 0;
     int partner = -1;
     for (const Constraint *old = rows->rows; old < rows->rows + rows->count; old++) {
         const double overlap = dot3(row.direction, old->direction);
@@ -59,11 +69,11 @@ static void add_grip_rows(const Supports *supports, int index, const double *val
     const Grip *grip = &supports->conditions->grips[index];
     const double axial = values[grip_channel(index, AXIAL)], twist = values[grip_channel(index, TWIST)];
     double round[3];
-    grip_pattern_at(grip, TWIST, x, round);
+    grip_unit_motion(grip, TWIST, x, round);
     const double radius = sqrt(dot3(round, round)), magnitude = fabs(twist) * radius;
     add_component(rows, grip->axis, axial, fabs(axial), grip->group);
     if (grip->clamped ||
-        (radius < 1e-9 * supports->layout->mesh->whole.size && !is_plane(&supports->layout->space))) {
+        (radius < 1e-9 * supports->dofs->mesh->whole.size && !is_plane(&supports->dofs->space))) {
         for (int i = 0; i < 3; i++)
             if (i != grip->axis) add_component(rows, i, twist * round[i], magnitude, grip->group);
     } else if (radius > 0) {
@@ -78,7 +88,7 @@ static unsigned freed_directions(const Conditions *c, int group, const Control *
 {
     unsigned freed = 0;
     for (int n = 0; n < c->channel_count; n++)
-        if (c->channels[n].group == group && controls[n].mode == LET_GO)
+        if (c->channels[n].group == group && controls[n].mode == RELEASED)
             freed |= 1U << c->channels[n].component;
     return freed;
 }
@@ -104,7 +114,7 @@ static unsigned add_group_rows(const Supports *supports, int group, const Contro
             const int i = axes[channel->component][0], j = axes[channel->component][1];
             u[i] += values[n] * x[j];
             if (i != j) u[j] += values[n] * x[i];
-            magnitude += fabs(values[n]) * supports->layout->mesh->whole.size;
+            magnitude += fabs(values[n]) * supports->dofs->mesh->whole.size;
             strained = kept;
         }
     }
@@ -115,8 +125,8 @@ static unsigned add_group_rows(const Supports *supports, int group, const Contro
 
 static Rows rows_of(const Supports *supports, const Control *controls, const double *values, const Node *node)
 {
-    Rows rows = {.width = supports->layout->width};
-    if (supports->layout->space.analysis == AXISYMMETRIC && node->x[0] == 0) {
+    Rows rows = {.per_node = supports->dofs->per_node};
+    if (supports->dofs->space.analysis == AXISYMMETRIC && node->x[0] == 0) {
         add_component(&rows, 0, 0, 0, -1);
         add_component(&rows, 2, 0, 0, -1);
     }
@@ -125,7 +135,7 @@ static Rows rows_of(const Supports *supports, const Control *controls, const dou
             add_grip_rows(supports, i, values, node->x, &rows);
     for (GroupSet groups = node->groups; groups; groups &= groups - 1)
         add_group_rows(supports, __builtin_ctzll(groups), controls, values, node->x, &rows);
-    for (const NodeFact *f = facts_of(supports->layout->mesh, node); f->point == node->first_point; f++)
+    for (const NodalDatum *f = nodal_data_of(supports->dofs->mesh, node); f->point == node->first_point; f++)
         if (f->share == 0)
             add_row(&rows, (Constraint){.direction = {f->normal[0], f->normal[1], f->normal[2]},
                                         .group = f->group,
@@ -137,10 +147,10 @@ static Rows rows_of(const Supports *supports, const Control *controls, const dou
 static noreturn void refuse_clash(const Supports *supports, const Rows *rows, const double x[3])
 {
     const Conditions *c = supports->conditions;
-    Place place = c->groups[rows->clash[1]].place;
+    Location location = c->groups[rows->clash[1]].location;
     for (int n = 0; n < c->channel_count; n++)
-        if (c->channels[n].group == rows->clash[1]) place = c->channels[n].place;
-    refuse(place,
+        if (c->channels[n].group == rows->clash[1]) location = c->channels[n].location;
+    refuse(location,
            phrase("conflicting constraints: \"%s\" and \"%s\" move the node at (%g, %g, %g) differently",
                   rows->clash[0] < 0 ? "the axis" : c->groups[rows->clash[0]].name,
                   c->groups[rows->clash[1]].name, x[0], x[1], x[2]),
@@ -150,16 +160,15 @@ static noreturn void refuse_clash(const Supports *supports, const Rows *rows, co
 void prescribe(const Supports *supports, const Control *controls, const double *values, bool strict,
                double *displacement)
 {
-    PetscArrayzero(displacement, supports->layout->size);
+    PetscArrayzero(displacement, supports->dofs->size);
     for (const Support *s = supports->items; s < supports->items + supports->owned; s++) {
-        const Rows rows = rows_of(supports, controls, values, &supports->layout->mesh->nodes[s->node]);
-        if (strict && rows.contradicts)
-            refuse_clash(supports, &rows, supports->layout->mesh->nodes[s->node].x);
+        const Rows rows = rows_of(supports, controls, values, &supports->dofs->mesh->nodes[s->node]);
+        if (strict && rows.contradicts) refuse_clash(supports, &rows, supports->dofs->mesh->nodes[s->node].x);
         for (const Constraint *row = rows.rows; row < rows.rows + rows.count; row++)
-            for (int i = 0; i < supports->layout->width; i++)
-                displacement[s->node * supports->layout->width + i] += row->value * row->direction[i];
+            for (int i = 0; i < supports->dofs->per_node; i++)
+                displacement[s->node * supports->dofs->per_node + i] += row->value * row->direction[i];
     }
-    if (strict) agree();
+    if (strict) agree(supports->dofs->mesh->comm);
 }
 
 static bool update_held(Supports *supports, const Control *controls, const double *values)
@@ -200,16 +209,16 @@ bool set_supports(Supports *supports, const Control *controls)
     supports->owned = 0;
     supports->normal_count = 0;
     supports->items = grow(supports->items, 0, sizeof *supports->items);
-    for (int n = 0; n < supports->layout->mesh->node_count; n++) {
-        const Rows rows = rows_of(supports, controls, values, &supports->layout->mesh->nodes[n]);
+    for (int n = 0; n < supports->dofs->mesh->node_count; n++) {
+        const Rows rows = rows_of(supports, controls, values, &supports->dofs->mesh->nodes[n]);
         supports->of_node[n] = rows.count ? supports->count : -1;
         if (!rows.count) continue;
         supports->items = grow(supports->items, supports->count, sizeof *supports->items);
         Support *support = &supports->items[supports->count++];
         support->node = n;
-        if (n < supports->layout->mesh->owned) add_normal_parts(supports, n, &rows);
-        supports->owned += n < supports->layout->mesh->owned;
-        for (int i = 0; i < 3 && rows.count < supports->layout->width; i++)
+        if (n < supports->dofs->mesh->owned) add_normal_parts(supports, n, &rows);
+        supports->owned += n < supports->dofs->mesh->owned;
+        for (int i = 0; i < 3 && rows.count < supports->dofs->per_node; i++)
             for (int j = 0; j < 3; j++) {
                 support->free[i][j] = i == j;
                 for (int k = 0; k < rows.count; k++)
@@ -226,11 +235,11 @@ bool set_supports(Supports *supports, const Control *controls)
 
 static void project_first(const Supports *supports, int count, double *vector)
 {
-    const int width = supports->layout->width;
+    const int per_node = supports->dofs->per_node;
     for (const Support *s = supports->items; s < supports->items + count; s++) {
-        double *u = &vector[(size_t)s->node * width];
-        const double old[3] = {u[0], u[1], width == 3 ? u[2] : 0};
-        for (int i = 0; i < width; i++) u[i] = dot3(s->free[i], old);
+        double *u = &vector[(size_t)s->node * per_node];
+        const double old[3] = {u[0], u[1], per_node == 3 ? u[2] : 0};
+        for (int i = 0; i < per_node; i++) u[i] = dot3(s->free[i], old);
     }
 }
 
@@ -244,11 +253,11 @@ void project_with_ghosts(const Supports *supports, double *vector)
     project_first(supports, supports->count, vector);
 }
 
-Supports create_supports(const Layout *layout, const Conditions *conditions)
+Supports create_supports(const DofMap *dofs, const Conditions *conditions)
 {
-    Supports supports = {.layout = layout, .conditions = conditions};
-    supports.of_node = allocate(layout->mesh->node_count, sizeof *supports.of_node);
-    for (int n = 0; n < grip_channel_count(conditions); n++) supports.motion[n] = new_vector(layout);
+    Supports supports = {.dofs = dofs, .conditions = conditions};
+    supports.of_node = allocate(dofs->mesh->node_count, sizeof *supports.of_node);
+    for (int n = 0; n < grip_channel_count(conditions); n++) supports.motion[n] = new_vector(dofs);
     return supports;
 }
 

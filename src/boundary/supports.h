@@ -5,7 +5,7 @@
 #define SUPPORTS_H
 
 #include "boundary/conditions.h"
-#include "elements/layout.h"
+#include "elements/dof_map.h"
 
 /* A node that cannot move freely, with the projector on the directions that it can move in. */
 typedef struct {
@@ -21,7 +21,7 @@ typedef struct {
 
 /* They follow the modes of the channels. */
 typedef struct {
-    const Layout *layout;
+    const DofMap *dofs;
     const Conditions *conditions;
     int count, owned; /* those of the rank's own nodes come first */
     Support *items;
@@ -33,7 +33,10 @@ typedef struct {
     NormalPart *normals; /* of the rank's own nodes */
 } Supports;
 
-Supports create_supports(const Layout *layout, const Conditions *conditions);
+/* The displacement at x for a unit displacement or twist of a grip. */
+void grip_unit_motion(const Grip *grip, ChannelKind kind, const double x[3], double motion[3]);
+
+Supports create_supports(const DofMap *dofs, const Conditions *conditions);
 void destroy_supports(Supports *supports);
 /* Sets the supports for these modes. Returns whether other directions are held than before. */
 bool set_supports(Supports *supports, const Control *controls);
@@ -43,5 +46,11 @@ void prescribe(const Supports *supports, const Control *controls, const double *
 /* Takes the supported directions out of a vector. */
 void project(const Supports *supports, double *vector);
 void project_with_ghosts(const Supports *supports, double *vector);
+
+/* Each group's reaction: over its nodes on all ranks, in the directions that the group itself holds. */
+void sum_reactions(const Supports *supports, const double *reaction, double sums[MAX_GROUPS][3]);
+/* What is left, after a move, of the forces of the supports that are being let go. */
+void lingering_forces(const Supports *supports, const Control *controls, const double *reaction_before,
+                      double *forces);
 
 #endif

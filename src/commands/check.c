@@ -1,12 +1,9 @@
-#include "commands/check.h"
 #include "analysis/case.h"
 #include "analysis/specimen.h"
-#include "base/console.h"
-#include "base/ranks.h"
-#include "commands/fit.h"
-#include "commands/point.h"
-#include "commands/results.h"
-#include "import/make_mesh.h"
+#include "base/diagnostic.h"
+#include "base/parallel.h"
+#include "commands/commands.h"
+#include "import/import.h"
 #include "input/card.h"
 #include "input/case_file.h"
 #include "mesh/cell_type.h"
@@ -56,7 +53,7 @@ static void print_umat(const DdhMaterial *material)
 {
     double properties[DDH_MAX_PROPERTIES];
     const int count = ddh_to_properties(material, properties);
-    if (world_rank != 0) return;
+    if (!is_speaker()) return;
     printf("*USER MATERIAL, CONSTANTS=%d, UNSYMM\n", count);
     for (int i = 0; i < count; i++)
         printf("%.13g%s", properties[i], i + 1 == count || i % 8 == 7 ? "\n" : ", ");
@@ -78,10 +75,10 @@ static void print_groups(const Case *c, const Mesh *mesh)
     }
 }
 
-static void check_case(Entry *document)
+static void check_case(MPI_Comm comm, Entry *document)
 {
     Case *c = read_case(document);
-    Mesh mesh = make_mesh(&c->mesh);
+    Mesh mesh = make_mesh(comm, &c->mesh);
     Specimen *specimen = create_specimen(c, &mesh);
     for (int i = 0; i < c->material_count; i++) print_card(&c->materials[i]);
     print_groups(c, &mesh);
@@ -92,7 +89,7 @@ static void check_case(Entry *document)
     if (c->conditions.gauge.grip >= 0)
         say("Gauge: area %g, mean radius %g", 1 / fabs(per_load[0]), per_load[0] / per_load[1]);
     say("%d nodes, %ld unknowns; %d steps, %d increments; solver: %s", mesh.whole.nodes,
-        (long)mesh.whole.nodes * c->space.width, c->schedule.loadings, c->schedule.increments,
+        (long)mesh.whole.nodes * c->space.dofs_per_node, c->schedule.loadings, c->schedule.increments,
         method_name(specimen->newton->linear.method));
     destroy_specimen(specimen);
     free_mesh(&mesh);
@@ -108,7 +105,7 @@ int check_command(const Options *options)
         return 0;
     }
     if (child(document, "mesh") || child(document, "analysis")) {
-        check_case(document);
+        check_case(options->comm, document);
     } else if (child(document, "tests")) {
         check_fit_case(document);
     } else {

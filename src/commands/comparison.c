@@ -18,7 +18,7 @@ typedef struct {
 
 static double fitted_value(const Sheet *sheet, int column, int row)
 {
-    const Column *c = &sheet->test->columns[column];
+    const TestColumn *c = &sheet->test->columns[column];
     return c->role == COMPARED ? sheet->model[row * sheet->test->column_count + column] : c->values[row];
 }
 
@@ -34,7 +34,7 @@ static void write_sheet(Sheet *sheet, Folder *folder)
     }
     for (int motions = 0; motions < 2; motions++)
         for (int i = 0; i < test->column_count; i++) {
-            const Column *c = &test->columns[i];
+            const TestColumn *c = &test->columns[i];
             if (c->is_motion != motions || (c->role != COMPARED && (test->specimen || c->is_motion)))
                 continue;
             names[width] = keep_text(phrase("%s_fitted", c->name));
@@ -46,12 +46,12 @@ static void write_sheet(Sheet *sheet, Folder *folder)
             if (sheet->measured[i]) table[n * width + sheet->measured[i] - 1] = test->columns[i].values[n];
             if (sheet->fitted[i]) table[n * width + sheet->fitted[i] - 1] = fitted_value(sheet, i, n);
         }
-    write_table(claim(folder, sheet->file).s, width, names, test->rows, table);
+    write_table(folder->comm, claim(folder, sheet->file).s, width, names, test->rows, table);
     free(table);
 }
 
 /* The rows of a column's crests. Returns how many there are. */
-static int find_crests(const Test *test, const Column *c, int *crests)
+static int find_crests(const Test *test, const TestColumn *c, int *crests)
 {
     int count = 0;
     double sense = 1;
@@ -69,9 +69,9 @@ static int find_crests(const Test *test, const Column *c, int *crests)
 static int *find_cycles(const Test *test, int *count)
 {
     int *starts = keep(test->rows + 1, sizeof *starts);
-    const Column *busiest = NULL;
+    const TestColumn *busiest = NULL;
     *count = 0;
-    for (const Column *c = test->columns; c < test->columns + test->column_count; c++) {
+    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++) {
         const int crests = c->role == DRIVES && partner_of(test, c) ? find_crests(test, c, starts) : 0;
         if (crests <= *count) continue;
         *count = crests;
@@ -85,7 +85,7 @@ static int *find_cycles(const Test *test, int *count)
 static Panel peaks_panel(const Sheet *sheet, int column, const int *starts, int cycles, Folder *folder)
 {
     static const char *const names[] = {"cycle", "min", "max", "min_fitted", "max_fitted"};
-    const Column *c = &sheet->test->columns[column];
+    const TestColumn *c = &sheet->test->columns[column];
     double(*table)[COUNT(names)] = allocate(cycles, sizeof *table);
     for (int i = 0; i < cycles; i++) {
         table[i][0] = i + 1;
@@ -98,7 +98,7 @@ static Panel peaks_panel(const Sheet *sheet, int column, const int *starts, int 
     }
     const char *file = keep_text(
         phrase("%.*s-peaks-%d.csv", (int)strlen(sheet->file) - 4, sheet->file, sheet->measured[column]));
-    write_table(claim(folder, file).s, COUNT(names), names, cycles, (double *)table);
+    write_table(folder->comm, claim(folder, file).s, COUNT(names), names, cycles, (double *)table);
     free(table);
     Panel panel = {.title = sheet->title,
                    .x_label = "cycle",
@@ -120,8 +120,8 @@ static Panel peaks_panel(const Sheet *sheet, int column, const int *starts, int 
 static Panel curve_panel(const Sheet *sheet, int column, const int *starts, int cycles)
 {
     const Test *test = sheet->test;
-    const Column *partner = partner_of(test, &test->columns[column]);
-    for (const Column *c = test->columns; !partner; c++) partner = c->role == DRIVES ? c : NULL;
+    const TestColumn *partner = partner_of(test, &test->columns[column]);
+    for (const TestColumn *c = test->columns; !partner; c++) partner = c->role == DRIVES ? c : NULL;
     const int other = (int)(partner - test->columns), x = test->columns[column].is_motion ? column : other,
               y = column + other - x;
     Panel panel = {.title = sheet->title,

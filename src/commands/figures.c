@@ -84,10 +84,10 @@ static bool leaves_zero(const Schedule *schedule, int channel)
 }
 
 /* The figures show the components that the steps drive. */
-void plot_point(Folder *folder, const Schedule *schedule, const Engine *engine)
+void plot_point(Folder *folder, const Schedule *schedule, const TimeStepper *stepper)
 {
     Row row;
-    report(engine, &row);
+    report(stepper, &row);
     unsigned named = 0;
     for (int i = 0; i < 6; i++)
         if (leaves_zero(schedule, i)) named |= 1U << i;
@@ -145,11 +145,11 @@ static void plot_load_path(Folder *folder, const Row *row, const Conditions *c, 
 }
 
 /* A curve for each motion of a grip that the steps drive, and the reactions of the groups. */
-void plot_run(Folder *folder, const Case *c, const Engine *engine)
+void plot_run(Folder *folder, const Case *c, const TimeStepper *stepper)
 {
     const Conditions *conditions = &c->conditions;
     Row row;
-    report(engine, &row);
+    report(stepper, &row);
     Panel panels[MAX_GRIP_CHANNELS + 3] = {0};
     bool pulled = false, twisted = false;
     int count = 0, loaded = conditions->gauge.grip;
@@ -172,16 +172,16 @@ void plot_run(Folder *folder, const Case *c, const Engine *engine)
     if (pulled && twisted) plot_load_path(folder, &row, conditions, loaded);
 }
 
-void plot_sections(const Engine *engine, const Schedule *schedule, Folder *folder)
+void plot_sections(const TimeStepper *stepper, const Schedule *schedule, Folder *folder)
 {
     Row row;
-    report(engine, &row);
+    report(stepper, &row);
     Panel *panels = keep(schedule->sections + 1, sizeof *panels); /* one for each plane */
     int count = 0, colour = 0;
-    for (int i = 0; i < engine->at.item; i++) {
+    for (int i = 0; i < stepper->at.item; i++) {
         const Step *step = schedule->items[i];
         if (step->kind == LOADING) continue;
-        const char *x = column_name(engine->body, step, 0), *y = column_name(engine->body, step, 1);
+        const char *x = column_name(stepper->body, step, 0), *y = column_name(stepper->body, step, 1);
         if (step->at) {
             x = keep_text(phrase("%s.%s", step->at, x));
             y = keep_text(phrase("%s.%s", step->at, y));
@@ -239,16 +239,16 @@ static bool is_lively(const Row *header, const Tally *tally, int j)
     return size[j] > 1e-4 * largest && size[j] > 1e-12;
 }
 
-void plot_cycles(Folder *folder, const Engine *engine)
+void plot_cycles(Folder *folder, const TimeStepper *stepper)
 {
     static const char *const labels[] = {"least", "most", "mean"};
     enum { MOST_PANELS = 12 };
     Row header;
-    name_tally_columns(engine->body, engine->controls, &header);
+    name_tally_columns(stepper->body, stepper->controls, &header);
     Panel panels[MOST_PANELS];
     int count = 0;
-    for (int j = 0; j < engine->tally->count && count < MOST_PANELS; j++) {
-        if (!is_lively(&header, engine->tally, j)) continue;
+    for (int j = 0; j < stepper->tally->count && count < MOST_PANELS; j++) {
+        if (!is_lively(&header, stepper->tally, j)) continue;
         const char *const *name = header.names[3 + 2 * j];
         const Text column = text("%s%.*s", name[0], (int)(strlen(name[1]) - strlen(".min")), name[1]);
         Panel *panel = &panels[count++];
@@ -258,9 +258,9 @@ void plot_cycles(Folder *folder, const Engine *engine)
                                        .label = labels[i],
                                        .y = 4 + 2 * j + i % 2,
                                        .mean_with_next = i == 2,
-                                       .stroke = engine->tally->rows == 1 ? MARKS
-                                                 : i == 2                 ? DASHES
-                                                                          : LINE,
+                                       .stroke = stepper->tally->rows == 1 ? MARKS
+                                                 : i == 2                  ? DASHES
+                                                                           : LINE,
                                        .colour = i + 1});
     }
     plot(folder, "cycles", panels, count);

@@ -6,11 +6,11 @@
 #include "output/folder.h"
 #include "stepping/engine.h"
 
-void plot_point(Folder *folder, const Schedule *schedule, const Engine *engine);
-void plot_run(Folder *folder, const Case *c, const Engine *engine);
+void plot_point(Folder *folder, const Schedule *schedule, const TimeStepper *stepper);
+void plot_run(Folder *folder, const Case *c, const TimeStepper *stepper);
 /* All sections before the engine's place, over the load path. */
-void plot_sections(const Engine *engine, const Schedule *schedule, Folder *folder);
-void plot_cycles(Folder *folder, const Engine *engine);
+void plot_sections(const TimeStepper *stepper, const Schedule *schedule, Folder *folder);
+void plot_cycles(Folder *folder, const TimeStepper *stepper);
 const char *in_words(const char *column); /* for an axis */
 
 #endif

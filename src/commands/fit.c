@@ -1,11 +1,9 @@
-#include "commands/fit.h"
-#include "base/console.h"
-#include "base/failure.h"
+#include "base/diagnostic.h"
 #include "base/files.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
+#include "commands/commands.h"
 #include "commands/comparison.h"
-#include "commands/results.h"
 #include "fit/estimate.h"
 #include "fit/least_squares.h"
 #include "fit/parameters.h"
@@ -35,7 +33,7 @@ static void read_start(Entry *card, Entry *free_list, Fit *fit)
     const DdhMaterial material = material_with(&fit->parameters, &start);
     if (!ddh_admissible(&material) || fit->parameters.start.E <= 0) judge_card(card, &fit->parameters.start);
     if (!ddh_admissible(&fit->parameters.start))
-        warn(POOR_START, card->place, "the start card is not admissible",
+        warn(POOR_START, card->location, "the start card is not admissible",
              "its free values start at the edge of their range");
 }
 
@@ -45,7 +43,7 @@ static Fit read_fit(Entry *document)
     Entry *card = required(document, "material"), *list = expect(required(document, "tests"), LIST);
     Entry *free_list = expect(child(document, "free"), LIST);
     if (!list->count || list->count > MAX_TESTS)
-        refuse(list->place, phrase("there are %d tests", list->count),
+        refuse(list->location, phrase("there are %d tests", list->count),
                phrase("give from 1 to the limit of %d", MAX_TESTS));
     read_model(card);
     Fit fit = {.accuracy = read_accuracy(document), .tests = keep(list->count, sizeof *fit.tests)};
@@ -54,7 +52,7 @@ static Fit read_fit(Entry *document)
     double weight = 0;
     for (int t = 0; t < fit.test_count; t++) weight += fit.tests[t].weight;
     if (weight == 0)
-        refuse(list->place, "every test has the weight 0",
+        refuse(list->location, "every test has the weight 0",
                "to score a card, give them weights and write free: []");
     read_start(card, free_list, &fit);
     return fit;
@@ -72,7 +70,7 @@ static Text report_parameters(const Fit *fit, const Outcome *outcome, Folder *fo
 {
     const Values errors = standard_errors(fit, outcome);
     const Text path = claim(folder, "parameters.csv");
-    FILE *file = world_rank == 0 ? begin_file(path.s) : NULL;
+    FILE *file = is_root(fit->comm) ? begin_file(path.s) : NULL;
     Text loose = {""};
     say("%-22s %14s %14s", "parameter", "value", "standard error");
     if (file) fputs("parameter,value,standard_error\n", file);
@@ -85,7 +83,7 @@ static Text report_parameters(const Fit *fit, const Outcome *outcome, Folder *fo
         if (isinf(errors.of[n])) append(&loose, ", ", name);
     }
     if (file) finish_file(file, path.s);
-    agree();
+    agree(fit->comm);
     return loose;
 }
 
@@ -93,15 +91,15 @@ static void report_tests(const Fit *fit, const Outcome *outcome)
 {
     for (int t = 0; t < fit->test_count; t++) {
         const Test *test = &fit->tests[t];
-        const Finding lost = {.kind = NOT_CONVERGED,
-                              .place = test->place,
-                              .cause = {"no card was found that can follow this test"},
-                              .remedy = {"try another start or model"}};
+        const Diagnostic lost = {.kind = NOT_CONVERGED,
+                                 .location = test->location,
+                                 .cause = {"no card was found that can follow this test"},
+                                 .remedy = {"try another start or model"}};
         if (isfinite(outcome->errors[t]))
             say("%s, %s: %.4f %%", test->weight == 0 ? "held out" : "fitted", test->file,
                 100 * outcome->errors[t]);
         else if (test->weight == 0)
-            warn(ODD_DATA, test->place, "the fitted card cannot follow this held-out test",
+            warn(ODD_DATA, test->location, "the fitted card cannot follow this held-out test",
                  "fit to it too, or try another model");
         else
             fail(EXIT_SOLUTION, describe(&lost).s);
@@ -110,7 +108,7 @@ static void report_tests(const Fit *fit, const Outcome *outcome)
 
 static void save_card(const Fit *fit, const char *path, double error, const char *loose)
 {
-    if (world_rank == 0) {
+    if (is_root(fit->comm)) {
         FILE *file = begin_file(path);
         if (fit->stopped)
             fputs("# UNFINISHED: the fit was stopped, and this is its best card so far. Start from it to go "
@@ -122,7 +120,7 @@ static void save_card(const Fit *fit, const char *path, double error, const char
         write_card(file, &fit->parameters, &fit->values);
         finish_file(file, path);
     }
-    agree();
+    agree(fit->comm);
 }
 
 static bool asks_to_stop(const void *options)
@@ -133,6 +131,7 @@ static bool asks_to_stop(const void *options)
 int fit_command(const Options *options)
 {
     Fit fit = read_fit(options->document);
+    fit.comm = options->comm;
     catch_stop_signals();
     Folder folder = replace_results(options);
     fit.must_stop = asks_to_stop;
@@ -147,13 +146,13 @@ int fit_command(const Options *options)
     }
     const Text path = claim(&folder, "material.yaml");
     save_card(&fit, path.s, outcome.error, loose.s);
-    read_card(load_document(path.s, (Place){.file = path.s})); /* for its warnings */
+    read_card(load_document(path.s, (Location){.file = path.s})); /* for its warnings */
     if (*loose.s) say("The data do not determine %s: fix them, or add tests that depend on them", loose.s);
     say(fit.stopped ? "Stopped; the unfinished card is %s" : "The card is %s; the plots are beside it",
         path.s);
     const int code = conclude(options, fit.stopped ? EXIT_STOPPED : 0);
     end_progress();
-    if (world_rank == 0) printf("error: %.4f %%\n", 100 * outcome.error);
+    if (is_speaker()) printf("error: %.4f %%\n", 100 * outcome.error);
     free_outcome(&fit, &outcome);
     for (int t = 0; t < fit.test_count; t++) free_mesh(&fit.tests[t].mesh);
     return code;

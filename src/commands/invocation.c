@@ -1,8 +1,6 @@
-#include "commands/invocation.h"
-#include "base/failure.h"
-#include "base/ranks.h"
-#include "import/gmsh.h"
-#include "import/private_folder.h"
+#include "base/parallel.h"
+#include "commands/commands.h"
+#include "import/import.h"
 #include <hdf5.h>
 #include <petscsys.h>
 #include <signal.h>
@@ -46,7 +44,8 @@ void catch_stop_signals(void)
 
 bool must_stop(const Options *options)
 {
-    return on_any_rank(signalled || seconds_now() - options->started >= options->max_wall_time);
+    return on_any_rank(options->comm,
+                       signalled || seconds_now() - options->started >= options->max_wall_time);
 }
 
 Text versions(void)

@@ -1,9 +1,8 @@
-#include "commands/point.h"
 #include "analysis/point.h"
-#include "analysis/smallness.h"
-#include "base/console.h"
+#include "analysis/model_checks.h"
+#include "base/diagnostic.h"
+#include "commands/commands.h"
 #include "commands/figures.h"
-#include "commands/results.h"
 #include "commands/walk.h"
 #include "input/card.h"
 #include "input/steps.h"
@@ -13,7 +12,7 @@
 PointCase read_point_case(Entry *document)
 {
     if (child(document, "mesh"))
-        refuse(child(document, "mesh")->place, "this is a finite-element case", "use ddh run");
+        refuse(child(document, "mesh")->location, "this is a finite-element case", "use ddh run");
     only_keys(document, "material method steps accuracy allow");
     Entry *method = child(document, "method");
     PointCase c = {.explicit = method && choice(method, "implicit bardet-choucair")};
@@ -23,30 +22,30 @@ PointCase read_point_case(Entry *document)
     for (int i = 0; i < c.schedule.count; i++)
         for (const Setting *s = c.schedule.items[i]->settings; s; s = s->next)
             if (s->mode == BY_MOTION)
-                check_smallness(path_peak(&s->path, c.schedule.items[i]->increments), "a strain",
-                                c.schedule.items[i], false);
+                check_small_strain(path_peak(&s->path, c.schedule.items[i]->increments), "a strain",
+                                   c.schedule.items[i], false);
     return c;
 }
 
-static void report_explicit_scheme(const Point *point, Place place)
+static void report_explicit_scheme(const Point *point, Location location)
 {
     say("largest drift from the surface: |f| / k^2 = %.3g", point->drift);
     if (point->step_ratio > 1)
         warn(
-            ACCURACY_MISSED, place,
+            ACCURACY_MISSED, location,
             phrase("the step is too large for the explicit scheme to be stable: it is %.3g times the "
                    "hardening's own scale, and overshoots above 1",
                    point->step_ratio),
             phrase("use at least %g times the increments, or method: implicit", ceil(2 * point->step_ratio)));
 }
 
-static void record_row(Engine *engine, const Step *step)
+static void record_row(TimeStepper *stepper, const Step *step)
 {
-    write_row(engine->context);
-    const Point *point = (const Point *)engine->body;
+    write_row(stepper->context);
+    const Point *point = (const Point *)stepper->body;
     double strain[6];
     ddh_strain(&point->material, point->body.now, strain);
-    for (int i = 0; i < 6; i++) check_smallness(fabs(strain[i]), "a strain", step, false);
+    for (int i = 0; i < 6; i++) check_small_strain(fabs(strain[i]), "a strain", step, false);
 }
 
 int point_command(const Options *options)
@@ -56,15 +55,15 @@ int point_command(const Options *options)
     Point point;
     Walk walk;
     start_point(&point, &c.material, c.explicit, c.accuracy);
-    start_walk(&walk, &point.engine, &c.schedule, &folder);
+    start_walk(&walk, &point.stepper, &c.schedule, &folder);
     open_tables(&walk, false);
     write_row(&walk);
-    point.engine.after_row = record_row;
-    point.engine.context = &walk;
+    point.stepper.after_row = record_row;
+    point.stepper.context = &walk;
     while (walk_on(&walk)) continue;
-    if (c.explicit) report_explicit_scheme(&point, child(options->document, "method")->place);
+    if (c.explicit) report_explicit_scheme(&point, child(options->document, "method")->location);
     const int code = end_walk(&walk);
-    plot_point(&folder, &c.schedule, &point.engine);
+    plot_point(&folder, &c.schedule, &point.stepper);
     say("Open %s and the plots beside it", walk.history.path.s);
     return conclude(options, code);
 }

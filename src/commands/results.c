@@ -1,9 +1,8 @@
-#include "commands/results.h"
-#include "base/console.h"
-#include "base/failure.h"
+#include "base/diagnostic.h"
 #include "base/files.h"
-#include "base/options.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
+#include "base/runtime.h"
+#include "commands/commands.h"
 #include "input/document.h"
 #include "output/plot.h"
 #include <petscsys.h>
@@ -39,31 +38,32 @@ static void write_record(void)
 
 void record_warnings(void)
 {
-    if (*record.facts.s && on_any_rank(kept_warning(record.warnings))) write_record();
+    if (*record.facts.s && on_any_rank(record.file.comm, kept_warning(record.warnings))) write_record();
 }
 
 void record_case(Folder *folder, const Entry *document)
 {
     const Text path = claim(folder, "resolved-case.yaml");
-    if (world_rank == 0) {
+    if (is_root(folder->comm)) {
         FILE *file = begin_file(path.s);
         write_document(file, document);
         finish_file(file, path.s);
     }
     char date[32];
     strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%SZ", gmtime(&(time_t){time(NULL)}));
-    record.file = open_journal(claim(folder, "runs.yaml").s);
-    record.start = record.file.size;
-    record.facts = text("started: %s, ranks: %d, versions: \"%s\"", date, world_size, versions().s);
+    record.file = open_journal(folder->comm, claim(folder, "runs.yaml").s);
+    record.start = journal_size(&record.file);
+    record.facts =
+        text("started: %s, ranks: %d, versions: \"%s\"", date, size_of(record.file.comm), versions().s);
     write_record();
     begin_solving();
 }
 
 Folder replace_results(const Options *options)
 {
-    Folder folder = open_folder(options->folder);
+    Folder folder = open_folder(options->comm, options->folder);
     if (!options->overwrite && folder_has(&folder, "fields.xdmf"))
-        refuse((Place){options->folder, 0}, "this folder holds the results of ddh run",
+        refuse((Location){options->folder, 0}, "this folder holds the results of ddh run",
                "choose another with -o, or replace them with --overwrite");
     remove_results(&folder);
     record_case(&folder, options->document);
@@ -91,8 +91,8 @@ int conclude(const Options *options, int code)
     record_warnings();
     if (*record.facts.s) close_journal(&record.file);
     for (int i = 0; kept_warning(i); i++) say("%s", kept_warning(i));
-    if (!on_any_rank(strictness_broken()) || code == EXIT_SOLUTION) return code;
-    if (world_rank == 0)
+    if (!on_any_rank(options->comm, strictness_broken()) || code == EXIT_SOLUTION) return code;
+    if (is_speaker())
         fputs("ddh: with --strict that warning is an error. The results so far are kept\n", stderr);
     return EXIT_SOLUTION;
 }

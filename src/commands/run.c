@@ -1,18 +1,16 @@
-#include "commands/run.h"
 #include "analysis/case.h"
 #include "analysis/checkpoint.h"
 #include "analysis/specimen.h"
-#include "base/console.h"
-#include "base/events.h"
-#include "base/failure.h"
+#include "base/diagnostic.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
+#include "base/runtime.h"
 #include "boundary/conditions.h"
-#include "boundary/control.h"
+#include "commands/commands.h"
 #include "commands/figures.h"
-#include "commands/results.h"
 #include "commands/walk.h"
-#include "import/make_mesh.h"
+#include "elements/elements.h"
+#include "import/import.h"
 #include "input/case_file.h"
 #include "mesh/mesh.h"
 #include "output/fields.h"
@@ -20,7 +18,6 @@
 #include "output/table.h"
 #include "solver/linear.h"
 #include "solver/newton.h"
-#include "solver/solution.h"
 #include "stepping/engine.h"
 #include "stepping/schedule.h"
 #include <stdlib.h>
@@ -46,7 +43,7 @@ static void record(Run *run, bool with_fields)
     write_row(&run->walk);
     if (with_fields)
         write_frame(run->fields, solution_in(&specimen->elements, specimen->body.now),
-                    specimen->engine.at.rows, specimen->engine.time);
+                    specimen->stepper.at.rows, specimen->stepper.time);
     PetscLogEventEnd(output_event, 0, 0, 0, 0);
 }
 
@@ -84,11 +81,11 @@ static bool enter_folder(Run *run)
 {
     const Options *options = run->options;
     Folder *folder = &run->folder;
-    *folder = open_folder(options->folder);
+    *folder = open_folder(options->comm, options->folder);
     if (!options->restart && !options->overwrite &&
         (folder_has(folder, "history.csv") || folder_has(folder, "fields.xdmf") ||
          folder_has(folder, CHECKPOINT)))
-        refuse((Place){.file = options->folder}, "this folder holds results",
+        refuse((Location){.file = options->folder}, "this folder holds results",
                "continue them with --restart, replace them with --overwrite, or choose another with -o");
     return options->restart && folder_has(folder, CHECKPOINT);
 }
@@ -98,15 +95,15 @@ static void start(Run *run)
 {
     Entry *document = run->options->document;
     if (!child(document, "mesh") && child(document, "steps") && !child(document, "analysis"))
-        refuse(document->place, "the case has no mesh", "add one, or use ddh point for a material point");
+        refuse(document->location, "the case has no mesh", "add one, or use ddh point for a material point");
     run->c = read_case(document);
-    Mesh whole = make_mesh(&run->c->mesh);
+    Mesh whole = make_mesh(run->options->comm, &run->c->mesh);
     Specimen *specimen = create_specimen(run->c, &whole);
     run->specimen = specimen;
     catch_stop_signals();
     try_solver(specimen);
     Folder *folder = &run->folder;
-    start_walk(&run->walk, &specimen->engine, &run->c->schedule, folder);
+    start_walk(&run->walk, &specimen->stepper, &run->c->schedule, folder);
     const bool resuming = enter_folder(run);
     if (resuming)
         read_checkpoint(specimen, in_folder(folder, CHECKPOINT).s);
@@ -115,19 +112,19 @@ static void start(Run *run)
 
     open_tables(&run->walk, resuming);
     run->fields = open_fields(folder, &specimen->elements, &whole, run->c->cylinder,
-                              resuming ? specimen->engine.at.rows + 1 : 0);
+                              resuming ? specimen->stepper.at.rows + 1 : 0);
     claim(folder, CHECKPOINT);
     resolve_mesh_path(document, run->c);
     record_case(folder, document);
     free_mesh(&whole);
     say("%d cells, %ld unknowns, %d rank%s; solver: %s", whole.whole.cells,
-        (long)whole.whole.nodes * run->c->space.width, world_size, world_size > 1 ? "s" : "",
-        method_name(specimen->newton->linear.method));
+        (long)whole.whole.nodes * run->c->space.dofs_per_node, size_of(run->options->comm),
+        size_of(run->options->comm) > 1 ? "s" : "", method_name(specimen->newton->linear.method));
     if (resuming)
-        say("Continuing from time %g", specimen->engine.time);
+        say("Continuing from time %g", specimen->stepper.time);
     else
         record(run, true);
-    run->first_time = specimen->engine.time;
+    run->first_time = specimen->stepper.time;
     run->solving_since = seconds_now();
     run->checkpoint_at = run->solving_since;
 }
@@ -135,23 +132,23 @@ static void start(Run *run)
 /* Every row of an ordinary step; of cycles and records, one a second. */
 static void show_progress(Run *run, const Step *step)
 {
-    const Engine *engine = &run->specimen->engine;
+    const TimeStepper *stepper = &run->specimen->stepper;
     if ((step->cycles || step->file) && seconds_now() < run->shown_at + 1) return;
     run->shown_at = seconds_now();
     const int steps = run->c->schedule.loadings;
-    const long left = lround((run->shown_at - run->solving_since) * (steps - engine->time) /
-                             (engine->time - run->first_time));
+    const long left = lround((run->shown_at - run->solving_since) * (steps - stepper->time) /
+                             (stepper->time - run->first_time));
     progress(phrase("step %d/%d, increment %d/%d, iterations: %d, time left: %ld:%02ld:%02ld",
-                    engine->at.step, steps, engine->at.increment, step->increments, engine->row.iterations,
+                    stepper->at.step, steps, stepper->at.increment, step->increments, stepper->row.iterations,
                     left / 3600, left / 60 % 60, left % 60));
 }
 
-static void record_row(Engine *engine, const Step *step)
+static void record_row(TimeStepper *stepper, const Step *step)
 {
-    Run *run = engine->context;
-    const int done = engine->at.increment;
+    Run *run = stepper->context;
+    const int done = stepper->at.increment;
     const int every = run->c->output_every >= 0 ? run->c->output_every : !step->cycles && !step->file;
-    const bool cut_short = engine->place < done;
+    const bool cut_short = stepper->pseudo_time < done;
     record(run, cut_short || done == step->increments || (every && done % every == 0));
     if (cut_short) return;
     check_deformation(run->specimen, step);
@@ -162,7 +159,7 @@ static void say_work(const Run *run)
 {
     const Linear *linear = &run->specimen->newton->linear;
     int cells[2] = {run->specimen->mesh.cell_count, -run->specimen->mesh.cell_count};
-    MPI_Allreduce(MPI_IN_PLACE, cells, 2, MPI_INT, MPI_MAX, world);
+    MPI_Allreduce(MPI_IN_PLACE, cells, 2, MPI_INT, MPI_MAX, run->options->comm);
     say("%ld linear solves, %ld Krylov iterations, %ld set-ups; %d to %d cells a rank; %.1f s",
         linear->solves, linear->iterations, linear->setups, -cells[1], cells[0],
         seconds_now() - run->options->started);
@@ -172,22 +169,23 @@ int run_command(const Options *options)
 {
     Run run = {.options = options};
     start(&run);
-    Engine *engine = &run.specimen->engine;
-    engine->after_row = record_row;
-    engine->context = &run;
+    TimeStepper *stepper = &run.specimen->stepper;
+    stepper->after_row = record_row;
+    stepper->context = &run;
     bool stopping = false;
     while (!stopping && walk_on(&run.walk)) {
-        if (is_at_end(engine, &run.c->schedule)) continue;
+        if (is_at_end(stepper, &run.c->schedule)) continue;
         stopping = must_stop(options);
-        if (!stopping && on_any_rank(seconds_now() - run.checkpoint_at >= options->checkpoint_every))
+        if (!stopping &&
+            on_any_rank(options->comm, seconds_now() - run.checkpoint_at >= options->checkpoint_every))
             checkpoint(&run);
     }
     if (!run.walk.failure) checkpoint(&run);
     close_fields(run.fields);
     const int code = end_walk(&run.walk);
-    plot_run(&run.folder, run.c, engine);
+    plot_run(&run.folder, run.c, stepper);
     say_work(&run);
-    if (stopping) say("Stopped at time %g with a checkpoint; continue with --restart", engine->time);
+    if (stopping) say("Stopped at time %g with a checkpoint; continue with --restart", stepper->time);
     say("Open %s in ParaView; the forces are in %s", in_folder(&run.folder, "fields.xdmf").s,
         run.walk.history.path.s);
     destroy_specimen(run.specimen);

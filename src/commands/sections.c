@@ -1,5 +1,4 @@
 #include "commands/sections.h"
-#include "analysis/probe.h"
 #include "analysis/surface.h"
 #include "base/memory.h"
 #include <stdlib.h>
@@ -19,13 +18,13 @@ const char *section_file(const Schedule *schedule, int index, bool exact)
     return keep_text(phrase("%s-%s.csv", kind, step_file_name(schedule, index).s));
 }
 
-static const Finding *probe_evenly(const Engine *engine, const Step *step, Pair *points)
+static const Diagnostic *probe_evenly(const TimeStepper *stepper, const Step *step, Pair *points)
 {
     Pair centre;
     double *distances = allocate(step->points, sizeof *distances);
-    const Sample axes = sample_in_plane(NULL, NULL, step->plane);
+    const SectionPoint axes = sample_in_plane(NULL, NULL, step->plane);
     for (int n = 0; n < step->points; n++) direction_at(&axes, 2 * PI * n / step->points, points[n]);
-    const Finding *cause = probe(engine, step->offset, step->points, points, centre, distances);
+    const Diagnostic *cause = probe(stepper, step->offset, step->points, points, centre, distances);
     for (int n = 0; n < step->points; n++)
         for (int i = 0; i < 2; i++) points[n][i] = centre[i] + distances[n] * points[n][i];
     free(distances);
@@ -35,32 +34,32 @@ static const Finding *probe_evenly(const Engine *engine, const Step *step, Pair 
 static void find_exact_section(const Body *body, const Step *step, int count, Pair *points)
 {
     if (step->kind == SURFACE) {
-        const Sample at = body->sample_at(body, step->at),
-                     sample = sample_in_plane(at.material, at.state, step->plane);
-        exact_section(&sample, 1, false, count, points);
+        const SectionPoint at = body->sample_at(body, step->at),
+                           sample = sample_in_plane(at.material, at.state, step->plane);
+        exact_section(&sample, 1, MPI_COMM_SELF, count, points);
         return;
     }
     int sample_count = 0;
-    Sample *samples = body->samples(body, &sample_count);
-    exact_section(samples, sample_count, body->distributed, count, points);
+    SectionPoint *samples = body->samples(body, &sample_count);
+    exact_section(samples, sample_count, body->comm, count, points);
     free(samples);
 }
 
-const Finding *write_section(Engine *engine, const Schedule *schedule, Folder *folder)
+const Diagnostic *write_section(TimeStepper *stepper, const Schedule *schedule, Folder *folder)
 {
-    const int index = engine->at.item;
+    const int index = stepper->at.item;
     const Step *step = schedule->items[index];
-    const char *names[2] = {column_name(engine->body, step, 0), column_name(engine->body, step, 1)};
+    const char *names[2] = {column_name(stepper->body, step, 0), column_name(stepper->body, step, 1)};
     const int exact_points = step->kind == SURFACE ? step->points : EXACT_POINTS;
     Pair *points = allocate(step->points + EXACT_POINTS, sizeof *points);
-    find_exact_section(engine->body, step, exact_points, points);
-    write_table(claim(folder, section_file(schedule, index, true)).s, 2, names, exact_points,
+    find_exact_section(stepper->body, step, exact_points, points);
+    write_table(folder->comm, claim(folder, section_file(schedule, index, true)).s, 2, names, exact_points,
                 (double *)points);
-    const Finding *cause = step->kind == PROBE ? probe_evenly(engine, step, points) : NULL;
+    const Diagnostic *cause = step->kind == PROBE ? probe_evenly(stepper, step, points) : NULL;
     if (step->kind == PROBE && !cause)
-        write_table(claim(folder, section_file(schedule, index, false)).s, 2, names, step->points,
-                    (double *)points);
+        write_table(folder->comm, claim(folder, section_file(schedule, index, false)).s, 2, names,
+                    step->points, (double *)points);
     free(points);
-    engine->at.item += !cause;
+    stepper->at.item += !cause;
     return cause;
 }

@@ -6,7 +6,7 @@
 #include "stepping/engine.h"
 
 /* Does the step that the engine is at. Returns a failure. */
-const Finding *write_section(Engine *engine, const Schedule *schedule, Folder *folder);
+const Diagnostic *write_section(TimeStepper *stepper, const Schedule *schedule, Folder *folder);
 const char *column_name(const Body *body, const Step *step, int axis);
 const char *section_file(const Schedule *schedule, int index, bool exact);
 

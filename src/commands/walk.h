@@ -6,17 +6,17 @@
 #include "stepping/jump.h"
 
 typedef struct {
-    Engine *engine;
+    TimeStepper *stepper;
     const Schedule *schedule;
     Folder *folder;
     Journal history;
     Tally tally;
     Jumper jumper;
-    const Step *step;       /* the last one worked on */
-    const Finding *failure; /* that ended the walk */
+    const Step *step;          /* the last one worked on */
+    const Diagnostic *failure; /* that ended the walk */
 } Walk;
 
-void start_walk(Walk *walk, Engine *engine, const Schedule *schedule, Folder *folder);
+void start_walk(Walk *walk, TimeStepper *stepper, const Schedule *schedule, Folder *folder);
 /* Keeps the rows up to the engine's place if `resuming`. */
 void open_tables(Walk *walk, bool resuming);
 void write_row(Walk *walk);

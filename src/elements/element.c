@@ -31,7 +31,8 @@ INLINE void gather(const Batch *batch, int p, const double *vector, Register u[]
         const int *entry = &batch->entry[a][p * PER_REGISTER];
         for (int i = 0; i < 3; i++) {
             Register values = ZERO;
-            for (int k = 0; k < PER_REGISTER && i < batch->width; k++) values[k] = (Real)vector[entry[k] + i];
+            for (int k = 0; k < PER_REGISTER && i < batch->per_node; k++)
+                values[k] = (Real)vector[entry[k] + i];
             u[a][i] = values;
         }
     }
@@ -39,7 +40,7 @@ INLINE void gather(const Batch *batch, int p, const double *vector, Register u[]
 
 INLINE void scatter(const Batch *batch, int p, Register f[][3], double *vector)
 {
-    const bool spatial = batch->width == 3;
+    const bool spatial = batch->per_node == 3;
     for (int k = 0; k < PER_REGISTER && p * PER_REGISTER + k < batch->count; k++)
         for (int a = 0; a < batch->rule->type->nodes; a++) {
             double *v = &vector[batch->entry[a][p * PER_REGISTER + k]];

@@ -40,7 +40,7 @@ typedef struct {
 typedef struct {
     const Rule *rule;
     Analysis analysis;
-    int count, width; /* of cells; of a node's displacement */
+    int count, per_node; /* of cells; of a node's displacement */
     const Cell *cells[LANES];
     int entry[MAX_NODES][LANES]; /* of each node in a local vector */
     GaussPoint *points;          /* the next batch's follow them */

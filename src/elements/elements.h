@@ -2,12 +2,12 @@
 #ifndef ELEMENTS_H
 #define ELEMENTS_H
 
+#include "elements/dof_map.h"
 #include "elements/element.h"
-#include "elements/layout.h"
 
 typedef struct {
     const Mesh *mesh;
-    const Layout *layout;
+    const DofMap *dofs;
     const DdhMaterial *materials;
     const Kernels *kernels, *single_kernels;
     int batch_count;
@@ -20,12 +20,31 @@ typedef struct {
 } Elements;
 
 /* Refuses a tangled cell at `place`. */
-Elements create_elements(const Layout *layout, const DdhMaterial *materials, Place place);
+Elements create_elements(const DofMap *dofs, const DdhMaterial *materials, Location location);
 void destroy_elements(Elements *elements);
 size_t states_size(const Elements *elements);
 size_t state_offset(const Elements *elements, const Cell *cell, int point);
 void start_states(const Elements *elements, double *states);
 Mapping map_gauss_point(const Mesh *mesh, const Cell *cell, int point);
 Text name_gauss_point(const Mesh *mesh, const Cell *cell, int point);
+
+/* The states and internal forces after `increment`, and the tangents. Returns a failure, on all ranks. */
+const Diagnostic *internal_forces(Elements *elements, const double *states, const double *increment,
+                                  bool elastic, double *new_states, double *forces);
+void load_elastic_tangents(Elements *elements);
+void round_tangents(Elements *elements); /* for the products in single precision that follow */
+/* sum += K displacement, on vectors with ghosts. */
+void add_stiffness_times(const Elements *elements, Precision precision, const double *displacement,
+                         double *sum);
+
+/* All that an increment changes, laid out in one array. */
+typedef struct {
+    double *force_scale; /* the largest force norm so far */
+    double *last_increment, *displacement, *reaction, *states;
+} Solution;
+
+size_t solution_size(const Elements *elements);
+size_t hint_count(const Elements *elements); /* the scale and the last increment, which stand first */
+Solution solution_in(const Elements *elements, const double *memory);
 
 #endif

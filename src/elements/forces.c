@@ -1,14 +1,14 @@
-#include "elements/forces.h"
-#include "base/events.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
+#include "base/runtime.h"
+#include "elements/elements.h"
 
 /* A trace of stiffness keeps the mechanisms of perfect plasticity from making the tangent singular. */
 static const double RESIDUAL_STIFFNESS = 1e-10;
 
 static unsigned free_stresses(const Elements *elements)
 {
-    return elements->layout->space.analysis == PLANE_STRESS ? DDH_PLANE_STRESS : 0;
+    return elements->dofs->space.analysis == PLANE_STRESS ? DDH_PLANE_STRESS : 0;
 }
 
 static void store_tangent(const DdhMaterial *material, double tangent[6][6], GaussPoint *point, int lane)
@@ -68,22 +68,23 @@ static void update_cell(const Elements *elements, Batch *batch, int lane, Lanes 
 }
 
 /* The lowest failing rank tells all the others where and why. */
-static const Finding *shared_failure(const Elements *elements, const Sweep *sweep)
+static const Diagnostic *shared_failure(const Elements *elements, const Sweep *sweep)
 {
-    Finding *finding = material_failure(sweep->status);
+    Diagnostic *diagnostic = material_failure(sweep->status);
     if (sweep->failed)
-        append(&finding->cause, ", ", name_gauss_point(elements->mesh, sweep->failed, sweep->failed_point).s);
-    share_from_highest(sweep->failed != NULL, finding, sizeof *finding);
-    return finding;
+        append(&diagnostic->cause, ", ",
+               name_gauss_point(elements->mesh, sweep->failed, sweep->failed_point).s);
+    share_from_highest(elements->mesh->comm, sweep->failed != NULL, diagnostic, sizeof *diagnostic);
+    return diagnostic;
 }
 
-const Finding *internal_forces(Elements *elements, const double *states, const double *increment,
-                               bool elastic, double *new_states, double *forces)
+const Diagnostic *internal_forces(Elements *elements, const double *states, const double *increment,
+                                  bool elastic, double *new_states, double *forces)
 {
     PetscLogEventBegin(material_event, 0, 0, 0, 0);
     Sweep sweep = {.before = states, .after = new_states, .elastic = elastic};
-    const double *displacement = open_input(elements->layout, increment);
-    double *sum = open_output(elements->layout);
+    const double *displacement = open_input(elements->dofs, increment);
+    double *sum = open_output(elements->dofs);
     for (Batch *batch = elements->batches; batch < elements->batches + elements->batch_count && !sweep.failed;
          batch++) {
         Lanes values[MAX_POINTS][6];
@@ -92,10 +93,10 @@ const Finding *internal_forces(Elements *elements, const double *states, const d
             update_cell(elements, batch, lane, values, &sweep);
         elements->kernels->add_forces(batch, values, sum);
     }
-    close_input(elements->layout);
-    close_output(elements->layout, forces);
+    close_input(elements->dofs);
+    close_output(elements->dofs, forces);
     double flags[2] = {sweep.yielding, sweep.failed != NULL};
-    sum_over_ranks(flags, 2);
+    sum_over_ranks(elements->mesh->comm, flags, 2);
     elements->yielding = flags[0] > 0;
     PetscLogEventEnd(material_event, 0, 0, 0, 0);
     return flags[1] > 0 ? shared_failure(elements, &sweep) : NULL;

@@ -2,7 +2,7 @@
 #ifndef SPACE_H
 #define SPACE_H
 
-#include "base/common.h"
+#include "base/text.h"
 #include <stdbool.h>
 
 typedef enum { SOLID, AXISYMMETRIC, PLANE_STRAIN, PLANE_STRESS } Analysis;
@@ -10,7 +10,7 @@ typedef enum { SOLID, AXISYMMETRIC, PLANE_STRAIN, PLANE_STRESS } Analysis;
 typedef struct {
     Analysis analysis;
     double thickness;
-    int width; /* of a node's displacement: 2 where nothing can move along z */
+    int dofs_per_node; /* 2 where nothing can move along z */
 } Space;
 
 static inline bool is_plane(const Space *space)

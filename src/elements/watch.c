@@ -1,6 +1,6 @@
-#include "elements/watch.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
+#include "elements/recovery.h"
 #include "tensor.h"
 #include <stdlib.h>
 #include <string.h>
@@ -45,7 +45,7 @@ static WatchedCell weights_at(const Cell *cell, const double xi[3])
     return watched;
 }
 
-Watch locate_watch(const Elements *elements, const double x[3], Place place)
+Watch locate_watch(const Elements *elements, const double x[3], Location location)
 {
     const Mesh *mesh = elements->mesh;
     double *outside = allocate(mesh->cell_count, sizeof *outside), least = INFINITY, material = MAX_GROUPS,
@@ -54,14 +54,14 @@ Watch locate_watch(const Elements *elements, const double x[3], Place place)
         outside[c] = find_in_cell(mesh, &mesh->cells[c], x, xi);
         least = fmin(least, outside[c]);
     }
-    least = -most_over_ranks(-least) + 1e-6;
+    least = -most_over_ranks(mesh->comm, -least) + 1e-6;
     if (least > NEAR)
-        refuse(place, phrase("the point (%g, %g, %g) is not in the body", x[0], x[1], x[2]),
+        refuse(location, phrase("the point (%g, %g, %g) is not in the body", x[0], x[1], x[2]),
                phrase("it spans x %g to %g, y %g to %g, z %g to %g", mesh->whole.low[0], mesh->whole.high[0],
                       mesh->whole.low[1], mesh->whole.high[1], mesh->whole.low[2], mesh->whole.high[2]));
     for (int c = 0; c < mesh->cell_count; c++)
         if (outside[c] <= least) material = fmin(material, mesh->cells[c].material);
-    material = -most_over_ranks(-material); /* between materials, the first */
+    material = -most_over_ranks(mesh->comm, -material); /* between materials, the first */
     Watch watch = {.material = &elements->materials[(int)material]};
     for (int c = 0; c < mesh->cell_count; c++) {
         if (outside[c] > least || mesh->cells[c].material != material) continue;
@@ -73,24 +73,24 @@ Watch locate_watch(const Elements *elements, const double x[3], Place place)
     return watch;
 }
 
-static void take_mean(const Watch *watch, double *sums, int count)
+static void take_mean(const Mesh *mesh, const Watch *watch, double *sums, int count)
 {
     double cells = watch->count;
-    sum_over_ranks(&cells, 1);
-    sum_over_ranks(sums, count);
+    sum_over_ranks(mesh->comm, &cells, 1);
+    sum_over_ranks(mesh->comm, sums, count);
     for (int i = 0; i < count; i++) sums[i] /= cells;
 }
 
 void watched_displacement(const Elements *elements, const Watch *watch, const double *displacements,
                           double u[3])
 {
-    const int width = elements->layout->width;
+    const int per_node = elements->dofs->per_node;
     memset(u, 0, 3 * sizeof *u);
     for (const WatchedCell *w = watch->cells; w < watch->cells + watch->count; w++)
         for (int a = 0; a < type_of(w->cell)->nodes; a++)
-            for (int i = 0; i < width; i++)
-                u[i] += w->of_nodes[a] * displacements[w->cell->nodes[a] * width + i];
-    take_mean(watch, u, 3);
+            for (int i = 0; i < per_node; i++)
+                u[i] += w->of_nodes[a] * displacements[w->cell->nodes[a] * per_node + i];
+    take_mean(elements->mesh, watch, u, 3);
 }
 
 void watched_state(const Elements *elements, const Watch *watch, const double *states,
@@ -102,7 +102,7 @@ void watched_state(const Elements *elements, const Watch *watch, const double *s
         for (int q = 0; q < rule_at(rule_index(w->cell))->points; q++)
             for (int i = 0; i < size; i++)
                 state[i] += w->of_points[q] * states[state_offset(elements, w->cell, q) + i];
-    take_mean(watch, state, size);
+    take_mean(elements->mesh, watch, state, size);
     double initial[DDH_MAX_STATE];
     ddh_initial_state(watch->material, initial);
     ddh_keep_bounds(watch->material, initial, state); /* the fit can overshoot */

@@ -1,7 +1,7 @@
 #include "fit/columns.h"
-#include "base/hash.h"
-#include "base/ranks.h"
-#include "import/make_mesh.h"
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "import/import.h"
 #include "input/case_file.h"
 #include "input/document.h"
 #include <ctype.h>
@@ -26,19 +26,19 @@ static void list_point_columns(Entry *columns, Test *test)
     for (int i = 0; i < POINT_COLUMNS; i++) {
         const Entry *given =
             child(columns, i == EPS_XY && child(columns, "gamma_xy") ? "gamma_xy" : names[i]);
-        test->columns[i] = (Column){.name = names[i],
-                                    .place = given ? given->place : columns->place,
-                                    .role = given ? COMPARED : ABSENT,
-                                    .is_motion = i < SIG_XX,
-                                    .family = i % 2,
-                                    .channel = 3 * (i % 2),
-                                    .mode = i < SIG_XX ? BY_MOTION : BY_LOAD};
+        test->columns[i] = (TestColumn){.name = names[i],
+                                        .location = given ? given->location : columns->location,
+                                        .role = given ? COMPARED : ABSENT,
+                                        .is_motion = i < SIG_XX,
+                                        .family = i % 2,
+                                        .channel = 3 * (i % 2),
+                                        .mode = i < SIG_XX ? BY_MOTION : BY_LOAD};
     }
-    const Column *c = test->columns;
+    const TestColumn *c = test->columns;
     test->is_curve = c[EPS_XX].role || c[EPS_XY].role;
     if (test->is_curve ? !(c[EPS_XX].role && c[SIG_XX].role) && !(c[EPS_XY].role && c[SIG_XY].role)
                        : columns->count != 2)
-        refuse(columns->place, "these columns make no test",
+        refuse(columns->location, "these columns make no test",
                "a curve has a strain and its stress, and yield points have sig_xx and sig_xy");
 }
 
@@ -57,7 +57,7 @@ enum { ONLY_READ = -1 }; /* the mode of a column that cannot drive, until the ca
 
 /* A grip's and its gauge's quantities make two families, and a group's motion and reaction one for each axis.
  */
-static void classify(const Entry *document, Column *column)
+static void classify(const Entry *document, TestColumn *column)
 {
     const Text owner = owner_of(column->name);
     const char *quantity = quantity_of(column->name);
@@ -77,9 +77,9 @@ static void classify(const Entry *document, Column *column)
     column->channel = can_drive ? 0 : ONLY_READ;
 }
 
-static Column *driver_of(Test *test, int family)
+static TestColumn *driver_of(Test *test, int family)
 {
-    for (Column *c = test->columns; c < test->columns + test->column_count; c++)
+    for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
         if (c->family == family && c->role == DRIVES) return c;
     return NULL;
 }
@@ -90,23 +90,23 @@ static void choose_drivers(Entry *control, Test *test)
     FOR_EACH (item, control) {
         const int index = column_index(test, expect(item, SCALAR)->value);
         if (index < 0 || test->columns[index].role == ABSENT)
-            refuse(item->place, phrase("%s is not among the columns", item->value),
+            refuse(item->location, phrase("%s is not among the columns", item->value),
                    "add it there, or remove it here");
-        Column *column = &test->columns[index];
+        TestColumn *column = &test->columns[index];
         if (column->channel == ONLY_READ || driver_of(test, column->family))
-            refuse(item->place, phrase("%s cannot drive this test", item->value),
+            refuse(item->location, phrase("%s cannot drive this test", item->value),
                    "name one motion or load of each axis");
         column->role = DRIVES;
     }
     bool compares = false;
     for (int loads = 0; loads < 2; loads++)
-        for (Column *c = test->columns; c < test->columns + test->column_count; c++)
+        for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
             if (c->role == COMPARED && c->is_motion != loads && c->channel != ONLY_READ &&
                 !driver_of(test, c->family))
                 c->role = DRIVES;
     for (int i = 0; i < test->column_count; i++) compares = compares || test->columns[i].role == COMPARED;
     if (!compares)
-        refuse(test->columns->place, "every column drives this test, so none is compared",
+        refuse(test->columns->location, "every column drives this test, so none is compared",
                "add the motion or the load that answers");
 }
 
@@ -122,30 +122,29 @@ static Text quoted(const char *name)
 static void read_specimen(Entry *document, Test *test)
 {
     if (child(document, "materials"))
-        refuse(child(document, "materials")->place, "a fit finds one card", "use a case with one material");
+        refuse(child(document, "materials")->location, "a fit finds one card",
+               "use a case with one material");
     set_entry(document, "material", "{model: von-mises, elastic: {E: 1, nu: 0.3}, isotropic: {k0: 1.0e30}}",
-              test->place);
+              test->location);
     Text steps = {""};
-    for (const Column *c = test->columns; c < test->columns + test->column_count; c++)
+    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
         if (c->role == DRIVES)
             append(&steps, ", ",
                    phrase("{load: {%s: {%s: 1}}}", quoted(owner_of(c->name).s).s, quantity_of(c->name)));
     if (!*steps.s)
-        refuse(test->columns->place, "no column can drive this test",
+        refuse(test->columns->location, "no column can drive this test",
                "add a grip's displacement, twist, force or torque");
-    set_entry(document, "steps", phrase("[%s]", steps.s), test->columns->place);
+    set_entry(document, "steps", phrase("[%s]", steps.s), test->columns->location);
     read_allowances(document);
     test->specimen = read_case(document);
     const Step **step = test->specimen->schedule.items;
-    for (Column *c = test->columns; c < test->columns + test->column_count; c++) {
+    for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++) {
         if (c->role != DRIVES) continue;
         c->channel = (*step)->settings->channel;
         c->mode = (*step)->settings->mode;
         step++;
     }
-    work_alone(true);
-    test->mesh = make_mesh(&test->specimen->mesh);
-    work_alone(false);
+    test->mesh = make_mesh(MPI_COMM_SELF, &test->specimen->mesh);
 }
 
 void read_columns(const Entry *entry, Test *test)
@@ -154,19 +153,20 @@ void read_columns(const Entry *entry, Test *test)
           *control = expect(child(entry, "control"), LIST), *path = child(entry, "case");
     if (!path) {
         list_point_columns(columns, test);
-        if (control && !test->is_curve) refuse(control->place, "yield points have no control", "remove it");
+        if (control && !test->is_curve)
+            refuse(control->location, "yield points have no control", "remove it");
         if (test->is_curve) choose_drivers(control, test);
         return;
     }
     if (columns->count < 2 || columns->count > MAX_WANTED)
-        refuse(columns->place, phrase("there are %d columns", columns->count),
+        refuse(columns->location, phrase("there are %d columns", columns->count),
                phrase("give from 2 to the limit of %d", MAX_WANTED));
-    Entry *document = load_document(path_in(path), path->place);
+    Entry *document = load_document(path_in(path), path->location);
     test->is_curve = true;
     FOR_EACH (item, columns) {
-        Column *column = &test->columns[test->column_count++];
-        *column =
-            (Column){.name = checked_name(item->key, item->place), .place = item->place, .role = COMPARED};
+        TestColumn *column = &test->columns[test->column_count++];
+        *column = (TestColumn){
+            .name = checked_name(item->key, item->location), .location = item->location, .role = COMPARED};
         classify(document, column);
     }
     choose_drivers(control, test);

@@ -3,7 +3,7 @@
 #define COLUMNS_H
 
 #include "fit/test.h"
-#include "input/entries.h"
+#include "input/document.h"
 
 /* Sets up the columns, and for a specimen its case. */
 void read_columns(const Entry *entry, Test *test);

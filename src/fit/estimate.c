@@ -1,5 +1,5 @@
 #include "fit/estimate.h"
-#include "base/console.h"
+#include "base/diagnostic.h"
 #include "input/card.h"
 #include "input/document.h"
 
@@ -7,7 +7,7 @@ static const double RESERVE = 1.3; /* of strength, with which a card can follow 
 
 static bool is_load_driven(const Test *test)
 {
-    for (const Column *c = test->columns; c < test->columns + test->column_count; c++)
+    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
         if (c->role == COMPARED && c->is_motion) return true;
     return false;
 }

@@ -1,7 +1,7 @@
 #include "fit/least_squares.h"
-#include "base/console.h"
+#include "base/diagnostic.h"
 #include "base/memory.h"
-#include "base/options.h"
+#include "base/runtime.h"
 #include "tensor.h"
 #include <petsctao.h>
 #include <stdlib.h>

@@ -73,7 +73,7 @@ Parameters list_parameters(Entry *card, Entry *free_list, Values *values)
         bool found = word_index("kinematic distortion", item->value) >= 0;
         for (int i = 0; i < list.count; i++) found = found || names(item->value, list.items[i].name);
         if (!found)
-            refuse(item->place, phrase("the card has no \"%s\"", item->value),
+            refuse(item->location, phrase("the card has no \"%s\"", item->value),
                    phrase("name a section, or one of %s", known.s));
     }
     return list;

@@ -2,7 +2,7 @@
 #ifndef PARAMETERS_H
 #define PARAMETERS_H
 
-#include "input/entries.h"
+#include "input/document.h"
 #include <stdio.h>
 
 enum { MAX_PARAMETERS = 13 + 2 * DDH_MAX_BACKSTRESSES };

@@ -1,6 +1,6 @@
 #include "fit/problem.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
 #include "fit/simulate.h"
 #include <stdlib.h>
 #include <string.h>
@@ -13,7 +13,7 @@ static bool compares_stress(const Test *test)
            (test->columns[SIG_XX].role == COMPARED || test->columns[SIG_XY].role == COMPARED);
 }
 
-static bool is_pooled(const Test *test, const Column *column)
+static bool is_pooled(const Test *test, const TestColumn *column)
 {
     return compares_stress(test) && !column->is_motion && column->role != ABSENT;
 }
@@ -26,12 +26,12 @@ static void weigh_columns(Test *tests, int count, bool alone)
     for (int pass = 0; pass < 2; pass++)
         for (Test *test = tests; test < tests + count; test++) {
             int quantities = compares_stress(test);
-            for (const Column *c = test->columns; c < test->columns + test->column_count; c++)
+            for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
                 quantities += c->role == COMPARED && !is_pooled(test, c) && c->range > 0;
             const double weight = alone ? 1 : test->weight, share = weight / quantities;
             total += pass ? 0 : weight;
             pooled_weight += !pass && compares_stress(test) ? share : 0;
-            for (Column *c = test->columns; c < test->columns + test->column_count; c++) {
+            for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++) {
                 if (!pass && is_pooled(test, c)) pooled_squares += share * mean_square(test, c);
                 c->weight = 0;
                 if (!pass || c->role != COMPARED || share == 0) continue;
@@ -77,7 +77,7 @@ static double weighted_misses(const Test *test, const double *model, double *res
 {
     double sum = 0;
     for (int i = 0; i < test->column_count; i++) {
-        const Column *c = &test->columns[i];
+        const TestColumn *c = &test->columns[i];
         for (int n = 0; n < test->rows && c->weight > 0; n++) {
             const double miss =
                 sqrt(c->weight * test->row_weights[n]) * (model[n * test->column_count + i] - c->values[n]);
@@ -97,7 +97,7 @@ void residuals_of(const Fit *fit, const Values *cards, int count, double *column
         for (int t = 0; t < fit->test_count; t++) {
             Test *test = &fit->sketches[t].test;
             const int length = residuals_in(test);
-            if (length && (t * count + card) % world_size == world_rank) {
+            if (length && (t * count + card) % size_of(fit->comm) == rank_in(fit->comm)) {
                 double *model = new_model(test);
                 const bool failed = simulate(test, &material, 0, model);
                 weighted_misses(test, model, r);
@@ -107,7 +107,7 @@ void residuals_of(const Fit *fit, const Values *cards, int count, double *column
             r += length;
         }
     }
-    sum_over_ranks(columns, (int)rows * count);
+    sum_over_ranks(fit->comm, columns, (int)rows * count);
 }
 
 /* Returns whether the model could follow the test. */
@@ -131,14 +131,15 @@ Outcome judge(const Fit *fit, const Values *values)
                        .models = allocate(fit->test_count, sizeof(double *))};
     for (int t = 0; t < fit->test_count; t++) {
         outcome.models[t] = new_model(&fit->tests[t]);
-        if (t % world_size == world_rank && !run_test(fit, t, &material, outcome.models[t]))
+        if (t % size_of(fit->comm) == rank_in(fit->comm) && !run_test(fit, t, &material, outcome.models[t]))
             outcome.errors[t] = INFINITY;
     }
-    sum_over_ranks(outcome.errors, fit->test_count);
+    sum_over_ranks(fit->comm, outcome.errors, fit->test_count);
     for (int t = 0; t < fit->test_count; t++) {
         Test *test = &fit->tests[t], alone = *test;
-        sum_over_ranks(outcome.models[t], test->rows * test->column_count);
-        share_from_highest(t % world_size == world_rank, &test->repeats, sizeof test->repeats);
+        sum_over_ranks(fit->comm, outcome.models[t], test->rows * test->column_count);
+        share_from_highest(fit->comm, t % size_of(fit->comm) == rank_in(fit->comm), &test->repeats,
+                           sizeof test->repeats);
         if (test->repeats) fit->sketches[t].test.repeats = test->repeats;
         if (test->weight > 0)
             outcome.error += outcome.errors[t] + weighted_misses(test, outcome.models[t], NULL);
@@ -178,7 +179,7 @@ double spread_residuals(const Fit *fit, const Outcome *outcome, double *residual
         const Sketch *sketch = &fit->sketches[t];
         double *squares = allocate(test->rows, sizeof *squares);
         for (int i = 0; i < test->column_count; i++) {
-            const Column *c = &test->columns[i];
+            const TestColumn *c = &test->columns[i];
             if (c->weight == 0) continue;
             for (int n = 0; n < test->rows; n++)
                 squares[n] =

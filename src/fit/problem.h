@@ -6,6 +6,7 @@
 #include "fit/sketch.h"
 
 typedef struct {
+    MPI_Comm comm;
     Parameters parameters;
     Values values;
     double accuracy;

@@ -1,5 +1,5 @@
 #include "fit/read_test.h"
-#include "base/console.h"
+#include "base/diagnostic.h"
 #include "base/memory.h"
 #include "fit/columns.h"
 #include "fit/simulate.h"
@@ -13,10 +13,11 @@ static const Entry *per_column(const Entry *entry, const char *key)
     const Entry *section = expect(child(entry, key), MAP);
     FOR_EACH (item, section) {
         if (!child(child(entry, "columns"), item->key))
-            refuse(item->place, phrase("%s is not among the columns", item->key),
+            refuse(item->location, phrase("%s is not among the columns", item->key),
                    "add it there, or remove it here");
         if (number(item) == 0)
-            refuse(item->place, phrase("%s is zero, which leaves no data", item->key), "give another value");
+            refuse(item->location, phrase("%s is zero, which leaves no data", item->key),
+                   "give another value");
     }
     return section;
 }
@@ -26,7 +27,7 @@ static bool repeats(const Test *test)
 {
     for (int n = test->rows - 1; n >= 0 && (!test->is_curve || n == test->rows - 1); n--) {
         bool same = true;
-        for (const Column *c = test->columns; c < test->columns + test->column_count; c++)
+        for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
             same = same && c->values[n] == c->values[test->rows];
         if (same) return true;
     }
@@ -37,7 +38,7 @@ static void make_true(Test *test, int line)
 {
     double *strain = &test->columns[EPS_XX].values[test->rows];
     if (*strain <= -1)
-        refuse((Place){test->file, line}, phrase("an engineering strain of %g is impossible", *strain),
+        refuse((Location){test->file, line}, phrase("an engineering strain of %g is impossible", *strain),
                "scale per cent by 0.01");
     test->columns[SIG_XX].values[test->rows] *= 1 + *strain;
     *strain = log1p(*strain);
@@ -49,7 +50,7 @@ static void read_rows(const Entry *entry, Test *test)
                 *up_to = per_column(entry, "up_to");
     const bool engineering = boolean(child(entry, "engineering"));
     Wanted wanted[MAX_WANTED];
-    Column *target[MAX_WANTED];
+    TestColumn *target[MAX_WANTED];
     double factor[MAX_WANTED], limit[MAX_WANTED];
     int count = 0;
     FOR_EACH (item, columns) {
@@ -57,11 +58,11 @@ static void read_rows(const Entry *entry, Test *test)
         target[count] = &test->columns[column_index(test, item->key)];
         factor[count] = to_tensor * number_or(scale, item->key, 1);
         limit[count] = to_tensor * fabs(number_or(up_to, item->key, INFINITY));
-        wanted[count++] = (Wanted){.name = expect(item, SCALAR)->value, .place = item->place};
+        wanted[count++] = (Wanted){.name = expect(item, SCALAR)->value, .location = item->location};
     }
-    const LabTable table = read_lab_file(test->file, test->place, wanted, count);
+    const LabTable table = read_lab_file(test->file, test->location, wanted, count);
     if (!test->is_curve && table.rows > 10000)
-        refuse(test->place, "these are too many rows for yield points", "a curve needs its strain column");
+        refuse(test->location, "these are too many rows for yield points", "a curve needs its strain column");
     for (int i = 0; i < test->column_count; i++) test->columns[i].values = keep(table.rows, sizeof(double));
     for (int row = 0; row < table.rows; row++) {
         for (int w = 0; w < count; w++) {
@@ -77,7 +78,7 @@ static void read_rows(const Entry *entry, Test *test)
 static double length_to(const Test *test, int row)
 {
     double sum = 0;
-    for (const Column *c = test->columns; c < test->columns + test->column_count; c++) {
+    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++) {
         const double change = c->values[row] - c->values[row - 1];
         if (!test->specimen && c->is_motion) sum += change * change;
         if (test->specimen && c->role == DRIVES && c->range > 0) sum += pow(change / c->range, 2);
@@ -103,20 +104,20 @@ static void weigh(Test *test)
             test->peak = fmax(test->peak, hypot(test->columns[SIG_XX].values[n],
                                                 sqrt(3) * test->columns[SIG_XY].values[n]));
     }
-    for (const Column *c = test->columns; c < test->columns + test->column_count; c++)
+    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
         range += c->role == COMPARED ? c->range : 0;
     if (!(range > 0) || (test->is_curve && !(test->path_length > 0)))
-        refuse(test->place, phrase("the %d rows used show no load", test->rows),
+        refuse(test->location, phrase("the %d rows used show no load", test->rows),
                "check the columns, scale and up_to");
     test->yield = test->peak;
 }
 
 static void check_closed(const Test *test)
 {
-    for (const Column *c = test->columns; c < test->columns + test->column_count; c++)
+    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
         if (c->role == DRIVES && partner_of(test, c) &&
             fabs(c->values[test->rows - 1] - c->values[0]) > 0.25 * c->range)
-            warn(ODD_DATA, test->place,
+            warn(ODD_DATA, test->location,
                  phrase("%s is no closed loop: %s ends far from where it starts", test->file, c->name),
                  "give one whole cycle, or remove stabilised");
 }
@@ -127,14 +128,14 @@ static void read_options(const Entry *entry, Test *test)
     for (int i = 0; i < COUNT(point_keys); i++) not_both(entry, "case", point_keys[i]);
     not_both(entry, "stabilised", "stabilized");
     Entry *offset = child(entry, "offset");
-    if (test->is_curve && offset) refuse(offset->place, "only yield points have an offset", "remove it");
+    if (test->is_curve && offset) refuse(offset->location, "only yield points have an offset", "remove it");
     test->offset = offset ? positive(offset) : 0;
     test->stabilised = boolean(child(entry, "stabilised")) || boolean(child(entry, "stabilized"));
     if (test->stabilised && !test->is_curve)
-        refuse(entry->place, "yield points make no loop", "remove stabilised");
+        refuse(entry->location, "yield points make no loop", "remove stabilised");
     test->weight = number_or(entry, "weight", 1);
     if (test->weight < 0)
-        refuse(child(entry, "weight")->place, "the weight is negative",
+        refuse(child(entry, "weight")->location, "the weight is negative",
                "give 0 for a test that is only predicted");
     if (child(entry, "steps")) test->prestrain = read_point_steps(child(entry, "steps"));
 }
@@ -144,7 +145,7 @@ Test read_test(Entry *entry, double card_modulus)
     only_keys(
         entry,
         "file case columns control weight scale engineering up_to zero stabilised stabilized steps offset");
-    Test test = {.file = path_in(required(entry, "file")), .place = required(entry, "file")->place};
+    Test test = {.file = path_in(required(entry, "file")), .location = required(entry, "file")->location};
     read_columns(entry, &test);
     read_options(entry, &test);
     read_rows(entry, &test);

@@ -1,11 +1,10 @@
 #include "fit/simulate.h"
 #include "analysis/point.h"
-#include "analysis/probe.h"
 #include "analysis/specimen.h"
 #include "analysis/surface.h"
-#include "base/console.h"
+#include "base/diagnostic.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
 #include "output/table.h"
 #include "stepping/advance.h"
 #include "stepping/body.h"
@@ -16,16 +15,16 @@
 enum { MOST_REPEATS = 200, PRESTRAIN_INCREMENTS = 100 };
 
 /* Without error control, few increments would spoil the derivatives. */
-static const Finding *prestrain(const Schedule *schedule, Engine *engine, bool refined)
+static const Diagnostic *prestrain(const Schedule *schedule, TimeStepper *stepper, bool refined)
 {
-    const Finding *cause = NULL;
+    const Diagnostic *cause = NULL;
     for (int i = 0; i < schedule->count && !cause; i++) {
         Step step = *schedule->items[i];
         if (refined && !step.file && step.increments < PRESTRAIN_INCREMENTS)
             step.increments = PRESTRAIN_INCREMENTS;
         for (int cycle = 0; step.kind == LOADING && (cycle == 0 || cycle < step.cycles) && !cause; cycle++)
-            cause = run_step(engine, &step);
-        engine->at.cycle = 0;
+            cause = run_step(stepper, &step);
+        stepper->at.cycle = 0;
     }
     return cause;
 }
@@ -33,13 +32,13 @@ static const Finding *prestrain(const Schedule *schedule, Engine *engine, bool r
 /* The driving columns as a record. `settings` has room for all. */
 static Step record_of(const Test *test, Setting *settings)
 {
-    Step step = {.place = test->place, .increments = test->rows};
-    for (const Column *c = test->columns; c < test->columns + test->column_count; c++) {
+    Step step = {.location = test->location, .increments = test->rows};
+    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++) {
         if (c->role != DRIVES) continue;
         *settings = (Setting){.channel = c->channel,
                               .mode = c->mode,
                               .path = {.shape = RECORD, .amplitude = c->range, .record = c->values},
-                              .place = c->place,
+                              .location = c->location,
                               .next = step.settings};
         step.settings = settings++;
     }
@@ -53,16 +52,16 @@ typedef struct {
     double change; /* since the last round, over the ranges */
 } Collector;
 
-static void collect(Engine *engine, const Step *step)
+static void collect(TimeStepper *stepper, const Step *step)
 {
     (void)step;
-    Collector *collector = engine->context;
+    Collector *collector = stepper->context;
     const Test *test = collector->test;
-    double *values = &collector->model[(size_t)(engine->at.increment - 1) * test->column_count];
+    double *values = &collector->model[(size_t)(stepper->at.increment - 1) * test->column_count];
     Row row;
-    report(engine, &row);
+    report(stepper, &row);
     for (int i = 0; i < test->column_count; i++) {
-        const Column *c = &test->columns[i];
+        const TestColumn *c = &test->columns[i];
         if (c->role != COMPARED) continue;
         if (!collector->source[i]) collector->source[i] = column_of(&row, c->name, "");
         const double value = row.values[collector->source[i] - 1];
@@ -84,19 +83,19 @@ static void align_motions(const Test *test, double *model)
     }
 }
 
-static const Finding *follow_record(Test *test, Engine *engine, double *model)
+static const Diagnostic *follow_record(Test *test, TimeStepper *stepper, double *model)
 {
     Setting settings[MAX_WANTED];
     const Step step = record_of(test, settings);
     Collector collector = {.test = test, .model = model};
-    engine->after_row = collect;
-    engine->context = &collector;
-    const Finding *cause = run_step(engine, &step);
-    const bool counting = engine->accuracy > 0 || !test->repeats;
+    stepper->after_row = collect;
+    stepper->context = &collector;
+    const Diagnostic *cause = run_step(stepper, &step);
+    const bool counting = stepper->accuracy > 0 || !test->repeats;
     int repeats = 0;
     for (bool settled = !test->stabilised; !settled && !cause;) {
         collector.change = 0;
-        cause = run_step(engine, &step);
+        cause = run_step(stepper, &step);
         repeats++;
         settled =
             counting ? repeats > 1 && collector.change < 0.1 * DEFAULT_ACCURACY : repeats >= test->repeats;
@@ -104,12 +103,12 @@ static const Finding *follow_record(Test *test, Engine *engine, double *model)
     }
     if (counting && !cause) test->repeats = repeats;
     if (test->stabilised) align_motions(test, model);
-    engine->context = NULL;
+    stepper->context = NULL;
     return cause;
 }
 
 /* Along the ray from the model's centre through each measured point. */
-static const Finding *find_yield_points(const Test *test, Point *point, double *model)
+static const Diagnostic *find_yield_points(const Test *test, Point *point, double *model)
 {
     const Slice slice = slice_of(sample_in_plane(&point->material, point->body.now, (int[2]){0, 3}));
     Pair centre = {slice.centre[0], slice.centre[1]}, *directions = allocate(test->rows, sizeof *directions);
@@ -121,8 +120,8 @@ static const Finding *find_yield_points(const Test *test, Point *point, double *
         direction_at(&slice.sample, atan2(sqrt(3) * tau, sigma), directions[n]);
         if (test->offset == 0) distances[n] = distance_to_surface(&slice, directions[n]);
     }
-    const Finding *cause =
-        test->offset > 0 ? probe(&point->engine, test->offset, test->rows, directions, centre, distances)
+    const Diagnostic *cause =
+        test->offset > 0 ? probe(&point->stepper, test->offset, test->rows, directions, centre, distances)
                          : NULL;
     for (int n = 0; n < test->rows; n++)
         for (int i = 0; i < 2; i++)
@@ -143,20 +142,18 @@ static Specimen *mount(const Test *test, const DdhMaterial *material, double acc
     return create_specimen(c, &test->mesh);
 }
 
-static const Finding *run_specimen(Test *test, const DdhMaterial *material, double accuracy, double *model)
+static const Diagnostic *run_specimen(Test *test, const DdhMaterial *material, double accuracy, double *model)
 {
     Setting settings[MAX_WANTED];
     const Step step = record_of(test, settings), *steps = &step;
-    work_alone(true);
     Specimen *specimen = mount(test, material, accuracy, &steps);
-    const Finding *cause = follow_record(test, &specimen->engine, model);
+    const Diagnostic *cause = follow_record(test, &specimen->stepper, model);
     destroy_specimen(specimen);
-    work_alone(false);
     test->specimen->schedule = (Schedule){0};
     return cause;
 }
 
-const Finding *simulate(Test *test, const DdhMaterial *card, double accuracy, double *model)
+const Diagnostic *simulate(Test *test, const DdhMaterial *card, double accuracy, double *model)
 {
     if (!ddh_admissible(card)) return failure(BAD_INPUT, "the card is not admissible", "try another start");
     DdhMaterial material = *card;
@@ -166,9 +163,9 @@ const Finding *simulate(Test *test, const DdhMaterial *card, double accuracy, do
     Point point;
     start_point(&point, &material, false, accuracy);
     point.body.dissipation = 0;
-    const Finding *cause = prestrain(&test->prestrain, &point.engine, test->is_sketch);
+    const Diagnostic *cause = prestrain(&test->prestrain, &point.stepper, test->is_sketch);
     if (cause) return cause;
-    return test->is_curve ? follow_record(test, &point.engine, model)
+    return test->is_curve ? follow_record(test, &point.stepper, model)
                           : find_yield_points(test, &point, model);
 }
 
@@ -177,29 +174,29 @@ static void check_columns(const Test *test, const Row *row)
     Text known = {""};
     for (int j = 4; j < row->count - 2; j++)
         append(&known, ", ", phrase("%s%s", row->names[j][0], row->names[j][1]));
-    for (const Column *c = test->columns; c < test->columns + test->column_count; c++)
+    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
         if (c->role == COMPARED && !column_of(row, c->name, ""))
-            refuse(c->place, phrase("the case's history has no column \"%s\"", c->name),
+            refuse(c->location, phrase("the case's history has no column \"%s\"", c->name),
                    phrase("use one of %.3000s", known.s));
 }
 
 static double typical_stress(const Body *body)
 {
     double fourth = 0, second = 0, deviator[6];
-    for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
-        tensor_deviator(&body->now[site->offset + DDH_STRESS], deviator);
+    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+        tensor_deviator(&body->now[point->offset + DDH_STRESS], deviator);
         const double squared = 1.5 * tensor_dot(deviator, deviator);
-        fourth += site->volume * squared * squared;
-        second += site->volume * squared;
+        fourth += point->volume * squared * squared;
+        second += point->volume * squared;
     }
     return sqrt(fourth / second);
 }
 
 /* The first row where a load that answers a motion, or drives one, has changed by a fifth of its range. */
-static const Column *first_loading(const Test *test, int *row)
+static const TestColumn *first_loading(const Test *test, int *row)
 {
     for (*row = 1; *row < test->rows; ++*row)
-        for (const Column *c = test->columns; c < test->columns + test->column_count; c++)
+        for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
             if (!c->is_motion && partner_of(test, c) && c->range > 0 &&
                 fabs(c->values[*row] - (test->stabilised ? c->values[0] : 0)) >= 0.2 * c->range)
                 return c;
@@ -210,18 +207,17 @@ void examine_specimen(Test *test)
 {
     Setting settings[MAX_WANTED];
     const Step whole = record_of(test, settings), *steps = &whole;
-    work_alone(true);
     Specimen *specimen = mount(test, &test->specimen->materials[0], 0, &steps);
     Row row;
-    report(&specimen->engine, &row);
+    report(&specimen->stepper, &row);
     check_columns(test, &row);
     int last = 0;
-    const Column *load = first_loading(test, &last);
+    const TestColumn *load = first_loading(test, &last);
     for (Setting *s = whole.settings; s && load; s = s->next)
         s->path = (Path){.level = s->path.record[last] - (test->stabilised ? s->path.record[0] : 0)};
-    if (load && !run_step(&specimen->engine, &(Step){.increments = 1, .settings = whole.settings})) {
-        report(&specimen->engine, &row);
-        const Column *motion = partner_of(test, load), *answer = load->role == COMPARED ? load : motion;
+    if (load && !run_step(&specimen->stepper, &(Step){.increments = 1, .settings = whole.settings})) {
+        report(&specimen->stepper, &row);
+        const TestColumn *motion = partner_of(test, load), *answer = load->role == COMPARED ? load : motion;
         const double measured = answer->values[last] - (test->stabilised ? answer->values[0] : 0);
         const double ratio =
             measured / row.values[column_of(&row, answer->name, "") - 1]; /* the stand-in has E = 1 */
@@ -231,7 +227,6 @@ void examine_specimen(Test *test)
                      path_peak(&(Path){.shape = RECORD, .record = load->values}, test->rows) / reached;
     }
     destroy_specimen(specimen);
-    work_alone(false);
     test->specimen->schedule = (Schedule){0};
     test->yield = 0.7 * test->peak;
     test->path_length = 0.02;

@@ -10,7 +10,7 @@ static const double LONGEST_INCREMENT = 1e-4, MOST_INCREMENTS = 20000;
 
 enum { FIRST_REPEATS = 3 }; /* of a loop, until a controlled run has counted them */
 
-static double value_at(const Column *column, double place)
+static double value_at(const TestColumn *column, double place)
 {
     const int row = (int)ceil(place);
     const double before = row > 0 ? column->values[row - 1] : 0;
@@ -18,22 +18,22 @@ static double value_at(const Column *column, double place)
 }
 
 /* A column that hardly moves beside the other of its kind holds only noise. */
-static double scale_of(const Test *test, const Column *c)
+static double scale_of(const Test *test, const TestColumn *c)
 {
     if (test->specimen) return fmax(c->range, 1e-300);
-    const Column *kind = &test->columns[c->is_motion ? EPS_XX : SIG_XX];
+    const TestColumn *kind = &test->columns[c->is_motion ? EPS_XX : SIG_XX];
     return fmax(fmax(kind[0].range, kind[1].range), 1e-300);
 }
 
 static double distance(const Test *test, int from, int to)
 {
     double sum = 0;
-    for (const Column *c = test->columns; c < test->columns + test->column_count; c++)
+    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
         sum += pow((c->values[to] - (from < 0 ? 0 : c->values[from])) / scale_of(test, c), 2);
     return sqrt(sum);
 }
 
-static void mark_turns(const Test *test, const Column *c, double least, bool *kept)
+static void mark_turns(const Test *test, const TestColumn *c, double least, bool *kept)
 {
     double sense = 1;
     for (int n = 1, tip = 0; n < test->rows; n++) {
@@ -49,7 +49,7 @@ static void mark_turns(const Test *test, const Column *c, double least, bool *ke
 static bool *choose_rows(const Test *test, double spacing)
 {
     bool *kept = allocate(test->rows, sizeof *kept);
-    for (const Column *c = test->columns; c < test->columns + test->column_count; c++)
+    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
         if (c->role == DRIVES) mark_turns(test, c, TURN * spacing * scale_of(test, c), kept);
     for (int n = 0, last = -1; n < test->rows; n++) {
         kept[n] = kept[n] || n == 0 || n == test->rows - 1 || distance(test, last, n) >= spacing;
@@ -61,7 +61,7 @@ static bool *choose_rows(const Test *test, double spacing)
 /* Von Mises is exact in a step of any length along one axis. */
 static int parts_between(const Test *test, const DdhModel *model, double spacing, int from, int to)
 {
-    const Column *c = test->columns;
+    const TestColumn *c = test->columns;
     const bool biaxial =
         test->specimen || ((c[EPS_XX].role || c[SIG_XX].role) && (c[EPS_XY].role || c[SIG_XY].role));
     if (!test->is_curve || (!ddh_model_distortion_size(model) && !biaxial && !test->prestrain.count))

@@ -1,9 +1,9 @@
 #include "fit/start_of_record.h"
-#include "base/console.h"
+#include "base/diagnostic.h"
 
 static const double LOADED = 0.2; /* of the peak: a record that starts above it is not at its beginning */
 
-static double peak_of(const Test *test, const Column *column)
+static double peak_of(const Test *test, const TestColumn *column)
 {
     double peak = 0;
     for (int n = 0; n < test->rows; n++) peak = fmax(peak, fabs(column->values[n]));
@@ -11,7 +11,7 @@ static double peak_of(const Test *test, const Column *column)
 }
 
 /* The load as a share of its peak; at a point, of the equivalent stress's. */
-static double share_at(const Test *test, const Column *load, int row)
+static double share_at(const Test *test, const TestColumn *load, int row)
 {
     if (test->specimen) return load->range > 0 ? fabs(load->values[row]) / peak_of(test, load) : 0;
     return fabs(load->values[row]) * (load == &test->columns[SIG_XY] ? sqrt(3) : 1) / test->peak;
@@ -35,7 +35,7 @@ static double slope_of(const double *motion, const double *load, int first, int 
 
 /* Of the first loading, from a twentieth to a quarter of the peak. `reached` is the row where it gets there.
  */
-static double loading_slope(const Test *test, const Column *motion, const Column *load, int *reached)
+static double loading_slope(const Test *test, const TestColumn *motion, const TestColumn *load, int *reached)
 {
     const double unit =
         test->specimen ? peak_of(test, load) : test->peak / (load == &test->columns[SIG_XY] ? sqrt(3) : 1);
@@ -49,7 +49,7 @@ static double loading_slope(const Test *test, const Column *motion, const Column
 }
 
 /* Of the first fifth of the way from one tip of a loop to the other. */
-static double unloading_slope(const Test *test, const Column *motion, const Column *load)
+static double unloading_slope(const Test *test, const TestColumn *motion, const TestColumn *load)
 {
     int tip = 0;
     for (int n = 1; n < test->rows - 1 - test->rows / 8; n++)
@@ -60,13 +60,13 @@ static double unloading_slope(const Test *test, const Column *motion, const Colu
     return last < test->rows ? slope_of(motion->values, load->values, tip, last) : 0;
 }
 
-static void shift(const Test *test, Column *column, double offset)
+static void shift(const Test *test, TestColumn *column, double offset)
 {
     for (int n = 0; n < test->rows; n++) column->values[n] -= offset;
 }
 
 /* A settled loop has forgotten where it began, so it is centred. */
-static void centre(const Test *test, Column *column)
+static void centre(const Test *test, TestColumn *column)
 {
     double low = INFINITY;
     for (int n = 0; n < test->rows; n++) low = fmin(low, column->values[n]);
@@ -74,9 +74,9 @@ static void centre(const Test *test, Column *column)
 }
 
 /* The first row's motion, less what its load explains. By default an offset within the scatter is left. */
-static double offset_of(const Test *test, const Column *motion, bool demanded)
+static double offset_of(const Test *test, const TestColumn *motion, bool demanded)
 {
-    const Column *load = partner_of(test, motion);
+    const TestColumn *load = partner_of(test, motion);
     int reached = 0;
     double slope = load ? loading_slope(test, motion, load, &reached) : 0;
     if (load && reached == 0 && test->rows > 1) slope = slope_of(motion->values, load->values, 0, 1);
@@ -88,7 +88,7 @@ static double offset_of(const Test *test, const Column *motion, bool demanded)
 static double first_load(const Test *test)
 {
     double share = 0;
-    for (const Column *c = test->columns; c < test->columns + test->column_count; c++)
+    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
         if (c->role != ABSENT && !c->is_motion && partner_of(test, c) &&
             (!test->specimen || c->role == COMPARED))
             share = fmax(share, share_at(test, c, 0));
@@ -99,14 +99,14 @@ void remove_offsets(Test *test, Entry *zero)
 {
     if (zero ? !boolean(zero) : test->prestrain.count > 0) return;
     if (!zero && !test->stabilised && first_load(test) > LOADED) {
-        warn(ODD_DATA, test->place,
+        warn(ODD_DATA, test->location,
              phrase("%s starts at %.0f %% of its peak load, but the model starts from a virgin state",
                     test->file, 100 * first_load(test)),
              "add stabilised: true for a settled loop, zero: true if its strain has an offset, or zero: "
              "false if it has none");
         return;
     }
-    for (Column *c = test->columns; c < test->columns + test->column_count; c++) {
+    for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++) {
         if (c->role == ABSENT || !c->is_motion) continue;
         const double offset = test->stabilised ? 0 : offset_of(test, c, zero);
         if (offset != 0) say("%s: an offset of %.4g is taken from %s", test->file, offset, c->name);
@@ -132,13 +132,14 @@ static void doubt_units(const Test *test, double slope, double shown, double car
                 "for shear";
     else if (card_modulus > 0 && fabs(log(E / card_modulus)) > log(4))
         doubt = "the card's E is far from it; check the units of both";
-    if (doubt) warn(UNITS, test->place, phrase("%s starts with a modulus of %.4g", test->file, shown), doubt);
+    if (doubt)
+        warn(UNITS, test->location, phrase("%s starts with a modulus of %.4g", test->file, shown), doubt);
 }
 
 /* The equivalent stress where the curve first leaves its initial line by a strain of 5e-4. */
 static double yield_stress(const Test *test)
 {
-    const Column *c = test->columns;
+    const TestColumn *c = test->columns;
     for (int n = 0; n < test->rows && !test->stabilised; n++) {
         const double stress = hypot(c[SIG_XX].values[n], sqrt(3) * c[SIG_XY].values[n]);
         const double strain = hypot(c[EPS_XX].values[n], 2 / sqrt(3) * c[EPS_XY].values[n]);
@@ -153,7 +154,7 @@ void examine_curve(Test *test, double card_modulus)
     bool shear = false;
     for (int i = EPS_XX, earliest = test->rows; i <= EPS_XY;
          i++) { /* the component that is loaded first, or most in a loop */
-        const Column *strain = &test->columns[i], *stress = partner_of(test, strain);
+        const TestColumn *strain = &test->columns[i], *stress = partner_of(test, strain);
         if (strain->role == ABSENT || !stress) continue;
         int reached = (int)((test->rows - 1) * fmax(0, 1 - stress->range / (2 * test->peak)));
         const double found = test->stabilised ? unloading_slope(test, strain, stress)

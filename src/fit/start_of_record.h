@@ -3,7 +3,7 @@
 #define START_OF_RECORD_H
 
 #include "fit/test.h"
-#include "input/entries.h"
+#include "input/document.h"
 
 /* Removes the offsets of the motions, as the entry `zero` says; it may be NULL. */
 void remove_offsets(Test *test, Entry *zero);

@@ -1,9 +1,9 @@
 #include "fit/test.h"
 
-const Column *partner_of(const Test *test, const Column *column)
+const TestColumn *partner_of(const Test *test, const TestColumn *column)
 {
-    const Column *found = NULL;
-    for (const Column *c = test->columns; c < test->columns + test->column_count; c++)
+    const TestColumn *found = NULL;
+    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
         if (c->role != ABSENT && c->family == column->family && c->is_motion != column->is_motion &&
             (!found || c->role == DRIVES))
             found = c;
@@ -12,7 +12,7 @@ const Column *partner_of(const Test *test, const Column *column)
 
 void measure_ranges(Test *test)
 {
-    for (Column *c = test->columns; c < test->columns + test->column_count; c++) {
+    for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++) {
         double low = test->stabilised ? c->values[0] : 0, high = low;
         for (int n = 0; n < test->rows; n++) {
             low = fmin(low, c->values[n]);
@@ -22,7 +22,7 @@ void measure_ranges(Test *test)
     }
 }
 
-double mean_square(const Test *test, const Column *column)
+double mean_square(const Test *test, const TestColumn *column)
 {
     double sum = 0;
     for (int n = 0; n < test->rows; n++) sum += test->row_weights[n] * column->values[n] * column->values[n];

@@ -10,7 +10,7 @@ typedef enum { ABSENT, DRIVES, COMPARED } Role;
 
 typedef struct {
     const char *name; /* as in the history */
-    Place place;
+    Location location;
     Role role;
     bool is_motion; /* or a strain; else a load or a stress */
     int family;     /* a motion and the load that works on it have the same */
@@ -19,16 +19,16 @@ typedef struct {
     double *values;
     double range;
     double weight; /* of its squared differences, in the fit's error */
-} Column;
+} TestColumn;
 
 /* A test at a point has these four columns, given or not. */
 enum { EPS_XX, EPS_XY, SIG_XX, SIG_XY, POINT_COLUMNS };
 
 typedef struct {
     const char *file;
-    Place place;
+    Location location;
     int rows, column_count;
-    Column columns[MAX_WANTED];
+    TestColumn columns[MAX_WANTED];
     double *row_weights; /* they add up to 1 */
     double weight;
     bool is_curve;   /* else it has yield points */
@@ -43,8 +43,8 @@ typedef struct {
     double modulus, yield, peak, path_length;
 } Test;
 
-const Column *partner_of(const Test *test, const Column *column); /* NULL if it has none */
+const TestColumn *partner_of(const Test *test, const TestColumn *column); /* NULL if it has none */
 void measure_ranges(Test *test);
-double mean_square(const Test *test, const Column *column);
+double mean_square(const Test *test, const TestColumn *column);
 
 #endif

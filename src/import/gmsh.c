@@ -1,11 +1,7 @@
-#include "import/gmsh.h"
-#include "base/failure.h"
 #include "base/files.h"
 #include "base/memory.h"
-#include "import/mesh_file.h"
-#include "import/physicals.h"
-#include "import/private_folder.h"
-#include "import/script.h"
+#include "base/parallel.h"
+#include "import/import.h"
 #include <gmshc.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -62,9 +58,9 @@ static void refuse_on_error(const MeshRequest *request)
     remove_private_files();
     const char *line = strstr(error, "', line "), *cause = line ? strstr(line, ": ") : NULL;
     if (cause && strstr(error, file_name(request->file)))
-        refuse((Place){request->file, (int)strtol(line + 8, NULL, 10)}, phrase("Gmsh says: %s", cause + 2),
+        refuse((Location){request->file, (int)strtol(line + 8, NULL, 10)}, phrase("Gmsh says: %s", cause + 2),
                "mend the geometry");
-    refuse(request->place, phrase("Gmsh cannot make a mesh of %s: %s", request->file, error),
+    refuse(request->location, phrase("Gmsh cannot make a mesh of %s: %s", request->file, error),
            "open it in Gmsh to see why");
 }
 
@@ -105,7 +101,7 @@ static void check_parameters(const MeshRequest *request, const char **names)
         size_t count = 0;
         gmshOnelabGetNumber(phrase("ddh/%d", i), &value, &count, &status);
         if (!status && count && *value != request->parameters[i].value)
-            refuse(request->parameters[i].place,
+            refuse(request->parameters[i].location,
                    phrase("%s sets %s to %g itself", request->file, names[i], *value),
                    phrase("declare it there as DefineConstant[ %s = %g ];", names[i], *value));
         gmshFree(value);
@@ -187,7 +183,7 @@ static void restore_group(const SavedGroup *group, double (*boxes)[6], int **pie
             tags[count] = piece_counts[*input] ? pieces[*input][i + 1]
                                                : entity_with_box(group->dimension, boxes[*input]);
             if (!tags[count++])
-                refuse(reading->place,
+                refuse(reading->location,
                        phrase("joining the parts loses some of the group %d \"%s\"", group->tag, group->name),
                        "join them in the script with BooleanFragments, before its groups");
         }
@@ -291,7 +287,7 @@ static void refuse_absurd_size(const MeshRequest *request, double measure, doubl
     const double cells = measure / pow(size, request->dimension) *
                          (request->dimension == 3 ? 4.6 : 2.3); /* as Gmsh makes them */
     if (cells > request->max_cells)
-        refuse(request->place,
+        refuse(request->location,
                phrase("%s would get about %.1e cells, and the limit is %.0f", request->file, cells,
                       request->max_cells),
                "check the size and its unit, or raise max_cells under mesh");
@@ -355,9 +351,9 @@ static double open_and_mesh(const MeshRequest *request, double size_factor)
         gmshModelMeshSetOrder(order, &status);
     refuse_on_error(request);
     if (request->dimension == 2 && order_of(3))
-        refuse(request->place, phrase("%s is a 3D mesh", request->file), "use analysis: 3d");
+        refuse(request->location, phrase("%s is a 3D mesh", request->file), "use analysis: 3d");
     if (!order_of(request->dimension))
-        refuse(request->place, phrase("%s has no %dD cells", request->file, request->dimension),
+        refuse(request->location, phrase("%s has no %dD cells", request->file, request->dimension),
                order_of(2)
                    ? "use a 2D analysis, or put the volumes in a physical group; export CAD parts as solids"
                    : "check its geometry and physical groups");
@@ -412,11 +408,12 @@ static int node_index(const MeshRequest *request, const Mesh *mesh, const size_t
     if (tag - 1 < (size_t)mesh->node_count && sorted[tag - 1] == tag) return (int)tag - 1;
     const size_t *found = bsearch(&tag, sorted, mesh->node_count, sizeof tag, compare_tags);
     if (!tag)
-        refuse(request->place,
+        refuse(request->location,
                phrase("%s mixes cells of one shape and two orders in one part", request->file),
                "mesh it again in one order");
     if (!found)
-        refuse(request->place, phrase("a cell of %s uses node %zu, which is not there", request->file, tag),
+        refuse(request->location,
+               phrase("a cell of %s uses node %zu, which is not there", request->file, tag),
                "save the mesh again");
     return (int)(found - sorted);
 }
@@ -480,7 +477,7 @@ static void read_block(const MeshRequest *request, Mesh *mesh, const size_t *sor
     gmshModelMeshGetElementsByType(gmsh_type, &tags, &count, &nodes, &node_count, entity[1], 0, 1, &status);
     const NodeOrder ordering = node_order_of(gmsh_type);
     if (entity[0] == request->dimension && ordering.type < 0 && count)
-        refuse(request->place,
+        refuse(request->location,
                phrase("cell %zu of %s is a \"%s\", which is not supported", tags[0], request->file,
                       ordering.name.s),
                "use triangles, quadrilaterals, tetrahedra, hexahedra or prisms of order 1 or 2");
@@ -542,7 +539,8 @@ static void read_entities(const MeshRequest *request, const Physical *physicals,
         const int earlier_cells = mesh->cell_count;
         gmshModelMeshGetElementTypes(&types, &type_count, entity[0], entity[1], &status);
         if (!type_count && entity[0] == request->dimension && kind_of_file(request) != MESH_FILE)
-            refuse(request->place, phrase("Gmsh left part %d of %s without cells", entity[1], request->file),
+            refuse(request->location,
+                   phrase("Gmsh left part %d of %s without cells", entity[1], request->file),
                    "open it in Gmsh to see why");
         for (size_t t = 0; t < type_count; t++) read_block(request, mesh, sorted, entity, types[t], groups);
         gmshFree(types);
@@ -554,7 +552,7 @@ static void read_entities(const MeshRequest *request, const Physical *physicals,
     }
     gmshFree(entities);
     if (has_grouped_cells && spare_cell)
-        warn(SPARE_CELLS, request->place,
+        warn(SPARE_CELLS, request->location,
              phrase("%s has cells outside its own physical groups, as cell %zu, and they are used as part of "
                     "the body",
                     request->file, spare_cell),
@@ -566,7 +564,7 @@ static void on_exit_of_script(void)
 {
     if (!reading) return;
     remove_private_files();
-    refuse(reading->place, phrase("%s ends Gmsh before ddh can read its mesh", reading->file),
+    refuse(reading->location, phrase("%s ends Gmsh before ddh can read its mesh", reading->file),
            "remove its Exit, or give the .msh that it saves");
 }
 
@@ -578,7 +576,7 @@ void read_with_gmsh(MeshRequest *request, double size_factor, Mesh *mesh)
     reading = request;
     crash_message = text("%s:%d: Gmsh crashes on %s, which is damaged or mixes two orders in one part; make "
                          "or save it again\n",
-                         request->place.file, request->place.line, request->file);
+                         request->location.file, request->location.line, request->file);
     watch_for_crashes(on_crash);
     const double scale = open_and_mesh(request, size_factor);
     size_t physical_count = 0;

@@ -1,14 +1,7 @@
-#include "import/make_mesh.h"
-#include "base/console.h"
-#include "base/failure.h"
-#include "base/ranks.h"
-#include "import/gmsh.h"
-#include "import/mesh_file.h"
-#include "mesh/census.h"
-#include "mesh/connect.h"
-#include "mesh/groups.h"
-#include "mesh/joints.h"
-#include "mesh/node_facts.h"
+#include "base/diagnostic.h"
+#include "base/parallel.h"
+#include "import/import.h"
+#include "mesh/topology.h"
 
 enum { MOST_REFINEMENTS = 4 };
 
@@ -31,26 +24,27 @@ static Mesh read_untangled(MeshRequest *request)
 static void complete_mesh(MeshRequest *request, Mesh *mesh)
 {
     connect_cells(request, mesh);
-    Census census = take_census(mesh);
-    complete_groups(request, &census, mesh);
+    BoundaryFaces faces = find_boundary_faces(mesh);
+    complete_groups(request, &faces, mesh);
     summarise_mesh(mesh);
-    check_joints(request, mesh, &census);
-    find_node_facts(request, &census, mesh);
-    free_census(&census);
+    check_joints(request, mesh, &faces);
+    find_nodal_data(request, &faces, mesh);
+    free_boundary_faces(&faces);
 }
 
-Mesh make_mesh(MeshRequest *request)
+Mesh make_mesh(MPI_Comm comm, MeshRequest *request)
 {
     Mesh mesh = {0};
-    if (world_rank == 0) {
+    if (is_root(comm)) {
         mesh = read_untangled(request);
         complete_mesh(request, &mesh);
     }
-    agree();
-    broadcast(&mesh.whole, sizeof mesh.whole);
+    agree(comm);
+    mesh.comm = comm;
+    broadcast(comm, &mesh.whole, sizeof mesh.whole);
     for (Group *group = request->groups; group < request->groups + request->group_count; group++) {
-        broadcast(group->name, sizeof group->name);
-        broadcast(&group->hash, sizeof group->hash);
+        broadcast(comm, group->name, sizeof group->name);
+        broadcast(comm, &group->hash, sizeof group->hash);
     }
     return mesh;
 }

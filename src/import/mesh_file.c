@@ -1,7 +1,5 @@
-#include "import/mesh_file.h"
 #include "base/files.h"
-#include "import/private_folder.h"
-#include "import/script.h"
+#include "import/import.h"
 #include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
@@ -23,7 +21,7 @@ static int check_msh(FILE *file, const char *path)
     bool elements = false, closed = false;
     for (ssize_t length; (length = getline(&line, &room, file)) > 0;) {
         if (++number == 1 && !starts_with(line, "$MeshFormat") && !starts_with(line, "$Comments"))
-            refuse((Place){path, 1}, "this is not a Gmsh mesh, which starts with $MeshFormat",
+            refuse((Location){path, 1}, "this is not a Gmsh mesh, which starts with $MeshFormat",
                    "save it as MSH 4.1 or 2.2");
         if (!format_line && starts_with(line, "$MeshFormat")) format_line = number;
         if (format_line && number == format_line + 1) version = line[strspn(line, " ")] - '0';
@@ -31,11 +29,11 @@ static int check_msh(FILE *file, const char *path)
         if ((ssize_t)strspn(line, " \t\r\n") < length) closed = starts_with(line, "$End");
     }
     free(line);
-    if (!number) refuse((Place){path, 1}, "the mesh file is empty", "save the mesh again");
+    if (!number) refuse((Location){path, 1}, "the mesh file is empty", "save the mesh again");
     if (!elements || !closed)
-        refuse((Place){path, number}, "the mesh is truncated, or has no cells", "save or copy it again");
+        refuse((Location){path, number}, "the mesh is truncated, or has no cells", "save or copy it again");
     if (version != 2 && version != 4)
-        refuse((Place){path, format_line + 1}, "this version of the format is unknown",
+        refuse((Location){path, format_line + 1}, "this version of the format is unknown",
                "save the mesh as MSH 4.1 or 2.2");
     return version;
 }
@@ -44,7 +42,7 @@ static void check_start(FILE *file, const char *path, const char *mark, const ch
 {
     char head[1024] = "";
     if (!fread(head, 1, sizeof head - 1, file) || !strstr(head, mark))
-        refuse((Place){path, 1}, phrase("this is not %s file, which starts with %s", kind, mark),
+        refuse((Location){path, 1}, phrase("this is not %s file, which starts with %s", kind, mark),
                "export it again");
     rewind(file);
 }
@@ -76,7 +74,8 @@ static bool iges_has_other_unit(FILE *file, const char *path)
     for (char line[128]; fgets(line, sizeof line, file);)
         if (strlen(line) > 72 && line[72] == 'G') append(&global, "", phrase("%.72s", line));
     if (!*global.s)
-        refuse((Place){path, 1}, "this is not an IGES file, which has a global section", "export it again");
+        refuse((Location){path, 1}, "this is not an IGES file, which has a global section",
+               "export it again");
     return !strstr(global.s, "2HMM");
 }
 
@@ -90,7 +89,7 @@ static void check_cad(FILE *file, const MeshRequest *request)
     }
     if (step) check_start(file, path, "ISO-10303", "a STEP");
     if ((step ? step_has_other_unit(file) : iges_has_other_unit(file, path)) && request->scale == 0)
-        warn(UNITS, request->place,
+        warn(UNITS, request->location,
              phrase("%s is not drawn in mm, and its lengths become mm as it is read", path),
              "say which unit the case uses, with scale under mesh: 1 for mm, 0.001 for metres, 0.03937008 "
              "for inches");
@@ -108,12 +107,12 @@ FileKind kind_of_file(const MeshRequest *request)
     for (int i = 0; i < COUNT(meshes); i++)
         if (has_extension(path, meshes[i])) return MESH_FILE;
     if (has_extension(path, ".inp"))
-        refuse(request->place, "Abaqus input files are not read",
+        refuse(request->location, "Abaqus input files are not read",
                "export the mesh as a Nastran .bdf or a .unv file, or convert it to .msh with meshio");
     if (has_extension(path, ".med"))
-        refuse(request->place, "MED files are not read",
+        refuse(request->location, "MED files are not read",
                "export the mesh from Salome as a .unv file, which keeps its groups");
-    refuse(request->place, phrase("\"%s\" is of an unknown kind", path),
+    refuse(request->location, phrase("\"%s\" is of an unknown kind", path),
            "give a .geo, .msh, .step, .iges, .brep, .bdf or .unv file");
 }
 
@@ -123,15 +122,15 @@ Text checked_copy(const MeshRequest *request, bool *by_entity)
     struct stat status;
     FILE *file = stat(path, &status) == 0 && !S_ISREG(status.st_mode) ? NULL : fopen(path, "rb");
     if (!file)
-        refuse(request->place,
+        refuse(request->location,
                phrase("cannot read \"%s\": %s", path,
                       file_exists(path) ? "not a readable file" : strerror(errno)),
                "check the path");
     const FileKind kind = kind_of_file(request);
     if (kind != SCRIPT_FILE && request->parameter_count)
-        refuse(request->parameters->place, "only a .geo takes parameters", "remove them");
+        refuse(request->parameters->location, "only a .geo takes parameters", "remove them");
     if (kind == MESH_FILE && request->size > 0)
-        refuse(request->place, phrase("%s is meshed already", path), "remove size");
+        refuse(request->location, phrase("%s is meshed already", path), "remove size");
     *by_entity = has_extension(path, ".msh") ? check_msh(file, path) == 2
                                              : kind == MESH_FILE && !has_extension(path, ".unv");
     if (kind == CAD_FILE) check_cad(file, request);

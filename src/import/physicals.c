@@ -1,5 +1,5 @@
-#include "import/physicals.h"
 #include "base/files.h"
+#include "import/import.h"
 #include <string.h>
 #include <strings.h>
 
@@ -25,7 +25,7 @@ void match_group(MeshRequest *request, int index, Physical *physicals, size_t co
     for (const Physical *p = physicals; p < physicals + count; p++)
         if (usable(p, group, request->dimension) && likeness(p, group) > best) best = likeness(p, group);
     if (!best)
-        refuse(group->place,
+        refuse(group->location,
                phrase("no group \"%s\"%s in %s", group->name, group->of_cells ? " of cells" : "",
                       file_name(request->file)),
                phrase("%s%s",
@@ -49,7 +49,7 @@ void match_group(MeshRequest *request, int index, Physical *physicals, size_t co
     }
     for (const Physical *p = physicals; p < physicals + count; p++)
         if (group->respelled && likeness(p, group) == 2)
-            refuse(group->place,
+            refuse(group->location,
                    phrase("the groups \"%s\" and \"%s\" differ only in letter case", group->name, p->name),
                    "rename one, or use their numbers");
 }

@@ -1,5 +1,5 @@
-#include "import/private_folder.h"
 #include "base/files.h"
+#include "import/import.h"
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -16,7 +16,7 @@ Text private_path(const char *name)
     }
     if (count == MOST_FILES) {
         remove_private_files();
-        refuse((Place){.file = name}, "too many scripts lack their last line end", "add it to them");
+        refuse((Location){.file = name}, "too many scripts lack their last line end", "add it to them");
     }
     paths[count] = text("%s/%d-%s", folder.s, count, name);
     return paths[count++];

@@ -1,7 +1,6 @@
-#include "import/script.h"
 #include "base/files.h"
 #include "base/memory.h"
-#include "import/private_folder.h"
+#include "import/import.h"
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
@@ -37,10 +36,10 @@ const char *geo_spelling(const MeshRequest *request, const GeoParameter *paramet
         !parameter->name[strspn(parameter->name,
                                 "_0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ")];
     if (!found && !(includes && identifier))
-        refuse(parameter->place, phrase("%s has no parameter \"%s\"", request->file, parameter->name),
+        refuse(parameter->location, phrase("%s has no parameter \"%s\"", request->file, parameter->name),
                "use a name from its DefineConstant");
     if (!found)
-        warn(UNKNOWN_PARAMETER, parameter->place,
+        warn(UNKNOWN_PARAMETER, parameter->location,
              phrase("\"%s\" is not in %s itself", parameter->name, request->file),
              "check that an included file uses it");
     return found ? found : parameter->name;

@@ -16,7 +16,8 @@ const DdhModel *read_model(Entry *card)
 static double not_negative(Entry *entry)
 {
     if (number(entry) < 0)
-        refuse(entry->place, phrase("%s is %s", entry->key, entry->value), "give zero or a positive value");
+        refuse(entry->location, phrase("%s is %s", entry->key, entry->value),
+               "give zero or a positive value");
     return number(entry);
 }
 
@@ -30,7 +31,7 @@ static void read_isotropic(Entry *section, DdhMaterial *material)
         not_both(section, voce, "kappa2");
         const double Q = number(required(section, "Q"));
         if (material->k0 + Q <= 0)
-            refuse(section->place, phrase("k would tend to k0 + Q = %g", material->k0 + Q),
+            refuse(section->location, phrase("k would tend to k0 + Q = %g", material->k0 + Q),
                    "keep that positive");
         ddh_set_voce(material, Q, not_negative(required(section, "b")));
     } else if (section->count > 1) {
@@ -44,7 +45,7 @@ static void read_kinematic(Entry *section, DdhMaterial *material)
     FOR_EACH (term, section) {
         const int i = material->backstresses++;
         if (i == DDH_MAX_BACKSTRESSES)
-            refuse(term->place, phrase("there are %d back-stresses", section->count),
+            refuse(term->location, phrase("there are %d back-stresses", section->count),
                    phrase("give at most %d", i));
         only_keys(term, "a1 a2 C gamma");
         if (child(term, "C") || child(term, "gamma")) {
@@ -83,19 +84,19 @@ DdhMaterial parse_card(Entry *card)
     if (ddh_model_distortion_size(material.model))
         read_distortion(required(card, "distortion"), &material);
     else if (child(card, "distortion"))
-        refuse(child(card, "distortion")->place,
+        refuse(child(card, "distortion")->location,
                phrase("%s does not distort", ddh_model_name(material.model)),
                "remove this, or choose another model");
     return material;
 }
 
 /* The deepest entry of the card on the path `section.key`. */
-static Place place_of(const Entry *card, const char *key)
+static Location location_of(const Entry *card, const char *key)
 {
     const char *dot = strchr(key, '.');
     const Entry *section = child(card, phrase("%.*s", (int)strcspn(key, "."), key));
     const Entry *item = dot ? child(section, dot + 1) : NULL;
-    return (item ? item : section ? section : card)->place;
+    return (item ? item : section ? section : card)->location;
 }
 
 /* A metal yields at a strain of 1e-4 to 1e-2. A huge or a round k0 with no hardening means "elastic". */
@@ -106,7 +107,7 @@ static void check_units(const Entry *card, const DdhMaterial *m)
     const bool elastic =
         yield_strain > 1e4 || (!hardens && m->k0 >= 1e6 && m->k0 == pow(10, round(log10(m->k0))));
     if ((yield_strain > 0.05 && !elastic) || yield_strain < 1e-5)
-        warn(UNITS, place_of(card, "elastic.E"),
+        warn(UNITS, location_of(card, "elastic.E"),
              phrase("k0 / E gives a yield strain of %.2g, so the units seem mixed", yield_strain),
              "give E, k0 and the hardening in one unit, as all in MPa");
 }
@@ -119,8 +120,8 @@ void judge_card(Entry *card, const DdhMaterial *material)
         for (const DdhCondition *c = conditions; c < conditions + count; c++) {
             if (c->holds || c->severity != severity) continue;
             const Text cause = text("\"%s\" does not hold (it is %g)", c->statement, c->value);
-            if (severity == DDH_REFUSE) refuse(place_of(card, c->key), cause.s, c->advice);
-            warn(strcmp(c->key, "isotropic") ? DOUBTFUL_DISTORTION : SOFTENING, place_of(card, c->key),
+            if (severity == DDH_REFUSE) refuse(location_of(card, c->key), cause.s, c->advice);
+            warn(strcmp(c->key, "isotropic") ? DOUBTFUL_DISTORTION : SOFTENING, location_of(card, c->key),
                  cause.s, c->advice);
         }
 }

@@ -2,7 +2,7 @@
 #ifndef CARD_H
 #define CARD_H
 
-#include "input/entries.h"
+#include "input/document.h"
 
 /* `card` is inline, or a path, which is then replaced by the file's content. Refuses and warns. */
 DdhMaterial read_card(Entry *card);

@@ -1,8 +1,7 @@
 #include "input/case_file.h"
 #include "base/memory.h"
 #include "input/card.h"
-#include "input/loads.h"
-#include "input/names.h"
+#include "input/case_file.h"
 #include "input/steps.h"
 #include <math.h>
 #include <string.h>
@@ -12,7 +11,7 @@ static void read_region(Entry *entry, Region *region)
 {
     static const char *const coordinates[] = {"x", "y", "z", "radius"};
     only_keys(entry, "x y z radius axis origin boundary within");
-    *region = (Region){checked_name(entry->key, entry->place), .axis = 2,
+    *region = (Region){checked_name(entry->key, entry->location), .axis = 2,
                        .boundary = boolean(child(entry, "boundary"))};
     if (child(entry, "within")) region->within = positive(child(entry, "within"));
     if (child(entry, "axis")) region->axis = choice(child(entry, "axis"), "x y z");
@@ -34,7 +33,7 @@ static void read_mesh(Entry *section, MeshRequest *mesh)
 {
     only_keys(section, "file parameters order size scale join max_cells groups");
     mesh->file = path_in(required(section, "file"));
-    mesh->place = required(section, "file")->place;
+    mesh->location = required(section, "file")->location;
     mesh->order = integer_or(section, "order", 0, 1, 2);
     mesh->size = child(section, "size") ? positive(child(section, "size")) : 0;
     mesh->scale = child(section, "scale") ? positive(child(section, "scale")) : 0;
@@ -44,7 +43,7 @@ static void read_mesh(Entry *section, MeshRequest *mesh)
                 *regions = expect(child(section, "groups"), MAP);
     mesh->parameters = keep(parameters ? parameters->count : 0, sizeof *mesh->parameters);
     FOR_EACH (item, parameters)
-        mesh->parameters[mesh->parameter_count++] = (GeoParameter){item->key, number(item), item->place};
+        mesh->parameters[mesh->parameter_count++] = (GeoParameter){item->key, number(item), item->location};
     mesh->regions = keep(regions ? regions->count : 0, sizeof *mesh->regions);
     FOR_EACH (item, regions) read_region(item, &mesh->regions[mesh->region_count++]);
 }
@@ -57,7 +56,7 @@ static void read_materials(Entry *document, Case *c)
     if (!cards || !cards->count)
         c->materials[c->material_count++] = read_card(required(document, "material"));
     FOR_EACH (card, cards) {
-        const int group = group_named(c, card->key, card->place, true);
+        const int group = group_named(c, card->key, card->location, true);
         c->materials[group] = read_card(card);
         c->material_count++;
     }
@@ -67,7 +66,7 @@ static void read_fixed(const Entry *section, Case *c)
 {
     static const char directions[] = "x y z normal";
     FOR_EACH (item, section) {
-        const int group = group_named(c, item->key, item->place, false);
+        const int group = group_named(c, item->key, item->location, false);
         unsigned *fixed = &c->conditions.fixed[group];
         if (item->kind == SCALAR)
             *fixed = 1U << choice(item, directions);
@@ -89,15 +88,15 @@ static void read_caps(const Entry *grips, Case *c)
         Entry *cap = expect(child(entry, "cap"), SCALAR);
         if (!cap) continue;
         if (is_plane(&c->space))
-            refuse(cap->place, "a plane analysis has no closed ends", "use a 3d or axisymmetric one");
-        const int group = group_named(c, cap->value, cap->place, false);
+            refuse(cap->location, "a plane analysis has no closed ends", "use a 3d or axisymmetric one");
+        const int group = group_named(c, cap->value, cap->location, false);
         grip->cap = group_bit(group);
         bool pressed = false;
         for (int n = 0; n < c->conditions.channel_count; n++)
             pressed = pressed || (c->conditions.channels[n].kind == PRESSURE &&
                                   c->conditions.channels[n].group == group);
         if (!pressed)
-            warn(SWALLOWED_LOAD, cap->place,
+            warn(SWALLOWED_LOAD, cap->location,
                  phrase("no step puts a pressure on \"%s\", so the cap does nothing", cap->value),
                  "name the group that takes the pressure");
     }
@@ -107,13 +106,13 @@ static void read_watched(const Entry *section, Case *c)
 {
     FOR_EACH (item, section) {
         if (c->watched_count == MAX_WATCHED)
-            refuse(item->place, phrase("there are more watched points than the limit of %d", MAX_WATCHED),
+            refuse(item->location, phrase("there are more watched points than the limit of %d", MAX_WATCHED),
                    "use fewer");
         WatchedPoint *point = &c->watched[c->watched_count++];
-        *point = (WatchedPoint){.name = checked_name(item->key, item->place), .place = item->place};
+        *point = (WatchedPoint){.name = checked_name(item->key, item->location), .location = item->location};
         number_list(item, c->mesh.dimension, 3, point->x);
         if (c->mesh.dimension == 2 && point->x[2] != 0)
-            refuse(item->place, "a 2D mesh lies at z = 0", "give x and y only");
+            refuse(item->location, "a 2D mesh lies at z = 0", "give x and y only");
     }
 }
 
@@ -139,9 +138,9 @@ static void check_sections(const Entry *document, const Case *c)
     for (int i = 0; i < c->schedule.count; i++) {
         const Step *step = c->schedule.items[i];
         if (step->kind == PROBE && c->conditions.gauge.grip < 0)
-            refuse(step->place, "a probe measures with the gauge", "add gauge: {grip, from, to}");
+            refuse(step->location, "a probe measures with the gauge", "add gauge: {grip, from, to}");
         if (step->at && !child(child(document, "watch"), step->at))
-            refuse(step->place, phrase("\"%s\" is not a watched point", step->at),
+            refuse(step->location, phrase("\"%s\" is not a watched point", step->at),
                    phrase("add watch: {%s: [x, y, z]}", step->at));
     }
 }
@@ -150,23 +149,23 @@ static void read_grip(Entry *entry, Case *c)
 {
     only_keys(entry, "axis radial origin cap");
     if (c->conditions.grip_count == MAX_GRIPS)
-        refuse(entry->place, phrase("there are more grips than the limit of %d", MAX_GRIPS), "merge some");
+        refuse(entry->location, phrase("there are more grips than the limit of %d", MAX_GRIPS), "merge some");
     if (!strcasecmp(entry->key, "gauge"))
-        refuse(entry->place, "\"gauge\" names the extensometer", "rename this group");
+        refuse(entry->location, "\"gauge\" names the extensometer", "rename this group");
     Grip *grip = &c->conditions.grips[c->conditions.grip_count++];
-    grip->place = entry->place;
-    grip->group = group_named(c, entry->key, entry->place, false);
+    grip->location = entry->location;
+    grip->group = group_named(c, entry->key, entry->location, false);
     grip->axis = choice(required(entry, "axis"), "x y z");
     grip->clamped = !child(entry, "radial") || choice(child(entry, "radial"), "fixed free") == 0;
     if (child(entry, "origin")) number_list(child(entry, "origin"), 3, 3, grip->origin);
     if (c->space.analysis == AXISYMMETRIC &&
         (grip->axis != 1 || grip->origin[0] != 0 || grip->origin[2] != 0))
-        refuse(entry->place, "in an axisymmetric analysis the axis is y, through x = 0",
+        refuse(entry->location, "in an axisymmetric analysis the axis is y, through x = 0",
                "write axis: y and no origin");
     c->conditions.channels[c->conditions.channel_count++] =
-        (Channel){.kind = AXIAL, .group = grip->group, .place = entry->place};
+        (Channel){.kind = AXIAL, .group = grip->group, .location = entry->location};
     c->conditions.channels[c->conditions.channel_count++] =
-        (Channel){.kind = TWIST, .group = grip->group, .place = entry->place};
+        (Channel){.kind = TWIST, .group = grip->group, .location = entry->location};
 }
 
 static Gauge read_gauge(Entry *entry, const Case *c)
@@ -177,12 +176,12 @@ static Gauge read_gauge(Entry *entry, const Case *c)
     const Gauge gauge = {.grip = grip_named(c, grip->value),
                          .from = fmin(from, to),
                          .to = fmax(from, to),
-                         .place = entry->place};
+                         .location = entry->location};
     if (is_plane(&c->space))
-        refuse(entry->place, "a gauge needs a body of revolution", "use a 3d or axisymmetric analysis");
+        refuse(entry->location, "a gauge needs a body of revolution", "use a 3d or axisymmetric analysis");
     if (gauge.grip < 0)
-        refuse(grip->place, phrase("\"%s\" is not a grip", grip->value), "name one from grips");
-    if (from == to) refuse(entry->place, "the gauge has no length", "give two different positions");
+        refuse(grip->location, phrase("\"%s\" is not a grip", grip->value), "name one from grips");
+    if (from == to) refuse(entry->location, "the gauge has no length", "give two different positions");
     return gauge;
 }
 
@@ -211,14 +210,14 @@ static void read_analysis(const Entry *document, Case *c)
           *tolerance = child(document, "tolerance");
     c->space.analysis = analysis ? choice(analysis, "3d axisymmetric plane-strain plane-stress") : SOLID;
     if (thickness && !is_plane(&c->space))
-        refuse(thickness->place, "only a plane analysis has a thickness", "remove it");
+        refuse(thickness->location, "only a plane analysis has a thickness", "remove it");
     c->space.thickness = thickness ? positive(thickness) : 1;
     c->accuracy = read_accuracy(document);
     c->tolerance = tolerance ? positive(tolerance) : 0;
     if (c->tolerance > 0.1 && tolerance)
-        refuse(tolerance->place, "such a tolerance accepts anything", "give at most 0.1");
+        refuse(tolerance->location, "such a tolerance accepts anything", "give at most 0.1");
     if (tolerance && c->accuracy > 0 && c->tolerance > c->accuracy)
-        warn(ACCURACY_MISSED, tolerance->place,
+        warn(ACCURACY_MISSED, tolerance->location,
              phrase("equilibrium within %g cannot give an accuracy of %g", c->tolerance, c->accuracy),
              "remove the tolerance");
     c->mesh.dimension = c->space.analysis == SOLID ? 3 : 2;
@@ -230,12 +229,12 @@ Case *read_case(Entry *document)
     only_keys(document, "mesh analysis thickness material materials fixed grips gauge watch steps accuracy "
                         "tolerance output allow");
     Case *c = keep(1, sizeof *c);
-    c->place = required(document, "steps")->place;
+    c->location = required(document, "steps")->location;
     static const char *const sections[4][2] = {
         {"mesh", "mesh"}, {"analysis", "thickness"}, {"material", "materials"}, {"grips", "fixed"}};
     for (int i = 0; i < 4; i++) {
         const Entry *section = child(document, sections[i][child(document, sections[i][0]) ? 0 : 1]);
-        c->defined_at[i] = section ? section->place : c->place;
+        c->defined_at[i] = section ? section->location : c->location;
     }
     read_analysis(document, c);
     read_mesh(required(document, "mesh"), &c->mesh);
@@ -251,6 +250,7 @@ Case *read_case(Entry *document)
     c->schedule = read_steps(required(document, "steps"), &grammar);
     check_sections(document, c);
     read_caps(grips, c);
-    c->space.width = c->space.analysis == SOLID || (c->space.analysis == AXISYMMETRIC && twists(c)) ? 3 : 2;
+    c->space.dofs_per_node =
+        c->space.analysis == SOLID || (c->space.analysis == AXISYMMETRIC && twists(c)) ? 3 : 2;
     return c;
 }

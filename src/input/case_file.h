@@ -3,8 +3,16 @@
 #define CASE_FILE_H
 
 #include "analysis/case.h"
-#include "input/entries.h"
+#include "input/document.h"
+#include "stepping/schedule.h"
 
 Case *read_case(Entry *document);
+
+/* The `load` of a step, as settings of channels. The context is the Case. */
+void read_loads(void *context, Entry *entry, Step *step);
+
+/* Adds the group to the mesh's request if it is new. */
+int group_named(Case *c, const char *name, Location location, bool of_cells);
+int grip_named(const Case *c, const char *name); /* -1 if there is none */
 
 #endif

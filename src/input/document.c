@@ -1,7 +1,7 @@
 #include "input/document.h"
-#include "base/failure.h"
 #include "base/files.h"
 #include "base/memory.h"
+#include "base/parallel.h"
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
@@ -36,13 +36,13 @@ static bool line_has_tab(const char *content, size_t line)
 static noreturn void refuse_syntax(const Reader *reader)
 {
     const yaml_parser_t *parser = &reader->parser;
-    Place place = {reader->path, (int)parser->problem_mark.line + 1};
+    Location location = {reader->path, (int)parser->problem_mark.line + 1};
     if (parser->error == YAML_READER_ERROR)
         for (size_t i = 0; i < parser->problem_offset && reader->content[i]; i++)
-            place.line += reader->content[i] == '\n';
-    if (line_has_tab(reader->content, place.line - 1))
-        refuse(place, "YAML does not allow a tab here", "use spaces");
-    refuse(place,
+            location.line += reader->content[i] == '\n';
+    if (line_has_tab(reader->content, location.line - 1))
+        refuse(location, "YAML does not allow a tab here", "use spaces");
+    refuse(location,
            phrase("%s%s", parser->problem ? parser->problem : "bad YAML",
                   parser->context
                       ? phrase(" %s from line %zu", parser->context, parser->context_mark.line + 1)
@@ -57,16 +57,16 @@ static yaml_event_type_t next_event(Reader *reader)
     return reader->event.type;
 }
 
-static Entry *new_entry(Reader *reader, Place place, int depth)
+static Entry *new_entry(Reader *reader, Location location, int depth)
 {
     if (depth > MAX_DEPTH)
-        refuse(place, phrase("the nesting passes the limit of %d levels", MAX_DEPTH), "flatten it");
+        refuse(location, phrase("the nesting passes the limit of %d levels", MAX_DEPTH), "flatten it");
     if (++reader->entries > MAX_ENTRIES)
-        refuse(place,
+        refuse(location,
                phrase("with its aliases expanded the file passes the limit of %d entries", MAX_ENTRIES),
                "use repeat");
     Entry *entry = keep(1, sizeof *entry);
-    *entry = (Entry){SCALAR, place, reader->folder, "the file", .value = ""};
+    *entry = (Entry){SCALAR, location, reader->folder, "the file", .value = ""};
     return entry;
 }
 
@@ -79,7 +79,7 @@ static void add_entry(Entry *parent, Entry *item)
 
 static Entry *copy_entry(Reader *reader, const Entry *original, int depth)
 {
-    Entry *copy = new_entry(reader, original->place, depth);
+    Entry *copy = new_entry(reader, original->location, depth);
     copy->kind = original->kind;
     copy->key = original->key;
     copy->value = original->value;
@@ -92,36 +92,36 @@ static Entry *read_entry(Reader *reader, const char *key, int depth);
 static void read_pair(Reader *reader, Entry *map, int depth)
 {
     const Entry *key = read_entry(reader, map->key, depth);
-    if (key->kind != SCALAR) refuse(key->place, "a key must be a name", "check the brackets and colons");
+    if (key->kind != SCALAR) refuse(key->location, "a key must be a name", "check the brackets and colons");
     next_event(reader);
     Entry *item = read_entry(reader, key->value, depth);
     item->key = key->value;
-    item->place = key->place;
+    item->location = key->location;
     if (map->last && item->kind == SCALAR && !*item->value && isdigit((unsigned char)*item->key))
-        refuse(key->place, phrase("\"%s,%s\" has a decimal comma", map->last->value, item->key),
+        refuse(key->location, phrase("\"%s,%s\" has a decimal comma", map->last->value, item->key),
                phrase("write %s.%s", map->last->value, item->key));
     const Entry *twin = child(map, item->key);
     if (twin)
-        refuse(key->place,
-               phrase("duplicate key \"%s\", first given on line %d", item->key, twin->place.line),
+        refuse(key->location,
+               phrase("duplicate key \"%s\", first given on line %d", item->key, twin->location.line),
                "keep one");
     if (map->count == MAX_KEYS)
-        refuse(key->place, phrase("more than the limit of %d keys", MAX_KEYS), "check the indentation");
+        refuse(key->location, phrase("more than the limit of %d keys", MAX_KEYS), "check the indentation");
     add_entry(map, item);
 }
 
 static Entry *read_entry(Reader *reader, const char *key, int depth)
 {
     const yaml_event_t *event = &reader->event;
-    const Place place = {reader->path, (int)event->start_mark.line + 1};
+    const Location location = {reader->path, (int)event->start_mark.line + 1};
     if (event->type == YAML_ALIAS_EVENT) {
         const char *name = (const char *)event->data.alias.anchor;
         for (int i = reader->anchor_count - 1; i >= 0; i--)
             if (!strcmp(reader->anchors[i].name, name))
                 return copy_entry(reader, reader->anchors[i].entry, depth);
-        refuse(place, phrase("no complete anchor &%s stands before this alias", name), "define it first");
+        refuse(location, phrase("no complete anchor &%s stands before this alias", name), "define it first");
     }
-    Entry *entry = new_entry(reader, place, depth);
+    Entry *entry = new_entry(reader, location, depth);
     entry->key = key;
     entry->kind = event->type == YAML_SCALAR_EVENT          ? SCALAR
                   : event->type == YAML_MAPPING_START_EVENT ? MAP
@@ -132,7 +132,7 @@ static Entry *read_entry(Reader *reader, const char *key, int depth)
     const char *name = anchor ? keep_text((const char *)anchor) : NULL;
     if (entry->kind == SCALAR) {
         if (event->data.scalar.length > MAX_SCALAR)
-            refuse(place, phrase("a value passes the limit of %d characters", MAX_SCALAR),
+            refuse(location, phrase("a value passes the limit of %d characters", MAX_SCALAR),
                    "check that this is a YAML file");
         entry->value = keep_text((const char *)event->data.scalar.value);
     }
@@ -142,7 +142,7 @@ static Entry *read_entry(Reader *reader, const char *key, int depth)
         read_pair(reader, entry, depth + 1);
     if (!name) return entry;
     if (reader->anchor_count == MAX_ANCHORS)
-        refuse(place, phrase("more than the limit of %d anchors", MAX_ANCHORS), "use fewer");
+        refuse(location, phrase("more than the limit of %d anchors", MAX_ANCHORS), "use fewer");
     reader->anchors[reader->anchor_count].name = name;
     reader->anchors[reader->anchor_count++].entry = entry;
     return entry;
@@ -178,17 +178,17 @@ Entry *parse_document(const char *path, const char *content)
     yaml_parser_set_input_string(&reader.parser, (const unsigned char *)content, strlen(content));
     next_event(&reader);
     if (next_event(&reader) == YAML_STREAM_END_EVENT)
-        refuse((Place){path, 1}, "there is nothing here", "start from one of the examples");
+        refuse((Location){path, 1}, "there is nothing here", "start from one of the examples");
     next_event(&reader);
     Entry *root = read_entry(&reader, "the file", 0);
     next_event(&reader);
     if (next_event(&reader) != YAML_STREAM_END_EVENT)
-        refuse((Place){path, (int)reader.event.start_mark.line + 1}, "a second document starts here",
+        refuse((Location){path, (int)reader.event.start_mark.line + 1}, "a second document starts here",
                "remove the ---");
     return root;
 }
 
-Entry *load_document(const char *path, Place named_at)
+Entry *load_document(const char *path, Location named_at)
 {
     return expect(parse_document(path, read_text(path, named_at, MAX_BYTES)), MAP);
 }
@@ -203,62 +203,63 @@ static void replace_entry(Entry *entry, const Entry *content)
 
 void include_file(Entry *entry)
 {
-    if (entry->kind == SCALAR) replace_entry(entry, load_document(path_in(entry), entry->place));
+    if (entry->kind == SCALAR) replace_entry(entry, load_document(path_in(entry), entry->location));
 }
 
-static void relocate(Entry *entry, Place place, const char *folder)
+static void relocate(Entry *entry, Location location, const char *folder)
 {
-    entry->place = place;
+    entry->location = location;
     entry->folder = folder;
-    FOR_EACH (item, entry) relocate(item, place, folder);
+    FOR_EACH (item, entry) relocate(item, location, folder);
 }
 
 /* The item `key` of `parent`. A missing key, or the index after a list's last, is added. */
-static Entry *descend(Entry *parent, const char *key, Place place)
+static Entry *descend(Entry *parent, const char *key, Location location)
 {
     if (has_extension(parent->value, ".yaml") || has_extension(parent->value, ".yml")) include_file(parent);
     if (parent->kind == SCALAR && *parent->value)
-        refuse(place, phrase("%s has no \"%s\" in it", parent->key, key), "shorten the path");
+        refuse(location, phrase("%s has no \"%s\" in it", parent->key, key), "shorten the path");
     if (parent->kind == SCALAR) parent->kind = strcmp(key, "0") ? MAP : LIST;
     Entry *item = parent->kind == MAP ? child(parent, key) : parent->first;
     if (parent->kind == LIST) {
         char *end = NULL;
         const long index = strtol(key, &end, 10);
         if (*end || index < 0 || index > parent->count)
-            refuse(place, phrase("%s is a list of %d", parent->key, parent->count), "count its items from 0");
+            refuse(location, phrase("%s is a list of %d", parent->key, parent->count),
+                   "count its items from 0");
         for (long i = 0; i < index; i++) item = item->next;
     }
     if (item) return item;
     item = keep(1, sizeof *item);
-    *item = (Entry){SCALAR, place, parent->folder, parent->kind == MAP ? key : parent->key, .value = ""};
+    *item = (Entry){SCALAR, location, parent->folder, parent->kind == MAP ? key : parent->key, .value = ""};
     add_entry(parent, item);
     return item;
 }
 
-void set_entry(Entry *root, const char *key, const char *yaml, Place place)
+void set_entry(Entry *root, const char *key, const char *yaml, Location location)
 {
-    Entry *value = parse_document(place.file, yaml);
-    relocate(value, place, root->folder);
-    replace_entry(descend(root, key, place), value);
+    Entry *value = parse_document(location.file, yaml);
+    relocate(value, location, root->folder);
+    replace_entry(descend(root, key, location), value);
 }
 
 void apply_setting(Entry *root, const char *assignment)
 {
-    const Place place = {keep_text(phrase("--set %s", assignment)), 0};
+    const Location location = {keep_text(phrase("--set %s", assignment)), 0};
     char *path = keep_text(assignment), *equals = strchr(path, '='), *rest = NULL;
     if (!equals || !equals[1] || strspn(path, ".") == (size_t)(equals - path))
-        refuse(place, "this is not an assignment", "write key.path=value");
+        refuse(location, "this is not an assignment", "write key.path=value");
     *equals = 0;
-    Entry *entry = root, *value = parse_document(place.file, equals + 1);
+    Entry *entry = root, *value = parse_document(location.file, equals + 1);
     int depth = 0;
     for (char *key = strtok_r(path, ".", &rest); key; key = strtok_r(NULL, ".", &rest)) {
         if (++depth > MAX_DEPTH)
-            refuse(place, phrase("the path passes the limit of %d levels", MAX_DEPTH), "shorten it");
-        entry = descend(entry, key, place);
+            refuse(location, phrase("the path passes the limit of %d levels", MAX_DEPTH), "shorten it");
+        entry = descend(entry, key, location);
     }
     /* A path typed on the command line is looked for beside the file first, then in the current folder. */
     const bool beside = value->kind != SCALAR || file_exists(phrase("%s%s", root->folder, value->value));
-    relocate(value, place, beside ? root->folder : "");
+    relocate(value, location, beside ? root->folder : "");
     replace_entry(entry, value);
 }
 

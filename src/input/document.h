@@ -1,13 +1,50 @@
-/* A YAML file as a tree that knows its lines, built from libyaml's events within limits. It is kept memory.
- */
+/* Typed access to a document, with messages that say how to mend it. Keys and choices are lists of words with
+ * spaces between, and ignore letter case. */
 #ifndef DOCUMENT_H
 #define DOCUMENT_H
 
-#include "input/entries.h"
+#include "base/diagnostic.h"
+#include <stddef.h>
 #include <stdio.h>
 
+typedef enum { SCALAR, LIST, MAP } EntryKind;
+
+typedef struct Entry {
+    EntryKind kind;
+    Location location;
+    const char *folder; /* that its paths are relative to */
+    const char *key;    /* its own in a map, else that of its list */
+    const char *value;  /* of a scalar */
+    int count;
+    struct Entry *first, *last, *next;
+} Entry;
+
+#define FOR_EACH(item, parent)                                                                               \
+    for (Entry *item = (parent) ? (parent)->first : NULL; item; (item) = (item)->next)
+
+Entry *expect(Entry *entry, EntryKind kind); /* passes NULL on */
+Entry *child(const Entry *map, const char *key);
+Entry *required(const Entry *map, const char *key);
+Entry *only_keys(Entry *map, const char *keys); /* passes NULL on */
+void not_both(const Entry *map, const char *key, const char *other);
+int word_index(const char *words, const char *word); /* -1 if it is not there */
+int choice(Entry *entry, const char *words);
+bool parse_number(const char *string, double *value);
+double number(Entry *entry);
+double number_or(const Entry *map, const char *key, double otherwise);
+double positive(Entry *entry);
+int integer_or(const Entry *map, const char *key, int otherwise, int least, int most);
+bool boolean(Entry *entry); /* false for NULL */
+int number_list(Entry *entry, int least, int most, double *values);
+const char *path_in(Entry *entry);
+const char *checked_name(const char *name, Location location); /* fit for a column or a label */
+/* Silences the kinds of warning that the map lists under `allow`. */
+void read_allowances(const Entry *map);
+
+/* A YAML file as a tree that knows its lines, built from libyaml's events within limits. It is kept memory.
+ */
 Entry *parse_document(const char *path, const char *content);
-Entry *load_document(const char *path, Place named_at);
+Entry *load_document(const char *path, Location named_at);
 void include_file(Entry *entry);                         /* a scalar becomes the document that it names */
 void apply_setting(Entry *root, const char *assignment); /* key.path=value */
 void write_document(FILE *file, const Entry *root);
@@ -15,6 +52,6 @@ void write_document(FILE *file, const Entry *root);
 void write_scalar(FILE *file, const char *value); /* in quotes where it needs them */
 
 /* Gives the root's key the value that `yaml` spells, as if it stood at `place`. */
-void set_entry(Entry *root, const char *key, const char *yaml, Place place);
+void set_entry(Entry *root, const char *key, const char *yaml, Location location);
 
 #endif

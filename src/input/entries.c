@@ -1,5 +1,5 @@
-#include "input/entries.h"
 #include "base/memory.h"
+#include "input/document.h"
 #include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
@@ -11,7 +11,7 @@ Entry *expect(Entry *entry, EntryKind kind)
     static const char *const forms[] = {"a single value", "a list, as [a, b]",
                                         "keys and values, as {key: value}"};
     if (entry && (entry->kind != kind || (kind == SCALAR && !*entry->value)))
-        refuse(entry->place, phrase("%s has the wrong form", entry->key), phrase("give %s", forms[kind]));
+        refuse(entry->location, phrase("%s has the wrong form", entry->key), phrase("give %s", forms[kind]));
     return entry;
 }
 
@@ -26,14 +26,14 @@ Entry *child(const Entry *map, const char *key)
 Entry *required(const Entry *map, const char *key)
 {
     Entry *item = child(map, key);
-    if (!item) refuse(map->place, phrase("%s has no \"%s\"", map->key, key), "add it");
+    if (!item) refuse(map->location, phrase("%s has no \"%s\"", map->key, key), "add it");
     return item;
 }
 
 void not_both(const Entry *map, const char *key, const char *other)
 {
     if (child(map, key) && child(map, other))
-        refuse(child(map, other)->place, phrase("\"%s\" and \"%s\" exclude each other", key, other),
+        refuse(child(map, other)->location, phrase("\"%s\" and \"%s\" exclude each other", key, other),
                "keep one");
 }
 
@@ -69,7 +69,7 @@ static int edit_distance(const char *words, const char *typed)
     return row[length];
 }
 
-static noreturn void refuse_word(Place place, const char *what, const char *typed, const char *words)
+static noreturn void refuse_word(Location location, const char *what, const char *typed, const char *words)
 {
     const char *nearest = words;
     Text known = {""};
@@ -78,8 +78,8 @@ static noreturn void refuse_word(Place place, const char *what, const char *type
         append(&known, ", ", phrase("%.*s", (int)strcspn(word, " "), word));
     }
     if (strchr(typed, ':'))
-        refuse(place, phrase("unknown %s \"%s\"", what, typed), "put a space after the colon");
-    refuse(place, phrase("unknown %s \"%s\"", what, typed),
+        refuse(location, phrase("unknown %s \"%s\"", what, typed), "put a space after the colon");
+    refuse(location, phrase("unknown %s \"%s\"", what, typed),
            phrase("did you mean \"%.*s\"? Known here: %s", (int)strcspn(nearest, " "), nearest, known.s));
 }
 
@@ -87,7 +87,7 @@ Entry *only_keys(Entry *map, const char *keys)
 {
     expect(map, MAP);
     FOR_EACH (item, map) {
-        if (word_index(keys, item->key) < 0) refuse_word(item->place, "key", item->key, keys);
+        if (word_index(keys, item->key) < 0) refuse_word(item->location, "key", item->key, keys);
     }
     return map;
 }
@@ -95,7 +95,7 @@ Entry *only_keys(Entry *map, const char *keys)
 int choice(Entry *entry, const char *words)
 {
     const int index = word_index(words, expect(entry, SCALAR)->value);
-    if (index < 0) refuse_word(entry->place, "value", entry->value, words);
+    if (index < 0) refuse_word(entry->location, "value", entry->value, words);
     return index;
 }
 
@@ -120,9 +120,9 @@ double number(Entry *entry)
     double value = 0;
     if (parse_number(expect(entry, SCALAR)->value, &value)) return value;
     if (strchr(entry->value, ','))
-        refuse(entry->place, phrase("\"%s\" has a comma", entry->value),
+        refuse(entry->location, phrase("\"%s\" has a comma", entry->value),
                "write numbers with a decimal point and no separators");
-    refuse(entry->place, phrase("%s is \"%s\", which is not a finite number", entry->key, entry->value),
+    refuse(entry->location, phrase("%s is \"%s\", which is not a finite number", entry->key, entry->value),
            "write one such as 0.01 or 1e-2, without units");
 }
 
@@ -134,7 +134,7 @@ double number_or(const Entry *map, const char *key, double otherwise)
 double positive(Entry *entry)
 {
     if (number(entry) <= 0)
-        refuse(entry->place, phrase("%s is %s", entry->key, entry->value), "give a positive number");
+        refuse(entry->location, phrase("%s is %s", entry->key, entry->value), "give a positive number");
     return number(entry);
 }
 
@@ -142,7 +142,7 @@ int integer_or(const Entry *map, const char *key, int otherwise, int least, int 
 {
     const double value = number_or(map, key, otherwise);
     if (child(map, key) && (value < least || value > most || value != floor(value)))
-        refuse(child(map, key)->place, phrase("%s is %s", key, child(map, key)->value),
+        refuse(child(map, key)->location, phrase("%s is %s", key, child(map, key)->value),
                phrase("give a whole number from %d to the limit of %d", least, most));
     return (int)value;
 }
@@ -155,7 +155,7 @@ bool boolean(Entry *entry)
 int number_list(Entry *entry, int least, int most, double *values)
 {
     if (expect(entry, LIST)->count < least || entry->count > most)
-        refuse(entry->place, phrase("%s has %d numbers", entry->key, entry->count),
+        refuse(entry->location, phrase("%s has %d numbers", entry->key, entry->count),
                phrase("give %d, with decimal points", most));
     FOR_EACH (item, entry) *values++ = number(item);
     return entry->count;
@@ -167,11 +167,11 @@ const char *path_in(Entry *entry)
     return keep_text(phrase("%s%s", *path == '/' ? "" : entry->folder, path));
 }
 
-const char *checked_name(const char *name, Place place)
+const char *checked_name(const char *name, Location location)
 {
     bool printable = *name && strlen(name) <= 200;
     for (const char *c = name; *c; c++) printable = printable && (unsigned char)*c >= ' ';
-    if (!printable) refuse(place, "this is no name", "give 1 to 200 characters on one line");
+    if (!printable) refuse(location, "this is no name", "give 1 to 200 characters on one line");
     return name;
 }
 

@@ -3,7 +3,7 @@
 #include "input/lab_file.h"
 #include "base/files.h"
 #include "base/memory.h"
-#include "input/entries.h"
+#include "input/document.h"
 #include <ctype.h>
 #include <string.h>
 
@@ -150,7 +150,7 @@ static int column_number(const Wanted *wanted)
     double number = 0;
     if (wanted->name[strspn(wanted->name, "0123456789")] || !parse_number(wanted->name, &number)) return -1;
     if (number < 1 || number > MAX_FIELDS)
-        refuse(wanted->place, phrase("there is no column %s", wanted->name),
+        refuse(wanted->location, phrase("there is no column %s", wanted->name),
                phrase("count columns from 1, up to %d", MAX_FIELDS));
     return (int)number - 1;
 }
@@ -170,7 +170,7 @@ static int match_header(const Reader *reader, int column[MAX_WANTED])
                 simplify(line->fields[i], bare, field);
                 if (!*name || strcmp(name, field) != 0) continue;
                 if (column[w] >= 0)
-                    refuse((Place){reader->path, line->number},
+                    refuse((Location){reader->path, line->number},
                            phrase("two columns are named \"%s\"", reader->wanted[w].name),
                            "choose one by its number");
                 column[w] = i - shift;
@@ -209,7 +209,7 @@ static void find_header(Reader *reader)
         for (int i = 0; i < line->count; i++) append(&names, ", ", line->fields[i]);
         for (int w = reader->count - 1; w >= 0; w--) missing = reader->column[w] < 0 ? w : missing;
     } while (next_line(line, reader->delimiter));
-    refuse(reader->wanted[missing].place,
+    refuse(reader->wanted[missing].location,
            phrase("no column \"%s\" in %s", reader->wanted[missing].name, reader->path),
            phrase("give its name or its number. Its header reads: %.300s",
                   *names.s ? names.s : "(there is none)"));
@@ -237,11 +237,11 @@ static bool next_row(Reader *reader, bool started)
         if (!line->count || *line->fields[0] == '#') continue;
         if (numbers == reader->count) {
             if (odd_line)
-                refuse((Place){reader->path, odd_line},
+                refuse((Location){reader->path, odd_line},
                        phrase("\"%.80s\" stands where a number should", odd.s), "mend or remove this row");
             if (reader->delimiter == ',' && reader->header_fields && line->count > reader->header_fields &&
                 is_number(line->fields[line->count - 1]))
-                refuse((Place){reader->path, line->number},
+                refuse((Location){reader->path, line->number},
                        "this row has more fields than the header, as with decimal commas between commas",
                        "save the file with decimal points or with semicolons");
             if (!started) reader->first_row = line->start;
@@ -253,7 +253,7 @@ static bool next_row(Reader *reader, bool started)
         const bool like_data =
             numbers || (line->count <= reader->header_fields && is_number(line->fields[0]));
         if (reader->warns && like_data && (started || reader->header_fields))
-            warn(ODD_DATA, (Place){reader->path, line->number},
+            warn(ODD_DATA, (Location){reader->path, line->number},
                  "this row beside the data is left out, since not all its columns hold numbers",
                  "complete or remove it");
         if (odd_line || !started || (reader->header_fields && match_header(reader, column) == reader->count))
@@ -278,7 +278,7 @@ static char find_decimal_mark(Reader *reader, int *rows)
     find_header(reader);
     for (*rows = 0; next_row(reader, *rows); ++*rows) {
         if (*rows == MAX_ROWS)
-            refuse((Place){reader->path, reader->line->number},
+            refuse((Location){reader->path, reader->line->number},
                    phrase("the rows pass the limit of %d", MAX_ROWS), "thin them out");
         for (int w = 0; w < reader->count; w++) {
             double value = 0;
@@ -289,11 +289,11 @@ static char find_decimal_mark(Reader *reader, int *rows)
         }
     }
     if (proof[0] && proof[1])
-        refuse((Place){reader->path, proof[1]},
+        refuse((Location){reader->path, proof[1]},
                phrase("this row has a decimal comma, and line %d a decimal point", proof[0]),
                "use one of them");
     if (doubt && !proof[0] && !proof[1])
-        refuse((Place){reader->path, doubt}, "the comma here may mark decimals or thousands",
+        refuse((Location){reader->path, doubt}, "the comma here may mark decimals or thousands",
                "save the file with decimal points");
     return proof[1] ? ',' : '.';
 }
@@ -305,14 +305,14 @@ LabTable parse_lab_file(const char *path, const char *content, const Wanted *wan
     LabTable table = {0};
     const char mark = find_decimal_mark(&reader, &table.rows);
     if (!table.rows)
-        refuse((Place){path, reader.line->number + !reader.line->number},
+        refuse((Location){path, reader.line->number + !reader.line->number},
                "no row has plain numbers in all the wanted columns",
                "check the columns, and leave units out of the rows");
     for (int w = 0; w < count; w++)
         for (int other = 0; other < w; other++)
             if (reader.column[w] == reader.column[other])
-                refuse(wanted[w].place, phrase("column %d of %s is used twice", reader.column[w] + 1, path),
-                       "name another");
+                refuse(wanted[w].location,
+                       phrase("column %d of %s is used twice", reader.column[w] + 1, path), "name another");
     for (int w = 0; w < count; w++) table.columns[w] = keep(table.rows, sizeof(double));
     table.lines = keep(table.rows, sizeof *table.lines);
     find_header(&reader);
@@ -325,7 +325,7 @@ LabTable parse_lab_file(const char *path, const char *content, const Wanted *wan
     return table;
 }
 
-LabTable read_lab_file(const char *path, Place named_at, const Wanted *wanted, int count)
+LabTable read_lab_file(const char *path, Location named_at, const Wanted *wanted, int count)
 {
     return parse_lab_file(path, read_text(path, named_at, MAX_FILE), wanted, count);
 }

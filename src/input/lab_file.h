@@ -2,13 +2,13 @@
 #ifndef LAB_FILE_H
 #define LAB_FILE_H
 
-#include "base/finding.h"
+#include "base/diagnostic.h"
 
 enum { MAX_WANTED = 16 };
 
 typedef struct {
     const char *name; /* or a number, from 1 */
-    Place place;
+    Location location;
 } Wanted;
 
 typedef struct {
@@ -17,7 +17,7 @@ typedef struct {
     int *lines;
 } LabTable;
 
-LabTable read_lab_file(const char *path, Place named_at, const Wanted *wanted, int count);
+LabTable read_lab_file(const char *path, Location named_at, const Wanted *wanted, int count);
 LabTable parse_lab_file(const char *path, const char *content, const Wanted *wanted, int count);
 
 #endif

@@ -1,13 +1,40 @@
-#include "input/loads.h"
 #include "analysis/case.h"
 #include "boundary/conditions.h"
 #include "elements/space.h"
-#include "input/names.h"
-#include "input/paths.h"
+#include "input/case_file.h"
+#include "input/document.h"
 #include "input/steps.h"
+#include <stdio.h>
+#include <string.h>
 #include <strings.h>
 
-static int channel_for(Case *c, ChannelKind kind, int group, int component, Place place)
+int group_named(Case *c, const char *name, Location location, bool of_cells)
+{
+    MeshRequest *mesh = &c->mesh;
+    for (int i = 0; i < mesh->group_count; i++) {
+        Group *group = &mesh->groups[i];
+        if (group->of_cells != of_cells || strcasecmp(group->name, name) != 0) continue;
+        group->respelled = group->respelled || strcmp(group->name, name) != 0;
+        return i;
+    }
+    if (mesh->group_count == MAX_GROUPS)
+        refuse(location, phrase("the case uses more than the limit of %d groups", MAX_GROUPS), "merge some");
+    Group *group = &mesh->groups[mesh->group_count];
+    *group = (Group){.location = location, .of_cells = of_cells};
+    snprintf(group->name, sizeof group->name, "%s", checked_name(name, location));
+    c->conditions.groups = mesh->groups;
+    c->conditions.group_count = mesh->group_count + 1;
+    return mesh->group_count++;
+}
+
+int grip_named(const Case *c, const char *name)
+{
+    for (int i = 0; i < c->conditions.grip_count; i++)
+        if (!strcasecmp(c->mesh.groups[c->conditions.grips[i].group].name, name)) return i;
+    return -1;
+}
+
+static int channel_for(Case *c, ChannelKind kind, int group, int component, Location location)
 {
     int i = 0;
     for (; i < c->conditions.channel_count; i++)
@@ -15,14 +42,14 @@ static int channel_for(Case *c, ChannelKind kind, int group, int component, Plac
             c->conditions.channels[i].component == component)
             return i;
     c->conditions.channels[c->conditions.channel_count++] =
-        (Channel){.kind = kind, .group = group, .component = component, .place = place};
+        (Channel){.kind = kind, .group = group, .component = component, .location = location};
     return i;
 }
 
 static void stay_in_plane(const Case *c, bool leaves, const Entry *item)
 {
     if (leaves && is_plane(&c->space))
-        refuse(item->place, phrase("this %s acts out of the plane", item->key),
+        refuse(item->location, phrase("this %s acts out of the plane", item->key),
                "remove it, or use a 3d or axisymmetric analysis");
 }
 
@@ -37,7 +64,7 @@ static void read_grip_load(Case *c, int grip, const char *keys, Mode by_motion, 
         stay_in_plane(c, twisting != (c->conditions.grips[grip].axis == 2) && (loading || !is_zero(&path)),
                       item);
         add_setting(step, grip_channel(grip, twisting ? TWIST : AXIAL), by_motion + loading, path,
-                    item->place);
+                    item->location);
     }
 }
 
@@ -46,8 +73,8 @@ static void read_value(Case *c, Channel channel, bool leaves, Entry *item, Step 
 {
     const Path path = read_path(item, step);
     stay_in_plane(c, leaves && !is_zero(&path), item);
-    add_setting(step, channel_for(c, channel.kind, channel.group, channel.component, item->place),
-                channel.kind >= PRESSURE ? BY_LOAD : BY_MOTION, path, item->place);
+    add_setting(step, channel_for(c, channel.kind, channel.group, channel.component, item->location),
+                channel.kind >= PRESSURE ? BY_LOAD : BY_MOTION, path, item->location);
 }
 
 /* A strain sets every displacement of its group, so it ends any earlier ux, uy or uz there. */
@@ -55,8 +82,8 @@ static void read_strain(Case *c, int group, Entry *tensor, Step *step)
 {
     only_keys(tensor, COMPONENTS);
     for (int i = 0; i < 3; i++)
-        add_setting(step, channel_for(c, DISPLACEMENT, group, i, tensor->place), OFF, (Path){0},
-                    tensor->place);
+        add_setting(step, channel_for(c, DISPLACEMENT, group, i, tensor->location), OFF, (Path){0},
+                    tensor->location);
     FOR_EACH (item, tensor) {
         const int i = word_index(COMPONENTS, item->key);
         read_value(c, (Channel){.kind = STRAIN, .group = group, .component = i}, i == 2 || i > 3, item, step);
@@ -66,8 +93,8 @@ static void read_strain(Case *c, int group, Entry *tensor, Step *step)
 static void read_displacement(Case *c, int group, int component, Entry *item, Step *step)
 {
     if (item->kind == SCALAR && !strcasecmp(item->value, "free"))
-        add_setting(step, channel_for(c, DISPLACEMENT, group, component, item->place), LET_GO, (Path){0},
-                    item->place);
+        add_setting(step, channel_for(c, DISPLACEMENT, group, component, item->location), RELEASED, (Path){0},
+                    item->location);
     else
         read_value(c, (Channel){.kind = DISPLACEMENT, .group = group, .component = component}, component == 2,
                    item, step);
@@ -76,7 +103,7 @@ static void read_displacement(Case *c, int group, int component, Entry *item, St
 static void read_vector(Case *c, ChannelKind kind, int group, Entry *list, Step *step)
 {
     if (expect(list, LIST)->count < c->mesh.dimension || list->count > 3)
-        refuse(list->place, phrase("%s has %d numbers", list->key, list->count),
+        refuse(list->location, phrase("%s has %d numbers", list->key, list->count),
                "give 3, with decimal points");
     int i = 0;
     FOR_EACH (item, list) {
@@ -84,7 +111,7 @@ static void read_vector(Case *c, ChannelKind kind, int group, Entry *list, Step 
         i++;
     }
     if (i == 2)
-        add_setting(step, channel_for(c, kind, group, 2, list->place), BY_LOAD, (Path){0}, list->place);
+        add_setting(step, channel_for(c, kind, group, 2, list->location), BY_LOAD, (Path){0}, list->location);
 }
 
 static void read_group_load(Case *c, Entry *load, Step *step)
@@ -93,11 +120,11 @@ static void read_group_load(Case *c, Entry *load, Step *step)
     static const char keys[] = "ux uy uz strain pressure traction force";
     FOR_EACH (item, load) {
         if (word_index("displacement twist torque force", item->key) >= 0 && item->kind != LIST)
-            refuse(item->place, phrase("%s needs a grip, and \"%s\" is none", item->key, load->key),
+            refuse(item->location, phrase("%s needs a grip, and \"%s\" is none", item->key, load->key),
                    "add it to grips, or use ux, uy, uz, traction or force: [x, y, z]");
     }
     only_keys(load, keys);
-    const int group = group_named(c, load->key, load->place, false);
+    const int group = group_named(c, load->key, load->location, false);
     FOR_EACH (item, load) {
         const int key = word_index(keys, item->key);
         if (key <= UZ)
@@ -121,13 +148,13 @@ void read_loads(void *context, Entry *entry, Step *step)
     FOR_EACH (load, loads) {
         const int grip = grip_named(c, load->key);
         if (grip >= 0) {
-            group_named(c, load->key, load->place, false);
+            group_named(c, load->key, load->location, false);
             read_grip_load(c, grip, "displacement force twist torque", BY_MOTION, load, step);
         } else if (c->conditions.gauge.grip >= 0 && !strcasecmp(load->key, "gauge")) {
             read_grip_load(c, c->conditions.gauge.grip, "strain stress shear_strain shear_stress",
                            BY_GAUGE_STRAIN, load, step);
         } else if (!strcasecmp(load->key, "gauge") && !child(load, "pressure")) {
-            refuse(load->place, "the case has no gauge", "add gauge: {grip, from, to}");
+            refuse(load->location, "the case has no gauge", "add gauge: {grip, from, to}");
         } else {
             read_group_load(c, expect(load, MAP), step);
         }

@@ -1,6 +1,6 @@
 #include "input/steps.h"
 #include "base/memory.h"
-#include "input/paths.h"
+#include "input/steps.h"
 #include <string.h>
 
 enum {
@@ -12,17 +12,17 @@ enum {
     MAX_POINTS = 100000
 };
 
-void add_setting(Step *step, int channel, Mode mode, Path path, Place place)
+void add_setting(Step *step, int channel, Mode mode, Path path, Location location)
 {
     for (const Setting *other = step->settings; other; other = other->next)
         if (other->channel == channel)
-            refuse(place,
+            refuse(location,
                    phrase("this conflicts with line %d, which controls the same motion in this step",
-                          other->place.line),
+                          other->location.line),
                    "keep one");
     Setting *setting = keep(1, sizeof *setting);
-    *setting =
-        (Setting){.channel = channel, .mode = mode, .path = path, .place = place, .next = step->settings};
+    *setting = (Setting){
+        .channel = channel, .mode = mode, .path = path, .location = location, .next = step->settings};
     step->settings = setting;
 }
 
@@ -33,9 +33,9 @@ static void read_section(Entry *entry, const StepGrammar *grammar, Step *step)
                                            : "name plane points");
     if (step->kind == SURFACE && grammar->has_places) step->at = expect(required(entry, "at"), SCALAR)->value;
     Entry *name = expect(required(entry, "name"), SCALAR), *plane = expect(child(entry, "plane"), LIST);
-    step->name = checked_name(name->value, name->place);
+    step->name = checked_name(name->value, name->location);
     if (strchr(step->name, '/'))
-        refuse(name->place, "the name becomes part of a file's name", "leave out the /");
+        refuse(name->location, "the name becomes part of a file's name", "leave out the /");
     step->points = step->kind == SURFACE ? integer_or(entry, "points", 180, 3, MAX_POINTS)
                                          : integer_or(entry, "directions", 24, 1, 3600);
     step->offset = child(entry, "offset") ? positive(child(entry, "offset")) : 5e-6;
@@ -47,7 +47,7 @@ static void read_section(Entry *entry, const StepGrammar *grammar, Step *step)
         step->plane[1] = choice(plane->last, COMPONENTS);
     }
     if (plane->count != 2 || step->plane[0] == step->plane[1])
-        refuse(plane->place, "a plane has two different components", "write it as [xx, xy]");
+        refuse(plane->location, "a plane has two different components", "write it as [xx, xy]");
 }
 
 static void read_loading(Entry *entry, const StepGrammar *grammar, Step *step)
@@ -60,21 +60,21 @@ static void read_loading(Entry *entry, const StepGrammar *grammar, Step *step)
     step->jump = boolean(child(entry, "jump"));
     step->file = file ? path_in(file) : NULL;
     if (step->jump && !step->cycles)
-        refuse(child(entry, "jump")->place, "only cycles can be jumped", "add cycles:, or remove this");
+        refuse(child(entry, "jump")->location, "only cycles can be jumped", "add cycles:, or remove this");
     grammar->read_ramp(grammar->context, entry, step);
-    if (file) read_record(step, file->place);
+    if (file) read_record(step, file->location);
 }
 
 static Step *read_step(Entry *entry, const StepGrammar *grammar)
 {
     Step *step = keep(1, sizeof *step);
-    step->place = entry->place;
+    step->location = entry->location;
     step->kind = child(entry, "surface") ? SURFACE : child(entry, "probe") ? PROBE : LOADING;
     if (step->kind == LOADING) {
         read_loading(entry, grammar, step);
     } else {
         if (entry->count > 1)
-            refuse(entry->place, "a surface or a probe is a step of its own", "start a new item with -");
+            refuse(entry->location, "a surface or a probe is a step of its own", "start a new item with -");
         read_section(entry->first, grammar, step);
     }
     return step;
@@ -84,16 +84,16 @@ static Step *read_step(Entry *entry, const StepGrammar *grammar)
 static const Step *take_lead_in(Step *cycles)
 {
     Step *lead_in = keep(1, sizeof *lead_in);
-    *lead_in = (Step){.place = cycles->place, .increments = cycles->increments};
+    *lead_in = (Step){.location = cycles->location, .increments = cycles->increments};
     const Setting *settings = cycles->settings;
     cycles->settings = NULL;
     for (const Setting *s = settings; s; s = s->next) {
         const Path straight = {.level = path_value(&s->path, 1, 0, 0, 1)};
-        add_setting(lead_in, s->channel, s->mode, straight, s->place);
-        if (s->path.shape != STRAIGHT) add_setting(cycles, s->channel, s->mode, s->path, s->place);
+        add_setting(lead_in, s->channel, s->mode, straight, s->location);
+        if (s->path.shape != STRAIGHT) add_setting(cycles, s->channel, s->mode, s->path, s->location);
     }
     if (!cycles->settings)
-        refuse(cycles->place, "these cycles have no wave", "give {amplitude: ...} in place of a number");
+        refuse(cycles->location, "these cycles have no wave", "give {amplitude: ...} in place of a number");
     return lead_in;
 }
 
@@ -101,7 +101,7 @@ static const Step *take_lead_in(Step *cycles)
 static double count_items(Entry *list, const StepGrammar *grammar)
 {
     double count = 0;
-    if (!expect(list, LIST)->count) refuse(list->place, "there are no steps", "add one");
+    if (!expect(list, LIST)->count) refuse(list->location, "there are no steps", "add one");
     FOR_EACH (entry, list) {
         only_keys(entry, phrase("increments %s cycles jump file repeat steps", grammar->keys));
         if (child(entry, "repeat") || child(entry, "steps")) {
@@ -113,7 +113,7 @@ static double count_items(Entry *list, const StepGrammar *grammar)
             count += child(entry, "cycles") ? 2 : 1;
         }
         if (count > MAX_STEPS)
-            refuse(entry->place, phrase("with repeats the steps pass the limit of %d", MAX_STEPS),
+            refuse(entry->location, phrase("with repeats the steps pass the limit of %d", MAX_STEPS),
                    "repeat less often");
     }
     return count;
@@ -124,15 +124,15 @@ static void add_item(Schedule *schedule, const Step *step)
     schedule->items[schedule->count++] = step;
     const int times = step->cycles ? step->cycles : step->kind == LOADING;
     if (schedule->increments + (double)times * step->increments > MAX_INCREMENTS)
-        refuse(step->place, phrase("the increments add up to more than the limit of %d", MAX_INCREMENTS),
+        refuse(step->location, phrase("the increments add up to more than the limit of %d", MAX_INCREMENTS),
                "use fewer");
     schedule->loadings += times;
     schedule->increments += times * step->increments;
     schedule->cycles += step->cycles;
     schedule->sections += step->kind != LOADING;
     if (schedule->sections > MAX_SECTIONS)
-        refuse(step->place, phrase("there are more surfaces and probes than the limit of %d", MAX_SECTIONS),
-               "use fewer");
+        refuse(step->location,
+               phrase("there are more surfaces and probes than the limit of %d", MAX_SECTIONS), "use fewer");
 }
 
 static void add_items(Schedule *schedule, const Entry *list, const StepGrammar *grammar)
@@ -164,7 +164,7 @@ static void read_point_ramp(void *context, Entry *entry, Step *step)
     for (Mode mode = BY_MOTION; mode <= BY_LOAD; mode++) {
         const Entry *tensor = only_keys(child(entry, mode == BY_MOTION ? "strain" : "stress"), COMPONENTS);
         FOR_EACH (item, tensor)
-            add_setting(step, word_index(COMPONENTS, item->key), mode, read_path(item, step), item->place);
+            add_setting(step, word_index(COMPONENTS, item->key), mode, read_path(item, step), item->location);
     }
 }
 
@@ -180,7 +180,7 @@ double read_accuracy(const Entry *document)
     double accuracy = DEFAULT_ACCURACY;
     if (entry && word_index("off false no", entry->value) >= 0) return 0;
     if (entry && (!parse_number(entry->value, &accuracy) || accuracy < 1e-7 || accuracy > 0.1))
-        refuse(entry->place, phrase("accuracy is %s", entry->value),
+        refuse(entry->location, phrase("accuracy is %s", entry->value),
                "give a number from 1e-7 to 0.1, or off");
     return accuracy;
 }

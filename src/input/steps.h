@@ -2,7 +2,7 @@
 #ifndef STEPS_H
 #define STEPS_H
 
-#include "input/entries.h"
+#include "input/document.h"
 #include "stepping/schedule.h"
 
 /* What differs between kinds of case: the keys of a ramp beside `increments`, and the other steps. */
@@ -14,11 +14,16 @@ typedef struct {
 } StepGrammar;
 
 Schedule read_steps(Entry *list, const StepGrammar *grammar);
-void add_setting(Step *step, int channel, Mode mode, Path path, Place place);
+void add_setting(Step *step, int channel, Mode mode, Path path, Location location);
 
 /* The steps of a material point, whose channels are the six components. */
 Schedule read_point_steps(Entry *list);
 
 double read_accuracy(const Entry *document); /* 0 for off */
+
+/* Reads what a step gives for a channel: a number, a wave or a column. */
+Path read_path(Entry *entry, const Step *step);
+/* Reads the step's file into its paths, and gives it a row for each of the file's. */
+void read_record(Step *step, Location named_at);
 
 #endif

@@ -1,5 +1,5 @@
-#include "mesh/connect.h"
 #include "base/memory.h"
+#include "mesh/topology.h"
 #include <stdlib.h>
 
 /* The cells that have each node as a corner. */
@@ -73,7 +73,7 @@ static void warn_of_loose_nodes(const MeshRequest *request, const Mesh *mesh, co
         if (used[n] || !(node->groups & attached)) continue;
         const int g = __builtin_ctzll(node->groups & attached);
         attached &= ~group_bit(g);
-        warn(PARTIAL_GROUP, request->groups[g].place,
+        warn(PARTIAL_GROUP, request->groups[g].location,
              phrase("\"%s\" has a point at (%g, %g, %g) that no cell uses, so it is left out",
                     request->groups[g].name, node->x[0], node->x[1], node->x[2]),
              "embed it in the body, as with Point{...} In Surface{...}, or take it out of the group");
@@ -107,7 +107,7 @@ static void measure(const MeshRequest *request, Mesh *mesh)
         whole->high[i] = -INFINITY;
         for (const Node *node = mesh->nodes; node < mesh->nodes + mesh->node_count; node++) {
             if (!isfinite(node->x[i]))
-                refuse(request->place, phrase("a coordinate in %s is not a number", request->file),
+                refuse(request->location, phrase("a coordinate in %s is not a number", request->file),
                        "save the mesh again");
             whole->low[i] = fmin(whole->low[i], node->x[i]);
             whole->high[i] = fmax(whole->high[i], node->x[i]);
@@ -117,9 +117,10 @@ static void measure(const MeshRequest *request, Mesh *mesh)
     if (request->dimension == 3) return;
     const double rounding = 1e-9 * whole->size;
     if (whole->high[2] - whole->low[2] > 100 * rounding)
-        refuse(request->place, phrase("z varies in %s", request->file), "draw a 2D mesh in the x-y plane");
+        refuse(request->location, phrase("z varies in %s", request->file), "draw a 2D mesh in the x-y plane");
     if (request->axisymmetric && whole->low[0] < -rounding)
-        refuse(request->place, phrase("%s reaches x = %g, but x is the radius", request->file, whole->low[0]),
+        refuse(request->location,
+               phrase("%s reaches x = %g, but x is the radius", request->file, whole->low[0]),
                "draw the section at x >= 0");
     whole->low[2] = whole->high[2] = 0;
     for (Node *node = mesh->nodes; node < mesh->nodes + mesh->node_count; node++) {
@@ -199,14 +200,14 @@ static void check_joint(const MeshRequest *request, const Cell *cell, const Face
                            mine->corners[1] == mine->corners[2];
     if (mine->count == 2 ? first == 0
                          : !collapsed && theirs.corners[(first + 1) % theirs.count] == mine->corners[1])
-        refuse(request->place,
+        refuse(request->location,
                phrase("cells %zu and %zu of %s are tangled: one is folded over the other", cell->tag,
                       other->tag, request->file),
                "move their nodes");
     const CellType *a = type_of(cell), *b = type_of(other);
     if (a->order != b->order || (mine->count == 4 && a->serendipity != b->serendipity))
         refuse(
-            request->place,
+            request->location,
             phrase(
                 "cells %zu and %zu of %s have different nodes on their common side, which would open a gap",
                 cell->tag, other->tag, request->file),
@@ -220,7 +221,7 @@ static void attach_side(const MeshRequest *request, Mesh *mesh, const Incidence 
     const int c = find_side(mesh, at, facet, -1, &side);
     for (int g = 0; c < 0 && g < request->group_count; g++)
         if (facet->groups & group_bit(g) && request->groups[g].needs_sides)
-            refuse(request->groups[g].place,
+            refuse(request->groups[g].location,
                    phrase("part of \"%s\" is not a side of any cell", request->groups[g].name),
                    "mesh it together with the body");
     if (c < 0) return;
@@ -276,7 +277,7 @@ void connect_cells(const MeshRequest *request, Mesh *mesh)
     measure(request, mesh);
     const Cell *tangled = orient_cells(mesh);
     if (tangled)
-        refuse(request->place, phrase("cell %zu of %s is tangled or flat", tangled->tag, request->file),
+        refuse(request->location, phrase("cell %zu of %s is tangled or flat", tangled->tag, request->file),
                "move its nodes, or refine the mesh there");
     find_neighbours(request, mesh);
 }

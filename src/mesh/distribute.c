@@ -1,7 +1,7 @@
-#include "mesh/distribute.h"
 #include "base/memory.h"
-#include "base/ranks.h"
-#include "mesh/partition.h"
+#include "base/parallel.h"
+#include "mesh/mesh.h"
+#include "mesh/topology.h"
 #include <petscsf.h>
 #include <petscvec.h>
 #include <stdlib.h>
@@ -13,13 +13,13 @@ typedef struct {
     void *items;
 } Parcels;
 
-static Parcels make_parcels(const int *rank, int count, size_t size)
+static Parcels make_parcels(MPI_Comm comm, const int *rank, int count, size_t size)
 {
-    Parcels parcels = {allocate(world_size, sizeof(int)), allocate(world_size, sizeof(int)),
+    Parcels parcels = {allocate(size_of(comm), sizeof(int)), allocate(size_of(comm), sizeof(int)),
                        allocate(count, size)};
     for (int i = 0; i < count; i++) parcels.count[rank[i]]++;
-    for (int r = 1; r < world_size; r++) parcels.start[r] = parcels.start[r - 1] + parcels.count[r - 1];
-    memset(parcels.count, 0, world_size * sizeof(int));
+    for (int r = 1; r < size_of(comm); r++) parcels.start[r] = parcels.start[r - 1] + parcels.count[r - 1];
+    memset(parcels.count, 0, size_of(comm) * sizeof(int));
     return parcels;
 }
 
@@ -39,8 +39,8 @@ static void sort_by_rank(const Mesh *whole, Parcels *cells, Parcels *nodes)
             const int n = whole->cells[c].nodes[i];
             if (!number[n]++ || (rank[c] < owner[n]) == (rank[c] + owner[n]) % 2) owner[n] = rank[c];
         }
-    *cells = make_parcels(rank, whole->cell_count, sizeof(Cell));
-    *nodes = make_parcels(owner, whole->node_count, sizeof(Node));
+    *cells = make_parcels(whole->comm, rank, whole->cell_count, sizeof(Cell));
+    *nodes = make_parcels(whole->comm, owner, whole->node_count, sizeof(Node));
     for (int n = 0; n < whole->node_count; n++) number[n] = -1;
     for (int c = 0; c < whole->cell_count; c++) {
         Cell cell = whole->cells[c];
@@ -65,12 +65,12 @@ static MPI_Datatype bytes_type(size_t size)
     return type;
 }
 
-static void *deliver(Parcels *parcels, size_t size, int *count)
+static void *deliver(MPI_Comm comm, Parcels *parcels, size_t size, int *count)
 {
     MPI_Datatype type = bytes_type(size);
-    MPI_Scatter(parcels->count, 1, MPI_INT, count, 1, MPI_INT, 0, world);
+    MPI_Scatter(parcels->count, 1, MPI_INT, count, 1, MPI_INT, 0, comm);
     void *mine = allocate(*count, size);
-    MPI_Scatterv(parcels->items, parcels->count, parcels->start, type, mine, *count, type, 0, world);
+    MPI_Scatterv(parcels->items, parcels->count, parcels->start, type, mine, *count, type, 0, comm);
     MPI_Type_free(&type);
     free(parcels->count);
     free(parcels->start);
@@ -83,7 +83,7 @@ static void add_ghosts(Mesh *part)
 {
     PetscLayout layout;
     PetscInt first = 0, end = 0, count = 0, *ghosts = NULL;
-    PetscLayoutCreateFromSizes(world, part->owned, PETSC_DECIDE, 1, &layout);
+    PetscLayoutCreateFromSizes(part->comm, part->owned, PETSC_DECIDE, 1, &layout);
     PetscLayoutGetRange(layout, &first, &end);
     for (const Cell *cell = part->cells; cell < part->cells + part->cell_count; cell++)
         for (const int *n = cell->nodes; n < cell->nodes + type_of(cell)->nodes; n++)
@@ -97,7 +97,7 @@ static void add_ghosts(Mesh *part)
 
     PetscSF forest;
     MPI_Datatype type = bytes_type(sizeof(Node));
-    PetscSFCreate(world, &forest);
+    PetscSFCreate(part->comm, &forest);
     PetscSFSetGraphLayout(forest, layout, count, NULL, PETSC_COPY_VALUES, ghosts);
     PetscSFBcastBegin(forest, type, part->nodes, nodes + part->owned, MPI_REPLACE);
     PetscSFBcastEnd(forest, type, part->nodes, nodes + part->owned, MPI_REPLACE);
@@ -119,24 +119,24 @@ static void add_ghosts(Mesh *part)
     free(ghosts);
 }
 
-static void share_facts(const Mesh *whole, Mesh *part)
+static void share_nodal_data(const Mesh *whole, Mesh *part)
 {
-    part->fact_count = whole->fact_count;
-    broadcast(&part->fact_count, sizeof part->fact_count);
-    part->facts = allocate(part->fact_count + 1, sizeof *part->facts);
-    for (int i = 0; i < whole->fact_count; i++) part->facts[i] = whole->facts[i];
-    broadcast(part->facts, part->fact_count * sizeof *part->facts);
-    part->facts[part->fact_count].point = -1;
+    part->datum_count = whole->datum_count;
+    broadcast(part->comm, &part->datum_count, sizeof part->datum_count);
+    part->nodal_data = allocate(part->datum_count + 1, sizeof *part->nodal_data);
+    for (int i = 0; i < whole->datum_count; i++) part->nodal_data[i] = whole->nodal_data[i];
+    broadcast(part->comm, part->nodal_data, part->datum_count * sizeof *part->nodal_data);
+    part->nodal_data[part->datum_count].point = -1;
 }
 
 Mesh distribute_mesh(const Mesh *whole)
 {
     Parcels cells = {0}, nodes = {0};
-    if (world_rank == 0) sort_by_rank(whole, &cells, &nodes);
-    Mesh part = {.whole = whole->whole};
-    part.cells = deliver(&cells, sizeof(Cell), &part.cell_count);
-    part.nodes = deliver(&nodes, sizeof(Node), &part.owned);
+    if (is_root(whole->comm)) sort_by_rank(whole, &cells, &nodes);
+    Mesh part = {.comm = whole->comm, .whole = whole->whole};
+    part.cells = deliver(part.comm, &cells, sizeof(Cell), &part.cell_count);
+    part.nodes = deliver(part.comm, &nodes, sizeof(Node), &part.owned);
     add_ghosts(&part);
-    share_facts(whole, &part);
+    share_nodal_data(whole, &part);
     return part;
 }

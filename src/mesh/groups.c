@@ -1,5 +1,5 @@
-#include "mesh/groups.h"
-#include "base/hash.h"
+#include "base/memory.h"
+#include "mesh/topology.h"
 
 static double distance_from(const Region *region, const double x[3])
 {
@@ -12,7 +12,7 @@ static double distance_from(const Region *region, const double x[3])
     return distance;
 }
 
-static double miss_of(const Region *region, const Mesh *mesh, const OuterSide *side)
+static double miss_of(const Region *region, const Mesh *mesh, const BoundaryFace *side)
 {
     double miss = 0;
     for (int a = 0; a < side->count; a++)
@@ -22,11 +22,12 @@ static double miss_of(const Region *region, const Mesh *mesh, const OuterSide *s
 
 /* A fillet or a taper leaves the region by degrees: each of its sides has a neighbour that lies further off.
  */
-static bool leads_away(const Region *region, const Mesh *mesh, const Census *census, const OuterSide *side)
+static bool leads_away(const Region *region, const Mesh *mesh, const BoundaryFaces *faces,
+                       const BoundaryFace *side)
 {
     for (const int *n = side->corners; n < side->corners + side->count; n++)
-        for (int i = census->start[*n]; i < census->start[*n + 1]; i++) {
-            const OuterSide *other = &census->sides[census->at_node[i]];
+        for (int i = faces->start[*n]; i < faces->start[*n + 1]; i++) {
+            const BoundaryFace *other = &faces->sides[faces->at_node[i]];
             if (is_smooth(side->normal, other->normal) &&
                 miss_of(region, mesh, other) > 1.01 * miss_of(region, mesh, side))
                 return true;
@@ -35,11 +36,11 @@ static bool leads_away(const Region *region, const Mesh *mesh, const Census *cen
 }
 
 static void warn_of_near_misses(const Region *region, const Group *group, GroupSet bit, const Mesh *mesh,
-                                const Census *census)
+                                const BoundaryFaces *faces)
 {
     double worst = 0;
     const double *where = NULL;
-    for (const OuterSide *side = census->sides; side < census->sides + census->count; side++) {
+    for (const BoundaryFace *side = faces->sides; side < faces->sides + faces->count; side++) {
         if (side->cell->side_groups[side->side] & bit) continue;
         double shortest = INFINITY;
         for (int a = 0; a < side->count; a++)
@@ -47,13 +48,13 @@ static void warn_of_near_misses(const Region *region, const Group *group, GroupS
                                                 mesh->nodes[side->corners[(a + 1) % side->count]].x));
         const double miss = miss_of(region, mesh, side);
         if (miss <= worst || miss > fmin(0.1 * shortest, 2e-3 * mesh->whole.size) ||
-            leads_away(region, mesh, census, side))
+            leads_away(region, mesh, faces, side))
             continue;
         worst = miss;
         where = side->centre;
     }
     if (where)
-        warn(PARTIAL_GROUP, group->place,
+        warn(PARTIAL_GROUP, group->location,
              phrase("\"%s\" nearly has more sides: that at (%g, %g, %g) misses it by %.2g", group->name,
                     where[0], where[1], where[2], worst),
              phrase("add within: %.1g to the group to take them, or a smaller one to leave them", 3 * worst));
@@ -99,19 +100,19 @@ static void check_group(Group *group, GroupSet bit, const Mesh *mesh)
                 inner_sides += !(cell->outside >> side & 1U);
             }
     if (!nodes)
-        refuse(group->place,
+        refuse(group->location,
                phrase("\"%s\" has no node of the body, which spans x %g to %g, y %g to %g, z %g to %g",
                       group->name, mesh->whole.low[0], mesh->whole.high[0], mesh->whole.low[1],
                       mesh->whole.high[1], mesh->whole.low[2], mesh->whole.high[2]),
                "check where it lies, or widen it with within");
     if (group->needs_sides && !sides)
-        refuse(group->place,
+        refuse(group->location,
                phrase("\"%s\" has no sides for a pressure, a traction or a normal support to act on",
                       group->name),
                "name surfaces in 3D, curves in 2D");
     if (group->needs_outside && inner_sides)
         refuse(
-            group->place,
+            group->location,
             phrase("\"%s\" lies inside the body, where a pressure or a normal has no direction", group->name),
             "use a traction");
 }
@@ -124,12 +125,12 @@ static void assign_materials(const MeshRequest *request, Mesh *mesh)
     for (Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
         const GroupSet mine = cell->groups & materials, others = mine & (mine - 1);
         if (materials && !mine)
-            refuse(request->groups[0].place, phrase("cell %zu has no material", cell->tag),
+            refuse(request->groups[0].location, phrase("cell %zu has no material", cell->tag),
                    phrase("give a card to its group. The groups are %s", mesh->group_list.s));
         cell->material = mine ? __builtin_ctzll(mine) : 0;
         if (others) {
             const Group *second = &request->groups[__builtin_ctzll(others)];
-            refuse(second->place,
+            refuse(second->location,
                    phrase("cell %zu has two materials, from \"%s\" and \"%s\"", cell->tag,
                           request->groups[cell->material].name, second->name),
                    "use groups that do not overlap");
@@ -139,14 +140,14 @@ static void assign_materials(const MeshRequest *request, Mesh *mesh)
     }
 }
 
-void complete_groups(MeshRequest *request, const Census *census, Mesh *mesh)
+void complete_groups(MeshRequest *request, const BoundaryFaces *faces, Mesh *mesh)
 {
     for (int g = 0; g < request->group_count; g++) {
         const Region *region = region_named(request, request->groups[g].name);
         if (region) pick(region, group_bit(g), mesh);
         check_group(&request->groups[g], group_bit(g), mesh);
         if (region && region->within == 0)
-            warn_of_near_misses(region, &request->groups[g], group_bit(g), mesh, census);
+            warn_of_near_misses(region, &request->groups[g], group_bit(g), mesh, faces);
     }
     assign_materials(request, mesh);
 }

@@ -1,8 +1,10 @@
 #include "mesh/mesh.h"
-#include "base/hash.h"
 #include "base/memory.h"
+#include "mesh/request.h"
+#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 void cell_coordinates(const Mesh *mesh, const Cell *cell, double x[MAX_NODES][3])
 {
@@ -57,18 +59,18 @@ void summarise_mesh(Mesh *mesh)
     free(corner);
 }
 
-const NodeFact *facts_of(const Mesh *mesh, const Node *node)
+const NodalDatum *nodal_data_of(const Mesh *mesh, const Node *node)
 {
-    static const NodeFact none = {.point = -1};
+    static const NodalDatum none = {.point = -1};
     int low = 0;
-    for (int high = mesh->fact_count; low < high;) {
+    for (int high = mesh->datum_count; low < high;) {
         const int middle = (low + high) / 2;
-        if (mesh->facts[middle].point < node->first_point)
+        if (mesh->nodal_data[middle].point < node->first_point)
             low = middle + 1;
         else
             high = middle;
     }
-    return low < mesh->fact_count ? &mesh->facts[low] : &none;
+    return low < mesh->datum_count ? &mesh->nodal_data[low] : &none;
 }
 
 void free_mesh(Mesh *mesh)
@@ -78,6 +80,13 @@ void free_mesh(Mesh *mesh)
     free(mesh->facets);
     free(mesh->neighbours);
     free(mesh->global);
-    free(mesh->facts);
+    free(mesh->nodal_data);
     *mesh = (Mesh){.whole = mesh->whole};
+}
+
+const Region *region_named(const MeshRequest *request, const char *name)
+{
+    for (int i = 0; i < request->region_count; i++)
+        if (!strcasecmp(request->regions[i].name, name)) return &request->regions[i];
+    return NULL;
 }

@@ -2,6 +2,7 @@
 #ifndef MESH_H
 #define MESH_H
 
+#include "base/parallel.h"
 #include "mesh/cell_type.h"
 #include "mesh/request.h"
 #include <stddef.h>
@@ -34,7 +35,7 @@ typedef struct {
     double normal[3]; /* zero if this is a share */
     double slack;     /* the angle by which the normal may be off */
     double share;     /* of a force on a curve or on points */
-} NodeFact;
+} NodalDatum;
 
 /* Facts of the whole mesh, known to every rank. */
 typedef struct {
@@ -44,12 +45,13 @@ typedef struct {
 } MeshSummary;
 
 typedef struct {
+    MPI_Comm comm; /* the ranks that share it */
     MeshSummary whole;
     int node_count, cell_count;
     Node *nodes;
     Cell *cells;
-    int fact_count;
-    NodeFact *facts; /* all of them on every rank, in the order of their points */
+    int datum_count;
+    NodalDatum *nodal_data; /* all of them on every rank, in the order of their points */
     /* Only in the whole mesh: */
     int facet_count;
     Facet *facets;
@@ -75,7 +77,10 @@ void cell_coordinates(const Mesh *mesh, const Cell *cell, double x[MAX_NODES][3]
 void summarise_mesh(Mesh *mesh);
 /* The node's facts are those from the one returned while their point is the same; there is one past the last.
  */
-const NodeFact *facts_of(const Mesh *mesh, const Node *node);
+const NodalDatum *nodal_data_of(const Mesh *mesh, const Node *node);
 void free_mesh(Mesh *mesh);
+
+/* Gives each rank its own cells and their nodes. */
+Mesh distribute_mesh(const Mesh *whole);
 
 #endif

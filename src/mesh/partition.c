@@ -1,7 +1,7 @@
-#include "mesh/partition.h"
-#include "base/console.h"
+#include "base/diagnostic.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
+#include "mesh/topology.h"
 #include <dlfcn.h>
 #include <petscmat.h>
 #include <stdlib.h>
@@ -51,7 +51,7 @@ static void partition_by_position(const Mesh *mesh, int *rank)
         for (int a = 0; a < corners; a++)
             for (int i = 0; i < 3; i++) items[c].x[i] += mesh->nodes[mesh->cells[c].nodes[a]].x[i] / corners;
     }
-    bisect(items, mesh->cell_count, 0, world_size, rank);
+    bisect(items, mesh->cell_count, 0, size_of(mesh->comm), rank);
     free(items);
 }
 
@@ -92,7 +92,7 @@ static const char *partition_by_graph(const Mesh *mesh, int *rank)
     MatPartitioningType type;
     MatPartitioningCreate(PETSC_COMM_SELF, &partitioning);
     MatPartitioningSetAdjacency(partitioning, graph);
-    MatPartitioningSetNParts(partitioning, world_size);
+    MatPartitioningSetNParts(partitioning, size_of(mesh->comm));
     MatPartitioningSetFromOptions(partitioning);
     MatPartitioningGetType(partitioning, &type);
     const char *lack = NULL;
@@ -116,8 +116,8 @@ static const char *partition_by_graph(const Mesh *mesh, int *rank)
 int *partition(const Mesh *mesh)
 {
     int *rank = allocate(mesh->cell_count, sizeof *rank);
-    if (world_size == 1) return rank;
-    const bool tiny = mesh->cell_count < 4 * world_size;
+    if (size_of(mesh->comm) == 1) return rank;
+    const bool tiny = mesh->cell_count < 4 * size_of(mesh->comm);
     const char *lack = tiny ? NULL : partition_by_graph(mesh, rank);
     if (lack) say("note: %s, so the cells are shared out by their position", lack);
     if (tiny || lack) partition_by_position(mesh, rank);

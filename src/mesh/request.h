@@ -2,7 +2,7 @@
 #ifndef REQUEST_H
 #define REQUEST_H
 
-#include "base/finding.h"
+#include "base/diagnostic.h"
 #include <stdint.h>
 
 enum { MAX_GROUPS = 64 };
@@ -15,7 +15,7 @@ static inline GroupSet group_bit(int group)
 
 typedef struct {
     char name[208];
-    Place place;
+    Location location;
     bool of_cells;                    /* it names a material's cells; such groups come first */
     bool needs_sides, needs_outside;  /* it takes a traction, or a pressure */
     bool needs_normals, needs_shares; /* it is held along its normals; it takes a total force */
@@ -37,14 +37,14 @@ typedef struct {
 typedef struct {
     const char *name;
     double value;
-    Place place;
+    Location location;
 } GeoParameter;
 
 typedef enum { JOIN_BY_KIND, KEEP_APART, JOIN } Joining; /* of parts that touch */
 
 typedef struct {
     const char *file;
-    Place place;
+    Location location;
     int dimension, order; /* order 0: as the file says */
     bool axisymmetric;
     double size;  /* 0: as the file says */

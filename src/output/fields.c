@@ -1,8 +1,7 @@
 #include "output/fields.h"
-#include "base/failure.h"
 #include "base/files.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -67,15 +66,16 @@ static void write_mesh(Fields *fields, const Mesh *mesh)
     for (int t = 0; t < CELL_TYPE_COUNT; t++)
         fields->topology_size +=
             (long)whole->cells_of_type[t] * (shown_as(fields, &cell_types[t])->nodes + !fields->only_type);
-    double(*x)[3] = allocate(world_rank == 0 ? whole->points : 0, sizeof *x);
-    int *topology = allocate(world_rank == 0 ? fields->topology_size : 0, sizeof *topology), *next = topology;
+    double(*x)[3] = allocate(is_root(fields->folder->comm) ? whole->points : 0, sizeof *x);
+    int *topology = allocate(is_root(fields->folder->comm) ? fields->topology_size : 0, sizeof *topology),
+        *next = topology;
     for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
         next = add_cell(fields, mesh, cell, next);
     for (const Node *node = mesh->nodes; node < mesh->nodes + mesh->node_count; node++)
         for (int i = 0; i < __builtin_popcountll(node->materials); i++)
             memcpy(x[node->first_point + i], node->x, sizeof *x);
     const int width = fields->only_type ? fields->only_type->nodes : 1;
-    Hdf file = begin_hdf(claim(fields->folder, MESH_DATA).s,
+    Hdf file = begin_hdf(fields->folder->comm, claim(fields->folder, MESH_DATA).s,
                          24.0 * whole->points + 4.0 * (double)fields->topology_size);
     put_whole(&file, "points", H5T_NATIVE_DOUBLE, whole->points, 3, x);
     put_whole(&file, "cells", H5T_NATIVE_INT, fields->topology_size / width, width, topology);
@@ -137,7 +137,7 @@ static Text frame_line(Frame frame)
 /* The index is replaced whole. Once it is long, it gets a twentieth of the time and no more. */
 static void write_index(Fields *fields)
 {
-    if (world_rank == 0) {
+    if (is_root(fields->folder->comm)) {
         const double start = seconds_now();
         const Text path = in_folder(fields->folder, "fields.xdmf");
         FILE *list = fopen(fields->frames.path.s, "r"), *xml = begin_file(path.s);
@@ -150,7 +150,7 @@ static void write_index(Fields *fields)
         finish_file(xml, path.s);
         fields->index_due = seconds_now() + 20 * (seconds_now() - start - 0.003);
     }
-    agree();
+    agree(fields->folder->comm);
 }
 
 /* Returns the last row that had a frame. */
@@ -171,38 +171,39 @@ Fields *open_fields(Folder *folder, const Elements *elements, const Mesh *whole,
     fields->folder = folder;
     fields->elements = elements;
     fields->points = find_points(elements->mesh);
-    fields->shuffle = create_shuffle(whole->whole.points, fields->points.count, fields->points.index);
-    fields->cell_shuffle = shuffle_of_cells(elements->mesh);
+    fields->scatter =
+        create_scatter(folder->comm, whole->whole.points, fields->points.count, fields->points.index);
+    fields->cell_scatter = scatter_of_cells(elements->mesh);
     fields->cylinder = cylinder;
     fields->sums = allocate(fields->points.count, sizeof *fields->sums);
-    fields->rows = allocate(fields->shuffle.count, sizeof *fields->rows);
-    fields->column = allocate(fields->shuffle.count, 6 * sizeof(double));
+    fields->rows = allocate(fields->scatter.count, sizeof *fields->rows);
+    fields->column = allocate(fields->scatter.count, 6 * sizeof(double));
     write_mesh(fields, whole);
     const Text list = claim(folder, FRAME_LIST);
     claim(folder, "fields.xdmf");
-    const long last = world_rank == 0 ? cut_frame_list(list.s, kept) : 0;
-    fields->frames = open_journal(list.s);
+    const long last = is_root(fields->folder->comm) ? cut_frame_list(list.s, kept) : 0;
+    fields->frames = open_journal(folder->comm, list.s);
     if (kept) write_index(fields);
-    for (long row = kept; row <= last && world_rank == 0; row++)
+    for (long row = kept; row <= last && is_root(fields->folder->comm); row++)
         remove(in_folder(folder, frame_name(row).s).s);
     return fields;
 }
 
 static void put_point_arrays(Fields *fields, unsigned options, Hdf *file)
 {
-    const Shuffle *shuffle = &fields->shuffle;
+    const Scatter *scatter = &fields->scatter;
     for (int i = 0, first = 0; arrays[i].option != CELL_MAXIMA; first += arrays[i++].width) {
         if (arrays[i].option & ~options) continue;
         const int width = arrays[i].width;
-        for (int n = 0; n < shuffle->count; n++) {
+        for (int n = 0; n < scatter->count; n++) {
             double *value = &fields->column[(size_t)n * width];
             for (int j = 0; j < width; j++)
                 value[j] = fields->rows[n][first + j] / fields->rows[n][NODAL_WIDTH - 1];
             if (width == 1 && *value < 0)
                 *value = 0; /* the fit can overshoot, and no scalar here is negative */
         }
-        put_rows(file, arrays[i].name, H5T_NATIVE_DOUBLE, shuffle->total, width, shuffle->first,
-                 shuffle->count, fields->column);
+        put_rows(file, arrays[i].name, H5T_NATIVE_DOUBLE, scatter->total, width, scatter->first,
+                 scatter->count, fields->column);
     }
 }
 
@@ -212,7 +213,7 @@ static void put_cell_arrays(const Fields *fields, const double *states, Hdf *fil
     double *maxima = allocate(2 * count, sizeof *maxima);
     find_cell_maxima(fields->elements, states, maxima, maxima + count);
     for (int i = 0; i < 2; i++)
-        put_shuffled(file, arrays[COUNT(arrays) - 2 + i].name, &fields->cell_shuffle, 1, maxima + i * count);
+        put_scattered(file, arrays[COUNT(arrays) - 2 + i].name, &fields->cell_scatter, 1, maxima + i * count);
     free(maxima);
 }
 
@@ -223,22 +224,24 @@ void write_frame(Fields *fields, Solution solution, int row, double time)
     sum_at_points(fields->elements, solution.displacement, solution.states, &fields->points, fields->sums);
     if (fields->cylinder.wanted)
         turn_to_cylinder(fields->elements->mesh, &fields->points, &fields->cylinder, fields->sums);
-    sum_into_rows(&fields->shuffle, NODAL_WIDTH, (double *)fields->sums, (double *)fields->rows);
-    Hdf file = begin_hdf(claim(fields->folder, frame_name(row).s).s,
-                         8.0 * NODAL_WIDTH * fields->shuffle.total + 16.0 * fields->cell_shuffle.total);
+    sum_into_rows(&fields->scatter, NODAL_WIDTH, (double *)fields->sums, (double *)fields->rows);
+    Hdf file = begin_hdf(fields->folder->comm, claim(fields->folder, frame_name(row).s).s,
+                         8.0 * NODAL_WIDTH * fields->scatter.total + 16.0 * fields->cell_scatter.total);
     put_point_arrays(fields, frame.options, &file);
     put_cell_arrays(fields, solution.states, &file);
     finish_hdf(&file, false);
     append_line(&fields->frames, frame_line(frame).s);
-    if (on_any_rank(world_rank == 0 && seconds_now() >= fields->index_due)) write_index(fields);
+    if (on_any_rank(fields->folder->comm,
+                    is_root(fields->folder->comm) && seconds_now() >= fields->index_due))
+        write_index(fields);
 }
 
 void close_fields(Fields *fields)
 {
     write_index(fields);
     close_journal(&fields->frames);
-    destroy_shuffle(&fields->shuffle);
-    destroy_shuffle(&fields->cell_shuffle);
+    destroy_scatter(&fields->scatter);
+    destroy_scatter(&fields->cell_scatter);
     free(fields->points.index);
     free(fields->points.first);
     free(fields->sums);

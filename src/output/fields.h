@@ -2,16 +2,16 @@
 #ifndef FIELDS_H
 #define FIELDS_H
 
-#include "elements/nodal_values.h"
+#include "elements/elements.h"
+#include "elements/recovery.h"
 #include "output/folder.h"
 #include "output/hdf.h"
-#include "solver/solution.h"
 
 typedef struct {
     Folder *folder;
     const Elements *elements;
     Points points;
-    Shuffle shuffle, cell_shuffle;
+    Scatter scatter, cell_scatter;
     Cylinder cylinder;
     double (*sums)[NODAL_WIDTH], (*rows)[NODAL_WIDTH], *column;
     Journal frames;            /* the history row, the time and the optional arrays of each */

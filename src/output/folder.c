@@ -1,7 +1,6 @@
 #include "output/folder.h"
-#include "base/failure.h"
 #include "base/files.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -18,7 +17,7 @@ Text in_folder(const Folder *folder, const char *name)
 
 bool folder_has(const Folder *folder, const char *name)
 {
-    return on_any_rank(world_rank == 0 && file_exists(in_folder(folder, name).s));
+    return on_any_rank(folder->comm, is_root(folder->comm) && file_exists(in_folder(folder, name).s));
 }
 
 static void make_folders(const char *path)
@@ -37,27 +36,27 @@ static void lock(const Folder *folder)
     while (fcntl(descriptor, F_SETLK, &(struct flock){.l_type = F_WRLCK}) &&
            (errno == EAGAIN || errno == EACCES)) {
         if (seconds_now() > end)
-            refuse((Place){folder->path, 0}, "another job is running in this folder",
+            refuse((Location){folder->path, 0}, "another job is running in this folder",
                    "wait for it, or choose another with -o");
         nanosleep(&(struct timespec){0, 20000000}, NULL);
     }
 }
 
-Folder open_folder(const char *path)
+Folder open_folder(MPI_Comm comm, const char *path)
 {
-    Folder folder = {.path = path};
-    if (world_rank == 0) {
+    Folder folder = {.comm = comm, .path = path};
+    if (is_root(comm)) {
         make_folders(in_folder(&folder, "").s);
         lock(&folder);
     }
-    folder.written = open_journal(in_folder(&folder, LIST_NAME).s);
+    folder.written = open_journal(comm, in_folder(&folder, LIST_NAME).s);
     return folder;
 }
 
 Text claim(Folder *folder, const char *name)
 {
     const Text path = in_folder(folder, name);
-    if (world_rank == 0 && strchr(name, '/')) make_folders(path.s);
+    if (is_root(folder->comm) && strchr(name, '/')) make_folders(path.s);
     append_line(&folder->written, phrase("%s\n", name));
     return path;
 }
@@ -66,7 +65,7 @@ void remove_results(Folder *folder)
 {
     /* These go first, so that a kill in between leaves nothing that names a missing file. */
     static const char *const heads[] = {"checkpoint.h5", "fields.xdmf"};
-    FILE *list = world_rank == 0 ? fopen(folder->written.path.s, "r") : NULL;
+    FILE *list = is_root(folder->comm) ? fopen(folder->written.path.s, "r") : NULL;
     for (int i = 0; list && i < COUNT(heads); i++) remove(in_folder(folder, heads[i]).s);
     for (Text name; list && fgets(name.s, sizeof name.s, list);) {
         name.s[strcspn(name.s, "\n")] = 0;
@@ -77,6 +76,6 @@ void remove_results(Folder *folder)
     }
     if (list && (fclose(list) || ftruncate(folder->written.descriptor, 0)))
         fail_to_write(folder->written.path.s);
-    folder->written.size = 0;
-    agree();
+
+    agree(folder->comm);
 }

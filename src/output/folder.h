@@ -6,12 +6,13 @@
 #include <stdbool.h>
 
 typedef struct {
+    MPI_Comm comm;
     const char *path;
     Journal written;
 } Folder;
 
 /* Makes the folder and locks it until the process ends, however it ends. */
-Folder open_folder(const char *path);
+Folder open_folder(MPI_Comm comm, const char *path);
 Text in_folder(const Folder *folder, const char *name);
 bool folder_has(const Folder *folder, const char *name);
 /* in_folder(), for a file that is about to be written. */

@@ -1,8 +1,7 @@
 #include "output/hdf.h"
-#include "base/failure.h"
 #include "base/files.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <petscvec.h>
@@ -11,35 +10,35 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-Shuffle create_shuffle(int total, int count, const int *index)
+Scatter create_scatter(MPI_Comm comm, int total, int count, const int *index)
 {
     PetscLayout layout;
     PetscInt first = 0, end = 0, *rows = allocate(count, sizeof *rows);
-    Shuffle shuffle = {.total = total};
+    Scatter scatter = {.total = total};
     for (int i = 0; i < count; i++) rows[i] = index[i];
-    PetscLayoutCreateFromSizes(world, PETSC_DECIDE, total, 1, &layout);
+    PetscLayoutCreateFromSizes(comm, PETSC_DECIDE, total, 1, &layout);
     PetscLayoutGetRange(layout, &first, &end);
-    shuffle.first = (int)first;
-    shuffle.count = (int)(end - first);
-    PetscSFCreate(world, &shuffle.forest);
-    PetscSFSetGraphLayout(shuffle.forest, layout, count, NULL, PETSC_COPY_VALUES, rows);
+    scatter.first = (int)first;
+    scatter.count = (int)(end - first);
+    PetscSFCreate(comm, &scatter.forest);
+    PetscSFSetGraphLayout(scatter.forest, layout, count, NULL, PETSC_COPY_VALUES, rows);
     PetscLayoutDestroy(&layout);
     free(rows);
-    return shuffle;
+    return scatter;
 }
 
-Shuffle shuffle_of_cells(const Mesh *part)
+Scatter scatter_of_cells(const Mesh *part)
 {
     int *index = allocate(part->cell_count, sizeof *index);
     for (int c = 0; c < part->cell_count; c++) index[c] = part->cells[c].index;
-    const Shuffle shuffle = create_shuffle(part->whole.cells, part->cell_count, index);
+    const Scatter scatter = create_scatter(part->comm, part->whole.cells, part->cell_count, index);
     free(index);
-    return shuffle;
+    return scatter;
 }
 
-void destroy_shuffle(Shuffle *shuffle)
+void destroy_scatter(Scatter *scatter)
 {
-    PetscSFDestroy(&shuffle->forest);
+    PetscSFDestroy(&scatter->forest);
 }
 
 static MPI_Datatype row_type(int width)
@@ -50,18 +49,18 @@ static MPI_Datatype row_type(int width)
     return type;
 }
 
-static void reduce(const Shuffle *shuffle, int width, const double *items, MPI_Op operation, double *rows)
+static void reduce(const Scatter *scatter, int width, const double *items, MPI_Op operation, double *rows)
 {
     MPI_Datatype type = row_type(width);
-    PetscArrayzero(rows, (size_t)shuffle->count * width);
-    PetscSFReduceBegin(shuffle->forest, type, items, rows, operation);
-    PetscSFReduceEnd(shuffle->forest, type, items, rows, operation);
+    PetscArrayzero(rows, (size_t)scatter->count * width);
+    PetscSFReduceBegin(scatter->forest, type, items, rows, operation);
+    PetscSFReduceEnd(scatter->forest, type, items, rows, operation);
     MPI_Type_free(&type);
 }
 
-void sum_into_rows(const Shuffle *shuffle, int width, const double *items, double *rows)
+void sum_into_rows(const Scatter *scatter, int width, const double *items, double *rows)
 {
-    reduce(shuffle, width, items, MPIU_SUM, rows);
+    reduce(scatter, width, items, MPIU_SUM, rows);
 }
 
 /* Sets errno if the file cannot grow that far. posix_fallocate() would write to every block where the file
@@ -90,18 +89,18 @@ static void check_room(const char *path, double bytes)
     unlink(temporary.s);
 }
 
-Hdf begin_hdf(const char *path, double bytes)
+Hdf begin_hdf(MPI_Comm comm, const char *path, double bytes)
 {
-    if (world_rank == 0) check_room(path, bytes);
-    agree();
+    if (is_root(comm)) check_room(path, bytes);
+    agree(comm);
     H5Eset_auto(H5E_DEFAULT, NULL, NULL);
     const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-    if (world_size > 1) H5Pset_fapl_mpio(access, world, MPI_INFO_NULL);
-    const Hdf file = {text("%s", path), H5Fcreate(temporary_of(path).s, H5F_ACC_TRUNC, H5P_DEFAULT, access),
-                      false};
+    if (size_of(comm) > 1) H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL);
+    const Hdf file = {comm, text("%s", path),
+                      H5Fcreate(temporary_of(path).s, H5F_ACC_TRUNC, H5P_DEFAULT, access), false};
     H5Pclose(access);
     if (file.id < 0) fail_to_write(path);
-    agree();
+    agree(comm);
     return file;
 }
 
@@ -133,14 +132,14 @@ void put_rows(Hdf *file, const char *name, hid_t type, long total, int width, lo
 
 void put_whole(Hdf *file, const char *name, hid_t type, long total, int width, const void *rows)
 {
-    put_rows(file, name, type, total, width, 0, world_rank == 0 ? total : 0, rows);
+    put_rows(file, name, type, total, width, 0, is_root(file->comm) ? total : 0, rows);
 }
 
-void put_shuffled(Hdf *file, const char *name, const Shuffle *shuffle, int width, const double *items)
+void put_scattered(Hdf *file, const char *name, const Scatter *scatter, int width, const double *items)
 {
-    double *rows = allocate(shuffle->count, width * sizeof *rows);
-    reduce(shuffle, width, items, MPI_REPLACE, rows);
-    put_rows(file, name, H5T_NATIVE_DOUBLE, shuffle->total, width, shuffle->first, shuffle->count, rows);
+    double *rows = allocate(scatter->count, width * sizeof *rows);
+    reduce(scatter, width, items, MPI_REPLACE, rows);
+    put_rows(file, name, H5T_NATIVE_DOUBLE, scatter->total, width, scatter->first, scatter->count, rows);
     free(rows);
 }
 
@@ -152,23 +151,23 @@ void finish_hdf(Hdf *file, bool durable)
     const int descriptor = durable ? open(temporary.s, O_WRONLY) : -1;
     if (descriptor >= 0 && ((fsync(descriptor) && errno != EINVAL) || close(descriptor)))
         fail_to_write(file->path.s);
-    agree();
-    if (world_rank == 0 && rename(temporary.s, file->path.s)) fail_to_write(file->path.s);
-    agree();
+    agree(file->comm);
+    if (is_root(file->comm) && rename(temporary.s, file->path.s)) fail_to_write(file->path.s);
+    agree(file->comm);
 }
 
 static void require_sound(const Hdf *file, bool sound)
 {
     if (!sound)
-        refuse((Place){file->path.s, 0}, "this file is damaged",
+        refuse((Location){file->path.s, 0}, "this file is damaged",
                "restore it, or start afresh with --overwrite");
-    agree();
+    agree(file->comm);
 }
 
-Hdf open_hdf(const char *path)
+Hdf open_hdf(MPI_Comm comm, const char *path)
 {
     H5Eset_auto(H5E_DEFAULT, NULL, NULL);
-    const Hdf file = {text("%s", path), H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT), false};
+    const Hdf file = {comm, text("%s", path), H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT), false};
     require_sound(&file, file.id >= 0);
     return file;
 }
@@ -206,13 +205,13 @@ void get_whole(const Hdf *file, const char *name, hid_t type, int total, int wid
     get_rows(file, name, type, total, width, 0, total, rows);
 }
 
-void get_shuffled(const Hdf *file, const char *name, const Shuffle *shuffle, int width, double *items)
+void get_scattered(const Hdf *file, const char *name, const Scatter *scatter, int width, double *items)
 {
-    double *rows = allocate(shuffle->count, width * sizeof *rows);
+    double *rows = allocate(scatter->count, width * sizeof *rows);
     MPI_Datatype type = row_type(width);
-    get_rows(file, name, H5T_NATIVE_DOUBLE, shuffle->total, width, shuffle->first, shuffle->count, rows);
-    PetscSFBcastBegin(shuffle->forest, type, rows, items, MPI_REPLACE);
-    PetscSFBcastEnd(shuffle->forest, type, rows, items, MPI_REPLACE);
+    get_rows(file, name, H5T_NATIVE_DOUBLE, scatter->total, width, scatter->first, scatter->count, rows);
+    PetscSFBcastBegin(scatter->forest, type, rows, items, MPI_REPLACE);
+    PetscSFBcastEnd(scatter->forest, type, rows, items, MPI_REPLACE);
     MPI_Type_free(&type);
     free(rows);
 }

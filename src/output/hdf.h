@@ -10,32 +10,33 @@
 typedef struct {
     PetscSF forest;
     int total, first, count;
-} Shuffle;
+} Scatter;
 
-Shuffle create_shuffle(int total, int count, const int *index);
-Shuffle shuffle_of_cells(const Mesh *part);
-void destroy_shuffle(Shuffle *shuffle);
+Scatter create_scatter(MPI_Comm comm, int total, int count, const int *index);
+Scatter scatter_of_cells(const Mesh *part);
+void destroy_scatter(Scatter *scatter);
 /* Items with one index add up. */
-void sum_into_rows(const Shuffle *shuffle, int width, const double *items, double *rows);
+void sum_into_rows(const Scatter *scatter, int width, const double *items, double *rows);
 
 typedef struct {
+    MPI_Comm comm;
     Text path;
     hid_t id;
     bool failed;
 } Hdf;
 
-Hdf begin_hdf(const char *path, double bytes);
+Hdf begin_hdf(MPI_Comm comm, const char *path, double bytes);
 void put_rows(Hdf *file, const char *name, hid_t type, long total, int width, long first, long count,
               const void *rows);
 void put_whole(Hdf *file, const char *name, hid_t type, long total, int width,
                const void *rows); /* from rank 0 */
-void put_shuffled(Hdf *file, const char *name, const Shuffle *shuffle, int width, const double *items);
+void put_scattered(Hdf *file, const char *name, const Scatter *scatter, int width, const double *items);
 void finish_hdf(Hdf *file, bool durable);
 
 /* These refuse a file that does not have what they ask for. */
-Hdf open_hdf(const char *path);
+Hdf open_hdf(MPI_Comm comm, const char *path);
 int rows_in(const Hdf *file, const char *name);
 void get_whole(const Hdf *file, const char *name, hid_t type, int total, int width, void *rows);
-void get_shuffled(const Hdf *file, const char *name, const Shuffle *shuffle, int width, double *items);
+void get_scattered(const Hdf *file, const char *name, const Scatter *scatter, int width, double *items);
 
 #endif

@@ -1,10 +1,9 @@
 #include "output/plot.h"
-#include "base/console.h"
-#include "base/events.h"
-#include "base/failure.h"
+#include "base/diagnostic.h"
 #include "base/files.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
+#include "base/runtime.h"
 #include "output/curve.h"
 #include <fcntl.h>
 #include <math.h>
@@ -208,12 +207,12 @@ static void draw(Folder *folder, const char *name, Panel *panels, int count)
 void plot(Folder *folder, const char *name, Panel *panels, int count)
 {
     PetscLogEventBegin(output_event, 0, 0, 0, 0);
-    if (world_rank == 0 && count) {
-        work_alone(true);
-        draw(folder, name, panels, count);
-        work_alone(false);
+    if (is_root(folder->comm) && count) {
+        Folder alone = *folder;
+        alone.comm = alone.written.comm = MPI_COMM_SELF;
+        draw(&alone, name, panels, count);
     }
     for (int i = 0; i < count; i++) free(panels[i].series);
     PetscLogEventEnd(output_event, 0, 0, 0, 0);
-    agree();
+    agree(folder->comm);
 }

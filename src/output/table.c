@@ -1,7 +1,6 @@
 #include "output/table.h"
-#include "base/failure.h"
 #include "base/files.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -35,9 +34,10 @@ static Text field(const char *name, const char *suffix)
     return text("%s%s\"", quoted.s, suffix);
 }
 
-void write_table(const char *path, int columns, const char *const *names, int rows, const double *values)
+void write_table(MPI_Comm comm, const char *path, int columns, const char *const *names, int rows,
+                 const double *values)
 {
-    if (world_rank == 0) {
+    if (is_root(comm)) {
         FILE *file = begin_file(path);
         for (int j = 0; j < columns; j++)
             fprintf(file, "%s%c", field(names[j], "").s, j + 1 < columns ? ',' : '\n');
@@ -45,55 +45,60 @@ void write_table(const char *path, int columns, const char *const *names, int ro
             fprintf(file, NUMBER "%c", values[i] + 0.0, (i + 1) % columns ? ',' : '\n');
         finish_file(file, path);
     }
-    agree();
+    agree(comm);
 }
 
-Journal open_journal(const char *path)
+Journal open_journal(MPI_Comm comm, const char *path)
 {
-    Journal journal = {text("%s", path), .descriptor = -1};
-    if (world_rank == 0) {
+    Journal journal = {.comm = comm, .path = text("%s", path), .descriptor = -1};
+    if (is_root(comm)) {
         journal.descriptor = open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0666);
         if (journal.descriptor < 0) fail_to_write(path);
-        journal.size = lseek(journal.descriptor, 0, SEEK_END);
     }
-    agree();
+    agree(comm);
     return journal;
+}
+
+long journal_size(const Journal *journal)
+{
+    return is_root(journal->comm) ? lseek(journal->descriptor, 0, SEEK_END) : 0;
 }
 
 void append_line(Journal *journal, const char *line)
 {
     const long length = (long)strlen(line);
-    for (long done = 0; world_rank == 0 && done < length;) {
+    for (long done = 0; is_root(journal->comm) && done < length;) {
         const long written = write(journal->descriptor, line + done, length - done);
         const int cause = errno;
         if (written < 0 && cause == EINTR) continue;
         if (written <= 0) {
-            if (ftruncate(journal->descriptor, journal->size) == 0) errno = cause;
+            if (ftruncate(journal->descriptor, journal_size(journal) - done) == 0) errno = cause;
             fail_to_write(journal->path.s);
         }
         done += written;
     }
-    journal->size += length;
-    agree();
+
+    agree(journal->comm);
 }
 
 void cut_journal(Journal *journal, long size)
 {
-    if (world_rank == 0 && ftruncate(journal->descriptor, size)) fail_to_write(journal->path.s);
-    journal->size = size;
-    agree();
+    if (is_root(journal->comm) && ftruncate(journal->descriptor, size)) fail_to_write(journal->path.s);
+
+    agree(journal->comm);
 }
 
 void sync_journal(const Journal *journal)
 {
-    if (world_rank == 0 && fsync(journal->descriptor) && errno != EINVAL) fail_to_write(journal->path.s);
-    agree();
+    if (is_root(journal->comm) && fsync(journal->descriptor) && errno != EINVAL)
+        fail_to_write(journal->path.s);
+    agree(journal->comm);
 }
 
 void close_journal(Journal *journal)
 {
-    if (world_rank == 0 && close(journal->descriptor)) fail_to_write(journal->path.s);
-    agree();
+    if (is_root(journal->comm) && close(journal->descriptor)) fail_to_write(journal->path.s);
+    agree(journal->comm);
 }
 
 /* Cuts a line into its fields, in place. */
@@ -123,7 +128,7 @@ static void copy_rows(const char *path, const Row *row, int kept, FILE *to)
     for (int number = 0; number <= kept; number++) {
         if (!from || getline(&line, &room, from) < 0 || !strchr(line, '\n')) {
             remove(temporary_of(path).s);
-            refuse((Place){path, number + 1}, "the history ends before its checkpoint",
+            refuse((Location){path, number + 1}, "the history ends before its checkpoint",
                    "restore it, or start afresh with --overwrite");
         }
         const int count = split(line, fields);
@@ -139,9 +144,9 @@ static void copy_rows(const char *path, const Row *row, int kept, FILE *to)
     free(line);
 }
 
-Journal open_history(const char *path, const Row *row, int kept)
+Journal open_history(MPI_Comm comm, const char *path, const Row *row, int kept)
 {
-    if (world_rank == 0) {
+    if (is_root(comm)) {
         FILE *file = begin_file(path);
         for (int j = 0; j < row->count; j++)
             fprintf(file, "%s%c", field(row->names[j][0], row->names[j][1]).s,
@@ -149,14 +154,14 @@ Journal open_history(const char *path, const Row *row, int kept)
         if (kept) copy_rows(path, row, kept, file);
         finish_file(file, path);
     }
-    return open_journal(path);
+    return open_journal(comm, path);
 }
 
 void append_row(Journal *history, const Row *row)
 {
     char line[MAX_COLUMNS * 24];
     line[0] = 0;
-    for (int j = 0, used = 0; j < row->count && world_rank == 0; j++)
+    for (int j = 0, used = 0; j < row->count && is_root(history->comm); j++)
         used += snprintf(line + used, sizeof line - used, NUMBER "%c", row->values[j] + 0.0,
                          j + 1 < row->count ? ',' : '\n');
     append_line(history, line);

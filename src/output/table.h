@@ -2,6 +2,7 @@
 #ifndef TABLE_H
 #define TABLE_H
 
+#include "base/parallel.h"
 #include "base/text.h"
 
 enum { MAX_COLUMNS = 1024 };
@@ -14,23 +15,25 @@ typedef struct {
 
 void put(Row *row, double value, const char *name, const char *suffix);
 int column_of(const Row *row, const char *name, const char *suffix); /* from 1; 0 if there is none */
-void write_table(const char *path, int columns, const char *const *names, int rows, const double *values);
+void write_table(MPI_Comm comm, const char *path, int columns, const char *const *names, int rows,
+                 const double *values);
 
 /* A file of lines that a failed write leaves as it was. */
 typedef struct {
+    MPI_Comm comm;
     Text path;
     int descriptor;
-    long size;
 } Journal;
 
-Journal open_journal(const char *path); /* to append */
+Journal open_journal(MPI_Comm comm, const char *path); /* to append */
 void append_line(Journal *journal, const char *line);
+long journal_size(const Journal *journal);
 void cut_journal(Journal *journal, long size);
 void sync_journal(const Journal *journal);
 void close_journal(Journal *journal);
 
 /* Keeps the file's first `kept` rows, under the columns of `row`. */
-Journal open_history(const char *path, const Row *row, int kept);
+Journal open_history(MPI_Comm comm, const char *path, const Row *row, int kept);
 void append_row(Journal *history, const Row *row);
 
 #endif

@@ -23,14 +23,14 @@ typedef struct {
 static int *order_along_lines(Mat matrix, int size)
 {
     IS nodes, same;
-    PetscInt width = 0;
+    PetscInt per_node = 0;
     const PetscInt *node = NULL;
     int *order = allocate(size, sizeof *order);
     if (size == 0) return order;
-    MatGetBlockSize(matrix, &width);
+    MatGetBlockSize(matrix, &per_node);
     MatGetOrdering(matrix, MATORDERINGRCM, &nodes, &same);
     ISGetIndices(nodes, &node);
-    for (int i = 0; i < size; i++) order[i] = (int)(node[i / width] * width + i % width);
+    for (int i = 0; i < size; i++) order[i] = (int)(node[i / per_node] * per_node + i % per_node);
     ISRestoreIndices(nodes, &node);
     ISDestroy(&nodes);
     ISDestroy(&same);

@@ -1,9 +1,8 @@
 #include "solver/linear.h"
-#include "base/console.h"
-#include "base/failure.h"
-#include "base/options.h"
-#include "base/ranks.h"
-#include "elements/forces.h"
+#include "base/diagnostic.h"
+#include "base/parallel.h"
+#include "base/runtime.h"
+#include "elements/elements.h"
 #include "solver/bands.h"
 
 /* In unknowns: the largest 3D problem, and the largest corner level, that are factored by default. */
@@ -57,9 +56,9 @@ static Method suitable_method(const Tangent *tangent)
     PetscInt method = whole->corner_nodes == whole->nodes          ? ALGEBRAIC
                       : 3.0 * whole->corner_nodes > LARGEST_COARSE ? MULTILEVEL
                                                                    : TWO_LEVEL;
-    const bool solid = tangent->layout->space.analysis == SOLID;
+    const bool solid = tangent->dofs->space.analysis == SOLID;
     if (!solid) method = DIRECT;
-    if ((double)tangent->layout->width * whole->nodes <= (solid ? SMALL : SMALL_2D)) method = REUSED_LU;
+    if ((double)tangent->dofs->per_node * whole->nodes <= (solid ? SMALL : SMALL_2D)) method = REUSED_LU;
     PetscOptionsGetEList(NULL, NULL, "-ddh_solver", names, COUNT(names), &method, NULL);
     return has_option("-pc_type") ? USERS_OWN : (Method)method;
 }
@@ -99,11 +98,11 @@ static PetscErrorCode after_solve(KSP ksp, Vec b, Vec x, void *context)
 
 static Mat create_shell(const Tangent *tangent)
 {
-    const Layout *layout = tangent->layout;
+    const DofMap *dofs = tangent->dofs;
     Mat shell;
-    MatCreateShell(world, layout->size, layout->size, PETSC_DETERMINE, PETSC_DETERMINE, (void *)tangent,
-                   &shell);
-    MatSetBlockSize(shell, layout->width);
+    MatCreateShell(tangent->mesh->comm, dofs->size, dofs->size, PETSC_DETERMINE, PETSC_DETERMINE,
+                   (void *)tangent, &shell);
+    MatSetBlockSize(shell, dofs->per_node);
     MatShellSetOperation(shell, MATOP_MULT, (void (*)(void))multiply);
     return shell;
 }
@@ -232,7 +231,7 @@ void build_preconditioner(Linear *linear)
     const bool two_levels = has_two_levels(method);
     PC pc;
     KSPReset(linear->ksp);
-    PCCreate(world, &pc);
+    PCCreate(linear->tangent->mesh->comm, &pc);
     KSPSetPC(linear->ksp, pc);
     PetscObjectDereference((PetscObject)pc);
     destroy_matrix(&linear->matrix);
@@ -242,7 +241,7 @@ void build_preconditioner(Linear *linear)
         use_p_multigrid(linear, pc);
     else if (method == ALGEBRAIC)
         use_algebraic_multigrid(linear, pc, "");
-    else if (method == REUSED_LU && world_size == 1)
+    else if (method == REUSED_LU && size_of(linear->tangent->mesh->comm) == 1)
         use_own_factor(pc);
     else if (method != USERS_OWN)
         use_factor(pc, method == REUSED_FACTOR ? PCCHOLESKY : PCLU);
@@ -283,7 +282,7 @@ bool strengthen(Linear *linear)
     PCFailedReason reason;
     KSPGetPC(linear->ksp, &pc);
     PCGetFailedReason(pc, &reason);
-    if (on_any_rank(reason == PC_FACTOR_OUTMEMORY))
+    if (on_any_rank(linear->tangent->mesh->comm, reason == PC_FACTOR_OUTMEMORY))
         fail(EXIT_SYSTEM, "ddh: the direct solver is out of memory; use more nodes or a coarser mesh. "
                           "Earlier results are kept");
     if (!linear->fresh) {

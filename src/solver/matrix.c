@@ -1,22 +1,22 @@
 /* A cell's matrix is the element routine applied to one unit displacement after another. Held directions
  * are projected out and get a stiffness of their own, which keeps the matrix regular. */
 #include "solver/matrix.h"
-#include "base/events.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
+#include "base/runtime.h"
 #include <stdlib.h>
 #include <string.h>
 
-Matrix create_matrix(const Tangent *tangent, Extent extent, MatType type, bool symmetric)
+Matrix create_matrix(const Tangent *tangent, Level level, MatType type, bool symmetric)
 {
-    Matrix matrix = {.rows = number_rows(tangent->layout, extent), .symmetric = symmetric};
-    const int width = tangent->layout->width, count = matrix.rows.count;
+    Matrix matrix = {.rows = number_rows(tangent->dofs, level), .symmetric = symmetric};
+    const int per_node = tangent->dofs->per_node, count = matrix.rows.count;
     PetscInt *near = allocate(count, sizeof *near), *far = allocate(count, sizeof *far);
     count_couplings(&matrix.rows, near, far);
-    MatCreate(world, &matrix.mat);
-    MatSetSizes(matrix.mat, count * width, count * width, PETSC_DETERMINE, PETSC_DETERMINE);
+    MatCreate(tangent->mesh->comm, &matrix.mat);
+    MatSetSizes(matrix.mat, count * per_node, count * per_node, PETSC_DETERMINE, PETSC_DETERMINE);
     MatSetType(matrix.mat, type);
-    MatXAIJSetPreallocation(matrix.mat, width, near, far, near, far);
+    MatXAIJSetPreallocation(matrix.mat, per_node, near, far, near, far);
     if (!strcmp(type, MATSBAIJ)) MatSetOption(matrix.mat, MAT_IGNORE_LOWER_TRIANGULAR, PETSC_TRUE);
     if (symmetric) { /* so that it is factored without pivoting */
         MatSetOption(matrix.mat, MAT_SPD, PETSC_TRUE);
@@ -30,7 +30,7 @@ Matrix create_matrix(const Tangent *tangent, Extent extent, MatType type, bool s
 void destroy_matrix(Matrix *matrix)
 {
     MatDestroy(&matrix->mat);
-    free(matrix->rows.blends);
+    free(matrix->rows.prolongations);
     *matrix = (Matrix){0};
 }
 
@@ -57,31 +57,32 @@ static bool has_supports(const Tangent *tangent, const Batch *batch)
 static void batch_matrices(const Tangent *tangent, const Matrix *matrix, const Batch *batch, Lanes *columns)
 {
     const Rule *rule = batch->rule;
-    const int width = tangent->layout->width, nodes = nodes_in(&matrix->rows, rule->type),
-              size = nodes * width;
+    const int per_node = tangent->dofs->per_node, nodes = nodes_in(&matrix->rows, rule->type),
+              size = nodes * per_node;
     const bool supported = has_supports(tangent, batch);
     for (int j = 0; j < size; j++) {
         Lanes u[MAX_NODES][3], f[MAX_NODES][3], *column = &columns[(size_t)j * size];
         memset(u, 0, rule->type->nodes * sizeof *u);
         for (int a = 0; a < rule->type->nodes; a++)
             for (int lane = 0; lane < LANES; lane++)
-                u[a][j % width].lane[lane] = a < nodes ? a == j / width : rule->from_corners[a][j / width];
+                u[a][j % per_node].lane[lane] =
+                    a < nodes ? a == j / per_node : rule->from_corners[a][j / per_node];
         if (supported) project_batch(tangent, batch, u);
         tangent->elements->kernels->stiffness_times(batch, u, f);
         if (supported) project_batch(tangent, batch, f);
         for (int b = 0; b < nodes; b++) {
             for (int a = nodes; a < rule->type->nodes; a++)
-                for (int i = 0; i < width && rule->from_corners[a][b] != 0; i++)
+                for (int i = 0; i < per_node && rule->from_corners[a][b] != 0; i++)
                     for (int p = 0; p < PARTS; p++)
                         f[b][i].part[p] += rule->from_corners[a][b] * f[a][i].part[p];
-            for (int i = 0; i < width; i++) column[b * width + i] = f[b][i];
+            for (int i = 0; i < per_node; i++) column[b * per_node + i] = f[b][i];
         }
     }
 }
 
 /* Adds W^T K W, where K is one lane of `columns`, of `size` rows, and W has the clique's weights. */
-static void add_clique(const Matrix *matrix, const Clique *clique, int width, const Lanes *columns, int size,
-                       int lane)
+static void add_clique(const Matrix *matrix, const Clique *clique, int per_node, const Lanes *columns,
+                       int size, int lane)
 {
     struct {
         int from, to;
@@ -90,12 +91,12 @@ static void add_clique(const Matrix *matrix, const Clique *clique, int width, co
     int count = 0;
     for (int a = 0; a < clique->node_count; a++)
         for (int side = 0; side < 2; side++)
-            for (int i = 0; i < width && clique->weight[a][side] != 0; i++, count++) {
-                W[count].from = clique->node[a] * width + i;
-                W[count].to = clique->at[a][side] * width + i;
+            for (int i = 0; i < per_node && clique->weight[a][side] != 0; i++, count++) {
+                W[count].from = clique->node[a] * per_node + i;
+                W[count].to = clique->at[a][side] * per_node + i;
                 W[count].weight = clique->weight[a][side];
             }
-    const int n = clique->row_count * width;
+    const int n = clique->row_count * per_node;
     const double own = matrix->symmetric ? 0.5 : 1;
     double values[9 * MAX_NODES * MAX_NODES];
     memset(values, 0, sizeof(double) * n * n);
@@ -111,32 +112,31 @@ static void add_clique(const Matrix *matrix, const Clique *clique, int width, co
 
 static void add_cell(const Matrix *matrix, const Batch *batch, int lane, const Lanes *columns)
 {
-    const int size = nodes_in(&matrix->rows, batch->rule->type) * batch->width;
+    const int size = nodes_in(&matrix->rows, batch->rule->type) * batch->per_node;
     Clique cliques[MAX_NODES];
     const int count = find_cliques(&matrix->rows, batch->cells[lane], cliques);
-    for (int g = 0; g < count; g++) add_clique(matrix, &cliques[g], batch->width, columns, size, lane);
+    for (int g = 0; g < count; g++) add_clique(matrix, &cliques[g], batch->per_node, columns, size, lane);
 }
 
 static void add_held_directions(const Tangent *tangent, const Matrix *matrix)
 {
-    const int width = tangent->layout->width;
+    const int per_node = tangent->dofs->per_node;
     const MeshSummary *whole = &tangent->mesh->whole;
     const double cell_size =
-        whole->size / pow(whole->cells, tangent->layout->space.analysis == SOLID ? 1.0 / 3 : 0.5);
+        whole->size / pow(whole->cells, tangent->dofs->space.analysis == SOLID ? 1.0 / 3 : 0.5);
     const double stiffness =
-        tangent->elements->materials[0].E * (tangent->layout->space.analysis == SOLID
-                                                 ? cell_size
-                                                 : depth_at(&tangent->layout->space, whole->high));
+        tangent->elements->materials[0].E *
+        (tangent->dofs->space.analysis == SOLID ? cell_size : depth_at(&tangent->dofs->space, whole->high));
     for (const Support *s = tangent->supports->items; s < tangent->supports->items + tangent->supports->owned;
          s++) {
-        if (matrix->rows.blends[s->node].row[0] < 0) continue;
+        if (matrix->rows.prolongations[s->node].row[0] < 0) continue;
         Lanes columns[9];
         Clique alone = {0};
-        join_clique(&alone, 0, matrix->rows.blends[s->node]);
-        for (int i = 0; i < width; i++)
-            for (int j = 0; j < width; j++)
-                columns[j * width + i].lane[0] = stiffness * ((i == j) - s->free[i][j]);
-        add_clique(matrix, &alone, width, columns, width, 0);
+        join_clique(&alone, 0, matrix->rows.prolongations[s->node]);
+        for (int i = 0; i < per_node; i++)
+            for (int j = 0; j < per_node; j++)
+                columns[j * per_node + i].lane[0] = stiffness * ((i == j) - s->free[i][j]);
+        add_clique(matrix, &alone, per_node, columns, per_node, 0);
     }
 }
 
@@ -165,7 +165,8 @@ static void interpolate_node(const Matrix *coarse, const Cell *cell, int node, M
     Clique corners = {0};
     double weights[MAX_NODES] = {0};
     for (int b = 0; b < rule->type->shape->corners; b++)
-        if (rule->from_corners[node][b] != 0) join_clique(&corners, b, coarse->rows.blends[cell->nodes[b]]);
+        if (rule->from_corners[node][b] != 0)
+            join_clique(&corners, b, coarse->rows.prolongations[cell->nodes[b]]);
     for (int b = 0; b < corners.node_count; b++)
         for (int side = 0; side < 2; side++)
             weights[corners.at[b][side]] +=
@@ -177,14 +178,14 @@ Mat coarse_interpolation(const Tangent *tangent, const Matrix *coarse)
 {
     const Mesh *mesh = tangent->mesh;
     Mat scalar, interpolation;
-    MatCreateAIJ(world, mesh->owned, coarse->rows.count, PETSC_DETERMINE, PETSC_DETERMINE, 2 * MAX_CORNERS,
-                 NULL, 2 * MAX_CORNERS, NULL, &scalar);
+    MatCreateAIJ(tangent->mesh->comm, mesh->owned, coarse->rows.count, PETSC_DETERMINE, PETSC_DETERMINE,
+                 2 * MAX_CORNERS, NULL, 2 * MAX_CORNERS, NULL, &scalar);
     for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
         for (int a = 0; a < type_of(cell)->nodes; a++)
             if (cell->nodes[a] < mesh->owned) interpolate_node(coarse, cell, a, scalar);
     MatAssemblyBegin(scalar, MAT_FINAL_ASSEMBLY);
     MatAssemblyEnd(scalar, MAT_FINAL_ASSEMBLY);
-    MatCreateMAIJ(scalar, tangent->layout->width, &interpolation);
+    MatCreateMAIJ(scalar, tangent->dofs->per_node, &interpolation);
     MatDestroy(&scalar);
     return interpolation;
 }
@@ -197,7 +198,7 @@ void attach_rigid_motions(const Tangent *tangent, const Matrix *matrix)
     MatCreateVecs(matrix->mat, &coordinates, NULL);
     VecGetArray(coordinates, &x);
     for (int n = 0, used = 0; n < tangent->mesh->owned; n++)
-        for (int i = 0; i < tangent->layout->width && matrix->rows.blends[n].row[0] >= 0; i++)
+        for (int i = 0; i < tangent->dofs->per_node && matrix->rows.prolongations[n].row[0] >= 0; i++)
             x[used++] = tangent->mesh->nodes[n].x[i];
     VecRestoreArray(coordinates, &x);
     MatNullSpaceCreateRigidBody(coordinates, &motions);

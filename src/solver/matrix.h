@@ -12,7 +12,7 @@ typedef struct {
     bool symmetric; /* it holds the symmetric part */
 } Matrix;
 
-Matrix create_matrix(const Tangent *tangent, Extent extent, MatType type, bool symmetric);
+Matrix create_matrix(const Tangent *tangent, Level level, MatType type, bool symmetric);
 void assemble(const Tangent *tangent, const Matrix *matrix); /* from the present tangents */
 void destroy_matrix(Matrix *matrix);
 Mat coarse_interpolation(const Tangent *tangent, const Matrix *coarse); /* from its rows to all nodes */

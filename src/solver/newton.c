@@ -1,10 +1,9 @@
 #include "solver/newton.h"
-#include "base/events.h"
 #include "base/memory.h"
-#include "base/options.h"
-#include "base/ranks.h"
-#include "boundary/reactions.h"
-#include "elements/forces.h"
+#include "base/parallel.h"
+#include "base/runtime.h"
+#include "boundary/supports.h"
+#include "elements/elements.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -28,7 +27,7 @@ static void evaluate(Newton *newton, Vec x)
     VecGetArrayWrite(newton->residual, &residual);
     newton->failure = internal_forces(newton->elements, before.states, increment, newton->elastic,
                                       after.states, after.reaction);
-    for (int i = 0; i < newton->layout->size; i++) {
+    for (int i = 0; i < newton->dofs->size; i++) {
         squares[0] += after.reaction[i] * after.reaction[i];
         after.last_increment[i] = increment[i];
         after.displacement[i] = before.displacement[i] + increment[i];
@@ -36,12 +35,12 @@ static void evaluate(Newton *newton, Vec x)
         residual[i] = newton->failure ? 0 : after.reaction[i] - newton->lingering[i];
     }
     project(&newton->boundary->supports, residual);
-    for (int i = 0; i < newton->layout->size; i++) squares[1] += residual[i] * residual[i];
+    for (int i = 0; i < newton->dofs->size; i++) squares[1] += residual[i] * residual[i];
     VecRestoreArrayRead(x, &increment);
     VecRestoreArrayWrite(newton->residual, &residual);
-    sum_over_ranks(squares, 2);
+    sum_over_ranks(newton->dofs->mesh->comm, squares, 2);
     *after.force_scale = fmax(*before.force_scale, sqrt(squares[0]));
-    newton->error = newton->failure ? INFINITY : sqrt(squares[1] + driven_mismatch(&newton->driven, after));
+    newton->error = newton->failure ? INFINITY : sqrt(squares[1] + border_residual(&newton->bordered, after));
 }
 
 static PetscErrorCode form_residual(SNES snes, Vec x, Vec f, void *context)
@@ -70,11 +69,11 @@ static PetscErrorCode form_jacobian(SNES snes, Vec x, Mat a, Mat p, void *contex
 /* The rounding of a motion that strains nothing, below which no residual can fall. */
 static double rounding_force(const Newton *newton)
 {
-    const double length = newton->layout->space.analysis == SOLID
-                              ? newton->layout->mesh->whole.size
-                              : depth_at(&newton->layout->space, newton->layout->mesh->whole.high);
+    const double length = newton->dofs->space.analysis == SOLID
+                              ? newton->dofs->mesh->whole.size
+                              : depth_at(&newton->dofs->space, newton->dofs->mesh->whole.high);
     return 1e-14 * newton->elements->materials[0].E * length *
-           sqrt(inner(newton->layout, newton->increment.after.last_increment,
+           sqrt(inner(newton->dofs, newton->increment.after.last_increment,
                       newton->increment.after.last_increment));
 }
 
@@ -84,7 +83,7 @@ static bool runs_away(const Newton *newton)
 {
     double largest = 0;
     if (newton->elements->yielding) VecNorm(newton->evaluated, NORM_INFINITY, &largest);
-    return largest > (newton->driven.count ? 10 : 1000) * newton->layout->mesh->whole.size;
+    return largest > (newton->bordered.count ? 10 : 1000) * newton->dofs->mesh->whole.size;
 }
 
 static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, PetscReal x_norm, PetscReal step_norm,
@@ -107,7 +106,7 @@ static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, PetscReal 
         newton->users_tolerance) /* no real force so far */
         newton->goal = fmax(newton->goal, rounding);
     newton->errors[iteration % 3] = newton->error;
-    if (newton->driven.stalled)
+    if (newton->bordered.stalled)
         *reason = SNES_DIVERGED_LINEAR_SOLVE;
     else if (!isfinite(newton->error) || runs_away(newton))
         *reason = SNES_DIVERGED_FUNCTION_DOMAIN;
@@ -126,7 +125,7 @@ static PetscErrorCode complete_step(SNESLineSearch search, Vec x, Vec y, PetscBo
     double *step = NULL;
     VecGetArray(y, &step);
     project(&newton->boundary->supports, step);
-    if (newton->driven.count) steer_driven_grips(&newton->driven, newton->accuracy * newton->error, step);
+    if (newton->bordered.count) solve_border(&newton->bordered, newton->accuracy * newton->error, step);
     *changed = PETSC_TRUE;
     return VecRestoreArray(y, &step);
 }
@@ -187,24 +186,22 @@ static void set_up_snes(Newton *newton, bool drives)
 
 Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance tolerance, bool drives)
 {
-    const Layout *layout = elements->layout;
+    const DofMap *dofs = elements->dofs;
     Newton *newton = allocate(1, sizeof *newton);
-    *newton = (Newton){.elements = elements,
-                       .boundary = boundary,
-                       .layout = layout,
-                       .tangent = {.mesh = layout->mesh,
-                                   .layout = layout,
-                                   .elements = elements,
-                                   .supports = &boundary->supports},
-                       .external = new_vector(layout),
-                       .lingering = new_vector(layout),
-                       .scratch = new_vector(layout),
-                       .tolerance = tolerance};
+    *newton = (Newton){
+        .elements = elements,
+        .boundary = boundary,
+        .dofs = dofs,
+        .tangent = {.mesh = dofs->mesh, .dofs = dofs, .elements = elements, .supports = &boundary->supports},
+        .external = new_vector(dofs),
+        .lingering = new_vector(dofs),
+        .scratch = new_vector(dofs),
+        .tolerance = tolerance};
     KSP ksp;
-    SNESCreate(world, &newton->snes);
+    SNESCreate(dofs->mesh->comm, &newton->snes);
     SNESGetKSP(newton->snes, &ksp);
     start_linear(&newton->linear, &newton->tangent, ksp);
-    newton->driven = create_driven(boundary, &newton->linear);
+    newton->bordered = create_bordered_system(boundary, &newton->linear);
     MatCreateVecs(newton->linear.shell, &newton->unknown, &newton->evaluated);
     VecDuplicate(newton->unknown, &newton->residual);
     set_up_snes(newton, drives);
@@ -218,7 +215,7 @@ void destroy_newton(Newton *newton)
     VecDestroy(&newton->unknown);
     VecDestroy(&newton->evaluated);
     VecDestroy(&newton->residual);
-    destroy_driven(&newton->driven);
+    destroy_bordered_system(&newton->bordered);
     free(newton->external);
     free(newton->lingering);
     free(newton->scratch);
@@ -236,18 +233,18 @@ static void predict(Newton *newton)
     for (int n = 0; n < boundary->conditions->channel_count; n++) {
         const Control *control = &increment->controls[n];
         values[n] = control->value - (1 - share) * control->from;
-        if (!is_driven(boundary->conditions, increment->controls, n)) continue;
+        if (!is_on_border(boundary->conditions, increment->controls, n)) continue;
         values[n] = share * grip_reading(boundary, n, BY_MOTION, u, NULL);
         if (guess) values[n] += grip_reading(boundary, n, BY_MOTION, guess, NULL);
     }
     prescribe(&boundary->supports, increment->controls, values, false, held);
     VecGetArrayWrite(newton->unknown, &x);
-    for (int i = 0; i < newton->layout->size; i++) {
+    for (int i = 0; i < newton->dofs->size; i++) {
         held[i] -= share * u[i];
         x[i] = (guess ? guess[i] : 0) - held[i];
     }
     project(&boundary->supports, x);
-    for (int i = 0; i < newton->layout->size; i++) x[i] += held[i];
+    for (int i = 0; i < newton->dofs->size; i++) x[i] += held[i];
     VecRestoreArrayWrite(newton->unknown, &x);
 }
 
@@ -262,13 +259,13 @@ static bool iterate(Newton *newton, bool elastic, int *iterations)
         SNESSetJacobian(newton->snes, a, p, form_jacobian, newton);
         newton->elastic = elastic;
         newton->current = false;
-        newton->driven.stalled = false;
+        newton->bordered.stalled = false;
         SNESSolve(newton->snes, NULL, newton->unknown);
         SNESGetConvergedReason(newton->snes, &reason);
         SNESGetIterationNumber(newton->snes, &count);
         *iterations += (int)count;
-        newton->driven.stalled = reason == SNES_DIVERGED_LINEAR_SOLVE;
-    } while (newton->driven.stalled && *iterations < most && strengthen(&newton->linear));
+        newton->bordered.stalled = reason == SNES_DIVERGED_LINEAR_SOLVE;
+    } while (newton->bordered.stalled && *iterations < most && strengthen(&newton->linear));
     return reason > 0;
 }
 
@@ -276,15 +273,15 @@ void prepare_solver(Newton *newton, const Control *controls)
 {
     if (!set_supports(&newton->boundary->supports, controls) && newton->linear.matrix.mat) return;
     build_preconditioner(&newton->linear);
-    forget_responses(&newton->driven);
+    forget_responses(&newton->bordered);
 }
 
-const Finding *solve_increment(Newton *newton, Increment increment, int *iterations)
+const Diagnostic *solve_increment(Newton *newton, Increment increment, int *iterations)
 {
     PetscLogEventBegin(solve_event, 0, 0, 0, 0);
     newton->increment = increment;
     prepare_solver(newton, increment.controls);
-    choose_driven(&newton->driven, increment.controls);
+    choose_border(&newton->bordered, increment.controls);
     external_forces(newton->boundary, increment.controls, newton->external);
     lingering_forces(&newton->boundary->supports, increment.controls, increment.before.reaction,
                      newton->lingering);
@@ -296,7 +293,7 @@ const Finding *solve_increment(Newton *newton, Increment increment, int *iterati
     converged = converged && newton->error <= newton->goal;
     PetscLogEventEnd(solve_event, 0, 0, 0, 0);
     if (converged || newton->failure) return newton->failure;
-    if (newton->driven.stalled && newton->linear.method == USERS_OWN)
+    if (newton->bordered.stalled && newton->linear.method == USERS_OWN)
         return failure(UNSUITABLE_SOLVER, "the linear solver of the PETSc options does not converge",
                        "choose another, or leave the choice to ddh");
     return failure(NOT_CONVERGED, "Newton's method does not converge",

@@ -2,7 +2,7 @@
 #ifndef NEWTON_H
 #define NEWTON_H
 
-#include "solver/driven.h"
+#include "solver/bordered.h"
 #include <petscsnes.h>
 
 /* Of the residual, as a share of the largest force so far. */
@@ -20,10 +20,10 @@ typedef struct {
 typedef struct {
     Elements *elements;
     Boundary *boundary;
-    const Layout *layout;
+    const DofMap *dofs;
     Tangent tangent;
     Linear linear;
-    Driven driven;
+    BorderedSystem bordered;
     SNES snes;
     Vec unknown, evaluated, residual;
     double *external, *lingering, *scratch;
@@ -34,7 +34,7 @@ typedef struct {
     Increment increment;
     bool elastic;                  /* this is the elastic prediction */
     bool current;                  /* `evaluated` is valid */
-    const Finding *failure;        /* of the material */
+    const Diagnostic *failure;     /* of the material */
     double error, errors[3], goal; /* of this iterate; of the last three; to reach */
     double accuracy;               /* of the linear solve */
 } Newton;
@@ -45,6 +45,6 @@ void destroy_newton(Newton *newton);
 /* Builds the linear solver, unless it stands for these supports already. */
 void prepare_solver(Newton *newton, const Control *controls);
 /* Returns a failure, on all ranks alike. */
-const Finding *solve_increment(Newton *newton, Increment increment, int *iterations);
+const Diagnostic *solve_increment(Newton *newton, Increment increment, int *iterations);
 
 #endif

@@ -1,13 +1,13 @@
 #include "solver/rows.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
 #include "solver/lines.h"
 #include <petscmat.h>
 #include <stdlib.h>
 
 int nodes_in(const Rows *rows, const CellType *type)
 {
-    return rows->extent == CORNERS || rows->extent == THINNED ? type->shape->corners : type->nodes;
+    return rows->level == CORNERS || rows->level == THINNED ? type->shape->corners : type->nodes;
 }
 
 /* The block row of each of the rank's own nodes, or -1. */
@@ -19,31 +19,32 @@ static PetscInt *number_own_nodes(Rows *rows, const Between *between)
         for (int a = 0; a < nodes_in(rows, type_of(cell)); a++) number[cell->nodes[a]] = 1;
     for (int n = 0; n < mesh->owned; n++)
         number[n] = number[n] && between[n].kept[0] == n ? rows->count++ : -1;
-    MPI_Scan(&(PetscInt){rows->count}, &next, 1, MPIU_INT, MPI_SUM, world);
+    MPI_Scan(&(PetscInt){rows->count}, &next, 1, MPIU_INT, MPI_SUM, mesh->comm);
     for (int n = 0; n < mesh->owned; n++)
         if (number[n] >= 0) number[n] += next - rows->count;
     return number;
 }
 
-Rows number_rows(const Layout *layout, Extent extent)
+Rows number_rows(const DofMap *dofs, Level level)
 {
-    const Mesh *mesh = layout->mesh;
-    const size_t width = layout->width;
-    Rows rows = {.mesh = mesh, .extent = extent, .blends = allocate(mesh->node_count, sizeof(Blend))};
-    Between *between = extent == THINNED ? thin_lines(mesh) : keep_all_nodes(mesh);
+    const Mesh *mesh = dofs->mesh;
+    const size_t per_node = dofs->per_node;
+    Rows rows = {
+        .mesh = mesh, .level = level, .prolongations = allocate(mesh->node_count, sizeof(Prolongation))};
+    Between *between = level == THINNED ? thin_lines(mesh) : keep_all_nodes(mesh);
     PetscInt *number = number_own_nodes(&rows, between);
-    double *own = new_vector(layout);
+    double *own = new_vector(dofs);
     for (int side = 0; side < 2; side++) {
         for (int n = 0; n < mesh->owned; n++) {
-            own[n * width] = (double)number[between[n].kept[side]];
-            own[n * width + 1] = between[n].share;
+            own[n * per_node] = (double)number[between[n].kept[side]];
+            own[n * per_node + 1] = between[n].share;
         }
-        const double *with_ghosts = open_input(layout, own);
+        const double *with_ghosts = open_input(dofs, own);
         for (int n = 0; n < mesh->node_count; n++) {
-            rows.blends[n].row[side] = (PetscInt)with_ghosts[n * width];
-            rows.blends[n].share = with_ghosts[n * width + 1];
+            rows.prolongations[n].row[side] = (PetscInt)with_ghosts[n * per_node];
+            rows.prolongations[n].share = with_ghosts[n * per_node + 1];
         }
-        close_input(layout);
+        close_input(dofs);
     }
     free(between);
     free(number);
@@ -51,16 +52,16 @@ Rows number_rows(const Layout *layout, Extent extent)
     return rows;
 }
 
-void join_clique(Clique *clique, int node, Blend blend)
+void join_clique(Clique *clique, int node, Prolongation prolongation)
 {
     const int member = clique->node_count++;
     clique->node[member] = node;
     for (int side = 0; side < 2; side++) {
         int at = 0;
-        while (at < clique->row_count && clique->row[at] != blend.row[side]) at++;
-        if (at == clique->row_count) clique->row[clique->row_count++] = blend.row[side];
+        while (at < clique->row_count && clique->row[at] != prolongation.row[side]) at++;
+        if (at == clique->row_count) clique->row[clique->row_count++] = prolongation.row[side];
         clique->at[member][side] = at;
-        clique->weight[member][side] = side ? blend.share : 1 - blend.share;
+        clique->weight[member][side] = side ? prolongation.share : 1 - prolongation.share;
     }
 }
 
@@ -75,16 +76,16 @@ static int line_label(const CellType *type, int node, int axis)
 
 int find_cliques(const Rows *rows, const Cell *cell, Clique cliques[MAX_NODES])
 {
-    const int axis = rows->extent == LINES ? thin_axis(rows->mesh, cell, &(double){0}) : -1;
+    const int axis = rows->level == LINES ? thin_axis(rows->mesh, cell, &(double){0}) : -1;
     Clique *labelled[MAX_NODES] = {NULL};
     int count = 0;
     for (int a = 0; a < nodes_in(rows, type_of(cell)); a++) {
-        Clique **clique = &labelled[rows->extent == LINES ? line_label(type_of(cell), a, axis) : 0];
+        Clique **clique = &labelled[rows->level == LINES ? line_label(type_of(cell), a, axis) : 0];
         if (!*clique) {
             *clique = &cliques[count++];
             (*clique)->node_count = (*clique)->row_count = 0;
         }
-        join_clique(*clique, a, rows->blends[cell->nodes[a]]);
+        join_clique(*clique, a, rows->prolongations[cell->nodes[a]]);
     }
     return count;
 }
@@ -106,8 +107,8 @@ static Mat clique_incidence(const Rows *rows)
         }
     }
     Mat incidence;
-    MatCreateMPIAIJWithArrays(world, count, rows->count, PETSC_DETERMINE, PETSC_DETERMINE, start, columns,
-                              values, &incidence);
+    MatCreateMPIAIJWithArrays(mesh->comm, count, rows->count, PETSC_DETERMINE, PETSC_DETERMINE, start,
+                              columns, values, &incidence);
     free(start);
     free(columns);
     free(values);

@@ -7,7 +7,7 @@
 
 typedef struct {
     const Mesh *mesh;
-    const Layout *layout;
+    const DofMap *dofs;
     Elements *elements;
     const Supports *supports;
     Precision precision; /* of its products */

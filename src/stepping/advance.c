@@ -21,22 +21,22 @@ static double first_of_equal_moves(double from, double stop, double length)
 }
 
 /* One backward step a row, halved where it fails. */
-static const Finding *advance_fixed(Engine *engine, const Step *step)
+static const Diagnostic *advance_fixed(TimeStepper *stepper, const Step *step)
 {
-    Position *at = &engine->at;
+    Position *at = &stepper->at;
     const int goal = at->increment + 1;
     bool just_cut = false;
-    while (engine->place < goal) {
-        const double from = engine->place, stop = fmin(goal, step_corner(step, from));
+    while (stepper->pseudo_time < goal) {
+        const double from = stepper->pseudo_time, stop = fmin(goal, step_corner(step, from));
         const double to = fmin(from + at->stride, first_of_equal_moves(from, stop, longest_move(step)));
-        const Finding *failed =
-            attempt_move(engine, step, from, to, plain_move(engine, to, engine->body->next));
+        const Diagnostic *failed =
+            attempt_move(stepper, step, from, to, plain_move(stepper, to, stepper->body->next));
         if (failed) {
             at->stride = exp2(ceil(log2(to - from)) - 1);
-            if (at->stride < SHORTEST_CUT || engine->gives_up) return failed;
+            if (at->stride < SHORTEST_CUT || stepper->gives_up) return failed;
         } else {
             if (!just_cut) at->stride = fmin(1, 2 * at->stride);
-            accept_move(engine, step, to, &engine->body->next);
+            accept_move(stepper, step, to, &stepper->body->next);
         }
         just_cut = failed;
     }
@@ -44,26 +44,26 @@ static const Finding *advance_fixed(Engine *engine, const Step *step)
 }
 
 /* Rows that are shorter than the accuracy needs go in pairs, as the halves of one move. */
-static bool can_pair(const Engine *engine, const Step *step)
+static bool can_pair(const TimeStepper *stepper, const Step *step)
 {
-    const Position *at = &engine->at;
-    return engine->place == at->increment && at->stride >= 2 && at->last_flow > 0 &&
+    const Position *at = &stepper->at;
+    return stepper->pseudo_time == at->increment && at->stride >= 2 && at->last_flow > 0 &&
            longest_move(step) >= 1 &&
-           at->increment + 2 <= fmin(step->increments, step_corner(step, engine->place));
+           at->increment + 2 <= fmin(step->increments, step_corner(step, stepper->pseudo_time));
 }
 
-static const Finding *advance_controlled(Engine *engine, const Step *step)
+static const Diagnostic *advance_controlled(TimeStepper *stepper, const Step *step)
 {
-    Position *at = &engine->at;
+    Position *at = &stepper->at;
     const int goal = at->increment + 1;
-    while (engine->place < goal) {
-        const double from = engine->place, stop = fmin(goal, step_corner(step, from));
-        const double to = can_pair(engine, step)
+    while (stepper->pseudo_time < goal) {
+        const double from = stepper->pseudo_time, stop = fmin(goal, step_corner(step, from));
+        const double to = can_pair(stepper, step)
                               ? from + 2
                               : first_of_equal_moves(from, stop, fmin(at->stride, longest_move(step)));
         const double length = to - from;
-        const Verdict verdict = try_doubled(engine, step, to, length <= SHORTEST_MOVE);
-        if (verdict.failure && (length <= SHORTEST_CUT || engine->gives_up)) return verdict.failure;
+        const Verdict verdict = try_doubled(stepper, step, to, length <= SHORTEST_MOVE);
+        if (verdict.failure && (length <= SHORTEST_CUT || stepper->gives_up)) return verdict.failure;
         const double wanted = length * (verdict.failure ? 0.5 : verdict.growth);
         /* A move that a row or a corner cut short says nothing against a longer one. */
         at->stride = verdict.growth >= 2 ? fmax(wanted, at->stride) : fmax(wanted, SHORTEST_MOVE / 2);
@@ -71,20 +71,20 @@ static const Finding *advance_controlled(Engine *engine, const Step *step)
     return NULL;
 }
 
-const Finding *advance(Engine *engine, const Step *step)
+const Diagnostic *advance(TimeStepper *stepper, const Step *step)
 {
-    if (engine->at.increment == 0) start_step(engine, step);
-    engine->place = engine->at.increment;
-    const Finding *failed =
-        engine->accuracy > 0 ? advance_controlled(engine, step) : advance_fixed(engine, step);
-    if (failed && engine->place > engine->at.increment) end_row(engine, step);
+    if (stepper->at.increment == 0) start_step(stepper, step);
+    stepper->pseudo_time = stepper->at.increment;
+    const Diagnostic *failed =
+        stepper->accuracy > 0 ? advance_controlled(stepper, step) : advance_fixed(stepper, step);
+    if (failed && stepper->pseudo_time > stepper->at.increment) end_row(stepper, step);
     return failed;
 }
 
-const Finding *run_step(Engine *engine, const Step *step)
+const Diagnostic *run_step(TimeStepper *stepper, const Step *step)
 {
-    const Finding *failed = NULL;
-    engine->at.increment = 0;
-    while (!failed && engine->at.increment < step->increments) failed = advance(engine, step);
+    const Diagnostic *failed = NULL;
+    stepper->at.increment = 0;
+    while (!failed && stepper->at.increment < step->increments) failed = advance(stepper, step);
     return failed;
 }

@@ -5,8 +5,8 @@
 #include "stepping/engine.h"
 
 /* Does the next row, or two. A failure leaves the body as far as it got, and is returned. */
-const Finding *advance(Engine *engine, const Step *step);
+const Diagnostic *advance(TimeStepper *stepper, const Step *step);
 /* Does a step from its start to its end. */
-const Finding *run_step(Engine *engine, const Step *step);
+const Diagnostic *run_step(TimeStepper *stepper, const Step *step);
 
 #endif

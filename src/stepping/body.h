@@ -2,8 +2,9 @@
 #ifndef BODY_H
 #define BODY_H
 
-#include "base/finding.h"
-#include "boundary/control.h"
+#include "base/diagnostic.h"
+#include "base/parallel.h"
+#include "boundary/conditions.h"
 #include "output/table.h"
 #include <stddef.h>
 
@@ -23,22 +24,22 @@ typedef struct {
     const DdhMaterial *material;
     const double *state;
     double weight, axes[2][6];
-} Sample;
+} SectionPoint;
 
 /* A material point whose state lies in the body's arrays. */
 typedef struct {
     const DdhMaterial *material;
     size_t offset;
     double volume;
-} Site;
+} IntegrationPoint;
 
 typedef struct Body Body;
 struct Body {
     int channels;
     size_t size;        /* of each array. In cycles, the engine sums the plastic work in the last entry. */
     double *now, *next; /* all that an increment changes: as accepted, and as attempted */
-    bool distributed;
-    const Finding *(*attempt)(Body *body, const Move *move, int *iterations); /* returns a failure */
+    MPI_Comm comm;
+    const Diagnostic *(*attempt)(Body *body, const Move *move, int *iterations); /* returns a failure */
     double (*read)(const Body *body, const double *memory, int channel, Mode mode);
     void (*report)(const Body *body, const Control *controls, Row *row);
 
@@ -47,17 +48,17 @@ struct Body {
     size_t hints;         /* how many entries at an array's start only help the solver */
     size_t dissipation;   /* an entry that must be accurate too, or 0 */
     double error_share;   /* of the halves' error, that its readings keep after the extrapolation */
-    int site_count;
-    Site *sites; /* in the order of their offsets */
-    Text (*name_site)(const Body *body, int site);
+    int point_count;
+    IntegrationPoint *points; /* in the order of their offsets */
+    Text (*name_point)(const Body *body, int point);
 
     /* For probes: the channels of the axial and the shear stress, and the section's points. */
     int probe_channels[2];
     Mode probe_mode;
     const char *probe_columns[2];
-    Sample *(*samples)(const Body *body, int *count);
-    Sample (*sample_at)(const Body *body, const char *name); /* for a surface; on every rank */
-    double (*plastic_strain)(const double *memory);          /* NULL: the gauge must tell */
+    SectionPoint *(*samples)(const Body *body, int *count);
+    SectionPoint (*sample_at)(const Body *body, const char *name); /* for a surface; on every rank */
+    double (*plastic_strain)(const double *memory);                /* NULL: the gauge must tell */
 };
 
 #endif

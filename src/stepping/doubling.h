@@ -6,13 +6,13 @@
 #include "stepping/engine.h"
 
 typedef struct {
-    const Finding *failure;
+    const Diagnostic *failure;
     bool rejected;
     double growth; /* of the move's length, for the next one */
 } Verdict;
 
 /* Tries to go to the place `to`, and accepts all, half or none of the way. If `to` is two rows ahead, the
  * first half is a row of its own. A move that is `forced` is not rejected for its error. */
-Verdict try_doubled(Engine *engine, const Step *step, double to, bool forced);
+Verdict try_doubled(TimeStepper *stepper, const Step *step, double to, bool forced);
 
 #endif

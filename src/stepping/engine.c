@@ -2,9 +2,9 @@
 #include "boundary/conditions.h"
 #include <math.h>
 
-const Step *current_step(Engine *engine, const Schedule *schedule)
+const Step *current_step(TimeStepper *stepper, const Schedule *schedule)
 {
-    Position *at = &engine->at;
+    Position *at = &stepper->at;
     if (at->item == schedule->count) return NULL;
     const Step *step = schedule->items[at->item];
     if (!at->increment || at->increment < step->increments) return step;
@@ -14,22 +14,22 @@ const Step *current_step(Engine *engine, const Schedule *schedule)
         at->cycle = 0;
     }
     at->increment = 0;
-    return current_step(engine, schedule);
+    return current_step(stepper, schedule);
 }
 
-bool is_at_end(const Engine *engine, const Schedule *schedule)
+bool is_at_end(const TimeStepper *stepper, const Schedule *schedule)
 {
-    Engine copy = *engine;
+    TimeStepper copy = *stepper;
     return !current_step(&copy, schedule);
 }
 
-void start_step(Engine *engine, const Step *step)
+void start_step(TimeStepper *stepper, const Step *step)
 {
-    Position *at = &engine->at;
+    Position *at = &stepper->at;
     for (const Setting *s = step->settings; s; s = s->next) {
-        Control *control = &engine->controls[s->channel];
+        Control *control = &stepper->controls[s->channel];
         if (control->mode != s->mode)
-            control->value = engine->body->read(engine->body, engine->body->now, s->channel, s->mode);
+            control->value = stepper->body->read(stepper->body, stepper->body->now, s->channel, s->mode);
         control->mode = s->mode;
     }
     if (at->cycle == 0 || step->jump) { /* cycles that are compared must choose their moves alike */
@@ -37,89 +37,91 @@ void start_step(Engine *engine, const Step *step)
         at->last_move = 0;
     }
     at->cycle += step->cycles > 0;
-    engine->tolerated = 0;
-    if (step->cycles && engine->tally) begin_cycle(engine->tally, engine->body, engine->controls);
+    stepper->tolerated = 0;
+    if (step->cycles && stepper->tally) begin_cycle(stepper->tally, stepper->body, stepper->controls);
     at->step++;
     at->increment = 0;
 }
 
-double step_corner(const Step *step, double place)
+double step_corner(const Step *step, double t)
 {
     double corner = step->settings ? INFINITY : (double)step->increments;
     for (const Setting *s = step->settings; s; s = s->next)
-        corner = fmin(corner, next_corner(&s->path, step->increments, place));
+        corner = fmin(corner, next_corner(&s->path, step->increments, t));
     return corner;
 }
 
-static double value_at(const Engine *engine, const Step *step, const Setting *setting, double place)
+static double value_at(const TimeStepper *stepper, const Step *step, const Setting *setting, double t)
 {
-    return path_value(&setting->path, step->increments, engine->place,
-                      engine->controls[setting->channel].value, place);
+    return path_value(&setting->path, step->increments, stepper->pseudo_time,
+                      stepper->controls[setting->channel].value, t);
 }
 
-Move plain_move(const Engine *engine, double to, double *after)
+Move plain_move(const TimeStepper *stepper, double to, double *after)
 {
-    const double last = engine->at.last_move;
-    return (Move){
-        .before = engine->body->now, .after = after, .ratio = last > 0 ? (to - engine->place) / last : 0};
+    const double last = stepper->at.last_move;
+    return (Move){.before = stepper->body->now,
+                  .after = after,
+                  .ratio = last > 0 ? (to - stepper->pseudo_time) / last : 0};
 }
 
-const Finding *attempt_move(Engine *engine, const Step *step, double from, double to, Move move)
+const Diagnostic *attempt_move(TimeStepper *stepper, const Step *step, double from, double to, Move move)
 {
     Control controls[MAX_CHANNELS];
-    for (int n = 0; n < engine->body->channels; n++) {
-        controls[n] = engine->controls[n];
+    for (int n = 0; n < stepper->body->channels; n++) {
+        controls[n] = stepper->controls[n];
         controls[n].from = controls[n].value;
     }
     for (const Setting *s = step->settings; s; s = s->next) {
-        controls[s->channel].from = value_at(engine, step, s, from);
-        controls[s->channel].value = value_at(engine, step, s, to);
+        controls[s->channel].from = value_at(stepper, step, s, from);
+        controls[s->channel].value = value_at(stepper, step, s, to);
     }
     move.controls = controls;
     move.share = (to - from) / (step_corner(step, from) - from);
-    const Finding *failed = engine->body->attempt(engine->body, &move, &engine->row.iterations);
-    if (!failed && step->cycles && engine->tally) add_plastic_work(engine->body, move.before, move.after);
+    const Diagnostic *failed = stepper->body->attempt(stepper->body, &move, &stepper->row.iterations);
+    if (!failed && step->cycles && stepper->tally) add_plastic_work(stepper->body, move.before, move.after);
     return failed;
 }
 
-void accept_move(Engine *engine, const Step *step, double to, double **reached)
+void accept_move(TimeStepper *stepper, const Step *step, double to, double **reached)
 {
-    double *left = engine->body->now;
-    engine->body->now = *reached;
+    double *left = stepper->body->now;
+    stepper->body->now = *reached;
     *reached = left;
     for (const Setting *s = step->settings; s; s = s->next)
-        engine->controls[s->channel].value = value_at(engine, step, s, to);
-    engine->at.last_move = to == step_corner(step, engine->place) ? 0 : to - engine->place;
-    engine->place = to;
-    engine->row.substeps++;
-    engine->time = engine->at.step - 1 + to / step->increments;
-    if (step->cycles && engine->tally) {
-        note_move(engine->tally, engine->body, engine->controls, left);
-        if (to == step->increments) end_cycle(engine->tally, engine->body, engine->at.step, engine->at.cycle);
+        stepper->controls[s->channel].value = value_at(stepper, step, s, to);
+    stepper->at.last_move = to == step_corner(step, stepper->pseudo_time) ? 0 : to - stepper->pseudo_time;
+    stepper->pseudo_time = to;
+    stepper->row.substeps++;
+    stepper->time = stepper->at.step - 1 + to / step->increments;
+    if (step->cycles && stepper->tally) {
+        note_move(stepper->tally, stepper->body, stepper->controls, left);
+        if (to == step->increments)
+            end_cycle(stepper->tally, stepper->body, stepper->at.step, stepper->at.cycle);
     }
-    if (to == engine->at.increment + 1) end_row(engine, step);
+    if (to == stepper->at.increment + 1) end_row(stepper, step);
 }
 
-void end_row(Engine *engine, const Step *step)
+void end_row(TimeStepper *stepper, const Step *step)
 {
-    engine->at.increment++;
-    engine->at.rows++;
-    if (engine->after_row) engine->after_row(engine, step);
-    engine->total.substeps += engine->row.substeps;
-    engine->total.estimate = fmax(engine->total.estimate, engine->row.estimate);
-    engine->row = (Effort){0};
+    stepper->at.increment++;
+    stepper->at.rows++;
+    if (stepper->after_row) stepper->after_row(stepper, step);
+    stepper->total.substeps += stepper->row.substeps;
+    stepper->total.estimate = fmax(stepper->total.estimate, stepper->row.estimate);
+    stepper->row = (Effort){0};
 }
 
-void report(const Engine *engine, Row *row)
+void report(const TimeStepper *stepper, Row *row)
 {
     row->count = 0;
-    put(row, engine->at.step, "step", "");
-    put(row, engine->at.increment, "increment", "");
-    put(row, engine->time, "time", "");
-    put(row, engine->row.iterations, "iterations", "");
-    engine->body->report(engine->body, engine->controls, row);
-    put(row, (double)engine->row.substeps, "substeps", "");
-    put(row, engine->row.estimate, "error_estimate", "");
+    put(row, stepper->at.step, "step", "");
+    put(row, stepper->at.increment, "increment", "");
+    put(row, stepper->time, "time", "");
+    put(row, stepper->row.iterations, "iterations", "");
+    stepper->body->report(stepper->body, stepper->controls, row);
+    put(row, (double)stepper->row.substeps, "substeps", "");
+    put(row, stepper->row.estimate, "error_estimate", "");
 }
 
 static bool is_load(Mode mode)
@@ -127,19 +129,19 @@ static bool is_load(Mode mode)
     return mode == BY_LOAD || mode == BY_GAUGE_STRESS;
 }
 
-Finding explain_failure(const Engine *engine, const Step *step, const Finding *cause)
+Diagnostic explain_failure(const TimeStepper *stepper, const Step *step, const Diagnostic *cause)
 {
     bool loaded = step->kind == PROBE;
-    for (const Control *c = engine->controls; c < engine->controls + engine->body->channels; c++)
+    for (const Control *c = stepper->controls; c < stepper->controls + stepper->body->channels; c++)
         loaded = loaded || (is_load(c->mode) && c->value != 0);
     for (const Setting *s = step->settings; s; s = s->next)
         loaded = loaded || (is_load(s->mode) && !is_zero(&s->path));
     const bool past_limit = loaded && cause->kind == NOT_CONVERGED;
-    return (Finding){
+    return (Diagnostic){
         .kind = cause->kind,
-        .place = step->place,
+        .location = step->location,
         .cause =
-            text("step %d cannot go on from time %.6g: %s", engine->at.step, engine->time, cause->cause.s),
+            text("step %d cannot go on from time %.6g: %s", stepper->at.step, stepper->time, cause->cause.s),
         .remedy =
             text("%s. The results so far are kept",
                  past_limit

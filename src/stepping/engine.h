@@ -21,12 +21,12 @@ typedef struct {
     double estimate; /* the largest of their errors */
 } Effort;
 
-typedef struct Engine Engine;
-struct Engine {
+typedef struct TimeStepper TimeStepper;
+struct TimeStepper {
     Body *body;
     Control *controls;
     Position at;
-    double place; /* in the step, in rows */
+    double pseudo_time; /* in the step, in rows */
     double time;
     Effort row, total;
     bool gives_up; /* at the first failure, where it would cut the move */
@@ -36,25 +36,25 @@ struct Engine {
     double missed;    /* the first such error, and its place in the body */
     const char *missed_at;
 
-    Tally *tally;                                        /* of the cycles; may be NULL */
-    void (*after_row)(Engine *engine, const Step *step); /* may be NULL */
+    Tally *tally;                                              /* of the cycles; may be NULL */
+    void (*after_row)(TimeStepper *stepper, const Step *step); /* may be NULL */
     void *context;
 };
 
 /* The item to work on; NULL at the end. The caller passes a surface or a probe by raising at.item. */
-const Step *current_step(Engine *engine, const Schedule *schedule);
-bool is_at_end(const Engine *engine, const Schedule *schedule);
-void start_step(Engine *engine, const Step *step);
-double step_corner(const Step *step, double place); /* the first of any path after `place` */
+const Step *current_step(TimeStepper *stepper, const Schedule *schedule);
+bool is_at_end(const TimeStepper *stepper, const Schedule *schedule);
+void start_step(TimeStepper *stepper, const Step *step);
+double step_corner(const Step *step, double t); /* the first of any path after `place` */
 
-Move plain_move(const Engine *engine, double to, double *after); /* guessed from the last one */
+Move plain_move(const TimeStepper *stepper, double to, double *after); /* guessed from the last one */
 /* Tries the move between two places of the step. Fills in its controls and its share. */
-const Finding *attempt_move(Engine *engine, const Step *step, double from, double to, Move move);
+const Diagnostic *attempt_move(TimeStepper *stepper, const Step *step, double from, double to, Move move);
 /* Swaps the array `*reached` with the body's present one. */
-void accept_move(Engine *engine, const Step *step, double to, double **reached);
-void end_row(Engine *engine, const Step *step);
+void accept_move(TimeStepper *stepper, const Step *step, double to, double **reached);
+void end_row(TimeStepper *stepper, const Step *step);
 
-void report(const Engine *engine, Row *row);
-Finding explain_failure(const Engine *engine, const Step *step, const Finding *cause);
+void report(const TimeStepper *stepper, Row *row);
+Diagnostic explain_failure(const TimeStepper *stepper, const Step *step, const Diagnostic *cause);
 
 #endif

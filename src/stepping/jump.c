@@ -18,16 +18,16 @@ typedef struct {
     double share;
 } Arc;
 
-static void remember(Jumper *jumper, const Engine *engine)
+static void remember(Jumper *jumper, const TimeStepper *stepper)
 {
-    const Body *body = engine->body;
-    if (engine->at.step != jumper->step + 1) jumper->known = 0;
+    const Body *body = stepper->body;
+    if (stepper->at.step != jumper->step + 1) jumper->known = 0;
     double *newest = jumper->ends[0] ? jumper->ends[0] : allocate(body->size, sizeof(double));
     jumper->ends[0] = jumper->ends[1];
     jumper->ends[1] = jumper->ends[2];
     jumper->ends[2] = memcpy(newest, body->now, body->size * sizeof(double));
     jumper->known++;
-    jumper->step = engine->at.step;
+    jumper->step = stepper->at.step;
 }
 
 /* How far a straight line from the arc's start misses its end, over what is allowed. */
@@ -43,10 +43,10 @@ static double bend(const Body *body, Arc arc, double accuracy)
 
 /* How many times as long as the arc a jump may be. The bend grows with the square of the length. A ratchet
  * may speed up a little, or by an amount that does not matter. */
-static double room(const Engine *engine, Arc arc)
+static double room(const TimeStepper *stepper, Arc arc)
 {
-    const Body *body = engine->body;
-    const double accuracy = engine->accuracy > 0 ? engine->accuracy : DEFAULT_ACCURACY;
+    const Body *body = stepper->body;
+    const double accuracy = stepper->accuracy > 0 ? stepper->accuracy : DEFAULT_ACCURACY;
     const double smooth = sqrt(1 / bend(body, arc, accuracy));
     const double early = drift_between(body, arc.first, arc.middle) / arc.share;
     const double late = drift_between(body, arc.middle, arc.last) / (1 - arc.share);
@@ -56,15 +56,15 @@ static double room(const Engine *engine, Arc arc)
 }
 
 /* An extrapolated array is in equilibrium. A move of no length brings its stresses back to their surfaces. */
-static bool land(Engine *engine, const Step *step, const double *start, const double *target)
+static bool land(TimeStepper *stepper, const Step *step, const double *start, const double *target)
 {
-    Body *body = engine->body;
+    Body *body = stepper->body;
     memcpy(body->next, start, body->hints * sizeof(double));
     memcpy(body->next + body->hints, target + body->hints, (body->size - body->hints) * sizeof(double));
     keep_bounds(body, start, start, body->next);
-    engine->place = step->increments;
+    stepper->pseudo_time = step->increments;
     const Move move = {.before = body->next, .after = body->now, .ratio = 1, .toward = body->next};
-    if (attempt_move(engine, step, engine->place, engine->place, move)) return false;
+    if (attempt_move(stepper, step, stepper->pseudo_time, stepper->pseudo_time, move)) return false;
     memcpy(body->now, start, body->hints * sizeof(double));
     return true;
 }
@@ -72,11 +72,11 @@ static bool land(Engine *engine, const Step *step, const double *start, const do
 /* Goes n cycles on from the start of the last cycle, and leaves the body one computed cycle further. Returns
  * the room, which is 0 if a cycle failed. Stage j lies at (j / s)^2 of the way:
  *     y_1 = y_0 + b w f(y_0),    y_j+1 = 2 y_j - y_j-1 + 2 w (f(y_j) - (1 - b) f(y_0)). */
-static double try_jump(Jumper *jumper, const Engine *engine, const Step *step, int n)
+static double try_jump(Jumper *jumper, const TimeStepper *stepper, const Step *step, int n)
 {
-    Body *body = engine->body;
-    Engine trial = {
-        .body = body, .controls = engine->controls, .at = engine->at, .accuracy = engine->accuracy};
+    Body *body = stepper->body;
+    TimeStepper trial = {
+        .body = body, .controls = stepper->controls, .at = stepper->at, .accuracy = stepper->accuracy};
     const int stages = (int)ceil(sqrt(1 + 1.5 * (n - 1))), halfway = (int)round(stages * sqrt(0.5));
     const double w = 3.0 * (n - 1) / (stages * stages - 1), b = n / (w * stages * stages);
     const double *start = jumper->ends[1], *after_start = jumper->ends[2];
@@ -94,55 +94,55 @@ static double try_jump(Jumper *jumper, const Engine *engine, const Step *step, i
             stride[i] += 2 * w * (body->now[i] - state[i] - (1 - b) * (after_start[i] - start[i]));
     }
     const Arc arc = {start, middle, state, pow((double)halfway / stages, 2)};
-    const double found = sound ? room(engine, arc) : 0;
+    const double found = sound ? room(stepper, arc) : 0;
     free(state);
     free(stride);
     return found;
 }
 
 /* The last jump's advice, or else that of the last two cycles. */
-static double reach(const Jumper *jumper, const Engine *engine)
+static double reach(const Jumper *jumper, const TimeStepper *stepper)
 {
     if (jumper->known >= 2 && jumper->reach >= SHORTEST_JUMP) return jumper->reach;
-    if (jumper->known < 3 || engine->at.cycle < jumper->not_before) return 0;
-    return SAFETY * 2 * room(engine, (Arc){jumper->ends[0], jumper->ends[1], jumper->ends[2], 0.5});
+    if (jumper->known < 3 || stepper->at.cycle < jumper->not_before) return 0;
+    return SAFETY * 2 * room(stepper, (Arc){jumper->ends[0], jumper->ends[1], jumper->ends[2], 0.5});
 }
 
 /* Transients fade, so the next jump may grow as the count of cycles does. */
-static void keep_jump(Jumper *jumper, Engine *engine, int length, double found)
+static void keep_jump(Jumper *jumper, TimeStepper *stepper, int length, double found)
 {
-    jumper->reach = length * fmin(MOST_GROWTH, 0.95 * found * (1 + (double)length / engine->at.cycle));
-    engine->at.cycle += length;
-    engine->at.step += length;
-    remember(jumper, engine);
+    jumper->reach = length * fmin(MOST_GROWTH, 0.95 * found * (1 + (double)length / stepper->at.cycle));
+    stepper->at.cycle += length;
+    stepper->at.step += length;
+    remember(jumper, stepper);
 }
 
-static void take_back(Jumper *jumper, const Engine *engine, int length, double found)
+static void take_back(Jumper *jumper, const TimeStepper *stepper, int length, double found)
 {
-    memcpy(engine->body->now, jumper->ends[2], engine->body->size * sizeof(double));
+    memcpy(stepper->body->now, jumper->ends[2], stepper->body->size * sizeof(double));
     jumper->known = 0;
     jumper->reach = length * fmax(LEAST_GROWTH, SAFETY * found);
-    if (jumper->reach < SHORTEST_JUMP) jumper->not_before = engine->at.cycle + engine->at.cycle / 4;
+    if (jumper->reach < SHORTEST_JUMP) jumper->not_before = stepper->at.cycle + stepper->at.cycle / 4;
 }
 
-void consider_jump(Jumper *jumper, Engine *engine, const Step *step)
+void consider_jump(Jumper *jumper, TimeStepper *stepper, const Step *step)
 {
-    if (engine->at.cycle == 1) {
+    if (stepper->at.cycle == 1) {
         jumper->reach = 0;
         jumper->not_before = 0;
     }
-    remember(jumper, engine);
-    const int length = (int)fmin(reach(jumper, engine), step->cycles - engine->at.cycle - 1);
+    remember(jumper, stepper);
+    const int length = (int)fmin(reach(jumper, stepper), step->cycles - stepper->at.cycle - 1);
     if (length < SHORTEST_JUMP) return;
 
-    Control *controls = duplicate(engine->controls, engine->body->channels, sizeof *controls);
-    const double found = try_jump(jumper, engine, step, length);
-    memcpy(engine->controls, controls, engine->body->channels * sizeof *controls);
+    Control *controls = duplicate(stepper->controls, stepper->body->channels, sizeof *controls);
+    const double found = try_jump(jumper, stepper, step, length);
+    memcpy(stepper->controls, controls, stepper->body->channels * sizeof *controls);
     free(controls);
     if (found >= 1)
-        keep_jump(jumper, engine, length, found);
+        keep_jump(jumper, stepper, length, found);
     else
-        take_back(jumper, engine, length, found);
+        take_back(jumper, stepper, length, found);
 }
 
 void destroy_jumper(Jumper *jumper)

@@ -17,7 +17,7 @@ typedef struct {
 } Jumper;
 
 /* Call between two cycles. Skips some if that is safe, but never the last. */
-void consider_jump(Jumper *jumper, Engine *engine, const Step *step);
+void consider_jump(Jumper *jumper, TimeStepper *stepper, const Step *step);
 void destroy_jumper(Jumper *jumper);
 
 #endif

@@ -1,5 +1,5 @@
 #include "stepping/measures.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
 #include "tensor.h"
 #include <string.h>
 
@@ -7,26 +7,26 @@ static const double SMALLEST_ZONE = 0.02; /* of the body: a smaller plastic zone
 
 enum { SQUARES, TOTAL, YIELDING, VOLUME, SUMS };
 
-static void add_site(double sums[SUMS], const Site *site, double value)
+static void add_site(double sums[SUMS], const IntegrationPoint *point, double value)
 {
-    sums[SQUARES] += site->volume * value * value;
-    sums[TOTAL] += site->volume * value;
-    sums[YIELDING] += value > 0 ? site->volume : 0;
-    sums[VOLUME] += site->volume;
+    sums[SQUARES] += point->volume * value * value;
+    sums[TOTAL] += point->volume * value;
+    sums[YIELDING] += value > 0 ? point->volume : 0;
+    sums[VOLUME] += point->volume;
 }
 
 static double root_mean_square(const Body *body, double sums[SUMS])
 {
-    if (body->distributed) sum_over_ranks(sums, SUMS);
+    sum_over_ranks(body->comm, sums, SUMS);
     return sqrt(sums[SQUARES] / fmax(sums[YIELDING], SMALLEST_ZONE * sums[VOLUME]));
 }
 
 Flow flow_between(const Body *body, const double *before, const double *after)
 {
     double sums[SUMS] = {0};
-    for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
-        const double *a = &before[site->offset], *b = &after[site->offset];
-        add_site(sums, site, (b[DDH_P] - a[DDH_P]) * site->material->E / a[DDH_K]);
+    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+        const double *a = &before[point->offset], *b = &after[point->offset];
+        add_site(sums, point, (b[DDH_P] - a[DDH_P]) * point->material->E / a[DDH_K]);
     }
     const double mean = root_mean_square(body, sums);
     return (Flow){.mean = mean, .total = sums[TOTAL]};
@@ -54,9 +54,10 @@ static double state_difference(const DdhMaterial *material, const double *a, con
     return fmax(most, tensor_difference(mine, other, 0.5));
 }
 
-static bool has_flowed(const Site *site, const double *before, const double *one, const double *other)
+static bool has_flowed(const IntegrationPoint *point, const double *before, const double *one,
+                       const double *other)
 {
-    const size_t p = site->offset + DDH_P;
+    const size_t p = point->offset + DDH_P;
     return one[p] != before[p] || other[p] != before[p];
 }
 
@@ -64,20 +65,20 @@ Difference difference(const Body *body, const double *before, const double *fine
 {
     Difference found = {0};
     double sums[SUMS] = {0};
-    for (int n = 0; n < body->site_count; n++) {
-        const Site *site = &body->sites[n];
-        const bool flowed = has_flowed(site, before, fine, coarse);
+    for (int n = 0; n < body->point_count; n++) {
+        const IntegrationPoint *point = &body->points[n];
+        const bool flowed = has_flowed(point, before, fine, coarse);
         const double value =
-            flowed ? state_difference(site->material, &fine[site->offset], &coarse[site->offset]) : 0;
-        add_site(sums, site, value);
+            flowed ? state_difference(point->material, &fine[point->offset], &coarse[point->offset]) : 0;
+        add_site(sums, point, value);
         if (value <= found.largest) continue;
         found.largest = value;
-        found.site = n;
+        found.point = n;
     }
     found.mean = root_mean_square(body, sums);
     if (body->dissipation) {
         const size_t n = body->dissipation;
-        const double least = pow(fine[body->sites->offset + DDH_K], 2) / body->sites->material->E;
+        const double least = pow(fine[body->points->offset + DDH_K], 2) / body->points->material->E;
         found.mean = fmax(found.mean, fabs(fine[n] - coarse[n]) / fmax(fabs(fine[n]), least));
     }
     return found;
@@ -86,23 +87,23 @@ Difference difference(const Body *body, const double *before, const double *fine
 double reading_difference(const Body *body, const double *one, const double *other)
 {
     double sums[SUMS] = {0};
-    for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
-        const double *a = &one[site->offset], *b = &other[site->offset];
+    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+        const double *a = &one[point->offset], *b = &other[point->offset];
         if (a[DDH_P] == 0) continue;
-        const double k = a[DDH_K], yield_strain = k / site->material->E;
+        const double k = a[DDH_K], yield_strain = k / point->material->E;
         double most = tensor_difference(&a[DDH_STRESS], &b[DDH_STRESS], k);
         for (int i = DDH_PLASTIC_STRAIN; i < DDH_PLASTIC_STRAIN + 6; i++)
             most = fmax(most, fabs(a[i] - b[i]) / (fabs(a[i]) + yield_strain));
-        add_site(sums, site, most);
+        add_site(sums, point, most);
     }
-    if (body->distributed) sum_over_ranks(sums, SUMS);
+    sum_over_ranks(body->comm, sums, SUMS);
     return sums[TOTAL] > 0 ? sums[TOTAL] / sums[YIELDING] : 0;
 }
 
 Text name_worst_site(const Body *body, Difference difference)
 {
-    Text name = difference.largest > 0 ? body->name_site(body, difference.site) : text("%s", "");
-    if (body->distributed) share_from_highest(difference.largest, &name, sizeof name);
+    Text name = difference.largest > 0 ? body->name_point(body, difference.point) : text("%s", "");
+    share_from_highest(body->comm, difference.largest, &name, sizeof name);
     return name;
 }
 
@@ -114,41 +115,41 @@ static void mend_state(const DdhMaterial *material, const double *before, const 
 
 void keep_bounds(const Body *body, const double *before, const double *sound, double *memory)
 {
-    for (const Site *site = body->sites; site < body->sites + body->site_count; site++)
-        mend_state(site->material, &before[site->offset], &sound[site->offset], &memory[site->offset]);
+    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++)
+        mend_state(point->material, &before[point->offset], &sound[point->offset], &memory[point->offset]);
 }
 
-static void extrapolate_state(const Site *site, const double *before, const double *coarse,
+static void extrapolate_state(const IntegrationPoint *point, const double *before, const double *coarse,
                               const double *fine, double weight, double *state)
 {
-    const double *a = &fine[site->offset], *b = &coarse[site->offset];
-    for (int i = 0, size = ddh_state_size(site->material); i < size; i++)
+    const double *a = &fine[point->offset], *b = &coarse[point->offset];
+    for (int i = 0, size = ddh_state_size(point->material); i < size; i++)
         state[i] = a[i] + weight * (a[i] - b[i]);
-    mend_state(site->material, &before[site->offset], a, state);
+    mend_state(point->material, &before[point->offset], a, state);
 }
 
 /* How far outside its yield surface the worst extrapolated stress would lie, as a share of the size. */
 static double largest_excess(const Body *body, const double *before, const double *coarse, const double *fine)
 {
     double excess = 0, state[DDH_MAX_STATE] = {0};
-    for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
-        if (!has_flowed(site, before, fine, coarse)) continue;
-        extrapolate_state(site, before, coarse, fine, 1, state);
+    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+        if (!has_flowed(point, before, fine, coarse)) continue;
+        extrapolate_state(point, before, coarse, fine, 1, state);
         excess = fmax(excess,
-                      ddh_yield_function(site->material, state, state) / (2 * state[DDH_K] * state[DDH_K]));
+                      ddh_yield_function(point->material, state, state) / (2 * state[DDH_K] * state[DDH_K]));
     }
-    return body->distributed ? most_over_ranks(excess) : excess;
+    return most_over_ranks(body->comm, excess);
 }
 
 void extrapolate(const Body *body, const double *before, const double *coarse, double accuracy, double *fine)
 {
     const double weight = accuracy / fmax(accuracy, largest_excess(body, before, coarse, fine));
     size_t next = body->hints;
-    for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
+    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
         double state[DDH_MAX_STATE] = {0};
-        const int size = ddh_state_size(site->material);
-        for (; next < site->offset; next++) fine[next] += weight * (fine[next] - coarse[next]);
-        extrapolate_state(site, before, coarse, fine, weight, state);
+        const int size = ddh_state_size(point->material);
+        for (; next < point->offset; next++) fine[next] += weight * (fine[next] - coarse[next]);
+        extrapolate_state(point, before, coarse, fine, weight, state);
         memcpy(&fine[next], state, size * sizeof *state);
         next += size;
     }
@@ -158,11 +159,11 @@ void extrapolate(const Body *body, const double *before, const double *coarse, d
 double drift_between(const Body *body, const double *before, const double *after)
 {
     double sums[SUMS] = {0}, change[6];
-    for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
-        const size_t first = site->offset + DDH_PLASTIC_STRAIN;
+    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+        const size_t first = point->offset + DDH_PLASTIC_STRAIN;
         for (int i = 0; i < 6; i++) change[i] = after[first + i] - before[first + i];
-        add_site(sums, site, tensor_norm(change) * site->material->E / site->material->k0);
+        add_site(sums, point, tensor_norm(change) * point->material->E / point->material->k0);
     }
-    if (body->distributed) sum_over_ranks(sums, SUMS);
+    sum_over_ranks(body->comm, sums, SUMS);
     return sums[TOTAL] / sums[VOLUME];
 }

@@ -15,7 +15,7 @@ Flow flow_between(const Body *body, const double *before, const double *after);
 
 typedef struct {
     double mean, largest; /* the largest is this rank's */
-    int site;             /* of the largest */
+    int point;            /* of the largest */
 } Difference;
 
 /* Between two ways to go on from `before`, with each quantity as a share of its size. */

@@ -1,5 +1,5 @@
 #include "stepping/path.h"
-#include "base/common.h"
+#include "base/text.h"
 #include <math.h>
 
 static const double CHORDS_A_CYCLE = 32;
@@ -18,21 +18,20 @@ static double wave(PathShape shape, double cycles)
     return shape == TRIANGLE ? triangle : sin(PI / 2 * triangle);
 }
 
-double path_value(const Path *path, int rows, double from, double value, double place)
+double path_value(const Path *path, int rows, double from, double value, double t)
 {
-    if (place == from) return value;
-    if (path->shape == STRAIGHT) return between(value, path->level, (place - from) / (rows - from));
-    if (path->shape != RECORD)
-        return path->level + path->amplitude * wave(path->shape, place / rows - path->lag);
-    const int row = (int)ceil(place) - 1;
-    if (row == 0) return between(value, path->record[0], (place - from) / (1 - from));
-    return between(path->record[row - 1], path->record[row], place - row);
+    if (t == from) return value;
+    if (path->shape == STRAIGHT) return between(value, path->level, (t - from) / (rows - from));
+    if (path->shape != RECORD) return path->level + path->amplitude * wave(path->shape, t / rows - path->lag);
+    const int row = (int)ceil(t) - 1;
+    if (row == 0) return between(value, path->record[0], (t - from) / (1 - from));
+    return between(path->record[row - 1], path->record[row], t - row);
 }
 
 /* Looks two rows ahead, which is as far as one move goes. */
-static double next_kink(const double *record, int rows, double place)
+static double next_kink(const double *record, int rows, double t)
 {
-    for (int row = (int)place + 1; row < rows && row <= place + 2; row++) {
+    for (int row = (int)t + 1; row < rows && row <= t + 2; row++) {
         if (row == 1) return row;
         const double before = record[row - 1] - record[row - 2], after = record[row] - record[row - 1];
         if (fabs(after - before) > KINK * fmax(fabs(before), fabs(after))) return row;
@@ -40,11 +39,11 @@ static double next_kink(const double *record, int rows, double place)
     return rows;
 }
 
-double next_corner(const Path *path, int rows, double place)
+double next_corner(const Path *path, int rows, double t)
 {
     if (path->shape == STRAIGHT) return rows;
-    if (path->shape == RECORD) return next_kink(path->record, rows, place);
-    const double crest = path->lag + 0.25, halves = floor(2 * ((place + ROUNDING * rows) / rows - crest)) + 1;
+    if (path->shape == RECORD) return next_kink(path->record, rows, t);
+    const double crest = path->lag + 0.25, halves = floor(2 * ((t + ROUNDING * rows) / rows - crest)) + 1;
     const double peak = rows * (crest + halves / 2);
     return fabs(peak - round(peak)) < ROUNDING * rows ? round(peak) : peak;
 }

@@ -15,10 +15,10 @@ typedef struct {
 } Path;
 
 /* The value at `place`, for a channel that had `value` at `from`. */
-double path_value(const Path *path, int rows, double from, double value, double place);
+double path_value(const Path *path, int rows, double from, double value, double t);
 bool is_zero(const Path *path);
 /* The first place after `place` where the path may turn back. A wave's can lie beyond the step. */
-double next_corner(const Path *path, int rows, double place);
+double next_corner(const Path *path, int rows, double t);
 double longest_chord(const Path *path, int rows); /* that still follows the path */
 
 double path_peak(const Path *path, int rows); /* the largest size of its values */

@@ -2,8 +2,8 @@
 #ifndef SCHEDULE_H
 #define SCHEDULE_H
 
-#include "base/finding.h"
-#include "boundary/control.h"
+#include "base/diagnostic.h"
+#include "boundary/conditions.h"
 #include "stepping/path.h"
 
 #define DEFAULT_ACCURACY 1e-3
@@ -12,7 +12,7 @@ typedef struct Setting {
     int channel;
     Mode mode;
     Path path;
-    Place place;
+    Location location;
     struct Setting *next;
 } Setting;
 
@@ -20,7 +20,7 @@ typedef enum { LOADING, SURFACE, PROBE } StepKind; /* checkpoints store these nu
 
 typedef struct {
     StepKind kind;
-    Place place;
+    Location location;
     /* Of a loading: */
     int increments;
     Setting *settings; /* other channels keep their values */

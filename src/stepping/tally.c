@@ -1,7 +1,6 @@
 #include "stepping/tally.h"
-#include "base/hash.h"
 #include "base/memory.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
 #include "tensor.h"
 #include <string.h>
 
@@ -49,19 +48,19 @@ void open_tally(Tally *tally, const Body *body, const Control *controls, const c
 {
     Row header;
     name_tally_columns(body, controls, &header);
-    tally->file = open_history(path, &header, tally->rows);
+    tally->file = open_history(MPI_COMM_WORLD, path, &header, tally->rows);
 }
 
 static double elastic_energy(const Body *body)
 {
     double sum = 0, strain[6];
-    for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
-        const double *state = &body->now[site->offset];
-        ddh_strain(site->material, state, strain);
+    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+        const double *state = &body->now[point->offset];
+        ddh_strain(point->material, state, strain);
         for (int i = 0; i < 6; i++) strain[i] -= state[DDH_PLASTIC_STRAIN + i];
-        sum += site->volume * tensor_dot(&state[DDH_STRESS], strain) / 2;
+        sum += point->volume * tensor_dot(&state[DDH_STRESS], strain) / 2;
     }
-    if (body->distributed) sum_over_ranks(&sum, 1);
+    sum_over_ranks(body->comm, &sum, 1);
     return sum;
 }
 
@@ -69,12 +68,12 @@ static double elastic_energy(const Body *body)
 void add_plastic_work(const Body *body, const double *before, double *after)
 {
     double sum = 0, flow[6];
-    for (const Site *site = body->sites; site < body->sites + body->site_count; site++) {
-        const size_t first = site->offset + DDH_PLASTIC_STRAIN;
+    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+        const size_t first = point->offset + DDH_PLASTIC_STRAIN;
         for (int i = 0; i < 6; i++) flow[i] = after[first + i] - before[first + i];
-        sum += site->volume * tensor_dot(&after[site->offset + DDH_STRESS], flow);
+        sum += point->volume * tensor_dot(&after[point->offset + DDH_STRESS], flow);
     }
-    if (body->distributed) sum_over_ranks(&sum, 1);
+    sum_over_ranks(body->comm, &sum, 1);
     after[body->size - 1] = before[body->size - 1] + sum;
 }
 

@@ -1,11 +1,9 @@
-/* Stands in for base/ranks.c and base/failure.c in the fuzzers: one rank, and a refusal goes back to the
+/* Stands in for base/parallel.c in the fuzzers: one rank, and a refusal goes back to the
  * caller. */
 #include "refusal.h"
-#include "base/failure.h"
-#include "base/ranks.h"
+#include "base/parallel.h"
 #include <stdlib.h>
 
-int world_rank = 0, world_size = 1;
 jmp_buf refused;
 
 void fail(int code, const char *message)
@@ -26,11 +24,18 @@ bool is_speaker(void)
     return true;
 }
 
-void agree(void)
+bool is_root(MPI_Comm comm)
 {
+    (void)comm;
+    return true;
 }
 
-void broadcast(void *data, size_t size)
+void agree(MPI_Comm comm)
 {
-    (void)data, (void)size;
+    (void)comm;
+}
+
+void broadcast(MPI_Comm comm, void *data, size_t size)
+{
+    (void)comm, (void)data, (void)size;
 }

@@ -20,7 +20,5 @@ class Shape(Test):
     def test_higher_layer(self):
         self.assertIn("higher layer", self.check(1, solver__a_h='#include "analysis/case.h"\n'))
 
-    def test_own_header_and_size(self):
-        found = self.check(1, mesh__a_c="void other(void);" + "\n" * 2001)
-        for phrase in ("header of its own", "belongs in a header", "2001 lines"):
-            self.assertIn(phrase, found)
+    def test_declaration_outside_a_header(self):
+        self.assertIn("belongs in a header", self.check(1, mesh__a_c="void other(void);\n"))

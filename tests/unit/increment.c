@@ -1,10 +1,9 @@
 /* A plastic increment on a mesh that is built in memory, with no case file and no Gmsh. */
 #include "base/memory.h"
-#include "base/startup.h"
-#include "boundary/reactions.h"
-#include "mesh/connect.h"
-#include "mesh/distribute.h"
-#include "mesh/groups.h"
+#include "base/runtime.h"
+#include "boundary/supports.h"
+#include "mesh/mesh.h"
+#include "mesh/topology.h"
 #include "solver/newton.h"
 #include <setjmp.h>
 #include <stdarg.h>
@@ -28,7 +27,8 @@ static Mesh column(MeshRequest *request)
             regions[face].bounds[face][1] = 0;
         snprintf(request->groups[face].name, sizeof request->groups[face].name, "%s", names[face]);
     }
-    Mesh mesh = {.node_count = 12,
+    Mesh mesh = {.comm = MPI_COMM_WORLD,
+                 .node_count = 12,
                  .cell_count = 2,
                  .nodes = allocate(12, sizeof(Node)),
                  .cells = allocate(2, sizeof(Cell))};
@@ -42,7 +42,7 @@ static Mesh column(MeshRequest *request)
         }
     }
     connect_cells(request, &mesh);
-    complete_groups(request, &(Census){0}, &mesh);
+    complete_groups(request, &(BoundaryFaces){0}, &mesh);
     summarise_mesh(&mesh);
     return mesh;
 }
@@ -63,9 +63,9 @@ static void pulled_column_follows_linear_hardening(void **unused)
                                    .channel_count = 1,
                                    .channels = {{.kind = DISPLACEMENT, .group = TOP, .component = 2}},
                                    .gauge.grip = -1};
-    Layout layout = create_layout(&part, (Space){.analysis = SOLID, .thickness = 1, .width = 3});
-    Elements elements = create_elements(&layout, &steel, (Place){.file = "column"});
-    Boundary boundary = create_boundary(&layout, &conditions);
+    DofMap dofs = create_dof_map(&part, (Space){.analysis = SOLID, .thickness = 1, .dofs_per_node = 3});
+    Elements elements = create_elements(&dofs, &steel, (Location){.file = "column"});
+    Boundary boundary = create_boundary(&dofs, &conditions);
     Newton *newton =
         create_newton(&elements, &boundary, (Tolerance){.elastic = 1e-10, .yielding = 1e-10}, false);
 
@@ -89,7 +89,7 @@ static void pulled_column_follows_linear_hardening(void **unused)
     destroy_newton(newton);
     destroy_boundary(&boundary);
     destroy_elements(&elements);
-    destroy_layout(&layout);
+    destroy_dof_map(&dofs);
     free_mesh(&part);
     free_mesh(&whole);
 }

@@ -1,0 +1,73 @@
+/* What the user reads: progress, warnings and errors. Only one rank of the job prints. */
+#ifndef DIAGNOSTIC_H
+#define DIAGNOSTIC_H
+
+#include "base/text.h"
+#include "ddh_material.h"
+#include <stdbool.h>
+#include <stdnoreturn.h>
+
+typedef struct {
+    const char *file;
+    int line; /* 0 where there is none */
+} Location;
+
+typedef enum {
+    /* Warnings, in the order of WARNING_NAMES */
+    PETSC_OPTIONS,
+    SOFTENING,
+    DOUBTFUL_DISTORTION,
+    UNITS,
+    LARGE_STRAIN,
+    ACCURACY_MISSED,
+    LOCKING,
+    STIFF_BENDING,
+    OPEN_JOINT,
+    PARTIAL_GROUP,
+    SPARE_CELLS,
+    UNKNOWN_PARAMETER,
+    SWALLOWED_LOAD,
+    GRIP_OFF_AXIS,
+    ODD_DATA,
+    POOR_START,
+    /* Errors */
+    BAD_INPUT,
+    NOT_CONVERGED,
+    LOST_CONVEXITY,
+    UNSUITABLE_SOLVER
+} DiagnosticKind;
+
+#define WARNING_NAMES                                                                                        \
+    "options softening distortion units large-strain accuracy locking bending joints groups spare-cells "    \
+    "parameters swallowed-load grip-axis data start"
+
+typedef struct {
+    DiagnosticKind kind;
+    Location location;
+    Text cause, remedy;
+} Diagnostic;
+
+/* A failure for the caller to deal with. It lasts until the next one is made. */
+Diagnostic *failure(DiagnosticKind kind, const char *cause, const char *remedy);
+Diagnostic *material_failure(DdhStatus status);
+Text describe(const Diagnostic *diagnostic);
+
+/* Ends the program, as fail() does. */
+noreturn void refuse(Location location, const char *cause, const char *remedy);
+/* Prints a warning once, and keeps it. A strict program that has not begun to solve ends, as in refuse(). */
+void warn(DiagnosticKind kind, Location location, const char *cause, const char *remedy);
+void allow_warning(DiagnosticKind kind);
+void be_strict(void);
+void begin_solving(void);
+bool strictness_broken(void);        /* since the solve began; the ranks must warn alike then */
+const char *kept_warning(int index); /* NULL after the last */
+
+/* What the user reads on the standard output. Only one rank prints. */
+extern bool quiet;
+
+void say(const char *format, ...) PRINTF_LIKE(1);
+/* Replaces the last line on a terminal, and adds a line to a log. */
+void progress(const char *line);
+void end_progress(void);
+
+#endif

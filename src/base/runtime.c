@@ -1,0 +1,114 @@
+#include "base/runtime.h"
+#include "base/parallel.h"
+#include <dlfcn.h>
+#include <petscmat.h>
+#include <petscsf.h>
+#include <petscsys.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_DEFAULTS = 32 };
+
+static char defaults[MOST_DEFAULTS][96];
+static int default_count = 0;
+
+bool has_option(const char *name)
+{
+    PetscBool given = PETSC_FALSE;
+    PetscOptionsHasName(NULL, NULL, name, &given);
+    return given;
+}
+
+bool has_options_under(const char *prefix)
+{
+    char *all = NULL;
+    PetscOptionsGetAll(NULL, &all);
+    const bool found = strstr(all, prefix);
+    PetscFree(all);
+    return found;
+}
+
+void default_option(const char *prefix, const char *name, const char *value)
+{
+    const Text option = text("-%s%s", prefix ? prefix : "", name);
+    for (int i = 0; i < default_count; i++)
+        if (!strcmp(defaults[i], option.s)) return;
+    if (has_option(option.s)) return;
+    PetscOptionsSetValue(NULL, option.s, value);
+    if (default_count < MOST_DEFAULTS)
+        snprintf(defaults[default_count++], sizeof *defaults, "%.95s", option.s);
+}
+
+/* The user's options can make ours needless, and -options_left should not list those. */
+static void withdraw_defaults(void)
+{
+    while (default_count) PetscOptionsClearValue(NULL, defaults[--default_count]);
+}
+
+PetscLogEvent material_event, assembly_event, operator_event, solve_event, output_event;
+
+static void register_events(void)
+{
+    /* -log_view needs the same events in the same order on all ranks, and only rank 0 partitions. */
+    ISInitializePackage();
+    PetscSFInitializePackage();
+    VecInitializePackage();
+    MatInitializePackage();
+    PetscClassId id;
+    PetscClassIdRegister("ddh", &id);
+    PetscLogEventRegister("ddhMaterial", id, &material_event);
+    PetscLogEventRegister("ddhAssembly", id, &assembly_event);
+    PetscLogEventRegister("ddhOperator", id, &operator_event);
+    PetscLogEventRegister("ddhSolve", id, &solve_event);
+    PetscLogEventRegister("ddhOutput", id, &output_event);
+}
+
+static PetscErrorCode on_petsc_error(MPI_Comm comm, int line, const char *function, const char *file,
+                                     PetscErrorCode code, PetscErrorType type, const char *message,
+                                     void *context)
+{
+    (void)comm;
+    (void)line;
+    (void)file;
+    (void)type;
+    (void)context;
+    const char *kind = "";
+    PetscErrorMessage(code, &kind, NULL);
+    if (code == PETSC_ERR_ARG_UNKNOWN_TYPE || code == PETSC_ERR_USER || strstr(function, "Options"))
+        fail_abruptly(EXIT_INPUT, phrase("command line: %s; check the PETSc options", message));
+    fail_abruptly(EXIT_SYSTEM,
+                  phrase("ddh: PETSc failed in %s: %s. %s", function, kind ? kind : "", message));
+}
+
+/* The ranks fill the cores already. */
+static void use_one_blas_thread(void)
+{
+    void (*set_threads)(int) = NULL;
+    *(void **)&set_threads = dlsym(dlopen(NULL, RTLD_LAZY), "openblas_set_num_threads");
+    if (set_threads && !getenv("OPENBLAS_NUM_THREADS")) set_threads(1);
+}
+
+void start_libraries(int argc, char **argv)
+{
+    tune_for_one_machine();
+    setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0); /* no file is shared while it is written */
+    setenv("SCOTCH_PTHREAD_NUMBER", "1", 0);     /* with threads, each run gets another partition */
+    use_one_blas_thread();
+    MPI_Init(NULL, NULL);
+    open_failure_channel();
+    PetscPushErrorHandler(on_petsc_error, NULL);
+    PetscOptionsSetValue(NULL, "-no_signal_handler", NULL);
+    PetscInitialize(&argc, &argv, NULL, NULL);
+    register_events();
+    signal(SIGXFSZ, SIG_IGN); /* a quota is then a failed write like any other */
+}
+
+void stop_libraries(void)
+{
+    withdraw_defaults();
+    PetscFinalize();
+    close_failure_channel();
+    MPI_Finalize();
+}

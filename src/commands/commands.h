@@ -1,0 +1,56 @@
+/* What the command line asks for, and the signals that stop a command. */
+#ifndef COMMANDS_H
+#define COMMANDS_H
+
+#include "input/document.h"
+#include "output/folder.h"
+#include "stepping/schedule.h"
+
+typedef struct {
+    MPI_Comm comm;
+    const char *file, *folder;
+    bool restart, overwrite, umat;
+    double checkpoint_every, max_wall_time, started;
+    Entry *document; /* with the --set assignments made */
+    char **petsc;    /* the arguments that went to PETSc */
+    int petsc_count;
+} Options;
+
+Text versions(void);
+/* SIGUSR1 is noted from the start. SIGTERM and SIGINT end the program at once, until there is work to save.
+ */
+void catch_early_signals(void);
+void catch_stop_signals(void);
+bool must_stop(const Options *options); /* after a signal to any rank, or out of time */
+
+/* For commands that start afresh each time. They replace their own results, but not those of `run`. */
+Folder replace_results(const Options *options);
+/* Writes the case as it was understood, and adds this run to the folder's record. The solve begins here. */
+void record_case(Folder *folder, const Entry *document);
+/* Brings the run's record up to date with the warnings. */
+void record_warnings(void);
+/* Repeats the warnings. Returns the exit code, which is `code` unless --strict says otherwise. */
+int conclude(const Options *options, int code);
+
+/* ddh run: the finite-element analysis. */
+int run_command(const Options *options);
+
+/* ddh point: one material point. */
+typedef struct {
+    DdhMaterial material;
+    bool explicit;
+    double accuracy;
+    Schedule schedule;
+} PointCase;
+
+PointCase read_point_case(Entry *document);
+int point_command(const Options *options);
+
+/* ddh fit: calibration. */
+int fit_command(const Options *options);
+void check_fit_case(Entry *document);
+
+/* ddh check: says what a card or a case means, and solves nothing. */
+int check_command(const Options *options);
+
+#endif
