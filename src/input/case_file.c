@@ -7,47 +7,6 @@
 #include <string.h>
 #include <strings.h>
 
-static void read_region(Entry *entry, Region *region)
-{
-    static const char *const coordinates[] = {"x", "y", "z", "radius"};
-    only_keys(entry, "x y z radius axis origin boundary within");
-    *region = (Region){checked_name(entry->key, entry->location), .axis = 2,
-                       .boundary = boolean(child(entry, "boundary"))};
-    if (child(entry, "within")) region->within = positive(child(entry, "within"));
-    if (child(entry, "axis")) region->axis = choice(child(entry, "axis"), "x y z");
-    if (child(entry, "origin")) number_list(child(entry, "origin"), 3, 3, region->origin);
-    for (int i = 0; i < 4; i++) {
-        Entry *range = child(entry, coordinates[i]);
-        double *bounds = region->bounds[i];
-        if (!range) {
-            bounds[0] = -INFINITY;
-            bounds[1] = INFINITY;
-        } else if (range->kind == LIST)
-            number_list(range, 2, 2, bounds);
-        else
-            bounds[0] = bounds[1] = number(range);
-    }
-}
-
-static void read_mesh(Entry *section, MeshRequest *mesh)
-{
-    only_keys(section, "file parameters order size scale join max_cells groups");
-    mesh->file = path_in(required(section, "file"));
-    mesh->location = required(section, "file")->location;
-    mesh->order = integer_or(section, "order", 0, 1, 2);
-    mesh->size = child(section, "size") ? positive(child(section, "size")) : 0;
-    mesh->scale = child(section, "scale") ? positive(child(section, "scale")) : 0;
-    mesh->max_cells = child(section, "max_cells") ? positive(child(section, "max_cells")) : 1e7;
-    if (child(section, "join")) mesh->join = boolean(child(section, "join")) ? JOIN : KEEP_APART;
-    const Entry *parameters = expect(child(section, "parameters"), MAP),
-                *regions = expect(child(section, "groups"), MAP);
-    mesh->parameters = keep(parameters ? parameters->count : 0, sizeof *mesh->parameters);
-    FOR_EACH (item, parameters)
-        mesh->parameters[mesh->parameter_count++] = (GeoParameter){item->key, number(item), item->location};
-    mesh->regions = keep(regions ? regions->count : 0, sizeof *mesh->regions);
-    FOR_EACH (item, regions) read_region(item, &mesh->regions[mesh->region_count++]);
-}
-
 /* These are the first groups, so that a material and its group have one index. */
 static void read_materials(Entry *document, Case *c)
 {

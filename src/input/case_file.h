@@ -7,6 +7,7 @@
 #include "stepping/schedule.h"
 
 Case *read_case(Entry *document);
+void read_mesh(Entry *section, MeshRequest *mesh);
 
 /* The `load` of a step, as settings of channels. The context is the Case. */
 void read_loads(void *context, Entry *entry, Step *step);
