@@ -9,12 +9,14 @@ enum { MAX_WANTED = 16 };
 typedef struct {
     const char *name; /* or a number, from 1 */
     Location location;
+    bool may_be_empty; /* which reads as NaN */
 } Wanted;
 
 typedef struct {
     int rows;
     double *columns[MAX_WANTED]; /* kept memory */
     int *lines;
+    int cycle_column, skip_line; /* of a count of cycles, and the first line where it skips some; else 0 */
 } LabTable;
 
 LabTable read_lab_file(const char *path, Location named_at, const Wanted *wanted, int count);
