@@ -1,4 +1,10 @@
-/* strain = B u and f = B^T stress, for every cell type and analysis. Neither B nor K is ever formed.
+/* The element routine, for every cell type and analysis. With the shape functions N_a and the volume w of a
+ * Gauss point,
+ *
+ *     strain = B u = sym(sum over nodes of u_a (x) grad N_a),        f_a = sum over points of w stress . grad
+ * N_a,
+ *
+ * so f = sum of w B^T stress, and K u is f for stress = C B u. Neither B nor K is ever formed.
  * A batch is done one register at a time: `p` is its part. */
 #include "elements/element.h"
 

@@ -116,6 +116,9 @@ Elements create_elements(const DofMap *dofs, const DdhMaterial *materials, Locat
                          .materials = materials,
                          .kernels = choose_kernels(DOUBLE),
                          .single_kernels = choose_kernels(SINGLE)};
+    for (int i = 0; i < dofs->mesh->cell_count; i++)
+        elements.largest_modulus = fmax(elements.largest_modulus, materials[dofs->mesh->cells[i].material].E);
+    elements.largest_modulus = most_over_ranks(dofs->mesh->comm, elements.largest_modulus);
     make_batches(&elements);
     prepare_batches(&elements, location);
     return elements;

@@ -9,6 +9,7 @@ typedef struct {
     const Mesh *mesh;
     const DofMap *dofs;
     const DdhMaterial *materials;
+    double largest_modulus; /* E of the stiffest cell on any rank: the scale of stiffnesses */
     const Kernels *kernels, *single_kernels;
     int batch_count;
     Batch *batches;
@@ -19,7 +20,7 @@ typedef struct {
     bool yielding;       /* somewhere, in the present tangents */
 } Elements;
 
-/* Refuses a tangled cell at `place`. */
+/* Refuses a tangled cell at `location`. */
 Elements create_elements(const DofMap *dofs, const DdhMaterial *materials, Location location);
 void destroy_elements(Elements *elements);
 size_t states_size(const Elements *elements);
@@ -28,7 +29,8 @@ void start_states(const Elements *elements, double *states);
 Mapping map_gauss_point(const Mesh *mesh, const Cell *cell, int point);
 Text name_gauss_point(const Mesh *mesh, const Cell *cell, int point);
 
-/* The states and internal forces after `increment`, and the tangents. Returns a failure, on all ranks. */
+/* assembly.c: the states and internal forces after `increment`, and the tangents. Returns a failure, on all
+ * ranks. */
 const Diagnostic *internal_forces(Elements *elements, const double *states, const double *increment,
                                   bool elastic, double *new_states, double *forces);
 void load_elastic_tangents(Elements *elements);

@@ -1,5 +1,8 @@
-#include "solver/bands.h"
+/* The smoother's solves on lines of nodes. Numbered along its lines, their matrix is a narrow band. LAPACK
+ * factors it; the substitutions are in single precision, on several lines at once. */
 #include "base/memory.h"
+#include "base/parallel.h"
+#include "solver/linear.h"
 #include <petscblaslapack.h>
 #include <stdlib.h>
 
@@ -85,7 +88,8 @@ static void fill_strand(const Bands *bands, Mat matrix, int strand, double entri
     }
 }
 
-static void factor_strand(const Bands *bands, Mat matrix, int strand)
+/* False if it is not definite. */
+static bool factor_strand(const Bands *bands, Mat matrix, int strand)
 {
     const PetscBLASInt rows = bands->rows, band = bands->band, stride = band + 1;
     PetscBLASInt info = 0;
@@ -97,6 +101,7 @@ static void factor_strand(const Bands *bands, Mat matrix, int strand)
         for (int k = 0; k <= band; k++)
             factor[row][k][strand] = (float)(k < band ? entries[row][k] : 1 / entries[row][k]);
     free(entries);
+    return info == 0;
 }
 
 /* x = L^-T L^-1 x */
@@ -147,7 +152,7 @@ static PetscErrorCode destroy(PC pc)
     return 0;
 }
 
-void use_band_factor(PC pc, Mat lines)
+bool use_band_factor(PC pc, Mat lines)
 {
     Mat own;
     PetscInt size = 0;
@@ -158,10 +163,12 @@ void use_band_factor(PC pc, Mat lines)
     deal_lines(bands, own);
     bands->factor = allocate((size_t)(bands->rows + bands->band) * (bands->band + 1), sizeof(Strands));
     bands->values = allocate(bands->rows + 2 * bands->band, sizeof(Strands));
-    for (int strand = 0; strand < STRANDS; strand++) factor_strand(bands, own, strand);
+    bool definite = true;
+    for (int strand = 0; strand < STRANDS && definite; strand++) definite = factor_strand(bands, own, strand);
     PCSetType(pc, PCSHELL);
     PCShellSetName(pc, "band Cholesky on lines of nodes");
     PCShellSetContext(pc, bands);
     PCShellSetApply(pc, apply);
     PCShellSetDestroy(pc, destroy);
+    return !on_any_rank(PetscObjectComm((PetscObject)lines), !definite);
 }

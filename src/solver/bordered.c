@@ -1,7 +1,21 @@
-#include "solver/bordered.h"
+/* Grips under force or gauge control. Each adds its motion s as an unknown, and the mismatch g of its reading
+ * as an equation, on the border of Newton's system:
+ *
+ *     | K  B | | d |   | r |
+ *     | C  D | | s | = | g |
+ *
+ * K is that of the body with every grip held, so it keeps its structure and stays regular at a limit load.
+ * Block elimination: the step is K^-1 r + Z s, where a column z of Z is the body's response to a unit motion
+ * of a grip, and s solves the Schur complement (D - C K^-1 B) s = g - C K^-1 r. */
+#include "solver/newton.h"
 #include "tensor.h"
 #include <stdlib.h>
 #include <string.h>
+
+/* The reduction of a response's unbalanced forces: when it is solved anew each time, when it is first solved
+ * to be kept, and at most when it is improved. */
+static const double EXACT = 1e-8, FIRST = 1e-3, DEEPEST = 1e-4;
+enum { MAX_IMPROVEMENTS = 3 };
 
 BorderedSystem create_bordered_system(const Boundary *boundary, Linear *linear)
 {
@@ -40,7 +54,7 @@ static double force_per_reading(const BorderedSystem *bordered, int channel)
 {
     const Boundary *boundary = bordered->boundary;
     const Mode mode = bordered->controls[channel].mode;
-    const double stress = mode == BY_GAUGE_STRAIN ? bordered->linear->tangent->elements->materials[0].E : 1;
+    const double stress = mode == BY_GAUGE_STRAIN ? bordered->linear->tangent.elements->largest_modulus : 1;
     const double load =
         mode == BY_LOAD ? 1 : stress / boundary->gauge.per_load[boundary->conditions->channels[channel].kind];
     return load / sqrt(boundary->reference_loads.squared[channel]);
@@ -60,10 +74,11 @@ double border_residual(BorderedSystem *bordered, Solution solution)
     return sum;
 }
 
-/* The change of each driven reading with a motion. Leaves its unbalanced forces in the scratch vector. */
+/* The change of each reading on the border with a motion. Leaves its unbalanced forces in the scratch vector.
+ */
 static void readings_of(BorderedSystem *bordered, const double *motion, double *readings, int stride)
 {
-    tangent_times(bordered->linear->tangent, motion, false, bordered->scratch);
+    tangent_times(&bordered->linear->tangent, motion, false, bordered->scratch);
     for (int d = 0; d < bordered->count; d++) {
         const int channel = bordered->channels[d];
         readings[(size_t)d * stride] = grip_reading(
@@ -77,7 +92,7 @@ static void improve_response(BorderedSystem *bordered, double *response, double 
     double *values = NULL;
     KSPConvergedReason reason;
     VecGetArrayWrite(bordered->right_side, &values);
-    tangent_times(bordered->linear->tangent, response, false, values);
+    tangent_times(&bordered->linear->tangent, response, false, values);
     project(&bordered->boundary->supports, values);
     VecRestoreArrayWrite(bordered->right_side, &values);
     set_accuracy(bordered->linear, reduction);
@@ -90,24 +105,24 @@ static void improve_response(BorderedSystem *bordered, double *response, double 
     VecRestoreArray(bordered->correction, &values);
 }
 
-/* The moves of the grips, and the norm of each response's unbalanced forces. */
-static void find_moves(BorderedSystem *bordered, const double *covered, double *moves, double *unbalanced)
+/* Solves the Schur complement for s, and finds the norm of each response's unbalanced forces. */
+static void find_motions(BorderedSystem *bordered, const double *covered, double *motions, double *unbalanced)
 {
     const int count = bordered->count;
-    double stiffness[MAX_GRIP_CHANNELS * MAX_GRIP_CHANNELS];
+    double schur[MAX_GRIP_CHANNELS * MAX_GRIP_CHANNELS];
     for (int d = 0; d < count; d++) {
-        readings_of(bordered, bordered->response[bordered->channels[d]], &stiffness[d], count);
+        readings_of(bordered, bordered->response[bordered->channels[d]], &schur[d], count);
         unbalanced[d] = sqrt(inner(bordered->boundary->dofs, bordered->scratch, bordered->scratch));
-        moves[d] = bordered->mismatch[d] - covered[d];
+        motions[d] = bordered->mismatch[d] - covered[d];
     }
-    if (!dense_solve(count, stiffness, 1, moves)) memset(moves, 0, count * sizeof *moves);
+    if (!dense_solve(count, schur, 1, motions)) memset(motions, 0, count * sizeof *motions);
 }
 
 /* Responses are kept from step to step, and improved only as far as the step's accuracy needs. */
 void solve_border(BorderedSystem *bordered, double allowed, double *step)
 {
-    const bool direct = bordered->linear->method == DIRECT || bordered->linear->method == USERS_OWN;
-    double covered[MAX_GRIP_CHANNELS] = {0}, moves[MAX_GRIP_CHANNELS] = {0},
+    const bool direct = !is_reused(bordered->linear);
+    double covered[MAX_GRIP_CHANNELS] = {0}, motions[MAX_GRIP_CHANNELS] = {0},
            unbalanced[MAX_GRIP_CHANNELS] = {0};
     readings_of(bordered, step, covered, 1);
     for (int d = 0; d < bordered->count; d++) {
@@ -116,21 +131,22 @@ void solve_border(BorderedSystem *bordered, double allowed, double *step)
         if (!*response) *response = new_vector(bordered->boundary->dofs);
         PetscArraycpy(*response, bordered->boundary->supports.motion[bordered->channels[d]],
                       bordered->boundary->dofs->size);
-        improve_response(bordered, *response, direct ? 1e-8 : 1e-3);
+        improve_response(bordered, *response, direct ? EXACT : FIRST);
     }
     for (int round = 0, improved = 1; improved; round++) {
-        find_moves(bordered, covered, moves, unbalanced);
+        find_motions(bordered, covered, motions, unbalanced);
         improved = 0;
-        for (int d = 0; d < bordered->count && !direct && round < 3 && !bordered->stalled; d++) {
-            const double excess = fabs(moves[d]) * unbalanced[d] / allowed;
+        for (int d = 0; d < bordered->count && !direct && round < MAX_IMPROVEMENTS && !bordered->stalled;
+             d++) {
+            const double excess = fabs(motions[d]) * unbalanced[d] / allowed;
             if (excess > 1) {
                 improve_response(bordered, bordered->response[bordered->channels[d]],
-                                 fmax(1e-4, 0.5 / excess));
+                                 fmax(DEEPEST, 0.5 / excess));
                 improved++;
             }
         }
     }
     for (int d = 0; d < bordered->count; d++)
         for (int i = 0; i < bordered->boundary->dofs->size; i++)
-            step[i] += moves[d] * bordered->response[bordered->channels[d]][i];
+            step[i] += motions[d] * bordered->response[bordered->channels[d]][i];
 }

@@ -1,5 +1,4 @@
-/* The linear solver: GMRES on the true tangent, applied cell by cell, with a preconditioner that suits the
- * problem. A preconditioner is kept while it works, and replaced by a stronger kind when it stalls. */
+/* The linear solver: GMRES on the true tangent, a preconditioner, and a policy for reusing it. */
 #ifndef LINEAR_H
 #define LINEAR_H
 
@@ -9,23 +8,21 @@
 typedef enum { DIRECT, REUSED_FACTOR, TWO_LEVEL, MULTILEVEL, ALGEBRAIC, REUSED_LU, USERS_OWN } Method;
 
 typedef struct {
-    const Tangent *tangent;
     KSP ksp;
-    Tangent rounded; /* in single precision, which is enough for smoothing */
-    Mat shell, rounded_shell;
-    Matrix matrix; /* what is factored or coarsened */
     Method method;
-    bool users_tolerance;
-    bool stale;              /* the set-up must be renewed */
-    bool fresh;              /* it is of the present tangents */
-    bool elastic;            /* it is of elastic ones */
+    Tangent tangent, rounded; /* the second in single precision, which is enough for smoothing */
+    Mat shell;
+    Matrix matrix;           /* what is factored or coarsened */
+    bool users_tolerance;    /* -ksp_rtol is given */
+    bool fresh, elastic;     /* the set-up is of the present tangents; of elastic ones */
     double best_pace, waste; /* iterations a decade since the set-up; iterations spent above that pace */
     long solves, iterations, setups;
 } Linear;
 
-void start_linear(Linear *linear, const Tangent *tangent, KSP ksp);
+void start_linear(Linear *linear, Elements *elements, const Supports *supports, KSP ksp);
 void stop_linear(Linear *linear);
 const char *method_name(Method method);
+bool is_reused(const Linear *linear); /* else each tangent gets a set-up of its own */
 /* Builds the preconditioner anew, for new supports or a new method. It overwrites the tangents. */
 void build_preconditioner(Linear *linear);
 /* Call when the tangents have changed. Renews the set-up if that pays. */
@@ -33,5 +30,12 @@ void update_preconditioner(Linear *linear);
 void set_accuracy(Linear *linear, double reduction);
 /* After a stall: renews the set-up or picks a stronger method. False if there is nothing left to try. */
 bool strengthen(Linear *linear);
+
+/* multigrid.c: makes `pc` p-multigrid with `coarse` as its coarse level, and returns that level's solver. */
+PC use_p_multigrid(PC pc, const Tangent *rounded, const Matrix *coarse);
+Prolongation *thin_lines(const Mesh *mesh); /* for Level */
+/* bands.c: makes `pc` the inverse of this rank's diagonal block of `lines`, a BAIJ matrix of which it keeps
+ * nothing. False, on all ranks, if a block is not definite. */
+bool use_band_factor(PC pc, Mat lines);
 
 #endif

@@ -1,65 +1,212 @@
-/* A cell's matrix is the element routine applied to one unit displacement after another. Held directions
- * are projected out and get a stiffness of their own, which keeps the matrix regular. */
+/* The operator is P K P, where P projects on the directions that the supports leave free. A matrix holds
+ *
+ *     W^T (P K P + k (I - P)) W,
+ *
+ * where the prolongation W takes its rows to the nodes, and the stiffness k of the held directions keeps it
+ * regular. A cell's K is the element routine applied to one unit displacement after another. */
 #include "solver/matrix.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "base/runtime.h"
 #include <stdlib.h>
 #include <string.h>
 
-Matrix create_matrix(const Tangent *tangent, Level level, MatType type, bool symmetric)
+void tangent_times(const Tangent *tangent, const double *x, bool projected, double *y)
 {
-    Matrix matrix = {.rows = number_rows(tangent->dofs, level), .symmetric = symmetric};
-    const int per_node = tangent->dofs->per_node, count = matrix.rows.count;
-    PetscInt *near = allocate(count, sizeof *near), *far = allocate(count, sizeof *far);
-    count_couplings(&matrix.rows, near, far);
-    MatCreate(tangent->mesh->comm, &matrix.mat);
-    MatSetSizes(matrix.mat, count * per_node, count * per_node, PETSC_DETERMINE, PETSC_DETERMINE);
-    MatSetType(matrix.mat, type);
-    MatXAIJSetPreallocation(matrix.mat, per_node, near, far, near, far);
+    const DofMap *dofs = tangent->elements->dofs;
+    PetscLogEventBegin(operator_event, 0, 0, 0, 0);
+    double *displacement = open_input(dofs, x);
+    if (projected) project_with_ghosts(tangent->supports, displacement);
+    add_stiffness_times(tangent->elements, tangent->precision, displacement, open_output(dofs));
+    close_input(dofs);
+    close_output(dofs, y);
+    if (projected) project(tangent->supports, y);
+    PetscLogEventEnd(operator_event, 0, 0, 0, 0);
+}
+
+static PetscErrorCode multiply(Mat shell, Vec x, Vec y)
+{
+    const Tangent *tangent = NULL;
+    const double *in = NULL;
+    double *out = NULL;
+    MatShellGetContext(shell, (void *)&tangent);
+    VecGetArrayRead(x, &in);
+    VecGetArrayWrite(y, &out);
+    tangent_times(tangent, in, true, out);
+    VecRestoreArrayRead(x, &in);
+    return VecRestoreArrayWrite(y, &out);
+}
+
+Mat create_operator(const Tangent *tangent)
+{
+    const DofMap *dofs = tangent->elements->dofs;
+    Mat shell;
+    MatCreateShell(dofs->mesh->comm, dofs->size, dofs->size, PETSC_DETERMINE, PETSC_DETERMINE,
+                   (void *)tangent, &shell);
+    MatSetBlockSize(shell, dofs->per_node);
+    MatShellSetOperation(shell, MATOP_MULT, (void (*)(void))multiply);
+    return shell;
+}
+
+/* A level has the first nodes of each cell. */
+static int nodes_in(Level level, const CellType *type)
+{
+    return level.corners_only ? type->shape->corners : type->nodes;
+}
+
+/* Gives block rows to the rank's own nodes, and tells the ghosts. */
+static void number_rows(Matrix *matrix)
+{
+    const DofMap *dofs = matrix->tangent->elements->dofs;
+    const Mesh *mesh = dofs->mesh;
+    Prolongation *thinned = matrix->level.thin ? matrix->level.thin(mesh) : NULL;
+    const size_t per_node = dofs->per_node;
+    PetscInt *row = allocate(mesh->node_count, sizeof *row), first = 0;
+    double *own = new_vector(dofs);
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int a = 0; a < nodes_in(matrix->level, type_of(cell)); a++) row[cell->nodes[a]] = 1;
+    for (int n = 0; n < mesh->owned; n++)
+        row[n] = row[n] && (!thinned || thinned[n].row[0] == n) ? matrix->row_count++ : -1;
+    MPI_Scan(&(PetscInt){matrix->row_count}, &first, 1, MPIU_INT, MPI_SUM, mesh->comm);
+    first -= matrix->row_count;
+    for (int side = 0; side < 2; side++) {
+        for (int n = 0; n < mesh->owned; n++) {
+            const PetscInt local = row[thinned ? thinned[n].row[side] : n];
+            own[n * per_node] = local < 0 ? -1 : (double)(first + local);
+            own[n * per_node + 1] = thinned ? thinned[n].weight : 0;
+        }
+        const double *with_ghosts = open_input(dofs, own);
+        for (int n = 0; n < mesh->node_count; n++) {
+            matrix->prolongations[n].row[side] = (PetscInt)with_ghosts[n * per_node];
+            matrix->prolongations[n].weight = with_ghosts[n * per_node + 1];
+        }
+        close_input(dofs);
+    }
+    free(thinned);
+    free(row);
+    free(own);
+}
+
+/* The entries of W for some nodes of a cell, which are all coupled with each other. */
+typedef struct {
+    int count, row_count;
+    PetscInt rows[MAX_NODES]; /* each one once */
+    struct {
+        int node, row; /* in the cell; in `rows` */
+        double weight;
+    } W[2 * MAX_NODES];
+} Block;
+
+static void add_node(Block *block, int node, Prolongation prolongation)
+{
+    for (int side = 0; side < (prolongation.weight > 0 ? 2 : 1); side++) {
+        int at = 0;
+        while (at < block->row_count && block->rows[at] != prolongation.row[side]) at++;
+        if (at == block->row_count) block->rows[block->row_count++] = prolongation.row[side];
+        block->W[block->count].node = node;
+        block->W[block->count].row = at;
+        block->W[block->count++].weight = side ? prolongation.weight : 1 - prolongation.weight;
+    }
+}
+
+/* A cell is one block, or one for each line. Returns how many there are, some of which may be empty. */
+static int find_blocks(const Matrix *matrix, const Cell *cell, Block blocks[MAX_NODES])
+{
+    const Level level = matrix->level;
+    const int count = level.line_of ? MAX_NODES : 1;
+    for (int b = 0; b < count; b++) blocks[b].count = blocks[b].row_count = 0;
+    for (int a = 0; a < nodes_in(level, type_of(cell)); a++)
+        add_node(&blocks[level.line_of ? level.line_of(matrix->tangent->elements->mesh, cell, a) : 0], a,
+                 matrix->prolongations[cell->nodes[a]]);
+    return count;
+}
+
+static Mat empty_matrix(const DofMap *dofs, int row_count, MatType type)
+{
+    const int size = row_count * dofs->per_node;
+    Mat mat;
+    MatCreate(dofs->mesh->comm, &mat);
+    MatSetSizes(mat, size, size, PETSC_DETERMINE, PETSC_DETERMINE);
+    MatSetBlockSize(mat, dofs->per_node);
+    MatSetType(mat, type);
+    return mat;
+}
+
+/* The first entry of a block stands for all of it. */
+static void preallocate(const Matrix *matrix, const DofMap *dofs)
+{
+    Mat pattern = empty_matrix(dofs, matrix->row_count, MATPREALLOCATOR);
+    MatSetUp(pattern);
+    for (const Cell *cell = dofs->mesh->cells; cell < dofs->mesh->cells + dofs->mesh->cell_count; cell++) {
+        Block blocks[MAX_NODES];
+        for (Block *b = blocks, *end = b + find_blocks(matrix, cell, blocks); b < end; b++) {
+            for (int i = 0; i < b->row_count; i++) b->rows[i] *= dofs->per_node;
+            MatSetValues(pattern, b->row_count, b->rows, b->row_count, b->rows, NULL, ADD_VALUES);
+        }
+    }
+    MatAssemblyBegin(pattern, MAT_FINAL_ASSEMBLY);
+    MatAssemblyEnd(pattern, MAT_FINAL_ASSEMBLY);
+    MatPreallocatorPreallocate(pattern, PETSC_FALSE, matrix->mat);
+    MatDestroy(&pattern);
+}
+
+Matrix create_matrix(const Tangent *tangent, Level level, MatType type)
+{
+    const DofMap *dofs = tangent->elements->dofs;
+    Matrix matrix = {.tangent = tangent,
+                     .level = level,
+                     .prolongations = allocate(dofs->mesh->node_count, sizeof(Prolongation))};
+    number_rows(&matrix);
+    matrix.mat = empty_matrix(dofs, matrix.row_count, type);
+    preallocate(&matrix, dofs);
     if (!strcmp(type, MATSBAIJ)) MatSetOption(matrix.mat, MAT_IGNORE_LOWER_TRIANGULAR, PETSC_TRUE);
-    if (symmetric) { /* so that it is factored without pivoting */
+    if (level.symmetric) { /* so that it is factored without pivoting */
         MatSetOption(matrix.mat, MAT_SPD, PETSC_TRUE);
         MatSetOption(matrix.mat, MAT_SPD_ETERNAL, PETSC_TRUE);
     }
-    free(near);
-    free(far);
     return matrix;
 }
 
 void destroy_matrix(Matrix *matrix)
 {
     MatDestroy(&matrix->mat);
-    free(matrix->rows.prolongations);
+    free(matrix->prolongations);
     *matrix = (Matrix){0};
 }
 
-static void project_batch(const Tangent *tangent, const Batch *batch, Lanes u[][3])
+/* The nodes of a batch's cells that have a support. */
+typedef struct {
+    int lane, node;
+    const Support *support;
+} HeldNode;
+
+static int find_held_nodes(const Supports *supports, const Batch *batch, HeldNode *held)
 {
+    int count = 0;
     for (int lane = 0; lane < batch->count; lane++)
         for (int a = 0; a < batch->rule->type->nodes; a++) {
-            const int support = tangent->supports->of_node[batch->cells[lane]->nodes[a]];
-            const double old[3] = {u[a][0].lane[lane], u[a][1].lane[lane], u[a][2].lane[lane]};
-            for (int i = 0; i < 3 && support >= 0; i++)
-                u[a][i].lane[lane] = dot3(tangent->supports->items[support].free[i], old);
+            const int support = supports->of_node[batch->cells[lane]->nodes[a]];
+            if (support >= 0) held[count++] = (HeldNode){lane, a, &supports->items[support]};
         }
+    return count;
 }
 
-static bool has_supports(const Tangent *tangent, const Batch *batch)
+static void project_batch(const HeldNode *held, int count, Lanes u[][3])
 {
-    for (int lane = 0; lane < batch->count; lane++)
-        for (int a = 0; a < batch->rule->type->nodes; a++)
-            if (tangent->supports->of_node[batch->cells[lane]->nodes[a]] >= 0) return true;
-    return false;
+    for (const HeldNode *h = held; h < held + count; h++) {
+        Lanes *v = u[h->node];
+        const double old[3] = {v[0].lane[h->lane], v[1].lane[h->lane], v[2].lane[h->lane]};
+        for (int i = 0; i < 3; i++) v[i].lane[h->lane] = dot3(h->support->free[i], old);
+    }
 }
 
 /* columns[j * size + i] becomes entry (i, j) of the cells' matrices. */
-static void batch_matrices(const Tangent *tangent, const Matrix *matrix, const Batch *batch, Lanes *columns)
+static void batch_matrices(const Matrix *matrix, const Batch *batch, Lanes *columns)
 {
     const Rule *rule = batch->rule;
-    const int per_node = tangent->dofs->per_node, nodes = nodes_in(&matrix->rows, rule->type),
+    const int per_node = batch->per_node, nodes = nodes_in(matrix->level, rule->type),
               size = nodes * per_node;
-    const bool supported = has_supports(tangent, batch);
+    HeldNode held[LANES * MAX_NODES];
+    const int held_count = find_held_nodes(matrix->tangent->supports, batch, held);
     for (int j = 0; j < size; j++) {
         Lanes u[MAX_NODES][3], f[MAX_NODES][3], *column = &columns[(size_t)j * size];
         memset(u, 0, rule->type->nodes * sizeof *u);
@@ -67,9 +214,9 @@ static void batch_matrices(const Tangent *tangent, const Matrix *matrix, const B
             for (int lane = 0; lane < LANES; lane++)
                 u[a][j % per_node].lane[lane] =
                     a < nodes ? a == j / per_node : rule->from_corners[a][j / per_node];
-        if (supported) project_batch(tangent, batch, u);
-        tangent->elements->kernels->stiffness_times(batch, u, f);
-        if (supported) project_batch(tangent, batch, f);
+        project_batch(held, held_count, u);
+        matrix->tangent->elements->kernels->stiffness_times(batch, u, f);
+        project_batch(held, held_count, f);
         for (int b = 0; b < nodes; b++) {
             for (int a = nodes; a < rule->type->nodes; a++)
                 for (int i = 0; i < per_node && rule->from_corners[a][b] != 0; i++)
@@ -80,126 +227,112 @@ static void batch_matrices(const Tangent *tangent, const Matrix *matrix, const B
     }
 }
 
-/* Adds W^T K W, where K is one lane of `columns`, of `size` rows, and W has the clique's weights. */
-static void add_clique(const Matrix *matrix, const Clique *clique, int per_node, const Lanes *columns,
-                       int size, int lane)
+/* Adds W^T K W, where K is one lane of `columns`, of `size` rows. */
+static void add_block(const Matrix *matrix, const Block *block, const Lanes *columns, int size, int lane)
 {
-    struct {
-        int from, to;
-        double weight;
-    } W[2 * 3 * MAX_NODES];
-    int count = 0;
-    for (int a = 0; a < clique->node_count; a++)
-        for (int side = 0; side < 2; side++)
-            for (int i = 0; i < per_node && clique->weight[a][side] != 0; i++, count++) {
-                W[count].from = clique->node[a] * per_node + i;
-                W[count].to = clique->at[a][side] * per_node + i;
-                W[count].weight = clique->weight[a][side];
-            }
-    const int n = clique->row_count * per_node;
-    const double own = matrix->symmetric ? 0.5 : 1;
+    const int per_node = matrix->tangent->elements->dofs->per_node, n = block->row_count * per_node;
     double values[9 * MAX_NODES * MAX_NODES];
     memset(values, 0, sizeof(double) * n * n);
-    for (int i = 0; i < count; i++)
-        for (int j = 0; j < count; j++) {
-            const double entry = own * columns[W[j].from * size + W[i].from].lane[lane] +
-                                 (1 - own) * columns[W[i].from * size + W[j].from].lane[lane];
-            values[W[i].to * n + W[j].to] += W[i].weight * entry * W[j].weight;
-        }
-    MatSetValuesBlocked(matrix->mat, clique->row_count, clique->row, clique->row_count, clique->row, values,
+    for (int b = 0; b < block->count; b++)
+        for (int j = 0; j < per_node; j++)
+            for (int a = 0; a < block->count; a++) {
+                const int from = (block->W[b].node * per_node + j) * size + block->W[a].node * per_node,
+                          to = (block->W[a].row * n + block->W[b].row) * per_node + j;
+                const double weight = block->W[a].weight * block->W[b].weight;
+                for (int i = 0; i < per_node; i++)
+                    values[to + i * n] += weight * columns[from + i].lane[lane];
+            }
+    for (int i = 0; i < n && matrix->level.symmetric; i++)
+        for (int j = 0; j < i; j++)
+            values[i * n + j] = values[j * n + i] = (values[i * n + j] + values[j * n + i]) / 2;
+    MatSetValuesBlocked(matrix->mat, block->row_count, block->rows, block->row_count, block->rows, values,
                         ADD_VALUES);
 }
 
-static void add_cell(const Matrix *matrix, const Batch *batch, int lane, const Lanes *columns)
+/* k is about the stiffness of a cell. */
+static void add_held_directions(const Matrix *matrix)
 {
-    const int size = nodes_in(&matrix->rows, batch->rule->type) * batch->per_node;
-    Clique cliques[MAX_NODES];
-    const int count = find_cliques(&matrix->rows, batch->cells[lane], cliques);
-    for (int g = 0; g < count; g++) add_clique(matrix, &cliques[g], batch->per_node, columns, size, lane);
-}
-
-static void add_held_directions(const Tangent *tangent, const Matrix *matrix)
-{
-    const int per_node = tangent->dofs->per_node;
-    const MeshSummary *whole = &tangent->mesh->whole;
-    const double cell_size =
-        whole->size / pow(whole->cells, tangent->dofs->space.analysis == SOLID ? 1.0 / 3 : 0.5);
-    const double stiffness =
-        tangent->elements->materials[0].E *
-        (tangent->dofs->space.analysis == SOLID ? cell_size : depth_at(&tangent->dofs->space, whole->high));
-    for (const Support *s = tangent->supports->items; s < tangent->supports->items + tangent->supports->owned;
-         s++) {
-        if (matrix->rows.prolongations[s->node].row[0] < 0) continue;
+    const Supports *supports = matrix->tangent->supports;
+    const DofMap *dofs = supports->dofs;
+    const MeshSummary *whole = &dofs->mesh->whole;
+    const double k = matrix->tangent->elements->largest_modulus * (dofs->space.analysis == SOLID
+                                                                       ? whole->size / cbrt(whole->cells)
+                                                                       : depth_at(&dofs->space, whole->high));
+    for (const Support *s = supports->items; s < supports->items + supports->owned; s++) {
+        if (matrix->prolongations[s->node].row[0] < 0) continue;
         Lanes columns[9];
-        Clique alone = {0};
-        join_clique(&alone, 0, matrix->rows.prolongations[s->node]);
-        for (int i = 0; i < per_node; i++)
-            for (int j = 0; j < per_node; j++)
-                columns[j * per_node + i].lane[0] = stiffness * ((i == j) - s->free[i][j]);
-        add_clique(matrix, &alone, per_node, columns, per_node, 0);
+        Block alone = {0};
+        add_node(&alone, 0, matrix->prolongations[s->node]);
+        for (int i = 0; i < dofs->per_node; i++)
+            for (int j = 0; j < dofs->per_node; j++)
+                columns[j * dofs->per_node + i].lane[0] = k * ((i == j) - s->free[i][j]);
+        add_block(matrix, &alone, columns, dofs->per_node, 0);
     }
 }
 
-void assemble(const Tangent *tangent, const Matrix *matrix)
+void assemble(const Matrix *matrix)
 {
+    const Elements *elements = matrix->tangent->elements;
     PetscLogEventBegin(assembly_event, 0, 0, 0, 0);
-    Lanes *columns = allocate_aligned((size_t)9 * MAX_NODES * MAX_NODES, sizeof(Lanes), _Alignof(Lanes));
     MatZeroEntries(matrix->mat);
-    for (const Batch *batch = tangent->elements->batches;
-         batch < tangent->elements->batches + tangent->elements->batch_count; batch++) {
-        batch_matrices(tangent, matrix, batch, columns);
-        for (int lane = 0; lane < batch->count; lane++) add_cell(matrix, batch, lane, columns);
+    for (const Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++) {
+        const int size = nodes_in(matrix->level, batch->rule->type) * batch->per_node;
+        Lanes columns[size * size];
+        batch_matrices(matrix, batch, columns);
+        for (int lane = 0; lane < batch->count; lane++) {
+            Block blocks[MAX_NODES];
+            for (int b = 0, count = find_blocks(matrix, batch->cells[lane], blocks); b < count; b++)
+                add_block(matrix, &blocks[b], columns, size, lane);
+        }
     }
-    add_held_directions(tangent, matrix);
+    add_held_directions(matrix);
     MatAssemblyBegin(matrix->mat, MAT_FINAL_ASSEMBLY);
     MatAssemblyEnd(matrix->mat, MAT_FINAL_ASSEMBLY);
-    free(columns);
     PetscLogEventEnd(assembly_event, 0, 0, 0, 0);
 }
 
 /* A node is linear between its cell's corners, and each corner between its two rows. */
-static void interpolate_node(const Matrix *coarse, const Cell *cell, int node, Mat interpolation)
+static void prolong_node(const Matrix *coarse, const Cell *cell, int node, Mat prolongation)
 {
     const Rule *rule = rule_at(rule_index(cell));
-    const PetscInt row = coarse->rows.mesh->global[cell->nodes[node]];
-    Clique corners = {0};
+    const PetscInt row = coarse->tangent->elements->mesh->global[cell->nodes[node]];
+    Block corners = {0};
     double weights[MAX_NODES] = {0};
     for (int b = 0; b < rule->type->shape->corners; b++)
-        if (rule->from_corners[node][b] != 0)
-            join_clique(&corners, b, coarse->rows.prolongations[cell->nodes[b]]);
-    for (int b = 0; b < corners.node_count; b++)
-        for (int side = 0; side < 2; side++)
-            weights[corners.at[b][side]] +=
-                rule->from_corners[node][corners.node[b]] * corners.weight[b][side];
-    MatSetValues(interpolation, 1, &row, corners.row_count, corners.row, weights, INSERT_VALUES);
+        if (rule->from_corners[node][b] != 0) add_node(&corners, b, coarse->prolongations[cell->nodes[b]]);
+    for (int i = 0; i < corners.count; i++)
+        weights[corners.W[i].row] += rule->from_corners[node][corners.W[i].node] * corners.W[i].weight;
+    MatSetValues(prolongation, 1, &row, corners.row_count, corners.rows, weights, INSERT_VALUES);
 }
 
-Mat coarse_interpolation(const Tangent *tangent, const Matrix *coarse)
+Mat create_prolongation(const Matrix *coarse)
 {
-    const Mesh *mesh = tangent->mesh;
-    Mat scalar, interpolation;
-    MatCreateAIJ(tangent->mesh->comm, mesh->owned, coarse->rows.count, PETSC_DETERMINE, PETSC_DETERMINE,
+    const DofMap *dofs = coarse->tangent->elements->dofs;
+    const Mesh *mesh = dofs->mesh;
+    Mat scalar, prolongation;
+    MatCreateAIJ(mesh->comm, mesh->owned, coarse->row_count, PETSC_DETERMINE, PETSC_DETERMINE,
                  2 * MAX_CORNERS, NULL, 2 * MAX_CORNERS, NULL, &scalar);
     for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
         for (int a = 0; a < type_of(cell)->nodes; a++)
-            if (cell->nodes[a] < mesh->owned) interpolate_node(coarse, cell, a, scalar);
+            if (cell->nodes[a] < mesh->owned) prolong_node(coarse, cell, a, scalar);
     MatAssemblyBegin(scalar, MAT_FINAL_ASSEMBLY);
     MatAssemblyEnd(scalar, MAT_FINAL_ASSEMBLY);
-    MatCreateMAIJ(scalar, tangent->dofs->per_node, &interpolation);
+    MatCreateMAIJ(scalar, dofs->per_node, &prolongation);
     MatDestroy(&scalar);
-    return interpolation;
+    return prolongation;
 }
 
-void attach_rigid_motions(const Tangent *tangent, const Matrix *matrix)
+void attach_rigid_motions(const Matrix *matrix)
 {
+    const DofMap *dofs = matrix->tangent->elements->dofs;
     Vec coordinates;
     MatNullSpace motions;
     double *x = NULL;
     MatCreateVecs(matrix->mat, &coordinates, NULL);
     VecGetArray(coordinates, &x);
-    for (int n = 0, used = 0; n < tangent->mesh->owned; n++)
-        for (int i = 0; i < tangent->dofs->per_node && matrix->rows.prolongations[n].row[0] >= 0; i++)
-            x[used++] = tangent->mesh->nodes[n].x[i];
+    for (int n = 0, used = 0; n < dofs->mesh->owned; n++)
+        for (int i = 0; i < dofs->per_node && matrix->prolongations[n].row[0] >= 0; i++)
+            x[used++] = dofs->mesh->nodes[n].x[i];
     VecRestoreArray(coordinates, &x);
     MatNullSpaceCreateRigidBody(coordinates, &motions);
     MatSetNearNullSpace(matrix->mat, motions);

@@ -1,13 +1,20 @@
+/* Inexact Newton's method for the displacement increment u of one substep:
+ *
+ *     r(u) = P (f_int(u) - f_ext) = 0,        P K P d = r,        u <- u - d,
+ *
+ * where K is the consistent tangent and P projects on the directions that the supports leave free. The
+ * predictor meets the supports, and the steps keep them. Grips under force or gauge control add a border
+ * (bordered.c), whose mismatch counts in the error. */
 #include "solver/newton.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/runtime.h"
-#include "boundary/supports.h"
-#include "elements/elements.h"
 #include <stdlib.h>
 #include <string.h>
 
 enum { MAX_ITERATIONS = 16, MAX_HALVINGS = 4 };
+/* Bounds on the forcing term. An elastic problem is linear, so it can use more digits. */
+static const double LOOSEST = 0.3, TIGHTEST = 1e-2, TIGHTEST_ELASTIC = 1e-4;
 
 /* The line search that does not search. Every PETSc knows this name; the newest deprecate "basic". */
 static const char WHOLE_STEPS[] = "none";
@@ -61,7 +68,7 @@ static PetscErrorCode form_jacobian(SNES snes, Vec x, Mat a, Mat p, void *contex
     evaluate(newton, x);
     update_preconditioner(&newton->linear);
     const double enough = 0.5 * newton->goal / newton->error;
-    newton->accuracy = fmin(0.3, fmax(enough, newton->elastic ? 1e-4 : 1e-2));
+    newton->accuracy = fmin(LOOSEST, fmax(enough, newton->elastic ? TIGHTEST_ELASTIC : TIGHTEST));
     set_accuracy(&newton->linear, newton->accuracy);
     return 0;
 }
@@ -72,7 +79,7 @@ static double rounding_force(const Newton *newton)
     const double length = newton->dofs->space.analysis == SOLID
                               ? newton->dofs->mesh->whole.size
                               : depth_at(&newton->dofs->space, newton->dofs->mesh->whole.high);
-    return 1e-14 * newton->elements->materials[0].E * length *
+    return 1e-14 * newton->elements->largest_modulus * length *
            sqrt(inner(newton->dofs, newton->increment.after.last_increment,
                       newton->increment.after.last_increment));
 }
@@ -149,7 +156,7 @@ static PetscErrorCode shorten_step(SNESLineSearch search, Vec x, Vec y, Vec next
     return 0;
 }
 
-/* PETSc's other methods judge a step by the residual alone, which leaves out a driven grip's mismatch. */
+/* PETSc's other methods judge a step by the residual alone, which leaves out the border's mismatch. */
 static void insist_on_own_line_search(SNES snes)
 {
     SNESLineSearch search;
@@ -188,19 +195,17 @@ Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance toleranc
 {
     const DofMap *dofs = elements->dofs;
     Newton *newton = allocate(1, sizeof *newton);
-    *newton = (Newton){
-        .elements = elements,
-        .boundary = boundary,
-        .dofs = dofs,
-        .tangent = {.mesh = dofs->mesh, .dofs = dofs, .elements = elements, .supports = &boundary->supports},
-        .external = new_vector(dofs),
-        .lingering = new_vector(dofs),
-        .scratch = new_vector(dofs),
-        .tolerance = tolerance};
+    *newton = (Newton){.elements = elements,
+                       .boundary = boundary,
+                       .dofs = dofs,
+                       .external = new_vector(dofs),
+                       .lingering = new_vector(dofs),
+                       .scratch = new_vector(dofs),
+                       .tolerance = tolerance};
     KSP ksp;
     SNESCreate(dofs->mesh->comm, &newton->snes);
     SNESGetKSP(newton->snes, &ksp);
-    start_linear(&newton->linear, &newton->tangent, ksp);
+    start_linear(&newton->linear, elements, &boundary->supports, ksp);
     newton->bordered = create_bordered_system(boundary, &newton->linear);
     MatCreateVecs(newton->linear.shell, &newton->unknown, &newton->evaluated);
     VecDuplicate(newton->unknown, &newton->residual);
@@ -223,7 +228,7 @@ void destroy_newton(Newton *newton)
 }
 
 /* With P the prescribed displacement of some values, the supported directions go to
- * P(value) + (1 - share) (u - P(from)). The free ones, and the driven grips, follow the guess. */
+ * P(value) + (1 - share) (u - P(from)). The free ones, and the grips on the border, follow the guess. */
 static void predict(Newton *newton)
 {
     const Boundary *boundary = newton->boundary;

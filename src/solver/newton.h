@@ -2,8 +2,31 @@
 #ifndef NEWTON_H
 #define NEWTON_H
 
-#include "solver/bordered.h"
+#include "boundary/boundary.h"
+#include "solver/linear.h"
 #include <petscsnes.h>
+
+/* bordered.c: the grips under force or gauge control. */
+typedef struct {
+    const Boundary *boundary;
+    Linear *linear;
+    const Control *controls;
+    int count, channels[MAX_GRIP_CHANNELS];
+    double mismatch[MAX_GRIP_CHANNELS];  /* g */
+    double *response[MAX_GRIP_CHANNELS]; /* z, by channel */
+    double *scratch;
+    Vec right_side, correction;
+    bool stalled; /* one of its linear solves has failed */
+} BorderedSystem;
+
+BorderedSystem create_bordered_system(const Boundary *boundary, Linear *linear);
+void destroy_bordered_system(BorderedSystem *bordered);
+void forget_responses(BorderedSystem *bordered);
+void choose_border(BorderedSystem *bordered, const Control *controls);
+/* Sets the mismatches, and returns their sum of squares in the units of the residual. */
+double border_residual(BorderedSystem *bordered, Solution solution);
+/* Adds Z s to a Newton step, leaving unbalanced forces of about the norm `allowed`. */
+void solve_border(BorderedSystem *bordered, double allowed, double *step);
 
 /* Of the residual, as a share of the largest force so far. */
 typedef struct {
@@ -21,7 +44,6 @@ typedef struct {
     Elements *elements;
     Boundary *boundary;
     const DofMap *dofs;
-    Tangent tangent;
     Linear linear;
     BorderedSystem bordered;
     SNES snes;
@@ -36,7 +58,7 @@ typedef struct {
     bool current;                  /* `evaluated` is valid */
     const Diagnostic *failure;     /* of the material */
     double error, errors[3], goal; /* of this iterate; of the last three; to reach */
-    double accuracy;               /* of the linear solve */
+    double accuracy;               /* the forcing term: the linear solve's reduction */
 } Newton;
 
 /* `drives`: some grip will be under force or gauge control. */

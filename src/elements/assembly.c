@@ -1,3 +1,13 @@
+/* The weak form of equilibrium: for every virtual displacement v that the supports allow,
+ *
+ *     integral of strain(v) : stress dV = v . f_ext.
+ *
+ * With strain(v) = B v and Gauss points of volume w, its left side and its derivative are
+ *
+ *     f_int = sum of w B^T stress,        K = sum of w B^T C B,
+ *
+ * where the material's return mapping gives the stress and the consistent tangent C for the strain increment.
+ */
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/runtime.h"

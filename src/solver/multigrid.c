@@ -1,0 +1,149 @@
+/* p-multigrid on two levels: all nodes, and the corner nodes. Flat cells, as in a thin wall, couple their
+ * nodes strongly along lines. The smoother solves each line exactly, so the coarse level needs its nodes no
+ * closer than the cells are wide. */
+#include "base/memory.h"
+#include "base/runtime.h"
+#include "solver/linear.h"
+#include <stdlib.h>
+
+static const double FLAT = 1.7; /* a cell is flat from this ratio of its width to its thickness */
+/* Chebyshev's polynomial damps this part of the spectrum, in shares of the largest eigenvalue's estimate. */
+static const double SMOOTHED_FROM = 0.025, SMOOTHED_TO = 1.1;
+enum { SMOOTHING_STEPS = 5 };
+
+static double distance(const Mesh *mesh, int a, int b)
+{
+    return distance3(mesh->nodes[a].x, mesh->nodes[b].x);
+}
+
+/* The reference axis along which a cell is much shorter than its `width`, or -1. */
+static int thin_axis(const Mesh *mesh, const Cell *cell, double *width)
+{
+    const CellShape *shape = type_of(cell)->shape;
+    const int ends[3] = {1, shape->simplex ? 2 : 3, shape->corners / 2}; /* of the edges from corner 0 */
+    double length[3];
+    for (int axis = 0; axis < 3; axis++)
+        length[axis] = distance(mesh, cell->nodes[0], cell->nodes[ends[axis]]);
+    for (int axis = shape->simplex; axis < 3 && shape->dimension == 3; axis++) {
+        *width = fmin(length[(axis + 1) % 3], length[(axis + 2) % 3]);
+        if (FLAT * length[axis] < *width) return axis;
+    }
+    return -1;
+}
+
+/* The same for the nodes of a cell that differ only in their position along its thin axis. */
+static int line_of(const Mesh *mesh, const Cell *cell, int node)
+{
+    const int axis = thin_axis(mesh, cell, &(double){0});
+    double xi[3];
+    if (axis < 0) return node;
+    node_position(type_of(cell), node, xi);
+    return (int)(2 * xi[(axis + 1) % 3] + 6 * xi[(axis + 2) % 3]);
+}
+
+/* A corner node's neighbours along its line. Lines end where a rank's own nodes do, and where they fork. */
+typedef struct {
+    int count, next[2];
+    double width;
+} Link;
+
+static void join(Link *link, int neighbour, double width)
+{
+    if ((link->count > 0 && link->next[0] == neighbour) || (link->count > 1 && link->next[1] == neighbour))
+        return;
+    if (link->count < 2) link->next[link->count] = neighbour;
+    link->count++;
+    link->width = width;
+}
+
+static void find_links(const Mesh *mesh, Link *links)
+{
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+        double width = 0, xi[3];
+        const int axis = thin_axis(mesh, cell, &width);
+        for (int a = 0; a < type_of(cell)->shape->corners && axis >= 0; a++) {
+            node_position(type_of(cell), a, xi);
+            xi[axis] = 1 - xi[axis];
+            const int from = cell->nodes[a], to = cell->nodes[node_at(type_of(cell), xi)];
+            if (from < mesh->owned && to < mesh->owned) join(&links[from], to, width);
+        }
+    }
+}
+
+/* Keeps evenly spaced nodes of the line from `start`; the others become linear between them. */
+static void thin_line(const Mesh *mesh, const Link *links, int start, int *line, double *along,
+                      Prolongation *thinned)
+{
+    int last = 0;
+    line[0] = start;
+    along[0] = 0;
+    for (int node = links[start].next[0]; last == 0 || links[line[last]].count == 2;
+         node = links[node].next[links[node].next[0] == line[last - 1]]) {
+        last++;
+        line[last] = node;
+        along[last] = along[last - 1] + distance(mesh, line[last - 1], node);
+    }
+    if (line[last] < start) return; /* its other end has done it */
+    const int pieces = (int)fmin(last, ceil(along[last] / links[start].width));
+    for (int piece = 0; piece < pieces; piece++) {
+        const int low = piece * last / pieces, high = (piece + 1) * last / pieces;
+        for (int i = low + 1; i < high; i++)
+            thinned[line[i]] = (Prolongation){.row = {line[low], line[high]},
+                                              .weight = (along[i] - along[low]) / (along[high] - along[low])};
+    }
+}
+
+Prolongation *thin_lines(const Mesh *mesh)
+{
+    Prolongation *thinned = allocate(mesh->owned, sizeof *thinned);
+    Link *links = allocate(mesh->owned, sizeof *links);
+    int *line = allocate(mesh->owned + 1, sizeof *line);
+    double *along = allocate(mesh->owned + 1, sizeof *along);
+    find_links(mesh, links);
+    for (int n = 0; n < mesh->owned; n++) thinned[n] = (Prolongation){.row = {n, n}};
+    for (int n = 0; n < mesh->owned; n++)
+        if (links[n].count == 1) thin_line(mesh, links, n, line, along, thinned);
+    free(links);
+    free(line);
+    free(along);
+    return thinned;
+}
+
+/* Chebyshev smoothing on the elastic stiffness of the lines. Yielding only lowers the stiffness, so the bound
+ * on the eigenvalues that is found here holds for the whole run. */
+static void use_line_smoother(KSP smoother, const Tangent *rounded)
+{
+    PC pc;
+    Mat shell = create_operator(rounded);
+    Matrix lines = create_matrix(rounded, (Level){.line_of = line_of}, MATBAIJ);
+    assemble(&lines);
+    round_tangents(rounded->elements);
+    KSPGetPC(smoother, &pc);
+    const bool banded = !has_options_under("-mg_levels_pc_") && !has_options_under("-mg_levels_sub_") &&
+                        use_band_factor(pc, lines.mat);
+    if (!banded) {
+        PCSetType(pc, PCBJACOBI); /* its ILU is exact on a line in this order */
+        default_option("mg_levels_", "sub_pc_factor_mat_ordering_type", MATORDERINGRCM);
+    }
+    KSPSetOperators(smoother, shell, banded ? shell : lines.mat);
+    KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, SMOOTHING_STEPS);
+    KSPChebyshevEstEigSet(smoother, 0, SMOOTHED_FROM, 0, SMOOTHED_TO);
+    MatDestroy(&shell);
+    destroy_matrix(&lines);
+}
+
+PC use_p_multigrid(PC pc, const Tangent *rounded, const Matrix *coarse)
+{
+    KSP smoother, on_corners;
+    Mat prolongation = create_prolongation(coarse);
+    PCSetType(pc, PCMG);
+    PCMGSetLevels(pc, 2, NULL);
+    PCMGSetInterpolation(pc, 1, prolongation);
+    MatDestroy(&prolongation);
+    PCMGGetSmoother(pc, 1, &smoother);
+    use_line_smoother(smoother, rounded);
+    PCMGGetCoarseSolve(pc, &on_corners);
+    KSPSetOperators(on_corners, coarse->mat, coarse->mat);
+    KSPGetPC(on_corners, &pc);
+    return pc;
+}
