@@ -13,7 +13,7 @@ static const char USAGE[] =
     "usage: [mpiexec -n N] ddh run CASE.yaml [--restart | --overwrite] [PETSc options]\n"
     "       ddh point CASE.yaml\n"
     "       [mpiexec -n N] ddh fit FIT.yaml\n"
-    "       ddh check [--umat] FILE.yaml\n\n"
+    "       ddh check [--umat] [--all] FILE.yaml\n\n"
     "  run      finite-element analysis\n"
     "  point    one material point\n"
     "  fit      calibrate a card to measured curves and yield points\n"
@@ -25,6 +25,8 @@ static const char USAGE[] =
     "  --checkpoint-every SECONDS  default 300; 0: after every increment\n"
     "  --max-wall-time SECONDS     then stop with a checkpoint and exit code 4\n"
     "  --umat                      print the card's lines for an Abaqus input file\n"
+    "  --all                       list every condition of a card; with --umat, print every digit\n"
+    "  --no-plots                  draw nothing\n"
     "  --strict                    make every warning an error\n"
     "  --quiet, --help, --version\n\n"
     "exit codes: 0 finished, 1 system failure, 2 bad input, 3 the solution cannot go on, 4 stopped";
@@ -97,6 +99,10 @@ static void read_options(char **arguments, const char **settings, Options *optio
             options->overwrite = true;
         else if (!strcmp(*a, "--umat"))
             options->umat = true;
+        else if (!strcmp(*a, "--all"))
+            options->all = true;
+        else if (!strcmp(*a, "--no-plots"))
+            options->no_plots = true;
         else if (!strcmp(*a, "--strict"))
             be_strict();
         else if (!strcmp(*a, "--quiet"))

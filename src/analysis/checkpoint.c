@@ -6,14 +6,14 @@
 #include <string.h>
 
 static const int VERSION = 2;
-enum { NODE_WIDTH = 9, EXTREMES_WIDTH = sizeof(Extremes) / sizeof(double) };
+enum { NODE_WIDTH = 9, EXTREMES_WIDTH = 5 };
 enum {
     ITEM,
     STEP,
     INCREMENT,
     ROWS,
-    STRIDE,
-    LAST_MOVE,
+    STEP_SIZE,
+    LAST_SIZE,
     TIME,
     FORCE_SCALE,
     LAST_FLOW,
@@ -75,21 +75,21 @@ static void exchange(const Elements *elements, Solution solution, const Tables *
 
 static void put_position(Hdf *file, const Specimen *specimen)
 {
-    const TimeStepper *stepper = &specimen->stepper;
+    const TimeStepper *stepper = &specimen->simulation.stepper;
     const Position *at = &stepper->at;
     const double position[POSITION_WIDTH] = {
         [ITEM] = at->item,
         [STEP] = at->step,
         [INCREMENT] = at->increment,
-        [ROWS] = at->rows,
-        [STRIDE] = at->stride,
-        [LAST_MOVE] = at->last_move,
+        [ROWS] = specimen->simulation.rows,
+        [STEP_SIZE] = at->step_size,
+        [LAST_SIZE] = at->last_size,
         [TIME] = stepper->time,
-        [FORCE_SCALE] = *solution_in(&specimen->elements, specimen->body.now).force_scale,
+        [FORCE_SCALE] = *solution_in(&specimen->elements, specimen->simulation.body.now).force_scale,
         [LAST_FLOW] = at->last_flow,
         [CYCLE] = at->cycle,
-        [SUBSTEPS] = (double)stepper->total.substeps,
-        [ESTIMATE] = stepper->total.estimate};
+        [SUBSTEPS] = (double)specimen->simulation.total.substeps,
+        [ESTIMATE] = specimen->simulation.total.estimate};
     put_whole(file, "position", H5T_NATIVE_DOUBLE, POSITION_WIDTH, 1, position);
 }
 
@@ -98,23 +98,25 @@ static void get_position(const Hdf *file, int version, Specimen *specimen)
 {
     double p[POSITION_WIDTH] = {0};
     get_whole(file, "position", H5T_NATIVE_DOUBLE, version == 1 ? LAST_FLOW : POSITION_WIDTH, 1, p);
-    TimeStepper *stepper = &specimen->stepper;
+    TimeStepper *stepper = &specimen->simulation.stepper;
     stepper->at = (Position){.item = (int)p[ITEM],
                              .cycle = (int)p[CYCLE],
                              .step = (int)p[STEP],
                              .increment = (int)p[INCREMENT],
-                             .rows = (int)p[ROWS],
-                             .stride = p[STRIDE],
-                             .last_move = p[LAST_MOVE],
+
+                             .step_size = p[STEP_SIZE],
+                             .last_size = p[LAST_SIZE],
                              .last_flow = p[LAST_FLOW]};
     stepper->time = p[TIME];
-    stepper->total = (Effort){.substeps = (long)p[SUBSTEPS], .estimate = p[ESTIMATE]};
-    *solution_in(&specimen->elements, specimen->body.now).force_scale = p[FORCE_SCALE];
+    stepper->pseudo_time = p[INCREMENT];
+    specimen->simulation.rows = (int)p[ROWS];
+    specimen->simulation.total = (Effort){.substeps = (long)p[SUBSTEPS], .estimate = p[ESTIMATE]};
+    *solution_in(&specimen->elements, specimen->simulation.body.now).force_scale = p[FORCE_SCALE];
 }
 
 static void put_controls(Hdf *file, const Specimen *specimen)
 {
-    const int count = specimen->body.channels;
+    const int count = specimen->simulation.body.channels;
     uint64_t keys[MAX_CHANNELS];
     double controls[MAX_CHANNELS][2];
     for (int n = 0; n < count; n++) {
@@ -134,54 +136,74 @@ static void get_controls(const Hdf *file, int version, Specimen *specimen)
     const int count = (int)fmin(rows_in(file, "channels"), MAX_CHANNELS), width = version == 1 ? 3 : 2;
     get_whole(file, "channels", H5T_NATIVE_UINT64, count, 1, keys);
     get_whole(file, "controls", H5T_NATIVE_DOUBLE, count, width, controls);
-    for (int n = 0; n < specimen->body.channels; n++)
+    for (int n = 0; n < specimen->simulation.body.channels; n++)
         for (int j = 0; j < count; j++)
             if (keys[j] == channel_key(specimen->c, n))
                 specimen->controls[n] =
                     (Control){.mode = (Mode)controls[j * width], .value = controls[j * width + 1]};
 }
 
-static void put_tally(Hdf *file, const Tally *tally)
+/* A hash of the column's name, short enough for a double. */
+static double column_key(Column column)
 {
-    const double counts[] = {tally->work, tally->last_work, tally->last_cycle, tally->rows, tally->skipped};
-    put_whole(file, "cycles", H5T_NATIVE_DOUBLE, COUNT(counts), 1, counts);
-    put_whole(file, "extremes", H5T_NATIVE_DOUBLE, tally->count, EXTREMES_WIDTH, tally->columns);
+    const Text name = column_name(column);
+    return (double)(hash_bytes(0, name.s, strlen(name.s)) >> 12);
 }
 
-static void get_tally(const Hdf *file, Tally *tally)
+static void put_cycles(Hdf *file, const CycleStatistics *cycles)
 {
-    double counts[5];
+    const double counts[] = {cycles->work, cycles->last_work, cycles->last_cycle, cycles->rows,
+                             cycles->skipped};
+    double stored[COUNT(cycles->columns)][EXTREMES_WIDTH];
+    for (int j = 0; j < cycles->count; j++) {
+        stored[j][0] = column_key(cycles->columns[j]);
+        memcpy(&stored[j][1], &cycles->extremes[j], sizeof(Extremes));
+    }
+    put_whole(file, "cycles", H5T_NATIVE_DOUBLE, COUNT(counts), 1, counts);
+    put_whole(file, "extremes", H5T_NATIVE_DOUBLE, cycles->count, EXTREMES_WIDTH, stored);
+}
+
+/* The extremes of a column that is new are unknown until the next cycle begins. */
+static void get_cycles(const Hdf *file, Simulation *simulation)
+{
+    CycleStatistics *cycles = simulation->cycles;
+    double counts[5], stored[COUNT(cycles->columns)][EXTREMES_WIDTH];
     get_whole(file, "cycles", H5T_NATIVE_DOUBLE, COUNT(counts), 1, counts);
-    tally->work = counts[0];
-    tally->last_work = counts[1];
-    tally->last_cycle = (int)counts[2];
-    tally->rows = (int)counts[3];
-    tally->skipped = (int)counts[4];
-    Extremes stored[COUNT(tally->columns)];
+    cycles->work = counts[0];
+    cycles->last_work = counts[1];
+    cycles->last_cycle = (int)counts[2];
+    cycles->rows = (int)counts[3];
+    cycles->skipped = (int)counts[4];
+    cycles->cycle = simulation->stepper.at.cycle;
+    cycles->step = simulation->stepper.at.step;
     const int count = (int)fmin(rows_in(file, "extremes"), COUNT(stored));
     get_whole(file, "extremes", H5T_NATIVE_DOUBLE, count, EXTREMES_WIDTH, stored);
-    for (int n = 0; n < tally->count; n++)
+    for (int n = 0; n < cycles->count; n++) {
+        const double key = column_key(cycles->columns[n]);
+        cycles->extremes[n] = (Extremes){NAN, NAN, NAN, NAN};
         for (int j = 0; j < count; j++)
-            if (stored[j].key == tally->columns[n].key) tally->columns[n] = stored[j];
+            if (stored[j][0] == key) memcpy(&cycles->extremes[n], &stored[j][1], sizeof(Extremes));
+    }
 }
 
 void write_checkpoint(const Specimen *specimen, const char *path)
 {
     const Elements *elements = &specimen->elements;
-    const Position *at = &specimen->stepper.at;
+    const Position *at = &specimen->simulation.stepper.at;
     const int prints = fingerprint_count(at);
     uint64_t *values = fingerprints(specimen->c, &specimen->mesh, at);
     Tables tables = open_rows(elements);
-    exchange(elements, solution_in(elements, specimen->body.now), &tables, true);
-    const double numbers =
-        prints + 3.0 * specimen->body.channels + (double)EXTREMES_WIDTH * specimen->stepper.tally->count +
-        (double)tables.nodes.total * NODE_WIDTH + (double)tables.cells.total * tables.cell_width;
+    exchange(elements, solution_in(elements, specimen->simulation.body.now), &tables, true);
+    const double numbers = prints + 3.0 * specimen->simulation.body.channels +
+                           (double)EXTREMES_WIDTH * specimen->simulation.cycles->count +
+                           (double)tables.nodes.total * NODE_WIDTH +
+                           (double)tables.cells.total * tables.cell_width;
     Hdf file = begin_hdf(specimen->mesh.comm, path, sizeof(double) * numbers);
     put_whole(&file, "version", H5T_NATIVE_INT, 1, 1, &VERSION);
     put_position(&file, specimen);
     put_whole(&file, "fingerprints", H5T_NATIVE_UINT64, prints, 1, values);
     put_controls(&file, specimen);
-    put_tally(&file, specimen->stepper.tally);
+    put_cycles(&file, specimen->simulation.cycles);
     put_scattered(&file, "nodes", &tables.nodes, NODE_WIDTH, tables.node_rows);
     put_scattered(&file, "cells", &tables.cells, tables.cell_width, tables.cell_rows);
     finish_hdf(&file, true);
@@ -192,7 +214,7 @@ void write_checkpoint(const Specimen *specimen, const char *path)
 void read_checkpoint(Specimen *specimen, const char *path)
 {
     const Elements *elements = &specimen->elements;
-    const Solution solution = solution_in(elements, specimen->body.now);
+    const Solution solution = solution_in(elements, specimen->simulation.body.now);
     Hdf file = open_hdf(specimen->mesh.comm, path);
     int version = 0;
     get_whole(&file, "version", H5T_NATIVE_INT, 1, 1, &version);
@@ -202,10 +224,11 @@ void read_checkpoint(Specimen *specimen, const char *path)
     get_position(&file, version, specimen);
 
     uint64_t *stored = allocate(rows_in(&file, "fingerprints"), sizeof *stored);
-    get_whole(&file, "fingerprints", H5T_NATIVE_UINT64, fingerprint_count(&specimen->stepper.at), 1, stored);
-    compare_fingerprints(specimen->c, &specimen->mesh, &specimen->stepper.at, stored, path);
+    get_whole(&file, "fingerprints", H5T_NATIVE_UINT64, fingerprint_count(&specimen->simulation.stepper.at),
+              1, stored);
+    compare_fingerprints(specimen->c, &specimen->mesh, &specimen->simulation.stepper.at, stored, path);
     get_controls(&file, version, specimen);
-    if (version > 1) get_tally(&file, specimen->stepper.tally);
+    if (version > 1) get_cycles(&file, &specimen->simulation);
     Tables tables = open_rows(elements);
     get_scattered(&file, "nodes", &tables.nodes, NODE_WIDTH, tables.node_rows);
     get_scattered(&file, "cells", &tables.cells, tables.cell_width, tables.cell_rows);

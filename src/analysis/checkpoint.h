@@ -6,7 +6,7 @@
 #include "analysis/case.h"
 #include "analysis/specimen.h"
 #include "mesh/mesh.h"
-#include "stepping/engine.h"
+#include "stepping/stepper.h"
 
 void write_checkpoint(const Specimen *specimen, const char *path);
 /* Refuses a case whose mesh, materials, supports or past steps are not those of the checkpoint. */

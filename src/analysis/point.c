@@ -2,11 +2,11 @@
 #include "base/memory.h"
 #include <math.h>
 
-static const Diagnostic *attempt(Body *body, const Move *move, int *iterations)
+static const Diagnostic *solve(Body *body, const Substep *substep, int *iterations)
 {
-    const Control *controls = move->controls;
-    const double *before = move->before;
-    double *after = move->after;
+    const Control *controls = substep->controls;
+    const double *before = substep->before;
+    double *after = substep->after;
     Point *point = (Point *)body;
     const DdhMaterial *material = &point->material;
     double strain[6], load[6], ratio = 0;
@@ -39,42 +39,36 @@ static double read_component(const Body *body, const double *memory, int channel
     return mode == BY_LOAD ? memory[DDH_STRESS + channel] : strain[channel];
 }
 
-static void put_tensor(Row *row, const char *prefix, const double tensor[6])
+static void report_point(const Simulation *simulation, Row *row)
 {
-    for (int i = 0; i < 6; i++) put(row, tensor[i], prefix, component_names[i]);
-}
-
-static void report_point(const Body *body, const Control *controls, Row *row)
-{
-    (void)controls;
-    const DdhMaterial *material = &((const Point *)body)->material;
-    const double *state = body->now;
+    const DdhMaterial *material = &((const Point *)simulation)->material;
+    const double *state = simulation->body.now;
     double tensor[6];
     ddh_strain(material, state, tensor);
-    put_tensor(row, "eps_", tensor);
-    put_tensor(row, "sig_", &state[DDH_STRESS]);
-    put(row, state[DDH_P], "p", "");
-    put(row, state[DDH_K], "k", "");
+    for (int i = 0; i < 6; i++) put(row, NULL, Q_STRAIN, i, tensor[i])->channel = i;
+    for (int i = 0; i < 6; i++) put(row, NULL, Q_STRESS, i, state[DDH_STRESS + i])->channel = i;
+    put(row, NULL, Q_P, 0, state[DDH_P]);
+    put(row, NULL, Q_K, 0, state[DDH_K]);
     ddh_backstress(material, state, tensor);
-    put_tensor(row, "alpha_", tensor);
+    put_components(row, NULL, Q_BACKSTRESS, tensor);
     if (ddh_model_distortion_size(material->model) == 6)
-        put_tensor(row, "r_", &state[ddh_distortion_offset(material)]);
-    put(row, ddh_stored_energy(material, state), "stored_energy", "");
-    put(row, state[POINT_DISSIPATION], "dissipation", "");
+        put_components(row, NULL, Q_DISTORTION, &state[ddh_distortion_offset(material)]);
+    put(row, NULL, Q_STORED_ENERGY, 0, ddh_stored_energy(material, state));
+    put(row, NULL, Q_DISSIPATION, 0, state[POINT_DISSIPATION]);
 }
 
-static SectionPoint sample_at(const Body *body, const char *name)
+static SectionPoint sample_at(const Simulation *simulation, const char *name)
 {
     (void)name;
-    return (SectionPoint){.material = &((const Point *)body)->material,
-                          .state = body->now,
+    return (SectionPoint){.material = &((const Point *)simulation)->material,
+                          .state = simulation->body.now,
                           .weight = 1,
                           .axes = {{[0] = 1}, {[3] = 1}}};
 }
 
-static SectionPoint *samples(const Body *body, int *count)
+static SectionPoint *samples(const Simulation *simulation, int *count)
 {
-    const SectionPoint sample = sample_at(body, NULL);
+    const SectionPoint sample = sample_at(simulation, NULL);
     *count = 1;
     return duplicate(&sample, 1, sizeof sample);
 }
@@ -84,9 +78,9 @@ static double plastic_strain(const double *memory)
     return memory[DDH_P];
 }
 
-static Text name_point(const Body *body, int point)
+static Text name_point(const Simulation *simulation, int point)
 {
-    (void)body;
+    (void)simulation;
     (void)point;
     return text("at the point");
 }
@@ -95,29 +89,32 @@ void start_point(Point *point, const DdhMaterial *material, bool explicit, doubl
 {
     *point = (Point){
         .material = *material, .point = {.material = &point->material, .volume = 1}, .explicit = explicit};
-    point->body = (Body){.channels = 6,
-                         .comm = MPI_COMM_SELF,
-                         .size = POINT_MEMORY,
-                         .now = point->memory[0],
-                         .next = point->memory[1],
-                         .whole = point->memory[2],
-                         .half = point->memory[3],
-                         .dissipation = POINT_DISSIPATION,
-                         .error_share = 2.0 / 3,
-                         .point_count = 1,
-                         .points = &point->point,
-                         .name_point = name_point,
-                         .attempt = attempt,
-                         .read = read_component,
-                         .report = report_point,
-                         .probe_channels = {0, 3},
-                         .probe_mode = BY_LOAD,
-                         .probe_columns = {"sig_xx", "sig_xy"},
-                         .samples = samples,
-                         .sample_at = sample_at,
-                         .plastic_strain = plastic_strain};
-    point->stepper =
-        (TimeStepper){.body = &point->body, .controls = point->controls, .accuracy = explicit ? 0 : accuracy};
+    const Body body = {.comm = MPI_COMM_SELF,
+                       .channels = 6,
+                       .solve = solve,
+                       .read = read_component,
+                       .size = POINT_MEMORY,
+                       .now = point->memory[0],
+                       .next = point->memory[1],
+                       .whole = point->memory[2],
+                       .half = point->memory[3],
+                       .dissipation = POINT_DISSIPATION,
+                       .error_share = 2.0 / 3,
+                       .point_count = 1,
+                       .points = &point->point};
+    point->simulation =
+        (Simulation){.body = body,
+                     .stepper = {.body = &point->simulation.body,
+                                 .controls = point->controls,
+                                 .accuracy = explicit ? 0 : accuracy},
+                     .report = report_point,
+                     .name_point = name_point,
+                     .probe_channels = {0, 3},
+                     .probe_mode = BY_LOAD,
+                     .probe_columns = {{.quantity = Q_STRESS}, {.quantity = Q_STRESS, .component = 3}},
+                     .samples = samples,
+                     .sample_at = sample_at,
+                     .plastic_strain = plastic_strain};
     for (int i = 0; i < 6; i++) point->controls[i].mode = BY_LOAD;
-    ddh_initial_state(material, point->body.now);
+    ddh_initial_state(material, point->simulation.body.now);
 }

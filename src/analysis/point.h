@@ -2,14 +2,13 @@
 #ifndef POINT_H
 #define POINT_H
 
-#include "stepping/engine.h"
+#include "analysis/simulation.h"
 
-enum { POINT_DISSIPATION = DDH_MAX_STATE, POINT_WORK, POINT_MEMORY }; /* after the state */
+enum { POINT_DISSIPATION = DDH_MAX_STATE, POINT_MEMORY }; /* after the state */
 
 /* It points into itself, so it must stay where it was started. */
 typedef struct {
-    Body body;
-    TimeStepper stepper;
+    Simulation simulation;
     Control controls[6];
     DdhMaterial material;
     double memory[4][POINT_MEMORY];

@@ -1,7 +1,6 @@
 #include "analysis/surface.h"
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "stepping/advance.h"
 #include "tensor.h"
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +11,7 @@ enum { MOST_STAGES = 100 };
 
 typedef struct {
     TimeStepper stepper; /* with controls of its own */
+    const Simulation *simulation;
     Body *body;
     Pair centre;
     double *at_centre, *at_stage; /* the body's arrays there */
@@ -21,10 +21,10 @@ typedef struct {
 } Probe;
 
 /* sigma = 3/2 alpha_aa and tau = alpha_at, and the mean k. */
-static double find_centre(const Body *body, Pair centre)
+static double find_centre(const Simulation *simulation, Pair centre)
 {
     int count = 0;
-    SectionPoint *samples = body->samples(body, &count);
+    SectionPoint *samples = simulation->samples(simulation, &count);
     double sums[4] = {0}, alpha[6];
     for (const SectionPoint *s = samples; s < samples + count; s++) {
         ddh_backstress(s->material, s->state, alpha);
@@ -34,23 +34,23 @@ static double find_centre(const Body *body, Pair centre)
         sums[3] += s->weight;
     }
     free(samples);
-    sum_over_ranks(body->comm, sums, 4);
+    sum_over_ranks(simulation->body.comm, sums, 4);
     centre[0] = sums[0] / sums[3];
     centre[1] = sums[1] / sums[3];
     return sums[2] / sums[3];
 }
 
-void probe_centre(const Body *body, Pair centre)
+void probe_centre(const Simulation *simulation, Pair centre)
 {
-    find_centre(body, centre);
+    find_centre(simulation, centre);
 }
 
 static const Diagnostic *load_to(Probe *p, const Pair direction, double distance)
 {
     Setting settings[2] = {{.next = &settings[1]}};
     for (int i = 0; i < 2; i++) {
-        settings[i].channel = p->body->probe_channels[i];
-        settings[i].mode = p->body->probe_mode;
+        settings[i].channel = p->simulation->probe_channels[i];
+        settings[i].mode = p->simulation->probe_mode;
         settings[i].path.level = p->centre[i] + distance * direction[i];
     }
     return run_step(&p->stepper, &(Step){.increments = 1, .settings = settings});
@@ -67,7 +67,7 @@ static const Diagnostic *attempt_at(Probe *p, const Pair direction, double dista
 {
     memcpy(p->body->now, p->at_stage, p->body->size * sizeof(double));
     for (int i = 0; i < 2; i++)
-        p->stepper.controls[p->body->probe_channels[i]].value =
+        p->stepper.controls[p->simulation->probe_channels[i]].value =
             p->centre[i] + p->stage_distance * direction[i];
     p->stepper.at = (Position){0};
     return load_to(p, direction, distance);
@@ -76,8 +76,8 @@ static const Diagnostic *attempt_at(Probe *p, const Pair direction, double dista
 static double gauge_strain(const Probe *p, int i)
 {
     const Body *body = p->body;
-    return body->read(body, body->now, body->probe_channels[i], BY_GAUGE_STRAIN) -
-           body->read(body, p->at_centre, body->probe_channels[i], BY_GAUGE_STRAIN);
+    return body->read(body, body->now, p->simulation->probe_channels[i], BY_GAUGE_STRAIN) -
+           body->read(body, p->at_centre, p->simulation->probe_channels[i], BY_GAUGE_STRAIN);
 }
 
 /* As a laboratory does: from a small elastic step along each axis. */
@@ -97,8 +97,8 @@ static double offset_at(Probe *p, const Pair direction, double distance, const D
 {
     *cause = attempt_at(p, direction, distance);
     if (*cause) return INFINITY;
-    if (p->body->plastic_strain)
-        return p->body->plastic_strain(p->body->now) - p->body->plastic_strain(p->at_centre);
+    if (p->simulation->plastic_strain)
+        return p->simulation->plastic_strain(p->body->now) - p->simulation->plastic_strain(p->at_centre);
     Pair plastic;
     for (int i = 0; i < 2; i++)
         plastic[i] = gauge_strain(p, i) -
@@ -115,7 +115,7 @@ typedef struct {
 static bool reach(Probe *p, const Pair direction, double offset, double guess, Trial *low,
                   const Diagnostic **cause)
 {
-    const double tolerance = p->body->plastic_strain ? 1e-7 : 1e-3, start = low->distance,
+    const double tolerance = p->simulation->plastic_strain ? 1e-7 : 1e-3, start = low->distance,
                  first_stride = guess - start;
     Trial high = {.distance = INFINITY, .offset = INFINITY}, last = *low;
     for (int iteration = 0; iteration < 100; iteration++) {
@@ -144,7 +144,7 @@ static bool reach(Probe *p, const Pair direction, double offset, double guess, T
 static double exact_distance(const Probe *p, const Pair direction)
 {
     int count = 0;
-    SectionPoint *samples = p->body->samples(p->body, &count);
+    SectionPoint *samples = p->simulation->samples(p->simulation, &count);
     double sums[2] = {0};
     for (const SectionPoint *s = samples; s < samples + count; s++) {
         const Slice slice = slice_of(*s);
@@ -175,23 +175,25 @@ static const Diagnostic *probe_along(Probe *p, const Pair direction, double offs
     return cause && cause->kind == LOST_CONVEXITY ? cause : NULL;
 }
 
-const Diagnostic *probe(const TimeStepper *stepper, double offset, int count, Pair *directions, Pair centre,
+const Diagnostic *probe(Simulation *simulation, double offset, int count, Pair *directions, Pair centre,
                         double *distances)
 {
+    const TimeStepper *stepper = &simulation->stepper;
     Body *body = stepper->body;
     double *before = duplicate(body->now, body->size, sizeof(double));
     Probe p = {.stepper = {.body = body,
                            .controls = duplicate(stepper->controls, body->channels, sizeof(Control)),
                            .accuracy = stepper->accuracy},
+               .simulation = simulation,
                .body = body,
                .at_stage = allocate(body->size, sizeof(double))};
-    p.size = find_centre(body, p.centre);
+    p.size = find_centre(simulation, p.centre);
     memcpy(centre, p.centre, sizeof p.centre);
     const Diagnostic *cause = load_to(&p, (Pair){0, 0}, 0);
     p.at_centre = duplicate(body->now, body->size, sizeof(double));
     p.stepper.gives_up = true;
     begin_stage(&p, p.at_centre, 0);
-    if (!cause && !body->plastic_strain) cause = measure_compliance(&p);
+    if (!cause && !simulation->plastic_strain) cause = measure_compliance(&p);
     for (int i = 0; i < count && !cause; i++) cause = probe_along(&p, directions[i], offset, &distances[i]);
     memcpy(body->now, before, body->size * sizeof(double));
     free(before);

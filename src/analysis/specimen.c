@@ -7,20 +7,20 @@
 #include <stdlib.h>
 #include <strings.h>
 
-static const Diagnostic *attempt(Body *body, const Move *move, int *iterations)
+static const Diagnostic *solve(Body *body, const Substep *substep, int *iterations)
 {
     const Specimen *specimen = (Specimen *)body;
     const Elements *elements = &specimen->elements;
-    const Solution before = solution_in(elements, move->before);
-    const double *goal = move->toward ? solution_in(elements, move->toward).displacement : NULL;
+    const Solution before = solution_in(elements, substep->before);
+    const double *goal = substep->toward ? solution_in(elements, substep->toward).displacement : NULL;
     for (int i = 0; i < specimen->dofs.size; i++)
         specimen->guess[i] =
-            move->ratio * (goal ? goal[i] - before.displacement[i] : before.last_increment[i]);
-    const Increment increment = {.controls = move->controls,
+            substep->ratio * (goal ? goal[i] - before.displacement[i] : before.last_increment[i]);
+    const Increment increment = {.controls = substep->controls,
                                  .before = before,
-                                 .after = solution_in(elements, move->after),
-                                 .share = move->share,
-                                 .guess = move->ratio > 0 ? specimen->guess : NULL};
+                                 .after = solution_in(elements, substep->after),
+                                 .share = substep->share,
+                                 .guess = substep->ratio > 0 ? specimen->guess : NULL};
     return solve_increment(specimen->newton, increment, iterations);
 }
 
@@ -33,23 +33,23 @@ static double read_channel(const Body *body, const double *memory, int channel, 
     return grip_reading(&specimen->boundary, channel, mode, solution.displacement, solution.reaction);
 }
 
-static void report_specimen(const Body *body, const Control *controls, Row *row)
+static void report_specimen(const Simulation *simulation, Row *row)
 {
-    const Specimen *specimen = (const Specimen *)body;
-    const Solution solution = solution_in(&specimen->elements, body->now);
-    report_boundary(&specimen->boundary, controls, solution, row);
+    const Specimen *specimen = (const Specimen *)simulation;
+    const Solution solution = solution_in(&specimen->elements, simulation->body.now);
+    report_boundary(&specimen->boundary, specimen->controls, solution, row);
     for (int i = 0; i < specimen->c->watched_count; i++)
         report_watch(&specimen->elements, &specimen->watches[i], specimen->c->watched[i].name, solution, row);
 }
 
-static SectionPoint sample_at(const Body *body, const char *name)
+static SectionPoint sample_at(const Simulation *simulation, const char *name)
 {
-    const Specimen *specimen = (const Specimen *)body;
+    const Specimen *specimen = (const Specimen *)simulation;
     int i = 0;
     while (strcasecmp(specimen->c->watched[i].name, name) != 0) i++;
     double *state = keep(DDH_MAX_STATE, sizeof *state);
     watched_state(&specimen->elements, &specimen->watches[i],
-                  solution_in(&specimen->elements, body->now).states, state);
+                  solution_in(&specimen->elements, simulation->body.now).states, state);
     return (SectionPoint){.material = specimen->watches[i].material, .state = state, .weight = 1};
 }
 
@@ -78,13 +78,13 @@ static bool reaches_into(const Mesh *mesh, const Cell *cell, const Gauge *gauge,
 }
 
 /* The Gauss points of the cells that reach into the gauge length. */
-static SectionPoint *samples(const Body *body, int *count)
+static SectionPoint *samples(const Simulation *simulation, int *count)
 {
-    const Specimen *specimen = (const Specimen *)body;
+    const Specimen *specimen = (const Specimen *)simulation;
     const Elements *elements = &specimen->elements;
     const Gauge *gauge = &specimen->c->conditions.gauge;
     const Grip *grip = &specimen->c->conditions.grips[gauge->grip];
-    const double *states = solution_in(elements, body->now).states;
+    const double *states = solution_in(elements, simulation->body.now).states;
     SectionPoint *list = NULL;
     *count = 0;
     for (const Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++)
@@ -121,9 +121,9 @@ static bool drives_a_grip(const Case *c)
     return false;
 }
 
-static Text name_point(const Body *body, int point)
+static Text name_point(const Simulation *simulation, int point)
 {
-    const Mesh *mesh = &((const Specimen *)body)->mesh;
+    const Mesh *mesh = &((const Specimen *)simulation)->mesh;
     const Cell *cell = mesh->cells;
     for (; point >= rule_at(rule_index(cell))->points; cell++) point -= rule_at(rule_index(cell))->points;
     return name_gauss_point(mesh, cell, point);
@@ -154,7 +154,7 @@ static void list_integration_points(const Elements *elements, Body *body)
 static Body body_of(const Specimen *specimen)
 {
     const Conditions *conditions = &specimen->c->conditions;
-    const size_t size = solution_size(&specimen->elements) + 1;
+    const size_t size = solution_size(&specimen->elements);
     const bool controlled = specimen->c->accuracy > 0;
     return (Body){.channels = conditions->channel_count,
                   .size = size,
@@ -165,16 +165,25 @@ static Body body_of(const Specimen *specimen)
                   .whole = controlled ? allocate(size, sizeof(double)) : NULL,
                   .half = controlled ? allocate(size, sizeof(double)) : NULL,
                   .hints = hint_count(&specimen->elements),
-                  .name_point = name_point,
-                  .attempt = attempt,
-                  .read = read_channel,
-                  .report = report_specimen,
-                  .probe_channels = {grip_channel(conditions->gauge.grip, AXIAL),
-                                     grip_channel(conditions->gauge.grip, TWIST)},
-                  .probe_mode = BY_GAUGE_STRESS,
-                  .probe_columns = {"gauge.stress", "gauge.shear_stress"},
-                  .samples = samples,
-                  .sample_at = sample_at};
+                  .solve = solve,
+                  .read = read_channel};
+}
+
+static Simulation simulation_of(Specimen *specimen)
+{
+    const int gauged = specimen->c->conditions.gauge.grip;
+    return (Simulation){.body = body_of(specimen),
+                        .stepper = {.body = &specimen->simulation.body,
+                                    .controls = specimen->controls,
+                                    .accuracy = specimen->c->accuracy},
+                        .report = report_specimen,
+                        .name_point = name_point,
+                        .probe_channels = {grip_channel(gauged, AXIAL), grip_channel(gauged, TWIST)},
+                        .probe_mode = BY_GAUGE_STRESS,
+                        .probe_columns = {{.owner = "gauge", .quantity = Q_GAUGE_STRESS},
+                                          {.owner = "gauge", .quantity = Q_GAUGE_SHEAR_STRESS}},
+                        .samples = samples,
+                        .sample_at = sample_at};
 }
 
 Specimen *create_specimen(const Case *c, const Mesh *whole)
@@ -197,12 +206,10 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
     specimen->newton =
         create_newton(&specimen->elements, &specimen->boundary, tolerance_of(c), drives_a_grip(c));
     specimen->guess = new_vector(&specimen->dofs);
-    specimen->body = body_of(specimen);
-    list_integration_points(&specimen->elements, &specimen->body);
-    specimen->stepper =
-        (TimeStepper){.body = &specimen->body, .controls = specimen->controls, .accuracy = c->accuracy};
+    specimen->simulation = simulation_of(specimen);
+    list_integration_points(&specimen->elements, &specimen->simulation.body);
     for (int n = 0; n < grip_channel_count(&c->conditions); n++) specimen->controls[n].mode = BY_MOTION;
-    start_states(&specimen->elements, solution_in(&specimen->elements, specimen->body.now).states);
+    start_states(&specimen->elements, solution_in(&specimen->elements, specimen->simulation.body.now).states);
     return specimen;
 }
 
@@ -215,11 +222,11 @@ void destroy_specimen(Specimen *specimen)
     free_mesh(&specimen->mesh);
     for (int i = 0; i < MAX_WATCHED; i++) free(specimen->watches[i].cells);
     free(specimen->guess);
-    free(specimen->body.now);
-    free(specimen->body.next);
-    free(specimen->body.whole);
-    free(specimen->body.half);
-    free(specimen->body.points);
+    free(specimen->simulation.body.now);
+    free(specimen->simulation.body.next);
+    free(specimen->simulation.body.whole);
+    free(specimen->simulation.body.half);
+    free(specimen->simulation.body.points);
     free(specimen);
 }
 
@@ -231,7 +238,7 @@ void check_deformation(const Specimen *specimen, const Step *step)
         const Control *twist = &specimen->controls[grip_channel(grip, TWIST)];
         twisted = twisted || (twist->mode == BY_MOTION && twist->value != 0);
     }
-    const double *displacement = solution_in(&specimen->elements, specimen->body.now).displacement;
+    const double *displacement = solution_in(&specimen->elements, specimen->simulation.body.now).displacement;
     check_small_strain(largest_gradient(&specimen->dofs, displacement), "a strain or rotation", step,
                        twisted);
 }

@@ -1,18 +1,17 @@
-/* A meshed body for the step engine. */
+/* A meshed body for the time stepper. */
 #ifndef SPECIMEN_H
 #define SPECIMEN_H
 
 #include "analysis/case.h"
+#include "analysis/simulation.h"
 #include "boundary/boundary.h"
 #include "elements/elements.h"
 #include "elements/recovery.h"
 #include "output/table.h"
 #include "solver/newton.h"
-#include "stepping/engine.h"
 
 typedef struct {
-    Body body;
-    TimeStepper stepper;
+    Simulation simulation;
     Control controls[MAX_CHANNELS];
     const Case *c;
     Mesh mesh; /* this rank's part */

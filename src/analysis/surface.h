@@ -2,8 +2,7 @@
 #ifndef SURFACE_H
 #define SURFACE_H
 
-#include "stepping/body.h"
-#include "stepping/engine.h"
+#include "analysis/simulation.h"
 
 typedef double Pair[2];
 
@@ -25,8 +24,8 @@ void exact_section(const SectionPoint *samples, int count, MPI_Comm comm, int po
 
 /* Directions are (sigma, tau) steps. `centre` and `distances` receive where each meets the offset.
  * Leaves the body as it was, and returns a failure. */
-const Diagnostic *probe(const TimeStepper *stepper, double offset, int count, Pair *directions, Pair centre,
+const Diagnostic *probe(Simulation *simulation, double offset, int count, Pair *directions, Pair centre,
                         double *distances);
-void probe_centre(const Body *body, Pair centre);
+void probe_centre(const Simulation *simulation, Pair centre);
 
 #endif

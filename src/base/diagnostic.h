@@ -2,10 +2,23 @@
 #ifndef DIAGNOSTIC_H
 #define DIAGNOSTIC_H
 
+#include "base/parallel.h"
 #include "base/text.h"
 #include "ddh_material.h"
 #include <stdbool.h>
 #include <stdnoreturn.h>
+
+enum { EXIT_SYSTEM = 1, EXIT_INPUT = 2, EXIT_SOLUTION = 3, EXIT_STOPPED = 4 };
+
+void open_failure_channel(void);
+void close_failure_channel(void);
+
+/* Work that can fail on some ranks only must be followed by agree(), before any other communication: that is
+ * where the others learn of it. */
+noreturn void fail(int code, const char *message);
+void agree(MPI_Comm comm); /* which is the whole job, or one rank that works alone */
+/* The same for a failure that can strike anywhere. Ranks that do not follow soon are aborted. */
+noreturn void fail_abruptly(int code, const char *message);
 
 typedef struct {
     const char *file;
@@ -30,6 +43,8 @@ typedef enum {
     GRIP_OFF_AXIS,
     ODD_DATA,
     POOR_START,
+    MESHING,
+    AMBIGUOUS_READING,
     /* Errors */
     BAD_INPUT,
     NOT_CONVERGED,
@@ -39,7 +54,7 @@ typedef enum {
 
 #define WARNING_NAMES                                                                                        \
     "options softening distortion units large-strain accuracy locking bending joints groups spare-cells "    \
-    "parameters swallowed-load grip-axis data start"
+    "parameters swallowed-load grip-axis data start mesh reading"
 
 typedef struct {
     DiagnosticKind kind;
@@ -63,6 +78,7 @@ bool strictness_broken(void);        /* since the solve began; the ranks must wa
 const char *kept_warning(int index); /* NULL after the last */
 
 /* What the user reads on the standard output. Only one rank prints. */
+bool is_speaker(void); /* whether this is that rank */
 extern bool quiet;
 
 void say(const char *format, ...) PRINTF_LIKE(1);

@@ -57,6 +57,9 @@ static const char *wide_encoding(const char *bytes, size_t size)
 
 char *decode_text(const char *path, const char *bytes, size_t size)
 {
+    if (size >= 4 && (!memcmp(bytes, "PK\3\4", 4) || !memcmp(bytes, "\xD0\xCF\x11\xE0", 4)))
+        refuse((Location){path, 1}, "this is a workbook or an archive, not a text file",
+               "save its sheet as CSV");
     char *decoded = keep(3 * size + 1, 1);
     size_t length = 0, used = 0;
     const char *wide = wide_encoding(bytes, size);

@@ -1,5 +1,5 @@
 #include "base/memory.h"
-#include "base/parallel.h"
+#include "base/diagnostic.h"
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>

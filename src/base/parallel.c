@@ -1,9 +1,4 @@
 #include "base/parallel.h"
-#include "base/diagnostic.h"
-#include <limits.h>
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <time.h>
 
 int rank_in(MPI_Comm comm)
@@ -65,62 +60,4 @@ double seconds_now(void)
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
-static MPI_Comm failures; /* its own channel, so that a failure matches nothing else */
-static int job_rank = 0, job_size = 0;
-
-bool is_speaker(void)
-{
-    return job_rank == 0;
-}
-
-void open_failure_channel(void)
-{
-    MPI_Comm_dup(MPI_COMM_WORLD, &failures);
-    MPI_Comm_rank(failures, &job_rank);
-    MPI_Comm_size(failures, &job_size);
-}
-
-void close_failure_channel(void)
-{
-    MPI_Comm_free(&failures);
-    job_size = 0;
-}
-
-/* The lowest failing rank speaks for all. One that waits `patience` seconds in vain aborts the job. */
-static void settle(int code, const char *message, double patience)
-{
-    int outcome = code ? 8 * job_rank + code : INT_MAX;
-    int settled = job_size <= 1;
-    if (!settled) {
-        MPI_Request request;
-        MPI_Iallreduce(MPI_IN_PLACE, &outcome, 1, MPI_INT, MPI_MIN, failures, &request);
-        for (const double end = seconds_now() + patience; !settled && seconds_now() < end;)
-            MPI_Test(&request, &settled, MPI_STATUS_IGNORE);
-    }
-    if (settled && outcome == INT_MAX) return;
-    end_progress();
-    if (!settled || outcome / 8 == job_rank) fprintf(stderr, "%s\n", message);
-    fflush(NULL);
-    if (!settled) MPI_Abort(MPI_COMM_WORLD, code);
-    if (job_size) MPI_Finalize();
-    _Exit(outcome % 8);
-}
-
-void agree(MPI_Comm comm)
-{
-    if (size_of(comm) > 1) settle(0, "", INFINITY);
-}
-
-void fail(int code, const char *message)
-{
-    settle(code, message, 60);
-    abort();
-}
-
-void fail_abruptly(int code, const char *message)
-{
-    settle(code, message, 5);
-    abort();
 }

@@ -9,7 +9,7 @@
 typedef struct {
     MPI_Comm comm;
     const char *file, *folder;
-    bool restart, overwrite, umat;
+    bool restart, overwrite, umat, all, no_plots;
     double checkpoint_every, max_wall_time, started;
     Entry *document; /* with the --set assignments made */
     char **petsc;    /* the arguments that went to PETSc */

@@ -1,7 +1,6 @@
 #include "commands/comparison.h"
 #include "base/files.h"
 #include "base/memory.h"
-#include "commands/figures.h"
 #include "output/plot.h"
 #include <stdlib.h>
 #include <string.h>
@@ -15,6 +14,12 @@ typedef struct {
     const char *file, *title;
     int measured[MAX_WANTED], fitted[MAX_WANTED]; /* each column's numbers there; 0 for none */
 } Sheet;
+
+static const char *in_words(const char *name)
+{
+    Column column;
+    return column_named(name, &column) ? column_label(column) : name;
+}
 
 static double fitted_value(const Sheet *sheet, int column, int row)
 {

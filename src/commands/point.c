@@ -3,11 +3,11 @@
 #include "base/diagnostic.h"
 #include "commands/commands.h"
 #include "commands/figures.h"
-#include "commands/walk.h"
+#include "commands/run_loop.h"
 #include "input/card.h"
 #include "input/steps.h"
 #include "output/folder.h"
-#include "stepping/engine.h"
+#include "stepping/stepper.h"
 
 PointCase read_point_case(Entry *document)
 {
@@ -39,12 +39,10 @@ static void report_explicit_scheme(const Point *point, Location location)
             phrase("use at least %g times the increments, or method: implicit", ceil(2 * point->step_ratio)));
 }
 
-static void record_row(TimeStepper *stepper, const Step *step)
+static void check_strains(const Point *point, const Step *step)
 {
-    write_row(stepper->context);
-    const Point *point = (const Point *)stepper->body;
     double strain[6];
-    ddh_strain(&point->material, point->body.now, strain);
+    ddh_strain(&point->material, point->simulation.body.now, strain);
     for (int i = 0; i < 6; i++) check_small_strain(fabs(strain[i]), "a strain", step, false);
 }
 
@@ -53,17 +51,13 @@ int point_command(const Options *options)
     const PointCase c = read_point_case(options->document);
     Folder folder = replace_results(options);
     Point point;
-    Walk walk;
     start_point(&point, &c.material, c.explicit, c.accuracy);
-    start_walk(&walk, &point.stepper, &c.schedule, &folder);
-    open_tables(&walk, false);
-    write_row(&walk);
-    point.stepper.after_row = record_row;
-    point.stepper.context = &walk;
-    while (walk_on(&walk)) continue;
+    RunLoop loop = start_run_loop(&point.simulation, &c.schedule, &folder);
+    open_tables(&loop, false);
+    while (advance_run_loop(&loop)) check_strains(&point, loop.step);
     if (c.explicit) report_explicit_scheme(&point, child(options->document, "method")->location);
-    const int code = end_walk(&walk);
-    plot_point(&folder, &c.schedule, &point.stepper);
-    say("Open %s and the plots beside it", walk.history.path.s);
+    const int code = end_run_loop(&loop);
+    plot_point(&folder, &c.schedule, &point.simulation);
+    say("Open %s and the plots beside it", loop.history.path.s);
     return conclude(options, code);
 }

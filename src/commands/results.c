@@ -62,6 +62,7 @@ void record_case(Folder *folder, const Entry *document)
 Folder replace_results(const Options *options)
 {
     Folder folder = open_folder(options->comm, options->folder);
+    folder.no_plots = options->no_plots;
     if (!options->overwrite && folder_has(&folder, "fields.xdmf"))
         refuse((Location){options->folder, 0}, "this folder holds the results of ddh run",
                "choose another with -o, or replace them with --overwrite");

@@ -8,7 +8,7 @@
 #include "boundary/conditions.h"
 #include "commands/commands.h"
 #include "commands/figures.h"
-#include "commands/walk.h"
+#include "commands/run_loop.h"
 #include "elements/elements.h"
 #include "import/import.h"
 #include "input/case_file.h"
@@ -18,8 +18,8 @@
 #include "output/table.h"
 #include "solver/linear.h"
 #include "solver/newton.h"
-#include "stepping/engine.h"
 #include "stepping/schedule.h"
+#include "stepping/stepper.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -30,20 +30,19 @@ typedef struct {
     Case *c;
     Specimen *specimen;
     Folder folder;
-    Walk walk;
+    RunLoop loop;
     Fields *fields;
     double first_time;                             /* of this job */
     double solving_since, checkpoint_at, shown_at; /* by the clock */
 } Run;
 
-static void record(Run *run, bool with_fields)
+static void save_frame(Run *run)
 {
     const Specimen *specimen = run->specimen;
     PetscLogEventBegin(output_event, 0, 0, 0, 0);
-    write_row(&run->walk);
-    if (with_fields)
-        write_frame(run->fields, solution_in(&specimen->elements, specimen->body.now),
-                    specimen->stepper.at.rows, specimen->stepper.time);
+
+    write_frame(run->fields, solution_in(&specimen->elements, specimen->simulation.body.now),
+                specimen->simulation.rows, specimen->simulation.stepper.time);
     PetscLogEventEnd(output_event, 0, 0, 0, 0);
 }
 
@@ -51,7 +50,7 @@ static void record(Run *run, bool with_fields)
 static void checkpoint(Run *run)
 {
     PetscLogEventBegin(output_event, 0, 0, 0, 0);
-    sync_tables(&run->walk);
+    sync_tables(&run->loop);
     sync_journal(&run->fields->frames);
     write_checkpoint(run->specimen, in_folder(&run->folder, CHECKPOINT).s);
     run->checkpoint_at = seconds_now();
@@ -82,6 +81,7 @@ static bool enter_folder(Run *run)
     const Options *options = run->options;
     Folder *folder = &run->folder;
     *folder = open_folder(options->comm, options->folder);
+    folder->no_plots = options->no_plots;
     if (!options->restart && !options->overwrite &&
         (folder_has(folder, "history.csv") || folder_has(folder, "fields.xdmf") ||
          folder_has(folder, CHECKPOINT)))
@@ -103,16 +103,16 @@ static void start(Run *run)
     catch_stop_signals();
     try_solver(specimen);
     Folder *folder = &run->folder;
-    start_walk(&run->walk, &specimen->stepper, &run->c->schedule, folder);
+    run->loop = start_run_loop(&specimen->simulation, &run->c->schedule, folder);
     const bool resuming = enter_folder(run);
     if (resuming)
         read_checkpoint(specimen, in_folder(folder, CHECKPOINT).s);
     else
         remove_results(folder);
 
-    open_tables(&run->walk, resuming);
+    open_tables(&run->loop, resuming);
     run->fields = open_fields(folder, &specimen->elements, &whole, run->c->cylinder,
-                              resuming ? specimen->stepper.at.rows + 1 : 0);
+                              resuming ? specimen->simulation.rows + 1 : 0);
     claim(folder, CHECKPOINT);
     resolve_mesh_path(document, run->c);
     record_case(folder, document);
@@ -121,10 +121,10 @@ static void start(Run *run)
         (long)whole.whole.nodes * run->c->space.dofs_per_node, size_of(run->options->comm),
         size_of(run->options->comm) > 1 ? "s" : "", method_name(specimen->newton->linear.method));
     if (resuming)
-        say("Continuing from time %g", specimen->stepper.time);
+        say("Continuing from time %g", specimen->simulation.stepper.time);
     else
-        record(run, true);
-    run->first_time = specimen->stepper.time;
+        save_frame(run);
+    run->first_time = specimen->simulation.stepper.time;
     run->solving_since = seconds_now();
     run->checkpoint_at = run->solving_since;
 }
@@ -132,24 +132,23 @@ static void start(Run *run)
 /* Every row of an ordinary step; of cycles and records, one a second. */
 static void show_progress(Run *run, const Step *step)
 {
-    const TimeStepper *stepper = &run->specimen->stepper;
+    const TimeStepper *stepper = &run->specimen->simulation.stepper;
     if ((step->cycles || step->file) && seconds_now() < run->shown_at + 1) return;
     run->shown_at = seconds_now();
     const int steps = run->c->schedule.loadings;
     const long left = lround((run->shown_at - run->solving_since) * (steps - stepper->time) /
                              (stepper->time - run->first_time));
     progress(phrase("step %d/%d, increment %d/%d, iterations: %d, time left: %ld:%02ld:%02ld",
-                    stepper->at.step, steps, stepper->at.increment, step->increments, stepper->row.iterations,
-                    left / 3600, left / 60 % 60, left % 60));
+                    stepper->at.step, steps, stepper->at.increment, step->increments,
+                    run->specimen->simulation.row.iterations, left / 3600, left / 60 % 60, left % 60));
 }
 
-static void record_row(TimeStepper *stepper, const Step *step)
+static void record_row(Run *run, const Step *step)
 {
-    Run *run = stepper->context;
-    const int done = stepper->at.increment;
+    const int done = run->specimen->simulation.stepper.at.increment;
     const int every = run->c->output_every >= 0 ? run->c->output_every : !step->cycles && !step->file;
-    const bool cut_short = stepper->pseudo_time < done;
-    record(run, cut_short || done == step->increments || (every && done % every == 0));
+    const bool cut_short = run->loop.failure;
+    if (cut_short || done == step->increments || (every && done % every == 0)) save_frame(run);
     if (cut_short) return;
     check_deformation(run->specimen, step);
     show_progress(run, step);
@@ -169,25 +168,25 @@ int run_command(const Options *options)
 {
     Run run = {.options = options};
     start(&run);
-    TimeStepper *stepper = &run.specimen->stepper;
-    stepper->after_row = record_row;
-    stepper->context = &run;
+    TimeStepper *stepper = &run.specimen->simulation.stepper;
+
     bool stopping = false;
-    while (!stopping && walk_on(&run.walk)) {
-        if (is_at_end(stepper, &run.c->schedule)) continue;
+    while (!stopping && advance_run_loop(&run.loop)) {
+        if (run.loop.wrote_row) record_row(&run, run.loop.step);
+        if (run.loop.failure || stepper->is_ahead || is_at_end(stepper, &run.c->schedule)) continue;
         stopping = must_stop(options);
         if (!stopping &&
             on_any_rank(options->comm, seconds_now() - run.checkpoint_at >= options->checkpoint_every))
             checkpoint(&run);
     }
-    if (!run.walk.failure) checkpoint(&run);
+    if (!run.loop.failure) checkpoint(&run);
     close_fields(run.fields);
-    const int code = end_walk(&run.walk);
-    plot_run(&run.folder, run.c, stepper);
+    const int code = end_run_loop(&run.loop);
+    plot_run(&run.folder, run.c, &run.specimen->simulation);
     say_work(&run);
     if (stopping) say("Stopped at time %g with a checkpoint; continue with --restart", stepper->time);
     say("Open %s in ParaView; the forces are in %s", in_folder(&run.folder, "fields.xdmf").s,
-        run.walk.history.path.s);
+        run.loop.history.path.s);
     destroy_specimen(run.specimen);
     return conclude(options, stopping ? EXIT_STOPPED : code);
 }

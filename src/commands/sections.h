@@ -2,12 +2,12 @@
 #ifndef SECTIONS_H
 #define SECTIONS_H
 
+#include "analysis/simulation.h"
 #include "output/folder.h"
-#include "stepping/engine.h"
 
 /* Does the step that the engine is at. Returns a failure. */
-const Diagnostic *write_section(TimeStepper *stepper, const Schedule *schedule, Folder *folder);
-const char *column_name(const Body *body, const Step *step, int axis);
+const Diagnostic *write_section(Simulation *simulation, const Schedule *schedule, Folder *folder);
+Column section_column(const Simulation *simulation, const Step *step, int axis);
 const char *section_file(const Schedule *schedule, int index, bool exact);
 
 #endif

@@ -1,6 +1,6 @@
 /* What a test's columns mean: which drive it, and through which channels. */
-#ifndef COLUMNS_H
-#define COLUMNS_H
+#ifndef FIT_COLUMNS_H
+#define FIT_COLUMNS_H
 
 #include "fit/test.h"
 #include "input/document.h"

@@ -6,9 +6,8 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "output/table.h"
-#include "stepping/advance.h"
 #include "stepping/body.h"
-#include "stepping/engine.h"
+#include "stepping/stepper.h"
 #include "tensor.h"
 #include <stdlib.h>
 
@@ -52,18 +51,22 @@ typedef struct {
     double change; /* since the last round, over the ranges */
 } Collector;
 
-static void collect(TimeStepper *stepper, const Step *step)
+static int number_of(const Row *row, const char *name)
 {
-    (void)step;
-    Collector *collector = stepper->context;
+    Column column;
+    return column_named(name, &column) ? find_column(row, column) : 0;
+}
+
+static void collect(const Simulation *simulation, Collector *collector)
+{
     const Test *test = collector->test;
-    double *values = &collector->model[(size_t)(stepper->at.increment - 1) * test->column_count];
+    double *values = &collector->model[(size_t)(simulation->stepper.at.increment - 1) * test->column_count];
     Row row;
-    report(stepper, &row);
+    report_row(simulation, &row);
     for (int i = 0; i < test->column_count; i++) {
         const TestColumn *c = &test->columns[i];
         if (c->role != COMPARED) continue;
-        if (!collector->source[i]) collector->source[i] = column_of(&row, c->name, "");
+        if (!collector->source[i]) collector->source[i] = number_of(&row, c->name);
         const double value = row.values[collector->source[i] - 1];
         if (!c->is_motion && c->range > 0)
             collector->change = fmax(collector->change, fabs(value - values[i]) / c->range);
@@ -83,19 +86,28 @@ static void align_motions(const Test *test, double *model)
     }
 }
 
-static const Diagnostic *follow_record(Test *test, TimeStepper *stepper, double *model)
+static const Diagnostic *collect_rows(Simulation *simulation, const Step *step, Collector *collector)
+{
+    simulation->stepper.at.increment = 0;
+    while (simulation->stepper.at.increment < step->increments) {
+        const Diagnostic *cause = advance_row(simulation, step);
+        if (cause) return cause;
+        collect(simulation, collector);
+    }
+    return NULL;
+}
+
+static const Diagnostic *follow_record(Test *test, Simulation *simulation, double *model)
 {
     Setting settings[MAX_WANTED];
     const Step step = record_of(test, settings);
     Collector collector = {.test = test, .model = model};
-    stepper->after_row = collect;
-    stepper->context = &collector;
-    const Diagnostic *cause = run_step(stepper, &step);
-    const bool counting = stepper->accuracy > 0 || !test->repeats;
+    const Diagnostic *cause = collect_rows(simulation, &step, &collector);
+    const bool counting = simulation->stepper.accuracy > 0 || !test->repeats;
     int repeats = 0;
     for (bool settled = !test->stabilised; !settled && !cause;) {
         collector.change = 0;
-        cause = run_step(stepper, &step);
+        cause = collect_rows(simulation, &step, &collector);
         repeats++;
         settled =
             counting ? repeats > 1 && collector.change < 0.1 * DEFAULT_ACCURACY : repeats >= test->repeats;
@@ -103,17 +115,18 @@ static const Diagnostic *follow_record(Test *test, TimeStepper *stepper, double 
     }
     if (counting && !cause) test->repeats = repeats;
     if (test->stabilised) align_motions(test, model);
-    stepper->context = NULL;
+
     return cause;
 }
 
 /* Along the ray from the model's centre through each measured point. */
 static const Diagnostic *find_yield_points(const Test *test, Point *point, double *model)
 {
-    const Slice slice = slice_of(sample_in_plane(&point->material, point->body.now, (int[2]){0, 3}));
+    const Slice slice =
+        slice_of(sample_in_plane(&point->material, point->simulation.body.now, (int[2]){0, 3}));
     Pair centre = {slice.centre[0], slice.centre[1]}, *directions = allocate(test->rows, sizeof *directions);
     double *distances = allocate(test->rows, sizeof *distances);
-    if (test->offset > 0) probe_centre(&point->body, centre);
+    if (test->offset > 0) probe_centre(&point->simulation, centre);
     for (int n = 0; n < test->rows; n++) {
         const double sigma = test->columns[SIG_XX].values[n] - centre[0],
                      tau = test->columns[SIG_XY].values[n] - centre[1];
@@ -121,7 +134,7 @@ static const Diagnostic *find_yield_points(const Test *test, Point *point, doubl
         if (test->offset == 0) distances[n] = distance_to_surface(&slice, directions[n]);
     }
     const Diagnostic *cause =
-        test->offset > 0 ? probe(&point->stepper, test->offset, test->rows, directions, centre, distances)
+        test->offset > 0 ? probe(&point->simulation, test->offset, test->rows, directions, centre, distances)
                          : NULL;
     for (int n = 0; n < test->rows; n++)
         for (int i = 0; i < 2; i++)
@@ -147,7 +160,7 @@ static const Diagnostic *run_specimen(Test *test, const DdhMaterial *material, d
     Setting settings[MAX_WANTED];
     const Step step = record_of(test, settings), *steps = &step;
     Specimen *specimen = mount(test, material, accuracy, &steps);
-    const Diagnostic *cause = follow_record(test, &specimen->stepper, model);
+    const Diagnostic *cause = follow_record(test, &specimen->simulation, model);
     destroy_specimen(specimen);
     test->specimen->schedule = (Schedule){0};
     return cause;
@@ -162,20 +175,19 @@ const Diagnostic *simulate(Test *test, const DdhMaterial *card, double accuracy,
     if (test->specimen) return run_specimen(test, &material, accuracy, model);
     Point point;
     start_point(&point, &material, false, accuracy);
-    point.body.dissipation = 0;
-    const Diagnostic *cause = prestrain(&test->prestrain, &point.stepper, test->is_sketch);
+    point.simulation.body.dissipation = 0;
+    const Diagnostic *cause = prestrain(&test->prestrain, &point.simulation.stepper, test->is_sketch);
     if (cause) return cause;
-    return test->is_curve ? follow_record(test, &point.stepper, model)
+    return test->is_curve ? follow_record(test, &point.simulation, model)
                           : find_yield_points(test, &point, model);
 }
 
 static void check_columns(const Test *test, const Row *row)
 {
     Text known = {""};
-    for (int j = 4; j < row->count - 2; j++)
-        append(&known, ", ", phrase("%s%s", row->names[j][0], row->names[j][1]));
+    for (int j = 4; j < row->count - 2; j++) append(&known, ", ", column_name(row->columns[j]).s);
     for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
-        if (c->role == COMPARED && !column_of(row, c->name, ""))
+        if (c->role == COMPARED && !number_of(row, c->name))
             refuse(c->location, phrase("the case's history has no column \"%s\"", c->name),
                    phrase("use one of %.3000s", known.s));
 }
@@ -209,21 +221,22 @@ void examine_specimen(Test *test)
     const Step whole = record_of(test, settings), *steps = &whole;
     Specimen *specimen = mount(test, &test->specimen->materials[0], 0, &steps);
     Row row;
-    report(&specimen->stepper, &row);
+    report_row(&specimen->simulation, &row);
     check_columns(test, &row);
     int last = 0;
     const TestColumn *load = first_loading(test, &last);
     for (Setting *s = whole.settings; s && load; s = s->next)
         s->path = (Path){.level = s->path.record[last] - (test->stabilised ? s->path.record[0] : 0)};
-    if (load && !run_step(&specimen->stepper, &(Step){.increments = 1, .settings = whole.settings})) {
-        report(&specimen->stepper, &row);
+    if (load &&
+        !run_step(&specimen->simulation.stepper, &(Step){.increments = 1, .settings = whole.settings})) {
+        report_row(&specimen->simulation, &row);
         const TestColumn *motion = partner_of(test, load), *answer = load->role == COMPARED ? load : motion;
         const double measured = answer->values[last] - (test->stabilised ? answer->values[0] : 0);
         const double ratio =
-            measured / row.values[column_of(&row, answer->name, "") - 1]; /* the stand-in has E = 1 */
+            measured / row.values[number_of(&row, answer->name) - 1]; /* the stand-in has E = 1 */
         const double reached = fabs(load->values[last] - (test->stabilised ? load->values[0] : 0));
         test->modulus = fmax(answer == load ? ratio : 1 / ratio, 0);
-        test->peak = typical_stress(&specimen->body) * (answer == load ? test->modulus : 1) *
+        test->peak = typical_stress(&specimen->simulation.body) * (answer == load ? test->modulus : 1) *
                      path_peak(&(Path){.shape = RECORD, .record = load->values}, test->rows) / reached;
     }
     destroy_specimen(specimen);

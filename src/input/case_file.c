@@ -183,12 +183,12 @@ static void read_analysis(const Entry *document, Case *c)
     c->mesh.axisymmetric = c->space.analysis == AXISYMMETRIC;
 }
 
-Case *read_case(Entry *document)
+Case *read_specimen_case(Entry *document, const DdhMaterial *card)
 {
     only_keys(document, "mesh analysis thickness material materials fixed grips gauge watch steps accuracy "
                         "tolerance output allow");
     Case *c = keep(1, sizeof *c);
-    c->location = required(document, "steps")->location;
+    c->location = (card ? document : required(document, "steps"))->location;
     static const char *const sections[4][2] = {
         {"mesh", "mesh"}, {"analysis", "thickness"}, {"material", "materials"}, {"grips", "fixed"}};
     for (int i = 0; i < 4; i++) {
@@ -197,19 +197,33 @@ Case *read_case(Entry *document)
     }
     read_analysis(document, c);
     read_mesh(required(document, "mesh"), &c->mesh);
-    read_materials(document, c);
+    if (card)
+        c->materials[c->material_count++] = *card;
+    else
+        read_materials(document, c);
     read_fixed(expect(child(document, "fixed"), MAP), c);
     const Entry *grips = expect(child(document, "grips"), MAP);
     FOR_EACH (grip, grips) read_grip(grip, c);
     c->conditions.gauge = read_gauge(child(document, "gauge"), c);
     read_watched(expect(child(document, "watch"), MAP), c);
     read_output(child(document, "output"), c);
+    return c;
+}
+
+void complete_case(const Entry *document, Case *c)
+{
+    check_sections(document, c);
+    read_caps(child(document, "grips"), c);
+    c->space.dofs_per_node =
+        c->space.analysis == SOLID || (c->space.analysis == AXISYMMETRIC && twists(c)) ? 3 : 2;
+}
+
+Case *read_case(Entry *document)
+{
+    Case *c = read_specimen_case(document, NULL);
     const StepGrammar grammar = {
         .keys = "load probe surface", .read_ramp = read_loads, .context = c, .has_places = true};
     c->schedule = read_steps(required(document, "steps"), &grammar);
-    check_sections(document, c);
-    read_caps(grips, c);
-    c->space.dofs_per_node =
-        c->space.analysis == SOLID || (c->space.analysis == AXISYMMETRIC && twists(c)) ? 3 : 2;
+    complete_case(document, c);
     return c;
 }

@@ -4,9 +4,16 @@
 
 #include "analysis/case.h"
 #include "input/document.h"
+#include "output/columns.h"
 #include "stepping/schedule.h"
 
 Case *read_case(Entry *document);
+/* Its two halves, for a caller with a card and steps of its own, which it puts into the case between them. */
+Case *read_specimen_case(Entry *document, const DdhMaterial *card);
+void complete_case(const Entry *document, Case *c);
+/* Makes the step impose a column of the history. False if no step can. */
+bool impose_column(Case *c, Column column, Path path, Location location, Step *step);
+
 void read_mesh(Entry *section, MeshRequest *mesh);
 
 /* The `load` of a step, as settings of channels. The context is the Case. */

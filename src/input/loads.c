@@ -160,3 +160,27 @@ void read_loads(void *context, Entry *entry, Step *step)
         }
     }
 }
+
+bool impose_column(Case *c, Column column, Path path, Location location, Step *step)
+{
+    const Quantity q = column.quantity;
+    if (!column.owner || column.statistic != PLAIN) return false;
+    if (q >= Q_GRIP_DISPLACEMENT && q <= Q_GAUGE_SHEAR_STRESS) {
+        const bool gauged = q >= Q_GAUGE_STRAIN;
+        const int grip = gauged ? c->conditions.gauge.grip : grip_named(c, column.owner),
+                  index = (int)q - (gauged ? Q_GAUGE_STRAIN : Q_GRIP_DISPLACEMENT);
+        if (grip < 0) return false;
+        add_setting(step, grip_channel(grip, index / 2 ? TWIST : AXIAL),
+                    (gauged ? BY_GAUGE_STRAIN : BY_MOTION) + index % 2, path, location);
+        return true;
+    }
+    for (int i = 0; i < c->watched_count; i++)
+        if (!strcasecmp(c->watched[i].name, column.owner)) return false;
+    if (q != Q_DISPLACEMENT && q != Q_PRESSURE) return false;
+    const int group = group_named(c, column.owner, location, false);
+    if (q == Q_PRESSURE) c->mesh.groups[group].needs_sides = c->mesh.groups[group].needs_outside = true;
+    add_setting(step,
+                channel_for(c, q == Q_PRESSURE ? PRESSURE : DISPLACEMENT, group, column.component, location),
+                q == Q_PRESSURE ? BY_LOAD : BY_MOTION, path, location);
+    return true;
+}

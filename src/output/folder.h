@@ -9,6 +9,7 @@ typedef struct {
     MPI_Comm comm;
     const char *path;
     Journal written;
+    bool no_plots;
 } Folder;
 
 /* Makes the folder and locks it until the process ends, however it ends. */

@@ -207,7 +207,7 @@ static void draw(Folder *folder, const char *name, Panel *panels, int count)
 void plot(Folder *folder, const char *name, Panel *panels, int count)
 {
     PetscLogEventBegin(output_event, 0, 0, 0, 0);
-    if (is_root(folder->comm) && count) {
+    if (is_root(folder->comm) && count && !folder->no_plots) {
         Folder alone = *folder;
         alone.comm = alone.written.comm = MPI_COMM_SELF;
         draw(&alone, name, panels, count);

@@ -5,33 +5,18 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
+
 #include <unistd.h>
 
 #define NUMBER "%.13g"
 
-void put(Row *row, double value, const char *name, const char *suffix)
-{
-    row->names[row->count][0] = name;
-    row->names[row->count][1] = suffix;
-    row->values[row->count++] = value;
-}
-
-int column_of(const Row *row, const char *name, const char *suffix)
-{
-    for (int i = 0; i < row->count; i++)
-        if (!strcasecmp(phrase("%s%s", row->names[i][0], row->names[i][1]), phrase("%s%s", name, suffix)))
-            return i + 1;
-    return 0;
-}
-
 /* A column's name as it stands in the file. */
-static Text field(const char *name, const char *suffix)
+static Text field(const char *name)
 {
-    if (!strpbrk(name, ",\";") && *name != ' ' && *name != '#') return text("%s%s", name, suffix);
+    if (!strpbrk(name, ",\";") && *name != ' ' && *name != '#') return text("%s", name);
     Text quoted = {"\""};
     for (const char *c = name; *c; c++) append(&quoted, "", *c == '"' ? "\"\"" : (char[2]){*c, 0});
-    return text("%s%s\"", quoted.s, suffix);
+    return text("%s\"", quoted.s);
 }
 
 void write_table(MPI_Comm comm, const char *path, int columns, const char *const *names, int rows,
@@ -40,7 +25,7 @@ void write_table(MPI_Comm comm, const char *path, int columns, const char *const
     if (is_root(comm)) {
         FILE *file = begin_file(path);
         for (int j = 0; j < columns; j++)
-            fprintf(file, "%s%c", field(names[j], "").s, j + 1 < columns ? ',' : '\n');
+            fprintf(file, "%s%c", field(names[j]).s, j + 1 < columns ? ',' : '\n');
         for (long i = 0; i < (long)rows * columns; i++)
             fprintf(file, NUMBER "%c", values[i] + 0.0, (i + 1) % columns ? ',' : '\n');
         finish_file(file, path);
@@ -137,7 +122,7 @@ static void copy_rows(const char *path, const Row *row, int kept, FILE *to)
                 fprintf(to, "%s%c", source[j] && source[j] <= count ? fields[source[j] - 1] : "0",
                         j + 1 < row->count ? ',' : '\n');
             for (int i = 0; i < count && number == 0; i++)
-                if (!strcmp(fields[i], field(row->names[j][0], row->names[j][1]).s)) source[j] = i + 1;
+                if (!strcmp(fields[i], field(column_name(row->columns[j]).s).s)) source[j] = i + 1;
         }
     }
     fclose(from);
@@ -149,8 +134,7 @@ Journal open_history(MPI_Comm comm, const char *path, const Row *row, int kept)
     if (is_root(comm)) {
         FILE *file = begin_file(path);
         for (int j = 0; j < row->count; j++)
-            fprintf(file, "%s%c", field(row->names[j][0], row->names[j][1]).s,
-                    j + 1 < row->count ? ',' : '\n');
+            fprintf(file, "%s%c", field(column_name(row->columns[j]).s).s, j + 1 < row->count ? ',' : '\n');
         if (kept) copy_rows(path, row, kept, file);
         finish_file(file, path);
     }

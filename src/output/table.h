@@ -2,19 +2,9 @@
 #ifndef TABLE_H
 #define TABLE_H
 
-#include "base/parallel.h"
-#include "base/text.h"
+#include "base/diagnostic.h"
+#include "output/columns.h"
 
-enum { MAX_COLUMNS = 1024 };
-
-typedef struct {
-    int count;
-    double values[MAX_COLUMNS];
-    const char *names[MAX_COLUMNS][2]; /* in two parts */
-} Row;
-
-void put(Row *row, double value, const char *name, const char *suffix);
-int column_of(const Row *row, const char *name, const char *suffix); /* from 1; 0 if there is none */
 void write_table(MPI_Comm comm, const char *path, int columns, const char *const *names, int rows,
                  const double *values);
 

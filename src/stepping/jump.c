@@ -1,7 +1,7 @@
 #include "stepping/jump.h"
 #include "base/memory.h"
-#include "stepping/advance.h"
 #include "stepping/measures.h"
+#include "stepping/stepper.h"
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -63,8 +63,8 @@ static bool land(TimeStepper *stepper, const Step *step, const double *start, co
     memcpy(body->next + body->hints, target + body->hints, (body->size - body->hints) * sizeof(double));
     keep_bounds(body, start, start, body->next);
     stepper->pseudo_time = step->increments;
-    const Move move = {.before = body->next, .after = body->now, .ratio = 1, .toward = body->next};
-    if (attempt_move(stepper, step, stepper->pseudo_time, stepper->pseudo_time, move)) return false;
+    const Substep substep = {.before = body->next, .after = body->now, .ratio = 1, .toward = body->next};
+    if (solve_substep(stepper, step, step->increments, step->increments, substep, &(int){0})) return false;
     memcpy(body->now, start, body->hints * sizeof(double));
     return true;
 }

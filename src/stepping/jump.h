@@ -5,7 +5,7 @@
 #ifndef JUMP_H
 #define JUMP_H
 
-#include "stepping/engine.h"
+#include "stepping/stepper.h"
 
 typedef struct {
     double *ends[3]; /* of the last cycles, oldest first */

@@ -100,13 +100,6 @@ double reading_difference(const Body *body, const double *one, const double *oth
     return sums[TOTAL] > 0 ? sums[TOTAL] / sums[YIELDING] : 0;
 }
 
-Text name_worst_site(const Body *body, Difference difference)
-{
-    Text name = difference.largest > 0 ? body->name_point(body, difference.point) : text("%s", "");
-    share_from_highest(body->comm, difference.largest, &name, sizeof name);
-    return name;
-}
-
 static void mend_state(const DdhMaterial *material, const double *before, const double *sound, double *state)
 {
     state[DDH_P] = fmax(state[DDH_P], before[DDH_P]);
@@ -141,7 +134,8 @@ static double largest_excess(const Body *body, const double *before, const doubl
     return most_over_ranks(body->comm, excess);
 }
 
-void extrapolate(const Body *body, const double *before, const double *coarse, double accuracy, double *fine)
+double extrapolate(const Body *body, const double *before, const double *coarse, double accuracy,
+                   double *fine)
 {
     const double weight = accuracy / fmax(accuracy, largest_excess(body, before, coarse, fine));
     size_t next = body->hints;
@@ -154,6 +148,7 @@ void extrapolate(const Body *body, const double *before, const double *coarse, d
         next += size;
     }
     for (; next < body->size; next++) fine[next] += weight * (fine[next] - coarse[next]);
+    return weight;
 }
 
 double drift_between(const Body *body, const double *before, const double *after)
@@ -166,4 +161,16 @@ double drift_between(const Body *body, const double *before, const double *after
     }
     sum_over_ranks(body->comm, sums, SUMS);
     return sums[TOTAL] / sums[VOLUME];
+}
+
+double plastic_work(const Body *body, const double *before, const double *after)
+{
+    double sum = 0, flow[6];
+    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+        const size_t first = point->offset + DDH_PLASTIC_STRAIN;
+        for (int i = 0; i < 6; i++) flow[i] = after[first + i] - before[first + i];
+        sum += point->volume * tensor_dot(&after[point->offset + DDH_STRESS], flow);
+    }
+    sum_over_ranks(body->comm, &sum, 1);
+    return sum;
 }

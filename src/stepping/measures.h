@@ -23,11 +23,14 @@ Difference difference(const Body *body, const double *before, const double *fine
 /* The same for what a test reads: the stress, and each component of the plastic strain by itself, so that a
  * large ratchet in one cannot hide an error in another. It is the plain mean, as in a gauge's reading. */
 double reading_difference(const Body *body, const double *one, const double *other);
-Text name_worst_site(const Body *body, Difference difference);
+/* stress : (change of the plastic strain), at the end of a backward step, over the body. */
+double plastic_work(const Body *body, const double *before, const double *after);
 
 /* fine += fine - coarse. This keeps equilibrium and the supports, which are linear in the array. It goes less
- * far if a stress would end further outside its yield surface than `accuracy`. */
-void extrapolate(const Body *body, const double *before, const double *coarse, double accuracy, double *fine);
+ * far if a stress would end further outside its yield surface than `accuracy`, and returns the share that it
+ * went. */
+double extrapolate(const Body *body, const double *before, const double *coarse, double accuracy,
+                   double *fine);
 /* Mends an extrapolated array: p does not fall below that of `before`, and the bounds of `sound` hold. */
 void keep_bounds(const Body *body, const double *before, const double *sound, double *memory);
 

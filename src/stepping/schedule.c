@@ -1,5 +1,71 @@
 #include "stepping/schedule.h"
+#include "base/text.h"
+#include <math.h>
 #include <string.h>
+
+static const double CHORDS_A_CYCLE = 32;
+static const double ROUNDING = 1e-9; /* of a place */
+static const double KINK = 0.25;     /* the relative change of a record's slope that makes a corner */
+
+static double between(double a, double b, double share)
+{
+    return share == 1 ? b : a + share * (b - a);
+}
+
+static double wave(PathShape shape, double cycles)
+{
+    const double phase = cycles + 0.25 - floor(cycles + 0.25); /* 0 at the trough, 1/2 at the crest */
+    const double triangle = 1 - fabs(4 * phase - 2);
+    return shape == TRIANGLE ? triangle : sin(PI / 2 * triangle);
+}
+
+double path_value(const Path *path, int rows, double from, double value, double t)
+{
+    if (t == from) return value;
+    if (path->shape == STRAIGHT) return between(value, path->level, (t - from) / (rows - from));
+    if (path->shape != RECORD) return path->level + path->amplitude * wave(path->shape, t / rows - path->lag);
+    const int row = (int)ceil(t) - 1;
+    if (row == 0) return between(value, path->record[0], (t - from) / (1 - from));
+    return between(path->record[row - 1], path->record[row], t - row);
+}
+
+/* Looks two rows ahead, which is as far as one move goes. */
+static double next_kink(const double *record, int rows, double t)
+{
+    for (int row = (int)t + 1; row < rows && row <= t + 2; row++) {
+        if (row == 1) return row;
+        const double before = record[row - 1] - record[row - 2], after = record[row] - record[row - 1];
+        if (fabs(after - before) > KINK * fmax(fabs(before), fabs(after))) return row;
+    }
+    return rows;
+}
+
+double next_corner(const Path *path, int rows, double t)
+{
+    if (path->shape == STRAIGHT) return rows;
+    if (path->shape == RECORD) return next_kink(path->record, rows, t);
+    const double crest = path->lag + 0.25, halves = floor(2 * ((t + ROUNDING * rows) / rows - crest)) + 1;
+    const double peak = rows * (crest + halves / 2);
+    return fabs(peak - round(peak)) < ROUNDING * rows ? round(peak) : peak;
+}
+
+double longest_chord(const Path *path, int rows)
+{
+    return path->shape == SINE ? rows / CHORDS_A_CYCLE : INFINITY;
+}
+
+bool is_zero(const Path *path)
+{
+    return path->level == 0 && path->amplitude == 0;
+}
+
+double path_peak(const Path *path, int rows)
+{
+    if (path->shape != RECORD) return fabs(path->level) + fabs(path->amplitude);
+    double peak = 0;
+    for (int row = 0; row < rows; row++) peak = fmax(peak, fabs(path->record[row]));
+    return peak;
+}
 
 Text step_file_name(const Schedule *schedule, int index)
 {
@@ -8,4 +74,20 @@ Text step_file_name(const Schedule *schedule, int index)
     for (int i = 0; i < index; i++)
         earlier += schedule->items[i]->kind == step->kind && !strcmp(schedule->items[i]->name, step->name);
     return earlier ? text("%s~%d", step->name, earlier + 1) : text("%s", step->name);
+}
+
+double step_corner(const Step *step, double t)
+{
+    double corner = step->settings ? INFINITY : (double)step->increments;
+    for (const Setting *s = step->settings; s; s = s->next)
+        corner = fmin(corner, next_corner(&s->path, step->increments, t));
+    return corner;
+}
+
+double longest_substep(const Step *step)
+{
+    double longest = INFINITY;
+    for (const Setting *s = step->settings; s; s = s->next)
+        longest = fmin(longest, longest_chord(&s->path, step->increments));
+    return longest;
 }

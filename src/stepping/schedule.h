@@ -1,11 +1,32 @@
-/* The list of steps that every kind of case shares. */
+/* The steps that every kind of case shares. A path is a channel's value along a step, whose pseudo-time t
+ * counts its rows. */
 #ifndef SCHEDULE_H
 #define SCHEDULE_H
 
 #include "base/diagnostic.h"
 #include "boundary/conditions.h"
-#include "stepping/path.h"
+#include <stdbool.h>
 
+typedef enum { STRAIGHT, SINE, TRIANGLE, RECORD } PathShape;
+
+typedef struct {
+    PathShape shape;
+    double level;          /* where a straight path ends; a wave's mean */
+    double amplitude, lag; /* of a wave, which makes one cycle in the step; the lag is in cycles */
+    const double *record;  /* a value for each row, with straight lines between */
+    const char *column;    /* of the record's file; `amplitude` scales it */
+} Path;
+
+/* The value at `place`, for a channel that had `value` at `from`. */
+double path_value(const Path *path, int rows, double from, double value, double t);
+bool is_zero(const Path *path);
+/* The first place after `place` where the path may turn back. A wave's can lie beyond the step. */
+double next_corner(const Path *path, int rows, double t);
+double longest_chord(const Path *path, int rows); /* that still follows the path */
+
+double path_peak(const Path *path, int rows); /* the largest size of its values */
+
+/* The list of steps that every kind of case shares. */
 #define DEFAULT_ACCURACY 1e-3
 
 typedef struct Setting {
@@ -33,6 +54,9 @@ typedef struct {
     double offset;
     const char *at; /* the watched point of a specimen's surface */
 } Step;
+
+double step_corner(const Step *step, double t); /* the first of any path after t */
+double longest_substep(const Step *step);
 
 /* With repeats written out. */
 typedef struct {

@@ -1,0 +1,145 @@
+#include "commands/run_loop.h"
+#include "base/memory.h"
+#include "commands/commands.h"
+#include "commands/figures.h"
+#include "commands/sections.h"
+#include <stdio.h>
+#include <stdlib.h>
+
+RunLoop start_run_loop(Simulation *simulation, const Schedule *schedule, Folder *folder)
+{
+    keep_cycle_statistics(simulation, allocate(1, sizeof(CycleStatistics)));
+    return (RunLoop){.simulation = simulation, .schedule = schedule, .folder = folder};
+}
+
+void open_tables(RunLoop *loop, bool resuming)
+{
+    const Simulation *simulation = loop->simulation;
+    Folder *folder = loop->folder;
+    Row row;
+    report_row(simulation, &row);
+    loop->history =
+        open_history(folder->comm, claim(folder, "history.csv").s, &row, resuming ? simulation->rows + 1 : 0);
+    if (!resuming) append_row(&loop->history, &row);
+    if (!loop->schedule->cycles) return;
+    report_cycle(simulation->cycles, simulation->cycles->cycle, &row);
+    loop->cycle_table =
+        open_history(folder->comm, claim(folder, "cycles.csv").s, &row, simulation->cycles->rows);
+}
+
+static void warn_of_miss(const Simulation *simulation, const Step *step)
+{
+    const StepResult *missed = &simulation->missed;
+    Text worst =
+        missed->largest_error > 0 ? simulation->name_point(simulation, missed->worst_point) : text("%s", "");
+    share_from_highest(simulation->body.comm, missed->largest_error, &worst, sizeof worst);
+    warn(ACCURACY_MISSED, step->location,
+         phrase("step %d does not meet the accuracy of %g: the error estimate is %.2g, and largest %s",
+                simulation->stepper.at.step, simulation->stepper.accuracy, missed->estimate, worst.s),
+         "look for softening or a sharp corner there, lower the tolerance, or ask for less accuracy");
+}
+
+/* A failure part of the way to a row gives that row the last state that was reached. */
+static void do_row(RunLoop *loop, const Step *step)
+{
+    Simulation *simulation = loop->simulation;
+    const Position *at = &simulation->stepper.at;
+    const CycleStatistics *cycles = simulation->cycles;
+    const bool missed_before = simulation->missed.missed;
+    if (step->jump && at->cycle > 0 && at->increment == 0)
+        consider_jump(&loop->jumper, &simulation->stepper, step);
+    loop->failure = advance_row(simulation, step);
+    loop->wrote_row = simulation->row.substeps > 0;
+    Row row;
+    if (step->cycles && at->increment == step->increments)
+        for (int cycle = cycles->last_cycle + 1; cycle <= cycles->cycle; cycle++) {
+            report_cycle(cycles, cycle, &row);
+            append_row(&loop->cycle_table, &row);
+        }
+    report_row(simulation, &row);
+    if (loop->wrote_row) append_row(&loop->history, &row);
+    if (simulation->missed.missed && !missed_before) warn_of_miss(simulation, step);
+}
+
+bool advance_run_loop(RunLoop *loop)
+{
+    Simulation *simulation = loop->simulation;
+    record_warnings();
+    if (loop->failure || (strictness_broken() && !simulation->stepper.is_ahead)) return false;
+    const Step *step = current_step(&simulation->stepper, loop->schedule);
+    if (!step) return false;
+    loop->step = step;
+    loop->wrote_row = false;
+    if (step->kind == PROBE && simulation->probe_mode == BY_GAUGE_STRESS)
+        progress(phrase("probing \"%s\"", step->name));
+    if (step->kind == LOADING)
+        do_row(loop, step);
+    else
+        loop->failure = write_section(simulation, loop->schedule, loop->folder);
+    return true;
+}
+
+void sync_tables(const RunLoop *loop)
+{
+    sync_journal(&loop->history);
+    if (loop->schedule->cycles) sync_journal(&loop->cycle_table);
+}
+
+static void say_totals(const RunLoop *loop)
+{
+    const Simulation *simulation = loop->simulation;
+    const CycleStatistics *cycles = simulation->cycles;
+    const Effort *total = &simulation->total;
+    if (simulation->stepper.accuracy > 0)
+        say("%ld substeps in %d rows; largest error estimate %.2g, for an accuracy of %g", total->substeps,
+            simulation->rows, total->estimate, simulation->stepper.accuracy);
+    else
+        say("%ld substeps in %d rows, with no control of the error", total->substeps, simulation->rows);
+    if (cycles->skipped)
+        say("%d cycles: %d computed, %d skipped; %d more were computed to check the jumps", cycles->rows,
+            cycles->rows - cycles->skipped, cycles->skipped, loop->jumper.trials);
+    else if (cycles->rows)
+        say("%d cycles, all computed%s", cycles->rows, loop->jumper.step ? ": no jump was safe" : "");
+}
+
+static bool is_load(Mode mode)
+{
+    return mode == BY_LOAD || mode == BY_GAUGE_STRESS;
+}
+
+static Diagnostic explain_failure(const TimeStepper *stepper, const Step *step, const Diagnostic *cause)
+{
+    bool loaded = step->kind == PROBE;
+    for (const Control *c = stepper->controls; c < stepper->controls + stepper->body->channels; c++)
+        loaded = loaded || (is_load(c->mode) && c->value != 0);
+    for (const Setting *s = step->settings; s; s = s->next)
+        loaded = loaded || (is_load(s->mode) && !is_zero(&s->path));
+    const bool past_limit = loaded && cause->kind == NOT_CONVERGED;
+    return (Diagnostic){
+        .kind = cause->kind,
+        .location = step->location,
+        .cause =
+            text("step %d cannot go on from time %.6g: %s", stepper->at.step, stepper->time, cause->cause.s),
+        .remedy =
+            text("%s. The results so far are kept",
+                 past_limit
+                     ? "the load is probably past the limit load, so lower it, or control the motion instead"
+                     : cause->remedy.s)};
+}
+
+int end_run_loop(RunLoop *loop)
+{
+    Simulation *simulation = loop->simulation;
+    close_journal(&loop->history);
+    if (loop->schedule->cycles) close_journal(&loop->cycle_table);
+    plot_sections(simulation, loop->schedule, loop->folder);
+    if (simulation->cycles->rows) plot_cycles(loop->folder, simulation);
+    say_totals(loop);
+    destroy_jumper(&loop->jumper);
+    free(simulation->cycles);
+    if (!loop->failure) return 0;
+    end_progress();
+    const Diagnostic explained = explain_failure(&simulation->stepper, loop->step, loop->failure);
+    if (is_speaker()) fprintf(stderr, "%s\n", describe(&explained).s);
+    return EXIT_SOLUTION;
+}

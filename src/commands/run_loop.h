@@ -1,0 +1,29 @@
+/* What `point` and `run` share: the loop over a schedule, its tables, and its totals. */
+#ifndef RUN_LOOP_H
+#define RUN_LOOP_H
+
+#include "analysis/simulation.h"
+#include "output/folder.h"
+#include "stepping/jump.h"
+
+typedef struct {
+    Simulation *simulation;
+    const Schedule *schedule;
+    Folder *folder;
+    Journal history, cycle_table;
+    Jumper jumper;
+    const Step *step;          /* the last one worked on */
+    bool wrote_row;            /* in the last round */
+    const Diagnostic *failure; /* that ends the loop */
+} RunLoop;
+
+RunLoop start_run_loop(Simulation *simulation, const Schedule *schedule, Folder *folder);
+/* Keeps the rows so far if `resuming`, and else writes the first. */
+void open_tables(RunLoop *loop, bool resuming);
+/* Does the next row, surface or probe. False if there is none, or the last round ended the loop. */
+bool advance_run_loop(RunLoop *loop);
+void sync_tables(const RunLoop *loop);
+/* Closes the tables, draws the figures that any body has, and prints the totals. Returns the exit code. */
+int end_run_loop(RunLoop *loop);
+
+#endif

@@ -1,0 +1,132 @@
+#include "output/columns.h"
+#include "base/memory.h"
+#include <string.h>
+#include <strings.h>
+
+static const char *const axis_names[] = {"x", "y", "z"};
+
+#define TENSOR .component_count = 6, .components = component_names
+#define VECTOR .component_count = 3, .components = axis_names
+#define CYCLIC(kind) .is_cyclic = true, .dimension = (kind)
+
+const QuantityInfo quantities[QUANTITY_COUNT] = {
+    [Q_STEP] = {"step", .words = "step"},
+    [Q_INCREMENT] = {"increment", .words = "increment"},
+    [Q_TIME] = {"time", .words = "time (steps)"},
+    [Q_ITERATIONS] = {"iterations", .words = "iterations"},
+    [Q_SUBSTEPS] = {"substeps", .words = "substeps"},
+    [Q_ERROR_ESTIMATE] = {"error_estimate", .words = "error estimate"},
+    [Q_CYCLE] = {"cycle", .words = "cycle"},
+    [Q_COMPUTED] = {"computed", .words = "computed"},
+    [Q_WORK] = {"work", .words = "work"},
+    [Q_STRAIN] = {"eps_", .words = "strain ", TENSOR, CYCLIC(DIM_STRAIN)},
+    [Q_STRESS] = {"sig_", .words = "stress ", TENSOR, CYCLIC(DIM_STRESS)},
+    [Q_P] = {"p", .words = "equivalent plastic strain"},
+    [Q_K] = {"k", .words = "size of the yield surface"},
+    [Q_BACKSTRESS] = {"alpha_", .words = "back-stress ", TENSOR},
+    [Q_DISTORTION] = {"r_", .words = "distortion ", TENSOR},
+    [Q_STORED_ENERGY] = {"stored_energy", .words = "stored energy"},
+    [Q_DISSIPATION] = {"dissipation", .words = "dissipation"},
+    [Q_GRIP_DISPLACEMENT] = {"displacement", .words = "displacement", CYCLIC(DIM_LENGTH)},
+    [Q_GRIP_FORCE] = {"force", .words = "force", CYCLIC(DIM_FORCE)},
+    [Q_GRIP_TWIST] = {"twist", .words = "twist (rad)", CYCLIC(DIM_ANGLE)},
+    [Q_GRIP_TORQUE] = {"torque", .words = "torque", CYCLIC(DIM_MOMENT)},
+    [Q_GAUGE_STRAIN] = {"strain", .words = "axial strain", CYCLIC(DIM_STRAIN)},
+    [Q_GAUGE_STRESS] = {"stress", .words = "axial stress", CYCLIC(DIM_STRESS)},
+    [Q_GAUGE_SHEAR_STRAIN] = {"shear_strain", .words = "shear strain", CYCLIC(DIM_STRAIN)},
+    [Q_GAUGE_SHEAR_STRESS] = {"shear_stress", .words = "shear stress", CYCLIC(DIM_STRESS)},
+    [Q_DISPLACEMENT] = {"u", .words = "displacement along ", VECTOR, CYCLIC(DIM_LENGTH)},
+    [Q_REACTION] = {"f", .words = "reaction along ", VECTOR, CYCLIC(DIM_FORCE), .is_zero_if_absent = true},
+    [Q_PRESSURE] = {"pressure", .words = "pressure", CYCLIC(DIM_STRESS), .is_late = true,
+                    .is_zero_if_absent = true},
+};
+
+Column *put(Row *row, const char *owner, Quantity quantity, int component, double value)
+{
+    Column *column = &row->columns[row->count];
+    *column = (Column){.owner = owner, .quantity = quantity, .component = component, .channel = -1};
+    row->values[row->count++] = value;
+    return column;
+}
+
+void put_components(Row *row, const char *owner, Quantity quantity, const double *values)
+{
+    for (int i = 0; i < quantities[quantity].component_count; i++) put(row, owner, quantity, i, values[i]);
+}
+
+void move_late_columns_back(Row *row)
+{
+    Row late;
+    int kept = 0;
+    late.count = 0;
+    for (int j = 0; j < row->count; j++) {
+        const bool is_late = quantities[row->columns[j].quantity].is_late;
+        Row *to = is_late ? &late : row;
+        const int index = is_late ? late.count++ : kept++;
+        to->columns[index] = row->columns[j];
+        to->values[index] = row->values[j];
+    }
+    memcpy(&row->columns[kept], late.columns, late.count * sizeof *late.columns);
+    memcpy(&row->values[kept], late.values, late.count * sizeof *late.values);
+}
+
+static const char *component_of(Column column)
+{
+    const QuantityInfo *info = &quantities[column.quantity];
+    return info->components ? info->components[column.component] : "";
+}
+
+Text column_name(Column column)
+{
+    static const char *const endings[] = {[PLAIN] = "", [MINIMUM] = ".min", [MAXIMUM] = ".max"};
+    return text("%s%s%s%s%s", column.owner ? column.owner : "", column.owner ? "." : "",
+                quantities[column.quantity].name, component_of(column), endings[column.statistic]);
+}
+
+const char *column_label(Column column)
+{
+    return keep_text(phrase("%s%s%s%s", quantities[column.quantity].words, component_of(column),
+                            column.owner ? " at " : "", column.owner ? column.owner : ""));
+}
+
+/* Whether `name` is the column's own, with or without an owner before it. Sets that owner. */
+static bool take_owner(const char *name, Column *column)
+{
+    const Text own = column_name(*column);
+    const long lead = (long)strlen(name) - (long)strlen(own.s);
+    if (lead < 0 || strcasecmp(name + lead, own.s) != 0 || (lead && name[lead - 1] != '.')) return false;
+    column->owner = lead ? keep_text(phrase("%.*s", (int)lead - 1, name)) : NULL;
+    return true;
+}
+
+bool column_named(const char *name, Column *column)
+{
+    for (Quantity q = 0; q < QUANTITY_COUNT; q++)
+        for (int i = 0; i == 0 || i < quantities[q].component_count; i++)
+            for (Statistic statistic = PLAIN; statistic <= MAXIMUM; statistic++) {
+                *column = (Column){.quantity = q, .component = i, .statistic = statistic, .channel = -1};
+                if (take_owner(name, column)) return true;
+            }
+    return false;
+}
+
+bool is_motion(Column column)
+{
+    const Dimension dimension = quantities[column.quantity].dimension;
+    return dimension == DIM_STRAIN || dimension == DIM_LENGTH || dimension == DIM_ANGLE;
+}
+
+int find_column(const Row *row, Column column)
+{
+    for (const Column *c = row->columns; c < row->columns + row->count; c++)
+        if (c->quantity == column.quantity && c->component == column.component &&
+            c->statistic == column.statistic &&
+            (c->owner && column.owner ? !strcasecmp(c->owner, column.owner) : c->owner == column.owner))
+            return (int)(c - row->columns) + 1;
+    return 0;
+}
+
+int column_of(const Row *row, const char *owner, Quantity quantity, int component)
+{
+    return find_column(row, (Column){.owner = owner, .quantity = quantity, .component = component});
+}

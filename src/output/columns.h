@@ -1,0 +1,89 @@
+/* The columns of the history and of cycles.csv. Each describes itself by a row of `quantities`. */
+#ifndef COLUMNS_H
+#define COLUMNS_H
+
+#include "base/text.h"
+#include <stdbool.h>
+
+typedef enum {
+    Q_STEP,
+    Q_INCREMENT,
+    Q_TIME,
+    Q_ITERATIONS,
+    Q_SUBSTEPS,
+    Q_ERROR_ESTIMATE,
+    Q_CYCLE,
+    Q_COMPUTED,
+    Q_WORK,
+    /* Of a material point, or a watched one */
+    Q_STRAIN,
+    Q_STRESS,
+    Q_P,
+    Q_K,
+    Q_BACKSTRESS,
+    Q_DISTORTION,
+    Q_STORED_ENERGY,
+    Q_DISSIPATION,
+    /* Of a grip, and then of the gauge: the axial motion and its load, the twisting motion and its load */
+    Q_GRIP_DISPLACEMENT,
+    Q_GRIP_FORCE,
+    Q_GRIP_TWIST,
+    Q_GRIP_TORQUE,
+    Q_GAUGE_STRAIN,
+    Q_GAUGE_STRESS,
+    Q_GAUGE_SHEAR_STRAIN,
+    Q_GAUGE_SHEAR_STRESS,
+    /* Of a group */
+    Q_DISPLACEMENT,
+    Q_REACTION,
+    Q_PRESSURE,
+    QUANTITY_COUNT
+} Quantity;
+
+typedef enum { DIM_NONE, DIM_STRAIN, DIM_STRESS, DIM_LENGTH, DIM_ANGLE, DIM_FORCE, DIM_MOMENT } Dimension;
+
+typedef struct {
+    const char *name, *words; /* in a file, and on an axis; the component follows both */
+    int component_count;      /* 0 for a scalar */
+    const char *const *components;
+    Dimension dimension;
+    bool is_cyclic;         /* cycles.csv has its extremes */
+    bool is_late;           /* it stands behind all others, so that these keep their numbers */
+    bool is_zero_if_absent; /* a load or a reaction that no step has named so far */
+} QuantityInfo;
+
+extern const QuantityInfo quantities[QUANTITY_COUNT];
+
+typedef enum { PLAIN, MINIMUM, MAXIMUM } Statistic;
+
+typedef struct {
+    const char *owner; /* a group, a watched point or "gauge"; NULL for none */
+    Quantity quantity;
+    int component;
+    Statistic statistic;
+    int channel; /* through which a step can impose it; -1 for none */
+} Column;
+
+enum { MAX_COLUMNS = 4096 };
+
+typedef struct {
+    int count;
+    Column columns[MAX_COLUMNS];
+    double values[MAX_COLUMNS];
+} Row;
+
+Column *put(Row *row, const char *owner, Quantity quantity, int component, double value);
+void put_components(Row *row, const char *owner, Quantity quantity, const double *values);
+void move_late_columns_back(Row *row);
+
+Text column_name(Column column);
+const char *column_label(Column column); /* for an axis */
+/* The column that a user means by `name`; false if no quantity has that name. */
+bool column_named(const char *name, Column *column);
+bool is_motion(Column column); /* or a strain */
+
+/* These count from 1, as gnuplot does, and return 0 if the row has no such column. */
+int find_column(const Row *row, Column column);
+int column_of(const Row *row, const char *owner, Quantity quantity, int component);
+
+#endif

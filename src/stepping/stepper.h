@@ -1,0 +1,57 @@
+/* The time stepper: it takes a body along a step in substeps, and controls their error. */
+#ifndef STEPPER_H
+#define STEPPER_H
+
+#include "stepping/body.h"
+#include "stepping/schedule.h"
+
+typedef struct {
+    int item;            /* of the schedule */
+    int cycle;           /* of that item, from 1 */
+    int step, increment; /* as in the history; the increment is the last row that was reached */
+    double step_size;    /* of the substep to try next, in rows */
+    double last_size;    /* of the last one; 0 after a corner */
+    double last_flow;    /* its plastic strain, in yield strains */
+} Position;
+
+typedef struct {
+    const Diagnostic *failure; /* no substep could be taken */
+    bool ends_row;
+    int iterations;
+    double estimate;     /* of its error; 0 if none was made */
+    double plastic_work; /* in cycles */
+    /* If even the shortest substep misses the accuracy: this rank's largest error, and its point. */
+    bool missed;
+    double largest_error;
+    int worst_point;
+} StepResult;
+
+typedef struct {
+    Body *body;
+    Control *controls;
+    double accuracy; /* 0: one backward step a row */
+    bool gives_up;   /* at the first failure, where it would cut the substep */
+
+    Position at;
+    double pseudo_time; /* in the step, in rows */
+    double time;
+    double tolerated; /* an error above the accuracy that could not be avoided in this step */
+    bool is_ahead;    /* the next substep is solved already; take it before the body is saved or changed */
+    StepResult ahead;
+} TimeStepper;
+
+/* The item to work on; NULL at the end. The caller passes a surface or a probe by raising at.item. */
+const Step *current_step(TimeStepper *stepper, const Schedule *schedule);
+bool is_at_end(const TimeStepper *stepper, const Schedule *schedule);
+
+void start_step(TimeStepper *stepper, const Step *step);
+/* Takes the next accepted substep of a step that has been started. */
+StepResult take_substep(TimeStepper *stepper, const Step *step);
+/* Does a step from its start to its end. Returns a failure. */
+const Diagnostic *run_step(TimeStepper *stepper, const Step *step);
+
+/* Solves between two pseudo-times, and accepts nothing. Fills in the substep's controls and share. */
+const Diagnostic *solve_substep(TimeStepper *stepper, const Step *step, double from, double to,
+                                Substep substep, int *iterations);
+
+#endif
