@@ -1,6 +1,6 @@
 # The material library. It builds alone: cmake -S materials -B build-materials
 cmake_minimum_required(VERSION 3.18)
-project(ddh_material VERSION 1.0.0 LANGUAGES C)
+project(ddh_material VERSION 1.1.0 LANGUAGES C)
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 if(NOT CMAKE_BUILD_TYPE)
@@ -9,17 +9,24 @@ endif()
 
 include(ieee.cmake)
 
+# All libraries have the same objects. Every global name begins with ddh_, and the shared ones show only the header's.
 file(GLOB sources CONFIGURE_DEPENDS *.c)
-add_library(ddh_material STATIC ${sources})
-add_library(ddh_umat SHARED ${sources})
+add_library(ddh_objects OBJECT ${sources})
+set_target_properties(ddh_objects PROPERTIES
+  C_STANDARD 11 C_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
+target_compile_options(ddh_objects PRIVATE
+  -Wall -Wextra -Wno-missing-field-initializers -fno-math-errno -fno-semantic-interposition -fno-lto)
+add_library(ddh_material STATIC $<TARGET_OBJECTS:ddh_objects>)
+add_library(ddh_material_shared SHARED $<TARGET_OBJECTS:ddh_objects>)
+add_library(ddh_umat SHARED $<TARGET_OBJECTS:ddh_objects>)
 add_library(ddh::material ALIAS ddh_material)
-foreach(library material umat)
-  set_target_properties(ddh_${library} PROPERTIES
-    C_STANDARD 11 C_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON EXPORT_NAME ${library}
+set_target_properties(ddh_material_shared PROPERTIES
+  OUTPUT_NAME ddh_material VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+foreach(library material material_shared umat)
+  set_target_properties(ddh_${library} PROPERTIES EXPORT_NAME ${library}
     ARCHIVE_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR} LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
   target_include_directories(ddh_${library} PUBLIC
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_compile_options(ddh_${library} PRIVATE -Wall -Wextra -fno-math-errno -fno-semantic-interposition -fno-lto)
   target_link_libraries(ddh_${library} PUBLIC m)
 endforeach()
 
@@ -36,9 +43,9 @@ set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/ddh)
 file(RELATIVE_PATH to_headers ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/ddh-material.pc
   "Name: ddh-material\nDescription: Plasticity with directional distortional hardening\n"
-  "Version: ${PROJECT_VERSION}\nCflags: -I\${pcfiledir}/${to_headers}\nLibs: -L\${pcfiledir}/.. -lddh_material -lm\n")
+  "Version: ${PROJECT_VERSION}\nCflags: -I\${pcfiledir}/${to_headers}\nLibs: -L\${pcfiledir}/.. -l:libddh_material.a -lm\n")
 write_basic_package_version_file(ddh-config-version.cmake COMPATIBILITY SameMajorVersion)
-install(TARGETS ddh_material ddh_umat EXPORT ddh)
+install(TARGETS ddh_material ddh_material_shared ddh_umat EXPORT ddh)
 install(EXPORT ddh NAMESPACE ddh:: FILE ddh-config.cmake DESTINATION ${package_folder})
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/ddh-config-version.cmake DESTINATION ${package_folder})
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/ddh-material.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

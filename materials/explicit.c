@@ -19,41 +19,33 @@ static double elastic_fraction(const DdhMaterial *material, const double *state,
     double inside = 0, outside = 1;
     for (int i = 0; i < 50; i++) {
         const double x = (inside + outside) / 2;
-        *(f_along(material, state, end, x) <= level ? &inside : &outside) = x;
+        if (f_along(material, state, end, x) <= level)
+            inside = x;
+        else
+            outside = x;
     }
     return inside;
-}
-
-/* The largest of the laws' decay rates, per d lambda. */
-static double fastest_decay(const DdhMaterial *material, const double *state, const double g[6])
-{
-    double rate = state[DDH_K] * material->kappa1 * material->kappa2, xi[6], alpha[6];
-    for (int i = 0; i < material->backstresses; i++)
-        rate = fmax(rate, tensor_norm(g) * material->a1[i] * material->a2[i]);
-    if (!material->model->decay_rate) return rate;
-    tensor_deviator(state, xi);
-    ddh_backstress(material, state, alpha);
-    for (int i = 0; i < 6; i++) xi[i] -= alpha[i];
-    return fmax(rate, tensor_dot(xi, xi) * fabs(material->model->decay_rate(material)));
 }
 
 static DdhStatus plastic_part(const DdhMaterial *material, unsigned stressed, const double load[6],
                               double *state, double *step_ratio)
 {
-    double rates[DDH_MAX_STATE], stiffness[6][6], increment[6];
-    const double Kp = ddh_plastic_rates(material, state, rates), two_G = 2 * shear_modulus(material);
+    double rates[DDH_MAX_STATE], stiffness[6][6], increment[6], fastest;
+    const double Kp = ddh_rates_and_stiffness(material, state, rates, &fastest),
+                 two_G = 2 * shear_modulus(material);
     const double *g = &rates[DDH_PLASTIC_STRAIN], resistance = Kp + two_G * tensor_dot(g, g);
     ddh_elastic_tangent(material, stiffness);
     for (int i = 0; i < 6; i++)
         for (int j = 0; j < 6; j++) stiffness[i][j] -= two_G * two_G * g[i] * g[j] / resistance;
-    if (!mixed_increment(stiffness, state, stressed, load, increment)) return DDH_NOT_CONVERGED;
+    if (!ddh_mixed_increment(stiffness, state, stressed, load, increment)) return DDH_NOT_CONVERGED;
     const double lambda = two_G * tensor_dot(g, increment) / resistance; /* = g : dstress / Kp */
     /* The elastic stress leaves the surface, so without plastic loading there is no solution. */
     if (!(lambda * tensor_norm(g) > -1e-12 && tensor_norm(increment) < 10)) return DDH_NOT_CONVERGED;
-    *step_ratio = lambda * fastest_decay(material, state, g);
+    *step_ratio = lambda * fastest;
     for (int i = 0; i < 6; i++)
         for (int j = 0; j < 6; j++) state[i] += stiffness[i][j] * tensor_weight(j) * increment[j];
     for (int i = 6; i < ddh_state_size(material); i++) state[i] += lambda * rates[i];
+    state[DDH_K] = ddh_size_of_parts(material, state);
     return ddh_convex(material, state) ? DDH_OK : DDH_NOT_CONVEX;
 }
 

@@ -36,7 +36,7 @@ typedef struct {
 
 static void locate(const PlasticStep *step, const Kinematic *kinematic, const double *x, EndPoint *p)
 {
-    const double A1 = step->material->distortion[0], b = paper_decay_rate(step->material);
+    const double A1 = -step->law.growth, b = step->law.rate;
     p->radius = tensor_norm(&x[XI]);
     p->share = kinematic->hardening / kinematic->modulus;
     const double per_radius = 1 / p->radius, tau = x[MU] * p->radius;
@@ -45,9 +45,9 @@ static void locate(const PlasticStep *step, const Kinematic *kinematic, const do
         p->overshoot[i] = step->trial[i] - kinematic->centre[i] - x[XI + i];
         p->alpha[i] = kinematic->centre[i] + p->share * p->overshoot[i];
     }
-    const Fade faded = fade(b * tau);
+    const Decay decayed = decay(b * tau);
     contract(step->distortion, p->m, p->B);
-    const double left = faded.left, gain = -A1 * tau * faded.mean, a = tensor_dot(p->m, p->alpha);
+    const double left = decayed.left, gain = -A1 * tau * decayed.mean, a = tensor_dot(p->m, p->alpha);
     p->left = left;
     p->gain = gain;
     p->a = a;
@@ -103,6 +103,7 @@ static void complete_outcome(const PlasticStep *step, const EndPoint *p, double 
                              Outcome *outcome)
 {
     const double per_length = step->two_G * step->per_scale / tensor_norm(p->normal);
+    double *A = &outcome->state[step->distortion - step->before];
     for (int j = 0; j < 6; j++) {
         double flow[6];
         for (int i = 0; i < 6; i++) {
@@ -115,8 +116,7 @@ static void complete_outcome(const PlasticStep *step, const EndPoint *p, double 
         outcome->residual_by_trial[YIELD][j] = yield_by_h * p->h_by_a * p->share * p->m[j];
         outcome->flow[j] = mu * p->normal[j];
         for (int i = 0; i <= j; i++)
-            outcome->distortion[entry(j, i)] =
-                p->left * step->distortion[entry(j, i)] + p->gain * p->a * p->m[i] * p->m[j];
+            A[entry(j, i)] = p->left * step->distortion[entry(j, i)] + p->gain * p->a * p->m[i] * p->m[j];
     }
 }
 
@@ -154,11 +154,11 @@ static bool evaluate(const PlasticStep *step, const double *x, Linearisation *sy
     system->residual[YIELD] = (p.radius * root_h - k) * scale;
     jacobian[YIELD][MU] -= k_slope * root_h * scale;
     if (outcome) {
-        outcome->k = k;
+        outcome->state[DDH_K] = k;
         complete_outcome(step, &p, mu, yield_by_h, outcome);
     }
     return mu > -1e-15 && isfinite(system->residual[YIELD]);
 }
 
-const ReturnMap fourth_order_return = {
+const ReturnMap ddh_fourth_order_return = {
     .unknowns = UNKNOWNS, .start = start, .guess = guess, .evaluate = evaluate};

@@ -2,7 +2,7 @@
 #ifndef DDH_FOURTH_ORDER_H
 #define DDH_FOURTH_ORDER_H
 
-#include "model.h"
+#include "return_map.h"
 
 static inline int entry(int i, int j)
 {
@@ -17,6 +17,6 @@ static inline void contract(const double *A, const double a[6], double product[6
     }
 }
 
-extern const ReturnMap fourth_order_return;
+extern const ReturnMap ddh_fourth_order_return;
 
 #endif

@@ -1,7 +1,6 @@
-/* Solves the equations of a plastic step: by Newton's method, and where that strays, by bracketing the
- * last unknown, which is called mu here. */
+/* Solves the equations of a plastic step, R(x) = 0: by Newton's method, x -= J^-1 R, and where that strays,
+ * by bracketing the last unknown, which is called mu here. */
 #include "return_map.h"
-#include "tensor.h"
 #include <string.h>
 
 static const double TOLERANCE = 1e-12, NEARLY_THERE = 1e-5, FREE = -1;
@@ -19,6 +18,8 @@ static bool correction(int n, Linearisation *system)
 {
     double *a = system->jacobian, *b = system->residual;
     if (n == 1) return isfinite(b[0] /= a[0]);
+    if (n == 6) return dense_solve(6, a, 1, b);
+    if (n == 8) return dense_solve(8, a, 1, b);
     if (n != 3) return dense_solve(MAX_UNKNOWNS, a, 1, b);
     const double r[3] = {b[0], b[1], b[2]};
     const double c[3] = {a[4] * a[8] - a[5] * a[7], a[5] * a[6] - a[3] * a[8], a[3] * a[7] - a[4] * a[6]};
@@ -84,11 +85,14 @@ static bool bracket(const ReturnMap *map, const PlasticStep *step, double *x, Li
         if (!follow(map, step, target, x, system)) return false;
         const double mu = x[last], excess = system->residual[last];
         if (fabs(excess) <= 1e-7) return true; /* Newton's method does the rest */
-        *(excess > 0 ? &low : &high) = mu;
+        if (excess > 0)
+            low = mu;
+        else
+            high = mu;
         target = correction(last + 1, system) ? mu - system->residual[last] : NAN;
         const bool inside = target > low && target < high;
         if (isinf(high))
-            target = inside ? target : 2 * low + 0.01 * step->before[DDH_K] / step->two_G;
+            target = inside ? target : 2 * low + 0.01 * step->k / step->two_G;
         else if (!inside || fabs(target - mu) > stride / 2)
             target = (low + high) / 2;
         stride = fabs(target - mu);
@@ -96,7 +100,7 @@ static bool bracket(const ReturnMap *map, const PlasticStep *step, double *x, Li
     return false;
 }
 
-bool solve_return(const ReturnMap *map, const PlasticStep *step, Linearisation *system, Outcome *outcome)
+bool ddh_solve_return(const ReturnMap *map, const PlasticStep *step, Linearisation *system, Outcome *outcome)
 {
     double x[MAX_UNKNOWNS] = {0};
     (map->guess ? map->guess : map->start)(step, x);

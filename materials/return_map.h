@@ -3,39 +3,21 @@
  * The plastic strain grows by mu normal, of length gamma. With m and the normal held at their values at
  * the end of the step, every hardening law has a closed-form solution, which is stable for any step:
  *
- *     alpha_i = left_i alpha_i0 + a1_i mean_i mu normal,   (left_i, mean_i) = fade(a1_i a2_i gamma)
- *     k       = k_0 + kappa1 (1 - kappa2 k_0) mean s,      s = mu sqrt(h), mean of fade(kappa1 kappa2 s)
+ *     alpha_i = left_i alpha_i0 + a1_i mean_i mu normal,   (left_i, mean_i) = decay(a1_i a2_i gamma)
+ *     k       = k_0 + kappa1 (1 - kappa2 k_0) mean s,      s = mu sqrt(h), mean of decay(kappa1 kappa2 s)
  *     z       = the model's law after tau = mu |xi|
  *
  * What remains is   xi = trial - centre - mu modulus normal   and   |xi| sqrt(h) = k. */
 #ifndef DDH_RETURN_MAP_H
 #define DDH_RETURN_MAP_H
 
-#include "ddh_material.h"
-#include <math.h>
-
-typedef struct {
-    double left;       /* exp(-x) */
-    double mean;       /* (1 - exp(-x)) / x */
-    double mean_slope; /* its derivative */
-} Fade;
-
-static inline Fade fade(double x)
-{
-    if (fabs(x) < 1e-2) { /* the closed forms cancel here */
-        const double x2 = x * x;
-        const double rest = (0.5 - x * (1.0 / 6)) + x2 * ((1.0 / 24 - x * (1.0 / 120)) + x2 * (1.0 / 720));
-        const double mean = 1 - x * rest;
-        return (Fade){1 - x * mean, mean, rest - mean};
-    }
-    const double left = exp(-x), inverse = 1 / x, mean = (1 - left) * inverse;
-    return (Fade){left, mean, (left - mean) * inverse};
-}
+#include "model.h"
 
 typedef struct {
     const DdhMaterial *material;
     const double *before, *distortion;
-    double two_G;
+    DistortionLaw law;
+    double two_G, k;
     double trial[6];        /* the deviator of the elastic trial stress */
     double radius, m[6], h; /* at the trial stress */
     double per_scale;       /* turns a stress into a residual without units */
@@ -57,7 +39,7 @@ static inline void kinematic_after(const PlasticStep *step, double gamma, Kinema
     for (int term = 0; term < material->backstresses; term++) {
         const double *alpha = &step->before[DDH_BACKSTRESSES + 6 * term];
         const double a1 = material->a1[term], rate = a1 * material->a2[term];
-        const Fade f = fade(rate * gamma);
+        const Decay f = decay(rate * gamma);
         out->left[term] = f.left, out->gain[term] = a1 * f.mean;
         out->hardening += a1 * f.mean, out->modulus_slope += a1 * rate * f.mean_slope;
         for (int i = 0; i < 6; i++) {
@@ -73,12 +55,12 @@ static inline double size_after(const PlasticStep *step, double s, double *slope
 {
     const DdhMaterial *material = step->material;
     const double k = step->before[DDH_K], rate = material->kappa1 * (1 - material->kappa2 * k);
-    const Fade f = fade(material->kappa1 * material->kappa2 * s);
+    const Decay f = decay(material->kappa1 * material->kappa2 * s);
     *slope = rate * f.left;
     return k + rate * f.mean * s;
 }
 
-enum { MAX_UNKNOWNS = 8 };
+enum { MAX_UNKNOWNS = 11 };
 
 typedef struct {
     double residual[MAX_UNKNOWNS];
@@ -88,20 +70,22 @@ typedef struct {
 /* The end of the step, and the derivatives that the tangent needs. `flow` is the plastic strain increment. */
 typedef struct {
     Kinematic kinematic;
-    double flow[6], k, distortion[DDH_MAX_DISTORTION];
+    double flow[6], state[DDH_MAX_STATE]; /* of the state, k and all from the distortion on */
     double flow_by_unknown[MAX_UNKNOWNS][6], flow_by_trial[6][6], residual_by_trial[MAX_UNKNOWNS][6];
 } Outcome;
 
 /* The last unknown measures the plastic flow (mu or gamma), and the last equation is the yield condition. */
-typedef struct {
+struct ReturnMap {
     int unknowns;
     void (*start)(const PlasticStep *step, double *x); /* with no flow, as bracketing needs */
     void (*guess)(const PlasticStep *step, double *x); /* a better start for Newton's method, or NULL */
     /* False where x makes no sense. The outcome is filled in unless it is NULL. */
     bool (*evaluate)(const PlasticStep *step, const double *x, Linearisation *system, Outcome *outcome);
-} ReturnMap;
+};
 
 /* Solves the map's equations; `system` and `outcome` are those at the solution. */
-bool solve_return(const ReturnMap *map, const PlasticStep *step, Linearisation *system, Outcome *outcome);
+bool ddh_solve_return(const ReturnMap *map, const PlasticStep *step, Linearisation *system, Outcome *outcome);
+/* The same for a material with further laws. Returns the number of unknowns, or 0 if it fails. */
+int ddh_general_return(const PlasticStep *step, Linearisation *system, Outcome *outcome);
 
 #endif

@@ -2,11 +2,11 @@
  *
  * The part of r across m only fades, so at the end of a step
  *
- *     normal = along m + across r_0,   across = h'(c) exp(-b tau),   along = 2 h - across c_0,   c_0 = m :
- * r_0.
+ *     normal = along m + across r_0,   across = h'(c) exp(-b tau),   along = 2 h - across c_0,
+ *     c_0 = m : r_0.
  *
  * Then m is parallel to v = trial - centre - mu modulus across r_0, and three scalars remain unknown. */
-#include "model.h"
+#include "return_map.h"
 
 enum { RADIUS, START, MU, UNKNOWNS }; /* |xi|, c_0, mu */
 
@@ -15,6 +15,23 @@ static void start(const PlasticStep *step, double *x)
     x[RADIUS] = step->before[DDH_K] / sqrt(step->h);
     x[START] = tensor_dot(step->m, step->distortion);
     x[MU] = 0;
+}
+
+/* c = m : r after a time tau at fixed m. */
+typedef struct {
+    double c, by_start, by_tau;
+} Evolved;
+
+/* dc/dtau = growth + feedback c^2 - rate c, with c_0 c for c^2. That is exact if either part is absent. */
+static Evolved evolve(DistortionLaw law, double c0, double tau, Decay decayed)
+{
+    const double time = tau * decayed.mean, linear = decayed.left * c0 + law.growth * time;
+    const double slope = decayed.left * (law.growth - law.rate * c0);
+    if (law.feedback == 0) return (Evolved){linear, decayed.left, slope};
+    const double crowding = 1 - law.feedback * time * c0, inverse = crowding > 0 ? 1 / crowding : NAN;
+    const double c = linear * inverse;
+    return (Evolved){c, (decayed.left + law.feedback * time * c) * inverse,
+                     (slope + law.feedback * decayed.left * c0 * c) * inverse};
 }
 
 /* The scalars of a step. Each d_name holds the derivatives of `name` by the unknowns. */
@@ -26,24 +43,24 @@ typedef struct {
 static bool flow_at(const PlasticStep *step, const double *x, Flow *flow)
 {
     const DdhModel *model = step->material->model;
-    const double mu = x[MU], c0 = x[START], tau = mu * x[RADIUS], b = model->decay_rate(step->material);
-    const Fade faded = fade(b * tau);
-    const Evolved evolved = model->evolve(step->material, c0, tau, faded);
+    const double mu = x[MU], c0 = x[START], tau = mu * x[RADIUS], b = step->law.rate;
+    const Decay decayed = decay(b * tau);
+    const Evolved evolved = evolve(step->law, c0, tau, decayed);
     const Shape h = model->shape(evolved.c);
-    const double across = h.slope * faded.left;
+    const double across = h.slope * decayed.left;
     const double aside = tensor_dot(step->distortion, step->distortion) - c0 * c0;
     const double squared = 4 * h.value * h.value + across * across * aside;
     if (!(x[RADIUS] > 0 && h.value > 0 && squared > 0)) return false;
     const double length = sqrt(squared), per_length = 1 / length, root_h = sqrt(h.value),
                  per_root = 0.5 / root_h;
 
-    flow->c = evolved.c, flow->left = faded.left, flow->root_h = root_h;
+    flow->c = evolved.c, flow->left = decayed.left, flow->root_h = root_h;
     flow->across = across, flow->along = 2 * h.value - across * c0, flow->gamma = mu * length;
     const double d_tau[UNKNOWNS] = {[RADIUS] = mu, [MU] = x[RADIUS]};
     for (int j = 0; j < UNKNOWNS; j++) {
         const double d_c = evolved.by_tau * d_tau[j] + (j == START ? evolved.by_start : 0),
                      d_h = h.slope * d_c;
-        const double d_across = h.curvature * faded.left * d_c - b * across * d_tau[j];
+        const double d_across = h.curvature * decayed.left * d_c - b * across * d_tau[j];
         const double half_d_squared =
             4 * h.value * d_h + across * aside * d_across - (j == START ? across * across * c0 : 0);
         flow->d_root_h[j] = d_h * per_root;
@@ -92,11 +109,12 @@ static bool evaluate(const PlasticStep *step, const double *x, Linearisation *sy
     const double turn = mu * flow.along * per_length;
     double m[6];
     for (int i = 0; i < 6; i++) m[i] = v[i] * per_length;
-    outcome->k = k;
+    outcome->state[DDH_K] = k;
+    double *r = &outcome->state[step->distortion - step->before];
     for (int i = 0; i < 6; i++) {
         const double normal = flow.along * m[i] + flow.across * r0[i], r0_across = r0[i] - m_r0 * m[i];
         outcome->flow[i] = mu * normal;
-        outcome->distortion[i] = flow.c * m[i] + flow.left * r0_across;
+        r[i] = flow.c * m[i] + flow.left * r0_across;
         outcome->residual_by_trial[0][i] = m[i] * scale;
         outcome->residual_by_trial[1][i] = r0_across * per_length;
         outcome->residual_by_trial[2][i] = 0;
@@ -120,15 +138,24 @@ static double shape(const DdhModel *model, const double m[6], const double alpha
     return h.value;
 }
 
-/* dh/dtau = h'(c) dc/dtau. */
-static double rates(const DdhMaterial *material, const double m[6], const double alpha[6],
-                    const double alpha_rate[6], const double *r, double *r_rate)
+static void drive(DistortionLaw law, const double m[6], const double alpha[6], const double *r, double *drive)
+{
+    (void)alpha;
+    const double c = tensor_dot(m, r);
+    for (int i = 0; i < 6; i++) drive[i] = (law.growth + law.feedback * c * c) * m[i];
+}
+
+static double shape_rate(const DdhModel *model, const double m[6], const double alpha[6],
+                         const double alpha_rate[6], const double *r, const double *r_rate)
 {
     (void)alpha, (void)alpha_rate;
-    const DdhModel *model = material->model;
-    const double c = tensor_dot(m, r), c_rate = model->evolve(material, c, 0, fade(0)).by_tau;
-    for (int i = 0; i < 6; i++) r_rate[i] = c_rate * m[i] - model->decay_rate(material) * (r[i] - c * m[i]);
-    return model->shape(c).slope * c_rate;
+    return model->shape(tensor_dot(m, r)).slope * tensor_dot(m, r_rate);
+}
+
+static double strength(const double *r, const double alpha[6])
+{
+    (void)alpha;
+    return tensor_norm(r);
 }
 
 static void as_tensor(const double *z, const double alpha[6], double r[6])
@@ -138,4 +165,5 @@ static void as_tensor(const double *z, const double alpha[6], double r[6])
 }
 
 static const ReturnMap planar_return = {.unknowns = UNKNOWNS, .start = start, .evaluate = evaluate};
-const Family second_order = {6, &planar_return, shape, rates, tensor_norm, as_tensor};
+const Family ddh_second_order = {6,          &planar_return, shape,    drive,
+                                 shape_rate, tensor_norm,    strength, as_tensor};

@@ -9,32 +9,16 @@ int ddh_distortion_offset(const DdhMaterial *material)
 
 int ddh_state_size(const DdhMaterial *material)
 {
-    return ddh_distortion_offset(material) + material->model->family->size;
+    return ddh_distortion_offset(material) + material->model->family->size +
+           laws_of(material)->further_states;
 }
 
 void ddh_initial_state(const DdhMaterial *material, double *state)
 {
     memset(state, 0, ddh_state_size(material) * sizeof *state);
-    state[DDH_K] = material->k0;
+    state[DDH_K] = state[laws_of(material)->isotropic[0].state] = material->k0;
     if (material->model->family->size == 6)
         tensor_deviator(material->r0, &state[ddh_distortion_offset(material)]);
-}
-
-void ddh_elastic_tangent(const DdhMaterial *material, double tangent[6][6])
-{
-    const double two_G = 2 * shear_modulus(material), K = bulk_modulus(material);
-    for (int i = 0; i < 6; i++)
-        for (int j = 0; j < 6; j++) tangent[i][j] = two_G * deviatoric_projector(i)[j];
-    for (int i = 0; i < 3; i++)
-        for (int j = 0; j < 3; j++) tangent[i][j] += K;
-}
-
-void ddh_strain(const DdhMaterial *material, const double *state, double strain[6])
-{
-    const double lateral = material->nu * tensor_trace(&state[DDH_STRESS]), compliance = 1 / material->E;
-    for (int i = 0; i < 6; i++)
-        strain[i] = state[DDH_PLASTIC_STRAIN + i] +
-                    ((1 + material->nu) * state[DDH_STRESS + i] - (i < 3 ? lateral : 0)) * compliance;
 }
 
 void ddh_backstress(const DdhMaterial *material, const double *state, double alpha[6])
@@ -54,25 +38,67 @@ void ddh_distortion(const DdhMaterial *material, const double *state, double r[6
     family->as_tensor(&state[ddh_distortion_offset(material)], alpha, r);
 }
 
+bool ddh_has_nonproportionality(const DdhMaterial *material)
+{
+    return laws_of(material)->scaling.state != 0;
+}
+
+double ddh_nonproportionality(const DdhMaterial *material, const double *state)
+{
+    return ddh_has_nonproportionality(material) ? state[laws_of(material)->scaling.state] : 0;
+}
+
+Growth ddh_isotropic_sum(const DdhMaterial *material, const double *state, double zeta, double p,
+                         double *after)
+{
+    const Composition *laws = laws_of(material);
+    Growth sum = {0};
+    for (const Term *term = laws->isotropic; term < laws->isotropic + laws->isotropic_count; term++) {
+        const Growth part = law_of(term)->isotropic->grow(material, term, state[term->state], zeta, p);
+        sum.value += part.value;
+        sum.by_zeta += part.by_zeta;
+        sum.by_p += part.by_p;
+        if (after && term->state) after[term->state] = part.value;
+    }
+    return sum;
+}
+
+double ddh_size_of_parts(const DdhMaterial *material, const double *state)
+{
+    if (!material->model->has_further_laws) return state[DDH_K];
+    return ddh_isotropic_sum(material, state, 0, state[DDH_P], NULL).value *
+           (1 + scaling_factors(material).isotropic * ddh_nonproportionality(material, state));
+}
+
+/* With one term of each law, only a law that runs away can leave the convex range. */
 bool ddh_convex(const DdhMaterial *material, const double *state)
 {
     const DdhModel *model = material->model;
-    return model->convex_up_to == 0 ||
-           model->family->norm(&state[ddh_distortion_offset(material)]) <= model->convex_up_to;
+    if (!model->family->size || !(model->runs_away || model->has_further_laws)) return true;
+    double alpha[6];
+    ddh_backstress(material, state, alpha);
+    return model->family->strength(&state[ddh_distortion_offset(material)], alpha) <= model->convex_up_to;
 }
 
-/* psi = k^2 / (2 kappa1) + sum |alpha_i|^2 / (2 a1_i) - |z|^2 / (2 A1), without terms of zero modulus. */
+/* psi = (that of the isotropic terms) + sum |alpha_i|^2 / (2 a1_i) - sum |z_j|^2 / (2 A1_j), without terms of
+ * zero modulus. */
 double ddh_stored_energy(const DdhMaterial *material, const double *state)
 {
-    const Family *family = material->model->family;
-    double twice = material->kappa1 > 0 ? state[DDH_K] * state[DDH_K] / material->kappa1 : 0;
+    const Composition *laws = laws_of(material);
+    double psi = 0, z[DDH_MAX_DISTORTION];
+    for (const Term *term = laws->isotropic; term < laws->isotropic + laws->isotropic_count; term++)
+        if (law_of(term)->isotropic->energy)
+            psi += law_of(term)->isotropic->energy(material, term, state[term->state]);
     for (int term = 0; term < material->backstresses; term++) {
         const double *alpha = &state[DDH_BACKSTRESSES + 6 * term];
-        if (material->a1[term] > 0) twice += tensor_dot(alpha, alpha) / material->a1[term];
+        if (material->a1[term] > 0) psi += tensor_dot(alpha, alpha) / (2 * material->a1[term]);
     }
-    if (family->size && material->distortion[0] > 0)
-        twice -= pow(family->norm(&state[ddh_distortion_offset(material)]), 2) / material->distortion[0];
-    return twice / 2;
+    for (int j = 0; j < distortion_terms(material); j++) {
+        const double modulus = distortion_parameters(material, j)[0];
+        ddh_distortion_term(material, state, j, z);
+        if (modulus > 0) psi -= pow(material->model->family->norm(z), 2) / (2 * modulus);
+    }
+    return psi;
 }
 
 double ddh_dissipation(const DdhMaterial *material, const double *before, const double *after)
@@ -106,26 +132,107 @@ double ddh_yield_function(const DdhMaterial *material, const double *state, cons
     return at.radius * at.radius * at.h - state[DDH_K] * state[DDH_K];
 }
 
-/* From df = 0:   Kp = 2 k dk + g : dalpha - |xi|^2 dh, all per d lambda. */
-double ddh_plastic_rates(const DdhMaterial *material, const double *state, double *rates)
+/* ---- Rates, per d lambda. Each function fills in its variables, and returns their fastest relaxation. ----
+ */
+
+static Split split(const double a[6], const double n[6])
+{
+    double across[6];
+    const double along = tensor_dot(a, n);
+    for (int i = 0; i < 6; i++) across[i] = a[i] - along * n[i];
+    return (Split){along, tensor_dot(across, across)};
+}
+
+static double kinematic_rates(const DdhMaterial *material, const double *state, const double n[6],
+                              double length, double *rates)
+{
+    const Term *terms = laws_of(material)->kinematic;
+    const double scale = 1 + scaling_factors(material).kinematic * ddh_nonproportionality(material, state);
+    double stiffness = 0;
+    for (const Term *term = terms; term < terms + material->backstresses; term++) {
+        const double *alpha = &state[term->state];
+        const Recovery r = law_of(term)->kinematic->recover(material, term, split(alpha, n), scale, 0);
+        for (int i = 0; i < 6; i++)
+            rates[term->state + i] = length * (r.left_by_gamma * alpha[i] + r.gain_by_gamma * n[i]);
+        stiffness = fmax(stiffness, length * r.stiffness);
+    }
+    return stiffness;
+}
+
+static double size_rates(const DdhMaterial *material, const double *state, Split alpha, double *rates)
+{
+    const Composition *laws = laws_of(material);
+    const double k = state[DDH_K], factor = scaling_factors(material).isotropic;
+    const double scale = 1 + factor * ddh_nonproportionality(material, state);
+    double stiffness = 0, k_rate = 0;
+    for (const Term *term = laws->isotropic; term < laws->isotropic + laws->isotropic_count; term++) {
+        const Growth part =
+            law_of(term)->isotropic->grow(material, term, state[term->state], 0, state[DDH_P]);
+        const double rate = part.by_zeta * k + part.by_p * rates[DDH_P];
+        if (term->state) rates[term->state] = rate;
+        k_rate += scale * rate;
+        stiffness = fmax(stiffness, k * part.stiffness);
+    }
+    const Term *term = &laws->scaling;
+    if (term->state) {
+        const Scaling N =
+            law_of(term)->scaling->evolve(material, term, state[term->state], (Split[]){alpha, alpha}, 0);
+        rates[term->state] = N.by_p * rates[DDH_P];
+        k_rate += k / scale * factor * rates[term->state];
+        stiffness = fmax(stiffness, N.stiffness * rates[DDH_P]);
+    }
+    rates[DDH_K] = k_rate;
+    return stiffness;
+}
+
+static double distortion_rates(const DdhMaterial *material, const double *state, const SurfacePoint *at,
+                               double *rates)
 {
     const Family *family = material->model->family;
+    const int whole = ddh_distortion_offset(material);
+    const double tau_rate = at->radius * at->radius;
+    double stiffness = 0, z[DDH_MAX_DISTORTION], drive[DDH_MAX_DISTORTION];
+    for (int j = 0; j < distortion_terms(material); j++) {
+        const DistortionLaw law = material->model->law(distortion_parameters(material, j));
+        ddh_distortion_term(material, state, j, z);
+        family->drive(law, at->m, at->alpha, &state[whole], drive);
+        for (int i = 0; i < family->size; i++) {
+            const double rate = tau_rate * (drive[i] - law.rate * z[i]);
+            rates[whole + i] += rate;
+            if (j > 0) rates[laws_of(material)->distortion[j - 1].state + i] = rate;
+        }
+        stiffness = fmax(stiffness, tau_rate * fabs(law.rate));
+    }
+    return stiffness;
+}
+
+/* From df = 0:   Kp = 2 k dk + g : dalpha - |xi|^2 dh. */
+double ddh_rates_and_stiffness(const DdhMaterial *material, const double *state, double *rates,
+                               double *stiffness)
+{
+    const DdhModel *model = material->model;
     const SurfacePoint at = locate(material, state, &state[DDH_STRESS]);
-    double *g = &rates[DDH_PLASTIC_STRAIN], alpha_rate[6];
-    for (int i = 0; i < 6; i++) rates[DDH_STRESS + i] = 0, g[i] = at.radius * at.normal[i];
-    const double k = state[DDH_K], length = tensor_norm(g), tau_rate = at.radius * at.radius;
+    memset(rates, 0, ddh_state_size(material) * sizeof *rates);
+    double *g = &rates[DDH_PLASTIC_STRAIN], n[6], alpha_rate[6];
+    for (int i = 0; i < 6; i++) g[i] = at.radius * at.normal[i];
+    const double length = tensor_norm(g);
+    for (int i = 0; i < 6; i++) n[i] = length > 0 ? g[i] / length : 0;
     rates[DDH_P] = sqrt(2.0 / 3) * length;
-    rates[DDH_K] = k * material->kappa1 * (1 - material->kappa2 * k);
-    for (int term = 0; term < material->backstresses; term++)
-        for (int i = 0, n = DDH_BACKSTRESSES + 6 * term; i < 6; i++)
-            rates[n + i] = material->a1[term] * (g[i] - length * material->a2[term] * state[n + i]);
+    *stiffness = fmax(kinematic_rates(material, state, n, length, rates),
+                      size_rates(material, state, split(at.alpha, n), rates));
     ddh_backstress(material, rates, alpha_rate);
-    const double undistorted = 2 * k * rates[DDH_K] + tensor_dot(g, alpha_rate);
-    if (!family->size) return undistorted;
+    const double undistorted = 2 * state[DDH_K] * rates[DDH_K] + tensor_dot(g, alpha_rate);
+    if (!model->family->size) return undistorted;
 
     const int z = ddh_distortion_offset(material);
-    for (int i = 0; i < 6; i++) alpha_rate[i] /= tau_rate;
-    const double h_rate = family->rates(material, at.m, at.alpha, alpha_rate, &state[z], &rates[z]);
-    for (int i = 0; i < family->size; i++) rates[z + i] *= tau_rate;
-    return undistorted - tau_rate * tau_rate * h_rate;
+    *stiffness = fmax(*stiffness, distortion_rates(material, state, &at, rates));
+    return undistorted -
+           at.radius * at.radius *
+               model->family->shape_rate(model, at.m, at.alpha, alpha_rate, &state[z], &rates[z]);
+}
+
+double ddh_plastic_rates(const DdhMaterial *material, const double *state, double *rates)
+{
+    double stiffness;
+    return ddh_rates_and_stiffness(material, state, rates, &stiffness);
 }

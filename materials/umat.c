@@ -1,7 +1,6 @@
 /* The entry that Abaqus calls: Fortran arguments, components 11 22 33 12 13 23, engineering shear strains
  * and a column-major tangent. docs/umat.md has the layout of PROPS and STATEV. */
-#include "ddh_material.h"
-#include "tensor.h"
+#include "model.h"
 #include <stdio.h>
 #include <string.h>
 
@@ -13,10 +12,11 @@ static const int *component_order(int direct, int shear)
     return direct == 2 && shear == 1 ? plane_stress : NULL;
 }
 
-static const char *input_fault(DdhMaterial *material, const double *props, int nprops, int nstatv,
+static const char *input_fault(Composed *composed, const double *props, int nprops, int nstatv,
                                const int *order)
 {
-    if (!ddh_from_properties(material, props, nprops) || !ddh_admissible(material))
+    const DdhMaterial *material = &composed->material;
+    if (!ddh_assemble_properties(composed, props, nprops) || !ddh_admissible(material))
         return "the constants are not an admissible card; print them with ddh check --umat";
     if (nstatv < ddh_state_size(material) - 6) return "*DEPVAR is too small; print it with ddh check --umat";
     return order ? NULL : "use solid, plane-strain, axisymmetric or plane-stress elements";
@@ -48,6 +48,7 @@ static void ask_for_cut(double *pnewdt)
 
 /* Abaqus fixes the arguments, and few of them matter here. NOLINTBEGIN(misc-unused-parameters) */
 #pragma GCC diagnostic ignored "-Wunused-parameter"
+#pragma GCC visibility push(default)
 void umat_(double *stress, double *statev, double *ddsdde, double *sse, double *spd, const double *scd,
            const double *rpl, const double *ddsddt, const double *drplde, const double *drpldt,
            const double *stran, const double *dstran, const double *time, const double *dtime,
@@ -58,16 +59,17 @@ void umat_(double *stress, double *statev, double *ddsdde, double *sse, double *
            const int *layer, const int *kspt, const int *kstep, const int *kinc, size_t cmname_length)
 {
     const int *order = component_order(*ndi, *nshr), n = *ndi + *nshr;
-    DdhMaterial material;
-    const char *fault = input_fault(&material, props, *nprops, *nstatv, order);
+    Composed composed;
+    const DdhMaterial *material = &composed.material;
+    const char *fault = input_fault(&composed, props, *nprops, *nstatv, order);
     if (fault) {
         fprintf(stderr, "ddh UMAT, element %d: %s\n", *noel, fault);
         ask_for_cut(pnewdt);
         return;
     }
-    const size_t history = (ddh_state_size(&material) - 6) * sizeof *statev;
+    const size_t history = (ddh_state_size(material) - 6) * sizeof *statev;
     double before[DDH_MAX_STATE], after[DDH_MAX_STATE], load[6] = {0}, tangent[6][6];
-    ddh_initial_state(&material, before);
+    ddh_initial_state(material, before);
     if (statev[DDH_K - 6] != 0) memcpy(&before[6], statev, history); /* Abaqus starts STATEV at zero */
     for (int i = 0; i < n; i++) {
         before[order[i]] = stress[i];
@@ -75,16 +77,17 @@ void umat_(double *stress, double *statev, double *ddsdde, double *sse, double *
     }
 
     const unsigned stressed = *ndi == 2 ? DDH_PLANE_STRESS : 0;
-    if (ddh_update_mixed(&material, before, stressed, load, after, tangent, NULL) == DDH_OK) {
+    if (ddh_update_mixed(material, before, stressed, load, after, tangent, NULL) == DDH_OK) {
         for (int i = 0; i < n; i++) stress[i] = after[order[i]];
         memcpy(statev, &after[6], history);
-        *sse = elastic_energy(&material, after);
+        *sse = elastic_energy(material, after);
         *spd += plastic_work(before, after);
     } else {
         ask_for_cut(pnewdt);
-        ddh_update_elastic(&material, before, stressed, load, after, tangent);
+        ddh_update_elastic(material, before, stressed, load, after, tangent);
     }
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++) ddsdde[j * n + i] = tangent[order[i]][order[j]];
 }
+#pragma GCC visibility pop
 /* NOLINTEND(misc-unused-parameters) */

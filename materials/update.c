@@ -1,5 +1,7 @@
-/* The implicit update: an elastic trial, the return to the surface, and the consistent tangent. */
-#include "model.h"
+/* The implicit update: an elastic trial, the return to the surface, and the consistent tangent.
+ *
+ *     trial = stress_0 + Ce : d strain,   stress = trial - 2 G flow,   with flow = 0 if f(trial) <= 0. */
+#include "return_map.h"
 #include <string.h>
 
 /* A trial stress this close to the surface is on it, so that a zero increment changes nothing. */
@@ -21,6 +23,15 @@ static bool plastic_tangent(int n, const PlasticStep *step, Linearisation *syste
     return true;
 }
 
+static void move_backstresses(const PlasticStep *step, const Outcome *outcome, const double flow[6],
+                              double *state)
+{
+    for (int term = 0; term < step->material->backstresses; term++)
+        for (int i = 0, at = DDH_BACKSTRESSES + 6 * term; i < 6; i++)
+            state[at + i] = outcome->kinematic.left[term] * step->before[at + i] +
+                            outcome->kinematic.gain[term] * flow[i];
+}
+
 static void accept(const PlasticStep *step, const Outcome *outcome, double *state)
 {
     const DdhMaterial *material = step->material;
@@ -31,14 +42,27 @@ static void accept(const PlasticStep *step, const Outcome *outcome, double *stat
         state[DDH_PLASTIC_STRAIN + i] += flow[i];
     }
     state[DDH_P] += sqrt(2.0 / 3 * tensor_dot(flow, flow));
-    state[DDH_K] = outcome->k;
-    for (int term = 0; term < material->backstresses; term++) {
-        double *alpha = &state[DDH_BACKSTRESSES + 6 * term];
-        for (int i = 0; i < 6; i++)
-            alpha[i] = outcome->kinematic.left[term] * alpha[i] + outcome->kinematic.gain[term] * flow[i];
-    }
-    double *z = &state[ddh_distortion_offset(material)];
-    for (int i = 0; i < material->model->family->size; i++) z[i] = outcome->distortion[i];
+    state[DDH_K] = outcome->state[DDH_K];
+    move_backstresses(step, outcome, flow, state);
+    for (int i = ddh_distortion_offset(material), size = ddh_state_size(material); i < size; i++)
+        state[i] = outcome->state[i];
+}
+
+/* The number of unknowns of the return that was solved, or 0. */
+static int find_return(const PlasticStep *step, Linearisation *system, Outcome *outcome)
+{
+    const DdhModel *model = step->material->model;
+    if (model->has_further_laws) return ddh_general_return(step, system, outcome);
+    const ReturnMap *map = model->family->return_map;
+    return ddh_solve_return(map, step, system, outcome) ? map->unknowns : 0;
+}
+
+static bool ends_convex(const PlasticStep *step, Outcome *outcome)
+{
+    const DdhMaterial *material = step->material;
+    if (!material->model->runs_away && !material->model->has_further_laws) return true;
+    move_backstresses(step, outcome, outcome->flow, outcome->state);
+    return ddh_convex(material, outcome->state);
 }
 
 static DdhStatus one_step(const DdhMaterial *material, const double *before, const double increment[6],
@@ -53,7 +77,9 @@ static DdhStatus one_step(const DdhMaterial *material, const double *before, con
     tensor_deviator(stress, step.trial);
     ddh_backstress(material, before, alpha);
     for (int i = 0; i < 6; i++) step.m[i] = step.trial[i] - alpha[i];
-    const double radius = tensor_norm(step.m), k = before[DDH_K], per_radius = radius > 0 ? 1 / radius : 0;
+    const double radius = tensor_norm(step.m),
+                 k = model->has_further_laws ? ddh_size_of_parts(material, before) : before[DDH_K],
+                 per_radius = radius > 0 ? 1 / radius : 0;
     if (!isfinite(radius)) return DDH_NOT_CONVERGED;
     for (int i = 0; i < 6; i++) step.m[i] *= per_radius;
     step.h = model->family->shape(model, step.m, alpha, step.distortion, normal);
@@ -61,14 +87,15 @@ static DdhStatus one_step(const DdhMaterial *material, const double *before, con
     const bool plastic = radius * radius * step.h > k * k * (1 + ON_SURFACE);
     Outcome outcome;
     if (plastic) {
-        const ReturnMap *map = model->family->return_map;
         Linearisation system;
         step.radius = radius;
+        step.k = k;
         step.per_scale = 1 / (k + 0.01 * (radius + tensor_norm(alpha))); /* rounding grows with these */
-        if (!solve_return(map, &step, &system, &outcome)) return DDH_NOT_CONVERGED;
-        if (model->convex_up_to > 0 && model->family->norm(outcome.distortion) > model->convex_up_to)
-            return DDH_NOT_CONVEX;
-        if (tangent && !plastic_tangent(map->unknowns, &step, &system, &outcome, tangent))
+        if (model->law) step.law = model->law(material->distortion);
+        const int unknowns = find_return(&step, &system, &outcome);
+        if (!unknowns) return DDH_NOT_CONVERGED;
+        if (!ends_convex(&step, &outcome)) return DDH_NOT_CONVEX;
+        if (tangent && !plastic_tangent(unknowns, &step, &system, &outcome, tangent))
             return DDH_NOT_CONVERGED;
     } else if (tangent) {
         ddh_elastic_tangent(material, tangent);
@@ -126,6 +153,7 @@ DdhStatus ddh_update(const DdhMaterial *material, const double *before, const do
 const char *ddh_status_text(DdhStatus status)
 {
     if (status == DDH_NOT_CONVEX)
-        return "the yield surface loses convexity: the distortion |r| passes 1.06768";
+        return "the yield surface loses convexity: the distortion |r| passes 1.06768, or the like bound of "
+               "its model";
     return status == DDH_OK ? "success" : "the material's update does not converge";
 }

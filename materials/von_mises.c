@@ -1,5 +1,5 @@
 /* von Mises: h = 3/2. The return is radial, and one equation in mu remains. */
-#include "model.h"
+#include "return_map.h"
 
 static void start(const PlasticStep *step, double *x)
 {
@@ -26,7 +26,7 @@ static bool evaluate(const PlasticStep *step, const double *x, Linearisation *sy
 
     const double turn = gamma * per_length;
     for (int i = 0; i < 6; i++) m[i] *= per_length;
-    outcome->k = k;
+    outcome->state[DDH_K] = k;
     for (int i = 0; i < 6; i++) {
         outcome->flow[i] = gamma * m[i];
         outcome->flow_by_unknown[0][i] = 3 * (m[i] - turn * (kinematic->centre_slope[i] - along * m[i]));
@@ -45,11 +45,18 @@ static double shape(const DdhModel *model, const double m[6], const double alpha
     return 1.5;
 }
 
+static Shape sphere(double c)
+{
+    (void)c;
+    return (Shape){1.5, 0, 0};
+}
+
 static const ReturnMap radial_return = {.unknowns = 1, .start = start, .evaluate = evaluate};
 static const Family undistorted = {.return_map = &radial_return, .shape = shape};
 
-const DdhModel von_mises_model = {
+const DdhModel ddh_von_mises = {
     .name = "von-mises",
-    .summary = "Voce and Chaboche hardening with no distortion",
+    .summary = "isotropic and kinematic hardening with no distortion",
     .family = &undistorted,
+    .shape = sphere,
 };

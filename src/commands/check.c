@@ -10,42 +10,33 @@
 #include "mesh/mesh.h"
 #include "mesh/request.h"
 #include "solver/linear.h"
+#include <math.h>
 #include <stdio.h>
+#include <string.h>
 
-static void print_limits(const DdhMaterial *material)
-{
-    double Q = 0, b = 0, C = 0, gamma = 0;
-    ddh_get_voce(material, &Q, &b);
-    say("Limits, and the Voce-Chaboche equivalents");
-    if (material->kappa1 == 0)
-        say("  k stays at %g", material->k0);
-    else if (material->kappa2 == 0)
-        say("  k grows from %g without limit, with the hardening modulus %g", material->k0,
-            material->kappa1 / 2);
-    else
-        say("  k goes from %g to %g: Q = %g, b = %g (kappa1 = %g, kappa2 = %g)", material->k0,
-            material->k0 + Q, Q, b, material->kappa1, material->kappa2);
-    for (int i = 0; i < material->backstresses; i++) {
-        ddh_get_chaboche(material, i, &C, &gamma);
-        say("  |alpha_%d| tends to %g: C = %g, gamma = %g (a1 = %g, a2 = %g)", i + 1,
-            C > 0 ? 1 / material->a2[i] : 0, C, gamma, material->a1[i], material->a2[i]);
-    }
-    const int size = ddh_model_distortion_size(material->model);
-    if (size)
-        say("  |%s| is %g at the proportional limit", size == 6 ? "r" : "A", ddh_distortion_limit(material));
-}
-
-static void print_card(const DdhMaterial *material)
+/* Unless `all` are wanted, the conditions that fail, and the bounds on convexity, whose margin is of use. */
+static void print_card(const DdhMaterial *material, bool all)
 {
     static const char *const verdicts[] = {"information", "warning", "refused"};
     say("Model %s: %s", ddh_model_name(material->model), ddh_model_summary(material->model));
-    print_limits(material);
+    say("Limits, and the Voce-Chaboche equivalents");
+    Text line;
+    for (int i = 0; ddh_term_at(material, i); i++)
+        if (ddh_describe(material, ddh_term_at(material, i), line.s, sizeof line.s)) say("  %s", line.s);
     DdhCondition conditions[DDH_MAX_CONDITIONS];
     const int count = ddh_conditions(material, conditions);
+    int hidden = 0;
     say("Conditions");
-    for (const DdhCondition *c = conditions; c < conditions + count; c++)
-        say("  %-44s %12g  %s", c->statement, c->value,
-            c->holds ? "holds" : phrase("%s: %s", verdicts[c->severity], c->advice));
+    for (const DdhCondition *c = conditions; c < conditions + count; c++) {
+        const bool bounds_convexity =
+            c->severity == DDH_REFUSE && strstr(c->key, "distortion.") && fabs(c->value) > 1e-5;
+        if (all || !c->holds || bounds_convexity)
+            say("  %-44s %12g  %s", c->statement, c->value,
+                c->holds ? "holds" : phrase("%s: %s", verdicts[c->severity], c->advice));
+        else
+            hidden++;
+    }
+    if (hidden) say("  %d %s; --all lists them", hidden, hidden < count ? "others hold" : "hold");
 }
 
 /* Abaqus takes eight numbers a line, of at most twenty characters each. */
@@ -80,7 +71,7 @@ static void check_case(MPI_Comm comm, Entry *document)
     Case *c = read_case(document);
     Mesh mesh = make_mesh(comm, &c->mesh);
     Specimen *specimen = create_specimen(c, &mesh);
-    for (int i = 0; i < c->material_count; i++) print_card(&c->materials[i]);
+    for (int i = 0; i < c->material_count; i++) print_card(&c->materials[i], false);
     print_groups(c, &mesh);
     say("Cells");
     for (int t = 0; t < CELL_TYPE_COUNT; t++)
@@ -110,7 +101,7 @@ int check_command(const Options *options)
         check_fit_case(document);
     } else {
         const DdhMaterial material = card ? read_card(document) : read_point_case(document).material;
-        print_card(&material);
+        print_card(&material, false);
     }
     say("%s is valid", options->file);
     return conclude(options, 0);

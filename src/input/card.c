@@ -1,93 +1,175 @@
+/* A card is read by the library's table of laws, so nothing here knows any one law. */
 #include "input/card.h"
-#include "input/document.h"
+#include "base/memory.h"
+#include "input/lab_file.h"
 #include <math.h>
 #include <string.h>
+
+typedef struct {
+    const DdhModel *model;
+    DdhTerm terms[DDH_MAX_TERMS];
+    int count;
+} Card;
+
+/* The key of a law's section, if that lies in the map at `path`; else NULL. */
+static const char *key_in(const char *path, const DdhLaw *law)
+{
+    const size_t length = strlen(path);
+    if (strncmp(law->section, path, length) != 0 || (length && law->section[length] != '.')) return NULL;
+    const char *key = law->section + length + (length > 0);
+    return strchr(key, '.') ? NULL : key;
+}
 
 const DdhModel *read_model(Entry *card)
 {
     include_file(card);
-    only_keys(card, "model elastic isotropic kinematic distortion allow");
-    read_allowances(card);
-    Text names = {""};
+    Text keys = {"model allow"}, names = {""};
+    const DdhLaw *law;
+    for (int i = 0; (law = ddh_law_at(i)); i++)
+        if (key_in("", law) && word_index(keys.s, law->section) < 0) append(&keys, " ", law->section);
+    read_allowances(only_keys(card, keys.s));
     for (int i = 0; ddh_model_at(i); i++) append(&names, " ", ddh_model_name(ddh_model_at(i)));
     return ddh_model_at(choice(required(card, "model"), names.s));
 }
 
-static double not_negative(Entry *entry)
+static double read_value(Entry *entry, const DdhParameter *parameter)
 {
-    if (number(entry) < 0)
-        refuse(entry->location, phrase("%s is %s", entry->key, entry->value),
-               "give zero or a positive value");
+    if (!ddh_within_range(parameter, number(entry)))
+        refuse(entry->location, phrase("%s is %s", parameter->name, entry->value), parameter->advice);
     return number(entry);
 }
 
-static void read_isotropic(Entry *section, DdhMaterial *material)
+/* A table that names a file becomes a list of that file's rows. */
+static void include_table(Entry *map, Entry *table)
 {
-    only_keys(section, "k0 kappa1 kappa2 Q b");
-    material->k0 = positive(required(section, "k0"));
-    if (child(section, "Q") || child(section, "b")) {
-        const char *voce = child(section, "Q") ? "Q" : "b";
-        not_both(section, voce, "kappa1");
-        not_both(section, voce, "kappa2");
-        const double Q = number(required(section, "Q"));
-        if (material->k0 + Q <= 0)
-            refuse(section->location, phrase("k would tend to k0 + Q = %g", material->k0 + Q),
-                   "keep that positive");
-        ddh_set_voce(material, Q, not_negative(required(section, "b")));
-    } else if (section->count > 1) {
-        material->kappa1 = number(required(section, "kappa1"));
-        material->kappa2 = number_or(section, "kappa2", 0);
+    const char *path = path_in(table);
+    const Wanted columns[] = {{.name = "1", .location = table->location}, {.name = "2", .location = table->location}};
+    const LabTable file = read_lab_file(path, table->location, columns, COUNT(columns));
+    char *yaml = keep(file.rows + 1, 64), *end = stpcpy(yaml, "[");
+    for (int row = 0; row < file.rows; row++)
+        end = stpcpy(end, phrase("[%.15g, %.15g],", file.columns[0][row], file.columns[1][row]));
+    stpcpy(end, "]");
+    set_entry(map, table->key, yaml, table->location);
+    const int *line = file.lines;
+    FOR_EACH (row, table)
+        row->location = row->first->location = row->last->location = (Location){path, *line++};
+}
+
+/* Pairs in order after (0, k0), which may be given too. */
+static void read_table(Card *card, Entry *map, Entry *table, const DdhLaw *law)
+{
+    const DdhParameter *x = ddh_law_parameter(law, card->model, 0), *y = x + 1;
+    if (table->kind == SCALAR) include_table(map, table);
+    FOR_EACH (row, expect(table, LIST))
+        if (row->kind != LIST || row->count != 2)
+            refuse(row->location, "this is no pair", phrase("write [[%s, %s], ...]", x->name, y->name));
+    if (table->count > 1 && number(table->first->first) == 0) {
+        if (number(table->first->last) != number(required(map, "k0")))
+            refuse(table->first->location,
+                   phrase("the %s starts at %s, not at k0", table->key, table->first->last->value),
+                   "make them equal");
+        table->first = table->first->next;
+        table->count--;
+    }
+    if (table->count < 1 || table->count > law->rows)
+        refuse(table->location, phrase("the %s has %d points", table->key, table->count),
+               phrase("give 1 to %d", law->rows));
+    double *values = keep(table->count, 2 * sizeof *values), *pair = values;
+    FOR_EACH (row, table) {
+        pair[1] = read_value(row->last, y);
+        pair[0] = read_value(row->first, x);
+        if (pair > values && pair[0] <= pair[-2])
+            refuse(row->location, phrase("%s = %g follows %g", x->name, pair[0], pair[-2]),
+                   phrase("give [%s, %s] in the order of rising %s", x->name, y->name, x->name));
+        pair += 2;
+    }
+    card->terms[card->count++] = (DdhTerm){law, 0, 2 * table->count, values};
+}
+
+/* The first of a law's keys that the map has, or NULL. */
+static const char *given_key(const Card *card, const Entry *map, const DdhLaw *law)
+{
+    for (const DdhParameter *p = ddh_law_parameter(law, card->model, 0); p && p->name; p++)
+        if (child(map, p->name)) return p->name;
+    return NULL;
+}
+
+static void read_term(Card *card, const Entry *map, const DdhLaw *law, int item)
+{
+    const DdhParameter *p = ddh_law_parameter(law, card->model, 0);
+    int count = 0;
+    while (p[count].name) count++;
+    double *values = keep(count, sizeof *values);
+    for (int i = 0; i < count; i++)
+        if (!p[i].optional || child(map, p[i].name)) values[i] = read_value(required(map, p[i].name), &p[i]);
+    card->terms[card->count++] = (DdhTerm){law, item, count, values};
+}
+
+/* The terms whose keys are in this map. One that has no key of any law is taken for the first. */
+static void read_terms(Card *card, Entry *map, const char *path, int item)
+{
+    Text keys = {""}, excluded = {""};
+    const DdhLaw *law;
+    for (int i = 0; (law = ddh_law_at(i)); i++) {
+        const DdhParameter *p = ddh_law_parameter(law, card->model, 0);
+        if (p && key_in(path, law)) append(&keys, " ", key_in(path, law));
+        if (strcmp(law->section, path) != 0) continue;
+        for (; p && p->name; p++) append(&keys, " ", p->name);
+        const char *given = given_key(card, expect(map, MAP), law);
+        if (!given || !law->excludes) continue;
+        append(&excluded, " ", law->excludes);
+        FOR_EACH (other, map)
+            if (word_index(law->excludes, other->key) >= 0) not_both(map, given, other->key);
+    }
+    only_keys(map, keys.s);
+    for (int i = 0; (law = ddh_law_at(i)); i++) {
+        const DdhParameter *p = ddh_law_parameter(law, card->model, 0);
+        if (!p || strcmp(law->section, path) != 0) continue;
+        const bool needed = law->required ? word_index(excluded.s, p->name) < 0 : !map || !map->count;
+        if (needed || given_key(card, map, law)) read_term(card, map, law, item);
     }
 }
 
-static void read_kinematic(Entry *section, DdhMaterial *material)
+/* The sections in the map at `path`. The first law of each gives its form. */
+static void read_sections(Card *card, Entry *map, const char *path)
 {
-    FOR_EACH (term, section) {
-        const int i = material->backstresses++;
-        if (i == DDH_MAX_BACKSTRESSES)
-            refuse(term->location, phrase("there are %d back-stresses", section->count),
-                   phrase("give at most %d", i));
-        only_keys(term, "a1 a2 C gamma");
-        if (child(term, "C") || child(term, "gamma")) {
-            const char *chaboche = child(term, "C") ? "C" : "gamma";
-            not_both(term, chaboche, "a1");
-            not_both(term, chaboche, "a2");
-            ddh_set_chaboche(material, i, not_negative(required(term, "C")),
-                             not_negative(required(term, "gamma")));
+    Text done = {""};
+    const DdhLaw *law;
+    for (int i = 0; (law = ddh_law_at(i)); i++) {
+        const char *key = key_in(path, law);
+        if (!key || word_index(done.s, key) >= 0) continue;
+        append(&done, " ", key);
+        const DdhParameter *first = ddh_law_parameter(law, card->model, 0);
+        Entry *section = first && law->required && !law->items ? required(map, key) : child(map, key);
+        if (section && !first)
+            refuse(section->location, phrase("%s has no %s", ddh_model_name(card->model), law->name),
+                   "remove this, or choose another model");
+        if (!section && !(first && first->optional)) continue;
+        if (section && law->rows) {
+            read_table(card, map, section, law);
+        } else if (section && law->items) {
+            int item = 0;
+            FOR_EACH (term, expect(section, LIST)) {
+                if (item == law->items)
+                    refuse(term->location, phrase("%s has %d terms", law->section, section->count),
+                           phrase("give at most %d", item));
+                read_terms(card, term, law->section, item++);
+            }
         } else {
-            material->a1[i] = not_negative(required(term, "a1"));
-            material->a2[i] = not_negative(required(term, "a2"));
+            read_terms(card, section, law->section, 0);
+            read_sections(card, section, law->section);
         }
     }
 }
 
-static void read_distortion(Entry *section, DdhMaterial *material)
+DdhMaterial parse_card(Entry *entry)
 {
-    const char *first = ddh_model_parameter(material->model, 0),
-               *second = ddh_model_parameter(material->model, 1);
-    only_keys(section,
-              phrase("%s %s%s", first, second, ddh_model_distortion_size(material->model) == 6 ? " r0" : ""));
-    material->distortion[0] = not_negative(required(section, first));
-    material->distortion[1] = number(required(section, second));
-    const Entry *r0 = only_keys(child(section, "r0"), COMPONENTS);
-    for (int i = 0; i < 6; i++) material->r0[i] = number_or(r0, component_names[i], 0);
-}
-
-DdhMaterial parse_card(Entry *card)
-{
-    DdhMaterial material = {.model = read_model(card)};
-    const Entry *elastic = only_keys(required(card, "elastic"), "E nu");
-    material.E = number(required(elastic, "E"));
-    material.nu = number(required(elastic, "nu"));
-    read_isotropic(required(card, "isotropic"), &material);
-    read_kinematic(expect(child(card, "kinematic"), LIST), &material);
-    if (ddh_model_distortion_size(material.model))
-        read_distortion(required(card, "distortion"), &material);
-    else if (child(card, "distortion"))
-        refuse(child(card, "distortion")->location,
-               phrase("%s does not distort", ddh_model_name(material.model)),
-               "remove this, or choose another model");
-    return material;
+    Card card = {.model = read_model(entry)};
+    read_sections(&card, entry, "");
+    const DdhMaterial *material =
+        ddh_compose(card.model, card.terms, card.count, keep(1, ddh_storage_size()));
+    if (!material) refuse(entry->location, "the laws of this card do not fit together", "remove some");
+    return *material;
 }
 
 /* The deepest entry of the card on the path `section.key`. */
@@ -121,8 +203,8 @@ void judge_card(Entry *card, const DdhMaterial *material)
             if (c->holds || c->severity != severity) continue;
             const Text cause = text("\"%s\" does not hold (it is %g)", c->statement, c->value);
             if (severity == DDH_REFUSE) refuse(location_of(card, c->key), cause.s, c->advice);
-            warn(strcmp(c->key, "isotropic") ? DOUBTFUL_DISTORTION : SOFTENING, location_of(card, c->key),
-                 cause.s, c->advice);
+            warn(strncmp(c->key, "isotropic", strlen("isotropic")) ? DOUBTFUL_DISTORTION : SOFTENING,
+                 location_of(card, c->key), cause.s, c->advice);
         }
 }
 
