@@ -100,13 +100,15 @@ static void distortion_conditions(const DdhMaterial *material, Conditions *list)
         const IsotropicLaw *law = law_of(term)->isotropic;
         if (law->energy) psi += law->energy(material, term, law->extremes(material, term).least);
     }
+    /* Where only the back-stresses store energy, a bound that leaves them out says little. */
+    const DdhSeverity severity = psi == 0 && ddh_backstress_limit(material) > 0 ? DDH_INFORM : DDH_WARN;
     for (int j = 0; j < distortion_terms(material); j++) {
         const double *parameters = distortion_parameters(material, j);
         const double own = model->limit(parameters, ddh_backstress_limit(material));
         const double part = z < limit ? own * z / limit : j == 0 ? own + z - limit : own;
         if (parameters[0] > 0) psi -= part * part / (2 * parameters[0]);
     }
-    require(list, (DdhCondition){psi >= 0, DDH_WARN, "distortion", "lower bound of psi >= 0", psi,
+    require(list, (DdhCondition){psi >= 0, severity, "distortion", "lower bound of psi >= 0", psi,
                                  "the stored energy psi can become negative"});
 }
 

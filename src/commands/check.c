@@ -28,8 +28,8 @@ static void print_card(const DdhMaterial *material, bool all)
     int hidden = 0;
     say("Conditions");
     for (const DdhCondition *c = conditions; c < conditions + count; c++) {
-        const bool bounds_convexity =
-            c->severity == DDH_REFUSE && strstr(c->key, "distortion.") && fabs(c->value) > 1e-5;
+        const bool bounds_convexity = c->severity == DDH_REFUSE && strstr(c->key, "distortion.") &&
+                                      !strstr(c->key, ".terms") && fabs(c->value) > 1e-5;
         if (all || !c->holds || bounds_convexity)
             say("  %-44s %12g  %s", c->statement, c->value,
                 c->holds ? "holds" : phrase("%s: %s", verdicts[c->severity], c->advice));
