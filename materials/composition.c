@@ -263,7 +263,7 @@ DdhValue ddh_value_at(const DdhMaterial *material, int index)
     const DdhLaw *law = term->law;
     const int width = ddh_parameter_count(law, material->model), row = width ? index / width : 0;
     const int column = index - row * width;
-    DdhValue value = {"", term->values[index], ddh_law_parameter(law, material->model, column), term};
+    DdhValue value = {"", term->values[index], &parameters_of(law, material->model)[column], term};
     if (law->rows)
         snprintf(value.path, sizeof value.path, "%s.%d.%d", law->section, row, column);
     else if (law->items)
@@ -294,7 +294,7 @@ void ddh_value_range(const DdhMaterial *material, const double *values, int inde
         return;
     const Term *term = term_of_value(&now.material, &index);
     const int width = ddh_parameter_count(term->given.law, &now.model);
-    if (index >= width && index % width == 0)
+    if (width && index >= width && index % width == 0)
         range[0] = term->given.values[index - width]; /* a table is in order */
     if (law_of(term)->narrow) law_of(term)->narrow(&now.material, term, index, range);
 }

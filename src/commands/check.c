@@ -14,7 +14,8 @@
 #include <stdio.h>
 #include <string.h>
 
-/* Unless `all` are wanted, the conditions that fail, and the bounds on convexity, whose margin is of use. */
+/* Unless `all` are wanted, the conditions that fail, and those whose margin is of use: the bounds on
+ * convexity, and those given for information. */
 static void print_card(const DdhMaterial *material, bool all)
 {
     static const char *const verdicts[] = {"information", "warning", "refused"};
@@ -30,7 +31,7 @@ static void print_card(const DdhMaterial *material, bool all)
     for (const DdhCondition *c = conditions; c < conditions + count; c++) {
         const bool bounds_convexity = c->severity == DDH_REFUSE && strstr(c->key, "distortion.") &&
                                       !strstr(c->key, ".terms") && fabs(c->value) > 1e-5;
-        if (all || !c->holds || bounds_convexity)
+        if (all || !c->holds || bounds_convexity || c->severity == DDH_INFORM)
             say("  %-44s %12g  %s", c->statement, c->value,
                 c->holds ? "holds" : phrase("%s: %s", verdicts[c->severity], c->advice));
         else
