@@ -1,43 +1,61 @@
-/* Makes the whole mesh on rank 0, and tells every rank its summary. */
+/* From a file to the whole mesh, and back to a file. */
 #ifndef IMPORT_H
 #define IMPORT_H
 
-#include "base/text.h"
 #include "mesh/mesh.h"
-#include "mesh/request.h"
 
-/* On all ranks; the mesh is empty except on rank 0. Fills in the groups' spellings and hashes. */
+/* On all ranks; the mesh is empty except on rank 0. Fills in the groups' spellings and hashes. The same
+ * request gives the same mesh, whatever the process has meshed before. */
 Mesh make_mesh(MPI_Comm comm, MeshRequest *request);
-
-/* A temporary folder for the files that Gmsh is given. */
-Text private_path(const char *name); /* a new one at each call */
-void remove_private_files(void);     /* safe in a signal handler */
-
-/* Every call to Gmsh, whose signatures change between releases. Runs on rank 0. */
+/* On rank 0: the whole mesh and its groups as MSH 2.2, in the scaled units. */
+void write_msh(const MeshRequest *request, const Mesh *mesh, const char *path);
+void remove_private_files(void); /* safe in a signal handler */
 Text gmsh_version(void);
-void read_with_gmsh(MeshRequest *request, double size_factor, Mesh *mesh);
 
-/* Looks at a mesh file before Gmsh does. Gmsh runs as a script any file that lacks a mesh header, and any
- * NAME.opt beside the file, so data files are checked here and read from a private folder. */
+/* ---- Between the files of this folder, on rank 0 ---- */
+
+/* Arguments that Gmsh's functions gained with a release. */
+#if GMSH_API_VERSION_MAJOR > 4 || GMSH_API_VERSION_MINOR >= 9
+#define SINCE_4_9(...) __VA_ARGS__,
+#else
+#define SINCE_4_9(...)
+#endif
+#if GMSH_API_VERSION_MAJOR > 4 || GMSH_API_VERSION_MINOR >= 10
+#define SINCE_4_10(...) __VA_ARGS__,
+#else
+#define SINCE_4_10(...)
+#endif
+
 typedef enum { SCRIPT_FILE, CAD_FILE, MESH_FILE } FileKind;
 
-FileKind kind_of_file(const MeshRequest *request); /* refuses an unknown one */
-/* The name under which Gmsh may open the file. `by_entity`: its groups are what Gmsh calls entities. */
-Text checked_copy(const MeshRequest *request, bool *by_entity);
-
-/* One of the file's groups, and the case's groups that it makes up. */
+/* The file that Gmsh opens in place of the user's. */
 typedef struct {
-    int dimension, tag;
-    char *name;
-    GroupSet groups;
-} Physical;
+    Text path;
+    FileKind kind;
+    /* Gmsh files groups by entity, while MSH 2 names them cell by cell, and converters put all cells in one
+     * entity. So such a file is read with the two numbers swapped, and an entity then is a group. */
+    bool entities_are_groups;
+} GmshInput;
 
-void match_group(MeshRequest *request, int index, Physical *physicals, size_t count, const Mesh *mesh);
-
+GmshInput prepare_input(const MeshRequest *request);
+Text private_path(const char *name); /* a new one at each call, in a temporary folder */
 /* The script's own spelling of a parameter. Gmsh would ignore a name that the file never uses. */
 const char *geo_spelling(const MeshRequest *request, const GeoParameter *parameter);
 /* Gmsh drops statements from a last line that has no end. Returns the path of a copy that has one, as have
  * the scripts that it includes; or `path` itself if none needs it. */
 Text ended_script(const char *path, int depth);
+
+/* Meshes the open geometry to the summary's size_factor, and tells it what stopped or steered that. */
+void generate_cells(const MeshRequest *request, FileKind kind, double scale, MeshSummary *summary);
+/* Whether so many cells, once refined, pass max_cells. That is refused, unless the request is a remeshing. */
+bool passes_max_cells(const MeshRequest *request, double cells, MeshSummary *summary);
+double gmsh_option(const char *name);
+const char *gmsh_log_line(const char *part); /* the first that has this text, or NULL */
+
+/* The highest order of Gmsh's cells of a dimension: 0 if there are none, 3 if they mix or are none of ours.
+ */
+int gmsh_order(int dimension);
+/* Copies Gmsh's nodes, cells and groups. */
+void extract_mesh(MeshRequest *request, const GmshInput *input, double scale, Mesh *mesh);
 
 #endif

@@ -1,22 +1,262 @@
-#include "base/diagnostic.h"
-#include "base/parallel.h"
+/* A session of Gmsh, from the file to the whole mesh. Gmsh reports errors in its log, so its calls take no
+ * status.
+ */
+#include <gmshc.h> /* first, for its version */
+
+#include "base/files.h"
+#include "base/memory.h"
 #include "import/import.h"
 #include "mesh/topology.h"
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
-enum { MOST_REFINEMENTS = 4 };
+enum { MOST_UNTANGLINGS = 4 };
+static const double UNTANGLING_FACTOR = 0.75;
+
+/* For the two handlers below, which take no argument. It is empty outside a session. */
+static Text crash_message, exit_message;
+
+/* A damaged file can crash Gmsh's reader. The launcher ends the other ranks. */
+static void on_crash(int signal_number)
+{
+    (void)signal_number;
+    remove_private_files();
+    _Exit(write(STDERR_FILENO, crash_message.s, strlen(crash_message.s)) < 0 ? EXIT_SYSTEM : EXIT_INPUT);
+}
+
+/* A script's Exit ends the whole program from inside Gmsh. */
+static void on_exit_of_script(void)
+{
+    remove_private_files();
+    if (*exit_message.s) fail(EXIT_INPUT, exit_message.s);
+}
+
+static void watch_for_crashes(void (*handler)(int))
+{
+    static const int signals[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE};
+    for (int i = 0; i < COUNT(signals); i++) signal(signals[i], handler);
+}
+
+Text gmsh_version(void)
+{
+    return text("%s", GMSH_API_VERSION);
+}
+
+double gmsh_option(const char *name)
+{
+    double value = 0;
+    gmshOptionGetNumber(name, &value, NULL);
+    return value;
+}
+
+const char *gmsh_log_line(const char *part)
+{
+    char **log = NULL, *found = NULL;
+    size_t count = 0;
+    gmshLoggerGet(&log, &count, NULL);
+    for (size_t i = 0; i < count; i++) {
+        if (!found && strstr(log[i], part)) found = keep_text(log[i]);
+        gmshFree(log[i]);
+    }
+    gmshFree(log);
+    return found;
+}
+
+/* The first error says most, but a script can turn the log off, and then only the last is known. */
+static void refuse_on_error(const MeshRequest *request)
+{
+    char *last = NULL;
+    gmshLoggerGetLastError(&last, NULL);
+    const char *first = gmsh_log_line("Error: ");
+    const Text error = text("%s", first && !strncmp(first, "Error: ", 7) ? first + 7 : last);
+    gmshFree(last);
+    if (!*error.s) return;
+    remove_private_files();
+    const char *line = strstr(error.s, "', line "), *cause = line ? strstr(line, ": ") : NULL;
+    if (cause && strstr(error.s, file_name(request->file)))
+        refuse((Location){request->file, (int)strtol(line + 8, NULL, 10)}, phrase("Gmsh says: %s", cause + 2),
+               "mend the geometry");
+    refuse(request->location, phrase("Gmsh cannot make a mesh of %s: %s", request->file, error.s),
+           "open it in Gmsh to see why");
+}
+
+/* Before the file is opened, and again after a script has had its say. */
+static void set_our_options(void)
+{
+    gmshOptionSetNumber("General.Terminal", 0, NULL);
+    gmshOptionSetNumber("General.Verbosity", 5, NULL);
+    gmshOptionSetNumber("General.AbortOnError", 0, NULL);
+    gmshOptionSetNumber("General.NumThreads", 1, NULL);        /* so that a restart finds the same mesh */
+    gmshOptionSetNumber("Mesh.PartitionConvertMsh2", 0, NULL); /* we make our own partition */
+}
+
+static void start_gmsh(const MeshRequest *request, const char **names)
+{
+    const Text where = text("%s:%d", request->location.file, request->location.line);
+    crash_message =
+        text("%s: Gmsh crashes on %s, which is damaged, mixes two orders in one part, or has more "
+             "cells than fit in memory; make or save it again\n",
+             where.s, request->file);
+    exit_message =
+        text("%s: %s ends Gmsh before ddh can read its mesh; remove its Exit, or give the .msh that "
+             "it saves",
+             where.s, request->file);
+    watch_for_crashes(on_crash);
+    atexit(on_exit_of_script);
+    char **arguments = keep(3 * (size_t)request->parameter_count + 4, sizeof *arguments);
+    int count = 0;
+    arguments[count++] = "ddh";
+    for (int i = 0; i < request->parameter_count; i++) {
+        arguments[count++] = "-setnumber";
+        arguments[count++] = keep_text(names[i]);
+        arguments[count++] = keep_text(phrase("%.17g", request->parameters[i].value));
+    }
+    gmshInitialize(count, arguments, 0, SINCE_4_9(0) NULL);
+    set_our_options();
+    gmshLoggerStart(NULL);
+}
+
+static void stop_gmsh(void)
+{
+    gmshLoggerStop(NULL);
+    gmshClear(NULL);
+    gmshFinalize(NULL);
+    watch_for_crashes(SIG_DFL);
+    exit_message = (Text){""};
+}
+
+/* A plain assignment in the .geo would overrule the case without a word, so read the values back. */
+static void check_parameters(const MeshRequest *request, const char **names)
+{
+    if (!request->parameter_count) return;
+    const Text path = private_path("parameters.geo");
+    FILE *script = begin_file(path.s);
+    for (int i = 0; i < request->parameter_count; i++)
+        fprintf(script, "SetNumber(\"ddh/%d\", %s);\n", i, names[i]);
+    finish_file(script, path.s);
+    gmshMerge(path.s, NULL);
+    remove_private_files();
+    for (int i = 0; i < request->parameter_count; i++) {
+        double *value = NULL;
+        size_t count = 0;
+        gmshOnelabGetNumber(phrase("ddh/%d", i), &value, &count, NULL);
+        if (count && *value != request->parameters[i].value)
+            refuse(request->parameters[i].location,
+                   phrase("%s sets %s to %g itself", request->file, names[i], *value),
+                   phrase("declare it there as DefineConstant[ %s = %g ];", names[i], *value));
+        gmshFree(value);
+    }
+}
+
+/* Most IGES files hold only the faces of a solid. */
+static void sew_if_hollow(const char *path)
+{
+    int *solids = NULL;
+    size_t count = 0;
+    gmshModelGetEntities(&solids, &count, 3, NULL);
+    gmshFree(solids);
+    if (count) return;
+    gmshClear(NULL);
+    gmshOptionSetNumber("Geometry.OCCSewFaces", 1, NULL);
+    gmshOptionSetNumber("Geometry.OCCMakeSolids", 1, NULL);
+    gmshOpen(path, NULL);
+}
+
+static void open_in_gmsh(const MeshRequest *request, const GmshInput *input)
+{
+    const char **names = keep(request->parameter_count, sizeof *names);
+    for (int i = 0; i < request->parameter_count; i++)
+        names[i] = geo_spelling(request, &request->parameters[i]);
+    start_gmsh(request, names);
+    gmshOptionSetNumber("Mesh.SwitchElementTags", input->entities_are_groups, NULL);
+    gmshOpen(input->path.s, NULL);
+    if (input->kind == CAD_FILE && request->dimension == 3) sew_if_hollow(input->path.s);
+    set_our_options();
+    refuse_on_error(request);
+    check_parameters(request, names);
+    remove_private_files();
+}
+
+/* A script may hold no more than a mesh that it has merged. */
+static bool has_geometry(int dimension)
+{
+    int *entities = NULL;
+    size_t count = 0;
+    char *type = NULL;
+    gmshModelGetEntities(&entities, &count, dimension, NULL);
+    if (count) gmshModelGetType(dimension, entities[1], &type, NULL);
+    const bool found = !type || strncmp(type, "Discrete", 8) != 0;
+    gmshFree(type);
+    gmshFree(entities);
+    return found;
+}
+
+/* Gmsh puts the new nodes on the geometry. */
+static void refine_and_set_order(const MeshRequest *request, int splits)
+{
+    const int order = request->order || !splits ? request->order : gmsh_order(request->dimension);
+    gmshOptionSetNumber("Mesh.SubdivisionAlgorithm", 0, NULL);
+    if (splits) gmshModelMeshSetOrder(1, NULL); /* Gmsh loses quadratic cells that it splits */
+    for (int i = 0; i < splits; i++) gmshModelMeshRefine(NULL);
+    if (request->join == JOIN) {
+        gmshOptionSetNumber("Geometry.Tolerance", 1e-6, NULL);
+        gmshModelMeshRemoveDuplicateNodes(SINCE_4_10(NULL, 0) NULL);
+    }
+    /* By way of order 1: Gmsh would keep the quadratic cells' own nodes, and leave cracks beside them. */
+    for (int next = 1; next <= order && gmsh_order(request->dimension) != order; next++)
+        gmshModelMeshSetOrder(next, NULL);
+    refuse_on_error(request);
+}
+
+static double count_gmsh_cells(const MeshRequest *request)
+{
+    if (request->dimension == 2 && gmsh_order(3))
+        refuse(request->location, phrase("%s is a 3D mesh", request->file), "use analysis: 3d");
+    if (!gmsh_order(request->dimension))
+        refuse(request->location, phrase("%s has no %dD cells", request->file, request->dimension),
+               gmsh_order(2)
+                   ? "use a 2D analysis, or put the volumes in a physical group; export CAD parts as solids"
+                   : "check its geometry and physical groups");
+    return request->dimension == 2 ? gmsh_option("Mesh.NbTriangles") + gmsh_option("Mesh.NbQuadrangles")
+                                   : gmsh_option("Mesh.NbTetrahedra") + gmsh_option("Mesh.NbPrisms") +
+                                         gmsh_option("Mesh.NbHexahedra");
+}
+
+/* The cells as Gmsh has them: none if they would pass max_cells. */
+static Mesh read_cells(MeshRequest *request, double size_factor)
+{
+    Mesh mesh = {.whole.size_factor = size_factor};
+    MeshSummary *whole = &mesh.whole;
+    const GmshInput input = prepare_input(request);
+    open_in_gmsh(request, &input);
+    const double scale = (request->scale > 0 ? request->scale : 1) * gmsh_option("Mesh.ScalingFactor");
+    whole->has_geometry = input.kind != MESH_FILE && has_geometry(request->dimension);
+    if (input.kind != MESH_FILE) generate_cells(request, input.kind, scale, whole);
+    refuse_on_error(request);
+    if (!whole->excess_cells) {
+        const double cells = count_gmsh_cells(request);
+        whole->is_faceted = !whole->has_geometry && gmsh_order(request->dimension) == 1;
+        if (!whole->has_geometry || !passes_max_cells(request, cells, whole)) {
+            refine_and_set_order(request, whole->has_geometry ? request->refine : 0);
+            extract_mesh(request, &input, scale, &mesh);
+        }
+    }
+    stop_gmsh();
+    return mesh;
+}
 
 /* Curved cells tangle where a wall is thin beside them, so a mesh of our own making is made finer. */
 static Mesh read_untangled(MeshRequest *request)
 {
-    const bool can_refine = kind_of_file(request) != MESH_FILE;
-    for (int refinements = 0;; refinements++) {
-        Mesh mesh = {0};
-        const double factor = pow(0.75, refinements);
-        read_with_gmsh(request, factor, &mesh);
-        const Cell *tangled = can_refine && refinements < MOST_REFINEMENTS ? orient_cells(&mesh) : NULL;
-        if (!tangled && refinements)
-            say("Curved cells were tangled, so the mesh was made again with %.2g times the size", factor);
-        if (!tangled || type_of(tangled)->order == 1) return mesh;
+    for (int attempt = 0;; attempt++) {
+        Mesh mesh = read_cells(request, pow(UNTANGLING_FACTOR, attempt));
+        const Cell *tangled = mesh.whole.has_geometry ? orient_cells(&mesh) : NULL;
+        if (!tangled && attempt)
+            say("Curved cells were tangled, so the mesh was made again with %.2g times the size",
+                mesh.whole.size_factor);
+        if (!tangled || type_of(tangled)->order == 1 || attempt == MOST_UNTANGLINGS) return mesh;
         free_mesh(&mesh);
     }
 }
@@ -24,10 +264,18 @@ static Mesh read_untangled(MeshRequest *request)
 static void complete_mesh(MeshRequest *request, Mesh *mesh)
 {
     connect_cells(request, mesh);
+    if (!mesh->whole.has_geometry && passes_max_cells(request, mesh->cell_count, &mesh->whole)) {
+        free_mesh(mesh);
+        return;
+    }
+    if (!mesh->whole.has_geometry && request->refine) {
+        for (int i = 0; i < request->refine; i++) split_cells(mesh);
+        connect_cells(request, mesh);
+    }
     BoundaryFaces faces = find_boundary_faces(mesh);
     complete_groups(request, &faces, mesh);
     summarise_mesh(mesh);
-    check_joints(request, mesh, &faces);
+    if (!request->remeshing) check_joints(request, mesh, &faces);
     find_nodal_data(request, &faces, mesh);
     free_boundary_faces(&faces);
 }
@@ -37,7 +285,7 @@ Mesh make_mesh(MPI_Comm comm, MeshRequest *request)
     Mesh mesh = {0};
     if (is_root(comm)) {
         mesh = read_untangled(request);
-        complete_mesh(request, &mesh);
+        if (!mesh.whole.excess_cells) complete_mesh(request, &mesh);
     }
     agree(comm);
     mesh.comm = comm;

@@ -1,3 +1,5 @@
+/* Looks at a file before Gmsh does. Gmsh runs as a script any file that lacks a mesh header, and any NAME.opt
+ * beside the file, so data files are checked here and read from a private folder. */
 #include "base/files.h"
 #include "import/import.h"
 #include <ctype.h>
@@ -6,6 +8,33 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+enum { MOST_FILES = 64 };
+
+/* Static, so that a signal's handler can remove them. */
+static Text folder, paths[MOST_FILES];
+static int file_count = 0;
+
+Text private_path(const char *name)
+{
+    if (!file_count) {
+        folder = text("%s/ddh-XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
+        if (!mkdtemp(folder.s)) fail_to_write(folder.s);
+    }
+    if (file_count == MOST_FILES) {
+        remove_private_files();
+        refuse((Location){.file = name}, "too many scripts lack their last line end", "add it to them");
+    }
+    paths[file_count] = text("%s/%d-%s", folder.s, file_count, name);
+    return paths[file_count++];
+}
+
+void remove_private_files(void)
+{
+    if (!file_count) return;
+    while (file_count) unlink(paths[--file_count].s);
+    rmdir(folder.s);
+}
 
 static bool starts_with(const char *line, const char *prefix)
 {
@@ -95,7 +124,7 @@ static void check_cad(FILE *file, const MeshRequest *request)
              "for inches");
 }
 
-FileKind kind_of_file(const MeshRequest *request)
+static FileKind kind_of_file(const MeshRequest *request)
 {
     static const char *const cad[] = {".step", ".stp", ".iges", ".igs", ".brep"}, *const meshes[] = {
                                                                                       ".msh", ".bdf", ".nas",
@@ -116,7 +145,7 @@ FileKind kind_of_file(const MeshRequest *request)
            "give a .geo, .msh, .step, .iges, .brep, .bdf or .unv file");
 }
 
-Text checked_copy(const MeshRequest *request, bool *by_entity)
+GmshInput prepare_input(const MeshRequest *request)
 {
     const char *path = request->file;
     struct stat status;
@@ -131,11 +160,11 @@ Text checked_copy(const MeshRequest *request, bool *by_entity)
         refuse(request->parameters->location, "only a .geo takes parameters", "remove them");
     if (kind == MESH_FILE && request->size > 0)
         refuse(request->location, phrase("%s is meshed already", path), "remove size");
-    *by_entity = has_extension(path, ".msh") ? check_msh(file, path) == 2
-                                             : kind == MESH_FILE && !has_extension(path, ".unv");
+    const bool by_entity = has_extension(path, ".msh") ? check_msh(file, path) == 2
+                                                       : kind == MESH_FILE && !has_extension(path, ".unv");
     if (kind == CAD_FILE) check_cad(file, request);
     fclose(file);
-    if (kind == SCRIPT_FILE) return ended_script(path, 0);
+    if (kind == SCRIPT_FILE) return (GmshInput){ended_script(path, 0), kind, false};
 
     Text name =
         text("data%s", strrchr(path, '.')); /* Gmsh would run an extension in mixed case as a script */
@@ -144,5 +173,5 @@ Text checked_copy(const MeshRequest *request, bool *by_entity)
     char *target = realpath(path, NULL);
     if (!target || symlink(target, copy.s)) fail_to_write(copy.s);
     free(target);
-    return copy;
+    return (GmshInput){copy, kind, by_entity};
 }

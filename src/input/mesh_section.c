@@ -27,10 +27,15 @@ static void read_region(Entry *entry, Region *region)
 
 void read_mesh(Entry *section, MeshRequest *mesh)
 {
-    only_keys(section, "file parameters order size scale join max_cells groups");
+    only_keys(section, "file parameters order size scale join max_cells groups refine accuracy");
     mesh->file = path_in(required(section, "file"));
     mesh->location = required(section, "file")->location;
-    mesh->order = integer_or(section, "order", 0, 1, 2);
+    mesh->refine = integer_or(section, "refine", 0, 0, 12);
+    mesh->accuracy = child(section, "accuracy") ? positive(child(section, "accuracy")) : 0;
+    if (mesh->accuracy >= 1)
+        refuse(child(section, "accuracy")->location, "the mesh's accuracy is a share, not per cent",
+               phrase("write %g for %g %%", mesh->accuracy / 100, mesh->accuracy));
+    mesh->order = integer_or(section, "order", mesh->accuracy > 0 ? 2 : 0, 1, 2);
     mesh->size = child(section, "size") ? positive(child(section, "size")) : 0;
     mesh->scale = child(section, "scale") ? positive(child(section, "scale")) : 0;
     mesh->max_cells = child(section, "max_cells") ? positive(child(section, "max_cells")) : 1e7;

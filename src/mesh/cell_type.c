@@ -1,27 +1,26 @@
 #include "mesh/cell_type.h"
-#include "tensor.h"
 #include <string.h>
 
-static const CellShape triangle = {2, 2, 3, 3, "000 200 020 100 110 010", {"01", "12", "20"}};
-static const CellShape quadrilateral = {
-    2, 0, 4, 4, "000 200 220 020 100 210 120 010 110", {"01", "23", "12", "30"}};
-static const CellShape tetrahedron = {
-    3, 3, 4, 4, "000 200 020 002 100 110 010 001 101 011", {"021", "013", "123", "032"}};
-static const CellShape prism = {3,
-                                2,
-                                6,
-                                5,
-                                "000 200 020 002 202 022 100 110 010 102 112 012 001 201 021 101 111 011",
-                                {"021", "345", "0143", "1254", "2035"}};
+// clang-format off
+static const CellShape triangle = {
+    2, 2, 3, 3, "000 200 020 100 110 010", {"01", "12", "20"}, "345", {0, 1, 2, 3, 4, 5}};
 /* Opposite sides of quadrilaterals and hexahedra stand in pairs. */
+static const CellShape quadrilateral = {
+    2, 0, 4, 4, "000 200 220 020 100 210 120 010 110", {"01", "23", "12", "30"}, "", {0, 1, 2, 3, 4, 5, 6, 7, 8}};
+/* The children follow Bey's rule, under which repeated splits do not grow flatter. */
+static const CellShape tetrahedron = {
+    3, 3, 4, 4, "000 200 020 002 100 110 010 001 101 011", {"021", "013", "123", "032"},
+    "4678" "4658" "6789" "6589", {0, 1, 2, 3, 4, 5, 6, 7, 9, 8}};
+static const CellShape prism = {
+    3, 2, 6, 5, "000 200 020 002 202 022 100 110 010 102 112 012 001 201 021 101 111 011",
+    {"021", "345", "0143", "1254", "2035"}, "678fgh" "fgh9ab",
+    {0, 1, 2, 3, 4, 5, 6, 8, 12, 7, 13, 14, 9, 11, 10, 15, 17, 16}};
 static const CellShape hexahedron = {
-    3,
-    0,
-    8,
-    6,
-    "000 200 220 020 002 202 222 022 100 210 120 010 102 212 122 012 001 201 221 021 "
-    "011 211 101 121 110 112 111",
-    {"0321", "4567", "0154", "2376", "1265", "3047"}};
+    3, 0, 8, 6, "000 200 220 020 002 202 222 022 100 210 120 010 102 212 122 012 001 201 221 021 "
+                "011 211 101 121 110 112 111",
+    {"0321", "4567", "0154", "2376", "1265", "3047"}, "",
+    {0, 1, 2, 3, 4, 5, 6, 7, 8, 11, 16, 9, 17, 10, 18, 19, 12, 15, 13, 14, 24, 22, 20, 21, 23, 25, 26}};
+// clang-format on
 
 const CellType cell_types[CELL_TYPE_COUNT] = {
     {"3-node triangles", &triangle, 3, 1, false, 2, 4, "Triangle", 0},
@@ -88,69 +87,50 @@ bool node_on_side(const CellType *type, int node, int side)
     return dot3(normal, xi) == dot3(normal, origin);
 }
 
-/* The shape functions as sums of monomials. */
-typedef struct {
-    int count, exponent[MAX_NODES][3];
-    double coefficient[MAX_NODES][MAX_NODES]; /* [monomial][node] */
-} Polynomials;
-
-/* Each factor of the shape has at most the cell's order; serendipity lets only one factor be quadratic. */
-static bool in_space(const CellType *type, const int exponent[3])
+/* A cell has a barycentric coordinate L for each corner of its simplex, and two for each interval. A node's
+ * shape function has a factor for each L that is not zero at the node: L at first order, and at second order
+ * 2 L where L is a half, and L (2 L - 1) where it is 1. Serendipity takes L for the latter, and gives a
+ * corner the further factor 1 + 2 sum (L - 1). */
+static int barycentric(const CellShape *shape, const double xi[3], double L[6], double dL[6][3])
 {
-    int degree[3] = {0}, quadratic = 0;
-    for (int i = 0; i < 3; i++) degree[i < type->shape->simplex ? 0 : i] += exponent[i];
-    for (int i = 0; i < 3; i++) {
-        if (degree[i] > (i < type->shape->dimension ? type->order : 0)) return false;
-        quadratic += degree[i] == 2;
+    int count = 0;
+    for (int i = 0, rest = 0; i < shape->dimension; i++) {
+        if (i == 0 || i >= shape->simplex) L[rest = count++] = 1;
+        L[rest] -= xi[i];
+        dL[rest][i] = -1;
+        L[count] = xi[i];
+        dL[count++][i] = 1;
     }
-    return !type->serendipity || quadratic <= 1;
+    return count;
 }
 
-static double monomial(const int exponent[3], const double xi[3], int derivative)
+static void multiply(ShapeValues *values, int node, double factor, double slope, const double direction[3])
 {
-    double product = 1;
-    for (int i = 0; i < 3; i++) {
-        const double powers[2][3] = {{1, xi[i], xi[i] * xi[i]}, {0, 1, 2 * xi[i]}};
-        product *= powers[i == derivative][exponent[i]];
-    }
-    return product;
-}
-
-/* Inverts the monomials' values at the nodes, once for each type. */
-static const Polynomials *polynomials_of(const CellType *type)
-{
-    static Polynomials all[CELL_TYPE_COUNT];
-    Polynomials *p = &all[type - cell_types];
-    if (p->count) return p;
-    for (int code = 0; code < 27; code++) {
-        const int exponent[3] = {code % 3, code / 3 % 3, code / 9};
-        if (in_space(type, exponent)) memcpy(p->exponent[p->count++], exponent, sizeof exponent);
-    }
-    double values[MAX_NODES * MAX_NODES], xi[3];
-    for (int node = 0; node < p->count; node++) {
-        node_position(type, node, xi);
-        for (int m = 0; m < p->count; m++) values[node * p->count + m] = monomial(p->exponent[m], xi, -1);
-        p->coefficient[node][node] = 1;
-    }
-    dense_solve(p->count, values, MAX_NODES, (double *)p->coefficient);
-    for (int m = 0; m < p->count; m++) /* they are whole numbers */
-        for (int node = 0; node < p->count; node++) p->coefficient[m][node] = round(p->coefficient[m][node]);
-    return p;
+    for (int i = 0; i < 3; i++)
+        values->dN[node][i] = values->dN[node][i] * factor + values->N[node] * slope * direction[i];
+    values->N[node] *= factor;
 }
 
 void shape_functions(const CellType *type, const double xi[3], ShapeValues *values)
 {
-    const Polynomials *p = polynomials_of(type);
+    double L[6], dL[6][3] = {{0}};
+    const int count = barycentric(type->shape, xi, L, dL);
     memset(values, 0, sizeof *values);
-    for (int m = 0; m < p->count; m++) {
-        const int *exponent = p->exponent[m];
-        const double value = monomial(exponent, xi, -1);
-        const double slope[3] = {monomial(exponent, xi, 0), monomial(exponent, xi, 1),
-                                 monomial(exponent, xi, 2)};
-        for (int node = 0; node < p->count; node++) {
-            values->N[node] += p->coefficient[m][node] * value;
-            for (int i = 0; i < 3; i++) values->dN[node][i] += p->coefficient[m][node] * slope[i];
+    for (int node = 0; node < type->nodes; node++) {
+        double position[3], at_node[6], sum = 0, sum_slope[3] = {0};
+        node_position(type, node, position);
+        barycentric(type->shape, position, at_node, dL);
+        values->N[node] = 1;
+        for (int k = 0; k < count; k++) {
+            if (at_node[k] == 0) continue;
+            multiply(values, node, L[k] / at_node[k], 1 / at_node[k], dL[k]);
+            if (at_node[k] == 1 && type->order == 2 && !type->serendipity)
+                multiply(values, node, 2 * L[k] - 1, 2, dL[k]);
+            sum += L[k] - 1;
+            for (int i = 0; i < 3; i++) sum_slope[i] += dL[k][i];
         }
+        if (type->serendipity && node < type->shape->corners)
+            multiply(values, node, 1 + 2 * sum, 2, sum_slope);
     }
 }
 

@@ -6,13 +6,15 @@
 #include <stdbool.h>
 
 enum { MAX_NODES = 27, MAX_SIDES = 6, CELL_TYPE_COUNT = 13 };
-enum { TRIANGLE_3 = 0, TETRAHEDRON_4 = 5 }; /* rows of cell_types */
+enum { TRIANGLE_3 = 0, QUADRILATERAL_4 = 2, TETRAHEDRON_4 = 5 }; /* rows of cell_types */
 
 /* A simplex in the first `simplex` coordinates, times an interval in each of the others. */
 typedef struct {
     int dimension, simplex, corners, sides;
     const char *positions;               /* of the nodes in VTK's order: three digits each, in halves */
     const char *side_corners[MAX_SIDES]; /* anticlockwise seen from outside */
+    const char *inner_children; /* of a split, besides those at the corners: each corner a node, in base 36 */
+    int from_gmsh[MAX_NODES];   /* our number for each of Gmsh's nodes */
 } CellShape;
 
 typedef struct {

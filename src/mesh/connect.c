@@ -68,6 +68,7 @@ static void warn_of_loose_nodes(const MeshRequest *request, const Mesh *mesh, co
 {
     GroupSet attached = 0;
     for (int n = 0; n < mesh->node_count; n++) attached |= used[n] ? mesh->nodes[n].groups : 0;
+    for (int g = request->group_count; g < MAX_GROUPS; g++) attached &= ~group_bit(g);
     for (int n = 0; n < mesh->node_count; n++) {
         const Node *node = &mesh->nodes[n];
         if (used[n] || !(node->groups & attached)) continue;
@@ -85,7 +86,7 @@ static void drop_loose_nodes(const MeshRequest *request, Mesh *mesh)
     int *number = allocate(mesh->node_count, sizeof *number), kept = 0;
     for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
         for (int i = 0; i < type_of(cell)->nodes; i++) number[cell->nodes[i]] = 1;
-    warn_of_loose_nodes(request, mesh, number);
+    if (!request->remeshing) warn_of_loose_nodes(request, mesh, number);
     for (int n = 0; n < mesh->node_count; n++) {
         number[n] = number[n] ? kept++ : -1;
         if (number[n] >= 0) mesh->nodes[number[n]] = mesh->nodes[n];
@@ -164,7 +165,7 @@ const Cell *orient_cells(Mesh *mesh)
     return tangled;
 }
 
-static Facet side_of(const Cell *cell, int side)
+Facet side_of(const Cell *cell, int side)
 {
     Facet facet = {.count = side_corner_count(type_of(cell), side)};
     for (int i = 0; i < facet.count; i++) facet.corners[i] = cell->nodes[side_corner(type_of(cell), side, i)];

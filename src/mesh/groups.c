@@ -88,6 +88,7 @@ static void pick(const Region *region, GroupSet bit, Mesh *mesh)
 static void check_group(Group *group, GroupSet bit, const Mesh *mesh)
 {
     int nodes = 0, sides = 0, inner_sides = 0;
+    group->hash = 0;
     for (int n = 0; n < mesh->node_count; n++)
         if (mesh->nodes[n].groups & bit) {
             group->hash = hash_number(group->hash, n);
@@ -142,11 +143,12 @@ static void assign_materials(const MeshRequest *request, Mesh *mesh)
 
 void complete_groups(MeshRequest *request, const BoundaryFaces *faces, Mesh *mesh)
 {
-    for (int g = 0; g < request->group_count; g++) {
+    for (int g = 0; g < request->group_count + request->spare_count; g++) {
         const Region *region = region_named(request, request->groups[g].name);
         if (region) pick(region, group_bit(g), mesh);
+        if (g >= request->group_count) continue;
         check_group(&request->groups[g], group_bit(g), mesh);
-        if (region && region->within == 0)
+        if (region && region->within == 0 && !request->remeshing)
             warn_of_near_misses(region, &request->groups[g], group_bit(g), mesh, faces);
     }
     assign_materials(request, mesh);

@@ -6,6 +6,18 @@
 #include <string.h>
 #include <strings.h>
 
+void append_cell(Mesh *mesh, const Cell *cell)
+{
+    mesh->cells = grow(mesh->cells, mesh->cell_count, sizeof *cell);
+    mesh->cells[mesh->cell_count++] = *cell;
+}
+
+void append_facet(Mesh *mesh, const Facet *facet)
+{
+    mesh->facets = grow(mesh->facets, mesh->facet_count, sizeof *facet);
+    mesh->facets[mesh->facet_count++] = *facet;
+}
+
 void cell_coordinates(const Mesh *mesh, const Cell *cell, double x[MAX_NODES][3])
 {
     for (int n = 0; n < type_of(cell)->nodes; n++) memcpy(x[n], mesh->nodes[cell->nodes[n]].x, sizeof x[n]);

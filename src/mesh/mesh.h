@@ -42,6 +42,11 @@ typedef struct {
     int nodes, cells, points, bodies, corner_nodes, cells_of_type[CELL_TYPE_COUNT];
     double low[3], high[3], size;
     uint64_t hash;
+    double size_factor;     /* below 1 if the mesh was made again, for tangled cells */
+    double excess_cells;    /* what a remeshing would have had, past max_cells; the mesh is then empty */
+    bool has_geometry;      /* new nodes can be put on the true surface */
+    bool is_faceted;        /* with no geometry, and made of first-order cells */
+    bool takes_local_sizes; /* else only `refine` makes it finer */
 } MeshSummary;
 
 typedef struct {
@@ -72,6 +77,8 @@ static inline int point_of(const Node *node, int material)
     return node->first_point + __builtin_popcountll(node->materials & (group_bit(material) - 1));
 }
 
+void append_cell(Mesh *mesh, const Cell *cell);
+void append_facet(Mesh *mesh, const Facet *facet);
 void cell_coordinates(const Mesh *mesh, const Cell *cell, double x[MAX_NODES][3]);
 /* Numbers the connected bodies and the points of the results, and completes the summary. */
 void summarise_mesh(Mesh *mesh);

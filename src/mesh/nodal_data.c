@@ -32,17 +32,12 @@ static bool is_in(const Mesh *mesh, int node, int group)
     return mesh->nodes[node].groups & group_bit(group);
 }
 
-typedef struct {
-    int ends[2], middle;
-} Edge;
-
 static int compare_edges(const void *a, const void *b)
 {
     return memcmp(a, b, sizeof(Edge));
 }
 
-/* The edges of cells with all their nodes in the group, each as often as sides have it. */
-static Edge *edges_in(const Mesh *mesh, int group, int *count)
+Edge *edges_in(const Mesh *mesh, int group, int *count)
 {
     Edge *edges = NULL;
     for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
@@ -59,6 +54,11 @@ static Edge *edges_in(const Mesh *mesh, int group, int *count)
                 edges[(*count)++] = (Edge){.ends = {cell->nodes[a], cell->nodes[b]}, .middle = middle};
             }
     }
+    if (edges) qsort(edges, *count, sizeof *edges, compare_edges);
+    int kept = 0;
+    for (int i = 0; i < *count; i++)
+        if (!kept || compare_edges(&edges[i], &edges[kept - 1])) edges[kept++] = edges[i];
+    *count = kept;
     return edges;
 }
 
@@ -67,10 +67,7 @@ static bool add_shares_of_curves(int group, Mesh *mesh)
 {
     int count = 0;
     Edge *edges = edges_in(mesh, group, &count);
-    if (!edges) return false;
-    qsort(edges, count, sizeof *edges, compare_edges);
     for (const Edge *e = edges; e < edges + count; e++) {
-        if (e > edges && !compare_edges(e, e - 1)) continue;
         const double *a = mesh->nodes[e->ends[0]].x, *b = mesh->nodes[e->ends[1]].x;
         const double *middle = e->middle < 0 ? a : mesh->nodes[e->middle].x;
         const double length = distance3(a, middle) + distance3(middle, b);
@@ -79,7 +76,7 @@ static bool add_shares_of_curves(int group, Mesh *mesh)
         if (e->middle >= 0) add_fact(mesh, e->middle, group)->share = length * 2 / 3;
     }
     free(edges);
-    return true;
+    return count > 0;
 }
 
 static void add_shares(const MeshRequest *request, int group, Mesh *mesh)

@@ -40,6 +40,12 @@ typedef struct {
     Location location;
 } GeoParameter;
 
+/* A cell of an earlier mesh that asks for smaller ones. */
+typedef struct {
+    double x[3], h; /* its centre and size */
+    double size;    /* the wanted one */
+} LocalSize;
+
 typedef enum { JOIN_BY_KIND, KEEP_APART, JOIN } Joining; /* of parts that touch */
 
 typedef struct {
@@ -50,8 +56,14 @@ typedef struct {
     double size;  /* 0: as the file says */
     double scale; /* 0: none is given */
     double max_cells;
+    int refine;      /* how often every cell is split */
+    double accuracy; /* 0: none is asked for */
+    bool remeshing;  /* a later pass, which repeats no warning and leaves max_cells to the caller */
+    int local_size_count;
+    const LocalSize *local_sizes; /* on rank 0 */
     Joining join;
     int parameter_count, region_count, group_count;
+    int spare_count; /* groups after the case's own, which an adaptive run keeps only to write them */
     GeoParameter *parameters;
     Region *regions;
     Group groups[MAX_GROUPS];

@@ -1,4 +1,6 @@
 """Meshes as people make them, loads, materials, and what is refused before the solve."""
+import re
+
 from support import *
 
 SQUARE = {1: (0, 0), 2: (1, 0), 3: (1, 1), 4: (0, 1)}
@@ -105,6 +107,63 @@ class Files(Test):
         self.refused("run", stretch({"file": "m.geo", "parameters": {"width": 2}}), "DefineConstant")
         self.write("Point(1) = {0, 0, 0};\nLime(1) = {1, 2};\n", "m.geo")
         self.refused("run", stretch({"file": "m.geo"}), "m.geo:2:")
+
+
+class Refine(Test):
+    def counts(self, case):
+        """Of cells and nodes, and of each group's nodes, sides and cells."""
+        report = self.ddh("check", case, "--strict").stdout
+        lines = [line for line in report.splitlines() if re.search(r"\d (nodes|\d+-node)", line)]
+        return [re.findall(r"\d+(?= (?:nodes|sides|cells|\d+-node))", line) for line in lines]
+
+    def saved(self, script, dimension, *options, **parameters):
+        numbers = [word for pair in parameters.items() for word in ("-setnumber", *pair)]
+        self.call("gmsh", f"-{dimension}", script, *numbers, *options, "-o", "m.msh")
+        return "m.msh"
+
+    def test_every_cell_type(self):
+        """Gmsh splits a script's cells and ddh those of a mesh, so each checks the other."""
+        for cells, order, serendipity in ((2, 1, 0), (2, 2, 0), (2, 2, 1), (3, 1, 0), (3, 2, 0), (6, 1, 0), (6, 2, 1), (4, 2, 0), (5, 2, 0)):
+            dimension, parameters = 2 + (cells > 2), {"cells": cells, "order": order, "serendipity": serendipity, "size": 1}
+            groups = {"skin": {"boundary": True}}
+            case = {"analysis": "3d" if dimension == 3 else "plane-strain", "materials": {"west": ELASTIC, "east": ELASTIC}, "tolerance": 1e-10,
+                    "steps": [ramp(1, skin={"strain": {"xx": 1e-3}})], "allow": ["locking"]}
+            coarse = self.counts({**case, "mesh": {**block(**parameters), "groups": groups}})
+            fine = self.counts({**case, "mesh": {**block(**parameters), "groups": groups, "refine": 1}})
+            self.assertEqual(int(fine[0][2]), int(coarse[0][2]) * 2 ** dimension)
+            case["mesh"] = {"file": self.saved(MESHES / "block.geo", dimension, **parameters), "groups": groups, "refine": 1}
+            self.assertEqual(self.counts(case), fine)
+            self.solve(case)
+            self.close(f"patch test, refined {parameters}", last_fields(self.out)["strain"], np.array([1e-3, 0, 0, 0, 0, 0]), 1e-7)
+
+    def test_curved_surfaces(self):
+        """A script's new nodes lie on the true bore. A quadratic mesh keeps its own shape, here within 1e-4 of that."""
+        script = REFERENCE / "uniform-tube.geo"
+        case = tube(ELASTIC, [ramp(1, top={"displacement": 0.02}, inner={"pressure": 0})])
+        for file, limit in ((str(script), 1e-12), (self.saved(script, 3, "-format", "msh22", n_wall=1), 1e-4)):
+            case["mesh"] = {"file": file, "refine": 2, **({"parameters": {"n_wall": 1}} if file != "m.msh" else {})}
+            self.close("refined tube", self.solve(case, "--strict", ranks=2)["top.force"][-1], E * 0.001 * np.pi * 36, 1e-4)
+            self.assertIn("1024 cells", self.last.stdout)
+            radii = np.hypot(*last_fields(self.out)["points"][:, :2].T)
+            self.close("refined bore", radii[radii < 8.1], 8, max(limit, 1e-7))
+
+    def test_curves_and_points_and_cells_in_two_groups(self):
+        cube = {n + 1: (*SQUARE[n % 4 + 1], n // 4) for n in range(8)}
+        elements = [(1, 5, 1, 1, *cube), (2, 5, 2, 1, *cube), (3, 3, 3, 1, 1, 2, 3, 4), (4, 1, 4, 1, 5, 6), (5, 15, 5, 1, 7), (6, 15, 5, 1, 8)]
+        self.write(msh(cube, elements), "m.msh")
+        case = {"mesh": {"file": "m.msh", "refine": 2}, "materials": {"2": ELASTIC}, "fixed": {"3": ["x", "y", "z"], "4": ["x"], "5": ["y"]}, "steps": [ramp(1)]}
+        self.assertEqual(self.counts(case)[:4], [["125", "0", "64"], ["25", "16", "0"], ["5", "0", "0"], ["2", "0", "0"]])
+        self.refused("check", changed(case, mesh={"file": "m.msh", "refine": 2, "max_cells": 63}), "limit is 63")
+        self.refused("check", stretch({**block(), "refine": 12}), "max_cells", ranks=2)
+
+    def test_cross_holed_tube(self):
+        """A pressure on a surface pushes with its projected area."""
+        mesh = {"file": str(ROOT / "meshes/cross-hole.geo"), "parameters": {"both_walls": 0, "length": 12}}
+        case = {"mesh": mesh, "material": ELASTIC, "fixed": {"bottom": ["x", "y", "z"]},
+                "steps": [ramp(1, inner={"pressure": 1}), ramp(1, outer={"pressure": 1}, hole={"pressure": 1}, top={"pressure": 1})]}
+        h = self.solve(case, "--strict")
+        self.close("the hole's area", h["bottom.fx"][1], np.pi * 1.5 ** 2, 0.01)
+        self.close("all surfaces", [h["bottom.fx"][2], h["bottom.fz"][2]], np.array([0, np.pi * 36]), 1e-3)
 
 
 class Loads(Test):

@@ -1,0 +1,277 @@
+/* Copies Gmsh's nodes, cells and groups into a Mesh. */
+#include "base/files.h"
+#include "base/memory.h"
+#include "import/import.h"
+#include <gmshc.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+static const CellType *type_numbered(int gmsh_type)
+{
+    for (int t = 0; t < CELL_TYPE_COUNT; t++)
+        if (cell_types[t].gmsh == gmsh_type) return &cell_types[t];
+    return NULL;
+}
+
+int gmsh_order(int dimension)
+{
+    int *types = NULL, highest = 0;
+    size_t count = 0;
+    gmshModelMeshGetElementTypes(&types, &count, dimension, -1, NULL);
+    for (size_t i = 0; i < count; i++) {
+        const int order = type_numbered(types[i]) ? type_numbered(types[i])->order : 3;
+        highest = !highest || highest == order ? order : 3;
+    }
+    gmshFree(types);
+    return highest;
+}
+
+/* ---- Groups ---- */
+
+/* One of the file's groups, and the case's groups that it makes up. */
+typedef struct {
+    int dimension, tag;
+    char *name;
+    GroupSet groups;
+} Physical;
+
+typedef struct {
+    MeshRequest *request;
+    const GmshInput *input;
+    Mesh *mesh;
+    Physical *physicals;
+    size_t physical_count;
+    size_t *node_tags; /* in order */
+} Extraction;
+
+typedef enum { UNLIKE, SAME_NUMBER, OTHER_LETTER_CASE, SAME_NAME } Likeness;
+
+static Likeness likeness(const Physical *physical, const Group *group, int dimension)
+{
+    if (group->of_cells && physical->dimension != dimension) return UNLIKE;
+    if (!strcmp(physical->name, group->name)) return SAME_NAME;
+    if (!strcasecmp(physical->name, group->name)) return OTHER_LETTER_CASE;
+    return strcmp(phrase("%d", physical->tag), group->name) ? UNLIKE : SAME_NUMBER;
+}
+
+/* Where one name or number stands in several dimensions, materials take the cells, and supports and loads
+ * the boundary: every lower dimension of a name, the highest lower dimension of a number. */
+static void match_group(const Extraction *e, int index)
+{
+    Group *group = &e->request->groups[index];
+    const int dimension = e->request->dimension;
+    const Physical *end = e->physicals + e->physical_count;
+    Likeness best = UNLIKE;
+    for (const Physical *p = e->physicals; p < end; p++)
+        if (likeness(p, group, dimension) > best) best = likeness(p, group, dimension);
+    if (best == UNLIKE)
+        refuse(group->location,
+               phrase("no group \"%s\"%s in %s", group->name, group->of_cells ? " of cells" : "",
+                      file_name(e->request->file)),
+               *e->mesh->group_list.s ? phrase("its groups are %s", e->mesh->group_list.s)
+                                      : "it has none, so pick them by position under mesh.groups");
+    int lower = -1;
+    for (const Physical *p = e->physicals; p < end; p++)
+        if (likeness(p, group, dimension) == best && p->dimension < dimension) lower = p->dimension;
+    group->of_points = lower == 0;
+    for (Physical *p = e->physicals; p < end; p++) {
+        if (likeness(p, group, dimension) != best) continue;
+        if (lower >= 0 && (p->dimension > lower || (best == SAME_NUMBER && p->dimension < lower))) continue;
+        p->groups |= group_bit(index);
+        if (best == OTHER_LETTER_CASE) {
+            snprintf(group->name, sizeof group->name, "%s", p->name);
+            group->respelled = true;
+            best = SAME_NAME;
+        }
+    }
+    for (const Physical *p = e->physicals; p < end; p++)
+        if (group->respelled && likeness(p, group, dimension) == OTHER_LETTER_CASE)
+            refuse(group->location,
+                   phrase("the groups \"%s\" and \"%s\" differ only in letter case", group->name, p->name),
+                   "rename one, or use their numbers");
+}
+
+static void add_spare_group(MeshRequest *request, const char *name)
+{
+    const int count = request->group_count + request->spare_count;
+    for (int g = 0; g < count; g++)
+        if (!strcasecmp(request->groups[g].name, name)) return;
+    if (count == MAX_GROUPS || request->accuracy == 0) return;
+    request->groups[count] = (Group){.location = request->location};
+    snprintf(request->groups[count].name, sizeof request->groups[count].name, "%s", name);
+    request->spare_count++;
+}
+
+/* Gmsh lists them by rising dimension. */
+static void read_physicals(Extraction *e)
+{
+    MeshRequest *request = e->request;
+    int *pairs = NULL;
+    size_t count = 0;
+    (e->input->entities_are_groups ? gmshModelGetEntities : gmshModelGetPhysicalGroups)(&pairs, &count, -1,
+                                                                                        NULL);
+    e->physicals = keep(count / 2, sizeof(Physical));
+    request->spare_count = 0;
+    for (int i = 0; i < request->region_count; i++) add_spare_group(request, request->regions[i].name);
+    for (const int *pair = pairs; pair < pairs + count; pair += 2) {
+        char *name = NULL;
+        gmshModelGetPhysicalName(pair[0], pair[1], &name, NULL);
+        e->physicals[e->physical_count++] = (Physical){pair[0], pair[1], keep_text(name), 0};
+        const Text label = *name ? text("%s", name) : text("%d", pair[1]);
+        if (pair[1]) append(&e->mesh->group_list, ", ", label.s);
+        if (pair[1] && strlen(label.s) < sizeof request->groups->name) add_spare_group(request, label.s);
+        gmshFree(name);
+    }
+    gmshFree(pairs);
+    for (int g = 0; g < request->group_count + request->spare_count; g++)
+        if (!region_named(request, request->groups[g].name)) match_group(e, g);
+}
+
+/* The case's groups that have the entity. Returns whether any of the file's has it. */
+static bool find_groups(const Extraction *e, const int entity[2], GroupSet *groups)
+{
+    int *tags = NULL;
+    size_t count = entity[1] != 0;
+    if (!e->input->entities_are_groups)
+        gmshModelGetPhysicalGroupsForEntity(entity[0], entity[1], &tags, &count, NULL);
+    for (size_t i = 0; i < count; i++)
+        for (const Physical *p = e->physicals; p < e->physicals + e->physical_count; p++)
+            if (p->dimension == entity[0] && p->tag == (tags ? abs(tags[i]) : entity[1]))
+                *groups |= p->groups;
+    gmshFree(tags);
+    return count > 0;
+}
+
+/* ---- Nodes and cells ---- */
+
+static int compare_tags(const void *a, const void *b)
+{
+    return (*(const size_t *)a > *(const size_t *)b) - (*(const size_t *)a < *(const size_t *)b);
+}
+
+static int node_index(const Extraction *e, size_t tag)
+{
+    if (tag - 1 < (size_t)e->mesh->node_count && e->node_tags[tag - 1] == tag) return (int)tag - 1;
+    const size_t *found = bsearch(&tag, e->node_tags, e->mesh->node_count, sizeof tag, compare_tags);
+    if (!tag)
+        refuse(e->request->location,
+               phrase("%s mixes cells of one shape and two orders in one part", e->request->file),
+               "mesh it again in one order");
+    if (!found)
+        refuse(e->request->location,
+               phrase("a cell of %s uses node %zu, which is not there", e->request->file, tag),
+               "save the mesh again");
+    return (int)(found - e->node_tags);
+}
+
+static void read_nodes(Extraction *e, double scale)
+{
+    size_t *tags = NULL, count = 0, unused_count = 0;
+    double *x = NULL, *unused = NULL;
+    gmshModelMeshGetNodes(&tags, &count, &x, &unused_count, &unused, &unused_count, -1, -1, 0, 0, NULL);
+    e->node_tags = duplicate(tags, count, sizeof *tags);
+    qsort(e->node_tags, count, sizeof *tags, compare_tags);
+    e->mesh->node_count = (int)count;
+    e->mesh->nodes = allocate(count, sizeof(Node));
+    for (size_t n = 0; n < count; n++)
+        for (int i = 0; i < 3; i++) e->mesh->nodes[node_index(e, tags[n])].x[i] = scale * x[3 * n + i];
+    gmshFree(tags);
+    gmshFree(x);
+    gmshFree(unused);
+}
+
+static void read_elements(const Extraction *e, const int entity[2], int gmsh_type, GroupSet groups)
+{
+    Mesh *mesh = e->mesh;
+    const CellType *type = type_numbered(gmsh_type);
+    const bool are_cells = entity[0] == e->request->dimension;
+    size_t *tags = NULL, *nodes = NULL, count = 0, unused_count = 0;
+    char *name = NULL;
+    double *unused = NULL;
+    int node_count = 0, corners = 0;
+    gmshModelMeshGetElementsByType(gmsh_type, &tags, &count, &nodes, &unused_count, entity[1], 0, 1, NULL);
+    gmshModelMeshGetElementProperties(gmsh_type, &name, &(int){0}, &(int){0}, &node_count, &unused,
+                                      &unused_count, &corners, NULL);
+    if (are_cells && !type && count)
+        refuse(e->request->location,
+               phrase("cell %zu of %s is a \"%s\", which is not supported", tags[0], e->request->file,
+                      name ? name : "unknown"),
+               "use triangles, quadrilaterals, tetrahedra, hexahedra or prisms of order 1 or 2");
+    for (size_t i = 0; i < count; i++) {
+        Cell cell = {.tag = tags[i], .type = type ? (int)(type - cell_types) : 0, .groups = groups};
+        Facet facet = {.count = corners, .groups = groups};
+        for (int n = 0; n < node_count; n++) {
+            const int node = node_index(e, nodes[i * node_count + n]);
+            mesh->nodes[node].groups |= groups;
+            if (type) cell.nodes[type->shape->from_gmsh[n]] = node;
+            if (n < 4) facet.corners[n] = node;
+        }
+        if (are_cells) append_cell(mesh, &cell);
+        if (!are_cells && entity[0] > 0) append_facet(mesh, &facet);
+    }
+    gmshFree(tags);
+    gmshFree(nodes);
+    gmshFree(name);
+    gmshFree(unused);
+}
+
+/* What a partitioned file adds between its parts: faces that inherit the cells' groups, and copies of cells.
+ */
+static bool is_partition_seam(const int entity[2])
+{
+    int dimension = -1, tag = -1;
+    char *type = NULL;
+    gmshModelGetParent(entity[0], entity[1], &dimension, &tag, NULL);
+    gmshModelGetType(entity[0], entity[1], &type, NULL);
+    const bool seam = dimension > entity[0] || (type && !strncmp(type, "Ghost", 5));
+    gmshFree(type);
+    return seam;
+}
+
+static void read_entities(const Extraction *e)
+{
+    const MeshRequest *request = e->request;
+    int *entities = NULL;
+    size_t count = 0, spare_cell = 0;
+    bool has_grouped_cells = false;
+    gmshModelGetEntities(&entities, &count, -1, NULL);
+    for (const int *entity = entities; entity < entities + count; entity += 2) {
+        GroupSet groups = 0;
+        const bool is_grouped = find_groups(e, entity, &groups);
+        if ((!groups && entity[0] < request->dimension) || is_partition_seam(entity)) continue;
+        int *types = NULL;
+        size_t type_count = 0;
+        const int earlier_cells = e->mesh->cell_count;
+        gmshModelMeshGetElementTypes(&types, &type_count, entity[0], entity[1], NULL);
+        if (!type_count && entity[0] == request->dimension && e->input->kind != MESH_FILE)
+            refuse(request->location,
+                   phrase("Gmsh left part %d of %s without cells", entity[1], request->file),
+                   "open it in Gmsh to see why");
+        for (size_t t = 0; t < type_count; t++) read_elements(e, entity, types[t], groups);
+        gmshFree(types);
+        if (e->mesh->cell_count == earlier_cells) continue;
+        if (is_grouped)
+            has_grouped_cells = true;
+        else
+            spare_cell = e->mesh->cells[earlier_cells].tag;
+    }
+    gmshFree(entities);
+    if (has_grouped_cells && spare_cell && !request->remeshing && e->mesh->whole.size_factor == 1)
+        warn(SPARE_CELLS, request->location,
+             phrase("%s has cells outside its own physical groups, as cell %zu, and they are used as part of "
+                    "the body",
+                    request->file, spare_cell),
+             "delete that part, or put it in a group");
+}
+
+void extract_mesh(MeshRequest *request, const GmshInput *input, double scale, Mesh *mesh)
+{
+    Extraction e = {.request = request, .input = input, .mesh = mesh};
+    read_physicals(&e);
+    read_nodes(&e, scale);
+    read_entities(&e);
+    if (mesh->cells)
+        qsort(mesh->cells, mesh->cell_count, sizeof(Cell), compare_tags); /* the tag comes first */
+    free(e.node_tags);
+}

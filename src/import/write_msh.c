@@ -1,0 +1,114 @@
+/* Writes a whole mesh as MSH 2.2, which lists an element once for each of its groups. */
+#include "base/files.h"
+#include "base/memory.h"
+#include "import/import.h"
+#include "mesh/topology.h"
+#include <stdlib.h>
+#include <strings.h>
+
+enum { GMSH_LINE = 1, GMSH_TRIANGLE = 2, GMSH_QUADRILATERAL = 3, GMSH_POINT = 15 };
+
+typedef struct {
+    FILE *elements, *names;
+    int element_count, name_count;
+    int tag[MAX_GROUPS + 1]; /* groups with one name share it; the last is for cells with no group */
+    GroupSet named[4];       /* by dimension */
+    GroupSet *nodes_taken;   /* the groups in which each node has been written */
+    const MeshRequest *request;
+} MshWriter;
+
+static void write_element(MshWriter *w, int group, int dimension, int type, const int *nodes, int count)
+{
+    const int tag = w->tag[group];
+    if (group < MAX_GROUPS && !(w->named[dimension] & group_bit(tag - 1))) {
+        fprintf(w->names, "%d %d \"%s\"\n", dimension, tag, w->request->groups[group].name);
+        w->named[dimension] |= group_bit(tag - 1);
+        w->name_count++;
+    }
+    fprintf(w->elements, "%d %d 2 %d %d", ++w->element_count, type, tag, tag);
+    for (int n = 0; n < count; n++) fprintf(w->elements, " %d", nodes[n] + 1);
+    fputc('\n', w->elements);
+}
+
+/* Cells stand for their nodes, except in a group by position that has more nodes than its cells. */
+static void write_cell(MshWriter *w, const Cell *cell)
+{
+    const CellType *type = type_of(cell);
+    int nodes[MAX_NODES] = {0};
+    for (int n = 0; n < type->nodes; n++) nodes[n] = cell->nodes[type->shape->from_gmsh[n]];
+    if (!cell->groups) write_element(w, MAX_GROUPS, type->shape->dimension, type->gmsh, nodes, type->nodes);
+    for (GroupSet left = cell->groups; left; left &= left - 1) {
+        const int g = __builtin_ctzll(left);
+        write_element(w, g, type->shape->dimension, type->gmsh, nodes, type->nodes);
+        for (int n = 0; n < type->nodes && !region_named(w->request, w->request->groups[g].name); n++)
+            w->nodes_taken[nodes[n]] |= group_bit(g);
+    }
+}
+
+/* Its corners are enough: a side that is read gets all the nodes that its cell has there. */
+static void write_side(MshWriter *w, const Cell *cell, int side)
+{
+    const Facet facet = side_of(cell, side);
+    const int gmsh_type = facet.count == 2   ? GMSH_LINE
+                          : facet.count == 3 ? GMSH_TRIANGLE
+                                             : GMSH_QUADRILATERAL;
+    for (GroupSet left = cell->side_groups[side]; left; left &= left - 1)
+        write_element(w, __builtin_ctzll(left), type_of(cell)->shape->dimension - 1, gmsh_type, facet.corners,
+                      facet.count);
+    for (int n = 0; n < type_of(cell)->nodes && cell->side_groups[side]; n++)
+        if (node_on_side(type_of(cell), n, side)) w->nodes_taken[cell->nodes[n]] |= cell->side_groups[side];
+}
+
+/* What cells and sides have left of a group: its curves, and then its points. */
+static void write_rest(MshWriter *w, const Mesh *mesh, int g)
+{
+    int count = 0;
+    Edge *edges = w->request->groups[g].of_points ? NULL : edges_in(mesh, g, &count);
+    GroupSet *on_sides = duplicate(w->nodes_taken, mesh->node_count, sizeof *on_sides);
+    for (const Edge *edge = edges; edge < edges + count; edge++) {
+        if (on_sides[edge->ends[0]] & on_sides[edge->ends[1]] & group_bit(g)) continue;
+        write_element(w, g, 1, GMSH_LINE, edge->ends, 2);
+        for (int i = 0; i < 2; i++) w->nodes_taken[edge->ends[i]] |= group_bit(g);
+        if (edge->middle >= 0) w->nodes_taken[edge->middle] |= group_bit(g);
+    }
+    free(edges);
+    free(on_sides);
+    for (int n = 0; n < mesh->node_count; n++)
+        if (mesh->nodes[n].groups & ~w->nodes_taken[n] & group_bit(g))
+            write_element(w, g, 0, GMSH_POINT, &n, 1);
+}
+
+void write_msh(const MeshRequest *request, const Mesh *mesh, const char *path)
+{
+    char *elements = NULL, *names = NULL;
+    size_t sizes[2];
+    MshWriter w = {.elements = open_memstream(&elements, &sizes[0]),
+                   .names = open_memstream(&names, &sizes[1]),
+                   .nodes_taken = allocate(mesh->node_count, sizeof(GroupSet)),
+                   .request = request,
+                   .tag[MAX_GROUPS] = MAX_GROUPS + 1};
+    if (!w.elements || !w.names) fail_to_write(path);
+    const int groups = request->group_count + request->spare_count;
+    for (int g = 0; g < groups; g++)
+        while (strcasecmp(request->groups[w.tag[g]++].name, request->groups[g].name) != 0) continue;
+    for (int c = 0; c < mesh->cell_count; c++) write_cell(&w, &mesh->cells[c]);
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int side = 0; side < type_of(cell)->shape->sides; side++) write_side(&w, cell, side);
+    for (int g = 0; g < groups; g++)
+        if (!request->groups[g].of_cells) write_rest(&w, mesh, g);
+    if (fclose(w.elements) || fclose(w.names)) fail_to_write(path);
+
+    FILE *file = begin_file(path);
+    fprintf(file,
+            "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n%d\n%s$EndPhysicalNames\n$Nodes\n%d\n",
+            w.name_count, names, mesh->node_count);
+    for (int n = 0; n < mesh->node_count; n++) {
+        const double *x = mesh->nodes[n].x;
+        fprintf(file, "%d %.17g %.17g %.17g\n", n + 1, x[0], x[1], x[2]);
+    }
+    fprintf(file, "$EndNodes\n$Elements\n%d\n%s$EndElements\n", w.element_count, elements);
+    finish_file(file, path);
+    free(elements);
+    free(names);
+    free(w.nodes_taken);
+}
