@@ -4,10 +4,13 @@
 #include <strings.h>
 
 static const char *const axis_names[] = {"x", "y", "z"};
+static const char *const cylindrical_names[] = {"rr", "tt", "zz", "rt", "tz", "rz"};
 
 #define TENSOR .component_count = 6, .components = component_names
+#define CYLINDRICAL .component_count = 6, .components = cylindrical_names
 #define VECTOR .component_count = 3, .components = axis_names
 #define CYCLIC(kind) .is_cyclic = true, .dimension = (kind)
+#define APPLIED(kind) CYCLIC(kind), .is_late = true, .is_zero_if_absent = true
 
 const QuantityInfo quantities[QUANTITY_COUNT] = {
     [Q_STEP] = {"step", .words = "step"},
@@ -27,6 +30,13 @@ const QuantityInfo quantities[QUANTITY_COUNT] = {
     [Q_DISTORTION] = {"r_", .words = "distortion ", TENSOR},
     [Q_STORED_ENERGY] = {"stored_energy", .words = "stored energy"},
     [Q_DISSIPATION] = {"dissipation", .words = "dissipation"},
+    [Q_NONPROPORTIONALITY] = {"nonproportionality", .words = "nonproportionality", .is_late = true},
+    [Q_PLASTIC_STRAIN] = {"eps_p_", .words = "plastic strain ", TENSOR, CYCLIC(DIM_STRAIN), .is_late = true},
+    [Q_VON_MISES] = {"von_mises", .words = "von Mises stress", CYCLIC(DIM_STRESS), .is_late = true},
+    [Q_CYLINDRICAL_STRAIN] = {"eps_cyl_", .words = "strain ", CYLINDRICAL, CYCLIC(DIM_STRAIN),
+                              .is_late = true},
+    [Q_CYLINDRICAL_STRESS] = {"sig_cyl_", .words = "stress ", CYLINDRICAL, CYCLIC(DIM_STRESS),
+                              .is_late = true},
     [Q_GRIP_DISPLACEMENT] = {"displacement", .words = "displacement", CYCLIC(DIM_LENGTH)},
     [Q_GRIP_FORCE] = {"force", .words = "force", CYCLIC(DIM_FORCE)},
     [Q_GRIP_TWIST] = {"twist", .words = "twist (rad)", CYCLIC(DIM_ANGLE)},
@@ -35,16 +45,24 @@ const QuantityInfo quantities[QUANTITY_COUNT] = {
     [Q_GAUGE_STRESS] = {"stress", .words = "axial stress", CYCLIC(DIM_STRESS)},
     [Q_GAUGE_SHEAR_STRAIN] = {"shear_strain", .words = "shear strain", CYCLIC(DIM_STRAIN)},
     [Q_GAUGE_SHEAR_STRESS] = {"shear_stress", .words = "shear stress", CYCLIC(DIM_STRESS)},
+    [Q_GAUGE_HOOP_STRAIN] = {"hoop_strain", .words = "hoop strain", CYCLIC(DIM_STRAIN), .is_late = true},
     [Q_DISPLACEMENT] = {"u", .words = "displacement along ", VECTOR, CYCLIC(DIM_LENGTH)},
     [Q_REACTION] = {"f", .words = "reaction along ", VECTOR, CYCLIC(DIM_FORCE), .is_zero_if_absent = true},
-    [Q_PRESSURE] = {"pressure", .words = "pressure", CYCLIC(DIM_STRESS), .is_late = true,
-                    .is_zero_if_absent = true},
+    [Q_REACTION_MOMENT] = {"m", .words = "reaction moment about ", VECTOR, CYCLIC(DIM_MOMENT),
+                           .is_late = true},
+    [Q_PRESSURE] = {"pressure", .words = "pressure", APPLIED(DIM_STRESS)},
+    [Q_TRACTION] = {"traction_", .words = "traction along ", VECTOR, APPLIED(DIM_STRESS)},
+    [Q_FORCE] = {"force_", .words = "force along ", VECTOR, APPLIED(DIM_FORCE)},
 };
 
 Column *put(Row *row, const char *owner, Quantity quantity, int component, double value)
 {
     Column *column = &row->columns[row->count];
-    *column = (Column){.owner = owner, .quantity = quantity, .component = component, .channel = -1};
+    *column = (Column){.owner = owner,
+                       .quantity = quantity,
+                       .component = component,
+                       .channel = -1,
+                       .is_late = quantities[quantity].is_late};
     row->values[row->count++] = value;
     return column;
 }
@@ -60,7 +78,7 @@ void move_late_columns_back(Row *row)
     int kept = 0;
     late.count = 0;
     for (int j = 0; j < row->count; j++) {
-        const bool is_late = quantities[row->columns[j].quantity].is_late;
+        const bool is_late = row->columns[j].is_late;
         Row *to = is_late ? &late : row;
         const int index = is_late ? late.count++ : kept++;
         to->columns[index] = row->columns[j];
@@ -78,7 +96,8 @@ static const char *component_of(Column column)
 
 Text column_name(Column column)
 {
-    static const char *const endings[] = {[PLAIN] = "", [MINIMUM] = ".min", [MAXIMUM] = ".max"};
+    static const char *const endings[] = {
+        [PLAIN] = "", [MINIMUM] = ".min", [MAXIMUM] = ".max", [MEAN] = ".mean", [AMPLITUDE] = ".amplitude"};
     return text("%s%s%s%s%s", column.owner ? column.owner : "", column.owner ? "." : "",
                 quantities[column.quantity].name, component_of(column), endings[column.statistic]);
 }
@@ -103,7 +122,7 @@ bool column_named(const char *name, Column *column)
 {
     for (Quantity q = 0; q < QUANTITY_COUNT; q++)
         for (int i = 0; i == 0 || i < quantities[q].component_count; i++)
-            for (Statistic statistic = PLAIN; statistic <= MAXIMUM; statistic++) {
+            for (Statistic statistic = PLAIN; statistic <= AMPLITUDE; statistic++) {
                 *column = (Column){.quantity = q, .component = i, .statistic = statistic, .channel = -1};
                 if (take_owner(name, column)) return true;
             }

@@ -24,6 +24,11 @@ typedef enum {
     Q_DISTORTION,
     Q_STORED_ENERGY,
     Q_DISSIPATION,
+    Q_NONPROPORTIONALITY,
+    Q_PLASTIC_STRAIN,
+    Q_VON_MISES,
+    Q_CYLINDRICAL_STRAIN,
+    Q_CYLINDRICAL_STRESS,
     /* Of a grip, and then of the gauge: the axial motion and its load, the twisting motion and its load */
     Q_GRIP_DISPLACEMENT,
     Q_GRIP_FORCE,
@@ -33,10 +38,14 @@ typedef enum {
     Q_GAUGE_STRESS,
     Q_GAUGE_SHEAR_STRAIN,
     Q_GAUGE_SHEAR_STRESS,
+    Q_GAUGE_HOOP_STRAIN,
     /* Of a group */
     Q_DISPLACEMENT,
     Q_REACTION,
+    Q_REACTION_MOMENT,
     Q_PRESSURE,
+    Q_TRACTION,
+    Q_FORCE,
     QUANTITY_COUNT
 } Quantity;
 
@@ -54,14 +63,15 @@ typedef struct {
 
 extern const QuantityInfo quantities[QUANTITY_COUNT];
 
-typedef enum { PLAIN, MINIMUM, MAXIMUM } Statistic;
+typedef enum { PLAIN, MINIMUM, MAXIMUM, MEAN, AMPLITUDE } Statistic;
 
 typedef struct {
     const char *owner; /* a group, a watched point or "gauge"; NULL for none */
     Quantity quantity;
     int component;
     Statistic statistic;
-    int channel; /* through which a step can impose it; -1 for none */
+    int channel;  /* through which a step can impose it; -1 for none */
+    bool is_late; /* as its quantity is, unless the owner is new to that quantity */
 } Column;
 
 enum { MAX_COLUMNS = 4096 };

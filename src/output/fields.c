@@ -89,7 +89,10 @@ static void write_data_item(FILE *xml, const char *file, const char *name, long 
 {
     fprintf(xml, "<DataItem Format=\"HDF\" NumberType=\"%s\" Dimensions=\"%ld%s\">%s:/%s</DataItem>",
             whole_numbers ? "Int\" Precision=\"4" : "Float\" Precision=\"8", rows,
-            width > 1 ? phrase(" %d", width) : "", file, name);
+            width == 6 && !whole_numbers ? " 1 6"
+            : width > 1                  ? phrase(" %d", width)
+                                         : "",
+            file, name);
 }
 
 static void write_grid(const Fields *fields, FILE *xml, Frame frame)
