@@ -21,23 +21,25 @@ static unsigned free_stresses(const Elements *elements)
     return elements->dofs->space.analysis == PLANE_STRESS ? DDH_PLANE_STRESS : 0;
 }
 
-static void store_tangent(const DdhMaterial *material, double tangent[6][6], GaussPoint *point, int lane)
+static void add_residual_stiffness(const Batch *batch, GaussPoint *point)
 {
-    for (int i = 0; i < 6; i++) tangent[i][i] += RESIDUAL_STIFFNESS * material->E;
     for (int i = 0; i < 6; i++)
-        for (int j = 0; j < 6; j++) point->tangent[i][j].lane[lane] = tangent[i][j];
+        for (int p = 0; p < PARTS; p++)
+            point->tangent[i][i].part[p] += RESIDUAL_STIFFNESS * batch->material->E;
 }
 
 void load_elastic_tangents(Elements *elements)
 {
-    for (Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++)
-        for (int lane = 0; lane < batch->count; lane++) {
-            const DdhMaterial *material = &elements->materials[batch->cells[lane]->material];
-            double state[DDH_MAX_STATE] = {0}, tangent[6][6];
-            ddh_update_elastic(material, state, free_stresses(elements), (double[6]){0}, state, tangent);
-            for (int q = 0; q < batch->rule->points; q++)
-                store_tangent(material, tangent, &batch->points[q], lane);
+    for (Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++) {
+        double state[DDH_MAX_STATE] = {0}, tangent[6][6];
+        ddh_update_elastic(batch->material, state, free_stresses(elements), (double[6]){0}, state, tangent);
+        for (GaussPoint *point = batch->points; point < batch->points + batch->rule->points; point++) {
+            for (int k = 0; k < 36; k++)
+                for (int lane = 0; lane < LANES; lane++)
+                    point->tangent[k / 6][k % 6].lane[lane] = tangent[k / 6][k % 6];
+            add_residual_stiffness(batch, point);
         }
+    }
     elements->yielding = false;
 }
 
@@ -50,31 +52,38 @@ typedef struct {
     int failed_point;
 } Sweep;
 
-/* Turns one lane's strain increments into stresses, in place. */
-static void update_cell(const Elements *elements, Batch *batch, int lane, Lanes values[][6], Sweep *sweep)
+/* Turns one point's strain increments into stresses, in place, and keeps its tangent. */
+static void update_point(const Elements *elements, Batch *batch, int q, Lanes values[6], Sweep *sweep)
 {
-    const Cell *cell = batch->cells[lane];
-    const DdhMaterial *material = &elements->materials[cell->material];
     const unsigned stressed = free_stresses(elements);
-    size_t at = elements->first_state[cell - elements->mesh->cells];
-    for (int q = 0, size = ddh_state_size(material); q < batch->rule->points; q++, at += size) {
-        const double *before = &sweep->before[at];
-        double *after = &sweep->after[at], load[6], tangent[6][6];
-        for (int i = 0; i < 6; i++)
-            load[i] = stressed >> i & 1U ? 0 : i < 3 ? values[q][i].lane[lane] : values[q][i].lane[lane] / 2;
-        if (sweep->elastic)
-            ddh_update_elastic(material, before, stressed, load, after, tangent);
-        else
-            sweep->status = ddh_update_mixed(material, before, stressed, load, after, tangent, NULL);
-        if (sweep->status != DDH_OK) {
-            sweep->failed = cell;
-            sweep->failed_point = q;
-            return;
-        }
-        sweep->yielding = sweep->yielding || after[DDH_P] > before[DDH_P];
-        for (int i = 0; i < 6; i++) values[q][i].lane[lane] = after[DDH_STRESS + i];
-        store_tangent(material, tangent, &batch->points[q], lane);
+    const size_t offset = (size_t)q * ddh_state_size(batch->material);
+    const double *before[LANES];
+    double *after[LANES];
+    int failed = 0;
+    for (int lane = 0; lane < batch->count; lane++) {
+        const size_t at = elements->first_state[batch->cells[lane] - elements->mesh->cells] + offset;
+        before[lane] = &sweep->before[at];
+        after[lane] = &sweep->after[at];
     }
+    for (int i = 0; i < 6; i++) /* the material takes tensor shears, and zero for a free stress */
+        for (int p = 0; p < PARTS; p++) values[i].part[p] *= stressed >> i & 1U ? 0 : i < 3 ? 1 : 0.5;
+    if (sweep->elastic) {
+        for (int lane = 0; lane < batch->count; lane++) {
+            double load[6];
+            for (int i = 0; i < 6; i++) load[i] = values[i].lane[lane];
+            ddh_update_elastic(batch->material, before[lane], stressed, load, after[lane], NULL);
+            for (int i = 0; i < 6; i++) values[i].lane[lane] = after[lane][DDH_STRESS + i];
+        }
+        return;
+    }
+    sweep->status = ddh_update_lanes(batch->material, batch->count, before, stressed, (void *)values, after,
+                                     (void *)batch->points[q].tangent, &failed);
+    add_residual_stiffness(batch, &batch->points[q]);
+    for (int lane = 0; lane < batch->count; lane++)
+        sweep->yielding |= after[lane][DDH_P] > before[lane][DDH_P];
+    if (sweep->status == DDH_OK) return;
+    sweep->failed = batch->cells[failed];
+    sweep->failed_point = q;
 }
 
 /* The lowest failing rank tells all the others where and why. */
@@ -92,6 +101,7 @@ const Diagnostic *internal_forces(Elements *elements, const double *states, cons
                                   bool elastic, double *new_states, double *forces)
 {
     PetscLogEventBegin(material_event, 0, 0, 0, 0);
+    if (elastic) load_elastic_tangents(elements);
     Sweep sweep = {.before = states, .after = new_states, .elastic = elastic};
     const double *displacement = open_input(elements->dofs, increment);
     double *sum = open_output(elements->dofs);
@@ -99,11 +109,10 @@ const Diagnostic *internal_forces(Elements *elements, const double *states, cons
          batch++) {
         Lanes values[MAX_POINTS][6];
         elements->kernels->strains(batch, displacement, values);
-        for (int lane = 0; lane < batch->count && !sweep.failed; lane++)
-            update_cell(elements, batch, lane, values, &sweep);
+        for (int q = 0; q < batch->rule->points && batch->count > 0 && !sweep.failed; q++)
+            update_point(elements, batch, q, values[q], &sweep);
         elements->kernels->add_forces(batch, values, sum);
     }
-    close_input(elements->dofs);
     close_output(elements->dofs, forces);
     double flags[2] = {sweep.yielding, sweep.failed != NULL};
     sum_over_ranks(elements->mesh->comm, flags, 2);
@@ -112,20 +121,36 @@ const Diagnostic *internal_forces(Elements *elements, const double *states, cons
     return flags[1] > 0 ? shared_failure(elements, &sweep) : NULL;
 }
 
+/* Each lane array of a pair's rounded points has those of both batches. The geometry is rounded only once. */
 void round_tangents(Elements *elements)
 {
-    const size_t each = sizeof(GaussPoint) / sizeof(double), count = elements->point_count * each;
-    const double *exact = (const double *)elements->points;
-    if (!elements->rounded) elements->rounded = allocate_aligned(count, sizeof(float), _Alignof(GaussPoint));
-    for (size_t i = 0; i < count; i++) elements->rounded[i] = (float)exact[i];
-    for (Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++)
-        batch->rounded = &elements->rounded[(batch->points - elements->points) * each];
+    enum { GEOMETRY = offsetof(GaussPoint, tangent) / sizeof(Lanes) };
+    typedef float Rounded[GEOMETRY + PACKED][2][LANES];
+    const bool first = !elements->rounded;
+    if (first)
+        elements->rounded = allocate_aligned(elements->point_count / 2, sizeof(Rounded), sizeof(Lanes));
+    for (int b = 0; b < elements->batch_count; b++) {
+        Batch *batch = &elements->batches[b], *pair = batch - b % 2;
+        Rounded *rounded = batch->rounded =
+            (Rounded *)elements->rounded + (pair->points - elements->points) / 2;
+        for (int q = 0; q < batch->rule->points; q++) {
+            const GaussPoint *point = &batch->points[q];
+            for (int k = 0; k < GEOMETRY && first; k++)
+                for (int lane = 0; lane < LANES; lane++)
+                    rounded[q][k][b % 2][lane] = (float)((const Lanes *)point)[k].lane[lane];
+            for (int i = 0; i < 6; i++)
+                for (int j = 0; j <= i; j++)
+                    for (int lane = 0; lane < LANES; lane++)
+                        rounded[q][GEOMETRY + packed_index(i, j)][b % 2][lane] =
+                            (float)(point->tangent[i][j].lane[lane] + point->tangent[j][i].lane[lane]) / 2;
+        }
+    }
 }
 
 void add_stiffness_times(const Elements *elements, Precision precision, const double *displacement,
                          double *sum)
 {
     const Kernels *kernels = precision == DOUBLE ? elements->kernels : elements->single_kernels;
-    for (int i = 0; i < elements->batch_count; i++)
+    for (int i = 0; i < elements->batch_count; i += precision == DOUBLE ? 1 : 2)
         kernels->add_stiffness_times(&elements->batches[i], displacement, sum);
 }

@@ -10,10 +10,16 @@ DofMap create_dof_map(const Mesh *part, Space space)
                    .per_node = space.dofs_per_node,
                    .size = space.dofs_per_node * part->owned};
     const int ghost_count = part->node_count - part->owned;
+    const size_t room =
+        (size_t)dofs.per_node * part->node_count + 4; /* the kernels move four entries a node */
     PetscInt *ghosts = allocate(ghost_count, sizeof *ghosts);
     for (int i = 0; i < ghost_count; i++) ghosts[i] = part->global[part->owned + i];
-    VecCreateGhostBlock(part->comm, dofs.per_node, dofs.size, PETSC_DECIDE, ghost_count, ghosts, &dofs.in);
-    VecDuplicate(dofs.in, &dofs.out);
+    dofs.input = allocate(2 * room, sizeof(double));
+    dofs.output = dofs.input + room;
+    VecCreateGhostBlockWithArray(part->comm, dofs.per_node, dofs.size, PETSC_DECIDE, ghost_count, ghosts,
+                                 dofs.input, &dofs.in);
+    VecCreateGhostBlockWithArray(part->comm, dofs.per_node, dofs.size, PETSC_DECIDE, ghost_count, ghosts,
+                                 dofs.output, &dofs.out);
     free(ghosts);
     return dofs;
 }
@@ -22,6 +28,7 @@ void destroy_dof_map(DofMap *dofs)
 {
     VecDestroy(&dofs->in);
     VecDestroy(&dofs->out);
+    free(dofs->input);
 }
 
 double *new_vector(const DofMap *dofs)
@@ -40,36 +47,26 @@ double inner(const DofMap *dofs, const double *a, const double *b)
 /* The ghosts follow a rank's own entries in the same array. */
 double *open_input(const DofMap *dofs, const double *vector)
 {
-    double *values = NULL;
-    VecGetArray(dofs->in, &values);
-    PetscArraycpy(values, vector, dofs->size);
-    VecRestoreArray(dofs->in, &values);
+    PetscArraycpy(dofs->input, vector, dofs->size);
     VecGhostUpdateBegin(dofs->in, INSERT_VALUES, SCATTER_FORWARD);
     VecGhostUpdateEnd(dofs->in, INSERT_VALUES, SCATTER_FORWARD);
-    VecGetArray(dofs->in, &values);
-    return values;
+    return dofs->input;
 }
 
 void close_input(const DofMap *dofs)
 {
-    VecRestoreArray(dofs->in, NULL);
+    (void)dofs;
 }
 
 double *open_output(const DofMap *dofs)
 {
-    double *values = NULL;
-    VecGetArray(dofs->out, &values);
-    PetscArrayzero(values, (size_t)dofs->per_node * dofs->mesh->node_count);
-    return values;
+    PetscArrayzero(dofs->output, (size_t)dofs->per_node * dofs->mesh->node_count);
+    return dofs->output;
 }
 
 void close_output(const DofMap *dofs, double *vector)
 {
-    const double *values = NULL;
-    VecRestoreArray(dofs->out, NULL);
     VecGhostUpdateBegin(dofs->out, ADD_VALUES, SCATTER_REVERSE);
     VecGhostUpdateEnd(dofs->out, ADD_VALUES, SCATTER_REVERSE);
-    VecGetArrayRead(dofs->out, &values);
-    PetscArraycpy(vector, values, dofs->size);
-    VecRestoreArrayRead(dofs->out, &values);
+    PetscArraycpy(vector, dofs->output, dofs->size);
 }

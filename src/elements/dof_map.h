@@ -10,7 +10,8 @@ typedef struct {
     const Mesh *mesh;
     Space space;
     int per_node, size;
-    Vec in, out; /* with ghosts */
+    Vec in, out;            /* with ghosts */
+    double *input, *output; /* their arrays */
 } DofMap;
 
 DofMap create_dof_map(const Mesh *part, Space space);

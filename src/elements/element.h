@@ -5,7 +5,7 @@
 #include "elements/quadrature.h"
 #include "elements/space.h"
 
-/* element.c is also compiled in single precision, for the smoother: twice the lanes, and half the memory. */
+/* element.c is also compiled in single precision, for the smoother. It then takes two batches at once. */
 #ifdef SINGLE_PRECISION
 typedef float Real;
 #else
@@ -14,37 +14,50 @@ typedef double Real;
 
 /* Arithmetic is on registers of the width that the file is compiled for. GCC makes code of wider ones that
  * is slower than scalar code. */
-#if defined(__AVX512F__) && !defined(SINGLE_PRECISION)
+#if defined(__AVX512F__)
 enum { REGISTER_BYTES = 64 };
 #elif defined(__AVX__)
 enum { REGISTER_BYTES = 32 };
 #else
 enum { REGISTER_BYTES = 16 };
 #endif
-enum { LANES = 8, PER_REGISTER = REGISTER_BYTES / sizeof(Real), PARTS = LANES / PER_REGISTER };
+enum { LANES = DDH_LANES, LANE_BYTES = LANES * sizeof(double), PARTS = LANE_BYTES / REGISTER_BYTES };
 typedef Real Register __attribute__((vector_size(REGISTER_BYTES)));
 typedef union {
-    _Alignas(LANES * sizeof(Real)) Real lane[LANES];
+    _Alignas(LANE_BYTES) Real lane[LANE_BYTES / sizeof(Real)];
     Register part[PARTS];
 } Lanes;
 
+enum { SLOTS = 4 };   /* numbers that move together for a node: its x, y and z, and a spare */
+enum { PACKED = 21 }; /* entries of a symmetric 6 x 6 matrix */
 typedef struct {
     Lanes inverse[3][3]; /* d xi_i / d x_j */
     Lanes volume;
-    Lanes tangent[6][6];
     Lanes per_radius; /* in an axisymmetric analysis */
     Lanes mode[4];    /* the volume modes, orthonormal over the cell */
+#ifdef SINGLE_PRECISION
+    Lanes tangent[PACKED]; /* its symmetric part */
+#else
+    Lanes tangent[6][6];
+#endif
 } GaussPoint;
 
-/* Lanes from `count` on repeat the first cell with no volume. */
+static inline int packed_index(int i, int j)
+{
+    return i < j ? j * (j + 1) / 2 + i : i * (i + 1) / 2 + j;
+}
+
+/* Cells of one rule and one material. Lanes from `count` on have no volume. Batches come in pairs of the same
+ * kind, of which the second can be empty. */
 typedef struct {
     const Rule *rule;
+    const DdhMaterial *material;
     Analysis analysis;
     int count, per_node; /* of cells; of a node's displacement */
     const Cell *cells[LANES];
     int entry[MAX_NODES][LANES]; /* of each node in a local vector */
     GaussPoint *points;          /* the next batch's follow them */
-    const void *rounded;         /* the same in single precision, if they are kept */
+    void *rounded;               /* those of the pair in single precision, if they are kept */
 } Batch;
 
 typedef enum { DOUBLE, SINGLE } Precision;
@@ -54,11 +67,11 @@ typedef struct {
     void (*strains)(const Batch *batch, const double *displacement, Lanes strain[][6]);
     void (*add_forces)(const Batch *batch, Lanes stress[][6], double *force);
     void (*add_stiffness_times)(const Batch *batch, const double *displacement, double *force);
-    void (*stiffness_times)(const Batch *batch, Lanes u[][3], Lanes f[][3]);
+    void (*stiffness_times)(const Batch *batch, Lanes u[][SLOTS], Lanes f[][SLOTS]);
 } Kernels;
 
 /* element.c is compiled once for each instruction set and precision. */
 extern const Kernels baseline_kernels, avx2_kernels, avx512f_kernels;
-extern const Kernels baseline_single_kernels, avx2_single_kernels;
+extern const Kernels baseline_single_kernels, avx2_single_kernels, avx512f_single_kernels;
 
 #endif

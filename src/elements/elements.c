@@ -47,11 +47,8 @@ static const Cell *prepare_batch(Batch *batch, const Mesh *mesh, const Space *sp
 {
     batch->analysis = space->analysis;
     batch->per_node = space->dofs_per_node;
-    for (int lane = 0; lane < LANES; lane++) {
-        if (lane >= batch->count)
-            batch->cells[lane] = batch->cells[0];
-        else if (!prepare_lane(batch, lane, mesh, space))
-            return batch->cells[lane];
+    for (int lane = 0; lane < batch->count; lane++) {
+        if (!prepare_lane(batch, lane, mesh, space)) return batch->cells[lane];
         for (int a = 0; a < batch->rule->type->nodes; a++)
             batch->entry[a][lane] = batch->per_node * batch->cells[lane]->nodes[a];
     }
@@ -66,8 +63,8 @@ static const Kernels *choose_kernels(Precision precision)
     PetscOptionsGetEList(NULL, NULL, "-ddh_instructions", names, COUNT(names), &widest, NULL);
 #ifdef __x86_64__
     const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-    if (precision == DOUBLE && widest >= 2 && avx2 && __builtin_cpu_supports("avx512f"))
-        return &avx512f_kernels;
+    if (widest >= 2 && avx2 && __builtin_cpu_supports("avx512f"))
+        return precision == DOUBLE ? &avx512f_kernels : &avx512f_single_kernels;
     if (widest >= 1 && avx2) return precision == DOUBLE ? &avx2_kernels : &avx2_single_kernels;
 #endif
     return precision == DOUBLE ? &baseline_kernels : &baseline_single_kernels;
@@ -76,24 +73,32 @@ static const Kernels *choose_kernels(Precision precision)
 static void make_batches(Elements *elements)
 {
     const Mesh *mesh = elements->mesh;
-    Batch *filling[RULE_COUNT] = {NULL};
-    elements->batches = allocate(mesh->cell_count / LANES + RULE_COUNT, sizeof *elements->batches);
+    int room[RULE_COUNT][MAX_GROUPS] = {
+        {0}}; /* the next free lane of each kind, counted through all batches */
+    elements->batches = allocate(1, sizeof(Batch));
     elements->first_state = allocate(mesh->cell_count + 1, sizeof *elements->first_state);
     for (int i = 0; i < mesh->cell_count; i++) {
         const Cell *cell = &mesh->cells[i];
-        Batch **batch = &filling[rule_index(cell)];
-        if (!*batch || (*batch)->count == LANES) *batch = &elements->batches[elements->batch_count++];
-        (*batch)->rule = rule_at(rule_index(cell));
-        (*batch)->cells[(*batch)->count++] = cell;
+        const Rule *rule = rule_at(rule_index(cell));
+        int *lane = &room[rule_index(cell)][cell->material];
+        if (*lane % (2 * LANES) == 0) {
+            *lane = elements->batch_count * LANES;
+            for (int twin = 0; twin < 2; twin++) {
+                elements->batches = grow(elements->batches, elements->batch_count, sizeof(Batch));
+                elements->batches[elements->batch_count++] =
+                    (Batch){.rule = rule, .material = &elements->materials[cell->material]};
+            }
+        }
+        Batch *batch = &elements->batches[(*lane)++ / LANES];
+        batch->cells[batch->count++] = cell;
         elements->first_state[i + 1] =
-            elements->first_state[i] +
-            (size_t)(*batch)->rule->points * ddh_state_size(&elements->materials[cell->material]);
+            elements->first_state[i] + (size_t)rule->points * ddh_state_size(batch->material);
     }
 }
 
 static void prepare_batches(Elements *elements, Location location)
 {
-    size_t count = 2 * (size_t)MAX_POINTS; /* room for the last batch to fetch ahead */
+    size_t count = 4 * (size_t)MAX_POINTS; /* room for the last batch to fetch ahead */
     for (int i = 0; i < elements->batch_count; i++) count += elements->batches[i].rule->points;
     elements->point_count = count;
     elements->points = allocate_aligned(count, sizeof(GaussPoint), _Alignof(GaussPoint));

@@ -15,7 +15,7 @@ typedef struct {
     Batch *batches;
     GaussPoint *points; /* of all batches */
     size_t point_count;
-    float *rounded;      /* the points in single precision, or NULL */
+    void *rounded;       /* the points in single precision, or NULL */
     size_t *first_state; /* of each cell, and the end of the last */
     bool yielding;       /* somewhere, in the present tangents */
 } Elements;

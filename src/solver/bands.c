@@ -12,7 +12,7 @@ BLAS_EXTERN void LAPACK_pbtrf(const char *triangle, const PetscBLASInt *rows, co
 
 /* The lines are dealt out to STRANDS matrices, which are solved side by side. A line of quadratic cells has 8
  * entries on each side of its diagonal, and a closed one twice that. */
-enum { STRANDS = 8, WIDEST_BAND = 17 };
+enum { STRANDS = 32, WIDEST_BAND = 17 };
 typedef float Strands[STRANDS];
 
 typedef struct {
@@ -22,18 +22,19 @@ typedef struct {
     Strands *values;      /* rows, between two margins of `band` zeros */
 } Bands;
 
-/* The unknowns, line after line. */
-static int *order_along_lines(Mat matrix, int size)
+PetscInt *order_unknowns(Mat matrix, MatOrderingType ordering, int *size)
 {
     IS nodes, same;
-    PetscInt per_node = 0;
+    PetscInt per_node = 0, rows = 0;
     const PetscInt *node = NULL;
-    int *order = allocate(size, sizeof *order);
-    if (size == 0) return order;
+    MatGetLocalSize(matrix, &rows, NULL);
+    *size = (int)rows;
+    PetscInt *order = allocate(rows, sizeof *order);
+    if (rows == 0) return order;
     MatGetBlockSize(matrix, &per_node);
-    MatGetOrdering(matrix, MATORDERINGRCM, &nodes, &same);
+    MatGetOrdering(matrix, ordering, &nodes, &same);
     ISGetIndices(nodes, &node);
-    for (int i = 0; i < size; i++) order[i] = (int)(node[i / per_node] * per_node + i % per_node);
+    for (int i = 0; i < rows; i++) order[i] = node[i / per_node] * per_node + i % per_node;
     ISRestoreIndices(nodes, &node);
     ISDestroy(&nodes);
     ISDestroy(&same);
@@ -43,7 +44,8 @@ static int *order_along_lines(Mat matrix, int size)
 /* A line ends where nothing so far is coupled with what follows. The next goes to the shortest strand. */
 static void deal_lines(Bands *bands, Mat matrix)
 {
-    int *order = order_along_lines(matrix, bands->size), *place = allocate(bands->size, sizeof *place);
+    PetscInt *order = order_unknowns(matrix, MATORDERINGRCM, &bands->size);
+    int *place = allocate(bands->size, sizeof *place);
     int length[STRANDS] = {0}, strand = 0, reach = -1;
     for (int i = 0; i < bands->size; i++) place[order[i]] = i;
     for (int i = 0; i < bands->size; i++) {
@@ -105,7 +107,11 @@ static bool factor_strand(const Bands *bands, Mat matrix, int strand)
 }
 
 /* x = L^-T L^-1 x */
-static void substitute(const Bands *bands, Strands *x)
+#if defined(__x86_64__) && defined(__GLIBC__)
+__attribute__((target_clones("avx512f", "avx2", "default")))
+#endif
+static void
+substitute(const Bands *bands, Strands *x)
 {
     const int band = bands->band;
     Strands(*factor)[band + 1] = (void *)bands->factor;

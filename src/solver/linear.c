@@ -7,6 +7,8 @@
 static const double SMALL = 4000, LARGEST_COARSE = 400000;
 /* The largest 2D problem whose factor is reused. On one rank PETSc's own factor beats MUMPS up to here. */
 static const double SMALL_2D = 40000;
+/* Every rank factors the whole coarse level while their copies have no more unknowns than this in all. */
+static const double LARGEST_COPIES = 120000;
 enum { RESTART = 40 };
 
 static void use_factor(PC pc, PCType type)
@@ -59,12 +61,21 @@ static void algebraic_multigrid(Linear *linear, PC pc)
 
 static void p_multigrid(Linear *linear, PC pc)
 {
-    const bool thinned = linear->method == TWO_LEVEL && !has_option("-mg_coarse_pc_type") &&
-                         !has_option("-mg_coarse_pc_factor_mat_solver_type");
+    const bool thinned = linear->method == TWO_LEVEL && !has_options_under("-mg_coarse_pc_");
     const Level level = {.symmetric = true, .corners_only = true, .thin = thinned ? thin_lines : NULL};
-    linear->matrix = create_matrix(&linear->tangent, level, thinned ? MATSBAIJ : MATAIJ);
+    linear->matrix = create_matrix(&linear->tangent, level, thinned ? MATBAIJ : MATAIJ);
+    PetscInt size = 0;
+    MatGetSize(linear->matrix.mat, &size, NULL);
+    const bool copied = thinned && !has_options_under("-mg_coarse_mat_mumps_") &&
+                        (double)size * size_of(linear->tangent.elements->mesh->comm) <= LARGEST_COPIES;
+    if (thinned && !copied) { /* MUMPS wants one triangle */
+        destroy_matrix(&linear->matrix);
+        linear->matrix = create_matrix(&linear->tangent, level, MATSBAIJ);
+    }
     PC coarse = use_p_multigrid(pc, &linear->rounded, &linear->matrix);
-    if (linear->method == TWO_LEVEL)
+    if (copied)
+        use_multifrontal_factor(coarse);
+    else if (linear->method == TWO_LEVEL)
         use_factor(coarse, PCCHOLESKY);
     else
         use_gamg(coarse, &linear->matrix, "mg_coarse_");
@@ -88,8 +99,8 @@ static const struct {
     [DIRECT] = {"direct (LU of the tangent)", lu, 0, 30, DIRECT},
     [REUSED_LU] = {"GMRES with a reused LU factor", lu, 10, 30, DIRECT},
     [REUSED_FACTOR] = {"GMRES with a reused Cholesky factor", cholesky, 30, 60, DIRECT},
-    [TWO_LEVEL] = {"GMRES with p-multigrid, direct on the corner nodes", p_multigrid, 15, 80, REUSED_FACTOR},
-    [MULTILEVEL] = {"GMRES with p-multigrid, algebraic multigrid on the corner nodes", p_multigrid, 15, 150,
+    [TWO_LEVEL] = {"GMRES with p-multigrid, direct on the corner nodes", p_multigrid, 20, 130, REUSED_FACTOR},
+    [MULTILEVEL] = {"GMRES with p-multigrid, algebraic multigrid on the corner nodes", p_multigrid, 15, 200,
                     TWO_LEVEL},
     [ALGEBRAIC] = {"GMRES with algebraic multigrid", algebraic_multigrid, 40, 240, REUSED_FACTOR},
     [USERS_OWN] = {"as the PETSc options say", from_options, 0, 10000, USERS_OWN},

@@ -37,5 +37,8 @@ Prolongation *thin_lines(const Mesh *mesh); /* for Level */
 /* bands.c: makes `pc` the inverse of this rank's diagonal block of `lines`, a BAIJ matrix of which it keeps
  * nothing. False, on all ranks, if a block is not definite. */
 bool use_band_factor(PC pc, Mat lines);
+PetscInt *order_unknowns(Mat matrix, MatOrderingType ordering, int *size); /* of a rank's BAIJ matrix */
+/* cholesky.c: every rank factors the whole of a symmetric BAIJ matrix. */
+void use_multifrontal_factor(PC pc);
 
 #endif

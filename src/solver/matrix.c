@@ -17,7 +17,6 @@ void tangent_times(const Tangent *tangent, const double *x, bool projected, doub
     double *displacement = open_input(dofs, x);
     if (projected) project_with_ghosts(tangent->supports, displacement);
     add_stiffness_times(tangent->elements, tangent->precision, displacement, open_output(dofs));
-    close_input(dofs);
     close_output(dofs, y);
     if (projected) project(tangent->supports, y);
     PetscLogEventEnd(operator_event, 0, 0, 0, 0);
@@ -79,7 +78,6 @@ static void number_rows(Matrix *matrix)
             matrix->prolongations[n].row[side] = (PetscInt)with_ghosts[n * per_node];
             matrix->prolongations[n].weight = with_ghosts[n * per_node + 1];
         }
-        close_input(dofs);
     }
     free(thinned);
     free(row);
@@ -159,7 +157,7 @@ Matrix create_matrix(const Tangent *tangent, Level level, MatType type)
     matrix.mat = empty_matrix(dofs, matrix.row_count, type);
     preallocate(&matrix, dofs);
     if (!strcmp(type, MATSBAIJ)) MatSetOption(matrix.mat, MAT_IGNORE_LOWER_TRIANGULAR, PETSC_TRUE);
-    if (level.symmetric) { /* so that it is factored without pivoting */
+    if (level.symmetric && strcmp(type, MATBAIJ) != 0) { /* so that it is factored without pivoting */
         MatSetOption(matrix.mat, MAT_SPD, PETSC_TRUE);
         MatSetOption(matrix.mat, MAT_SPD_ETERNAL, PETSC_TRUE);
     }
@@ -190,7 +188,7 @@ static int find_held_nodes(const Supports *supports, const Batch *batch, HeldNod
     return count;
 }
 
-static void project_batch(const HeldNode *held, int count, Lanes u[][3])
+static void project_batch(const HeldNode *held, int count, Lanes u[][SLOTS])
 {
     for (const HeldNode *h = held; h < held + count; h++) {
         Lanes *v = u[h->node];
@@ -208,7 +206,7 @@ static void batch_matrices(const Matrix *matrix, const Batch *batch, Lanes *colu
     HeldNode held[LANES * MAX_NODES];
     const int held_count = find_held_nodes(matrix->tangent->supports, batch, held);
     for (int j = 0; j < size; j++) {
-        Lanes u[MAX_NODES][3], f[MAX_NODES][3], *column = &columns[(size_t)j * size];
+        Lanes u[MAX_NODES][SLOTS], f[MAX_NODES][SLOTS], *column = &columns[(size_t)j * size];
         memset(u, 0, rule->type->nodes * sizeof *u);
         for (int a = 0; a < rule->type->nodes; a++)
             for (int lane = 0; lane < LANES; lane++)

@@ -8,8 +8,8 @@
 
 static const double FLAT = 1.7; /* a cell is flat from this ratio of its width to its thickness */
 /* Chebyshev's polynomial damps this part of the spectrum, in shares of the largest eigenvalue's estimate. */
-static const double SMOOTHED_FROM = 0.025, SMOOTHED_TO = 1.1;
-enum { SMOOTHING_STEPS = 5 };
+static const double SMOOTHED_FROM = 0.06, SMOOTHED_TO = 1.1;
+enum { SMOOTHING_STEPS = 3 };
 
 static double distance(const Mesh *mesh, int a, int b)
 {

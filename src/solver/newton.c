@@ -14,7 +14,9 @@
 
 enum { MAX_ITERATIONS = 16, MAX_HALVINGS = 4 };
 /* Bounds on the forcing term. An elastic problem is linear, so it can use more digits. */
-static const double LOOSEST = 0.3, TIGHTEST = 1e-2, TIGHTEST_ELASTIC = 1e-4;
+static const double LOOSEST = 0.2, TIGHTEST = 1e-2, TIGHTEST_ELASTIC = 1e-4;
+static const double MARGIN = 0.8;     /* the last step aims at this share of the goal */
+static const double NONLINEARITY = 5; /* a step leaves about this times the square of the relative error */
 
 /* The line search that does not search. Every PETSc knows this name; the newest deprecate "basic". */
 static const char WHOLE_STEPS[] = "none";
@@ -67,8 +69,11 @@ static PetscErrorCode form_jacobian(SNES snes, Vec x, Mat a, Mat p, void *contex
     Newton *newton = context;
     evaluate(newton, x);
     update_preconditioner(&newton->linear);
-    const double enough = 0.5 * newton->goal / newton->error;
-    newton->accuracy = fmin(LOOSEST, fmax(enough, newton->elastic ? TIGHTEST_ELASTIC : TIGHTEST));
+    const double enough = MARGIN * newton->goal / newton->error,
+                 useful = NONLINEARITY * newton->error / *newton->increment.after.force_scale,
+                 least = newton->elastic ? TIGHTEST_ELASTIC
+                                         : fmax(TIGHTEST, newton->elements->yielding ? useful : 0);
+    newton->accuracy = fmin(LOOSEST, fmax(enough, least));
     set_accuracy(&newton->linear, newton->accuracy);
     return 0;
 }

@@ -1,0 +1,258 @@
+/* A multifrontal Cholesky factor for a preconditioner that is applied far more often than it is factored.
+ * Columns with nearly the same pattern form a supernode, which is eliminated in a dense frontal matrix:
+ *
+ *     | F11  .   |   | L11 0 | | I  0 | | L11^T L21^T |
+ *     | F21  F22 | = | L21 I | | 0  U | | 0     I     |
+ *
+ * The update U is added to the parent's front. The panel [I; -L21] L11^-1 is kept in single precision, so
+ * each substitution takes one product with it, and reads half the memory. */
+#include "base/memory.h"
+#include "solver/linear.h"
+#include <petscblaslapack.h>
+#include <stdlib.h>
+
+#ifdef PETSC_BLASLAPACK_CAPS
+#define BLAS_sgemv PETSC_PASTE2(SGEMV, PETSC_BLASLAPACK_SUFFIX_)
+#else
+#define BLAS_sgemv PETSC_PASTE2(sgemv, PETSC_BLASLAPACK_SUFFIX_)
+#endif
+BLAS_EXTERN void BLAS_sgemv(const char *transpose, const PetscBLASInt *rows, const PetscBLASInt *columns,
+                            const float *alpha, const float *matrix, const PetscBLASInt *stride,
+                            const float *x, const PetscBLASInt *x_step, const float *beta, float *y,
+                            const PetscBLASInt *y_step);
+
+enum {
+    SPARE_ZEROS = 100
+}; /* that a supernode stores to gain a column; they cost less than another product */
+
+typedef struct Supernode {
+    PetscBLASInt width, height;
+    PetscInt *rows; /* in rising order, from those of its own columns */
+    float *panel;
+    struct Supernode *child, *sibling;
+} Supernode;
+
+/* Rows and columns count in the order of elimination. */
+typedef struct {
+    int size, count;
+    PetscInt *order, *place; /* the unknown in each place, and the reverse */
+    Supernode *supernodes;
+    float *x, *dense; /* the solution, and its part in one front */
+} Cholesky;
+
+/* The rows of column j of L: those of the matrix, and those that the children leave. Returns how many. */
+static PetscInt column_pattern(const Cholesky *c, Mat matrix, int j, const Supernode *child, PetscInt *rows,
+                               int *seen)
+{
+    PetscInt count = 0, length = 0;
+    const PetscInt *columns = NULL;
+    MatGetRow(matrix, c->order[j], &length, &columns, NULL);
+    for (int k = 0; k < length; k++)
+        if (c->place[columns[k]] >= j) seen[rows[count++] = c->place[columns[k]]] = j + 1;
+    MatRestoreRow(matrix, c->order[j], &length, &columns, NULL);
+    for (; child; child = child->sibling)
+        for (int k = child->width; k < child->height; k++)
+            if (seen[child->rows[k]] <= j) seen[rows[count++] = child->rows[k]] = j + 1;
+    return count;
+}
+
+/* The symbolic factorisation. A column joins the last supernode if it is its parent and adds few zeros. */
+static void find_supernodes(Cholesky *c, Mat matrix)
+{
+    Supernode **children = allocate(c->size, sizeof(Supernode *)), *last = NULL;
+    PetscInt *rows = allocate(c->size, sizeof *rows);
+    int *seen = allocate(c->size, sizeof *seen);
+    for (int j = 0; j < c->size; j++) {
+        const PetscInt count = column_pattern(c, matrix, j, children[j], rows, seen);
+        const int gained = last ? last->width + (int)count - last->height : 0;
+        if (last && children[j] == last && gained * last->width <= SPARE_ZEROS) {
+            Supernode **end = &last->child;
+            while (*end) end = &(*end)->sibling;
+            *end = last->sibling;
+        } else {
+            last = &c->supernodes[c->count++];
+            last->child = children[j];
+        }
+        if (last->width + count > last->height) {
+            last->height = last->width + (int)count;
+            PetscSortInt(count, rows);
+            free(last->rows);
+            last->rows = allocate(last->height, sizeof *rows);
+            for (int k = 0; k < last->height; k++)
+                last->rows[k] = k < last->width ? j - last->width + k : rows[k - last->width];
+        }
+        last->sibling = NULL;
+        if (++last->width == last->height) continue;
+        last->sibling = children[last->rows[last->width]];
+        children[last->rows[last->width]] = last;
+    }
+    free(children);
+    free(rows);
+    free(seen);
+}
+
+static void analyse(Cholesky *c, Mat matrix)
+{
+    c->order = order_unknowns(matrix, MATORDERINGND, &c->size);
+    c->place = allocate(c->size, sizeof *c->place);
+    for (int i = 0; i < c->size; i++) c->place[c->order[i]] = i;
+    c->supernodes = allocate(c->size, sizeof *c->supernodes);
+    find_supernodes(c, matrix);
+    for (Supernode *s = c->supernodes; s < c->supernodes + c->count; s++)
+        s->panel = allocate((size_t)s->height * s->width, sizeof(float));
+    c->x = allocate(c->size, sizeof(float));
+    c->dense = allocate(c->size, sizeof(float));
+}
+
+/* The lower triangle of the front: the matrix's own columns, with the diagonal raised by the share `shift`.
+ */
+static double *start_front(const Cholesky *c, const Supernode *s, Mat matrix, double shift, int *local)
+{
+    double *front = allocate((size_t)s->height * s->height, sizeof *front);
+    for (int k = 0; k < s->height; k++) local[s->rows[k]] = k;
+    for (int j = 0; j < s->width; j++) {
+        PetscInt length = 0;
+        const PetscInt *columns = NULL;
+        const double *values = NULL;
+        double *column = &front[(size_t)j * s->height];
+        MatGetRow(matrix, c->order[s->rows[j]], &length, &columns, &values);
+        for (int k = 0; k < length; k++)
+            if (c->place[columns[k]] >= s->rows[j]) column[local[c->place[columns[k]]]] = values[k];
+        MatRestoreRow(matrix, c->order[s->rows[j]], &length, &columns, &values);
+        column[j] *= 1 + shift;
+    }
+    return front;
+}
+
+static void add_update(const Supernode *s, double *front, const Supernode *child, const double *update,
+                       int *local)
+{
+    for (int i = child->width, k = 0; i < child->height; i++) {
+        while (s->rows[k] != child->rows[i]) k++;
+        local[i] = k;
+    }
+    for (int j = child->width; j < child->height; j++)
+        for (int i = j; i < child->height; i++)
+            front[(size_t)local[j] * s->height + local[i]] += update[(size_t)j * child->height + i];
+}
+
+/* Leaves U in the front. False if F11 is not definite. */
+static bool eliminate(const Supernode *s, double *front)
+{
+    const PetscBLASInt n = s->width, m = s->height, rest = m - n;
+    const double one = 1, minus = -1;
+    PetscBLASInt info = 0;
+    LAPACKpotrf_("L", &n, front, &m, &info);
+    if (info != 0) return false;
+    BLAStrsm_("R", "L", "T", "N", &rest, &n, &one, front, &m, front + n, &m);
+    BLASsyrk_("L", "N", &rest, &n, &minus, front + n, &m, &one, front + (size_t)n * m + n, &m);
+    double *panel = allocate((size_t)m * n, sizeof *panel);
+    for (size_t j = 0; j < (size_t)n; j++) {
+        panel[j * m + j] = 1;
+        for (int i = n; i < m; i++) panel[j * m + i] = -front[j * m + i];
+    }
+    BLAStrsm_("R", "L", "N", "N", &m, &n, &one, front, &m, panel, &m);
+    for (size_t i = 0; i < (size_t)m * n; i++) s->panel[i] = (float)panel[i];
+    free(panel);
+    return true;
+}
+
+/* Factors a supernode after its descendants. Returns its front, or NULL if the matrix is not definite. */
+static double *factor_subtree(const Cholesky *c, const Supernode *s, Mat matrix, double shift, int *local)
+{
+    double *front = NULL;
+    bool definite = true;
+    for (const Supernode *child = s->child; child && definite; child = child->sibling) {
+        double *update = factor_subtree(c, child, matrix, shift, local);
+        if (!front) front = start_front(c, s, matrix, shift, local);
+        definite = update != NULL;
+        if (definite) add_update(s, front, child, update, local);
+        free(update);
+    }
+    if (!front) front = start_front(c, s, matrix, shift, local);
+    if (definite && eliminate(s, front)) return front;
+    free(front);
+    return NULL;
+}
+
+/* Near a limit load the matrix can be indefinite. A raised diagonal then still gives a preconditioner. */
+static PetscErrorCode factor(PC pc)
+{
+    static const double shifts[] = {0, 1e-10, 1e-8, 1e-6, 1e-4, 1e-2, 1};
+    Cholesky *c = NULL;
+    Mat matrix;
+    PCShellGetContext(pc, (void *)&c);
+    PCGetOperators(pc, NULL, &matrix);
+    if (!c->order) analyse(c, matrix);
+    int *local = allocate(c->size, sizeof *local);
+    for (const Supernode *root = c->supernodes; root < c->supernodes + c->count; root++) {
+        double *front = NULL;
+        for (size_t i = 0; i < COUNT(shifts) && !front && root->width == root->height; i++)
+            front = factor_subtree(c, root, matrix, shifts[i], local);
+        free(front);
+    }
+    free(local);
+    return 0;
+}
+
+static void multiply(const Supernode *s, const char *transpose, const float *x, float *y)
+{
+    const PetscBLASInt step = 1;
+    BLAS_sgemv(transpose, &s->height, &s->width, &(float){1}, s->panel, &s->height, x, &step, &(float){0}, y,
+               &step);
+}
+
+static PetscErrorCode apply(PC pc, Vec right_side, Vec solution)
+{
+    const Cholesky *c = NULL;
+    const double *in = NULL;
+    double *out = NULL;
+    PCShellGetContext(pc, (void *)&c);
+    float *x = c->x, *dense = c->dense;
+    VecGetArrayRead(right_side, &in);
+    for (int i = 0; i < c->size; i++) x[i] = (float)in[c->order[i]];
+    VecRestoreArrayRead(right_side, &in);
+    for (const Supernode *s = c->supernodes; s < c->supernodes + c->count; s++) {
+        multiply(s, "N", &x[s->rows[0]], dense);
+        PetscArraycpy(&x[s->rows[0]], dense, s->width);
+        for (int i = s->width; i < s->height; i++) x[s->rows[i]] += dense[i];
+    }
+    for (const Supernode *s = c->supernodes + c->count; s-- > c->supernodes;) {
+        for (int i = 0; i < s->height; i++) dense[i] = x[s->rows[i]];
+        multiply(s, "T", dense, &x[s->rows[0]]);
+    }
+    VecGetArrayWrite(solution, &out);
+    for (int i = 0; i < c->size; i++) out[c->order[i]] = x[i];
+    return VecRestoreArrayWrite(solution, &out);
+}
+
+static PetscErrorCode destroy(PC pc)
+{
+    Cholesky *c = NULL;
+    PCShellGetContext(pc, (void *)&c);
+    for (Supernode *s = c->supernodes; s < c->supernodes + c->count; s++) {
+        free(s->rows);
+        free(s->panel);
+    }
+    free(c->order);
+    free(c->place);
+    free(c->supernodes);
+    free(c->x);
+    free(c->dense);
+    free(c);
+    return 0;
+}
+
+void use_multifrontal_factor(PC pc)
+{
+    KSP on_each_rank;
+    PCSetType(pc, PCREDUNDANT);
+    PCRedundantGetKSP(pc, &on_each_rank);
+    KSPGetPC(on_each_rank, &pc);
+    PCSetType(pc, PCSHELL);
+    PCShellSetName(pc, "multifrontal Cholesky, kept in single precision");
+    PCShellSetContext(pc, allocate(1, sizeof(Cholesky)));
+    PCShellSetSetUp(pc, factor);
+    PCShellSetApply(pc, apply);
+    PCShellSetDestroy(pc, destroy);
+}
