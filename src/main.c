@@ -7,6 +7,7 @@
 #include "commands/commands.h"
 #include "input/document.h"
 #include <math.h>
+#include <signal.h>
 #include <string.h>
 
 static const char USAGE[] =
@@ -23,7 +24,7 @@ static const char USAGE[] =
     "  --restart                   continue the folder's results, or start if there are none\n"
     "  --overwrite                 replace the files that ddh wrote there\n"
     "  --checkpoint-every SECONDS  default 300; 0: after every increment\n"
-    "  --max-wall-time SECONDS     then stop with a checkpoint and exit code 4\n"
+    "  --max-wall-time SECONDS     then stop, keep the work so far, and exit with code 4\n"
     "  --umat                      print the card's lines for an Abaqus input file\n"
     "  --all                       list every condition of a card; with --umat, print every digit\n"
     "  --no-plots                  draw nothing\n"
@@ -121,6 +122,19 @@ static void read_options(char **arguments, const char **settings, Options *optio
             keep_text(phrase("%.*s.out", (int)(dot ? (size_t)(dot - name) : strlen(name)), name));
 }
 
+/* Any command takes any option, and says which it has no use for. */
+static void note_idle_options(char **arguments, int command)
+{
+    static const char *const idle[] = {"--umat --all", "--umat --all --restart --checkpoint-every",
+                                       "--umat --all --checkpoint-every",
+                                       "-o --restart --overwrite --checkpoint-every --max-wall-time"};
+    for (char **a = arguments + 1; *a; a++) {
+        const Text name = text("%.*s", (int)strcspn(*a, "="), *a);
+        if (word_index(idle[command], name.s) >= 0)
+            say("note: ddh %s has no use for %s", arguments[0], name.s);
+    }
+}
+
 static int dispatch(int argc, char **argv, Options options)
 {
     static int (*const commands[])(const Options *) = {run_command, point_command, fit_command,
@@ -137,6 +151,7 @@ static int dispatch(int argc, char **argv, Options options)
         refuse(COMMAND_LINE, phrase("there is no command \"%s\"", argv[1]), "use run, point, fit or check");
     const char **settings = keep(argc, sizeof *settings);
     read_options(argv + 2, settings, &options);
+    if (!options.umat || commands[command] != check_command) note_idle_options(argv + 1, command);
     if (commands[command] == run_command || commands[command] == fit_command) check_launch();
     options.document = load_document(options.file, (Location){options.file, 0});
     for (; *settings; settings++) apply_setting(options.document, *settings);
@@ -150,15 +165,20 @@ int main(int argc, char **argv)
     if (argc > 1 && word_index("run fit", argv[1]) >= 0) catch_early_signals();
     char **petsc = keep(argc + 1, sizeof *petsc);
     const int petsc_count = take_petsc_options(&argc, argv, petsc);
-    start_libraries(petsc_count, petsc);
+    signal(SIGXFSZ, SIG_IGN); /* a quota is then a failed write like any other */
+    /* Starting MPI and PETSc would take most of a material point's time. */
+    const bool needs_libraries =
+        argc < 2 || word_index("point", argv[1]) < 0 || petsc_count > 1 || is_launched();
+    if (needs_libraries) start_libraries(petsc_count, petsc);
     const Options defaults = {.comm = MPI_COMM_WORLD,
                               .checkpoint_every = 300,
                               .max_wall_time = INFINITY,
                               .started = started,
+                              .record = &(RunRecord){0},
                               .petsc = petsc,
                               .petsc_count = petsc_count};
     const int code = dispatch(argc, argv, defaults);
-    stop_libraries();
+    if (needs_libraries) stop_libraries();
     release_kept();
     return code;
 }

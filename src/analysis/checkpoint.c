@@ -2,11 +2,12 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "output/hdf.h"
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
-static const int VERSION = 2;
-enum { NODE_WIDTH = 9, EXTREMES_WIDTH = 5 };
+static const int VERSION = 3;
+enum { NODE_WIDTH = 9, EXTREMES_WIDTH = 5, SIZE_WIDTH = sizeof(LocalSize) / sizeof(double) };
 enum {
     ITEM,
     STEP,
@@ -143,10 +144,9 @@ static void get_controls(const Hdf *file, int version, Specimen *specimen)
                     (Control){.mode = (Mode)controls[j * width], .value = controls[j * width + 1]};
 }
 
-/* A hash of the column's name, short enough for a double. */
-static double column_key(Column column)
+/* A hash that is short enough for a double. */
+static double name_key(Text name)
 {
-    const Text name = column_name(column);
     return (double)(hash_bytes(0, name.s, strlen(name.s)) >> 12);
 }
 
@@ -156,7 +156,7 @@ static void put_cycles(Hdf *file, const CycleStatistics *cycles)
                              cycles->skipped};
     double stored[COUNT(cycles->columns)][EXTREMES_WIDTH];
     for (int j = 0; j < cycles->count; j++) {
-        stored[j][0] = column_key(cycles->columns[j]);
+        stored[j][0] = name_key(column_name(cycles->columns[j]));
         memcpy(&stored[j][1], &cycles->extremes[j], sizeof(Extremes));
     }
     put_whole(file, "cycles", H5T_NATIVE_DOUBLE, COUNT(counts), 1, counts);
@@ -179,14 +179,94 @@ static void get_cycles(const Hdf *file, Simulation *simulation)
     const int count = (int)fmin(rows_in(file, "extremes"), COUNT(stored));
     get_whole(file, "extremes", H5T_NATIVE_DOUBLE, count, EXTREMES_WIDTH, stored);
     for (int n = 0; n < cycles->count; n++) {
-        const double key = column_key(cycles->columns[n]);
+        const double key = name_key(column_name(cycles->columns[n]));
         cycles->extremes[n] = (Extremes){NAN, NAN, NAN, NAN};
         for (int j = 0; j < count; j++)
             if (stored[j][0] == key) memcpy(&cycles->extremes[n], &stored[j][1], sizeof(Extremes));
     }
 }
 
-void write_checkpoint(const Specimen *specimen, const char *path)
+void log_watched_point(WatchLog *log, const WatchedPoint *point)
+{
+    Text name = text("%s", point->name);
+    for (char *c = name.s; *c; c++) *c = (char)tolower((unsigned char)*c);
+    const double place[4] = {name_key(name), point->x[0], point->x[1], point->x[2]};
+    for (int i = 0; i < log->count; i++) {
+        const double *x = &log->places[i][1];
+        if (log->places[i][0] != place[0]) continue;
+        if (distance3(x, point->x) == 0) return;
+        refuse(point->location,
+               phrase("the columns of \"%s\" in these results are for (%g, %g, %g)", point->name, x[0], x[1],
+                      x[2]),
+               "put it back there, or give the new place a new name");
+    }
+    log->places = grow(log->places, log->count, sizeof place);
+    memcpy(log->places[log->count++], place, sizeof place);
+}
+
+static void get_watch_log(const Hdf *file, WatchLog *log)
+{
+    const int count = rows_in(file, "watched");
+    for (log->count = 0; log->count < count; log->count++)
+        log->places = grow(log->places, log->count, sizeof *log->places);
+    get_whole(file, "watched", H5T_NATIVE_DOUBLE, count, 4, log->places);
+}
+
+/* A row of bytes for each: its kind, and its message. */
+static void put_warnings(Hdf *file)
+{
+    Text *rows = NULL;
+    int count = 0;
+    for (int i = 0; kept_warning(i); i++) {
+        if (!kept_warning(i)->while_solving) continue;
+        rows = grow(rows, count, sizeof *rows);
+        rows[count].s[0] = (char)kept_warning(i)->kind;
+        strncpy(&rows[count++].s[1], kept_warning(i)->message.s, sizeof *rows - 1);
+    }
+    broadcast(file->comm, &count, sizeof count);
+    put_whole(file, "warnings", H5T_NATIVE_CHAR, count, sizeof *rows, rows);
+    free(rows);
+}
+
+static void repeat_warnings(const Hdf *file)
+{
+    const int count = rows_in(file, "warnings");
+    Text *rows = allocate(count, sizeof *rows);
+    get_whole(file, "warnings", H5T_NATIVE_CHAR, count, sizeof *rows, rows);
+    for (const Text *row = rows; row < rows + count; row++)
+        repeat_warning(&(Warning){.kind = (unsigned char)row->s[0] % BAD_INPUT,
+                                  .while_solving = true,
+                                  .message = text("%.4095s", &row->s[1])});
+    free(rows);
+}
+
+static int version_of(const Hdf *file)
+{
+    int version = 0;
+    get_whole(file, "version", H5T_NATIVE_INT, 1, 1, &version);
+    if (version < 1 || version > VERSION)
+        refuse((Location){keep_text(file->path.s), 0},
+               phrase("this checkpoint has format version %d", version), "continue it with a newer ddh");
+    return version;
+}
+
+MeshPass read_mesh_pass(MPI_Comm comm, const char *path)
+{
+    MeshPass pass = {.number = 1};
+    const Hdf file = open_hdf(comm, path);
+    if (version_of(&file) >= 3) {
+        int numbers[2];
+        get_whole(&file, "pass", H5T_NATIVE_INT, COUNT(numbers), 1, numbers);
+        pass = (MeshPass){.number = numbers[0], .splits = numbers[1], .size_count = rows_in(&file, "sizes")};
+        pass.sizes = allocate(pass.size_count, sizeof *pass.sizes);
+        get_whole(&file, "sizes", H5T_NATIVE_DOUBLE, pass.size_count, SIZE_WIDTH, pass.sizes);
+    }
+    H5Fclose(file.id);
+    return pass;
+}
+
+void write_checkpoint(const Specimen *specimen, const MeshPass *pass, const WatchLog *watched,
+                      const char *path)
 {
     const Elements *elements = &specimen->elements;
     const Position *at = &specimen->simulation.stepper.at;
@@ -194,16 +274,20 @@ void write_checkpoint(const Specimen *specimen, const char *path)
     uint64_t *values = fingerprints(specimen->c, &specimen->mesh, at);
     Tables tables = open_rows(elements);
     exchange(elements, solution_in(elements, specimen->simulation.body.now), &tables, true);
-    const double numbers = prints + 3.0 * specimen->simulation.body.channels +
-                           (double)EXTREMES_WIDTH * specimen->simulation.cycles->count +
-                           (double)tables.nodes.total * NODE_WIDTH +
-                           (double)tables.cells.total * tables.cell_width;
+    const double numbers =
+        prints + (double)SIZE_WIDTH * pass->size_count + 3.0 * specimen->simulation.body.channels +
+        (double)EXTREMES_WIDTH * specimen->simulation.cycles->count +
+        (double)tables.nodes.total * NODE_WIDTH + (double)tables.cells.total * tables.cell_width;
     Hdf file = begin_hdf(specimen->mesh.comm, path, sizeof(double) * numbers);
     put_whole(&file, "version", H5T_NATIVE_INT, 1, 1, &VERSION);
     put_position(&file, specimen);
     put_whole(&file, "fingerprints", H5T_NATIVE_UINT64, prints, 1, values);
     put_controls(&file, specimen);
     put_cycles(&file, specimen->simulation.cycles);
+    put_whole(&file, "pass", H5T_NATIVE_INT, 2, 1, (int[]){pass->number, pass->splits});
+    put_whole(&file, "sizes", H5T_NATIVE_DOUBLE, pass->size_count, SIZE_WIDTH, pass->sizes);
+    put_whole(&file, "watched", H5T_NATIVE_DOUBLE, watched->count, 4, watched->places);
+    put_warnings(&file);
     put_scattered(&file, "nodes", &tables.nodes, NODE_WIDTH, tables.node_rows);
     put_scattered(&file, "cells", &tables.cells, tables.cell_width, tables.cell_rows);
     finish_hdf(&file, true);
@@ -211,16 +295,12 @@ void write_checkpoint(const Specimen *specimen, const char *path)
     free(values);
 }
 
-void read_checkpoint(Specimen *specimen, const char *path)
+int read_checkpoint(Specimen *specimen, WatchLog *watched, const char *path)
 {
     const Elements *elements = &specimen->elements;
     const Solution solution = solution_in(elements, specimen->simulation.body.now);
     Hdf file = open_hdf(specimen->mesh.comm, path);
-    int version = 0;
-    get_whole(&file, "version", H5T_NATIVE_INT, 1, 1, &version);
-    if (version < 1 || version > VERSION)
-        refuse((Location){path, 0}, phrase("this checkpoint has format version %d", version),
-               "continue it with a newer ddh");
+    const int version = version_of(&file);
     get_position(&file, version, specimen);
 
     uint64_t *stored = allocate(rows_in(&file, "fingerprints"), sizeof *stored);
@@ -233,7 +313,12 @@ void read_checkpoint(Specimen *specimen, const char *path)
     get_scattered(&file, "nodes", &tables.nodes, NODE_WIDTH, tables.node_rows);
     get_scattered(&file, "cells", &tables.cells, tables.cell_width, tables.cell_rows);
     exchange(elements, solution, &tables, false);
+    if (version > 2) {
+        get_watch_log(&file, watched);
+        repeat_warnings(&file);
+    }
     H5Fclose(file.id);
     close_rows(&tables);
     free(stored);
+    return version;
 }

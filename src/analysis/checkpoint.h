@@ -8,9 +8,29 @@
 #include "mesh/mesh.h"
 #include "stepping/stepper.h"
 
-void write_checkpoint(const Specimen *specimen, const char *path);
-/* Refuses a case whose mesh, materials, supports or past steps are not those of the checkpoint. */
-void read_checkpoint(Specimen *specimen, const char *path);
+/* Under mesh.accuracy a run solves on one mesh after another. This is how the present one is made. */
+typedef struct {
+    int number; /* from 1 */
+    int splits; /* of every cell, beyond mesh.refine */
+    int size_count;
+    LocalSize *sizes; /* on rank 0 */
+} MeshPass;
+
+/* Every name under which a point has been watched, so that no column ever stands for two places. */
+typedef struct {
+    int count;
+    double (*places)[4]; /* a hash of the name, and x, y, z */
+} WatchLog;
+
+/* Refuses a point whose name has stood for another place. */
+void log_watched_point(WatchLog *log, const WatchedPoint *point);
+
+void write_checkpoint(const Specimen *specimen, const MeshPass *pass, const WatchLog *watched,
+                      const char *path);
+MeshPass read_mesh_pass(MPI_Comm comm, const char *path);
+/* Refuses a case whose mesh, materials, supports or past steps are not those of the checkpoint. Repeats the
+ * warnings about its results, and returns its format version. */
+int read_checkpoint(Specimen *specimen, WatchLog *watched, const char *path);
 
 /* What a checkpoint keeps of its case: hashes of values as read, so that comments, layout and the order of
  * keys may change. They are part of the checkpoint's format. */

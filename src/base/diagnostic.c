@@ -49,10 +49,10 @@ void progress(const char *line)
 
 enum { MOST_WARNINGS = 50 };
 
-static Text warnings[MOST_WARNINGS];
+static Warning warnings[MOST_WARNINGS];
 static int warning_count = 0;
 static unsigned allowed = 0; /* a bit for each kind */
-static bool strict = false, solving = false, broken = false;
+static bool strict = false, solving = false;
 
 Diagnostic *failure(DiagnosticKind kind, const char *cause, const char *remedy)
 {
@@ -98,18 +98,22 @@ static Text name_of(DiagnosticKind kind)
     return text("%.*s", (int)strcspn(name, " "), name);
 }
 
+void repeat_warning(const Warning *warning)
+{
+    if (allowed >> warning->kind & 1U) return;
+    for (int i = 0; i < warning_count; i++)
+        if (!strcmp(warnings[i].message.s, warning->message.s)) return;
+    if (warning_count < MOST_WARNINGS) warnings[warning_count++] = *warning;
+    end_progress();
+    if (is_speaker()) fprintf(stderr, "%s\n", warning->message.s);
+}
+
 void warn(DiagnosticKind kind, Location location, const char *cause, const char *remedy)
 {
-    if (allowed >> kind & 1U) return;
     const Text advice = text("%s (if it is meant: allow: [%s])", remedy, name_of(kind).s);
-    if (strict && !solving) refuse(location, cause, advice.s);
-    broken = strict;
-    const Text message = message_of(kind, location, cause, advice.s);
-    for (int i = 0; i < warning_count; i++)
-        if (!strcmp(warnings[i].s, message.s)) return;
-    if (warning_count < MOST_WARNINGS) warnings[warning_count++] = message;
-    end_progress();
-    if (is_speaker()) fprintf(stderr, "%s\n", message.s);
+    if (strict && !solving && !(allowed >> kind & 1U)) refuse(location, cause, advice.s);
+    repeat_warning(&(Warning){
+        .kind = kind, .while_solving = solving, .message = message_of(kind, location, cause, advice.s)});
 }
 
 void allow_warning(DiagnosticKind kind)
@@ -127,12 +131,12 @@ void begin_solving(void)
     solving = true;
 }
 
-bool strictness_broken(void)
+bool strictness_broken(MPI_Comm comm)
 {
-    return broken;
+    return strict && on_any_rank(comm, warning_count > 0);
 }
 
-const char *kept_warning(int index)
+const Warning *kept_warning(int index)
 {
-    return index < warning_count ? warnings[index].s : NULL;
+    return index < warning_count ? &warnings[index] : NULL;
 }

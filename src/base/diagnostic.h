@@ -74,8 +74,16 @@ void warn(DiagnosticKind kind, Location location, const char *cause, const char 
 void allow_warning(DiagnosticKind kind);
 void be_strict(void);
 void begin_solving(void);
-bool strictness_broken(void);        /* since the solve began; the ranks must warn alike then */
-const char *kept_warning(int index); /* NULL after the last */
+bool strictness_broken(MPI_Comm comm); /* on any rank, since the solve began */
+
+typedef struct {
+    DiagnosticKind kind;
+    bool while_solving; /* it concerns results, and so outlives a restart */
+    Text message;
+} Warning;
+
+const Warning *kept_warning(int index);      /* NULL after the last */
+void repeat_warning(const Warning *warning); /* of an earlier job, unless its kind is allowed now */
 
 /* What the user reads on the standard output. Only one rank prints. */
 bool is_speaker(void); /* whether this is that rank */

@@ -1,4 +1,5 @@
 #include "base/diagnostic.h"
+#include "base/files.h"
 #include "base/parallel.h"
 #include "base/runtime.h"
 #include <stdio.h>
@@ -6,32 +7,55 @@
 #include <string.h>
 #include <unistd.h>
 
-/* The value that one of Open MPI's parameter files gives, or an empty text. */
-static Text value_in_file(const char *path, const char *name)
+extern char **environ;
+
+/* What one of Open MPI's parameter files gives for `name`, or an empty text. With `is_prefix`, for any name
+ * that begins so. */
+static Text value_in_file(const char *path, const char *name, bool is_prefix)
 {
     Text value = {""};
     FILE *file = fopen(path, "r");
     for (Text line; file && fgets(line.s, sizeof line.s, file);) {
-        const char *c = line.s + strspn(line.s, " \t");
-        if (!strncmp(c, name, strlen(name)) && strchr(" \t=", c[strlen(name)]))
-            value = text("%s", c + strlen(name) + strspn(c + strlen(name), " \t=\""));
+        const char *key = line.s + strspn(line.s, " \t"), *end = key + strcspn(key, " \t=");
+        if (!strncmp(key, name, strlen(name)) && (is_prefix || end == key + strlen(name)))
+            value = text("%s", end + strspn(end, " \t=\""));
     }
     if (file) fclose(file);
     return value;
+}
+
+/* The user's file outranks the site's. */
+static Text value_in_files(const char *name, bool is_prefix)
+{
+    const char *home = getenv("HOME"), *site = getenv("OPAL_SYSCONFDIR");
+    const Text users =
+        value_in_file(phrase("%s/.openmpi/mca-params.conf", home ? home : ""), name, is_prefix);
+    return *users.s ? users
+                    : value_in_file(phrase("%s/openmpi-mca-params.conf", site ? site : DDH_MPI_SYSCONFDIR),
+                                    name, is_prefix);
 }
 
 /* The environment outranks those files, so ours is set only where they leave the choice open: they do not
  * name the parameter, or they only rule out other components. */
 static void suggest(const char *name, const char *value)
 {
-    const char *home = getenv("HOME"), *point = getenv("OPAL_SYSCONFDIR");
-    const Text files[] = {text("%s/.openmpi/mca-params.conf", home ? home : ""),
-                          text("%s/openmpi-mca-params.conf", point ? point : DDH_MPI_SYSCONFDIR)};
-    for (int i = 0; i < COUNT(files); i++) {
-        const Text chosen = value_in_file(files[i].s, name);
-        if (*chosen.s && (*chosen.s != '^' || *value == '^' || strstr(chosen.s, value))) return;
-    }
+    const Text chosen = value_in_files(name, false);
+    if (*chosen.s && (*chosen.s != '^' || *value == '^' || strstr(chosen.s, value))) return;
     setenv(phrase("OMPI_MCA_%s", name), value, 0);
+}
+
+static bool is_tuned_already(const char *prefix)
+{
+    const Text start = text("OMPI_MCA_%s", prefix);
+    for (char **variable = environ; *variable; variable++)
+        if (!strncmp(*variable, start.s, strlen(start.s))) return true;
+    return *value_in_files(prefix, true).s;
+}
+
+bool is_launched(void)
+{
+    return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK") ||
+           getenv("SLURM_PROCID");
 }
 
 static bool knows_the_parameter_files(void)
@@ -50,13 +74,15 @@ static bool knows_the_parameter_files(void)
 void tune_for_one_machine(void)
 {
     const char *all = getenv("OMPI_COMM_WORLD_SIZE"), *here = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
-    const bool launched = all || getenv("PMIX_RANK") || getenv("PMI_RANK") || getenv("SLURM_PROCID");
+    const bool launched = is_launched();
     if ((launched && !(all && here && !strcmp(all, here))) || !knows_the_parameter_files()) return;
     suggest("ess_singleton_isolated", "1");
     /* Programs that start by themselves all get one session folder, and remove it from under each other. */
     if (!launched) suggest("orte_create_session_dirs", "0");
     suggest("pml", "ob1");
     suggest("btl", "^openib,ofi,uct,usnic");
+    /* Open MPI 5 calls this transport sm, and takes both names. Its settings depend on each other. */
+    if (is_tuned_already("btl_vader_") || is_tuned_already("btl_sm_")) return;
     suggest("btl_vader_eager_limit", "32768");
     suggest("btl_vader_segment_size", "8388608");
 }
@@ -64,9 +90,11 @@ void tune_for_one_machine(void)
 /* A script under srun may well start one program for each task, with cases of their own. */
 static bool started_by_a_shell(void)
 {
-    char name[32] = "";
-    const long length = readlink(phrase("/proc/%d/exe", (int)getppid()), name, sizeof name - 1);
-    return length > 2 && !strcmp(name + length - 2, "sh");
+    Text path = {""};
+    if (readlink(phrase("/proc/%d/exe", (int)getppid()), path.s, sizeof path.s - 1) < 0) return false;
+    const char *name = file_name(path.s);
+    const size_t length = strcspn(name, " -."); /* a version may follow, or " (deleted)" */
+    return (length >= 2 && !strncmp(name + length - 2, "sh", 2)) || !strcmp(name, "busybox");
 }
 
 void check_launch(void)

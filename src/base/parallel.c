@@ -1,17 +1,25 @@
 #include "base/parallel.h"
 #include <time.h>
 
+/* A command that needs only one rank may leave MPI unstarted. */
+static bool mpi_runs(void)
+{
+    int started = 0;
+    MPI_Initialized(&started);
+    return started;
+}
+
 int rank_in(MPI_Comm comm)
 {
     int rank = 0;
-    MPI_Comm_rank(comm, &rank);
+    if (mpi_runs()) MPI_Comm_rank(comm, &rank);
     return rank;
 }
 
 int size_of(MPI_Comm comm)
 {
     int size = 1;
-    MPI_Comm_size(comm, &size);
+    if (mpi_runs()) MPI_Comm_size(comm, &size);
     return size;
 }
 

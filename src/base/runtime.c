@@ -4,7 +4,7 @@
 #include <petscmat.h>
 #include <petscsf.h>
 #include <petscsys.h>
-#include <signal.h>
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -102,7 +102,6 @@ void start_libraries(int argc, char **argv)
     PetscOptionsSetValue(NULL, "-no_signal_handler", NULL);
     PetscInitialize(&argc, &argv, NULL, NULL);
     register_events();
-    signal(SIGXFSZ, SIG_IGN); /* a quota is then a failed write like any other */
 }
 
 void stop_libraries(void)

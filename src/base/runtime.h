@@ -18,6 +18,7 @@ void default_option(const char *prefix, const char *name, const char *value); /*
 /* The phases that -log_view times. */
 extern PetscLogEvent material_event, assembly_event, operator_event, solve_event, output_event;
 
+bool is_launched(void); /* by mpiexec or srun */
 /* Call before MPI starts. */
 void tune_for_one_machine(void);
 /* Refuses to be one of several separate programs that srun has started in place of one job. */

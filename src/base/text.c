@@ -2,6 +2,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 const char *const component_names[6] = {"xx", "yy", "zz", "xy", "yz", "xz"};
 
@@ -19,4 +20,17 @@ void append(Text *list, const char *separator, const char *item)
 {
     const size_t used = strlen(list->s);
     snprintf(list->s + used, sizeof list->s - used, "%s%s", used ? separator : "", item);
+}
+
+const char *next_word(const char *words)
+{
+    words += strcspn(words, " ");
+    return words + (*words == ' ');
+}
+
+int word_index(const char *words, const char *word)
+{
+    for (int index = 0; *words; words = next_word(words), index++)
+        if (strcspn(words, " ") == strlen(word) && !strncasecmp(words, word, strlen(word))) return index;
+    return -1;
 }

@@ -16,6 +16,10 @@ Text text(const char *format, ...) PRINTF_LIKE(1);
 #define phrase(...) (text(__VA_ARGS__).s)
 void append(Text *list, const char *separator, const char *item);
 
+/* In a list of words with spaces between. Letter case is ignored. */
+int word_index(const char *words, const char *word); /* -1 if it is not there */
+const char *next_word(const char *words);
+
 #define COMPONENTS "xx yy zz xy yz xz"
 extern const char *const component_names[6];
 

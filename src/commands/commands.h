@@ -6,6 +6,14 @@
 #include "output/folder.h"
 #include "stepping/schedule.h"
 
+/* This run's line in runs.yaml. It is the last, and is written anew when there is more to say. */
+typedef struct {
+    Journal file;
+    long start;
+    Text facts;
+    int warnings;
+} RunRecord;
+
 typedef struct {
     MPI_Comm comm;
     const char *file, *folder;
@@ -14,6 +22,7 @@ typedef struct {
     Entry *document; /* with the --set assignments made */
     char **petsc;    /* the arguments that went to PETSc */
     int petsc_count;
+    RunRecord *record;
 } Options;
 
 Text versions(void);
@@ -23,12 +32,14 @@ void catch_early_signals(void);
 void catch_stop_signals(void);
 bool must_stop(const Options *options); /* after a signal to any rank, or out of time */
 
-/* For commands that start afresh each time. They replace their own results, but not those of `run`. */
+/* For commands that start afresh each time. They replace their own results, but not those of `run`. A fit's
+ * card stays until the next replaces it. */
 Folder replace_results(const Options *options);
 /* Writes the case as it was understood, and adds this run to the folder's record. The solve begins here. */
-void record_case(Folder *folder, const Entry *document);
+void record_case(const Options *options, Folder *folder);
+void record_fact(const Options *options, const char *entry); /* key: value */
 /* Brings the run's record up to date with the warnings. */
-void record_warnings(void);
+void record_warnings(const Options *options);
 /* Repeats the warnings. Returns the exit code, which is `code` unless --strict says otherwise. */
 int conclude(const Options *options, int code);
 

@@ -52,12 +52,14 @@ int point_command(const Options *options)
     Folder folder = replace_results(options);
     Point point;
     start_point(&point, &c.material, c.explicit, c.accuracy);
-    RunLoop loop = start_run_loop(&point.simulation, &c.schedule, &folder);
-    open_tables(&loop, false);
+    RunLoop loop = start_run_loop(options, &point.simulation, &c.schedule, &folder);
+    open_tables(&loop, 0);
+    catch_stop_signals();
     while (advance_run_loop(&loop)) check_strains(&point, loop.step);
     if (c.explicit) report_explicit_scheme(&point, child(options->document, "method")->location);
     const int code = end_run_loop(&loop);
     plot_point(&folder, &c.schedule, &point.simulation);
+    if (loop.stopped) say("Stopped at time %g; the rows so far are kept", point.simulation.stepper.time);
     say("Open %s and the plots beside it", loop.history.path.s);
     return conclude(options, code);
 }

@@ -10,52 +10,53 @@
 #include <string.h>
 #include <time.h>
 
-/* This run's line in runs.yaml. It is the last, and is written anew when a warning comes. */
-static struct {
-    Journal file;
-    long start;
-    Text facts;
-    int warnings;
-} record;
-
-static void write_record(void)
+static void write_record(RunRecord *record)
 {
     char *line = NULL;
     size_t length = 0;
     FILE *stream = open_memstream(&line, &length);
     if (!stream) fail_abruptly(EXIT_SYSTEM, "ddh: out of memory");
-    fprintf(stream, "- {%s", record.facts.s);
-    for (record.warnings = 0; kept_warning(record.warnings); record.warnings++) {
-        fputs(record.warnings ? ", " : ", warnings: [", stream);
-        write_scalar(stream, kept_warning(record.warnings));
+    fprintf(stream, "- {%s", record->facts.s);
+    for (record->warnings = 0; kept_warning(record->warnings); record->warnings++) {
+        fputs(record->warnings ? ", " : ", warnings: [", stream);
+        write_scalar(stream, kept_warning(record->warnings)->message.s);
     }
-    fputs(record.warnings ? "]}\n" : "}\n", stream);
+    fputs(record->warnings ? "]}\n" : "}\n", stream);
     fclose(stream);
-    cut_journal(&record.file, record.start);
-    append_line(&record.file, line);
+    cut_journal(&record->file, record->start);
+    append_line(&record->file, line);
     free(line);
 }
 
-void record_warnings(void)
+void record_warnings(const Options *options)
 {
-    if (*record.facts.s && on_any_rank(record.file.comm, kept_warning(record.warnings))) write_record();
+    RunRecord *record = options->record;
+    if (*record->facts.s && on_any_rank(record->file.comm, kept_warning(record->warnings)))
+        write_record(record);
 }
 
-void record_case(Folder *folder, const Entry *document)
+void record_fact(const Options *options, const char *entry)
 {
+    append(&options->record->facts, ", ", entry);
+    write_record(options->record);
+}
+
+void record_case(const Options *options, Folder *folder)
+{
+    RunRecord *record = options->record;
     const Text path = claim(folder, "resolved-case.yaml");
     if (is_root(folder->comm)) {
         FILE *file = begin_file(path.s);
-        write_document(file, document);
+        write_document(file, options->document);
         finish_file(file, path.s);
     }
     char date[32];
     strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%SZ", gmtime(&(time_t){time(NULL)}));
-    record.file = open_journal(folder->comm, claim(folder, "runs.yaml").s);
-    record.start = journal_size(&record.file);
-    record.facts =
-        text("started: %s, ranks: %d, versions: \"%s\"", date, size_of(record.file.comm), versions().s);
-    write_record();
+    record->file = open_journal(folder->comm, claim(folder, "runs.yaml").s);
+    record->start = journal_size(&record->file);
+    record->facts =
+        text("started: %s, ranks: %d, versions: \"%s\"", date, size_of(record->file.comm), versions().s);
+    write_record(record);
     begin_solving();
 }
 
@@ -66,8 +67,8 @@ Folder replace_results(const Options *options)
     if (!options->overwrite && folder_has(&folder, "fields.xdmf"))
         refuse((Location){options->folder, 0}, "this folder holds the results of ddh run",
                "choose another with -o, or replace them with --overwrite");
-    remove_results(&folder);
-    record_case(&folder, options->document);
+    remove_results(&folder, child(options->document, "tests") ? "material.yaml" : "");
+    record_case(options, &folder);
     return folder;
 }
 /* PETSc would pass over a mistyped option without a word. */
@@ -89,10 +90,10 @@ int conclude(const Options *options, int code)
 {
     if (code == 0) warn_of_unused(options->petsc, options->petsc_count);
     finish_plots();
-    record_warnings();
-    if (*record.facts.s) close_journal(&record.file);
-    for (int i = 0; kept_warning(i); i++) say("%s", kept_warning(i));
-    if (!on_any_rank(options->comm, strictness_broken()) || code == EXIT_SOLUTION) return code;
+    record_warnings(options);
+    if (*options->record->facts.s) close_journal(&options->record->file);
+    for (int i = 0; kept_warning(i); i++) say("%s", kept_warning(i)->message.s);
+    if (!strictness_broken(options->comm) || code == EXIT_SOLUTION) return code;
     if (is_speaker())
         fputs("ddh: with --strict that warning is an error. The results so far are kept\n", stderr);
     return EXIT_SOLUTION;

@@ -32,6 +32,8 @@ typedef struct {
     Folder folder;
     RunLoop loop;
     Fields *fields;
+    MeshPass pass;
+    WatchLog watched;
     double first_time;                             /* of this job */
     double solving_since, checkpoint_at, shown_at; /* by the clock */
 } Run;
@@ -52,7 +54,7 @@ static void checkpoint(Run *run)
     PetscLogEventBegin(output_event, 0, 0, 0, 0);
     sync_tables(&run->loop);
     sync_journal(&run->fields->frames);
-    write_checkpoint(run->specimen, in_folder(&run->folder, CHECKPOINT).s);
+    write_checkpoint(run->specimen, &run->pass, &run->watched, in_folder(&run->folder, CHECKPOINT).s);
     run->checkpoint_at = seconds_now();
     PetscLogEventEnd(output_event, 0, 0, 0, 0);
 }
@@ -90,6 +92,19 @@ static bool enter_folder(Run *run)
     return options->restart && folder_has(folder, CHECKPOINT);
 }
 
+/* Older checkpoints do not say where their points were watched, but the case beside them does. */
+static void log_resolved_points(Run *run)
+{
+    if (!folder_has(&run->folder, "resolved-case.yaml")) return;
+    const char *path = keep_text(in_folder(&run->folder, "resolved-case.yaml").s);
+    const Entry *points = child(load_document(path, (Location){.file = path}), "watch");
+    FOR_EACH (item, points) {
+        WatchedPoint point = {.name = item->key, .location = item->location};
+        number_list(item, 2, 3, point.x);
+        log_watched_point(&run->watched, &point);
+    }
+}
+
 /* Nothing in the folder changes until the whole case has been accepted. */
 static void start(Run *run)
 {
@@ -103,19 +118,20 @@ static void start(Run *run)
     catch_stop_signals();
     try_solver(specimen);
     Folder *folder = &run->folder;
-    run->loop = start_run_loop(&specimen->simulation, &run->c->schedule, folder);
+    run->loop = start_run_loop(run->options, &specimen->simulation, &run->c->schedule, folder);
     const bool resuming = enter_folder(run);
-    if (resuming)
-        read_checkpoint(specimen, in_folder(folder, CHECKPOINT).s);
-    else
-        remove_results(folder);
+    const int version =
+        resuming ? read_checkpoint(specimen, &run->watched, in_folder(folder, CHECKPOINT).s) : 0;
+    if (version && version < 3) log_resolved_points(run);
+    for (int i = 0; i < run->c->watched_count; i++) log_watched_point(&run->watched, &run->c->watched[i]);
+    if (!resuming) remove_results(folder, "");
 
-    open_tables(&run->loop, resuming);
+    open_tables(&run->loop, version);
     run->fields = open_fields(folder, &specimen->elements, &whole, run->c->cylinder,
                               resuming ? specimen->simulation.rows + 1 : 0);
     claim(folder, CHECKPOINT);
     resolve_mesh_path(document, run->c);
-    record_case(folder, document);
+    record_case(run->options, folder);
     free_mesh(&whole);
     say("%d cells, %ld unknowns, %d rank%s; solver: %s", whole.whole.cells,
         (long)whole.whole.nodes * run->c->space.dofs_per_node, size_of(run->options->comm),
@@ -166,16 +182,13 @@ static void say_work(const Run *run)
 
 int run_command(const Options *options)
 {
-    Run run = {.options = options};
+    Run run = {.options = options, .pass.number = 1};
     start(&run);
     TimeStepper *stepper = &run.specimen->simulation.stepper;
 
-    bool stopping = false;
-    while (!stopping && advance_run_loop(&run.loop)) {
+    while (advance_run_loop(&run.loop)) {
         if (run.loop.wrote_row) record_row(&run, run.loop.step);
-        if (run.loop.failure || stepper->is_ahead || is_at_end(stepper, &run.c->schedule)) continue;
-        stopping = must_stop(options);
-        if (!stopping &&
+        if (!run.loop.failure && !stepper->is_ahead &&
             on_any_rank(options->comm, seconds_now() - run.checkpoint_at >= options->checkpoint_every))
             checkpoint(&run);
     }
@@ -184,9 +197,10 @@ int run_command(const Options *options)
     const int code = end_run_loop(&run.loop);
     plot_run(&run.folder, run.c, &run.specimen->simulation);
     say_work(&run);
-    if (stopping) say("Stopped at time %g with a checkpoint; continue with --restart", stepper->time);
+    if (run.loop.stopped) say("Stopped at time %g with a checkpoint; continue with --restart", stepper->time);
     say("Open %s in ParaView; the forces are in %s", in_folder(&run.folder, "fields.xdmf").s,
         run.loop.history.path.s);
     destroy_specimen(run.specimen);
-    return conclude(options, stopping ? EXIT_STOPPED : code);
+    free(run.watched.places);
+    return conclude(options, code);
 }

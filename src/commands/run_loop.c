@@ -3,28 +3,42 @@
 #include "commands/commands.h"
 #include "commands/figures.h"
 #include "commands/sections.h"
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-RunLoop start_run_loop(Simulation *simulation, const Schedule *schedule, Folder *folder)
+RunLoop start_run_loop(const Options *options, Simulation *simulation, const Schedule *schedule,
+                       Folder *folder)
 {
     keep_cycle_statistics(simulation, allocate(1, sizeof(CycleStatistics)));
-    return (RunLoop){.simulation = simulation, .schedule = schedule, .folder = folder};
+    return (RunLoop){.options = options, .simulation = simulation, .schedule = schedule, .folder = folder};
 }
 
-void open_tables(RunLoop *loop, bool resuming)
+/* A load that no step has named was zero, unless the folder is older than its column. Any other reading is
+ * unknown. */
+static Journal open_table(RunLoop *loop, const char *name, Row *row, int kept, int version)
+{
+    for (int j = 0; j < row->count; j++) {
+        const QuantityInfo *info = &quantities[row->columns[j].quantity];
+        const bool counts_effort =
+            row->columns[j].quantity == Q_SUBSTEPS || row->columns[j].quantity == Q_ERROR_ESTIMATE;
+        row->values[j] =
+            counts_effort || (info->is_zero_if_absent && (version >= 3 || !info->is_late)) ? 0 : NAN;
+    }
+    return open_history(loop->folder->comm, claim(loop->folder, name).s, row, kept);
+}
+
+void open_tables(RunLoop *loop, int version)
 {
     const Simulation *simulation = loop->simulation;
-    Folder *folder = loop->folder;
     Row row;
     report_row(simulation, &row);
-    loop->history =
-        open_history(folder->comm, claim(folder, "history.csv").s, &row, resuming ? simulation->rows + 1 : 0);
-    if (!resuming) append_row(&loop->history, &row);
-    if (!loop->schedule->cycles) return;
+    loop->history = open_table(loop, "history.csv", &row, version ? simulation->rows + 1 : 0, version);
+    report_row(simulation, &row);
+    if (!version) append_row(&loop->history, &row);
     report_cycle(simulation->cycles, simulation->cycles->cycle, &row);
-    loop->cycle_table =
-        open_history(folder->comm, claim(folder, "cycles.csv").s, &row, simulation->cycles->rows);
+    if (loop->schedule->cycles)
+        loop->cycle_table = open_table(loop, "cycles.csv", &row, simulation->cycles->rows, version);
 }
 
 static void warn_of_miss(const Simulation *simulation, const Step *step)
@@ -64,10 +78,15 @@ static void do_row(RunLoop *loop, const Step *step)
 bool advance_run_loop(RunLoop *loop)
 {
     Simulation *simulation = loop->simulation;
-    record_warnings();
-    if (loop->failure || (strictness_broken() && !simulation->stepper.is_ahead)) return false;
+    record_warnings(loop->options);
+    if (loop->failure || is_at_end(&simulation->stepper, loop->schedule)) return false;
+    if (!simulation->stepper.is_ahead) {
+        loop->stopped =
+            loop->step && must_stop(loop->options); /* every job gets at least one round further */
+        if (loop->stopped || strictness_broken(loop->options->comm)) return false;
+    }
+
     const Step *step = current_step(&simulation->stepper, loop->schedule);
-    if (!step) return false;
     loop->step = step;
     loop->wrote_row = false;
     if (step->kind == PROBE && simulation->probe_mode == BY_GAUGE_STRESS)
@@ -137,7 +156,7 @@ int end_run_loop(RunLoop *loop)
     say_totals(loop);
     destroy_jumper(&loop->jumper);
     free(simulation->cycles);
-    if (!loop->failure) return 0;
+    if (!loop->failure) return loop->stopped ? EXIT_STOPPED : 0;
     end_progress();
     const Diagnostic explained = explain_failure(&simulation->stepper, loop->step, loop->failure);
     if (is_speaker()) fprintf(stderr, "%s\n", describe(&explained).s);

@@ -3,10 +3,11 @@
 #define RUN_LOOP_H
 
 #include "analysis/simulation.h"
-#include "output/folder.h"
+#include "commands/commands.h"
 #include "stepping/jump.h"
 
 typedef struct {
+    const Options *options;
     Simulation *simulation;
     const Schedule *schedule;
     Folder *folder;
@@ -15,11 +16,14 @@ typedef struct {
     const Step *step;          /* the last one worked on */
     bool wrote_row;            /* in the last round */
     const Diagnostic *failure; /* that ends the loop */
+    bool stopped;              /* by a signal or the clock */
 } RunLoop;
 
-RunLoop start_run_loop(Simulation *simulation, const Schedule *schedule, Folder *folder);
-/* Keeps the rows so far if `resuming`, and else writes the first. */
-void open_tables(RunLoop *loop, bool resuming);
+RunLoop start_run_loop(const Options *options, Simulation *simulation, const Schedule *schedule,
+                       Folder *folder);
+/* Keeps the rows so far of a checkpoint of this format version. With 0 there is none, and it writes the first
+ * row. */
+void open_tables(RunLoop *loop, int version);
 /* Does the next row, surface or probe. False if there is none, or the last round ended the loop. */
 bool advance_run_loop(RunLoop *loop);
 void sync_tables(const RunLoop *loop);

@@ -27,7 +27,6 @@ Entry *child(const Entry *map, const char *key);
 Entry *required(const Entry *map, const char *key);
 Entry *only_keys(Entry *map, const char *keys); /* passes NULL on */
 void not_both(const Entry *map, const char *key, const char *other);
-int word_index(const char *words, const char *word); /* -1 if it is not there */
 int choice(Entry *entry, const char *words);
 bool parse_number(const char *string, double *value);
 double number(Entry *entry);

@@ -37,19 +37,6 @@ void not_both(const Entry *map, const char *key, const char *other)
                "keep one");
 }
 
-static const char *next_word(const char *words)
-{
-    words += strcspn(words, " ");
-    return words + (*words == ' ');
-}
-
-int word_index(const char *words, const char *word)
-{
-    for (int index = 0; *words; words = next_word(words), index++)
-        if (strcspn(words, " ") == strlen(word) && !strncasecmp(words, word, strlen(word))) return index;
-    return -1;
-}
-
 /* Levenshtein's distance from `typed` to the first of `words`. */
 static int edit_distance(const char *words, const char *typed)
 {
@@ -69,18 +56,45 @@ static int edit_distance(const char *words, const char *typed)
     return row[length];
 }
 
+/* The digits or the component at a name's end, which tell one quantity from another. */
+static Text index_of(const char *word)
+{
+    const int length = (int)strcspn(word, " ");
+    int start = length;
+    while (start > 0 && isdigit((unsigned char)word[start - 1])) start--;
+    for (int letters = 1; letters <= 2 && letters < length; letters++)
+        if (word[length - letters - 1] == '_') start = length - letters;
+    return text("%.*s", length - start, word + start);
+}
+
+/* The one word that `typed` is a slip of the fingers from, or NULL. Short names are symbols, which have no
+ * slips. */
+static const char *misspelt_word(const char *words, const char *typed)
+{
+    const char *found = NULL;
+    const int slips = strlen(typed) < 4 ? 0 : strlen(typed) < 7 ? 1 : 2;
+    for (int distance = 1; distance <= slips && !found; distance++)
+        for (const char *word = words; *word; word = next_word(word)) {
+            if (edit_distance(word, typed) != distance ||
+                strcasecmp(index_of(word).s, index_of(typed).s) != 0)
+                continue;
+            if (found) return NULL;
+            found = word;
+        }
+    return found;
+}
+
 static noreturn void refuse_word(Location location, const char *what, const char *typed, const char *words)
 {
-    const char *nearest = words;
+    const Text cause = text("unknown %s \"%s\"", what, typed);
+    const char *meant = misspelt_word(words, typed);
     Text known = {""};
-    for (const char *word = words; *word; word = next_word(word)) {
-        if (edit_distance(word, typed) < edit_distance(nearest, typed)) nearest = word;
+    for (const char *word = words; *word; word = next_word(word))
         append(&known, ", ", phrase("%.*s", (int)strcspn(word, " "), word));
-    }
-    if (strchr(typed, ':'))
-        refuse(location, phrase("unknown %s \"%s\"", what, typed), "put a space after the colon");
-    refuse(location, phrase("unknown %s \"%s\"", what, typed),
-           phrase("did you mean \"%.*s\"? Known here: %s", (int)strcspn(nearest, " "), nearest, known.s));
+    if (strchr(typed, ':')) refuse(location, cause.s, "put a space after the colon");
+    if (!meant) refuse(location, cause.s, phrase("use one of those known here: %s", known.s));
+    refuse(location, cause.s,
+           phrase("did you mean \"%.*s\"? Known here: %s", (int)strcspn(meant, " "), meant, known.s));
 }
 
 Entry *only_keys(Entry *map, const char *keys)

@@ -61,21 +61,24 @@ Text claim(Folder *folder, const char *name)
     return path;
 }
 
-void remove_results(Folder *folder)
+void remove_results(Folder *folder, const char *kept)
 {
     /* These go first, so that a kill in between leaves nothing that names a missing file. */
     static const char *const heads[] = {"checkpoint.h5", "fields.xdmf"};
     FILE *list = is_root(folder->comm) ? fopen(folder->written.path.s, "r") : NULL;
+    Text left = {""};
     for (int i = 0; list && i < COUNT(heads); i++) remove(in_folder(folder, heads[i]).s);
     for (Text name; list && fgets(name.s, sizeof name.s, list);) {
         name.s[strcspn(name.s, "\n")] = 0;
         if (strstr(name.s, "../")) continue;
         const Text path = in_folder(folder, name.s);
-        unlink(path.s);
         unlink(temporary_of(path.s).s);
+        if (word_index(kept, name.s) < 0)
+            unlink(path.s);
+        else if (!strstr(left.s, name.s))
+            append(&left, "", phrase("%s\n", name.s));
     }
-    if (list && (fclose(list) || ftruncate(folder->written.descriptor, 0)))
-        fail_to_write(folder->written.path.s);
-
-    agree(folder->comm);
+    if (list) fclose(list);
+    cut_journal(&folder->written, 0);
+    append_line(&folder->written, left.s);
 }

@@ -18,6 +18,6 @@ Text in_folder(const Folder *folder, const char *name);
 bool folder_has(const Folder *folder, const char *name);
 /* in_folder(), for a file that is about to be written. */
 Text claim(Folder *folder, const char *name);
-void remove_results(Folder *folder);
+void remove_results(Folder *folder, const char *kept); /* all but these names, with spaces between */
 
 #endif

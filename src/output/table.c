@@ -3,8 +3,10 @@
 #include "base/parallel.h"
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include <unistd.h>
 
@@ -103,50 +105,81 @@ static int split(char *line, char *fields[MAX_COLUMNS])
     return count;
 }
 
-/* Steps that were appended to the case can bring new reactions, which were zero until then. */
-static void copy_rows(const char *path, const Row *row, int kept, FILE *to)
+typedef struct {
+    FILE *file;
+    const char *path;
+    char *line, *fields[MAX_COLUMNS];
+    size_t room;
+    int count, number;
+} TableReader;
+
+static void read_line(TableReader *reader)
 {
-    FILE *from = fopen(path, "r");
-    char *line = NULL, *fields[MAX_COLUMNS];
-    size_t room = 0;
-    int source[MAX_COLUMNS] = {0};
-    for (int number = 0; number <= kept; number++) {
-        if (!from || getline(&line, &room, from) < 0 || !strchr(line, '\n')) {
-            remove(temporary_of(path).s);
-            refuse((Location){path, number + 1}, "the history ends before its checkpoint",
-                   "restore it, or start afresh with --overwrite");
-        }
-        const int count = split(line, fields);
-        for (int j = 0; j < row->count; j++) {
-            if (number > 0)
-                fprintf(to, "%s%c", source[j] && source[j] <= count ? fields[source[j] - 1] : "0",
-                        j + 1 < row->count ? ',' : '\n');
-            for (int i = 0; i < count && number == 0; i++)
-                if (!strcmp(fields[i], field(column_name(row->columns[j]).s).s)) source[j] = i + 1;
-        }
+    reader->number++;
+    if (!reader->file || getline(&reader->line, &reader->room, reader->file) < 0 ||
+        !strchr(reader->line, '\n')) {
+        remove(temporary_of(reader->path).s);
+        refuse((Location){reader->path, reader->number}, "the history ends before its checkpoint",
+               "restore it, or start afresh with --overwrite");
     }
-    fclose(from);
-    free(line);
+    reader->count = split(reader->line, reader->fields);
+}
+
+/* Returns the number of retired columns. */
+static int rewrite_history(const char *path, const Row *row, int kept, FILE *to)
+{
+    TableReader old = {.file = kept ? fopen(path, "r") : NULL, .path = path};
+    int source[2 * MAX_COLUMNS], width = row->count;
+    bool continued[MAX_COLUMNS] = {false};
+    if (kept) read_line(&old);
+    for (int j = 0; j < row->count; j++) {
+        const Text name = field(column_name(row->columns[j]).s);
+        fprintf(to, "%s%s", j ? "," : "", name.s);
+        source[j] = 0;
+        while (source[j] < old.count && strcasecmp(old.fields[source[j]], name.s) != 0) source[j]++;
+        if (source[j] < old.count)
+            continued[source[j]] = true;
+        else
+            source[j] = MAX_COLUMNS;
+    }
+    for (int i = 0; i < old.count; i++) {
+        if (continued[i]) continue;
+        fprintf(to, ",%s", old.fields[i]);
+        source[width++] = i;
+    }
+    for (int n = 0; n < kept; n++) {
+        read_line(&old);
+        for (int j = 0; j < width; j++)
+            fprintf(to, "%c%s", j ? ',' : '\n',
+                    source[j] < old.count ? old.fields[source[j]]
+                                          : phrase(NUMBER, j < row->count ? row->values[j] : NAN));
+    }
+    fputc('\n', to);
+    if (old.file) fclose(old.file);
+    free(old.line);
+    return width - row->count;
 }
 
 Journal open_history(MPI_Comm comm, const char *path, const Row *row, int kept)
 {
+    int retired = 0;
     if (is_root(comm)) {
         FILE *file = begin_file(path);
-        for (int j = 0; j < row->count; j++)
-            fprintf(file, "%s%c", field(column_name(row->columns[j]).s).s, j + 1 < row->count ? ',' : '\n');
-        if (kept) copy_rows(path, row, kept, file);
+        retired = rewrite_history(path, row, kept, file);
         finish_file(file, path);
     }
-    return open_journal(comm, path);
+    Journal history = open_journal(comm, path);
+    history.retired = retired;
+    return history;
 }
 
 void append_row(Journal *history, const Row *row)
 {
-    char line[MAX_COLUMNS * 24];
+    char line[MAX_COLUMNS * 28];
+    const int width = is_root(history->comm) ? row->count + history->retired : 0;
     line[0] = 0;
-    for (int j = 0, used = 0; j < row->count && is_root(history->comm); j++)
-        used += snprintf(line + used, sizeof line - used, NUMBER "%c", row->values[j] + 0.0,
-                         j + 1 < row->count ? ',' : '\n');
+    for (int j = 0, used = 0; j < width; j++)
+        used += snprintf(line + used, sizeof line - used, NUMBER "%c",
+                         j < row->count ? row->values[j] + 0.0 : NAN, j + 1 < width ? ',' : '\n');
     append_line(history, line);
 }

@@ -13,6 +13,7 @@ typedef struct {
     MPI_Comm comm;
     Text path;
     int descriptor;
+    int retired; /* columns at the end of a history that are no longer computed */
 } Journal;
 
 Journal open_journal(MPI_Comm comm, const char *path); /* to append */
@@ -22,7 +23,8 @@ void cut_journal(Journal *journal, long size);
 void sync_journal(const Journal *journal);
 void close_journal(Journal *journal);
 
-/* Keeps the file's first `kept` rows, under the columns of `row`. */
+/* Keeps the file's first `kept` rows, under the columns of `row`, whose values stand in for those that the
+ * file lacks. The file's other columns follow, and hold NaN from now on. */
 Journal open_history(MPI_Comm comm, const char *path, const Row *row, int kept);
 void append_row(Journal *history, const Row *row);
 

@@ -30,6 +30,12 @@ bool is_root(MPI_Comm comm)
     return true;
 }
 
+bool on_any_rank(MPI_Comm comm, bool flag)
+{
+    (void)comm;
+    return flag;
+}
+
 void agree(MPI_Comm comm)
 {
     (void)comm;

@@ -37,6 +37,23 @@ class Sites(Test):
             job = subprocess.run([DDH, "--version"], env={**os.environ, variable: str(self.folder)}, capture_output=True, text=True)
             self.assertIn("the_sites_own", job.stderr)
 
+    def test_the_users_shared_memory_settings_stand(self):
+        """gnuplot's stand-in shows the environment that MPI started with."""
+        self.write('#!/bin/sh\nenv >../environment\n', "gnuplot").chmod(0o755)
+        self.write(tube_2d(LINEAR, [ramp(1, top={"displacement": 0.01})]))
+        (self.folder / ".openmpi").mkdir()
+        for variables, line, ours in (({}, "", True), ({"OMPI_MCA_btl_sm_eager_limit": "8192"}, "", False), ({}, "btl_sm_segment_size = 1000000", False)):
+            self.write(line + "\n", ".openmpi/mca-params.conf")
+            self.call(DDH, "run", "case.yaml", "--overwrite",
+                      env={**os.environ, **variables, "HOME": str(self.folder), "PATH": f"{self.folder}:{os.environ['PATH']}"})
+            self.assertEqual("OMPI_MCA_btl_vader_eager_limit" in (self.folder / "environment").read_text(), ours)
+
+    def test_a_shell_with_a_long_path_may_start_separate_programs(self):
+        self.write(tube_2d(LINEAR, [ramp(1, top={"displacement": 0.01})]))
+        (self.folder / ("software" * 5)).mkdir()
+        shell = shutil.copy("/bin/bash", self.folder / ("software" * 5))
+        self.call(shell, "-c", '"$DDH" run case.yaml; exit $?', env={**os.environ, "SLURM_STEP_NUM_TASKS": "4"})
+
     def test_runs_side_by_side_share_no_folder(self):
         """One that ends would remove it while another starts."""
         self.write(tube_2d(LINEAR, [ramp(1, top={"displacement": 0.01})]))

@@ -63,6 +63,31 @@ class Restart(Test):
         self.ddh("run", longer, "--restart", ranks=3)
         self.finished_as("with appended steps", *expected)
 
+    def test_warnings_outlive_a_restart(self):
+        case = changed(tube_2d({**LINEAR, "isotropic": {"k0": 200, "kappa1": 400}}, [ramp(1, top={"force": f}) for f in (35000, -20000, 0)]))
+        self.ddh("run", case, "--strict", code=3)
+        rows = len(self.history()["time"])
+        self.assertEqual(self.ddh("run", case, "--strict", "--restart", code=3, ranks=2).stderr.count("[large-strain]"), 1)
+        self.assertEqual(len(self.history()["time"]), rows)
+        self.ddh("run", case, "--restart")
+        self.assertIn("[large-strain]", yaml.safe_load((self.out / "runs.yaml").read_text())[-1]["warnings"][0])
+        self.assertEqual(self.ddh("run", changed(case, allow=["large-strain"]), "--strict", "--restart").stderr, "")
+
+    def test_watched_points_change_in_mid_cycle(self):
+        wave = {"cycles": 2, "increments": 4, "load": {"top": {"force": {"mean": 3000, "amplitude": 1000}}}}
+        case = changed(tube_2d(ELASTIC, [wave]), watch={"a": [9, 5]})
+        for _ in range(6):
+            self.ddh("run", case, "--restart", "--max-wall-time", 0, code=4)
+        before = self.history()
+        self.refused("run", changed(case, watch={"A": [9, 15]}), "(9, 5, 0)", "new name", arguments=("--restart",))
+        self.ddh("run", changed(case, watch={"b": [9, 15]}), "--restart", ranks=2)
+        history, cycles, area = self.history(), table(self.out / "cycles.csv"), np.pi * 36
+        self.assertEqual(list(history["a.uy"][:7]), list(before["a.uy"]))
+        self.assertTrue(np.isnan([*history["a.uy"][7:], *history["b.uy"][:7], cycles["b.sig_yy.min"][0]]).all())
+        self.close("the new point", history["b.uy"][7:], history["top.force"][7:] / area / E * 15, 1e-5)
+        self.close("its first whole cycle", [cycles["b.sig_yy.min"][1], cycles["b.sig_yy.max"][1]], np.array([2000, 4000]) / area, 1e-5)
+        self.refused("run", changed(case, watch={"a": [9, 15]}), "(9, 5, 0)", arguments=("--restart",))
+
     def test_changes_are_refused_by_name(self):
         self.solve(CASE)
         before = {path: path.read_bytes() for path in self.out.rglob("*") if path.is_file()}
@@ -155,7 +180,11 @@ class Restart(Test):
         shutil.copytree(stored / "results", self.out)
         self.ddh("run", stored / "case.yaml", "--restart", ranks=2)
         self.assertIn("Continuing from time 2.5", self.last.stdout)
-        self.same_history("from a version 2 checkpoint", self.history(), expected, 1e-3)
+        old, new = table(stored / "results/history.csv"), self.history()
+        self.same_history("from a version 2 checkpoint", new, {name: expected[name] for name in old}, 1e-3)
+        self.assertEqual(list(new)[:len(old)], list(old))
+        for name in set(new) - set(old):
+            self.assertTrue(np.isnan(new[name][:len(old["time"])]).all(), name)
         for name in ("work", "top.torque.max"):
             self.close("its cycles", table(self.out / "cycles.csv")[name], cycles[name], 1e-3)
 
