@@ -174,7 +174,7 @@ int main(int argc, char **argv)
                               .checkpoint_every = 300,
                               .max_wall_time = INFINITY,
                               .started = started,
-                              .record = &(RunRecord){0},
+                              .record = &(RunRecord){.warnings = 0},
                               .petsc = petsc,
                               .petsc_count = petsc_count};
     const int code = dispatch(argc, argv, defaults);

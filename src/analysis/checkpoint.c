@@ -221,7 +221,7 @@ static void put_warnings(Hdf *file)
         if (!kept_warning(i)->while_solving) continue;
         rows = grow(rows, count, sizeof *rows);
         rows[count].s[0] = (char)kept_warning(i)->kind;
-        strncpy(&rows[count++].s[1], kept_warning(i)->message.s, sizeof *rows - 1);
+        snprintf(&rows[count++].s[1], sizeof *rows - 1, "%.4094s", kept_warning(i)->message.s);
     }
     broadcast(file->comm, &count, sizeof count);
     put_whole(file, "warnings", H5T_NATIVE_CHAR, count, sizeof *rows, rows);

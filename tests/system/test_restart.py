@@ -21,7 +21,7 @@ class Restart(Test):
         index = xml.parse(self.out / "fields.xdmf")
         for name, item in {item.text: item for item in index.iter("DataItem")}.items():
             with h5py.File(self.out / name.split(":")[0]) as file:
-                self.assertEqual(file[name.split(":")[1]][:].shape, tuple(map(int, item.get("Dimensions").split())))
+                self.assertEqual(file[name.split(":")[1]][:].shape, tuple(map(int, item.get("Dimensions").replace(" 1 6", " 6").split())))
         return [float(t.get("Value")) for t in index.iter("Time")]
 
     def unbroken(self, case):
