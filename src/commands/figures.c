@@ -5,227 +5,274 @@
 #include <math.h>
 #include <string.h>
 
-static Series history_line(const char *label, int x, int y, int colour)
-{
-    return (Series){.file = "history.csv", .label = label, .x = x, .y = y, .colour = colour};
-}
+static const double ROUNDING = 1e-4;    /* of the largest column of the same dimension */
+static const double MINOR_STRESS = 0.1; /* of the largest component at a watched point */
+static const char HISTORY[] = "history.csv", CYCLES[] = "cycles.csv";
+static const Column TIME = {.quantity = Q_TIME};
 
-static void add_over_time(Panel *panel, const Row *row, const char *label, int column)
-{
-    add_series(panel,
-               history_line(keep_text(label), column_of(row, NULL, Q_TIME, 0), column, panel->count + 1));
-}
+typedef struct {
+    Plotter plotter;
+    Row row;                      /* of the history, for its columns */
+    bool is_driven[MAX_CHANNELS]; /* away from zero; any other would give a plot of rounding */
+    Mode mode_in_cycles[MAX_CHANNELS];
+} Results;
 
-static Panel over_time(const char *title, const char *y_label)
-{
-    return (Panel){.title = title, .x_label = "time (steps)", .y_label = y_label};
-}
+#define FOR_COLUMNS(c, row) for (const Column *(c) = (row).columns; (c) < (row).columns + (row).count; (c)++)
 
-static void add_components(Panel *panel, const Row *row, Quantity quantity, unsigned components)
+static void scan_schedule(Results *r, const Schedule *schedule)
 {
-    for (int i = 0; i < 6; i++)
-        if (components >> i & 1U)
-            add_over_time(panel, row, component_names[i], column_of(row, NULL, quantity, i));
-}
-
-static void plot_stress_path(Folder *folder, int axial, int shear)
-{
-    Panel panel = {.title = "Stress path",
-                   .x_label = "axial stress",
-                   .y_label = "sqrt(3) times shear stress",
-                   .equal_axes = true};
-    Series path = history_line(NULL, axial, shear, 1);
-    path.shear = true;
-    add_series(&panel, path);
-    plot(folder, "stress-path", &panel, 1);
-}
-
-static void plot_internal_variables(Folder *folder, const Row *row, unsigned components)
-{
-    const bool has_r = column_of(row, NULL, Q_DISTORTION, 0) > 0;
-    Panel panels[4] = {over_time("Size", "size of the yield surface, k"),
-                       over_time("Back-stress", "back-stress, alpha"),
-                       over_time("Energy", "energy per volume"), over_time("Distortion", "distortion, r")};
-    add_over_time(&panels[0], row, "k", column_of(row, NULL, Q_K, 0));
-    add_components(&panels[1], row, Q_BACKSTRESS, components);
-    add_over_time(&panels[2], row, "stored", column_of(row, NULL, Q_STORED_ENERGY, 0));
-    add_over_time(&panels[2], row, "dissipated", column_of(row, NULL, Q_DISSIPATION, 0));
-    if (has_r) add_components(&panels[3], row, Q_DISTORTION, components);
-    plot(folder, "internal-variables", panels, 3 + has_r);
-}
-
-/* A channel that is only held at zero would give a plot of rounding. */
-static bool leaves_zero(const Schedule *schedule, int channel)
-{
-    for (int i = 0; i < schedule->count; i++)
-        for (const Setting *s = schedule->items[i]->settings; s; s = s->next)
-            if (s->channel == channel && path_peak(&s->path, schedule->items[i]->increments) > 0) return true;
-    return false;
-}
-
-/* The figures show the components that the steps drive. */
-void plot_point(Folder *folder, const Schedule *schedule, const Simulation *simulation)
-{
-    Row row;
-    report_row(simulation, &row);
-    unsigned named = 0;
-    for (int i = 0; i < 6; i++)
-        if (leaves_zero(schedule, i)) named |= 1U << i;
-    if (!named) named = 1;
-    Panel curves = {
-        .title = "Stress against strain", .x_label = "strain (tensor component)", .y_label = "stress"};
-    for (int i = 0; i < 6; i++)
-        if (named >> i & 1U)
-            add_series(&curves, history_line(component_names[i], column_of(&row, NULL, Q_STRAIN, i),
-                                             column_of(&row, NULL, Q_STRESS, i), curves.count + 1));
-    plot(folder, "stress-strain", &curves, 1);
-    plot_internal_variables(folder, &row, named);
-    const unsigned normals = named & 7U, shears = named & ~7U;
-    if (normals && shears)
-        plot_stress_path(folder, column_of(&row, NULL, Q_STRESS, __builtin_ctz(normals)),
-                         column_of(&row, NULL, Q_STRESS, __builtin_ctz(shears)));
-}
-
-static Panel curve(const Row *row, const char *owner, Quantity across, Quantity up)
-{
-    const Column x = {.owner = owner, .quantity = across}, y = {.owner = owner, .quantity = up};
-    Panel panel = {.x_label = column_label(x), .y_label = column_label(y)};
-    add_series(&panel, history_line(NULL, find_column(row, x), find_column(row, y), 1));
-    return panel;
-}
-
-static Panel reactions_over_time(const Row *row, bool with_grips)
-{
-    Panel panel = over_time("Reactions", "force");
-    for (int j = 0; j < row->count; j++) {
-        const Quantity quantity = row->columns[j].quantity;
-        if (quantity == Q_GRIP_FORCE ? with_grips : quantity == Q_REACTION && row->values[j] != 0)
-            add_over_time(&panel, row, column_name(row->columns[j]).s, j + 1);
-    }
-    return panel;
-}
-
-/* With no gauge the section is unknown, and the loads stand for the stresses. */
-static void plot_load_path(Folder *folder, const Row *row, const Conditions *c, int grip)
-{
-    if (grip == c->gauge.grip) {
-        plot_stress_path(folder, column_of(row, "gauge", Q_GAUGE_STRESS, 0),
-                         column_of(row, "gauge", Q_GAUGE_SHEAR_STRESS, 0));
-        return;
-    }
-    Panel panel = curve(row, c->groups[c->grips[grip].group].name, Q_GRIP_FORCE, Q_GRIP_TORQUE);
-    panel.title = "Load path (add a gauge for the stresses)";
-    plot(folder, "stress-path", &panel, 1);
-}
-
-/* A curve for each motion of a grip that the steps drive, and the reactions of the groups. */
-void plot_run(Folder *folder, const Case *c, const Simulation *simulation)
-{
-    const Conditions *conditions = &c->conditions;
-    Row row;
-    report_row(simulation, &row);
-    Panel panels[MAX_GRIP_CHANNELS + 3] = {0};
-    bool pulled = false, twisted = false;
-    int count = 0, loaded = conditions->gauge.grip;
-    for (int i = 0; i < conditions->grip_count; i++) {
-        const char *name = conditions->groups[conditions->grips[i].group].name;
-        const bool axial = leaves_zero(&c->schedule, grip_channel(i, AXIAL));
-        const bool twist = leaves_zero(&c->schedule, grip_channel(i, TWIST));
-        const bool gauged = i == conditions->gauge.grip;
-        if (axial) panels[count++] = curve(&row, name, Q_GRIP_DISPLACEMENT, Q_GRIP_FORCE);
-        if (twist) panels[count++] = curve(&row, name, Q_GRIP_TWIST, Q_GRIP_TORQUE);
-        if (axial && gauged) panels[count++] = curve(&row, "gauge", Q_GAUGE_STRAIN, Q_GAUGE_STRESS);
-        if (twist && gauged)
-            panels[count++] = curve(&row, "gauge", Q_GAUGE_SHEAR_STRAIN, Q_GAUGE_SHEAR_STRESS);
-        pulled = pulled || axial;
-        twisted = twisted || twist;
-        if (twist && loaded < 0) loaded = i;
-    }
-    const Panel reactions = reactions_over_time(&row, count == 0);
-    if (reactions.count) panels[count++] = reactions;
-    plot(folder, "history", panels, count);
-    if (pulled && twisted) plot_load_path(folder, &row, conditions, loaded);
-}
-
-void plot_sections(const Simulation *simulation, const Schedule *schedule, Folder *folder)
-{
-    Row row;
-    report_row(simulation, &row);
-    Panel *panels = keep(schedule->sections + 1, sizeof *panels); /* one for each plane */
-    int count = 0, colour = 0;
-    for (int i = 0; i < simulation->stepper.at.item; i++) {
+    Mode modes[MAX_CHANNELS] = {OFF};
+    for (int i = 0; i < schedule->count; i++) {
         const Step *step = schedule->items[i];
-        if (step->kind == LOADING) continue;
+        for (const Setting *s = step->settings; s; s = s->next) {
+            if (!r->is_driven[s->channel])
+                r->is_driven[s->channel] = path_peak(&s->path, step->increments) > 0;
+            modes[s->channel] = s->mode;
+        }
+        if (step->cycles) memcpy(r->mode_in_cycles, modes, sizeof modes);
+    }
+}
+
+static bool is_driven(const Results *r, const Column *c)
+{
+    return c->channel >= 0 && r->is_driven[c->channel];
+}
+
+static const Column *first_of(const Results *r, Quantity quantity)
+{
+    FOR_COLUMNS (c, r->row)
+        if (c->quantity == quantity) return c;
+    return NULL;
+}
+
+static bool is_shear_stress(Column c)
+{
+    const bool is_stress = quantities[c.quantity].dimension == DIM_STRESS;
+    return c.quantity == Q_GAUGE_SHEAR_STRESS || (is_stress && c.component >= 3);
+}
+
+static double peak(Results *r, const char *file, int column)
+{
+    const Curve curve = read_curve(&r->plotter, (Series){file, .y = column});
+    return fmax(0, fmax(-curve.low[1], curve.high[1]));
+}
+
+static void add_curve(const Results *r, Panel *panel, const char *label, Column x, Column y)
+{
+    add_series(panel, (Series){HISTORY, label, find_column(&r->row, x), find_column(&r->row, y),
+                               .colour = panel->count + 1});
+}
+
+/* A plane of stresses is drawn so that a von Mises surface is a circle in tension and torsion. */
+static Panel curve_panel(const Results *r, Column x, Column y)
+{
+    const bool stresses = quantities[x.quantity].dimension == DIM_STRESS;
+    Panel panel = {NULL, column_label(x), column_label(y), .equal_axes = stresses,
+                   .shear = {is_shear_stress(x), stresses && is_shear_stress(y)}};
+    add_curve(r, &panel, NULL, x, y);
+    return panel;
+}
+
+/* A curve for each component whose bit is set; x is the time or another tensor. */
+static Panel tensor_panel(const Results *r, Panel panel, Column x, Column y, unsigned components)
+{
+    for (; y.component < 6; y.component++) {
+        if (x.quantity != Q_TIME) x.component = y.component;
+        if (components >> y.component & 1U)
+            add_curve(r, &panel, quantities[y.quantity].components[y.component], x, y);
+    }
+    return panel;
+}
+
+static void plot_internal_variables(Results *r, unsigned components)
+{
+    Panel panels[QUANTITY_COUNT];
+    int count = 0;
+    FOR_COLUMNS (c, r->row) {
+        const Panel panel = {.x_label = column_label(TIME), .y_label = quantities[c->quantity].words};
+        if (c->quantity == Q_K || c->quantity == Q_NONPROPORTIONALITY)
+            panels[count++] = curve_panel(r, TIME, *c);
+        if ((c->quantity == Q_BACKSTRESS || c->quantity == Q_DISTORTION) && c->component == 0)
+            panels[count++] = tensor_panel(r, panel, TIME, *c, components);
+    }
+    panels[count] = (Panel){.x_label = column_label(TIME), .y_label = "energy per volume"};
+    add_curve(r, &panels[count], "stored", TIME, (Column){.quantity = Q_STORED_ENERGY});
+    add_curve(r, &panels[count], "dissipated", TIME, (Column){.quantity = Q_DISSIPATION});
+    add_figure(&r->plotter, "internal-variables", "", panels, count + 1);
+}
+
+/* Of a material point, those that the steps drive; of a watched point, the larger ones. */
+static unsigned main_components(Results *r, const Column stress[6])
+{
+    double peaks[6] = {0}, largest = 0;
+    for (int i = 0; i < 6; i++) {
+        peaks[i] =
+            stress->owner ? peak(r, HISTORY, find_column(&r->row, stress[i])) : is_driven(r, &stress[i]);
+        largest = fmax(largest, peaks[i]);
+    }
+    unsigned components = 0;
+    for (int i = 0; i < 6; i++) components |= (unsigned)(peaks[i] > MINOR_STRESS * largest) << i;
+    return components ? components : 1;
+}
+
+static void plot_points(Results *r)
+{
+    const Quantity stress = first_of(r, Q_CYLINDRICAL_STRESS) ? Q_CYLINDRICAL_STRESS : Q_STRESS;
+    Panel *panels = keep(r->row.count, sizeof *panels);
+    int count = 0;
+    FOR_COLUMNS (c, r->row) {
+        if (c->quantity != stress || c->component) continue;
+        const Column strain = {c->owner, .quantity = stress == Q_STRESS ? Q_STRAIN : Q_CYLINDRICAL_STRAIN};
+        const Panel panel = {c->owner, .x_label = "strain (tensor component)", .y_label = "stress"};
+        const unsigned components = main_components(r, c);
+        panels[count++] = tensor_panel(r, panel, strain, *c, components);
+        if (!c->owner) plot_internal_variables(r, components);
+    }
+    add_figure(&r->plotter, "stress-strain", "", panels, count);
+}
+
+/* The load over the motion, for each driven channel of a grip, the gauge or a group; and the reactions. */
+static void plot_loads(Results *r)
+{
+    Panel *panels = keep(r->row.count, sizeof *panels);
+    Panel reactions = {"Reactions", column_label(TIME), .y_label = "force"};
+    int count = 0;
+    FOR_COLUMNS (x, r->row) {
+        if (!x->owner || !is_motion(*x) || !is_driven(r, x)) continue;
+        FOR_COLUMNS (y, r->row) {
+            const bool reacts = x->quantity == Q_DISPLACEMENT && y->quantity == Q_REACTION;
+            const bool works =
+                reacts ? y->component == x->component : y->channel == x->channel && !is_motion(*y);
+            if (works && y->owner && !strcmp(y->owner, x->owner)) panels[count++] = curve_panel(r, *x, *y);
+        }
+    }
+    FOR_COLUMNS (c, r->row)
+        if ((c->quantity == Q_REACTION && peak(r, HISTORY, find_column(&r->row, *c)) > 0) ||
+            (c->quantity == Q_GRIP_FORCE && !count))
+            add_curve(r, &reactions, keep_text(column_name(*c).s), TIME, *c);
+    if (reactions.count) panels[count++] = reactions;
+    add_figure(&r->plotter, "history", "", panels, count);
+}
+
+/* For tension with torsion. With no gauge the section is unknown, and the loads stand for the stresses. */
+static void plot_stress_path(Results *r)
+{
+    const Column *loads[2] = {NULL}, *gauge = first_of(r, Q_GAUGE_STRESS); /* along and about the axis */
+    FOR_COLUMNS (c, r->row) {
+        const int i = c->quantity == Q_GRIP_TORQUE || is_shear_stress(*c);
+        if ((i || c->quantity == Q_GRIP_FORCE || c->quantity == Q_STRESS) && is_driven(r, c) && !loads[i])
+            loads[i] = c;
+    }
+    if (!loads[0] || !loads[1]) return;
+    Panel panel = gauge ? curve_panel(r, *gauge, *first_of(r, Q_GAUGE_SHEAR_STRESS))
+                        : curve_panel(r, *loads[0], *loads[1]);
+    if (!panel.equal_axes) panel.title = "Load path (add a gauge for the stresses)";
+    add_figure(&r->plotter, "stress-path", "", &panel, 1);
+}
+
+/* The panel's first series is the load path, which now ends at this section's `row` of the history. */
+static void add_section(Results *r, Panel *panel, const Schedule *schedule, int item, int row, int colour)
+{
+    const bool first = panel->count == 1; /* the legend explains each mark once */
+    const char *name = keep_text(step_file_name(schedule, item).s),
+               *exact = section_file(schedule, item, true);
+    const char *centre = keep_text(phrase("centre-%s.csv", name)),
+               *probed = section_file(schedule, item, false);
+    const int x = panel->series->x, y = panel->series->y;
+    *panel->series = (Series){HISTORY, "load path", x, y, DASHES, .rows = {0, row + 1}};
+    add_series(panel,
+               (Series){HISTORY, first ? "present stress" : NULL, x, y, DISCS, colour, .rows = {row, 1}});
+    if (folder_has(&r->plotter.folder, centre))
+        add_series(panel, (Series){centre, first ? "centre" : NULL, 1, 2, PLUSES, .colour = colour});
+    add_series(panel, (Series){exact, name, 1, 2, .colour = colour});
+    const int last = read_curve(&r->plotter, (Series){.file = exact}).count - 1;
+    add_series(panel, (Series){exact, NULL, 1, 2, .colour = colour, .every = last}); /* closes the line */
+    if (schedule->items[item]->kind == PROBE)
+        add_series(panel,
+                   (Series){probed, keep_text(phrase("%s, probed", name)), 1, 2, MARKS, .colour = colour});
+}
+
+/* A panel for each plane, with all the sections that have been taken in it. */
+static void plot_surfaces(Results *r, const Schedule *schedule, const Simulation *simulation)
+{
+    Panel *panels = keep(schedule->sections + 1, sizeof *panels);
+    int count = 0;
+    const Curve step_of =
+        read_curve(&r->plotter, (Series){HISTORY, .y = column_of(&r->row, NULL, Q_STEP, 0)});
+    for (int i = 0, steps = 0, row = 0, colour = 0; i < simulation->stepper.at.item; i++) {
+        const Step *step = schedule->items[i];
+        if (step->kind == LOADING) {
+            steps += step->cycles ? step->cycles : 1;
+            continue;
+        }
+        while (row + 1 < step_of.count && step_of.values[1][row + 1] <= steps) row++;
         Column x = section_column(simulation, step, 0), y = section_column(simulation, step, 1);
         if (step->at) x.owner = y.owner = step->at;
-        const char *name = keep_text(step_file_name(schedule, i).s), *x_label = column_label(x),
-                   *y_label = column_label(y);
         Panel *panel = panels;
-        while (panel->count && (strcmp(panel->x_label, x_label) != 0 || strcmp(panel->y_label, y_label) != 0))
+        while (panel->count &&
+               (panel->series->x != find_column(&r->row, x) || panel->series->y != find_column(&r->row, y)))
             panel++;
-        if (!panel->count) {
-            *panel = (Panel){
-                .title = "Yield surfaces", .x_label = x_label, .y_label = y_label, .equal_axes = true};
-            count++;
-            Series path = history_line("load path", find_column(&row, x), find_column(&row, y), 0);
-            path.stroke = DASHES;
-            add_series(panel, path);
-        }
-        colour++;
-        add_series(panel, (Series){.file = section_file(schedule, i, true),
-                                   .label = name,
-                                   .x = 1,
-                                   .y = 2,
-                                   .stroke = LOOP,
-                                   .colour = colour});
-        if (step->kind == PROBE)
-            add_series(panel, (Series){.file = section_file(schedule, i, false),
-                                       .label = keep_text(phrase("%s, probed", name)),
-                                       .x = 1,
-                                       .y = 2,
-                                       .stroke = MARKS,
-                                       .colour = colour});
+        if (!panel->count) panels[count++] = curve_panel(r, x, y);
+        add_section(r, panel, schedule, i, row, ++colour);
     }
-    plot(folder, "surfaces", panels, count);
+    add_figure(&r->plotter, "surfaces", "", panels, count);
 }
 
-/* Whether the column has left zero, beside the others of its dimension. */
-static bool is_lively(const CycleStatistics *cycles, int j)
+static bool is_imposed(const Results *r, const Column *c)
 {
-    double largest = 0, size[COUNT(cycles->columns)];
-    for (int n = 0; n < cycles->count; n++) {
-        size[n] = fmax(fabs(cycles->extremes[n].low), fabs(cycles->extremes[n].high));
-        if (quantities[cycles->columns[n].quantity].dimension ==
-            quantities[cycles->columns[j].quantity].dimension)
-            largest = fmax(largest, size[n]);
-    }
-    return size[j] > 1e-4 * largest && size[j] > 1e-12;
+    const Mode mode = c->channel < 0 ? OFF : r->mode_in_cycles[c->channel];
+    const bool at_gauge = c->quantity == Q_GAUGE_STRAIN || c->quantity == Q_GAUGE_SHEAR_STRAIN;
+    if (is_motion(*c)) return mode == (at_gauge ? BY_GAUGE_STRAIN : BY_MOTION);
+    return mode == BY_LOAD || mode == BY_GAUGE_STRESS;
 }
 
-void plot_cycles(Folder *folder, const Simulation *simulation)
+/* The extremes and their mean; the maximum's column follows the minimum's. */
+static Panel cycle_panel(const char *title, Column column, int minimum, int cycles)
 {
-    static const char *const labels[] = {"least", "most", "mean"};
-    enum { MOST_PANELS = 12 };
-    const CycleStatistics *cycles = simulation->cycles;
-    Row header;
-    report_cycle(cycles, cycles->cycle, &header);
-    Panel panels[MOST_PANELS];
+    const Stroke line = cycles == 1 ? MARKS : LINE, dashes = cycles == 1 ? MARKS : DASHES;
+    Panel panel = {title, "cycle", column_label(column), .counts_x = true};
+    add_series(&panel, (Series){CYCLES, "minimum", 0, minimum, line, .colour = 1});
+    add_series(&panel, (Series){CYCLES, "maximum", 0, minimum + 1, line, .colour = 2});
+    add_series(&panel, (Series){CYCLES, "mean", 0, minimum, dashes, .colour = 3, .mean_with_next = true});
+    return panel;
+}
+
+static void plot_extremes(Results *r, const CycleStatistics *cycles)
+{
+    Row row;
+    report_cycle(cycles, cycles->cycle, &row);
+    double largest[QUANTITY_COUNT] = {0}; /* of each dimension */
+    for (int j = 0; j < row.count; j++) {
+        const Dimension dimension = quantities[row.columns[j].quantity].dimension;
+        row.values[j] = peak(r, CYCLES, j + 1);
+        largest[dimension] = fmax(largest[dimension], row.values[j]);
+    }
+    Panel *panels = keep(row.count, sizeof *panels);
     int count = 0;
-    for (int j = 0; j < cycles->count && count < MOST_PANELS; j++) {
-        if (!is_lively(cycles, j)) continue;
-        Column least = cycles->columns[j];
-        least.statistic = MINIMUM;
-        Panel *panel = &panels[count++];
-        *panel = (Panel){.x_label = "cycle", .counts_x = true, .y_label = column_label(least)};
-        for (int i = 0; i < 3; i++)
-            add_series(panel, (Series){.file = "cycles.csv",
-                                       .label = labels[i],
-                                       .y = find_column(&header, least) + i % 2,
-                                       .mean_with_next = i == 2,
-                                       .stroke = cycles->rows == 1 ? MARKS
-                                                 : i == 2          ? DASHES
-                                                                   : LINE,
-                                       .colour = i + 1});
+    for (int imposed = 0; imposed < 2; imposed++) /* the responses come first */
+        for (int j = 0; j < row.count; j++) {
+            const Column *c = &row.columns[j];
+            const double noise = ROUNDING * largest[quantities[c->quantity].dimension] + 1e-12;
+            if (c->statistic != MINIMUM || is_imposed(r, c) != imposed) continue;
+            if (fmax(row.values[j], row.values[j + 1]) > noise)
+                panels[count++] = cycle_panel(imposed ? "imposed" : NULL, *c, j + 1, cycles->rows);
+        }
+    const Text caption = text("Readings that stay near 0, and are not shown: %d", cycles->count - count);
+    add_figure(&r->plotter, "cycles", count < cycles->count ? caption.s : "", panels, count);
+}
+
+void plot_results(Folder *folder, const Schedule *schedule, const Simulation *simulation)
+{
+    Results r = {0};
+    report_row(simulation, &r.row);
+    if (begin_figures(&r.plotter, folder)) {
+        scan_schedule(&r, schedule);
+        if (simulation->cycles->rows) plot_extremes(&r, simulation->cycles);
+        plot_points(&r);
+        plot_loads(&r);
+        plot_stress_path(&r);
+        plot_surfaces(&r, schedule, simulation);
+        draw_figures(&r.plotter);
     }
-    plot(folder, "cycles", panels, count);
+    agree(folder->comm);
 }

@@ -2,14 +2,16 @@
 #ifndef FIGURES_H
 #define FIGURES_H
 
-#include "analysis/case.h"
 #include "analysis/simulation.h"
 #include "output/folder.h"
 
-void plot_point(Folder *folder, const Schedule *schedule, const Simulation *simulation);
-void plot_run(Folder *folder, const Case *c, const Simulation *simulation);
-/* All sections before the engine's place, over the load path. */
-void plot_sections(const Simulation *simulation, const Schedule *schedule, Folder *folder);
-void plot_cycles(Folder *folder, const Simulation *simulation);
+/* All ranks call, when the tables are closed. */
+void plot_results(Folder *folder, const Schedule *schedule, const Simulation *simulation);
+
+/* TRANSITION */
+#define plot_sections(simulation, schedule, folder) plot_results(folder, schedule, simulation)
+#define plot_cycles(...) (void)0
+#define plot_point(...) (void)0
+#define plot_run(...) (void)0
 
 #endif

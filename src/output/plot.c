@@ -1,21 +1,26 @@
 #include "output/plot.h"
-#include "base/diagnostic.h"
 #include "base/files.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "base/runtime.h"
-#include "output/curve.h"
-#include <fcntl.h>
 #include <math.h>
 #include <spawn.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
 extern char **environ;
 
-static const int MOST_POINTS = 5000; /* a longer line is drawn from a thinned copy */
+enum { MOST_POINTS = 5000 }; /* a longer line is drawn from a thinned copy */
+enum { MOST_PANELS = 12 };   /* on a page */
+enum { NOT_FOUND = 127 };    /* the shell's exit code */
+
+static const char PREAMBLE[] =
+    "# Edit freely, then run in this folder: gnuplot %s\nformat = 'png' # or 'pdf'\n"
+    "width = %d; height = %d # in pixels, 96 to the inch\nset encoding utf8\n"
+    "if (format eq 'png') { set terminal pngcairo noenhanced rounded size width, height font ',11' } \\\n"
+    "else { set terminal pdfcairo noenhanced size width / 96., height / 96. font ',16' lw 1.3 dl 2 ps 0.7 }\n"
+    "set output '%s.'.format\nset datafile separator comma\nset grid lt 1 lc rgb '#e8e8e8'\n"
+    "set offsets graph 0.05, graph 0.05, graph 0.05, graph 0.05\n"
+    "set key below Left reverse samplen 2 height 1 width 2\nset multiplot layout %d,%d";
 
 void add_series(Panel *panel, Series series)
 {
@@ -27,192 +32,143 @@ void add_series(Panel *panel, Series series)
 static void write_quoted(FILE *script, const char *before, const char *string)
 {
     fprintf(script, "%s'", before);
-    for (const char *c = string; *c; c++)
+    for (const char *c = string ? string : ""; *c; c++)
         fprintf(script, *c == '\'' ? "''" : "%c", (unsigned char)*c < ' ' ? ' ' : *c);
     fputc('\'', script);
 }
 
-static void write_series(FILE *script, const Series *s)
+static void write_series(FILE *script, const Panel *panel, const Series *s)
 {
-    static const char *const strokes[] = {"lines lw 2", "lines lw 2", "lines lw 1.5 dt 2",
-                                          "points pt 6 ps 1.1 lw 1.5", "points pt 7 ps 0.55"};
-    static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
-                                          "#e69f00", "#56b4e9", "#000000"};
-    const Text file = text("./%s", s->file);
-    const char *colour = s->colour ? colours[(s->colour - 1) % COUNT(colours)] : "#808080";
-    write_quoted(script, " \\\n    ", file.s);
+    static const char *const strokes[] = {
+        "lines lw 2",         "lines lw 1.5 dt 2",  "points pt 7 ps 0.55", "points pt 7 ps 1.3",
+        "points pt 6 lw 1.5", "points pt 4 lw 1.5", "points pt 2 lw 1.5",  "points pt 1 ps 1.6 lw 2"};
+    /* Okabe and Ito's, which the colour-blind can tell apart */
+    static const char *const colours[] = {"0072b2", "d55e00", "009e73", "cc79a7",
+                                          "e69f00", "56b4e9", "000000"};
+    write_quoted(script, s == panel->series ? " \\\n    " : ", \\\n    ", phrase("./%s", s->file));
     fputs(" skip 1", script);
     if (s->rows[1]) fprintf(script, " every ::%d::%d", s->rows[0], s->rows[0] + s->rows[1] - 1);
-    if (s->stroke == LOOP)
-        fprintf(script, " using (last_x = $%d):(last_y = $%d)", s->x, s->y);
-    else if (s->mean_with_next)
-        fprintf(script, " using ($0 + 1):(($%d + $%d) / 2)", s->y, s->y + 1);
-    else
-        fprintf(script, " using %s:%s", s->x ? phrase("%d", s->x) : "($0 + 1)",
-                phrase(s->shear ? "(sqrt(3) * $%d)" : "%d", s->y));
-    fprintf(script, " with %s lc rgb '%s'", strokes[s->stroke], colour);
-    write_quoted(script, " title ", s->label ? s->label : "");
-    if (s->stroke != LOOP) return;
-    write_quoted(script, ", \\\n    ", file.s); /* from the first point to the last */
-    fprintf(script,
-            " skip 1 every ::0::0 using %d:%d:(last_x - $%d):(last_y - $%d) with vectors nohead lw 2 lc rgb "
-            "'%s' notitle",
-            s->x, s->y, s->x, s->y, colour);
+    if (s->every) fprintf(script, " every %d", s->every);
+    fprintf(script, " using (%s%s):(%s%s) with %s lc rgb '#%s'", panel->shear[0] ? "sqrt(3) * " : "",
+            s->x ? phrase("$%d", s->x) : "$0 + 1", panel->shear[1] ? "sqrt(3) * " : "",
+            s->mean_with_next ? phrase("($%d + $%d) / 2", s->y, s->y + 1) : phrase("$%d", s->y),
+            strokes[s->stroke], s->colour ? colours[(s->colour - 1) % COUNT(colours)] : "808080");
+    write_quoted(script, " title ", s->label);
 }
 
-typedef struct {
-    double low[2], high[2];
-} Bounds;
-
-static void thin_series(Folder *folder, const char *name, const Curve *curve, Series *series)
+/* Returns the span. It is left to gnuplot, unless it is less than `least` or mere rounding. */
+static double write_range(FILE *script, char axis, double low, double high, double least)
 {
-    const Text path = claim(folder, name);
-    FILE *file = begin_file(path.s);
-    write_thinned(curve, file);
-    finish_file(file, path.s);
-    *series = (Series){.file = keep_text(name),
-                       .label = series->label,
-                       .x = 1,
-                       .y = 2,
-                       .stroke = series->stroke,
-                       .colour = series->colour,
-                       .shear = series->shear};
-}
-
-/* Finds what the panel's series span, and thins the long ones. */
-static Bounds survey(Folder *folder, const char *name, Panel *panel)
-{
-    Bounds bounds = {.low = {INFINITY, INFINITY}, .high = {-INFINITY, -INFINITY}};
-    for (Series *s = panel->series; s < panel->series + panel->count; s++) {
-        const Curve curve = read_curve(in_folder(folder, s->file).s, s->x, s->y, s->mean_with_next, s->rows);
-        for (int i = 0; i < 2; i++) {
-            const double factor = i == 1 && s->shear ? sqrt(3) : 1;
-            bounds.low[i] = fmin(bounds.low[i], factor * curve.low[i]);
-            bounds.high[i] = fmax(bounds.high[i], factor * curve.high[i]);
-        }
-        if (curve.count > MOST_POINTS && s->stroke != LOOP)
-            thin_series(folder, phrase("thinned/%s-%d.csv", name, (int)(s - panel->series) + 1), &curve, s);
+    const double middle = low <= high ? (low + high) / 2 : 0, rounding = 1e-5 * fabs(middle);
+    if (high - low >= least && high - low > rounding) {
+        fprintf(script, "\nset %crange [*:*] noextend", axis);
+        return high - low;
     }
-    return bounds;
+    const double span = least > rounding ? 1.1 * least : middle != 0 ? 0.2 * fabs(middle) : 2;
+    fprintf(script, "\nset %crange [%g:%g]", axis, middle - span / 2, middle + span / 2);
+    return span;
 }
 
-/* A margin keeps the curves off the frame, and three to six ticks leave room for their labels. */
-static void write_axis(FILE *script, char axis, double low, double high, double least_span, double least_tick)
+/* Six ticks at most: with gnuplot's own, the labels of strains run into each other. */
+static double tick_interval(double span)
 {
-    const double size = fmax(fabs(low), fabs(high)), middle = (low + high) / 2;
-    double span = fmax(1.1 * (high - low), least_span);
-    if (span <= 1e-5 * size) span = 0.2 * size;
-    if (!(span > 0 && isfinite(middle))) {
-        fprintf(script, "\nset %crange [-1:1]; set %ctics 0.5", axis, axis);
-        return;
-    }
     const double decade = pow(10, floor(log10(span / 6))), ratio = span / 6 / decade;
-    const double tick = decade * (ratio > 5 ? 10 : ratio > 2 ? 5 : 2);
-    fprintf(script, "\nset %crange [%.9e:%.9e]; set %ctics %.1e", axis, middle - span / 2, middle + span / 2,
-            axis, fmax(tick, least_tick));
+    return decade * (ratio > 5 ? 10 : ratio > 2 ? 5 : 2);
 }
 
-static void write_panel(FILE *script, const Panel *panel, Bounds bounds, int width)
+static void write_panel(Plotter *plotter, FILE *script, Panel *panel, const char *name)
 {
-    write_quoted(script, "\nset title ", panel->title ? panel->title : "");
-    write_quoted(script, "\nset xlabel ", panel->x_label);
-    write_quoted(script, "\nset ylabel ", panel->y_label);
-    const double widest = fmax(bounds.high[0] - bounds.low[0], bounds.high[1] - bounds.low[1]);
-    const double shared_span = panel->equal_axes ? widest : 0;
-    write_axis(script, 'x', bounds.low[0], bounds.high[0], 1.1 * shared_span, panel->counts_x ? 1 : 0);
-    write_axis(script, 'y', bounds.low[1], bounds.high[1], 0.7 * shared_span, 0);
-    double longest = 0;
-    for (const Series *s = panel->series; s < panel->series + panel->count; s++)
-        longest = fmax(longest, s->label ? (double)strlen(s->label) : 0);
-    fprintf(script, "\nset key below Left reverse samplen 2 height 1 maxcols %.0f",
-            fmax(1, floor(0.7 * width / (10 * longest + 60))));
-    fprintf(script, "\nset size %s\nplot", panel->equal_axes ? "ratio -1" : "noratio");
-    for (int i = 0; i < panel->count; i++) {
-        write_series(script, &panel->series[i]);
-        fputs(i + 1 < panel->count ? "," : "\n", script);
+    const double scale[2] = {panel->shear[0] ? sqrt(3) : 1, panel->shear[1] ? sqrt(3) : 1};
+    double low[2] = {INFINITY, INFINITY}, high[2] = {-INFINITY, -INFINITY};
+    for (const Series *s = panel->series; s < panel->series + panel->count; s++) {
+        const Curve curve = read_curve(plotter, *s);
+        for (int i = 0; i < 2; i++) {
+            low[i] = fmin(low[i], scale[i] * curve.low[i]);
+            high[i] = fmax(high[i], scale[i] * curve.high[i]);
+        }
     }
-}
-
-/* The images are drawn side by side, while the next scripts are written. */
-static struct {
-    pid_t process;
-    Text script, folder;
-} * drawings;
-static int drawing_count;
-
-/* With no shell, and from inside the folder, so that the script holds no path. */
-static void start_gnuplot(const Folder *folder, const char *script)
-{
-    static bool missing = false;
-    char *arguments[] = {"gnuplot", (char *)script, NULL};
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-    pid_t process = 0;
-    const int here = open(".", O_RDONLY | O_CLOEXEC);
-    if (!missing && here >= 0 && chdir(folder->path) == 0) {
-        missing = posix_spawnp(&process, arguments[0], &actions, NULL, arguments, environ) != 0;
-        if (fchdir(here)) fail_to_write(".");
-        if (missing)
-            say("note: gnuplot was not found, so there are no images; install it and run the .gp scripts in "
-                "%s",
-                folder->path);
+    for (Series *s = panel->series; s < panel->series + panel->count; s++) {
+        Curve curve = read_curve(plotter, *s);
+        if (curve.count <= MOST_POINTS) continue;
+        for (int i = 0; i < 2; i++) {
+            curve.low[i] = low[i] / scale[i];
+            curve.high[i] = high[i] / scale[i];
+        }
+        const char *copy = keep_text(phrase("thinned/%s-%d.csv", name, (int)(s - panel->series) + 1));
+        write_thinned(&curve, claim(&plotter->folder, copy).s);
+        *s = (Series){copy, s->label, .x = 1, .y = 2, .stroke = s->stroke, .colour = s->colour};
     }
-    if (here >= 0) close(here);
-    posix_spawn_file_actions_destroy(&actions);
-    if (missing || !process) return;
-    drawings = grow(drawings, drawing_count, sizeof *drawings);
-    drawings[drawing_count].process = process;
-    drawings[drawing_count].script = text("%s", script);
-    drawings[drawing_count++].folder = text("%s", folder->path);
+    write_quoted(script, "\n\nset title ", panel->title);
+    write_quoted(script, "\nset xlabel ", phrase("%s%s", panel->shear[0] ? "√3 × " : "", panel->x_label));
+    write_quoted(script, "\nset ylabel ", phrase("%s%s", panel->shear[1] ? "√3 × " : "", panel->y_label));
+    fprintf(script, "\nset size %s; %s logscale x", panel->equal_axes ? "ratio -1" : "noratio",
+            panel->log_x ? "set" : "unset");
+    const double least = panel->equal_axes ? fmax(high[0] - low[0], high[1] - low[1]) : 0;
+    const double interval =
+        fmax(tick_interval(write_range(script, 'x', low[0], high[0], least)), panel->counts_x);
+    write_range(script, 'y', low[1], high[1], 0.7 * least);
+    fprintf(script, "\nset xtics %s\nplot", panel->log_x ? "auto" : phrase("%g", interval));
+    for (int n = 0; n < panel->count; n++) write_series(script, panel, &panel->series[n]);
+    free(panel->series);
 }
 
-void finish_plots(void)
+static void write_page(Plotter *plotter, const char *name, const char *caption, Panel *panels, int count)
 {
-    PetscLogEventBegin(output_event, 0, 0, 0, 0);
-    forget_table();
-    for (int i = 0; i < drawing_count; i++) {
-        int status = 0;
-        if (waitpid(drawings[i].process, &status, 0) == drawings[i].process && status)
-            say("note: gnuplot could not draw %s; run it in %s to see why", drawings[i].script.s,
-                drawings[i].folder.s);
-    }
-    free(drawings);
-    drawings = NULL;
-    drawing_count = 0;
-    PetscLogEventEnd(output_event, 0, 0, 0, 0);
-}
-
-static void draw(Folder *folder, const char *name, Panel *panels, int count)
-{
-    const Text script_name = text("%s.gp", name), image = text("%s.png", name),
-               path = claim(folder, script_name.s);
-    claim(folder, image.s);
+    const Text script_name = text("%s.gp", name), path = claim(&plotter->folder, script_name.s);
+    claim(&plotter->folder, phrase("%s.png", name));
     const int columns = count == 4 ? 2 : count < 3 ? count : 3, rows = (count + columns - 1) / columns;
-    const int width = count == 1 ? 900 : 620, height = count == 1 ? 680 : 480;
     FILE *script = begin_file(path.s);
-    fprintf(script,
-            "# Edit freely, then run in this folder: gnuplot %s\nset encoding utf8\n"
-            "set terminal pngcairo noenhanced size %d,%d font ',11'\nset output '%s'\n"
-            "set datafile separator comma\nset grid\nset multiplot layout %d,%d\n",
-            script_name.s, width * columns, height * rows, image.s, rows, columns);
-    for (int i = 0; i < count; i++)
-        write_panel(script, &panels[i], survey(folder, phrase("%s-%d", name, i + 1), &panels[i]), width);
-    fputs("unset multiplot\n", script);
+    fprintf(script, PREAMBLE, script_name.s, count == 1 ? 900 : 620 * columns, count == 1 ? 680 : 480 * rows,
+            name, rows, columns);
+    if (*caption) write_quoted(script, " title ", caption);
+    for (int i = 0; i < count; i++) write_panel(plotter, script, &panels[i], phrase("%s-%d", name, i + 1));
+    fputs("\nunset multiplot\n", script);
     finish_file(script, path.s);
-    start_gnuplot(folder, script_name.s);
+    append(&plotter->scripts, " ", script_name.s);
+}
+
+bool begin_figures(Plotter *plotter, const Folder *folder)
+{
+    if (folder->no_plots || !is_root(folder->comm)) return false;
+    PetscLogEventBegin(output_event, 0, 0, 0, 0);
+    *plotter = (Plotter){.folder = *folder};
+    plotter->folder.comm = plotter->folder.written.comm = MPI_COMM_SELF;
+    return true;
+}
+
+void add_figure(Plotter *plotter, const char *name, const char *caption, Panel *panels, int count)
+{
+    const int pages = (count + MOST_PANELS - 1) / MOST_PANELS;
+    for (int page = 1, first = 0; page <= pages; page++, first += MOST_PANELS)
+        write_page(plotter, page > 1 ? phrase("%s-%d", name, page) : name,
+                   pages > 1 ? phrase("Page %d of %d. %s", page, pages, caption) : caption, &panels[first],
+                   page < pages ? MOST_PANELS : count - first);
+}
+
+/* Four at a time, inside the folder, so that the scripts hold no path. To the shell it is only data. */
+void draw_figures(Plotter *plotter)
+{
+    const char *path = plotter->folder.path;
+    char command[] = "CDPATH= cd -- \"$1/\" && { echo $2 | xargs -r -n 1 -P 4 gnuplot; } 2>/dev/null";
+    char *arguments[] = {"/bin/sh", "-c", command, "sh", (char *)path, plotter->scripts.s, NULL};
+    pid_t process = 0;
+    int status = posix_spawn(&process, arguments[0], NULL, NULL, arguments, environ);
+    if (!status) waitpid(process, &status, 0);
+    if (WEXITSTATUS(status) == NOT_FOUND)
+        say("note: gnuplot was not found; for the images, install it and run the .gp scripts in %s", path);
+    else if (status)
+        say("note: gnuplot could not draw every figure; run the .gp scripts in %s to see why", path);
+    PetscLogEventEnd(output_event, 0, 0, 0, 0);
 }
 
 void plot(Folder *folder, const char *name, Panel *panels, int count)
 {
-    PetscLogEventBegin(output_event, 0, 0, 0, 0);
-    if (is_root(folder->comm) && count && !folder->no_plots) {
-        Folder alone = *folder;
-        alone.comm = alone.written.comm = MPI_COMM_SELF;
-        draw(&alone, name, panels, count);
+    Plotter plotter;
+    if (begin_figures(&plotter, folder)) {
+        add_figure(&plotter, name, "", panels, count);
+        draw_figures(&plotter);
+    } else {
+        for (int i = 0; i < count; i++) free(panels[i].series);
     }
-    for (int i = 0; i < count; i++) free(panels[i].series);
-    PetscLogEventEnd(output_event, 0, 0, 0, 0);
     agree(folder->comm);
 }
