@@ -5,6 +5,8 @@
 
 /* In unknowns: the largest 3D problem, and the largest corner level, that are factored by default. */
 static const double SMALL = 4000, LARGEST_COARSE = 400000;
+/* Algebraic multigrid is poor on a thin wall of first order, whose factor is cheap up to here. */
+static const double LARGEST_WALL = 2e6;
 /* The largest 2D problem whose factor is reused. On one rank PETSc's own factor beats MUMPS up to here. */
 static const double SMALL_2D = 40000;
 /* Every rank factors the whole coarse level while their copies have no more unknowns than this in all. */
@@ -121,12 +123,16 @@ static Method suitable_method(const DofMap *dofs)
     static const char *const names[] = {"direct",     "reused-factor", "two-level",
                                         "multilevel", "algebraic",     "reused-lu"};
     const MeshSummary *whole = &dofs->mesh->whole;
-    PetscInt method = whole->corner_nodes == whole->nodes          ? ALGEBRAIC
-                      : 3.0 * whole->corner_nodes > LARGEST_COARSE ? MULTILEVEL
-                                                                   : TWO_LEVEL;
-    const bool solid = dofs->space.analysis == SOLID;
-    if (!solid) method = DIRECT;
-    if ((double)dofs->per_node * whole->nodes <= (solid ? SMALL : SMALL_2D)) method = REUSED_LU;
+    const double unknowns = (double)dofs->per_node * whole->nodes;
+    PetscInt method = ALGEBRAIC;
+    if (dofs->space.analysis != SOLID)
+        method = unknowns <= SMALL_2D ? REUSED_LU : DIRECT;
+    else if (unknowns <= SMALL)
+        method = REUSED_LU;
+    else if (whole->corner_nodes < whole->nodes)
+        method = 3.0 * whole->corner_nodes <= LARGEST_COARSE ? TWO_LEVEL : MULTILEVEL;
+    else if (unknowns <= LARGEST_WALL && is_thin_walled(dofs->mesh))
+        method = TWO_LEVEL;
     PetscOptionsGetEList(NULL, NULL, "-ddh_solver", names, COUNT(names), &method, NULL);
     return has_option("-pc_type") ? USERS_OWN : (Method)method;
 }

@@ -34,6 +34,7 @@ bool strengthen(Linear *linear);
 /* multigrid.c: makes `pc` p-multigrid with `coarse` as its coarse level, and returns that level's solver. */
 PC use_p_multigrid(PC pc, const Tangent *rounded, const Matrix *coarse);
 Prolongation *thin_lines(const Mesh *mesh); /* for Level */
+bool is_thin_walled(const Mesh *mesh);      /* most cells are flat, or on the boundary */
 /* bands.c: makes `pc` the inverse of this rank's diagonal block of `lines`, a BAIJ matrix of which it keeps
  * nothing. False, on all ranks, if a block is not definite. */
 bool use_band_factor(PC pc, Mat lines);

@@ -31,6 +31,15 @@ static int thin_axis(const Mesh *mesh, const Cell *cell, double *width)
     return -1;
 }
 
+bool is_thin_walled(const Mesh *mesh)
+{
+    double in_walls = 0;
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        in_walls += cell->outside || thin_axis(mesh, cell, &(double){0}) >= 0;
+    sum_over_ranks(mesh->comm, &in_walls, 1);
+    return 2 * in_walls >= mesh->whole.cells;
+}
+
 /* The same for the nodes of a cell that differ only in their position along its thin axis. */
 static int line_of(const Mesh *mesh, const Cell *cell, int node)
 {

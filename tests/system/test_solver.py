@@ -24,6 +24,7 @@ class Methods(Test):
         self.assertIn("solver: direct", self.last.stdout)
         for options in ("-ddh_solver reused-lu", "-ddh_solver reused-factor", "-ddh_solver two-level", "-ddh_solver multilevel", "-ddh_solver algebraic",
                         "-ksp_type preonly -pc_type lu", "-pc_type asm -sub_pc_type lu", "-pc_type gamg",
+                        "-ddh_solver two-level -mg_coarse_mat_mumps_icntl_14 50",
                         "-ddh_solver two-level -ksp_type fgmres -mg_levels_ksp_max_it 4 -mg_coarse_pc_type lu"):
             self.same_history(options, self.solve(case, *options.split(), ranks=2), expected, 1e-4)
             self.assertEqual(self.last.stderr, "")
@@ -71,6 +72,14 @@ class Methods(Test):
                              "groups": {"bottom": {"z": 0}, "top": {"z": 1}}}, "material": LINEAR,
                     "grips": {name: {"axis": "z"} for name in ("bottom", "top")}, "steps": [ramp(3, top={"force": 230})]}
             self.assertIn(method, self.against_direct(f"tetrahedra of order {order}", case, ranks=2))
+
+    def test_thin_wall_of_first_order(self):
+        """Algebraic multigrid stalls on these flat cells."""
+        case = tube(LINEAR, STEPS[:2], "fixed", inner_radius=9.5, n_wall=3, n_quarter=8, n_length=10)
+        case["mesh"]["order"] = 1
+        log = self.against_direct("8-node hexahedra, wall of 1/20", case, ranks=2)
+        self.assertIn("p-multigrid", log)
+        self.assertNotIn("stalled", log)
 
     def test_fallback(self):
         case = tube({**LINEAR, "elastic": {"E": E, "nu": 0.49999}}, STEPS[:1], "fixed", **SIZE)
