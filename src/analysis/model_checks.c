@@ -39,7 +39,6 @@ double largest_gradient(const DofMap *dofs, const double *displacement)
     for (int n = 0; n < mesh->owned && dofs->space.analysis == AXISYMMETRIC; n++)
         for (int i = 0; i < dofs->per_node && mesh->nodes[n].x[0] > 0; i += 2)
             most = fmax(most, pow(u[n * dofs->per_node + i] / mesh->nodes[n].x[0], 2));
-    close_input(dofs);
     return sqrt(most_over_ranks(mesh->comm, most));
 }
 

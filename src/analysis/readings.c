@@ -31,10 +31,49 @@ static bool has_reactions(const Conditions *c, int group)
 static void report_reactions(const Supports *supports, const double *reaction, Row *row)
 {
     const Conditions *c = supports->conditions;
-    double sums[MAX_GROUPS][3];
+    Resultant sums[MAX_GROUPS];
     sum_reactions(supports, reaction, sums);
-    for (int group = 0; group < c->group_count; group++)
-        if (has_reactions(c, group)) put_components(row, c->groups[group].name, Q_REACTION, sums[group]);
+    for (int group = 0; group < c->group_count; group++) {
+        if (!has_reactions(c, group)) continue;
+        put_components(row, c->groups[group].name, Q_REACTION, sums[group].force);
+        put_components(row, c->groups[group].name, Q_REACTION_MOMENT, sums[group].moment);
+    }
+}
+
+static double mean_displacement(const DofMap *dofs, const Channel *channel, const double *displacement)
+{
+    double sums[2] = {0}; /* of the displacements, and of the nodes */
+    for (int n = 0; n < dofs->mesh->owned; n++) {
+        if (!(dofs->mesh->nodes[n].groups & group_bit(channel->group))) continue;
+        if (channel->component < dofs->per_node)
+            sums[0] += displacement[n * dofs->per_node + channel->component];
+        sums[1]++;
+    }
+    sum_over_ranks(dofs->mesh->comm, sums, 2);
+    return sums[0] / sums[1];
+}
+
+/* A group's nodes ramp each from its own place, so its displacement is read from them. A watched point of the
+ * same name keeps its columns. */
+static void report_loads(const Specimen *specimen, Solution solution, Row *row)
+{
+    static const Quantity quantity_of[] = {[DISPLACEMENT] = Q_DISPLACEMENT,
+                                           [STRAIN] = Q_STRAIN,
+                                           [PRESSURE] = Q_PRESSURE,
+                                           [TRACTION] = Q_TRACTION,
+                                           [FORCE] = Q_FORCE};
+    const Conditions *c = &specimen->c->conditions;
+    for (int n = grip_channel_count(c); n < c->channel_count; n++) {
+        const Channel *channel = &c->channels[n];
+        const char *name = c->groups[channel->group].name;
+        if (column_of(row, name, quantity_of[channel->kind], channel->component)) continue;
+        const double value = channel->kind == DISPLACEMENT
+                                 ? mean_displacement(&specimen->dofs, channel, solution.displacement)
+                                 : specimen->controls[n].value;
+        Column *column = put(row, name, quantity_of[channel->kind], channel->component, value);
+        column->channel = n;
+        column->is_late = true;
+    }
 }
 
 static void report_gauge(const Boundary *boundary, Solution solution, Row *row)
@@ -51,22 +90,38 @@ static void report_gauge(const Boundary *boundary, Solution solution, Row *row)
         ->channel = twist;
 }
 
-void report_boundary(const Boundary *boundary, const Control *controls, Solution solution, Row *row)
+static void report_watch(const Specimen *specimen, int index, const double *displacement,
+                         const double *states, Row *row)
 {
-    report_grips(boundary, controls, solution, row);
-    report_reactions(&boundary->supports, solution.reaction, row);
-    if (boundary->conditions->gauge.grip >= 0) report_gauge(boundary, solution, row);
+    const char *name = specimen->c->watched[index].name;
+    const Watch *watch = &specimen->watches[index];
+    const DdhMaterial *material = &specimen->c->materials[watch->material];
+    double u[3], values[VALUE_COUNT];
+    watched_displacement(&specimen->dofs, watch, displacement, u);
+    watched_values(&specimen->recovery, watch, states, values);
+    put_components(row, name, Q_DISPLACEMENT, u);
+    put_components(row, name, Q_STRAIN, &values[AT_STRAIN]);
+    put_components(row, name, Q_STRESS, &values[AT_STRESS]);
+    put(row, name, Q_P, 0, fmax(values[AT_P], 0)); /* the fit can overshoot */
+    put_components(row, name, Q_PLASTIC_STRAIN, &values[AT_PLASTIC_STRAIN]);
+    put(row, name, Q_VON_MISES, 0, von_mises_of(&values[AT_STRESS]));
+    if (ddh_has_nonproportionality(material))
+        put(row, name, Q_NONPROPORTIONALITY, 0, fmax(values[AT_NONPROPORTIONALITY], 0));
+    if (!specimen->c->cylinder.wanted) return;
+    put_components(row, name, Q_CYLINDRICAL_STRAIN, &values[AT_CYLINDRICAL_STRAIN]);
+    put_components(row, name, Q_CYLINDRICAL_STRESS, &values[AT_CYLINDRICAL_STRESS]);
 }
 
-void report_watch(const Elements *elements, const Watch *watch, const char *name, Solution solution, Row *row)
+void report_specimen(const Simulation *simulation, Row *row)
 {
-    double u[3], state[DDH_MAX_STATE], strain[6];
-    watched_displacement(elements, watch, open_input(elements->dofs, solution.displacement), u);
-    close_input(elements->dofs);
-    watched_state(elements, watch, solution.states, state);
-    ddh_strain(watch->material, state, strain);
-    put_components(row, name, Q_DISPLACEMENT, u);
-    put_components(row, name, Q_STRAIN, strain);
-    put_components(row, name, Q_STRESS, &state[DDH_STRESS]);
-    put(row, name, Q_P, 0, state[DDH_P]);
+    const Specimen *specimen = (const Specimen *)simulation;
+    const Boundary *boundary = &specimen->boundary;
+    const Solution solution = solution_in(&specimen->elements, simulation->body.now);
+    report_grips(boundary, specimen->controls, solution, row);
+    report_reactions(&boundary->supports, solution.reaction, row);
+    if (boundary->conditions->gauge.grip >= 0) report_gauge(boundary, solution, row);
+    const double *with_ghosts = open_input(&specimen->dofs, solution.displacement);
+    for (int i = 0; i < specimen->c->watched_count; i++)
+        report_watch(specimen, i, with_ghosts, solution.states, row);
+    report_loads(specimen, solution, row);
 }

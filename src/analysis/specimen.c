@@ -1,6 +1,5 @@
 #include "analysis/specimen.h"
 #include "analysis/model_checks.h"
-#include "analysis/specimen.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "mesh/mesh.h"
@@ -33,15 +32,6 @@ static double read_channel(const Body *body, const double *memory, int channel, 
     return grip_reading(&specimen->boundary, channel, mode, solution.displacement, solution.reaction);
 }
 
-static void report_specimen(const Simulation *simulation, Row *row)
-{
-    const Specimen *specimen = (const Specimen *)simulation;
-    const Solution solution = solution_in(&specimen->elements, simulation->body.now);
-    report_boundary(&specimen->boundary, specimen->controls, solution, row);
-    for (int i = 0; i < specimen->c->watched_count; i++)
-        report_watch(&specimen->elements, &specimen->watches[i], specimen->c->watched[i].name, solution, row);
-}
-
 static SectionPoint sample_at(const Simulation *simulation, const char *name)
 {
     const Specimen *specimen = (const Specimen *)simulation;
@@ -50,7 +40,8 @@ static SectionPoint sample_at(const Simulation *simulation, const char *name)
     double *state = keep(DDH_MAX_STATE, sizeof *state);
     watched_state(&specimen->elements, &specimen->watches[i],
                   solution_in(&specimen->elements, simulation->body.now).states, state);
-    return (SectionPoint){.material = specimen->watches[i].material, .state = state, .weight = 1};
+    return (SectionPoint){
+        .material = &specimen->c->materials[specimen->watches[i].material], .state = state, .weight = 1};
 }
 
 /* The unit stresses a (x) a and a (x) t + t (x) a, with a along the axis and t round it. */
@@ -130,25 +121,26 @@ static Text name_point(const Simulation *simulation, int point)
 }
 
 /* Every Gauss point, cell by cell. */
-static void list_integration_points(const Elements *elements, Body *body)
+static void list_integration_points(Specimen *specimen)
 {
+    const Mesh *mesh = &specimen->mesh;
+    const Elements *elements = &specimen->elements;
+    Body *body = &specimen->simulation.body;
     const size_t first = solution_in(elements, body->now).states - body->now;
-    int *first_site = allocate(elements->mesh->cell_count, sizeof *first_site);
-    for (int c = 0; c < elements->mesh->cell_count; c++) {
-        first_site[c] = body->point_count;
-        body->point_count += rule_at(rule_index(&elements->mesh->cells[c]))->points;
-    }
-    body->points = allocate(body->point_count, sizeof *body->points);
-    for (const Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++)
-        for (int lane = 0; lane < batch->count; lane++) {
-            const Cell *cell = batch->cells[lane];
-            for (int q = 0; q < batch->rule->points; q++)
-                body->points[first_site[cell - elements->mesh->cells] + q] =
-                    (IntegrationPoint){.material = &elements->materials[cell->material],
-                                       .offset = first + state_offset(elements, cell, q),
-                                       .volume = batch->points[q].volume.lane[lane]};
+    specimen->cell_errors = allocate(mesh->cell_count, sizeof *specimen->cell_errors);
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+        const Rule *rule = rule_at(rule_index(cell));
+        for (int q = 0; q < rule->points; q++) {
+            const Mapping map = map_gauss_point(mesh, cell, q);
+            const double volume = rule->weight[q] * map.determinant * depth_at(&specimen->c->space, map.x);
+            body->points = grow(body->points, body->point_count, sizeof *body->points);
+            body->points[body->point_count++] =
+                (IntegrationPoint){.material = &elements->materials[cell->material],
+                                   .offset = first + state_offset(elements, cell, q),
+                                   .volume = volume};
+            specimen->cell_errors[cell - mesh->cells].volume += volume;
         }
-    free(first_site);
+    }
 }
 
 static Body body_of(const Specimen *specimen)
@@ -191,7 +183,7 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
     if (whole->whole.cells_of_type[TRIANGLE_3] + whole->whole.cells_of_type[TETRAHEDRON_4] > 0)
         warn(LOCKING, c->mesh.location,
              "linear triangles and tetrahedra are too stiff, and lock in plastic flow",
-             "set order: 2 under mesh");
+             "set order: 2 under mesh, or accuracy, which brings that order too");
     if (is_root(whole->comm)) check_bending(c, whole);
     agree(whole->comm);
     Specimen *specimen = allocate(1, sizeof *specimen);
@@ -199,15 +191,16 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
     specimen->mesh = distribute_mesh(whole);
     specimen->dofs = create_dof_map(&specimen->mesh, c->space);
     specimen->elements = create_elements(&specimen->dofs, c->materials, c->mesh.location);
+    specimen->recovery = create_recovery(&specimen->elements, c->cylinder);
     specimen->boundary = create_boundary(&specimen->dofs, &c->conditions);
     for (int i = 0; i < c->watched_count; i++)
-        specimen->watches[i] = locate_watch(&specimen->elements, c->watched[i].x, c->watched[i].location);
+        specimen->watches[i] = locate_watch(&specimen->mesh, c->watched[i].x, c->watched[i].location);
     check_steps(&specimen->boundary, &c->schedule);
     specimen->newton =
         create_newton(&specimen->elements, &specimen->boundary, tolerance_of(c), drives_a_grip(c));
     specimen->guess = new_vector(&specimen->dofs);
     specimen->simulation = simulation_of(specimen);
-    list_integration_points(&specimen->elements, &specimen->simulation.body);
+    list_integration_points(specimen);
     for (int n = 0; n < grip_channel_count(&c->conditions); n++) specimen->controls[n].mode = BY_MOTION;
     start_states(&specimen->elements, solution_in(&specimen->elements, specimen->simulation.body.now).states);
     return specimen;
@@ -217,10 +210,12 @@ void destroy_specimen(Specimen *specimen)
 {
     destroy_newton(specimen->newton);
     destroy_boundary(&specimen->boundary);
+    destroy_recovery(&specimen->recovery);
     destroy_elements(&specimen->elements);
     destroy_dof_map(&specimen->dofs);
     free_mesh(&specimen->mesh);
     for (int i = 0; i < MAX_WATCHED; i++) free(specimen->watches[i].cells);
+    free(specimen->cell_errors);
     free(specimen->guess);
     free(specimen->simulation.body.now);
     free(specimen->simulation.body.next);

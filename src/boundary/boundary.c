@@ -1,4 +1,5 @@
 #include "boundary/boundary.h"
+#include <string.h>
 
 Boundary create_boundary(const DofMap *dofs, const Conditions *conditions)
 {
@@ -16,6 +17,20 @@ void destroy_boundary(Boundary *boundary)
     destroy_reference_loads(&boundary->reference_loads);
     destroy_gauge(&boundary->gauge);
     destroy_supports(&boundary->supports);
+}
+
+GroupSet singular_groups(const Conditions *conditions)
+{
+    unsigned held[MAX_GROUPS];
+    GroupSet singular = 0;
+    memcpy(held, conditions->fixed, sizeof held);
+    for (const Channel *c = conditions->channels; c < conditions->channels + conditions->channel_count; c++)
+        if (c->kind == DISPLACEMENT) held[c->group] |= 1U << c->component;
+    for (int g = 0; g < conditions->group_count; g++)
+        if (__builtin_popcount(held[g]) > 1 || conditions->groups[g].of_points) singular |= group_bit(g);
+    for (const Grip *grip = conditions->grips; grip < conditions->grips + conditions->grip_count; grip++)
+        if (grip->clamped) singular |= group_bit(grip->group);
+    return singular;
 }
 
 double grip_reading(const Boundary *boundary, int channel, Mode mode, const double *displacement,

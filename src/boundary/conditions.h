@@ -64,6 +64,10 @@ static inline int grip_channel_count(const Conditions *conditions)
     return grip_channel(conditions->grip_count, AXIAL);
 }
 
+/* The groups at whose edges the stress may be singular: all that hold or load nodes, but for faces that
+ * slide. */
+GroupSet singular_groups(const Conditions *conditions);
+
 /* A grip that is not moved directly: the solver must find its motion. */
 static inline bool is_on_border(const Conditions *conditions, const Control *controls, int channel)
 {

@@ -4,7 +4,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-void sum_reactions(const Supports *supports, const double *reaction, double sums[MAX_GROUPS][3])
+/* Round a full circle, only the moment about the axis is left. */
+static void add_force(const DofMap *dofs, int node, int direction, double force, Resultant *sum)
+{
+    const double *x = dofs->mesh->nodes[node].x;
+    const int next = (direction + 1) % 3, last = (direction + 2) % 3;
+    sum->force[direction] += force;
+    sum->moment[next] += x[last] * force;
+    sum->moment[last] -= x[next] * force;
+    if (dofs->space.analysis == AXISYMMETRIC) sum->moment[0] = sum->moment[2] = 0;
+}
+
+void sum_reactions(const Supports *supports, const double *reaction, Resultant sums[MAX_GROUPS])
 {
     const DofMap *dofs = supports->dofs;
     const int per_node = dofs->per_node;
@@ -18,7 +29,7 @@ void sum_reactions(const Supports *supports, const double *reaction, double sums
         for (int i = 0; i < per_node; i++)
             force += part->dual[i] * (reaction[part->node * per_node + i] - loose[part->node * per_node + i]);
         for (int i = 0; i < per_node; i++) {
-            sums[part->group][i] += force * part->normal[i];
+            add_force(dofs, part->node, i, force * part->normal[i], &sums[part->group]);
             held[part->node * per_node + i] -= force * part->normal[i];
         }
     }
@@ -26,11 +37,13 @@ void sum_reactions(const Supports *supports, const double *reaction, double sums
         for (GroupSet groups = dofs->mesh->nodes[n].groups; groups; groups &= groups - 1) {
             const int group = __builtin_ctzll(groups);
             for (int i = 0; i < per_node; i++) {
-                if (supports->held[group] >> i & 1U) sums[group][i] += held[n * per_node + i];
-                if (supports->freed[group] >> i & 1U) sums[group][i] += loose[n * per_node + i];
+                if (supports->held[group] >> i & 1U)
+                    add_force(dofs, n, i, held[n * per_node + i], &sums[group]);
+                if (supports->freed[group] >> i & 1U)
+                    add_force(dofs, n, i, loose[n * per_node + i], &sums[group]);
             }
         }
-    sum_over_ranks(dofs->mesh->comm, (double *)sums, 3 * supports->conditions->group_count);
+    sum_over_ranks(dofs->mesh->comm, (double *)sums, 6 * supports->conditions->group_count);
     free(held);
     free(loose);
 }

@@ -97,7 +97,6 @@ static unsigned freed_directions(const Conditions *c, int group, const Control *
 static unsigned add_group_rows(const Supports *supports, int group, const Control *controls,
                                const double *values, const double x[3], Rows *rows)
 {
-    static const int axes[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}};
     const Conditions *c = supports->conditions;
     const unsigned kept = 7U & ~freed_directions(c, group, controls), fixed = c->fixed[group] & kept;
     unsigned moved = 0, strained = 0;
@@ -111,7 +110,7 @@ static unsigned add_group_rows(const Supports *supports, int group, const Contro
             add_component(rows, channel->component, values[n], fabs(values[n]), group);
             moved |= 1U << channel->component;
         } else if (channel->kind == STRAIN) {
-            const int i = axes[channel->component][0], j = axes[channel->component][1];
+            const int i = TENSOR_AXES[channel->component][0], j = TENSOR_AXES[channel->component][1];
             u[i] += values[n] * x[j];
             if (i != j) u[j] += values[n] * x[i];
             magnitude += fabs(values[n]) * supports->dofs->mesh->whole.size;

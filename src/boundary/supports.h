@@ -48,7 +48,11 @@ void project(const Supports *supports, double *vector);
 void project_with_ghosts(const Supports *supports, double *vector);
 
 /* Each group's reaction: over its nodes on all ranks, in the directions that the group itself holds. */
-void sum_reactions(const Supports *supports, const double *reaction, double sums[MAX_GROUPS][3]);
+typedef struct {
+    double force[3], moment[3]; /* about the origin */
+} Resultant;
+
+void sum_reactions(const Supports *supports, const double *reaction, Resultant sums[MAX_GROUPS]);
 /* What is left, after a move, of the forces of the supports that are being let go. */
 void lingering_forces(const Supports *supports, const Control *controls, const double *reaction_before,
                       double *forces);

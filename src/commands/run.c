@@ -43,8 +43,10 @@ static void save_frame(Run *run)
     const Specimen *specimen = run->specimen;
     PetscLogEventBegin(output_event, 0, 0, 0, 0);
 
-    write_frame(run->fields, solution_in(&specimen->elements, specimen->simulation.body.now),
+    double *errors = errors_of_cells(specimen);
+    write_frame(run->fields, solution_in(&specimen->elements, specimen->simulation.body.now), errors,
                 specimen->simulation.rows, specimen->simulation.stepper.time);
+    free(errors);
     PetscLogEventEnd(output_event, 0, 0, 0, 0);
 }
 
@@ -127,8 +129,8 @@ static void start(Run *run)
     if (!resuming) remove_results(folder, "");
 
     open_tables(&run->loop, version);
-    run->fields = open_fields(folder, &specimen->elements, &whole, run->c->cylinder,
-                              resuming ? specimen->simulation.rows + 1 : 0);
+    run->fields =
+        open_fields(folder, &specimen->recovery, &whole, resuming ? specimen->simulation.rows + 1 : 0);
     claim(folder, CHECKPOINT);
     resolve_mesh_path(document, run->c);
     record_case(run->options, folder);
@@ -164,6 +166,7 @@ static void record_row(Run *run, const Step *step)
     const int done = run->specimen->simulation.stepper.at.increment;
     const int every = run->c->output_every >= 0 ? run->c->output_every : !step->cycles && !step->file;
     const bool cut_short = run->loop.failure;
+    if (cut_short || done == step->increments) update_mesh_error(run->specimen);
     if (cut_short || done == step->increments || (every && done % every == 0)) save_frame(run);
     if (cut_short) return;
     check_deformation(run->specimen, step);

@@ -1,118 +1,151 @@
 #include "elements/recovery.h"
 #include "base/memory.h"
 #include "tensor.h"
+#include <stdlib.h>
 #include <string.h>
 
-enum { STRESS_COLUMN = 3, FITTED = 5 * 6 + 3, CYLINDRICAL_COLUMN = STRESS_COLUMN + FITTED };
-
-Points find_points(const Mesh *part)
-{
-    Points points = {.first = allocate(part->node_count, sizeof(int))};
-    for (int n = 0; n < part->node_count; n++) {
-        points.first[n] = points.count;
-        for (int i = 0; i < __builtin_popcountll(part->nodes[n].materials); i++) {
-            points.index = grow(points.index, points.count, sizeof(int));
-            points.index[points.count++] = part->nodes[n].first_point + i;
-        }
-    }
-    return points;
-}
-
-static double von_mises_of(const double *state)
+double von_mises_of(const double stress[6])
 {
     double deviator[6];
-    tensor_deviator(&state[DDH_STRESS], deviator);
+    tensor_deviator(stress, deviator);
     return sqrt(1.5 * tensor_dot(deviator, deviator));
 }
 
-static void values_of(const DdhMaterial *material, const double *state, double values[FITTED])
+void cylindrical_basis(const Cylinder *cylinder, const double x[3], double basis[3][3])
 {
-    memcpy(&values[0], &state[DDH_STRESS], 6 * sizeof *values);
-    ddh_strain(material, state, &values[6]);
-    memcpy(&values[12], &state[DDH_PLASTIC_STRAIN], 6 * sizeof *values);
-    ddh_backstress(material, state, &values[18]);
-    ddh_distortion(material, state, &values[24]);
-    values[30] = von_mises_of(state);
-    values[31] = state[DDH_P];
-    values[32] = state[DDH_K];
-}
-
-static void add_scaled(double *restrict sum, double weight, const double *restrict values)
-{
-    for (int i = 0; i < FITTED; i++) sum[i] += weight * values[i];
-}
-
-void sum_at_points(const Elements *elements, const double *displacements, const double *states,
-                   const Points *points, double (*sums)[NODAL_WIDTH])
-{
-    const double *displacement = open_input(elements->dofs, displacements);
-    memset(sums, 0, points->count * sizeof *sums);
-    for (int c = 0; c < elements->mesh->cell_count; c++) {
-        const Cell *cell = &elements->mesh->cells[c];
-        const DdhMaterial *material = &elements->materials[cell->material];
-        const Rule *rule = rule_at(rule_index(cell));
-        const int corners = rule->type->shape->corners;
-        double at_corner[MAX_CORNERS][FITTED] = {{0}}, values[FITTED];
-        for (int q = 0; q < rule->points; q++) {
-            values_of(material, &states[state_offset(elements, cell, q)], values);
-            for (int k = 0; k < corners; k++) add_scaled(at_corner[k], rule->to_corners[k][q], values);
-        }
-        for (int a = 0; a < rule->type->nodes; a++) {
-            const int n = cell->nodes[a];
-            double *sum = sums[points->first[n] + point_of(&elements->mesh->nodes[n], cell->material) -
-                               elements->mesh->nodes[n].first_point];
-            for (int i = 0; i < elements->dofs->per_node; i++)
-                sum[i] += displacement[n * elements->dofs->per_node + i];
-            for (int k = 0; k < corners; k++)
-                if (rule->from_corners[a][k] != 0)
-                    add_scaled(&sum[STRESS_COLUMN], rule->from_corners[a][k], at_corner[k]);
-            sum[NODAL_WIDTH - 1]++;
-        }
+    for (int i = 0; i < 3; i++) {
+        basis[0][i] = i == cylinder->axis ? 0 : x[i] - cylinder->origin[i];
+        basis[2][i] = i == cylinder->axis;
     }
-    close_input(elements->dofs);
+    if (normalise3(basis[0]) == 0) basis[0][cylinder->axis == 0] = 1; /* on the axis, any radius will do */
+    cross3(basis[2], basis[0], basis[1]);
 }
 
-static void turn_tensor(double frame[3][3], const double tensor[6], double turned[6])
+void turn_tensor(double basis[3][3], const double tensor[6], double turned[6])
 {
-    static const int pairs[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}};
     for (int n = 0; n < 6; n++) {
-        const double *a = frame[pairs[n][0]], *b = frame[pairs[n][1]];
+        const double *a = basis[TENSOR_AXES[n][0]], *b = basis[TENSOR_AXES[n][1]];
         double dyad[6];
-        for (int m = 0; m < 6; m++)
-            dyad[m] = (a[pairs[m][0]] * b[pairs[m][1]] + a[pairs[m][1]] * b[pairs[m][0]]) / 2;
+        for (int m = 0; m < 6; m++) {
+            const int i = TENSOR_AXES[m][0], j = TENSOR_AXES[m][1];
+            dyad[m] = (a[i] * b[j] + a[j] * b[i]) / 2;
+        }
         turned[n] = tensor_dot(dyad, tensor);
     }
 }
 
-void turn_to_cylinder(const Mesh *part, const Points *points, const Cylinder *cylinder,
-                      double (*sums)[NODAL_WIDTH])
+/* Cylindrical components are taken here, before the fit: round a tube they vary less than Cartesian ones. */
+static void values_at_gauss_point(const Recovery *recovery, const double *states, const Cell *cell, int q,
+                                  int width, double values[VALUE_COUNT])
 {
-    for (int n = 0; n < part->node_count; n++) {
-        double frame[3][3] = {{0}}; /* radial, round and axial */
-        for (int i = 0; i < 3; i++)
-            frame[0][i] = i == cylinder->axis ? 0 : part->nodes[n].x[i] - cylinder->origin[i];
-        if (normalise3(frame[0]) == 0) frame[0][cylinder->axis == 0] = 1;
-        frame[2][cylinder->axis] = 1;
-        cross3(frame[2], frame[0], frame[1]);
-        for (int i = 0; i < __builtin_popcountll(part->nodes[n].materials); i++) {
-            double *sum = sums[points->first[n] + i];
-            turn_tensor(frame, &sum[STRESS_COLUMN], &sum[CYLINDRICAL_COLUMN]);
-            turn_tensor(frame, &sum[STRESS_COLUMN + 6], &sum[CYLINDRICAL_COLUMN + 6]);
-        }
-    }
+    const Elements *elements = recovery->elements;
+    const DdhMaterial *material = &elements->materials[cell->material];
+    const double *state = &states[state_offset(elements, cell, q)];
+    memcpy(&values[AT_STRESS], &state[DDH_STRESS], 6 * sizeof *values);
+    ddh_strain(material, state, &values[AT_STRAIN]);
+    values[AT_VON_MISES] = von_mises_of(&state[DDH_STRESS]);
+    values[AT_P] = state[DDH_P];
+    if (width <= AT_K) return;
+    values[AT_K] = state[DDH_K];
+    values[AT_NONPROPORTIONALITY] = ddh_nonproportionality(material, state);
+    memcpy(&values[AT_PLASTIC_STRAIN], &state[DDH_PLASTIC_STRAIN], 6 * sizeof *values);
+    ddh_backstress(material, state, &values[AT_BACKSTRESS]);
+    ddh_distortion(material, state, &values[AT_DISTORTION]);
+    if (width <= AT_CYLINDRICAL_STRESS) return;
+    double basis[3][3];
+    cylindrical_basis(&recovery->cylinder, map_gauss_point(elements->mesh, cell, q).x, basis);
+    turn_tensor(basis, &values[AT_STRESS], &values[AT_CYLINDRICAL_STRESS]);
+    turn_tensor(basis, &values[AT_STRAIN], &values[AT_CYLINDRICAL_STRAIN]);
 }
 
-void find_cell_maxima(const Elements *elements, const double *states, double *von_mises,
-                      double *plastic_strain)
+void fit_cell(const Recovery *recovery, const double *states, const Cell *cell, int width,
+              double fit[MAX_NODES][VALUE_COUNT])
 {
-    for (int c = 0; c < elements->mesh->cell_count; c++) {
-        const Cell *cell = &elements->mesh->cells[c];
-        von_mises[c] = 0;
-        plastic_strain[c] = 0;
-        for (int q = 0; q < rule_at(rule_index(cell))->points; q++) {
-            const double *state = &states[state_offset(elements, cell, q)];
-            von_mises[c] = fmax(von_mises[c], von_mises_of(state));
-            plastic_strain[c] = fmax(plastic_strain[c], state[DDH_P]);
-        }
+    const Rule *rule = rule_at(rule_index(cell));
+    const int corners = rule->type->shape->corners;
+    memset(fit, 0, rule->type->nodes * sizeof *fit);
+    for (int q = 0; q < rule->points; q++) {
+        double values[VALUE_COUNT];
+        values_at_gauss_point(recovery, states, cell, q, width, values);
+        for (int k = 0; k < corners; k++) add_scaled(width, rule->to_corners[k][q], values, fit[k]);
     }
+    for (int a = corners; a < rule->type->nodes; a++)
+        for (int k = 0; k < corners; k++)
+            if (rule->from_corners[a][k] != 0) add_scaled(width, rule->from_corners[a][k], fit[k], fit[a]);
+}
+
+int point_at(const Recovery *recovery, const Cell *cell, int node)
+{
+    const Node *at = &recovery->elements->mesh->nodes[cell->nodes[node]];
+    return recovery->first[cell->nodes[node]] + point_of(at, cell->material) - at->first_point;
+}
+
+static void sum_over_copies(const Recovery *recovery, int width, double *values)
+{
+    if (size_of(recovery->elements->mesh->comm) == 1) return;
+    PetscInt count = 0;
+    PetscSFGetGraph(recovery->forest, &count, NULL, NULL, NULL);
+    double *sums = allocate(count, width * sizeof *sums);
+    MPI_Datatype row;
+    MPI_Type_contiguous(width, MPIU_REAL, &row);
+    MPI_Type_commit(&row);
+    PetscSFReduceBegin(recovery->forest, row, values, sums, MPIU_SUM);
+    PetscSFReduceEnd(recovery->forest, row, values, sums, MPIU_SUM);
+    PetscSFBcastBegin(recovery->forest, row, sums, values, MPI_REPLACE);
+    PetscSFBcastEnd(recovery->forest, row, sums, values, MPI_REPLACE);
+    MPI_Type_free(&row);
+    free(sums);
+}
+
+void average_at_points(const Recovery *recovery, int width, double *sums)
+{
+    sum_over_copies(recovery, width, sums);
+    for (int n = 0; n < recovery->count; n++)
+        for (int i = 0; i < width; i++) sums[(size_t)n * width + i] /= recovery->cells[n];
+}
+
+double *recover(const Recovery *recovery, const double *states, int width)
+{
+    const Mesh *mesh = recovery->elements->mesh;
+    double *values = allocate(recovery->count, width * sizeof *values), fit[MAX_NODES][VALUE_COUNT];
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+        fit_cell(recovery, states, cell, width, fit);
+        for (int a = 0; a < type_of(cell)->nodes; a++)
+            add_scaled(width, 1, fit[a], &values[(size_t)point_at(recovery, cell, a) * width]);
+    }
+    average_at_points(recovery, width, values);
+    return values;
+}
+
+Recovery create_recovery(const Elements *elements, Cylinder cylinder)
+{
+    const Mesh *mesh = elements->mesh;
+    Recovery recovery = {
+        .elements = elements, .cylinder = cylinder, .first = allocate(mesh->node_count, sizeof(int))};
+    for (int n = 0; n < mesh->node_count; n++) {
+        recovery.first[n] = recovery.count;
+        for (int i = 0; i < __builtin_popcountll(mesh->nodes[n].materials); i++) {
+            recovery.index = grow(recovery.index, recovery.count, sizeof *recovery.index);
+            recovery.index[recovery.count++] = mesh->nodes[n].first_point + i;
+        }
+        if (n < mesh->owned) recovery.owned = recovery.count;
+    }
+    PetscLayout layout;
+    PetscLayoutCreateFromSizes(mesh->comm, PETSC_DECIDE, mesh->whole.points, 1, &layout);
+    PetscSFCreate(mesh->comm, &recovery.forest);
+    PetscSFSetGraphLayout(recovery.forest, layout, recovery.count, NULL, PETSC_COPY_VALUES, recovery.index);
+    PetscLayoutDestroy(&layout);
+    recovery.cells = allocate(recovery.count, sizeof *recovery.cells);
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int a = 0; a < type_of(cell)->nodes; a++) recovery.cells[point_at(&recovery, cell, a)]++;
+    sum_over_copies(&recovery, 1, recovery.cells);
+    return recovery;
+}
+
+void destroy_recovery(Recovery *recovery)
+{
+    PetscSFDestroy(&recovery->forest);
+    free(recovery->index);
+    free(recovery->first);
+    free(recovery->cells);
 }

@@ -1,47 +1,83 @@
-/* Carries Gauss-point values to the nodes: a linear fit in each cell, summed over the cells at a point. */
+/* The recovered field. Each cell fits a linear field to the values at its Gauss points, by least squares, and
+ * a place takes the mean of the fits of the cells that meet there. Materials are kept apart: a node is one
+ * point for each. */
 #ifndef RECOVERY_H
 #define RECOVERY_H
 
 #include "elements/elements.h"
+#include <petscsf.h>
 
+/* Where each quantity starts among the values of a place. A caller may ask for the first few only. */
 enum {
-    NODAL_WIDTH = 3 + 5 * 6 + 3 + 2 * 6 + 1
-}; /* the fields of output/fields.c, then the number of cells */
+    AT_STRESS = 0,
+    AT_STRAIN = 6,
+    AT_VON_MISES = 12,
+    AT_P,
+    AT_K,
+    AT_NONPROPORTIONALITY,
+    AT_PLASTIC_STRAIN,
+    AT_BACKSTRESS = AT_PLASTIC_STRAIN + 6,
+    AT_DISTORTION = AT_BACKSTRESS + 6,
+    AT_CYLINDRICAL_STRESS = AT_DISTORTION + 6, /* rr tt zz rt tz rz */
+    AT_CYLINDRICAL_STRAIN = AT_CYLINDRICAL_STRESS + 6,
+    VALUE_COUNT = AT_CYLINDRICAL_STRAIN + 6
+};
 
 typedef struct {
-    int count, *index; /* this rank's points, and their numbers in the whole mesh */
-    int *first;        /* of each node */
-} Points;
+    const Elements *elements;
+    Cylinder cylinder;
+    int count, owned; /* this rank's points; those of its own nodes come first */
+    PetscInt *index;  /* of each in the whole mesh */
+    int *first;       /* point of each node */
+    double *cells;    /* how many meet at each point, on all ranks */
+    PetscSF forest;   /* joins the ranks' copies of a point */
+} Recovery;
 
-Points find_points(const Mesh *part);
-void sum_at_points(const Elements *elements, const double *displacements, const double *states,
-                   const Points *points, double (*sums)[NODAL_WIDTH]);
+Recovery create_recovery(const Elements *elements, Cylinder cylinder);
+void destroy_recovery(Recovery *recovery);
+int point_at(const Recovery *recovery, const Cell *cell, int node); /* of the cell's node, on this rank */
 
-/* Fills in the sums of the stress and the strain in the components rr, tt, zz, rt, tz, rz. */
-void turn_to_cylinder(const Mesh *part, const Points *points, const Cylinder *cylinder,
-                      double (*sums)[NODAL_WIDTH]);
-/* Each cell's largest von Mises stress and equivalent plastic strain, at its Gauss points. */
-void find_cell_maxima(const Elements *elements, const double *states, double *von_mises,
-                      double *plastic_strain);
+/* The cell's own fit of the first `width` values, at its nodes. */
+void fit_cell(const Recovery *recovery, const double *states, const Cell *cell, int width,
+              double fit[MAX_NODES][VALUE_COUNT]);
+/* Turns sums over this rank's cells, `width` at each point, into means over the cells of all ranks. */
+void average_at_points(const Recovery *recovery, int width, double *sums);
+/* The first `width` values at each point, in a new array. */
+double *recover(const Recovery *recovery, const double *states, int width);
 
-/* Values at a chosen point: the linear fit to the Gauss points, as in the fields, and the mean of the cells
- * that meet there. */
+static inline void add_scaled(int count, double factor, const double *restrict values, double *restrict sums)
+{
+    for (int i = 0; i < count; i++) sums[i] += factor * values[i];
+}
+
+double von_mises_of(const double stress[6]);
+/* The radial, the hoop and the axial direction at x, as rows. */
+void cylindrical_basis(const Cylinder *cylinder, const double x[3], double basis[3][3]);
+/* turned_ij = basis_i . tensor . basis_j */
+void turn_tensor(double basis[3][3], const double tensor[6], double turned[6]);
+
+/* watch.c: the recovered field at a chosen place. Between materials it is the mean of their values. */
 typedef struct {
     const Cell *cell;
-    double of_nodes[MAX_NODES], of_points[MAX_POINTS]; /* the weights */
+    double of_nodes[MAX_NODES], of_corners[MAX_CORNERS]; /* the shape functions, and the linear ones */
+    double share;                                        /* in the mean */
 } WatchedCell;
 
 typedef struct {
-    const DdhMaterial *material;
     int count;
     WatchedCell *cells; /* on this rank */
+    int material_count;
+    int material; /* of the cell that is first in the mesh */
 } Watch;
 
-/* Refuses at `place` a point outside the body. */
-Watch locate_watch(const Elements *elements, const double x[3], Location location);
+/* Refuses at `location` a place outside the body. */
+Watch locate_watch(const Mesh *mesh, const double x[3], Location location);
+Text place_text(const Mesh *mesh, const double x[3]); /* as a case gives it under `watch` */
 /* `displacements` has the ghosts. */
-void watched_displacement(const Elements *elements, const Watch *watch, const double *displacements,
-                          double u[3]);
+void watched_displacement(const DofMap *dofs, const Watch *watch, const double *displacements, double u[3]);
+void watched_values(const Recovery *recovery, const Watch *watch, const double *states,
+                    double values[VALUE_COUNT]);
+/* The whole state of the watch's `material`. */
 void watched_state(const Elements *elements, const Watch *watch, const double *states,
                    double state[DDH_MAX_STATE]);
 

@@ -24,6 +24,9 @@ static inline double depth_at(const Space *space, const double x[3])
     return space->analysis == AXISYMMETRIC ? 2 * PI * x[0] : space->thickness;
 }
 
+/* The two directions of each component of a symmetric tensor. */
+static const int TENSOR_AXES[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}};
+
 /* The frame of cylindrical components. */
 typedef struct {
     bool wanted;

@@ -10,7 +10,7 @@ static const char *const cylindrical_names[] = {"rr", "tt", "zz", "rt", "tz", "r
 #define CYLINDRICAL .component_count = 6, .components = cylindrical_names
 #define VECTOR .component_count = 3, .components = axis_names
 #define CYCLIC(kind) .is_cyclic = true, .dimension = (kind)
-#define APPLIED(kind) CYCLIC(kind), .is_late = true, .is_zero_if_absent = true
+#define LOAD(kind) CYCLIC(kind), .is_late = true, .is_zero_if_absent = true
 
 const QuantityInfo quantities[QUANTITY_COUNT] = {
     [Q_STEP] = {"step", .words = "step"},
@@ -22,6 +22,11 @@ const QuantityInfo quantities[QUANTITY_COUNT] = {
     [Q_CYCLE] = {"cycle", .words = "cycle"},
     [Q_COMPUTED] = {"computed", .words = "computed"},
     [Q_WORK] = {"work", .words = "work"},
+    [Q_PASS] = {"pass", .words = "pass"},
+    [Q_CELLS] = {"cells", .words = "cells"},
+    [Q_UNKNOWNS] = {"unknowns", .words = "unknowns"},
+    [Q_ESTIMATED_ERROR] = {"estimated_error", .words = "estimated error of the mesh"},
+    [Q_MESH_ERROR] = {"error", .words = "estimated error"},
     [Q_STRAIN] = {"eps_", .words = "strain ", TENSOR, CYCLIC(DIM_STRAIN)},
     [Q_STRESS] = {"sig_", .words = "stress ", TENSOR, CYCLIC(DIM_STRESS)},
     [Q_P] = {"p", .words = "equivalent plastic strain"},
@@ -48,11 +53,10 @@ const QuantityInfo quantities[QUANTITY_COUNT] = {
     [Q_GAUGE_HOOP_STRAIN] = {"hoop_strain", .words = "hoop strain", CYCLIC(DIM_STRAIN), .is_late = true},
     [Q_DISPLACEMENT] = {"u", .words = "displacement along ", VECTOR, CYCLIC(DIM_LENGTH)},
     [Q_REACTION] = {"f", .words = "reaction along ", VECTOR, CYCLIC(DIM_FORCE), .is_zero_if_absent = true},
-    [Q_REACTION_MOMENT] = {"m", .words = "reaction moment about ", VECTOR, CYCLIC(DIM_MOMENT),
-                           .is_late = true},
-    [Q_PRESSURE] = {"pressure", .words = "pressure", APPLIED(DIM_STRESS)},
-    [Q_TRACTION] = {"traction_", .words = "traction along ", VECTOR, APPLIED(DIM_STRESS)},
-    [Q_FORCE] = {"force_", .words = "force along ", VECTOR, APPLIED(DIM_FORCE)},
+    [Q_REACTION_MOMENT] = {"m", .words = "reaction moment about ", VECTOR, LOAD(DIM_MOMENT)},
+    [Q_PRESSURE] = {"pressure", .words = "pressure", LOAD(DIM_STRESS)},
+    [Q_TRACTION] = {"traction_", .words = "traction along ", VECTOR, LOAD(DIM_STRESS)},
+    [Q_FORCE] = {"force_", .words = "force along ", VECTOR, LOAD(DIM_FORCE)},
 };
 
 Column *put(Row *row, const char *owner, Quantity quantity, int component, double value)

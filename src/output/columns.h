@@ -1,4 +1,4 @@
-/* The columns of the history and of cycles.csv. Each describes itself by a row of `quantities`. */
+/* The columns of the result tables. Each describes itself by a row of `quantities`. */
 #ifndef COLUMNS_H
 #define COLUMNS_H
 
@@ -15,6 +15,12 @@ typedef enum {
     Q_CYCLE,
     Q_COMPUTED,
     Q_WORK,
+    /* Of mesh.csv */
+    Q_PASS,
+    Q_CELLS,
+    Q_UNKNOWNS,
+    Q_ESTIMATED_ERROR,
+    Q_MESH_ERROR,
     /* Of a material point, or a watched one */
     Q_STRAIN,
     Q_STRESS,

@@ -7,27 +7,30 @@
 
 static const char FRAME_LIST[] = "fields/frames.txt", MESH_DATA[] = "fields/mesh.h5";
 
-enum { CELL_MAXIMA = 1, CYLINDRICAL = 2 }; /* what not every frame has */
+/* What not every frame has. The list of frames stores these bits. */
+enum { CELL_MAXIMA = 1, CYLINDRICAL = 2, NONPROPORTIONAL = 4, MESH_ERROR = 8 };
 
-/* In the order of elements/nodal_values.c. Tensors are a Matrix, which all of ParaView's readers pass on as
- * it is. */
-static const struct {
+typedef struct {
     const char *name;
-    int width;
+    int width, first; /* among the recovered values */
     unsigned option;
-} arrays[] = {{.name = "displacement", .width = 3},
-              {.name = "stress", .width = 6},
-              {.name = "strain", .width = 6},
-              {.name = "plastic_strain", .width = 6},
-              {.name = "backstress", .width = 6},
-              {.name = "distortion", .width = 6},
-              {.name = "von_mises", .width = 1},
-              {.name = "equivalent_plastic_strain", .width = 1},
-              {.name = "yield_size", .width = 1},
-              {.name = "stress_cylindrical", .width = 6, .option = CYLINDRICAL},
-              {.name = "strain_cylindrical", .width = 6, .option = CYLINDRICAL},
-              {.name = "max_von_mises", .width = 1, .option = CELL_MAXIMA},
-              {.name = "max_equivalent_plastic_strain", .width = 1, .option = CELL_MAXIMA}};
+} Array;
+
+static const Array DISPLACEMENTS = {"displacement", .width = 3};
+static const Array RECOVERED[] = {{"stress", 6, .first = AT_STRESS},
+                                  {"strain", 6, .first = AT_STRAIN},
+                                  {"plastic_strain", 6, .first = AT_PLASTIC_STRAIN},
+                                  {"backstress", 6, .first = AT_BACKSTRESS},
+                                  {"distortion", 6, .first = AT_DISTORTION},
+                                  {"von_mises", 1, .first = AT_VON_MISES},
+                                  {"equivalent_plastic_strain", 1, .first = AT_P},
+                                  {"yield_size", 1, .first = AT_K},
+                                  {"stress_cylindrical", 6, AT_CYLINDRICAL_STRESS, CYLINDRICAL},
+                                  {"strain_cylindrical", 6, AT_CYLINDRICAL_STRAIN, CYLINDRICAL},
+                                  {"nonproportionality", 1, AT_NONPROPORTIONALITY, NONPROPORTIONAL}};
+static const Array OF_CELLS[] = {{"max_von_mises", 1, .option = CELL_MAXIMA},
+                                 {"max_equivalent_plastic_strain", 1, .option = CELL_MAXIMA},
+                                 {"mesh_error", 1, .option = MESH_ERROR}};
 
 typedef struct {
     long row;
@@ -84,40 +87,45 @@ static void write_mesh(Fields *fields, const Mesh *mesh)
     free(topology);
 }
 
-static void write_data_item(FILE *xml, const char *file, const char *name, long rows, int width,
+static void write_data_item(FILE *xml, const char *file, const char *name, const char *dimensions,
                             bool whole_numbers)
 {
-    fprintf(xml, "<DataItem Format=\"HDF\" NumberType=\"%s\" Dimensions=\"%ld%s\">%s:/%s</DataItem>",
-            whole_numbers ? "Int\" Precision=\"4" : "Float\" Precision=\"8", rows,
-            width == 6 && !whole_numbers ? " 1 6"
-            : width > 1                  ? phrase(" %d", width)
-                                         : "",
-            file, name);
+    fprintf(xml,
+            "<DataItem Format=\"HDF\" NumberType=\"%s\" Precision=\"%d\" Dimensions=\"%s\">%s:/%s</DataItem>",
+            whole_numbers ? "Int" : "Float", whole_numbers ? 4 : 8, dimensions, file, name);
+}
+
+/* A tensor is a Matrix of 1 by 6, the one form that every reader takes and none reorders. */
+static void write_attribute(FILE *xml, Frame frame, Array array, const char *centre, int rows)
+{
+    static const char *const kinds[] = {[1] = "Scalar", [3] = "Vector", [6] = "Matrix"};
+    static const char *const shapes[] = {[1] = "", [3] = " 3", [6] = " 1 6"};
+    if (array.option & ~frame.options) return;
+    fprintf(xml, " <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"%s\">", array.name,
+            kinds[array.width], centre);
+    write_data_item(xml, frame_name(frame.row).s, array.name, phrase("%d%s", rows, shapes[array.width]),
+                    false);
+    fputs("</Attribute>\n", xml);
 }
 
 static void write_grid(const Fields *fields, FILE *xml, Frame frame)
 {
-    const MeshSummary *whole = &fields->elements->mesh->whole;
-    const int width = fields->only_type ? fields->only_type->nodes : 1;
-
+    const MeshSummary *whole = &fields->recovery->elements->mesh->whole;
+    const CellType *type = fields->only_type;
     fprintf(xml,
             "<Grid Name=\"body\" GridType=\"Uniform\">\n <Time Value=\"%.13g\"/>\n <Topology "
             "TopologyType=\"%s\" NumberOfElements=\"%d\">",
-            frame.time, fields->only_type ? fields->only_type->xdmf_name : "Mixed", whole->cells);
-    write_data_item(xml, MESH_DATA, "cells", fields->topology_size / width, width, true);
+            frame.time, type ? type->xdmf_name : "Mixed", whole->cells);
+    write_data_item(xml, MESH_DATA, "cells",
+                    type ? phrase("%d %d", whole->cells, type->nodes) : phrase("%ld", fields->topology_size),
+                    true);
     fputs("</Topology>\n <Geometry GeometryType=\"XYZ\">", xml);
-    write_data_item(xml, MESH_DATA, "points", whole->points, 3, false);
+    write_data_item(xml, MESH_DATA, "points", phrase("%d 3", whole->points), false);
     fputs("</Geometry>\n", xml);
-    for (int i = 0; i < COUNT(arrays); i++) {
-        if (arrays[i].option & ~frame.options) continue;
-        const bool of_cells = arrays[i].option == CELL_MAXIMA;
-        const char *kind = arrays[i].width == 1 ? "Scalar" : arrays[i].width == 3 ? "Vector" : "Matrix";
-        fprintf(xml, " <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"%s\">", arrays[i].name, kind,
-                of_cells ? "Cell" : "Node");
-        write_data_item(xml, frame_name(frame.row).s, arrays[i].name, of_cells ? whole->cells : whole->points,
-                        arrays[i].width, false);
-        fputs("</Attribute>\n", xml);
-    }
+    write_attribute(xml, frame, DISPLACEMENTS, "Node", whole->points);
+    for (int i = 0; i < COUNT(RECOVERED); i++)
+        write_attribute(xml, frame, RECOVERED[i], "Node", whole->points);
+    for (int i = 0; i < COUNT(OF_CELLS); i++) write_attribute(xml, frame, OF_CELLS[i], "Cell", whole->cells);
     fputs("</Grid>\n", xml);
 }
 
@@ -168,87 +176,108 @@ static long cut_frame_list(const char *path, int kept)
     return frame.row;
 }
 
-Fields *open_fields(Folder *folder, const Elements *elements, const Mesh *whole, Cylinder cylinder, int kept)
+static unsigned options_of(const Recovery *recovery)
+{
+    const Elements *elements = recovery->elements;
+    bool nonproportional = false;
+    for (int c = 0; c < elements->mesh->cell_count; c++)
+        nonproportional |=
+            ddh_has_nonproportionality(&elements->materials[elements->mesh->cells[c].material]);
+    return CELL_MAXIMA | MESH_ERROR | (recovery->cylinder.wanted ? CYLINDRICAL : 0) |
+           (on_any_rank(elements->mesh->comm, nonproportional) ? NONPROPORTIONAL : 0);
+}
+
+Fields *open_fields(Folder *folder, const Recovery *recovery, const Mesh *whole, int kept)
 {
     Fields *fields = allocate(1, sizeof *fields);
-    fields->folder = folder;
-    fields->elements = elements;
-    fields->points = find_points(elements->mesh);
-    fields->scatter =
-        create_scatter(folder->comm, whole->whole.points, fields->points.count, fields->points.index);
-    fields->cell_scatter = scatter_of_cells(elements->mesh);
-    fields->cylinder = cylinder;
-    fields->sums = allocate(fields->points.count, sizeof *fields->sums);
-    fields->rows = allocate(fields->scatter.count, sizeof *fields->rows);
-    fields->column = allocate(fields->scatter.count, 6 * sizeof(double));
+    int *index = allocate(recovery->owned, sizeof *index);
+    for (int n = 0; n < recovery->owned; n++) index[n] = (int)recovery->index[n];
+    *fields = (Fields){.folder = folder,
+                       .recovery = recovery,
+                       .options = options_of(recovery),
+                       .points = create_scatter(folder->comm, whole->whole.points, recovery->owned, index)};
+    fields->cells = scatter_of_cells(recovery->elements->mesh);
+    free(index);
     write_mesh(fields, whole);
     const Text list = claim(folder, FRAME_LIST);
     claim(folder, "fields.xdmf");
-    const long last = is_root(fields->folder->comm) ? cut_frame_list(list.s, kept) : 0;
+    const long last = is_root(folder->comm) ? cut_frame_list(list.s, kept) : -1;
     fields->frames = open_journal(folder->comm, list.s);
     if (kept) write_index(fields);
-    for (long row = kept; row <= last && is_root(fields->folder->comm); row++)
-        remove(in_folder(folder, frame_name(row).s).s);
+    for (long row = kept; row <= last; row++) remove(in_folder(folder, frame_name(row).s).s);
     return fields;
 }
 
-static void put_point_arrays(Fields *fields, unsigned options, Hdf *file)
+static void put_displacements(const Fields *fields, const double *displacement, Hdf *file)
 {
-    const Scatter *scatter = &fields->scatter;
-    for (int i = 0, first = 0; arrays[i].option != CELL_MAXIMA; first += arrays[i++].width) {
-        if (arrays[i].option & ~options) continue;
-        const int width = arrays[i].width;
-        for (int n = 0; n < scatter->count; n++) {
-            double *value = &fields->column[(size_t)n * width];
-            for (int j = 0; j < width; j++)
-                value[j] = fields->rows[n][first + j] / fields->rows[n][NODAL_WIDTH - 1];
-            if (width == 1 && *value < 0)
-                *value = 0; /* the fit can overshoot, and no scalar here is negative */
+    const Recovery *recovery = fields->recovery;
+    const DofMap *dofs = recovery->elements->dofs;
+    double(*u)[3] = allocate(recovery->owned, sizeof *u);
+    for (int n = 0; n < dofs->mesh->owned; n++)
+        for (int i = 0; i < __builtin_popcountll(dofs->mesh->nodes[n].materials); i++)
+            memcpy(u[recovery->first[n] + i], &displacement[(size_t)n * dofs->per_node],
+                   dofs->per_node * sizeof **u);
+    put_scattered(file, DISPLACEMENTS.name, &fields->points, 3, (double *)u);
+    free(u);
+}
+
+static void put_recovered(const Fields *fields, const double *states, Hdf *file)
+{
+    const size_t count = fields->recovery->owned;
+    const int width = fields->options & CYLINDRICAL ? VALUE_COUNT : AT_CYLINDRICAL_STRESS;
+    double *values = recover(fields->recovery, states, width), *column = allocate(count, 6 * sizeof *column);
+    for (const Array *array = RECOVERED; array < RECOVERED + COUNT(RECOVERED); array++) {
+        if (array->option & ~fields->options) continue;
+        for (size_t n = 0; n < count; n++) {
+            memcpy(&column[n * array->width], &values[n * width + array->first],
+                   array->width * sizeof *column);
+            /* The fit can overshoot, and no scalar here is negative. */
+            if (array->width == 1) column[n] = fmax(column[n], 0);
         }
-        put_rows(file, arrays[i].name, H5T_NATIVE_DOUBLE, scatter->total, width, scatter->first,
-                 scatter->count, fields->column);
+        put_scattered(file, array->name, &fields->points, array->width, column);
     }
+    free(values);
+    free(column);
 }
 
-static void put_cell_arrays(const Fields *fields, const double *states, Hdf *file)
+static void put_cell_arrays(const Fields *fields, const double *states, const double *mesh_errors, Hdf *file)
 {
-    const size_t count = fields->elements->mesh->cell_count;
-    double *maxima = allocate(2 * count, sizeof *maxima);
-    find_cell_maxima(fields->elements, states, maxima, maxima + count);
-    for (int i = 0; i < 2; i++)
-        put_scattered(file, arrays[COUNT(arrays) - 2 + i].name, &fields->cell_scatter, 1, maxima + i * count);
-    free(maxima);
+    const Elements *elements = fields->recovery->elements;
+    const Mesh *mesh = elements->mesh;
+    double *von_mises = allocate(mesh->cell_count, sizeof *von_mises),
+           *p = allocate(mesh->cell_count, sizeof *p);
+    for (int c = 0; c < mesh->cell_count; c++)
+        for (int q = 0; q < rule_at(rule_index(&mesh->cells[c]))->points; q++) {
+            const double *state = &states[state_offset(elements, &mesh->cells[c], q)];
+            von_mises[c] = fmax(von_mises[c], von_mises_of(&state[DDH_STRESS]));
+            p[c] = fmax(p[c], state[DDH_P]);
+        }
+    const double *arrays[COUNT(OF_CELLS)] = {von_mises, p, mesh_errors};
+    for (int i = 0; i < COUNT(OF_CELLS); i++)
+        put_scattered(file, OF_CELLS[i].name, &fields->cells, 1, arrays[i]);
+    free(von_mises);
+    free(p);
 }
 
-void write_frame(Fields *fields, Solution solution, int row, double time)
+void write_frame(Fields *fields, Solution solution, const double *mesh_errors, int row, double time)
 {
-    const Frame frame = {
-        .row = row, .time = time, .options = CELL_MAXIMA | (fields->cylinder.wanted ? CYLINDRICAL : 0)};
-    sum_at_points(fields->elements, solution.displacement, solution.states, &fields->points, fields->sums);
-    if (fields->cylinder.wanted)
-        turn_to_cylinder(fields->elements->mesh, &fields->points, &fields->cylinder, fields->sums);
-    sum_into_rows(&fields->scatter, NODAL_WIDTH, (double *)fields->sums, (double *)fields->rows);
-    Hdf file = begin_hdf(fields->folder->comm, claim(fields->folder, frame_name(row).s).s,
-                         8.0 * NODAL_WIDTH * fields->scatter.total + 16.0 * fields->cell_scatter.total);
-    put_point_arrays(fields, frame.options, &file);
-    put_cell_arrays(fields, solution.states, &file);
+    MPI_Comm comm = fields->folder->comm;
+    const double numbers =
+        (3.0 + VALUE_COUNT) * fields->points.total + 1.0 * COUNT(OF_CELLS) * fields->cells.total;
+    Hdf file = begin_hdf(comm, claim(fields->folder, frame_name(row).s).s, numbers * sizeof(double));
+    put_displacements(fields, solution.displacement, &file);
+    put_recovered(fields, solution.states, &file);
+    put_cell_arrays(fields, solution.states, mesh_errors, &file);
     finish_hdf(&file, false);
-    append_line(&fields->frames, frame_line(frame).s);
-    if (on_any_rank(fields->folder->comm,
-                    is_root(fields->folder->comm) && seconds_now() >= fields->index_due))
-        write_index(fields);
+    append_line(&fields->frames, frame_line((Frame){.row = row, .time = time, .options = fields->options}).s);
+    if (on_any_rank(comm, is_root(comm) && seconds_now() >= fields->index_due)) write_index(fields);
 }
 
 void close_fields(Fields *fields)
 {
     write_index(fields);
     close_journal(&fields->frames);
-    destroy_scatter(&fields->scatter);
-    destroy_scatter(&fields->cell_scatter);
-    free(fields->points.index);
-    free(fields->points.first);
-    free(fields->sums);
-    free(fields->rows);
-    free(fields->column);
+    destroy_scatter(&fields->points);
+    destroy_scatter(&fields->cells);
     free(fields);
 }

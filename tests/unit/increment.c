@@ -80,10 +80,10 @@ static void pulled_column_follows_linear_hardening(void **unused)
     assert_null(solve_increment(newton, increment, &iterations));
 
     const double stress = (k0 + H * strain) / (1 + H / E);
-    double reactions[MAX_GROUPS][3];
+    Resultant reactions[MAX_GROUPS];
     sum_reactions(&boundary.supports, increment.after.reaction, reactions);
-    assert_true(fabs(reactions[TOP][2] - stress) < 1e-8 * stress);
-    assert_true(fabs(reactions[BOTTOM][2] + stress) < 1e-8 * stress);
+    assert_true(fabs(reactions[TOP].force[2] - stress) < 1e-8 * stress);
+    assert_true(fabs(reactions[BOTTOM].force[2] + stress) < 1e-8 * stress);
     assert_true(fabs(increment.after.states[DDH_P] - (strain - stress / E)) < 1e-8 * strain);
 
     destroy_newton(newton);

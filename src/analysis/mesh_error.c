@@ -1,0 +1,335 @@
+/* An estimate of the mesh's error, after Zienkiewicz and Zhu. Let d be the recovered field less a cell's own
+ * fit, as a tensor norm, and let each measure be the largest that it has been.
+ *
+ *     a cell:    J = (largest d at its corners) / (largest value there), the worse of stress and strain
+ *     the body:  L = (L2 norm of the strain's d) / (L2 norm of the strain)
+ *
+ * A place has the largest J of its cells. L alone is too low at a notch, and J alone misses a notch that is
+ * far from the watched points, so the estimate is the largest of L and the watched points' J. */
+#include "analysis/specimen.h"
+#include "base/memory.h"
+#include "tensor.h"
+#include <stdlib.h>
+#include <string.h>
+
+enum { TENSORS = 2, TENSOR_VALUES = 6 * TENSORS, SLOPES = 3 * TENSOR_VALUES }; /* the stress and the strain */
+enum { OF_STRESS, OF_STRAIN };
+enum { WIDTH = AT_P + 1 };
+
+static const double NOISE = 1e-4;       /* a smaller share may come from the solver's tolerance */
+static const double QUIET = 0.5;        /* of the body's RMS: the least that a cell's error is a share of */
+static const double MOST_SHRINKING = 4; /* of a cell in one pass, since a coarse mesh's estimate is rough */
+
+static double norm_of_difference(const double a[6], const double b[6])
+{
+    double difference[6];
+    for (int i = 0; i < 6; i++) difference[i] = a[i] - b[i];
+    return tensor_norm(difference);
+}
+
+static void raise_to(double *largest, double value)
+{
+    if (value > *largest) *largest = value;
+}
+
+/* The gradient of a cell's fit at its centre, which it returns. */
+static Mapping slopes_of(const Mesh *mesh, const Cell *cell, double fit[][VALUE_COUNT],
+                         double slopes[3][TENSOR_VALUES])
+{
+    const CellType *linear = &cell_types[type_of(cell)->linear];
+    double x[MAX_NODES][3], centre[3] = {0};
+    for (int i = 0; i < linear->shape->dimension; i++)
+        centre[i] = i < linear->shape->simplex ? 1.0 / (linear->shape->simplex + 1) : 0.5;
+    ShapeValues shape;
+    shape_functions(linear, centre, &shape);
+    cell_coordinates(mesh, cell, x);
+    const Mapping map = map_point(linear, &shape, x);
+    memset(slopes, 0, 3 * sizeof *slopes);
+    for (int j = 0; j < linear->shape->dimension; j++) {
+        double normal[3], by_xi[TENSOR_VALUES] = {0};
+        cross3(map.along[(j + 1) % 3], map.along[(j + 2) % 3], normal);
+        for (int k = 0; k < linear->nodes; k++) add_scaled(TENSOR_VALUES, shape.dN[k][j], fit[k], by_xi);
+        for (int i = 0; i < 3; i++) add_scaled(TENSOR_VALUES, normal[i] / map.determinant, by_xi, slopes[i]);
+    }
+    return map;
+}
+
+static double *recover_slopes(const Recovery *recovery, const double *states)
+{
+    const Mesh *mesh = recovery->elements->mesh;
+    double *sums = allocate(recovery->count, SLOPES * sizeof *sums);
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+        double fit[MAX_NODES][VALUE_COUNT], slopes[3][TENSOR_VALUES];
+        fit_cell(recovery, states, cell, TENSOR_VALUES, fit);
+        slopes_of(mesh, cell, fit, slopes);
+        for (int k = 0; k < type_of(cell)->shape->corners; k++)
+            add_scaled(SLOPES, 1, (double *)slopes, &sums[(size_t)point_at(recovery, cell, k) * SLOPES]);
+    }
+    average_at_points(recovery, SLOPES, sums);
+    return sums;
+}
+
+/* Linear fits miss a curved field by f'' h^2 / 12 at the corners. On a regular mesh all miss it alike, so d
+ * is blind to that, but the recovered gradient differs from the cell's own by f'' h / 2. */
+static void measure_curvature(const Recovery *recovery, const double *recovered_slopes, const Cell *cell,
+                              double fit[][VALUE_COUNT], CellError *error)
+{
+    const Mesh *mesh = recovery->elements->mesh;
+    double slopes[3][TENSOR_VALUES];
+    const Mapping centre = slopes_of(mesh, cell, fit, slopes);
+    for (int k = 0; k < type_of(cell)->shape->corners; k++) {
+        const double *mean = &recovered_slopes[(size_t)point_at(recovery, cell, k) * SLOPES];
+        double miss[TENSOR_VALUES] = {0};
+        for (int i = 0; i < 3; i++) {
+            const double arm = mesh->nodes[cell->nodes[k]].x[i] - centre.x[i];
+            for (int j = 0; j < TENSOR_VALUES; j++)
+                miss[j] += (mean[i * TENSOR_VALUES + j] - slopes[i][j]) * arm / 3;
+        }
+        raise_to(&error->distance[OF_STRESS], tensor_norm(&miss[AT_STRESS]));
+        raise_to(&error->distance[OF_STRAIN], tensor_norm(&miss[AT_STRAIN]));
+    }
+}
+
+/* A corner must be clearly hotter to take over, so that rounding does not choose between equals. */
+static void measure_corners(const Recovery *recovery, const double *recovered, const Cell *cell,
+                            double fit[][VALUE_COUNT], CellError *error)
+{
+    for (int k = 0; k < type_of(cell)->shape->corners; k++) {
+        const double *mean = &recovered[(size_t)point_at(recovery, cell, k) * WIDTH];
+        for (int t = 0; t < TENSORS; t++) {
+            const int first = t == OF_STRESS ? AT_STRESS : AT_STRAIN;
+            raise_to(&error->distance[t], norm_of_difference(&mean[first], &fit[k][first]));
+            raise_to(&error->peak[t], tensor_norm(&mean[first]));
+        }
+        const bool is_plastic = mean[AT_P] > 0 || error->p > 0;
+        double *hottest = is_plastic ? &error->p : &error->von_mises;
+        const double heat = mean[is_plastic ? AT_P : AT_VON_MISES];
+        if (heat <= (1 + NOISE) * *hottest) continue;
+        *hottest = heat;
+        error->hot_corner = k;
+    }
+}
+
+static void measure_integrals(const Recovery *recovery, const double *recovered, const Cell *cell,
+                              double fit[][VALUE_COUNT], CellError *error)
+{
+    const Rule *rule = rule_at(rule_index(cell));
+    double squared_distance = 0, squared[TENSORS] = {0}, weights = 0;
+    for (int q = 0; q < rule->points; q++) {
+        double own[TENSOR_VALUES] = {0}, mean[6] = {0};
+        for (int a = 0; a < rule->type->nodes; a++) {
+            add_scaled(TENSOR_VALUES, rule->at[q].N[a], fit[a], own);
+            add_scaled(6, rule->at[q].N[a],
+                       &recovered[(size_t)point_at(recovery, cell, a) * WIDTH + AT_STRAIN], mean);
+        }
+        squared_distance += rule->weight[q] * pow(norm_of_difference(mean, &own[AT_STRAIN]), 2);
+        squared[OF_STRESS] += rule->weight[q] * tensor_dot(&own[AT_STRESS], &own[AT_STRESS]);
+        squared[OF_STRAIN] += rule->weight[q] * tensor_dot(&own[AT_STRAIN], &own[AT_STRAIN]);
+        weights += rule->weight[q];
+    }
+    raise_to(&error->squared_distance, error->volume * squared_distance / weights);
+    for (int t = 0; t < TENSORS; t++) raise_to(&error->squared[t], error->volume * squared[t] / weights);
+}
+
+static bool moves_rigidly(const Recovery *recovery, const double *recovered, const double *displacement)
+{
+    const DofMap *dofs = recovery->elements->dofs;
+    double strain = 0, motion = 0;
+    for (size_t n = 0; n < (size_t)recovery->count; n++)
+        raise_to(&strain, tensor_norm(&recovered[n * WIDTH + AT_STRAIN]));
+    for (int i = 0; i < dofs->size; i++) raise_to(&motion, fabs(displacement[i]));
+    strain = most_over_ranks(dofs->mesh->comm, strain);
+    return strain <= NOISE * most_over_ranks(dofs->mesh->comm, motion) / dofs->mesh->whole.size;
+}
+
+void update_mesh_error(Specimen *specimen)
+{
+    const Recovery *recovery = &specimen->recovery;
+    const Solution solution = solution_in(&specimen->elements, specimen->simulation.body.now);
+    double *recovered = recover(recovery, solution.states, WIDTH);
+    if (!moves_rigidly(recovery, recovered, solution.displacement)) {
+        double *slopes = recover_slopes(recovery, solution.states), fit[MAX_NODES][VALUE_COUNT];
+        for (int c = 0; c < specimen->mesh.cell_count; c++) {
+            const Cell *cell = &specimen->mesh.cells[c];
+            fit_cell(recovery, solution.states, cell, TENSOR_VALUES, fit);
+            measure_corners(recovery, recovered, cell, fit, &specimen->cell_errors[c]);
+            measure_curvature(recovery, slopes, cell, fit, &specimen->cell_errors[c]);
+            measure_integrals(recovery, recovered, cell, fit, &specimen->cell_errors[c]);
+        }
+        free(slopes);
+    }
+    free(recovered);
+}
+
+static double share_of(double part, double whole)
+{
+    return part > NOISE * whole ? part / whole : 0;
+}
+
+/* Its integrals are those over the body. */
+static CellError sum_of_cells(const Specimen *specimen)
+{
+    CellError sum = {0};
+    for (int c = 0; c < specimen->mesh.cell_count; c++)
+        add_scaled(CELL_ERROR_WIDTH, 1, (const double *)&specimen->cell_errors[c], (double *)&sum);
+    sum_over_ranks(specimen->mesh.comm, (double *)&sum, CELL_ERROR_WIDTH);
+    return sum;
+}
+
+double *errors_of_cells(const Specimen *specimen)
+{
+    const CellError body = sum_of_cells(specimen);
+    double *errors = allocate(specimen->mesh.cell_count, sizeof *errors);
+    for (int c = 0; c < specimen->mesh.cell_count; c++)
+        for (int t = 0; t < TENSORS; t++) {
+            const CellError *cell = &specimen->cell_errors[c];
+            const double size = fmax(cell->peak[t], QUIET * sqrt(body.squared[t] / body.volume));
+            raise_to(&errors[c], share_of(cell->distance[t], size));
+        }
+    return errors;
+}
+
+static double error_at(const Mesh *mesh, const Watch *watch, const double *errors)
+{
+    double error = 0;
+    for (int i = 0; i < watch->count; i++) raise_to(&error, errors[watch->cells[i].cell - mesh->cells]);
+    return most_over_ranks(mesh->comm, error);
+}
+
+/* Of the corners that are as hot as any, the first in the mesh, and one off the supports if there is one. */
+static HotSpot find_hot_spot(const Specimen *specimen)
+{
+    const Mesh *mesh = &specimen->mesh;
+    double p = 0, von_mises = 0, best = -INFINITY;
+    for (int c = 0; c < mesh->cell_count; c++) {
+        raise_to(&p, specimen->cell_errors[c].p);
+        raise_to(&von_mises, specimen->cell_errors[c].von_mises);
+    }
+    HotSpot spot = {.is_plastic = on_any_rank(mesh->comm, p > 0)};
+    spot.value = most_over_ranks(mesh->comm, spot.is_plastic ? p : von_mises);
+    const GroupSet singular = singular_groups(&specimen->c->conditions);
+    for (int c = 0; c < mesh->cell_count; c++) {
+        const CellError *cell = &specimen->cell_errors[c];
+        const Node *node = &mesh->nodes[mesh->cells[c].nodes[(int)cell->hot_corner]];
+        const double bid = -node->first_point - (node->groups & singular ? (double)mesh->whole.points : 0);
+        if ((spot.is_plastic ? cell->p : cell->von_mises) < (1 - NOISE) * spot.value || bid < best) continue;
+        best = bid;
+        spot.is_on_support = node->groups & singular;
+        memcpy(spot.x, node->x, sizeof spot.x);
+    }
+    share_from_highest(mesh->comm, best, &spot, sizeof spot);
+    return spot;
+}
+
+/* Its mean edge, about the mean of its corners. */
+static LocalSize extent_of(const Mesh *mesh, const Cell *cell)
+{
+    const CellType *type = type_of(cell);
+    LocalSize extent = {0};
+    double x[MAX_NODES][3];
+    int edges = 0;
+    cell_coordinates(mesh, cell, x);
+    for (int k = 0; k < type->shape->corners; k++) add_scaled(3, 1.0 / type->shape->corners, x[k], extent.x);
+    for (int side = 0; side < type->shape->sides; side++)
+        for (int k = 0; k < side_corner_count(type, side); k++, edges++)
+            extent.h += distance3(x[side_corner(type, side, k)], x[side_corner(type, side, k + 1)]);
+    extent.h /= edges;
+    return extent;
+}
+
+/* The hot spot stands in for a watched point. On a support it does not, since no mesh would do there. */
+static bool hot_spot_counts(const Specimen *specimen, const HotSpot *spot)
+{
+    return specimen->c->watched_count == 0 && !spot->is_on_support;
+}
+
+MeshError mesh_error(const Specimen *specimen)
+{
+    const Case *c = specimen->c;
+    const Mesh *mesh = &specimen->mesh;
+    const CellError body = sum_of_cells(specimen);
+    MeshError error = {.body = share_of(sqrt(body.squared_distance), sqrt(body.squared[OF_STRAIN])),
+                       .hot_spot = find_hot_spot(specimen),
+                       .worst_watched = -1};
+    double largest = 0, *errors = errors_of_cells(specimen);
+    for (int i = 0; i < mesh->cell_count; i++) {
+        if (specimen->cell_errors[i].squared_distance <= largest) continue;
+        largest = specimen->cell_errors[i].squared_distance;
+        memcpy(error.worst, extent_of(mesh, &mesh->cells[i]).x, sizeof error.worst);
+    }
+    share_from_highest(mesh->comm, largest, error.worst, sizeof error.worst);
+    error.estimate = error.body;
+    const Watch hot = locate_watch(mesh, error.hot_spot.x, c->location);
+    error.hot_spot.error = error_at(mesh, &hot, errors);
+    if (hot_spot_counts(specimen, &error.hot_spot) && error.hot_spot.error > error.estimate) {
+        error.estimate = error.hot_spot.error;
+        memcpy(error.worst, error.hot_spot.x, sizeof error.worst);
+    }
+    for (int i = 0; i < c->watched_count; i++) {
+        error.watched[i] = error_at(mesh, &specimen->watches[i], errors);
+        if (error.watched[i] <= error.estimate) continue;
+        error.estimate = error.watched[i];
+        error.worst_watched = i;
+        memcpy(error.worst, c->watched[i].x, sizeof error.worst);
+    }
+    free(hot.cells);
+    free(errors);
+    return error;
+}
+
+/* J falls as h^2. Half of the target leaves room for the scatter between meshes. */
+static void shrink_at(const Mesh *mesh, const Watch *watch, const double *errors, double target,
+                      double *shrinking)
+{
+    if (error_at(mesh, watch, errors) <= target) return;
+    for (int i = 0; i < watch->count; i++) {
+        const long c = watch->cells[i].cell - mesh->cells;
+        raise_to(&shrinking[c], sqrt(2 * errors[c] / target));
+    }
+}
+
+static LocalSize *gather_on_root(MPI_Comm comm, const LocalSize *own, int *count)
+{
+    const int ranks = size_of(comm), bytes = *count * (int)sizeof *own;
+    int *lengths = allocate(ranks, sizeof *lengths), *starts = allocate(ranks + 1, sizeof *starts);
+    MPI_Gather(&bytes, 1, MPI_INT, lengths, 1, MPI_INT, 0, comm);
+    for (int rank = 0; rank < ranks; rank++) starts[rank + 1] = starts[rank] + lengths[rank];
+    *count = starts[ranks] / (int)sizeof *own;
+    LocalSize *all = allocate(*count, sizeof *all);
+    MPI_Gatherv(own, bytes, MPI_BYTE, all, lengths, starts, MPI_BYTE, 0, comm);
+    free(lengths);
+    free(starts);
+    return all;
+}
+
+/* For L, each of the N cells may keep an equal part of half its square. A cell's part falls as h^(4 +
+ * dimension). */
+LocalSize *wanted_sizes(const Specimen *specimen, double target, int *count)
+{
+    const Mesh *mesh = &specimen->mesh;
+    const MeshError error = mesh_error(specimen);
+    const double part =
+        target * target * sum_of_cells(specimen).squared[OF_STRAIN] / (2.0 * mesh->whole.cells);
+    double *errors = errors_of_cells(specimen), *shrinking = allocate(mesh->cell_count, sizeof *shrinking);
+    for (int c = 0; c < mesh->cell_count && error.body > target; c++)
+        shrinking[c] =
+            pow(specimen->cell_errors[c].squared_distance / part, 1.0 / (4 + specimen->c->mesh.dimension));
+    for (int i = 0; i < specimen->c->watched_count; i++)
+        shrink_at(mesh, &specimen->watches[i], errors, target, shrinking);
+    const Watch hot = locate_watch(mesh, error.hot_spot.x, specimen->c->location);
+    if (hot_spot_counts(specimen, &error.hot_spot)) shrink_at(mesh, &hot, errors, target, shrinking);
+    LocalSize *own = allocate(mesh->cell_count, sizeof *own);
+    *count = 0;
+    for (int c = 0; c < mesh->cell_count; c++) {
+        if (shrinking[c] <= 1) continue;
+        LocalSize *size = &own[(*count)++];
+        *size = extent_of(mesh, &mesh->cells[c]);
+        size->size = size->h / fmin(shrinking[c], MOST_SHRINKING);
+    }
+    LocalSize *all = gather_on_root(mesh->comm, own, count);
+    free(hot.cells);
+    free(errors);
+    free(shrinking);
+    free(own);
+    return all;
+}
