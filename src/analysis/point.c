@@ -55,6 +55,8 @@ static void report_point(const Simulation *simulation, Row *row)
         put_components(row, NULL, Q_DISTORTION, &state[ddh_distortion_offset(material)]);
     put(row, NULL, Q_STORED_ENERGY, 0, ddh_stored_energy(material, state));
     put(row, NULL, Q_DISSIPATION, 0, state[POINT_DISSIPATION]);
+    if (ddh_has_nonproportionality(material))
+        put(row, NULL, Q_NONPROPORTIONALITY, 0, ddh_nonproportionality(material, state));
 }
 
 static SectionPoint sample_at(const Simulation *simulation, const char *name)

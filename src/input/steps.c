@@ -1,6 +1,7 @@
 #include "input/steps.h"
 #include "base/memory.h"
-#include "input/steps.h"
+#include "input/lab_file.h"
+#include <math.h>
 #include <string.h>
 
 enum {
@@ -11,6 +12,88 @@ enum {
     MAX_SECTIONS = 1000,
     MAX_POINTS = 100000
 };
+
+static Path read_column(Entry *entry, const Step *step)
+{
+    if (!step->file)
+        refuse(entry->location, phrase("%s names a column, but the step has no file", entry->key),
+               "add file: to the step");
+    only_keys(entry, "column scale");
+    return (Path){.shape = RECORD,
+                  .column = expect(required(entry, "column"), SCALAR)->value,
+                  .amplitude = number_or(entry, "scale", 1)};
+}
+
+static Path read_wave(Entry *entry, const Step *step)
+{
+    only_keys(entry, "mean amplitude lag shape column");
+    if (!step->cycles)
+        refuse(entry->location, phrase("%s is a wave, but the step has no cycles", entry->key),
+               "add cycles: to the step, or give a number");
+    Entry *shape = child(entry, "shape"), *mean = expect(child(entry, "mean"), SCALAR);
+    const bool is_relative = mean && word_index("present", mean->value) == 0;
+    double level = 0;
+    if (mean && !is_relative && !parse_number(mean->value, &level))
+        refuse(mean->location, phrase("mean is \"%s\"", mean->value), "give a number, or present");
+    const double lag = number_or(entry, "lag", 0);
+    if (fabs(lag) > 1)
+        warn(UNITS, child(entry, "lag")->location, phrase("the lag is %g cycles", lag),
+             "give it in cycles, where 90 degrees are 0.25");
+    return (Path){.shape = shape && choice(shape, "sine triangle") ? TRIANGLE : SINE,
+                  .is_relative = is_relative,
+                  .level = level,
+                  .amplitude = number(required(entry, "amplitude")),
+                  .lag = lag - floor(lag)};
+}
+
+Path read_path(Entry *entry, const Step *step)
+{
+    if (entry->kind != MAP) return (Path){.level = number(entry)};
+    return child(entry, "column") || step->file ? read_column(entry, step) : read_wave(entry, step);
+}
+
+Path read_strain_path(Entry *entry, const Step *step, int *component)
+{
+    Path path = read_path(entry, step);
+    *component = word_index(STRAIN_KEYS, entry->key);
+    if (*component < 6) return path;
+    *component -= 3; /* gamma_ij = 2 eps_ij */
+    path.level /= 2;
+    path.amplitude /= 2;
+    return path;
+}
+
+static int position_of(const char *name, const Wanted *wanted, int count)
+{
+    int w = 0;
+    while (w < count && strcmp(wanted[w].name, name) != 0) w++;
+    return w;
+}
+
+/* Reads the step's file into its paths, and gives it a row for each of the file's. */
+static void read_record(Step *step, Location named_at)
+{
+    Wanted wanted[MAX_WANTED];
+    int count = 0;
+    for (const Setting *s = step->settings; s; s = s->next) {
+        if (s->path.shape != RECORD || position_of(s->path.column, wanted, count) < count) continue;
+        if (count == MAX_WANTED)
+            refuse(s->location, phrase("the step uses more than the limit of %d columns", MAX_WANTED),
+                   "use fewer");
+        wanted[count++] = (Wanted){.name = s->path.column, .location = s->location};
+    }
+    if (!count)
+        refuse(named_at, "the step uses no column of its file", "give {column: NAME} in place of a number");
+    const LabTable table = read_lab_file(step->file, named_at, wanted, count);
+    step->increments = table.rows;
+    for (Setting *s = step->settings; s; s = s->next) {
+        if (s->path.shape != RECORD) continue;
+        const double *column = table.columns[position_of(s->path.column, wanted, count)];
+        double *values = keep(table.rows, sizeof *values);
+        for (int row = 0; row < table.rows; row++) values[row] = s->path.amplitude * column[row];
+        s->path.record = values;
+    }
+}
 
 void add_setting(Step *step, int channel, Mode mode, Path path, Location location)
 {
@@ -41,6 +124,7 @@ static void read_section(Entry *entry, const StepGrammar *grammar, Step *step)
     step->offset = child(entry, "offset") ? positive(child(entry, "offset")) : 5e-6;
     step->plane[0] = 0;
     step->plane[1] = 3;
+    step->has_plane = plane;
     if (!plane) return;
     if (plane->count == 2) {
         step->plane[0] = choice(plane->first, COMPONENTS);
@@ -88,7 +172,7 @@ static const Step *take_lead_in(Step *cycles)
     const Setting *settings = cycles->settings;
     cycles->settings = NULL;
     for (const Setting *s = settings; s; s = s->next) {
-        const Path straight = {.level = path_value(&s->path, 1, 0, 0, 1)};
+        const Path straight = {.is_relative = s->path.is_relative, .level = first_value(&s->path)};
         add_setting(lead_in, s->channel, s->mode, straight, s->location);
         if (s->path.shape != STRAIGHT) add_setting(cycles, s->channel, s->mode, s->path, s->location);
     }
@@ -161,11 +245,15 @@ Schedule read_steps(Entry *list, const StepGrammar *grammar)
 static void read_point_ramp(void *context, Entry *entry, Step *step)
 {
     (void)context;
-    for (Mode mode = BY_MOTION; mode <= BY_LOAD; mode++) {
-        const Entry *tensor = only_keys(child(entry, mode == BY_MOTION ? "strain" : "stress"), COMPONENTS);
-        FOR_EACH (item, tensor)
-            add_setting(step, word_index(COMPONENTS, item->key), mode, read_path(item, step), item->location);
+    const Entry *strain = only_keys(child(entry, "strain"), STRAIN_KEYS);
+    const Entry *stress = only_keys(child(entry, "stress"), COMPONENTS);
+    FOR_EACH (item, strain) {
+        int component = 0;
+        const Path path = read_strain_path(item, step, &component);
+        add_setting(step, component, BY_MOTION, path, item->location);
     }
+    FOR_EACH (item, stress)
+        add_setting(step, word_index(COMPONENTS, item->key), BY_LOAD, read_path(item, step), item->location);
 }
 
 Schedule read_point_steps(Entry *list)

@@ -23,7 +23,8 @@ double read_accuracy(const Entry *document); /* 0 for off */
 
 /* Reads what a step gives for a channel: a number, a wave or a column. */
 Path read_path(Entry *entry, const Step *step);
-/* Reads the step's file into its paths, and gives it a row for each of the file's. */
-void read_record(Step *step, Location named_at);
+/* The same for an entry of a strain, as the tensor's component. The gammas are engineering shears. */
+#define STRAIN_KEYS COMPONENTS " gamma_xy gamma_yz gamma_xz"
+Path read_strain_path(Entry *entry, const Step *step, int *component);
 
 #endif

@@ -12,18 +12,23 @@ static double between(double a, double b, double share)
     return share == 1 ? b : a + share * (b - a);
 }
 
-static double wave(PathShape shape, double cycles)
+/* From -1 to 1. */
+static double wave(const Path *path, int rows, double t)
 {
+    const double cycles = t / rows - path->lag;
     const double phase = cycles + 0.25 - floor(cycles + 0.25); /* 0 at the trough, 1/2 at the crest */
     const double triangle = 1 - fabs(4 * phase - 2);
-    return shape == TRIANGLE ? triangle : sin(PI / 2 * triangle);
+    return path->shape == TRIANGLE ? triangle : sin(PI / 2 * triangle);
 }
 
 double path_value(const Path *path, int rows, double from, double value, double t)
 {
     if (t == from) return value;
+    if (path->is_relative)
+        return value + path->level * (t - from) / rows +
+               path->amplitude * (wave(path, rows, t) - wave(path, rows, from));
     if (path->shape == STRAIGHT) return between(value, path->level, (t - from) / (rows - from));
-    if (path->shape != RECORD) return path->level + path->amplitude * wave(path->shape, t / rows - path->lag);
+    if (path->shape != RECORD) return path->level + path->amplitude * wave(path, rows, t);
     const int row = (int)ceil(t) - 1;
     if (row == 0) return between(value, path->record[0], (t - from) / (1 - from));
     return between(path->record[row - 1], path->record[row], t - row);
@@ -52,6 +57,11 @@ double next_corner(const Path *path, int rows, double t)
 double longest_chord(const Path *path, int rows)
 {
     return path->shape == SINE ? rows / CHORDS_A_CYCLE : INFINITY;
+}
+
+double first_value(const Path *path)
+{
+    return path->level + path->amplitude * wave(path, 1, 1);
 }
 
 bool is_zero(const Path *path)

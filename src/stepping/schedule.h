@@ -11,6 +11,7 @@ typedef enum { STRAIGHT, SINE, TRIANGLE, RECORD } PathShape;
 
 typedef struct {
     PathShape shape;
+    bool is_relative;      /* to the value at the start of the entry */
     double level;          /* where a straight path ends; a wave's mean */
     double amplitude, lag; /* of a wave, which makes one cycle in the step; the lag is in cycles */
     const double *record;  /* a value for each row, with straight lines between */
@@ -19,6 +20,7 @@ typedef struct {
 
 /* The value at `place`, for a channel that had `value` at `from`. */
 double path_value(const Path *path, int rows, double from, double value, double t);
+double first_value(const Path *path); /* that a cycle starts from */
 bool is_zero(const Path *path);
 /* The first place after `place` where the path may turn back. A wave's can lie beyond the step. */
 double next_corner(const Path *path, int rows, double t);
@@ -51,6 +53,7 @@ typedef struct {
     /* Of a surface or a probe: */
     const char *name;
     int points, plane[2];
+    bool has_plane; /* it was given */
     double offset;
     const char *at; /* the watched point of a specimen's surface */
 } Step;

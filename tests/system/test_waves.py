@@ -1,7 +1,7 @@
 """Waves, records and cycle jumping, against the same paths as many ramps."""
 import numpy as np
 
-from support import MODEL_CARDS, PERFECT, Test, card, changed, ramp, table, tube_2d
+from support import E, ELASTIC, LINEAR, MODEL_CARDS, NU, PERFECT, Test, card, changed, ramp, table, tube_2d
 from sweeps import extremes_error, random_cycles, random_jumps
 
 CARD = card("ddh-saturating")
@@ -72,11 +72,34 @@ class Waves(Cycles):
         self.within("cycles.csv across restarts", extremes_error(self.cycles(), cycles, ["top.displacement", "top.torque"]), 1e-4)
         self.close("work across restarts", self.cycles()["work"], cycles["work"], 1e-4)
 
+    def test_engineering_shear(self):
+        """Elastic, so tau = G gamma."""
+        self.write("g\n0.001\n-0.003\n", "shear.csv")
+        for name in ("xy", "yz", "xz"):
+            steps = [{"increments": 1, "strain": {"gamma_" + name: 0.002}},
+                     {"cycles": 1, "increments": 4, "strain": {"gamma_" + name: {"mean": 0.001, "amplitude": 0.004}}},
+                     {"file": "shear.csv", "strain": {"gamma_" + name: {"column": "g", "scale": 2}}}]
+            stress = self.point({"material": ELASTIC, "steps": steps})["sig_" + name]
+            gammas = np.array([2, 1.75, 1.5, 1.25, 1, 5, 1, -3, 1, 2, -6]) / 1000
+            self.close(f"gamma_{name}", stress[1:], E / (2 + 2 * NU) * gammas, 1e-9)
+        self.refused("point", {"material": CARD, "steps": [{"strain": {"xy": 0.001, "gamma_xy": 0.002}}]}, "conflicts")
+
+    def test_about_the_present_value(self):
+        """The prestrain is reached under a load: 300 MPa stretch the bar by 300 / E + 100 / 10000."""
+        wave = {"mean": "present", "amplitude": 0.001, "lag": 0.25}
+        self.point({"material": LINEAR, "steps": [{"stress": {"xx": 300}}, {"cycles": 3, "increments": 3, "strain": {"xx": wave}}]})
+        self.close("about a prestrain", [self.cycles()["eps_xx" + end] for end in (".min", ".max")], [[0.0105], [0.0125]], 1e-8)
+        steps = [ramp(2, top={"force": 300 * np.pi * 36}), {"cycles": 2, "increments": 3, "load": {"gauge": {"strain": wave}}}]
+        self.stop_and_go(changed(tube_2d(LINEAR, steps), gauge={"grip": "top", "from": 0, "to": 20}), (1,) * 6)
+        self.close("about a gauge strain", [self.cycles()["gauge.strain" + end] for end in (".min", ".max")], [[0.0105], [0.0125]], 1e-3)
+
     def test_bad_input(self):
         wave = {"xx": {"amplitude": 0.001}}
         self.write("a,b\n1,2\n2,\n3,4\n", "gap.csv")
         for step, phrase in (({"cycles": 0, "strain": wave}, "from 1"), ({"strain": wave}, "no cycles"),
-                             ({"cycles": 3, "strain": {"xx": 0.001}}, "no wave"), ({"cycles": 1e7, "strain": wave}, "limit"),
+                             ({"cycles": 3, "strain": {"xx": 0.001}}, "no wave"),
+                             ({"cycles": 3, "strain": {"xx": {"mean": "now", "amplitude": 0.001}}}, "or present"),
+                             ({"cycles": 1e7, "strain": wave}, "limit"),
                              ({"jump": True, "strain": {"xx": 0.001}}, "only cycles"), ({"strain": {"xx": {"column": 1}}}, "no file"),
                              ({"file": "gap.csv", "strain": {"xx": {"column": "c"}}}, 'no column "c"'),
                              ({"file": "gap.csv", "strain": {"xx": {"column": "b"}}}, "gap.csv:3")):
