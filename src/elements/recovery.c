@@ -86,14 +86,16 @@ static void sum_over_copies(const Recovery *recovery, int width, double *values)
     PetscInt count = 0;
     PetscSFGetGraph(recovery->forest, &count, NULL, NULL, NULL);
     double *sums = allocate(count, width * sizeof *sums);
-    MPI_Datatype row;
-    MPI_Type_contiguous(width, MPIU_REAL, &row);
-    MPI_Type_commit(&row);
+    MPI_Datatype row = MPIU_REAL; /* PETSc cannot sum a derived type of one number */
+    if (width > 1) {
+        MPI_Type_contiguous(width, MPIU_REAL, &row);
+        MPI_Type_commit(&row);
+    }
     PetscSFReduceBegin(recovery->forest, row, values, sums, MPIU_SUM);
     PetscSFReduceEnd(recovery->forest, row, values, sums, MPIU_SUM);
     PetscSFBcastBegin(recovery->forest, row, sums, values, MPI_REPLACE);
     PetscSFBcastEnd(recovery->forest, row, sums, values, MPI_REPLACE);
-    MPI_Type_free(&row);
+    if (width > 1) MPI_Type_free(&row);
     free(sums);
 }
 

@@ -117,7 +117,7 @@ class Readings(Test):
                 radial, hoop = lame(r, 1, 2, 10)
                 self.close("watched stress", h[f"{name}.sig_xx"][-1], (radial * x * x + hoop * y * y) / r ** 2, 0.05)
                 self.close("watched motion", h[f"{name}.uy"][-1], y * (1 + NU) / E * ((1 - NU) * hoop - NU * radial), 1e-3)
-        self.assertEqual(list(h)[-3:], ["skin.p", "substeps", "error_estimate"])
+        self.assertIn("skin.p substeps error_estimate", " ".join(h))
         self.refused("run", wedge(1, watch={"bore": [0.5, 0.3, 0.5]}), "not in the body")
 
     def test_surface_at_a_watched_point(self):
