@@ -22,7 +22,11 @@ static Recovery recover(const DdhMaterial *material, const Term *term, Split bef
     (void)before;
     const double a1 = material->a1[term->given.item], rate = a1 * material->a2[term->given.item];
     const Decay d = decay(rate * gamma);
-    return (Recovery){d.left, scale * a1 * gamma * d.mean, -rate * d.left, scale * a1 * d.left,
+    return (Recovery){d.left,
+                      scale * a1 * gamma * d.mean,
+                      -rate * d.left,
+                      scale * a1 * d.left,
+                      .gain_by_scale = a1 * gamma * d.mean,
                       .stiffness = rate};
 }
 

@@ -4,8 +4,9 @@
  *
  *     xi = trial - 2 G flow - alpha,   |xi| sqrt(h) = k.
  *
- * The back-stresses take their scale from N at the start of the step, which keeps that order free of circles.
- * Deviators are five coordinates in an orthonormal basis, and each d_name has the slopes by the unknowns. */
+ * N and the back-stresses depend on each other. N sees them as they would end with its old value, and then
+ * they move again with the new one, so that the two agree after a step of any length. Deviators are five
+ * coordinates in an orthonormal basis, and each d_name has the slopes by the unknowns. */
 #include "fourth_order.h"
 #include <string.h>
 
@@ -157,9 +158,10 @@ static inline bool fourth_order_surface(int n, const Start *start, const double 
     return true;
 }
 
-/* The flow, gamma n, and the whole back-stress after it. */
+/* The flow, gamma n, and the whole back-stress and N after it. */
 typedef struct {
     double gamma, d_gamma[MOST], n[DIM], d_n[DIM][MOST], alpha[DIM], d_alpha[DIM][MOST];
+    double N, d_N[MOST];
 } Flow;
 
 static inline void flow_along(int n, Surface *s, double mu, Flow *flow)
@@ -186,8 +188,8 @@ static Split split(const double a[DIM], const double n[DIM], double across[DIM])
 static inline void move_backstresses(int n, const Start *start, Flow *flow, Outcome *outcome)
 {
     const DdhMaterial *material = start->step.material;
-    const double scale = 1 + start->factors.kinematic * start->N;
-    double gain = 0, by_gamma[DIM] = {0}, across[DIM], d_along[MOST];
+    const double scale = 1 + start->factors.kinematic * flow->N;
+    double gain = 0, by_gamma[DIM] = {0}, by_scale[DIM] = {0}, across[DIM], d_along[MOST];
     for (int i = 0; i < DIM; i++) {
         flow->alpha[i] = 0;
         for (int j = 0; j < n; j++) flow->d_alpha[i][j] = 0;
@@ -200,6 +202,7 @@ static inline void move_backstresses(int n, const Start *start, Flow *flow, Outc
         gain += r.gain;
         for (int i = 0; i < DIM; i++) {
             flow->alpha[i] += r.left * before[i] + r.gain * flow->n[i];
+            by_scale[i] += r.left_by_scale * before[i] + r.gain_by_scale * flow->n[i];
             by_gamma[i] += r.left_by_gamma * before[i] + r.gain_by_gamma * flow->n[i];
         }
         if (outcome) {
@@ -215,10 +218,11 @@ static inline void move_backstresses(int n, const Start *start, Flow *flow, Outc
     }
     for (int i = 0; i < DIM; i++)
         for (int j = 0; j < n; j++)
-            flow->d_alpha[i][j] += by_gamma[i] * flow->d_gamma[j] + gain * flow->d_n[i][j];
+            flow->d_alpha[i][j] += by_gamma[i] * flow->d_gamma[j] + gain * flow->d_n[i][j] +
+                                   start->factors.kinematic * by_scale[i] * flow->d_N[j];
 }
 
-static inline double nonproportionality_after(int n, const Start *start, Flow *flow, double d_N[MOST])
+static inline void move_nonproportionality(int n, const Start *start, Flow *flow)
 {
     const Term *term = &laws_of(start->step.material)->scaling;
     double across[2][DIM], by_n[DIM], by_alpha[DIM], d_through_alpha[MOST];
@@ -232,10 +236,11 @@ static inline double nonproportionality_after(int n, const Start *start, Flow *f
             by_n[i] += (N.by_alpha[end].along - 2 * alpha[end].along * N.by_alpha[end].across_squared) *
                        across[end][i];
     }
-    project(n, by_n, flow->d_n, d_N);
+    project(n, by_n, flow->d_n, flow->d_N);
     project(n, by_alpha, flow->d_alpha, d_through_alpha);
-    for (int j = 0; j < n; j++) d_N[j] += d_through_alpha[j] + N.by_p * sqrt(2.0 / 3) * flow->d_gamma[j];
-    return N.value;
+    for (int j = 0; j < n; j++)
+        flow->d_N[j] += d_through_alpha[j] + N.by_p * sqrt(2.0 / 3) * flow->d_gamma[j];
+    flow->N = N.value;
 }
 
 /* The last equation. `after` may be NULL, or takes k and the variables that it comes from. */
@@ -244,8 +249,8 @@ static inline bool yield_condition(int n, const Start *start, const Surface *s, 
 {
     const PlasticStep *step = &start->step;
     const int N_at = laws_of(step->material)->scaling.state;
-    double d_N[MOST] = {0}, *row = &system->jacobian[(n - 1) * n];
-    const double N = N_at ? nonproportionality_after(n, start, flow, d_N) : 0, root_h = sqrt(s->h);
+    double *row = &system->jacobian[(n - 1) * n];
+    const double N = flow->N, root_h = sqrt(s->h);
     const double scale = 1 + start->factors.isotropic * N,
                  p = step->before[DDH_P] + sqrt(2.0 / 3) * flow->gamma;
     const Growth sum = ddh_isotropic_sum(step->material, step->before, mu * root_h, p, after);
@@ -253,7 +258,7 @@ static inline bool yield_condition(int n, const Start *start, const Surface *s, 
     system->residual[n - 1] = (s->radius * root_h - scale * sum.value) * step->per_scale;
     for (int j = 0; j < n; j++)
         row[j] = (by_h * s->d_h[j] - scale * sum.by_p * sqrt(2.0 / 3) * flow->d_gamma[j] -
-                  sum.value * start->factors.isotropic * d_N[j]) *
+                  sum.value * start->factors.isotropic * flow->d_N[j]) *
                  step->per_scale;
     for (int j = 0; j < DIM; j++) row[XI + j] += root_h * s->m[j] * step->per_scale;
     row[n - 1] -= scale * sum.by_zeta * root_h * step->per_scale;
@@ -308,7 +313,11 @@ static inline bool evaluate(int n, const Start *start, const double *x, Linearis
         !(s.h > 0))
         return false;
     flow_along(n, &s, mu, &flow);
+    flow.N = start->N;
+    for (int j = 0; j < n; j++) flow.d_N[j] = 0;
     move_backstresses(n, start, &flow, outcome);
+    if (laws_of(start->step.material)->scaling.state) move_nonproportionality(n, start, &flow);
+    if (start->factors.kinematic > 0) move_backstresses(n, start, &flow, outcome);
     double d_flow[DIM][MOST];
     for (int i = 0; i < DIM; i++) {
         double *row = &system->jacobian[(XI + i) * n];

@@ -75,7 +75,8 @@ typedef struct {
 
 /* alpha_i = left alpha_i0 + gain n. The slopes by n : alpha_i0 are at a fixed |alpha_i0|. */
 typedef struct {
-    double left, gain, left_by_gamma, gain_by_gamma, left_by_along, gain_by_along, stiffness;
+    double left, gain, left_by_gamma, gain_by_gamma;
+    double left_by_along, gain_by_along, left_by_scale, gain_by_scale, stiffness;
 } Recovery;
 
 typedef struct {

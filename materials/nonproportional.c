@@ -74,13 +74,22 @@ static Factors factors(const Term *term)
 
 static void conditions(const DdhMaterial *material, const Term *term, Conditions *list)
 {
-    (void)term;
     int growing = 0;
     for (int i = 0; i < material->backstresses; i++) growing += material->a1[i] > 0;
     require(list, (DdhCondition){growing > 0, DDH_REFUSE, "nonproportional", "back-stresses that grow >= 1",
                                  growing,
                                  "N measures the angle between the flow and the back-stress; add a kinematic "
                                  "term, or remove nonproportional"});
+    /* As N fades, the stress falls by up to this in a unit of p. */
+    const double rate = term->given.values[RATE];
+    double fall = factors(term).isotropic * rate * material->k0;
+    for (int i = 0; i < material->backstresses; i++)
+        fall += factors(term).kinematic * fmin(1.5 * material->a1[i], sqrt(1.5) * rate / material->a2[i]);
+    fall /= 3 * shear_modulus(material);
+    require(list,
+            (DdhCondition){fall < 1, DDH_WARN, "nonproportional.rate",
+                           "the softening as N fades, over 3 G, < 1", fall,
+                           "that is faster than elasticity unloads, so the stress may jump; lower the rate"});
 }
 
 static void describe(const DdhMaterial *material, const Term *term, char *text, size_t size)

@@ -33,7 +33,8 @@ static Recovery recover(const DdhMaterial *material, const Term *term, Split bef
     const double modulus = scale * material->a1[term->given.item], rate = material->a1[term->given.item] * a2;
     const double gain = modulus * gamma, along = before.along + gain;
     const double length = sqrt(along * along + before.across_squared);
-    if (!(along > 0 && a2 * length > DBL_MIN)) return (Recovery){1, gain, .gain_by_gamma = modulus};
+    if (!(along > 0 && a2 * length > DBL_MIN))
+        return (Recovery){1, gain, .gain_by_gamma = modulus, .gain_by_scale = gain / scale};
 
     const double per_length = 1 / length, cosine = along * per_length;
     const double recovery = rate * power_at_root(a2 * length / scale, rate * gamma * cosine, m);
@@ -43,12 +44,16 @@ static Recovery recover(const DdhMaterial *material, const Term *term, Split bef
     const double by_length = (m - 1) * cosine * by_component;
     const double by_gamma = common * cosine + modulus * (by_component + by_length * cosine);
     const double by_along = by_component + by_length * gain * per_length;
+    const double by_scale =
+        (gain * (by_component + by_length * cosine) - common * m * gamma * cosine) / scale;
     return (Recovery){.left = left,
                       .gain = left * gain,
                       .left_by_gamma = by_gamma,
                       .gain_by_gamma = by_gamma * gain + left * modulus,
                       .left_by_along = by_along,
                       .gain_by_along = by_along * gain,
+                      .left_by_scale = by_scale,
+                      .gain_by_scale = (by_scale + left / scale) * gain,
                       .stiffness = (m + 1) * recovery * cosine};
 }
 

@@ -19,6 +19,7 @@ static Recovery recover(const DdhMaterial *material, const Term *term, Split bef
                       .gain_by_gamma =
                           rate * (delta * left - along.left) * before.along + scale * a1 * along.left,
                       .gain_by_along = along.left - left,
+                      .gain_by_scale = a1 * gamma * along.mean,
                       .stiffness = rate};
 }
 

@@ -5,12 +5,12 @@
 
 static const double TOLERANCE = 1e-12, NEARLY_THERE = 1e-5, FREE = -1;
 
-static double largest(const double *values, int count)
+/* Euclidean, so that no decision depends on the axes. */
+static double norm(const double *values, int count)
 {
-    double most = 0;
-    for (int i = 0; i < count; i++)
-        if (!(fabs(values[i]) <= most)) most = isnan(values[i]) ? INFINITY : fabs(values[i]);
-    return most;
+    double sum = 0;
+    for (int i = 0; i < count; i++) sum += values[i] * values[i];
+    return isnan(sum) ? INFINITY : sqrt(sum);
 }
 
 /* Overwrites the residual with the amount to subtract from x. The small cases are written out for speed. */
@@ -40,7 +40,7 @@ static bool newton(const ReturnMap *map, const PlasticStep *step, double held, d
     double previous = INFINITY;
     for (int iteration = 0; iteration < 16; iteration++) {
         if (!(x[last] >= 0) || !map->evaluate(step, x, system, closing ? outcome : NULL)) return false;
-        const double error = largest(system->residual, held == FREE ? n : last);
+        const double error = norm(system->residual, held == FREE ? n : last);
         const bool at_rounding = error <= 100 * TOLERANCE && error > previous / 4;
         if ((error <= TOLERANCE || at_rounding) && closing && (held == FREE || x[last] == held)) return true;
         /* An iteration that wanders would let rounding choose between several solutions. */
@@ -84,7 +84,7 @@ static bool bracket(const ReturnMap *map, const PlasticStep *step, double *x, Li
     for (int iteration = 0; iteration < 300; iteration++) {
         if (!follow(map, step, target, x, system)) return false;
         const double mu = x[last], excess = system->residual[last];
-        if (fabs(excess) <= 1e-7) return true; /* Newton's method does the rest */
+        if (fabs(excess) <= 1e-7 && mu > 0) return true; /* Newton's method does the rest */
         if (excess > 0)
             low = mu;
         else

@@ -40,15 +40,15 @@ static void print_card(const DdhMaterial *material, bool all)
     if (hidden) say("  %d %s; --all lists them", hidden, hidden < count ? "others hold" : "hold");
 }
 
-/* Abaqus takes eight numbers a line, of at most twenty characters each. */
-static void print_umat(const DdhMaterial *material)
+/* Abaqus takes eight numbers a line, of at most twenty characters each, so `all` digits are for others. */
+static void print_umat(const DdhMaterial *material, bool all)
 {
     double properties[DDH_MAX_PROPERTIES];
     const int count = ddh_to_properties(material, properties);
     if (!is_speaker()) return;
     printf("*USER MATERIAL, CONSTANTS=%d, UNSYMM\n", count);
     for (int i = 0; i < count; i++)
-        printf("%.13g%s", properties[i], i + 1 == count || i % 8 == 7 ? "\n" : ", ");
+        printf("%.*g%s", all ? 17 : 13, properties[i], i + 1 == count || i % 8 == 7 ? "\n" : ", ");
     printf("*DEPVAR\n%d\n", ddh_state_size(material) - 6);
 }
 
@@ -67,12 +67,12 @@ static void print_groups(const Case *c, const Mesh *mesh)
     }
 }
 
-static void check_case(MPI_Comm comm, Entry *document)
+static void check_case(const Options *options)
 {
-    Case *c = read_case(document);
-    Mesh mesh = make_mesh(comm, &c->mesh);
+    Case *c = read_case(options->document);
+    Mesh mesh = make_mesh(options->comm, &c->mesh);
     Specimen *specimen = create_specimen(c, &mesh);
-    for (int i = 0; i < c->material_count; i++) print_card(&c->materials[i], false);
+    for (int i = 0; i < c->material_count; i++) print_card(&c->materials[i], options->all);
     print_groups(c, &mesh);
     say("Cells");
     for (int t = 0; t < CELL_TYPE_COUNT; t++)
@@ -93,16 +93,16 @@ int check_command(const Options *options)
     const bool card = !child(document, "material") && !child(document, "steps") && !child(document, "mesh");
     if (options->umat) {
         const DdhMaterial material = read_card(card ? document : required(document, "material"));
-        print_umat(&material);
+        print_umat(&material, options->all);
         return 0;
     }
     if (child(document, "mesh") || child(document, "analysis")) {
-        check_case(options->comm, document);
+        check_case(options);
     } else if (child(document, "tests")) {
         check_fit_case(document);
     } else {
         const DdhMaterial material = card ? read_card(document) : read_point_case(document).material;
-        print_card(&material, false);
+        print_card(&material, options->all);
     }
     say("%s is valid", options->file);
     return conclude(options, 0);

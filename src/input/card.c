@@ -204,7 +204,7 @@ void judge_card(Entry *card, const DdhMaterial *material)
             if (c->holds || c->severity != severity) continue;
             const Text cause = text("\"%s\" does not hold (it is %g)", c->statement, c->value);
             if (severity == DDH_REFUSE) refuse(location_of(card, c->key), cause.s, c->advice);
-            warn(strncmp(c->key, "isotropic", strlen("isotropic")) ? DOUBTFUL_DISTORTION : SOFTENING,
+            warn(strstr(c->key, "distortion") || strstr(c->key, "kinematic") ? DOUBTFUL_DISTORTION : SOFTENING,
                  location_of(card, c->key), cause.s, c->advice);
         }
 }

@@ -1,4 +1,4 @@
-/* What every model in the table inherits. Usage: properties [updates a model]. */
+/* What every model and every law in the tables inherits. Usage: properties [updates a model]. */
 #include "sampling.h"
 #include <setjmp.h>
 #include <stdarg.h>
@@ -77,12 +77,20 @@ static void random_rotation(double Q[3][3])
             Q[i][j] = ((1 - vv) * (i == j) + 2 * v[i] * v[j] + 2 * skew[i][j]) / (1 + vv);
 }
 
-static DdhMaterial in_pascal(DdhMaterial card)
+static void values_of(const DdhMaterial *card, double values[DDH_MAX_VALUES])
 {
-    card.E *= 1e6, card.k0 *= 1e6, card.kappa1 *= 1e6, card.kappa2 /= 1e6, card.distortion[0] /= 1e6;
-    for (int i = 0; i < card.backstresses; i++) card.a1[i] *= 1e6, card.a2[i] /= 1e6;
-    if (ddh_model_distortion_size(card.model) == 21) card.distortion[0] /= 1e12, card.distortion[1] *= 1e12;
-    return card;
+    for (int i = 0; ddh_term_at(card, i); values += ddh_term_at(card, i++)->count)
+        memcpy(values, ddh_term_at(card, i)->values, ddh_term_at(card, i)->count * sizeof *values);
+}
+
+static DdhMaterial *in_pascal(const DdhMaterial *card)
+{
+    double values[DDH_MAX_VALUES];
+    for (int i = 0; i < ddh_value_count(card); i++) {
+        const DdhValue value = ddh_value_at(card, i);
+        values[i] = value.value * pow(1e6, value.parameter->dimension);
+    }
+    return ddh_with_values(card, values, NULL);
 }
 
 static void next_increment(const DdhMaterial *card, double increment[6])
@@ -98,13 +106,20 @@ static void next_increment(const DdhMaterial *card, double increment[6])
     }
 }
 
-/* Dissipation is promised while the distortion's own part of it is not negative. */
+/* Dissipation is promised while the distortion's own part of it is not negative, N does not scale the
+ * back-stresses, and no term of a sum is negative. */
 static bool dissipates(const DdhMaterial *card, const double *state)
 {
     const char *name = ddh_model_name(card->model);
-    double r[6];
+    double r[6], A2 = card->distortion[1];
     ddh_distortion(card, state, r);
-    const double A2 = card->distortion[1], squared = tensor_dot(r, r);
+    for (int i = 0; i < ddh_value_count(card); i++) {
+        const DdhValue value = ddh_value_at(card, i);
+        if (strstr(value.path, "terms") && value.value < 0) return false;
+        if (strstr(value.path, "terms") && !strcmp(value.parameter->name, "A2")) A2 += value.value;
+        if (!strcmp(value.path, "nonproportional.kinematic") && value.value > 0) return false;
+    }
+    const double squared = tensor_dot(r, r);
     if (!strcmp(name, "ddh")) return A2 * squared <= 1;
     if (!strcmp(name, "ddh-saturating")) return A2 <= 0.6846 && squared <= pow(1.5 * 0.6846, 2);
     return strcmp(name, "r-model") != 0 || A2 * squared <= 1;
@@ -119,8 +134,9 @@ static void check_real_loss(const DdhMaterial *card, const double *before, const
     DdhStatus status = DDH_OK;
     for (int margin = 0; margin < 2 && status == DDH_OK; margin++) {
         memcpy(state, before, sizeof state);
-        for (int i = 0; i < 6; i++)
-            part[i] = increment[i] / STEPS, state[ddh_distortion_offset(card) + i] *= 1 + 1e-3 * margin;
+        for (int i = 0; i < 6; i++) part[i] = increment[i] / STEPS;
+        for (int i = 0; i < ddh_model_distortion_size(card->model); i++)
+            state[ddh_distortion_offset(card) + i] *= 1 + 1e-3 * margin;
         for (int n = 0; n < STEPS && status == DDH_OK; n++)
             status = ddh_update(card, state, part, state, NULL);
     }
@@ -139,14 +155,18 @@ static void check_step(const DdhMaterial *card, const double *before, const doub
     if (after[DDH_P] > before[DDH_P]) assert_true(f > -1e-9);
     const double energy =
         fabs(ddh_stored_energy(card, after)) + card->k0 * (after[DDH_P] + yield_strain(card));
-    if (dissipates(card, before) && dissipates(card, after))
-        assert_true(ddh_dissipation(card, before, after) >= -1e-11 * energy);
+    if (ddh_dissipation(card, before, after) < -1e-11 * energy)
+        assert_false(dissipates(card, before) && dissipates(card, after));
+
+    double kept[DDH_MAX_STATE]; /* a state that the laws reach is within their bounds */
+    memcpy(kept, after, ddh_state_size(card) * sizeof *kept);
+    ddh_keep_bounds(card, before, kept);
+    assert_true(distance(kept, after, ddh_state_size(card)) < 1e-9 * after[DDH_K]);
 }
 
 /* One path, followed by three twins: as drawn, in turned axes, and in Pa. */
-static void walk(const DdhModel *model, Tally *tally)
+static void walk(const DdhMaterial card, const DdhMaterial pascal, Tally *tally)
 {
-    const DdhMaterial card = random_card(model), pascal = in_pascal(card);
     DdhMaterial turned = card;
     double Q[3][3], increment[6] = {0}, other[6], tangent[6][6];
     double before[DDH_MAX_STATE] = {0}, after[DDH_MAX_STATE], in_turned[DDH_MAX_STATE], in_pa[DDH_MAX_STATE];
@@ -182,74 +202,240 @@ static void walk(const DdhModel *model, Tally *tally)
     }
 }
 
+/* For each model: the plain card, each further law, and mixtures. The plain card has `count` turns. */
+static void for_each_kind(void (*check)(const DdhModel *model, int law, long count), long count)
+{
+    for (int m = 0; ddh_model_at(m); m++) {
+        check(ddh_model_at(m), NO_LAW, count);
+        for (int law = 0; ddh_law_at(law); law++)
+            if (is_further(ddh_law_at(law), ddh_model_at(m))) check(ddh_model_at(m), law, count / 20);
+        check(ddh_model_at(m), ANY_LAWS, count / 5);
+    }
+}
+
+static void walks(const DdhModel *model, int law, long count)
+{
+    Tally tally = {0};
+    while (tally.updates < count) {
+        DdhMaterial *card = random_material(model, law), *pascal = in_pascal(card);
+        walk(*card, *pascal, &tally);
+        ddh_free(card);
+        ddh_free(pascal);
+    }
+    printf("%s, %s: %ld updates, %ld plastic, %ld tangents compared, %ld losses of convexity\n",
+           ddh_model_name(model),
+           law == NO_LAW     ? "plain"
+           : law == ANY_LAWS ? "mixed laws"
+                             : ddh_law_at(law)->name,
+           tally.updates, tally.plastic, tally.tangents, tally.losses);
+    assert_true(tally.tangents > tally.updates / 3);
+}
+
 static void random_paths(void **unused)
 {
     (void)unused;
-    for (int m = 0; ddh_model_at(m); m++) {
-        Tally tally = {0};
-        while (tally.updates < updates) walk(ddh_model_at(m), &tally);
-        printf("%s: %ld updates, %ld plastic, %ld tangents compared, %ld losses of convexity\n",
-               ddh_model_name(ddh_model_at(m)), tally.updates, tally.plastic, tally.tangents, tally.losses);
-        assert_true(tally.tangents > tally.updates / 3);
+    for_each_kind(walks, updates);
+}
+
+static void plane_stress_paths(const DdhModel *model, int law, long count)
+{
+    int compared = 0;
+    for (int path = 0; path < count; path++) {
+        DdhMaterial *card = random_material(model, law);
+        double state[DDH_MAX_STATE], after[DDH_MAX_STATE], load[6], tangent[6][6];
+        ddh_initial_state(card, state);
+        for (int n = 0; n < 5; n++, memcpy(state, after, sizeof state)) {
+            random_tensor(yield_strain(card) * log_uniform(0.5, 10), false, load);
+            load[2] = load[4] = load[5] = 0;
+            DdhStatus status = ddh_update_mixed(card, state, DDH_PLANE_STRESS, load, after, tangent, NULL);
+            if (status == DDH_NOT_CONVERGED) { /* under mixed control it may ask for a smaller step */
+                for (int i = 0; i < 6; i++) load[i] /= 4;
+                status = ddh_update_mixed(card, state, DDH_PLANE_STRESS, load, after, tangent, NULL);
+            }
+            if (status == DDH_NOT_CONVEX) break;
+            assert_int_equal(status, DDH_OK);
+            compared += check_tangent(card, state, DDH_PLANE_STRESS, load, tangent);
+        }
+        ddh_free(card);
     }
+    assert_true(compared > 2.5 * (double)count);
 }
 
 static void plane_stress_tangent(void **unused)
 {
     (void)unused;
-    for (int m = 0; ddh_model_at(m); m++) {
-        int compared = 0;
-        for (int path = 0; path < 200; path++) {
-            const DdhMaterial card = random_card(ddh_model_at(m));
-            double state[DDH_MAX_STATE], after[DDH_MAX_STATE], load[6], tangent[6][6];
-            ddh_initial_state(&card, state);
-            for (int n = 0; n < 5; n++, memcpy(state, after, sizeof state)) {
-                random_tensor(yield_strain(&card) * log_uniform(0.5, 10), false, load);
-                load[2] = load[4] = load[5] = 0;
-                DdhStatus status =
-                    ddh_update_mixed(&card, state, DDH_PLANE_STRESS, load, after, tangent, NULL);
-                if (status == DDH_NOT_CONVERGED) { /* under mixed control it may ask for a smaller step */
-                    for (int i = 0; i < 6; i++) load[i] /= 4;
-                    status = ddh_update_mixed(&card, state, DDH_PLANE_STRESS, load, after, tangent, NULL);
-                }
-                if (status == DDH_NOT_CONVEX) break;
-                assert_int_equal(status, DDH_OK);
-                compared += check_tangent(&card, state, DDH_PLANE_STRESS, load, tangent);
-            }
-        }
-        assert_true(compared > 500);
+    for_each_kind(plane_stress_paths, updates / 50);
+}
+
+/* A state on the surface, or false. */
+static bool prestrain(const DdhMaterial *card, double *state, double increment[6])
+{
+    ddh_initial_state(card, state);
+    for (int n = 0; n < 3; n++) {
+        random_tensor(3 * yield_strain(card), true, increment);
+        ddh_update(card, state, increment, state, NULL);
     }
+    return fabs(ddh_yield_function(card, state, state)) < 1e-9 * card->k0 * card->k0;
 }
 
 /* Kp = -df/dlambda at fixed stress, and the rates are the limit of the return mapping. */
+static void check_rates(const DdhMaterial *card, const double *state)
+{
+    double rates[DDH_MAX_STATE], moved[DDH_MAX_STATE], increment[6], f[2];
+    const double Kp = ddh_plastic_rates(card, state, rates), lambda = 1e-6 / card->E,
+                 *g = &rates[DDH_PLASTIC_STRAIN];
+    for (int side = 0; side < 2; side++) {
+        for (int i = 0; i < ddh_state_size(card); i++)
+            moved[i] = state[i] + (side ? lambda : -lambda) * rates[i];
+        f[side] = ddh_yield_function(card, moved, state);
+    }
+    assert_true(fabs(Kp + (f[1] - f[0]) / (2 * lambda)) < 1e-6 * (fabs(Kp) + card->E * pow(state[DDH_K], 2)));
+
+    const double strain = 1e-7 * fmin(yield_strain(card), 1e-3);
+    for (int i = 0; i < 6; i++) increment[i] = strain * g[i] / tensor_norm(g);
+    if (ddh_update(card, state, increment, moved, NULL) != DDH_OK) return;
+    const double step = (moved[DDH_P] - state[DDH_P]) / rates[DDH_P];
+    for (int i = DDH_K; i < ddh_state_size(card); i++) rates[i] = state[i] + step * rates[i];
+    const int count = ddh_state_size(card) - DDH_K;
+    assert_true(distance(&moved[DDH_K], &rates[DDH_K], count) < 1e-3 * distance(&moved[DDH_K], &state[DDH_K], count) + 1e-11 * state[DDH_K]);
+}
+
+static void rates_of_cards(const DdhModel *model, int law, long count)
+{
+    for (int path = 0; path < count; path++) {
+        DdhMaterial *card = random_material(model, law);
+        double state[DDH_MAX_STATE], increment[6];
+        if (prestrain(card, state, increment)) check_rates(card, state);
+        ddh_free(card);
+    }
+}
+
 static void plastic_modulus(void **unused)
 {
     (void)unused;
+    for_each_kind(rates_of_cards, updates / 50);
+}
+
+/* A further term that does nothing sends a plain card through the general return. */
+static void general_return_equals_the_special_ones(void **unused)
+{
+    (void)unused;
+    int H = 0;
+    while (ddh_law_at(H) != &ddh_linear_hardening.card) H++;
     for (int m = 0; ddh_model_at(m); m++)
-        for (int path = 0; path < 300; path++) {
-            const DdhMaterial card = random_card(ddh_model_at(m));
-            double state[DDH_MAX_STATE], rates[DDH_MAX_STATE], moved[DDH_MAX_STATE], increment[6], f[2];
-            ddh_initial_state(&card, state);
-            for (int n = 0; n < 3; n++) {
-                random_tensor(3 * yield_strain(&card), true, increment);
-                ddh_update(&card, state, increment, state, NULL);
+        for (int path = 0; path < updates / 50; path++) {
+            const DdhMaterial plain = random_card(ddh_model_at(m));
+            double properties[DDH_MAX_PROPERTIES], one[DDH_MAX_STATE], other[DDH_MAX_STATE], increment[6],
+                tangents[2][6][6];
+            const int count = ddh_to_properties(&plain, properties);
+            memcpy(&properties[count], (double[]){H, 0, 1, 0}, 4 * sizeof *properties);
+            DdhMaterial *general = ddh_with_properties(properties, count + 4, NULL);
+            assert_true(ddh_state_size(general) > ddh_state_size(&plain));
+            ddh_initial_state(&plain, one);
+            ddh_initial_state(general, other);
+            for (int n = 0; n < 6; n++) {
+                random_tensor(yield_strain(&plain) * log_uniform(0.3, 3), false, increment);
+                if (ddh_update(&plain, one, increment, one, tangents[0]) != DDH_OK) break;
+                assert_int_equal(ddh_update(general, other, increment, other, tangents[1]), DDH_OK);
+                assert_true(distance(one, other, ddh_state_size(&plain)) < 1e-8 * plain.k0);
+                assert_true(distance(*tangents[0], *tangents[1], 36) < 1e-6 * plain.E);
             }
-            if (fabs(ddh_yield_function(&card, state, state)) > 1e-9 * card.k0 * card.k0) continue;
-            const double Kp = ddh_plastic_rates(&card, state, rates), lambda = 1e-6 / card.E;
-            for (int side = 0; side < 2; side++) {
-                for (int i = 0; i < ddh_state_size(&card); i++)
-                    moved[i] = state[i] + (side ? lambda : -lambda) * rates[i];
-                f[side] = ddh_yield_function(&card, moved, state);
-            }
-            assert_true(fabs(Kp + (f[1] - f[0]) / (2 * lambda)) <
-                        1e-6 * (fabs(Kp) + card.E * pow(state[DDH_K], 2)));
+            ddh_free(general);
         }
+}
+
+/* PROPS and values both give the card back, and values that are drawn in their ranges keep it convex. */
+static void round_trips(const DdhModel *model, int law, long count)
+{
+    for (int path = 0; path < count; path++) {
+        DdhMaterial *card = random_material(model, law), plain;
+        double values[DDH_MAX_VALUES], properties[2][DDH_MAX_PROPERTIES], range[2];
+        const int length = ddh_to_properties(card, properties[0]);
+        assert_true(ddh_from_properties(&plain, properties[0], length) == (law == NO_LAW));
+        assert_null(ddh_with_properties(properties[0], length - 1, NULL));
+        values_of(card, values);
+        assert_ptr_equal(ddh_with_values(card, values, card), card);
+        assert_int_equal(ddh_to_properties(card, properties[1]), length);
+        assert_memory_equal(properties[0], properties[1], length * sizeof(double));
+        for (int i = 0; i < ddh_value_count(card); i++) {
+            const DdhValue value = ddh_value_at(card, i);
+            assert_int_equal(ddh_value_index(card, value.path), i);
+            ddh_value_range(card, values, i, range);
+            if (!strstr(value.path, "A2") && !strstr(value.path, "rho2")) continue;
+            values[i] = isfinite(range[1]) ? uniform(range[0], range[1]) : range[0] * uniform(1, 3);
+        }
+        assert_true(ddh_admissible(ddh_with_values(card, values, card)));
+        ddh_free(card);
+    }
+}
+
+static void descriptions(void **unused)
+{
+    (void)unused;
+    for_each_kind(round_trips, 100);
+}
+
+static void voce_round_trip(void **unused)
+{
+    (void)unused;
+    for (int path = 0; path < 200; path++) {
+        const DdhMaterial card = random_card(ddh_model_at(0));
+        DdhMaterial copy = {.k0 = card.k0};
+        double Q, b;
+        ddh_get_voce(&card, &Q, &b);
+        ddh_set_voce(&copy, Q, b);
+        assert_true(fabs(copy.kappa1 - card.kappa1) <= 1e-12 * card.kappa1);
+        assert_true(fabs(copy.kappa1 * (copy.kappa2 - card.kappa2)) <= 1e-12 * card.kappa1 * card.kappa2);
+    }
+}
+
+/* Lanes and rows of points get what each gets alone. One point in each call may have a load that fails. */
+static void batches_of_card(const DdhModel *model, int law, long count)
+{
+    enum { POINTS = 19 };
+    for (int path = 0; path < count; path++) {
+        DdhMaterial *card = random_material(model, law);
+        const int size = ddh_state_size(card), points = (int)uniform(1, POINTS + 1);
+        const unsigned stressed = one_in(3) ? DDH_PLANE_STRESS : 0;
+        double before[POINTS * DDH_MAX_STATE], after[POINTS * DDH_MAX_STATE], loads[POINTS][6],
+            tangents[POINTS][6][6];
+        for (int n = 0; n < points; n++) {
+            prestrain(card, &before[n * size], loads[n]);
+            if (one_in(4)) ddh_initial_state(card, &before[n * size]);
+            next_increment(card, loads[n]);
+            for (int i = 0; i < 6; i++) loads[n][i] *= !(stressed >> i & 1U);
+        }
+        if (one_in(5)) loads[(int)uniform(0, points)][0] = NAN;
+        size_t failed = points;
+        const DdhStatus status =
+            ddh_update_many(card, points, before, stressed, *loads, after, **tangents, &failed);
+        assert_true((status == DDH_OK) == (failed == (size_t)points));
+        for (int n = 0; n < points && n <= (int)failed; n++) {
+            double alone[DDH_MAX_STATE], tangent[6][6];
+            assert_int_equal(
+                ddh_update_mixed(card, &before[n * size], stressed, loads[n], alone, tangent, NULL),
+                n == (int)failed ? status : DDH_OK);
+            if (n == (int)failed) break;
+            assert_true(distance(alone, &after[n * size], size) < 1e-9 * (card->k0 + tensor_norm(alone)));
+            assert_true(distance(*tangent, *tangents[n], 36) < 1e-7 * (card->E + fabs(tangent[0][0])));
+        }
+        ddh_free(card);
+    }
+}
+
+static void batches(void **unused)
+{
+    (void)unused;
+    for_each_kind(batches_of_card, updates / 100);
 }
 
 int main(int argc, char **argv)
 {
     if (argc > 1) updates = strtol(argv[1], NULL, 10);
-    const struct CMUnitTest tests[] = {cmocka_unit_test(random_paths), cmocka_unit_test(plane_stress_tangent),
-                                       cmocka_unit_test(plastic_modulus)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(random_paths),    cmocka_unit_test(plane_stress_tangent),
+        cmocka_unit_test(plastic_modulus), cmocka_unit_test(general_return_equals_the_special_ones),
+        cmocka_unit_test(descriptions),    cmocka_unit_test(voce_round_trip),
+        cmocka_unit_test(batches)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

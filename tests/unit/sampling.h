@@ -2,7 +2,7 @@
 #ifndef SAMPLING_H
 #define SAMPLING_H
 
-#include "ddh_material.h"
+#include "law.h"
 #include "tensor.h"
 #include <stdint.h>
 #include <string.h>
@@ -59,6 +59,79 @@ static inline DdhMaterial random_card(const DdhModel *model)
             card.distortion[0] = zero_or(10, 1e4) / (card.k0 * fmax(card.distortion[1], 1));
         }
         if (ddh_admissible(&card)) return card;
+    }
+}
+
+enum { NO_LAW = -1, ANY_LAWS = -2 };
+
+/* Whether PROPS have this law in their tail. */
+static inline bool is_further(const DdhLaw *card, const DdhModel *model)
+{
+    const Law *law = (const Law *)card;
+    return ddh_law_parameter(card, model, 0) && (!law->store || law == &ddh_linear_hardening);
+}
+
+/* Within a factor of 17 of the typical value, or at an end of the range. */
+static inline double random_value(const DdhParameter *parameter, double k0)
+{
+    const double value = parameter->typical * pow(k0, parameter->dimension) * log_uniform(1.0 / 17, 17);
+    if (parameter->low < 0 && parameter->dimension == 1 && one_in(4)) return -value / 17;
+    return parameter->low == 0 && one_in(8) ? 0 : fmin(value, parameter->high);
+}
+
+/* Appends a term to PROPS. A table rises, with plateaus and steep parts. */
+static inline int add_term(double *properties, int count, int index, int item, const DdhMaterial *card)
+{
+    const DdhLaw *law = ddh_law_at(index);
+    const DdhParameter *parameters = ddh_law_parameter(law, card->model, 0);
+    double *term = &properties[count], *value = &term[3], p = 0, k = card->k0;
+    for (int row = law->rows ? (int)uniform(1, 12) : 0; row > 0; row--) {
+        *value++ = p += log_uniform(1e-5, 0.05);
+        *value++ = k += one_in(3) ? 0 : card->k0 * log_uniform(0.001, 0.3);
+    }
+    for (int i = 0; !law->rows && parameters[i].name; i++) *value++ = random_value(&parameters[i], card->k0);
+    term[0] = index;
+    term[1] = item;
+    term[2] = (double)(value - &term[3]);
+    return (int)(value - properties);
+}
+
+/* Where the stress can fall faster than elasticity unloads, a step has no one solution. */
+static inline bool may_jump(const DdhMaterial *material)
+{
+    DdhCondition conditions[DDH_MAX_CONDITIONS];
+    for (int i = ddh_conditions(material, conditions) - 1; i >= 0; i--)
+        if (!strcmp(conditions[i].key, "nonproportional.rate")) return conditions[i].value > 0.3;
+    return false;
+}
+
+/* A random card with terms of the law at this place in the table, or of NO_LAW or ANY_LAWS. End it with
+ * ddh_free(). */
+static inline DdhMaterial *random_material(const DdhModel *model, int wanted)
+{
+    for (;;) {
+        const DdhMaterial card = random_card(model);
+        if (wanted != NO_LAW && card.distortion[1] < 0) continue; /* there even rounding grows without limit */
+        double properties[DDH_MAX_PROPERTIES];
+        const int head = ddh_to_properties(&card, properties);
+        int count = head;
+        bool recovers[DDH_MAX_BACKSTRESSES] = {false};
+        for (int index = 0; ddh_law_at(index); index++) {
+            const DdhLaw *law = ddh_law_at(index);
+            if (!is_further(law, model) || !(index == wanted || (wanted == ANY_LAWS && one_in(2)))) continue;
+            const bool kinematic = ((const Law *)law)->kinematic;
+            const int items = kinematic                 ? card.backstresses
+                              : law->items && one_in(3) ? (int)uniform(1, law->items + 1)
+                                                        : 1;
+            for (int item = 0; item < items; item++) {
+                if (kinematic && (recovers[item] || one_in(3))) continue;
+                recovers[item] = recovers[item] || kinematic;
+                count = add_term(properties, count, index, item, &card);
+            }
+        }
+        DdhMaterial *material = ddh_with_properties(properties, count, NULL);
+        if ((count > head || wanted == NO_LAW) && ddh_admissible(material) && !may_jump(material)) return material;
+        ddh_free(material);
     }
 }
 
