@@ -44,18 +44,19 @@ double inner(const DofMap *dofs, const double *a, const double *b)
     return sum;
 }
 
+static void exchange_ghosts(const DofMap *dofs, Vec vector, InsertMode mode, ScatterMode direction)
+{
+    if (size_of(dofs->mesh->comm) == 1) return;
+    VecGhostUpdateBegin(vector, mode, direction);
+    VecGhostUpdateEnd(vector, mode, direction);
+}
+
 /* The ghosts follow a rank's own entries in the same array. */
 double *open_input(const DofMap *dofs, const double *vector)
 {
     PetscArraycpy(dofs->input, vector, dofs->size);
-    VecGhostUpdateBegin(dofs->in, INSERT_VALUES, SCATTER_FORWARD);
-    VecGhostUpdateEnd(dofs->in, INSERT_VALUES, SCATTER_FORWARD);
+    exchange_ghosts(dofs, dofs->in, INSERT_VALUES, SCATTER_FORWARD);
     return dofs->input;
-}
-
-void close_input(const DofMap *dofs)
-{
-    (void)dofs;
 }
 
 double *open_output(const DofMap *dofs)
@@ -66,7 +67,6 @@ double *open_output(const DofMap *dofs)
 
 void close_output(const DofMap *dofs, double *vector)
 {
-    VecGhostUpdateBegin(dofs->out, ADD_VALUES, SCATTER_REVERSE);
-    VecGhostUpdateEnd(dofs->out, ADD_VALUES, SCATTER_REVERSE);
+    exchange_ghosts(dofs, dofs->out, ADD_VALUES, SCATTER_REVERSE);
     PetscArraycpy(vector, dofs->output, dofs->size);
 }

@@ -21,7 +21,6 @@ double inner(const DofMap *dofs, const double *a, const double *b); /* over all 
 
 /* A sum over cells reads from open_input(), a copy with the ghosts, and adds into open_output(). */
 double *open_input(const DofMap *dofs, const double *vector);
-void close_input(const DofMap *dofs);
 double *open_output(const DofMap *dofs);
 void close_output(const DofMap *dofs, double *vector);
 

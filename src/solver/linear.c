@@ -43,7 +43,8 @@ static void lu(Linear *linear, PC pc)
     if (is_reused(linear) && size_of(linear->tangent.elements->mesh->comm) == 1) {
         PCSetType(pc, PCLU);
         PCFactorSetMatSolverType(pc, MATSOLVERPETSC);
-        PCFactorSetMatOrderingType(pc, MATORDERINGND);
+        PCFactorSetMatOrderingType(
+            pc, linear->tangent.elements->dofs->space.analysis == SOLID ? MATORDERINGND : MATORDERINGQMD);
     } else {
         use_factor(pc, PCLU);
     }
@@ -99,10 +100,10 @@ static const struct {
     Method stronger;
 } methods[] = {
     [DIRECT] = {"direct (LU of the tangent)", lu, 0, 30, DIRECT},
-    [REUSED_LU] = {"GMRES with a reused LU factor", lu, 10, 30, DIRECT},
+    [REUSED_LU] = {"GMRES with a reused LU factor", lu, 30, 30, DIRECT},
     [REUSED_FACTOR] = {"GMRES with a reused Cholesky factor", cholesky, 30, 60, DIRECT},
-    [TWO_LEVEL] = {"GMRES with p-multigrid, direct on the corner nodes", p_multigrid, 20, 130, REUSED_FACTOR},
-    [MULTILEVEL] = {"GMRES with p-multigrid, algebraic multigrid on the corner nodes", p_multigrid, 15, 200,
+    [TWO_LEVEL] = {"GMRES with p-multigrid, direct on the corner nodes", p_multigrid, 40, 130, REUSED_FACTOR},
+    [MULTILEVEL] = {"GMRES with p-multigrid, algebraic multigrid on the corner nodes", p_multigrid, 40, 200,
                     TWO_LEVEL},
     [ALGEBRAIC] = {"GMRES with algebraic multigrid", algebraic_multigrid, 40, 240, REUSED_FACTOR},
     [USERS_OWN] = {"as the PETSc options say", from_options, 0, 10000, USERS_OWN},
@@ -209,7 +210,7 @@ void update_preconditioner(Linear *linear)
 {
     const bool elastic = !linear->tangent.elements->yielding;
     linear->fresh = elastic && linear->elastic;
-    const bool worn = elastic != linear->elastic || linear->waste >= methods[linear->method].setup_cost;
+    const bool worn = elastic || linear->waste >= methods[linear->method].setup_cost;
     if (worn && !linear->fresh) renew(linear);
     if (methods[linear->method].preconditioner == p_multigrid) round_tangents(linear->tangent.elements);
 }

@@ -6,7 +6,8 @@
 #include "solver/linear.h"
 #include <stdlib.h>
 
-static const double FLAT = 1.7; /* a cell is flat from this ratio of its width to its thickness */
+static const double FLAT = 1.7;  /* a cell is flat from this ratio of its width to its thickness */
+static const double SPACING = 2; /* of the coarse nodes on a line, at most, in widths of its cells */
 /* Chebyshev's polynomial damps this part of the spectrum, in shares of the largest eigenvalue's estimate. */
 static const double SMOOTHED_FROM = 0.06, SMOOTHED_TO = 1.1;
 enum { SMOOTHING_STEPS = 3 };
@@ -93,7 +94,7 @@ static void thin_line(const Mesh *mesh, const Link *links, int start, int *line,
         along[last] = along[last - 1] + distance(mesh, line[last - 1], node);
     }
     if (line[last] < start) return; /* its other end has done it */
-    const int pieces = (int)fmin(last, ceil(along[last] / links[start].width));
+    const int pieces = (int)fmin(last, ceil(along[last] / (SPACING * links[start].width)));
     for (int piece = 0; piece < pieces; piece++) {
         const int low = piece * last / pieces, high = (piece + 1) * last / pieces;
         for (int i = low + 1; i < high; i++)
