@@ -31,6 +31,7 @@ struct Simulation {
 
     void (*report)(const Simulation *simulation, Row *row); /* adds the body's readings */
     Text (*name_point)(const Simulation *simulation, int point);
+    void (*at_corner)(Simulation *simulation); /* called where a path turns; may be NULL */
 
     /* For probes: the channels of the axial and the shear stress, and the section's points. */
     int probe_channels[2];
