@@ -42,7 +42,8 @@ class Sites(Test):
         self.write('#!/bin/sh\nenv >../environment\n', "gnuplot").chmod(0o755)
         self.write(tube_2d(LINEAR, [ramp(1, top={"displacement": 0.01})]))
         (self.folder / ".openmpi").mkdir()
-        for variables, line, ours in (({}, "", True), ({"OMPI_MCA_btl_sm_eager_limit": "8192"}, "", False), ({}, "btl_sm_segment_size = 1000000", False)):
+        for variables, line, ours in (({}, "", True), ({"OMPI_MCA_btl_sm_eager_limit": "8192"}, "", False),
+                                      ({}, "btl_sm_segment_size = 1000000", False)):
             self.write(line + "\n", ".openmpi/mca-params.conf")
             self.call(DDH, "run", "case.yaml", "--overwrite",
                       env={**os.environ, **variables, "HOME": str(self.folder), "PATH": f"{self.folder}:{os.environ['PATH']}"})
