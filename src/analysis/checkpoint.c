@@ -255,9 +255,14 @@ MeshPass read_mesh_pass(MPI_Comm comm, const char *path)
     MeshPass pass = {.number = 1};
     const Hdf file = open_hdf(comm, path);
     if (version_of(&file) >= 3) {
-        int numbers[2];
-        get_whole(&file, "pass", H5T_NATIVE_INT, COUNT(numbers), 1, numbers);
-        pass = (MeshPass){.number = numbers[0], .splits = numbers[1], .size_count = rows_in(&file, "sizes")};
+        double numbers[5];
+        get_whole(&file, "pass", H5T_NATIVE_DOUBLE, COUNT(numbers), 1, numbers);
+        pass = (MeshPass){.number = (int)numbers[0],
+                          .splits = (int)numbers[1],
+                          .last_estimate = numbers[2],
+                          .last_step = (int)numbers[3],
+                          .stalls = (int)numbers[4],
+                          .size_count = rows_in(&file, "sizes")};
         pass.sizes = allocate(pass.size_count, sizeof *pass.sizes);
         get_whole(&file, "sizes", H5T_NATIVE_DOUBLE, pass.size_count, SIZE_WIDTH, pass.sizes);
     }
@@ -274,20 +279,23 @@ void write_checkpoint(const Specimen *specimen, const MeshPass *pass, const Watc
     uint64_t *values = fingerprints(specimen->c, &specimen->mesh, at);
     Tables tables = open_rows(elements);
     exchange(elements, solution_in(elements, specimen->simulation.body.now), &tables, true);
-    const double numbers =
-        prints + (double)SIZE_WIDTH * pass->size_count + 3.0 * specimen->simulation.body.channels +
-        (double)EXTREMES_WIDTH * specimen->simulation.cycles->count +
-        (double)tables.nodes.total * NODE_WIDTH + (double)tables.cells.total * tables.cell_width;
+    const double numbers = prints + (double)SIZE_WIDTH * pass->size_count +
+                           3.0 * specimen->simulation.body.channels +
+                           (double)EXTREMES_WIDTH * specimen->simulation.cycles->count +
+                           (double)tables.nodes.total * NODE_WIDTH +
+                           (double)tables.cells.total * (tables.cell_width + CELL_ERROR_WIDTH);
     Hdf file = begin_hdf(specimen->mesh.comm, path, sizeof(double) * numbers);
     put_whole(&file, "version", H5T_NATIVE_INT, 1, 1, &VERSION);
     put_position(&file, specimen);
     put_whole(&file, "fingerprints", H5T_NATIVE_UINT64, prints, 1, values);
     put_controls(&file, specimen);
     put_cycles(&file, specimen->simulation.cycles);
-    put_whole(&file, "pass", H5T_NATIVE_INT, 2, 1, (int[]){pass->number, pass->splits});
+    put_whole(&file, "pass", H5T_NATIVE_DOUBLE, 5, 1,
+              (double[]){pass->number, pass->splits, pass->last_estimate, pass->last_step, pass->stalls});
     put_whole(&file, "sizes", H5T_NATIVE_DOUBLE, pass->size_count, SIZE_WIDTH, pass->sizes);
     put_whole(&file, "watched", H5T_NATIVE_DOUBLE, watched->count, 4, watched->places);
     put_warnings(&file);
+    put_scattered(&file, "cell_errors", &tables.cells, CELL_ERROR_WIDTH, (double *)specimen->cell_errors);
     put_scattered(&file, "nodes", &tables.nodes, NODE_WIDTH, tables.node_rows);
     put_scattered(&file, "cells", &tables.cells, tables.cell_width, tables.cell_rows);
     finish_hdf(&file, true);
@@ -316,6 +324,9 @@ int read_checkpoint(Specimen *specimen, WatchLog *watched, const char *path)
     if (version > 2) {
         get_watch_log(&file, watched);
         repeat_warnings(&file);
+        get_scattered(&file, "cell_errors", &tables.cells, CELL_ERROR_WIDTH, (double *)specimen->cell_errors);
+    } else {
+        update_mesh_error(specimen);
     }
     H5Fclose(file.id);
     close_rows(&tables);

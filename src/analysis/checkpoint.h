@@ -8,12 +8,18 @@
 #include "mesh/mesh.h"
 #include "stepping/stepper.h"
 
+typedef enum { NO_OBSTACLE, SINGULAR_POINT, TOO_MANY_PASSES, TOO_MANY_CELLS } Obstacle; /* to a finer mesh */
+
 /* Under mesh.accuracy a run solves on one mesh after another. This is how the present one is made. */
 typedef struct {
     int number; /* from 1 */
     int splits; /* of every cell, beyond mesh.refine */
     int size_count;
-    LocalSize *sizes; /* on rank 0 */
+    LocalSize *sizes;     /* on rank 0 */
+    double last_estimate; /* of the pass before, */
+    int last_step;        /* which ended at this step */
+    int stalls;           /* passes in a row that have gained little */
+    Obstacle obstacle;    /* in this job */
 } MeshPass;
 
 /* Every name under which a point has been watched, so that no column ever stands for two places. */

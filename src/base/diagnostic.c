@@ -116,6 +116,12 @@ void warn(DiagnosticKind kind, Location location, const char *cause, const char 
         .kind = kind, .while_solving = solving, .message = message_of(kind, location, cause, advice.s)});
 }
 
+/* They are the last. */
+void forget_warnings_about_results(void)
+{
+    while (warning_count && warnings[warning_count - 1].while_solving) warning_count--;
+}
+
 void allow_warning(DiagnosticKind kind)
 {
     allowed |= 1U << kind;

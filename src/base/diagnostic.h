@@ -82,6 +82,7 @@ typedef struct {
     Text message;
 } Warning;
 
+void forget_warnings_about_results(void);
 const Warning *kept_warning(int index);      /* NULL after the last */
 void repeat_warning(const Warning *warning); /* of an earlier job, unless its kind is allowed now */
 

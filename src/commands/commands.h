@@ -2,6 +2,7 @@
 #ifndef COMMANDS_H
 #define COMMANDS_H
 
+#include "analysis/checkpoint.h"
 #include "input/document.h"
 #include "output/folder.h"
 #include "stepping/schedule.h"
@@ -63,5 +64,16 @@ void check_fit_case(Entry *document);
 
 /* ddh check: says what a card or a case means, and solves nothing. */
 int check_command(const Options *options);
+
+/* refinement.c: the passes of mesh.accuracy, and what a run says of its mesh. */
+Mesh mesh_for_pass(MPI_Comm comm, MeshRequest *request, const MeshPass *pass);
+bool is_early_check(const Specimen *specimen, const Step *step); /* whether to judge the mesh at this row */
+/* If the estimate misses the accuracy, begins the next pass with a `finer` mesh, or notes the obstacle to
+ * that. */
+bool refine_mesh(const Specimen *specimen, MeshRequest *request, bool has_cell_limit, MeshPass *pass,
+                 Mesh *finer);
+void report_pass(const Specimen *specimen, int pass, Row *row); /* for mesh.csv */
+void report_mesh(const Options *options, const Specimen *specimen,
+                 const MeshPass *pass); /* in the last lines */
 
 #endif

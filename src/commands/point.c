@@ -2,7 +2,6 @@
 #include "analysis/model_checks.h"
 #include "base/diagnostic.h"
 #include "commands/commands.h"
-#include "commands/figures.h"
 #include "commands/run_loop.h"
 #include "input/card.h"
 #include "input/steps.h"
@@ -58,8 +57,7 @@ int point_command(const Options *options)
     while (advance_run_loop(&loop)) check_strains(&point, loop.step);
     if (c.explicit) report_explicit_scheme(&point, child(options->document, "method")->location);
     const int code = end_run_loop(&loop);
-    plot_point(&folder, &c.schedule, &point.simulation);
     if (loop.stopped) say("Stopped at time %g; the rows so far are kept", point.simulation.stepper.time);
-    say("Open %s and the plots beside it", loop.history.path.s);
+    say("Open %s%s", loop.history.path.s, options->no_plots ? "" : " and the plots beside it");
     return conclude(options, code);
 }

@@ -4,7 +4,6 @@
 #include "base/runtime.h"
 #include "commands/commands.h"
 #include "input/document.h"
-#include "output/plot.h"
 #include <petscsys.h>
 #include <stdlib.h>
 #include <string.h>
@@ -89,7 +88,6 @@ static void warn_of_unused(char **petsc, int count)
 int conclude(const Options *options, int code)
 {
     if (code == 0) warn_of_unused(options->petsc, options->petsc_count);
-    finish_plots();
     record_warnings(options);
     if (*options->record->facts.s) close_journal(&options->record->file);
     for (int i = 0; kept_warning(i); i++) say("%s", kept_warning(i)->message.s);

@@ -1,29 +1,15 @@
-#include "analysis/case.h"
-#include "analysis/checkpoint.h"
-#include "analysis/specimen.h"
-#include "base/diagnostic.h"
+/* ddh run: the finite-element analysis, on one mesh or on one after another. */
+#include "base/files.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "base/runtime.h"
-#include "boundary/conditions.h"
-#include "commands/commands.h"
-#include "commands/figures.h"
 #include "commands/run_loop.h"
-#include "elements/elements.h"
 #include "import/import.h"
 #include "input/case_file.h"
-#include "mesh/mesh.h"
 #include "output/fields.h"
-#include "output/folder.h"
-#include "output/table.h"
-#include "solver/linear.h"
-#include "solver/newton.h"
-#include "stepping/schedule.h"
-#include "stepping/stepper.h"
 #include <stdlib.h>
 #include <string.h>
 
-static const char CHECKPOINT[] = "checkpoint.h5";
+static const char CHECKPOINT[] = "checkpoint.h5", MESH_COPY[] = "mesh.msh";
 
 typedef struct {
     const Options *options;
@@ -32,6 +18,7 @@ typedef struct {
     Folder folder;
     RunLoop loop;
     Fields *fields;
+    Journal passes; /* mesh.csv */
     MeshPass pass;
     WatchLog watched;
     double first_time;                             /* of this job */
@@ -61,12 +48,17 @@ static void checkpoint(Run *run)
     PetscLogEventEnd(output_event, 0, 0, 0, 0);
 }
 
-/* The resolved case must find its mesh from the result folder. */
-static void resolve_mesh_path(Entry *document, const Case *c)
+/* The resolved case must find its mesh from the result folder. Returns whether that mesh is the folder's own.
+ */
+static bool resolve_mesh_path(const Run *run)
 {
-    char *path = realpath(c->mesh.file, NULL);
-    if (path) child(child(document, "mesh"), "file")->value = keep_text(path);
+    char *path = realpath(run->c->mesh.file, NULL),
+         *copy = realpath(in_folder(&run->folder, MESH_COPY).s, NULL);
+    const bool is_copy = path && copy && !strcmp(path, copy);
+    if (path) child(child(run->options->document, "mesh"), "file")->value = keep_text(path);
     free(path);
+    free(copy);
+    return on_any_rank(run->options->comm, is_copy);
 }
 
 /* Builds the linear solver for the first step, which tries the PETSc options. */
@@ -107,44 +99,119 @@ static void log_resolved_points(Run *run)
     }
 }
 
+static bool has_cell_limit(const Run *run)
+{
+    return child(child(run->options->document, "mesh"), "max_cells");
+}
+
+/* Of the cycles, only numbers 1, 2, 4, 8 and so on, which costs next to nothing. */
+static void estimate_at_corner(Simulation *simulation)
+{
+    const int cycle = simulation->stepper.at.cycle;
+    if ((cycle & (cycle - 1)) == 0) update_mesh_error((Specimen *)simulation);
+}
+
+static void mount_specimen(Run *run, const Mesh *whole)
+{
+    run->specimen = create_specimen(run->c, whole);
+    // HOOK
+    (void)estimate_at_corner;
+    catch_stop_signals();
+    try_solver(run->specimen);
+    run->loop = start_run_loop(run->options, &run->specimen->simulation, &run->c->schedule, &run->folder);
+}
+
+/* `version` is that of the checkpoint that has been read, or 0. */
+static void open_results(Run *run, Mesh *whole, int version)
+{
+    const Specimen *specimen = run->specimen;
+    Folder *folder = &run->folder;
+    Row row;
+    open_tables(&run->loop, version);
+    report_pass(specimen, run->pass.number, &row);
+    for (int j = 0; j < row.count; j++)
+        row.values[j] = NAN; /* for a point that earlier passes did not watch */
+    run->passes = open_history(folder->comm, claim(folder, "mesh.csv").s, &row, run->pass.number - 1);
+    run->fields =
+        open_fields(folder, &specimen->recovery, whole, version ? specimen->simulation.rows + 1 : 0);
+    claim(folder, CHECKPOINT);
+    if (run->c->mesh.accuracy > 0) {
+        const Text path = claim(folder, MESH_COPY);
+        if (is_root(folder->comm)) write_msh(&run->c->mesh, whole, path.s);
+        agree(folder->comm);
+    }
+    free_mesh(whole);
+    const int ranks = size_of(folder->comm);
+    say("%d cells, %ld unknowns, %d rank%s; solver: %s", whole->whole.cells,
+        (long)whole->whole.nodes * specimen->dofs.per_node, ranks, ranks > 1 ? "s" : "",
+        method_name(specimen->newton->linear.method));
+    run->first_time = specimen->simulation.stepper.time;
+    if (version)
+        say("Continuing from time %g%s", run->first_time,
+            run->pass.number > 1 ? phrase(" of pass %d", run->pass.number) : "");
+    else
+        save_frame(run);
+    run->solving_since = seconds_now();
+    run->checkpoint_at = run->solving_since;
+}
+
 /* Nothing in the folder changes until the whole case has been accepted. */
 static void start(Run *run)
 {
-    Entry *document = run->options->document;
+    const Options *options = run->options;
+    Entry *document = options->document;
     if (!child(document, "mesh") && child(document, "steps") && !child(document, "analysis"))
         refuse(document->location, "the case has no mesh", "add one, or use ddh point for a material point");
     run->c = read_case(document);
-    Mesh whole = make_mesh(run->options->comm, &run->c->mesh);
-    Specimen *specimen = create_specimen(run->c, &whole);
-    run->specimen = specimen;
-    catch_stop_signals();
-    try_solver(specimen);
-    Folder *folder = &run->folder;
-    run->loop = start_run_loop(run->options, &specimen->simulation, &run->c->schedule, folder);
-    const bool resuming = enter_folder(run);
-    const int version =
-        resuming ? read_checkpoint(specimen, &run->watched, in_folder(folder, CHECKPOINT).s) : 0;
+    run->folder = (Folder){.comm = options->comm, .path = options->folder};
+    const Text path = in_folder(&run->folder, CHECKPOINT);
+    if (options->restart && folder_has(&run->folder, CHECKPOINT))
+        run->pass = read_mesh_pass(options->comm, path.s);
+
+    Mesh whole = mesh_for_pass(options->comm, &run->c->mesh, &run->pass);
+    if (whole.whole.excess_cells)
+        refuse(run->c->mesh.location, "the mesh of the pass under way has more cells than max_cells",
+               "raise it, or start afresh with --overwrite");
+    mount_specimen(run, &whole);
+
+    const int version = enter_folder(run) ? read_checkpoint(run->specimen, &run->watched, path.s) : 0;
     if (version && version < 3) log_resolved_points(run);
     for (int i = 0; i < run->c->watched_count; i++) log_watched_point(&run->watched, &run->c->watched[i]);
-    if (!resuming) remove_results(folder, "");
+    const bool uses_copy = resolve_mesh_path(run);
+    if (uses_copy && run->c->mesh.accuracy > 0)
+        refuse(run->c->mesh.location, "a finer mesh would replace this file",
+               "choose another folder with -o");
+    if (!version) remove_results(&run->folder, uses_copy ? MESH_COPY : "");
+    open_results(run, &whole, version);
+    record_case(options, &run->folder);
+}
 
-    open_tables(&run->loop, version);
-    run->fields =
-        open_fields(folder, &specimen->recovery, &whole, resuming ? specimen->simulation.rows + 1 : 0);
-    claim(folder, CHECKPOINT);
-    resolve_mesh_path(document, run->c);
-    record_case(run->options, folder);
-    free_mesh(&whole);
-    say("%d cells, %ld unknowns, %d rank%s; solver: %s", whole.whole.cells,
-        (long)whole.whole.nodes * run->c->space.dofs_per_node, size_of(run->options->comm),
-        size_of(run->options->comm) > 1 ? "s" : "", method_name(specimen->newton->linear.method));
-    if (resuming)
-        say("Continuing from time %g", specimen->simulation.stepper.time);
-    else
-        save_frame(run);
-    run->first_time = specimen->simulation.stepper.time;
-    run->solving_since = seconds_now();
-    run->checkpoint_at = run->solving_since;
+static void close_results(Run *run, int pass)
+{
+    Row row;
+    report_pass(run->specimen, pass, &row);
+    append_row(&run->passes, &row);
+    sync_journal(&run->passes);
+    close_journal(&run->passes);
+    close_fields(run->fields);
+}
+
+/* Begins the steps again on a finer mesh, if the accuracy needs one and it can be had. */
+static bool begin_next_pass(Run *run)
+{
+    Mesh finer;
+    if (run->c->mesh.accuracy == 0 || strictness_broken(run->options->comm) ||
+        !refine_mesh(run->specimen, &run->c->mesh, has_cell_limit(run), &run->pass, &finer))
+        return false;
+    close_results(run, run->pass.number - 1);
+    close_run_loop(&run->loop);
+    destroy_specimen(run->specimen);
+    forget_warnings_about_results();
+    mount_specimen(run, &finer);
+    remove_results(&run->folder, "mesh.csv runs.yaml resolved-case.yaml");
+    open_results(run, &finer, 0);
+    checkpoint(run);
+    return true;
 }
 
 /* Every row of an ordinary step; of cycles and records, one a second. */
@@ -183,27 +250,39 @@ static void say_work(const Run *run)
         seconds_now() - run->options->started);
 }
 
+/* Returns whether another pass has begun. */
+static bool solve_pass(Run *run)
+{
+    const Options *options = run->options;
+    RunLoop *loop = &run->loop;
+    while (advance_run_loop(loop)) {
+        if (loop->wrote_row) record_row(run, loop->step);
+        if (loop->failure) return false;
+        if (loop->simulation->stepper.is_ahead) continue;
+        if (on_any_rank(options->comm, seconds_now() - run->checkpoint_at >= options->checkpoint_every))
+            checkpoint(run);
+        if (is_early_check(run->specimen, loop->step) && begin_next_pass(run)) return true;
+    }
+    checkpoint(run);
+    return !loop->stopped && begin_next_pass(run);
+}
+
 int run_command(const Options *options)
 {
     Run run = {.options = options, .pass.number = 1};
     start(&run);
-    TimeStepper *stepper = &run.specimen->simulation.stepper;
-
-    while (advance_run_loop(&run.loop)) {
-        if (run.loop.wrote_row) record_row(&run, run.loop.step);
-        if (!run.loop.failure && !stepper->is_ahead &&
-            on_any_rank(options->comm, seconds_now() - run.checkpoint_at >= options->checkpoint_every))
-            checkpoint(&run);
-    }
-    if (!run.loop.failure) checkpoint(&run);
-    close_fields(run.fields);
-    const int code = end_run_loop(&run.loop);
-    plot_run(&run.folder, run.c, &run.specimen->simulation);
+    while (solve_pass(&run)) continue;
+    close_results(&run, run.pass.number);
     say_work(&run);
-    if (run.loop.stopped) say("Stopped at time %g with a checkpoint; continue with --restart", stepper->time);
+    const int code = end_run_loop(&run.loop);
+    report_mesh(options, run.specimen, &run.pass);
+    if (run.loop.stopped)
+        say("Stopped at time %g with a checkpoint; continue with --restart",
+            run.specimen->simulation.stepper.time);
     say("Open %s in ParaView; the forces are in %s", in_folder(&run.folder, "fields.xdmf").s,
         run.loop.history.path.s);
     destroy_specimen(run.specimen);
     free(run.watched.places);
+    free(run.pass.sizes);
     return conclude(options, code);
 }

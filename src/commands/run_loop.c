@@ -109,16 +109,17 @@ static void say_totals(const RunLoop *loop)
     const Simulation *simulation = loop->simulation;
     const CycleStatistics *cycles = simulation->cycles;
     const Effort *total = &simulation->total;
-    if (simulation->stepper.accuracy > 0)
-        say("%ld substeps in %d rows; largest error estimate %.2g, for an accuracy of %g", total->substeps,
-            simulation->rows, total->estimate, simulation->stepper.accuracy);
-    else
-        say("%ld substeps in %d rows, with no control of the error", total->substeps, simulation->rows);
     if (cycles->skipped)
         say("%d cycles: %d computed, %d skipped; %d more were computed to check the jumps", cycles->rows,
             cycles->rows - cycles->skipped, cycles->skipped, loop->jumper.trials);
     else if (cycles->rows)
         say("%d cycles, all computed%s", cycles->rows, loop->jumper.step ? ": no jump was safe" : "");
+    if (simulation->stepper.accuracy > 0)
+        say("Error of the steps: largest error estimate %.2g, for an accuracy of %g; %ld substeps in %d rows",
+            total->estimate, simulation->stepper.accuracy, total->substeps, simulation->rows);
+    else
+        say("Error of the steps: %ld substeps in %d rows, with no control of the error", total->substeps,
+            simulation->rows);
 }
 
 static bool is_load(Mode mode)
@@ -146,16 +147,20 @@ static Diagnostic explain_failure(const TimeStepper *stepper, const Step *step, 
                      : cause->remedy.s)};
 }
 
-int end_run_loop(RunLoop *loop)
+void close_run_loop(RunLoop *loop)
 {
-    Simulation *simulation = loop->simulation;
     close_journal(&loop->history);
     if (loop->schedule->cycles) close_journal(&loop->cycle_table);
-    plot_sections(simulation, loop->schedule, loop->folder);
-    if (simulation->cycles->rows) plot_cycles(loop->folder, simulation);
-    say_totals(loop);
     destroy_jumper(&loop->jumper);
-    free(simulation->cycles);
+    free(loop->simulation->cycles);
+}
+
+int end_run_loop(RunLoop *loop)
+{
+    const Simulation *simulation = loop->simulation;
+    plot_results(loop->folder, loop->schedule, simulation);
+    say_totals(loop);
+    close_run_loop(loop);
     if (!loop->failure) return loop->stopped ? EXIT_STOPPED : 0;
     end_progress();
     const Diagnostic explained = explain_failure(&simulation->stepper, loop->step, loop->failure);

@@ -27,7 +27,8 @@ void open_tables(RunLoop *loop, int version);
 /* Does the next row, surface or probe. False if there is none, or the last round ended the loop. */
 bool advance_run_loop(RunLoop *loop);
 void sync_tables(const RunLoop *loop);
-/* Closes the tables, draws the figures that any body has, and prints the totals. Returns the exit code. */
+void close_run_loop(RunLoop *loop);
+/* Draws the figures, prints the totals and closes. Returns the exit code. */
 int end_run_loop(RunLoop *loop);
 
 #endif

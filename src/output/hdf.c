@@ -49,20 +49,6 @@ static MPI_Datatype row_type(int width)
     return type;
 }
 
-static void reduce(const Scatter *scatter, int width, const double *items, MPI_Op operation, double *rows)
-{
-    MPI_Datatype type = row_type(width);
-    PetscArrayzero(rows, (size_t)scatter->count * width);
-    PetscSFReduceBegin(scatter->forest, type, items, rows, operation);
-    PetscSFReduceEnd(scatter->forest, type, items, rows, operation);
-    MPI_Type_free(&type);
-}
-
-void sum_into_rows(const Scatter *scatter, int width, const double *items, double *rows)
-{
-    reduce(scatter, width, items, MPIU_SUM, rows);
-}
-
 /* Sets errno if the file cannot grow that far. posix_fallocate() would write to every block where the file
  * system cannot reserve space, so that gets asked for its free space instead. */
 static bool has_room(int descriptor, off_t size)
@@ -138,7 +124,10 @@ void put_whole(Hdf *file, const char *name, hid_t type, long total, int width, c
 void put_scattered(Hdf *file, const char *name, const Scatter *scatter, int width, const double *items)
 {
     double *rows = allocate(scatter->count, width * sizeof *rows);
-    reduce(scatter, width, items, MPI_REPLACE, rows);
+    MPI_Datatype type = row_type(width);
+    PetscSFReduceBegin(scatter->forest, type, items, rows, MPI_REPLACE);
+    PetscSFReduceEnd(scatter->forest, type, items, rows, MPI_REPLACE);
+    MPI_Type_free(&type);
     put_rows(file, name, H5T_NATIVE_DOUBLE, scatter->total, width, scatter->first, scatter->count, rows);
     free(rows);
 }

@@ -15,8 +15,6 @@ typedef struct {
 Scatter create_scatter(MPI_Comm comm, int total, int count, const int *index);
 Scatter scatter_of_cells(const Mesh *part);
 void destroy_scatter(Scatter *scatter);
-/* Items with one index add up. */
-void sum_into_rows(const Scatter *scatter, int width, const double *items, double *rows);
 
 typedef struct {
     MPI_Comm comm;

@@ -1,0 +1,161 @@
+/* Adaptive refinement: solve, estimate the mesh's error, and mesh again with smaller cells where it is large.
+ * Each pass starts from the first step, so no state is carried between meshes. */
+#include "base/memory.h"
+#include "commands/commands.h"
+#include "import/import.h"
+#include <stdlib.h>
+
+enum { MOST_PASSES = 10, MOST_STALLS = 2 };
+static const double STALL = 0.75;         /* of the last estimate: a pass that gains less has stalled */
+static const double EARLY_MARGIN = 0.75;  /* of the accuracy, since later cycles may add to the error */
+static const double MOST_UNKNOWNS = 2e6;  /* unless the case gives max_cells */
+static const double NOTABLE_ERROR = 0.05; /* above this the last lines say what to do */
+
+static double unknowns_of(const Specimen *specimen)
+{
+    return (double)specimen->mesh.whole.nodes * specimen->dofs.per_node;
+}
+
+Mesh mesh_for_pass(MPI_Comm comm, MeshRequest *request, const MeshPass *pass)
+{
+    request->remeshing = pass->number > 1;
+    request->local_sizes = pass->sizes;
+    request->local_size_count = pass->size_count;
+    request->refine += pass->splits;
+    const Mesh mesh = make_mesh(comm, request);
+    request->refine -= pass->splits;
+    return mesh;
+}
+
+/* At the third cycle of many, and at steps 4, 16, 64 and so on of a much longer schedule. */
+bool is_early_check(const Specimen *specimen, const Step *step)
+{
+    const Position *at = &specimen->simulation.stepper.at;
+    if (step->kind != LOADING || at->increment < step->increments ||
+        specimen->c->schedule.loadings < 3 * at->step)
+        return false;
+    int power = 4;
+    while (power < at->step) power *= 4;
+    return step->cycles ? at->cycle == 3 : at->step == power;
+}
+
+static void add_wanted_sizes(const Specimen *specimen, double target, MeshPass *pass)
+{
+    int count = 0;
+    LocalSize *wanted = wanted_sizes(specimen, target, &count),
+              *all = allocate(pass->size_count + count, sizeof *all);
+    for (int i = 0; i < pass->size_count + count; i++)
+        all[i] = i < count ? wanted[i] : pass->sizes[i - count];
+    pass->sizes = all;
+    pass->size_count += count;
+    broadcast(specimen->mesh.comm, &pass->size_count, sizeof pass->size_count);
+    free(wanted);
+}
+
+bool refine_mesh(const Specimen *specimen, MeshRequest *request, bool has_cell_limit, MeshPass *pass,
+                 Mesh *finer)
+{
+    const MeshSummary *whole = &specimen->mesh.whole;
+    const int step = specimen->simulation.stepper.at.step;
+    const double estimate = mesh_error(specimen).estimate;
+    const double target = request->accuracy * (step < specimen->c->schedule.loadings ? EARLY_MARGIN : 1);
+    if (estimate <= target || pass->obstacle) return false;
+
+    const bool stalled = step == pass->last_step && estimate > STALL * pass->last_estimate;
+    MeshPass next = *pass;
+    next.number++;
+    next.stalls = stalled ? pass->stalls + 1 : 0;
+    next.last_step = step;
+    next.last_estimate = estimate;
+    if (next.stalls == MOST_STALLS)
+        pass->obstacle = SINGULAR_POINT;
+    else if (pass->number == MOST_PASSES)
+        pass->obstacle = TOO_MANY_PASSES;
+    if (pass->obstacle) return false;
+
+    next.splits += !whole->takes_local_sizes;
+    if (whole->takes_local_sizes) add_wanted_sizes(specimen, target, &next);
+    if (!has_cell_limit) request->max_cells = floor(MOST_UNKNOWNS * whole->cells / unknowns_of(specimen));
+    *finer = mesh_for_pass(specimen->mesh.comm, request, &next);
+    if (finer->whole.excess_cells) pass->obstacle = TOO_MANY_CELLS;
+    if (next.sizes != pass->sizes) free(pass->obstacle ? next.sizes : pass->sizes);
+    if (pass->obstacle) return false;
+    say("Pass %d: the mesh's estimated error is %.2g %% after step %d; %s", pass->number, 100 * estimate,
+        step,
+        whole->takes_local_sizes ? "meshing again with local sizes"
+                                 : "this mesh takes no local sizes, so it is refined uniformly");
+    *pass = next;
+    return true;
+}
+
+void report_pass(const Specimen *specimen, int pass, Row *row)
+{
+    const MeshError error = mesh_error(specimen);
+    row->count = 0;
+    put(row, NULL, Q_PASS, 0, pass);
+    put(row, NULL, Q_CELLS, 0, specimen->mesh.whole.cells);
+    put(row, NULL, Q_UNKNOWNS, 0, unknowns_of(specimen));
+    put(row, NULL, Q_ESTIMATED_ERROR, 0, error.estimate);
+    for (int i = 0; i < specimen->c->watched_count; i++)
+        put(row, specimen->c->watched[i].name, Q_MESH_ERROR, 0, error.watched[i]);
+}
+
+static Text worst_place(const Specimen *specimen, const MeshError *error)
+{
+    const Text x = place_text(&specimen->mesh, error->worst);
+    return error->worst_watched < 0
+               ? x
+               : text("\"%s\", %s", specimen->c->watched[error->worst_watched].name, x.s);
+}
+
+static void warn_of_obstacle(const Specimen *specimen, const MeshError *error, Obstacle obstacle)
+{
+    const MeshRequest *request = &specimen->c->mesh;
+    const char *remedy = "if that is a clamped edge, a sharp corner or a point load, watch a place away from "
+                         "it or round it; else ask for less accuracy";
+    Text cause = text("it does not fall with smaller cells, as at a singular point");
+    if (obstacle == TOO_MANY_PASSES) cause = text("the limit is %d passes", MOST_PASSES);
+    if (obstacle == TOO_MANY_CELLS) {
+        cause = text("a finer mesh would pass max_cells, which is %.0f", request->max_cells);
+        remedy = "raise max_cells under mesh, or ask for less accuracy";
+    }
+    warn(
+        MESHING, request->location,
+        phrase("the mesh's estimated error stays at %.2g, above the accuracy of %g, and is largest at %s: %s",
+               error->estimate, request->accuracy, worst_place(specimen, error).s, cause.s),
+        remedy);
+}
+
+static void report_hot_spot(const Options *options, const Mesh *mesh, const HotSpot *spot)
+{
+    const Text x = place_text(mesh, spot->x);
+    if (spot->value == 0) return;
+    say("Hot spot: %s of %.4g, with a mesh error of %.2g %%%s; to follow it, add  watch: {hot_spot: %s}",
+        spot->is_plastic ? "a plastic strain" : "a von Mises stress", spot->value, 100 * spot->error,
+        spot->is_on_support ? ". It lies on a support, where it may be singular" : "", x.s);
+    record_fact(options,
+                phrase("hot_spot: %s%s", x.s, spot->is_on_support ? ", hot_spot_on_support: true" : ""));
+}
+
+void report_mesh(const Options *options, const Specimen *specimen, const MeshPass *pass)
+{
+    const Case *c = specimen->c;
+    const MeshError error = mesh_error(specimen);
+    Text parts = text("the body %.2g %%", 100 * error.body);
+    for (int i = 0; i < c->watched_count; i++)
+        append(&parts, ", ", phrase("%s %.2g %%", c->watched[i].name, 100 * error.watched[i]));
+    Text ending = {""};
+    if (c->mesh.accuracy > 0)
+        ending = text(", in pass %d, for an accuracy of %g %%", pass->number, 100 * c->mesh.accuracy);
+    else if (error.estimate > NOTABLE_ERROR)
+        ending = text(", largest at %s. To lower it, add accuracy: 0.02 under mesh",
+                      worst_place(specimen, &error).s);
+    say("Error of the mesh: estimated at %.2g %% (%s)%s", 100 * error.estimate, parts.s, ending.s);
+    record_fact(options, phrase("mesh_error: %.6f", error.estimate));
+    if (specimen->mesh.whole.size_factor < 1)
+        record_fact(options, phrase("remeshed_for_tangled_cells: {size_factor: %g}",
+                                    specimen->mesh.whole.size_factor));
+    report_hot_spot(options, &specimen->mesh, &error.hot_spot);
+    if (pass->obstacle && error.estimate > c->mesh.accuracy)
+        warn_of_obstacle(specimen, &error, pass->obstacle);
+}
