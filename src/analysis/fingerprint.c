@@ -26,6 +26,7 @@ static uint64_t step_fingerprint(const Case *c, const Step *step, bool left_behi
         const Path *path = &s->path;
         uint64_t hash = HASH(channel_key(c, s->channel), s->mode, path->level);
         if (path->shape != STRAIGHT) hash = HASH(hash, path->shape, path->amplitude, path->lag);
+        if (path->is_relative) hash = HASH(hash, 1);
         if (path->shape == RECORD) hash = hash_numbers(hash, path->record, step->increments);
         sum += hash;
     }

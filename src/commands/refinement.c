@@ -5,7 +5,8 @@
 #include "import/import.h"
 #include <stdlib.h>
 
-enum { MOST_PASSES = 10, MOST_STALLS = 2 };
+enum { MOST_PASSES = 10 };
+enum { MOST_LOCAL_STALLS = 3, MOST_UNIFORM_STALLS = 2 }; /* in a row; a uniform pass costs far more */
 static const double STALL = 0.75;         /* of the last estimate: a pass that gains less has stalled */
 static const double EARLY_MARGIN = 0.75;  /* of the accuracy, since later cycles may add to the error */
 static const double MOST_UNKNOWNS = 2e6;  /* unless the case gives max_cells */
@@ -67,7 +68,7 @@ bool refine_mesh(const Specimen *specimen, MeshRequest *request, bool has_cell_l
     next.stalls = stalled ? pass->stalls + 1 : 0;
     next.last_step = step;
     next.last_estimate = estimate;
-    if (next.stalls == MOST_STALLS)
+    if (next.stalls >= (whole->takes_local_sizes ? MOST_LOCAL_STALLS : MOST_UNIFORM_STALLS))
         pass->obstacle = SINGULAR_POINT;
     else if (pass->number == MOST_PASSES)
         pass->obstacle = TOO_MANY_PASSES;

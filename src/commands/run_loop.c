@@ -63,6 +63,7 @@ static void do_row(RunLoop *loop, const Step *step)
     if (step->jump && at->cycle > 0 && at->increment == 0)
         consider_jump(&loop->jumper, &simulation->stepper, step);
     loop->failure = advance_row(simulation, step);
+    loop->is_ahead = simulation->stepper.is_ahead;
     loop->wrote_row = simulation->row.substeps > 0;
     Row row;
     if (step->cycles && at->increment == step->increments)

@@ -15,6 +15,7 @@ typedef struct {
     Jumper jumper;
     const Step *step;          /* the last one worked on */
     bool wrote_row;            /* in the last round */
+    bool is_ahead;             /* the next row is solved already, so nothing may be saved now */
     const Diagnostic *failure; /* that ends the loop */
     bool stopped;              /* by a signal or the clock */
 } RunLoop;

@@ -173,7 +173,10 @@ Entry *parse_document(const char *path, const char *content)
     yaml_event_delete(&reader.event);
     yaml_parser_delete(&reader.parser);
     content = with_plain_spaces(content);
-    reader = (Reader){.path = keep_text(path), .folder = keep_text(folder_of(path).s), .content = content};
+    /* A case that comes through a pipe has its paths from the current folder. */
+    const bool piped = !strcmp(path, "/dev/stdin") || !strncmp(path, "/dev/fd/", strlen("/dev/fd/"));
+    reader = (Reader){
+        .path = keep_text(path), .folder = piped ? "" : keep_text(folder_of(path).s), .content = content};
     if (!yaml_parser_initialize(&reader.parser)) fail_abruptly(EXIT_SYSTEM, "ddh: out of memory");
     yaml_parser_set_input_string(&reader.parser, (const unsigned char *)content, strlen(content));
     next_event(&reader);
