@@ -114,8 +114,7 @@ static void estimate_at_corner(Simulation *simulation)
 static void mount_specimen(Run *run, const Mesh *whole)
 {
     run->specimen = create_specimen(run->c, whole);
-    // HOOK
-    (void)estimate_at_corner;
+    run->specimen->simulation.at_corner = estimate_at_corner;
     catch_stop_signals();
     try_solver(run->specimen);
     run->loop = start_run_loop(run->options, &run->specimen->simulation, &run->c->schedule, &run->folder);
