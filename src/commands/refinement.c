@@ -7,8 +7,10 @@
 
 enum { MOST_PASSES = 10 };
 enum { MOST_LOCAL_STALLS = 3, MOST_UNIFORM_STALLS = 2 }; /* in a row; a uniform pass costs far more */
-static const double STALL = 0.75;         /* of the last estimate: a pass that gains less has stalled */
-static const double EARLY_MARGIN = 0.75;  /* of the accuracy, since later cycles may add to the error */
+static const double STALL = 0.75;        /* of the last estimate: a pass that gains less has stalled */
+static const double EARLY_MARGIN = 0.75; /* of the accuracy, since later cycles may add to the error */
+static const double AIM = 0.8; /* of the target: a place just below it may be just above on the next mesh */
+static const double SIZE_PER_EDGE = 0.75; /* Gmsh's edges come out longer than the size that it is given */
 static const double MOST_UNKNOWNS = 2e6;  /* unless the case gives max_cells */
 static const double NOTABLE_ERROR = 0.05; /* above this the last lines say what to do */
 
@@ -43,8 +45,9 @@ bool is_early_check(const Specimen *specimen, const Step *step)
 static void add_wanted_sizes(const Specimen *specimen, double target, MeshPass *pass)
 {
     int count = 0;
-    LocalSize *wanted = wanted_sizes(specimen, target, &count),
+    LocalSize *wanted = wanted_sizes(specimen, AIM * target, &count),
               *all = allocate(pass->size_count + count, sizeof *all);
+    for (int i = 0; i < count; i++) wanted[i].size *= SIZE_PER_EDGE;
     for (int i = 0; i < pass->size_count + count; i++)
         all[i] = i < count ? wanted[i] : pass->sizes[i - count];
     pass->sizes = all;
@@ -62,7 +65,9 @@ bool refine_mesh(const Specimen *specimen, MeshRequest *request, bool has_cell_l
     const double target = request->accuracy * (step < specimen->c->schedule.loadings ? EARLY_MARGIN : 1);
     if (estimate <= target || pass->obstacle) return false;
 
-    const bool stalled = step == pass->last_step && estimate > STALL * pass->last_estimate;
+    /* Near the target, the scatter between meshes can hide a gain. */
+    const bool stalled =
+        step == pass->last_step && estimate > fmax(STALL * pass->last_estimate, 1.5 * target);
     MeshPass next = *pass;
     next.number++;
     next.stalls = stalled ? pass->stalls + 1 : 0;
