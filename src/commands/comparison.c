@@ -5,156 +5,189 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FEW_CYCLES = 5, SHOWN_CYCLES = 3 };
+enum { FEW_CYCLES = 5, SHOWN_CYCLES = 3, MODEL_COLOUR = 1, MEASURED_COLOUR = 2 };
+static const double TURN = 0.08; /* of a column's range: a shorter way back makes no cycle */
 
 /* A test's table: its columns, then the model's. */
 typedef struct {
     const Test *test;
     const double *model;
     const char *file, *title;
-    int measured[MAX_WANTED], fitted[MAX_WANTED]; /* each column's numbers there; 0 for none */
+    int measured[MAX_WANTED], fitted[MAX_WANTED], label; /* the columns' numbers there; 0 for none */
 } Sheet;
 
-static const char *in_words(const char *name)
+static double fitted_value(const Test *test, const double *model, int column, int row)
 {
-    Column column;
-    return column_named(name, &column) ? column_label(column) : name;
+    const TestColumn *c = &test->columns[column];
+    return c->role == COMPARED ? model[row * test->column_count + column] : c->values[row];
 }
 
-static double fitted_value(const Sheet *sheet, int column, int row)
-{
-    const TestColumn *c = &sheet->test->columns[column];
-    return c->role == COMPARED ? sheet->model[row * sheet->test->column_count + column] : c->values[row];
-}
-
-/* At a point both stresses always have a fitted column, and those come first. */
+/* At a point the stresses always have a fitted column, and those come first. The cycle or the phase is last.
+ */
 static void write_sheet(Sheet *sheet, Folder *folder)
 {
     const Test *test = sheet->test;
-    const char *names[2 * MAX_WANTED];
+    const char *names[2 * MAX_WANTED + 1];
+    const double *labels = test->cycle.values ? test->cycle.values : test->phase.values;
     int width = 0;
-    for (int i = test->is_curve ? 0 : SIG_XX; i < test->column_count; i++) {
+    for (int i = test->kind == YIELD_POINTS ? SIG_XX : 0; i < test->column_count; i++) {
         names[width] = test->columns[i].name;
         sheet->measured[i] = ++width;
     }
     for (int motions = 0; motions < 2; motions++)
-        for (int i = 0; i < test->column_count; i++) {
-            const TestColumn *c = &test->columns[i];
+        FOR_COLUMNS (c, test) {
             if (c->is_motion != motions || (c->role != COMPARED && (test->specimen || c->is_motion)))
                 continue;
             names[width] = keep_text(phrase("%s_fitted", c->name));
-            sheet->fitted[i] = ++width;
+            sheet->fitted[c - test->columns] = ++width;
         }
+    names[width] = test->cycle.values ? "cycle" : "phase_degrees";
+    if (labels) sheet->label = ++width;
     double *table = allocate(test->rows, width * sizeof *table);
-    for (int n = 0; n < test->rows; n++)
+    for (int n = 0; n < test->rows; n++) {
+        double *row = &table[(size_t)n * width];
         for (int i = 0; i < test->column_count; i++) {
-            if (sheet->measured[i]) table[n * width + sheet->measured[i] - 1] = test->columns[i].values[n];
-            if (sheet->fitted[i]) table[n * width + sheet->fitted[i] - 1] = fitted_value(sheet, i, n);
+            if (sheet->measured[i]) row[sheet->measured[i] - 1] = test->columns[i].values[n];
+            if (sheet->fitted[i]) row[sheet->fitted[i] - 1] = fitted_value(test, sheet->model, i, n);
         }
+        if (labels) row[sheet->label - 1] = labels[n];
+    }
     write_table(folder->comm, claim(folder, sheet->file).s, width, names, test->rows, table);
     free(table);
 }
 
-/* The rows of a column's crests. Returns how many there are. */
-static int find_crests(const Test *test, const TestColumn *c, int *crests)
+/* `series` has the measured values. The model's are in the columns x and y. */
+static void add_pair(Panel *panel, Series series, int x, int y, Stroke stroke)
 {
-    int count = 0;
-    double sense = 1;
-    for (int n = 1, tip = 0; n < test->rows; n++) {
-        const double ahead = sense * (c->values[n] - c->values[tip]);
-        const bool turned = ahead < -0.08 * c->range;
-        if (turned && sense > 0) crests[count++] = tip;
-        if (turned) sense = -sense;
-        if (ahead > 0 || turned) tip = n;
-    }
-    return count;
+    Series model = series;
+    model.x = x;
+    model.y = y;
+    model.stroke = stroke;
+    model.label = series.label ? "model" : NULL;
+    model.colour = series.colour ? series.colour : MODEL_COLOUR;
+    if (!series.colour) series.colour = MEASURED_COLOUR;
+    add_series(panel, series);
+    add_series(panel, model);
 }
 
-/* Cycle i goes from the row starts[i] to starts[i + 1], by the driving column that turns most often. */
-static int *find_cycles(const Test *test, int *count)
+static Series measured_series(const Sheet *sheet, int x, int y, Stroke stroke)
 {
-    int *starts = keep(test->rows + 1, sizeof *starts);
-    const TestColumn *busiest = NULL;
-    *count = 0;
-    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++) {
-        const int crests = c->role == DRIVES && partner_of(test, c) ? find_crests(test, c, starts) : 0;
-        if (crests <= *count) continue;
-        *count = crests;
-        busiest = c;
-    }
-    if (busiest) *count = find_crests(test, busiest, starts) - 1;
-    starts[0] = 0;
-    return starts;
+    const bool held_out = sheet->test->weight == 0;
+    return (Series){.file = sheet->file,
+                    .label = held_out ? "measured, held out" : "measured",
+                    .x = x,
+                    .y = y,
+                    .stroke = held_out && stroke == MARKS ? SQUARES : stroke};
 }
 
-static Panel peaks_panel(const Sheet *sheet, int column, const int *starts, int cycles, Folder *folder)
+/* ---- Curves ---- */
+
+typedef struct {
+    const TestColumn *drive; /* that turns most often */
+    int count, *starts;      /* cycle i has the rows from starts[i] to before starts[i + 1] */
+} Cycles;
+
+/* By the column that counts them, or else from crest to crest. */
+static Cycles find_cycles(const Test *test)
+{
+    Cycles cycles = {.starts = keep(test->rows + 2, sizeof(int))};
+    int *tips = allocate(test->rows, sizeof *tips), most = -1;
+    FOR_COLUMNS (c, test) {
+        if (c->role != DRIVES) continue;
+        const int count = find_reversals(test, c, TURN * scale_of(test, c), tips);
+        if (count <= most) continue;
+        most = count;
+        cycles.drive = c;
+        cycles.count = (count + 1) / 2 - 1;
+        for (int i = 1; i <= cycles.count; i++) cycles.starts[i] = tips[i + i] + 1;
+    }
+    free(tips);
+    if (!test->cycle.values) return cycles;
+    cycles.count = 0;
+    for (int n = 1; n <= test->rows; n++)
+        if (n == test->rows || test->cycle.values[n] != test->cycle.values[n - 1])
+            cycles.starts[++cycles.count] = n;
+    return cycles;
+}
+
+static double cycle_number(const Test *test, const Cycles *cycles, int i)
+{
+    return test->cycle.values ? test->cycle.values[cycles->starts[i]] : i + 1;
+}
+
+/* Cycles that were logged at growing intervals get a logarithmic axis. */
+static Panel cycle_panel(const Sheet *sheet, const char *label)
+{
+    const Test *test = sheet->test;
+    const double *cycle = test->cycle.values;
+    return (Panel){.title = sheet->title,
+                   .x_label = "cycle",
+                   .y_label = label,
+                   .counts_x = true,
+                   .log_x = cycle && cycle[0] > 0 && cycle[test->rows - 1] > 5 * cycle[test->rows / 2]};
+}
+
+static Panel peaks_panel(const Sheet *sheet, int column, const Cycles *cycles, Folder *folder)
 {
     static const char *const names[] = {"cycle", "min", "max", "min_fitted", "max_fitted"};
     const TestColumn *c = &sheet->test->columns[column];
-    double(*table)[COUNT(names)] = allocate(cycles, sizeof *table);
-    for (int i = 0; i < cycles; i++) {
-        table[i][0] = i + 1;
-        for (int n = starts[i] + 1; n <= starts[i + 1]; n++)
+    double(*table)[COUNT(names)] = allocate(cycles->count, sizeof *table);
+    for (int i = 0; i < cycles->count; i++) {
+        table[i][0] = cycle_number(sheet->test, cycles, i);
+        for (int n = cycles->starts[i]; n < cycles->starts[i + 1]; n++)
             for (int j = 1; j < COUNT(names); j++) {
-                const double value = j < 3 ? c->values[n] : fitted_value(sheet, column, n);
-                if (n == starts[i] + 1 || (j % 2 ? value < table[i][j] : value > table[i][j]))
+                const double value =
+                    j < 3 ? c->values[n] : fitted_value(sheet->test, sheet->model, column, n);
+                if (n == cycles->starts[i] || (j % 2 ? value < table[i][j] : value > table[i][j]))
                     table[i][j] = value;
             }
     }
-    const char *file = keep_text(
+    Series series = measured_series(sheet, 1, 2, cycles->count > 40 ? DOTS : MARKS);
+    series.file = keep_text(
         phrase("%.*s-peaks-%d.csv", (int)strlen(sheet->file) - 4, sheet->file, sheet->measured[column]));
-    write_table(folder->comm, claim(folder, file).s, COUNT(names), names, cycles, (double *)table);
+    write_table(folder->comm, claim(folder, series.file).s, COUNT(names), names, cycles->count,
+                (double *)table);
     free(table);
-    Panel panel = {.title = sheet->title,
-                   .x_label = "cycle",
-                   .counts_x = true,
-                   .y_label = keep_text(phrase("peaks of %s", in_words(c->name)))};
-    for (int j = 2; j <= COUNT(names); j++)
-        add_series(&panel, (Series){.file = file,
-                                    .label = j == 2   ? "measured"
-                                             : j == 4 ? "model"
-                                                      : NULL,
-                                    .x = 1,
-                                    .y = j,
-                                    .stroke = j < 4 ? DOTS : LINE,
-                                    .colour = j < 4 ? 2 : 1});
+    Panel panel = cycle_panel(sheet, keep_text(phrase("peaks of %s", column_label(c->column))));
+    add_pair(&panel, series, 1, 4, LINE);
+    series.y = 3;
+    series.label = NULL;
+    add_pair(&panel, series, 1, 5, LINE);
     return panel;
 }
 
-/* A load stands over its motion, and a column with no partner over the first that drives. */
-static Panel curve_panel(const Sheet *sheet, int column, const int *starts, int cycles)
+static bool is_held(const Test *test, const TestColumn *column)
+{
+    return column->role == DRIVES && !column->is_motion &&
+           fabs(column->values[test->rows / 4] - column->values[test->rows - 1]) < TURN * column->peak &&
+           column->range < (1 + TURN) * fabs(column->values[test->rows / 4]);
+}
+
+/* A load stands over its motion. A column with no partner, or with a load that is only held, stands over the
+ * busiest drive. */
+static Panel curve_panel(const Sheet *sheet, int column, const Cycles *cycles)
 {
     const Test *test = sheet->test;
     const TestColumn *partner = partner_of(test, &test->columns[column]);
-    for (const TestColumn *c = test->columns; !partner; c++) partner = c->role == DRIVES ? c : NULL;
-    const int other = (int)(partner - test->columns), x = test->columns[column].is_motion ? column : other,
+    if (!partner || is_held(test, partner)) partner = cycles->drive;
+    const int other = (int)(partner - test->columns), x = partner->is_motion ? other : column,
               y = column + other - x;
     Panel panel = {.title = sheet->title,
-                   .x_label = in_words(test->columns[x].name),
-                   .y_label = in_words(test->columns[y].name)};
-    for (int i = 0; i < (cycles > FEW_CYCLES ? SHOWN_CYCLES : 1); i++) {
-        Series measured = {.file = sheet->file,
-                           .label = "measured",
-                           .x = sheet->measured[x],
-                           .y = sheet->measured[y],
-                           .stroke = DOTS,
-                           .colour = 2};
-        Series fitted = {.file = sheet->file,
-                         .label = "model",
-                         .x = sheet->fitted[x] ? sheet->fitted[x] : measured.x,
-                         .y = sheet->fitted[y] ? sheet->fitted[y] : measured.y,
-                         .colour = 1};
-        if (cycles > FEW_CYCLES) {
-            const int cycle = (int)lround(pow(cycles, i / (SHOWN_CYCLES - 1.0)));
-            measured.rows[0] = starts[cycle - 1];
-            measured.rows[1] = starts[cycle] - starts[cycle - 1] + 1;
-            memcpy(fitted.rows, measured.rows, sizeof fitted.rows);
-            measured.label = keep_text(phrase("cycle %d", cycle));
-            measured.colour = i + 1;
-            fitted.colour = i + 1;
+                   .x_label = column_label(test->columns[x].column),
+                   .y_label = column_label(test->columns[y].column)};
+    const bool shows_some =
+        cycles->count > FEW_CYCLES || (test->cycle.values && cycles->count >= SHOWN_CYCLES);
+    for (int i = 0; i < (shows_some ? SHOWN_CYCLES : 1); i++) {
+        Series series = measured_series(sheet, sheet->measured[x], sheet->measured[y], DOTS);
+        if (shows_some) {
+            const int cycle = (int)lround(pow(cycles->count, i / (SHOWN_CYCLES - 1.0))) - 1;
+            series.rows[0] = cycles->starts[cycle];
+            series.rows[1] = cycles->starts[cycle + 1] - cycles->starts[cycle];
+            series.label = keep_text(phrase("cycle %g", cycle_number(test, cycles, cycle)));
+            series.colour = i + 1;
         }
-        add_series(&panel, measured);
-        add_series(&panel, fitted);
+        add_pair(&panel, series, sheet->fitted[x] ? sheet->fitted[x] : series.x,
+                 sheet->fitted[y] ? sheet->fitted[y] : series.y, LINE);
     }
     return panel;
 }
@@ -162,33 +195,100 @@ static Panel curve_panel(const Sheet *sheet, int column, const int *starts, int 
 static int add_panels(const Sheet *sheet, Folder *folder, Panel *panels)
 {
     const Test *test = sheet->test;
-    if (!test->is_curve) {
+    if (test->kind == YIELD_POINTS) {
         *panels = (Panel){.title = sheet->title,
-                          .x_label = in_words("sig_xx"),
-                          .y_label = in_words("sig_xy"),
-                          .equal_axes = true};
-        add_series(
-            panels,
-            (Series){.file = sheet->file, .label = "measured", .x = 1, .y = 2, .stroke = MARKS, .colour = 2});
-        add_series(
-            panels,
-            (Series){.file = sheet->file, .label = "model", .x = 3, .y = 4, .stroke = DOTS, .colour = 1});
+                          .x_label = column_label(test->columns[SIG_XX].column),
+                          .y_label = column_label(test->columns[SIG_XY].column),
+                          .equal_axes = true,
+                          .shear[1] = true};
+        add_pair(panels, measured_series(sheet, 1, 2, MARKS), 3, 4, DOTS);
         return 1;
     }
-    int count = 0, cycles = 0;
-    const int *starts = find_cycles(test, &cycles);
-    for (int i = 0; i < test->column_count; i++) {
+    const Cycles cycles = test->kind == RECORDED_CURVE ? find_cycles(test) : (Cycles){0};
+    int count = 0;
+    for (int i = 0; i < test->column_count && test->kind != AMPLITUDE_TABLE; i++) {
         if (test->columns[i].role != COMPARED) continue;
-        panels[count++] = curve_panel(sheet, i, starts, cycles);
-        if (cycles > FEW_CYCLES) panels[count++] = peaks_panel(sheet, i, starts, cycles, folder);
+        if (cycles.drive) {
+            panels[count++] = curve_panel(sheet, i, &cycles);
+            if (cycles.count > FEW_CYCLES) panels[count++] = peaks_panel(sheet, i, &cycles, folder);
+        } else {
+            panels[count] = cycle_panel(sheet, test->columns[i].name);
+            add_pair(&panels[count++], measured_series(sheet, sheet->label, sheet->measured[i], MARKS),
+                     sheet->label, sheet->fitted[i], LINE);
+        }
     }
     return count;
+}
+
+/* ---- Amplitudes: all tables together ---- */
+
+/* Von Mises's equivalents on the row's ellipse or line, from the stresses that were measured. */
+static void equivalent_amplitudes(const Test *test, const double *model, int n, double values[3])
+{
+    double pairs[3][2] = {{test->columns[EPS_XX].values[n], 2 / sqrt(3) * test->columns[EPS_XY].values[n]}};
+    for (int i = 0; i < 2; i++) {
+        const double measured = test->columns[SIG_XX + i].values[n], factor = i ? sqrt(3) : 1;
+        if (isnan(measured)) continue;
+        pairs[1][i] = factor * measured;
+        pairs[2][i] = factor * fitted_value(test, model, SIG_XX + i, n);
+    }
+    const double cosine = test->phase.values ? cos(test->phase.values[n] * PI / 180) : 1;
+    for (int j = 0; j < 3; j++) {
+        const double a = pairs[j][0], b = pairs[j][1];
+        values[j] = sqrt((a * a + b * b + hypot(a * a - b * b, 2 * a * b * cosine)) / 2);
+    }
+}
+
+/* The cyclic stress-strain curve, and the computed stresses against the measured. */
+static int add_amplitude_panels(const Fit *fit, const Outcome *outcome, Folder *folder, Panel *panels)
+{
+    static const char *const names[] = {"strain", "stress", "stress_fitted"}, *const file =
+                                                                                  "equivalent-amplitudes.csv";
+    static const char *const groups[] = {"in phase", "out of phase", "in phase, held out",
+                                         "out of phase, held out"};
+    double(*table)[COUNT(names)] = NULL;
+    int rows = 0;
+    panels[0] = (Panel){.title = "Settled amplitudes",
+                        .x_label = "equivalent strain amplitude",
+                        .y_label = "equivalent stress amplitude"};
+    panels[1] = (Panel){.title = "Computed against measured",
+                        .x_label = "measured stress amplitude",
+                        .y_label = "computed stress amplitude"};
+    for (int group = 0; group < COUNT(groups); group++) {
+        const int first = rows;
+        for (int t = 0; t < fit->test_count; t++) {
+            const Test *test = &fit->tests[t];
+            for (int n = 0; n < test->rows && test->kind == AMPLITUDE_TABLE && isfinite(outcome->errors[t]);
+                 n++) {
+                if (is_out_of_phase(test, n) + 2 * (test->weight == 0) != group) continue;
+                table = grow(table, rows, sizeof *table);
+                equivalent_amplitudes(test, outcome->models[t], n, table[rows++]);
+            }
+        }
+        if (rows == first) continue;
+        Series series = {.file = file,
+                         .label = groups[group],
+                         .x = 1,
+                         .y = 2,
+                         .stroke = group < 2 ? MARKS : SQUARES,
+                         .colour = group + 1,
+                         .rows = {first, rows - first}};
+        add_pair(&panels[0], series, 1, 3, CROSSES);
+        series.x = 2;
+        series.y = 3;
+        add_series(&panels[1], series);
+    }
+    if (!rows) return 0;
+    add_series(&panels[1], (Series){.file = file, .label = "equal", .x = 2, .y = 2, .stroke = LINE});
+    write_table(folder->comm, claim(folder, file).s, COUNT(names), names, rows, (double *)table);
+    free(table);
+    return 2;
 }
 
 void write_comparisons(const Fit *fit, const Outcome *outcome, Folder *folder)
 {
     Panel *panels = keep((size_t)2 * MAX_WANTED * fit->test_count, sizeof *panels);
-    int count = 0;
+    int count = add_amplitude_panels(fit, outcome, folder, panels);
     for (int t = 0; t < fit->test_count; t++) {
         const Test *test = &fit->tests[t];
         if (!isfinite(outcome->errors[t])) continue;

@@ -1,174 +1,263 @@
-#include "fit/columns.h"
+/* What a test's columns mean: which drive it, and through which channels. */
 #include "base/memory.h"
-#include "base/parallel.h"
+#include "fit/test.h"
 #include "import/import.h"
 #include "input/case_file.h"
-#include "input/document.h"
-#include <ctype.h>
+#include "input/steps.h"
 #include <string.h>
 #include <strings.h>
 
-static const char POINT_KEYS[] = "eps_xx eps_xy sig_xx sig_xy gamma_xy";
+static const char *const POINT_NAMES[] = {"eps_xx", "eps_xy", "sig_xx", "sig_xy", "eps_yy", "sig_yy"};
 
-int column_index(const Test *test, const char *key)
+/* Where gamma_ stands for eps_ in a key, or NULL. */
+static const char *gamma_in(const char *key)
 {
-    if (!test->specimen && !strcasecmp(key, "gamma_xy")) return EPS_XY;
-    for (int i = 0; i < test->column_count; i++)
-        if (test->columns[i].role != ABSENT && !strcasecmp(test->columns[i].name, key)) return i;
-    return -1;
+    const char *found = NULL;
+    for (const char *c = key; *c; c++)
+        if ((c == key || c[-1] == '.') &&
+            word_index("gamma_xy gamma_yz gamma_xz", phrase("%.*s", (int)strcspn(c, "."), c)) >= 0)
+            found = c;
+    return found;
+}
+
+bool is_engineering_shear(const char *key)
+{
+    return gamma_in(key);
+}
+
+static const char *name_for(const char *key)
+{
+    const char *gamma = gamma_in(key);
+    return gamma ? keep_text(phrase("%.*seps%s", (int)(gamma - key), key, gamma + strlen("gamma"))) : key;
+}
+
+TestColumn *column_for(Test *test, const char *key)
+{
+    if (!strcasecmp(key, "cycle")) return &test->cycle;
+    if (!strcasecmp(key, "phase_degrees")) return &test->phase;
+    for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
+        if (!strcasecmp(c->name, name_for(key))) return c;
+    return NULL;
+}
+
+const TestColumn *partner_of(const Test *test, const TestColumn *column)
+{
+    const TestColumn *found = NULL;
+    FOR_COLUMNS (c, test)
+        if (c->role != ABSENT && c->axis == column->axis && c->is_motion != column->is_motion &&
+            (!found || c->role == DRIVES))
+            found = c;
+    return found;
+}
+
+void measure_ranges(Test *test)
+{
+    for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++) {
+        double low = test->stabilised && test->kind == RECORDED_CURVE ? c->values[0] : 0, high = low;
+        for (int n = 0; n < test->rows; n++) {
+            low = fmin(low, c->values[n]);
+            high = fmax(high, c->values[n]);
+        }
+        c->range = high - low;
+        c->peak = fmax(high, -low);
+    }
+}
+
+double scale_of(const Test *test, const TestColumn *column)
+{
+    double scale = fmax(column->range, 1e-300);
+    FOR_COLUMNS (c, test)
+        if (!test->specimen && c->is_motion == column->is_motion) scale = fmax(scale, c->range);
+    return scale;
+}
+
+double equivalent_stress(const Test *test, int row)
+{
+    const TestColumn *c = test->columns;
+    const double xx = c[SIG_XX].values[row], xy = c[SIG_XY].values[row],
+                 yy = test->column_count > SIG_YY ? c[SIG_YY].values[row] : 0;
+    return sqrt((isnan(xx) ? 0 : xx * xx - xx * yy + yy * yy) + (isnan(xy) ? 0 : 3 * xy * xy));
+}
+
+bool is_out_of_phase(const Test *test, int row)
+{
+    return test->phase.values && fmod(test->phase.values[row], 180) != 0 &&
+           test->columns[EPS_XX].values[row] * test->columns[EPS_XY].values[row] != 0;
+}
+
+bool follows_gap(const Test *test, int row)
+{
+    return test->cycle.values && test->cycle.values[row] > (row ? test->cycle.values[row - 1] : 0) + 1;
+}
+
+static TestColumn *add_column(Test *test, const char *key, Location location, Role role)
+{
+    if (column_for(test, key))
+        refuse(location, phrase("%s is among the columns already", name_for(key)), "keep one of the two");
+    TestColumn *c = &test->columns[test->column_count++];
+    *c = (TestColumn){.name = checked_name(name_for(key), location), .location = location, .role = role};
+    if (!column_named(c->name, &c->column)) c->column = (Column){.quantity = Q_STEP}; /* no body has that */
+    c->is_motion = is_motion(c->column);
+    c->mode = c->is_motion ? BY_MOTION : BY_LOAD;
+    return c;
 }
 
 static void list_point_columns(Entry *columns, Test *test)
 {
-    static const char *const names[POINT_COLUMNS] = {"eps_xx", "eps_xy", "sig_xx", "sig_xy"};
-    not_both(only_keys(columns, POINT_KEYS), "eps_xy", "gamma_xy");
-    test->column_count = POINT_COLUMNS;
-    for (int i = 0; i < POINT_COLUMNS; i++) {
+    const bool is_table = test->kind == AMPLITUDE_TABLE;
+    only_keys(columns, phrase("eps_xx eps_xy sig_xx sig_xy gamma_xy %s",
+                              is_table ? "phase_degrees" : "eps_yy sig_yy cycle"));
+    not_both(columns, "eps_xy", "gamma_xy");
+    for (int i = 0; i < (child(columns, "eps_yy") || child(columns, "sig_yy") ? SIG_YY + 1 : EPS_YY); i++) {
         const Entry *given =
-            child(columns, i == EPS_XY && child(columns, "gamma_xy") ? "gamma_xy" : names[i]);
-        test->columns[i] = (TestColumn){.name = names[i],
-                                        .location = given ? given->location : columns->location,
-                                        .role = given ? COMPARED : ABSENT,
-                                        .is_motion = i < SIG_XX,
-                                        .family = i % 2,
-                                        .channel = 3 * (i % 2),
-                                        .mode = i < SIG_XX ? BY_MOTION : BY_LOAD};
+            child(columns, i == EPS_XY && child(columns, "gamma_xy") ? "gamma_xy" : POINT_NAMES[i]);
+        TestColumn *c =
+            add_column(test, POINT_NAMES[i], (given ? given : columns)->location, given ? COMPARED : ABSENT);
+        c->axis = c->column.channel = c->column.component;
+        if (is_table && !c->is_motion) c->column.statistic = AMPLITUDE;
     }
-    const TestColumn *c = test->columns;
-    test->is_curve = c[EPS_XX].role || c[EPS_XY].role;
-    if (test->is_curve ? !(c[EPS_XX].role && c[SIG_XX].role) && !(c[EPS_XY].role && c[SIG_XY].role)
-                       : columns->count != 2)
+    bool has_pair = false;
+    FOR_COLUMNS (c, test) has_pair = has_pair || (c->role && partner_of(test, c));
+    if (!is_table && columns->count == 2 && test->columns[SIG_XX].role && test->columns[SIG_XY].role)
+        test->kind = YIELD_POINTS;
+    else if (!has_pair)
         refuse(columns->location, "these columns make no test",
-               "a curve has a strain and its stress, and yield points have sig_xx and sig_xy");
+               is_table ? "give the amplitudes of a strain and of its stress"
+                        : "a curve has a strain and its stress, and yield points have sig_xx and sig_xy");
+    if (is_table && test->columns[EPS_XX].role && test->columns[EPS_XY].role &&
+        !child(columns, "phase_degrees"))
+        say("%s: with no phase_degrees, the strains are taken to be in phase", test->file);
 }
 
-static Text owner_of(const char *name)
+/* A grip and its gauge have two axes, and a group's motion and reaction have three. Others stand alone. */
+static int axis_of(const Test *test, const TestColumn *column)
 {
-    const char *dot = strrchr(name, '.');
-    return text("%.*s", dot ? (int)(dot - name) : 0, name);
+    const Column *own = &column->column;
+    const Quantity q = own->quantity;
+    if (own->owner && q >= Q_GRIP_DISPLACEMENT && q <= Q_GRIP_TORQUE)
+        return grip_channel(grip_named(test->specimen, own->owner), q < Q_GRIP_TWIST ? AXIAL : TWIST);
+    if (q >= Q_GAUGE_STRAIN && q <= Q_GAUGE_SHEAR_STRESS)
+        return grip_channel(test->specimen->conditions.gauge.grip, q < Q_GAUGE_SHEAR_STRAIN ? AXIAL : TWIST);
+    for (const TestColumn *c = test->columns; c < column; c++)
+        if (c->column.quantity == (q == Q_REACTION ? Q_DISPLACEMENT : Q_REACTION) &&
+            (q == Q_REACTION || q == Q_DISPLACEMENT) && c->column.component == own->component &&
+            c->column.owner && own->owner && !strcasecmp(c->column.owner, own->owner))
+            return c->axis;
+    return MAX_GRIP_CHANNELS + (int)(column - test->columns);
 }
 
-static const char *quantity_of(const char *name)
+static void list_columns(Entry *columns, Test *test)
 {
-    return strrchr(name, '.') ? strrchr(name, '.') + 1 : name;
+    if (columns->count < 2 || columns->count > MAX_WANTED)
+        refuse(columns->location, phrase("there are %d columns", columns->count),
+               phrase("give from 2 to the limit of %d", MAX_WANTED));
+    FOR_EACH (item, columns) {
+        if (column_for(test, item->key) == &test->cycle) continue;
+        TestColumn *column = add_column(test, item->key, item->location, COMPARED);
+        if (test->kind == RECORDED_CURVE) column->axis = axis_of(test, column);
+    }
 }
 
-enum { ONLY_READ = -1 }; /* the mode of a column that cannot drive, until the case is read */
-
-/* A grip's and its gauge's quantities make two families, and a group's motion and reaction one for each axis.
- */
-static void classify(const Entry *document, TestColumn *column)
+/* Unless its axis has a drive already, or no step can impose it. On a specimen `step` gets its setting. */
+static bool let_drive(Test *test, TestColumn *column, Step *step)
 {
-    const Text owner = owner_of(column->name);
-    const char *quantity = quantity_of(column->name);
-    const int of_grip =
-        word_index("displacement force twist torque strain stress shear_strain shear_stress", quantity);
-    const int of_group = word_index("ux fx uy fy uz fz pressure", quantity);
-    const Entry *gauged = child(child(document, "gauge"), "grip");
-    Text family = text("%s %d", of_grip >= 4 && gauged ? gauged->value : owner.s,
-                       of_grip >= 0 ? of_grip / 2 % 2 : 2 + of_group / 2);
-    if (of_grip < 0 && of_group < 0) family = text("%s", column->name);
-    for (char *c = family.s; *c; c++) *c = (char)tolower((unsigned char)*c);
-    column->family = (int)(hash_bytes(0, family.s, strlen(family.s)) >> 34);
-    column->is_motion = of_grip >= 0    ? of_grip % 2 == 0
-                        : of_group >= 0 ? *quantity == 'u'
-                                        : !strncmp(quantity, "eps_", 4);
-    const bool can_drive = of_grip >= 0 || (of_group % 2 == 0 && !child(child(document, "watch"), owner.s));
-    column->channel = can_drive ? 0 : ONLY_READ;
+    FOR_COLUMNS (c, test)
+        if (c->axis == column->axis && c->role == DRIVES) return false;
+    if (step) {
+        if (!impose_column(test->specimen, column->column, (Path){.level = 1}, column->location, step))
+            return false;
+        column->column.channel = step->settings->channel;
+        column->mode = step->settings->mode;
+    }
+    column->role = DRIVES;
+    return true;
 }
 
-static TestColumn *driver_of(Test *test, int family)
-{
-    for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
-        if (c->family == family && c->role == DRIVES) return c;
-    return NULL;
-}
-
-/* In each family one column drives: the one that `control` names, else the first motion, else the load. */
-static void choose_drivers(Entry *control, Test *test)
+/* On each axis one column drives: the one that `control` names, else the first motion, else the load. A hoop
+ * strain with no hoop stress is the specimen's own contraction, so it is compared. */
+static void choose_drivers(Entry *control, Test *test, Step *step)
 {
     FOR_EACH (item, control) {
-        const int index = column_index(test, expect(item, SCALAR)->value);
-        if (index < 0 || test->columns[index].role == ABSENT)
+        TestColumn *column = column_for(test, expect(item, SCALAR)->value);
+        if (!column || column->role == ABSENT)
             refuse(item->location, phrase("%s is not among the columns", item->value),
                    "add it there, or remove it here");
-        TestColumn *column = &test->columns[index];
-        if (column->channel == ONLY_READ || driver_of(test, column->family))
+        if (!let_drive(test, column, step))
             refuse(item->location, phrase("%s cannot drive this test", item->value),
                    "name one motion or load of each axis");
-        column->role = DRIVES;
     }
-    bool compares = false;
+    const TestColumn *contraction =
+        test->specimen || test->columns[SIG_YY].role ? NULL : &test->columns[EPS_YY];
     for (int loads = 0; loads < 2; loads++)
         for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
-            if (c->role == COMPARED && c->is_motion != loads && c->channel != ONLY_READ &&
-                !driver_of(test, c->family))
-                c->role = DRIVES;
-    for (int i = 0; i < test->column_count; i++) compares = compares || test->columns[i].role == COMPARED;
-    if (!compares)
+            if (c->role == COMPARED && c->is_motion != loads && c != contraction) let_drive(test, c, step);
+    int counts[COMPARED + 1] = {0};
+    FOR_COLUMNS (c, test) counts[c->role]++;
+    if (!counts[DRIVES])
+        refuse(test->columns->location, "no column can drive this test",
+               "add a grip's displacement, twist, force or torque");
+    if (!counts[COMPARED])
         refuse(test->columns->location, "every column drives this test, so none is compared",
                "add the motion or the load that answers");
 }
 
-static Text quoted(const char *name)
+static void read_specimen(const Entry *entry, Entry *columns, Test *test)
 {
-    Text result = {"'"};
-    for (const char *c = name; *c; c++) append(&result, "", *c == '\'' ? "''" : (char[2]){*c, 0});
-    return text("%s'", result.s);
-}
-
-/* The case is read with a stand-in for its card, and with a step for each driving column, which shows its
- * channel. */
-static void read_specimen(Entry *document, Test *test)
-{
+    Entry *path = child(entry, "case"), *document = load_document(path_in(path), path->location);
     if (child(document, "materials"))
         refuse(child(document, "materials")->location, "a fit finds one card",
                "use a case with one material");
-    set_entry(document, "material", "{model: von-mises, elastic: {E: 1, nu: 0.3}, isotropic: {k0: 1.0e30}}",
-              test->location);
-    Text steps = {""};
-    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
-        if (c->role == DRIVES)
-            append(&steps, ", ",
-                   phrase("{load: {%s: {%s: 1}}}", quoted(owner_of(c->name).s).s, quantity_of(c->name)));
-    if (!*steps.s)
-        refuse(test->columns->location, "no column can drive this test",
-               "add a grip's displacement, twist, force or torque");
-    set_entry(document, "steps", phrase("[%s]", steps.s), test->columns->location);
     read_allowances(document);
-    test->specimen = read_case(document);
-    const Step **step = test->specimen->schedule.items;
-    for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++) {
-        if (c->role != DRIVES) continue;
-        c->channel = (*step)->settings->channel;
-        c->mode = (*step)->settings->mode;
-        step++;
+    Case *c = test->specimen = read_specimen_case(document, &(DdhMaterial){0}); /* each run brings its card */
+    list_columns(columns, test);
+    if (test->kind == CYCLE_TABLE) {
+        const StepGrammar grammar = {
+            .keys = "load probe surface", .read_ramp = read_loads, .context = c, .has_places = true};
+        c->schedule = test->steps =
+            read_steps(required(child(entry, "steps") ? entry : document, "steps"), &grammar);
+    } else {
+        Step *step = keep(1, sizeof *step); /* for the case's own checks */
+        *step = (Step){.location = columns->location, .increments = 1};
+        choose_drivers(expect(child(entry, "control"), LIST), test, step);
+        c->schedule = (Schedule){.items = keep(1, sizeof(Step *)), .count = 1};
+        c->schedule.items[0] = step;
     }
-    test->mesh = make_mesh(MPI_COMM_SELF, &test->specimen->mesh);
+    complete_case(document, c);
+    test->mesh = make_mesh(MPI_COMM_SELF, &c->mesh);
+}
+
+static TestKind kind_of(const Entry *entry)
+{
+    if (child(entry, "amplitudes")) return AMPLITUDE_TABLE;
+    const Entry *columns = expect(required(entry, "columns"), MAP);
+    FOR_EACH (item, columns) {
+        Column column;
+        if (!column_named(name_for(item->key), &column) ||
+            (column.statistic == PLAIN && column.quantity != Q_WORK))
+            continue;
+        if (!child(columns, "cycle"))
+            refuse(item->location, phrase("%s belongs to a cycle, but no column counts them", item->key),
+                   "add cycle: to the columns");
+        return CYCLE_TABLE;
+    }
+    return RECORDED_CURVE;
 }
 
 void read_columns(const Entry *entry, Test *test)
 {
-    Entry *columns = expect(required(entry, "columns"), MAP),
-          *control = expect(child(entry, "control"), LIST), *path = child(entry, "case");
-    if (!path) {
-        list_point_columns(columns, test);
-        if (control && !test->is_curve)
-            refuse(control->location, "yield points have no control", "remove it");
-        if (test->is_curve) choose_drivers(control, test);
+    test->kind = kind_of(entry);
+    not_both(entry, "amplitudes", "case");
+    Entry *columns = expect(child(entry, test->kind == AMPLITUDE_TABLE ? "amplitudes" : "columns"), MAP);
+    if (child(entry, "case")) {
+        read_specimen(entry, columns, test);
         return;
     }
-    if (columns->count < 2 || columns->count > MAX_WANTED)
-        refuse(columns->location, phrase("there are %d columns", columns->count),
-               phrase("give from 2 to the limit of %d", MAX_WANTED));
-    Entry *document = load_document(path_in(path), path->location);
-    test->is_curve = true;
-    FOR_EACH (item, columns) {
-        TestColumn *column = &test->columns[test->column_count++];
-        *column = (TestColumn){
-            .name = checked_name(item->key, item->location), .location = item->location, .role = COMPARED};
-        classify(document, column);
-    }
-    choose_drivers(control, test);
-    read_specimen(document, test);
+    if (child(entry, "steps") || test->kind == CYCLE_TABLE)
+        test->steps = read_point_steps(required(entry, "steps"));
+    if (test->kind == CYCLE_TABLE)
+        list_columns(columns, test);
+    else
+        list_point_columns(columns, test);
+    if (test->kind == RECORDED_CURVE || test->kind == AMPLITUDE_TABLE)
+        choose_drivers(expect(child(entry, "control"), LIST), test, NULL);
 }

@@ -1,30 +1,43 @@
-#include "fit/estimate.h"
-#include "base/diagnostic.h"
+/* Start values from the data, and the keys that a card leaves to them. */
+#include "fit/parameters.h"
 #include "input/card.h"
-#include "input/document.h"
+#include <string.h>
 
-static const double RESERVE = 1.3; /* of strength, with which a card can follow a measured load */
+static const double RESERVE = 1.3;       /* of strength, with which a card can follow a measured load */
+static const double YIELD_STRAIN = 1e-3; /* ties E to k0 where the data show only one of them */
 
 static bool is_load_driven(const Test *test)
 {
-    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
+    FOR_COLUMNS (c, test)
         if (c->role == COMPARED && c->is_motion) return true;
     return false;
 }
 
-/* A third of the hardening goes to k and the rest to the back-stresses, whose rates spread from fast to slow.
- */
-static DdhMaterial estimate(const DdhModel *model, int terms, const Test *tests, int count)
+/* A Voce-Chaboche material of the data's strength. A third of the hardening goes to k and the rest to the
+ * back-stresses, whose rates spread from fast to slow. The card helps where the data show nothing. */
+static DdhMaterial outline(const Entry *card, const Test *tests, int count)
 {
-    DdhMaterial m = {model, .nu = 0.3, .k0 = INFINITY, .backstresses = terms};
+    const Entry *kinematic = child(card, "kinematic");
+    const int terms = kinematic ? (int)fmin(kinematic->count, DDH_MAX_BACKSTRESSES) : 0;
+    DdhMaterial m = {.nu = 0.3, .k0 = INFINITY, .backstresses = terms};
     double peak = 0, path = 0.01;
+    bool shows_strength = false;
     for (const Test *t = tests; t < tests + count; t++) {
         if (t->weight == 0) continue;
         m.E = fmax(m.E, t->modulus);
-        m.k0 = t->yield > 0 ? fmin(m.k0, 0.65 * t->yield) : m.k0;
+        if (t->yield > 0 && t->kind != CYCLE_TABLE) m.k0 = fmin(m.k0, 0.65 * t->yield);
         peak = fmax(peak, t->peak * (is_load_driven(t) ? RESERVE : 1));
-        path = fmax(path, t->path_length);
+        path = fmax(path, t->kind == CYCLE_TABLE ? 0.01 * t->cycle.values[t->rows - 1] : t->path_length);
+        shows_strength = isfinite(m.k0);
     }
+    if (m.E == 0) m.E = number_or(child(card, "elastic"), "E", 0);
+    if (!shows_strength) {
+        m.k0 = number_or(child(card, "isotropic"), "k0", m.E > 0 ? YIELD_STRAIN * m.E : 0.65 * peak);
+        peak = fmax(peak, 2 * m.k0);
+    }
+    if (!(m.k0 > 0))
+        refuse(card->location, "the tests show neither a modulus nor a strength to start from",
+               "give elastic.E or isotropic.k0");
     if (m.E == 0) m.E = 700 * peak;
 
     const double hardening = peak - m.k0, fastest = 0.5 * m.E / m.k0;
@@ -33,84 +46,149 @@ static DdhMaterial estimate(const DdhModel *model, int terms, const Test *tests,
         const double gamma = fastest * pow(30, -(terms > 1 ? i / (terms - 1.0) : 0.2));
         ddh_set_chaboche(&m, i, gamma * hardening * 2 / (3 * terms), gamma);
     }
-    if (!ddh_model_distortion_size(model)) return m;
-    double range[2];
-    saturation_range(m, range);
-    m.distortion[1] = isfinite(range[1]) ? range[0] + 0.75 * (range[1] - range[0])
-                      : range[0] > 0     ? 1.6 * range[0]
-                                         : 1;
-    m.distortion[0] = 500 / (m.k0 * m.distortion[1]); /* it saturates over a strain of about 0.5 % */
     return m;
 }
 
-static double value_in(const DdhMaterial *m, int role, int index)
+/* From the outline if it has the parameter, in any spelling; else what is usual for its law. */
+static double estimate(const DdhMaterial *m, const DdhLaw *law, const DdhParameter *parameter, int item)
 {
     double Q = 0, b = 0, C = 0, gamma = 0;
+    const int i = item < m->backstresses ? item : 0;
     ddh_get_voce(m, &Q, &b);
-    ddh_get_chaboche(m, index, &C, &gamma);
-    return (double[]){m->E,         m->nu, m->k0, m->kappa1,        m->kappa2,        Q, b, m->a1[index],
-                      m->a2[index], C,     gamma, m->distortion[0], m->distortion[1], 0}[role];
+    ddh_get_chaboche(m, i, &C, &gamma);
+    const double known[] = {m->E, m->nu, m->k0,    m->kappa1, m->kappa2, Q,
+                            b,    Q * b, m->a1[i], m->a2[i],  C,         gamma};
+    const int index = word_index("E nu k0 kappa1 kappa2 Q b H a1 a2 C gamma", parameter->name);
+    if (index >= 0 && word_index("elastic isotropic kinematic", law->section) >= 0) return known[index];
+    return parameter->typical * pow(m->k0, parameter->dimension);
+}
+
+/* The second parameter of a distortion starts well within its range, and the first lets it saturate over a
+ * strain of about 0.5 %; each further term is ten times as slow. */
+static double estimate_value(const DdhMaterial *m, const DdhMaterial *card, const Values *values, int n)
+{
+    const DdhValue value = ddh_value_at(card, n);
+    for (int i = 0; i < 2 && lies_in(value.path, "distortion"); i++) {
+        if (strcmp(value.parameter->name, ddh_model_parameter(card->model, i)) != 0) continue;
+        double range[2];
+        ddh_value_range(card, values->of, n + 1 - i, range);
+        const double second = isfinite(range[1]) ? range[0] + 0.75 * (range[1] - range[0])
+                              : range[0] > 0     ? 1.6 * range[0]
+                                                 : 1;
+        return i ? second
+                 : 500 / (m->k0 * second) * pow(0.1, value.term->law->items ? value.term->item + 1 : 0);
+    }
+    return estimate(m, value.term->law, value.parameter, value.term->item);
 }
 
 Values estimate_all(const Parameters *parameters, Values values, const Test *tests, int count)
 {
-    const DdhMaterial m = estimate(parameters->start.model, parameters->start.backstresses, tests, count);
+    const DdhMaterial m = outline(parameters->card, tests, count);
     for (int n = 0; n < parameters->count; n++) {
-        const Parameter *p = &parameters->items[n];
-        if (p->free && p->role != R0) values.of[n] = value_in(&m, p->role, p->index);
+        const DdhParameter *parameter = ddh_value_at(&parameters->start, n).parameter;
+        if (parameters->is_free[n] && (!parameter->measured || !strcmp(parameter->name, "nu")))
+            values.of[n] = estimate_value(&m, &parameters->start, &values, n);
     }
     return values;
 }
 
-/* Gives `section` the key if it lacks it. */
-static void fill(Entry *card, const Entry *section, const char *path, const char *key, double value)
+static const Entry *entry_at(const Entry *entry, const char *path)
 {
-    if (child(section, key)) return;
-    apply_setting(card, phrase("%s.%s=%.6g", path, key, value));
-    say("estimated start: %s.%s = %.6g", path, key, value);
+    const int length = (int)strcspn(path, ".");
+    const Entry *inner = child(entry, phrase("%.*s", length, path));
+    return inner && path[length] ? entry_at(inner, path + length + 1) : inner;
 }
 
-static void complete_hardening(Entry *card, const Entry *free_list, const DdhMaterial *m)
+/* Whether `free` names this, or something in it. */
+static bool is_asked_for(const Entry *free_list, const char *path)
 {
-    fill(card, child(card, "isotropic"), "isotropic", "k0", m->k0);
-    const Entry *isotropic = child(card, "isotropic");
-    if (child(isotropic, "kappa1") || child(isotropic, "kappa2")) {
-        fill(card, isotropic, "isotropic", "kappa1", m->kappa1);
-        if (is_free(free_list, "isotropic.kappa2")) fill(card, isotropic, "isotropic", "kappa2", m->kappa2);
-    } else if (isotropic->count > 1 || is_free(free_list, "isotropic.Q")) {
-        fill(card, isotropic, "isotropic", "Q", value_in(m, VOCE_Q, 0));
-        fill(card, isotropic, "isotropic", "b", value_in(m, VOCE_B, 0));
-    }
-    const Entry *term = child(card, "kinematic") ? child(card, "kinematic")->first : NULL;
-    for (int i = 0; i < m->backstresses; i++, term = term ? term->next : NULL) {
-        const Text path = text("kinematic.%d", i);
-        const bool paper = child(term, "a1") || child(term, "a2");
-        fill(card, term, path.s, paper ? "a1" : "C", value_in(m, paper ? A1 : CHABOCHE_C, i));
-        fill(card, term, path.s, paper ? "a2" : "gamma", value_in(m, paper ? A2 : CHABOCHE_GAMMA, i));
+    FOR_EACH (item, free_list)
+        if (lies_in(expect(item, SCALAR)->value, path)) return true;
+    return false;
+}
+
+/* A section that `free` names is added, and a list gets one term. A card with no hardening gets a
+ * back-stress. */
+static void add_sections(Entry *card, const Entry *free_list, const DdhModel *model)
+{
+    if (!free_list && !child(card, "isotropic") && !child(card, "kinematic"))
+        apply_setting(card, "kinematic=[{}]");
+    for (int l = 0; ddh_law_at(l); l++) {
+        const DdhLaw *law = ddh_law_at(l);
+        if (law->rows || !ddh_law_parameter(law, model, 0) || entry_at(card, law->section)) continue;
+        if (word_index("elastic isotropic distortion", law->section) >= 0 ||
+            is_asked_for(free_list, law->section))
+            apply_setting(card, phrase("%s=%s", law->section, law->items ? "[{}]" : "{}"));
     }
 }
 
-/* A card with no `kinematic` gets one term if `free` names that section, or if it has no hardening at all. */
+typedef struct {
+    Entry *card;
+    const Entry *free_list;
+    const DdhModel *model;
+    DdhMaterial outline;
+    bool hardens; /* the tests can show k change */
+    Text added;   /* the paths, with blanks between */
+} Completion;
+
+/* A law is in use if the map has one of its keys, or `free` names one. Where the card chooses none, a
+ * back-stress is Chaboche's, and k follows Voce's law if that would be free. */
+static bool is_in_use(const Completion *c, const DdhLaw *law, const Entry *map, const char *path)
+{
+    const DdhParameter *first = ddh_law_parameter(law, c->model, 0);
+    bool named = false;
+    for (int i = 0; ddh_law_parameter(law, c->model, i); i++) {
+        const char *key = ddh_law_parameter(law, c->model, i)->name;
+        if (child(map, key)) return true;
+        named = named || is_asked_for(c->free_list, phrase("%s.%s", path, key));
+    }
+    FOR_EACH (item, map)
+        if (law->excludes && word_index(law->excludes, item->key) >= 0) return false;
+    const bool chose_none = map->count == !!child(map, "k0") + !!child(map, "terms");
+    if (!strcmp(first->name, "Q") && !law->items)
+        return named || (c->hardens && chose_none && is_free(c->free_list, "isotropic.Q", first));
+    if (named || !strcmp(first->name, "C")) return true;
+    return strcmp(first->name, "a1") != 0 && (law->required || !map->count);
+}
+
+static void complete_map(Completion *c, const DdhLaw *law, const Entry *map, int item)
+{
+    const Text path = law->items ? text("%s.%d", law->section, item) : text("%s", law->section);
+    if (map->kind != MAP || !is_in_use(c, law, map, path.s)) return;
+    for (int i = 0; ddh_law_parameter(law, c->model, i); i++) {
+        const DdhParameter *parameter = ddh_law_parameter(law, c->model, i);
+        const Text key = text("%s.%s", path.s, parameter->name);
+        if (child(map, parameter->name) || (parameter->optional && !is_free(c->free_list, key.s, parameter)))
+            continue;
+        set_value(c->card, key.s, estimate(&c->outline, law, parameter, item));
+        append(&c->added, " ", key.s);
+    }
+}
+
 void complete_card(Entry *card, const Entry *free_list, const Test *tests, int count)
 {
-    const DdhModel *model = read_model(card);
-    const Entry *kinematic = expect(child(card, "kinematic"), LIST);
-    const int terms = kinematic   ? kinematic->count
-                      : free_list ? is_free(free_list, "kinematic")
-                                  : !child(card, "isotropic");
-    const DdhMaterial m = estimate(model, (int)fmin(terms, DDH_MAX_BACKSTRESSES), tests, count);
-    fill(card, child(card, "elastic"), "elastic", "E", m.E);
-    fill(card, child(card, "elastic"), "elastic", "nu", m.nu);
-    complete_hardening(card, free_list, &m);
-    if (!ddh_model_distortion_size(model)) return;
-    double range[2], estimated[2];
-    for (int i = 0; i < 2; i++) {
-        const bool given = child(child(card, "distortion"), ddh_model_parameter(model, i));
-        fill(card, child(card, "distortion"), "distortion", ddh_model_parameter(model, i), m.distortion[i]);
-        if (i == 0 || given) continue;
-        saturation_range(parse_card(card), range);
-        saturation_range(m, estimated); /* the card's hardening may move it */
-        if (range[0] > estimated[0])
-            apply_setting(card, phrase("distortion.%s=%.6g", ddh_model_parameter(model, 1), 1.6 * range[0]));
+    Completion c = {.card = card, .free_list = free_list, .model = read_model(card)};
+    add_sections(card, free_list, c.model);
+    c.outline = outline(card, tests, count);
+    for (const Test *t = tests; t < tests + count; t++)
+        c.hardens = c.hardens || (t->weight > 0 && t->kind != AMPLITUDE_TABLE);
+    for (int l = 0; ddh_law_at(l); l++) {
+        const DdhLaw *law = ddh_law_at(l);
+        const Entry *section = entry_at(card, law->section);
+        if (!section || law->rows || !ddh_law_parameter(law, c.model, 0)) continue;
+        if (!law->items) complete_map(&c, law, section, 0);
+        int item = 0;
+        FOR_EACH (term, law->items && section->kind == LIST ? section : NULL)
+            complete_map(&c, law, term, item++);
+    }
+    const DdhMaterial material = parse_card(card); /* which can tell the ranges */
+    Values values;
+    for (int n = 0; n < ddh_value_count(&material); n++) {
+        const DdhValue value = ddh_value_at(&material, n);
+        values.of[n] = value.value;
+        if (word_index(c.added.s, value.path) < 0) continue;
+        values.of[n] = estimate_value(&c.outline, &material, &values, n);
+        set_value(card, value.path, values.of[n]);
+        say("estimated start: %s = %.6g", value.path, values.of[n]);
     }
 }

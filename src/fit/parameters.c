@@ -1,193 +1,161 @@
 #include "fit/parameters.h"
 #include "input/card.h"
-#include <math.h>
+#include <float.h>
 #include <string.h>
 #include <strings.h>
 
-static bool names(const char *entry, const char *name)
+static const double EDGE = 0.02; /* a start keeps this share of its range from each end */
+
+bool lies_in(const char *path, const char *section)
 {
-    const size_t length = strlen(entry);
-    return !strncasecmp(entry, name, length) && (name[length] == 0 || name[length] == '.');
+    const size_t length = strlen(section);
+    return !strncasecmp(section, path, length) && (path[length] == 0 || path[length] == '.');
 }
 
-/* A whole section leaves nu and r0 out; they must be named themselves. */
-bool is_free(const Entry *free_list, const char *name)
+/* A whole section leaves out what is usually measured by itself: nu, r0 and a curve. */
+bool is_free(const Entry *free_list, const char *path, const DdhParameter *parameter)
 {
-    const bool shy = names("elastic.nu", name) || names("distortion.r0", name);
     FOR_EACH (item, free_list) {
-        if (names(expect(item, SCALAR)->value, name) && (!shy || strchr(item->value, '.'))) return true;
+        if (lies_in(path, expect(item, SCALAR)->value) && (!parameter->measured || strchr(item->value, '.')))
+            return true;
     }
-    return !free_list && !shy;
+    return !free_list && !parameter->measured;
 }
 
-static void add(Parameters *list, Values *values, const char *name, int role, int index, double value)
+Parameters list_parameters(Entry *card, const Entry *free_list, Values *values)
 {
-    Parameter *parameter = &list->items[list->count];
-    *parameter = (Parameter){.role = role, .index = index};
-    snprintf(parameter->name, sizeof parameter->name, "%.31s", name);
-    values->of[list->count++] = value;
-}
-
-static void list_hardening(Entry *card, Parameters *list, Values *values)
-{
-    const DdhMaterial *m = &list->start;
-    const Entry *isotropic = child(card, "isotropic");
-    add(list, values, "isotropic.k0", K0, 0, m->k0);
-    if (child(isotropic, "Q")) {
-        add(list, values, "isotropic.Q", VOCE_Q, 0, number(child(isotropic, "Q")));
-        add(list, values, "isotropic.b", VOCE_B, 0, number(child(isotropic, "b")));
-    } else if (isotropic->count > 1) {
-        add(list, values, "isotropic.kappa1", KAPPA1, 0, m->kappa1);
-        add(list, values, "isotropic.kappa2", KAPPA2, 0, m->kappa2);
-    }
-    int index = 0;
-    FOR_EACH (term, child(card, "kinematic")) {
-        static const char *const keys[] = {"a1", "a2", "C", "gamma"};
-        for (int i = child(term, "C") ? 2 : 0, end = i + 2; i < end; i++)
-            add(list, values, phrase("kinematic.%d.%s", index, keys[i]), A1 + i, index,
-                number(child(term, keys[i])));
-        index++;
-    }
-}
-
-Parameters list_parameters(Entry *card, Entry *free_list, Values *values)
-{
-    Parameters list = {.start = parse_card(card)};
-    const DdhMaterial *m = &list.start;
-    const int size = ddh_model_distortion_size(m->model);
-    add(&list, values, "elastic.E", YOUNG, 0, m->E);
-    add(&list, values, "elastic.nu", POISSON, 0, m->nu);
-    list_hardening(card, &list, values);
-    for (int i = 0; i < 2 && size; i++)
-        add(&list, values, phrase("distortion.%s", ddh_model_parameter(m->model, i)), MODULUS + i, 0,
-            m->distortion[i]);
-    for (int i = 0; i < 6 && size == 6; i++) /* zz follows from the trace */
-        if (i != 2) add(&list, values, phrase("distortion.r0.%s", component_names[i]), R0, i, m->r0[i]);
+    Parameters list = {.card = card, .start = parse_card(card)};
+    list.count = ddh_value_count(&list.start);
     Text known = {""};
-    for (int i = 0; i < list.count; i++) {
-        list.items[i].free = is_free(free_list, list.items[i].name);
-        if (list.items[i].free) list.free_index[list.free_count++] = i;
-        append(&known, ", ", list.items[i].name);
+    for (int n = 0; n < list.count; n++) {
+        const DdhValue value = ddh_value_at(&list.start, n);
+        const bool is_abscissa = value.term->law->rows && value.parameter->dimension == 0;
+        double range[2];
+        values->of[n] = value.value;
+        ddh_value_range(&list.start, values->of, n, range);
+        list.is_derived[n] = range[0] == range[1];
+        list.is_free[n] =
+            !list.is_derived[n] && !is_abscissa && is_free(free_list, value.path, value.parameter);
+        if (list.is_free[n] && list.free_count == MAX_FREE)
+            refuse(card->location, phrase("more than the limit of %d values are free", MAX_FREE),
+                   "name fewer in free");
+        if (list.is_free[n]) list.free_index[list.free_count++] = n;
+        if (!is_abscissa) append(&known, ", ", value.path);
     }
     FOR_EACH (item, free_list) {
         bool found = word_index("kinematic distortion", item->value) >= 0;
-        for (int i = 0; i < list.count; i++) found = found || names(item->value, list.items[i].name);
+        for (int i = 0; i < list.free_count; i++)
+            found = found || lies_in(ddh_value_at(&list.start, list.free_index[i]).path, item->value);
         if (!found)
-            refuse(item->location, phrase("the card has no \"%s\"", item->value),
-                   phrase("name a section, or one of %s", known.s));
+            refuse(item->location, phrase("the card has no \"%s\" to fit", item->value),
+                   phrase("name a section, or one of %.2000s", known.s));
     }
     return list;
 }
 
-DdhMaterial material_with(const Parameters *parameters, const Values *values)
+static void derive(const Parameters *parameters, Values *values)
 {
-    DdhMaterial m = parameters->start;
+    double range[2];
     for (int n = 0; n < parameters->count; n++) {
-        const int role = parameters->items[n].role, i = parameters->items[n].index;
-        const double *v = &values->of[n];
-        double *const direct[] = {[YOUNG] = &m.E,
-                                  [POISSON] = &m.nu,
-                                  [K0] = &m.k0,
-                                  [KAPPA1] = &m.kappa1,
-                                  [KAPPA2] = &m.kappa2,
-                                  [A1] = &m.a1[i],
-                                  [A2] = &m.a2[i],
-                                  [MODULUS] = &m.distortion[0],
-                                  [SATURATION] = &m.distortion[1],
-                                  [R0] = &m.r0[role == R0 ? i : 0]};
-        if (direct[role]) *direct[role] = *v;
-        if (role == VOCE_B) ddh_set_voce(&m, v[-1], *v);
-        if (role == CHABOCHE_GAMMA) ddh_set_chaboche(&m, i, v[-1], *v);
-    }
-    m.r0[2] = -m.r0[0] - m.r0[1];
-    return m;
-}
-
-/* Asks the library, so that a new model needs nothing here. */
-void saturation_range(DdhMaterial material, double range[2])
-{
-    double *value = &material.distortion[1];
-    memset(material.r0, 0, sizeof material.r0);
-    for (*value = 0.25; !ddh_admissible(&material) && *value < 1e100;) *value *= 2;
-    const double seed = *value;
-    for (int side = 0; side < 2; side++) {
-        double good = seed, bad = side ? 1e6 * seed : -1e6 * seed;
-        *value = bad;
-        const bool open = ddh_admissible(&material);
-        for (int i = 0; i < 80 && !open; i++) {
-            *value = (good + bad) / 2;
-            *(ddh_admissible(&material) ? &good : &bad) = *value;
-        }
-        range[side] = open                 ? bad * INFINITY
-                      : fabs(good) < 1e-12 ? 0
-                                           : good + 1e-9 * (side ? -fabs(good) : fabs(good));
+        if (!parameters->is_derived[n]) continue;
+        ddh_value_range(&parameters->start, values->of, n, range);
+        values->of[n] = range[0];
     }
 }
 
-static void range_of(const Parameters *parameters, const Values *values, int n, double range[2])
+DdhMaterial *material_with(const Parameters *parameters, const Values *values)
 {
-    const int role = parameters->items[n].role;
-    range[0] = role == POISSON ? -0.99 : role == R0 ? -1 : role == VOCE_Q ? -values->of[n - 1] : 0;
-    range[1] = role == POISSON ? 0.499 : role == R0 ? 1 : INFINITY;
-    if (role == SATURATION) saturation_range(material_with(parameters, values), range);
+    Values whole = *values;
+    derive(parameters, &whole);
+    return ddh_with_values(&parameters->start, whole.of, NULL);
 }
 
-/* A bounded value is logistic in its unknown; one that is bounded below only, exponential. */
-static double unit_of(const double range[2], int role)
+bool has_further_laws(const DdhMaterial *material)
 {
-    return role == SATURATION && range[0] > 0 ? range[0] : 1;
+    double properties[DDH_MAX_PROPERTIES];
+    DdhMaterial plain;
+    return !ddh_from_properties(&plain, properties, ddh_to_properties(material, properties));
+}
+
+bool is_admissible(const Parameters *parameters, const Values *values)
+{
+    DdhMaterial *material = material_with(parameters, values);
+    const bool admissible = ddh_admissible(material);
+    ddh_free(material);
+    return admissible;
+}
+
+static double usual_size(const Parameters *parameters, const Values *values, int n)
+{
+    const DdhParameter *parameter = ddh_value_at(&parameters->start, n).parameter;
+    const double k0 = values->of[ddh_value_index(&parameters->start, "isotropic.k0")];
+    return (parameter->typical != 0 ? fabs(parameter->typical) : 1) * pow(k0, parameter->dimension);
+}
+
+/* A bounded value is logistic in its unknown; one that is bounded below only, exponential; any other, linear.
+ */
+static double value_of(const Parameters *parameters, const Values *earlier, int n, double x)
+{
+    double range[2];
+    ddh_value_range(&parameters->start, earlier->of, n, range);
+    if (!isfinite(range[0])) return x * usual_size(parameters, earlier, n);
+    if (isfinite(range[1])) return range[0] + (range[1] - range[0]) / (1 + exp(-x));
+    return range[0] + (range[0] > DBL_MIN ? range[0] : 1) * exp(x);
 }
 
 void to_unknowns(const Parameters *parameters, const Values *values, double *x)
 {
+    Values within = *values;
     for (int i = 0; i < parameters->free_count; i++) {
         const int n = parameters->free_index[i];
         double range[2];
-        range_of(parameters, values, n, range);
-        const double above = values->of[n] - range[0],
-                     share = fmin(fmax(above / (range[1] - range[0]), 0.02), 0.98);
-        const double unit = unit_of(range, parameters->items[n].role);
-        x[i] = isfinite(range[1]) ? log(share / (1 - share)) : log(above > 0 ? above / unit : 0.02);
+        ddh_value_range(&parameters->start, within.of, n, range);
+        const double above = values->of[n] - range[0], unit = range[0] > DBL_MIN ? range[0] : 1;
+        const double share = fmin(fmax(above / (range[1] - range[0]), EDGE), 1 - EDGE);
+        x[i] = !isfinite(range[0])  ? values->of[n] / usual_size(parameters, values, n)
+               : isfinite(range[1]) ? log(share / (1 - share))
+                                    : log(above > 0 ? above / unit : EDGE);
+        within.of[n] = value_of(parameters, &within, n, x[i]);
     }
 }
 
 Values from_unknowns(const Parameters *parameters, Values fixed, const double *x)
 {
-    for (int i = 0; i < parameters->free_count; i++) {
-        const int n = parameters->free_index[i];
-        double range[2];
-        range_of(parameters, &fixed, n, range);
-        fixed.of[n] = range[0] + (isfinite(range[1]) ? (range[1] - range[0]) / (1 + exp(-x[i]))
-                                                     : unit_of(range, parameters->items[n].role) * exp(x[i]));
-    }
+    for (int i = 0; i < parameters->free_count; i++)
+        fixed.of[parameters->free_index[i]] = value_of(parameters, &fixed, parameters->free_index[i], x[i]);
+    derive(parameters, &fixed);
     return fixed;
 }
 
+/* A value that may be zero is measured against a share of its range, or of the way to its bound. */
 double parameter_scale(const Parameters *parameters, const Values *values, int index)
 {
-    const int role = parameters->items[index].role;
-    return fmax(fabs(values->of[index]), role == POISSON || role == R0 ? 0.1
-                                         : role == VOCE_Q              ? 0.01 * values->of[index - 1]
-                                                                       : 1e-300);
+    double range[2];
+    ddh_value_range(&parameters->start, values->of, index, range);
+    const double least =
+        isfinite(range[1]) && (range[0] < 0 || ddh_value_at(&parameters->start, index).term->law->items)
+            ? 0.06 * (range[1] - range[0])
+        : range[0] < 0 && isfinite(range[0]) ? -0.01 * range[0]
+                                             : 1e-300;
+    return fmax(fabs(values->of[index]), least);
+}
+
+void set_value(Entry *card, const char *path, double value)
+{
+    const Text number = text("%.12g", value);
+    const int mantissa = (int)strcspn(number.s, "e"); /* YAML 1.1 needs a point before an exponent */
+    apply_setting(card,
+                  phrase("%s=%.*s%s%s", path, mantissa, number.s,
+                         number.s[mantissa] && !strchr(number.s, '.') ? ".0" : "", number.s + mantissa));
 }
 
 void write_card(FILE *file, const Parameters *parameters, const Values *values)
 {
-    const DdhMaterial material = material_with(parameters, values);
-    fprintf(file, "model: %s\n", ddh_model_name(material.model));
-    for (int n = 0; n < parameters->count && parameters->items[n].role != R0; n++) {
-        const Parameter *p = &parameters->items[n];
-        const bool term = p->role == A1 || p->role == CHABOCHE_C;
-        if (p->role == YOUNG || p->role == K0 || p->role == MODULUS || (term && p->index == 0))
-            fprintf(file, "%.*s:\n", (int)strcspn(p->name, "."), p->name);
-        const char *indent = term ? "  - " : p->role == A2 || p->role == CHABOCHE_GAMMA ? "    " : "  ";
-        const Text number = text("%.12g", values->of[n]);
-        const int mantissa = (int)strcspn(number.s, "e"); /* YAML 1.1 needs a point before an exponent */
-        fprintf(file, "%s%s: %.*s%s%s\n", indent, strrchr(p->name, '.') + 1, mantissa, number.s,
-                number.s[mantissa] && !strchr(number.s, '.') ? ".0" : "", number.s + mantissa);
+    Entry *card = parse_document("", phrase("model: %s", ddh_model_name(parameters->start.model)));
+    for (int n = 0; n < parameters->count; n++) {
+        const DdhValue start = ddh_value_at(&parameters->start, n);
+        if (values->of[n] != 0 || !start.parameter->optional || !start.parameter->measured)
+            set_value(card, start.path, values->of[n]);
     }
-    Text r0 = {""};
-    for (int i = 0; i < 6; i++)
-        if (material.r0[i] != 0) append(&r0, ", ", phrase("%s: %.12f", component_names[i], material.r0[i]));
-    if (*r0.s) fprintf(file, "  r0: {%s}\n", r0.s);
+    write_document(file, card);
 }

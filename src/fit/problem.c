@@ -1,7 +1,7 @@
+/* The error of a card, as the manual defines it, on the tests and on their surrogates. */
 #include "fit/problem.h"
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "fit/simulate.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,8 +9,9 @@ static const double FAILED = 10; /* the error that a test counts for if the mode
 
 static bool compares_stress(const Test *test)
 {
-    return !test->specimen &&
-           (test->columns[SIG_XX].role == COMPARED || test->columns[SIG_XY].role == COMPARED);
+    bool compares = false;
+    FOR_COLUMNS (c, test) compares = compares || (c->role == COMPARED && !c->is_motion);
+    return compares && !test->specimen && test->kind <= YIELD_POINTS;
 }
 
 static bool is_pooled(const Test *test, const TestColumn *column)
@@ -18,39 +19,63 @@ static bool is_pooled(const Test *test, const TestColumn *column)
     return compares_stress(test) && !column->is_motion && column->role != ABSENT;
 }
 
-/* The stresses at points share one mean square, and every other quantity has its own. A test counts by its
- * weight, which its quantities share. */
+static double mean_square(const Test *test, const TestColumn *column)
+{
+    double sum = 0;
+    for (int n = 0; n < test->rows; n++)
+        if (!isnan(column->values[n])) sum += test->row_weights[n] * column->values[n] * column->values[n];
+    return sum;
+}
+
+/* A test counts by its weight, which its quantities share. The stresses are one quantity. */
+static double share_of(const Test *test, bool alone)
+{
+    int count = compares_stress(test);
+    FOR_COLUMNS (c, test) count += c->role == COMPARED && !is_pooled(test, c) && c->range > 0;
+    return (alone ? 1 : test->weight) / (test->kind == AMPLITUDE_TABLE ? 1 : count);
+}
+
+/* The stresses of curves and yield points share one mean square, and every other quantity has its own. An
+ * amplitude table has that in the weights of its rows. */
 static void weigh_columns(Test *tests, int count, bool alone)
 {
     double total = 0, pooled_weight = 0, pooled_squares = 0;
-    for (int pass = 0; pass < 2; pass++)
-        for (Test *test = tests; test < tests + count; test++) {
-            int quantities = compares_stress(test);
-            for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
-                quantities += c->role == COMPARED && !is_pooled(test, c) && c->range > 0;
-            const double weight = alone ? 1 : test->weight, share = weight / quantities;
-            total += pass ? 0 : weight;
-            pooled_weight += !pass && compares_stress(test) ? share : 0;
-            for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++) {
-                if (!pass && is_pooled(test, c)) pooled_squares += share * mean_square(test, c);
-                c->weight = 0;
-                if (!pass || c->role != COMPARED || share == 0) continue;
-                if (is_pooled(test, c))
-                    c->weight = share * pooled_weight / (pooled_squares * total);
-                else if (c->range > 0)
-                    c->weight = share / (mean_square(test, c) * total);
-            }
+    for (const Test *test = tests; test < tests + count; test++) {
+        total += alone ? 1 : test->weight;
+        if (compares_stress(test)) pooled_weight += share_of(test, alone);
+        FOR_COLUMNS (c, test)
+            if (is_pooled(test, c)) pooled_squares += share_of(test, alone) * mean_square(test, c);
+    }
+    for (Test *test = tests; test < tests + count; test++)
+        for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++) {
+            const double share = share_of(test, alone) / total;
+            c->weight = 0;
+            if (c->role != COMPARED || share == 0) continue;
+            if (test->kind == AMPLITUDE_TABLE)
+                c->weight = c == &test->columns[SIG_XY] ? 3 * share : share;
+            else if (is_pooled(test, c))
+                c->weight = share * pooled_weight / pooled_squares;
+            else if (c->range > 0)
+                c->weight = share / mean_square(test, c);
         }
 }
 
 void prepare_fit(Fit *fit)
 {
+    const DdhMaterial *start = &fit->parameters.start;
+    const bool is_plain = !ddh_model_distortion_size(start->model) && !has_further_laws(start);
     weigh_columns(fit->tests, fit->test_count, false);
-    for (int t = 0; t < fit->test_count; t++)
+    fit->surrogates = keep(fit->test_count, sizeof *fit->surrogates);
+    for (int t = 0; t < fit->test_count; t++) {
         fit->is_costly = fit->is_costly || (fit->tests[t].specimen && fit->tests[t].weight > 0);
-    fit->sketches = keep(fit->test_count, sizeof *fit->sketches);
-    for (int t = 0; t < fit->test_count; t++)
-        fit->sketches[t] = sketch_of(&fit->tests[t], fit->parameters.start.model, fit->accuracy);
+        fit->surrogates[t] = surrogate_of(&fit->tests[t], is_plain, fit->accuracy);
+    }
+}
+
+double miss_at(const Test *test, const double *model, int row, int column)
+{
+    const double measured = test->columns[column].values[row];
+    return isnan(measured) ? 0 : model[(size_t)row * test->column_count + column] - measured;
 }
 
 static int residuals_in(const Test *test)
@@ -63,7 +88,7 @@ static int residuals_in(const Test *test)
 int residual_count(const Fit *fit)
 {
     int count = 0;
-    for (int t = 0; t < fit->test_count; t++) count += residuals_in(&fit->sketches[t].test);
+    for (int t = 0; t < fit->test_count; t++) count += residuals_in(&fit->surrogates[t].test);
     return count;
 }
 
@@ -79,8 +104,7 @@ static double weighted_misses(const Test *test, const double *model, double *res
     for (int i = 0; i < test->column_count; i++) {
         const TestColumn *c = &test->columns[i];
         for (int n = 0; n < test->rows && c->weight > 0; n++) {
-            const double miss =
-                sqrt(c->weight * test->row_weights[n]) * (model[n * test->column_count + i] - c->values[n]);
+            const double miss = sqrt(c->weight * test->row_weights[n]) * miss_at(test, model, n, i);
             sum += miss * miss;
             if (residuals) *residuals++ = miss;
         }
@@ -93,19 +117,20 @@ void residuals_of(const Fit *fit, const Values *cards, int count, double *column
     const size_t rows = residual_count(fit);
     double *r = memset(columns, 0, rows * count * sizeof *columns);
     for (int card = 0; card < count; card++) {
-        const DdhMaterial material = material_with(&fit->parameters, &cards[card]);
+        DdhMaterial *material = material_with(&fit->parameters, &cards[card]);
         for (int t = 0; t < fit->test_count; t++) {
-            Test *test = &fit->sketches[t].test;
+            Test *test = &fit->surrogates[t].test;
             const int length = residuals_in(test);
             if (length && (t * count + card) % size_of(fit->comm) == rank_in(fit->comm)) {
                 double *model = new_model(test);
-                const bool failed = simulate(test, &material, 0, model);
+                const bool failed = !simulate(test, material, 0, model);
                 weighted_misses(test, model, r);
                 for (int i = 0; i < length && failed; i++) r[i] = FAILED / sqrt(length);
                 free(model);
             }
             r += length;
         }
+        ddh_free(material);
     }
     sum_over_ranks(fit->comm, columns, (int)rows * count);
 }
@@ -113,34 +138,35 @@ void residuals_of(const Fit *fit, const Values *cards, int count, double *column
 /* Returns whether the model could follow the test. */
 static bool run_test(const Fit *fit, int t, const DdhMaterial *material, double *model)
 {
-    if (fit->accuracy > 0) return !simulate(&fit->tests[t], material, fit->accuracy, model);
-    Sketch *sketch = &fit->sketches[t];
-    double *rough = new_model(&sketch->test);
-    sketch->test.repeats = 0;
-    const bool followed = !simulate(&sketch->test, material, 0, rough);
-    fit->tests[t].repeats = sketch->test.repeats;
-    pick_rows(sketch, rough, model);
+    if (fit->accuracy > 0) return simulate(&fit->tests[t], material, fit->accuracy, model);
+    Surrogate *surrogate = &fit->surrogates[t];
+    double *rough = new_model(&surrogate->test);
+    surrogate->test.repeats = 0;
+    const bool followed = simulate(&surrogate->test, material, 0, rough);
+    fit->tests[t].repeats = surrogate->test.repeats;
+    pick_rows(surrogate, rough, model);
     free(rough);
     return followed;
 }
 
-Outcome judge(const Fit *fit, const Values *values)
+Outcome evaluate_card(const Fit *fit, const Values *values)
 {
-    const DdhMaterial material = material_with(&fit->parameters, values);
+    DdhMaterial *material = material_with(&fit->parameters, values);
     Outcome outcome = {.errors = allocate(fit->test_count, sizeof(double)),
                        .models = allocate(fit->test_count, sizeof(double *))};
     for (int t = 0; t < fit->test_count; t++) {
         outcome.models[t] = new_model(&fit->tests[t]);
-        if (t % size_of(fit->comm) == rank_in(fit->comm) && !run_test(fit, t, &material, outcome.models[t]))
+        if (t % size_of(fit->comm) == rank_in(fit->comm) && !run_test(fit, t, material, outcome.models[t]))
             outcome.errors[t] = INFINITY;
     }
+    ddh_free(material);
     sum_over_ranks(fit->comm, outcome.errors, fit->test_count);
     for (int t = 0; t < fit->test_count; t++) {
         Test *test = &fit->tests[t], alone = *test;
         sum_over_ranks(fit->comm, outcome.models[t], test->rows * test->column_count);
         share_from_highest(fit->comm, t % size_of(fit->comm) == rank_in(fit->comm), &test->repeats,
                            sizeof test->repeats);
-        if (test->repeats) fit->sketches[t].test.repeats = test->repeats;
+        if (test->repeats) fit->surrogates[t].test.repeats = test->repeats;
         if (test->weight > 0)
             outcome.error += outcome.errors[t] + weighted_misses(test, outcome.models[t], NULL);
         weigh_columns(&alone, 1, true);
@@ -157,41 +183,41 @@ void free_outcome(const Fit *fit, Outcome *outcome)
     free(outcome->errors);
 }
 
-void correct_sketches(Fit *fit, const Values *values, const Outcome *outcome)
+void correct_surrogates(Fit *fit, const Values *values, const Outcome *outcome)
 {
-    const DdhMaterial material = material_with(&fit->parameters, values);
+    DdhMaterial *material = material_with(&fit->parameters, values);
     for (int t = 0; t < fit->test_count; t++) {
-        Sketch *sketch = &fit->sketches[t];
-        if (fit->tests[t].weight == 0 || !fit->tests[t].is_curve) continue;
-        double *rough = new_model(&sketch->test);
-        if (!simulate(&sketch->test, &material, 0, rough))
-            correct_sketch(sketch, &fit->tests[t], outcome->models[t], rough);
+        Surrogate *surrogate = &fit->surrogates[t];
+        if (fit->tests[t].weight == 0 || fit->tests[t].kind == YIELD_POINTS) continue;
+        double *rough = new_model(&surrogate->test);
+        if (simulate(&surrogate->test, material, 0, rough))
+            correct_surrogate(surrogate, &fit->tests[t], outcome->models[t], rough);
         free(rough);
     }
+    ddh_free(material);
 }
 
-/* A sketch's row stands for many of the test's, whose misses are taken as independent. */
+/* A surrogate's row stands for many of the test's, whose misses are taken as independent. */
 double spread_residuals(const Fit *fit, const Outcome *outcome, double *residuals)
 {
     double used = 0;
     for (int t = 0; t < fit->test_count; t++) {
         const Test *test = &fit->tests[t];
-        const Sketch *sketch = &fit->sketches[t];
+        const Surrogate *surrogate = &fit->surrogates[t];
         double *squares = allocate(test->rows, sizeof *squares);
         for (int i = 0; i < test->column_count; i++) {
             const TestColumn *c = &test->columns[i];
             if (c->weight == 0) continue;
-            for (int n = 0; n < test->rows; n++)
+            for (int n = 0; n < test->rows; n++) {
                 squares[n] =
-                    c->weight * pow(test->row_weights[n] *
-                                        (outcome->models[t][n * test->column_count + i] - c->values[n]),
-                                    2);
-            memset(residuals, 0, sketch->test.rows * sizeof *residuals);
-            spread(sketch, test, squares, residuals);
-            for (int k = 0; k < sketch->test.rows; k++)
-                residuals[k] = sqrt(residuals[k] / fmax(sketch->test.row_weights[k], 1e-300));
-            residuals += sketch->test.rows;
-            used += test->rows;
+                    c->weight * pow(test->row_weights[n] * miss_at(test, outcome->models[t], n, i), 2);
+                used += !isnan(c->values[n]);
+            }
+            memset(residuals, 0, surrogate->test.rows * sizeof *residuals);
+            spread(surrogate, test, squares, residuals);
+            for (int k = 0; k < surrogate->test.rows; k++)
+                residuals[k] = sqrt(residuals[k] / fmax(surrogate->test.row_weights[k], 1e-300));
+            residuals += surrogate->test.rows;
         }
         free(squares);
     }

@@ -1,9 +1,16 @@
-/* A fit's tests and parameters, and the error of a card. The simulations are shared out among the ranks. */
+/* A fit: its tests and parameters, the error of a card, and the search for the best. */
 #ifndef PROBLEM_H
 #define PROBLEM_H
 
 #include "fit/parameters.h"
-#include "fit/sketch.h"
+
+/* The search runs on a surrogate of each test: few rows, in fixed steps, which is quick and smooth in the
+ * parameters. Defect correction moves its values by the difference between its model and the test's own,
+ * which is run under error control. */
+typedef struct {
+    Test test;
+    double *places; /* of its rows among the test's, from -1 for the virgin state */
+} Surrogate;
 
 typedef struct {
     MPI_Comm comm;
@@ -12,19 +19,12 @@ typedef struct {
     double accuracy;
     int test_count;
     Test *tests;
-    Sketch *sketches;
+    Surrogate *surrogates;
     bool (*must_stop)(const void *context); /* all ranks ask together */
     const void *context;
     bool stopped;
     bool is_costly; /* some fitted test runs on a specimen */
 } Fit;
-
-/* Weighs the columns, and sketches the tests. */
-void prepare_fit(Fit *fit);
-
-int residual_count(const Fit *fit);
-/* On the sketches: a column of residuals for each card, whose norm is near that card's error. */
-void residuals_of(const Fit *fit, const Values *cards, int count, double *columns);
 
 /* A card on the tests themselves. */
 typedef struct {
@@ -33,12 +33,38 @@ typedef struct {
     double **models; /* each test's, as simulate() gives it */
 } Outcome;
 
-Outcome judge(const Fit *fit, const Values *values);
-void free_outcome(const Fit *fit, Outcome *outcome);
-/* Makes the sketches agree with the tests at this card. */
-void correct_sketches(Fit *fit, const Values *values, const Outcome *outcome);
+/* ---- surrogate.c ---- */
 
+/* With no `accuracy`, it has all of the test's rows, and divides the long ones. A plain material, von Mises
+ * with no further laws, is exact in a step of any length along one axis. */
+Surrogate surrogate_of(const Test *test, bool is_plain, double accuracy);
+/* Sets the surrogate's values so that `rough` misses them as `model` misses the test's. */
+void correct_surrogate(Surrogate *surrogate, const Test *test, const double *model, const double *rough);
+/* The rows of `rough` that are the test's own, for a surrogate that has them all. */
+void pick_rows(const Surrogate *surrogate, const double *rough, double *model);
+/* Adds a value for each of the test's rows to the sums of the surrogate's two that it lies between. */
+void spread(const Surrogate *surrogate, const Test *test, const double *values, double *sums);
+
+/* ---- problem.c. The simulations are shared out among the ranks. ---- */
+
+/* Weighs the columns, and makes the surrogates. */
+void prepare_fit(Fit *fit);
+int residual_count(const Fit *fit);
+/* On the surrogates: a column of residuals for each card, whose norm is near that card's error. */
+void residuals_of(const Fit *fit, const Values *cards, int count, double *columns);
+Outcome evaluate_card(const Fit *fit, const Values *values);
+void free_outcome(const Fit *fit, Outcome *outcome);
+/* Makes the surrogates agree with the tests at this card. */
+void correct_surrogates(Fit *fit, const Values *values, const Outcome *outcome);
 /* The scatter that each residual carries, for standard errors. Returns the number of measured values. */
 double spread_residuals(const Fit *fit, const Outcome *outcome, double *residuals);
+double miss_at(const Test *test, const double *model, int row, int column); /* 0 for an empty cell */
+
+/* ---- search.c ---- */
+
+/* Leaves the best card in fit->values. If the fit was stopped, the outcome has only a rough error. */
+Outcome search(Fit *fit);
+/* For each parameter: its standard error, which is infinite if the data do not determine it. */
+Values standard_errors(const Fit *fit, const Outcome *outcome);
 
 #endif

@@ -1,26 +1,220 @@
-#include "fit/search.h"
-#include "fit/estimate.h"
-#include "fit/least_squares.h"
+/* The search for the best card: TAO's Gauss-Newton method on the surrogates, from several starts. Every rank
+ * runs the same small optimisation. */
+#include "base/memory.h"
+#include "base/runtime.h"
+#include "fit/problem.h"
+#include "tensor.h"
+#include <petsctao.h>
+#include <stdlib.h>
+#include <string.h>
 
-enum { MOST_CORRECTIONS = 6 };
-static const double GOOD_ENOUGH = 0.02; /* an error that spares a specimen the second start */
+static const double NUDGE = 1e-4;       /* of an unknown, for a derivative */
+static const double REACH = 9;          /* how far an unknown, mostly a logarithm, may go from its start */
+static const double GOOD_ENOUGH = 0.02; /* an error that spares a specimen any further start */
+static const double SCATTER = 1;        /* of the further starts' unknowns about the estimates */
+enum { MOST_CORRECTIONS = 6, MOST_STARTS = 5 };
+
+static double dot(const double *a, const double *b, size_t count)
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) sum += a[i] * b[i];
+    return sum;
+}
+
+/* Forward differences between the residuals of `cards` and `base`. A step into failure counts as no change.
+ */
+static void differences(const Fit *fit, const Values *cards, const double *steps, const double *base,
+                        double *columns)
+{
+    const size_t rows = residual_count(fit);
+    residuals_of(fit, cards, fit->parameters.free_count, columns);
+    for (int j = 0; j < fit->parameters.free_count; j++) {
+        double *column = &columns[j * rows];
+        for (size_t i = 0; i < rows; i++) column[i] -= base[i];
+        const double factor = dot(column, column, rows) < 1 ? 1 / steps[j] : 0;
+        for (size_t i = 0; i < rows; i++) column[i] *= factor;
+    }
+}
+
+/* One start's descent, which goes on after each correction of the surrogates. */
+typedef struct {
+    Fit *fit;
+    double start[MAX_FREE], best[MAX_FREE], latest[MAX_FREE]; /* unknowns */
+    double least;                                             /* the error at the best */
+    double *residuals;                                        /* at the latest */
+    double *jacobian;
+    bool has_jacobian; /* at the best */
+    const char *label;
+    double history[4]; /* the least error at the last iterations */
+    int iteration;
+} Descent;
+
+static Values card_at(const Fit *fit, const double *unknowns)
+{
+    return from_unknowns(&fit->parameters, fit->values, unknowns);
+}
+
+static bool are_same(const Fit *fit, const double *unknowns, const double *others)
+{
+    for (int j = 0; j < fit->parameters.free_count; j++)
+        if (unknowns[j] != others[j]) return false;
+    return true;
+}
+
+static void evaluate(Descent *descent, Vec x)
+{
+    const Fit *fit = descent->fit;
+    const double *unknowns = NULL;
+    VecGetArrayRead(x, &unknowns);
+    const bool same = are_same(fit, unknowns, descent->latest);
+    memcpy(descent->latest, unknowns, fit->parameters.free_count * sizeof *unknowns);
+    VecRestoreArrayRead(x, &unknowns);
+    if (same) return;
+    const Values values = card_at(fit, descent->latest);
+    residuals_of(fit, &values, 1, descent->residuals);
+    const double error = sqrt(dot(descent->residuals, descent->residuals, residual_count(fit)));
+    if (!(error < descent->least)) return;
+    descent->least = error;
+    descent->has_jacobian = descent->has_jacobian && are_same(fit, descent->latest, descent->best);
+    memcpy(descent->best, descent->latest, sizeof descent->best);
+}
+
+static PetscErrorCode form_residual(Tao tao, Vec x, Vec r, void *context)
+{
+    (void)tao;
+    Descent *descent = context;
+    double *values = NULL;
+    evaluate(descent, x);
+    VecGetArrayWrite(r, &values);
+    PetscArraycpy(values, descent->residuals, residual_count(descent->fit));
+    return VecRestoreArrayWrite(r, &values);
+}
+
+/* TAO asks several times at each point, and at those that it will reject. Only a new best needs a new one. */
+static PetscErrorCode form_jacobian(Tao tao, Vec x, Mat jacobian, Mat unused, void *context)
+{
+    (void)tao;
+    (void)x;
+    (void)unused;
+    Descent *descent = context;
+    const Fit *fit = descent->fit;
+    if (descent->has_jacobian) return 0;
+    Values *cards = allocate(fit->parameters.free_count, sizeof *cards);
+    double steps[MAX_FREE], nudged[MAX_FREE], *columns = NULL;
+    for (int j = 0; j < fit->parameters.free_count; j++) {
+        memcpy(nudged, descent->best, sizeof nudged);
+        steps[j] = NUDGE;
+        nudged[j] += NUDGE;
+        cards[j] = card_at(fit, nudged);
+    }
+    MatDenseGetArray(jacobian, &columns);
+    differences(fit, cards, steps, descent->residuals, columns);
+    descent->has_jacobian = true;
+    free(cards);
+    return MatDenseRestoreArray(jacobian, &columns);
+}
+
+static bool has_tables(const Fit *fit)
+{
+    for (const Test *test = fit->tests; test < fit->tests + fit->test_count; test++)
+        if (test->weight > 0 && test->kind >= AMPLITUDE_TABLE) return true;
+    return false;
+}
+
+/* A surrogate has an error of its own, and the next correction removes that sooner than more iterations. A
+ * table has too few rows for a small gain to mean anything. */
+static double negligible_gain(const Fit *fit, double error)
+{
+    if (fit->accuracy == 0) return 2e-5 * error + 1e-9;
+    if (fit->is_costly) return (error < 0.05 ? 0.1 : 0.01) * error + 0.1 * fit->accuracy;
+    return (has_tables(fit) ? 5e-3 : 1e-4) * error + 1e-2 * fmin(fit->accuracy, error) + 1e-9;
+}
+
+static PetscErrorCode test_convergence(Tao tao, void *context)
+{
+    Descent *descent = context;
+    Fit *fit = descent->fit;
+    const int patience = fit->is_costly ? 2 : COUNT(descent->history);
+    double *earlier = &descent->history[descent->iteration % patience];
+    PetscInt most = 0;
+    TaoGetMaximumIterations(tao, &most);
+    progress(phrase("%s, iteration %d: %.4f %%", descent->label, descent->iteration, 100 * descent->least));
+    const bool settled =
+        descent->iteration >= patience && *earlier - descent->least < negligible_gain(fit, descent->least);
+    *earlier = descent->least;
+    descent->iteration++;
+    fit->stopped = fit->must_stop(fit->context);
+    return TaoSetConvergedReason(tao, settled || fit->stopped || descent->iteration > most
+                                          ? TAO_CONVERGED_USER
+                                          : TAO_CONTINUE_ITERATING);
+}
+
+/* Ends when a few iterations have gained next to nothing. Returns the best card. */
+static Values descend(Descent *descent, const char *label)
+{
+    const int rows = residual_count(descent->fit), count = descent->fit->parameters.free_count;
+    double unknowns[MAX_FREE], lows[MAX_FREE], highs[MAX_FREE];
+    for (int j = 0; j < count; j++) {
+        unknowns[j] = descent->best[j];
+        lows[j] = descent->start[j] - REACH;
+        highs[j] = descent->start[j] + REACH;
+    }
+    descent->label = label;
+    descent->iteration = 0;
+    descent->least = INFINITY;
+    descent->latest[0] = NAN;
+    Tao tao, newton;
+    Vec x, r, low, high;
+    Mat jacobian;
+    VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count, unknowns, &x);
+    VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count, lows, &low);
+    VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count, highs, &high);
+    MatCreateSeqDense(PETSC_COMM_SELF, rows, count, descent->jacobian, &jacobian);
+    MatCreateVecs(jacobian, NULL, &r);
+    TaoCreate(PETSC_COMM_SELF, &tao);
+    TaoSetType(tao, TAOBRGN);
+    TaoSetSolution(tao, x);
+    TaoSetVariableBounds(tao, low, high);
+    TaoSetResidualRoutine(tao, r, form_residual, descent);
+    TaoSetJacobianResidualRoutine(tao, jacobian, jacobian, form_jacobian, descent);
+    TaoBRGNSetRegularizerWeight(tao, 1e-12);
+    TaoBRGNGetSubsolver(tao, &newton);
+    TaoSetType(newton, TAOBNTR);
+    TaoSetInitialTrustRegionRadius(newton, 0.5);
+    TaoSetMaximumIterations(tao, 150);
+    default_option("", "tao_brgn_subsolver_tao_bnk_init_type", "constant");
+    default_option("", "tao_brgn_subsolver_tao_bnk_max_radius", "1.5");
+    default_option("", "tao_brgn_subsolver_tao_bnk_pc_type", "none");
+    default_option("", "tao_brgn_subsolver_tao_bnk_ksp_rtol", "1e-10");
+    TaoSetFromOptions(tao);
+    TaoSetConvergenceTest(newton, test_convergence, descent);
+    TaoSolve(tao);
+    TaoDestroy(&tao);
+    MatDestroy(&jacobian);
+    VecDestroy(&x);
+    VecDestroy(&r);
+    VecDestroy(&low);
+    VecDestroy(&high);
+    return card_at(descent->fit, descent->best);
+}
 
 typedef struct {
     Values values;
     Outcome outcome;
 } Candidate;
 
-/* Corrects the sketches at the card and searches again, while that pays. */
-static Candidate refine(Fit *fit, Values values, double *rough_error)
+/* Corrects the surrogates at the card and descends again, while that pays. */
+static Candidate refine(Descent *descent, const Values *values)
 {
-    if (fit->stopped) return (Candidate){.values = values, .outcome.error = *rough_error};
-    Candidate best = {.values = values, .outcome = judge(fit, &values)};
+    Fit *fit = descent->fit;
+    if (fit->stopped) return (Candidate){.values = *values, .outcome.error = descent->least};
+    Candidate best = {.values = *values, .outcome = evaluate_card(fit, values)};
     for (int round = 1;
          round <= MOST_CORRECTIONS && fit->accuracy > 0 && isfinite(best.outcome.error) && !fit->stopped;
          round++) {
-        correct_sketches(fit, &best.values, &best.outcome);
-        Candidate next = {.values = minimise(fit, best.values, phrase("correction %d", round), rough_error)};
-        next.outcome = judge(fit, &next.values);
+        correct_surrogates(fit, &best.values, &best.outcome);
+        Candidate next = {.values = descend(descent, phrase("correction %d", round))};
+        next.outcome = evaluate_card(fit, &next.values);
         const double gain = best.outcome.error - next.outcome.error;
         free_outcome(fit, gain > 0 ? &best.outcome : &next.outcome);
         if (gain > 0) best = next;
@@ -29,31 +223,99 @@ static Candidate refine(Fit *fit, Values values, double *rough_error)
     return best;
 }
 
-static bool needs_second_start(const Fit *fit, const Values *estimates, double error)
+/* The card; the data's estimates; and then points scattered about those, the same in every run. Returns false
+ * if the start has been tried. */
+static bool choose_start(const Fit *fit, int number, double *unknowns)
 {
-    double apart = 0;
-    if (fit->is_costly && error < GOOD_ENOUGH) return false;
-    for (int n = 0; n < fit->parameters.count; n++)
-        apart +=
-            fabs(fit->values.of[n] - estimates->of[n]) / parameter_scale(&fit->parameters, &fit->values, n);
-    return apart > 1e-3 && !fit->stopped;
+    const Parameters *parameters = &fit->parameters;
+    to_unknowns(parameters, &fit->values, unknowns);
+    if (number == 0) return true;
+    const Values values = estimate_all(parameters, fit->values, fit->tests, fit->test_count);
+    double estimates[MAX_FREE], apart = 0;
+    to_unknowns(parameters, &values, estimates);
+    for (int j = 0; j < parameters->free_count; j++) {
+        const double draw = (double)(hash_number(hash_number(0, j + 0.1), number + 0.1) % 2001) / 1000 - 1;
+        const bool is_elastic = !strcmp(
+            ddh_value_at(&parameters->start, parameters->free_index[j]).term->law->section, "elastic");
+        if (number > 1 && !is_elastic) estimates[j] += SCATTER * draw;
+        apart += fabs(estimates[j] - unknowns[j]);
+        unknowns[j] = estimates[j];
+    }
+    return apart > 1e-3;
 }
 
-/* From the card, and from the data alone, which guards against a start in a poor valley. */
 Outcome search(Fit *fit)
 {
-    if (!fit->parameters.free_count) return judge(fit, &fit->values);
-    double first_error = 0, second_error = INFINITY;
-    Candidate best = refine(fit, minimise(fit, fit->values, "from the card", &first_error), &first_error);
-    Values second = estimate_all(&fit->parameters, fit->values, fit->tests, fit->test_count);
-    if (needs_second_start(fit, &second, best.outcome.error))
-        second = minimise(fit, second, "from the data's estimates", &second_error);
-    if (!fit->stopped && second_error < first_error * (1 - 1e-3)) {
-        Candidate other = refine(fit, second, &second_error);
-        const bool better = other.outcome.error < best.outcome.error * (1 - 1e-3);
+    if (!fit->parameters.free_count) return evaluate_card(fit, &fit->values);
+    double *residuals = allocate(residual_count(fit), sizeof *residuals);
+    double *jacobian = allocate(residual_count(fit), fit->parameters.free_count * sizeof *jacobian);
+    /* Tables see less of a card than curves do, and further laws can stand in for each other. Both make
+     * valleys. */
+    const int starts = has_tables(fit) || has_further_laws(&fit->parameters.start) ? MOST_STARTS : 2;
+    Candidate best = {.outcome.error = INFINITY};
+    double to_beat = INFINITY; /* on the surrogates */
+    for (int number = 0; number < starts && !fit->stopped; number++) {
+        Descent descent = {.fit = fit, .residuals = residuals, .jacobian = jacobian};
+        if (!choose_start(fit, number, descent.start)) continue;
+        memcpy(descent.best, descent.start, sizeof descent.best);
+        const Values values = descend(&descent, number == 0   ? "from the card"
+                                                : number == 1 ? "from the data's estimates"
+                                                              : phrase("from start %d", number + 1));
+        if (number > 0 && (fit->stopped || !(descent.least < to_beat * (1 - 1e-3)))) continue;
+        Candidate other = refine(&descent, &values);
+        const bool better = number == 0 || other.outcome.error < best.outcome.error * (1 - 1e-3);
         free_outcome(fit, better ? &best.outcome : &other.outcome);
         if (better) best = other;
+        to_beat = descent.least;
+        if (fit->is_costly && best.outcome.error < GOOD_ENOUGH) break;
     }
+    free(residuals);
+    free(jacobian);
     fit->values = best.values;
     return best.outcome;
+}
+
+/* The sandwich estimate (J^T J)^-1 J^T diag(r^2) J (J^T J)^-1, which allows for unequal weights. A parameter
+ * is not determined if its error is over half its size, or if the others can make up for doubling it. */
+Values standard_errors(const Fit *fit, const Outcome *outcome)
+{
+    const Parameters *parameters = &fit->parameters;
+    const size_t rows = residual_count(fit), count = parameters->free_count;
+    double *r = allocate(rows, sizeof *r), *J = allocate(rows * count, sizeof *J), steps[MAX_FREE] = {0};
+    double normal[MAX_FREE * MAX_FREE], inverse[MAX_FREE][MAX_FREE] = {{0}};
+    Values *cards = allocate(count, sizeof *cards), errors = {{0}};
+    for (size_t j = 0; j < count; j++) {
+        const int n = parameters->free_index[j];
+        for (int side = 1; side >= -1; side -= 2) {
+            cards[j] = fit->values;
+            steps[j] = side * NUDGE;
+            cards[j].of[n] += steps[j] * parameter_scale(parameters, &fit->values, n);
+            if (is_admissible(parameters, &cards[j])) break;
+        }
+    }
+    residuals_of(fit, &fit->values, 1, r);
+    differences(fit, cards, steps, r, J);
+    const double used = spread_residuals(fit, outcome, r);
+    for (size_t j = 0; j < count; j++) {
+        for (size_t k = 0; k < count; k++)
+            normal[j * count + k] = dot(&J[j * rows], &J[k * rows], rows) + (j == k) * 1e-13;
+        inverse[j][j] = 1;
+    }
+    dense_solve((int)count, normal, MAX_FREE, (double *)inverse);
+    for (size_t j = 0; j < count; j++) {
+        double variance = 0;
+        for (size_t i = 0; i < rows; i++) {
+            double influence = 0;
+            for (size_t k = 0; k < count; k++) influence += inverse[j][k] * J[k * rows + i];
+            variance += pow(influence * r[i], 2) * used / fmax(used - (double)count, 1);
+        }
+        const int n = parameters->free_index[j];
+        errors.of[n] = variance < 0.25 && inverse[j][j] < 1e8
+                           ? sqrt(variance) * parameter_scale(parameters, &fit->values, n)
+                           : INFINITY;
+    }
+    free(r);
+    free(J);
+    free(cards);
+    return errors;
 }

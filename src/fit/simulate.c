@@ -1,42 +1,64 @@
-#include "fit/simulate.h"
+/* Runs a test on a material point, or on its specimen. */
 #include "analysis/point.h"
 #include "analysis/specimen.h"
 #include "analysis/surface.h"
-#include "base/diagnostic.h"
 #include "base/memory.h"
-#include "base/parallel.h"
-#include "output/table.h"
-#include "stepping/body.h"
-#include "stepping/stepper.h"
+#include "fit/test.h"
 #include "tensor.h"
 #include <stdlib.h>
+#include <string.h>
 
-enum { MOST_REPEATS = 200, PRESTRAIN_INCREMENTS = 100 };
+enum { MOST_REPEATS = 200 };
+/* A surrogate has no error control, so it sets its own increments, and the cycles of an amplitude table. */
+enum { RAMP_INCREMENTS = 100, CYCLE_INCREMENTS = 32, IN_PHASE_CHORDS = 8, OUT_OF_PHASE_CHORDS = 16 };
+enum { IN_PHASE_CYCLES = 3, OUT_OF_PHASE_CYCLES = 10, SURROGATE_RATE = 100 };
+/* As shares of the compared values: a cycle's change, and the sum of all that are still to come. */
+static const double SETTLED_CHANGE = 1e-4, SETTLED_SUM = 1e-3;
+static const double NO_CHANGE = 1e-10; /* at which the rest of a log's gap need not be computed */
 
-/* Without error control, few increments would spoil the derivatives. */
-static const Diagnostic *prestrain(const Schedule *schedule, TimeStepper *stepper, bool refined)
+typedef struct {
+    Test *test;
+    Simulation *simulation;
+    int source[MAX_WANTED]; /* of each compared column in the body's report, from 1 */
+} Run;
+
+/* The changes from cycle to cycle fall as a geometric series. */
+static bool has_settled(double change, double before)
 {
-    const Diagnostic *cause = NULL;
-    for (int i = 0; i < schedule->count && !cause; i++) {
-        Step step = *schedule->items[i];
-        if (refined && !step.file && step.increments < PRESTRAIN_INCREMENTS)
-            step.increments = PRESTRAIN_INCREMENTS;
-        for (int cycle = 0; step.kind == LOADING && (cycle == 0 || cycle < step.cycles) && !cause; cycle++)
-            cause = run_step(stepper, &step);
-        stepper->at.cycle = 0;
-    }
-    return cause;
+    return fmax(change, before) < SETTLED_CHANGE &&
+           (change < 0.01 * SETTLED_CHANGE || change * before < SETTLED_SUM * (before - change));
 }
 
-/* The driving columns as a record. `settings` has room for all. */
-static Step record_of(const Test *test, Setting *settings)
+static double *row_in(const Test *test, double *model, int row)
 {
-    Step step = {.location = test->location, .increments = test->rows};
-    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++) {
+    return &model[(size_t)row * test->column_count];
+}
+
+static void take_readings(const Simulation *simulation, Row *row)
+{
+    row->count = 0;
+    simulation->report(simulation, row);
+}
+
+static bool follow_step(Simulation *simulation, const Step *step)
+{
+    simulation->stepper.at.increment = 0;
+    while (simulation->stepper.at.increment < step->increments)
+        if (advance_row(simulation, step)) return false;
+    return true;
+}
+
+/* ---- Curves ---- */
+
+/* Some rows of the driving columns as a record. `settings` has room for all. */
+static Step record_of(const Test *test, int first, int end, Setting *settings)
+{
+    Step step = {.location = test->location, .increments = end - first};
+    FOR_COLUMNS (c, test) {
         if (c->role != DRIVES) continue;
-        *settings = (Setting){.channel = c->channel,
+        *settings = (Setting){.channel = c->column.channel,
                               .mode = c->mode,
-                              .path = {.shape = RECORD, .amplitude = c->range, .record = c->values},
+                              .path = {.shape = RECORD, .amplitude = c->range, .record = &c->values[first]},
                               .location = c->location,
                               .next = step.settings};
         step.settings = settings++;
@@ -44,34 +66,23 @@ static Step record_of(const Test *test, Setting *settings)
     return step;
 }
 
-typedef struct {
-    const Test *test;
-    int source[MAX_WANTED]; /* in the body's report */
-    double *model;
-    double change; /* since the last round, over the ranges */
-} Collector;
-
-static int number_of(const Row *row, const char *name)
+static bool follow_rows(Run *run, int first, int end, double *model)
 {
-    Column column;
-    return column_named(name, &column) ? find_column(row, column) : 0;
-}
-
-static void collect(const Simulation *simulation, Collector *collector)
-{
-    const Test *test = collector->test;
-    double *values = &collector->model[(size_t)(simulation->stepper.at.increment - 1) * test->column_count];
+    const Test *test = run->test;
+    Setting settings[MAX_WANTED];
+    const Step step = record_of(test, first, end, settings);
     Row row;
-    report_row(simulation, &row);
-    for (int i = 0; i < test->column_count; i++) {
-        const TestColumn *c = &test->columns[i];
-        if (c->role != COMPARED) continue;
-        if (!collector->source[i]) collector->source[i] = number_of(&row, c->name);
-        const double value = row.values[collector->source[i] - 1];
-        if (!c->is_motion && c->range > 0)
-            collector->change = fmax(collector->change, fabs(value - values[i]) / c->range);
-        values[i] = value;
+    run->simulation->stepper.at.increment = 0;
+    for (int n = first; n < end; n++) {
+        if (advance_row(run->simulation, &step)) return false;
+        take_readings(run->simulation, &row);
+        for (int i = 0; i < test->column_count; i++) {
+            if (test->columns[i].role != COMPARED) continue;
+            if (!run->source[i]) run->source[i] = find_column(&row, test->columns[i].column);
+            row_in(test, model, n)[i] = row.values[run->source[i] - 1];
+        }
     }
+    return true;
 }
 
 /* Where a load drives a loop, the loop's place along the strain is unknown. */
@@ -81,46 +92,186 @@ static void align_motions(const Test *test, double *model)
         if (test->columns[i].role != COMPARED || !test->columns[i].is_motion) continue;
         double gap = 0;
         for (int n = 0; n < test->rows; n++)
-            gap += test->row_weights[n] * (test->columns[i].values[n] - model[n * test->column_count + i]);
-        for (int n = 0; n < test->rows; n++) model[n * test->column_count + i] += gap;
+            gap += test->row_weights[n] * (test->columns[i].values[n] - row_in(test, model, n)[i]);
+        for (int n = 0; n < test->rows; n++) row_in(test, model, n)[i] += gap;
     }
 }
 
-static const Diagnostic *collect_rows(Simulation *simulation, const Step *step, Collector *collector)
+/* Follows the rows again. Returns the largest change of a compared value, over its scale; NaN for a failure.
+ */
+static double repeat_rows(Run *run, int first, int end, double *model)
 {
-    simulation->stepper.at.increment = 0;
-    while (simulation->stepper.at.increment < step->increments) {
-        const Diagnostic *cause = advance_row(simulation, step);
-        if (cause) return cause;
-        collect(simulation, collector);
+    const Test *test = run->test;
+    double *before = duplicate(row_in(test, model, first), end - first, test->column_count * sizeof *model);
+    const bool followed = follow_rows(run, first, end, model);
+    if (test->stabilised) align_motions(test, model);
+    double change = 0;
+    for (int i = 0; i < test->column_count; i++) {
+        const double scale = test->columns[i].range > 0 ? scale_of(test, &test->columns[i]) : INFINITY;
+        for (int n = first; n < end; n++)
+            change =
+                fmax(change, fabs(row_in(test, model, n)[i] - row_in(test, before, n - first)[i]) / scale);
     }
-    return NULL;
+    free(before);
+    return followed ? change : NAN;
 }
 
-static const Diagnostic *follow_record(Test *test, Simulation *simulation, double *model)
+/* Under error control a loop is repeated until it settles, and else as often as it was then. */
+static bool settle_loop(Run *run, double *model)
 {
-    Setting settings[MAX_WANTED];
-    const Step step = record_of(test, settings);
-    Collector collector = {.test = test, .model = model};
-    const Diagnostic *cause = collect_rows(simulation, &step, &collector);
-    const bool counting = simulation->stepper.accuracy > 0 || !test->repeats;
-    int repeats = 0;
-    for (bool settled = !test->stabilised; !settled && !cause;) {
-        collector.change = 0;
-        cause = collect_rows(simulation, &step, &collector);
+    Test *test = run->test;
+    const bool counting = run->simulation->stepper.accuracy > 0 || !test->repeats;
+    double change = INFINITY;
+    int repeats = -1;
+    for (bool settled = false; !settled;) {
+        const double before = change;
+        change = repeat_rows(run, 0, test->rows, model);
+        if (isnan(change)) return false;
         repeats++;
         settled =
-            counting ? repeats > 1 && collector.change < 0.1 * DEFAULT_ACCURACY : repeats >= test->repeats;
-        settled = settled || repeats == MOST_REPEATS;
+            counting ? has_settled(change, before) || repeats == MOST_REPEATS : repeats >= test->repeats;
     }
-    if (counting && !cause) test->repeats = repeats;
-    if (test->stabilised) align_motions(test, model);
-
-    return cause;
+    test->repeats = repeats;
+    return true;
 }
 
+/* The cycles that a log leaves out before `row` repeat the last logged one, or at the start the first. */
+static bool fill_gap(Run *run, int row)
+{
+    const Test *test = run->test;
+    const double *cycle = test->cycle.values;
+    int first = row ? row - 1 : 0, end = first + 1;
+    while (first > 0 && cycle[first - 1] == cycle[first]) first--;
+    while (end < test->rows && cycle[end] == cycle[first]) end++;
+    double nearest = INFINITY;
+    for (int n = first, last = first + (end - first) / 3; n <= last && cycle[n] <= 1; n++) {
+        double distance = 0; /* the first cycle may have the first loading too, so it starts where it ends */
+        FOR_COLUMNS (c, test)
+            distance += c->role == DRIVES ? fabs(c->values[n] - c->values[end - 1]) / scale_of(test, c) : 0;
+        if (distance < nearest) first = n;
+        nearest = fmin(nearest, distance);
+    }
+    double *unlogged = allocate(end, test->column_count * sizeof *unlogged), change = INFINITY;
+    for (int left = (int)(cycle[row] - (row ? cycle[row - 1] : 0)) - 1; left > 0 && change > NO_CHANGE;
+         left--)
+        change = repeat_rows(run, first, end, unlogged);
+    free(unlogged);
+    return !isnan(change);
+}
+
+static bool follow_curve(Run *run, double *model)
+{
+    const Test *test = run->test;
+    if (test->stabilised) return settle_loop(run, model);
+    for (int first = 0, end = 1; first < test->rows; first = end++) {
+        while (end < test->rows && !follows_gap(test, end)) end++;
+        if (follows_gap(test, first) && !fill_gap(run, first)) return false;
+        if (!follow_rows(run, first, end, model)) return false;
+    }
+    return true;
+}
+
+/* ---- Tables ---- */
+
+/* The compared columns, from the cycle that has just ended. */
+static void read_cycle(const Run *run, double *values)
+{
+    const Test *test = run->test;
+    Row row;
+    report_cycle(run->simulation->cycles, run->simulation->cycles->cycle, &row);
+    for (int i = 0; i < test->column_count; i++) {
+        Column low = test->columns[i].column, high = low;
+        const Statistic statistic = low.statistic;
+        if (test->columns[i].role != COMPARED) continue;
+        if (statistic == MEAN || statistic == AMPLITUDE) {
+            low.statistic = MINIMUM;
+            high.statistic = MAXIMUM;
+        }
+        const double least = row.values[find_column(&row, low) - 1],
+                     most = row.values[find_column(&row, high) - 1];
+        values[i] = statistic == AMPLITUDE ? (most - least) / 2 : (most + least) / 2;
+    }
+}
+
+/* Does the test's steps. For a table of cycles it fills `model`, and ends at the last row's cycle. */
+static bool follow_steps(Run *run, double *model)
+{
+    const Test *test = run->test;
+    const bool is_table = test->kind == CYCLE_TABLE;
+    for (int i = 0, row = 0, cycles = 0; i < test->steps.count && row < test->rows; i++) {
+        Step step = *test->steps.items[i];
+        step.jump = false;
+        if (test->is_surrogate && !step.file && !test->specimen)
+            step.increments =
+                step.cycles && is_table ? CYCLE_INCREMENTS : (int)fmax(step.increments, RAMP_INCREMENTS);
+        for (int cycle = 0; step.kind == LOADING && (cycle == 0 || cycle < step.cycles) && row < test->rows;
+             cycle++) {
+            if (!follow_step(run->simulation, &step)) return false;
+            cycles += step.cycles > 0;
+            while (is_table && row < test->rows && test->cycle.values[row] == cycles)
+                read_cycle(run, row_in(test, model, row++));
+        }
+        run->simulation->stepper.at.cycle = 0;
+    }
+    return true;
+}
+
+/* Sines of a row's strains, of which the shear lags. In phase, straight lines make the same path. */
+static bool settle_amplitudes(Run *run, int row, double *values)
+{
+    const Test *test = run->test;
+    const bool turns = is_out_of_phase(test, row);
+    const double lag = test->phase.values ? test->phase.values[row] / 360 : 0;
+    const int chords = turns ? OUT_OF_PHASE_CHORDS : IN_PHASE_CHORDS;
+    double corners[2][OUT_OF_PHASE_CHORDS];
+    Setting waves[2], starts[2];
+    Step cycle = {.increments = chords, .cycles = MOST_REPEATS}, lead_in = {.increments = 1};
+    for (int i = EPS_XX; i <= EPS_XY; i++) {
+        const TestColumn *c = &test->columns[i];
+        if (c->role != DRIVES) continue;
+        const Path wave = {.shape = turns ? SINE : TRIANGLE,
+                           .amplitude = c->values[row],
+                           .lag = i == EPS_XY ? lag - floor(lag) : 0};
+        for (int n = 0; n < chords; n++) corners[i][n] = path_value(&wave, chords, 0, 0, n + 1);
+        const Path polygon = {.shape = RECORD, .amplitude = wave.amplitude, .record = corners[i]};
+        waves[i] = (Setting){.channel = c->column.channel,
+                             .mode = BY_MOTION,
+                             .path = test->is_surrogate ? polygon : wave,
+                             .next = cycle.settings};
+        starts[i] = (Setting){.channel = c->column.channel,
+                              .mode = BY_MOTION,
+                              .path.level = corners[i][chords - 1],
+                              .next = lead_in.settings};
+        cycle.settings = &waves[i];
+        lead_in.settings = &starts[i];
+    }
+    if (!follow_step(run->simulation, &lead_in)) return false;
+    double change = INFINITY;
+    for (int left = !test->is_surrogate ? MOST_REPEATS
+                    : turns             ? OUT_OF_PHASE_CYCLES
+                                        : IN_PHASE_CYCLES;
+         left > 0; left--) {
+        const double before = change, sigma = values[SIG_XX], tau = values[SIG_XY];
+        if (!follow_step(run->simulation, &cycle)) return false;
+        read_cycle(run, values);
+        change =
+            hypot(values[SIG_XX] - sigma, sqrt(3) * (values[SIG_XY] - tau)) / equivalent_stress(test, row);
+        if (!test->is_surrogate && has_settled(change, before)) break;
+    }
+    return true;
+}
+
+static bool has_same_drive(const Test *test, int row, int other)
+{
+    FOR_COLUMNS (c, test)
+        if (c->role == DRIVES && c->values[row] != c->values[other]) return false;
+    return !test->phase.values || test->phase.values[row] == test->phase.values[other];
+}
+
+/* ---- Bodies ---- */
+
 /* Along the ray from the model's centre through each measured point. */
-static const Diagnostic *find_yield_points(const Test *test, Point *point, double *model)
+static bool find_yield_points(const Test *test, Point *point, double *model)
 {
     const Slice slice =
         slice_of(sample_in_plane(&point->material, point->simulation.body.now, (int[2]){0, 3}));
@@ -133,63 +284,111 @@ static const Diagnostic *find_yield_points(const Test *test, Point *point, doubl
         direction_at(&slice.sample, atan2(sqrt(3) * tau, sigma), directions[n]);
         if (test->offset == 0) distances[n] = distance_to_surface(&slice, directions[n]);
     }
-    const Diagnostic *cause =
-        test->offset > 0 ? probe(&point->simulation, test->offset, test->rows, directions, centre, distances)
-                         : NULL;
+    const bool failed = test->offset > 0 &&
+                        probe(&point->simulation, test->offset, test->rows, directions, centre, distances);
     for (int n = 0; n < test->rows; n++)
         for (int i = 0; i < 2; i++)
-            model[n * POINT_COLUMNS + SIG_XX + i] = centre[i] + distances[n] * directions[n][i];
+            row_in(test, model, n)[SIG_XX + i] = centre[i] + distances[n] * directions[n][i];
     free(directions);
     free(distances);
-    return cause;
+    return !failed;
 }
 
-/* The step must last as long as the specimen. Newton's method goes far, for the derivatives' sake. */
-static Specimen *mount(const Test *test, const DdhMaterial *material, double accuracy, const Step **step)
+/* A virgin body, with the statistics of its cycles if the test is a table. */
+typedef struct {
+    Point point;
+    Specimen *specimen;
+    Simulation *simulation;
+} Mount;
+
+/* On a surrogate Newton's method goes far, for the derivatives' sake. */
+static void mount(const Test *test, const DdhMaterial *material, double accuracy, Mount *body)
 {
     Case *c = test->specimen;
-    c->materials[0] = *material;
-    c->accuracy = accuracy;
-    c->tolerance = accuracy > 0 ? 0 : 1e-8;
-    c->schedule = (Schedule){.items = step, .count = 1};
-    return create_specimen(c, &test->mesh);
+    body->specimen = NULL;
+    if (c) {
+        c->materials[0] = *material;
+        c->accuracy = accuracy;
+        c->tolerance = accuracy > 0 ? 0 : 1e-8;
+        body->specimen = create_specimen(c, &test->mesh);
+    } else {
+        start_point(&body->point, material, false, accuracy);
+        body->point.simulation.body.dissipation = 0;
+    }
+    body->simulation = c ? &body->specimen->simulation : &body->point.simulation;
+    if (test->kind >= AMPLITUDE_TABLE)
+        keep_cycle_statistics(body->simulation, allocate(1, sizeof(CycleStatistics)));
 }
 
-static const Diagnostic *run_specimen(Test *test, const DdhMaterial *material, double accuracy, double *model)
+static void unmount(Mount *body)
 {
-    Setting settings[MAX_WANTED];
-    const Step step = record_of(test, settings), *steps = &step;
-    Specimen *specimen = mount(test, material, accuracy, &steps);
-    const Diagnostic *cause = follow_record(test, &specimen->simulation, model);
-    destroy_specimen(specimen);
-    test->specimen->schedule = (Schedule){0};
-    return cause;
+    free(body->simulation->cycles);
+    if (body->specimen) destroy_specimen(body->specimen);
 }
 
-const Diagnostic *simulate(Test *test, const DdhMaterial *card, double accuracy, double *model)
+/* The whole test, or one row of an amplitude table. */
+static bool run_once(Test *test, const DdhMaterial *material, double accuracy, int row, double *model)
 {
-    if (!ddh_admissible(card)) return failure(BAD_INPUT, "the card is not admissible", "try another start");
-    DdhMaterial material = *card;
-    if (test->stabilised && material.kappa1 > 0 && material.kappa2 > 0)
-        material.k0 = 1 / material.kappa2; /* where k settles */
-    if (test->specimen) return run_specimen(test, &material, accuracy, model);
-    Point point;
-    start_point(&point, &material, false, accuracy);
-    point.simulation.body.dissipation = 0;
-    const Diagnostic *cause = prestrain(&test->prestrain, &point.simulation.stepper, test->is_sketch);
-    if (cause) return cause;
-    return test->is_curve ? follow_record(test, &point.simulation, model)
-                          : find_yield_points(test, &point, model);
+    Mount body;
+    mount(test, material, accuracy, &body);
+    Run run = {.test = test, .simulation = body.simulation};
+    bool followed = follow_steps(&run, model);
+    if (followed && test->kind == RECORDED_CURVE) followed = follow_curve(&run, model);
+    if (followed && test->kind == YIELD_POINTS) followed = find_yield_points(test, &body.point, model);
+    if (test->kind == AMPLITUDE_TABLE) followed = settle_amplitudes(&run, row, row_in(test, model, row));
+    unmount(&body);
+    return followed;
 }
 
-static void check_columns(const Test *test, const Row *row)
+/* The rate of N hardly changes where N settles, but a surrogate's few cycles must get there. */
+static DdhMaterial *settled_material(const Test *test, const DdhMaterial *card)
 {
+    const int rate = ddh_value_index(card, "nonproportional.rate");
+    if (rate < 0 || !test->is_surrogate || test->kind != AMPLITUDE_TABLE) return ddh_stabilised(card, NULL);
+    double values[DDH_MAX_VALUES];
+    for (int n = 0; n < ddh_value_count(card); n++) values[n] = ddh_value_at(card, n).value;
+    if (values[rate] > 0) values[rate] = SURROGATE_RATE;
+    DdhMaterial *quick = ddh_with_values(card, values, NULL), *settled = ddh_stabilised(quick, NULL);
+    ddh_free(quick);
+    return settled;
+}
+
+bool simulate(Test *test, const DdhMaterial *card, double accuracy, double *model)
+{
+    if (!ddh_admissible(card)) return false;
+    DdhMaterial *settled = test->stabilised ? settled_material(test, card) : NULL;
+    bool followed = true;
+    for (int row = 0; followed && row < (test->kind == AMPLITUDE_TABLE ? test->rows : 1); row++) {
+        int twin = 0;
+        while (twin < row && !has_same_drive(test, row, twin)) twin++;
+        if (twin < row)
+            memcpy(row_in(test, model, row), row_in(test, model, twin), test->column_count * sizeof *model);
+        else
+            followed = run_once(test, settled ? settled : card, accuracy, row, model);
+    }
+    if (settled) ddh_free(settled);
+    return followed;
+}
+
+static void check_columns(const Test *test, const Simulation *simulation)
+{
+    Row row;
+    if (test->kind == CYCLE_TABLE)
+        report_cycle(simulation->cycles, simulation->cycles->cycle, &row);
+    else
+        take_readings(simulation, &row);
     Text known = {""};
-    for (int j = 4; j < row->count - 2; j++) append(&known, ", ", column_name(row->columns[j]).s);
-    for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
-        if (c->role == COMPARED && !number_of(row, c->name))
-            refuse(c->location, phrase("the case's history has no column \"%s\"", c->name),
+    for (const Column *c = row.columns; c < row.columns + row.count; c++)
+        if (c->quantity >= Q_WORK) append(&known, ", ", column_name(*c).s);
+    FOR_COLUMNS (c, test) {
+        Column column = c->column;
+        if (column.statistic != PLAIN) column.statistic = MAXIMUM;
+        if (c->role == COMPARED && (column.quantity < Q_WORK || !find_column(&row, column)))
+            refuse(c->location,
+                   phrase("the %s no column \"%s\"",
+                          test->kind == CYCLE_TABLE ? "cycles have" : "case's history has", c->name),
                    phrase("use one of %.3000s", known.s));
+    }
 }
 
 static double typical_stress(const Body *body)
@@ -204,45 +403,43 @@ static double typical_stress(const Body *body)
     return sqrt(fourth / second);
 }
 
-/* The first row where a load that answers a motion, or drives one, has changed by a fifth of its range. */
-static const TestColumn *first_loading(const Test *test, int *row)
+/* The stand-in, whose E is 1, goes along the record's elastic line. */
+static void find_strength(Test *test, Simulation *simulation)
 {
-    for (*row = 1; *row < test->rows; ++*row)
-        for (const TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
-            if (!c->is_motion && partner_of(test, c) && c->range > 0 &&
-                fabs(c->values[*row] - (test->stabilised ? c->values[0] : 0)) >= 0.2 * c->range)
-                return c;
-    return NULL;
-}
-
-void examine_specimen(Test *test)
-{
+    const ElasticLine *line = &test->line;
+    const TestColumn *load = &test->columns[line->load], *motion = &test->columns[line->motion];
     Setting settings[MAX_WANTED];
-    const Step whole = record_of(test, settings), *steps = &whole;
-    Specimen *specimen = mount(test, &test->specimen->materials[0], 0, &steps);
+    Step step = record_of(test, 0, 1, settings);
+    for (Setting *s = step.settings; s; s = s->next)
+        s->path = (Path){.level = s->path.record[line->last] - s->path.record[line->start]};
+    if (line->slope == 0 || !follow_step(simulation, &step)) return;
     Row row;
-    report_row(&specimen->simulation, &row);
-    check_columns(test, &row);
-    int last = 0;
-    const TestColumn *load = first_loading(test, &last);
-    for (Setting *s = whole.settings; s && load; s = s->next)
-        s->path = (Path){.level = s->path.record[last] - (test->stabilised ? s->path.record[0] : 0)};
-    if (load &&
-        !run_step(&specimen->simulation.stepper, &(Step){.increments = 1, .settings = whole.settings})) {
-        report_row(&specimen->simulation, &row);
-        const TestColumn *motion = partner_of(test, load), *answer = load->role == COMPARED ? load : motion;
-        const double measured = answer->values[last] - (test->stabilised ? answer->values[0] : 0);
-        const double ratio =
-            measured / row.values[number_of(&row, answer->name) - 1]; /* the stand-in has E = 1 */
-        const double reached = fabs(load->values[last] - (test->stabilised ? load->values[0] : 0));
-        test->modulus = fmax(answer == load ? ratio : 1 / ratio, 0);
-        test->peak = typical_stress(&specimen->simulation.body) * (answer == load ? test->modulus : 1) *
-                     path_peak(&(Path){.shape = RECORD, .record = load->values}, test->rows) / reached;
-    }
-    destroy_specimen(specimen);
-    test->specimen->schedule = (Schedule){0};
+    take_readings(simulation, &row);
+    const double force = row.values[find_column(&row, load->column) - 1];
+    const int moved = find_column(&row, motion->column); /* the history lacks a group's own motion */
+    const double way =
+        moved ? row.values[moved - 1] : motion->values[line->last] - motion->values[line->start];
+    test->modulus = fmax(line->slope * way / force, 0);
+    test->peak = typical_stress(&simulation->body) * load->peak / fabs(force);
     test->yield = 0.7 * test->peak;
     test->path_length = 0.02;
-    say("%s: %d points on %d cells, initial modulus %.6g", test->file, test->rows, test->mesh.whole.cells,
-        test->modulus);
+}
+
+void examine_body(Test *test)
+{
+    if (!test->specimen && test->kind != CYCLE_TABLE) return;
+    if (test->kind == RECORDED_CURVE) {
+        Step *step = keep(1, sizeof *step); /* for the model's own checks */
+        *step = record_of(test, 0, test->rows, keep(MAX_WANTED, sizeof(Setting)));
+        test->specimen->schedule.items[0] = step;
+    }
+    Mount body;
+    mount(test, &(DdhMaterial){ddh_model_named("von-mises"), .E = 1, .nu = 0.3, .k0 = 1e30}, 0, &body);
+    check_columns(test, body.simulation);
+    if (test->kind == RECORDED_CURVE) {
+        find_strength(test, body.simulation);
+        say("%s: %d points on %d cells, initial modulus %.6g", test->file, test->rows, test->mesh.whole.cells,
+            test->modulus);
+    }
+    unmount(&body);
 }

@@ -3,48 +3,108 @@
 #define TEST_H
 
 #include "analysis/case.h"
+#include "input/document.h"
 #include "input/lab_file.h"
 #include "mesh/mesh.h"
+#include "output/columns.h"
+
+typedef enum {
+    RECORDED_CURVE,  /* a row for each instant */
+    YIELD_POINTS,    /* a row for each point of a surface */
+    AMPLITUDE_TABLE, /* a row for each specimen, once it has settled */
+    CYCLE_TABLE      /* a row for each of some cycles */
+} TestKind;
 
 typedef enum { ABSENT, DRIVES, COMPARED } Role;
 
 typedef struct {
-    const char *name; /* as in the history */
+    const char *name; /* as in the results */
+    Column column;    /* with its channel, if it drives */
     Location location;
     Role role;
     bool is_motion; /* or a strain; else a load or a stress */
-    int family;     /* a motion and the load that works on it have the same */
-    int channel;    /* and mode, if it drives */
-    Mode mode;
-    double *values;
-    double range;
+    int axis;       /* a motion and the load that works on it have the same */
+    Mode mode;      /* if it drives */
+    double *values; /* NaN where a table's cell is empty */
+    double range, peak;
+    double noise;  /* its standard deviation, if it is enough to reverse the column; else 0 */
     double weight; /* of its squared differences, in the fit's error */
 } TestColumn;
 
-/* A test at a point has these four columns, given or not. */
-enum { EPS_XX, EPS_XY, SIG_XX, SIG_XY, POINT_COLUMNS };
+/* At a point, all but a cycle table have the first four columns, given or not; and all six if one of yy is.
+ */
+enum { EPS_XX, EPS_XY, SIG_XX, SIG_XY, EPS_YY, SIG_YY };
+
+/* The straight part of a record's first loading, or of a loop's unloading. */
+typedef struct {
+    int motion, load;       /* its columns */
+    int start, first, last; /* the row where the loading starts, and the rows of the line */
+    double slope, error;    /* 0 if none was found; its relative standard error */
+    double slack;           /* the line's motion at the start's load, less the start's own */
+    double bend;      /* the share of the way by which the line misses its start, on the side of yielding */
+    bool is_resolved; /* several rows show that it is straight, so it is elastic */
+} ElasticLine;
 
 typedef struct {
+    TestKind kind;
     const char *file;
     Location location;
     int rows, column_count;
     TestColumn columns[MAX_WANTED];
-    double *row_weights; /* they add up to 1 */
+    TestColumn cycle, phase; /* each row's, if they have values; the phase is in degrees */
+    int *lines;              /* of the file */
+    double *row_weights;
     double weight;
-    bool is_curve;   /* else it has yield points */
-    bool stabilised; /* a closed loop, which the model repeats until it settles */
-    int repeats;     /* how often that was, at the last controlled run */
-    bool is_sketch;  /* it is a search's stand-in for a test */
-    Schedule prestrain;
-    double offset;  /* of yield points; 0: they lie on f = 0 */
-    Case *specimen; /* NULL for a point */
-    Mesh mesh;      /* the whole of it, on every rank */
-    /* For the start values, in equivalent stress and strain. The modulus is 0 if it is unknown. */
+    bool stabilised;   /* closed loops, which the model repeats until they settle */
+    int repeats;       /* how often that was for a record, at the last controlled run */
+    bool is_surrogate; /* it is a search's stand-in for a test */
+    Schedule steps;    /* before the record or the yield points; or those of a cycle table */
+    double offset;     /* of yield points; 0: they lie on f = 0 */
+    Case *specimen;    /* NULL for a point */
+    Mesh mesh;         /* the whole of it, on every rank */
+    ElasticLine line;
+    /* For the start values, in equivalent stress and strain. Each is 0 if it is unknown. */
     double modulus, yield, peak, path_length;
 } Test;
 
+#define FOR_COLUMNS(c, test)                                                                                 \
+    for (const TestColumn *c = (test)->columns; (c) < (test)->columns + (test)->column_count; (c)++)
+
+/* ---- read_test.c ---- */
+
+/* Reads an entry of `tests`, and its file. Says what it found, and warns of odd data. */
+Test read_test(Entry *entry);
+
+/* ---- columns.c ---- */
+
+/* Sets up the kind, the columns and the steps, and for a specimen its case. */
+void read_columns(const Entry *entry, Test *test);
+TestColumn *column_for(Test *test, const char *key);                      /* NULL if the test has none */
+bool is_engineering_shear(const char *key);                               /* which is twice its column */
 const TestColumn *partner_of(const Test *test, const TestColumn *column); /* NULL if it has none */
 void measure_ranges(Test *test);
-double mean_square(const Test *test, const TestColumn *column);
+/* Its range; at a point, the largest of its kind, since a column that hardly moves holds only noise. */
+double scale_of(const Test *test, const TestColumn *column);
+double equivalent_stress(const Test *test, int row); /* at a point */
+bool is_out_of_phase(const Test *test, int row);     /* of an amplitude table */
+bool follows_gap(const Test *test, int row);         /* of a log that leaves out the cycles before it */
+
+/* ---- record.c ---- */
+
+/* The rows where a column turns back by more than `least`, crests and troughs in turn. Returns their number.
+ */
+int find_reversals(const Test *test, const TestColumn *column, double least, int *tips);
+/* Takes noise and offsets from a curve, as the entry `zero` says, which may be NULL. Warns of other flaws. */
+void prepare_record(Test *test, Entry *zero);
+/* Warns if the curves' slopes do not suit a metal, each other, or the card's E, which is 0 if it has none. */
+void check_units(const Test *tests, int count, double card_modulus, bool is_fixed);
+
+/* ---- simulate.c. Each rank runs a test alone. ---- */
+
+/* `model` gets the body's value of each compared column, row by row. For yield points it gets the model's
+ * toward each. Returns whether the model could follow the test. */
+bool simulate(Test *test, const DdhMaterial *material, double accuracy, double *model);
+/* Checks that the body has the compared columns. For a specimen's curve, finds what start values need. */
+void examine_body(Test *test);
 
 #endif

@@ -1,0 +1,143 @@
+/* Chooses a surrogate's rows, and carries values between them and the test's. */
+#include "base/memory.h"
+#include "fit/problem.h"
+#include <stdlib.h>
+#include <string.h>
+
+static const double POINT_SPACING = 0.015, SPECIMEN_SPACING = 0.1; /* of the columns' ranges */
+static const double TURN = 0.2; /* of the spacing: a smaller way back is noise */
+/* With no error control: the longest strain increment, unless there would be more increments than this. */
+static const double LONGEST_INCREMENT = 1e-4, MOST_INCREMENTS = 20000;
+
+enum { FIRST_REPEATS = 3 }; /* of a loop, until a controlled run has counted them */
+
+static double value_at(const TestColumn *column, double place)
+{
+    const int row = (int)ceil(place);
+    if (row == place) return column->values[row];
+    const double before = row > 0 ? column->values[row - 1] : 0;
+    return column->values[row] + (place - row) * (column->values[row] - before);
+}
+
+static double distance(const Test *test, int from, int to)
+{
+    double sum = 0;
+    FOR_COLUMNS (c, test)
+        sum += pow((c->values[to] - (from < 0 ? 0 : c->values[from])) / scale_of(test, c), 2);
+    return sqrt(sum);
+}
+
+static bool *choose_rows(const Test *test, double spacing)
+{
+    bool *kept = allocate(test->rows, sizeof *kept);
+    int *tips = allocate(test->rows, sizeof *tips);
+    FOR_COLUMNS (c, test) {
+        const int count =
+            c->role == DRIVES ? find_reversals(test, c, TURN * spacing * scale_of(test, c), tips) : 0;
+        for (int i = 0; i < count; i++) kept[tips[i]] = true;
+    }
+    const double *cycle = test->cycle.values;
+    for (int n = 0, last = -1; n < test->rows; n++) {
+        kept[n] = kept[n] || spacing == 0 || n == 0 || n == test->rows - 1 ||
+                  distance(test, last, n) >= spacing || (cycle && cycle[n - 1] != cycle[n + 1]);
+        if (kept[n]) last = n;
+    }
+    free(tips);
+    return kept;
+}
+
+static int parts_between(const Test *test, bool is_plain, double spacing, int from, int to)
+{
+    if (test->kind != RECORDED_CURVE || follows_gap(test, to) ||
+        (to == 0 && (test->steps.count || test->stabilised)))
+        return 1;
+    int axes = 0;
+    double length = 0;
+    FOR_COLUMNS (c, test) {
+        axes += c->role == DRIVES;
+        if (c->is_motion) length += fabs(c->values[to] - (from < 0 ? 0 : c->values[from]));
+    }
+    if (is_plain && axes == 1 && !test->specimen && !test->steps.count) return 1;
+    if (spacing > 0) return (int)fmax(1, floor(distance(test, from, to) / spacing));
+    if (test->specimen) return 1;
+    return (int)fmin(
+        MOST_INCREMENTS,
+        fmax(1, ceil(length / fmax(LONGEST_INCREMENT, test->path_length / MOST_INCREMENTS) - 1e-6)));
+}
+
+void spread(const Surrogate *surrogate, const Test *test, const double *values, double *sums)
+{
+    for (int n = 0, k = 0; n < test->rows; n++) {
+        while (surrogate->places[k] < n) k++;
+        const double share =
+            surrogate->places[k] == n
+                ? 1
+                : (n - surrogate->places[k - 1]) / (surrogate->places[k] - surrogate->places[k - 1]);
+        sums[k] += share * values[n];
+        if (share < 1) sums[k - 1] += (1 - share) * values[n];
+    }
+}
+
+Surrogate surrogate_of(const Test *test, bool is_plain, double accuracy)
+{
+    const double spacing = accuracy == 0 || test->kind != RECORDED_CURVE ? 0
+                           : test->specimen                              ? SPECIMEN_SPACING
+                                                                         : POINT_SPACING;
+    bool *kept = choose_rows(test, spacing);
+    double *places = NULL;
+    int count = 0;
+    for (int n = 0, last = -1; n < test->rows; n++) {
+        if (!kept[n]) continue;
+        const int parts = parts_between(test, is_plain, spacing, last, n);
+        for (int part = parts - 1; part >= 0; part--) {
+            places = grow(places, count, sizeof *places);
+            places[count++] = n - (double)part * (n - last) / parts;
+        }
+        last = n;
+    }
+    Surrogate surrogate = {.test = *test, .places = keep(count, sizeof *places)};
+    surrogate.test.rows = count;
+    surrogate.test.repeats = test->stabilised ? FIRST_REPEATS : 0;
+    surrogate.test.is_surrogate = accuracy > 0;
+    for (int k = 0; k < count; k++) surrogate.places[k] = places[k];
+    for (int i = 0; i < test->column_count; i++) {
+        surrogate.test.columns[i].values = keep(count, sizeof(double));
+        for (int k = 0; k < count; k++)
+            surrogate.test.columns[i].values[k] = value_at(&test->columns[i], places[k]);
+    }
+    if (test->cycle.values) surrogate.test.cycle.values = keep(count, sizeof(double));
+    for (int k = 0; k < count && test->cycle.values; k++)
+        surrogate.test.cycle.values[k] = test->cycle.values[(int)ceil(places[k])];
+    surrogate.test.row_weights = keep(count, sizeof(double));
+    spread(&surrogate, test, test->row_weights, surrogate.test.row_weights);
+    free(kept);
+    free(places);
+    return surrogate;
+}
+
+void correct_surrogate(Surrogate *surrogate, const Test *test, const double *model, const double *rough)
+{
+    const int width = test->column_count;
+    double *misses = allocate(test->rows, sizeof *misses);
+    for (int i = 0; i < width; i++) {
+        if (test->columns[i].role != COMPARED) continue;
+        double *sums = allocate(surrogate->test.rows, sizeof *sums);
+        for (int n = 0; n < test->rows; n++)
+            misses[n] = test->row_weights[n] * (model[n * width + i] - test->columns[i].values[n]);
+        spread(surrogate, test, misses, sums);
+        for (int k = 0; k < surrogate->test.rows; k++)
+            if (surrogate->test.row_weights[k] > 0)
+                surrogate->test.columns[i].values[k] =
+                    rough[k * width + i] - sums[k] / surrogate->test.row_weights[k];
+        free(sums);
+    }
+    free(misses);
+}
+
+void pick_rows(const Surrogate *surrogate, const double *rough, double *model)
+{
+    const size_t width = surrogate->test.column_count;
+    for (int k = 0; k < surrogate->test.rows; k++)
+        if (surrogate->places[k] == floor(surrogate->places[k]))
+            memcpy(&model[(size_t)surrogate->places[k] * width], &rough[k * width], width * sizeof *model);
+}
