@@ -9,9 +9,12 @@ static const double SMALL = 4000, LARGEST_COARSE = 400000;
 static const double LARGEST_WALL = 2e6;
 /* The largest 2D problem whose factor is reused. On one rank PETSc's own factor beats MUMPS up to here. */
 static const double SMALL_2D = 40000;
-/* Every rank factors the whole coarse level while their copies have no more unknowns than this in all. */
-static const double LARGEST_COPIES = 120000;
+/* Every rank factors the whole coarse level while the copies have no more unknowns than this in all. The
+ * factor of a bulky body grows faster than a wall's, and MUMPS orders it better. */
+static const double COPIES_OF_BULK = 15000, COPIES_OF_WALL = 120000;
 enum { RESTART = 40 };
+/* Few smoothing steps are fastest. More keep GMRES from stagnating in nearly incompressible flow. */
+enum { LIGHT_SMOOTHING = 3, HEAVY_SMOOTHING = 10 };
 
 static void use_factor(PC pc, PCType type)
 {
@@ -64,18 +67,20 @@ static void algebraic_multigrid(Linear *linear, PC pc)
 
 static void p_multigrid(Linear *linear, PC pc)
 {
+    const Mesh *mesh = linear->tangent.elements->mesh;
     const bool thinned = linear->method == TWO_LEVEL && !has_options_under("-mg_coarse_pc_");
     const Level level = {.symmetric = true, .corners_only = true, .thin = thinned ? thin_lines : NULL};
     linear->matrix = create_matrix(&linear->tangent, level, thinned ? MATBAIJ : MATAIJ);
     PetscInt size = 0;
     MatGetSize(linear->matrix.mat, &size, NULL);
-    const bool copied = thinned && !has_options_under("-mg_coarse_mat_mumps_") &&
-                        (double)size * size_of(linear->tangent.elements->mesh->comm) <= LARGEST_COPIES;
+    const bool copied =
+        thinned && !has_options_under("-mg_coarse_mat_mumps_") &&
+        (double)size * size_of(mesh->comm) <= (is_thin_walled(mesh) ? COPIES_OF_WALL : COPIES_OF_BULK);
     if (thinned && !copied) { /* MUMPS wants one triangle */
         destroy_matrix(&linear->matrix);
         linear->matrix = create_matrix(&linear->tangent, level, MATSBAIJ);
     }
-    PC coarse = use_p_multigrid(pc, &linear->rounded, &linear->matrix);
+    PC coarse = use_p_multigrid(pc, &linear->rounded, &linear->matrix, linear->smoothing_steps);
     if (copied)
         use_multifrontal_factor(coarse);
     else if (linear->method == TWO_LEVEL)
@@ -102,8 +107,8 @@ static const struct {
     [DIRECT] = {"direct (LU of the tangent)", lu, 0, 30, DIRECT},
     [REUSED_LU] = {"GMRES with a reused LU factor", lu, 30, 30, DIRECT},
     [REUSED_FACTOR] = {"GMRES with a reused Cholesky factor", cholesky, 30, 60, DIRECT},
-    [TWO_LEVEL] = {"GMRES with p-multigrid, direct on the corner nodes", p_multigrid, 40, 130, REUSED_FACTOR},
-    [MULTILEVEL] = {"GMRES with p-multigrid, algebraic multigrid on the corner nodes", p_multigrid, 40, 200,
+    [TWO_LEVEL] = {"GMRES with p-multigrid, direct on the corner nodes", p_multigrid, 40, 80, REUSED_FACTOR},
+    [MULTILEVEL] = {"GMRES with p-multigrid, algebraic multigrid on the corner nodes", p_multigrid, 40, 150,
                     TWO_LEVEL},
     [ALGEBRAIC] = {"GMRES with algebraic multigrid", algebraic_multigrid, 40, 240, REUSED_FACTOR},
     [USERS_OWN] = {"as the PETSc options say", from_options, 0, 10000, USERS_OWN},
@@ -163,6 +168,7 @@ void start_linear(Linear *linear, Elements *elements, const Supports *supports, 
                        .method = suitable_method(elements->dofs),
                        .tangent = {elements, supports, DOUBLE},
                        .rounded = {elements, supports, SINGLE},
+                       .smoothing_steps = LIGHT_SMOOTHING,
                        .users_tolerance = has_option("-ksp_rtol")};
     linear->shell = create_operator(&linear->tangent);
     KSPSetPostSolve(ksp, after_solve, linear);
@@ -237,8 +243,12 @@ bool strengthen(Linear *linear)
         return true;
     }
     if (methods[linear->method].stronger == linear->method) return false;
-    linear->method = methods[linear->method].stronger;
-    say("Krylov stalled; the solver is now %s", method_name(linear->method));
+    if (methods[linear->method].preconditioner == p_multigrid && linear->smoothing_steps < HEAVY_SMOOTHING) {
+        linear->smoothing_steps = HEAVY_SMOOTHING;
+    } else {
+        linear->method = methods[linear->method].stronger;
+        say("Krylov stalled; the solver is now %s", method_name(linear->method));
+    }
     build_preconditioner(linear);
     return true;
 }

@@ -13,6 +13,7 @@ typedef struct {
     Tangent tangent, rounded; /* the second in single precision, which is enough for smoothing */
     Mat shell;
     Matrix matrix;           /* what is factored or coarsened */
+    int smoothing_steps;     /* of p-multigrid */
     bool users_tolerance;    /* -ksp_rtol is given */
     bool fresh, elastic;     /* the set-up is of the present tangents; of elastic ones */
     double best_pace, waste; /* iterations a decade since the set-up; iterations spent above that pace */
@@ -28,11 +29,11 @@ void build_preconditioner(Linear *linear);
 /* Call when the tangents have changed. Renews the set-up if that pays. */
 void update_preconditioner(Linear *linear);
 void set_accuracy(Linear *linear, double reduction);
-/* After a stall: renews the set-up or picks a stronger method. False if there is nothing left to try. */
+/* After a stall: renews the set-up, smooths more or picks a stronger method. False if nothing is left. */
 bool strengthen(Linear *linear);
 
 /* multigrid.c: makes `pc` p-multigrid with `coarse` as its coarse level, and returns that level's solver. */
-PC use_p_multigrid(PC pc, const Tangent *rounded, const Matrix *coarse);
+PC use_p_multigrid(PC pc, const Tangent *rounded, const Matrix *coarse, int smoothing_steps);
 Prolongation *thin_lines(const Mesh *mesh); /* for Level */
 bool is_thin_walled(const Mesh *mesh);      /* most cells are flat, or on the boundary */
 /* bands.c: makes `pc` the inverse of this rank's diagonal block of `lines`, a BAIJ matrix of which it keeps

@@ -8,9 +8,9 @@
 
 static const double FLAT = 1.7;  /* a cell is flat from this ratio of its width to its thickness */
 static const double SPACING = 2; /* of the coarse nodes on a line, at most, in widths of its cells */
-/* Chebyshev's polynomial damps this part of the spectrum, in shares of the largest eigenvalue's estimate. */
-static const double SMOOTHED_FROM = 0.06, SMOOTHED_TO = 1.1;
-enum { SMOOTHING_STEPS = 3 };
+/* Chebyshev's polynomial of degree n damps the spectrum from LOWER / n^2 to UPPER times the estimate of the
+ * largest eigenvalue. */
+static const double LOWER = 0.6, UPPER = 1.1;
 
 static double distance(const Mesh *mesh, int a, int b)
 {
@@ -121,7 +121,7 @@ Prolongation *thin_lines(const Mesh *mesh)
 
 /* Chebyshev smoothing on the elastic stiffness of the lines. Yielding only lowers the stiffness, so the bound
  * on the eigenvalues that is found here holds for the whole run. */
-static void use_line_smoother(KSP smoother, const Tangent *rounded)
+static void use_line_smoother(KSP smoother, const Tangent *rounded, int steps)
 {
     PC pc;
     Mat shell = create_operator(rounded);
@@ -136,13 +136,13 @@ static void use_line_smoother(KSP smoother, const Tangent *rounded)
         default_option("mg_levels_", "sub_pc_factor_mat_ordering_type", MATORDERINGRCM);
     }
     KSPSetOperators(smoother, shell, banded ? shell : lines.mat);
-    KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, SMOOTHING_STEPS);
-    KSPChebyshevEstEigSet(smoother, 0, SMOOTHED_FROM, 0, SMOOTHED_TO);
+    KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, steps);
+    KSPChebyshevEstEigSet(smoother, 0, LOWER / steps / steps, 0, UPPER);
     MatDestroy(&shell);
     destroy_matrix(&lines);
 }
 
-PC use_p_multigrid(PC pc, const Tangent *rounded, const Matrix *coarse)
+PC use_p_multigrid(PC pc, const Tangent *rounded, const Matrix *coarse, int smoothing_steps)
 {
     KSP smoother, on_corners;
     Mat prolongation = create_prolongation(coarse);
@@ -151,7 +151,7 @@ PC use_p_multigrid(PC pc, const Tangent *rounded, const Matrix *coarse)
     PCMGSetInterpolation(pc, 1, prolongation);
     MatDestroy(&prolongation);
     PCMGGetSmoother(pc, 1, &smoother);
-    use_line_smoother(smoother, rounded);
+    use_line_smoother(smoother, rounded, smoothing_steps);
     PCMGGetCoarseSolve(pc, &on_corners);
     KSPSetOperators(on_corners, coarse->mat, coarse->mat);
     KSPGetPC(on_corners, &pc);
