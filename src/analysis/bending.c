@@ -1,3 +1,5 @@
+/* First-order cells lock: simplices in plastic flow, and the others in bending. To find the latter, follow
+ * each column of cells across the body, and sum n (x) n over the directions n of those that are too stiff. */
 #include "analysis/model_checks.h"
 #include <string.h>
 
@@ -103,7 +105,7 @@ static void survey_columns(const Conditions *c, const Mesh *whole, double stiff[
 
 /* The columns of a curved wall point all ways, and it carries a load as a membrane. So does a tube's in 2D.
  */
-void check_bending(const Case *c, const Mesh *whole)
+static void check_bending(const Case *c, const Mesh *whole)
 {
     double stiff[3][3] = {{0}};
     survey_columns(&c->conditions, whole, stiff);
@@ -123,4 +125,14 @@ void check_bending(const Case *c, const Mesh *whole)
                  "set order: 2 under mesh");
             return;
         }
+}
+
+void check_cell_types(const Case *c, const Mesh *whole)
+{
+    if (whole->whole.cells_of_type[TRIANGLE_3] + whole->whole.cells_of_type[TETRAHEDRON_4] > 0)
+        warn(LOCKING, c->mesh.location,
+             "linear triangles and tetrahedra are too stiff, and lock in plastic flow",
+             "set order: 2 under mesh; mesh.accuracy mends it too");
+    if (is_root(whole->comm)) check_bending(c, whole);
+    agree(whole->comm);
 }

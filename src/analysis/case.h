@@ -3,8 +3,8 @@
 #define CASE_H
 
 #include "boundary/conditions.h"
-#include "elements/space.h"
 #include "stepping/schedule.h"
+#include <strings.h>
 
 enum { MAX_WATCHED = 16 };
 
@@ -28,7 +28,14 @@ typedef struct {
     int output_every; /* -1: every row, but in cycles and records the ends of steps */
     int watched_count;
     WatchedPoint watched[MAX_WATCHED];
-    Cylinder cylinder;
+    Cylinder cylinder, orientation; /* of the output, and of the cards */
 } Case;
+
+static inline int watched_named(const Case *c, const char *name) /* -1 if there is none */
+{
+    int i = c->watched_count - 1;
+    while (i >= 0 && strcasecmp(c->watched[i].name, name) != 0) i--;
+    return i;
+}
 
 #endif

@@ -1,15 +1,13 @@
 #include "analysis/model_checks.h"
-#include "base/parallel.h"
-#include "boundary/boundary.h"
 #include <string.h>
 
 static const double SMALL = 0.2;
 
 void check_small_strain(double size, const char *what, const Step *step, bool twisted)
 {
-    static bool warned = false;
-    if (size <= SMALL * (1 + 1e-9) || warned) return;
-    warned = true;
+    if (size <= SMALL * (1 + 1e-9)) return;
+    for (int i = 0; kept_warning(i); i++)
+        if (kept_warning(i)->kind == LARGE_STRAIN) return;
     warn(LARGE_STRAIN, step->location,
          phrase("%s reaches %.3g in this step, and the theory of small strains ends near %g", what, size,
                 SMALL),
@@ -52,11 +50,14 @@ static bool seen_twice(const Schedule *schedule, int index)
 }
 
 /* Returns whether a mode has changed. */
-static bool apply_step(const Boundary *boundary, const Step *step, Control *controls)
+static bool apply_step(const Boundary *boundary, const Step *step, bool is_first, Control *controls)
 {
     bool new_modes = false;
     for (const Setting *s = step->settings; s; s = s->next) {
         Control *control = &controls[s->channel];
+        if (s->path.is_relative && boundary->conditions->channels[s->channel].kind == STRAIN &&
+            control->mode == OFF && !is_first)
+            refuse(s->location, "the group has no present value of this strain", "give the mean as a number");
         new_modes = new_modes || control->mode != s->mode;
         control->mode = s->mode;
         /* Paths that differ anywhere nearly always differ at such a place. */
@@ -69,7 +70,7 @@ static bool apply_step(const Boundary *boundary, const Step *step, Control *cont
     return new_modes;
 }
 
-static void check_sizes(const Conditions *conditions, const Step *step)
+static void check_prescribed_strains(const Conditions *conditions, const Step *step)
 {
     for (const Setting *s = step->settings; s; s = s->next) {
         const ChannelKind kind = conditions->channels[s->channel].kind;
@@ -81,15 +82,24 @@ static void check_sizes(const Conditions *conditions, const Step *step)
 }
 
 /* The axis matters to a grip that turns or guides its nodes radially, and to the gauge. */
-static void check_grips(const Boundary *boundary, const Schedule *schedule)
+static void check_grip_axes(const Boundary *boundary)
 {
     const Conditions *c = boundary->conditions;
     bool twisted = false;
-    for (int i = 0; i < schedule->count; i++)
-        for (const Setting *s = schedule->items[i]->settings; s; s = s->next)
-            twisted = twisted || (c->channels[s->channel].kind == TWIST && !is_zero(&s->path));
+    for (int grip = 0; grip < c->grip_count; grip++)
+        twisted = twisted || c->channels[grip_channel(grip, TWIST)].is_used;
     for (int grip = 0; grip < c->grip_count; grip++)
         if (twisted || !c->grips[grip].clamped || grip == c->gauge.grip) check_grip_axis(boundary, grip);
+}
+
+static void check_gauge_section(const Boundary *boundary)
+{
+    const Conditions *c = boundary->conditions;
+    for (int grip = 0; grip < c->grip_count && c->gauge.grip >= 0; grip++)
+        if (c->channels[grip_channel(grip, TWIST)].is_used && !boundary->gauge.is_round)
+            warn(AMBIGUOUS_READING, c->gauge.location,
+                 "the gauge's section is not round, so its shear stress and strain are not the material's",
+                 "read the grip's torque and twist, or watch a point");
 }
 
 void check_steps(Boundary *boundary, const Schedule *schedule)
@@ -99,17 +109,33 @@ void check_steps(Boundary *boundary, const Schedule *schedule)
     for (int n = 0; n < grip_channel_count(conditions); n++) controls[n].mode = BY_MOTION;
     for (int index = 0; index < schedule->count; index++) {
         const Step *step = schedule->items[index];
-        const bool new_modes = apply_step(boundary, step, controls) || index == 0 || step->kind == PROBE;
+        const bool new_modes =
+            apply_step(boundary, step, index == 0, controls) || index == 0 || step->kind == PROBE;
         if (seen_twice(schedule, index)) continue;
-        check_sizes(conditions, step);
+        check_prescribed_strains(conditions, step);
         memcpy(checked, controls, sizeof controls);
         for (ChannelKind kind = AXIAL; kind <= TWIST && step->kind == PROBE; kind++)
             checked[grip_channel(conditions->gauge.grip, kind)].mode = BY_GAUGE_STRESS;
         check_conflicts(&boundary->supports, checked);
         if (new_modes) check_rigid_motions(&boundary->supports, checked, step->location);
         for (const Setting *s = step->settings; s; s = s->next)
-            if (conditions->channels[s->channel].kind >= PRESSURE && !is_zero(&s->path))
+            if (s->mode == RELEASED ||
+                (conditions->channels[s->channel].kind >= PRESSURE && !is_zero(&s->path)))
                 check_load_acts(boundary, checked, s->channel, s->location);
     }
-    check_grips(boundary, schedule);
+    check_grip_axes(boundary);
+    check_gauge_section(boundary);
+}
+
+void check_surfaces(const Case *c, const Watch *watches)
+{
+    for (int i = 0; i < c->schedule.count; i++) {
+        const Step *step = c->schedule.items[i];
+        const Watch *watch = step->at ? &watches[watched_named(c, step->at)] : NULL;
+        if (watch && watch->material_count > 1)
+            warn(AMBIGUOUS_READING, step->location,
+                 phrase("\"%s\" lies between materials, and its surface is that of \"%s\"", step->at,
+                        c->mesh.groups[watch->material].name),
+                 "move the point into the material that you mean");
+    }
 }

@@ -1,6 +1,8 @@
 #include "analysis/point.h"
+#include "analysis/surface.h"
 #include "base/memory.h"
 #include <math.h>
+#include <string.h>
 
 static const Diagnostic *solve(Body *body, const Substep *substep, int *iterations)
 {
@@ -62,15 +64,22 @@ static void report_point(const Simulation *simulation, Row *row)
 static SectionPoint sample_at(const Simulation *simulation, const char *name)
 {
     (void)name;
-    return (SectionPoint){.material = &((const Point *)simulation)->material,
-                          .state = simulation->body.now,
-                          .weight = 1,
-                          .axes = {{[0] = 1}, {[3] = 1}}};
+    return sample_in_plane(&((const Point *)simulation)->material, simulation->body.now,
+                           simulation->probe_channels);
 }
 
+/* Where a strain is held, a probe's stress brings an elastic one with it. */
 static SectionPoint *samples(const Simulation *simulation, int *count)
 {
-    const SectionPoint sample = sample_at(simulation, NULL);
+    SectionPoint sample = sample_at(simulation, NULL);
+    unsigned stressed = 1U << simulation->probe_channels[0] | 1U << simulation->probe_channels[1];
+    for (int i = 0; i < 6; i++) stressed |= (unsigned)(simulation->stepper.controls[i].mode == BY_LOAD) << i;
+    for (int a = 0; a < 2; a++) {
+        double state[DDH_MAX_STATE];
+        ddh_initial_state(sample.material, state);
+        ddh_update_elastic(sample.material, state, stressed, sample.axes[a], state, NULL);
+        memcpy(sample.axes[a], &state[DDH_STRESS], sizeof sample.axes[a]);
+    }
     *count = 1;
     return duplicate(&sample, 1, sizeof sample);
 }

@@ -1,13 +1,15 @@
+/* A yield probe, as a laboratory makes it: unload to the centre of the surface, and from there load along
+ * each direction until the plastic strain has grown by the offset. */
 #include "analysis/surface.h"
 #include "base/memory.h"
-#include "base/parallel.h"
-#include "tensor.h"
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* A larger offset is reached in stages of this size, so that the path is followed closely. */
 static const double STAGE = 2e-5, CONTROLLED_STAGE = 2e-4;
-enum { MOST_STAGES = 100 };
+enum { MOST_STAGES = 100, MOST_TRIALS = 100 };
+static const double YIELDING = 0.02; /* the share of the offset above which a trial has surely yielded */
 
 typedef struct {
     TimeStepper stepper; /* with controls of its own */
@@ -20,29 +22,20 @@ typedef struct {
     double compliance[2][2]; /* of the gauge */
 } Probe;
 
-/* sigma = 3/2 alpha_aa and tau = alpha_at, and the mean k. */
-static double find_centre(const Simulation *simulation, Pair centre)
+double gauge_section(const Simulation *simulation, int count, Pair *directions, Pair centre,
+                     double *distances)
 {
-    int count = 0;
-    SectionPoint *samples = simulation->samples(simulation, &count);
-    double sums[4] = {0}, alpha[6];
-    for (const SectionPoint *s = samples; s < samples + count; s++) {
-        ddh_backstress(s->material, s->state, alpha);
-        sums[0] += s->weight * 1.5 * tensor_dot(alpha, s->axes[0]);
-        sums[1] += s->weight * 0.5 * tensor_dot(alpha, s->axes[1]);
-        sums[2] += s->weight * s->state[DDH_K];
-        sums[3] += s->weight;
-    }
-    free(samples);
-    sum_over_ranks(simulation->body.comm, sums, 4);
-    centre[0] = sums[0] / sums[3];
-    centre[1] = sums[1] / sums[3];
-    return sums[2] / sums[3];
+    int point_count = 0;
+    SectionPoint *points = simulation->samples(simulation, &point_count);
+    const double size =
+        mean_section(points, point_count, simulation->body.comm, count, directions, centre, distances);
+    free(points);
+    return size;
 }
 
 void probe_centre(const Simulation *simulation, Pair centre)
 {
-    find_centre(simulation, centre);
+    gauge_section(simulation, 0, NULL, centre, NULL);
 }
 
 static const Diagnostic *load_to(Probe *p, const Pair direction, double distance)
@@ -56,9 +49,9 @@ static const Diagnostic *load_to(Probe *p, const Pair direction, double distance
     return run_step(&p->stepper, &(Step){.increments = 1, .settings = settings});
 }
 
-static void begin_stage(Probe *p, const double *memory, double distance)
+static void begin_stage(Probe *p, const double *array, double distance)
 {
-    memcpy(p->at_stage, memory, p->body->size * sizeof(double));
+    memcpy(p->at_stage, array, p->body->size * sizeof(double));
     p->stage_distance = distance;
 }
 
@@ -116,46 +109,35 @@ static bool reach(Probe *p, const Pair direction, double offset, double guess, T
                   const Diagnostic **cause)
 {
     const double tolerance = p->simulation->plastic_strain ? 1e-7 : 1e-3, start = low->distance,
-                 first_stride = guess - start;
+                 first_step = guess - start;
     Trial high = {.distance = INFINITY, .offset = INFINITY}, last = *low;
-    for (int iteration = 0; iteration < 100; iteration++) {
+    for (int iteration = 0; iteration < MOST_TRIALS; iteration++) {
         const Trial trial = {.distance = guess, .offset = offset_at(p, direction, guess, cause)};
         const bool met = fabs(trial.offset - offset) <= tolerance * offset;
-        *(met || trial.offset < offset ? low : &high) = trial;
+        if (met || trial.offset < offset)
+            *low = trial;
+        else
+            high = trial;
         if (met) return true;
-        /* Under error control the offset has small jumps, where the number of moves changes. */
+        /* Under error control the offset has small jumps, where the number of substeps changes. */
         if (high.distance - low->distance < 1e-3 * tolerance * p->size)
             return p->stepper.accuracy > 0 && isfinite(high.offset);
         guess = NAN;
-        if (trial.offset > 0.02 * offset && isfinite(trial.offset)) {
-            if (last.offset > 0.02 * offset)
+        if (trial.offset > YIELDING * offset && isfinite(trial.offset)) {
+            if (last.offset > YIELDING * offset)
                 guess = trial.distance + (offset - trial.offset) * (trial.distance - last.distance) /
                                              (trial.offset - last.offset);
             last = trial;
         }
         if (guess > low->distance && guess < high.distance && iteration % 8 != 7) continue;
-        guess = isinf(high.distance) ? low->distance + 0.02 * fmax(first_stride, p->size) * pow(2, iteration)
+        guess = isinf(high.distance) ? low->distance + 0.02 * fmax(first_step, p->size) * pow(2, iteration)
                                      : fmax((low->distance + high.distance) / 2,
                                             high.distance - 0.01 * p->size * pow(2, iteration));
     }
     return false;
 }
 
-static double exact_distance(const Probe *p, const Pair direction)
-{
-    int count = 0;
-    SectionPoint *samples = p->simulation->samples(p->simulation, &count);
-    double sums[2] = {0};
-    for (const SectionPoint *s = samples; s < samples + count; s++) {
-        const Slice slice = slice_of(*s);
-        sums[0] += s->weight * distance_to_surface(&slice, direction);
-        sums[1] += s->weight;
-    }
-    free(samples);
-    sum_over_ranks(p->body->comm, sums, 2);
-    return sums[0] / sums[1];
-}
-
+/* `distance` brings that of the exact section, as a guess. */
 static const Diagnostic *probe_along(Probe *p, const Pair direction, double offset, double *distance)
 {
     const int stages =
@@ -164,7 +146,7 @@ static const Diagnostic *probe_along(Probe *p, const Pair direction, double offs
     Trial reached = {0};
     memcpy(p->body->now, p->at_centre, p->body->size * sizeof(double));
     begin_stage(p, p->at_centre, 0);
-    double guess = 1.01 * exact_distance(p, direction) + 1e-6 * p->size;
+    double guess = 1.01 * *distance + 1e-6 * p->size;
     for (int stage = 1; stage <= stages; stage++) {
         const double from = stage == 1 ? 0.99 * guess : reached.distance;
         if (!reach(p, direction, offset * stage / stages, guess, &reached, &cause)) break;
@@ -187,7 +169,7 @@ const Diagnostic *probe(Simulation *simulation, double offset, int count, Pair *
                .simulation = simulation,
                .body = body,
                .at_stage = allocate(body->size, sizeof(double))};
-    p.size = find_centre(simulation, p.centre);
+    p.size = gauge_section(simulation, count, directions, p.centre, distances);
     memcpy(centre, p.centre, sizeof p.centre);
     const Diagnostic *cause = load_to(&p, (Pair){0, 0}, 0);
     p.at_centre = duplicate(body->now, body->size, sizeof(double));

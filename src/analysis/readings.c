@@ -1,22 +1,23 @@
 #include "analysis/specimen.h"
-#include "boundary/supports.h"
 
-static double read_grip(const Boundary *boundary, int channel, Mode mode, Solution solution)
+static void put_reading(const Specimen *specimen, const char *owner, Quantity quantity, int channel,
+                        Mode mode, Row *row)
 {
-    return grip_reading(boundary, channel, mode, solution.displacement, solution.reaction);
+    const Body *body = &specimen->simulation.body;
+    const Control *control = &specimen->controls[channel];
+    const bool is_exact = mode == BY_MOTION && control->mode == BY_MOTION;
+    put(row, owner, quantity, 0, is_exact ? control->value : body->read(body, body->now, channel, mode))
+        ->channel = channel;
 }
 
-static void report_grips(const Boundary *boundary, const Control *controls, Solution solution, Row *row)
+static void report_grips(const Specimen *specimen, Row *row)
 {
-    const Conditions *c = boundary->conditions;
+    const Conditions *c = &specimen->c->conditions;
     for (int n = 0; n < grip_channel_count(c); n++) {
         const char *name = c->groups[c->channels[n].group].name;
-        const double motion =
-            controls[n].mode == BY_MOTION ? controls[n].value : read_grip(boundary, n, BY_MOTION, solution);
         const bool twist = c->channels[n].kind == TWIST;
-        put(row, name, twist ? Q_GRIP_TWIST : Q_GRIP_DISPLACEMENT, 0, motion)->channel = n;
-        put(row, name, twist ? Q_GRIP_TORQUE : Q_GRIP_FORCE, 0, read_grip(boundary, n, BY_LOAD, solution))
-            ->channel = n;
+        put_reading(specimen, name, twist ? Q_GRIP_TWIST : Q_GRIP_DISPLACEMENT, n, BY_MOTION, row);
+        put_reading(specimen, name, twist ? Q_GRIP_TORQUE : Q_GRIP_FORCE, n, BY_LOAD, row);
     }
 }
 
@@ -40,19 +41,6 @@ static void report_reactions(const Supports *supports, const double *reaction, R
     }
 }
 
-static double mean_displacement(const DofMap *dofs, const Channel *channel, const double *displacement)
-{
-    double sums[2] = {0}; /* of the displacements, and of the nodes */
-    for (int n = 0; n < dofs->mesh->owned; n++) {
-        if (!(dofs->mesh->nodes[n].groups & group_bit(channel->group))) continue;
-        if (channel->component < dofs->per_node)
-            sums[0] += displacement[n * dofs->per_node + channel->component];
-        sums[1]++;
-    }
-    sum_over_ranks(dofs->mesh->comm, sums, 2);
-    return sums[0] / sums[1];
-}
-
 /* A group's nodes ramp each from its own place, so its displacement is read from them. A watched point of the
  * same name keeps its columns. */
 static void report_loads(const Specimen *specimen, Solution solution, Row *row)
@@ -67,27 +55,26 @@ static void report_loads(const Specimen *specimen, Solution solution, Row *row)
         const Channel *channel = &c->channels[n];
         const char *name = c->groups[channel->group].name;
         if (column_of(row, name, quantity_of[channel->kind], channel->component)) continue;
-        const double value = channel->kind == DISPLACEMENT
-                                 ? mean_displacement(&specimen->dofs, channel, solution.displacement)
-                                 : specimen->controls[n].value;
+        const double value =
+            channel->kind == DISPLACEMENT
+                ? inner(&specimen->dofs, specimen->boundary.reference_loads.of[n], solution.displacement)
+                : specimen->controls[n].value;
         Column *column = put(row, name, quantity_of[channel->kind], channel->component, value);
         column->channel = n;
         column->is_late = true;
     }
 }
 
-static void report_gauge(const Boundary *boundary, Solution solution, Row *row)
+static void report_gauge(const Specimen *specimen, Solution solution, Row *row)
 {
-    const int grip = boundary->conditions->gauge.grip;
+    const int grip = specimen->c->conditions.gauge.grip;
     const int axial = grip_channel(grip, AXIAL), twist = grip_channel(grip, TWIST);
-    put(row, "gauge", Q_GAUGE_STRAIN, 0, read_grip(boundary, axial, BY_GAUGE_STRAIN, solution))->channel =
-        axial;
-    put(row, "gauge", Q_GAUGE_SHEAR_STRAIN, 0, read_grip(boundary, twist, BY_GAUGE_STRAIN, solution))
-        ->channel = twist;
-    put(row, "gauge", Q_GAUGE_STRESS, 0, read_grip(boundary, axial, BY_GAUGE_STRESS, solution))->channel =
-        axial;
-    put(row, "gauge", Q_GAUGE_SHEAR_STRESS, 0, read_grip(boundary, twist, BY_GAUGE_STRESS, solution))
-        ->channel = twist;
+    put_reading(specimen, "gauge", Q_GAUGE_STRAIN, axial, BY_GAUGE_STRAIN, row);
+    put_reading(specimen, "gauge", Q_GAUGE_SHEAR_STRAIN, twist, BY_GAUGE_STRAIN, row);
+    put_reading(specimen, "gauge", Q_GAUGE_STRESS, axial, BY_GAUGE_STRESS, row);
+    put_reading(specimen, "gauge", Q_GAUGE_SHEAR_STRESS, twist, BY_GAUGE_STRESS, row);
+    put(row, "gauge", Q_GAUGE_HOOP_STRAIN, 0,
+        inner(&specimen->dofs, specimen->boundary.gauge.strain[HOOP], solution.displacement));
 }
 
 static void report_watch(const Specimen *specimen, int index, const double *displacement,
@@ -117,9 +104,9 @@ void report_specimen(const Simulation *simulation, Row *row)
     const Specimen *specimen = (const Specimen *)simulation;
     const Boundary *boundary = &specimen->boundary;
     const Solution solution = solution_in(&specimen->elements, simulation->body.now);
-    report_grips(boundary, specimen->controls, solution, row);
+    report_grips(specimen, row);
     report_reactions(&boundary->supports, solution.reaction, row);
-    if (boundary->conditions->gauge.grip >= 0) report_gauge(boundary, solution, row);
+    if (boundary->conditions->gauge.grip >= 0) report_gauge(specimen, solution, row);
     const double *with_ghosts = open_input(&specimen->dofs, solution.displacement);
     for (int i = 0; i < specimen->c->watched_count; i++)
         report_watch(specimen, i, with_ghosts, solution.states, row);

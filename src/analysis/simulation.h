@@ -6,11 +6,12 @@
 #include "analysis/cycles.h"
 #include "stepping/stepper.h"
 
-/* A material point of the gauge section, with its unit axial and shear stress. */
+/* A material point, with a plane of stresses through its own: that at (a, b) is
+ * stress + (a - at[0]) axes[0] + (b - at[1]) axes[1]. */
 typedef struct {
     const DdhMaterial *material;
     const double *state;
-    double weight, axes[2][6];
+    double weight, axes[2][6], at[2];
 } SectionPoint;
 
 typedef struct {
@@ -37,6 +38,8 @@ struct Simulation {
     int probe_channels[2];
     Mode probe_mode;
     Column probe_columns[2];
+    bool is_tube; /* a surface lies in the plane of the axial and the shear stress, unless its step names one
+                   */
     SectionPoint *(*samples)(const Simulation *simulation, int *count);
     SectionPoint (*sample_at)(const Simulation *simulation,
                               const char *name);   /* for a surface; on every rank */

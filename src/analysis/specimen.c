@@ -1,10 +1,10 @@
 #include "analysis/specimen.h"
 #include "analysis/model_checks.h"
+#include "analysis/surface.h"
 #include "base/memory.h"
-#include "base/parallel.h"
-#include "mesh/mesh.h"
+#include "tensor.h"
 #include <stdlib.h>
-#include <strings.h>
+#include <string.h>
 
 static const Diagnostic *solve(Body *body, const Substep *substep, int *iterations)
 {
@@ -23,38 +23,48 @@ static const Diagnostic *solve(Body *body, const Substep *substep, int *iteratio
     return solve_increment(specimen->newton, increment, iterations);
 }
 
-/* Loads start at zero, and a group's nodes ramp each from its own place, so only grips have a reading. */
-static double read_channel(const Body *body, const double *memory, int channel, Mode mode)
+/* Loads and prescribed strains start at zero. */
+static double read_channel(const Body *body, const double *array, int channel, Mode mode)
 {
     const Specimen *specimen = (const Specimen *)body;
-    const Solution solution = solution_in(&specimen->elements, memory);
-    if (channel >= grip_channel_count(&specimen->c->conditions)) return mode == RELEASED;
-    return grip_reading(&specimen->boundary, channel, mode, solution.displacement, solution.reaction);
+    const Boundary *boundary = &specimen->boundary;
+    const Solution solution = solution_in(&specimen->elements, array);
+    if (channel < grip_channel_count(boundary->conditions))
+        return grip_reading(boundary, channel, mode, solution.displacement, solution.reaction);
+    if (mode == BY_MOTION && boundary->conditions->channels[channel].kind == DISPLACEMENT)
+        return inner(&specimen->dofs, boundary->reference_loads.of[channel], solution.displacement);
+    return mode == RELEASED ? FULL_REACTION : 0;
+}
+
+/* The plane of the unit stresses a (x) a and a (x) t + t (x) a, with a along the axis and t round it. */
+static SectionPoint in_tube_plane(const DdhMaterial *material, const double *state, const Cylinder *tube,
+                                  const double x[3])
+{
+    SectionPoint point = {.material = material, .state = state, .weight = 1};
+    double basis[3][3];
+    cylindrical_basis(tube, x, basis);
+    const double *t = basis[1], *a = basis[2];
+    for (int n = 0; n < 6; n++) {
+        const int i = TENSOR_AXES[n][0], j = TENSOR_AXES[n][1];
+        point.axes[0][n] = a[i] * a[j];
+        point.axes[1][n] = a[i] * t[j] + t[i] * a[j];
+    }
+    point.at[0] = tensor_dot(&state[DDH_STRESS], point.axes[0]);
+    point.at[1] = tensor_dot(&state[DDH_STRESS], point.axes[1]) / 2;
+    return point;
 }
 
 static SectionPoint sample_at(const Simulation *simulation, const char *name)
 {
     const Specimen *specimen = (const Specimen *)simulation;
-    int i = 0;
-    while (strcasecmp(specimen->c->watched[i].name, name) != 0) i++;
+    const Case *c = specimen->c;
+    const int i = watched_named(c, name);
+    const DdhMaterial *material = &c->materials[specimen->watches[i].material];
     double *state = keep(DDH_MAX_STATE, sizeof *state);
     watched_state(&specimen->elements, &specimen->watches[i],
                   solution_in(&specimen->elements, simulation->body.now).states, state);
-    return (SectionPoint){
-        .material = &specimen->c->materials[specimen->watches[i].material], .state = state, .weight = 1};
-}
-
-/* The unit stresses a (x) a and a (x) t + t (x) a, with a along the axis and t round it. */
-static void set_axes(const Grip *grip, const double x[3], SectionPoint *sample)
-{
-    double a[3], t[3];
-    grip_unit_motion(grip, AXIAL, x, a);
-    grip_unit_motion(grip, TWIST, x, t);
-    const double radius = fmax(sqrt(dot3(t, t)), 1e-300);
-    for (int i = 0; i < 3; i++) {
-        sample->axes[0][i] = a[i];
-        sample->axes[1][3 + i] = (a[i] * t[(i + 1) % 3] + t[i] * a[(i + 1) % 3]) / radius;
-    }
+    return simulation->is_tube ? in_tube_plane(material, state, &c->cylinder, c->watched[i].x)
+                               : sample_in_plane(material, state, (int[2]){0, 3});
 }
 
 static bool reaches_into(const Mesh *mesh, const Cell *cell, const Gauge *gauge, int axis)
@@ -68,28 +78,26 @@ static bool reaches_into(const Mesh *mesh, const Cell *cell, const Gauge *gauge,
     return high > gauge->from + margin && low < gauge->to - margin;
 }
 
-/* The Gauss points of the cells that reach into the gauge length. */
+/* The Gauss points of the cells that reach into the gauge length, placed as the gauge would read them. */
 static SectionPoint *samples(const Simulation *simulation, int *count)
 {
     const Specimen *specimen = (const Specimen *)simulation;
-    const Elements *elements = &specimen->elements;
+    const Mesh *mesh = &specimen->mesh;
     const Gauge *gauge = &specimen->c->conditions.gauge;
-    const Grip *grip = &specimen->c->conditions.grips[gauge->grip];
-    const double *states = solution_in(elements, simulation->body.now).states;
-    SectionPoint *list = NULL;
+    const Cylinder tube = cylinder_of(&specimen->c->conditions.grips[gauge->grip]);
+    const Pair ungauged = {ungauged_stress(&specimen->boundary, specimen->controls, AXIAL),
+                           ungauged_stress(&specimen->boundary, specimen->controls, TWIST)};
+    const IntegrationPoint *point = simulation->body.points;
+    SectionPoint *list = allocate(simulation->body.point_count, sizeof *list);
     *count = 0;
-    for (const Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++)
-        for (int lane = 0; lane < batch->count; lane++) {
-            const Cell *cell = batch->cells[lane];
-            if (!reaches_into(elements->mesh, cell, gauge, grip->axis)) continue;
-            for (int q = 0; q < batch->rule->points; q++) {
-                list = grow(list, *count, sizeof *list);
-                SectionPoint *sample = &list[(*count)++];
-                sample->material = &elements->materials[cell->material];
-                sample->state = &states[state_offset(elements, cell, q)];
-                sample->weight = batch->points[q].volume.lane[lane];
-                set_axes(grip, map_gauss_point(elements->mesh, cell, q).x, sample);
-            }
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int q = 0; q < rule_at(rule_index(cell))->points; q++, point++) {
+            if (!reaches_into(mesh, cell, gauge, tube.axis)) continue;
+            SectionPoint *sample = &list[(*count)++];
+            *sample = in_tube_plane(point->material, &simulation->body.now[point->offset], &tube,
+                                    map_gauss_point(mesh, cell, q).x);
+            sample->weight = point->volume;
+            for (int a = 0; a < 2; a++) sample->at[a] -= ungauged[a];
         }
     return list;
 }
@@ -102,13 +110,10 @@ static Tolerance tolerance_of(const Case *c)
     return (Tolerance){.elastic = fmin(given, c->accuracy / 100), .yielding = fmin(1e-4, c->accuracy / 100)};
 }
 
-static bool drives_a_grip(const Case *c)
+static bool has_border(const Conditions *conditions)
 {
-    for (int i = 0; i < c->schedule.count; i++) {
-        if (c->schedule.items[i]->kind == PROBE) return true;
-        for (const Setting *s = c->schedule.items[i]->settings; s; s = s->next)
-            if (s->channel < grip_channel_count(&c->conditions) && s->mode != BY_MOTION) return true;
-    }
+    for (int n = 0; n < grip_channel_count(conditions); n++)
+        if (conditions->channels[n].modes & ~(1U << BY_MOTION)) return true;
     return false;
 }
 
@@ -174,18 +179,33 @@ static Simulation simulation_of(Specimen *specimen)
                         .probe_mode = BY_GAUGE_STRESS,
                         .probe_columns = {{.owner = "gauge", .quantity = Q_GAUGE_STRESS},
                                           {.owner = "gauge", .quantity = Q_GAUGE_SHEAR_STRESS}},
+                        .is_tube = specimen->c->cylinder.wanted && !is_plane(&specimen->c->space),
                         .samples = samples,
                         .sample_at = sample_at};
 }
 
+/* Turns each point's r0 from the card's axes, which are axial, hoop and radial, to those of the mesh. */
+static void orient_distortion(Specimen *specimen)
+{
+    const Mesh *mesh = &specimen->mesh;
+    const IntegrationPoint *point = specimen->simulation.body.points;
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int q = 0; q < rule_at(rule_index(cell))->points; q++, point++) {
+            if (ddh_model_distortion_size(point->material->model) != 6) continue;
+            double *r =
+                &specimen->simulation.body.now[point->offset + ddh_distortion_offset(point->material)];
+            double basis[3][3], mesh_axes[3][3], r0[6];
+            cylindrical_basis(&specimen->c->orientation, map_gauss_point(mesh, cell, q).x, basis);
+            for (int i = 0; i < 3; i++)
+                for (int j = 0; j < 3; j++) mesh_axes[i][j] = basis[2 - j][i];
+            memcpy(r0, r, sizeof r0);
+            turn_tensor(mesh_axes, r0, r);
+        }
+}
+
 Specimen *create_specimen(const Case *c, const Mesh *whole)
 {
-    if (whole->whole.cells_of_type[TRIANGLE_3] + whole->whole.cells_of_type[TETRAHEDRON_4] > 0)
-        warn(LOCKING, c->mesh.location,
-             "linear triangles and tetrahedra are too stiff, and lock in plastic flow",
-             "set order: 2 under mesh, or accuracy, which brings that order too");
-    if (is_root(whole->comm)) check_bending(c, whole);
-    agree(whole->comm);
+    check_cell_types(c, whole);
     Specimen *specimen = allocate(1, sizeof *specimen);
     specimen->c = c;
     specimen->mesh = distribute_mesh(whole);
@@ -196,13 +216,15 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
     for (int i = 0; i < c->watched_count; i++)
         specimen->watches[i] = locate_watch(&specimen->mesh, c->watched[i].x, c->watched[i].location);
     check_steps(&specimen->boundary, &c->schedule);
+    check_surfaces(c, specimen->watches);
     specimen->newton =
-        create_newton(&specimen->elements, &specimen->boundary, tolerance_of(c), drives_a_grip(c));
+        create_newton(&specimen->elements, &specimen->boundary, tolerance_of(c), has_border(&c->conditions));
     specimen->guess = new_vector(&specimen->dofs);
     specimen->simulation = simulation_of(specimen);
     list_integration_points(specimen);
     for (int n = 0; n < grip_channel_count(&c->conditions); n++) specimen->controls[n].mode = BY_MOTION;
     start_states(&specimen->elements, solution_in(&specimen->elements, specimen->simulation.body.now).states);
+    if (c->orientation.wanted) orient_distortion(specimen);
     return specimen;
 }
 

@@ -1,4 +1,4 @@
-/* The exact section of a yield surface. */
+/* Sections of the yield surface: the exact one, and the points that a laboratory's probe finds. */
 #ifndef SURFACE_H
 #define SURFACE_H
 
@@ -6,22 +6,28 @@
 
 typedef double Pair[2];
 
-/* A plane of stresses through a sample's own stress, with a point inside the surface if there is any. */
+/* The section in a point's plane, with a place inside it. */
 typedef struct {
     SectionPoint sample;
-    double stress[6];
     Pair centre;
 } Slice;
 
-Slice slice_of(SectionPoint sample);
+Slice slice_of(SectionPoint point);
+/* The plane of two components, with the others as they are. */
 SectionPoint sample_in_plane(const DdhMaterial *material, const double *state, const int plane[2]);
 /* The unit step at an angle, with shears scaled as in the (sigma, sqrt(3) tau) plane. */
-void direction_at(const SectionPoint *sample, double angle, Pair direction);
+void direction_at(const SectionPoint *point, double angle, Pair direction);
 /* How many times `direction` leads from the slice's centre to f = 0. */
 double distance_to_surface(const Slice *slice, const Pair direction);
-/* The section f = 0 at evenly spaced angles, as the samples' weighted mean. */
-void exact_section(const SectionPoint *samples, int count, MPI_Comm comm, int points, Pair *section);
 
+/* The weighted mean of the points' sections: its centre, and the distance from there to f = 0 in each
+ * direction. Returns the mean k. */
+double mean_section(const SectionPoint *points, int point_count, MPI_Comm comm, int count, Pair *directions,
+                    Pair centre, double *distances);
+
+/* probe.c: the same for the points of the gauge, as they are now. */
+double gauge_section(const Simulation *simulation, int count, Pair *directions, Pair centre,
+                     double *distances);
 /* Directions are (sigma, tau) steps. `centre` and `distances` receive where each meets the offset.
  * Leaves the body as it was, and returns a failure. */
 const Diagnostic *probe(Simulation *simulation, double offset, int count, Pair *directions, Pair centre,

@@ -3,6 +3,7 @@
 #ifndef CONDITIONS_H
 #define CONDITIONS_H
 
+#include "elements/space.h"
 #include "mesh/request.h"
 
 typedef enum {
@@ -14,18 +15,21 @@ typedef enum {
     RELEASED /* a support is freed: the value is the share of its reaction that is left */
 } Mode;
 
+enum { FULL_REACTION = 1 };
+
 typedef struct {
     Mode mode;
-    double from, value; /* before and after a move */
+    double from, value; /* before and after a substep */
 } Control;
 
-/* How a body is held, loaded and measured. Checkpoints store the numbers of the kinds. */
 typedef enum { AXIAL, TWIST, DISPLACEMENT, STRAIN, PRESSURE, TRACTION, FORCE } ChannelKind;
 
 typedef struct {
     ChannelKind kind;
     int group, component;
     Location location; /* where it is first named */
+    unsigned modes;    /* a bit for each that some step gives it */
+    bool is_used;      /* some step gives it a value other than zero */
 } Channel;
 
 typedef struct {
@@ -53,6 +57,11 @@ typedef struct {
     Channel channels[MAX_CHANNELS]; /* the grips' come first */
     Gauge gauge;
 } Conditions;
+
+static inline Cylinder cylinder_of(const Grip *grip)
+{
+    return (Cylinder){.axis = grip->axis, .origin = {grip->origin[0], grip->origin[1], grip->origin[2]}};
+}
 
 static inline int grip_channel(int grip, ChannelKind kind)
 {

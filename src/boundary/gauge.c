@@ -1,10 +1,16 @@
+/* The extensometer. Its tips lie where rays from the axis, evenly spaced round it, leave the body. */
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "boundary/boundary.h"
+#include "elements/quadrature.h"
 #include <stdlib.h>
 #include <string.h>
 
 enum { RAYS = 360 }; /* one is enough in 2D */
+
+static const double THIN_WALL =
+    0.02; /* the most by which a thin tube's formulas may miss the shear modulus */
+static const double ROUND =
+    0.92; /* the mean outer radius over the largest: an octagon passes, a hexagon not */
 
 typedef struct {
     double radius;
@@ -13,7 +19,7 @@ typedef struct {
 
 typedef struct {
     double position; /* along the axis */
-    int rays, rank;
+    int rays, hits, rank;
     double outward[RAYS][3];
     Reach outer[RAYS];
     double nearest[2][RAYS]; /* where a ray first enters, and first leaves, the body */
@@ -53,12 +59,11 @@ static bool pierce(const Grip *grip, const Section *section, int ray, const Cell
 }
 
 /* Whether the side's nodes lie on both sides of a plane, with a margin for its bulge. */
-static bool straddles(const CellType *type, unsigned on_side, double x[][3], const double normal[3],
-                      double level)
+static bool straddles(const CellType *type, int side, double x[][3], const double normal[3], double level)
 {
     double low = INFINITY, high = -INFINITY;
     for (int a = 0; a < type->nodes; a++)
-        if (on_side >> a & 1U) {
+        if (node_on_side(type, a, side)) {
             low = fmin(low, dot3(x[a], normal));
             high = fmax(high, dot3(x[a], normal));
         }
@@ -68,16 +73,13 @@ static bool straddles(const CellType *type, unsigned on_side, double x[][3], con
 static void cast_rays_at(const Mesh *mesh, const Grip *grip, const Cell *cell, int side, Section *section)
 {
     double x[MAX_NODES][3], axis[3] = {0}, across[3], xi[3], radius = 0;
-    unsigned on_side = 0;
     bool leaves = false;
     cell_coordinates(mesh, cell, x);
-    for (int a = 0; a < type_of(cell)->nodes; a++)
-        on_side |= (unsigned)node_on_side(type_of(cell), a, side) << a;
     axis[grip->axis] = 1;
-    if (!straddles(type_of(cell), on_side, x, axis, section->position)) return;
+    if (!straddles(type_of(cell), side, x, axis, section->position)) return;
     for (int ray = 0; ray < section->rays; ray++) {
         cross3(axis, section->outward[ray], across);
-        if (!straddles(type_of(cell), on_side, x, across, dot3(grip->origin, across))) continue;
+        if (!straddles(type_of(cell), side, x, across, dot3(grip->origin, across))) continue;
         if (!pierce(grip, section, ray, cell, side, x, xi, &radius, &leaves)) continue;
         section->nearest[leaves][ray] = fmin(section->nearest[leaves][ray], radius);
         if (radius <= section->outer[ray].radius) continue;
@@ -87,8 +89,7 @@ static void cast_rays_at(const Mesh *mesh, const Grip *grip, const Cell *cell, i
     }
 }
 
-/* Returns the number of rays that meet the body. */
-static int cut(const Mesh *mesh, const Grip *grip, Location location, double position, Section *section)
+static void cut(const Mesh *mesh, const Grip *grip, Location location, double position, Section *section)
 {
     const int axis = grip->axis;
     *section = (Section){.position = position,
@@ -110,16 +111,15 @@ static int cut(const Mesh *mesh, const Grip *grip, Location location, double pos
             if (cell->outside >> side & 1U) cast_rays_at(mesh, grip, cell, side, section);
     MPI_Allreduce(MPI_IN_PLACE, section->outer, RAYS, MPI_DOUBLE_INT, MPI_MAXLOC, mesh->comm);
     MPI_Allreduce(MPI_IN_PLACE, section->nearest, 2 * RAYS, MPI_DOUBLE, MPI_MIN, mesh->comm);
-    int hits = 0;
-    for (int ray = 0; ray < section->rays; ray++) hits += section->outer[ray].radius > 0;
-    if (!hits)
+    for (int ray = 0; ray < section->rays; ray++) section->hits += section->outer[ray].radius > 0;
+    if (!section->hits)
         refuse(location, phrase("the body has no outer surface at %c = %g", "xyz"[axis], position),
                phrase("it spans %g to %g", mesh->whole.low[axis], mesh->whole.high[axis]));
-    return hits;
 }
 
-/* Adds `factor` times the section's mean axial displacement, or its mean angle of twist. */
-static void add_mean_motion(const Grip *grip, const Section *section, ChannelKind kind, double factor,
+/* Adds `factor` times the section's mean axial displacement, angle of twist, or radial displacement over the
+ * radius. */
+static void add_mean_motion(const Grip *grip, const Section *section, int kind, double factor,
                             double *weights)
 {
     const Grip centred = {.axis = grip->axis};
@@ -129,11 +129,50 @@ static void add_mean_motion(const Grip *grip, const Section *section, ChannelKin
         ShapeValues shape;
         double direction[3];
         shape_functions(type_of(cell), section->xi[ray], &shape);
-        grip_unit_motion(&centred, kind, section->outward[ray], direction);
-        const double weight = kind == TWIST ? factor / section->outer[ray].radius : factor;
+        memcpy(direction, section->outward[ray], sizeof direction);
+        if (kind != HOOP) grip_unit_motion(&centred, kind, section->outward[ray], direction);
+        const double weight = factor / section->hits / (kind == AXIAL ? 1 : section->outer[ray].radius);
         for (int a = 0; a < type_of(cell)->nodes; a++)
             for (int i = 0; i < 3; i++) weights[3 * cell->nodes[a] + i] += weight * shape.N[a] * direction[i];
     }
+}
+
+/* The part of a side beyond the section. One that the section cuts is integrated in many small pieces. */
+static void add_shadow(const DofMap *dofs, const Grip *grip, const Cell *cell, int side, double position,
+                       double moments[2])
+{
+    const CellType *type = type_of(cell);
+    const bool is_face = type->shape->dimension == 3, is_triangle = side_corner_count(type, side) == 3;
+    const Quadrature rule = gauss_points(type->shape->dimension - 1, 0, 3);
+    double x[MAX_NODES][3], axis[3] = {0}, round[3];
+    axis[grip->axis] = 1;
+    cell_coordinates(dofs->mesh, cell, x);
+    const int strips = !straddles(type, side, x, axis, position) ? 1 : is_face ? 16 : 256;
+    const int pieces = is_face ? strips * strips : strips;
+    for (int piece = 0; piece < pieces; piece++)
+        for (int q = 0; q < rule.count; q++) {
+            const int row = piece / strips;
+            const double s = (piece % strips + rule.xi[q][0]) / strips, t = (row + rule.xi[q][1]) / strips;
+            const double narrowing = is_triangle ? 1 - s : 1; /* a triangle is a collapsed square */
+            const SidePoint p = map_side(type, side, (double[2]){s, t * narrowing}, x);
+            if (p.x[grip->axis] <= position) continue;
+            const double area =
+                rule.weight[q] * narrowing / pieces * p.normal[grip->axis] * depth_at(&dofs->space, p.x);
+            grip_unit_motion(grip, TWIST, p.x, round);
+            moments[0] += area;
+            moments[1] += area * dot3(round, round);
+        }
+}
+
+/* The area and the polar moment of a section of any shape. By the divergence theorem they are the integrals
+ * of n_axis and r^2 n_axis over the surface beyond it. */
+static void measure_section(const DofMap *dofs, const Grip *grip, double position, double moments[2])
+{
+    const Mesh *mesh = dofs->mesh;
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int side = 0; side < MAX_SIDES; side++)
+            if (cell->outside >> side & 1U) add_shadow(dofs, grip, cell, side, position, moments);
+    sum_over_ranks(mesh->comm, moments, 2);
 }
 
 /* 1 if the grip lies beyond the gauge along the axis, so that a positive force stretches it; else -1. */
@@ -148,35 +187,56 @@ static double side_of_grip(const Mesh *mesh, const Gauge *gauge, const Grip *gri
 
 Extensometer mount_gauge(const DofMap *dofs, const Gauge *gauge, const Grip *grip)
 {
-    const Mesh *mesh = dofs->mesh;
-    Extensometer extensometer = {0};
-    Section *sections = allocate(3, sizeof *sections), *middle = &sections[2];
-    const int hits[3] = {cut(mesh, grip, gauge->location, gauge->from, &sections[0]),
-                         cut(mesh, grip, gauge->location, gauge->to, &sections[1]),
-                         cut(mesh, grip, gauge->location, (gauge->from + gauge->to) / 2, middle)};
-    double area = 0, mean_radius = 0;
+    Section *ends = allocate(3, sizeof *ends), *middle = &ends[2];
+    cut(dofs->mesh, grip, gauge->location, gauge->from, &ends[0]);
+    cut(dofs->mesh, grip, gauge->location, gauge->to, &ends[1]);
+    cut(dofs->mesh, grip, gauge->location, (gauge->from + gauge->to) / 2, middle);
+    double moments[2] = {0}, mean_radius = 0, mean_outer = 0, largest = 0;
+    measure_section(dofs, grip, middle->position, moments);
     for (int ray = 0; ray < middle->rays; ray++) {
         const double outer = middle->outer[ray].radius, enters = middle->nearest[0][ray];
         const double inner = enters < middle->nearest[1][ray] ? enters : 0; /* a solid bar has none */
-        area += PI * (outer * outer - inner * inner) / middle->rays;
-        mean_radius += (outer + inner) / 2 / hits[2];
+        mean_radius += (outer + inner) / 2 / middle->hits;
+        mean_outer += outer / middle->hits;
+        largest = fmax(largest, outer);
     }
-    for (ChannelKind kind = AXIAL; kind <= TWIST; kind++) {
-        const double lever = kind == TWIST ? mean_radius : 1;
+    /* An elastic bar has the stress torque / (A rm) at the radius J / (A rm), which is the surface of a solid
+     * one. */
+    const double area = moments[0], elastic_radius = moments[1] / (area * mean_radius);
+    const double radius = elastic_radius > (1 + THIN_WALL) * mean_radius ? elastic_radius : mean_radius;
+    const double sign = side_of_grip(dofs->mesh, gauge, grip);
+    Extensometer extensometer = {.per_load = {sign / area, sign / (area * mean_radius)},
+                                 .is_round = mean_outer > ROUND * largest};
+    for (int kind = AXIAL; kind <= HOOP; kind++) {
+        const double factor = (kind == TWIST ? radius : 1) / (gauge->to - gauge->from);
         double *weights = open_output(dofs);
-        for (int end = 0; end < 2; end++)
-            add_mean_motion(grip, &sections[end], kind,
-                            (end ? lever : -lever) / (gauge->to - gauge->from) / hits[end], weights);
+        if (kind == HOOP) {
+            add_mean_motion(grip, middle, kind, 1, weights);
+        } else {
+            add_mean_motion(grip, &ends[0], kind, -factor, weights);
+            add_mean_motion(grip, &ends[1], kind, factor, weights);
+        }
         extensometer.strain[kind] = new_vector(dofs);
         close_output(dofs, extensometer.strain[kind]);
-        extensometer.per_load[kind] = side_of_grip(mesh, gauge, grip) / (area * lever);
     }
-    free(sections);
+    free(ends);
     return extensometer;
 }
 
-void destroy_gauge(Extensometer *extensometer)
+double ungauged_stress(const Boundary *boundary, const Control *controls, ChannelKind kind)
 {
-    free(extensometer->strain[AXIAL]);
-    free(extensometer->strain[TWIST]);
+    const Mesh *mesh = boundary->dofs->mesh;
+    const Gauge *gauge = &boundary->conditions->gauge;
+    const Grip *grip = &boundary->conditions->grips[gauge->grip];
+    const double per_load = boundary->gauge.per_load[kind];
+    double *forces = new_vector(boundary->dofs), load = 0, motion[3];
+    external_forces(boundary, controls, forces);
+    for (size_t n = 0; n < (size_t)mesh->owned; n++) {
+        grip_unit_motion(grip, kind, mesh->nodes[n].x, motion);
+        if ((mesh->nodes[n].x[grip->axis] - (gauge->from + gauge->to) / 2) * per_load > 0)
+            load += dot3(motion, &forces[3 * n]);
+    }
+    free(forces);
+    sum_over_ranks(mesh->comm, &load, 1);
+    return load * per_load;
 }

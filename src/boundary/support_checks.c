@@ -3,6 +3,9 @@
 #include "boundary/boundary.h"
 #include <stdlib.h>
 
+static const double LEAST_ACTING = 0.1; /* the share of a load that must reach the body */
+static const double OFF_AXIS = 0.02;    /* of a section's radius of gyration */
+
 /* Modes 0 to 2 are translations, 3 to 5 rotations about the middle of the mesh. */
 static void rigid_motion(const DofMap *dofs, int mode, const double x[3], double u[3])
 {
@@ -118,7 +121,14 @@ void check_load_acts(const Boundary *boundary, const Control *controls, int chan
     const DofMap *dofs = boundary->dofs;
     const Conditions *c = boundary->conditions;
     const double *reference = boundary->reference_loads.of[channel];
-    double *felt = duplicate(reference, dofs->size, sizeof *felt);
+    double *felt = new_vector(dofs);
+    for (int n = 0; n < c->channel_count;
+         n++) { /* a group that is freed needs only one direction to move in */
+        const bool freed_with_it = controls[n].mode == RELEASED && controls[channel].mode == RELEASED &&
+                                   c->channels[n].group == c->channels[channel].group;
+        for (int i = 0; i < dofs->size && (n == channel || freed_with_it); i++)
+            felt[i] += boundary->reference_loads.of[n][i];
+    }
     project(&boundary->supports, felt);
     double acting = total_size(dofs, felt);
     free(felt);
@@ -127,10 +137,15 @@ void check_load_acts(const Boundary *boundary, const Control *controls, int chan
         if (is_on_border(c, controls, n))
             acting += fabs(inner(dofs, reference, boundary->supports.motion[n])) / lever;
     }
-    if (acting < 0.1 * total_size(dofs, reference))
+    if (acting >= LEAST_ACTING * total_size(dofs, reference)) return;
+    const char *name = c->groups[c->channels[channel].group].name;
+    if (controls[channel].mode == RELEASED)
+        warn(SWALLOWED_LOAD, location,
+             phrase("\"%s\" stays held, because another support has its nodes", name), "free that one");
+    else
         warn(SWALLOWED_LOAD, location,
              phrase("the load on \"%s\" does nothing, because a support holds its nodes in that direction",
-                    c->groups[c->channels[channel].group].name),
+                    name),
              "let go in this step with ux, uy or uz: free, or control a grip there by its force");
 }
 
@@ -159,7 +174,7 @@ void check_grip_axis(const Boundary *boundary, int index)
         offset += pow(centre[i] - grip->origin[i], 2);
         spread += moments[4 + i] / moments[0] - centre[i] * centre[i];
     }
-    if (offset <= 4e-4 * spread) return; /* 2 % of the radius of gyration */
+    if (offset <= OFF_AXIS * OFF_AXIS * spread) return;
     const double unit = pow(10, floor(log10(sqrt(spread))) - 3);
     for (int i = 0; i < 3; i++) centre[i] = unit * round(centre[i] / unit) + 0.0;
     warn(

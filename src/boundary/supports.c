@@ -1,8 +1,19 @@
+/* Supports and grips are exact constraints. Each gives a node rows
+ *
+ *     c_i . u = g_i,   so that   u = P u + sum_i g_i c_i,   with   P = I - sum_i c_i (x) c_i,
+ *
+ * once Gram-Schmidt has made the rows orthonormal. P projects on the free directions, and (I - P) of the
+ * residual is the reaction. A row that depends on earlier ones must agree with them. All this needs only the
+ * node's place and groups, so the ranks that share a node agree. */
 #include "boundary/supports.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
+
+static const double LEAST_SLACK = 1e-6; /* the angle within which two directions are one */
+enum { ALL_DIRECTIONS = 7 };
 
 void grip_unit_motion(const Grip *grip, ChannelKind kind, const double x[3], double motion[3])
 {
@@ -33,23 +44,24 @@ typedef struct {
 static void add_row(Rows *rows, Constraint row)
 {
     if (rows->per_node == 2) row.direction[2] = 0;
+    const double slack = fmax(row.slack, LEAST_SLACK);
+    double mismatch = row.value; /* with the rows that it overlaps by more than its slack */
     int partner = -1;
     for (const Constraint *old = rows->rows; old < rows->rows + rows->count; old++) {
         const double overlap = dot3(row.direction, old->direction);
         for (int i = 0; i < 3; i++) row.direction[i] -= overlap * old->direction[i];
         row.value -= overlap * old->value;
-        if (fabs(overlap) > 1e-6) {
-            row.magnitude += old->magnitude;
-            partner = old->group;
-        }
+        if (fabs(overlap) <= slack) continue;
+        mismatch -= overlap * old->value;
+        row.magnitude += old->magnitude;
+        partner = old->group;
     }
     const double length = sqrt(dot3(row.direction, row.direction));
-    const double slack = fmax(row.slack, 1e-6);
     if (length > slack && rows->count < 3) {
         for (int i = 0; i < 3; i++) row.direction[i] /= length;
         row.value /= length;
         rows->rows[rows->count++] = row;
-    } else if (fabs(row.value) > slack * row.magnitude) {
+    } else if (fabs(mismatch) > slack * row.magnitude) {
         rows->contradicts = true;
         rows->clash[0] = partner;
         rows->clash[1] = row.group;
@@ -98,7 +110,8 @@ static unsigned add_group_rows(const Supports *supports, int group, const Contro
                                const double *values, const double x[3], Rows *rows)
 {
     const Conditions *c = supports->conditions;
-    const unsigned kept = 7U & ~freed_directions(c, group, controls), fixed = c->fixed[group] & kept;
+    const unsigned kept = ALL_DIRECTIONS & ~freed_directions(c, group, controls),
+                   fixed = c->fixed[group] & kept;
     unsigned moved = 0, strained = 0;
     double u[3] = {0}, magnitude = 0;
     for (int i = 0; i < 3; i++)
@@ -122,6 +135,25 @@ static unsigned add_group_rows(const Supports *supports, int group, const Contro
     return fixed | moved | strained;
 }
 
+/* A normal with a part along a freed direction is let go. Where faces in one plane meet, the first row takes
+ * the reaction, so the groups come in the order of their names and not in that of the case. */
+static void add_normal_rows(const Supports *supports, const Control *controls, const Node *node, Rows *rows)
+{
+    const NodalDatum *data = nodal_data_of(supports->dofs->mesh, node);
+    for (int k = 0; k < supports->conditions->group_count; k++)
+        for (const NodalDatum *d = data; d->point == node->first_point; d++) {
+            if (d->group != supports->by_name[k] || d->share != 0) continue;
+            const unsigned freed = freed_directions(supports->conditions, d->group, controls);
+            Constraint row = {.group = d->group, .normal = d->normal, .slack = d->slack};
+            bool holds = true;
+            for (int i = 0; i < 3; i++) {
+                row.direction[i] = d->normal[i];
+                if (freed >> i & 1U && fabs(d->normal[i]) > d->slack) holds = false;
+            }
+            if (holds) add_row(rows, row);
+        }
+}
+
 static Rows rows_of(const Supports *supports, const Control *controls, const double *values, const Node *node)
 {
     Rows rows = {.per_node = supports->dofs->per_node};
@@ -134,12 +166,7 @@ static Rows rows_of(const Supports *supports, const Control *controls, const dou
             add_grip_rows(supports, i, values, node->x, &rows);
     for (GroupSet groups = node->groups; groups; groups &= groups - 1)
         add_group_rows(supports, __builtin_ctzll(groups), controls, values, node->x, &rows);
-    for (const NodalDatum *f = nodal_data_of(supports->dofs->mesh, node); f->point == node->first_point; f++)
-        if (f->share == 0)
-            add_row(&rows, (Constraint){.direction = {f->normal[0], f->normal[1], f->normal[2]},
-                                        .group = f->group,
-                                        .normal = f->normal,
-                                        .slack = f->slack});
+    add_normal_rows(supports, controls, node, &rows);
     return rows;
 }
 
@@ -175,9 +202,10 @@ static bool update_held(Supports *supports, const Control *controls, const doubl
     bool changed = false;
     for (int group = 0; group < supports->conditions->group_count; group++) {
         const unsigned held = add_group_rows(supports, group, controls, values, (double[3]){0}, &(Rows){0});
-        changed = changed || held != supports->held[group];
+        const unsigned freed = freed_directions(supports->conditions, group, controls);
+        changed = changed || held != supports->held[group] || freed != supports->freed[group];
         supports->held[group] = held;
-        supports->freed[group] = freed_directions(supports->conditions, group, controls);
+        supports->freed[group] = freed;
     }
     return changed;
 }
@@ -257,6 +285,14 @@ Supports create_supports(const DofMap *dofs, const Conditions *conditions)
     Supports supports = {.dofs = dofs, .conditions = conditions};
     supports.of_node = allocate(dofs->mesh->node_count, sizeof *supports.of_node);
     for (int n = 0; n < grip_channel_count(conditions); n++) supports.motion[n] = new_vector(dofs);
+    for (int g = 0; g < conditions->group_count; g++) {
+        int k = g;
+        for (; k > 0 &&
+               strcasecmp(conditions->groups[supports.by_name[k - 1]].name, conditions->groups[g].name) > 0;
+             k--)
+            supports.by_name[k] = supports.by_name[k - 1];
+        supports.by_name[k] = g;
+    }
     return supports;
 }
 
@@ -266,4 +302,65 @@ void destroy_supports(Supports *supports)
     free(supports->of_node);
     free(supports->items);
     free(supports->normals);
+}
+
+/* Round a full circle, only the moment about the axis is left. */
+static void add_force(const DofMap *dofs, int node, int direction, double force, Resultant *sum)
+{
+    const double *x = dofs->mesh->nodes[node].x;
+    const int next = (direction + 1) % 3, last = (direction + 2) % 3;
+    sum->force[direction] += force;
+    sum->moment[next] += x[last] * force;
+    sum->moment[last] -= x[next] * force;
+    if (dofs->space.analysis == AXISYMMETRIC) sum->moment[0] = sum->moment[2] = 0;
+}
+
+void sum_reactions(const Supports *supports, const double *reaction, Resultant sums[MAX_GROUPS])
+{
+    const DofMap *dofs = supports->dofs;
+    const int per_node = dofs->per_node;
+    double *held = duplicate(reaction, dofs->size, sizeof *held),
+           *loose = duplicate(reaction, dofs->size, sizeof *loose);
+    project(supports, loose);
+    memset(sums, 0, MAX_GROUPS * sizeof *sums);
+    for (const NormalPart *part = supports->normals; part < supports->normals + supports->normal_count;
+         part++) {
+        double force = 0;
+        for (int i = 0; i < per_node; i++)
+            force += part->dual[i] * (reaction[part->node * per_node + i] - loose[part->node * per_node + i]);
+        for (int i = 0; i < per_node; i++) {
+            add_force(dofs, part->node, i, force * part->normal[i], &sums[part->group]);
+            held[part->node * per_node + i] -= force * part->normal[i];
+        }
+    }
+    for (int n = 0; n < dofs->mesh->owned; n++)
+        for (GroupSet groups = dofs->mesh->nodes[n].groups; groups; groups &= groups - 1) {
+            const int group = __builtin_ctzll(groups);
+            const unsigned freed = supports->freed[group];
+            const bool has_normals = supports->conditions->fixed[group] & NORMAL_BIT;
+            for (int i = 0; i < per_node; i++) {
+                if (supports->held[group] >> i & 1U)
+                    add_force(dofs, n, i, held[n * per_node + i], &sums[group]);
+                if (has_normals ? freed : freed >> i & 1U)
+                    add_force(dofs, n, i, loose[n * per_node + i], &sums[group]);
+            }
+        }
+    sum_over_ranks(dofs->mesh->comm, (double *)sums, 6 * supports->conditions->group_count);
+    free(held);
+    free(loose);
+}
+
+void lingering_forces(const Supports *supports, const Control *controls, const double *reaction_before,
+                      double *forces)
+{
+    const DofMap *dofs = supports->dofs;
+    PetscArrayzero(forces, dofs->size);
+    for (int c = 0; c < supports->conditions->channel_count; c++) {
+        if (controls[c].mode != RELEASED || controls[c].from == 0) continue;
+        for (int n = 0; n < dofs->mesh->owned; n++) {
+            if (!(dofs->mesh->nodes[n].groups & group_bit(supports->conditions->channels[c].group))) continue;
+            for (int i = n * dofs->per_node; i < (n + 1) * dofs->per_node; i++)
+                forces[i] = controls[c].value / controls[c].from * reaction_before[i];
+        }
+    }
 }

@@ -1,6 +1,4 @@
-/* Supports and grips as exact constraints. Each gives a node rows `direction . u = value`. Gram-Schmidt
- * turns a node's rows into its free directions and its prescribed displacement, and finds contradictions.
- * It needs only the node's place and groups, so all ranks that share the node agree. */
+/* Supports and grips as exact constraints, and their reactions. */
 #ifndef SUPPORTS_H
 #define SUPPORTS_H
 
@@ -26,9 +24,10 @@ typedef struct {
     int count, owned; /* those of the rank's own nodes come first */
     Support *items;
     int *of_node;                      /* -1 for a free node */
-    double *motion[MAX_GRIP_CHANNELS]; /* what a unit move of a grip does to the supported nodes */
+    double *motion[MAX_GRIP_CHANNELS]; /* what a unit motion of a grip does to the supported nodes */
     unsigned held[MAX_GROUPS];         /* the directions that each group prescribes */
     unsigned freed[MAX_GROUPS];        /* and those that it has let go */
+    int by_name[MAX_GROUPS];           /* the groups, sorted */
     int normal_count;
     NormalPart *normals; /* of the rank's own nodes */
 } Supports;
@@ -47,13 +46,13 @@ void prescribe(const Supports *supports, const Control *controls, const double *
 void project(const Supports *supports, double *vector);
 void project_with_ghosts(const Supports *supports, double *vector);
 
-/* Each group's reaction: over its nodes on all ranks, in the directions that the group itself holds. */
 typedef struct {
     double force[3], moment[3]; /* about the origin */
 } Resultant;
 
+/* Each group's reaction: over its nodes on all ranks, in the directions that the group itself holds. */
 void sum_reactions(const Supports *supports, const double *reaction, Resultant sums[MAX_GROUPS]);
-/* What is left, after a move, of the forces of the supports that are being let go. */
+/* What is left, after a substep, of the forces of the supports that are being let go. */
 void lingering_forces(const Supports *supports, const Control *controls, const double *reaction_before,
                       double *forces);
 

@@ -4,11 +4,15 @@
 #include <stdlib.h>
 
 enum { EXACT_POINTS = 180 };
+enum { CYLINDRICAL_ZZ = 2, CYLINDRICAL_TZ = 4 };
 
 Column section_column(const Simulation *simulation, const Step *step, int axis)
 {
-    return step->kind == PROBE ? simulation->probe_columns[axis]
-                               : (Column){.quantity = Q_STRESS, .component = step->plane[axis]};
+    if (step->kind == PROBE) return simulation->probe_columns[axis];
+    if (simulation->is_tube && !step->has_plane)
+        return (Column){.quantity = Q_CYLINDRICAL_STRESS,
+                        .component = axis ? CYLINDRICAL_TZ : CYLINDRICAL_ZZ};
+    return (Column){.quantity = Q_STRESS, .component = step->plane[axis]};
 }
 
 /* A probe's exact section goes to exact-NAME.csv. */
@@ -18,49 +22,49 @@ const char *section_file(const Schedule *schedule, int index, bool exact)
     return keep_text(phrase("%s-%s.csv", kind, step_file_name(schedule, index).s));
 }
 
-static const Diagnostic *probe_evenly(Simulation *simulation, const Step *step, Pair *points)
+static void write_points(const Simulation *simulation, const Step *step, Folder *folder, const char *file,
+                         int count, Pair *points)
 {
-    Pair centre;
-    double *distances = allocate(step->points, sizeof *distances);
-    const SectionPoint axes = sample_in_plane(NULL, NULL, step->plane);
-    for (int n = 0; n < step->points; n++) direction_at(&axes, 2 * PI * n / step->points, points[n]);
-    const Diagnostic *cause = probe(simulation, step->offset, step->points, points, centre, distances);
-    for (int n = 0; n < step->points; n++)
+    const Text x = column_name(section_column(simulation, step, 0)),
+               y = column_name(section_column(simulation, step, 1));
+    write_table(folder->comm, claim(folder, file).s, 2, (const char *[]){x.s, y.s}, count, (double *)points);
+}
+
+/* Fills in the points at evenly spaced angles, on the exact section or by probing. */
+static const Diagnostic *find_section(Simulation *simulation, const Step *step, bool exact, int count,
+                                      Pair *points, Pair centre)
+{
+    SectionPoint plane = {.axes = {{[0] = 1}, {[3] = 1}}}; /* a normal and a shear stress */
+    if (step->kind == SURFACE) plane = simulation->sample_at(simulation, step->at);
+    if (step->has_plane) plane = sample_in_plane(plane.material, plane.state, step->plane);
+    for (int n = 0; n < count; n++) direction_at(&plane, 2 * PI * n / count, points[n]);
+    double *distances = allocate(count, sizeof *distances);
+    const Diagnostic *cause = NULL;
+    if (step->kind == SURFACE)
+        mean_section(&plane, 1, MPI_COMM_SELF, count, points, centre, distances);
+    else if (exact)
+        gauge_section(simulation, count, points, centre, distances);
+    else
+        cause = probe(simulation, step->offset, count, points, centre, distances);
+    for (int n = 0; n < count; n++)
         for (int i = 0; i < 2; i++) points[n][i] = centre[i] + distances[n] * points[n][i];
     free(distances);
     return cause;
-}
-
-static void find_exact_section(const Simulation *simulation, const Step *step, int count, Pair *points)
-{
-    if (step->kind == SURFACE) {
-        const SectionPoint at = simulation->sample_at(simulation, step->at),
-                           sample = sample_in_plane(at.material, at.state, step->plane);
-        exact_section(&sample, 1, MPI_COMM_SELF, count, points);
-        return;
-    }
-    int sample_count = 0;
-    SectionPoint *samples = simulation->samples(simulation, &sample_count);
-    exact_section(samples, sample_count, simulation->body.comm, count, points);
-    free(samples);
 }
 
 const Diagnostic *write_section(Simulation *simulation, const Schedule *schedule, Folder *folder)
 {
     const int index = simulation->stepper.at.item;
     const Step *step = schedule->items[index];
-    const Text x = column_name(section_column(simulation, step, 0)),
-               y = column_name(section_column(simulation, step, 1));
-    const char *names[2] = {x.s, y.s};
-    const int exact_points = step->kind == SURFACE ? step->points : EXACT_POINTS;
-    Pair *points = allocate(step->points + EXACT_POINTS, sizeof *points);
-    find_exact_section(simulation, step, exact_points, points);
-    write_table(folder->comm, claim(folder, section_file(schedule, index, true)).s, 2, names, exact_points,
-                (double *)points);
-    const Diagnostic *cause = step->kind == PROBE ? probe_evenly(simulation, step, points) : NULL;
+    const int count = step->kind == SURFACE ? step->points : EXACT_POINTS;
+    Pair centre, *points = allocate(step->points + EXACT_POINTS, sizeof *points);
+    const Diagnostic *cause = find_section(simulation, step, true, count, points, centre);
+    write_points(simulation, step, folder, section_file(schedule, index, true), count, points);
+    write_points(simulation, step, folder, phrase("centre-%s.csv", step_file_name(schedule, index).s), 1,
+                 &centre);
+    if (step->kind == PROBE) cause = find_section(simulation, step, false, step->points, points, centre);
     if (step->kind == PROBE && !cause)
-        write_table(folder->comm, claim(folder, section_file(schedule, index, false)).s, 2, names,
-                    step->points, (double *)points);
+        write_points(simulation, step, folder, section_file(schedule, index, false), step->points, points);
     free(points);
     simulation->stepper.at.item += !cause;
     return cause;

@@ -1,11 +1,8 @@
 #include "input/case_file.h"
 #include "base/memory.h"
 #include "input/card.h"
-#include "input/case_file.h"
 #include "input/steps.h"
-#include <math.h>
-#include <string.h>
-#include <strings.h>
+#include "tensor.h"
 
 /* These are the first groups, so that a material and its group have one index. */
 static void read_materials(Entry *document, Case *c)
@@ -75,32 +72,74 @@ static void read_watched(const Entry *section, Case *c)
     }
 }
 
+/* `axis` and `origin` replace those of the frame that it is given. */
+static void read_cylinder(Entry *map, Cylinder *cylinder)
+{
+    only_keys(map, "axis origin");
+    if (child(map, "axis")) cylinder->axis = choice(child(map, "axis"), "x y z");
+    if (child(map, "origin")) number_list(child(map, "origin"), 3, 3, cylinder->origin);
+}
+
+static void check_axis_of_symmetry(const Case *c, Cylinder frame, Location location)
+{
+    if (c->space.analysis == AXISYMMETRIC &&
+        (frame.axis != 1 || frame.origin[0] != 0 || frame.origin[2] != 0))
+        refuse(location, "in an axisymmetric analysis the axis is y, through x = 0",
+               "write axis: y and no origin");
+}
+
+static void read_orientation(Entry *entry, Case *c)
+{
+    const Grip *grip = c->conditions.grips;
+    c->orientation = (Cylinder){.axis = c->space.analysis == AXISYMMETRIC ? 1 : 2};
+    if (c->conditions.grip_count && (!is_plane(&c->space) || grip->axis == 2))
+        c->orientation = cylinder_of(grip);
+    if (!entry) return;
+    c->orientation.wanted = entry->kind == MAP || choice(entry, "cartesian cylindrical") == 1;
+    if (entry->kind == MAP) read_cylinder(entry, &c->orientation);
+    check_axis_of_symmetry(c, c->orientation, entry->location);
+}
+
 static void read_output(Entry *section, Case *c)
 {
     c->output_every = integer_or(only_keys(section, "every cylindrical"), "every", -1, 0, 100000000);
     Entry *entry = child(section, "cylindrical");
-    Cylinder *cylinder = &c->cylinder;
-    *cylinder = (Cylinder){.wanted = entry && (entry->kind == MAP || boolean(entry)),
-                           .axis = c->space.analysis == AXISYMMETRIC ? 1 : 2};
-    if (c->conditions.grip_count && (!is_plane(&c->space) || c->conditions.grips[0].axis == 2)) {
-        cylinder->axis = c->conditions.grips[0].axis;
-        memcpy(cylinder->origin, c->conditions.grips[0].origin, sizeof cylinder->origin);
-    }
-    if (!entry || entry->kind != MAP) return;
-    only_keys(entry, "axis origin");
-    if (child(entry, "axis")) cylinder->axis = choice(child(entry, "axis"), "x y z");
-    if (child(entry, "origin")) number_list(child(entry, "origin"), 3, 3, cylinder->origin);
+    c->cylinder = c->orientation;
+    c->cylinder.wanted = entry && (entry->kind == MAP || boolean(entry));
+    if (entry && entry->kind == MAP) read_cylinder(entry, &c->cylinder);
 }
 
-static void check_sections(const Entry *document, const Case *c)
+/* A probe uses both channels of the gauge. A tube's surface is in cylindrical components, so its history has
+ * them. */
+static void note_section(const Step *step, Case *c)
+{
+    Conditions *conditions = &c->conditions;
+    if (step->kind == PROBE && conditions->gauge.grip < 0)
+        refuse(step->location, "a probe measures with the gauge", "add gauge: {grip, from, to}");
+    for (ChannelKind kind = AXIAL; kind <= TWIST && step->kind == PROBE; kind++) {
+        Channel *channel = &conditions->channels[grip_channel(conditions->gauge.grip, kind)];
+        channel->modes |= 1U << BY_GAUGE_STRESS;
+        channel->is_used = true;
+    }
+    if (!step->at) return;
+    if (watched_named(c, step->at) < 0)
+        refuse(step->location, phrase("\"%s\" is not a watched point", step->at),
+               phrase("add watch: {%s: [x, y, z]}", step->at));
+    const bool has_axis =
+        conditions->grip_count || c->orientation.wanted || c->space.analysis == AXISYMMETRIC;
+    if (!step->has_plane && has_axis && !is_plane(&c->space)) c->cylinder.wanted = true;
+}
+
+/* Sums up what the steps do with each channel. */
+static void scan_schedule(Case *c)
 {
     for (int i = 0; i < c->schedule.count; i++) {
-        const Step *step = c->schedule.items[i];
-        if (step->kind == PROBE && c->conditions.gauge.grip < 0)
-            refuse(step->location, "a probe measures with the gauge", "add gauge: {grip, from, to}");
-        if (step->at && !child(child(document, "watch"), step->at))
-            refuse(step->location, phrase("\"%s\" is not a watched point", step->at),
-                   phrase("add watch: {%s: [x, y, z]}", step->at));
+        note_section(c->schedule.items[i], c);
+        for (const Setting *s = c->schedule.items[i]->settings; s; s = s->next) {
+            Channel *channel = &c->conditions.channels[s->channel];
+            channel->modes |= 1U << s->mode;
+            channel->is_used = channel->is_used || !is_zero(&s->path);
+        }
     }
 }
 
@@ -117,14 +156,10 @@ static void read_grip(Entry *entry, Case *c)
     grip->axis = choice(required(entry, "axis"), "x y z");
     grip->clamped = !child(entry, "radial") || choice(child(entry, "radial"), "fixed free") == 0;
     if (child(entry, "origin")) number_list(child(entry, "origin"), 3, 3, grip->origin);
-    if (c->space.analysis == AXISYMMETRIC &&
-        (grip->axis != 1 || grip->origin[0] != 0 || grip->origin[2] != 0))
-        refuse(entry->location, "in an axisymmetric analysis the axis is y, through x = 0",
-               "write axis: y and no origin");
-    c->conditions.channels[c->conditions.channel_count++] =
-        (Channel){.kind = AXIAL, .group = grip->group, .location = entry->location};
-    c->conditions.channels[c->conditions.channel_count++] =
-        (Channel){.kind = TWIST, .group = grip->group, .location = entry->location};
+    check_axis_of_symmetry(c, cylinder_of(grip), entry->location);
+    for (ChannelKind kind = AXIAL; kind <= TWIST; kind++)
+        c->conditions.channels[c->conditions.channel_count++] =
+            (Channel){.kind = kind, .group = grip->group, .location = entry->location};
 }
 
 static Gauge read_gauge(Entry *entry, const Case *c)
@@ -149,17 +184,15 @@ static bool twists(const Case *c)
 {
     bool found = c->conditions.grip_count > 0;
     for (int i = 0; i < c->mesh.group_count; i++) found = found || c->conditions.fixed[i] & 4U;
-    for (int i = 0; i < c->material_count; i++)
-        found = found || c->materials[i].r0[4] != 0 || c->materials[i].r0[5] != 0;
-    for (int i = 0; i < c->schedule.count; i++)
-        for (const Setting *setting = c->schedule.items[i]->settings; setting; setting = setting->next) {
-            const Channel *channel = &c->conditions.channels[setting->channel];
-            if (channel->kind == DISPLACEMENT && channel->component == 2)
-                found = found || setting->mode != OFF;
-            if (channel->kind >= TRACTION && channel->component == 2)
-                found = found || !is_zero(&setting->path);
-            if (channel->kind == STRAIN && channel->component > 3) found = true;
-        }
+    for (const DdhMaterial *m = c->materials; m < c->materials + c->material_count; m++) /* a hoop shear */
+        found = found || m->r0[4] != 0 || m->r0[c->orientation.wanted ? 3 : 5] != 0;
+    for (int n = 0; n < c->conditions.channel_count; n++) {
+        const Channel *channel = &c->conditions.channels[n];
+        if (channel->kind == DISPLACEMENT && channel->component == 2)
+            found = found || channel->modes & ~(1U << OFF);
+        if (channel->kind >= TRACTION && channel->component == 2) found = found || channel->is_used;
+        if (channel->kind == STRAIN && channel->component > 3) found = true;
+    }
     return found;
 }
 
@@ -186,7 +219,7 @@ static void read_analysis(const Entry *document, Case *c)
 Case *read_specimen_case(Entry *document, const DdhMaterial *card)
 {
     only_keys(document, "mesh analysis thickness material materials fixed grips gauge watch steps accuracy "
-                        "tolerance output allow");
+                        "tolerance orientation output allow");
     Case *c = keep(1, sizeof *c);
     c->location = (card ? document : required(document, "steps"))->location;
     static const char *const sections[4][2] = {
@@ -206,13 +239,14 @@ Case *read_specimen_case(Entry *document, const DdhMaterial *card)
     FOR_EACH (grip, grips) read_grip(grip, c);
     c->conditions.gauge = read_gauge(child(document, "gauge"), c);
     read_watched(expect(child(document, "watch"), MAP), c);
+    read_orientation(child(document, "orientation"), c);
     read_output(child(document, "output"), c);
     return c;
 }
 
 void complete_case(const Entry *document, Case *c)
 {
-    check_sections(document, c);
+    scan_schedule(c);
     read_caps(child(document, "grips"), c);
     c->space.dofs_per_node =
         c->space.analysis == SOLID || (c->space.analysis == AXISYMMETRIC && twists(c)) ? 3 : 2;
@@ -226,4 +260,19 @@ Case *read_case(Entry *document)
     c->schedule = read_steps(required(document, "steps"), &grammar);
     complete_case(document, c);
     return c;
+}
+
+void say_orientation(const Case *c)
+{
+    bool has_r0 = false;
+    for (int i = 0; i < c->material_count; i++) has_r0 = has_r0 || tensor_norm(c->materials[i].r0) > 0;
+    const double *origin = c->orientation.origin;
+    if (has_r0 && c->orientation.wanted)
+        say("r0 is cylindrical: its x is along the %c axis through (%g, %g, %g), its y round that and its z "
+            "radial",
+            "xyz"[c->orientation.axis], origin[0], origin[1], origin[2]);
+    else if (has_r0)
+        say("r0 is in the mesh's x, y and z%s; for a card whose x is the tube's axis, set orientation: "
+            "cylindrical",
+            c->space.analysis == AXISYMMETRIC ? ", which are radial, axial and hoop" : "");
 }

@@ -11,6 +11,7 @@ Case *read_case(Entry *document);
 /* Its two halves, for a caller with a card and steps of its own, which it puts into the case between them. */
 Case *read_specimen_case(Entry *document, const DdhMaterial *card);
 void complete_case(const Entry *document, Case *c);
+void say_orientation(const Case *c); /* which way r0 points, if a card has one */
 /* Makes the step impose a column of the history. False if no step can. */
 bool impose_column(Case *c, Column column, Path path, Location location, Step *step);
 

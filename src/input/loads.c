@@ -1,12 +1,8 @@
-#include "analysis/case.h"
-#include "boundary/conditions.h"
-#include "elements/space.h"
+/* Reads what a step does to the groups, the grips and the gauge. */
 #include "input/case_file.h"
-#include "input/document.h"
 #include "input/steps.h"
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 int group_named(Case *c, const char *name, Location location, bool of_cells)
 {
@@ -68,25 +64,27 @@ static void read_grip_load(Case *c, int grip, const char *keys, Mode by_motion, 
     }
 }
 
-/* Sets a channel of a group, whose value must be zero if it `leaves` a plane analysis's plane. */
-static void read_value(Case *c, Channel channel, bool leaves, Entry *item, Step *step)
+/* Sets a channel of a group, which must stay zero if it acts out of a plane analysis's plane. */
+static void set_channel(Case *c, ChannelKind kind, int group, int component, Path path, const Entry *item,
+                        Step *step)
 {
-    const Path path = read_path(item, step);
-    stay_in_plane(c, leaves && !is_zero(&path), item);
-    add_setting(step, channel_for(c, channel.kind, channel.group, channel.component, item->location),
-                channel.kind >= PRESSURE ? BY_LOAD : BY_MOTION, path, item->location);
+    const int direction = kind == STRAIN ? TENSOR_AXES[component][1] : component;
+    stay_in_plane(c, direction == 2 && !is_zero(&path), item);
+    add_setting(step, channel_for(c, kind, group, component, item->location),
+                kind >= PRESSURE ? BY_LOAD : BY_MOTION, path, item->location);
 }
 
 /* A strain sets every displacement of its group, so it ends any earlier ux, uy or uz there. */
 static void read_strain(Case *c, int group, Entry *tensor, Step *step)
 {
-    only_keys(tensor, COMPONENTS);
+    only_keys(tensor, STRAIN_KEYS);
     for (int i = 0; i < 3; i++)
         add_setting(step, channel_for(c, DISPLACEMENT, group, i, tensor->location), OFF, (Path){0},
                     tensor->location);
     FOR_EACH (item, tensor) {
-        const int i = word_index(COMPONENTS, item->key);
-        read_value(c, (Channel){.kind = STRAIN, .group = group, .component = i}, i == 2 || i > 3, item, step);
+        int component = 0;
+        const Path path = read_strain_path(item, step, &component);
+        set_channel(c, STRAIN, group, component, path, item, step);
     }
 }
 
@@ -96,8 +94,7 @@ static void read_displacement(Case *c, int group, int component, Entry *item, St
         add_setting(step, channel_for(c, DISPLACEMENT, group, component, item->location), RELEASED, (Path){0},
                     item->location);
     else
-        read_value(c, (Channel){.kind = DISPLACEMENT, .group = group, .component = component}, component == 2,
-                   item, step);
+        set_channel(c, DISPLACEMENT, group, component, read_path(item, step), item, step);
 }
 
 static void read_vector(Case *c, ChannelKind kind, int group, Entry *list, Step *step)
@@ -106,12 +103,8 @@ static void read_vector(Case *c, ChannelKind kind, int group, Entry *list, Step 
         refuse(list->location, phrase("%s has %d numbers", list->key, list->count),
                "give 3, with decimal points");
     int i = 0;
-    FOR_EACH (item, list) {
-        read_value(c, (Channel){.kind = kind, .group = group, .component = i}, i == 2, item, step);
-        i++;
-    }
-    if (i == 2)
-        add_setting(step, channel_for(c, kind, group, 2, list->location), BY_LOAD, (Path){0}, list->location);
+    FOR_EACH (item, list) set_channel(c, kind, group, i++, read_path(item, step), item, step);
+    if (i == 2) set_channel(c, kind, group, i, (Path){0}, list, step);
 }
 
 static void read_group_load(Case *c, Entry *load, Step *step)
@@ -132,7 +125,7 @@ static void read_group_load(Case *c, Entry *load, Step *step)
         else if (key == STRAIN_KEY)
             read_strain(c, group, item, step);
         else if (key == PRESSURE_KEY)
-            read_value(c, (Channel){.kind = PRESSURE, .group = group}, false, item, step);
+            set_channel(c, PRESSURE, group, 0, read_path(item, step), item, step);
         else
             read_vector(c, key == TRACTION_KEY ? TRACTION : FORCE, group, item, step);
         if (key == PRESSURE_KEY || key == TRACTION_KEY) c->mesh.groups[group].needs_sides = true;
@@ -174,9 +167,7 @@ bool impose_column(Case *c, Column column, Path path, Location location, Step *s
                     (gauged ? BY_GAUGE_STRAIN : BY_MOTION) + index % 2, path, location);
         return true;
     }
-    for (int i = 0; i < c->watched_count; i++)
-        if (!strcasecmp(c->watched[i].name, column.owner)) return false;
-    if (q != Q_DISPLACEMENT && q != Q_PRESSURE) return false;
+    if (watched_named(c, column.owner) >= 0 || (q != Q_DISPLACEMENT && q != Q_PRESSURE)) return false;
     const int group = group_named(c, column.owner, location, false);
     if (q == Q_PRESSURE) c->mesh.groups[group].needs_sides = c->mesh.groups[group].needs_outside = true;
     add_setting(step,

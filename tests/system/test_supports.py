@@ -1,7 +1,8 @@
 """Normal supports, caps, total forces, freed supports, watched points and cylindrical fields, against closed forms."""
 import numpy as np
+import yaml
 
-from support import (E, ELASTIC, LINEAR, MESHES, NU, PERFECT, ROOT, Test, card, changed, last_fields, ramp, table, tube, tube_2d)
+from support import (E, ELASTIC, LINEAR, MESHES, NU, PERFECT, ROOT, Test, card, changed, last_fields, ramp, table, tensor, tube, tube_2d)
 
 SIMPLE = {**ELASTIC, "elastic": {"E": E, "nu": 0}}
 
@@ -56,6 +57,28 @@ class Normal(Test):
         self.assertGreater(np.abs(f["displacement"]).max(), 1e-7)
         self.assertLess(np.abs(f["displacement"][corner]).max(), 1e-15)
 
+    def test_sector_between_grips(self):
+        case = changed(wedge(1), fixed={"near": ["normal"], "far": ["normal"]}, steps=[ramp(1, roof={"displacement": 1e-4})],
+                       grips={name: {"axis": "z", "radial": "free"} for name in ("floor", "roof")})
+        self.close("sector, force", self.solve(case, "--strict")["roof.force"][-1], E * 1e-4 * np.pi * 3 / 12, 1e-5)
+        self.refused("run", changed(case, steps=[ramp(1, roof={"twist": 1e-6})]), "conflicting constraints")
+
+    def test_letting_go(self):
+        """An oblique face is freed too, and its whole reaction ramps down."""
+        case = changed(wedge(0), steps=[ramp(1, bore={"pressure": 10}), ramp(2, far={"ux": "free"})])
+        case["fixed"]["near"] = ["x", "y"]
+        h = self.solve(case, "--strict", ranks=2)
+        for name in ("far.fx", "far.fy", "far.mz"):
+            self.close("a freed normal support", h[name][1:], h[name][1] * np.array([1, 0.5, 0]), 1e-5)
+        self.close("the other takes the load", np.hypot(h["near.fx"][-1], h["near.fy"][-1]), 20 * np.sin(np.radians(15)), 1e-5)
+        case = block(twin={"z": 0})
+        self.refused("run", changed(case, steps=[ramp(1, twin={"uz": "free"})]), "stays held", arguments=["--strict"])
+
+    def test_order_of_faces_in_one_plane(self):
+        case = changed(block(a={"z": 1, "x": [0, 1 / 3]}, b={"z": 1, "x": [1 / 3, 1]}), steps=[ramp(1, base={"uz": 1e-3})])
+        one, other = (self.solve(changed(case, fixed={"base": ["x", "y"], **dict.fromkeys(order, ["normal"])})) for order in ("ab", "ba"))
+        self.close("order of keys", [one["a.fz"][-1], one["a.fz"][-1] + one["b.fz"][-1]], np.array([other["a.fz"][-1], -200]), 1e-6)
+
     def test_free_rotation_is_refused(self):
         self.refused("run", changed(wedge(0), fixed={"rim": ["normal"]}), "rigid body")
 
@@ -106,8 +129,73 @@ class Loads(Test):
         self.ddh("run", case, "--restart", ranks=3)
         self.same_history("letting go across restarts", table(self.out / "history.csv"), h, 1e-5)
 
+    def test_loads_and_moments_in_the_history(self):
+        load = {"tip": {"force": [10, 20, 30]}, "side": {"pressure": 4, "traction": [0, 0, 6]}}
+        h = self.solve(changed(block(tip={"z": 1}, side={"x": 1}), steps=[ramp(2, **load)]), "--strict", ranks=2)
+        self.close("applied loads", [h["tip.force_y"], h["side.pressure"], h["side.traction_z"]], np.outer([20, 4, 6], [0, 0.5, 1]), 1e-12)
+        moment = np.cross([0.5, 0.5, 1], [10, 20, 30]) + np.cross([1, 0.5, 0.5], [-4, 0, 6])
+        self.close("moments", [h[f"base.m{axis}"][-1] for axis in "xyz"], -moment, 1e-5)
+        case = changed(tube_2d(ELASTIC, [ramp(1, top={"twist": 1e-3, "displacement": 0.01})]), fixed={"bottom": ["y", "z"]})
+        del case["grips"]["bottom"]
+        h = self.solve(case)
+        self.close("moments round a circle", [h[f"bottom.m{axis}"][-1] for axis in "xyz"], np.array([0, -h["top.torque"][-1], 0]), 1e-6)
+
+    def test_engineering_shear_on_a_group(self):
+        case = changed(block(skin={"boundary": True}), fixed={}, watch={"w": [0.5, 0.5, 0.5]}, steps=[ramp(1, skin={"strain": {"gamma_xy": 1e-3}})])
+        h = self.solve(case, "--strict")
+        self.close("gamma_xy", [h["w.sig_xy"][-1], E * h["skin.eps_xy"][-1]], E / 2 * 1e-3, 1e-5)
+
 
 class Readings(Test):
+    def test_cylindrical_components_at_the_bore(self):
+        case = tube(ELASTIC, [ramp(1, inner={"pressure": 10}, top={"force": 0})])
+        h = self.solve(changed(case, output={"cylindrical": True}, watch={"w": [0, 8, 10]}), "--strict", ranks=2)
+        f, hoop = last_fields(self.out), lame(8, 8, 10, 10)[1]
+        self.close("hoop stress at the bore", f["stress_cylindrical"][np.hypot(*f["points"].T[:2]) < 8.01, 1], hoop, 0.02)
+        self.close("hoop stress at a watched point", h["w.sig_cyl_tt"][-1], hoop, 0.02)
+
+    def test_readings_for_fatigue(self):
+        h = self.solve(changed(tube_2d(LINEAR, [ramp(1, top={"displacement": 0.1})]), watch={"w": [9, 7]}))
+        stress = (200 + 10000 * 0.005) / (1 + 10000 / E)
+        self.close("von Mises", h["w.von_mises"][-1], stress, 1e-4)
+        self.close("plastic strain", tensor(h, "w.eps_p_")[-1], (0.005 - stress / E) * np.array([-0.5, 1, -0.5, 0, 0, 0]), 1e-4)
+
+    def test_between_materials(self):
+        cards = {name: {**SIMPLE, "elastic": {"E": modulus, "nu": 0}} for name, modulus in (("soft", 70000), ("hard", 200000))}
+        groups = {"soft": {"x": [0, 1]}, "hard": {"x": [1, 3]}}
+        mesh = {"file": str(MESHES / "box.geo"), "parameters": {"width": 3, "n_x": 3}, "groups": groups}
+        case = {"mesh": mesh, "analysis": "plane-stress", "fixed": {"inner": ["x"], "bottom": ["y"]}, "watch": {"w": [1, 0.5]},
+                "steps": [ramp(1, top={"uy": 5e-4})]}
+        for order, ranks in ((("soft", "hard"), 1), (("hard", "soft"), 3)):
+            h = self.solve(changed(case, materials={name: cards[name] for name in order}), "--strict", ranks=ranks)
+            self.close("the mean of two materials", h["w.sig_yy"][-1], 67.5, 1e-6)
+        case["steps"].append({"surface": {"name": "s", "at": "w"}})
+        self.refused("run", changed(case, materials=cards), "between materials", arguments=["--strict"])
+
+    def test_nearest_point_of_the_surface(self):
+        case = tube(ELASTIC, [ramp(1)], n_quarter=8)
+        for x, nearest, ranks in (([3, 4, 7], [4.8, 6.4, 7], 1), ([12, -16, 25], [6, -8, 20], 3)):
+            self.refused("run", changed(case, watch={"w": x}), "not in the body", ranks=ranks)
+            found = yaml.safe_load(self.last.stderr.split("its surface is ")[1].splitlines()[0])
+            self.close("nearest point", found, np.array(nearest), 1e-3)
+        self.solve(changed(case, watch={"w": found}))
+
+    def test_a_card_means_the_same_on_any_tube(self):
+        """The r0 has a shear, so that the sense of the hoop direction counts."""
+        material = card("ddh-seeded")
+        material["distortion"]["r0"] = {"xx": 0.2, "yy": -0.15, "zz": -0.05, "xy": 0.1}
+        section = {"name": "s", "points": 12}
+        point = self.point({"material": material, "steps": [{"increments": 2, "strain": {"xx": 0.004}}, {"surface": section}]})
+        expected = np.array(list(table(self.out / "surface-s.csv").values()))
+        steps = [ramp(2, top={"displacement": 0.08, "torque": 0}), {"surface": {**section, "at": "w"}}]
+        for case, x in ((tube_2d(material, steps, x0=9.95, width=0.1, n_x=1, n_y=1), [10, 5]),
+                        (tube(material, steps, inner_radius=9.9, n_wall=1, n_quarter=8), [9.95 * np.cos(0.44), 9.95 * np.sin(0.44), 5])):
+            h = self.solve(changed(case, orientation="cylindrical", watch={"w": list(map(float, x))}))
+            self.close("oriented r0, stress", h["w.sig_cyl_zz"], point["sig_xx"], 3e-3)
+            self.close("oriented r0, shear strain", h["w.eps_cyl_tz"], point["eps_xy"], 0.02)
+            surface = table(self.out / "surface-s.csv")
+            self.close("the tube's plane", [surface["sig_cyl_zz"], surface["sig_cyl_tz"]], expected, 5e-3)
+
     def test_watched_points(self):
         points = {"inside": [1.3 * np.cos(0.6), 1.3 * np.sin(0.6), 0.5], "skin": [2 * np.cos(0.7), 2 * np.sin(0.7), 1]}
         for ranks in (1, 3):
