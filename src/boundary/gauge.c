@@ -200,13 +200,15 @@ Extensometer mount_gauge(const DofMap *dofs, const Gauge *gauge, const Grip *gri
         mean_outer += outer / middle->hits;
         largest = fmax(largest, outer);
     }
+    const bool is_round = mean_outer > ROUND * largest;
+    if (!is_round) mean_radius = sqrt(moments[1] / moments[0]); /* of gyration */
     /* An elastic bar has the stress torque / (A rm) at the radius J / (A rm), which is the surface of a solid
      * one. */
     const double area = moments[0], elastic_radius = moments[1] / (area * mean_radius);
     const double radius = elastic_radius > (1 + THIN_WALL) * mean_radius ? elastic_radius : mean_radius;
     const double sign = side_of_grip(dofs->mesh, gauge, grip);
     Extensometer extensometer = {.per_load = {sign / area, sign / (area * mean_radius)},
-                                 .is_round = mean_outer > ROUND * largest};
+                                 .is_round = is_round};
     for (int kind = AXIAL; kind <= HOOP; kind++) {
         const double factor = (kind == TWIST ? radius : 1) / (gauge->to - gauge->from);
         double *weights = open_output(dofs);

@@ -82,7 +82,7 @@ class Probe(Test):
         """The sections of von Mises's surface at sig_yy = 220, and at sig_yy = 100 + nu sig_xx."""
         for held, (a, b, c) in (({"stress": {"xx": 110, "yy": 220}}, (1, -220, 220 ** 2)),
                                 ({"strain": {"yy": 100 / E}}, (1 - NU + NU ** 2, 200 * NU - 100, 100 ** 2))):
-            self.point({"material": PERFECT, "steps": [held, PROBE]})
+            self.point({"material": PERFECT, "steps": [held, {"probe": {**PROBE["probe"], "offset": 1e-8}}]})
             for name in ("probe", "exact"):
                 sigma, tau = table(self.out / f"{name}-p.csv").values()
                 self.close(f"{name}, held {list(held)[0]}", np.sqrt(a * sigma ** 2 + b * sigma + c + 3 * tau ** 2), 200, 1e-4)

@@ -75,7 +75,7 @@ class Normal(Test):
         self.refused("run", changed(case, steps=[ramp(1, twin={"uz": "free"})]), "stays held", arguments=["--strict"])
 
     def test_order_of_faces_in_one_plane(self):
-        case = changed(block(a={"z": 1, "x": [0, 1 / 3]}, b={"z": 1, "x": [1 / 3, 1]}), steps=[ramp(1, base={"uz": 1e-3})])
+        case = changed(block(a={"z": 1, "x": [0, 0.5]}, b={"z": 1, "x": [0.5, 1]}), steps=[ramp(1, base={"uz": 1e-3})])
         one, other = (self.solve(changed(case, fixed={"base": ["x", "y"], **dict.fromkeys(order, ["normal"])})) for order in ("ab", "ba"))
         self.close("order of keys", [one["a.fz"][-1], one["a.fz"][-1] + one["b.fz"][-1]], np.array([other["a.fz"][-1], -200]), 1e-6)
 
