@@ -18,12 +18,12 @@ int gmsh_order(int dimension)
 {
     int *types = NULL, highest = 0;
     size_t count = 0;
-    gmshModelMeshGetElementTypes(&types, &count, dimension, -1, NULL);
+    GMSH(ModelMeshGetElementTypes, &types, &count, dimension, -1, NULL);
     for (size_t i = 0; i < count; i++) {
         const int order = type_numbered(types[i]) ? type_numbered(types[i])->order : 3;
         highest = !highest || highest == order ? order : 3;
     }
-    gmshFree(types);
+    GMSH(Free, types);
     return highest;
 }
 
@@ -109,21 +109,23 @@ static void read_physicals(Extraction *e)
     MeshRequest *request = e->request;
     int *pairs = NULL;
     size_t count = 0;
-    (e->input->entities_are_groups ? gmshModelGetEntities : gmshModelGetPhysicalGroups)(&pairs, &count, -1,
-                                                                                        NULL);
+    if (e->input->entities_are_groups)
+        GMSH(ModelGetEntities, &pairs, &count, -1, NULL);
+    else
+        GMSH(ModelGetPhysicalGroups, &pairs, &count, -1, NULL);
     e->physicals = keep(count / 2, sizeof(Physical));
     request->spare_count = 0;
     for (int i = 0; i < request->region_count; i++) add_spare_group(request, request->regions[i].name);
     for (const int *pair = pairs; pair < pairs + count; pair += 2) {
         char *name = NULL;
-        gmshModelGetPhysicalName(pair[0], pair[1], &name, NULL);
+        GMSH(ModelGetPhysicalName, pair[0], pair[1], &name, NULL);
         e->physicals[e->physical_count++] = (Physical){pair[0], pair[1], keep_text(name), 0};
         const Text label = *name ? text("%s", name) : text("%d", pair[1]);
         if (pair[1]) append(&e->mesh->group_list, ", ", label.s);
         if (pair[1] && strlen(label.s) < sizeof request->groups->name) add_spare_group(request, label.s);
-        gmshFree(name);
+        GMSH(Free, name);
     }
-    gmshFree(pairs);
+    GMSH(Free, pairs);
     for (int g = 0; g < request->group_count + request->spare_count; g++)
         if (!region_named(request, request->groups[g].name)) match_group(e, g);
 }
@@ -134,12 +136,12 @@ static bool find_groups(const Extraction *e, const int entity[2], GroupSet *grou
     int *tags = NULL;
     size_t count = entity[1] != 0;
     if (!e->input->entities_are_groups)
-        gmshModelGetPhysicalGroupsForEntity(entity[0], entity[1], &tags, &count, NULL);
+        GMSH(ModelGetPhysicalGroupsForEntity, entity[0], entity[1], &tags, &count, NULL);
     for (size_t i = 0; i < count; i++)
         for (const Physical *p = e->physicals; p < e->physicals + e->physical_count; p++)
             if (p->dimension == entity[0] && p->tag == (tags ? abs(tags[i]) : entity[1]))
                 *groups |= p->groups;
-    gmshFree(tags);
+    GMSH(Free, tags);
     return count > 0;
 }
 
@@ -169,16 +171,16 @@ static void read_nodes(Extraction *e, double scale)
 {
     size_t *tags = NULL, count = 0, unused_count = 0;
     double *x = NULL, *unused = NULL;
-    gmshModelMeshGetNodes(&tags, &count, &x, &unused_count, &unused, &unused_count, -1, -1, 0, 0, NULL);
+    GMSH(ModelMeshGetNodes, &tags, &count, &x, &unused_count, &unused, &unused_count, -1, -1, 0, 0, NULL);
     e->node_tags = duplicate(tags, count, sizeof *tags);
     qsort(e->node_tags, count, sizeof *tags, compare_tags);
     e->mesh->node_count = (int)count;
     e->mesh->nodes = allocate(count, sizeof(Node));
     for (size_t n = 0; n < count; n++)
         for (int i = 0; i < 3; i++) e->mesh->nodes[node_index(e, tags[n])].x[i] = scale * x[3 * n + i];
-    gmshFree(tags);
-    gmshFree(x);
-    gmshFree(unused);
+    GMSH(Free, tags);
+    GMSH(Free, x);
+    GMSH(Free, unused);
 }
 
 static void read_elements(const Extraction *e, const int entity[2], int gmsh_type, GroupSet groups)
@@ -190,9 +192,9 @@ static void read_elements(const Extraction *e, const int entity[2], int gmsh_typ
     char *name = NULL;
     double *unused = NULL;
     int node_count = 0, corners = 0;
-    gmshModelMeshGetElementsByType(gmsh_type, &tags, &count, &nodes, &unused_count, entity[1], 0, 1, NULL);
-    gmshModelMeshGetElementProperties(gmsh_type, &name, &(int){0}, &(int){0}, &node_count, &unused,
-                                      &unused_count, &corners, NULL);
+    GMSH(ModelMeshGetElementsByType, gmsh_type, &tags, &count, &nodes, &unused_count, entity[1], 0, 1, NULL);
+    GMSH(ModelMeshGetElementProperties, gmsh_type, &name, &(int){0}, &(int){0}, &node_count, &unused,
+         &unused_count, &corners, NULL);
     if (are_cells && !type && count)
         refuse(e->request->location,
                phrase("cell %zu of %s is a \"%s\", which is not supported", tags[0], e->request->file,
@@ -210,10 +212,10 @@ static void read_elements(const Extraction *e, const int entity[2], int gmsh_typ
         if (are_cells) append_cell(mesh, &cell);
         if (!are_cells && entity[0] > 0) append_facet(mesh, &facet);
     }
-    gmshFree(tags);
-    gmshFree(nodes);
-    gmshFree(name);
-    gmshFree(unused);
+    GMSH(Free, tags);
+    GMSH(Free, nodes);
+    GMSH(Free, name);
+    GMSH(Free, unused);
 }
 
 /* What a partitioned file adds between its parts: faces that inherit the cells' groups, and copies of cells.
@@ -222,10 +224,10 @@ static bool is_partition_seam(const int entity[2])
 {
     int dimension = -1, tag = -1;
     char *type = NULL;
-    gmshModelGetParent(entity[0], entity[1], &dimension, &tag, NULL);
-    gmshModelGetType(entity[0], entity[1], &type, NULL);
+    GMSH(ModelGetParent, entity[0], entity[1], &dimension, &tag, NULL);
+    GMSH(ModelGetType, entity[0], entity[1], &type, NULL);
     const bool seam = dimension > entity[0] || (type && !strncmp(type, "Ghost", 5));
-    gmshFree(type);
+    GMSH(Free, type);
     return seam;
 }
 
@@ -235,7 +237,7 @@ static void read_entities(const Extraction *e)
     int *entities = NULL;
     size_t count = 0, spare_cell = 0;
     bool has_grouped_cells = false;
-    gmshModelGetEntities(&entities, &count, -1, NULL);
+    GMSH(ModelGetEntities, &entities, &count, -1, NULL);
     for (const int *entity = entities; entity < entities + count; entity += 2) {
         GroupSet groups = 0;
         const bool is_grouped = find_groups(e, entity, &groups);
@@ -243,21 +245,22 @@ static void read_entities(const Extraction *e)
         int *types = NULL;
         size_t type_count = 0;
         const int earlier_cells = e->mesh->cell_count;
-        gmshModelMeshGetElementTypes(&types, &type_count, entity[0], entity[1], NULL);
+        GMSH(ModelMeshGetElementTypes, &types, &type_count, entity[0], entity[1], NULL);
         if (!type_count && entity[0] == request->dimension && e->input->kind != MESH_FILE)
             refuse(request->location,
                    phrase("Gmsh left part %d of %s without cells", entity[1], request->file),
                    "open it in Gmsh to see why");
         for (size_t t = 0; t < type_count; t++) read_elements(e, entity, types[t], groups);
-        gmshFree(types);
+        GMSH(Free, types);
         if (e->mesh->cell_count == earlier_cells) continue;
         if (is_grouped)
             has_grouped_cells = true;
         else
             spare_cell = e->mesh->cells[earlier_cells].tag;
     }
-    gmshFree(entities);
-    if (has_grouped_cells && spare_cell && !request->remeshing && e->mesh->whole.size_factor == 1)
+    GMSH(Free, entities);
+    if (has_grouped_cells && spare_cell && !request->remeshing && e->mesh->whole.size_factor == 1 &&
+        !has_extension(request->file, ".unv")) /* whose groups need not cover the mesh */
         warn(SPARE_CELLS, request->location,
              phrase("%s has cells outside its own physical groups, as cell %zu, and they are used as part of "
                     "the body",

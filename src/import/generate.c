@@ -31,7 +31,7 @@ static size_t index_of_entity(int **list, size_t *count, int dimension, int tag)
 
 static void box_of(int dimension, int tag, double box[6])
 {
-    gmshModelGetBoundingBox(dimension, tag, &box[0], &box[1], &box[2], &box[3], &box[4], &box[5], NULL);
+    GMSH(ModelGetBoundingBox, dimension, tag, &box[0], &box[1], &box[2], &box[3], &box[4], &box[5], NULL);
 }
 
 /* Gmsh can renumber an entity that it leaves whole, and not say so. Returns 0 if none has that box. */
@@ -39,14 +39,14 @@ static int entity_with_box(int dimension, const double box[6])
 {
     int *entities = NULL, found = 0;
     size_t count = 0;
-    gmshModelGetEntities(&entities, &count, dimension, NULL);
+    GMSH(ModelGetEntities, &entities, &count, dimension, NULL);
     for (size_t i = 0; i < count; i += 2) {
         double other[6];
         box_of(dimension, entities[i + 1], other);
         if (distance3(box, other) + distance3(box + 3, other + 3) <= 1e-6 * distance3(box, box + 3))
             found = entities[i + 1];
     }
-    gmshFree(entities);
+    GMSH(Free, entities);
     return found;
 }
 
@@ -65,11 +65,11 @@ static void restore_group(const MeshRequest *request, const SavedGroup *group, d
                        phrase("joining the parts loses some of the group %d \"%s\"", group->tag, group->name),
                        "join them in the script with BooleanFragments, before its groups");
         }
-    gmshModelAddPhysicalGroup(group->dimension, tags, count, group->tag, SINCE_4_10("") NULL);
-    if (*group->name) gmshModelSetPhysicalName(group->dimension, group->tag, group->name, NULL);
+    GMSH(ModelAddPhysicalGroup, group->dimension, tags, count, group->tag, SINCE_4_10("") NULL);
+    if (*group->name) GMSH(ModelSetPhysicalName, group->dimension, group->tag, group->name, NULL);
     free(tags);
-    gmshFree(group->entities);
-    gmshFree(group->name);
+    GMSH(Free, group->entities);
+    GMSH(Free, group->name);
 }
 
 /* Cuts the solids by each other, so that they share their faces. The groups follow their pieces. */
@@ -79,29 +79,29 @@ static void join_solids(const MeshRequest *request, const int *solids, size_t so
     size_t input_count = 0, count = 0, output_count = 0, *piece_counts = NULL, mapped = 0;
     for (size_t i = 0; i < solid_count; i++)
         index_of_entity(&inputs, &input_count, solids[2 * i], solids[2 * i + 1]);
-    gmshModelGetPhysicalGroups(&pairs, &count, -1, NULL);
+    GMSH(ModelGetPhysicalGroups, &pairs, &count, -1, NULL);
     SavedGroup *groups = keep(count / 2, sizeof *groups);
     for (size_t i = 0; i < count / 2; i++) {
         SavedGroup *g = &groups[i];
         *g = (SavedGroup){.dimension = pairs[2 * i], .tag = pairs[2 * i + 1]};
-        gmshModelGetPhysicalName(g->dimension, g->tag, &g->name, NULL);
-        gmshModelGetEntitiesForPhysicalGroup(g->dimension, g->tag, &g->entities, &g->count, NULL);
+        GMSH(ModelGetPhysicalName, g->dimension, g->tag, &g->name, NULL);
+        GMSH(ModelGetEntitiesForPhysicalGroup, g->dimension, g->tag, &g->entities, &g->count, NULL);
         for (size_t e = 0; e < g->count; e++)
             g->entities[e] = (int)index_of_entity(&inputs, &input_count, g->dimension, abs(g->entities[e]));
     }
     double(*boxes)[6] = keep(input_count, sizeof *boxes);
     for (size_t i = 0; i < input_count; i++) box_of(inputs[2 * i], inputs[2 * i + 1], boxes[i]);
-    gmshModelRemovePhysicalGroups(NULL, 0, NULL);
-    gmshModelOccFragment(inputs, 2, inputs + 2, 2 * input_count - 2, &outputs, &output_count, &pieces,
-                         &piece_counts, &mapped, -1, 1, 1, NULL);
-    gmshModelOccSynchronize(NULL);
+    GMSH(ModelRemovePhysicalGroups, NULL, 0, NULL);
+    GMSH(ModelOccFragment, inputs, 2, inputs + 2, 2 * input_count - 2, &outputs, &output_count, &pieces,
+         &piece_counts, &mapped, -1, 1, 1, NULL);
+    GMSH(ModelOccSynchronize, NULL);
     for (size_t i = 0; i < count / 2 && mapped == input_count; i++)
         restore_group(request, &groups[i], boxes, pieces, piece_counts);
-    for (size_t i = 0; i < mapped; i++) gmshFree(pieces[i]);
-    gmshFree(pieces);
-    gmshFree(piece_counts);
-    gmshFree(outputs);
-    gmshFree(pairs);
+    for (size_t i = 0; i < mapped; i++) GMSH(Free, pieces[i]);
+    GMSH(Free, pieces);
+    GMSH(Free, piece_counts);
+    GMSH(Free, outputs);
+    GMSH(Free, pairs);
     free(inputs);
 }
 
@@ -109,15 +109,15 @@ static void join_geometry(const MeshRequest *request)
 {
     int *solids = NULL;
     size_t count = 0;
-    gmshModelOccGetEntities(&solids, &count, request->dimension, NULL);
+    GMSH(ModelOccGetEntities, &solids, &count, request->dimension, NULL);
     if (count > 2) {
-        gmshModelMeshClear(NULL, 0, NULL);
+        GMSH(ModelMeshClear, NULL, 0, NULL);
         join_solids(request, solids, count / 2);
     } else if (count == 0) {
-        gmshModelGeoRemoveAllDuplicates(NULL);
-        gmshModelGeoSynchronize(NULL);
+        GMSH(ModelGeoRemoveAllDuplicates, NULL);
+        GMSH(ModelGeoSynchronize, NULL);
     }
-    gmshFree(solids);
+    GMSH(Free, solids);
 }
 
 /* ---- Sizes ---- */
@@ -175,19 +175,19 @@ static bool survey_curves(SizeField *field, bool as_sources)
 {
     int *entities = NULL;
     size_t entity_count = 0;
-    gmshModelGetEntities(&entities, &entity_count, 1, NULL);
+    GMSH(ModelGetEntities, &entities, &entity_count, 1, NULL);
     field->curves = allocate(entity_count / 2, sizeof(Curve));
     for (size_t i = 1; i < entity_count; i += 2) field->curves[field->curve_count++].tag = entities[i];
-    gmshFree(entities);
+    GMSH(Free, entities);
     const double order = gmsh_option("Mesh.ElementOrder");
-    gmshOptionSetNumber("Mesh.ElementOrder", 1, NULL);
-    gmshModelMeshGenerate(1, NULL);
+    GMSH(OptionSetNumber, "Mesh.ElementOrder", 1, NULL);
+    GMSH(ModelMeshGenerate, 1, NULL);
     bool all_are_sized = true;
     for (Curve *curve = field->curves; curve < field->curves + field->curve_count; curve++) {
         size_t *tags = NULL, ends = 0, unused_count = 0;
         double *x = NULL, *unused = NULL;
-        gmshModelMeshGetNodesByElementType(1, &tags, &ends, &x, &unused_count, &unused, &unused_count,
-                                           curve->tag, 0, NULL);
+        GMSH(ModelMeshGetNodesByElementType, 1, &tags, &ends, &x, &unused_count, &unused, &unused_count,
+             curve->tag, 0, NULL);
         curve->segments = (int)ends / 2;
         for (const double *a = x; a < x + 3 * ends; a += 6) {
             const double length = distance3(a, a + 3),
@@ -196,12 +196,12 @@ static bool survey_curves(SizeField *field, bool as_sources)
             all_are_sized = all_are_sized && (curve->is_sized || length == 0);
             if (as_sources && curve->segments > 1) add_source(field, middle, length, length);
         }
-        gmshFree(tags);
-        gmshFree(x);
-        gmshFree(unused);
+        GMSH(Free, tags);
+        GMSH(Free, x);
+        GMSH(Free, unused);
     }
-    gmshModelMeshClear(NULL, 0, NULL);
-    gmshOptionSetNumber("Mesh.ElementOrder", order, NULL);
+    GMSH(ModelMeshClear, NULL, 0, NULL);
+    GMSH(OptionSetNumber, "Mesh.ElementOrder", order, NULL);
     return all_are_sized;
 }
 
@@ -221,9 +221,9 @@ static double apply_local_sizes(const MeshRequest *request, double scale, double
         cells += pow(s->h / s->size, request->dimension) / 2;
     }
     build_kd_tree(field->sources, field->source_count);
-    gmshOptionSetNumber("Mesh.MeshSizeMin", smallest, NULL);
-    gmshOptionSetNumber("Mesh.MeshSizeExtendFromBoundary", 0, NULL);
-    gmshOptionSetNumber("Mesh.LcIntegrationPrecision", 1e-3, NULL); /* the default takes long over kinks */
+    GMSH(OptionSetNumber, "Mesh.MeshSizeMin", smallest, NULL);
+    GMSH(OptionSetNumber, "Mesh.MeshSizeExtendFromBoundary", 0, NULL);
+    GMSH(OptionSetNumber, "Mesh.LcIntegrationPrecision", 1e-3, NULL); /* the default takes long over kinks */
     return cells;
 }
 
@@ -249,13 +249,13 @@ static double measure_model(int dimension)
     int *solids = NULL;
     size_t count = 0;
     double sum = 0, box[6];
-    gmshModelOccGetEntities(&solids, &count, dimension, NULL);
+    GMSH(ModelOccGetEntities, &solids, &count, dimension, NULL);
     for (size_t i = 0; i < count; i += 2) {
         double mass = 0;
-        gmshModelOccGetMass(dimension, solids[i + 1], &mass, NULL);
+        GMSH(ModelOccGetMass, dimension, solids[i + 1], &mass, NULL);
         sum += fabs(mass);
     }
-    gmshFree(solids);
+    GMSH(Free, solids);
     if (count) return sum;
     box_of(-1, -1, box);
     return 0.05 * (box[3] - box[0]) * (box[4] - box[1]) * (dimension == 3 ? box[5] - box[2] : 1);
@@ -268,12 +268,12 @@ static double cells_in_blocks(int dimension, const SizeField *field)
     int *blocks = NULL;
     size_t count = 0;
     double cells = 0;
-    gmshModelGetEntities(&blocks, &count, dimension, NULL);
+    GMSH(ModelGetEntities, &blocks, &count, dimension, NULL);
     for (size_t b = 0; b < count; b += 2) {
         int *faces = NULL, *edges = NULL;
         size_t face_count = 2, edge_count = 0;
-        if (dimension == 3) gmshModelGetBoundary(&blocks[b], 2, &faces, &face_count, 0, 0, 0, NULL);
-        gmshModelGetBoundary(faces ? faces : &blocks[b], face_count, &edges, &edge_count, 0, 0, 0, NULL);
+        if (dimension == 3) GMSH(ModelGetBoundary, &blocks[b], 2, &faces, &face_count, 0, 0, 0, NULL);
+        GMSH(ModelGetBoundary, faces ? faces : &blocks[b], face_count, &edges, &edge_count, 0, 0, 0, NULL);
         double product = edge_count / 2 == (dimension == 3 ? 24 : 4); /* a brick's come once for each face */
         for (size_t e = 1; e < edge_count; e += 2) {
             const Curve *curve = curve_with_tag(field, abs(edges[e]));
@@ -281,10 +281,10 @@ static double cells_in_blocks(int dimension, const SizeField *field)
                 curve && !curve->is_sized ? pow(curve->segments, dimension == 3 ? 1.0 / 8 : 1.0 / 2) : 0;
         }
         cells += product;
-        gmshFree(faces);
-        gmshFree(edges);
+        GMSH(Free, faces);
+        GMSH(Free, edges);
     }
-    gmshFree(blocks);
+    GMSH(Free, blocks);
     return cells;
 }
 
@@ -302,7 +302,7 @@ static void check_size_acts(const MeshRequest *request, const SizeField *field, 
 {
     if (request->size == 0 || request->remeshing) return;
     if (!field->was_asked)
-        warn(ACCURACY_MISSED, request->location,
+        warn(MESHING, request->location,
              phrase("size does nothing, because %s counts its cells out, or meshes by itself", request->file),
              "remove size, and use refine or the script's parameters");
     else if (!all_curves_are_sized)
@@ -313,26 +313,26 @@ void generate_cells(const MeshRequest *request, FileKind kind, double scale, Mes
 {
     const int dimension = request->dimension;
     SizeField field = {.factor = gmsh_option("Mesh.MeshSizeFactor"), .limit = NO_SIZE};
-    if (request->size > 0) gmshOptionSetNumber("Mesh.MeshSizeMax", request->size / scale, NULL);
-    if (request->order) gmshOptionSetNumber("Mesh.ElementOrder", request->order, NULL);
-    if (kind == CAD_FILE && request->order == 2) gmshOptionSetNumber("Mesh.HighOrderOptimize", 1, NULL);
-    gmshOptionSetNumber("Mesh.MeshSizeFactor", summary->size_factor * field.factor, NULL);
+    if (request->size > 0) GMSH(OptionSetNumber, "Mesh.MeshSizeMax", request->size / scale, NULL);
+    if (request->order) GMSH(OptionSetNumber, "Mesh.ElementOrder", request->order, NULL);
+    if (kind == CAD_FILE && request->order == 2) GMSH(OptionSetNumber, "Mesh.HighOrderOptimize", 1, NULL);
+    GMSH(OptionSetNumber, "Mesh.MeshSizeFactor", summary->size_factor * field.factor, NULL);
     if (request->join == JOIN || (request->join == JOIN_BY_KIND && kind == CAD_FILE)) join_geometry(request);
     if (gmsh_order(dimension) && request->size == 0) return; /* the script has meshed it */
     if (passes_max_cells(request, estimate_cells(dimension, &field), summary)) return;
 
-    gmshModelMeshSetSizeCallback(size_at, &field, NULL);
+    GMSH(ModelMeshSetSizeCallback, size_at, &field, NULL);
     const bool extends = request->local_size_count && gmsh_option("Mesh.MeshSizeExtendFromBoundary");
     const bool all_curves_are_sized = !gmsh_order(2) && survey_curves(&field, extends);
     double cells = estimate_cells(dimension, &field);
     if (request->local_size_count)
         cells = fmax(cells, apply_local_sizes(request, scale, summary->size_factor, &field));
     if (!passes_max_cells(request, cells, summary)) {
-        gmshModelMeshGenerate(3, NULL);
+        GMSH(ModelMeshGenerate, 3, NULL);
         check_size_acts(request, &field, all_curves_are_sized);
     }
     summary->takes_local_sizes = all_curves_are_sized && !gmsh_log_line("(Transfinite)");
-    gmshModelMeshRemoveSizeCallback(NULL);
+    GMSH(ModelMeshRemoveSizeCallback, NULL);
     free(field.sources);
     free(field.curves);
 }

@@ -3,6 +3,7 @@
 #define IMPORT_H
 
 #include "mesh/mesh.h"
+#include <stdio.h>
 
 /* On all ranks; the mesh is empty except on rank 0. Fills in the groups' spellings and hashes. The same
  * request gives the same mesh, whatever the process has meshed before. */
@@ -13,6 +14,11 @@ void remove_private_files(void); /* safe in a signal handler */
 Text gmsh_version(void);
 
 /* ---- Between the files of this folder, on rank 0 ---- */
+
+/* Gmsh takes longer to load than a material point to run, so it is loaded at the first call.
+ * GMSH(Open, ...) is gmshOpen(...), checked against its header. */
+#define GMSH(name, ...) ((__typeof__(&gmsh##name))gmsh_symbol("gmsh" #name))(__VA_ARGS__)
+void *gmsh_symbol(const char *name);
 
 /* Arguments that Gmsh's functions gained with a release. */
 #if GMSH_API_VERSION_MAJOR > 4 || GMSH_API_VERSION_MINOR >= 9
@@ -41,9 +47,23 @@ GmshInput prepare_input(const MeshRequest *request);
 Text private_path(const char *name); /* a new one at each call, in a temporary folder */
 /* The script's own spelling of a parameter. Gmsh would ignore a name that the file never uses. */
 const char *geo_spelling(const MeshRequest *request, const GeoParameter *parameter);
-/* Gmsh drops statements from a last line that has no end. Returns the path of a copy that has one, as have
- * the scripts that it includes; or `path` itself if none needs it. */
-Text ended_script(const char *path, int depth);
+/* Each writes a copy of the file that Gmsh reads rightly, or refuses it. */
+void convert_nastran(const MeshRequest *request, FILE *file, FILE *msh);
+void mend_universal(const MeshRequest *request, FILE *file, FILE *copy);
+
+/* The lines of a section of MSH 2.2, kept until their number is known. It starts zeroed. */
+typedef struct {
+    FILE *lines;
+    char *text;
+    size_t size;
+    int count;
+} MshSection;
+
+enum { NAMES, NODES, ELEMENTS, MSH_SECTIONS };
+enum { GMSH_LINE = 1, GMSH_TRIANGLE = 2, GMSH_QUADRILATERAL = 3, GMSH_POINT = 15 };
+
+FILE *new_msh_line(MshSection *section);
+void finish_msh(MshSection sections[MSH_SECTIONS], FILE *file);
 
 /* Meshes the open geometry to the summary's size_factor, and tells it what stopped or steered that. */
 void generate_cells(const MeshRequest *request, FileKind kind, double scale, MeshSummary *summary);

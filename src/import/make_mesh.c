@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "import/import.h"
 #include "mesh/topology.h"
+#include <dlfcn.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -39,6 +40,23 @@ static void watch_for_crashes(void (*handler)(int))
     for (int i = 0; i < COUNT(signals); i++) signal(signals[i], handler);
 }
 
+void *gmsh_symbol(const char *name)
+{
+    void *library = NULL;
+#ifdef DDH_GMSH_LIBRARY
+    library = dlopen(DDH_GMSH_LIBRARY, RTLD_LAZY);
+#endif
+    if (!library)
+        library =
+            dlopen(phrase("libgmsh.so.%d.%d", GMSH_API_VERSION_MAJOR, GMSH_API_VERSION_MINOR), RTLD_LAZY);
+    void *symbol = library ? dlsym(library, name) : NULL;
+    if (symbol) return symbol;
+    remove_private_files();
+    fail(EXIT_SYSTEM,
+         phrase("ddh: cannot load Gmsh %s: %s; install its library, or add its folder to LD_LIBRARY_PATH",
+                GMSH_API_VERSION, dlerror()));
+}
+
 Text gmsh_version(void)
 {
     return text("%s", GMSH_API_VERSION);
@@ -47,7 +65,7 @@ Text gmsh_version(void)
 double gmsh_option(const char *name)
 {
     double value = 0;
-    gmshOptionGetNumber(name, &value, NULL);
+    GMSH(OptionGetNumber, name, &value, NULL);
     return value;
 }
 
@@ -55,12 +73,12 @@ const char *gmsh_log_line(const char *part)
 {
     char **log = NULL, *found = NULL;
     size_t count = 0;
-    gmshLoggerGet(&log, &count, NULL);
+    GMSH(LoggerGet, &log, &count, NULL);
     for (size_t i = 0; i < count; i++) {
         if (!found && strstr(log[i], part)) found = keep_text(log[i]);
-        gmshFree(log[i]);
+        GMSH(Free, log[i]);
     }
-    gmshFree(log);
+    GMSH(Free, log);
     return found;
 }
 
@@ -68,10 +86,10 @@ const char *gmsh_log_line(const char *part)
 static void refuse_on_error(const MeshRequest *request)
 {
     char *last = NULL;
-    gmshLoggerGetLastError(&last, NULL);
+    GMSH(LoggerGetLastError, &last, NULL);
     const char *first = gmsh_log_line("Error: ");
     const Text error = text("%s", first && !strncmp(first, "Error: ", 7) ? first + 7 : last);
-    gmshFree(last);
+    GMSH(Free, last);
     if (!*error.s) return;
     remove_private_files();
     const char *line = strstr(error.s, "', line "), *cause = line ? strstr(line, ": ") : NULL;
@@ -85,11 +103,11 @@ static void refuse_on_error(const MeshRequest *request)
 /* Before the file is opened, and again after a script has had its say. */
 static void set_our_options(void)
 {
-    gmshOptionSetNumber("General.Terminal", 0, NULL);
-    gmshOptionSetNumber("General.Verbosity", 5, NULL);
-    gmshOptionSetNumber("General.AbortOnError", 0, NULL);
-    gmshOptionSetNumber("General.NumThreads", 1, NULL);        /* so that a restart finds the same mesh */
-    gmshOptionSetNumber("Mesh.PartitionConvertMsh2", 0, NULL); /* we make our own partition */
+    GMSH(OptionSetNumber, "General.Terminal", 0, NULL);
+    GMSH(OptionSetNumber, "General.Verbosity", 5, NULL);
+    GMSH(OptionSetNumber, "General.AbortOnError", 0, NULL);
+    GMSH(OptionSetNumber, "General.NumThreads", 1, NULL);        /* so that a restart finds the same mesh */
+    GMSH(OptionSetNumber, "Mesh.PartitionConvertMsh2", 0, NULL); /* we make our own partition */
 }
 
 static void start_gmsh(const MeshRequest *request, const char **names)
@@ -113,16 +131,16 @@ static void start_gmsh(const MeshRequest *request, const char **names)
         arguments[count++] = keep_text(names[i]);
         arguments[count++] = keep_text(phrase("%.17g", request->parameters[i].value));
     }
-    gmshInitialize(count, arguments, 0, SINCE_4_9(0) NULL);
+    GMSH(Initialize, count, arguments, 0, SINCE_4_9(0) NULL);
     set_our_options();
-    gmshLoggerStart(NULL);
+    GMSH(LoggerStart, NULL);
 }
 
 static void stop_gmsh(void)
 {
-    gmshLoggerStop(NULL);
-    gmshClear(NULL);
-    gmshFinalize(NULL);
+    GMSH(LoggerStop, NULL);
+    GMSH(Clear, NULL);
+    GMSH(Finalize, NULL);
     watch_for_crashes(SIG_DFL);
     exit_message = (Text){""};
 }
@@ -136,17 +154,17 @@ static void check_parameters(const MeshRequest *request, const char **names)
     for (int i = 0; i < request->parameter_count; i++)
         fprintf(script, "SetNumber(\"ddh/%d\", %s);\n", i, names[i]);
     finish_file(script, path.s);
-    gmshMerge(path.s, NULL);
+    GMSH(Merge, path.s, NULL);
     remove_private_files();
     for (int i = 0; i < request->parameter_count; i++) {
         double *value = NULL;
         size_t count = 0;
-        gmshOnelabGetNumber(phrase("ddh/%d", i), &value, &count, NULL);
+        GMSH(OnelabGetNumber, phrase("ddh/%d", i), &value, &count, NULL);
         if (count && *value != request->parameters[i].value)
             refuse(request->parameters[i].location,
                    phrase("%s sets %s to %g itself", request->file, names[i], *value),
                    phrase("declare it there as DefineConstant[ %s = %g ];", names[i], *value));
-        gmshFree(value);
+        GMSH(Free, value);
     }
 }
 
@@ -155,13 +173,13 @@ static void sew_if_hollow(const char *path)
 {
     int *solids = NULL;
     size_t count = 0;
-    gmshModelGetEntities(&solids, &count, 3, NULL);
-    gmshFree(solids);
+    GMSH(ModelGetEntities, &solids, &count, 3, NULL);
+    GMSH(Free, solids);
     if (count) return;
-    gmshClear(NULL);
-    gmshOptionSetNumber("Geometry.OCCSewFaces", 1, NULL);
-    gmshOptionSetNumber("Geometry.OCCMakeSolids", 1, NULL);
-    gmshOpen(path, NULL);
+    GMSH(Clear, NULL);
+    GMSH(OptionSetNumber, "Geometry.OCCSewFaces", 1, NULL);
+    GMSH(OptionSetNumber, "Geometry.OCCMakeSolids", 1, NULL);
+    GMSH(Open, path, NULL);
 }
 
 static void open_in_gmsh(const MeshRequest *request, const GmshInput *input)
@@ -170,8 +188,8 @@ static void open_in_gmsh(const MeshRequest *request, const GmshInput *input)
     for (int i = 0; i < request->parameter_count; i++)
         names[i] = geo_spelling(request, &request->parameters[i]);
     start_gmsh(request, names);
-    gmshOptionSetNumber("Mesh.SwitchElementTags", input->entities_are_groups, NULL);
-    gmshOpen(input->path.s, NULL);
+    GMSH(OptionSetNumber, "Mesh.SwitchElementTags", input->entities_are_groups, NULL);
+    GMSH(Open, input->path.s, NULL);
     if (input->kind == CAD_FILE && request->dimension == 3) sew_if_hollow(input->path.s);
     set_our_options();
     refuse_on_error(request);
@@ -185,11 +203,11 @@ static bool has_geometry(int dimension)
     int *entities = NULL;
     size_t count = 0;
     char *type = NULL;
-    gmshModelGetEntities(&entities, &count, dimension, NULL);
-    if (count) gmshModelGetType(dimension, entities[1], &type, NULL);
+    GMSH(ModelGetEntities, &entities, &count, dimension, NULL);
+    if (count) GMSH(ModelGetType, dimension, entities[1], &type, NULL);
     const bool found = !type || strncmp(type, "Discrete", 8) != 0;
-    gmshFree(type);
-    gmshFree(entities);
+    GMSH(Free, type);
+    GMSH(Free, entities);
     return found;
 }
 
@@ -197,16 +215,16 @@ static bool has_geometry(int dimension)
 static void refine_and_set_order(const MeshRequest *request, int splits)
 {
     const int order = request->order || !splits ? request->order : gmsh_order(request->dimension);
-    gmshOptionSetNumber("Mesh.SubdivisionAlgorithm", 0, NULL);
-    if (splits) gmshModelMeshSetOrder(1, NULL); /* Gmsh loses quadratic cells that it splits */
-    for (int i = 0; i < splits; i++) gmshModelMeshRefine(NULL);
+    GMSH(OptionSetNumber, "Mesh.SubdivisionAlgorithm", 0, NULL);
+    if (splits) GMSH(ModelMeshSetOrder, 1, NULL); /* Gmsh loses quadratic cells that it splits */
+    for (int i = 0; i < splits; i++) GMSH(ModelMeshRefine, NULL);
     if (request->join == JOIN) {
-        gmshOptionSetNumber("Geometry.Tolerance", 1e-6, NULL);
-        gmshModelMeshRemoveDuplicateNodes(SINCE_4_10(NULL, 0) NULL);
+        GMSH(OptionSetNumber, "Geometry.Tolerance", 1e-6, NULL);
+        GMSH(ModelMeshRemoveDuplicateNodes, SINCE_4_10(NULL, 0) NULL);
     }
     /* By way of order 1: Gmsh would keep the quadratic cells' own nodes, and leave cracks beside them. */
     for (int next = 1; next <= order && gmsh_order(request->dimension) != order; next++)
-        gmshModelMeshSetOrder(next, NULL);
+        GMSH(ModelMeshSetOrder, next, NULL);
     refuse_on_error(request);
 }
 
@@ -237,7 +255,6 @@ static Mesh read_cells(MeshRequest *request, double size_factor)
     refuse_on_error(request);
     if (!whole->excess_cells) {
         const double cells = count_gmsh_cells(request);
-        whole->is_faceted = !whole->has_geometry && gmsh_order(request->dimension) == 1;
         if (!whole->has_geometry || !passes_max_cells(request, cells, whole)) {
             refine_and_set_order(request, whole->has_geometry ? request->refine : 0);
             extract_mesh(request, &input, scale, &mesh);
@@ -247,31 +264,39 @@ static Mesh read_cells(MeshRequest *request, double size_factor)
     return mesh;
 }
 
+/* A mesh with no geometry is counted only now, since MSH 2 repeats cells. */
+static Diagnostic *refine_without_geometry(const MeshRequest *request, Mesh *mesh)
+{
+    if (passes_max_cells(request, mesh->cell_count, &mesh->whole)) {
+        free_mesh(mesh);
+        return NULL;
+    }
+    if (!request->remeshing && (request->refine || request->accuracy > 0 || type_of(mesh->cells)->order == 2))
+        check_facets(request, mesh);
+    for (int i = 0; i < request->refine; i++) split_cells(mesh);
+    return request->refine ? connect_cells(request, mesh) : NULL;
+}
+
 /* Curved cells tangle where a wall is thin beside them, so a mesh of our own making is made finer. */
-static Mesh read_untangled(MeshRequest *request)
+static Mesh connected_mesh(MeshRequest *request)
 {
     for (int attempt = 0;; attempt++) {
         Mesh mesh = read_cells(request, pow(UNTANGLING_FACTOR, attempt));
-        const Cell *tangled = mesh.whole.has_geometry ? orient_cells(&mesh) : NULL;
-        if (!tangled && attempt)
+        const Diagnostic *tangle = mesh.whole.excess_cells ? NULL : connect_cells(request, &mesh);
+        if (!tangle && mesh.cells && !mesh.whole.has_geometry)
+            tangle = refine_without_geometry(request, &mesh);
+        if (!tangle && attempt)
             say("Curved cells were tangled, so the mesh was made again with %.2g times the size",
                 mesh.whole.size_factor);
-        if (!tangled || type_of(tangled)->order == 1 || attempt == MOST_UNTANGLINGS) return mesh;
+        if (!tangle) return mesh;
+        if (!mesh.whole.has_geometry || attempt == MOST_UNTANGLINGS)
+            refuse(request->location, tangle->cause.s, tangle->remedy.s);
         free_mesh(&mesh);
     }
 }
 
 static void complete_mesh(MeshRequest *request, Mesh *mesh)
 {
-    connect_cells(request, mesh);
-    if (!mesh->whole.has_geometry && passes_max_cells(request, mesh->cell_count, &mesh->whole)) {
-        free_mesh(mesh);
-        return;
-    }
-    if (!mesh->whole.has_geometry && request->refine) {
-        for (int i = 0; i < request->refine; i++) split_cells(mesh);
-        connect_cells(request, mesh);
-    }
     BoundaryFaces faces = find_boundary_faces(mesh);
     complete_groups(request, &faces, mesh);
     summarise_mesh(mesh);
@@ -284,7 +309,7 @@ Mesh make_mesh(MPI_Comm comm, MeshRequest *request)
 {
     Mesh mesh = {0};
     if (is_root(comm)) {
-        mesh = read_untangled(request);
+        mesh = connected_mesh(request);
         if (!mesh.whole.excess_cells) complete_mesh(request, &mesh);
     }
     agree(comm);

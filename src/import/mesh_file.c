@@ -1,15 +1,17 @@
 /* Looks at a file before Gmsh does. Gmsh runs as a script any file that lacks a mesh header, and any NAME.opt
  * beside the file, so data files are checked here and read from a private folder. */
 #include "base/files.h"
+#include "base/memory.h"
 #include "import/import.h"
 #include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MOST_FILES = 64 };
+enum { MOST_FILES = 64, DEEPEST_INCLUDE = 16 };
 
 /* Static, so that a signal's handler can remove them. */
 static Text folder, paths[MOST_FILES];
@@ -35,6 +37,79 @@ void remove_private_files(void)
     while (file_count) unlink(paths[--file_count].s);
     rmdir(folder.s);
 }
+
+/* ---- Scripts ---- */
+
+const char *geo_spelling(const MeshRequest *request, const GeoParameter *parameter)
+{
+    static const char letters[] = "_0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+    FILE *file = fopen(request->file, "r");
+    const char *found = NULL;
+    bool includes = false;
+    char *line = NULL;
+    for (size_t room = 0, length = 0; file && getline(&line, &room, file) > 0;)
+        for (const char *word = line; *word && strncmp(word, "//", 2) != 0; word += length ? length : 1) {
+            length = strspn(word, letters);
+            includes = includes || (length == 7 && !strncmp(word, "Include", 7));
+            if (!length || length != strlen(parameter->name) ||
+                strncasecmp(word, parameter->name, length) != 0)
+                continue;
+            if (!found || strcmp(found, parameter->name) != 0)
+                found = keep_text(phrase("%.*s", (int)length, word));
+        }
+    if (file) fclose(file);
+    free(line);
+    const bool identifier = *parameter->name && !parameter->name[strspn(parameter->name, letters)];
+    if (!found && !(includes && identifier))
+        refuse(parameter->location, phrase("%s has no parameter \"%s\"", request->file, parameter->name),
+               "use a name from its DefineConstant");
+    if (!found)
+        warn(UNKNOWN_PARAMETER, parameter->location,
+             phrase("\"%s\" is not in %s itself", parameter->name, request->file),
+             "check that an included file uses it");
+    return found ? found : parameter->name;
+}
+
+/* Gmsh drops statements from a last line that has no end. Returns the path of a copy that has one, as have
+ * the scripts that it includes; or `path` itself if none needs it. A copy names its files by their full
+ * paths. */
+static Text ended_script(const char *path, int depth)
+{
+    FILE *file = depth < DEEPEST_INCLUDE ? fopen(path, "r") : NULL;
+    if (!file) return text("%s", path);
+    char *piece = NULL, *mended = NULL;
+    size_t room = 0, size = 0;
+    FILE *stream = open_memstream(&mended, &size);
+    if (!stream) fail_to_write(path);
+    bool needed = false;
+    /* Piece by piece up to each quote: one that is a file's name is a string. */
+    for (long length; (length = getdelim(&piece, &room, '"', file)) > 0;) {
+        const Text beside = text("%s%.*s", *piece == '/' ? "" : folder_of(path).s, (int)length - 1, piece);
+        char *full = piece[length - 1] == '"' && strchr(piece, '.') ? realpath(beside.s, NULL) : NULL;
+        if (full) {
+            const Text target =
+                has_extension(full, ".geo") ? ended_script(full, depth + 1) : text("%s", full);
+            needed = needed || strcmp(full, target.s) != 0;
+            fprintf(stream, "%s\"", target.s);
+        } else
+            fputs(piece, stream);
+        free(full);
+    }
+    fclose(file);
+    fclose(stream);
+    const Text result =
+        needed || (size && mended[size - 1] != '\n') ? private_path(file_name(path)) : text("%s", path);
+    if (strcmp(result.s, path) != 0) {
+        FILE *copy = begin_file(result.s);
+        fprintf(copy, "%s\n", mended);
+        finish_file(copy, result.s);
+    }
+    free(piece);
+    free(mended);
+    return result;
+}
+
+/* ---- Data ---- */
 
 static bool starts_with(const char *line, const char *prefix)
 {
@@ -126,9 +201,8 @@ static void check_cad(FILE *file, const MeshRequest *request)
 
 static FileKind kind_of_file(const MeshRequest *request)
 {
-    static const char *const cad[] = {".step", ".stp", ".iges", ".igs", ".brep"}, *const meshes[] = {
-                                                                                      ".msh", ".bdf", ".nas",
-                                                                                      ".unv"};
+    static const char *const cad[] = {".step", ".stp", ".iges", ".igs", ".brep"};
+    static const char *const meshes[] = {".msh", ".bdf", ".nas", ".unv"};
     const char *path = request->file;
     if (has_extension(path, ".geo")) return SCRIPT_FILE;
     for (int i = 0; i < COUNT(cad); i++)
@@ -137,7 +211,8 @@ static FileKind kind_of_file(const MeshRequest *request)
         if (has_extension(path, meshes[i])) return MESH_FILE;
     if (has_extension(path, ".inp"))
         refuse(request->location, "Abaqus input files are not read",
-               "export the mesh as a Nastran .bdf or a .unv file, or convert it to .msh with meshio");
+               "export the mesh as a Nastran .bdf or a .unv file, or convert it: meshio convert -o gmsh22 "
+               "part.inp part.msh");
     if (has_extension(path, ".med"))
         refuse(request->location, "MED files are not read",
                "export the mesh from Salome as a .unv file, which keeps its groups");
@@ -160,18 +235,29 @@ GmshInput prepare_input(const MeshRequest *request)
         refuse(request->parameters->location, "only a .geo takes parameters", "remove them");
     if (kind == MESH_FILE && request->size > 0)
         refuse(request->location, phrase("%s is meshed already", path), "remove size");
-    const bool by_entity = has_extension(path, ".msh") ? check_msh(file, path) == 2
-                                                       : kind == MESH_FILE && !has_extension(path, ".unv");
-    if (kind == CAD_FILE) check_cad(file, request);
+    const bool is_msh = has_extension(path, ".msh"), is_unv = has_extension(path, ".unv");
+    GmshInput input = {.kind = kind, .entities_are_groups = kind == MESH_FILE && !is_unv};
+    if (kind == SCRIPT_FILE)
+        input.path = ended_script(path, 0);
+    else if (kind == MESH_FILE && !is_msh) {
+        input.path = private_path(is_unv ? "data.unv" : "data.msh");
+        FILE *copy = fopen(input.path.s, "w");
+        if (!copy) fail_to_write(input.path.s);
+        (is_unv ? mend_universal : convert_nastran)(request, file, copy);
+        if (ferror(copy) | fclose(copy)) fail_to_write(input.path.s);
+    } else {
+        if (is_msh)
+            input.entities_are_groups = check_msh(file, path) == 2;
+        else
+            check_cad(file, request);
+        Text name =
+            text("data%s", strrchr(path, '.')); /* Gmsh would run an extension in mixed case as a script */
+        for (char *c = name.s; *c; c++) *c = (char)tolower((unsigned char)*c);
+        input.path = private_path(name.s);
+        char *target = realpath(path, NULL);
+        if (!target || symlink(target, input.path.s)) fail_to_write(input.path.s);
+        free(target);
+    }
     fclose(file);
-    if (kind == SCRIPT_FILE) return (GmshInput){ended_script(path, 0), kind, false};
-
-    Text name =
-        text("data%s", strrchr(path, '.')); /* Gmsh would run an extension in mixed case as a script */
-    for (char *c = name.s; *c; c++) *c = (char)tolower((unsigned char)*c);
-    const Text copy = private_path(name.s);
-    char *target = realpath(path, NULL);
-    if (!target || symlink(target, copy.s)) fail_to_write(copy.s);
-    free(target);
-    return (GmshInput){copy, kind, by_entity};
+    return input;
 }

@@ -6,11 +6,27 @@
 #include <stdlib.h>
 #include <strings.h>
 
-enum { GMSH_LINE = 1, GMSH_TRIANGLE = 2, GMSH_QUADRILATERAL = 3, GMSH_POINT = 15 };
+FILE *new_msh_line(MshSection *section)
+{
+    if (!section->count++) section->lines = open_memstream(&section->text, &section->size);
+    if (!section->lines) fail_to_write("the mesh");
+    return section->lines;
+}
+
+void finish_msh(MshSection sections[MSH_SECTIONS], FILE *file)
+{
+    static const char *const names[MSH_SECTIONS] = {"PhysicalNames", "Nodes", "Elements"};
+    fputs("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n", file);
+    for (int i = 0; i < MSH_SECTIONS; i++) {
+        if (!sections[i].count) continue;
+        if (fclose(sections[i].lines)) fail_to_write("the mesh");
+        fprintf(file, "$%s\n%d\n%s$End%s\n", names[i], sections[i].count, sections[i].text, names[i]);
+        free(sections[i].text);
+    }
+}
 
 typedef struct {
-    FILE *elements, *names;
-    int element_count, name_count;
+    MshSection sections[MSH_SECTIONS];
     int tag[MAX_GROUPS + 1]; /* groups with one name share it; the last is for cells with no group */
     GroupSet named[4];       /* by dimension */
     GroupSet *nodes_taken;   /* the groups in which each node has been written */
@@ -21,13 +37,14 @@ static void write_element(MshWriter *w, int group, int dimension, int type, cons
 {
     const int tag = w->tag[group];
     if (group < MAX_GROUPS && !(w->named[dimension] & group_bit(tag - 1))) {
-        fprintf(w->names, "%d %d \"%s\"\n", dimension, tag, w->request->groups[group].name);
+        fprintf(new_msh_line(&w->sections[NAMES]), "%d %d \"%s\"\n", dimension, tag,
+                w->request->groups[group].name);
         w->named[dimension] |= group_bit(tag - 1);
-        w->name_count++;
     }
-    fprintf(w->elements, "%d %d 2 %d %d", ++w->element_count, type, tag, tag);
-    for (int n = 0; n < count; n++) fprintf(w->elements, " %d", nodes[n] + 1);
-    fputc('\n', w->elements);
+    FILE *line = new_msh_line(&w->sections[ELEMENTS]);
+    fprintf(line, "%d %d 2 %d %d", w->sections[ELEMENTS].count, type, tag, tag);
+    for (int n = 0; n < count; n++) fprintf(line, " %d", nodes[n] + 1);
+    fputc('\n', line);
 }
 
 /* Cells stand for their nodes, except in a group by position that has more nodes than its cells. */
@@ -80,14 +97,9 @@ static void write_rest(MshWriter *w, const Mesh *mesh, int g)
 
 void write_msh(const MeshRequest *request, const Mesh *mesh, const char *path)
 {
-    char *elements = NULL, *names = NULL;
-    size_t sizes[2];
-    MshWriter w = {.elements = open_memstream(&elements, &sizes[0]),
-                   .names = open_memstream(&names, &sizes[1]),
-                   .nodes_taken = allocate(mesh->node_count, sizeof(GroupSet)),
+    MshWriter w = {.nodes_taken = allocate(mesh->node_count, sizeof(GroupSet)),
                    .request = request,
                    .tag[MAX_GROUPS] = MAX_GROUPS + 1};
-    if (!w.elements || !w.names) fail_to_write(path);
     const int groups = request->group_count + request->spare_count;
     for (int g = 0; g < groups; g++)
         while (strcasecmp(request->groups[w.tag[g]++].name, request->groups[g].name) != 0) continue;
@@ -96,19 +108,12 @@ void write_msh(const MeshRequest *request, const Mesh *mesh, const char *path)
         for (int side = 0; side < type_of(cell)->shape->sides; side++) write_side(&w, cell, side);
     for (int g = 0; g < groups; g++)
         if (!request->groups[g].of_cells) write_rest(&w, mesh, g);
-    if (fclose(w.elements) || fclose(w.names)) fail_to_write(path);
-
-    FILE *file = begin_file(path);
-    fprintf(file,
-            "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n%d\n%s$EndPhysicalNames\n$Nodes\n%d\n",
-            w.name_count, names, mesh->node_count);
     for (int n = 0; n < mesh->node_count; n++) {
         const double *x = mesh->nodes[n].x;
-        fprintf(file, "%d %.17g %.17g %.17g\n", n + 1, x[0], x[1], x[2]);
+        fprintf(new_msh_line(&w.sections[NODES]), "%d %.17g %.17g %.17g\n", n + 1, x[0], x[1], x[2]);
     }
-    fprintf(file, "$EndNodes\n$Elements\n%d\n%s$EndElements\n", w.element_count, elements);
+    FILE *file = begin_file(path);
+    finish_msh(w.sections, file);
     finish_file(file, path);
-    free(elements);
-    free(names);
     free(w.nodes_taken);
 }

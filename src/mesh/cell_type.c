@@ -1,3 +1,4 @@
+/* The table of cell types, their shape functions, and the isoparametric map x(xi) = sum N(xi) x. */
 #include "mesh/cell_type.h"
 #include <string.h>
 
@@ -214,4 +215,23 @@ double outside_cell(const CellType *type, const double xi[3])
         most = fmax(most, fmax(-xi[i], xi[i] - 1));
     }
     return type->shape->simplex ? fmax(most, sum - 1) : most;
+}
+
+double locate_point(const CellType *type, double nodes[][3], const double point[3], double xi[3])
+{
+    for (int i = 0; i < 3; i++) xi[i] = i < type->shape->dimension ? 0.3 : 0;
+    for (int iteration = 0; iteration < 20 && outside_cell(type, xi) < 2; iteration++) {
+        ShapeValues shape;
+        shape_functions(type, xi, &shape);
+        const Mapping map = map_point(type, &shape, nodes);
+        const double gap[3] = {point[0] - map.x[0], point[1] - map.x[1], point[2] - map.x[2]};
+        double step[3] = {0}, dual[3];
+        for (int i = 0; i < type->shape->dimension; i++) {
+            cross3(map.along[(i + 1) % 3], map.along[(i + 2) % 3], dual);
+            step[i] = dot3(gap, dual) / map.determinant;
+            xi[i] += step[i];
+        }
+        if (dot3(step, step) < 1e-18) return outside_cell(type, xi);
+    }
+    return INFINITY;
 }

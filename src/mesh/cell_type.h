@@ -63,6 +63,8 @@ SidePoint map_side_at_node(const CellType *type, int side, int node, double node
 void side_corner_position(const CellType *type, int side, int corner, double st[2]);
 double outside_side(const CellType *type, int side, const double st[2]); /* how far; negative inside */
 double outside_cell(const CellType *type, const double xi[3]);
+/* Inverts x(xi) by Newton's method. Returns outside_cell(xi), or infinity if the point is far off. */
+double locate_point(const CellType *type, double nodes[][3], const double point[3], double xi[3]);
 
 static inline double distance3(const double a[3], const double b[3])
 {
@@ -79,6 +81,14 @@ static inline void cross3(const double a[3], const double b[3], double product[3
 {
     for (int i = 0; i < 3; i++)
         product[i] = a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3];
+}
+
+static inline void widen_box(double low[3], double high[3], const double x[3], double radius)
+{
+    for (int i = 0; i < 3; i++) {
+        if (x[i] - radius < low[i]) low[i] = x[i] - radius;
+        if (x[i] + radius > high[i]) high[i] = x[i] + radius;
+    }
 }
 
 /* Returns the length that it had. */

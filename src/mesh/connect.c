@@ -1,23 +1,13 @@
+/* Connects the cells of a file: their neighbours, their orientation, and the groups of their sides. */
 #include "base/memory.h"
 #include "mesh/topology.h"
 #include <stdlib.h>
 
-/* The cells that have each node as a corner. */
-typedef struct {
-    int *start, *cells;
-} Incidence;
-
-static Incidence find_incidence(const Mesh *mesh)
+static int corners_of_cell(const void *cells, int index, const int **corners)
 {
-    Incidence at = {allocate(mesh->node_count + 2, sizeof(int)), NULL};
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-        for (int i = 0; i < type_of(cell)->shape->corners; i++) at.start[cell->nodes[i] + 2]++;
-    for (int n = 0; n < mesh->node_count; n++) at.start[n + 2] += at.start[n + 1];
-    at.cells = allocate(at.start[mesh->node_count + 1], sizeof(int));
-    for (int c = 0; c < mesh->cell_count; c++)
-        for (int i = 0; i < type_of(&mesh->cells[c])->shape->corners; i++)
-            at.cells[at.start[mesh->cells[c].nodes[i] + 1]++] = c;
-    return at;
+    const Cell *cell = (const Cell *)cells + index;
+    *corners = cell->nodes;
+    return type_of(cell)->shape->corners;
 }
 
 static int position_in(const int *list, int count, int value)
@@ -35,13 +25,13 @@ static bool contains_all(const int *list, int count, const int *values, int valu
 }
 
 /* MSH 2.2 writes a cell once for each of its groups. */
-static void merge_doubles(Mesh *mesh)
+static void merge_duplicates(Mesh *mesh)
 {
-    Incidence at = find_incidence(mesh);
+    Incidence at = build_incidence(mesh->node_count, mesh->cells, mesh->cell_count, corners_of_cell);
     for (int c = 0; c < mesh->cell_count; c++) {
         Cell *cell = &mesh->cells[c];
         const int corners = type_of(cell)->shape->corners;
-        for (const int *other = &at.cells[at.start[cell->nodes[0]]]; *other < c && cell->index == 0;
+        for (const int *other = &at.items[at.start[cell->nodes[0]]]; *other < c && cell->index == 0;
              other++) {
             Cell *twin = &mesh->cells[*other];
             if (twin->type == cell->type && contains_all(twin->nodes, corners, cell->nodes, corners) &&
@@ -59,8 +49,7 @@ static void merge_doubles(Mesh *mesh)
             kept++;
         }
     mesh->cell_count = kept;
-    free(at.start);
-    free(at.cells);
+    free_incidence(&at);
 }
 
 /* A group with no node left is refused later. */
@@ -99,8 +88,8 @@ static void drop_loose_nodes(const MeshRequest *request, Mesh *mesh)
     free(number);
 }
 
-/* Finds the bounds, and puts a 2D mesh on z = 0 and nodes within rounding of the axis on it. */
-static void measure(const MeshRequest *request, Mesh *mesh)
+/* Also puts a 2D mesh on z = 0 and nodes within rounding of the axis on it. */
+static void find_bounds(const MeshRequest *request, Mesh *mesh)
 {
     MeshSummary *whole = &mesh->whole;
     for (int i = 0; i < 3; i++) {
@@ -158,13 +147,6 @@ static const Cell *orient_type(Mesh *mesh, int t)
     return NULL;
 }
 
-const Cell *orient_cells(Mesh *mesh)
-{
-    const Cell *tangled = NULL;
-    for (int t = 0; t < CELL_TYPE_COUNT && !tangled; t++) tangled = orient_type(mesh, t);
-    return tangled;
-}
-
 Facet side_of(const Cell *cell, int side)
 {
     Facet facet = {.count = side_corner_count(type_of(cell), side)};
@@ -177,7 +159,7 @@ static int find_side(const Mesh *mesh, const Incidence *at, const Facet *facet, 
 {
     if (facet->corners[0] < 0) return -1;
     for (int i = at->start[facet->corners[0]]; i < at->start[facet->corners[0] + 1]; i++) {
-        const Cell *cell = &mesh->cells[at->cells[i]];
+        const Cell *cell = &mesh->cells[at->items[i]];
         if (cell->index == except ||
             !contains_all(cell->nodes, type_of(cell)->shape->corners, facet->corners, facet->count))
             continue;
@@ -192,8 +174,8 @@ static int find_side(const Mesh *mesh, const Incidence *at, const Facet *facet, 
 }
 
 /* Neighbours run through their common side in opposite senses, and have the same nodes on it. */
-static void check_joint(const MeshRequest *request, const Cell *cell, const Facet *mine, const Cell *other,
-                        int other_side)
+static Diagnostic *check_common_side(const MeshRequest *request, const Cell *cell, const Facet *mine,
+                                     const Cell *other, int other_side)
 {
     const Facet theirs = side_of(other, other_side);
     const int first = position_in(theirs.corners, theirs.count, mine->corners[0]);
@@ -201,10 +183,10 @@ static void check_joint(const MeshRequest *request, const Cell *cell, const Face
                            mine->corners[1] == mine->corners[2];
     if (mine->count == 2 ? first == 0
                          : !collapsed && theirs.corners[(first + 1) % theirs.count] == mine->corners[1])
-        refuse(request->location,
-               phrase("cells %zu and %zu of %s are tangled: one is folded over the other", cell->tag,
-                      other->tag, request->file),
-               "move their nodes");
+        return failure(BAD_INPUT,
+                       phrase("cells %zu and %zu of %s are tangled: one is folded over the other", cell->tag,
+                              other->tag, request->file),
+                       "move their nodes");
     const CellType *a = type_of(cell), *b = type_of(other);
     if (a->order != b->order || (mine->count == 4 && a->serendipity != b->serendipity))
         refuse(
@@ -213,6 +195,7 @@ static void check_joint(const MeshRequest *request, const Cell *cell, const Face
                 "cells %zu and %zu of %s have different nodes on their common side, which would open a gap",
                 cell->tag, other->tag, request->file),
             "give the mesh one order with order: 2");
+    return NULL;
 }
 
 /* A side has all the nodes that its cell has there, whatever the order of the file's facet. */
@@ -236,7 +219,7 @@ static void attach_line(Mesh *mesh, const Incidence *at, const Facet *line)
 {
     if (line->corners[0] < 0) return;
     for (int i = at->start[line->corners[0]]; i < at->start[line->corners[0] + 1]; i++) {
-        const Cell *cell = &mesh->cells[at->cells[i]];
+        const Cell *cell = &mesh->cells[at->items[i]];
         const int corners = type_of(cell)->shape->corners,
                   end = position_in(cell->nodes, corners, line->corners[1]);
         const int middle =
@@ -246,9 +229,10 @@ static void attach_line(Mesh *mesh, const Incidence *at, const Facet *line)
     }
 }
 
-static void find_neighbours(const MeshRequest *request, Mesh *mesh)
+static Diagnostic *find_neighbours(const MeshRequest *request, Mesh *mesh)
 {
-    Incidence at = find_incidence(mesh);
+    Incidence at = build_incidence(mesh->node_count, mesh->cells, mesh->cell_count, corners_of_cell);
+    Diagnostic *fold = NULL;
     mesh->neighbours = allocate(mesh->cell_count, sizeof *mesh->neighbours);
     for (Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
         for (int side = 0, other_side = 0; side < type_of(cell)->shape->sides; side++) {
@@ -259,26 +243,29 @@ static void find_neighbours(const MeshRequest *request, Mesh *mesh)
             mesh->neighbours[cell->index][side] = other;
             if (other < 0)
                 cell->outside |= 1U << side;
-            else
-                check_joint(request, cell, &facet, &mesh->cells[other], other_side);
+            else if (!fold)
+                fold = check_common_side(request, cell, &facet, &mesh->cells[other], other_side);
         }
     for (const Facet *facet = mesh->facets; facet < mesh->facets + mesh->facet_count; facet++)
         if (facet->count < request->dimension)
             attach_line(mesh, &at, facet);
         else
             attach_side(request, mesh, &at, facet);
-    free(at.start);
-    free(at.cells);
+    free_incidence(&at);
+    return fold;
 }
 
-void connect_cells(const MeshRequest *request, Mesh *mesh)
+Diagnostic *connect_cells(const MeshRequest *request, Mesh *mesh)
 {
-    merge_doubles(mesh);
+    merge_duplicates(mesh);
     drop_loose_nodes(request, mesh);
-    measure(request, mesh);
-    const Cell *tangled = orient_cells(mesh);
-    if (tangled)
-        refuse(request->location, phrase("cell %zu of %s is tangled or flat", tangled->tag, request->file),
-               "move its nodes, or refine the mesh there");
-    find_neighbours(request, mesh);
+    find_bounds(request, mesh);
+    for (int t = 0; t < CELL_TYPE_COUNT; t++) {
+        const Cell *tangled = orient_type(mesh, t);
+        if (tangled)
+            return failure(BAD_INPUT,
+                           phrase("cell %zu of %s is tangled or flat", tangled->tag, request->file),
+                           "move its nodes, or refine the mesh there");
+    }
+    return find_neighbours(request, mesh);
 }

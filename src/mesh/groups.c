@@ -1,37 +1,51 @@
+/* Groups by position, what each group must have for its job, and the cells' materials. */
 #include "base/memory.h"
 #include "mesh/topology.h"
 
-static double distance_from(const Region *region, const double x[3])
+static const double LEAST_MISSED_AREA = 0.005; /* of a loaded surface, that is worth a warning */
+
+static double coordinate(const Region *region, const double x[3], int k)
 {
     const int i = (region->axis + 1) % 3, j = (region->axis + 2) % 3;
-    const double position[4] = {x[0], x[1], x[2], hypot(x[i] - region->origin[i], x[j] - region->origin[j])};
+    return k < 3 ? x[k] : hypot(x[i] - region->origin[i], x[j] - region->origin[j]);
+}
+
+static double distance_along(const Region *region, const double x[3], int k)
+{
+    const double position = coordinate(region, x, k);
+    return fmax(region->bounds[k][0] - position, position - region->bounds[k][1]);
+}
+
+static double distance_from(const Region *region, const double x[3])
+{
     double distance = 0;
-    for (int k = 0; k < 4; k++)
-        distance =
-            fmax(distance, fmax(region->bounds[k][0] - position[k], position[k] - region->bounds[k][1]));
+    for (int k = 0; k < 4; k++) distance = fmax(distance, distance_along(region, x, k));
     return distance;
 }
 
-static double miss_of(const Region *region, const Mesh *mesh, const BoundaryFace *side)
+static double tolerance_of(const Region *region, const Mesh *mesh)
+{
+    return region->within > 0 ? region->within : 1e-6 * mesh->whole.size;
+}
+
+static double miss_of(const Region *region, const Mesh *mesh, const int *corners, int count)
 {
     double miss = 0;
-    for (int a = 0; a < side->count; a++)
-        miss = fmax(miss, distance_from(region, mesh->nodes[side->corners[a]].x));
+    for (int a = 0; a < count; a++) miss = fmax(miss, distance_from(region, mesh->nodes[corners[a]].x));
     return miss;
 }
 
-/* A fillet or a taper leaves the region by degrees: each of its sides has a neighbour that lies further off.
+/* A fillet or a taper leaves the region by degrees: each of its faces has a neighbour that lies further off.
  */
 static bool leads_away(const Region *region, const Mesh *mesh, const BoundaryFaces *faces,
-                       const BoundaryFace *side)
+                       const BoundaryFace *face, double miss)
 {
-    for (const int *n = side->corners; n < side->corners + side->count; n++)
-        for (int i = faces->start[*n]; i < faces->start[*n + 1]; i++) {
-            const BoundaryFace *other = &faces->sides[faces->at_node[i]];
-            if (is_smooth(side->normal, other->normal) &&
-                miss_of(region, mesh, other) > 1.01 * miss_of(region, mesh, side))
+    const BoundaryFace *other = NULL;
+    for (int a = 0; a < face->count; a++)
+        for (int i = 0; (other = face_at(faces, face->corners[a], i)); i++)
+            if (is_smooth(face->normal, other->normal) &&
+                miss_of(region, mesh, other->corners, other->count) > 1.01 * miss)
                 return true;
-        }
     return false;
 }
 
@@ -40,18 +54,14 @@ static void warn_of_near_misses(const Region *region, const Group *group, GroupS
 {
     double worst = 0;
     const double *where = NULL;
-    for (const BoundaryFace *side = faces->sides; side < faces->sides + faces->count; side++) {
-        if (side->cell->side_groups[side->side] & bit) continue;
-        double shortest = INFINITY;
-        for (int a = 0; a < side->count; a++)
-            shortest = fmin(shortest, distance3(mesh->nodes[side->corners[a]].x,
-                                                mesh->nodes[side->corners[(a + 1) % side->count]].x));
-        const double miss = miss_of(region, mesh, side);
-        if (miss <= worst || miss > fmin(0.1 * shortest, 2e-3 * mesh->whole.size) ||
-            leads_away(region, mesh, faces, side))
+    for (const BoundaryFace *face = faces->items; face < faces->items + faces->count; face++) {
+        if (face->cell->side_groups[face->side] & bit) continue;
+        const double miss = miss_of(region, mesh, face->corners, face->count);
+        if (miss <= worst || miss > fmin(0.1 * face->shortest, 2e-3 * mesh->whole.size) ||
+            leads_away(region, mesh, faces, face, miss))
             continue;
         worst = miss;
-        where = side->centre;
+        where = face->centre;
     }
     if (where)
         warn(PARTIAL_GROUP, group->location,
@@ -60,10 +70,82 @@ static void warn_of_near_misses(const Region *region, const Group *group, GroupS
              phrase("add within: %.1g to the group to take them, or a smaller one to leave them", 3 * worst));
 }
 
-/* The cells and the outer sides whose corners lie in the region belong to it, with all their nodes. */
-static void pick(const Region *region, GroupSet bit, Mesh *mesh)
+/* The largest share of one of the side's edges that lies in the region, among those with at most `most_ends`
+ * ends there (Liang and Barsky's clipping). It is zero for an edge that only crosses it, and negative for
+ * none. */
+static double cut_share(const Region *region, const Mesh *mesh, const Facet *side, int most_ends)
 {
-    const double tolerance = region->within > 0 ? region->within : 1e-6 * mesh->whole.size;
+    const double tolerance = tolerance_of(region, mesh);
+    double largest = -1;
+    for (int e = 0; e < side->count; e++) {
+        const double *a = mesh->nodes[side->corners[e]].x,
+                     *b = mesh->nodes[side->corners[(e + 1) % side->count]].x;
+        if ((distance_from(region, a) <= tolerance) + (distance_from(region, b) <= tolerance) > most_ends)
+            continue;
+        double enters = 0, leaves = 1;
+        for (int k = 0; k < 4; k++) {
+            if (fmax(distance_along(region, a, k), distance_along(region, b, k)) <= tolerance) continue;
+            const double start = coordinate(region, a, k), run = coordinate(region, b, k) - start;
+            const double t[2] = {(region->bounds[k][0] - start) / run, (region->bounds[k][1] - start) / run};
+            enters = fmax(enters, fmin(t[0], t[1]));
+            leaves = fmin(leaves, fmax(t[0], t[1]));
+        }
+        largest = fmax(largest, leaves - enters);
+    }
+    return largest;
+}
+
+/* A load acts on whole sides. So the region's limits must not cut the faces that go on from its own; and a
+ * region with no outer face must not pass between nodes. */
+static void warn_of_cut_cells(const Region *region, const Group *group, GroupSet bit, const Mesh *mesh,
+                              const BoundaryFaces *faces)
+{
+    double area = 0, missed = 0;
+    const BoundaryFace *other = NULL;
+    for (const BoundaryFace *face = faces->items; face < faces->items + faces->count; face++) {
+        bool goes_on = false;
+        for (int a = 0; a < face->count; a++)
+            for (int i = 0; (other = face_at(faces, face->corners[a], i)); i++)
+                goes_on = goes_on || (other->cell->side_groups[other->side] & bit &&
+                                      is_smooth(face->normal, other->normal));
+        const Facet side = side_of(face->cell, face->side);
+        if (face->cell->side_groups[face->side] & bit)
+            area += face->area;
+        else if (goes_on)
+            missed += face->area * fmax(0, cut_share(region, mesh, &side, 1));
+    }
+    bool cuts = missed > LEAST_MISSED_AREA * area;
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count && area == 0; cell++)
+        for (int s = 0; s < type_of(cell)->shape->sides && !cuts; s++) {
+            const Facet side = side_of(cell, s);
+            cuts = cut_share(region, mesh, &side, 0) >= 0;
+        }
+    if (cuts)
+        warn(PARTIAL_GROUP, group->location,
+             phrase("\"%s\" cuts through cells, so it acts on only a part of the place that it names",
+                    group->name),
+             "draw its outline in the geometry, as with BooleanFragments, or move its limits to the cells' "
+             "edges");
+}
+
+/* A section through the body takes a load on the sides between its cells, each once. */
+static void pick_inner_sides(const Region *region, GroupSet bit, Mesh *mesh)
+{
+    for (Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int s = 0; s < type_of(cell)->shape->sides; s++) {
+            const Facet side = side_of(cell, s);
+            if (mesh->neighbours[cell->index][s] > cell->index &&
+                miss_of(region, mesh, side.corners, side.count) <= tolerance_of(region, mesh))
+                cell->side_groups[s] |= bit;
+        }
+}
+
+/* The cells and the outer sides whose corners lie in the region belong to it, with all their nodes. Returns
+ * whether there are any. */
+static bool pick(const Region *region, GroupSet bit, Mesh *mesh)
+{
+    const double tolerance = tolerance_of(region, mesh);
+    GroupSet found = 0;
     for (Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
         const CellType *type = type_of(cell);
         unsigned within = 0;
@@ -79,10 +161,13 @@ static void pick(const Region *region, GroupSet bit, Mesh *mesh)
             const bool whole = (on_side & ~within & ((1U << type->shape->corners) - 1)) == 0;
             if (whole) cell->side_groups[side] |= bit;
             members |= whole ? on_side : on_side & within;
+            found |= cell->side_groups[side];
         }
+        found |= cell->groups;
         for (int n = 0; n < type->nodes; n++)
             mesh->nodes[cell->nodes[n]].groups |= members >> n & 1U ? bit : 0;
     }
+    return found & bit;
 }
 
 static void check_group(Group *group, GroupSet bit, const Mesh *mesh)
@@ -118,6 +203,23 @@ static void check_group(Group *group, GroupSet bit, const Mesh *mesh)
             "use a traction");
 }
 
+static void refuse_missing_material(const MeshRequest *request, const Mesh *mesh, const Cell *cell,
+                                    GroupSet materials)
+{
+    const double *x = mesh->nodes[cell->nodes[0]].x;
+    const Text cause = text("cell %zu has no material, at (%g, %g, %g)", cell->tag, x[0], x[1], x[2]);
+    for (int a = 0; a < type_of(cell)->shape->corners; a++) {
+        const GroupSet reached = mesh->nodes[cell->nodes[a]].groups & materials;
+        const Group *group = &request->groups[reached ? __builtin_ctzll(reached) : 0];
+        if (reached && region_named(request, group->name))
+            refuse(group->location, phrase("%s: it lies across the limit of \"%s\"", cause.s, group->name),
+                   "give the rest a card, and split the geometry at that limit, as with BooleanFragments");
+    }
+    refuse(request->groups[0].location, cause.s,
+           *mesh->group_list.s ? phrase("give a card to its group. The groups are %s", mesh->group_list.s)
+                               : "give a card to a group that has it");
+}
+
 static void assign_materials(const MeshRequest *request, Mesh *mesh)
 {
     GroupSet materials = 0;
@@ -125,9 +227,7 @@ static void assign_materials(const MeshRequest *request, Mesh *mesh)
         materials |= request->groups[g].of_cells ? group_bit(g) : 0;
     for (Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
         const GroupSet mine = cell->groups & materials, others = mine & (mine - 1);
-        if (materials && !mine)
-            refuse(request->groups[0].location, phrase("cell %zu has no material", cell->tag),
-                   phrase("give a card to its group. The groups are %s", mesh->group_list.s));
+        if (materials && !mine) refuse_missing_material(request, mesh, cell, materials);
         cell->material = mine ? __builtin_ctzll(mine) : 0;
         if (others) {
             const Group *second = &request->groups[__builtin_ctzll(others)];
@@ -144,12 +244,16 @@ static void assign_materials(const MeshRequest *request, Mesh *mesh)
 void complete_groups(MeshRequest *request, const BoundaryFaces *faces, Mesh *mesh)
 {
     for (int g = 0; g < request->group_count + request->spare_count; g++) {
-        const Region *region = region_named(request, request->groups[g].name);
-        if (region) pick(region, group_bit(g), mesh);
+        Group *group = &request->groups[g];
+        const Region *region = region_named(request, group->name);
+        const bool is_loaded = group->needs_sides || group->needs_shares;
+        if (region && !pick(region, group_bit(g), mesh) && is_loaded && !region->boundary)
+            pick_inner_sides(region, group_bit(g), mesh);
         if (g >= request->group_count) continue;
-        check_group(&request->groups[g], group_bit(g), mesh);
-        if (region && region->within == 0 && !request->remeshing)
-            warn_of_near_misses(region, &request->groups[g], group_bit(g), mesh, faces);
+        check_group(group, group_bit(g), mesh);
+        if (!region || request->remeshing) continue;
+        if (region->within == 0) warn_of_near_misses(region, group, group_bit(g), mesh, faces);
+        if (is_loaded) warn_of_cut_cells(region, group, group_bit(g), mesh, faces);
     }
     assign_materials(request, mesh);
 }

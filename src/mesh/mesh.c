@@ -1,7 +1,6 @@
+/* The arrays of a mesh, and its summary. */
 #include "mesh/mesh.h"
 #include "base/memory.h"
-#include "mesh/request.h"
-#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -23,26 +22,30 @@ void cell_coordinates(const Mesh *mesh, const Cell *cell, double x[MAX_NODES][3]
     for (int n = 0; n < type_of(cell)->nodes; n++) memcpy(x[n], mesh->nodes[cell->nodes[n]].x, sizeof x[n]);
 }
 
-static int root_of(int *parent, int n)
-{
-    while (parent[n] != n) n = parent[n] = parent[parent[n]];
-    return n;
-}
-
+/* A body is a set of cells that are joined by their sides: a flood fill over the neighbours. */
 static void find_bodies(Mesh *mesh)
 {
-    int *parent = allocate(mesh->node_count, sizeof *parent);
-    for (int n = 0; n < mesh->node_count; n++) parent[n] = n;
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-        for (int i = 1; i < type_of(cell)->nodes; i++) {
-            const int a = root_of(parent, cell->nodes[0]), b = root_of(parent, cell->nodes[i]);
-            parent[a > b ? a : b] = a > b ? b : a;
+    int *stack = allocate(mesh->cell_count, sizeof *stack), height = 0;
+    bool *reached = allocate(mesh->cell_count, sizeof *reached);
+    for (int n = 0; n < mesh->node_count; n++) mesh->nodes[n].body = -1;
+    for (int seed = 0; seed < mesh->cell_count; seed++) {
+        if (reached[seed]) continue;
+        const int body = mesh->whole.bodies++;
+        reached[stack[height++] = seed] = true;
+        while (height) {
+            const Cell *cell = &mesh->cells[stack[--height]];
+            for (const int *n = cell->nodes; n < cell->nodes + type_of(cell)->nodes; n++) {
+                if (mesh->nodes[*n].body < 0) mesh->nodes[*n].body = body;
+                mesh->nodes[*n].hinged_to = body;
+            }
+            for (int side = 0; side < type_of(cell)->shape->sides; side++) {
+                const int next = mesh->neighbours[cell->index][side];
+                if (next >= 0 && !reached[next]) reached[stack[height++] = next] = true;
+            }
         }
-    for (int n = 0; n < mesh->node_count; n++) {
-        const int root = root_of(parent, n);
-        mesh->nodes[n].body = root == n ? mesh->whole.bodies++ : mesh->nodes[root].body;
     }
-    free(parent);
+    free(stack);
+    free(reached);
 }
 
 /* The hash rounds the coordinates, so that another machine's last digits give the same one. */

@@ -11,7 +11,8 @@ typedef struct {
     double x[3];
     GroupSet groups, materials;
     int first_point; /* in results a node is one point for each material that meets there */
-    int body;        /* the connected piece that it belongs to */
+    int body;        /* the piece that it belongs to, of cells that are joined by their sides */
+    int hinged_to;   /* another that meets it here, by an edge or a corner only; else the same */
 } Node;
 
 typedef struct {
@@ -37,7 +38,7 @@ typedef struct {
     double share;     /* of a force on a curve or on points */
 } NodalDatum;
 
-/* Facts of the whole mesh, known to every rank. */
+/* Of the whole mesh, and known to every rank. */
 typedef struct {
     int nodes, cells, points, bodies, corner_nodes, cells_of_type[CELL_TYPE_COUNT];
     double low[3], high[3], size;
@@ -45,7 +46,6 @@ typedef struct {
     double size_factor;     /* below 1 if the mesh was made again, for tangled cells */
     double excess_cells;    /* what a remeshing would have had, past max_cells; the mesh is then empty */
     bool has_geometry;      /* new nodes can be put on the true surface */
-    bool is_faceted;        /* with no geometry, and made of first-order cells */
     bool takes_local_sizes; /* else only `refine` makes it finer */
 } MeshSummary;
 
@@ -82,8 +82,7 @@ void append_facet(Mesh *mesh, const Facet *facet);
 void cell_coordinates(const Mesh *mesh, const Cell *cell, double x[MAX_NODES][3]);
 /* Numbers the connected bodies and the points of the results, and completes the summary. */
 void summarise_mesh(Mesh *mesh);
-/* The node's facts are those from the one returned while their point is the same; there is one past the last.
- */
+/* The node's data follow the one returned while their point is the same; there is one past the last. */
 const NodalDatum *nodal_data_of(const Mesh *mesh, const Node *node);
 void free_mesh(Mesh *mesh);
 

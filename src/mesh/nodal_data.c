@@ -1,29 +1,30 @@
+/* Nodal normals and nodal weights, which only the whole mesh can tell. */
 #include "base/memory.h"
 #include "mesh/topology.h"
 #include <stdlib.h>
 #include <string.h>
 
-static NodalDatum *add_fact(Mesh *mesh, int node, int group)
+static NodalDatum *add_datum(Mesh *mesh, int node, int group)
 {
     mesh->nodal_data = grow(mesh->nodal_data, mesh->datum_count, sizeof *mesh->nodal_data);
-    NodalDatum *fact = &mesh->nodal_data[mesh->datum_count++];
-    fact->point = mesh->nodes[node].first_point;
-    fact->group = group;
-    return fact;
+    NodalDatum *datum = &mesh->nodal_data[mesh->datum_count++];
+    datum->point = mesh->nodes[node].first_point;
+    datum->group = group;
+    return datum;
 }
 
-static void add_normals(const BoundaryFace *side, int group, Mesh *mesh)
+static void add_normals(const BoundaryFace *face, int group, Mesh *mesh)
 {
-    const CellType *type = type_of(side->cell);
+    const CellType *type = type_of(face->cell);
     double x[MAX_NODES][3];
-    cell_coordinates(mesh, side->cell, x);
+    cell_coordinates(mesh, face->cell, x);
     for (int a = 0; a < type->nodes; a++) {
-        if (!node_on_side(type, a, side->side)) continue;
-        SidePoint point = map_side_at_node(type, side->side, a, x);
+        if (!node_on_side(type, a, face->side)) continue;
+        SidePoint point = map_side_at_node(type, face->side, a, x);
         if (normalise3(point.normal) == 0) continue;
-        NodalDatum *fact = add_fact(mesh, side->cell->nodes[a], group);
-        memcpy(fact->normal, point.normal, sizeof point.normal);
-        fact->slack = 1e-4 + (type->order == 1 ? side->bend : angle_between(point.normal, side->normal) / 4);
+        NodalDatum *datum = add_datum(mesh, face->cell->nodes[a], group);
+        memcpy(datum->normal, point.normal, sizeof point.normal);
+        datum->slack = 1e-4 + (type->order == 1 ? face->bend : angle_between(point.normal, face->normal) / 4);
     }
 }
 
@@ -72,8 +73,8 @@ static bool add_shares_of_curves(int group, Mesh *mesh)
         const double *middle = e->middle < 0 ? a : mesh->nodes[e->middle].x;
         const double length = distance3(a, middle) + distance3(middle, b);
         for (int i = 0; i < 2; i++)
-            add_fact(mesh, e->ends[i], group)->share = length / (e->middle < 0 ? 2 : 6);
-        if (e->middle >= 0) add_fact(mesh, e->middle, group)->share = length * 2 / 3;
+            add_datum(mesh, e->ends[i], group)->share = length / (e->middle < 0 ? 2 : 6);
+        if (e->middle >= 0) add_datum(mesh, e->middle, group)->share = length * 2 / 3;
     }
     free(edges);
     return count > 0;
@@ -93,10 +94,10 @@ static void add_shares(const MeshRequest *request, int group, Mesh *mesh)
                "name surfaces, curves or points");
     if (request->dimension == 3 && !g->of_points && add_shares_of_curves(group, mesh)) return;
     for (int n = 0; n < mesh->node_count; n++)
-        if (is_in(mesh, n, group)) add_fact(mesh, n, group)->share = 1;
+        if (is_in(mesh, n, group)) add_datum(mesh, n, group)->share = 1;
 }
 
-static int compare_facts(const void *a, const void *b)
+static int compare_data(const void *a, const void *b)
 {
     const NodalDatum *one = a, *other = b;
     if (one->point != other->point) return one->point - other->point;
@@ -111,22 +112,22 @@ static void merge_normals(Mesh *mesh)
 {
     int kept = 0;
     for (int i = 0; i < mesh->datum_count; i++) {
-        const NodalDatum fact = mesh->nodal_data[i];
+        const NodalDatum datum = mesh->nodal_data[i];
         NodalDatum *twin = NULL;
         for (int k = kept - 1;
-             k >= 0 && mesh->nodal_data[k].point == fact.point && mesh->nodal_data[k].group == fact.group;
+             k >= 0 && mesh->nodal_data[k].point == datum.point && mesh->nodal_data[k].group == datum.group;
              k--) {
             double mean[3] = {mesh->nodal_data[k].normal[0], mesh->nodal_data[k].normal[1],
                               mesh->nodal_data[k].normal[2]};
             normalise3(mean);
-            if (is_smooth(mean, fact.normal)) twin = &mesh->nodal_data[k];
+            if (is_smooth(mean, datum.normal)) twin = &mesh->nodal_data[k];
         }
         if (!twin) {
-            mesh->nodal_data[kept++] = fact;
+            mesh->nodal_data[kept++] = datum;
             continue;
         }
-        for (int j = 0; j < 3; j++) twin->normal[j] += fact.normal[j];
-        twin->slack = fmax(twin->slack, fact.slack);
+        for (int j = 0; j < 3; j++) twin->normal[j] += datum.normal[j];
+        twin->slack = fmax(twin->slack, datum.slack);
     }
     mesh->datum_count = kept;
     for (int i = 0; i < kept; i++) normalise3(mesh->nodal_data[i].normal);
@@ -136,11 +137,11 @@ void find_nodal_data(const MeshRequest *request, const BoundaryFaces *faces, Mes
 {
     for (int g = 0; g < request->group_count; g++) {
         if (request->groups[g].needs_shares) add_shares(request, g, mesh);
-        for (const BoundaryFace *s = faces->sides;
-             s < faces->sides + faces->count && request->groups[g].needs_normals; s++)
+        for (const BoundaryFace *s = faces->items;
+             s < faces->items + faces->count && request->groups[g].needs_normals; s++)
             if (s->cell->side_groups[s->side] & group_bit(g)) add_normals(s, g, mesh);
     }
     if (!mesh->nodal_data) return;
-    qsort(mesh->nodal_data, mesh->datum_count, sizeof *mesh->nodal_data, compare_facts);
+    qsort(mesh->nodal_data, mesh->datum_count, sizeof *mesh->nodal_data, compare_data);
     merge_normals(mesh);
 }

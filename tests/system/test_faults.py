@@ -15,8 +15,10 @@ OCC = 'SetFactory("OpenCASCADE");\n'
 
 
 def fault(name, **mesh):
-    case = load_case(FAULTS / f"{name}.yaml")
-    case["mesh"].update(mesh)
+    case = yaml.safe_load((FAULTS / f"{name}.yaml").read_text())
+    case["mesh"].update({"file": str(FAULTS / case["mesh"]["file"]), **mesh})
+    if isinstance(case.get("material"), str):
+        case["material"] = str(FAULTS / case["material"])
     return case
 
 
@@ -111,6 +113,14 @@ class Connection(Faults):
         for order in (1, 2):
             self.warns(changed(case, mesh={**case["mesh"], "order": order}), "not joined")
 
+    def test_overlaps(self):
+        self.warns(fault("overlap"), "overlap at", "counts twice")
+        for second in ("0, 0, 2, 1", "0.7, 0, 1.3, 1", "0.5, 0.4, 0.2, 0.2"):
+            x, y, width, height = second.split(",")
+            script = self.write(OCC + f"Rectangle(1) = {{0, 0, 0, 2, 1}}; Rectangle(2) = {{{x}, {y}, 0, {width}, {height}}};\n", "two.geo")
+            self.refused("check", pulled_strip(script, order=2, join=False), "overlap at", arguments=["--strict"])
+            self.gives(pulled_strip(script, order=2, join=True), "end.fx", 100)
+
     def test_separate_bodies_are_sound(self):
         script = self.write(OCC + "Box(1) = {0, 0, 0, 2, 1, 10}; Box(2) = {0, 1.05, 0, 2, 1, 10};\n", "pair.geo")
         self.gives(pulled_bar(script, order=2, size=1), "end.fz", 400)
@@ -131,6 +141,31 @@ class Groups(Faults):
     def test_loose_point_and_spare_cells(self):
         self.warns(fault("loose-point"), "(1.1, 0.9, 10)")
         self.warns(fault("spare-volume"), "outside its own physical groups")
+
+    def test_limits_that_cut_cells(self):
+        self.warns(fault("range-pressure"), '"patch" cuts through cells')
+        script = self.write(OCC + "Box(1) = {0, 0, 0, 10, 10, 10}; Box(2) = {9, 3, 3, 1, 4, 4};\n", "drawn.geo")
+        self.gives(fault("range-pressure", file=str(script), join=True, size=5, order=2), "left.fx", 160)
+        case = fault("range-pressure", size=5, groups={"patch": {"x": [9.9, 10.1]}, "left": {"x": 0}})
+        self.gives(case, "left.fx", 1000)
+        strip = pulled_strip(MESHES / "box.geo", parameters={"width": 2, "n_x": 4, "n_y": 1, "order": 2})
+        strip["fixed"] = {"bottom": ["x", "y"]}
+        strip["steps"] = [ramp(1, part={"pressure": 1})]
+        strip["mesh"]["groups"] = {"part": {"y": 1, "x": [0.5, 1.5]}}
+        self.gives(strip, "bottom.fy", 1)
+        strip["mesh"]["groups"] = {"part": {"y": 1, "x": [0.5, 1.6]}}
+        self.warns(strip, "cuts through cells")
+        self.refused("run", fault("empty-group-list"), "has no material", "across the limit", "BooleanFragments")
+
+    def test_force_on_an_inner_section(self):
+        case = fault("inner-plane-force")
+        case["material"]["elastic"]["nu"] = 0
+        for load, ranks in (({"force": [500, 0, 0]}, 1), ({"traction": [25, 0, 0]}, 2)):
+            history = self.solve(changed(case, steps=[ramp(1, section=load)]), "--strict", ranks=ranks)
+            tips = [history[name][-1] for name in ("a.ux", "b.ux", "a.uy")]
+            self.close("force on a section", tips, np.array([0.0025, 0.0025, 0]), 1e-5)
+        case = fault("range-pressure", groups={"patch": {"x": 5}, "left": {"x": 0}})
+        self.warns(changed(case, steps=[ramp(1, patch={"force": [1, 0, 0]})]), "cuts through cells")
 
     def test_sides_of_lower_order(self):
         self.gives(fault("first-order-faces"), "end.fz", 400)
@@ -207,11 +242,38 @@ class Meshing(Faults):
     def test_thin_wall(self):
         self.gives(fault("thin-wall"), "end.fz", 50 * np.pi * (10 ** 2 - 9.7 ** 2), 1e-3)
 
+    def test_refining_a_thin_wall(self):
+        """First-order cells fold over each other when their new corners go onto the wall."""
+        self.assertIn("made again", self.ddh("check", fault("thin-wall", order=1, refine=1)).stdout)
+
     def test_absurd_sizes(self):
         self.refused("run", fault("absurd-size"), "e+11 cells", "max_cells")
         self.refused("run", fault("absurd-size", size=1, max_cells=100), "limit is 100")
         script = self.write(OCC + "Box(1) = {0, 0, 0, 2, 2, 10}; MeshSize{ PointsOf{ Volume{1}; } } = 0.002;\n", "fine.geo")
         self.refused("run", pulled_bar(script), "max_cells")
+
+    def test_counted_cells(self):
+        self.warns(fault("size-ignored"), "size does nothing", "refine")
+        self.warns(pulled_bar(REFERENCE / "uniform-tube.geo", size=1), "size does nothing")
+        meshed = self.write(OCC + "Rectangle(1) = {0, 0, 0, 2, 1}; Mesh 2;\n", "meshed.geo")
+        self.warns(pulled_strip(meshed, size=0.01), "size does nothing")
+        self.refused("check", fault("too-many-cells"), "limit is 1000")
+        self.refused("check", fault("too-many-cells", parameters={"nr": 10000, "nz": 5000}, max_cells=1e7), "5.0e+07 cells")
+        self.refused("check", tube(ELASTIC, [ramp(1)], n_wall=100, n_quarter=500, n_length=1000), "2.0e+08 cells")
+
+    def test_a_quiet_script(self):
+        self.refused("run", fault("quiet-script"), "quiet-script.geo:4: Gmsh says")
+
+    def test_facets(self):
+        self.warns(fault("facets"), "flat facets")
+        self.warns(fault("facets", order=1, refine=1), "flat facets")
+        disk = self.write(OCC + "Rectangle(1) = {0, 0, 0, 2, 1}; Disk(2) = {1, 0.5, 0, 0.1}; Mesh.MeshSizeMax = 0.2;\n"
+                          "BooleanDifference{ Surface{1}; Delete; }{ Surface{2}; Delete; }\n", "hole.geo")
+        self.warns(pulled_strip(self.saved(disk, "hole.msh", 2, ElementOrder=2, SecondOrderLinear=1)), "flat facets")
+        self.ddh("check", pulled_strip(self.saved(disk, "hole.msh", 2, ElementOrder=2), refine=1), "--strict")
+        self.ddh("check", pulled_strip(self.saved(disk, "hole.msh", 2, MinimumCirclePoints=40), order=2), "--strict")
+        chamfered = self.write(OCC + "Box(1) = {0, 0, 0, 2, 2, 10}; Chamfer{1}{1, 3}{1, 1}{0.1}\n", "chamfered.geo")
+        self.ddh("check", pulled_bar(self.saved(chamfered, "chamfered.msh"), order=2), "--strict")
 
     def test_signals_during_meshing(self):
         self.write(fault("absurd-size", size=0.1))
@@ -230,8 +292,8 @@ class Meshing(Faults):
         self.warns(pulled_bar(self.write(iges_box("6,1HM"), "bar.igs"), order=2, groups={"base": {"z": 0}, "end": {"z": 1e4}}), "become mm")
         self.gives(pulled_bar(self.saved(FAULTS / "bar.geo", "bar.bdf")), "end.fz", 400, 1e-4)
         self.gives(pulled_bar(self.saved(FAULTS / "bar.geo", "bar.unv", SaveGroupsOfElements=1), groups={}), "end.fz", 400)
-        for extension in ("inp", "med"):
-            self.refused("run", pulled_bar(self.write("", f"bar.{extension}")), ".unv")
+        for extension, advice in (("inp", "-o gmsh22"), ("med", ".unv")):
+            self.refused("run", pulled_bar(self.write("", f"bar.{extension}")), advice)
 
     def test_data_stays_data(self):
         script = 'Printf("ran") > "' + str(self.folder / "ran") + '";\n'
@@ -243,6 +305,53 @@ class Meshing(Faults):
     def test_no_break_spaces(self):
         text = (FAULTS / "steel.yaml").read_text().replace(" ", "\u00a0")
         self.assertEqual(self.ddh("check", text, "--strict").stdout, self.ddh("check", text.replace("\u00a0", " ")).stdout)
+
+
+class Formats(Faults):
+    def test_nastran_as_gmsh_writes_it(self):
+        """Each cell type in free, small and large fields. A wrong order of nodes would tangle the cells."""
+        for layers, fields, order in (("", 0, 2), ("Layers{2}; Recombine;", 1, 2), ("Layers{2}; Recombine;", 2, 1)):
+            script = self.write(OCC + "Rectangle(1) = {0, 0, 0, 2, 1}; Rectangle(2) = {0, 1, 0, 2, 1}; Coherence; Mesh.MeshSizeMax = 2;\n"
+                                + ("Recombine Surface{1};" if layers else "")
+                                + f"Extrude {{0, 0, 10}} {{ Surface{{1, 2}}; {layers} }}\n", "bar.geo")
+            for name in ("bar.bdf", "bar.unv"):
+                file = self.saved(script, name, BdfFieldFormat=fields, ElementOrder=order, SecondOrderIncomplete=1)
+                self.gives(pulled_bar(file), "end.fz", 400, 1e-4)
+
+    def test_nastran_as_others_write_it(self):
+        self.gives(fault("bdf-continued"), "high.fz", 200)
+        self.assertIn("60 unknowns", self.last.stdout)
+        deck = ["SOL 101", "CEND", "MPC = 1", "BEGIN BULK", "grid,1,,0.,0.,0.",
+                "GRID\t2\t\t+2.\t0.\t0. $ a comment, with a comma", "GRID,3,0,.2+1,2.D0",
+                "GRID*   4                               0.              20.-1", "*       0.",
+                *[f" GRID,{n + 5},,{x},{y},1.E1" for n, (x, y) in enumerate(((0, 0), (2, 0), (2, 2), (0, 2)))], "CONM2,9,1,,5.",
+                "CHEXA*  123456789       7               1               2", "$ a comment between",
+                "*       3               4               5               6",
+                "*       7               8", "ENDDATA", "CTETRA,2,1,1,2,3,5"]
+
+        def case(*lines):
+            return pulled_bar(self.write("\r\n".join([*deck[:4], *lines, *deck[4:]]), "deck.nas"))
+        self.gives(case(), "end.fz", 400)
+        self.assertIn("deck.nas: 7", self.ddh("check", case()).stdout)
+        self.warns(case("RBE2,20,1,123,2"), "RBE2", "left out")
+        for line, phrase in (("GRDSET,,5", "coordinate system 5"), ("CPYRA,3,1,1,2,3,4,5", "CPYRA"), ("GRID,*1,,=,=", "not a number"),
+                             ("CTETRA,3,1,1,2,3,5,6", "lacks some"), ("BEGIN SUPER=1", "BEGIN")):
+            self.refused("run", case(line), "deck.nas:5:", phrase)
+        self.refused("run", fault("bdf-cylindrical"), "bdf-cylindrical.bdf:4:", "coordinate system")
+        self.refused("run", fault("bdf-include"), "bdf-include.bdf:12:", "INCLUDE", ranks=2)
+
+    def test_universal_files(self):
+        text = (FAULTS / "unv-groups.unv").read_text()
+
+        def case(content, **entries):
+            return changed(fault("unv-groups", file=str(self.write(content, "cube.unv"))), **entries)
+        from_zero = text.replace("  2467\n         1", "  2467\n         0")
+        for content in (text, text.replace("2467", "2477"), text.replace("\n", "\r\n"), from_zero):
+            self.gives(case(content), "top.fz", 200)
+        self.gives(case(text.replace("bottom", "top rim  "), fixed={"top_rim": ["x", "y", "z"]}), "top.fz", 200)
+        self.refused("run", case(text, fixed={"pin": ["x"]}), '"pin"', "only nodes")
+        self.refused("run", case(text.replace("       115", "       117")), "type 117")
+        self.refused("run", case(text[:text.index("    -1\n    -1\n  2467")]), "truncated")
 
 
 class Sound(Faults):
