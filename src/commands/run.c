@@ -182,6 +182,7 @@ static void start(Run *run)
                "choose another folder with -o");
     if (!version) remove_results(&run->folder, uses_copy ? MESH_COPY : "");
     open_results(run, &whole, version);
+    say_orientation(run->c);
     record_case(options, &run->folder);
 }
 
