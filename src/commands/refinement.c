@@ -47,7 +47,9 @@ static void add_wanted_sizes(const Specimen *specimen, double target, MeshPass *
     int count = 0;
     LocalSize *wanted = wanted_sizes(specimen, AIM * target, &count),
               *all = allocate(pass->size_count + count, sizeof *all);
-    for (int i = 0; i < count; i++) wanted[i].size *= SIZE_PER_EDGE;
+    /* Sizes go in steps of sqrt(2), so that the solver's last digits do not choose the mesh. */
+    for (LocalSize *w = wanted; w < wanted + count; w++)
+        w->size = w->h * exp2(round(2 * log2(SIZE_PER_EDGE * w->size / w->h)) / 2);
     for (int i = 0; i < pass->size_count + count; i++)
         all[i] = i < count ? wanted[i] : pass->sizes[i - count];
     pass->sizes = all;

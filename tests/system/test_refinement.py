@@ -77,7 +77,7 @@ class Refinement(Test):
         self.assertTrue((self.out / "mesh.msh").exists())
 
     def test_a_restart_goes_on_with_the_pass(self):
-        case = changed(adaptive(reference("plate")), tolerance=1e-8)  # a restart builds another preconditioner
+        case = adaptive(reference("plate"))
         expected, passes = self.solve(case), self.passes()
         shutil.rmtree(self.out)
         logs = []
@@ -86,7 +86,7 @@ class Refinement(Test):
             if "of pass 2" in logs[-1]:
                 break
         self.assertIn("of pass 2", logs[-1])
-        self.ddh("run", case, "--restart", "--strict")
+        self.ddh("run", case, "--restart", "--strict", ranks=2)
         self.same_history("passes with stops", table(self.out / "history.csv"), expected, 1e-4)
         self.assertEqual(list(self.passes()["cells"]), list(passes["cells"]))
 
