@@ -77,7 +77,7 @@ class Refinement(Test):
         self.assertTrue((self.out / "mesh.msh").exists())
 
     def test_a_restart_goes_on_with_the_pass(self):
-        case = adaptive(reference("plate"))
+        case = changed(adaptive(reference("plate")), tolerance=1e-8)  # a restart builds another preconditioner
         expected, passes = self.solve(case), self.passes()
         shutil.rmtree(self.out)
         logs = []
