@@ -3,6 +3,8 @@
 #include "input/card.h"
 #include <string.h>
 
+static const double FIRST_YIELD = 0.65; /* k0 over the stress at which a curve is seen to bend */
+static const double PLATEAU_DROP = 0.6; /* of k0 */
 static const double RESERVE = 1.3;       /* of strength, with which a card can follow a measured load */
 static const double YIELD_STRAIN = 1e-3; /* ties E to k0 where the data show only one of them */
 
@@ -25,14 +27,14 @@ static DdhMaterial outline(const Entry *card, const Test *tests, int count)
     for (const Test *t = tests; t < tests + count; t++) {
         if (t->weight == 0) continue;
         m.E = fmax(m.E, t->modulus);
-        if (t->yield > 0 && t->kind != CYCLE_TABLE) m.k0 = fmin(m.k0, 0.65 * t->yield);
+        if (t->yield > 0 && t->kind != CYCLE_TABLE) m.k0 = fmin(m.k0, FIRST_YIELD * t->yield);
         peak = fmax(peak, t->peak * (is_load_driven(t) ? RESERVE : 1));
         path = fmax(path, t->kind == CYCLE_TABLE ? 0.01 * t->cycle.values[t->rows - 1] : t->path_length);
         shows_strength = isfinite(m.k0);
     }
     if (m.E == 0) m.E = number_or(child(card, "elastic"), "E", 0);
     if (!shows_strength) {
-        m.k0 = number_or(child(card, "isotropic"), "k0", m.E > 0 ? YIELD_STRAIN * m.E : 0.65 * peak);
+        m.k0 = number_or(child(card, "isotropic"), "k0", m.E > 0 ? YIELD_STRAIN * m.E : FIRST_YIELD * peak);
         peak = fmax(peak, 2 * m.k0);
     }
     if (!(m.k0 > 0))
@@ -63,11 +65,16 @@ static double estimate(const DdhMaterial *m, const DdhLaw *law, const DdhParamet
     return parameter->typical * pow(m->k0, parameter->dimension);
 }
 
-/* The second parameter of a distortion starts well within its range, and the first lets it saturate over a
+/* The first further Voce term starts as a yield plateau: k falls from the upper yield stress as fast as the
+ * back-stress grows. The second parameter of a distortion starts well within its range, and the first lets it saturate over a
  * strain of about 0.5 %; each further term is ten times as slow. */
 static double estimate_value(const DdhMaterial *m, const DdhMaterial *card, const Values *values, int n)
 {
     const DdhValue value = ddh_value_at(card, n);
+    const int k0 = ddh_value_index(card, "isotropic.k0"), plateau = ddh_value_index(card, "isotropic.terms.0.Q");
+    if (plateau >= 0 && n == k0) return m->k0 / FIRST_YIELD;
+    if (n == plateau) return -PLATEAU_DROP * values->of[k0];
+    if (plateau >= 0 && n == plateau + 1) return m->E / m->k0;
     for (int i = 0; i < 2 && lies_in(value.path, "distortion"); i++) {
         if (strcmp(value.parameter->name, ddh_model_parameter(card->model, i)) != 0) continue;
         double range[2];

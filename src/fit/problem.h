@@ -36,7 +36,7 @@ typedef struct {
 /* ---- surrogate.c ---- */
 
 /* With no `accuracy`, it has all of the test's rows, and divides the long ones. A plain material, von Mises
- * with no further laws, is exact in a step of any length along one axis. */
+ * without Ohno and Wang's recovery, is exact in a step of any length along one axis. */
 Surrogate surrogate_of(const Test *test, bool is_plain, double accuracy);
 /* Sets the surrogate's values so that `rough` misses them as `model` misses the test's. */
 void correct_surrogate(Surrogate *surrogate, const Test *test, const double *model, const double *rough);

@@ -66,7 +66,7 @@ class Tables(Test):
         test = {**self.save(cycles, ("cycle", "eps_xx.max", "sig_xy.amplitude", "work"), [0, 1, 2, 4, 9, 19, 29]), "steps": steps}
         self.recovers("a card from a ratchet table", truth, ["kinematic.0.C", "kinematic.0.gamma", "kinematic.0.delta"], test)
         self.refused("check", {"material": truth, "tests": [{**test, "steps": [{**steps[0], "cycles": 20}]}]}, "lab.csv:8:", "cycle 30")
-        test["columns"]["k.max"] = 2
+        test["columns"]["k.max"] = test["columns"].pop("work")
         self.refused("check", {"material": truth, "tests": [test]}, '"k.max"', "eps_xx.max")
 
     def test_ratchet_table_through_a_specimen(self):
@@ -74,7 +74,8 @@ class Tables(Test):
                   "load": {"inner": {"pressure": 25}, "gauge": {"strain": {"amplitude": 0.003, "shape": "triangle"}}}}]
         case = changed(tube_2d(TRUTH, steps, n_x=1, n_y=1), gauge={"grip": "top", "from": 5, "to": 15})
         self.solve(case)
-        test = {**self.save(table(self.out / "cycles.csv"), ("cycle", "gauge.hoop_strain.max", "top.force.max")),
+        cycles, self.out = table(self.out / "cycles.csv"), self.folder / "fit.out"
+        test = {**self.save(cycles, ("cycle", "gauge.hoop_strain.max", "top.force.max")),
                 "case": self.write(case, "tube.yaml").name}
         self.recovers("a card from a specimen's ratchet", TRUTH, ["kinematic.0.C", "kinematic.0.gamma"], test)
 
@@ -118,7 +119,7 @@ class Tables(Test):
         (self.folder / "case.yaml").rename(self.folder / "tube.yaml")
         test = {**self.save(history, ("top.displacement", "top.force")), "case": "tube.yaml"}
         case = {"material": changed(TRUTH, isotropic={"k0": 400}), "free": ["isotropic.k0", "kinematic"], "tests": [test]}
-        first = self.error(case)
+        first = self.error(case, "--overwrite")
         saved = (self.out / "material.yaml").read_text()
         with subprocess.Popen([DDH, "fit", "case.yaml", "-o", self.out], cwd=self.folder, stdout=subprocess.PIPE, text=True) as job:
             cold = float(next(re.search(r"(\S+) %", line)[1] for line in job.stdout if "iteration" in line))
