@@ -42,3 +42,12 @@ draw() {
     echo "note: gnuplot was not found; install it and run $(basename "$1") in $results"
   fi
 }
+
+# render SCRIPT FOLDER: makes a picture, if ParaView is installed.
+render() {
+  if command -v pvpython >/dev/null; then
+    local display=()
+    [[ -n ${DISPLAY:-} ]] || display=(xvfb-run --auto-servernum --server-args=-noreset) # ParaView connects twice
+    stage "Rendering in ParaView" "${display[@]}" pvpython "$@"
+  fi
+}

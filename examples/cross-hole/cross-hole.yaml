@@ -4,8 +4,8 @@ material: ../../materials/cards/ddh-saturating.yaml
 grips: {bottom: {axis: z}, top: {axis: z}}
 watch:
   side: [8.874, 1.5, 20]            # where tension is hardest on the hole, in the middle of the wall
-  slant: [8.937, 1.0607, 18.9393]   # and torsion, 45 degrees further round
+  slant: [9.4, 1.3595, 19.3661]     # the hot spot under both loads, 25 degrees further round
 steps:
-  - {increments: 4, load: {top: {force: 8000}}}
-  - {increments: 4, load: {top: {torque: 30000}}}
+  - {increments: 4, load: {top: {force: 10000}}}
+  - {increments: 4, load: {top: {torque: 45000}}}
 output: {every: 0, cylindrical: true}

@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import yaml
 
-from support import E, ELASTIC, NU, REFERENCE, Test, changed, last_fields, load_case, ramp, step_ends, table, tube_2d
+from support import E, ELASTIC, NU, REFERENCE, ROOT, Test, changed, last_fields, load_case, ramp, step_ends, table, tube_2d
 
 OCC = 'SetFactory("OpenCASCADE");\n'
 CAVITY = OCC + "Rectangle(1) = {0,0,0,40,40}; Disk(2) = {0,0,0,1}; BooleanDifference{Surface{1};Delete;}{Surface{2};Delete;}\n"
@@ -67,6 +67,12 @@ class Refinement(Test):
                 "watch": {"near": [1.05, 0]}, "steps": [ramp(1, top={"pressure": -100}, right={"pressure": -100})]}
         inside = 200 / (1 + NU + 5 * (1 - NU))
         self.close("beside an inclusion", self.solve(case, "--strict")["near.sig_yy"][-1], 100 + (100 - inside) / 1.05**2, 0.01)
+
+    def test_the_example(self):
+        self.call(ROOT / "examples/cross-hole/run", "--strict")
+        self.assertGreater((self.folder / "cross-hole.out/cross-hole.png").stat().st_size, 50000)
+        self.assertLessEqual(table(self.folder / "cross-hole.out/mesh.csv")["estimated_error"][-1], 0.05)
+        self.close("its reactions", step_ends(table(self.folder / "cross-hole.out/history.csv"))["bottom.force"], -10000, 1e-4)
 
     def test_the_folder_has_its_mesh(self):
         case = reference("plate")
