@@ -101,8 +101,9 @@ list(REMOVE_ITEM sources ${lower_sources})
 add_executable(ddh ${sources})
 set_target_properties(ddh PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR} INSTALL_RPATH_USE_LINK_PATH ON)
 target_include_directories(ddh SYSTEM PRIVATE ${HDF5_INCLUDE_DIRS} ${GMSH_INCLUDE} ${YAML_INCLUDE})
-target_compile_definitions(ddh PRIVATE DDH_VERSION="${PROJECT_VERSION}")
-target_link_libraries(ddh PRIVATE ddh_solver ${HDF5_LIBRARIES} ${GMSH_LIBRARY} ${YAML_LIBRARY})
+get_filename_component(gmsh_path ${GMSH_LIBRARY} REALPATH) # loaded only when a mesh is made
+target_compile_definitions(ddh PRIVATE DDH_VERSION="${PROJECT_VERSION}" DDH_GMSH_LIBRARY="${gmsh_path}")
+target_link_libraries(ddh PRIVATE ddh_solver ${HDF5_LIBRARIES} ${YAML_LIBRARY})
 install(TARGETS ddh)
 
 # The element kernels once more for each wider instruction set, and in single precision; elements/elements.c chooses.

@@ -216,7 +216,7 @@ void update_preconditioner(Linear *linear)
 {
     const bool elastic = !linear->tangent.elements->yielding;
     linear->fresh = elastic && linear->elastic;
-    const bool worn = elastic || linear->waste >= methods[linear->method].setup_cost;
+    const bool worn = elastic != linear->elastic || linear->waste >= methods[linear->method].setup_cost;
     if (worn && !linear->fresh) renew(linear);
     if (methods[linear->method].preconditioner == p_multigrid) round_tangents(linear->tangent.elements);
 }
