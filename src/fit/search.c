@@ -267,7 +267,7 @@ Outcome search(Fit *fit)
         free_outcome(fit, better ? &best.outcome : &other.outcome);
         if (better) best = other;
         to_beat = descent.least;
-        if (fit->is_costly && best.outcome.error < GOOD_ENOUGH) break;
+        if (best.outcome.error < (fit->is_costly ? GOOD_ENOUGH : 0.1 * fit->accuracy)) break;
     }
     free(residuals);
     free(jacobian);

@@ -247,10 +247,8 @@ static bool settle_amplitudes(Run *run, int row, double *values)
     }
     if (!follow_step(run->simulation, &lead_in)) return false;
     double change = INFINITY;
-    for (int left = !test->is_surrogate ? MOST_REPEATS
-                    : turns             ? OUT_OF_PHASE_CYCLES
-                                        : IN_PHASE_CYCLES;
-         left > 0; left--) {
+    const int few = turns ? OUT_OF_PHASE_CYCLES : IN_PHASE_CYCLES;
+    for (int left = test->is_surrogate ? few : MOST_REPEATS; left > 0; left--) {
         const double before = change, sigma = values[SIG_XX], tau = values[SIG_XY];
         if (!follow_step(run->simulation, &cycle)) return false;
         read_cycle(run, values);
