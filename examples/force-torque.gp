@@ -1,7 +1,10 @@
-set terminal pngcairo noenhanced size 1200,480 font ',11'
-set output 'force-torque.png'
+format = 'png' # or 'pdf'
+terminal(w, h) = format eq 'png' ? sprintf("set terminal pngcairo noenhanced size %d,%d font ',11'", w, h) \
+    : sprintf("set terminal pdfcairo noenhanced size %g,%g font ',16' lw 1.3 dl 2", w / 96., h / 96.)
+eval terminal(1200, 480)
+set output 'force-torque.'.format
 set datafile separator comma
-set grid
+set grid lt 1 lw 1 lc rgb '#e8e8e8'
 set offsets graph 0.04, graph 0.04, graph 0.04, graph 0.04
 set autoscale fix
 set key below height 1

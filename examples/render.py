@@ -5,15 +5,35 @@ usage: pvpython render.py FOLDER [IMAGE]      (with no display: xvfb-run -a -s -
 import os
 import sys
 
-from paraview import simple
+import numpy as np
+from paraview import servermanager, simple
+from vtkmodules.util.numpy_support import vtk_to_numpy
 
+WIDTH, HEIGHT = 1200, 640
+BAR, MARGIN = 0.18, 1.06  # the share of the height that the colour bar takes; the room round the body
 SIZE_OF_R = "sqrt(" + " + ".join(f"{1 if i < 3 else 2} * distortion[:, {i}]**2" for i in range(6)) + ")"
+
+
+def frame(view, points: np.ndarray) -> None:
+    """Aims the camera so that every point lies in the image, above the colour bar. A body's z axis lies across the image."""
+    towards = np.array([-1, 0.3, 0.55] if np.ptp(points[:, 2]) > 0 else [0, 0, 1.0])
+    towards /= np.linalg.norm(towards)
+    right = np.cross([0, 1, 0], towards) / np.hypot(towards[0], towards[2])
+    axes = np.array([right, np.cross(towards, right), towards])
+    seen = points @ axes.T
+    extent, middle = np.ptp(seen, axis=0), (seen.min(axis=0) + seen.max(axis=0)) / 2
+    height = MARGIN * max(extent[1] / (1 - BAR), extent[0] * HEIGHT / WIDTH)
+    centre = (middle - [0, BAR * height / 2, 0]) @ axes
+    simple.Render(view)  # the first rendering sets a camera of its own
+    view.CameraParallelProjection, view.CameraParallelScale = 1, height / 2
+    view.CameraFocalPoint, view.CameraViewUp = centre.tolist(), axes[1].tolist()
+    view.CameraPosition = (centre + 3 * extent.max() * towards).tolist()
 
 
 def render(folder: str, image: str) -> None:
     fields = simple.Xdmf3ReaderS(FileName=[os.path.abspath(os.path.join(folder, "fields.xdmf"))])
     size = simple.PythonCalculator(Input=fields, Expression=SIZE_OF_R, ArrayName="norm of the distortion r")
-    view = simple.CreateRenderView(ViewSize=[1200, 560], OrientationAxesVisibility=0)
+    view = simple.CreateRenderView(ViewSize=[WIDTH, HEIGHT], OrientationAxesVisibility=0)
     view.UseColorPaletteForBackground, view.Background = 0, [1, 1, 1]
     view.ViewTime = fields.TimestepValues[-1]
 
@@ -26,13 +46,11 @@ def render(folder: str, image: str) -> None:
     shown.SetScalarBarVisibility(view, True)
     bar = simple.GetScalarBar(colours, view)
     bar.TitleColor = bar.LabelColor = [0, 0, 0]
-    bar.ScalarBarLength, bar.RangeLabelFormat = 0.7, "%.2f"
+    bar.AutoOrient, bar.Orientation, bar.WindowLocation = 0, "Horizontal", "Any Location"
+    bar.Position, bar.ScalarBarLength, bar.RangeLabelFormat = [0.25, 0.04], 0.5, "%.3g"
 
-    low, high = size.GetDataInformation().GetBounds()[4:6]
-    view.CameraFocalPoint, view.CameraViewUp = [0, 0, 0], [0, 1, 0]
-    view.CameraPosition = [-1, 0.3, 0.55] if high > low else [0, 0, 1]
-    view.ResetCamera(False)
-    view.GetActiveCamera().Zoom(1.8 if high > low else 1.1)
+    size.UpdatePipeline(view.ViewTime)
+    frame(view, vtk_to_numpy(servermanager.Fetch(simple.MergeBlocks(Input=size)).GetPoints().GetData()))
     simple.SaveScreenshot(image, view)
     print("Wrote", image)
 

@@ -1,12 +1,15 @@
+format = 'png' # or 'pdf'
+terminal(w, h) = format eq 'png' ? sprintf("set terminal pngcairo noenhanced size %d,%d font ',11'", w, h) \
+    : sprintf("set terminal pdfcairo noenhanced size %g,%g font ',16' lw 1.3 dl 2", w / 96., h / 96.)
 set datafile separator comma
-set grid
+set grid lt 1 lw 1 lc rgb '#e8e8e8'
 set key below height 1
 do for [i=1:5] { set linetype i lw 2 lc rgb word('#808080 #0072b2 #009e73 #e69f00 #d55e00', i) }
 law(i) = word('printed saturating', i)
 label(i) = i == 1 ? "ddh with the paper's parameters" : "ddh-saturating (this project's variant), A2 = 0.6"
 
-set terminal pngcairo noenhanced size 1200,880 font ',11'
-set output 'variables.png'
+eval terminal(1200, 880)
+set output 'variables.'.format
 set multiplot layout 2,2
 set xlabel 'step of 5e-5 in strain'
 set offsets graph 0.04, graph 0.04, graph 0.04, graph 0.04
@@ -20,8 +23,8 @@ do for [n=1:4] {
 unset multiplot
 unset offsets
 
-set terminal pngcairo noenhanced size 1300,620 font ',11'
-set output 'surfaces.png'
+eval terminal(1300, 620)
+set output 'surfaces.'.format
 set multiplot layout 1,2
 set size ratio -1
 set xlabel 'axial stress (MPa)'; set ylabel 'shear stress (MPa)'
@@ -33,7 +36,7 @@ do for [i=1:2] {
 }
 unset multiplot
 
-set output 'claims.png'
+set output 'claims.'.format
 set multiplot layout 1,2
 set ylabel 'sqrt(3) times shear stress (MPa)'
 set xrange [-230:430]; set yrange [-230:230]

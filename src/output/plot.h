@@ -50,8 +50,4 @@ Curve read_curve(Plotter *plotter, Series series); /* a missing file has no poin
 /* Writes the points that show in an image from `low` to `high`. An empty line lifts the pen. */
 void write_thinned(const Curve *curve, const char *path);
 
-static inline void finish_plots(void)
-{
-} /* TRANSITION */
-
 #endif

@@ -54,6 +54,13 @@ class Examples(Test):
         self.close("the ratchet of the fitted card against the true one's", table(self.folder / "tutorial.out/ratcheting/cycles.csv")["gauge.strain.max"],
                    table(self.out / "cycles.csv")["gauge.strain.max"], 0.1)
 
+    def test_study(self):
+        self.example("study", "study.out/study.png")
+        study = table(self.folder / "study.out/study.csv")
+        last = study["strain"][study["cycle"] == 20].reshape(3, 3)  # over A2, then delta
+        self.assertTrue((np.diff(last) > 0).all())  # recovery along the flow slows the ratchet
+        self.assertGreater(abs(last[2, 2] / last[0, 2] - 1), 0.05)
+
     def test_calibration(self):
         self.example("calibration", "calibration.out/fit/fit.png")
         truth = self.solve(EXAMPLES / "tube-2d.yaml", "--set", f"material={EXAMPLES}/calibration/truth.yaml")

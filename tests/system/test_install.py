@@ -1,5 +1,6 @@
 """Installs from a clone and from the package, and uses the result with the sources gone."""
 import shutil
+import sys
 
 from support import *
 
@@ -24,17 +25,24 @@ class Install(Test):
         self.call("cmake", "-S", "sources", "-B", "sources/build")
         self.call("cmake", "--build", "sources/build", "--parallel", 2)
         self.call("cmake", "--install", "sources/build", "--prefix", "my prefix")
+        self.call("cmake", "--install", "sources/build", "--prefix", "home/.local", env={**os.environ, "HOME": str(self.folder / "home")})
         self.call("cpack", "--config", "sources/build/CPackConfig.cmake")
         package, = self.folder.glob("ddh_*.deb")
         self.assertRegex(self.call("dpkg-deb", "--field", package, "Depends").stdout, "libpetsc.*mpi-default-bin|mpi-default-bin.*libpetsc")
         self.call("dpkg-deb", "--extract", package, "unpacked")
         shutil.rmtree(self.folder / "sources")
+        self.call(sys.executable, "-c", f"import ddh; ddh.Material({PERFECT})", env={**os.environ, "HOME": str(self.folder / "home")})
         plain = {name: value for name, value in os.environ.items() if name != "DDH"}
         for prefix in (self.folder / "my prefix", self.folder / "unpacked/usr"):
             for name in ("ddh.1*", "libddh_umat.so", "ddh_material.h", "r-model-304.yaml", "ddh-config.cmake"):
                 self.assertTrue(list(prefix.rglob(name)), name)
             self.call(prefix / "share/ddh/examples/run", "--set", "mesh.parameters={n_quarter: 2, n_wall: 1, n_gauge: 2, n_fillet: 2, n_grip: 1}", env=plain)
             self.assertEqual(table(self.folder / "tube.out/printed/history.csv")["time"][-1], 3)
+            script = "import ddh; print(ddh.Material(%r).state_size, len(ddh.point(%r).history))"
+            self.call(sys.executable, "-c", script % (PERFECT, {"material": PERFECT, "steps": [{"increments": 2, "strain": {"xx": 0.01}}]}),
+                      env={**plain, "PYTHONPATH": str(prefix / "lib/python3/dist-packages")})
+            self.assertEqual(self.last.stdout, "14 3\n")
+            self.call(prefix / "share/ddh/examples/study/run", env=plain)
 
     def test_the_library_alone(self):
         shutil.copytree(ROOT / "materials", self.folder / "materials")

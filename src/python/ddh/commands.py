@@ -1,0 +1,68 @@
+"""The program's commands, as functions. Each call has a process and a temporary folder of its own."""
+from __future__ import annotations
+
+import numbers
+import os
+import shlex
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from .program import EXIT_SOLUTION, EXIT_STOPPED, Case, call
+from .results import Fit, InputError, Result
+
+R = TypeVar("R", bound=Result)
+
+
+def run(case: Case, *, ranks: int = 1, out: str | os.PathLike[str] | None = None, set: Mapping[str, Any] | None = None,
+        strict: bool = False, plots: bool = False, overwrite: bool = False, restart: bool = False, options: Sequence[str] = ()) -> Result:
+    """Solves a finite-element case, which is a dict or a path. Relative paths in a dict start from the current folder.
+
+    ranks       more than one start mpiexec
+    out         the result folder; with none, no file is left
+    set         entries to change, as {"steps.0.increments": 50}
+    strict      makes every warning an error
+    plots       draws the figures, in `out`
+    overwrite   replaces the results that `out` holds
+    restart     continues them
+    options     further words for the command line, as ["-ksp_type", "cg"]
+
+    Raises InputError or SolveError, with the program's message. The latter's `result` has the results so far.
+    """
+    return solve(Result, "run", case, ranks, out, set, options, strict=strict, plots=plots, overwrite=overwrite, restart=restart)
+
+
+def point(case: Case, *, out: str | os.PathLike[str] | None = None, set: Mapping[str, Any] | None = None,
+          strict: bool = False, plots: bool = False, overwrite: bool = False, options: Sequence[str] = ()) -> Result:
+    """Takes one material point through its steps. The arguments are those of `run`."""
+    return solve(Result, "point", case, 1, out, set, options, strict=strict, plots=plots, overwrite=overwrite)
+
+
+def fit(case: Case, *, ranks: int = 1, out: str | os.PathLike[str] | None = None, set: Mapping[str, Any] | None = None,
+        strict: bool = False, plots: bool = False, overwrite: bool = False, restart: bool = False, options: Sequence[str] = ()) -> Fit:
+    """Calibrates a card. A test may have `data`, a data frame, in place of `file`. The arguments are those of `run`."""
+    return solve(Fit, "fit", case, ranks, out, set, options, strict=strict, plots=plots, overwrite=overwrite, restart=restart)
+
+
+def solve(kind: type[R], command: str, case: Case, ranks: int, out: str | os.PathLike[str] | None, settings: Mapping[str, Any] | None,
+          options: Sequence[str], **flags: bool) -> R:
+    """Calls a command, and reads its folder before that is removed."""
+    if not isinstance(ranks, numbers.Integral) or ranks < 1:
+        raise InputError(f"ranks is {ranks!r}; give a whole number from 1")
+    for name in ("plots", "restart"):
+        if out is None and flags.get(name):
+            raise InputError(f"{name}=True needs a folder; name one with out=")
+    flags["no-plots"] = not flags.pop("plots")
+    words = shlex.split(options) if isinstance(options, str) else [str(word) for word in options]
+    with tempfile.TemporaryDirectory(prefix="ddh-") as name:
+        scratch = Path(name).absolute()
+        folder = scratch / "results" if out is None else Path(out).absolute()
+        words += ["-o", str(folder), *(f"--{flag}" for flag in flags if flags[flag])]
+        outcome = call(command, case, scratch, settings, words, ranks)
+        result = None
+        if outcome.code in (0, EXIT_SOLUTION, EXIT_STOPPED):
+            has_card = "\nerror: " in "\n" + outcome.log
+            result = (kind if has_card else Result)(folder, out is not None, outcome.warnings, outcome.log)
+    outcome.check(result)
+    return cast(R, result)

@@ -1,0 +1,110 @@
+"""Calls the program, as a child process."""
+from __future__ import annotations
+
+import contextlib
+import os
+import re
+import subprocess
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, Union
+
+from .document import flow, lines, plain
+from .results import CaseWarning, Error, InputError, Result, SolveError
+
+Case = Union[Mapping[str, Any], str, "os.PathLike[str]"]
+
+EXIT_INPUT, EXIT_SOLUTION, EXIT_STOPPED = 2, 3, 4
+PIPE = "/dev/stdin"  # a case from here has its paths from the current folder
+LAUNCHER = "mpiexec"
+SECONDS_TO_STOP = 4  # after Ctrl-C, before the child is killed
+# Open MPI then runs in a container, and does not bind jobs that run side by side to the same cores.
+MPI_DEFAULTS = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OMPI_MCA_rmaps_base_oversubscribe": "1",
+                "OMPI_MCA_hwloc_base_binding_policy": "none", "OMPI_MCA_orte_execute_quiet": "1"}
+
+
+def location(part: str) -> Path:
+    """Of the "program" or the "library" that was built with this package."""
+    here = Path(__file__).resolve().parent
+    if not (here / "locations.txt").exists():
+        raise Error(f"{here} holds only the sources; build ddh, and put build/python on the path")
+    return here / dict(line.split(" ", 1) for line in (here / "locations.txt").read_text().splitlines())[part]
+
+
+class Outcome(NamedTuple):
+    """How the program ended, and what it printed."""
+
+    code: int
+    log: str
+    warnings: list[str]
+    message: str
+
+    def check(self, result: Result | None = None) -> None:
+        """Passes on the warnings, and raises any failure."""
+        for warning in self.warnings:
+            warnings.warn(warning, CaseWarning, stacklevel=4)
+        if self.code == EXIT_STOPPED:
+            raise Error("ddh was stopped before its end", result)
+        if self.code < 0:
+            raise Error(f"ddh was ended by signal {-self.code}. {self.message}".strip())
+        if self.code:
+            kind = {EXIT_INPUT: InputError, EXIT_SOLUTION: SolveError}.get(self.code, Error)
+            raise kind(self.message or f"ddh ended with exit code {self.code}", result)
+
+
+def call(command: str, case: Case, scratch: Path, settings: Mapping[str, Any] | None, options: Sequence[str], ranks: int = 1) -> Outcome:
+    """`scratch` is a folder of this call's own."""
+    if isinstance(case, Mapping):
+        file, document = PIPE, list(lines(plain(case, "", scratch)))
+    elif isinstance(case, (str, os.PathLike)):
+        file, document = os.path.join(".", case) if os.fspath(case).startswith("-") else os.fspath(case), []
+    else:
+        raise InputError(f"the case or card is of the type {type(case).__name__}; give a dict or a path")
+    arguments = [str(location("program")), command, file]
+    for key, value in (settings or {}).items():
+        arguments += ["--set", f"{key}={flow(plain(value, key, scratch))}"]
+    environment = None
+    if ranks != 1:
+        arguments = [LAUNCHER, "-n", str(ranks), *arguments]
+        environment = {**MPI_DEFAULTS, "OMPI_MCA_orte_tmpdir_base": str(scratch), **os.environ}
+    code, log, errors = execute([*arguments, *options], "\n".join(line for line, _ in document), environment)
+
+    def key_for(line: re.Match[str]) -> str:
+        return (document[int(line[1]) - 1][1] if line[1] else "") or "the dict"
+
+    if document:
+        log, errors = (re.sub(PIPE + r"(?::(\d+))?", key_for, text) for text in (log, errors))
+    log, errors = (text.replace(f"{scratch}{os.sep}", "") for text in (log, errors))
+    found = [line for line in dict.fromkeys((errors + log).splitlines()) if ": warning: " in line]
+    message = [line for line in errors.splitlines() if line not in found or (code and "--strict that" in errors)]
+    return Outcome(code, log, found, "\n".join(message))
+
+
+def execute(arguments: list[str], text: str, environment: dict[str, str] | None) -> tuple[int, str, str]:
+    """The exit code and both outputs. The child never outlives the call."""
+    try:
+        child = subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=environment,
+                                 encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise Error(f"cannot start {arguments[0]}: {error.strerror}") from None
+    with child:
+        try:
+            log, errors = child.communicate(text)
+        except BaseException:
+            stop(child, is_launcher=arguments[0] == LAUNCHER)
+            raise
+    return child.returncode, log, errors
+
+
+def stop(child: subprocess.Popen[str], is_launcher: bool) -> None:
+    """Asks first. mpiexec may have had the Ctrl-C itself, and on a second signal it would leave its ranks behind."""
+    try:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            child.wait(SECONDS_TO_STOP if is_launcher else 0)
+        child.terminate()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            child.wait(SECONDS_TO_STOP)
+    finally:
+        child.kill()
+        child.wait()
