@@ -29,6 +29,7 @@ class Install(Test):
         self.call("cpack", "--config", "sources/build/CPackConfig.cmake")
         package, = self.folder.glob("ddh_*.deb")
         self.assertRegex(self.call("dpkg-deb", "--field", package, "Depends").stdout, "libpetsc.*mpi-default-bin|mpi-default-bin.*libpetsc")
+        self.assertIn("libgmsh", self.last.stdout)
         self.call("dpkg-deb", "--extract", package, "unpacked")
         shutil.rmtree(self.folder / "sources")
         self.call(sys.executable, "-c", f"import ddh; ddh.Material({PERFECT})", env={**os.environ, "HOME": str(self.folder / "home")})
