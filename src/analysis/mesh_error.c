@@ -69,24 +69,54 @@ static double *recover_slopes(const Recovery *recovery, const double *states)
     return sums;
 }
 
-/* Linear fits miss a curved field by f'' h^2 / 12 at the corners. On a regular mesh all miss it alike, so d
- * is blind to that, but the recovered gradient differs from the cell's own by f'' h / 2. */
+/* Linear fits miss a curved field by f'' h^2 / 12 at the corners, and a curved cell's own corners too. On a
+ * regular mesh all miss alike, so d is blind to that, but the recovered gradient differs from a cell's own by
+ * f'' h / 2. */
 static void measure_curvature(const Recovery *recovery, const double *recovered_slopes, const Cell *cell,
                               double fit[][VALUE_COUNT], CellError *error)
 {
-    const Mesh *mesh = recovery->elements->mesh;
-    double slopes[3][TENSOR_VALUES];
-    const Mapping centre = slopes_of(mesh, cell, fit, slopes);
-    for (int k = 0; k < type_of(cell)->shape->corners; k++) {
+    const Rule *rule = rule_at(rule_index(cell));
+    double slopes[3][TENSOR_VALUES], x[MAX_NODES][3], fitted_x[MAX_CORNERS][3] = {{0}};
+    const Mapping centre = slopes_of(recovery->elements->mesh, cell, fit, slopes);
+    cell_coordinates(recovery->elements->mesh, cell, x);
+    for (int q = 0; q < rule->points; q++) {
+        double at[3] = {0};
+        for (int a = 0; a < rule->type->nodes; a++) add_scaled(3, rule->at[q].N[a], x[a], at);
+        for (int k = 0; k < rule->type->shape->corners; k++)
+            add_scaled(3, rule->to_corners[k][q], at, fitted_x[k]);
+    }
+    for (int k = 0; k < rule->type->shape->corners; k++) {
         const double *mean = &recovered_slopes[(size_t)point_at(recovery, cell, k) * SLOPES];
         double miss[TENSOR_VALUES] = {0};
-        for (int i = 0; i < 3; i++) {
-            const double arm = mesh->nodes[cell->nodes[k]].x[i] - centre.x[i];
-            for (int j = 0; j < TENSOR_VALUES; j++)
-                miss[j] += (mean[i * TENSOR_VALUES + j] - slopes[i][j]) * arm / 3;
+        for (size_t i = 0; i < 3; i++) {
+            const double arm = x[k][i] - centre.x[i];
+            add_scaled(TENSOR_VALUES, arm / 3, &mean[i * TENSOR_VALUES], miss);
+            add_scaled(TENSOR_VALUES, x[k][i] - fitted_x[k][i] - arm / 3, slopes[i], miss);
         }
         raise_to(&error->distance[OF_STRESS], tensor_norm(&miss[AT_STRESS]));
         raise_to(&error->distance[OF_STRAIN], tensor_norm(&miss[AT_STRAIN]));
+    }
+}
+
+/* Where a wall has one cell through it, only stress . n = t on its faces can tell. */
+static void measure_tractions(const Specimen *specimen, const Cell *cell, int side, double fit[][VALUE_COUNT],
+                              CellError *error)
+{
+    double x[MAX_NODES][3], pressure = 0, traction[3];
+    if (!known_traction(&specimen->boundary, specimen->controls, cell, side, &pressure, traction)) return;
+    cell_coordinates(&specimen->mesh, cell, x);
+    for (int corner = 0; corner < side_corner_count(type_of(cell), side); corner++) {
+        const int k = side_corner(type_of(cell), side, corner);
+        SidePoint point = map_side_at_node(type_of(cell), side, k, x);
+        if (normalise3(point.normal) == 0) continue;
+        double miss[3];
+        for (int i = 0; i < 3; i++) miss[i] = pressure * point.normal[i] - traction[i];
+        for (int n = 0; n < 6; n++) {
+            const int i = TENSOR_AXES[n][0], j = TENSOR_AXES[n][1];
+            miss[i] += fit[k][AT_STRESS + n] * point.normal[j];
+            if (i != j) miss[j] += fit[k][AT_STRESS + n] * point.normal[i];
+        }
+        raise_to(&error->distance[OF_STRESS], sqrt(dot3(miss, miss)));
     }
 }
 
@@ -155,6 +185,9 @@ void update_mesh_error(Specimen *specimen)
             measure_corners(recovery, recovered, cell, fit, &specimen->cell_errors[c]);
             measure_curvature(recovery, slopes, cell, fit, &specimen->cell_errors[c]);
             measure_integrals(recovery, recovered, cell, fit, &specimen->cell_errors[c]);
+            for (int side = 0; side < MAX_SIDES; side++)
+                if (cell->outside >> side & 1U)
+                    measure_tractions(specimen, cell, side, fit, &specimen->cell_errors[c]);
         }
         free(slopes);
     }
@@ -166,12 +199,16 @@ static double share_of(double part, double whole)
     return part > NOISE * whole ? part / whole : 0;
 }
 
-/* Its integrals are those over the body. */
+/* The volume and the integrals, over the body. */
 static CellError sum_of_cells(const Specimen *specimen)
 {
     CellError sum = {0};
-    for (int c = 0; c < specimen->mesh.cell_count; c++)
-        add_scaled(CELL_ERROR_WIDTH, 1, (const double *)&specimen->cell_errors[c], (double *)&sum);
+    for (const CellError *cell = specimen->cell_errors;
+         cell < specimen->cell_errors + specimen->mesh.cell_count; cell++) {
+        sum.volume += cell->volume;
+        sum.squared_distance += cell->squared_distance;
+        add_scaled(TENSORS, 1, cell->squared, sum.squared);
+    }
     sum_over_ranks(specimen->mesh.comm, (double *)&sum, CELL_ERROR_WIDTH);
     return sum;
 }

@@ -125,13 +125,27 @@ static Text name_point(const Simulation *simulation, int point)
     return name_gauss_point(mesh, cell, point);
 }
 
-/* Every Gauss point, cell by cell. */
-static void list_integration_points(Specimen *specimen)
+/* Turns r0 from the card's axes, which are axial, hoop and radial, to those of the mesh. */
+static void orient_distortion(const Cylinder *orientation, const double x[3], const DdhMaterial *material,
+                              double *state)
+{
+    if (!orientation->wanted || ddh_model_distortion_size(material->model) != 6) return;
+    double basis[3][3], mesh_axes[3][3], r0[6], *r = &state[ddh_distortion_offset(material)];
+    cylindrical_basis(orientation, x, basis);
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++) mesh_axes[i][j] = basis[2 - j][i];
+    memcpy(r0, r, sizeof r0);
+    turn_tensor(mesh_axes, r0, r);
+}
+
+/* Lists every Gauss point, cell by cell, and gives it its initial state. */
+static void start_integration_points(Specimen *specimen)
 {
     const Mesh *mesh = &specimen->mesh;
     const Elements *elements = &specimen->elements;
     Body *body = &specimen->simulation.body;
     const size_t first = solution_in(elements, body->now).states - body->now;
+    start_states(elements, &body->now[first]);
     specimen->cell_errors = allocate(mesh->cell_count, sizeof *specimen->cell_errors);
     for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
         const Rule *rule = rule_at(rule_index(cell));
@@ -139,10 +153,10 @@ static void list_integration_points(Specimen *specimen)
             const Mapping map = map_gauss_point(mesh, cell, q);
             const double volume = rule->weight[q] * map.determinant * depth_at(&specimen->c->space, map.x);
             body->points = grow(body->points, body->point_count, sizeof *body->points);
-            body->points[body->point_count++] =
-                (IntegrationPoint){.material = &elements->materials[cell->material],
-                                   .offset = first + state_offset(elements, cell, q),
-                                   .volume = volume};
+            IntegrationPoint *point = &body->points[body->point_count++];
+            *point = (IntegrationPoint){&elements->materials[cell->material],
+                                        first + state_offset(elements, cell, q), volume};
+            orient_distortion(&specimen->c->orientation, map.x, point->material, &body->now[point->offset]);
             specimen->cell_errors[cell - mesh->cells].volume += volume;
         }
     }
@@ -184,25 +198,6 @@ static Simulation simulation_of(Specimen *specimen)
                         .sample_at = sample_at};
 }
 
-/* Turns each point's r0 from the card's axes, which are axial, hoop and radial, to those of the mesh. */
-static void orient_distortion(Specimen *specimen)
-{
-    const Mesh *mesh = &specimen->mesh;
-    const IntegrationPoint *point = specimen->simulation.body.points;
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-        for (int q = 0; q < rule_at(rule_index(cell))->points; q++, point++) {
-            if (ddh_model_distortion_size(point->material->model) != 6) continue;
-            double *r =
-                &specimen->simulation.body.now[point->offset + ddh_distortion_offset(point->material)];
-            double basis[3][3], mesh_axes[3][3], r0[6];
-            cylindrical_basis(&specimen->c->orientation, map_gauss_point(mesh, cell, q).x, basis);
-            for (int i = 0; i < 3; i++)
-                for (int j = 0; j < 3; j++) mesh_axes[i][j] = basis[2 - j][i];
-            memcpy(r0, r, sizeof r0);
-            turn_tensor(mesh_axes, r0, r);
-        }
-}
-
 Specimen *create_specimen(const Case *c, const Mesh *whole)
 {
     check_cell_types(c, whole);
@@ -221,10 +216,8 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
         create_newton(&specimen->elements, &specimen->boundary, tolerance_of(c), has_border(&c->conditions));
     specimen->guess = new_vector(&specimen->dofs);
     specimen->simulation = simulation_of(specimen);
-    list_integration_points(specimen);
+    start_integration_points(specimen);
     for (int n = 0; n < grip_channel_count(&c->conditions); n++) specimen->controls[n].mode = BY_MOTION;
-    start_states(&specimen->elements, solution_in(&specimen->elements, specimen->simulation.body.now).states);
-    if (c->orientation.wanted) orient_distortion(specimen);
     return specimen;
 }
 

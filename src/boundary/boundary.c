@@ -125,15 +125,15 @@ static double cap_area(const Mesh *mesh, const Grip *grip)
 }
 
 /* The thrust is a load on the grip's nodes, so that the grip's force is only what the machine adds. */
-static void add_caps(const DofMap *dofs, const Conditions *conditions, int pressure,
-                     ReferenceLoads *reference_loads)
+static void add_caps(const DofMap *dofs, const Conditions *conditions, int group, double *forces)
 {
     for (int g = 0; g < conditions->grip_count; g++) {
-        if (conditions->grips[g].cap != group_bit(conditions->channels[pressure].group)) continue;
-        const int axial = grip_channel(g, AXIAL);
-        const double share = cap_area(dofs->mesh, &conditions->grips[g]) / reference_loads->squared[axial];
-        for (int i = 0; i < dofs->size; i++)
-            reference_loads->of[pressure][i] += share * reference_loads->of[axial][i];
+        if (conditions->grips[g].cap != group_bit(group)) continue;
+        double *motion = new_vector(dofs);
+        make_grip_motion(dofs, &conditions->grips[g], AXIAL, motion);
+        const double share = cap_area(dofs->mesh, &conditions->grips[g]) / inner(dofs, motion, motion);
+        for (int i = 0; i < dofs->size; i++) forces[i] += share * motion[i];
+        free(motion);
     }
 }
 
@@ -174,7 +174,7 @@ Boundary create_boundary(const DofMap *dofs, const Conditions *conditions)
         if (channel->kind == DISPLACEMENT) make_mean(dofs, channel, vector);
         if (channel->kind >= PRESSURE) make_reference_load(dofs, channel, vector);
         if (channel->kind == FORCE) make_total(dofs, channel, vector);
-        if (channel->kind == PRESSURE) add_caps(dofs, conditions, n, loads);
+        if (channel->kind == PRESSURE) add_caps(dofs, conditions, channel->group, vector);
     }
     const Gauge *gauge = &conditions->gauge;
     if (gauge->grip >= 0) boundary.gauge = mount_gauge(dofs, gauge, &conditions->grips[gauge->grip]);
@@ -221,4 +221,32 @@ void external_forces(const Boundary *boundary, const Control *controls, double *
     for (int n = grip_channel_count(boundary->conditions); n < boundary->conditions->channel_count; n++)
         for (int i = 0; i < size && controls[n].mode == BY_LOAD; i++)
             forces[i] += controls[n].value * boundary->reference_loads.of[n][i];
+}
+
+bool known_traction(const Boundary *boundary, const Control *controls, const Cell *cell, int side,
+                    double *pressure, double traction[3])
+{
+    const Conditions *c = boundary->conditions;
+    GroupSet groups = ~(GroupSet)0; /* that have all its corners */
+    bool on_axis = boundary->dofs->space.analysis == AXISYMMETRIC;
+    for (int corner = 0; corner < side_corner_count(type_of(cell), side); corner++) {
+        const Node *node =
+            &boundary->dofs->mesh->nodes[cell->nodes[side_corner(type_of(cell), side, corner)]];
+        groups &= node->groups;
+        on_axis = on_axis && node->x[0] == 0;
+    }
+    for (int g = 0; g < c->group_count; g++)
+        if (c->fixed[g] && groups & group_bit(g)) return false;
+    *pressure = traction[0] = traction[1] = traction[2] = 0;
+    for (int n = 0; n < c->channel_count; n++) {
+        const Channel *channel = &c->channels[n];
+        const double value = cell->side_groups[side] & group_bit(channel->group) ? controls[n].value : 0;
+        if (channel->kind == PRESSURE)
+            *pressure += value;
+        else if (channel->kind == TRACTION)
+            traction[channel->component] += value;
+        else if (groups & group_bit(channel->group))
+            return false;
+    }
+    return !on_axis;
 }

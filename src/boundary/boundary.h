@@ -34,6 +34,10 @@ void destroy_boundary(Boundary *boundary);
 double grip_reading(const Boundary *boundary, int channel, Mode mode, const double *displacement,
                     const double *reaction);
 void external_forces(const Boundary *boundary, const Control *controls, double *forces);
+/* The loads on an outer side. False where a support, a total force or the axis of symmetry adds one of its
+ * own. */
+bool known_traction(const Boundary *boundary, const Control *controls, const Cell *cell, int side,
+                    double *pressure, double traction[3]);
 /* The integrals of 1, x, y, z and the squares of these over a group's sides. */
 void side_moments(const DofMap *dofs, int group, double moments[7]);
 

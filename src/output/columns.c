@@ -37,7 +37,7 @@ const QuantityInfo quantities[QUANTITY_COUNT] = {
     [Q_DISSIPATION] = {"dissipation", .words = "dissipation"},
     [Q_NONPROPORTIONALITY] = {"nonproportionality", .words = "nonproportionality", .is_late = true},
     [Q_PLASTIC_STRAIN] = {"eps_p_", .words = "plastic strain ", TENSOR, CYCLIC(DIM_STRAIN), .is_late = true},
-    [Q_VON_MISES] = {"von_mises", .words = "von Mises stress", CYCLIC(DIM_STRESS), .is_late = true},
+    [Q_VON_MISES] = {"von_mises", .words = "von Mises stress", .dimension = DIM_STRESS, .is_late = true},
     [Q_CYLINDRICAL_STRAIN] = {"eps_cyl_", .words = "strain ", CYLINDRICAL, CYCLIC(DIM_STRAIN),
                               .is_late = true},
     [Q_CYLINDRICAL_STRESS] = {"sig_cyl_", .words = "stress ", CYLINDRICAL, CYCLIC(DIM_STRESS),

@@ -141,7 +141,8 @@ class Loads(Test):
         self.close("moments round a circle", [h[f"bottom.m{axis}"][-1] for axis in "xyz"], np.array([0, -h["top.torque"][-1], 0]), 1e-6)
 
     def test_engineering_shear_on_a_group(self):
-        case = changed(block(skin={"boundary": True}), fixed={}, watch={"w": [0.5, 0.5, 0.5]}, steps=[ramp(1, skin={"strain": {"gamma_xy": 1e-3}})])
+        case = changed(block(skin={"boundary": True}), fixed={}, watch={"w": [0.5, 0.5, 0.5]},
+                       steps=[ramp(1, skin={"strain": {"gamma_xy": 1e-3}})])
         h = self.solve(case, "--strict")
         self.close("gamma_xy", [h["w.sig_xy"][-1], E * h["skin.eps_xy"][-1]], E / 2 * 1e-3, 1e-5)
 
