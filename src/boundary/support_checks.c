@@ -23,77 +23,104 @@ static bool has_rigid_mode(const DofMap *dofs, int mode)
     return dofs->space.analysis == SOLID || mode < 2 || mode == 5;
 }
 
-/* For one body: the products of the rigid motions over the held directions, and with each grip's motion. */
+enum { MOST_BODIES = 256 }; /* further ones count as one, which bounds the matrix */
+
+/* The unknowns are the motions of the driven grips, and then the 6 rigid motions of each body. A support or a
+ * hinge adds the square of what it forbids to a quadratic form in them, which must be definite. */
 typedef struct {
-    double gram[6][6], with_grip[MAX_GRIP_CHANNELS][6], grip_squared[MAX_GRIP_CHANNELS], centre[4];
+    int grips, size;
+    double *gram; /* its lower triangle */
 } Restraint;
 
-static void add_support(const Supports *supports, const Support *support, Restraint *body)
+static int first_mode(const Restraint *r, int body)
 {
-    double u[6][3], held[6][3];
-    for (int m = 0; m < 6; m++) {
-        rigid_motion(supports->dofs, m, supports->dofs->mesh->nodes[support->node].x, u[m]);
-        for (int i = 0; i < 3; i++)
-            held[m][i] = i < supports->dofs->per_node ? u[m][i] - dot3(support->free[i], u[m]) : 0;
-        for (int n = 0; n <= m; n++) body->gram[m][n] += dot3(held[m], held[n]);
-    }
-    for (int channel = 0; channel < grip_channel_count(supports->conditions); channel++)
-        for (int i = 0; i < supports->dofs->per_node; i++) {
-            const double motion = supports->motion[channel][support->node * supports->dofs->per_node + i];
-            body->grip_squared[channel] += motion * motion;
-            for (int m = 0; m < 6; m++) body->with_grip[channel][m] += motion * held[m][i];
-        }
+    return r->grips + 6 * (body < MOST_BODIES ? body : MOST_BODIES - 1);
 }
 
-/* The first rigid motion that the supports allow, by Cholesky's elimination; -1 if there is none. */
-static int free_mode(const Supports *supports, const Control *controls, Restraint *body)
+static void add_square(Restraint *r, const int *unknowns, const double *row, int count)
 {
-    double trace = 0;
-    for (int m = 0; m < 6; m++) trace += body->gram[m][m];
-    for (int channel = 0; channel < grip_channel_count(supports->conditions);
-         channel++) /* a driven grip goes along */
-        for (int m = 0; m < 6 && is_on_border(supports->conditions, controls, channel) &&
-                        body->grip_squared[channel] > 0;
-             m++)
-            for (int n = 0; n <= m; n++)
-                body->gram[m][n] -=
-                    body->with_grip[channel][m] * body->with_grip[channel][n] / body->grip_squared[channel];
-    const double rounding =
-        supports->dofs->mesh->datum_count ? 1e-7 : 1e-12; /* a mesh's normals are not exact */
-    for (int k = 0; k < 6; k++) {
-        if (!has_rigid_mode(supports->dofs, k)) continue;
-        if (body->gram[k][k] <= rounding * trace) return k;
-        for (int m = k + 1; m < 6; m++)
-            for (int n = k + 1; n <= m; n++)
-                body->gram[m][n] -= body->gram[m][k] * body->gram[n][k] / body->gram[k][k];
+    for (int a = 0; a < count; a++)
+        for (int b = 0; b < count; b++)
+            if (unknowns[b] <= unknowns[a]) r->gram[unknowns[a] * r->size + unknowns[b]] += row[a] * row[b];
+}
+
+static void restrain_node(const Supports *supports, const Control *controls, int n, Restraint *r)
+{
+    const DofMap *dofs = supports->dofs;
+    const Node *node = &dofs->mesh->nodes[n];
+    if (supports->of_node[n] < 0 && node->hinged_to == node->body) return;
+    int unknowns[12 + MAX_GRIP_CHANNELS];
+    double u[6][3], row[12 + MAX_GRIP_CHANNELS];
+    for (int m = 0; m < 6; m++) {
+        rigid_motion(dofs, m, node->x, u[m]);
+        unknowns[m] = first_mode(r, node->body) + m;
+    }
+    for (int i = 0; i < dofs->per_node && node->hinged_to != node->body; i++) {
+        for (int m = 0; m < 6; m++) {
+            unknowns[6 + m] = first_mode(r, node->hinged_to) + m;
+            row[m] = u[m][i];
+            row[6 + m] = -u[m][i];
+        }
+        add_square(r, unknowns, row, 12);
+    }
+    for (int i = 0; i < dofs->per_node && supports->of_node[n] >= 0; i++) {
+        for (int m = 0; m < 6; m++)
+            row[m] = u[m][i] - dot3(supports->items[supports->of_node[n]].free[i], u[m]);
+        for (int g = 0; g < r->grips; g++) {
+            unknowns[6 + g] = g;
+            row[6 + g] = is_on_border(supports->conditions, controls, g)
+                             ? -supports->motion[g][n * dofs->per_node + i]
+                             : 0;
+        }
+        add_square(r, unknowns, row, 6 + r->grips);
+    }
+}
+
+/* The first rigid motion that is left free, by Cholesky's elimination; -1 if there is none. */
+static int free_mode(const DofMap *dofs, const Restraint *r)
+{
+    const double rounding = dofs->mesh->datum_count ? 1e-7 : 1e-12; /* a mesh's normals are not exact */
+    double(*gram)[r->size] = (void *)r->gram, trace[MOST_BODIES] = {0};
+    for (int k = r->grips; k < r->size; k++) trace[(k - r->grips) / 6] += gram[k][k];
+    for (int k = 0; k < r->size; k++) {
+        const int mode = k - r->grips;
+        if (mode < 0 ? gram[k][k] <= 0 : !has_rigid_mode(dofs, mode % 6)) continue;
+        if (mode >= 0 && gram[k][k] <= rounding * trace[mode / 6]) return mode;
+        for (int m = k + 1; m < r->size; m++)
+            for (int n = k + 1; n <= m && gram[m][k] != 0; n++)
+                gram[m][n] -= gram[m][k] * gram[n][k] / gram[k][k];
     }
     return -1;
 }
 
 void check_rigid_motions(const Supports *supports, const Control *controls, Location location)
 {
-    const int count = supports->dofs->mesh->whole.bodies;
-    Restraint *bodies = allocate(count, sizeof *bodies);
-    for (int n = 0; n < supports->dofs->mesh->owned; n++) {
-        Restraint *body = &bodies[supports->dofs->mesh->nodes[n].body];
-        for (int i = 0; i < 4; i++) body->centre[i] += i < 3 ? supports->dofs->mesh->nodes[n].x[i] : 1;
-        if (supports->of_node[n] >= 0) add_support(supports, &supports->items[supports->of_node[n]], body);
+    const Mesh *mesh = supports->dofs->mesh;
+    Restraint r = {.grips = grip_channel_count(supports->conditions)};
+    r.size = first_mode(&r, mesh->whole.bodies - 1) + 6;
+    r.gram = allocate((size_t)r.size * r.size, sizeof *r.gram);
+    for (int n = 0; n < mesh->owned; n++) restrain_node(supports, controls, n, &r);
+    sum_over_ranks(mesh->comm, r.gram, r.size * r.size);
+    const int mode = free_mode(supports->dofs, &r);
+    free(r.gram);
+    if (mode < 0) return;
+    double c[5] = {0}; /* over the body's nodes, the sums of x, of 1, and of hinges */
+    for (const Node *node = mesh->nodes; node < mesh->nodes + mesh->owned; node++) {
+        if (node->body != mode / 6 && node->hinged_to != mode / 6) continue;
+        for (int i = 0; i < 4; i++) c[i] += i < 3 ? node->x[i] : 1;
+        c[4] += node->hinged_to != node->body;
     }
-    sum_over_ranks(supports->dofs->mesh->comm, (double *)bodies,
-                   count * (int)(sizeof *bodies / sizeof(double)));
-    for (Restraint *body = bodies; body < bodies + count; body++) {
-        const int mode = free_mode(supports, controls, body);
-        const double *c = body->centre;
-        if (mode >= 0)
-            refuse(location,
-                   phrase("%s is free to move as a rigid body: it can %s %c",
-                          count == 1 ? "the body"
-                                     : phrase("of the mesh's %d separate pieces, that around (%g, %g, %g)",
-                                              count, c[0] / c[3], c[1] / c[3], c[2] / c[3]),
-                          mode < 3 ? "slide along" : "turn about", "xyz"[mode % 3]),
-                   "hold it with fixed, a displacement or a grip");
-    }
-    free(bodies);
+    sum_over_ranks(mesh->comm, c, 5);
+    refuse(location,
+           phrase("%s is free to move as a rigid body: it can %s %c",
+                  mesh->whole.bodies == 1
+                      ? "the body"
+                      : phrase("of the mesh's %d separate pieces, that around (%g, %g, %g)",
+                               mesh->whole.bodies, c[0] / c[3], c[1] / c[3], c[2] / c[3]),
+                  mode % 6 < 3 ? "slide along" : "turn about", "xyz"[mode % 3]),
+           c[4] ? "it meets the rest only at an edge or a corner, which is a hinge: join them by a face, or "
+                  "hold it"
+                : "hold it with fixed, a displacement or a grip");
 }
 
 void check_conflicts(Supports *supports, const Control *controls)

@@ -1,7 +1,6 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "elements/recovery.h"
-#include "tensor.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,28 +16,14 @@ static double least_distance(const CellType *type, double x[][3], const double p
     return distance3(x[0], point) - 1.5 * size;
 }
 
-/* Newton's method for the reference coordinates. Returns how far outside the cell they lie. */
+/* Returns how far outside the cell the reference coordinates lie. */
 static double find_in_cell(const Mesh *mesh, const Cell *cell, const double point[3], double xi[3])
 {
     const CellType *type = type_of(cell);
     double x[MAX_NODES][3];
     cell_coordinates(mesh, cell, x);
     if (least_distance(type, x, point) > 0) return INFINITY;
-    for (int i = 0; i < 3; i++) xi[i] = i < type->shape->dimension ? 0.3 : 0;
-    for (int iteration = 0; iteration < 20; iteration++) {
-        ShapeValues shape;
-        shape_functions(type, xi, &shape);
-        const Mapping map = map_point(type, &shape, x);
-        double jacobian[9], step[3];
-        for (int i = 0; i < 3; i++) {
-            step[i] = point[i] - map.x[i];
-            for (int j = 0; j < 3; j++) jacobian[3 * i + j] = map.along[j][i];
-        }
-        if (!dense_solve(3, jacobian, 1, step)) break;
-        for (int i = 0; i < type->shape->dimension; i++) xi[i] += step[i];
-        if (dot3(step, step) < 1e-18) return fmax(0, outside_cell(type, xi));
-    }
-    return INFINITY;
+    return fmax(0, locate_point(type, x, point, xi));
 }
 
 /* A compass search over the side, which replaces `nearest` by any point of it that is nearer. */
