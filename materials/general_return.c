@@ -1,16 +1,15 @@
-/* The return for any composition of laws. The unknowns are xi and mu, and for a fourth-order distortion also
- * alpha, on which its normal depends. They give in turn the distortion, the flow mu normal, the
- * back-stresses, N and k. Then
+/* The return for any composition of laws. The unknowns are xi, N and mu, and for a fourth-order distortion
+ * also alpha, on which its normal depends. They give in turn the distortion, the flow mu normal, the
+ * back-stresses, and what the laws make of N and k. Then
  *
- *     xi = trial - 2 G flow - alpha,   |xi| sqrt(h) = k.
+ *     xi = trial - 2 G flow - alpha,   |xi| sqrt(h) = k,   and N and alpha must equal what they led to.
  *
- * N and the back-stresses depend on each other. N sees them as they would end with its old value, and then
- * they move again with the new one, so that the two agree after a step of any length. Deviators are five
- * coordinates in an orthonormal basis, and each d_name has the slopes by the unknowns. */
+ * Deviators are five coordinates in an orthonormal basis, and each d_name has the slopes by the unknowns. */
 #include "fourth_order.h"
 #include <string.h>
 
-enum { DIM = 5, XI = 0, ALPHA = DIM, MOST = MAX_UNKNOWNS, TERMS = 1 + MAX_DISTORTION_TERMS };
+/* N is the last unknown but one, and mu the last. */
+enum { DIM = 5, XI = 0, ALPHA = DIM, FEW = DIM + 2, MOST = MAX_UNKNOWNS, TERMS = 1 + MAX_DISTORTION_TERMS };
 
 static const double ROOT_2 = 1.4142135623730951, PER_ROOT_6 = 0.408248290463863;
 
@@ -138,7 +137,7 @@ static inline bool fourth_order_surface(int n, const Start *start, const double 
     s->by_growth = a;
     s->by_feedback = 0;
     for (int j = 0; j < n; j++) {
-        d_a[j] = j < DIM ? (alpha[j] - a * m[j]) * per_radius : j < n - 1 ? m[j - ALPHA] : 0;
+        d_a[j] = j < DIM ? (alpha[j] - a * m[j]) * per_radius : j < ALPHA + DIM ? m[j - ALPHA] : 0;
         d_q[j] =
             (j < DIM ? 2 * (B[j] - mB * m[j]) * per_radius : 0) + q_slope * s->d_tau[j] + s->growth * d_a[j];
         s->d_h[j] = q * d_a[j] + a * d_q[j];
@@ -158,10 +157,9 @@ static inline bool fourth_order_surface(int n, const Start *start, const double 
     return true;
 }
 
-/* The flow, gamma n, and the whole back-stress and N after it. */
+/* The flow, gamma n, and the whole back-stress after it. */
 typedef struct {
     double gamma, d_gamma[MOST], n[DIM], d_n[DIM][MOST], alpha[DIM], d_alpha[DIM][MOST];
-    double N, d_N[MOST];
 } Flow;
 
 static inline void flow_along(int n, Surface *s, double mu, Flow *flow)
@@ -178,32 +176,26 @@ static inline void flow_along(int n, Surface *s, double mu, Flow *flow)
     flow->d_gamma[n - 1] += length;
 }
 
-static Split split(const double a[DIM], const double n[DIM], double across[DIM])
-{
-    const double along = dot(a, n);
-    for (int i = 0; i < DIM; i++) across[i] = a[i] - along * n[i];
-    return (Split){along, dot(across, across)};
-}
-
-static inline void move_backstresses(int n, const Start *start, Flow *flow, Outcome *outcome)
+static inline void move_backstresses(int n, const Start *start, double N, Flow *flow, Outcome *outcome)
 {
     const DdhMaterial *material = start->step.material;
-    const double scale = 1 + start->factors.kinematic * flow->N;
-    double gain = 0, by_gamma[DIM] = {0}, by_scale[DIM] = {0}, across[DIM], d_along[MOST];
+    const Term *terms = laws_of(material)->kinematic;
+    const double scale = 1 + start->factors.kinematic * N;
+    double gain = 0, by_gamma[DIM] = {0}, by_scale[DIM] = {0}, d_along[MOST];
     for (int i = 0; i < DIM; i++) {
         flow->alpha[i] = 0;
         for (int j = 0; j < n; j++) flow->d_alpha[i][j] = 0;
     }
     for (int item = 0; item < material->backstresses; item++) {
-        const Term *term = &laws_of(material)->kinematic[item];
-        const double *before = start->backstresses[item];
-        const Recovery r = law_of(term)->kinematic->recover(material, term, split(before, flow->n, across),
-                                                            scale, flow->gamma);
+        const double *before = start->backstresses[item], along = dot(before, flow->n);
+        const Split parts = {along, fabs(dot(before, before) - along * along)};
+        const Recovery r =
+            law_of(&terms[item])->kinematic->recover(material, &terms[item], parts, scale, flow->gamma);
         gain += r.gain;
         for (int i = 0; i < DIM; i++) {
             flow->alpha[i] += r.left * before[i] + r.gain * flow->n[i];
-            by_scale[i] += r.left_by_scale * before[i] + r.gain_by_scale * flow->n[i];
             by_gamma[i] += r.left_by_gamma * before[i] + r.gain_by_gamma * flow->n[i];
+            by_scale[i] += r.left_by_scale * before[i] + r.gain_by_scale * flow->n[i];
         }
         if (outcome) {
             outcome->kinematic.left[item] = r.left;
@@ -216,55 +208,70 @@ static inline void move_backstresses(int n, const Start *start, Flow *flow, Outc
             for (int j = 0; j < n; j++) flow->d_alpha[i][j] += by_along * d_along[j];
         }
     }
-    for (int i = 0; i < DIM; i++)
+    for (int i = 0; i < DIM; i++) {
         for (int j = 0; j < n; j++)
-            flow->d_alpha[i][j] += by_gamma[i] * flow->d_gamma[j] + gain * flow->d_n[i][j] +
-                                   start->factors.kinematic * by_scale[i] * flow->d_N[j];
+            flow->d_alpha[i][j] += by_gamma[i] * flow->d_gamma[j] + gain * flow->d_n[i][j];
+        flow->d_alpha[i][n - 2] += start->factors.kinematic * by_scale[i];
+    }
 }
 
-static inline void move_nonproportionality(int n, const Start *start, Flow *flow)
+static inline Split split(const double a[DIM], const double n[DIM], double across[DIM])
 {
-    const Term *term = &laws_of(start->step.material)->scaling;
-    double across[2][DIM], by_n[DIM], by_alpha[DIM], d_through_alpha[MOST];
+    const double along = dot(a, n);
+    for (int i = 0; i < DIM; i++) across[i] = a[i] - along * n[i];
+    return (Split){along, dot(across, across)};
+}
+
+/* The last equation but one. */
+static inline void nonproportionality_equation(int n, const Start *start, double unknown, Flow *flow,
+                                               Linearisation *system)
+{
+    const DdhMaterial *material = start->step.material;
+    const Term *term = &laws_of(material)->scaling;
+    double across[2][DIM], by_n[DIM] = {0}, by_alpha[DIM], through_alpha[MOST],
+                           *row = &system->jacobian[(n - 2) * n];
+    if (!term->state) {
+        system->residual[n - 2] = 0;
+        for (int j = 0; j < n; j++) row[j] = j == n - 2;
+        return;
+    }
     const Split alpha[2] = {split(start->alpha, flow->n, across[0]), split(flow->alpha, flow->n, across[1])};
-    const Scaling N = law_of(term)->scaling->evolve(start->step.material, term, start->N, alpha,
-                                                    sqrt(2.0 / 3) * flow->gamma);
+    const Scaling N =
+        law_of(term)->scaling->evolve(material, term, start->N, alpha, sqrt(2.0 / 3) * flow->gamma);
     for (int i = 0; i < DIM; i++) {
         by_alpha[i] = N.by_alpha[1].along * flow->n[i] + 2 * N.by_alpha[1].across_squared * across[1][i];
-        by_n[i] = 0;
         for (int end = 0; end < 2; end++)
             by_n[i] += (N.by_alpha[end].along - 2 * alpha[end].along * N.by_alpha[end].across_squared) *
                        across[end][i];
     }
-    project(n, by_n, flow->d_n, flow->d_N);
-    project(n, by_alpha, flow->d_alpha, d_through_alpha);
-    for (int j = 0; j < n; j++)
-        flow->d_N[j] += d_through_alpha[j] + N.by_p * sqrt(2.0 / 3) * flow->d_gamma[j];
-    flow->N = N.value;
+    project(n, by_n, flow->d_n, row);
+    project(n, by_alpha, flow->d_alpha, through_alpha);
+    for (int j = 0; j < n; j++) row[j] += through_alpha[j] + sqrt(2.0 / 3) * N.by_p * flow->d_gamma[j];
+    row[n - 2] -= 1;
+    system->residual[n - 2] = N.value - unknown;
 }
 
 /* The last equation. `after` may be NULL, or takes k and the variables that it comes from. */
-static inline bool yield_condition(int n, const Start *start, const Surface *s, double mu, Flow *flow,
+static inline bool yield_condition(int n, const Start *start, const Surface *s, const double *x, Flow *flow,
                                    Linearisation *system, double *after)
 {
     const PlasticStep *step = &start->step;
     const int N_at = laws_of(step->material)->scaling.state;
     double *row = &system->jacobian[(n - 1) * n];
-    const double N = flow->N, root_h = sqrt(s->h);
+    const double N = x[n - 2], mu = x[n - 1], root_h = sqrt(s->h);
     const double scale = 1 + start->factors.isotropic * N,
                  p = step->before[DDH_P] + sqrt(2.0 / 3) * flow->gamma;
     const Growth sum = ddh_isotropic_sum(step->material, step->before, mu * root_h, p, after);
     const double by_h = (s->radius - scale * sum.by_zeta * mu) / (2 * root_h);
     system->residual[n - 1] = (s->radius * root_h - scale * sum.value) * step->per_scale;
     for (int j = 0; j < n; j++)
-        row[j] = (by_h * s->d_h[j] - scale * sum.by_p * sqrt(2.0 / 3) * flow->d_gamma[j] -
-                  sum.value * start->factors.isotropic * flow->d_N[j]) *
-                 step->per_scale;
+        row[j] = (by_h * s->d_h[j] - scale * sum.by_p * sqrt(2.0 / 3) * flow->d_gamma[j]) * step->per_scale;
+    row[n - 2] -= sum.value * start->factors.isotropic * step->per_scale;
     for (int j = 0; j < DIM; j++) row[XI + j] += root_h * s->m[j] * step->per_scale;
     row[n - 1] -= scale * sum.by_zeta * root_h * step->per_scale;
     if (after && N_at) after[N_at] = N;
     if (after) after[DDH_K] = scale * sum.value;
-    return sum.value > 0 && isfinite(system->residual[n - 1]);
+    return sum.value > 0 && scale > 0 && isfinite(system->residual[n - 1]);
 }
 
 static void store_distortion(const Start *start, const Surface *s, double *after)
@@ -305,7 +312,7 @@ static void complete_outcome(int n, const Start *start, const Surface *s, double
 static inline bool evaluate(int n, const Start *start, const double *x, Linearisation *system,
                             Outcome *outcome)
 {
-    const bool fourth_order = n > DIM + 1;
+    const bool fourth_order = n > FEW;
     const double mu = x[n - 1], two_G = start->step.two_G, scale = start->step.per_scale;
     Surface s;
     Flow flow;
@@ -313,11 +320,8 @@ static inline bool evaluate(int n, const Start *start, const double *x, Linearis
         !(s.h > 0))
         return false;
     flow_along(n, &s, mu, &flow);
-    flow.N = start->N;
-    for (int j = 0; j < n; j++) flow.d_N[j] = 0;
-    move_backstresses(n, start, &flow, outcome);
-    if (laws_of(start->step.material)->scaling.state) move_nonproportionality(n, start, &flow);
-    if (start->factors.kinematic > 0) move_backstresses(n, start, &flow, outcome);
+    move_backstresses(n, start, x[n - 2], &flow, outcome);
+    nonproportionality_equation(n, start, x[n - 2], &flow, system);
     double d_flow[DIM][MOST];
     for (int i = 0; i < DIM; i++) {
         double *row = &system->jacobian[(XI + i) * n];
@@ -334,22 +338,22 @@ static inline bool evaluate(int n, const Start *start, const double *x, Linearis
         row[ALPHA + i] += scale;
     }
     if (outcome) complete_outcome(n, start, &s, mu, d_flow, outcome);
-    return yield_condition(n, start, &s, mu, &flow, system, outcome ? outcome->state : NULL);
+    return yield_condition(n, start, &s, x, &flow, system, outcome ? outcome->state : NULL);
 }
 
-static bool evaluate_six(const PlasticStep *step, const double *x, Linearisation *system, Outcome *outcome)
+static bool evaluate_few(const PlasticStep *step, const double *x, Linearisation *system, Outcome *outcome)
 {
-    return evaluate(DIM + 1, (const Start *)step, x, system, outcome);
+    return evaluate(FEW, (const Start *)step, x, system, outcome);
 }
 
-static bool evaluate_eleven(const PlasticStep *step, const double *x, Linearisation *system, Outcome *outcome)
+static bool evaluate_most(const PlasticStep *step, const double *x, Linearisation *system, Outcome *outcome)
 {
-    return evaluate(2 * DIM + 1, (const Start *)step, x, system, outcome);
+    return evaluate(MOST, (const Start *)step, x, system, outcome);
 }
 
 static int unknowns(const DdhMaterial *material)
 {
-    return material->model->family->size > 6 ? 2 * DIM + 1 : DIM + 1;
+    return material->model->family->size > 6 ? MOST : FEW;
 }
 
 static void no_flow(const PlasticStep *step, double *x)
@@ -359,6 +363,7 @@ static void no_flow(const PlasticStep *step, double *x)
         x[XI + i] = start->trial[i] - start->alpha[i];
         x[ALPHA + i] = start->alpha[i];
     }
+    x[unknowns(step->material) - 2] = start->N;
     x[unknowns(step->material) - 1] = 0;
 }
 
@@ -411,12 +416,12 @@ int ddh_general_return(const PlasticStep *step, Linearisation *system, Outcome *
     for (int term = 0; term < start.terms; term++) {
         start.laws[term] = material->model->law(distortion_parameters(material, term));
         ddh_distortion_term(material, step->before, term, start.stored_z[term]);
-        if (n > DIM + 1)
+        if (n > FEW)
             fourth_order_to_basis(start.stored_z[term], start.z[term]);
         else
             to_basis(start.stored_z[term], start.z[term][0]);
     }
     if (material->model->family->size == 6) to_basis(step->distortion, start.r);
-    const ReturnMap map = {n, no_flow, guess, n > DIM + 1 ? evaluate_eleven : evaluate_six};
+    const ReturnMap map = {n, no_flow, guess, n > FEW ? evaluate_most : evaluate_few};
     return ddh_solve_return(&map, &start.step, system, outcome) ? n : 0;
 }

@@ -7,6 +7,15 @@
 #include "law.h"
 #include <stdio.h>
 
+/* (1 - step)^m, by the binomial series where that is exact to rounding. */
+static double shrinkage(double step, double m)
+{
+    if (fabs(step) * (m + 1) > 0.02) return pow(1 - step, m);
+    double sum = 1;
+    for (int i = 7; i > 0; i--) sum = 1 - (m - i + 1) * step * (1.0 / i) * sum;
+    return sum;
+}
+
 /* x^m where x (1 + factor x^m) = trial. The left side is convex, and Halley's method starts above the root.
  */
 static double power_at_root(double trial, double factor, double m)
@@ -19,9 +28,9 @@ static double power_at_root(double trial, double factor, double m)
     for (int iteration = 0; iteration < 50; iteration++) {
         const double w = factor * power, slope = 1 + (m + 1) * w, excess = 1 + w - trial / x;
         const double step = excess * slope / (slope * slope - 0.5 * excess * m * (m + 1) * w); /* over x */
-        if (fabs(step) * (m + 1) < 1e-5) return power * (1 - m * step * (1 - 0.5 * (m - 1) * step));
         x -= step * x;
-        power = pow(x, m);
+        power *= shrinkage(step, m);
+        if (fabs(step) * (m + 1) < 1e-5) return power;
     }
     return NAN;
 }

@@ -3,7 +3,7 @@
 #include "return_map.h"
 #include <string.h>
 
-static const double TOLERANCE = 1e-12, NEARLY_THERE = 1e-5, FREE = -1;
+static const double TOLERANCE = 2e-12, NEARLY_THERE = 1e-5, FREE = -1;
 
 /* Euclidean, so that no decision depends on the axes. */
 static double norm(const double *values, int count)
@@ -18,7 +18,7 @@ static bool correction(int n, Linearisation *system)
 {
     double *a = system->jacobian, *b = system->residual;
     if (n == 1) return isfinite(b[0] /= a[0]);
-    if (n == 6) return dense_solve(6, a, 1, b);
+    if (n == 7) return dense_solve(7, a, 1, b);
     if (n == 8) return dense_solve(8, a, 1, b);
     if (n != 3) return dense_solve(MAX_UNKNOWNS, a, 1, b);
     const double r[3] = {b[0], b[1], b[2]};

@@ -60,7 +60,7 @@ static inline double size_after(const PlasticStep *step, double s, double *slope
     return k + rate * f.mean * s;
 }
 
-enum { MAX_UNKNOWNS = 11 };
+enum { MAX_UNKNOWNS = 12 };
 
 typedef struct {
     double residual[MAX_UNKNOWNS];

@@ -43,9 +43,9 @@ static double tangent_error(const DdhMaterial *card, const double *before, unsig
 static bool check_tangent(const DdhMaterial *card, const double *before, unsigned stressed,
                           const double load[6], double tangent[6][6])
 {
-    static const double widths[] = {1e-4, 1e-3, 1e-5, 1e-6, 1e-7};
+    static const double widths[] = {1e-4, 1e-3, 1e-5, 1e-6, 1e-7, 1e-8};
     double resolved = -1;
-    for (int i = 0; i < 5; i++) {
+    for (int i = 0; i < 6; i++) {
         const double error =
             tangent_error(card, before, stressed, load, tangent, widths[i] * yield_strain(card));
         if (error >= 0 && error < 1e-6) return true;
@@ -107,15 +107,17 @@ static void next_increment(const DdhMaterial *card, double increment[6])
 }
 
 /* Dissipation is promised while the distortion's own part of it is not negative, N does not scale the
- * back-stresses, and no term of a sum is negative. */
+ * back-stresses, no term of a sum is negative, and a sum of distortions starts within its limit. */
 static bool dissipates(const DdhMaterial *card, const double *state)
 {
     const char *name = ddh_model_name(card->model);
     double r[6], A2 = card->distortion[1];
+    const bool starts_beyond_limit = tensor_norm(card->r0) * fmax(A2, 1 / (1.5 * A2)) > 1;
     ddh_distortion(card, state, r);
     for (int i = 0; i < ddh_value_count(card); i++) {
         const DdhValue value = ddh_value_at(card, i);
         if (strstr(value.path, "terms") && value.value < 0) return false;
+        if (strstr(value.path, "distortion.terms") && starts_beyond_limit) return false;
         if (strstr(value.path, "terms") && !strcmp(value.parameter->name, "A2")) A2 += value.value;
         if (!strcmp(value.path, "nonproportional.kinematic") && value.value > 0) return false;
     }
