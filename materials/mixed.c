@@ -82,41 +82,59 @@ static double mismatch(const double stress[6], unsigned stressed, const double l
     return sqrt(sum);
 }
 
-/* Newton's step. A plateau has no stiffness, so a step longer than `reach` is damped, as by Levenberg, and
- * the reach doubles. False if the material has no stiffness left to take the load. */
+/* Newton's step. A plateau has no stiffness, so a step longer than `reach` is damped, as by Levenberg. False
+ * if the material has no stiffness left to take the load. */
 static bool damped_step(double stiffness[6][6], const double stress[6], unsigned stressed,
-                        const double load[6], double *reach, double step[6])
+                        const double load[6], double reach, double step[6])
 {
-    bool solved = ddh_mixed_increment(stiffness, stress, stressed, load, step);
-    if (isfinite(*reach) && !(solved && tensor_norm(step) <= *reach)) {
-        const double damping = mismatch(stress, stressed, load) / *reach;
-        for (int i = 0; i < 6; i++) stiffness[i][i] += damping / tensor_weight(i);
-        solved = ddh_mixed_increment(stiffness, stress, stressed, load, step);
-        *reach *= 2;
-    }
-    return solved && tensor_norm(step) < LONGEST_STEP;
+    double rest[6];
+    for (int i = 0; i < 6; i++) rest[i] = is_set(stressed, i) ? load[i] : 0;
+    const bool solved = ddh_mixed_increment(stiffness, stress, stressed, rest, step);
+    if (isinf(reach) || (solved && tensor_norm(step) <= reach)) return solved;
+    const double damping = mismatch(stress, stressed, load) / reach;
+    for (int i = 0; i < 6; i++) stiffness[i][i] += damping / tensor_weight(i);
+    return ddh_mixed_increment(stiffness, stress, stressed, rest, step);
 }
 
-/* Whether the stress still falls short of the load, along the last step. */
-static bool falls_short(const double stress[6], unsigned stressed, const double load[6], const double step[6])
+/* A search along one step, at `share` of it, for where the missing stress does no more work. */
+typedef struct {
+    double step[6], share, low, high, first_work;
+} LineSearch;
+
+static double missing_work(const LineSearch *line, const double stress[6], const double load[6])
 {
-    double work = 0;
+    double missing[6];
+    for (int i = 0; i < 6; i++) missing[i] = load[i] - stress[i];
+    return tensor_dot(missing, line->step); /* the step is zero where the strain is given */
+}
+
+/* Doubles the share until the work changes sign. Then Newton's method, with bisection where that strays. */
+static double next_share(LineSearch *line, double work, double stiffness[6][6])
+{
+    if (work > 0)
+        line->low = line->share;
+    else
+        line->high = line->share;
+    if (isinf(line->high)) return 2 * line->share;
+    double curvature = 0;
     for (int i = 0; i < 6; i++)
-        work += is_set(stressed, i) ? (load[i] - stress[i]) * tensor_weight(i) * step[i] : 0;
-    return work > 0;
+        curvature += tensor_weight(i) * line->step[i] * tensor_dot(stiffness[i], line->step);
+    const double newton = line->share + work / curvature;
+    const bool stays = fabs(newton - line->share) < 0.9 * (line->high - line->low) && curvature > 0;
+    return stays ? newton : (line->low + line->high) / 2;
 }
 
 DdhStatus ddh_update_mixed(const DdhMaterial *material, const double *before, unsigned stressed,
                            const double load[6], double *after, double tangent[6][6], int *iterations)
 {
     if (!stressed && !iterations) return ddh_update(material, before, load, after, tangent);
-    double stiffness[6][6], increment[6], step[6] = {0}, state[DDH_MAX_STATE], rest[6], best = INFINITY;
+    double stiffness[6][6], increment[6], state[DDH_MAX_STATE], best = INFINITY;
     ddh_elastic_tangent(material, stiffness);
     ddh_mixed_increment(stiffness, before, stressed, load, increment);
-    for (int i = 0; i < 6; i++) rest[i] = is_set(stressed, i) ? load[i] : 0;
     const double rounding = 1e-14 * (stiffness[0][0] * tensor_norm(increment) + tensor_norm(before));
     const bool may_plateau = laws_of(material)->isotropic_count > 1;
-    double reach = may_plateau ? 2 * (tensor_norm(increment) + before[DDH_K] / material->E) : INFINITY;
+    const double reach = may_plateau ? 2 * (tensor_norm(increment) + before[DDH_K] / material->E) : INFINITY;
+    LineSearch line = {0};
     DdhStatus status = DDH_OK;
     for (int iteration = 0; iteration < 60; iteration++) {
         if (iterations) ++*iterations;
@@ -129,13 +147,20 @@ DdhStatus ddh_update_mixed(const DdhMaterial *material, const double *before, un
             memcpy(&after[6], &state[6], (ddh_state_size(material) - 6) * sizeof *after);
             return DDH_OK;
         }
-        if (error < best || (may_plateau && status == DDH_OK && falls_short(state, stressed, load, step))) {
+        /* Where k cannot have a plateau, a step that does no good is only ever halved. */
+        const double work = may_plateau && status == DDH_OK ? missing_work(&line, state, load) : NAN;
+        double share = 1;
+        if (error < (may_plateau ? best / 2 : best) || fabs(work) < line.first_work / 2) {
             best = error;
-            if (!damped_step(stiffness, state, stressed, rest, &reach, step)) break;
-            for (int i = 0; i < 6; i++) increment[i] += step[i];
-        } else { /* half of the last one back */
-            for (int i = 0; i < 6; i++) increment[i] -= step[i] /= 2;
+            line = (LineSearch){.high = INFINITY};
+            if (!damped_step(stiffness, state, stressed, load, reach, line.step)) break;
+            line.first_work = missing_work(&line, state, load);
+        } else {
+            share = next_share(&line, work, stiffness);
         }
+        if (!(share * tensor_norm(line.step) < LONGEST_STEP)) break;
+        for (int i = 0; i < 6; i++) increment[i] += (share - line.share) * line.step[i];
+        line.share = share;
     }
     return status == DDH_OK ? DDH_NOT_CONVERGED : status;
 }

@@ -1,5 +1,6 @@
 """The UMAT, called from Fortran with the lines that ddh check prints."""
 from support import *
+from test_laws import every_law
 
 SOLID, PLANE_STRAIN, PLANE_STRESS = (3, ["xx", "yy", "zz", "xy", "xz", "yz"]), (3, ["xx", "yy", "zz", "xy"]), (2, ["xx", "yy", "xy"])
 LEGS = [dict(zip(COMPONENTS, 1e-3 * np.array(leg))) for leg in ([3, -1, 0.5, 1, -2, 0.7], [-1, 2, 0.3, -2, 1, 3])]
@@ -16,13 +17,14 @@ class Umat(Test):
             + [" ".join(f"{x:.17g}" for x in step) for step in steps]) + "\n").stdout.splitlines(), ndmin=2)
 
     def test_against_ddh_point(self):
-        for name in MODEL_CARDS:
+        materials = {**{name: card(name) for name in MODEL_CARDS}, **{f"{model} with every law": every_law(model) for model in ("r-model", "complete")}}
+        for name, material in materials.items():
             for element in (SOLID, PLANE_STRAIN, PLANE_STRESS):
                 names, count = element[1], len(element[1])
                 held = {c: 0 for c in COMPONENTS} if element[0] == 3 else {}
-                history = self.point({"material": card(name), "accuracy": "off", "steps": [{"increments": 10, "strain": {**held, **{c: leg[c] for c in names}}} for leg in LEGS]})
+                history = self.point({"material": material, "accuracy": "off", "steps": [{"increments": 10, "strain": {**held, **{c: leg[c] for c in names}}} for leg in LEGS]})
                 increments = np.diff([history["eps_" + c] * (1 if c[0] == c[1] else 2) for c in names]).T
-                run = self.umat(card(name), element, increments)
+                run = self.umat(material, element, increments)
                 rows = run()
                 self.assertTrue((rows[:, 0] > 1).all())
                 self.close(f"UMAT, {name}, {count} components", rows[:, 1:1 + count], np.array([history["sig_" + c][1:] for c in names]).T, 1e-8)
@@ -47,6 +49,22 @@ class Umat(Test):
         material = {**LINEAR, "elastic": {"E": E, "nu": 0}}
         rows = self.umat(material, SOLID, [[0, 0, 0, 0.02, 0, 0]], caller="umat_object_caller")()
         self.close("shear with linear hardening", rows[0, 4], (200 / 3 ** 0.5 + 10000 / 3 * 0.02) / (1 + 10000 / 3 / (E / 2)), 1e-10)
+
+    def test_the_libraries_show_only_their_own_names(self):
+        header = (ROOT / "materials/ddh_material.h").read_text()
+        for library, flags in (("libddh_material.a", ()), ("libddh_material.so.1", ("-D",)), ("libddh_umat.so", ("-D",))):
+            lines = self.call("nm", "--defined-only", "--extern-only", *flags, BUILD / library).stdout.splitlines()
+            names = {line.split()[2] for line in lines if len(line.split()) == 3} - {"umat_"}
+            self.assertIn("ddh_update", names)
+            self.assertEqual([name for name in names if not name.startswith("ddh_") or flags and name + "(" not in header], [])
+
+    def test_a_caller_with_the_first_released_header(self):
+        self.call("cc", "-std=c11", "-I", ROOT / "tests/callers/version-1", ROOT / "tests/callers/outside.c", BUILD / "libddh_material.a", "-lm")
+        self.assertEqual(self.call(self.folder / "a.out").stdout, "298.121\n")
+
+    def test_released_constants(self):
+        self.assertEqual(self.ddh("check", CARDS / "ddh-saturating.yaml", "--umat").stdout, "*USER MATERIAL, CONSTANTS=17, UNSYMM\n"
+                         "2, 196687, 0.28, 128, 26500, 0.003, 6.28, 0.6\n0, 0, 0, 0, 0, 0, 1, 828840\n0.011\n*DEPVAR\n20\n")
 
     def test_energies_add_up_to_the_work(self):
         for name in MODEL_CARDS:

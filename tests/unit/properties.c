@@ -269,6 +269,30 @@ static void plane_stress_tangent(void **unused)
     for_each_kind(plane_stress_paths, updates / 50);
 }
 
+/* Any stress below the curve's end can be reached, however little it passes a plateau. */
+static void loads_on_curves(void **unused)
+{
+    (void)unused;
+    int curve = 0;
+    while (ddh_law_at(curve) != &ddh_curve.card) curve++;
+    for (int path = 0; path < updates / 10; path++) {
+        const DdhMaterial plain = {ddh_model_at(0), 2e5, 0.3, 200,
+                                   .kappa1 = one_in(2) ? 0 : log_uniform(1, 1e4)};
+        double properties[DDH_MAX_PROPERTIES], state[DDH_MAX_STATE], load[6];
+        const int count = add_term(properties, ddh_to_properties(&plain, properties), curve, 0, &plain);
+        DdhMaterial *card = ddh_with_properties(properties, count, NULL);
+        ddh_initial_state(card, state);
+        for (int n = 0; n < 8; n++) {
+            const double k = state[DDH_K] + (properties[count - 1] - state[DDH_K]) * log_uniform(1e-7, 0.7);
+            if (n == 0 || one_in(2)) random_tensor(1, true, load);
+            const double scale = k / sqrt(1.5) / tensor_norm(load);
+            for (int i = 0; i < 6; i++) load[i] *= scale;
+            assert_int_equal(ddh_update_mixed(card, state, 0x3f, load, state, NULL, NULL), DDH_OK);
+        }
+        ddh_free(card);
+    }
+}
+
 /* A state on the surface, or false. */
 static bool prestrain(const DdhMaterial *card, double *state, double increment[6])
 {
@@ -299,7 +323,8 @@ static void check_rates(const DdhMaterial *card, const double *state)
     const double step = (moved[DDH_P] - state[DDH_P]) / rates[DDH_P];
     for (int i = DDH_K; i < ddh_state_size(card); i++) rates[i] = state[i] + step * rates[i];
     const int count = ddh_state_size(card) - DDH_K;
-    assert_true(distance(&moved[DDH_K], &rates[DDH_K], count) < 1e-3 * distance(&moved[DDH_K], &state[DDH_K], count) + 1e-11 * state[DDH_K]);
+    assert_true(distance(&moved[DDH_K], &rates[DDH_K], count) <
+                1e-3 * distance(&moved[DDH_K], &state[DDH_K], count) + 1e-11 * state[DDH_K]);
 }
 
 static void rates_of_cards(const DdhModel *model, int law, long count)
@@ -434,10 +459,13 @@ static void batches(void **unused)
 int main(int argc, char **argv)
 {
     if (argc > 1) updates = strtol(argv[1], NULL, 10);
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(random_paths),    cmocka_unit_test(plane_stress_tangent),
-        cmocka_unit_test(plastic_modulus), cmocka_unit_test(general_return_equals_the_special_ones),
-        cmocka_unit_test(descriptions),    cmocka_unit_test(voce_round_trip),
-        cmocka_unit_test(batches)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(random_paths),
+                                       cmocka_unit_test(plane_stress_tangent),
+                                       cmocka_unit_test(loads_on_curves),
+                                       cmocka_unit_test(plastic_modulus),
+                                       cmocka_unit_test(general_return_equals_the_special_ones),
+                                       cmocka_unit_test(descriptions),
+                                       cmocka_unit_test(voce_round_trip),
+                                       cmocka_unit_test(batches)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
