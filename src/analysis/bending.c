@@ -93,8 +93,7 @@ static void direction_of_load(const Conditions *c, const Mesh *mesh, const Step 
 
 static void survey_columns(const Conditions *c, const Mesh *whole, double stiff[3][3])
 {
-    GroupSet held = 0;
-    for (int g = 0; g < c->group_count; g++) held |= c->fixed[g] ? group_bit(g) : 0;
+    GroupSet held = fixed_groups(c);
     for (int n = 0; n < c->channel_count; n++)
         held |= c->channels[n].kind < PRESSURE ? group_bit(c->channels[n].group) : 0;
     for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++)

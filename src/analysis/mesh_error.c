@@ -226,13 +226,6 @@ double *errors_of_cells(const Specimen *specimen)
     return errors;
 }
 
-static double error_at(const Mesh *mesh, const Watch *watch, const double *errors)
-{
-    double error = 0;
-    for (int i = 0; i < watch->count; i++) raise_to(&error, errors[watch->cells[i].cell - mesh->cells]);
-    return most_over_ranks(mesh->comm, error);
-}
-
 /* Of the corners that are as hot as any, the first in the mesh, and one off the supports if there is one. */
 static HotSpot find_hot_spot(const Specimen *specimen)
 {
@@ -274,36 +267,50 @@ static LocalSize extent_of(const Mesh *mesh, const Cell *cell)
     return extent;
 }
 
-/* The hot spot stands in for a watched point. On a support it does not, since no mesh would do there. */
-static bool hot_spot_counts(const Specimen *specimen, const HotSpot *spot)
+/* The largest J of a place's cells. If that is above the target they must shrink: J falls as h^2, and half of
+ * the target leaves room for the scatter between meshes. */
+static double error_at(const Mesh *mesh, const Watch *watch, const double *errors, double target,
+                       double *shrinking)
 {
-    return specimen->c->watched_count == 0 && !spot->is_on_support;
+    double error = 0;
+    for (int i = 0; i < watch->count; i++) raise_to(&error, errors[watch->cells[i].cell - mesh->cells]);
+    error = most_over_ranks(mesh->comm, error);
+    for (int i = 0; i < watch->count && error > target; i++) {
+        const long c = watch->cells[i].cell - mesh->cells;
+        raise_to(&shrinking[c], sqrt(2 * errors[c] / target));
+    }
+    return error;
 }
 
-MeshError mesh_error(const Specimen *specimen)
+/* Fills in by how much each cell must shrink to meet the target. For L, each cell may keep an equal part of
+ * half its square, and a cell's part falls as h^(4 + dimension). */
+static MeshError judge_mesh(const Specimen *specimen, double target, double *shrinking)
 {
     const Case *c = specimen->c;
     const Mesh *mesh = &specimen->mesh;
     const CellError body = sum_of_cells(specimen);
-    MeshError error = {.body = share_of(sqrt(body.squared_distance), sqrt(body.squared[OF_STRAIN])),
-                       .hot_spot = find_hot_spot(specimen),
-                       .worst_watched = -1};
+    const double L = share_of(sqrt(body.squared_distance), sqrt(body.squared[OF_STRAIN]));
+    const double part = target * target * body.squared[OF_STRAIN] / (2.0 * mesh->whole.cells);
+    MeshError error = {.estimate = L, .body = L, .hot_spot = find_hot_spot(specimen), .worst_watched = -1};
     double largest = 0, *errors = errors_of_cells(specimen);
     for (int i = 0; i < mesh->cell_count; i++) {
-        if (specimen->cell_errors[i].squared_distance <= largest) continue;
-        largest = specimen->cell_errors[i].squared_distance;
-        memcpy(error.worst, extent_of(mesh, &mesh->cells[i]).x, sizeof error.worst);
+        const double squared = specimen->cell_errors[i].squared_distance;
+        if (L > target) shrinking[i] = pow(squared / part, 1.0 / (4 + c->mesh.dimension));
+        if (squared > largest) memcpy(error.worst, extent_of(mesh, &mesh->cells[i]).x, sizeof error.worst);
+        raise_to(&largest, squared);
     }
     share_from_highest(mesh->comm, largest, error.worst, sizeof error.worst);
-    error.estimate = error.body;
-    const Watch hot = locate_watch(mesh, error.hot_spot.x, c->location);
-    error.hot_spot.error = error_at(mesh, &hot, errors);
-    if (hot_spot_counts(specimen, &error.hot_spot) && error.hot_spot.error > error.estimate) {
-        error.estimate = error.hot_spot.error;
-        memcpy(error.worst, error.hot_spot.x, sizeof error.worst);
+    /* The hot spot stands in for a watched point. On a support it does not, since no mesh would do there. */
+    HotSpot *spot = &error.hot_spot;
+    const bool stands_in = c->watched_count == 0 && !spot->is_on_support;
+    const Watch hot = locate_watch(mesh, spot->x, c->location);
+    spot->error = error_at(mesh, &hot, errors, stands_in ? target : INFINITY, shrinking);
+    if (stands_in && spot->error > L) {
+        error.estimate = spot->error;
+        memcpy(error.worst, spot->x, sizeof error.worst);
     }
     for (int i = 0; i < c->watched_count; i++) {
-        error.watched[i] = error_at(mesh, &specimen->watches[i], errors);
+        error.watched[i] = error_at(mesh, &specimen->watches[i], errors, target, shrinking);
         if (error.watched[i] <= error.estimate) continue;
         error.estimate = error.watched[i];
         error.worst_watched = i;
@@ -314,15 +321,12 @@ MeshError mesh_error(const Specimen *specimen)
     return error;
 }
 
-/* J falls as h^2. Half of the target leaves room for the scatter between meshes. */
-static void shrink_at(const Mesh *mesh, const Watch *watch, const double *errors, double target,
-                      double *shrinking)
+MeshError mesh_error(const Specimen *specimen)
 {
-    if (error_at(mesh, watch, errors) <= target) return;
-    for (int i = 0; i < watch->count; i++) {
-        const long c = watch->cells[i].cell - mesh->cells;
-        raise_to(&shrinking[c], sqrt(2 * errors[c] / target));
-    }
+    double *shrinking = allocate(specimen->mesh.cell_count, sizeof *shrinking);
+    const MeshError error = judge_mesh(specimen, INFINITY, shrinking);
+    free(shrinking);
+    return error;
 }
 
 static LocalSize *gather_on_root(MPI_Comm comm, const LocalSize *own, int *count)
@@ -339,22 +343,11 @@ static LocalSize *gather_on_root(MPI_Comm comm, const LocalSize *own, int *count
     return all;
 }
 
-/* For L, each of the N cells may keep an equal part of half its square. A cell's part falls as h^(4 +
- * dimension). */
 LocalSize *wanted_sizes(const Specimen *specimen, double target, int *count)
 {
     const Mesh *mesh = &specimen->mesh;
-    const MeshError error = mesh_error(specimen);
-    const double part =
-        target * target * sum_of_cells(specimen).squared[OF_STRAIN] / (2.0 * mesh->whole.cells);
-    double *errors = errors_of_cells(specimen), *shrinking = allocate(mesh->cell_count, sizeof *shrinking);
-    for (int c = 0; c < mesh->cell_count && error.body > target; c++)
-        shrinking[c] =
-            pow(specimen->cell_errors[c].squared_distance / part, 1.0 / (4 + specimen->c->mesh.dimension));
-    for (int i = 0; i < specimen->c->watched_count; i++)
-        shrink_at(mesh, &specimen->watches[i], errors, target, shrinking);
-    const Watch hot = locate_watch(mesh, error.hot_spot.x, specimen->c->location);
-    if (hot_spot_counts(specimen, &error.hot_spot)) shrink_at(mesh, &hot, errors, target, shrinking);
+    double *shrinking = allocate(mesh->cell_count, sizeof *shrinking);
+    judge_mesh(specimen, target, shrinking);
     LocalSize *own = allocate(mesh->cell_count, sizeof *own);
     *count = 0;
     for (int c = 0; c < mesh->cell_count; c++) {
@@ -364,8 +357,6 @@ LocalSize *wanted_sizes(const Specimen *specimen, double target, int *count)
         size->size = size->h / fmin(shrinking[c], MOST_SHRINKING);
     }
     LocalSize *all = gather_on_root(mesh->comm, own, count);
-    free(hot.cells);
-    free(errors);
     free(shrinking);
     free(own);
     return all;

@@ -15,16 +15,12 @@ static void make_grip_motion(const DofMap *dofs, const Grip *grip, ChannelKind k
     }
 }
 
-static Quadrature side_rule(const CellType *type, int side)
-{
-    return gauss_points(type->shape->dimension - 1, side_corner_count(type, side) == 3 ? 2 : 0, 3);
-}
-
 static void add_side_load(const DofMap *dofs, const Channel *channel, const Cell *cell, int side,
                           double *forces)
 {
     const CellType *type = type_of(cell);
-    const Quadrature rule = side_rule(type, side);
+    const Quadrature rule =
+        gauss_points(type->shape->dimension - 1, side_corner_count(type, side) == 3 ? 2 : 0, 3);
     double x[MAX_NODES][3];
     cell_coordinates(dofs->mesh, cell, x);
     for (int q = 0; q < rule.count; q++) {
@@ -36,32 +32,6 @@ static void add_side_load(const DofMap *dofs, const Channel *channel, const Cell
                 forces[cell->nodes[a] * dofs->per_node + i] += area * point.shape.N[a] * load;
         }
     }
-}
-
-static void add_side_moments(const Mesh *mesh, const Cell *cell, int side, double moments[7])
-{
-    const Quadrature rule = side_rule(type_of(cell), side);
-    double x[MAX_NODES][3];
-    cell_coordinates(mesh, cell, x);
-    for (int q = 0; q < rule.count; q++) {
-        SidePoint point = map_side(type_of(cell), side, rule.xi[q], x);
-        const double area = rule.weight[q] * normalise3(point.normal);
-        moments[0] += area;
-        for (int i = 0; i < 3; i++) {
-            moments[1 + i] += area * point.x[i];
-            moments[4 + i] += area * point.x[i] * point.x[i];
-        }
-    }
-}
-
-void side_moments(const DofMap *dofs, int group, double moments[7])
-{
-    const Mesh *mesh = dofs->mesh;
-    memset(moments, 0, 7 * sizeof *moments);
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-        for (int side = 0; side < MAX_SIDES; side++)
-            if (cell->side_groups[side] & group_bit(group)) add_side_moments(mesh, cell, side, moments);
-    sum_over_ranks(mesh->comm, moments, 7);
 }
 
 /* Adds the shares of curves and points, and scales the sum to one. */
@@ -137,7 +107,7 @@ static void add_caps(const DofMap *dofs, const Conditions *conditions, int group
     }
 }
 
-static void make_reference_load(const DofMap *dofs, const Channel *channel, double *reference)
+void spread_over_sides(const DofMap *dofs, const Channel *channel, double *reference)
 {
     const Mesh *mesh = dofs->mesh;
     double *forces = open_output(dofs);
@@ -172,7 +142,7 @@ Boundary create_boundary(const DofMap *dofs, const Conditions *conditions)
             loads->squared[n] = inner(dofs, vector, vector);
         }
         if (channel->kind == DISPLACEMENT) make_mean(dofs, channel, vector);
-        if (channel->kind >= PRESSURE) make_reference_load(dofs, channel, vector);
+        if (channel->kind >= PRESSURE) spread_over_sides(dofs, channel, vector);
         if (channel->kind == FORCE) make_total(dofs, channel, vector);
         if (channel->kind == PRESSURE) add_caps(dofs, conditions, channel->group, vector);
     }
@@ -235,8 +205,6 @@ bool known_traction(const Boundary *boundary, const Control *controls, const Cel
         groups &= node->groups;
         on_axis = on_axis && node->x[0] == 0;
     }
-    for (int g = 0; g < c->group_count; g++)
-        if (c->fixed[g] && groups & group_bit(g)) return false;
     *pressure = traction[0] = traction[1] = traction[2] = 0;
     for (int n = 0; n < c->channel_count; n++) {
         const Channel *channel = &c->channels[n];
@@ -248,5 +216,5 @@ bool known_traction(const Boundary *boundary, const Control *controls, const Cel
         else if (groups & group_bit(channel->group))
             return false;
     }
-    return !on_axis;
+    return !on_axis && !(groups & fixed_groups(c));
 }

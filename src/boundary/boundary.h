@@ -38,8 +38,8 @@ void external_forces(const Boundary *boundary, const Control *controls, double *
  * own. */
 bool known_traction(const Boundary *boundary, const Control *controls, const Cell *cell, int side,
                     double *pressure, double traction[3]);
-/* The integrals of 1, x, y, z and the squares of these over a group's sides. */
-void side_moments(const DofMap *dofs, int group, double moments[7]);
+/* The nodal forces of a unit pressure or traction on the channel's group. */
+void spread_over_sides(const DofMap *dofs, const Channel *channel, double *reference);
 
 /* gauge.c */
 Extensometer mount_gauge(const DofMap *dofs, const Gauge *gauge, const Grip *grip);

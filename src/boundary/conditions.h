@@ -73,6 +73,13 @@ static inline int grip_channel_count(const Conditions *conditions)
     return grip_channel(conditions->grip_count, AXIAL);
 }
 
+static inline GroupSet fixed_groups(const Conditions *conditions)
+{
+    GroupSet groups = 0;
+    for (int g = 0; g < conditions->group_count; g++) groups |= conditions->fixed[g] ? group_bit(g) : 0;
+    return groups;
+}
+
 /* The groups at whose edges the stress may be singular: all that hold or load nodes, but for faces that
  * slide. */
 GroupSet singular_groups(const Conditions *conditions);

@@ -1,5 +1,5 @@
+/* Checks that the supports hold the body, agree with each other, and leave the loads something to do. */
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "boundary/boundary.h"
 #include <stdlib.h>
 
@@ -149,8 +149,8 @@ void check_load_acts(const Boundary *boundary, const Control *controls, int chan
     const Conditions *c = boundary->conditions;
     const double *reference = boundary->reference_loads.of[channel];
     double *felt = new_vector(dofs);
-    for (int n = 0; n < c->channel_count;
-         n++) { /* a group that is freed needs only one direction to move in */
+    /* A group that is freed needs only one direction to move in. */
+    for (int n = 0; n < c->channel_count; n++) {
         const bool freed_with_it = controls[n].mode == RELEASED && controls[channel].mode == RELEASED &&
                                    c->channels[n].group == c->channels[channel].group;
         for (int i = 0; i < dofs->size && (n == channel || freed_with_it); i++)
@@ -176,25 +176,29 @@ void check_load_acts(const Boundary *boundary, const Control *controls, int chan
              "let go in this step with ux, uy or uz: free, or control a grip there by its force");
 }
 
-/* A section on a plane of symmetry is part of a larger one. */
-static bool is_also_fixed(const Boundary *boundary, const Grip *grip)
-{
-    GroupSet fixed = 0;
-    for (int g = 0; g < boundary->conditions->group_count; g++)
-        fixed |= boundary->conditions->fixed[g] ? group_bit(g) : 0;
-    const Mesh *mesh = boundary->dofs->mesh;
-    bool found = false;
-    for (const Node *node = mesh->nodes; node < mesh->nodes + mesh->owned; node++)
-        found = found || (node->groups & group_bit(grip->group) && node->groups & fixed);
-    return on_any_rank(mesh->comm, found);
-}
-
 void check_grip_axis(const Boundary *boundary, int index)
 {
+    const DofMap *dofs = boundary->dofs;
     const Grip *grip = &boundary->conditions->grips[index];
-    double moments[7], centre[3] = {0}, offset = 0, spread = 0;
-    side_moments(boundary->dofs, grip->group, moments);
-    if (boundary->dofs->space.analysis != SOLID || moments[0] == 0 || is_also_fixed(boundary, grip)) return;
+    if (dofs->space.analysis != SOLID) return;
+    double *areas = new_vector(dofs),
+           moments[7] = {0}; /* the section's integrals of 1, x, y, z and their squares */
+    double centre[3] = {0}, offset = 0, spread = 0;
+    bool is_cut = false; /* by a plane of symmetry, and so part of a larger one */
+    const GroupSet fixed = fixed_groups(boundary->conditions);
+    spread_over_sides(dofs, &(Channel){.kind = TRACTION, .group = grip->group}, areas);
+    for (size_t n = 0; n < (size_t)dofs->mesh->owned; n++) {
+        const Node *node = &dofs->mesh->nodes[n];
+        is_cut = is_cut || (node->groups & group_bit(grip->group) && node->groups & fixed);
+        moments[0] += areas[3 * n];
+        for (int i = 0; i < 3; i++) {
+            moments[1 + i] += areas[3 * n] * node->x[i];
+            moments[4 + i] += areas[3 * n] * node->x[i] * node->x[i];
+        }
+    }
+    free(areas);
+    sum_over_ranks(dofs->mesh->comm, moments, COUNT(moments));
+    if (on_any_rank(dofs->mesh->comm, is_cut) || moments[0] == 0) return;
     for (int i = 0; i < 3; i++) {
         if (i == grip->axis) continue;
         centre[i] = moments[1 + i] / moments[0];

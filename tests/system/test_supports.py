@@ -1,4 +1,4 @@
-"""Normal supports, caps, total forces, freed supports, watched points and cylindrical fields, against closed forms."""
+"""Supports, loads, watched points, orientation and the recovered field, against closed forms."""
 import numpy as np
 import yaml
 
@@ -226,3 +226,38 @@ class Readings(Test):
         fields = last_fields(self.out)
         self.close("largest cell maximum", fields["max_von_mises"].max(), 200, 1e-3)
         self.assertTrue(((fields["max_equivalent_plastic_strain"] > 0) >= (fields["max_von_mises"] > 199.99)).all())
+
+
+class MeshError(Test):
+    def estimate(self, case, **options):
+        self.history = self.solve(case, **options)
+        return table(self.out / "mesh.csv")["estimated_error"][-1]
+
+    def test_zero_where_any_mesh_is_exact(self):
+        case = changed(block(tip={"z": 1}, west={"x": 0}, south={"y": 0}), fixed={"base": ["z"], "west": ["x"], "south": ["y"]})
+        wave = {"cycles": 1, "increments": 4, "load": {"tip": {"pressure": {"amplitude": 220}}}}
+        for changes, code in (({"material": LINEAR, "steps": [wave]}, 0),
+                              ({"material": PERFECT, "steps": [ramp(3, tip={"traction": [0, 0, 250]})]}, 3),
+                              ({"fixed": {}, "grips": {"base": {"axis": "z"}}, "steps": [ramp(1, base={"twist": 0.01})]}, 0),
+                              ({"steps": [ramp(1)]}, 0)):
+            self.assertEqual(self.estimate(changed(case, **changes), code=code), 0, changes)
+            self.assertEqual(last_fields(self.out)["mesh_error"].max(), 0)
+
+    def test_regular_meshes(self):
+        """Their neighbours err alike, or there are none."""
+        radial, hoop = lame(10, 10, 20, 10)
+        for order, layers in ((1, 1), (1, 4), (2, 1), (2, 4)):
+            case = tube_2d(ELASTIC, [ramp(1, inner={"pressure": 10}, top={"force": 0})], x0=10, width=10, n_x=layers, order=order)
+            estimate, h = self.estimate(changed(case, watch={"w": [10, 10]})), self.history
+            error = np.hypot(h["w.sig_xx"][-1] - radial, h["w.sig_zz"][-1] - hoop) / np.hypot(radial, hoop)
+            self.close("a thick pipe, estimate over error", estimate / error, 1, 0.5)
+        estimate = self.estimate(changed(tube(ELASTIC, [ramp(1, top={"twist": 0.002})], n_quarter=4), watch={"w": [10, 0, 10]}))
+        self.close("torsion, estimate over error", estimate / (self.history["w.sig_yz"][-1] / (E / (2 + 2 * NU) * 0.001) - 1), 1, 0.5)
+
+    def test_any_number_of_ranks(self):
+        case = changed(block(tip={"z": 1}), materials={"west": ELASTIC, "east": {**ELASTIC, "elastic": {"E": 70000, "nu": 0.3}}},
+                       steps=[ramp(1, tip={"traction": [1, 2, 3]})], tolerance=1e-10)
+        del case["material"]
+        one, field = self.estimate(case), last_fields(self.out)["mesh_error"]
+        self.close("the estimate on three ranks", self.estimate(case, ranks=3), one, 1e-6)
+        self.close("its field", last_fields(self.out)["mesh_error"], field, 1e-6)
