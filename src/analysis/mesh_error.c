@@ -221,7 +221,11 @@ double *errors_of_cells(const Specimen *specimen)
         for (int t = 0; t < TENSORS; t++) {
             const CellError *cell = &specimen->cell_errors[c];
             const double size = fmax(cell->peak[t], QUIET * sqrt(body.squared[t] / body.volume));
-            raise_to(&errors[c], share_of(cell->distance[t], size));
+            /* An unloaded body may have no stress but noise, so the strain gives its scale. */
+            const double modulus =
+                t == OF_STRESS ? specimen->c->materials[specimen->mesh.cells[c].material].E : 1;
+            if (cell->distance[t] > NOISE * modulus * cell->peak[OF_STRAIN])
+                raise_to(&errors[c], share_of(cell->distance[t], size));
         }
     return errors;
 }
