@@ -11,7 +11,7 @@ set key below height 1
 set title 'A plate with a hole under reversed load'
 set xlabel 'displacement of the top (mm)'
 set ylabel 'force on the quarter (N)'
-plot 'von-mises/history.csv' using ($3 <= 1 ? 0.05 * $3 : $3 <= 2 ? 0.15 - 0.1 * $3 : 0.1 * $3 - 0.25):(column('top.fy')) \
+plot 'von-mises/history.csv' using (column('top.uy')):(column('top.fy')) \
          with lines lw 2 lc rgb '#808080' title 'von-mises', \
-     'ddh-saturating/history.csv' using ($3 <= 1 ? 0.05 * $3 : $3 <= 2 ? 0.15 - 0.1 * $3 : 0.1 * $3 - 0.25):(column('top.fy')) \
+     'ddh-saturating/history.csv' using (column('top.uy')):(column('top.fy')) \
          with lines lw 2 lc rgb '#d55e00' title "ddh-saturating (this project's variant)"

@@ -8,7 +8,7 @@
 static const double ROUNDING = 1e-4;    /* of the largest column of the same dimension */
 static const double MINOR_STRESS = 0.1; /* of the largest component at a watched point */
 static const char HISTORY[] = "history.csv", CYCLES[] = "cycles.csv";
-static const Column TIME = {.quantity = Q_TIME};
+static const Column TIME = {.quantity = Q_TIME}, STEP = {.quantity = Q_STEP};
 
 typedef struct {
     Plotter plotter;
@@ -25,8 +25,7 @@ static void scan_schedule(Results *r, const Schedule *schedule)
     for (int i = 0; i < schedule->count; i++) {
         const Step *step = schedule->items[i];
         for (const Setting *s = step->settings; s; s = s->next) {
-            if (!r->is_driven[s->channel])
-                r->is_driven[s->channel] = path_peak(&s->path, step->increments) > 0;
+            r->is_driven[s->channel] |= path_peak(&s->path, step->increments) > 0;
             modes[s->channel] = s->mode;
         }
         if (step->cycles) memcpy(r->mode_in_cycles, modes, sizeof modes);
@@ -54,7 +53,7 @@ static bool is_shear_stress(Column c)
 static double peak(Results *r, const char *file, int column)
 {
     const Curve curve = read_curve(&r->plotter, (Series){file, .y = column});
-    return fmax(0, fmax(-curve.low[1], curve.high[1]));
+    return fmax(-curve.low[1], curve.high[1]);
 }
 
 static void add_curve(const Results *r, Panel *panel, const char *label, Column x, Column y)
@@ -105,9 +104,8 @@ static void plot_internal_variables(Results *r, unsigned components)
 static unsigned main_components(Results *r, const Column stress[6])
 {
     double peaks[6] = {0}, largest = 0;
-    for (int i = 0; i < 6; i++) {
-        peaks[i] =
-            stress->owner ? peak(r, HISTORY, find_column(&r->row, stress[i])) : is_driven(r, &stress[i]);
+    for (int i = 0, first = find_column(&r->row, *stress); i < 6; i++) {
+        peaks[i] = stress->owner ? peak(r, HISTORY, first + i) : is_driven(r, &stress[i]);
         largest = fmax(largest, peaks[i]);
     }
     unsigned components = 0;
@@ -174,10 +172,9 @@ static void plot_stress_path(Results *r)
 static void add_section(Results *r, Panel *panel, const Schedule *schedule, int item, int row, int colour)
 {
     const bool first = panel->count == 1; /* the legend explains each mark once */
-    const char *name = keep_text(step_file_name(schedule, item).s),
-               *exact = section_file(schedule, item, true);
-    const char *centre = keep_text(phrase("centre-%s.csv", name)),
-               *probed = section_file(schedule, item, false);
+    const char *name = keep_text(step_file_name(schedule, item).s);
+    const char *centre = keep_text(phrase("centre-%s.csv", name));
+    const char *exact = section_file(schedule, item, true), *probed = section_file(schedule, item, false);
     const int x = panel->series->x, y = panel->series->y;
     *panel->series = (Series){HISTORY, "load path", x, y, DASHES, .rows = {0, row + 1}};
     add_series(panel,
@@ -187,9 +184,8 @@ static void add_section(Results *r, Panel *panel, const Schedule *schedule, int 
     add_series(panel, (Series){exact, name, 1, 2, .colour = colour});
     const int last = read_curve(&r->plotter, (Series){.file = exact}).count - 1;
     add_series(panel, (Series){exact, NULL, 1, 2, .colour = colour, .every = last}); /* closes the line */
-    if (schedule->items[item]->kind == PROBE)
-        add_series(panel,
-                   (Series){probed, keep_text(phrase("%s, probed", name)), 1, 2, MARKS, .colour = colour});
+    if (schedule->items[item]->kind != PROBE) return;
+    add_series(panel, (Series){probed, keep_text(phrase("%s, probed", name)), 1, 2, MARKS, .colour = colour});
 }
 
 /* A panel for each plane, with all the sections that have been taken in it. */
@@ -197,8 +193,7 @@ static void plot_surfaces(Results *r, const Schedule *schedule, const Simulation
 {
     Panel *panels = keep(schedule->sections + 1, sizeof *panels);
     int count = 0;
-    const Curve step_of =
-        read_curve(&r->plotter, (Series){HISTORY, .y = column_of(&r->row, NULL, Q_STEP, 0)});
+    const Curve step_of = read_curve(&r->plotter, (Series){HISTORY, .y = find_column(&r->row, STEP)});
     for (int i = 0, steps = 0, row = 0, colour = 0; i < simulation->stepper.at.item; i++) {
         const Step *step = schedule->items[i];
         if (step->kind == LOADING) {
@@ -208,22 +203,24 @@ static void plot_surfaces(Results *r, const Schedule *schedule, const Simulation
         while (row + 1 < step_of.count && step_of.values[1][row + 1] <= steps) row++;
         Column x = section_column(simulation, step, 0), y = section_column(simulation, step, 1);
         if (step->at) x.owner = y.owner = step->at;
+        const int across = find_column(&r->row, x), up = find_column(&r->row, y);
         Panel *panel = panels;
-        while (panel->count &&
-               (panel->series->x != find_column(&r->row, x) || panel->series->y != find_column(&r->row, y)))
-            panel++;
+        while (panel->count && (panel->series->x != across || panel->series->y != up)) panel++;
         if (!panel->count) panels[count++] = curve_panel(r, x, y);
         add_section(r, panel, schedule, i, row, ++colour);
     }
     add_figure(&r->plotter, "surfaces", "", panels, count);
 }
 
-static bool is_imposed(const Results *r, const Column *c)
+typedef enum { RESPONSE, REACTION /* of a grip that is held */, IMPOSED } Role;
+
+static Role role_of(const Results *r, const Column *c)
 {
-    const Mode mode = c->channel < 0 ? OFF : r->mode_in_cycles[c->channel];
+    if (c->channel < 0) return RESPONSE;
+    const Mode mode = r->mode_in_cycles[c->channel];
     const bool at_gauge = c->quantity == Q_GAUGE_STRAIN || c->quantity == Q_GAUGE_SHEAR_STRAIN;
-    if (is_motion(*c)) return mode == (at_gauge ? BY_GAUGE_STRAIN : BY_MOTION);
-    return mode == BY_LOAD || mode == BY_GAUGE_STRESS;
+    if (is_motion(*c)) return mode == (at_gauge ? BY_GAUGE_STRAIN : BY_MOTION) ? IMPOSED : RESPONSE;
+    return mode == BY_LOAD || mode == BY_GAUGE_STRESS ? IMPOSED : mode == OFF ? REACTION : RESPONSE;
 }
 
 /* The extremes and their mean; the maximum's column follows the minimum's. */
@@ -241,21 +238,20 @@ static void plot_extremes(Results *r, const CycleStatistics *cycles)
 {
     Row row;
     report_cycle(cycles, cycles->cycle, &row);
-    double largest[QUANTITY_COUNT] = {0}; /* of each dimension */
+    double peaks[MAX_COLUMNS] = {0}, largest[QUANTITY_COUNT] = {0}; /* of each column and dimension */
     for (int j = 0; j < row.count; j++) {
         const Dimension dimension = quantities[row.columns[j].quantity].dimension;
-        row.values[j] = peak(r, CYCLES, j + 1);
-        largest[dimension] = fmax(largest[dimension], row.values[j]);
+        peaks[j] = peak(r, CYCLES, j + 1);
+        largest[dimension] = fmax(largest[dimension], peaks[j]);
     }
     Panel *panels = keep(row.count, sizeof *panels);
     int count = 0;
-    for (int imposed = 0; imposed < 2; imposed++) /* the responses come first */
+    for (Role role = RESPONSE; role <= IMPOSED; role++)
         for (int j = 0; j < row.count; j++) {
             const Column *c = &row.columns[j];
             const double noise = ROUNDING * largest[quantities[c->quantity].dimension] + 1e-12;
-            if (c->statistic != MINIMUM || is_imposed(r, c) != imposed) continue;
-            if (fmax(row.values[j], row.values[j + 1]) > noise)
-                panels[count++] = cycle_panel(imposed ? "imposed" : NULL, *c, j + 1, cycles->rows);
+            if (c->statistic == MINIMUM && role_of(r, c) == role && fmax(peaks[j], peaks[j + 1]) > noise)
+                panels[count++] = cycle_panel(role == IMPOSED ? "imposed" : NULL, *c, j + 1, cycles->rows);
         }
     const Text caption = text("Readings that stay near 0, and are not shown: %d", cycles->count - count);
     add_figure(&r->plotter, "cycles", count < cycles->count ? caption.s : "", panels, count);

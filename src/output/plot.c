@@ -5,6 +5,7 @@
 #include <math.h>
 #include <spawn.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/wait.h>
 
 extern char **environ;
@@ -78,22 +79,19 @@ static double tick_interval(double span)
 
 static void write_panel(Plotter *plotter, FILE *script, Panel *panel, const char *name)
 {
-    const double scale[2] = {panel->shear[0] ? sqrt(3) : 1, panel->shear[1] ? sqrt(3) : 1};
     double low[2] = {INFINITY, INFINITY}, high[2] = {-INFINITY, -INFINITY};
     for (const Series *s = panel->series; s < panel->series + panel->count; s++) {
         const Curve curve = read_curve(plotter, *s);
         for (int i = 0; i < 2; i++) {
-            low[i] = fmin(low[i], scale[i] * curve.low[i]);
-            high[i] = fmax(high[i], scale[i] * curve.high[i]);
+            low[i] = fmin(low[i], curve.low[i]);
+            high[i] = fmax(high[i], curve.high[i]);
         }
     }
     for (Series *s = panel->series; s < panel->series + panel->count; s++) {
         Curve curve = read_curve(plotter, *s);
         if (curve.count <= MOST_POINTS) continue;
-        for (int i = 0; i < 2; i++) {
-            curve.low[i] = low[i] / scale[i];
-            curve.high[i] = high[i] / scale[i];
-        }
+        memcpy(curve.low, low, sizeof low);
+        memcpy(curve.high, high, sizeof high);
         const char *copy = keep_text(phrase("thinned/%s-%d.csv", name, (int)(s - panel->series) + 1));
         write_thinned(&curve, claim(&plotter->folder, copy).s);
         *s = (Series){copy, s->label, .x = 1, .y = 2, .stroke = s->stroke, .colour = s->colour};
@@ -103,11 +101,11 @@ static void write_panel(Plotter *plotter, FILE *script, Panel *panel, const char
     write_quoted(script, "\nset ylabel ", phrase("%s%s", panel->shear[1] ? "√3 × " : "", panel->y_label));
     fprintf(script, "\nset size %s; %s logscale x", panel->equal_axes ? "ratio -1" : "noratio",
             panel->log_x ? "set" : "unset");
-    const double least = panel->equal_axes ? fmax(high[0] - low[0], high[1] - low[1]) : 0;
-    const double interval =
-        fmax(tick_interval(write_range(script, 'x', low[0], high[0], least)), panel->counts_x);
-    write_range(script, 'y', low[1], high[1], 0.7 * least);
-    fprintf(script, "\nset xtics %s\nplot", panel->log_x ? "auto" : phrase("%g", interval));
+    const double fx = panel->shear[0] ? sqrt(3) : 1, fy = panel->shear[1] ? sqrt(3) : 1;
+    const double least = panel->equal_axes ? fmax(fx * (high[0] - low[0]), fy * (high[1] - low[1])) : 0;
+    const double step = tick_interval(write_range(script, 'x', fx * low[0], fx * high[0], least));
+    write_range(script, 'y', fy * low[1], fy * high[1], 0.7 * least);
+    fprintf(script, "\nset xtics %g\nplot", panel->log_x ? 10 : fmax(step, panel->counts_x));
     for (int n = 0; n < panel->count; n++) write_series(script, panel, &panel->series[n]);
     free(panel->series);
 }
