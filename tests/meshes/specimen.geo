@@ -4,6 +4,7 @@
 DefineConstant[ bore = 0, width = 2, height = 4, waist = 0, depth = 0, angle = 0 ];
 DefineConstant[ n_x = 1, n_y = 1, n_z = 1, order = 1, serendipity = 0 ]; // n_y in each half, n_z in each quarter turn
 DefineConstant[ triangles = 0 ];                                         // in so many halves
+DefineConstant[ structured = 1 ];                                        // 0: Gmsh chooses the cells
 DefineConstant[ tetrahedra = 0 ];                                        // in place of prisms
 // Its own origin and axes, so that it can be placed anywhere, or mirrored, with the same cells.
 DefineConstant[ o_x = 0, o_y = 0, o_z = 0, i_x = 1, i_y = 0, i_z = 0, j_x = 0, j_y = 1, j_z = 0, k_x = 0, k_y = 0, k_z = 1 ];
@@ -19,9 +20,13 @@ EndFor
 Line(4) = {1, 3}; Line(5) = {3, 5}; Line(6) = {2, 4}; Line(7) = {4, 6};
 Curve Loop(1) = {1, 6, -2, -4}; Plane Surface(1) = {1};
 Curve Loop(2) = {2, 7, -3, -5}; Plane Surface(2) = {2};
-Transfinite Curve{1:3} = n_x + 1;
-Transfinite Curve{4:7} = n_y + 1;
-Transfinite Surface{1, 2};
+If (structured)
+  Transfinite Curve{1:3} = n_x + 1;
+  Transfinite Curve{4:7} = n_y + 1;
+  Transfinite Surface{1, 2};
+Else
+  MeshSize{1:6} = width;
+EndIf
 If (triangles < 2) Recombine Surface{1}; EndIf
 If (triangles < 1) Recombine Surface{2}; EndIf
 

@@ -79,7 +79,7 @@ class Draw:
                 "waist": width * self.pick(0, 0.1, 0.3), "depth": width * self.between(0.3, 1.2) * (shape == "block"),
                 "angle": {"sector": self.pick(30, 75, 90), "tube": 360}.get(shape, 0), "n_x": 1 if solid else self.pick(1, 2),
                 "n_y": 1 if solid else self.pick(1, 2), "n_z": 2 if turned else 1, "order": self.pick(1, 2),
-                "serendipity": self.pick(0, 1), "triangles": self.pick(0, 0, 1, 2), **PLACE}
+                "serendipity": self.pick(0, 1), "triangles": self.pick(0, 0, 1, 2), "structured": 1, **PLACE}
         if shape == "block" and self.chance(0.3):
             size.update(triangles=2, tetrahedra=1)
         if shape == "axisymmetric" and self.chance(0.15):
@@ -97,6 +97,13 @@ class Draw:
         self.centre = [0, 0, 0] if turned else [size["bore"] + size["width"] / 2, 0, size["depth"] / 2]
         if turned and size["bore"] and self.chance(0.5):
             self.channels.append([("inner", {"pressure": HOOP * self.stress * np.log(1 + self.wall / size["bore"])})])
+        if turned and size["bore"] and self.chance(0.4):
+            self.case["output"]["cylindrical"] = {"axis": "y", "origin": [0, 0, 0]}
+        if turned and size["bore"] and self.chance(0.5):
+            self.case["orientation"] = {"axis": "y", "origin": [0, 0, 0]}
+        if not solid and not given and size["n_x"] * size["n_y"] == 1:
+            self.case["mesh"].update(self.pick({}, {"refine": 1}, {"accuracy": self.between(0.03, 0.2), "max_cells": 60}))
+            size["structured"] = self.pick(0, 1) if "accuracy" in self.case["mesh"] else 1
         self.watch()
 
     def watch(self):
@@ -141,7 +148,7 @@ class Draw:
 
     def thin_tube(self):
         """Uniform, so that it is a material point."""
-        self.body("axisymmetric", bore=200, width=0.5, height=4, waist=0, n_x=1, n_y=1, order=2, triangles=0)
+        self.body("axisymmetric", bore=50, width=0.2, height=40, waist=0, n_x=1, n_y=1, order=2, triangles=0)
         self.case["grips"] = {end: {"axis": "y", "origin": self.centre, "radial": "free"} for end in ("top", "bottom")}
         self.gauge()
         self.channels += [[("gauge", {"strain": self.strain}), ("gauge", {"stress": AXIAL * self.stress})],
@@ -181,6 +188,8 @@ class Draw:
             column = self.pick(1, 2)
             return lambda size: {"column": column, "scale": share * size}
         mean, form = self.pick(0, 0, 0.1, 0.3), {"lag": self.pick(0, 0, 0.25, self.between(0, 1)), "shape": self.pick("sine", "triangle")}
+        if moves and self.chance(0.3):
+            return lambda size: {"mean": "present", "amplitude": 0.7 * share * size, **form}
         return lambda size: {"mean": mean * share * size, "amplitude": (1 - mean) * share * size, **form}
 
     def step(self, kind):
@@ -201,7 +210,7 @@ class Draw:
         return {**step, "increments": self.pick(1, 2, 3, 5)}
 
     def is_cheap(self):
-        return self.case.get("analysis") != "3d"
+        return self.case.get("analysis") != "3d" and "accuracy" not in self.case.get("mesh", ())
 
     def whole(self):
         self.pick(self.point, self.point, self.gripped, self.gripped, self.gripped, self.supported, self.supported, self.thin_tube)()

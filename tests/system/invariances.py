@@ -4,9 +4,11 @@ An invariance takes a Trial and yields (what, error, limit); it yields nothing w
 share of the peak of its quantity.
 """
 import functools
+import itertools
 import json
 import math
 import re
+import shutil
 import subprocess
 
 import numpy as np
@@ -24,9 +26,9 @@ THIN, PROBED = 0.01, 0.03         # a thin tube against a point; its probes
 # Powers of length, stress and strain, by the name of a key or a column less its component.
 QUANTITIES = {name: powers for names, powers in {
     "step increment time cycle computed r_ nonproportionality pass cells unknowns estimated_error error": (0, 0, 0),
-    "eps_ p strain shear_strain twist": (0, 0, 1), "u displacement": (1, 0, 1),
-    "sig_ alpha_ k stress shear_stress pressure traction E k0 Q H C": (0, 1, 0), "A1 rho1": (0, -1, 0),
-    "f force": (2, 1, 0), "m torque": (3, 1, 0), "stored_energy dissipation": (0, 1, 1), "work": (3, 1, 1),
+    "eps_ eps_p_ eps_cyl_ p strain shear_strain hoop_strain twist": (0, 0, 1), "u displacement": (1, 0, 1),
+    "sig_ sig_cyl_ von_mises alpha_ k stress shear_stress pressure traction traction_ E k0 Q H C": (0, 1, 0), "A1 rho1": (0, -1, 0),
+    "f force force_": (2, 1, 0), "m torque": (3, 1, 0), "stored_energy dissipation": (0, 1, 1), "work": (3, 1, 1),
     "bore width height waist depth": (1, 0, 0), "i_ j_ k_": (0, 0, 0), "o_": (1, 0, 0)}.items() for name in names.split()}
 # Columns of which a step can control only one at a time.
 PARTNERS = {name: names for names in (("top.displacement", "top.force", "gauge.strain", "gauge.stress"),
@@ -38,7 +40,7 @@ EFFORT = ("iterations", "substeps", "error_estimate")
 @functools.cache
 def parts(name):
     """Owner, quantity, component: "a.", "sig_", "xy"."""
-    return re.fullmatch(r"(.*\.|)(.*?)((?<=[_ufm])[xyz]{1,2}|)", name).groups()
+    return re.fullmatch(r"(.*\.|)(.*?)((?<=[_ufm])[xyzrt]{1,2}|)", name).groups()
 
 
 def powers(case, quantity):
@@ -88,6 +90,8 @@ class Frame:
             factor *= self.hand if quantity in ("m", "twist", "torque", "shear_strain", "shear_stress") else 1
             if isinstance(value, list):
                 result[name] = [combine([(factor * w, v) for w, v in zip(row, value)]) for row in self.turn]
+            elif quantity.endswith("cyl_"):
+                result[name] = factor * math.prod({"r": 1, "t": self.hand * self.along, "z": self.along}[c] for c in component) * value
             elif not component:
                 result[name] = combine([(factor * (self.along if quantity in ("displacement", "force", "twist", "torque") else 1), value)])
             else:
@@ -107,7 +111,9 @@ class Frame:
 
     def card(self, entries, model):
         for key, value in entries.items():
-            if key == "r0":
+            if key == "r0" and "orientation" in self.original:
+                value["xy"] *= self.hand
+            elif key == "r0":
                 entries[key] = self.values(value, "r_")
             elif key == "curve":
                 entries[key] = [[p, k * self.stress] for p, k in value]
@@ -137,8 +143,8 @@ class Frame:
         size.update(zip(("o_x", "o_y", "o_z"), self.place([0, 0, 0])))
         for group, held in case.get("fixed", {}).items():
             case["fixed"][group] = held if held == ["normal"] else list(self.values(dict.fromkeys(held, "held"), "u"))
-        for grip in case.get("grips", {}).values():
-            grip.update(axis=self.names("y")[0], origin=self.place(grip["origin"]))
+        for line in filter(None, [*case.get("grips", {}).values(), case["output"].get("cylindrical"), case.get("orientation")]):
+            line.update(axis=self.names("y")[0], origin=self.place(line["origin"]))
         if "gauge" in case:
             ends = sorted(self.place([0, case["gauge"][end], 0])["xyz".index(self.names("y")[0])] for end in ("from", "to"))
             case["gauge"].update({"from": ends[0], "to": ends[1]})
@@ -215,9 +221,9 @@ class Trial:
         self.seed, self.folder, self.case, self.known = seed, folder, generate(seed), {}
         folder.mkdir(parents=True, exist_ok=True)
         steps = [{**step, "cycles": 2, "jump": False} if "jump" in step else step for step in self.case["steps"]]
-        self.controlled = changed(self.case, steps=steps, accuracy=1e-3)  # under the error control alone
-        if steps == self.case["steps"] and "accuracy" not in self.case:
-            self.controlled = self.case
+        self.controlled = changed(self.case, steps=steps)  # on one mesh, and under the steps' error control alone
+        for section in (self.controlled, self.controlled.get("mesh", {})):
+            section.pop("accuracy", None)
 
     def start(self, name, case, *flags, ranks=1, codes=(0,)):
         case = json.loads(json.dumps(case))  # plain numbers, and nothing shared
@@ -260,6 +266,8 @@ class Trial:
 
 def in_frame(trial, name, frame):
     case = frame.case()
+    if "mesh" in case and not case["mesh"]["parameters"]["structured"]:  # Gmsh would make other cells
+        return ()
     return differences(case, trial.solve(name, case), frame.results(trial.solve("case", trial.case)), SAME)
 
 
@@ -298,6 +306,8 @@ def spelling(trial):
             return {key: backward(entry[key]) for key in reversed(entry)}
         return [backward(item) for item in entry] if isinstance(entry, list) else entry
     case = backward(trial.case)
+    for strain in (step["strain"] for step in case["steps"] if "strain" in step):
+        strain.update({"gamma_" + c: combine([(2, strain.pop(c))]) for c in COMPONENTS[3:] if c in strain})
     return differences(case, trial.solve("spelling", case), trial.solve("case", trial.case), SAME)
 
 
@@ -309,14 +319,20 @@ def ranks(trial):
 
 def restart(trial):
     """Reaches any step or cycle as the end of a shorter case, and then stops after each of some rows."""
-    if "mesh" in trial.case:
-        steps = trial.case["steps"][:trial.random.integers(len(trial.case["steps"]))]
-        if steps:
-            trial.start("restart", changed(trial.case, steps=steps), "--overwrite")
-        for _ in range(trial.random.integers(1, 6)):
-            trial.start("restart", trial.case, "--restart", "--max-wall-time=0", codes=(0, 4))
-        found = trial.read("restart", trial.start("restart", trial.case, "--restart"))
-        yield from differences(trial.case, found, trial.solve("case", trial.case), SAME)
+    if "mesh" not in trial.case:
+        return
+    steps, expected = trial.case["steps"][:trial.random.integers(len(trial.case["steps"]))], trial.solve("case", trial.case)
+    shutil.rmtree(trial.folder / "restart.out", ignore_errors=True)
+    early = expected["history"]
+    if steps and "accuracy" not in trial.case["mesh"]:  # which a shorter case would meet on another mesh
+        early = trial.read("restart", trial.start("restart", changed(trial.case, steps=steps)))["history"]
+    for _ in range(trial.random.integers(1, 6)):
+        trial.start("restart", trial.case, "--restart", "--max-wall-time=0", codes=(0, 4))
+    found = trial.read("restart", trial.start("restart", trial.case, "--restart"))
+    for file, name in itertools.product(("history", "least", "most"), set(expected["history"]) - set(early)):
+        if name in found.get(file, ()):  # a column that the later steps bring may be unknown before them
+            found[file][name] = np.where(np.isnan(found[file][name]), expected[file][name], found[file][name])
+    yield from differences(trial.case, found, expected, SAME)
 
 
 def with_rows(case, rows):
@@ -347,11 +363,18 @@ def jumps(trial):
             yield from differences(trial.case, found, only(expected, ("least", "most")), CYCLES)
 
 
+def is_aligned(case):
+    """Its cards mean the same all round the axis."""
+    return "orientation" in case or "r0" not in str(case)
+
+
 def section(trial):
     """An axisymmetric case against the whole body, in cells that are fine enough round it."""
     case = changed(trial.controlled)
-    if case.get("analysis") == "axisymmetric" and "grips" in case and 0 < case["mesh"]["parameters"]["bore"] < 20 and "r0" not in str(case):
-        case["mesh"]["parameters"].update(order=2, triangles=0, n_x=1, n_y=1, n_z=3, serendipity=0)
+    if case.get("analysis") == "axisymmetric" and "grips" in case and 0 < case["mesh"]["parameters"]["bore"] < 20 and is_aligned(case):
+        case["mesh"]["parameters"].update(order=2, triangles=0, n_x=1, n_y=1, n_z=3, serendipity=0, structured=1)
+        case["mesh"].pop("refine", None)
+        case["mesh"].pop("max_cells", None)
         body = changed(case, analysis="3d")
         body["mesh"]["parameters"]["angle"] = 360
         expected = only(trial.solve("section", case), ("history", "least", "most", "cycles", "probe"),
@@ -363,7 +386,7 @@ def point(trial):
     """A thin tube under its gauge, whose hoop stress is p a / t."""
     case = trial.controlled
     size = case.get("mesh", {}).get("parameters", {})
-    if size.get("bore", 0) < 100 * size.get("width", 1) or "r0" in str(case):
+    if size.get("bore", 0) < 100 * size.get("width", 1) or not is_aligned(case):
         return
     controls = {"strain": ("strain", "xx", 1), "shear_strain": ("strain", "xy", 0.5), "stress": ("stress", "xx", 1),
                 "shear_stress": ("stress", "xy", 1), "pressure": ("stress", "yy", size["bore"] / size["width"])}
@@ -391,11 +414,11 @@ def asked(case, history):
         time = history["time"][later] - number
         for owner, load in loads(step).items():
             for key, value in load.items():
-                for name, value in zip([key + axis for axis in "xyz"], value) if isinstance(value, list) else [(key, value)]:
+                for name, value in zip([f"{key}_{axis}" for axis in "xyz"], value) if isinstance(value, list) else [(key, value)]:
                     column = {"strain": "eps_", "stress": "sig_"}.get(owner, owner + ".") + name
                     for other in (set(PARTNERS.get(column, ())) - {column}) & set(wanted):
                         wanted[other][later] = np.nan
-                    values = wanted.setdefault(column, np.full(len(later), np.nan if column in PARTNERS else 0.0))
+                    values = wanted.setdefault(column, np.full(len(later), np.nan if column in PARTNERS or key[0] == "u" else 0.0))
                     present = history[column][before] if column in history else values[before]
                     values[later] = np.nan if value == "free" else course(step, value, present, np.minimum(time, 1 + cycles))
         number += 1 + cycles
@@ -430,22 +453,24 @@ def balance(trial):
     history, size = trial.solve("case", case)["history"], case["mesh"]["parameters"]
     wanted, zero = asked(case, history), np.zeros(len(history["time"]))
     depth, height = size["depth"] or case.get("thickness", 0), size["height"]
-    top = np.array([0 if is_round(case) else size["bore"] + size["width"] / 2, height, size["depth"] / 2])
-    total, traction = (np.array([wanted.get(f"top.{key}{axis}", zero) for axis in "xyz"]).T for key in ("force", "traction"))
+    middle = size["bore"] + size["width"] / 2
+    top = np.array([middle + is_round(case) * size["width"] ** 2 / (12 * middle), height, size["depth"] / 2])  # a ring's mean radius
+    total, traction = (np.array([wanted.get(f"top.{key}_{axis}", zero) for axis in "xyz"]).T for key in ("force", "traction"))
     total = total + size["width"] * depth * (traction - np.outer(wanted.get("top.pressure", zero), [0, 1, 0]))
     side = np.outer(wanted.get("outer.pressure", zero), [-height * depth, 0, 0])
     forces, moments = [total, side], [np.cross(top, total), np.cross([0, height / 2, size["depth"] / 2], side)]
-    for name, grip in case.get("grips", {}).items():
+    pivot = case["grips"]["top"]["origin"] if "grips" in case else np.zeros(3)
+    for name in case.get("grips", ()):
         forces.append(np.outer(history[name + ".force"], [0, 1, 0]))
         moments.append(np.outer(history.get(name + ".torque", zero), [0, 1, 0]))
     for group in (name[:-2] for name in history if name.endswith(".fx")):
         forces.append(vectors(history, group + "f"))
-        if group + "mx" in history:
-            moments.append(vectors(history, group + "m") - np.cross(top * ("grips" in case), forces[-1]))
+        moments.append(vectors(history, group + "m") - np.cross(pivot, forces[-1]))
     axes = [1] if "grips" in case or is_round(case) else [0, 1, 2]
-    for quantity, terms in (("f", forces), ("m", moments)):
-        if quantity == "f" or "fixed" not in case or any(name.endswith(".mx") for name in history):
-            yield quantity, np.abs(sum(terms)[:, axes]).max() / scale(case, quantity, {"history": {quantity: np.array(terms)}}), SAME
+    force = scale(case, "f", {"history": {"f": np.array(forces)}})
+    yield "forces", np.abs(sum(forces)[:, axes]).max() / force, SAME
+    lever = size["width"] + size["bore"] * is_round(case)
+    yield "moments", np.abs(sum(moments)[:, axes]).max() / max(np.abs(moments).max(), force * lever), SAME
 
 
 def work(trial):
