@@ -167,8 +167,9 @@ bool use_band_factor(PC pc, Mat lines)
     Bands *bands = allocate(1, sizeof *bands);
     *bands = (Bands){.size = (int)size, .slot = allocate(size, sizeof *bands->slot)};
     deal_lines(bands, own);
-    bands->factor = allocate((size_t)(bands->rows + bands->band) * (bands->band + 1), sizeof(Strands));
-    bands->values = allocate(bands->rows + 2 * bands->band, sizeof(Strands));
+    bands->factor = allocate_aligned((size_t)(bands->rows + bands->band) * (bands->band + 1), sizeof(Strands),
+                                     sizeof(Strands));
+    bands->values = allocate_aligned(bands->rows + 2 * bands->band, sizeof(Strands), sizeof(Strands));
     bool definite = true;
     for (int strand = 0; strand < STRANDS && definite; strand++) definite = factor_strand(bands, own, strand);
     PCSetType(pc, PCSHELL);
