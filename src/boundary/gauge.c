@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { RAYS = 360 }; /* one is enough in 2D */
+enum { RAYS = 360, STRIPS = 16 }; /* one of each is enough in 2D */
 
 static const double THIN_WALL =
     0.02; /* the most by which a thin tube's formulas may miss the shear modulus */
@@ -137,31 +137,64 @@ static void add_mean_motion(const Grip *grip, const Section *section, int kind, 
     }
 }
 
-/* The part of a side beyond the section. One that the section cuts is integrated in many small pieces. */
+/* A side as the unit square of (u, v), or as the line v = 0. A triangle is a collapsed square. */
+typedef struct {
+    const CellType *type;
+    int side;
+    double x[MAX_NODES][3];
+    bool is_swapped; /* so that u runs more steeply along the axis than v */
+} Patch;
+
+static SidePoint point_on(Patch *patch, double u, double v)
+{
+    const double s = patch->is_swapped ? v : u, t = patch->is_swapped ? u : v;
+    const double narrowing = side_corner_count(patch->type, patch->side) == 3 ? 1 - s : 1;
+    SidePoint point = map_side(patch->type, patch->side, (double[2]){s, t * narrowing}, patch->x);
+    for (int i = 0; i < 3; i++) point.normal[i] *= narrowing;
+    return point;
+}
+
+/* The range of u on a line of the patch that lies beyond the position, by bisection. */
+static void clip_line(Patch *patch, double v, int axis, double position, double range[2])
+{
+    const bool starts_beyond = point_on(patch, 0, v).x[axis] > position;
+    const bool ends_beyond = point_on(patch, 1, v).x[axis] > position;
+    double crossing = starts_beyond == ends_beyond ? 1 : 0.5;
+    for (int halvings = 2; halvings < 36 && starts_beyond != ends_beyond; halvings++)
+        crossing +=
+            ldexp((point_on(patch, crossing, v).x[axis] > position) == starts_beyond ? 1 : -1, -halvings);
+    range[0] = starts_beyond ? 0 : crossing;
+    range[1] = starts_beyond ? crossing : 1;
+}
+
+/* The part of a side beyond the section. A face that the section cuts is integrated in strips. */
 static void add_shadow(const DofMap *dofs, const Grip *grip, const Cell *cell, int side, double position,
                        double moments[2])
 {
-    const CellType *type = type_of(cell);
-    const bool is_face = type->shape->dimension == 3, is_triangle = side_corner_count(type, side) == 3;
-    const Quadrature rule = gauss_points(type->shape->dimension - 1, 0, 3);
-    double x[MAX_NODES][3], axis[3] = {0}, round[3];
-    axis[grip->axis] = 1;
-    cell_coordinates(dofs->mesh, cell, x);
-    const int strips = !straddles(type, side, x, axis, position) ? 1 : is_face ? 16 : 256;
-    const int pieces = is_face ? strips * strips : strips;
-    for (int piece = 0; piece < pieces; piece++)
-        for (int q = 0; q < rule.count; q++) {
-            const int row = piece / strips;
-            const double s = (piece % strips + rule.xi[q][0]) / strips, t = (row + rule.xi[q][1]) / strips;
-            const double narrowing = is_triangle ? 1 - s : 1; /* a triangle is a collapsed square */
-            const SidePoint p = map_side(type, side, (double[2]){s, t * narrowing}, x);
-            if (p.x[grip->axis] <= position) continue;
+    const int axis = grip->axis;
+    const bool is_face = type_of(cell)->shape->dimension == 3;
+    const Quadrature rule = gauss_points(1, 0, 3);
+    Patch patch = {.type = type_of(cell), .side = side};
+    double direction[3] = {axis == 0, axis == 1, axis == 2}, round[3], range[2];
+    cell_coordinates(dofs->mesh, cell, patch.x);
+    patch.is_swapped =
+        is_face && fabs(point_on(&patch, 0.5, 1).x[axis] - point_on(&patch, 0.5, 0).x[axis]) >
+                       fabs(point_on(&patch, 1, 0.5).x[axis] - point_on(&patch, 0, 0.5).x[axis]);
+    const int strips = straddles(patch.type, side, patch.x, direction, position) ? STRIPS : 1;
+    for (int line = 0; line < (is_face ? strips * rule.count : 1); line++) {
+        const int strip = line / rule.count;
+        const double v = is_face ? (strip + rule.xi[line % rule.count][0]) / strips : 0;
+        const double width = is_face ? rule.weight[line % rule.count] / strips : 1;
+        clip_line(&patch, v, axis, position, range);
+        for (int q = 0; q < rule.count && range[1] > range[0]; q++) {
+            const SidePoint p = point_on(&patch, range[0] + rule.xi[q][0] * (range[1] - range[0]), v);
             const double area =
-                rule.weight[q] * narrowing / pieces * p.normal[grip->axis] * depth_at(&dofs->space, p.x);
+                width * rule.weight[q] * (range[1] - range[0]) * p.normal[axis] * depth_at(&dofs->space, p.x);
             grip_unit_motion(grip, TWIST, p.x, round);
             moments[0] += area;
             moments[1] += area * dot3(round, round);
         }
+    }
 }
 
 /* The area and the polar moment of a section of any shape. By the divergence theorem they are the integrals

@@ -47,6 +47,11 @@ class Gauge(Test):
         case["mesh"].update(file="cone.geo", size=3)
         h = self.solve(gauged(case, 5, 15))
         self.close("the area half way along a cone", h["top.force"][-1] / h["gauge.stress"][-1], 25 * np.pi, 1e-3)
+        self.write('SetFactory("OpenCASCADE"); Wedge(1) = {-3, -1, 0, 6, 20, 2, 2};\n', "wedge.geo")
+        case["mesh"] = {"file": "wedge.geo", "order": 2, "size": 8, "groups": {"bottom": {"y": -1}, "top": {"y": 19}}}
+        case.update(grips={name: {"axis": "y", "origin": [-1.5, 0, 1]} for name in ("bottom", "top")})
+        h = self.solve(gauged(case, 2, 12.6))
+        self.close("the area within a coarse cell", h["top.force"][-1] / h["gauge.stress"][-1], 2 * (6 - 4 * 8.3 / 20), 1e-5)
 
     def test_hoop_strain(self):
         steps = [ramp(1, inner={"pressure": 10}, gauge={"stress": 50})]
