@@ -124,7 +124,8 @@ static Panel cycle_panel(const Sheet *sheet, const char *label)
                    .x_label = "cycle",
                    .y_label = label,
                    .counts_x = true,
-                   .log_x = cycle && cycle[0] > 0 && cycle[test->rows - 1] > 5 * cycle[test->rows / 2]};
+                   .log_x =
+                       cycle && cycle[0] > 0 && cycle[test->rows - 1] > fmax(50, 5 * cycle[test->rows / 2])};
 }
 
 static Panel peaks_panel(const Sheet *sheet, int column, const Cycles *cycles, Folder *folder)

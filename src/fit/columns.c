@@ -120,7 +120,8 @@ static void list_point_columns(Entry *columns, Test *test)
     FOR_COLUMNS (c, test) {
         has_pair = has_pair || (c->role && partner_of(test, c));
         if (is_table && c->role && !c->is_motion && !partner_of(test, c))
-            refuse(c->location, phrase("%s has no strain that drives it", c->name), "add that strain's amplitude");
+            refuse(c->location, phrase("%s has no strain that drives it", c->name),
+                   "add that strain's amplitude");
     }
     if (!is_table && columns->count == 2 && test->columns[SIG_XX].role && test->columns[SIG_XY].role)
         test->kind = YIELD_POINTS;

@@ -3,8 +3,8 @@
 #include "input/card.h"
 #include <string.h>
 
-static const double FIRST_YIELD = 0.65; /* k0 over the stress at which a curve is seen to bend */
-static const double PLATEAU_DROP = 0.6; /* of k0 */
+static const double FIRST_YIELD = 0.65;  /* k0 over the stress at which a curve is seen to bend */
+static const double PLATEAU_DROP = 0.6;  /* of k0 */
 static const double RESERVE = 1.3;       /* of strength, with which a card can follow a measured load */
 static const double YIELD_STRAIN = 1e-3; /* ties E to k0 where the data show only one of them */
 
@@ -66,12 +66,13 @@ static double estimate(const DdhMaterial *m, const DdhLaw *law, const DdhParamet
 }
 
 /* The first further Voce term starts as a yield plateau: k falls from the upper yield stress as fast as the
- * back-stress grows. The second parameter of a distortion starts well within its range, and the first lets it saturate over a
- * strain of about 0.5 %; each further term is ten times as slow. */
+ * back-stress grows. The second parameter of a distortion starts well within its range, and the first lets it
+ * saturate over a strain of about 0.5 %; each further term is ten times as slow. */
 static double estimate_value(const DdhMaterial *m, const DdhMaterial *card, const Values *values, int n)
 {
     const DdhValue value = ddh_value_at(card, n);
-    const int k0 = ddh_value_index(card, "isotropic.k0"), plateau = ddh_value_index(card, "isotropic.terms.0.Q");
+    const int k0 = ddh_value_index(card, "isotropic.k0"),
+              plateau = ddh_value_index(card, "isotropic.terms.0.Q");
     if (plateau >= 0 && n == k0) return m->k0 / FIRST_YIELD;
     if (n == plateau) return -PLATEAU_DROP * values->of[k0];
     if (plateau >= 0 && n == plateau + 1) return m->E / m->k0;
@@ -114,6 +115,13 @@ static bool is_asked_for(const Entry *free_list, const char *path)
     return false;
 }
 
+/* A curve and r0 are not. */
+static bool is_estimated(const DdhLaw *law, const DdhModel *model)
+{
+    const DdhParameter *first = ddh_law_parameter(law, model, 0);
+    return first && !first->measured;
+}
+
 /* A section that `free` names is added, and a list gets one term. A card with no hardening gets a
  * back-stress. */
 static void add_sections(Entry *card, const Entry *free_list, const DdhModel *model)
@@ -122,7 +130,7 @@ static void add_sections(Entry *card, const Entry *free_list, const DdhModel *mo
         apply_setting(card, "kinematic=[{}]");
     for (int l = 0; ddh_law_at(l); l++) {
         const DdhLaw *law = ddh_law_at(l);
-        if (law->rows || !ddh_law_parameter(law, model, 0) || entry_at(card, law->section)) continue;
+        if (!is_estimated(law, model) || entry_at(card, law->section)) continue;
         if (word_index("elastic isotropic distortion", law->section) >= 0 ||
             is_asked_for(free_list, law->section))
             apply_setting(card, phrase("%s=%s", law->section, law->items ? "[{}]" : "{}"));
@@ -182,7 +190,7 @@ void complete_card(Entry *card, const Entry *free_list, const Test *tests, int c
     for (int l = 0; ddh_law_at(l); l++) {
         const DdhLaw *law = ddh_law_at(l);
         const Entry *section = entry_at(card, law->section);
-        if (!section || law->rows || !ddh_law_parameter(law, c.model, 0)) continue;
+        if (!section || !is_estimated(law, c.model)) continue;
         if (!law->items) complete_map(&c, law, section, 0);
         int item = 0;
         FOR_EACH (term, law->items && section->kind == LIST ? section : NULL)

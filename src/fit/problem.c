@@ -64,7 +64,8 @@ void prepare_fit(Fit *fit)
 {
     const DdhMaterial *start = &fit->parameters.start;
     bool is_plain = !ddh_model_distortion_size(start->model);
-    for (int n = 0; n < fit->parameters.count; n++) is_plain = is_plain && strcmp(ddh_value_at(start, n).parameter->name, "m") != 0;
+    for (int n = 0; n < fit->parameters.count; n++)
+        is_plain = is_plain && strcmp(ddh_value_at(start, n).parameter->name, "m") != 0;
     weigh_columns(fit->tests, fit->test_count, false);
     fit->surrogates = keep(fit->test_count, sizeof *fit->surrogates);
     for (int t = 0; t < fit->test_count; t++) {

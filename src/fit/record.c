@@ -5,13 +5,14 @@
 #include <stdlib.h>
 
 /* Shares of the peak load, or of the motion that the elastic line gives for it. */
-static const double LOADED = 0.2;   /* a record that starts above it is not at its beginning */
-static const double SCATTER = 0.01; /* a smaller offset is left */
-static const double SLACK = 0.1;    /* a longer way with no answer from the load is no part of the metal's */
-static const double COLLAPSE = 0.3; /* more than any drop from an upper yield point */
-static const double NOISE_BAND = 4; /* standard deviations, to each side */
-static const double NOISY = 0.03;   /* the share of the rows at which noise must turn a column back */
-enum { WIDEST_WINDOW = 200 };       /* rows to each side, for smoothing */
+static const double LOADED = 0.2;    /* a record that starts above it is not at its beginning */
+static const double SCATTER = 0.01;  /* a smaller offset is left */
+static const double SLACK = 0.1;     /* a longer way with no answer from the load is no part of the metal's */
+static const double COLLAPSE = 0.3;  /* more than any drop from an upper yield point */
+static const double NOISE_BAND = 4;  /* standard deviations, to each side */
+static const double ROUNDING = 1e-9; /* of a column's range */
+static const double NOISY = 0.03;    /* the share of the rows at which noise must turn a column back */
+enum { WIDEST_WINDOW = 200 };        /* rows to each side, for smoothing */
 
 int find_reversals(const Test *test, const TestColumn *column, double least, int *tips)
 {
@@ -53,7 +54,7 @@ static Regression regress(const double *x, const double *y, int first, int last)
 static double noise_of(const Test *test, const TestColumn *column, int *tips)
 {
     const TestColumn *partner = partner_of(test, column);
-    const int count = find_reversals(test, column, 0, tips);
+    const int count = find_reversals(test, column, ROUNDING * scale_of(test, column), tips);
     const double *x = column->values, small = 0.05 * scale_of(test, column);
     double squares = 0, steps = 0;
     for (int i = 1; i + 1 < count; i++) {
@@ -267,9 +268,9 @@ static bool leaves_origin(const Test *test)
     const double *x = test->columns[test->line.motion].values, *y = test->columns[test->line.load].values;
     double steepest = test->line.slope;
     for (int n = 1; n < test->rows && !test->line.is_resolved; n++)
-        if (fabs(y[n] - y[n - 1]) > SLACK * test->columns[test->line.load].peak)
+        if (fabs(y[n] - y[n - 1]) > COLLAPSE * test->columns[test->line.load].peak)
             steepest = fmax(steepest, (y[n] - y[n - 1]) / (x[n] - x[n - 1]));
-    return fabs(y[0] - steepest * x[0]) < SLACK * fabs(y[0]);
+    return fabs(y[0] - steepest * x[0]) < 1.5 * SLACK * fabs(y[0]);
 }
 
 static void remove_offsets(const Test *test, Entry *zero)

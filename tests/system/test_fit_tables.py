@@ -114,6 +114,14 @@ class Tables(Test):
             test = self.save(self.point({"material": truth, "steps": steps}), ("eps_xx", "eps_xy", "sig_xx", "sig_xy"))
             self.recovers(free[0], truth, free, test)
 
+    def test_r0_keeps_no_trace(self):
+        truth = changed(TRUTH, model="r-model", distortion={"rho1": 0.5, "rho2": 2, "r0": {"xx": 0.2, "yy": -0.1, "zz": -0.1}})
+        history = self.point({"material": truth, "steps": [{"strain": {"xx": 0.004}}, {"strain": {"xx": -0.004}}]})
+        start = changed(truth, distortion={"rho1": 0.5, "rho2": 2})
+        self.assertLess(self.error({"material": start, "free": ["distortion.r0"], "tests": [self.save(history, ("eps_xx", "sig_xx"))]}),
+                        0.1)
+        self.ddh("check", self.out / "material.yaml")
+
     def test_restart_goes_on_and_a_killed_fit_keeps_the_card(self):
         history = self.solve(tube_2d(TRUTH, [ramp(10, top={"displacement": 0.1}), ramp(10, top={"displacement": -0.1})], n_x=1, n_y=1))
         (self.folder / "case.yaml").rename(self.folder / "tube.yaml")
