@@ -32,7 +32,9 @@ set xrange [-150:400]; set yrange [-150:150]
 strains = 'initial 0.1-percent 0.3-percent 0.6-percent 1-percent'
 do for [i=1:2] {
     set title label(i)
-    plot for [name in strains] law(i).'/surface-'.name.'.csv' skip 1 using 1:2 with lines title name
+    # The second pass joins the last of the 180 points to the first.
+    plot for [n=1:5] for [stride=1:179:178] law(i).'/surface-'.word(strains, n).'.csv' skip 1 every stride using 1:2 \
+        with lines lt n title (stride == 1 ? word(strains, n) : '')
 }
 unset multiplot
 
@@ -45,7 +47,7 @@ name(i) = word(models, i).(i == 4 ? ' (from r0)' : i == 5 ? " (this project's va
 do for [case in 'without with'] {
     set title (case eq 'with' ? 'With a back-stress: DDH flattens the rear, the r-model stays round' \
                               : 'No back-stress: the complete model stays von Mises, DDH distorts')
-    plot for [i=1:5] case.'/'.word(models, i).'/surface-pulled.csv' skip 1 using 1:(sqrt(3) * $2) \
-        with lines lw (i == 1 ? 5 : 2) dt 1 + (i == 5) title name(i)
+    plot for [i=1:5] for [stride=1:359:358] case.'/'.word(models, i).'/surface-pulled.csv' skip 1 every stride using 1:(sqrt(3) * $2) \
+        with lines lt i lw (i == 1 ? 5 : 2) dt 1 + (i == 5) title (stride == 1 ? name(i) : '')
 }
 unset multiplot
