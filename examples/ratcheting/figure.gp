@@ -1,4 +1,8 @@
-set terminal pngcairo noenhanced size 1200,560 font ',11'; set output 'ratcheting.png' # for a PDF: pdfcairo size 12,5.6
+format = 'png' # or 'pdf'
+terminal(w, h) = format eq 'png' ? sprintf("set terminal pngcairo noenhanced size %d,%d font ',11'", w, h) \
+    : sprintf("set terminal pdfcairo noenhanced size %g,%g font ',16' lw 1.3 dl 2", w / 96., h / 96.)
+eval terminal(1200, 560)
+set output 'ratcheting.'.format
 set datafile separator comma
 set grid
 do for [i=1:3] { set linetype i lw 2 lc rgb word('#0072b2 #d55e00 #009e73', i) }
