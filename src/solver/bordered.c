@@ -49,15 +49,14 @@ void choose_border(BorderedSystem *bordered, const Control *controls)
             bordered->channels[bordered->count++] = n;
 }
 
-/* The norm of the nodal forces that a unit of the channel's reading stands for. */
-static double force_per_reading(const BorderedSystem *bordered, int channel)
+/* The force or torque that a unit of the channel's reading stands for. */
+static double load_per_reading(const BorderedSystem *bordered, int channel)
 {
     const Boundary *boundary = bordered->boundary;
     const Mode mode = bordered->controls[channel].mode;
     const double stress = mode == BY_GAUGE_STRAIN ? bordered->linear->tangent.elements->largest_modulus : 1;
-    const double load =
-        mode == BY_LOAD ? 1 : stress / boundary->gauge.per_load[boundary->conditions->channels[channel].kind];
-    return load / sqrt(boundary->reference_loads.squared[channel]);
+    return mode == BY_LOAD ? 1
+                           : stress / boundary->gauge.per_load[boundary->conditions->channels[channel].kind];
 }
 
 double border_residual(BorderedSystem *bordered, Solution solution)
@@ -69,9 +68,20 @@ double border_residual(BorderedSystem *bordered, Solution solution)
         const double reading = grip_reading(bordered->boundary, channel, control->mode, solution.displacement,
                                             solution.reaction);
         bordered->mismatch[d] = reading - control->value;
-        sum += pow(bordered->mismatch[d] * force_per_reading(bordered, channel), 2);
+        sum += pow(bordered->mismatch[d] * load_per_reading(bordered, channel), 2) /
+               bordered->boundary->reference_loads.squared[channel];
     }
     return sum;
+}
+
+double border_work(const BorderedSystem *bordered)
+{
+    double work = 0;
+    for (int d = 0; d < bordered->count; d++)
+        if (bordered->controls[bordered->channels[d]].mode != BY_GAUGE_STRAIN)
+            work += bordered->motions[d] * bordered->mismatch[d] *
+                    load_per_reading(bordered, bordered->channels[d]);
+    return work;
 }
 
 /* The change of each reading on the border with a motion. Leaves its unbalanced forces in the scratch vector.
@@ -122,7 +132,7 @@ static void find_motions(BorderedSystem *bordered, const double *covered, double
 void solve_border(BorderedSystem *bordered, double allowed, double *step)
 {
     const bool direct = !is_reused(bordered->linear);
-    double covered[MAX_GRIP_CHANNELS] = {0}, motions[MAX_GRIP_CHANNELS] = {0},
+    double covered[MAX_GRIP_CHANNELS] = {0}, *motions = bordered->motions,
            unbalanced[MAX_GRIP_CHANNELS] = {0};
     readings_of(bordered, step, covered, 1);
     for (int d = 0; d < bordered->count; d++) {

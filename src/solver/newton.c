@@ -12,7 +12,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_ITERATIONS = 16, MAX_HALVINGS = 4 };
+enum { MAX_ITERATIONS = 16, MAX_HALVINGS = 4, PLATEAU_BISECTIONS = 12 };
+static const double LONGEST_STEP = 0.2; /* that small strains can need, over the size of the body */
 /* Bounds on the forcing term. An elastic problem is linear, so it can use more digits. */
 static const double LOOSEST = 0.2, TIGHTEST = 1e-2, TIGHTEST_ELASTIC = 1e-4;
 static const double MARGIN = 0.8;     /* the last step aims at this share of the goal */
@@ -142,6 +143,30 @@ static PetscErrorCode complete_step(SNESLineSearch search, Vec x, Vec y, PetscBo
     return VecRestoreArray(y, &step);
 }
 
+/* On a yield plateau the tangent is singular, so a load's step is boundless and the error says nothing of how
+ * far to go. This brackets the share of the step at which the unbalanced forces stop doing work along it, and
+ * ends just past there. False if they never stop, as at a limit load. */
+static bool cross_plateau(Newton *newton, Vec x, Vec y, Vec next)
+{
+    double length = 0, work = 0;
+    VecNorm(y, NORM_INFINITY, &length);
+    const double longest = LONGEST_STEP * newton->dofs->mesh->whole.size / length;
+    if (!(longest < 1) || newton->elastic || !newton->elements->yielding) return false;
+    double low = 0, high = 2 * longest;
+    for (int i = 0; i <= PLATEAU_BISECTIONS && low < longest; i++) {
+        const double share = (low + high) / 2;
+        VecWAXPY(next, -share, y, x);
+        evaluate(newton, next);
+        VecDot(y, newton->residual, &work);
+        if (newton->failure || work + border_work(&newton->bordered) < 0)
+            high = share;
+        else
+            low = share;
+    }
+    VecWAXPY(next, low < longest ? -high : -1, y, x);
+    return low < longest;
+}
+
 /* Halves the step until the error is below the worst of the last three. Asking for a fall at every step
  * would hold back the many iterations that overshoot once and then converge. */
 static PetscErrorCode shorten_step(SNESLineSearch search, Vec x, Vec y, Vec next, PetscBool *changed_y,
@@ -150,8 +175,9 @@ static PetscErrorCode shorten_step(SNESLineSearch search, Vec x, Vec y, Vec next
     (void)search;
     Newton *newton = context;
     const double bound = fmax(newton->errors[0], fmax(newton->errors[1], newton->errors[2]));
+    const bool crossed = cross_plateau(newton, x, y, next);
     evaluate(newton, next);
-    for (int i = 0; i < MAX_HALVINGS && !newton->elastic && !(newton->error < bound); i++) {
+    for (int i = 0; i < MAX_HALVINGS && !newton->elastic && !crossed && !(newton->error < bound); i++) {
         VecScale(y, 0.5);
         VecWAXPY(next, -1, y, x);
         evaluate(newton, next);

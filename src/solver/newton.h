@@ -13,6 +13,7 @@ typedef struct {
     const Control *controls;
     int count, channels[MAX_GRIP_CHANNELS];
     double mismatch[MAX_GRIP_CHANNELS];  /* g */
+    double motions[MAX_GRIP_CHANNELS];   /* s, of the last step */
     double *response[MAX_GRIP_CHANNELS]; /* z, by channel */
     double *scratch;
     Vec right_side, correction;
@@ -25,6 +26,7 @@ void forget_responses(BorderedSystem *bordered);
 void choose_border(BorderedSystem *bordered, const Control *controls);
 /* Sets the mismatches, and returns their sum of squares in the units of the residual. */
 double border_residual(BorderedSystem *bordered, Solution solution);
+double border_work(const BorderedSystem *bordered); /* of the excess loads along the last step */
 /* Adds Z s to a Newton step, leaving unbalanced forces of about the norm `allowed`. */
 void solve_border(BorderedSystem *bordered, double allowed, double *step);
 

@@ -81,6 +81,13 @@ class Methods(Test):
         self.assertIn("p-multigrid", log)
         self.assertNotIn("stalled", log)
 
+    def test_a_load_crosses_a_yield_plateau(self):
+        """At 300 MPa the table has a plastic strain of 0.009."""
+        material = {**ELASTIC, "isotropic": {"k0": 250, "curve": [[0.004, 250], [0.01, 310], [0.025, 360]]}}
+        steps = [ramp(4, top={"force": 300 * np.pi * 36})]
+        for case in (tube_2d(material, steps), changed(tube_2d(material, steps), accuracy="off"), tube(material, steps, n_length=2)):
+            self.close("elongation", self.solve(case)["top.displacement"][-1], 20 * (300 / E + 0.009), 1e-3)
+
     def test_fallback(self):
         case = tube({**LINEAR, "elastic": {"E": E, "nu": 0.49999}}, STEPS[:1], "fixed", **SIZE)
         self.assertIn("Krylov stalled", self.against_direct("after a fallback", case, ranks=2))
