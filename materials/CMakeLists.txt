@@ -11,14 +11,30 @@ include(ieee.cmake)
 
 # All libraries have the same objects. Every global name begins with ddh_, and the shared ones show only the header's.
 file(GLOB sources CONFIGURE_DEPENDS *.c)
-add_library(ddh_objects OBJECT ${sources})
-set_target_properties(ddh_objects PROPERTIES
-  C_STANDARD 11 C_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
-target_compile_options(ddh_objects PRIVATE
-  -Wall -Wextra -Wno-missing-field-initializers -fno-math-errno -fno-semantic-interposition -fno-lto)
-add_library(ddh_material STATIC $<TARGET_OBJECTS:ddh_objects>)
-add_library(ddh_material_shared SHARED $<TARGET_OBJECTS:ddh_objects>)
-add_library(ddh_umat SHARED $<TARGET_OBJECTS:ddh_objects>)
+function(add_objects name)
+  add_library(${name} OBJECT ${ARGN})
+  set_target_properties(${name} PROPERTIES
+    C_STANDARD 11 C_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
+  target_compile_options(${name} PRIVATE
+    -Wall -Wextra -Wno-missing-field-initializers -fno-math-errno -fno-semantic-interposition -fno-lto)
+  set(objects ${objects} $<TARGET_OBJECTS:${name}> PARENT_SCOPE)
+endfunction()
+add_objects(ddh_objects ${sources})
+
+# The update of several points at once, for each wider instruction set; batch.c chooses.
+include(CheckSymbolExists)
+check_symbol_exists(__x86_64__ "" DDH_X86_64)
+if(DDH_X86_64 AND CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_definitions(ddh_objects PRIVATE DDH_WIDE_LANES)
+  add_objects(ddh_lanes_avx2 lanes.c)
+  add_objects(ddh_lanes_avx512f lanes.c)
+  target_compile_options(ddh_lanes_avx2 PRIVATE -DDDH_WIDTH=4 -DUPDATE=ddh_lanes_avx2 -mavx2 -mfma -ffp-contract=fast)
+  target_compile_options(ddh_lanes_avx512f PRIVATE -DDDH_WIDTH=8 -DUPDATE=ddh_lanes_avx512f -mavx512f -mfma -ffp-contract=fast)
+endif()
+
+add_library(ddh_material STATIC ${objects})
+add_library(ddh_material_shared SHARED ${objects})
+add_library(ddh_umat SHARED ${objects})
 add_library(ddh::material ALIAS ddh_material)
 set_target_properties(ddh_material_shared PROPERTIES
   OUTPUT_NAME ddh_material VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -1,11 +1,26 @@
-/* Updates of many points. */
+/* Updates of many points: in the processor's vector registers where lanes.c can, and else one by one. */
 #include "model.h"
+
+/* NULL if the points must go one by one. Asking the processor costs a few instructions, so nothing is kept.
+ */
+static LaneUpdate *choose_lanes(const DdhMaterial *material, unsigned stressed)
+{
+    if (stressed || material->model->has_further_laws || material->model->family->size > 6) return NULL;
+#ifdef DDH_WIDE_LANES
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        return __builtin_cpu_supports("avx512f") ? ddh_lanes_avx512f : ddh_lanes_avx2;
+#endif
+    return ddh_lanes_baseline;
+}
 
 DdhStatus ddh_update_lanes(const DdhMaterial *material, int count, const double *const before[DDH_LANES],
                            unsigned stressed, double values[6][DDH_LANES], double *const after[DDH_LANES],
                            double tangent[6][6][DDH_LANES], int *failed)
 {
+    LaneUpdate *const together = choose_lanes(material, stressed);
+    const unsigned left = together ? together(material, count, before, values, after, tangent) : ~0U;
     for (int lane = 0; lane < count; lane++) {
+        if (!(left >> lane & 1U)) continue;
         double load[6], own[6][6];
         for (int i = 0; i < 6; i++) load[i] = values[i][lane];
         const DdhStatus status =
@@ -30,14 +45,22 @@ DdhStatus ddh_update_many(const DdhMaterial *material, size_t count, const doubl
                           const double *loads, double *after, double *tangents, size_t *failed)
 {
     const size_t size = ddh_state_size(material);
-    for (size_t n = 0; n < count; n++) {
-        const DdhStatus status =
-            ddh_update_mixed(material, &before[n * size], stressed, &loads[6 * n], &after[n * size],
-                             tangents ? (double(*)[6]) & tangents[36 * n] : NULL, NULL);
-        if (status != DDH_OK) {
-            if (failed) *failed = n;
-            return status;
+    for (size_t first = 0; first < count; first += DDH_LANES) {
+        int lanes = count - first < DDH_LANES ? (int)(count - first) : DDH_LANES;
+        const double *from[DDH_LANES];
+        double *to[DDH_LANES], values[6][DDH_LANES] = {{0}}, tangent[6][6][DDH_LANES];
+        for (int lane = 0; lane < lanes; lane++) {
+            from[lane] = &before[(first + lane) * size];
+            to[lane] = &after[(first + lane) * size];
+            for (int i = 0; i < 6; i++) values[i][lane] = loads[(first + lane) * 6 + i];
         }
+        const DdhStatus status =
+            ddh_update_lanes(material, lanes, from, stressed, values, to, tangents ? tangent : NULL, &lanes);
+        for (int lane = 0; lane < lanes && tangents; lane++)
+            for (int i = 0; i < 36; i++) tangents[(first + lane) * 36 + i] = tangent[i / 6][i % 6][lane];
+        if (status == DDH_OK) continue;
+        if (failed) *failed = first + lanes;
+        return status;
     }
     return DDH_OK;
 }

@@ -174,7 +174,7 @@ DdhStatus ddh_update_mixed(const DdhMaterial *material, const double *before, un
                            const double load[6], double *after, double tangent[6][6], int *iterations);
 
 /* The same for `count` points, whose states, loads and tangents follow each other. It stops at the first
- * point that fails, and gives its index; those before it are done. */
+ * point that fails, and gives its index; those before it are done, and some after it may be. */
 DdhStatus ddh_update_many(const DdhMaterial *material, size_t count, const double *before, unsigned stressed,
                           const double *loads, double *after, double *tangents, size_t *failed);
 

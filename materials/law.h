@@ -9,28 +9,32 @@
 #define DDH_LAW_H
 
 #include "ddh_material.h"
+#include "real.h"
 #include <float.h>
-#include <math.h>
 
 enum { MAX_ISOTROPIC_TERMS = 8, MAX_DISTORTION_TERMS = 4, MAX_CURVE_POINTS = 500 }; /* beyond the first */
 
 typedef struct {
-    double left;       /* exp(-x) */
-    double mean;       /* (1 - exp(-x)) / x */
-    double mean_slope; /* its derivative */
+    Real left;       /* exp(-x) */
+    Real mean;       /* (1 - exp(-x)) / x */
+    Real mean_slope; /* its derivative */
 } Decay;
 
 /* The factors of an exponential integrator: y' = f - y gives left y + mean x f after a time x. */
-static inline Decay decay(double x)
+static inline Decay decay(Real x)
 {
-    if (fabs(x) < 1e-2) { /* the closed forms cancel here */
-        const double x2 = x * x;
-        const double rest = (0.5 - x * (1.0 / 6)) + x2 * ((1.0 / 24 - x * (1.0 / 120)) + x2 * (1.0 / 720));
-        const double mean = 1 - x * rest;
-        return (Decay){1 - x * mean, mean, rest - mean};
+    const Real x2 = x * x;
+    const Mask small = x2 < 1e-4; /* the closed forms cancel here */
+    Decay series = {ZERO, ZERO, ZERO};
+    if (lanes_of(small)) {
+        const Real rest = (0.5 - x * (1.0 / 6)) + x2 * ((1.0 / 24 - x * (1.0 / 120)) + x2 * (1.0 / 720));
+        const Real mean = 1 - x * rest;
+        series = (Decay){1 - x * mean, mean, rest - mean};
     }
-    const double left = exp(-x), inverse = 1 / x, mean = (1 - left) * inverse;
-    return (Decay){left, mean, (left - mean) * inverse};
+    if (lanes_of(small) == ALL_LANES) return series;
+    const Real left = exponential(-x), inverse = 1 / x, mean = (1 - left) * inverse;
+    return (Decay){choose(small, series.left, left), choose(small, series.mean, mean),
+                   choose(small, series.mean_slope, (left - mean) * inverse)};
 }
 
 typedef struct {

@@ -140,6 +140,15 @@ Shape ddh_cubic_shape(double c);
 double ddh_cubic_limit(const double parameters[2], double alpha);
 void ddh_cubic_conditions(const DdhMaterial *material, Conditions *list);
 
+/* ---- lanes.c, once for each instruction set ---- */
+
+/* ddh_update_lanes() under strain control, for a material with no further laws and no distortion of fourth
+ * order. Returns the lanes that it leaves to ddh_update(), with their loads and states untouched, as bits. */
+typedef unsigned LaneUpdate(const DdhMaterial *material, int count, const double *const before[DDH_LANES],
+                            double values[6][DDH_LANES], double *const after[DDH_LANES],
+                            double tangent[6][6][DDH_LANES]);
+LaneUpdate ddh_lanes_baseline, ddh_lanes_avx2, ddh_lanes_avx512f;
+
 /* ---- mixed.c ---- */
 
 /* The strain increment that meets a mixed load on a material of constant stiffness. */

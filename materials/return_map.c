@@ -3,7 +3,7 @@
 #include "return_map.h"
 #include <string.h>
 
-static const double TOLERANCE = 2e-12, NEARLY_THERE = 1e-5, FREE = -1;
+static const double FREE = -1;
 
 /* Euclidean, so that no decision depends on the axes. */
 static double norm(const double *values, int count)
@@ -13,22 +13,15 @@ static double norm(const double *values, int count)
     return isnan(sum) ? INFINITY : sqrt(sum);
 }
 
-/* Overwrites the residual with the amount to subtract from x. The small cases are written out for speed. */
+/* Overwrites the residual with the amount to subtract from x. Constant sizes let the loops unroll. */
 static bool correction(int n, Linearisation *system)
 {
     double *a = system->jacobian, *b = system->residual;
-    if (n == 1) return isfinite(b[0] /= a[0]);
     if (n == 7) return dense_solve(7, a, 1, b);
     if (n == 8) return dense_solve(8, a, 1, b);
-    if (n != 3) return dense_solve(MAX_UNKNOWNS, a, 1, b);
-    const double r[3] = {b[0], b[1], b[2]};
-    const double c[3] = {a[4] * a[8] - a[5] * a[7], a[5] * a[6] - a[3] * a[8], a[3] * a[7] - a[4] * a[6]};
-    const double d[3] = {r[1] * a[8] - r[2] * a[5], r[2] * a[3] - r[1] * a[6], r[1] * a[7] - r[2] * a[4]};
-    const double inverse = 1 / (a[0] * c[0] + a[1] * c[1] + a[2] * c[2]); /* Cramer's rule */
-    b[0] = (r[0] * c[0] - a[1] * d[0] + a[2] * d[2]) * inverse;
-    b[1] = (r[0] * c[1] + a[0] * d[0] + a[2] * d[1]) * inverse;
-    b[2] = (r[0] * c[2] - a[0] * d[2] - a[1] * d[1]) * inverse;
-    return isfinite(inverse);
+    if (n > 3) return dense_solve(MAX_UNKNOWNS, a, 1, b);
+    solve_small(n, a, b);
+    return isfinite(b[0]);
 }
 
 /* With `held` other than FREE, the equation mu = held replaces the yield condition. */
@@ -38,7 +31,7 @@ static bool newton(const ReturnMap *map, const PlasticStep *step, double held, d
     const int n = map->unknowns, last = n - 1;
     bool closing = !outcome;
     double previous = INFINITY;
-    for (int iteration = 0; iteration < 16; iteration++) {
+    for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
         if (!(x[last] >= 0) || !map->evaluate(step, x, system, closing ? outcome : NULL)) return false;
         const double error = norm(system->residual, held == FREE ? n : last);
         const bool at_rounding = error <= 100 * TOLERANCE && error > previous / 4;

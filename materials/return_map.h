@@ -15,29 +15,30 @@
 
 typedef struct {
     const DdhMaterial *material;
-    const double *before, *distortion;
+    const Real *before, *distortion;
     DistortionLaw law;
-    double two_G, k;
-    double trial[6];        /* the deviator of the elastic trial stress */
-    double radius, m[6], h; /* at the trial stress */
-    double per_scale;       /* turns a stress into a residual without units */
+    double two_G;
+    Real k;
+    Real trial[6];        /* the deviator of the elastic trial stress */
+    Real radius, m[6], h; /* at the trial stress */
+    Real per_scale;       /* turns a stress into a residual without units */
 } PlasticStep;
 
 /* The back-stresses after a plastic strain of length gamma; slopes are by gamma. */
 typedef struct {
-    double centre[6], centre_slope[6]; /* sum of left_i alpha_i0 */
-    double hardening;                  /* sum of a1_i mean_i */
-    double modulus, modulus_slope;     /* 2 G + hardening */
-    double left[DDH_MAX_BACKSTRESSES], gain[DDH_MAX_BACKSTRESSES];
+    Real centre[6], centre_slope[6]; /* sum of left_i alpha_i0 */
+    Real hardening;                  /* sum of a1_i mean_i */
+    Real modulus, modulus_slope;     /* 2 G + hardening */
+    Real left[DDH_MAX_BACKSTRESSES], gain[DDH_MAX_BACKSTRESSES];
 } Kinematic;
 
-static inline void kinematic_after(const PlasticStep *step, double gamma, Kinematic *out)
+static inline void kinematic_after(const PlasticStep *step, Real gamma, Kinematic *out)
 {
     const DdhMaterial *material = step->material;
-    for (int i = 0; i < 6; i++) out->centre[i] = out->centre_slope[i] = 0;
-    out->hardening = 0, out->modulus_slope = 0;
+    for (int i = 0; i < 6; i++) out->centre[i] = out->centre_slope[i] = ZERO;
+    out->hardening = out->modulus_slope = ZERO;
     for (int term = 0; term < material->backstresses; term++) {
-        const double *alpha = &step->before[DDH_BACKSTRESSES + 6 * term];
+        const Real *alpha = &step->before[DDH_BACKSTRESSES + 6 * term];
         const double a1 = material->a1[term], rate = a1 * material->a2[term];
         const Decay f = decay(rate * gamma);
         out->left[term] = f.left, out->gain[term] = a1 * f.mean;
@@ -50,11 +51,11 @@ static inline void kinematic_after(const PlasticStep *step, double gamma, Kinema
     out->modulus = step->two_G + out->hardening;
 }
 
-/* k after s = mu sqrt(h), and dk/ds. */
-static inline double size_after(const PlasticStep *step, double s, double *slope)
+/* k after s = mu root(h), and dk/ds. */
+static inline Real size_after(const PlasticStep *step, Real s, Real *slope)
 {
     const DdhMaterial *material = step->material;
-    const double k = step->before[DDH_K], rate = material->kappa1 * (1 - material->kappa2 * k);
+    const Real k = step->before[DDH_K], rate = material->kappa1 * (1 - material->kappa2 * k);
     const Decay f = decay(material->kappa1 * material->kappa2 * s);
     *slope = rate * f.left;
     return k + rate * f.mean * s;
@@ -63,25 +64,45 @@ static inline double size_after(const PlasticStep *step, double s, double *slope
 enum { MAX_UNKNOWNS = 12 };
 
 typedef struct {
-    double residual[MAX_UNKNOWNS];
-    double jacobian[MAX_UNKNOWNS * MAX_UNKNOWNS]; /* packed, by rows */
+    Real residual[MAX_UNKNOWNS];
+    Real jacobian[MAX_UNKNOWNS * MAX_UNKNOWNS]; /* packed, by rows */
 } Linearisation;
 
 /* The end of the step, and the derivatives that the tangent needs. `flow` is the plastic strain increment. */
 typedef struct {
     Kinematic kinematic;
-    double flow[6], state[DDH_MAX_STATE]; /* of the state, k and all from the distortion on */
-    double flow_by_unknown[MAX_UNKNOWNS][6], flow_by_trial[6][6], residual_by_trial[MAX_UNKNOWNS][6];
+    Real flow[6], state[DDH_MAX_STATE]; /* of the state, k and all from the distortion on */
+    Real flow_by_unknown[MAX_UNKNOWNS][6], flow_by_trial[6][6], residual_by_trial[MAX_UNKNOWNS][6];
 } Outcome;
 
 /* The last unknown measures the plastic flow (mu or gamma), and the last equation is the yield condition. */
 struct ReturnMap {
     int unknowns;
-    void (*start)(const PlasticStep *step, double *x); /* with no flow, as bracketing needs */
-    void (*guess)(const PlasticStep *step, double *x); /* a better start for Newton's method, or NULL */
+    void (*start)(const PlasticStep *step, Real *x); /* with no flow, as bracketing needs */
+    void (*guess)(const PlasticStep *step, Real *x); /* a better start for Newton's method, or NULL */
     /* False where x makes no sense. The outcome is filled in unless it is NULL. */
-    bool (*evaluate)(const PlasticStep *step, const double *x, Linearisation *system, Outcome *outcome);
+    Mask (*evaluate)(const PlasticStep *step, const Real *x, Linearisation *system, Outcome *outcome);
 };
+
+/* Newton's method ends at the first of these residuals, and works out the outcome from the second on. */
+static const double TOLERANCE = 2e-12, NEARLY_THERE = 1e-5;
+enum { MAX_ITERATIONS = 16 };
+
+/* b becomes a^-1 b, for one unknown or three. */
+static inline void solve_small(int n, const Real *a, Real *b)
+{
+    if (n == 1) {
+        b[0] /= a[0];
+        return;
+    }
+    const Real r[3] = {b[0], b[1], b[2]};
+    const Real c[3] = {a[4] * a[8] - a[5] * a[7], a[5] * a[6] - a[3] * a[8], a[3] * a[7] - a[4] * a[6]};
+    const Real d[3] = {r[1] * a[8] - r[2] * a[5], r[2] * a[3] - r[1] * a[6], r[1] * a[7] - r[2] * a[4]};
+    const Real inverse = 1 / (a[0] * c[0] + a[1] * c[1] + a[2] * c[2]); /* Cramer's rule */
+    b[0] = (r[0] * c[0] - a[1] * d[0] + a[2] * d[2]) * inverse;
+    b[1] = (r[0] * c[1] + a[0] * d[0] + a[2] * d[1]) * inverse;
+    b[2] = (r[0] * c[2] - a[0] * d[2] - a[1] * d[1]) * inverse;
+}
 
 /* Solves the map's equations; `system` and `outcome` are those at the solution. */
 bool ddh_solve_return(const ReturnMap *map, const PlasticStep *step, Linearisation *system, Outcome *outcome);

@@ -2,8 +2,7 @@
 #ifndef DDH_TENSOR_H
 #define DDH_TENSOR_H
 
-#include <math.h>
-#include <stdbool.h>
+#include "real.h"
 
 #if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
 #error "ddh must see infinities and NaNs: compile it without -ffast-math, or add -fno-fast-math after it"
@@ -15,24 +14,24 @@ static inline double tensor_weight(int i)
     return i < 3 ? 1 : 2;
 }
 
-static inline double tensor_dot(const double a[6], const double b[6])
+static inline Real tensor_dot(const Real a[6], const Real b[6])
 {
     return (a[0] * b[0] + a[1] * b[1] + a[2] * b[2]) + 2 * (a[3] * b[3] + a[4] * b[4] + a[5] * b[5]);
 }
 
-static inline double tensor_norm(const double a[6])
+static inline Real tensor_norm(const Real a[6])
 {
-    return sqrt(tensor_dot(a, a));
+    return root(tensor_dot(a, a));
 }
 
-static inline double tensor_trace(const double a[6])
+static inline Real tensor_trace(const Real a[6])
 {
     return a[0] + a[1] + a[2];
 }
 
-static inline void tensor_deviator(const double a[6], double deviator[6])
+static inline void tensor_deviator(const Real a[6], Real deviator[6])
 {
-    const double mean = tensor_trace(a) * (1.0 / 3);
+    const Real mean = tensor_trace(a) * (1.0 / 3);
     for (int i = 0; i < 6; i++) deviator[i] = i < 3 ? a[i] - mean : a[i];
 }
 

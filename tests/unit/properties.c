@@ -456,6 +456,50 @@ static void batches(void **unused)
     for_each_kind(batches_of_card, updates / 100);
 }
 
+/* Each instruction set's own path does most points itself, and gives them what ddh_update() does. */
+static void check_lanes(LaneUpdate *update)
+{
+    long points = 0, left_over = 0;
+    for (int path = 0; path < updates / 10; path++) {
+        const DdhMaterial card = random_card(ddh_model_at(path % 4));
+        double states[2][DDH_LANES][DDH_MAX_STATE], loads[DDH_LANES][6], values[6][DDH_LANES],
+            tangents[6][6][DDH_LANES];
+        const double *before[DDH_LANES];
+        double *after[DDH_LANES], alone[DDH_MAX_STATE], tangent[6][6];
+        for (int lane = 0; lane < DDH_LANES; lane++) {
+            prestrain(&card, states[0][lane], loads[lane]);
+            random_tensor(yield_strain(&card) * log_uniform(1e-3, 3), false, loads[lane]);
+            for (int i = 0; i < 6; i++) values[i][lane] = loads[lane][i];
+            before[lane] = states[0][lane];
+            after[lane] = states[1][lane];
+        }
+        const unsigned left = update(&card, DDH_LANES, before, values, after, tangents);
+        for (int lane = 0; lane < DDH_LANES; lane++, points++) {
+            left_over += left >> lane & 1U;
+            if (left >> lane & 1U) continue;
+            assert_int_equal(ddh_update(&card, before[lane], loads[lane], alone, tangent), DDH_OK);
+            assert_true(distance(alone, after[lane], ddh_state_size(&card)) <
+                        1e-10 * (card.k0 + tensor_norm(alone)));
+            for (int i = 0; i < 6; i++) {
+                assert_true(values[i][lane] == after[lane][i]);
+                for (int j = 0; j < 6; j++)
+                    assert_true(fabs(tangent[i][j] - tangents[i][j][lane]) < 1e-8 * card.E);
+            }
+        }
+    }
+    assert_true(left_over < points / 50);
+}
+
+static void instruction_sets(void **unused)
+{
+    (void)unused;
+    check_lanes(ddh_lanes_baseline);
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) check_lanes(ddh_lanes_avx2);
+    if (__builtin_cpu_supports("avx512f")) check_lanes(ddh_lanes_avx512f);
+#endif
+}
+
 int main(int argc, char **argv)
 {
     if (argc > 1) updates = strtol(argv[1], NULL, 10);
@@ -466,6 +510,7 @@ int main(int argc, char **argv)
                                        cmocka_unit_test(general_return_equals_the_special_ones),
                                        cmocka_unit_test(descriptions),
                                        cmocka_unit_test(voce_round_trip),
-                                       cmocka_unit_test(batches)};
+                                       cmocka_unit_test(batches),
+                                       cmocka_unit_test(instruction_sets)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

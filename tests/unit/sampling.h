@@ -2,8 +2,7 @@
 #ifndef SAMPLING_H
 #define SAMPLING_H
 
-#include "law.h"
-#include "tensor.h"
+#include "model.h"
 #include <stdint.h>
 #include <string.h>
 
@@ -111,7 +110,8 @@ static inline DdhMaterial *random_material(const DdhModel *model, int wanted)
 {
     for (;;) {
         const DdhMaterial card = random_card(model);
-        if (wanted != NO_LAW && card.distortion[1] < 0) continue; /* there even rounding grows without limit */
+        if (wanted != NO_LAW && card.distortion[1] < 0)
+            continue; /* there even rounding grows without limit */
         double properties[DDH_MAX_PROPERTIES];
         const int head = ddh_to_properties(&card, properties);
         int count = head;
@@ -130,7 +130,8 @@ static inline DdhMaterial *random_material(const DdhModel *model, int wanted)
             }
         }
         DdhMaterial *material = ddh_with_properties(properties, count, NULL);
-        if ((count > head || wanted == NO_LAW) && ddh_admissible(material) && !may_jump(material)) return material;
+        if ((count > head || wanted == NO_LAW) && ddh_admissible(material) && !may_jump(material))
+            return material;
         ddh_free(material);
     }
 }

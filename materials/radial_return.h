@@ -1,0 +1,48 @@
+/* The return of von Mises with one Voce term and Chaboche's back-stresses. It is radial, and one equation in
+ * mu remains. */
+#ifndef DDH_RADIAL_RETURN_H
+#define DDH_RADIAL_RETURN_H
+
+#include "return_map.h"
+
+static inline void radial_start(const PlasticStep *step, Real *x)
+{
+    (void)step;
+    x[0] = ZERO;
+}
+
+/* root(h) (|trial - centre| - gamma modulus) = k, with gamma = 3 mu. */
+static inline Mask radial_equations(const PlasticStep *step, const Real *x, Linearisation *system,
+                                    Outcome *outcome)
+{
+    const double root_h = sqrt(1.5);
+    const Real gamma = 3 * x[0];
+    Kinematic local, *kinematic = outcome ? &outcome->kinematic : &local;
+    kinematic_after(step, gamma, kinematic);
+    Real m[6], k_slope;
+    for (int i = 0; i < 6; i++) m[i] = step->trial[i] - kinematic->centre[i];
+    const Real length = tensor_norm(m), per_length = 1 / length;
+    const Real k = size_after(step, root_h * x[0], &k_slope);
+    const Real along = tensor_dot(m, kinematic->centre_slope) * per_length;
+    system->residual[0] = (root_h * (length - gamma * kinematic->modulus) - k) * step->per_scale;
+    system->jacobian[0] = -root_h *
+                          (3 * (along + kinematic->modulus + gamma * kinematic->modulus_slope) + k_slope) *
+                          step->per_scale;
+    if (!outcome) return length > 0;
+
+    const Real turn = gamma * per_length;
+    for (int i = 0; i < 6; i++) m[i] *= per_length;
+    outcome->state[DDH_K] = k;
+    for (int i = 0; i < 6; i++) {
+        outcome->flow[i] = gamma * m[i];
+        outcome->flow_by_unknown[0][i] = 3 * (m[i] - turn * (kinematic->centre_slope[i] - along * m[i]));
+        outcome->residual_by_trial[0][i] = root_h * m[i] * step->per_scale;
+        for (int j = 0; j < 6; j++)
+            outcome->flow_by_trial[i][j] = turn * (deviatoric_projector(i)[j] - m[i] * m[j]);
+    }
+    return length > 0;
+}
+
+static const ReturnMap radial_return = {.unknowns = 1, .start = radial_start, .evaluate = radial_equations};
+
+#endif
