@@ -111,7 +111,7 @@ bool ddh_assemble(Composed *composed, const DdhModel *model, const DdhTerm *term
     DdhMaterial *material = &composed->material;
     Composition *list = &composed->laws;
     *material = (DdhMaterial){.model = &composed->model};
-    *list = ddh_plain_laws;
+    memcpy(list, &ddh_plain_laws, offsetof(Composition, terms)); /* a UMAT comes here in every call */
     composed->model = *model;
     composed->model.laws = list;
     list->count = count;

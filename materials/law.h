@@ -151,15 +151,15 @@ static inline const Law *law_of(const Term *term)
 #define DECLARE_LAW(law) extern const Law law;
 LAWS(DECLARE_LAW)
 
-/* The terms of a material: all as they were spelled, and then those that act, by kind. */
+/* The terms of a material: those that act, by kind, and then all as they were spelled. */
 typedef struct {
-    int count;
-    Term terms[DDH_MAX_TERMS];
     int isotropic_count, distortion_count, further_states;
     Term isotropic[MAX_ISOTROPIC_TERMS + 3]; /* with the first, H and the curve */
     Term kinematic[DDH_MAX_BACKSTRESSES];
     Term distortion[MAX_DISTORTION_TERMS]; /* after the first */
     Term scaling;
+    int count;
+    Term terms[DDH_MAX_TERMS];
 } Composition;
 
 #endif

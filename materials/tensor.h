@@ -2,7 +2,18 @@
 #ifndef DDH_TENSOR_H
 #define DDH_TENSOR_H
 
+#include <math.h>
+#include <stdbool.h>
+
+/* Where the returns are compiled for vectors, so are the products and the deviator. */
+#ifdef DDH_WIDTH
 #include "real.h"
+typedef Real TensorEntry;
+#define TENSOR_ROOT root
+#else
+typedef double TensorEntry;
+#define TENSOR_ROOT sqrt
+#endif
 
 #if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
 #error "ddh must see infinities and NaNs: compile it without -ffast-math, or add -fno-fast-math after it"
@@ -14,24 +25,24 @@ static inline double tensor_weight(int i)
     return i < 3 ? 1 : 2;
 }
 
-static inline Real tensor_dot(const Real a[6], const Real b[6])
+static inline TensorEntry tensor_dot(const TensorEntry a[6], const TensorEntry b[6])
 {
     return (a[0] * b[0] + a[1] * b[1] + a[2] * b[2]) + 2 * (a[3] * b[3] + a[4] * b[4] + a[5] * b[5]);
 }
 
-static inline Real tensor_norm(const Real a[6])
+static inline TensorEntry tensor_norm(const TensorEntry a[6])
 {
-    return root(tensor_dot(a, a));
+    return TENSOR_ROOT(tensor_dot(a, a));
 }
 
-static inline Real tensor_trace(const Real a[6])
+static inline TensorEntry tensor_trace(const TensorEntry a[6])
 {
     return a[0] + a[1] + a[2];
 }
 
-static inline void tensor_deviator(const Real a[6], Real deviator[6])
+static inline void tensor_deviator(const TensorEntry a[6], TensorEntry deviator[6])
 {
-    const Real mean = tensor_trace(a) * (1.0 / 3);
+    const TensorEntry mean = tensor_trace(a) * (1.0 / 3);
     for (int i = 0; i < 6; i++) deviator[i] = i < 3 ? a[i] - mean : a[i];
 }
 
