@@ -74,6 +74,11 @@ void ddh_update_elastic(const DdhMaterial *material, const double *before, unsig
         memcpy(tangent, stiffness, sizeof stiffness);
 }
 
+double ddh_mixed_tolerance(const double *before, double stiffness, const double increment[6])
+{
+    return 1e-11 * before[DDH_K] + 1e-14 * (stiffness * tensor_norm(increment) + tensor_norm(before));
+}
+
 static double mismatch(const double stress[6], unsigned stressed, const double load[6])
 {
     double sum = 0;
@@ -131,7 +136,7 @@ DdhStatus ddh_update_mixed(const DdhMaterial *material, const double *before, un
     double stiffness[6][6], increment[6], state[DDH_MAX_STATE], best = INFINITY;
     ddh_elastic_tangent(material, stiffness);
     ddh_mixed_increment(stiffness, before, stressed, load, increment);
-    const double rounding = 1e-14 * (stiffness[0][0] * tensor_norm(increment) + tensor_norm(before));
+    const double tolerance = ddh_mixed_tolerance(before, stiffness[0][0], increment);
     const bool may_plateau = laws_of(material)->isotropic_count > 1;
     const double reach = may_plateau ? 2 * (tensor_norm(increment) + before[DDH_K] / material->E) : INFINITY;
     LineSearch line = {0};
@@ -141,7 +146,7 @@ DdhStatus ddh_update_mixed(const DdhMaterial *material, const double *before, un
         status = ddh_update(material, before, increment, state, stiffness);
         if (status != DDH_OK && iteration == 0) return status;
         const double error = status == DDH_OK ? mismatch(state, stressed, load) : INFINITY;
-        if (error <= 1e-11 * before[DDH_K] + rounding) {
+        if (error <= tolerance) {
             if (tangent && !condense(stiffness, stressed, tangent)) break;
             for (int i = 0; i < 6; i++) after[i] = is_set(stressed, i) ? load[i] : state[i];
             memcpy(&after[6], &state[6], (ddh_state_size(material) - 6) * sizeof *after);

@@ -151,6 +151,8 @@ LaneUpdate ddh_lanes_baseline, ddh_lanes_avx2, ddh_lanes_avx512f;
 
 /* ---- mixed.c ---- */
 
+/* Of a given stress: a share of k, and what rounding leaves of the elastic trial. */
+double ddh_mixed_tolerance(const double *before, double stiffness, const double increment[6]);
 /* The strain increment that meets a mixed load on a material of constant stiffness. */
 bool ddh_mixed_increment(double stiffness[6][6], const double stress[6], unsigned stressed,
                          const double load[6], double increment[6]);

@@ -1,6 +1,12 @@
 """Hardening laws that compose. tests/unit/properties.c has their tangents, rates and bounds."""
+import copy
+import json
+
+import numpy as np
+import yaml
+
 import sweeps
-from support import *
+from support import COMPONENTS, E, ELASTIC, NU, REFERENCE, ROOT, Test, changed, load_case, ramp, step_ends, table, tube, tube_2d
 
 PLATEAU = {**ELASTIC, "isotropic": {"k0": 250, "curve": [[0.004, 250], [0.01, 310], [0.025, 360]]}}
 
@@ -67,7 +73,8 @@ def random_tube_errors(test, model, seed, substeps=300, dimensions=(2, 3)):
     material.get("distortion", {}).update({"r0": {"xx": 0.05, "yy": 0.05, "zz": -0.1}} if model == "ddh" else {})
     stretch = 20 * material["isotropic"]["k0"] / material["elastic"]["E"] * random.uniform(2, 5)
     rows = int(random.choice([1, 5, 20]))
-    steps = [ramp(rows, top=load) for load in ({"displacement": stretch}, {"twist": stretch / 5}, {"displacement": -stretch / 2, "twist": 0})]
+    loads = {"displacement": stretch}, {"twist": stretch / 5}, {"displacement": -stretch / 2, "twist": 0}
+    steps = [ramp(rows, top=load) for load in loads]
     case = tube(material, steps, inner_radius=8, outer_radius=10, length=20)
     expected = integrated(test, case, substeps)
     flat = copy.deepcopy(material)
@@ -96,7 +103,8 @@ class References(Test):
 
     def test_linear_hardening_alone_and_beside_voce(self):
         for voce in ({}, {"Q": 80, "b": 40}):
-            history = self.point({"material": {**ELASTIC, "isotropic": {"k0": 200, "H": 2000, **voce}}, "steps": [{"strain": {"xx": 0.02}}]})
+            material = {**ELASTIC, "isotropic": {"k0": 200, "H": 2000, **voce}}
+            history = self.point({"material": material, "steps": [{"strain": {"xx": 0.02}}]})
             p = history["p"][-1]
             self.close("H", history["sig_xx"][-1], 200 + 2000 * p + voce.get("Q", 0) * (1 - np.exp(-40 * p)), 1e-8)
 
@@ -124,6 +132,25 @@ class HardSteps(Test):
         self.within("Newton iterations an increment", history["iterations"][1:].mean(), 7)
 
 
+class WithOtherFeatures(Test):
+    def test_a_restart(self):
+        steps = [ramp(4, top=load) for load in ({"displacement": 0.08}, {"twist": 0.02}, {"displacement": -0.05})]
+        case = tube_2d(every_law("complete"), steps)
+        whole = self.solve(case)
+        self.solve(changed(case, steps=steps[:2]))
+        self.refused("run", case, "material", arguments=("--restart", "--set", "material.kinematic.1.delta=0.3"))
+        self.ddh("run", case, "--restart")
+        self.close("restart with every law", table(self.out / "history.csv")["top.force"], whole["top.force"], 1e-3)
+
+    def test_cycle_jumps(self):
+        waves = {"xx": {"amplitude": 0.002, "mean": 0.001}, "xy": {"amplitude": 0.0015, "lag": 0.25}}
+        case, cycles = {"material": every_law("ddh-saturating"), "steps": [{"cycles": 200, "increments": 1, "strain": waves}]}, []
+        for jump in ("false", "true"):
+            self.point(case, "--set", f"steps.0.jump={jump}")
+            cycles.append(table(self.out / "cycles.csv"))
+        self.within("jumps with every law", sweeps.extremes_error(cycles[1], cycles[0], ["sig_xx", "sig_xy"]), 5e-3)
+
+
 class Cards(Test):
     def test_bad_input(self):
         self.write("p,k\n0.01,300\n0.005,310\n", "curve.csv")
@@ -134,11 +161,14 @@ class Cards(Test):
                                 ("isotropic.curve=curve.csv", "curve.csv:3"), ("isotropic.curve=none.csv", "none.csv"),
                                 ("isotropic.curve=long.csv", "501 points"),
                                 ("isotropic.kappa1=5", "exclude each other"), ("isotropic.terms=[{Q: 5}]", 'no "b"'),
-                                ("isotropic.terms=[{Q: -400, b: 50}]", "the least k > 0"), (f"isotropic.terms={[{'Q': 1, 'b': 1}] * 9}", "at most 8"),
+                                ("isotropic.terms=[{Q: -400, b: 50}]", "the least k > 0"),
+                                (f"isotropic.terms={[{'Q': 1, 'b': 1}] * 9}", "at most 8"),
                                 ("kinematic.0.delta=0.5", "exclude each other"), ("kinematic.1.delta=1.5", "delta is 1.5"),
-                                ("kinematic.0.m=-1", "m is -1"), ("kinematic=[]", "add a kinematic term"), ("nonproportional={}", 'no "rate"'),
+                                ("kinematic.0.m=-1", "m is -1"), ("kinematic=[]", "add a kinematic term"),
+                                ("nonproportional={}", 'no "rate"'),
                                 ("nonproportional.kinematic=-1", "kinematic is -1"), ("distortion.terms.0.A2=0.45", "sum A2 <= 0.71178"),
-                                (f"distortion.terms={[{'A1': 1, 'A2': 0.01}] * 5}", "at most 4"), ("distortion.terms.0.r0.xx=0", 'unknown key "r0"')]:
+                                (f"distortion.terms={[{'A1': 1, 'A2': 0.01}] * 5}", "at most 4"),
+                                ("distortion.terms.0.r0.xx=0", 'unknown key "r0"')]:
             self.refused("check", every_law("ddh-saturating"), phrase, arguments=("--set", setting))
         for model, setting in (("ddh", "A2=0.37"), ("r-model", "rho2=1.4"), ("complete", "A2=1.5e4")):
             self.refused("check", every_law(model), "sum", arguments=("--set", f"distortion.terms.0.{setting}"))
@@ -146,7 +176,8 @@ class Cards(Test):
     def test_warnings(self):
         for model in sweeps.MODELS:
             self.ddh("check", every_law(model), "--strict")
-        for setting, phrase in [("isotropic.curve=[[0.001, 230], [0.01, 300]]", "softens"), ("isotropic.curve=[[260, 0.004], [310, 0.01]]", "strain first")]:
+        for setting, phrase in [("isotropic.curve=[[0.001, 230], [0.01, 300]]", "softens"),
+                                ("isotropic.curve=[[260, 0.004], [310, 0.01]]", "strain first")]:
             self.assertIn(phrase, self.ddh("check", PLATEAU, "--set", setting).stderr)
 
     def test_check_speaks_the_cards_spelling(self):
@@ -159,7 +190,8 @@ class Cards(Test):
     def test_a_long_curve_from_a_file(self):
         p = np.linspace(0, 0.05, 501)
         self.write("plastic strain;stress\n" + "".join(f"{x:.6f};{200 + 500 * x ** 0.5:.9f}\n" for x in p), "my curve.csv")
-        history = self.point({"material": {**ELASTIC, "isotropic": {"k0": 200, "curve": "my curve.csv"}}, "steps": [{"increments": 30, "strain": {"xx": 0.06}}]})
+        material = {**ELASTIC, "isotropic": {"k0": 200, "curve": "my curve.csv"}}
+        history = self.point({"material": material, "steps": [{"increments": 30, "strain": {"xx": 0.06}}]})
         self.close("a curve from a file", history["sig_xx"][1:], np.interp(history["p"][1:], p, 200 + 500 * p ** 0.5), 1e-4)
 
     def test_the_example(self):

@@ -428,7 +428,10 @@ static void batches_of_card(const DdhModel *model, int law, long count)
             tangents[POINTS][6][6];
         for (int n = 0; n < points; n++) {
             prestrain(card, &before[n * size], loads[n]);
-            if (one_in(4)) ddh_initial_state(card, &before[n * size]);
+            if (stressed || one_in(4)) ddh_initial_state(card, &before[n * size]);
+            for (int i = 0; i < 6; i++) loads[n][i] *= !(stressed >> i & 1U);
+            if (stressed)
+                ddh_update_mixed(card, &before[n * size], stressed, loads[n], &before[n * size], NULL, NULL);
             next_increment(card, loads[n]);
             for (int i = 0; i < 6; i++) loads[n][i] *= !(stressed >> i & 1U);
         }
