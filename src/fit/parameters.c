@@ -127,17 +127,13 @@ Values from_unknowns(const Parameters *parameters, Values fixed, const double *x
     return fixed;
 }
 
-/* A value that may be zero is measured against a share of its range, or of the way to its bound. */
+/* A value that can change its sign is measured by its way to the lower bound too. */
 double parameter_scale(const Parameters *parameters, const Values *values, int index)
 {
     double range[2];
     ddh_value_range(&parameters->start, values->of, index, range);
-    const double least =
-        isfinite(range[1]) && (range[0] < 0 || ddh_value_at(&parameters->start, index).term->law->items)
-            ? 0.06 * (range[1] - range[0])
-        : range[0] < 0 && isfinite(range[0]) ? -0.01 * range[0]
-                                             : 1e-300;
-    return fmax(fabs(values->of[index]), least);
+    const double least = isfinite(range[0]) ? -range[0] * (isfinite(range[1]) ? 0.1 : 0.01) : 0;
+    return fmax(fabs(values->of[index]), fmax(least, DBL_MIN));
 }
 
 void set_value(Entry *card, const char *path, double value)
