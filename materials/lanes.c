@@ -10,44 +10,48 @@
 #define UPDATE ddh_lanes_baseline
 #endif
 
-/* Iterates on the lanes of `open`, as return_map.c does on one. Returns those that converge. */
-static inline Mask newton(const ReturnMap map, const PlasticStep *step, Mask open, Linearisation *system,
+/* Iterates on the lanes of the mask, as return_map.c does on one, and leaves in it those that converge. False
+ * if none does. */
+static inline bool newton(const ReturnMap map, const PlasticStep *step, Mask *lanes, Linearisation *system,
                           Outcome *outcome)
 {
     const int n = map.unknowns;
     Real x[UNKNOWNS], previous = ZERO + INFINITY; /* errors here are squares */
-    Mask converged = ZERO > 0;
+    Mask open = *lanes, converged = ZERO > 0;
     bool closing = false;
     map.start(step, x);
-    for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-        open &= map.evaluate(step, x, system, closing ? outcome : NULL) & (x[n - 1] >= 0);
-        if (!lanes_of(open | converged)) return open;
+    for (int iteration = 0; iteration <= MAX_ITERATIONS; iteration++) {
+        const Mask sensible = map.evaluate(step, x, system, closing ? outcome : NULL);
+        open &= sensible & (x[n - 1] >= 0);
+        converged &= sensible;
+        if (!lanes_of(open | converged)) return false;
         Real error = ZERO;
         for (int i = 0; i < n; i++) error += system->residual[i] * system->residual[i];
         const Mask near = error < NEARLY_THERE * NEARLY_THERE;
         converged |= open & (error <= TOLERANCE * TOLERANCE);
         open &= (error > TOLERANCE * TOLERANCE) & (near | (error <= previous));
-        if (closing && !lanes_of(open)) return converged;
+        *lanes = converged;
+        if (closing && !lanes_of(open)) return true;
+        if (iteration == MAX_ITERATIONS - 1) open = ZERO > 0;
         closing = !(lanes_of(open) & ~lanes_of(near));
         if (iteration > 0) previous = error;
         solve_small(n, system->jacobian, system->residual);
         for (int i = 0; i < n; i++) x[i] = choose(open, x[i] - system->residual[i], x[i]);
     }
-    map.evaluate(step, x, system, outcome);
-    return converged;
+    return false;
 }
 
-/* The lanes of `plastic` that return. `tangent` brings Ce, or is NULL. */
-static inline Mask return_lanes(const ReturnMap map, const PlasticStep *step, Mask plastic, Outcome *outcome,
+/* The same with the check of convexity, and the tangent. `tangent` brings Ce, or is NULL. */
+static inline bool return_lanes(const ReturnMap map, const PlasticStep *step, Mask *done, Outcome *outcome,
                                 Real tangent[6][6])
 {
     const DdhModel *model = step->material->model;
     const int n = map.unknowns;
     Linearisation system;
-    Mask done = newton(map, step, plastic, &system, outcome);
-    if (model->runs_away && lanes_of(done))
-        done &= tensor_norm(&outcome->state[step->distortion - step->before]) <= model->convex_up_to;
-    if (!tangent || !lanes_of(done)) return done;
+    if (!newton(map, step, done, &system, outcome)) return false;
+    if (model->runs_away)
+        *done &= tensor_norm(&outcome->state[step->distortion - step->before]) <= model->convex_up_to;
+    if (!tangent) return true;
 
     Real softened[6][6], sum = ZERO;
     for (int j = 0; j < 6; j++) {
@@ -57,12 +61,12 @@ static inline Mask return_lanes(const ReturnMap map, const PlasticStep *step, Ma
         for (int u = 0; u < n; u++) outcome->residual_by_trial[u][j] = column[u];
         sum += column[0];
     }
-    done &= sum * 0 == 0; /* it is finite */
+    *done &= sum * 0 == 0; /* it is finite */
     memcpy(softened, tangent, sizeof softened);
     soften(n, step, outcome, softened);
     for (int i = 0; i < 6; i++)
-        for (int j = 0; j < 6; j++) tangent[i][j] = choose(done, softened[i][j], tangent[i][j]);
-    return done;
+        for (int j = 0; j < 6; j++) tangent[i][j] = choose(*done, softened[i][j], tangent[i][j]);
+    return true;
 }
 
 /* Updates `state` in the lanes that yield, and gives the stress in all. Returns the lanes that it has done.
@@ -81,11 +85,13 @@ static unsigned update_states(const DdhMaterial *material, Real *state, const Re
     if (lanes_of(yielding)) {
         Outcome outcome;
         prepare_return(&step, alpha);
-        const Mask done = distorts ? return_lanes(planar_return, &step, yielding, &outcome, tangent)
-                                   : return_lanes(radial_return, &step, yielding, &outcome, tangent);
-        *plastic = lanes_of(done);
-        if (*plastic) accept(&step, &outcome, state);
-        for (int i = 0; i < 6; i++) state[i] = choose(done, state[i], stress[i]);
+        Mask done = yielding;
+        if (distorts ? return_lanes(planar_return, &step, &done, &outcome, tangent)
+                     : return_lanes(radial_return, &step, &done, &outcome, tangent)) {
+            *plastic = lanes_of(done);
+            accept(&step, &outcome, state);
+            for (int i = 0; i < 6; i++) state[i] = choose(done, state[i], stress[i]);
+        }
     }
     return (lanes_of(finite) & ~lanes_of(yielding)) | *plastic;
 }
