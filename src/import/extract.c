@@ -107,16 +107,13 @@ static void add_spare_group(MeshRequest *request, const char *name)
 static void read_physicals(Extraction *e)
 {
     MeshRequest *request = e->request;
-    int *pairs = NULL;
-    size_t count = 0;
-    if (e->input->entities_are_groups)
-        GMSH(ModelGetEntities, &pairs, &count, -1, NULL);
-    else
-        GMSH(ModelGetPhysicalGroups, &pairs, &count, -1, NULL);
-    e->physicals = keep(count / 2, sizeof(Physical));
+    const Entities list = e->input->entities_are_groups ? GMSH_LIST(ModelGetEntities, -1)
+                                                        : GMSH_LIST(ModelGetPhysicalGroups, -1);
+    e->physicals = keep(list.count, sizeof(Physical));
     request->spare_count = 0;
     for (int i = 0; i < request->region_count; i++) add_spare_group(request, request->regions[i].name);
-    for (const int *pair = pairs; pair < pairs + count; pair += 2) {
+    for (int i = 0; i < list.count; i++) {
+        const int *pair = list.items[i];
         char *name = NULL;
         GMSH(ModelGetPhysicalName, pair[0], pair[1], &name, NULL);
         e->physicals[e->physical_count++] = (Physical){pair[0], pair[1], keep_text(name), 0};
@@ -125,7 +122,6 @@ static void read_physicals(Extraction *e)
         if (pair[1] && strlen(label.s) < sizeof request->groups->name) add_spare_group(request, label.s);
         GMSH(Free, name);
     }
-    GMSH(Free, pairs);
     for (int g = 0; g < request->group_count + request->spare_count; g++)
         if (!region_named(request, request->groups[g].name)) match_group(e, g);
 }
@@ -218,27 +214,22 @@ static void read_elements(const Extraction *e, const int entity[2], int gmsh_typ
     GMSH(Free, unused);
 }
 
-/* What a partitioned file adds between its parts: faces that inherit the cells' groups, and copies of cells.
- */
+/* What a partitioned file adds between its parts: faces with the cells' groups, and copies of cells. */
 static bool is_partition_seam(const int entity[2])
 {
     int dimension = -1, tag = -1;
-    char *type = NULL;
     GMSH(ModelGetParent, entity[0], entity[1], &dimension, &tag, NULL);
-    GMSH(ModelGetType, entity[0], entity[1], &type, NULL);
-    const bool seam = dimension > entity[0] || (type && !strncmp(type, "Ghost", 5));
-    GMSH(Free, type);
-    return seam;
+    return dimension > entity[0] || entity_is(entity, "Ghost");
 }
 
 static void read_entities(const Extraction *e)
 {
     const MeshRequest *request = e->request;
-    int *entities = NULL;
-    size_t count = 0, spare_cell = 0;
+    const Entities entities = GMSH_LIST(ModelGetEntities, -1);
+    size_t spare_cell = 0;
     bool has_grouped_cells = false;
-    GMSH(ModelGetEntities, &entities, &count, -1, NULL);
-    for (const int *entity = entities; entity < entities + count; entity += 2) {
+    for (int i = 0; i < entities.count; i++) {
+        const int *entity = entities.items[i];
         GroupSet groups = 0;
         const bool is_grouped = find_groups(e, entity, &groups);
         if ((!groups && entity[0] < request->dimension) || is_partition_seam(entity)) continue;
@@ -258,8 +249,8 @@ static void read_entities(const Extraction *e)
         else
             spare_cell = e->mesh->cells[earlier_cells].tag;
     }
-    GMSH(Free, entities);
     if (has_grouped_cells && spare_cell && !request->remeshing && e->mesh->whole.size_factor == 1 &&
+        !request->local_size_count &&
         !has_extension(request->file, ".unv")) /* whose groups need not cover the mesh */
         warn(SPARE_CELLS, request->location,
              phrase("%s has cells outside its own physical groups, as cell %zu, and they are used as part of "

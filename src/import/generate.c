@@ -37,17 +37,14 @@ static void box_of(int dimension, int tag, double box[6])
 /* Gmsh can renumber an entity that it leaves whole, and not say so. Returns 0 if none has that box. */
 static int entity_with_box(int dimension, const double box[6])
 {
-    int *entities = NULL, found = 0;
-    size_t count = 0;
-    GMSH(ModelGetEntities, &entities, &count, dimension, NULL);
-    for (size_t i = 0; i < count; i += 2) {
+    const Entities all = GMSH_LIST(ModelGetEntities, dimension);
+    for (int i = all.count; i-- > 0;) {
         double other[6];
-        box_of(dimension, entities[i + 1], other);
+        box_of(dimension, all.items[i][1], other);
         if (distance3(box, other) + distance3(box + 3, other + 3) <= 1e-6 * distance3(box, box + 3))
-            found = entities[i + 1];
+            return all.items[i][1];
     }
-    GMSH(Free, entities);
-    return found;
+    return 0;
 }
 
 static void restore_group(const MeshRequest *request, const SavedGroup *group, double (*boxes)[6],
@@ -73,17 +70,17 @@ static void restore_group(const MeshRequest *request, const SavedGroup *group, d
 }
 
 /* Cuts the solids by each other, so that they share their faces. The groups follow their pieces. */
-static void join_solids(const MeshRequest *request, const int *solids, size_t solid_count)
+static void join_solids(const MeshRequest *request, Entities solids)
 {
-    int *inputs = NULL, *pairs = NULL, *outputs = NULL, **pieces = NULL;
-    size_t input_count = 0, count = 0, output_count = 0, *piece_counts = NULL, mapped = 0;
-    for (size_t i = 0; i < solid_count; i++)
-        index_of_entity(&inputs, &input_count, solids[2 * i], solids[2 * i + 1]);
-    GMSH(ModelGetPhysicalGroups, &pairs, &count, -1, NULL);
-    SavedGroup *groups = keep(count / 2, sizeof *groups);
-    for (size_t i = 0; i < count / 2; i++) {
+    int *inputs = NULL, *outputs = NULL, **pieces = NULL;
+    size_t input_count = 0, output_count = 0, *piece_counts = NULL, mapped = 0;
+    for (int i = 0; i < solids.count; i++)
+        index_of_entity(&inputs, &input_count, solids.items[i][0], solids.items[i][1]);
+    const Entities physicals = GMSH_LIST(ModelGetPhysicalGroups, -1);
+    SavedGroup *groups = keep(physicals.count, sizeof *groups);
+    for (int i = 0; i < physicals.count; i++) {
         SavedGroup *g = &groups[i];
-        *g = (SavedGroup){.dimension = pairs[2 * i], .tag = pairs[2 * i + 1]};
+        *g = (SavedGroup){.dimension = physicals.items[i][0], .tag = physicals.items[i][1]};
         GMSH(ModelGetPhysicalName, g->dimension, g->tag, &g->name, NULL);
         GMSH(ModelGetEntitiesForPhysicalGroup, g->dimension, g->tag, &g->entities, &g->count, NULL);
         for (size_t e = 0; e < g->count; e++)
@@ -95,29 +92,25 @@ static void join_solids(const MeshRequest *request, const int *solids, size_t so
     GMSH(ModelOccFragment, inputs, 2, inputs + 2, 2 * input_count - 2, &outputs, &output_count, &pieces,
          &piece_counts, &mapped, -1, 1, 1, NULL);
     GMSH(ModelOccSynchronize, NULL);
-    for (size_t i = 0; i < count / 2 && mapped == input_count; i++)
+    for (int i = 0; i < physicals.count && mapped == input_count; i++)
         restore_group(request, &groups[i], boxes, pieces, piece_counts);
     for (size_t i = 0; i < mapped; i++) GMSH(Free, pieces[i]);
     GMSH(Free, pieces);
     GMSH(Free, piece_counts);
     GMSH(Free, outputs);
-    GMSH(Free, pairs);
     free(inputs);
 }
 
 static void join_geometry(const MeshRequest *request)
 {
-    int *solids = NULL;
-    size_t count = 0;
-    GMSH(ModelOccGetEntities, &solids, &count, request->dimension, NULL);
-    if (count > 2) {
+    const Entities solids = GMSH_LIST(ModelOccGetEntities, request->dimension);
+    if (solids.count > 1) {
         GMSH(ModelMeshClear, NULL, 0, NULL);
-        join_solids(request, solids, count / 2);
-    } else if (count == 0) {
+        join_solids(request, solids);
+    } else if (solids.count == 0) {
         GMSH(ModelGeoRemoveAllDuplicates, NULL);
         GMSH(ModelGeoSynchronize, NULL);
     }
-    GMSH(Free, solids);
 }
 
 /* ---- Sizes ---- */
@@ -160,7 +153,8 @@ static double size_at(int dimension, int tag, double x, double y, double z,
     field->was_asked = field->was_asked || dimension > 0;
     const double size =
         lowest_cone(field->sources, field->source_count, (double[3]){x, y, z}, GRADING, field->limit);
-    return (double[]){SINCE_4_9(fmin(own, size / field->factor)) size / field->factor}[0];
+    const double gmsh_sizes[] = {SINCE_4_9(own) NO_SIZE}; /* earlier releases take the least themselves */
+    return fmin(size / field->factor, gmsh_sizes[0]);
 }
 
 static void add_source(SizeField *field, const double x[3], double h, double size)
@@ -173,12 +167,10 @@ static void add_source(SizeField *field, const double x[3], double h, double siz
  * decide every curve. */
 static bool survey_curves(SizeField *field, bool as_sources)
 {
-    int *entities = NULL;
-    size_t entity_count = 0;
-    GMSH(ModelGetEntities, &entities, &entity_count, 1, NULL);
-    field->curves = allocate(entity_count / 2, sizeof(Curve));
-    for (size_t i = 1; i < entity_count; i += 2) field->curves[field->curve_count++].tag = entities[i];
-    GMSH(Free, entities);
+    const Entities curves = GMSH_LIST(ModelGetEntities, 1);
+    field->curves = keep(curves.count, sizeof(Curve));
+    field->curve_count = curves.count;
+    for (int i = 0; i < curves.count; i++) field->curves[i].tag = curves.items[i][1];
     const double order = gmsh_option("Mesh.ElementOrder");
     GMSH(OptionSetNumber, "Mesh.ElementOrder", 1, NULL);
     GMSH(ModelMeshGenerate, 1, NULL);
@@ -242,21 +234,16 @@ bool passes_max_cells(const MeshRequest *request, double cells, MeshSummary *sum
     return true;
 }
 
-/* The volume or the area. Only OpenCASCADE knows it; else a small share of the box round the model stands in.
- */
+/* The volume or the area. Only OpenCASCADE knows it; else a small share of the model's box stands in. */
 static double measure_model(int dimension)
 {
-    int *solids = NULL;
-    size_t count = 0;
-    double sum = 0, box[6];
-    GMSH(ModelOccGetEntities, &solids, &count, dimension, NULL);
-    for (size_t i = 0; i < count; i += 2) {
-        double mass = 0;
-        GMSH(ModelOccGetMass, dimension, solids[i + 1], &mass, NULL);
+    const Entities solids = GMSH_LIST(ModelOccGetEntities, dimension);
+    double sum = 0, mass = 0, box[6];
+    for (int i = 0; i < solids.count; i++) {
+        GMSH(ModelOccGetMass, dimension, solids.items[i][1], &mass, NULL);
         sum += fabs(mass);
     }
-    GMSH(Free, solids);
-    if (count) return sum;
+    if (solids.count) return sum;
     box_of(-1, -1, box);
     return 0.05 * (box[3] - box[0]) * (box[4] - box[1]) * (dimension == 3 ? box[5] - box[2] : 1);
 }
@@ -265,15 +252,14 @@ static double measure_model(int dimension)
  * quadrilateral's curves, or 4 of a brick's. */
 static double cells_in_blocks(int dimension, const SizeField *field)
 {
-    int *blocks = NULL;
-    size_t count = 0;
+    const Entities blocks = GMSH_LIST(ModelGetEntities, dimension);
     double cells = 0;
-    GMSH(ModelGetEntities, &blocks, &count, dimension, NULL);
-    for (size_t b = 0; b < count; b += 2) {
+    for (int b = 0; b < blocks.count; b++) {
         int *faces = NULL, *edges = NULL;
         size_t face_count = 2, edge_count = 0;
-        if (dimension == 3) GMSH(ModelGetBoundary, &blocks[b], 2, &faces, &face_count, 0, 0, 0, NULL);
-        GMSH(ModelGetBoundary, faces ? faces : &blocks[b], face_count, &edges, &edge_count, 0, 0, 0, NULL);
+        if (dimension == 3) GMSH(ModelGetBoundary, blocks.items[b], 2, &faces, &face_count, 0, 0, 0, NULL);
+        GMSH(ModelGetBoundary, faces ? faces : blocks.items[b], face_count, &edges, &edge_count, 0, 0, 0,
+             NULL);
         double product = edge_count / 2 == (dimension == 3 ? 24 : 4); /* a brick's come once for each face */
         for (size_t e = 1; e < edge_count; e += 2) {
             const Curve *curve = curve_with_tag(field, abs(edges[e]));
@@ -284,7 +270,6 @@ static double cells_in_blocks(int dimension, const SizeField *field)
         GMSH(Free, faces);
         GMSH(Free, edges);
     }
-    GMSH(Free, blocks);
     return cells;
 }
 
@@ -315,7 +300,11 @@ void generate_cells(const MeshRequest *request, FileKind kind, double scale, Mes
     SizeField field = {.factor = gmsh_option("Mesh.MeshSizeFactor"), .limit = NO_SIZE};
     if (request->size > 0) GMSH(OptionSetNumber, "Mesh.MeshSizeMax", request->size / scale, NULL);
     if (request->order) GMSH(OptionSetNumber, "Mesh.ElementOrder", request->order, NULL);
-    if (kind == CAD_FILE && request->order == 2) GMSH(OptionSetNumber, "Mesh.HighOrderOptimize", 1, NULL);
+    /* The optimiser's last digits vary with the state of the heap, so a later meshing could not repeat them.
+     */
+    const bool is_only_mesh = request->accuracy == 0 && !request->refine;
+    if (!is_only_mesh || (kind == CAD_FILE && request->order == 2))
+        GMSH(OptionSetNumber, "Mesh.HighOrderOptimize", is_only_mesh, NULL);
     GMSH(OptionSetNumber, "Mesh.MeshSizeFactor", summary->size_factor * field.factor, NULL);
     if (request->join == JOIN || (request->join == JOIN_BY_KIND && kind == CAD_FILE)) join_geometry(request);
     if (gmsh_order(dimension) && request->size == 0) return; /* the script has meshed it */
@@ -334,5 +323,4 @@ void generate_cells(const MeshRequest *request, FileKind kind, double scale, Mes
     summary->takes_local_sizes = all_curves_are_sized && !gmsh_log_line("(Transfinite)");
     GMSH(ModelMeshRemoveSizeCallback, NULL);
     free(field.sources);
-    free(field.curves);
 }

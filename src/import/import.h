@@ -69,6 +69,17 @@ void finish_msh(MshSection sections[MSH_SECTIONS], FILE *file);
 void generate_cells(const MeshRequest *request, FileKind kind, double scale, MeshSummary *summary);
 /* Whether so many cells, once refined, pass max_cells. That is refused, unless the request is a remeshing. */
 bool passes_max_cells(const MeshRequest *request, double cells, MeshSummary *summary);
+
+/* Pairs of a dimension and a tag, in kept memory. */
+typedef struct {
+    int (*items)[2];
+    int count;
+} Entities;
+
+/* What one of Gmsh's functions lists for a dimension, or with -1 for all. */
+#define GMSH_LIST(name, dimension) gmsh_list((__typeof__(&gmsh##name))gmsh_symbol("gmsh" #name), dimension)
+Entities gmsh_list(void (*function)(int **, size_t *, int, int *), int dimension);
+bool entity_is(const int entity[2], const char *type);
 double gmsh_option(const char *name);
 const char *gmsh_log_line(const char *part); /* the first that has this text, or NULL */
 

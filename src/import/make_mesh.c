@@ -1,6 +1,4 @@
-/* A session of Gmsh, from the file to the whole mesh. Gmsh reports errors in its log, so its calls take no
- * status.
- */
+/* A session of Gmsh, from the file to the whole mesh. Errors are read from its log, not from each call. */
 #include <gmshc.h> /* first, for its version */
 
 #include "base/files.h"
@@ -13,10 +11,10 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { MOST_UNTANGLINGS = 4 };
+enum { MOST_UNTANGLINGS = 4, MOST_LOCAL_UNTANGLINGS = 6 };
 static const double UNTANGLING_FACTOR = 0.75;
 
-/* For the two handlers below, which take no argument. It is empty outside a session. */
+/* For the two handlers below, which take no argument. The second is empty outside a session. */
 static Text crash_message, exit_message;
 
 /* A damaged file can crash Gmsh's reader. The launcher ends the other ranks. */
@@ -60,6 +58,26 @@ void *gmsh_symbol(const char *name)
 Text gmsh_version(void)
 {
     return text("%s", GMSH_API_VERSION);
+}
+
+Entities gmsh_list(void (*function)(int **, size_t *, int, int *), int dimension)
+{
+    int *pairs = NULL;
+    size_t count = 0;
+    function(&pairs, &count, dimension, NULL);
+    const Entities list = {keep(count, sizeof(int)), (int)count / 2};
+    if (count) memcpy(list.items, pairs, count * sizeof(int));
+    GMSH(Free, pairs);
+    return list;
+}
+
+bool entity_is(const int entity[2], const char *type)
+{
+    char *name = NULL;
+    GMSH(ModelGetType, entity[0], entity[1], &name, NULL);
+    const bool found = name && strstr(name, type);
+    GMSH(Free, name);
+    return found;
 }
 
 double gmsh_option(const char *name)
@@ -110,7 +128,7 @@ static void set_our_options(void)
     GMSH(OptionSetNumber, "Mesh.PartitionConvertMsh2", 0, NULL); /* we make our own partition */
 }
 
-static void start_gmsh(const MeshRequest *request, const char **names)
+static void start_gmsh(const MeshRequest *request)
 {
     const Text where = text("%s:%d", request->location.file, request->location.line);
     crash_message =
@@ -123,15 +141,7 @@ static void start_gmsh(const MeshRequest *request, const char **names)
              where.s, request->file);
     watch_for_crashes(on_crash);
     atexit(on_exit_of_script);
-    char **arguments = keep(3 * (size_t)request->parameter_count + 4, sizeof *arguments);
-    int count = 0;
-    arguments[count++] = "ddh";
-    for (int i = 0; i < request->parameter_count; i++) {
-        arguments[count++] = "-setnumber";
-        arguments[count++] = keep_text(names[i]);
-        arguments[count++] = keep_text(phrase("%.17g", request->parameters[i].value));
-    }
-    GMSH(Initialize, count, arguments, 0, SINCE_4_9(0) NULL);
+    GMSH(Initialize, 1, (char *[]){"ddh", NULL}, 0, SINCE_4_9(0) NULL);
     set_our_options();
     GMSH(LoggerStart, NULL);
 }
@@ -145,16 +155,27 @@ static void stop_gmsh(void)
     exit_message = (Text){""};
 }
 
-/* A plain assignment in the .geo would overrule the case without a word, so read the values back. */
-static void check_parameters(const MeshRequest *request, const char **names)
+/* Gmsh never forgets a -setnumber, so the parameters are set by a script of ours. A plain assignment in the
+ * user's would overrule them without a word, so they are read back after it. */
+static void run_with_parameters(const MeshRequest *request, const char *path)
 {
-    if (!request->parameter_count) return;
-    const Text path = private_path("parameters.geo");
-    FILE *script = begin_file(path.s);
+    const char **names = keep(request->parameter_count, sizeof *names);
     for (int i = 0; i < request->parameter_count; i++)
-        fprintf(script, "SetNumber(\"ddh/%d\", %s);\n", i, names[i]);
-    finish_file(script, path.s);
-    GMSH(Merge, path.s, NULL);
+        names[i] = geo_spelling(request, &request->parameters[i]);
+    const Text before = private_path("before.geo"), after = private_path("after.geo"),
+               options = text("%s.opt", path);
+    FILE *sets = begin_file(before.s), *reads = begin_file(after.s);
+    for (int i = 0; i < request->parameter_count; i++) {
+        fprintf(sets, "%s = %.17g;\n", names[i], request->parameters[i].value);
+        fprintf(reads, "SetNumber(\"ddh/%d\", %s);\n", i, names[i]);
+    }
+    finish_file(sets, before.s);
+    finish_file(reads, after.s);
+    GMSH(Open, before.s, NULL);
+    GMSH(Merge, path, NULL);
+    if (file_exists(options.s)) GMSH(Merge, options.s, NULL); /* as Gmsh does for a file that it opens */
+    refuse_on_error(request);
+    GMSH(Merge, after.s, NULL);
     remove_private_files();
     for (int i = 0; i < request->parameter_count; i++) {
         double *value = NULL;
@@ -168,47 +189,23 @@ static void check_parameters(const MeshRequest *request, const char **names)
     }
 }
 
-/* Most IGES files hold only the faces of a solid. */
-static void sew_if_hollow(const char *path)
-{
-    int *solids = NULL;
-    size_t count = 0;
-    GMSH(ModelGetEntities, &solids, &count, 3, NULL);
-    GMSH(Free, solids);
-    if (count) return;
-    GMSH(Clear, NULL);
-    GMSH(OptionSetNumber, "Geometry.OCCSewFaces", 1, NULL);
-    GMSH(OptionSetNumber, "Geometry.OCCMakeSolids", 1, NULL);
-    GMSH(Open, path, NULL);
-}
-
 static void open_in_gmsh(const MeshRequest *request, const GmshInput *input)
 {
-    const char **names = keep(request->parameter_count, sizeof *names);
-    for (int i = 0; i < request->parameter_count; i++)
-        names[i] = geo_spelling(request, &request->parameters[i]);
-    start_gmsh(request, names);
+    start_gmsh(request);
     GMSH(OptionSetNumber, "Mesh.SwitchElementTags", input->entities_are_groups, NULL);
-    GMSH(Open, input->path.s, NULL);
-    if (input->kind == CAD_FILE && request->dimension == 3) sew_if_hollow(input->path.s);
+    if (request->parameter_count)
+        run_with_parameters(request, input->path.s);
+    else
+        GMSH(Open, input->path.s, NULL);
+    if (input->kind == CAD_FILE && request->dimension == 3 && !GMSH_LIST(ModelGetEntities, 3).count) {
+        GMSH(Clear, NULL); /* most IGES files hold only the faces of a solid */
+        GMSH(OptionSetNumber, "Geometry.OCCSewFaces", 1, NULL);
+        GMSH(OptionSetNumber, "Geometry.OCCMakeSolids", 1, NULL);
+        GMSH(Open, input->path.s, NULL);
+    }
     set_our_options();
     refuse_on_error(request);
-    check_parameters(request, names);
     remove_private_files();
-}
-
-/* A script may hold no more than a mesh that it has merged. */
-static bool has_geometry(int dimension)
-{
-    int *entities = NULL;
-    size_t count = 0;
-    char *type = NULL;
-    GMSH(ModelGetEntities, &entities, &count, dimension, NULL);
-    if (count) GMSH(ModelGetType, dimension, entities[1], &type, NULL);
-    const bool found = !type || strncmp(type, "Discrete", 8) != 0;
-    GMSH(Free, type);
-    GMSH(Free, entities);
-    return found;
 }
 
 /* Gmsh puts the new nodes on the geometry. */
@@ -250,7 +247,9 @@ static Mesh read_cells(MeshRequest *request, double size_factor)
     const GmshInput input = prepare_input(request);
     open_in_gmsh(request, &input);
     const double scale = (request->scale > 0 ? request->scale : 1) * gmsh_option("Mesh.ScalingFactor");
-    whole->has_geometry = input.kind != MESH_FILE && has_geometry(request->dimension);
+    const Entities parts =
+        GMSH_LIST(ModelGetEntities, request->dimension); /* a script may have merged a mesh */
+    whole->has_geometry = input.kind != MESH_FILE && !(parts.count && entity_is(parts.items[0], "Discrete"));
     if (input.kind != MESH_FILE) generate_cells(request, input.kind, scale, whole);
     refuse_on_error(request);
     if (!whole->excess_cells) {
@@ -277,40 +276,65 @@ static Diagnostic *refine_without_geometry(const MeshRequest *request, Mesh *mes
     return request->refine ? connect_cells(request, mesh) : NULL;
 }
 
-/* Curved cells tangle where a wall is thin beside them, so a mesh of our own making is made finer. */
+/* Adds a local size for each tangled cell, to a kept copy of the request's. */
+static void shrink_tangled_cells(MeshRequest *request, const Mesh *mesh)
+{
+    int count = request->local_size_count;
+    for (int c = 0; c < mesh->cell_count; c++) count += mesh->cells[c].is_tangled;
+    LocalSize *sizes = keep(count, sizeof *sizes);
+    for (int i = 0; i < request->local_size_count; i++) sizes[i] = request->local_sizes[i];
+    request->local_sizes = sizes;
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+        if (!cell->is_tangled) continue;
+        const int corners = type_of(cell)->shape->corners;
+        LocalSize *s = &sizes[request->local_size_count++];
+        for (int a = 0; a < corners; a++) {
+            const double *x = mesh->nodes[cell->nodes[a]].x;
+            for (int i = 0; i < 3; i++) s->x[i] += x[i] / corners;
+            s->h += distance3(x, mesh->nodes[cell->nodes[(a + 1) % corners]].x) / corners *
+                    pow(2, request->refine);
+        }
+        s->size = s->h / 2;
+    }
+}
+
+/* Curved cells tangle where a wall is thin beside them, so a mesh of our own making is made finer. An
+ * adaptive run does so only there, since its passes would compound a factor. */
 static Mesh connected_mesh(MeshRequest *request)
 {
-    for (int attempt = 0;; attempt++) {
-        Mesh mesh = read_cells(request, pow(UNTANGLING_FACTOR, attempt));
+    const LocalSize *own_sizes = request->local_sizes;
+    const int own_count = request->local_size_count;
+    for (int local = 0, global = 0;;) {
+        Mesh mesh = read_cells(request, pow(UNTANGLING_FACTOR, global));
         const Diagnostic *tangle = mesh.whole.excess_cells ? NULL : connect_cells(request, &mesh);
         if (!tangle && mesh.cells && !mesh.whole.has_geometry)
             tangle = refine_without_geometry(request, &mesh);
-        if (!tangle && attempt)
+        if (!tangle && global)
             say("Curved cells were tangled, so the mesh was made again with %.2g times the size",
                 mesh.whole.size_factor);
-        if (!tangle) return mesh;
-        if (!mesh.whole.has_geometry || attempt == MOST_UNTANGLINGS)
+        if (!tangle) {
+            request->local_sizes = own_sizes;
+            request->local_size_count = own_count;
+            return mesh;
+        }
+        if (request->accuracy > 0 && mesh.whole.takes_local_sizes && local++ < MOST_LOCAL_UNTANGLINGS)
+            shrink_tangled_cells(request, &mesh);
+        else if (!mesh.whole.has_geometry || global++ == MOST_UNTANGLINGS)
             refuse(request->location, tangle->cause.s, tangle->remedy.s);
         free_mesh(&mesh);
     }
 }
 
-static void complete_mesh(MeshRequest *request, Mesh *mesh)
-{
-    BoundaryFaces faces = find_boundary_faces(mesh);
-    complete_groups(request, &faces, mesh);
-    summarise_mesh(mesh);
-    if (!request->remeshing) check_joints(request, mesh, &faces);
-    find_nodal_data(request, &faces, mesh);
-    free_boundary_faces(&faces);
-}
-
 Mesh make_mesh(MPI_Comm comm, MeshRequest *request)
 {
-    Mesh mesh = {0};
-    if (is_root(comm)) {
-        mesh = connected_mesh(request);
-        if (!mesh.whole.excess_cells) complete_mesh(request, &mesh);
+    Mesh mesh = is_root(comm) ? connected_mesh(request) : (Mesh){0};
+    if (mesh.cells) {
+        BoundaryFaces faces = find_boundary_faces(&mesh);
+        complete_groups(request, &faces, &mesh);
+        summarise_mesh(&mesh);
+        if (!request->remeshing) check_joints(request, &mesh, &faces);
+        find_nodal_data(request, &faces, &mesh);
+        free_boundary_faces(&faces);
     }
     agree(comm);
     mesh.comm = comm;

@@ -120,7 +120,7 @@ static void find_bounds(const MeshRequest *request, Mesh *mesh)
 }
 
 /* The Jacobian keeps one sign at all nodes. A negative cell is mirrored. */
-static const Cell *orient_type(Mesh *mesh, int t)
+static void orient_type(Mesh *mesh, int t)
 {
     const CellType *type = &cell_types[t];
     ShapeValues at_node[MAX_NODES];
@@ -140,11 +140,10 @@ static const Cell *orient_type(Mesh *mesh, int t)
             least = fmin(least, determinant);
             most = fmax(most, determinant);
         }
-        if (fmin(most, -least) >= 1e-6 * fmax(most, -least)) return cell;
+        cell->is_tangled = fmin(most, -least) >= 1e-6 * fmax(most, -least);
         const Cell original = *cell;
         for (int n = 0; n < type->nodes && -least > most; n++) cell->nodes[n] = original.nodes[mirror[n]];
     }
-    return NULL;
 }
 
 Facet side_of(const Cell *cell, int side)
@@ -243,8 +242,10 @@ static Diagnostic *find_neighbours(const MeshRequest *request, Mesh *mesh)
             mesh->neighbours[cell->index][side] = other;
             if (other < 0)
                 cell->outside |= 1U << side;
-            else if (!fold)
+            else if (!fold) {
                 fold = check_common_side(request, cell, &facet, &mesh->cells[other], other_side);
+                cell->is_tangled = fold;
+            }
         }
     for (const Facet *facet = mesh->facets; facet < mesh->facets + mesh->facet_count; facet++)
         if (facet->count < request->dimension)
@@ -260,12 +261,10 @@ Diagnostic *connect_cells(const MeshRequest *request, Mesh *mesh)
     merge_duplicates(mesh);
     drop_loose_nodes(request, mesh);
     find_bounds(request, mesh);
-    for (int t = 0; t < CELL_TYPE_COUNT; t++) {
-        const Cell *tangled = orient_type(mesh, t);
-        if (tangled)
-            return failure(BAD_INPUT,
-                           phrase("cell %zu of %s is tangled or flat", tangled->tag, request->file),
+    for (int t = 0; t < CELL_TYPE_COUNT; t++) orient_type(mesh, t);
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        if (cell->is_tangled)
+            return failure(BAD_INPUT, phrase("cell %zu of %s is tangled or flat", cell->tag, request->file),
                            "move its nodes, or refine the mesh there");
-    }
     return find_neighbours(request, mesh);
 }

@@ -20,6 +20,7 @@ typedef struct {
     int type, material;
     int index;        /* in the whole mesh, in the order of the tags */
     unsigned outside; /* a bit for each side on the boundary */
+    bool is_tangled;  /* only in a mesh that is then made again, or refused */
     int nodes[MAX_NODES];
     GroupSet groups, side_groups[MAX_SIDES];
 } Cell;

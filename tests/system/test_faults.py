@@ -121,6 +121,16 @@ class Connection(Faults):
             self.refused("check", pulled_strip(script, order=2, join=False), "overlap at", arguments=["--strict"])
             self.gives(pulled_strip(script, order=2, join=True), "end.fx", 100)
 
+    def test_hinges(self):
+        self.refused("run", fault("hinge"), "turn about z", "hinge", ranks=2)
+        case = fault("hinge", groups={"left": {"x": 0}, "right": {"x": 20}, "pin": {"x": 20, "y": 10}})
+        self.gives(changed(case, fixed={"left": ["x", "y", "z"], "pin": ["y"]}, steps=[ramp(1, right={"force": [1, 0, 0]})]), "left.fx", -1)
+        script = self.write(OCC + "For i In {0:2}\nRectangle(i + 1) = {i, i % 2, 0, 1, 1};\nEndFor\n", "chain.geo")
+        groups = {"base": {"x": 0}, "end": {"x": 3, "y": 0}, "top": {"y": 2}}
+        arch = changed(pulled_strip(script, order=2, join=True, groups=groups), steps=[ramp(1, top={"force": [0, -1]})])
+        self.gives(changed(arch, fixed={"base": ["x", "y"], "end": ["x", "y"]}), "end.fy", 0.5)  # statically determinate
+        self.refused("run", changed(arch, fixed={"base": ["x", "y"], "end": ["y"]}), "hinge")
+
     def test_separate_bodies_are_sound(self):
         script = self.write(OCC + "Box(1) = {0, 0, 0, 2, 1, 10}; Box(2) = {0, 1.05, 0, 2, 1, 10};\n", "pair.geo")
         self.gives(pulled_bar(script, order=2, size=1), "end.fz", 400)
