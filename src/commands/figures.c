@@ -12,9 +12,9 @@ static const Column TIME = {.quantity = Q_TIME}, STEP = {.quantity = Q_STEP};
 
 typedef struct {
     Plotter plotter;
-    Row row;                      /* of the history, for its columns */
-    bool is_driven[MAX_CHANNELS]; /* away from zero; any other would give a plot of rounding */
-    Mode mode_in_cycles[MAX_CHANNELS];
+    Row row;                                /* of the history, for its columns */
+    bool is_driven[MAX_CHANNELS];           /* away from zero; any other would give a plot of rounding */
+    unsigned modes_in_cycles[MAX_CHANNELS]; /* a bit for each Mode that some cycle has */
 } Results;
 
 #define FOR_COLUMNS(c, row) for (const Column *(c) = (row).columns; (c) < (row).columns + (row).count; (c)++)
@@ -28,7 +28,7 @@ static void scan_schedule(Results *r, const Schedule *schedule)
             r->is_driven[s->channel] |= path_peak(&s->path, step->increments) > 0;
             modes[s->channel] = s->mode;
         }
-        if (step->cycles) memcpy(r->mode_in_cycles, modes, sizeof modes);
+        for (int c = 0; step->cycles && c < MAX_CHANNELS; c++) r->modes_in_cycles[c] |= 1U << modes[c];
     }
 }
 
@@ -212,20 +212,28 @@ static void plot_surfaces(Results *r, const Schedule *schedule, const Simulation
     add_figure(&r->plotter, "surfaces", "", panels, count);
 }
 
-typedef enum { RESPONSE, REACTION /* of a grip that is held */, IMPOSED } Role;
+/* In the order of their panels. A reading that responds in any cycle is a response. */
+typedef enum { RESPONSE, WATCHED, REACTION /* of a grip that is held */, IMPOSED } Role;
 
 static Role role_of(const Results *r, const Column *c)
 {
-    if (c->channel < 0) return RESPONSE;
-    const Mode mode = r->mode_in_cycles[c->channel];
+    if (c->channel < 0)
+        return c->quantity >= Q_GRIP_DISPLACEMENT && c->quantity != Q_DISPLACEMENT ? RESPONSE : WATCHED;
+    const unsigned modes = r->modes_in_cycles[c->channel];
     const bool at_gauge = c->quantity == Q_GAUGE_STRAIN || c->quantity == Q_GAUGE_SHEAR_STRAIN;
-    if (is_motion(*c)) return mode == (at_gauge ? BY_GAUGE_STRAIN : BY_MOTION) ? IMPOSED : RESPONSE;
-    return mode == BY_LOAD || mode == BY_GAUGE_STRESS ? IMPOSED : mode == OFF ? REACTION : RESPONSE;
+    if (is_motion(*c)) return modes == 1U << (at_gauge ? BY_GAUGE_STRAIN : BY_MOTION) ? IMPOSED : RESPONSE;
+    return modes == 1U << BY_LOAD || modes == 1U << BY_GAUGE_STRESS ? IMPOSED
+           : modes == 1U << OFF                                     ? REACTION
+                                                                    : RESPONSE;
 }
 
 /* The extremes and their mean; the maximum's column follows the minimum's. */
-static Panel cycle_panel(const char *title, Column column, int minimum, int cycles)
+static Panel cycle_panel(Role role, Column column, int minimum, int cycles)
 {
+    /* Both frames have a zz, and in an axisymmetric analysis they differ. */
+    const bool cylindrical =
+        column.quantity == Q_CYLINDRICAL_STRAIN || column.quantity == Q_CYLINDRICAL_STRESS;
+    const char *title = role == IMPOSED ? "imposed" : cylindrical ? "cylindrical" : NULL;
     const Stroke line = cycles == 1 ? MARKS : LINE, dashes = cycles == 1 ? MARKS : DASHES;
     Panel panel = {title, "cycle", column_label(column), .counts_x = true};
     add_series(&panel, (Series){CYCLES, "minimum", 0, minimum, line, .colour = 1});
@@ -251,7 +259,7 @@ static void plot_extremes(Results *r, const CycleStatistics *cycles)
             const Column *c = &row.columns[j];
             const double noise = ROUNDING * largest[quantities[c->quantity].dimension] + 1e-12;
             if (c->statistic == MINIMUM && role_of(r, c) == role && fmax(peaks[j], peaks[j + 1]) > noise)
-                panels[count++] = cycle_panel(role == IMPOSED ? "imposed" : NULL, *c, j + 1, cycles->rows);
+                panels[count++] = cycle_panel(role, *c, j + 1, cycles->rows);
         }
     const Text caption = text("Readings that stay near 0, and are not shown: %d", cycles->count - count);
     add_figure(&r->plotter, "cycles", count < cycles->count ? caption.s : "", panels, count);

@@ -20,7 +20,7 @@ static const char PREAMBLE[] =
     "if (format eq 'png') { set terminal pngcairo noenhanced rounded size width, height font ',11' } \\\n"
     "else { set terminal pdfcairo noenhanced size width / 96., height / 96. font ',16' lw 1.3 dl 2 ps 0.7 }\n"
     "set output '%s.'.format\nset datafile separator comma\nset grid lt 1 lc rgb '#e8e8e8'\n"
-    "set offsets graph 0.05, graph 0.05, graph 0.05, graph 0.05\n"
+    "set offsets graph 0.05, graph 0.05, graph 0.05, graph 0.05\nset format '%%.7g'\n"
     "set key below Left reverse samplen 2 height 1 width 2\nset multiplot layout %d,%d";
 
 void add_series(Panel *panel, Series series)

@@ -3,6 +3,7 @@ import concurrent.futures
 import contextlib
 import os
 import pickle
+import re
 import signal
 import subprocess
 import sys
@@ -46,6 +47,7 @@ class Commands(InFolder):
         result = ddh.point(PULLED, strict=True)
         self.close("stress", result.history["sig_xx"], uniaxial(result.history["eps_xx"]), 1e-9)
         self.assertEqual((result.warnings, result.folder, result.cycles.empty, os.listdir()), ([], None, True, []))
+        self.assertEqual(list(result.history.dtypes[["step", "sig_xy"]]), [int, float])  # though the shear is 0 throughout
 
     def test_paths_settings_and_numpy(self):
         name = self.write(LINEAR, "a card: é#.yaml").name
@@ -57,6 +59,15 @@ class Commands(InFolder):
         result = ddh.point(self.write(PULLED, "-case.yaml").name, out="kept", set={"steps.0": {"cycles": 2, "strain": {"xx": wave}}})
         self.assertEqual((result.folder, len(result.cycles), list(result.folder.glob("*.gp"))), (self.folder / "kept", 2, []))
         self.assertTrue((ddh.point(PULLED, out="kept", plots=True).folder / "stress-strain.png").exists())
+
+    def test_tables_from_memory_are_kept_with_the_results(self):
+        strain = np.linspace(0, 0.01, 5)
+        material = {**LINEAR, "elastic": pd.Series({"E": E, "nu": NU}),
+                    "isotropic": {"k0": 200, "curve": pd.DataFrame({"p": [0.01, 0.02], "k": [200 + 0.01 * H, 200 + 0.02 * H]})}}
+        case = {"material": material, "steps": [{"data": {"e": strain / 2}, "strain": {"xx": {"column": 1}}}]}
+        results = [ddh.point(case, set={"steps.0.data": strain[:, None]}, out="kept"), ddh.point("kept/resolved-case.yaml")]
+        self.close("stresses", [result.history["sig_xx"].iloc[-1] for result in results], uniaxial(0.01), 1e-6)
+        self.assertEqual(os.listdir(), ["kept"])
 
     def test_run_on_two_ranks_and_restart(self):
         case = tube_2d(LINEAR, [ramp(2, top={"displacement": 0.1})])
@@ -74,6 +85,9 @@ class Commands(InFolder):
             ("cannot read .*absent.yaml", lambda: ddh.run("absent.yaml")),
             ("^steps.0: .*type set", lambda: ddh.point(changed(PULLED, steps=[{1}]))),
             ("needs a folder", lambda: ddh.point(PULLED, plots=True)),
+            ("with out=", lambda: ddh.point(PULLED, options=["-o", "lost"])),
+            ("^set is .*give a dict", lambda: ddh.point(PULLED, set="accuracy=off")),
+            ("^steps.0.data: this is no table", lambda: ddh.point(changed(PULLED, steps=[{"data": {"a": [1], "b": [1, 2]}}]))),
             ("ranks is 0", lambda: ddh.run(PULLED, ranks=0)),
         ]:
             with self.subTest(message), self.assertRaisesRegex(ddh.InputError, message):
@@ -227,14 +241,22 @@ class Figures(Test):
         self.assertLess(len(stress), len(history["sig_xx"]) / 2)
         self.close("peaks", [stress.min(), stress.max()], [history["sig_xx"].min(), history["sig_xx"].max()], 3e-3)
 
+    def test_a_strain_that_ratchets_in_some_cycles_is_not_called_imposed(self):
+        wave = {"amplitude": 0.003}
+        self.point({"material": LINEAR, "steps": [{"cycles": 2, "stress": {"xx": 50}, "strain": {"xy": wave}},
+                                                  {"cycles": 2, "strain": {"xx": wave, "xy": wave}}]}, plots=True)
+        self.assertEqual(re.findall("title 'imposed'\n.*\nset ylabel '(.*)'", self.script("cycles")), ["strain xy"])
+
     def test_cycles_and_loops_of_watched_points(self):
         step = {"cycles": 2, "increments": 8, "load": {"top": {"force": 5000, "twist": {"amplitude": 0.005}}}}
-        self.solve(changed(tube_2d(LINEAR, [step]), watch={"in": [8, 10], "out": [10, 10]}))
+        self.solve(changed(tube_2d(LINEAR, [step]), watch={"in": [8, 10], "out": [10, 10]}, output={"cylindrical": True}))
         pages = [self.script("cycles")] + [path.read_text() for path in sorted(self.out.glob("cycles-*.gp"))]
         panels = [panel for page in pages for panel in page.split("set title ")[1:]]
         imposed = [panel.split("set ylabel ")[1].split("\n")[0] for panel in panels if panel.startswith("'imposed'")]
         self.assertEqual(imposed, ["'force at top'", "'twist (rad) at top'"])
         self.assertTrue(len(pages) > 1 and panels[-2].startswith("'imposed'"))
+        headings = [tuple(panel.split("\n")[0:3:2]) for panel in panels]  # the title and the y label
+        self.assertEqual(len(set(headings)), len(headings))
         hidden = int(pages[0].split("not shown: ")[1].split("'")[0])
         self.assertEqual(len(panels) + hidden, sum(name.endswith(".min") for name in table(self.out / "cycles.csv")))
         self.assertEqual([panel.split("\n")[0] for panel in self.script("stress-strain").split("set title ")[1:]], ["'in'", "'out'"])

@@ -4,11 +4,13 @@ from __future__ import annotations
 import numbers
 import os
 import shlex
+import shutil
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from .document import TABLES
 from .program import EXIT_SOLUTION, EXIT_STOPPED, Case, call
 from .results import Fit, InputError, Result
 
@@ -55,14 +57,26 @@ def solve(kind: type[R], command: str, case: Case, ranks: int, out: str | os.Pat
             raise InputError(f"{name}=True needs a folder; name one with out=")
     flags["no-plots"] = not flags.pop("plots")
     words = shlex.split(options) if isinstance(options, str) else [str(word) for word in options]
+    if "-o" in words:
+        raise InputError("options has -o; name the folder with out=")
     with tempfile.TemporaryDirectory(prefix="ddh-") as name:
         scratch = Path(name).absolute()
-        folder = scratch / "results" if out is None else Path(out).absolute()
+        folder = scratch / "results" if out is None else Path(out).expanduser().absolute()
         words += ["-o", str(folder), *(f"--{flag}" for flag in flags if flags[flag])]
         outcome = call(command, case, scratch, settings, words, ranks)
         result = None
         if outcome.code in (0, EXIT_SOLUTION, EXIT_STOPPED):
+            if out is not None and (scratch / TABLES).exists():
+                keep_tables(scratch, folder)
             has_card = "\nerror: " in "\n" + outcome.log
             result = (kind if has_card else Result)(folder, out is not None, outcome.warnings, outcome.log)
     outcome.check(result)
     return cast(R, result)
+
+
+def keep_tables(scratch: Path, folder: Path) -> None:
+    """Copies the tables that came from memory, so that the resolved case can be run again."""
+    shutil.copytree(scratch / TABLES, folder / TABLES, dirs_exist_ok=True)
+    resolved = folder / "resolved-case.yaml"
+    if resolved.exists():
+        resolved.write_bytes(resolved.read_bytes().replace(os.fsencode(f"{scratch}{os.sep}"), b""))

@@ -1,8 +1,9 @@
-"""Python's values as YAML, for the program to read. Nothing here knows the keys of a case."""
+"""Python's values as YAML, for the program to read. Of the keys of a case, only `file` is known here."""
 from __future__ import annotations
 
 import json
 import os
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,16 +13,21 @@ import pandas as pd
 
 from .results import InputError
 
+DATA = re.compile(r"(\.\d+)\.data$")  # of a test or a step, where it stands for `file`; elsewhere it is a name
+TABLES = "input"  # their folder
+
 
 def plain(value: Any, key: str, scratch: Path) -> Any:
-    """The value in dicts, lists, texts and numbers. A data frame under `data` becomes a `file` in `scratch`."""
-    if isinstance(value, Mapping):
-        entries = {str(name): item for name, item in value.items() if item is not None}
-        if isinstance(entries.get("data"), pd.DataFrame):
+    """The value in dicts, lists, texts and numbers. A table becomes a file in `scratch`, which is named after its key."""
+    if isinstance(value, pd.DataFrame) or DATA.search(key):
+        return str(write_table(value, key, scratch))
+    if isinstance(value, Mapping) or (isinstance(value, pd.Series) and value.index.inferred_type == "string"):
+        entries = {str(name): plain(item, joined(key, name), scratch) for name, item in value.items() if item is not None}
+        if "data" in entries and DATA.search(joined(key, "data")):
             if "file" in entries:
                 raise InputError(f'{key}: "data" and "file" exclude each other; keep one')
-            entries["file"] = write_data(entries.pop("data"), scratch / f"{key.replace(os.sep, '.')}.data")
-        return {name: plain(item, joined(key, name), scratch) for name, item in entries.items()}
+            entries["file"] = entries.pop("data")
+        return entries
     if isinstance(value, (np.ndarray, np.generic, pd.Series, pd.Index)):
         value = value.tolist()
     if isinstance(value, (list, tuple, range)):
@@ -30,17 +36,27 @@ def plain(value: Any, key: str, scratch: Path) -> Any:
         return os.path.abspath(value)
     if isinstance(value, (str, int, float)):
         return value
-    advice = 'put it under the key "data"' if isinstance(value, pd.DataFrame) else "give a number, a text, a path, a list or a dict"
-    raise InputError(f"{key}: this is of the type {type(value).__name__}; {advice}")
+    raise InputError(f"{key}: this is of the type {type(value).__name__}; give a number, a text, a path, a list or a dict")
 
 
-def joined(key: str, name: str | int) -> str:
+def setting(key: str, value: Any, scratch: Path) -> str:
+    """The word after --set."""
+    return DATA.sub(r"\1.file", key) + "=" + flow(plain(value, key, scratch))
+
+
+def joined(key: str, name: object) -> str:
     """As --set names an entry."""
     return f"{key}.{name}" if key else str(name)
 
 
-def write_data(frame: pd.DataFrame, path: Path) -> Path:
+def write_table(table: Any, key: str, scratch: Path) -> Path:
     """Labels that are mere numbers would be read as a row. A named index is a column, after the others."""
+    try:
+        frame = pd.DataFrame(table)
+    except (TypeError, ValueError):
+        raise InputError(f"{key}: this is no table; give a data frame, an array of rows or a dict of equally long columns") from None
+    path = scratch / TABLES / key.replace(os.sep, ".")
+    path.parent.mkdir(exist_ok=True)
     for name in frame.index.names:
         if name is not None and name not in frame.columns:
             frame = frame.assign(**{str(name): frame.index.get_level_values(name)})

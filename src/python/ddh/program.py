@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, Union
 
-from .document import flow, lines, plain
+from .document import TABLES, lines, plain, setting
 from .results import CaseWarning, Error, InputError, Result, SolveError
 
 Case = Union[Mapping[str, Any], str, "os.PathLike[str]"]
@@ -58,12 +58,14 @@ def call(command: str, case: Case, scratch: Path, settings: Mapping[str, Any] | 
     if isinstance(case, Mapping):
         file, document = PIPE, list(lines(plain(case, "", scratch)))
     elif isinstance(case, (str, os.PathLike)):
-        file, document = os.path.join(".", case) if os.fspath(case).startswith("-") else os.fspath(case), []
+        file, document = os.path.join(".", case) if os.fspath(case).startswith("-") else os.path.expanduser(case), []
     else:
         raise InputError(f"the case or card is of the type {type(case).__name__}; give a dict or a path")
     arguments = [str(location("program")), command, file]
-    for key, value in (settings or {}).items():
-        arguments += ["--set", f"{key}={flow(plain(value, key, scratch))}"]
+    if settings is not None and not hasattr(settings, "items"):
+        raise InputError(f'set is {settings!r}; give a dict, as {{"steps.0.increments": 50}}')
+    for key, value in () if settings is None else settings.items():
+        arguments += ["--set", setting(str(key), value, scratch)]
     environment = None
     if ranks != 1:
         arguments = [LAUNCHER, "-n", str(ranks), *arguments]
@@ -75,7 +77,7 @@ def call(command: str, case: Case, scratch: Path, settings: Mapping[str, Any] | 
 
     if document:
         log, errors = (re.sub(PIPE + r"(?::(\d+))?", key_for, text) for text in (log, errors))
-    log, errors = (text.replace(f"{scratch}{os.sep}", "") for text in (log, errors))
+    log, errors = (text.replace(f"{scratch / TABLES}{os.sep}", "").replace(f"{scratch}{os.sep}", "") for text in (log, errors))
     found = [line for line in dict.fromkeys((errors + log).splitlines()) if ": warning: " in line]
     message = [line for line in errors.splitlines() if line not in found or (code and "--strict that" in errors)]
     return Outcome(code, log, found, "\n".join(message))

@@ -1,11 +1,14 @@
 """What a call gives back: the program's tables as data frames, or its message as an exception."""
 from __future__ import annotations
 
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import yaml
+
+COUNTS = ("step", "increment", "iterations", "substeps", "computed", "pass", "cells", "unknowns", "cycle")
 
 
 class Result:
@@ -22,7 +25,7 @@ class Result:
         self.folder = folder if kept else None
         self.warnings = warnings
         self.log = log
-        self.tables = {path.stem: pd.read_csv(path) for path in written_files(folder) if path.suffix == ".csv"}
+        self.tables = {path.stem: read_table(path) for path in written_files(folder) if path.suffix == ".csv"}
         self.history, self.cycles, self.mesh = (
             self.tables[name] if name in self.tables else pd.DataFrame() for name in ("history", "cycles", "mesh"))
 
@@ -45,6 +48,12 @@ class Fit(Result):
         self.material: dict[str, Any] = with_numbers(yaml.load((folder / "material.yaml").read_bytes(), yaml.BaseLoader))
         self.error = float(log.rpartition("error: ")[2].split()[0])
         self.parameters = self.tables["parameters"].set_index("parameter") if "parameters" in self.tables else pd.DataFrame()
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """All but the program's own counts are floats, even where each value is whole, so the types are the same in every run."""
+    types: dict[str, type] = dict.fromkeys(COUNTS, int) if path.stem in ("history", "cycles", "mesh") else {"parameter": str}
+    return pd.read_csv(path, dtype=defaultdict(lambda: float, types))
 
 
 def written_files(folder: Path) -> list[Path]:
