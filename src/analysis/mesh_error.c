@@ -19,6 +19,7 @@ enum { WIDTH = AT_P + 1 };
 static const double NOISE = 1e-4;       /* a smaller share may come from the solver's tolerance */
 static const double QUIET = 0.5;        /* of the body's RMS: the least that a cell's error is a share of */
 static const double MOST_SHRINKING = 4; /* of a cell in one pass, since a coarse mesh's estimate is rough */
+static const double INWARD = 0.02;      /* of the way to a cell's centre: enough to read its material alone */
 
 static double norm_of_difference(const double a[6], const double b[6])
 {
@@ -133,7 +134,7 @@ static void measure_corners(const Recovery *recovery, const double *recovered, c
         }
         const bool is_plastic = mean[AT_P] > 0 || error->p > 0;
         double *hottest = is_plastic ? &error->p : &error->von_mises;
-        const double heat = mean[is_plastic ? AT_P : AT_VON_MISES];
+        const double heat = is_plastic ? mean[AT_P] : von_mises_of(&mean[AT_STRESS]);
         if (heat <= (1 + NOISE) * *hottest) continue;
         *hottest = heat;
         error->hot_corner = k;
@@ -230,31 +231,6 @@ double *errors_of_cells(const Specimen *specimen)
     return errors;
 }
 
-/* Of the corners that are as hot as any, the first in the mesh, and one off the supports if there is one. */
-static HotSpot find_hot_spot(const Specimen *specimen)
-{
-    const Mesh *mesh = &specimen->mesh;
-    double p = 0, von_mises = 0, best = -INFINITY;
-    for (int c = 0; c < mesh->cell_count; c++) {
-        raise_to(&p, specimen->cell_errors[c].p);
-        raise_to(&von_mises, specimen->cell_errors[c].von_mises);
-    }
-    HotSpot spot = {.is_plastic = on_any_rank(mesh->comm, p > 0)};
-    spot.value = most_over_ranks(mesh->comm, spot.is_plastic ? p : von_mises);
-    const GroupSet singular = singular_groups(&specimen->c->conditions);
-    for (int c = 0; c < mesh->cell_count; c++) {
-        const CellError *cell = &specimen->cell_errors[c];
-        const Node *node = &mesh->nodes[mesh->cells[c].nodes[(int)cell->hot_corner]];
-        const double bid = -node->first_point - (node->groups & singular ? (double)mesh->whole.points : 0);
-        if ((spot.is_plastic ? cell->p : cell->von_mises) < (1 - NOISE) * spot.value || bid < best) continue;
-        best = bid;
-        spot.is_on_support = node->groups & singular;
-        memcpy(spot.x, node->x, sizeof spot.x);
-    }
-    share_from_highest(mesh->comm, best, &spot, sizeof spot);
-    return spot;
-}
-
 /* Its mean edge, about the mean of its corners. */
 static LocalSize extent_of(const Mesh *mesh, const Cell *cell)
 {
@@ -269,6 +245,49 @@ static LocalSize extent_of(const Mesh *mesh, const Cell *cell)
             extent.h += distance3(x[side_corner(type, side, k)], x[side_corner(type, side, k + 1)]);
     extent.h /= edges;
     return extent;
+}
+
+/* Clamps, and whatever holds or loads a group with no area: points, or curves in 3D. */
+static GroupSet singular_places(const Specimen *specimen)
+{
+    const Conditions *c = &specimen->c->conditions;
+    const Mesh *mesh = &specimen->mesh;
+    GroupSet used = 0, spread = 0;
+    for (int g = 0; g < c->group_count; g++) used |= c->fixed[g] ? group_bit(g) : 0;
+    for (int n = 0; n < c->channel_count; n++) used |= group_bit(c->channels[n].group);
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+        for (int side = 0; side < MAX_SIDES; side++) spread |= cell->groups | cell->side_groups[side];
+    MPI_Allreduce(MPI_IN_PLACE, &spread, 1, MPI_UINT64_T, MPI_BOR, mesh->comm);
+    return singular_groups(c) | (used & ~spread);
+}
+
+/* Of the corners that are as hot as any, that of the first cell, and one off the supports if there is one. */
+static HotSpot find_hot_spot(const Specimen *specimen)
+{
+    const Mesh *mesh = &specimen->mesh;
+    double p = 0, von_mises = 0, best = -INFINITY;
+    for (int c = 0; c < mesh->cell_count; c++) {
+        raise_to(&p, specimen->cell_errors[c].p);
+        raise_to(&von_mises, specimen->cell_errors[c].von_mises);
+    }
+    HotSpot spot = {.is_plastic = on_any_rank(mesh->comm, p > 0)};
+    spot.value = most_over_ranks(mesh->comm, spot.is_plastic ? p : von_mises);
+    const GroupSet singular = singular_places(specimen);
+    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+        const CellError *error = &specimen->cell_errors[cell - mesh->cells];
+        const Node *node = &mesh->nodes[cell->nodes[(int)error->hot_corner]];
+        const double bid = -cell->index - (node->groups & singular ? (double)mesh->whole.cells : 0);
+        if ((spot.is_plastic ? error->p : error->von_mises) < (1 - NOISE) * spot.value || bid < best)
+            continue;
+        best = bid;
+        spot.is_on_support = node->groups & singular;
+        const LocalSize extent = extent_of(mesh, cell);
+        const double inward = __builtin_popcountll(node->materials) > 1 ? INWARD : 0;
+        for (int i = 0; i < 3; i++) spot.x[i] = node->x[i] + inward * (extent.x[i] - node->x[i]);
+        memcpy(spot.node, node->x, sizeof spot.node);
+    }
+    share_from_highest(mesh->comm, best, &spot, sizeof spot);
+    return spot;
 }
 
 /* The largest J of a place's cells. If that is above the target they must shrink: J falls as h^2, and half of
@@ -307,7 +326,7 @@ static MeshError judge_mesh(const Specimen *specimen, double target, double *shr
     /* The hot spot stands in for a watched point. On a support it does not, since no mesh would do there. */
     HotSpot *spot = &error.hot_spot;
     const bool stands_in = c->watched_count == 0 && !spot->is_on_support;
-    const Watch hot = locate_watch(mesh, spot->x, c->location);
+    const Watch hot = locate_watch(mesh, spot->node, c->location);
     spot->error = error_at(mesh, &hot, errors, stands_in ? target : INFINITY, shrinking);
     if (stands_in && spot->error > L) {
         error.estimate = spot->error;

@@ -48,8 +48,8 @@ void report_specimen(const Simulation *simulation, Row *row);
 
 /* mesh_error.c. All of it is collective, and gives every rank the same. */
 typedef struct {
-    double x[3];
-    bool is_plastic, is_on_support; /* one that may make the field singular */
+    double node[3], x[3];           /* x is the place to watch: between materials, just inside the hot one */
+    bool is_plastic, is_on_support; /* or under a point load, so that the field may be singular */
     double value;                   /* p, or else the largest von Mises stress so far; 0 with no load */
     double error;
 } HotSpot;

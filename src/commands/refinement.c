@@ -19,6 +19,11 @@ static double unknowns_of(const Specimen *specimen)
     return (double)specimen->mesh.whole.nodes * specimen->dofs.per_node;
 }
 
+static Text per_cent(double share)
+{
+    return share < 0.1 ? text("%.2g %%", 100 * share) : text("%.0f %%", 100 * share);
+}
+
 Mesh mesh_for_pass(MPI_Comm comm, MeshRequest *request, const MeshPass *pass)
 {
     request->remeshing = pass->number > 1;
@@ -88,7 +93,7 @@ bool refine_mesh(const Specimen *specimen, MeshRequest *request, bool has_cell_l
     if (finer->whole.excess_cells) pass->obstacle = TOO_MANY_CELLS;
     if (next.sizes != pass->sizes) free(pass->obstacle ? next.sizes : pass->sizes);
     if (pass->obstacle) return false;
-    say("Pass %d: the mesh's estimated error is %.2g %% after step %d; %s", pass->number, 100 * estimate,
+    say("Pass %d: the mesh's estimated error is %s after step %d; %s", pass->number, per_cent(estimate).s,
         step,
         whole->takes_local_sizes ? "meshing again with local sizes"
                                  : "this mesh takes no local sizes, so it is refined uniformly");
@@ -138,9 +143,12 @@ static void report_hot_spot(const Options *options, const Mesh *mesh, const HotS
 {
     const Text x = place_text(mesh, spot->x);
     if (spot->value == 0) return;
-    say("Hot spot: %s of %.4g, with a mesh error of %.2g %%%s; to follow it, add  watch: {hot_spot: %s}",
-        spot->is_plastic ? "a plastic strain" : "a von Mises stress", spot->value, 100 * spot->error,
-        spot->is_on_support ? ". It lies on a support, where it may be singular" : "", x.s);
+    say("Hot spot: %s of %.4g, with a mesh error of %s%s; to follow it, add  watch: {hot_spot: %s}",
+        spot->is_plastic ? "a plastic strain" : "a von Mises stress", spot->value, per_cent(spot->error).s,
+        spot->is_on_support ? ". It lies on a support or a point load, where it may be singular and hide a "
+                              "notch that is not watched"
+                            : "",
+        x.s);
     record_fact(options,
                 phrase("hot_spot: %s%s", x.s, spot->is_on_support ? ", hot_spot_on_support: true" : ""));
 }
@@ -149,16 +157,16 @@ void report_mesh(const Options *options, const Specimen *specimen, const MeshPas
 {
     const Case *c = specimen->c;
     const MeshError error = mesh_error(specimen);
-    Text parts = text("the body %.2g %%", 100 * error.body);
+    Text parts = text("the body %s", per_cent(error.body).s);
     for (int i = 0; i < c->watched_count; i++)
-        append(&parts, ", ", phrase("%s %.2g %%", c->watched[i].name, 100 * error.watched[i]));
+        append(&parts, ", ", phrase("%s %s", c->watched[i].name, per_cent(error.watched[i]).s));
     Text ending = {""};
     if (c->mesh.accuracy > 0)
         ending = text(", in pass %d, for an accuracy of %g %%", pass->number, 100 * c->mesh.accuracy);
     else if (error.estimate > NOTABLE_ERROR)
         ending = text(", largest at %s. To lower it, add accuracy: 0.02 under mesh",
                       worst_place(specimen, &error).s);
-    say("Error of the mesh: estimated at %.2g %% (%s)%s", 100 * error.estimate, parts.s, ending.s);
+    say("Error of the mesh: estimated at %s (%s)%s", per_cent(error.estimate).s, parts.s, ending.s);
     record_fact(options, phrase("mesh_error: %.6f", error.estimate));
     if (specimen->mesh.whole.size_factor < 1)
         record_fact(options, phrase("remeshed_for_tangled_cells: {size_factor: %g}",

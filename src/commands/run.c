@@ -264,6 +264,8 @@ static bool solve_pass(Run *run)
         if (is_early_check(run->specimen, loop->step) && begin_next_pass(run)) return true;
     }
     checkpoint(run);
+    if (loop->stopped)
+        update_mesh_error(run->specimen); /* after the checkpoint, so a stop changes no result */
     return !loop->stopped && begin_next_pass(run);
 }
 
@@ -276,6 +278,12 @@ int run_command(const Options *options)
     say_work(&run);
     const int code = end_run_loop(&run.loop);
     report_mesh(options, run.specimen, &run.pass);
+    if (run.loop.failure && run.loop.failure->kind == NOT_CONVERGED && run.pass.number > 1 &&
+        run.specimen->simulation.stepper.at.step <= run.pass.last_step)
+        say("Pass %d solved that step on larger cells. Smaller ones carry less, and at a point load or a "
+            "point "
+            "support nothing; if it failed at one, spread it over an area",
+            run.pass.number - 1);
     if (run.loop.stopped)
         say("Stopped at time %g with a checkpoint; continue with --restart",
             run.specimen->simulation.stepper.time);

@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import yaml
 
-from support import E, ELASTIC, NU, REFERENCE, ROOT, Test, changed, last_fields, load_case, ramp, step_ends, table, tube_2d
+from support import E, ELASTIC, NU, PERFECT, REFERENCE, ROOT, Test, changed, last_fields, load_case, ramp, step_ends, table, tube_2d
 
 OCC = 'SetFactory("OpenCASCADE");\n'
 CAVITY = OCC + "Rectangle(1) = {0,0,0,40,40}; Disk(2) = {0,0,0,1}; BooleanDifference{Surface{1};Delete;}{Surface{2};Delete;}\n"
@@ -32,6 +32,11 @@ def true_error(name, history):
 class Refinement(Test):
     def passes(self):
         return table(self.out / "mesh.csv")
+
+    def hole(self, step):
+        self.write(CAVITY, "hole.geo")
+        return {"mesh": {"file": "hole.geo", "groups": QUARTER, "accuracy": 0.02}, "analysis": "plane-stress", "material": ELASTIC,
+                "fixed": {"bottom": ["y"], "left": ["x"]}, "steps": [step]}
 
     def test_reference_cases(self):
         for name, ranks in (("plate", 1), ("pipe", 2), ("cross-hole", 2)):
@@ -67,6 +72,10 @@ class Refinement(Test):
                 "watch": {"near": [1.05, 0]}, "steps": [ramp(1, top={"pressure": -100}, right={"pressure": -100})]}
         inside = 200 / (1 + NU + 5 * (1 - NU))
         self.close("beside an inclusion", self.solve(case, "--strict")["near.sig_yy"][-1], 100 + (100 - inside) / 1.05**2, 0.01)
+        watch = yaml.safe_load(re.search(r"watch: .*", self.last.stdout)[0])
+        hoop, radial = 200 - inside, inside
+        history = self.solve({**case, **watch}, "--strict", ranks=2)
+        self.close("a hot spot on the joint", history["hot_spot.von_mises"][-1], np.sqrt(hoop**2 - hoop * radial + radial**2), 0.01)
 
     def test_the_example(self):
         self.call(ROOT / "examples/cross-hole/run", "--strict")
@@ -103,6 +112,23 @@ class Refinement(Test):
         self.assertEqual(set(re.findall(r"after step (\d+)", self.last.stdout)), {"4"})
         right = table(REFERENCE / "mesh-plate.csv")["root.sig_yy"][0]
         self.close("peaks of the cycles", table(self.out / "cycles.csv")["root.sig_yy.max"], right, 0.02)
+
+    def test_a_stop_within_the_first_step_has_an_estimate(self):
+        case = self.hole(ramp(4, top={"pressure": -100}))
+        self.solve(case)
+        whole = self.passes()["estimated_error"][0]
+        self.ddh("run", case, "--overwrite", "--max-wall-time", 0, code=4)
+        self.close("an elastic estimate at any load", self.passes()["estimated_error"], whole, 1e-3)
+
+    def test_a_point_load_is_named_as_singular(self):
+        case = self.hole(ramp(1, tip={"force": [0, 1000, 0]}))
+        case["mesh"] = {"file": "hole.geo", "order": 2, "groups": {**QUARTER, "tip": {"x": 40, "y": 40}}}
+        self.solve(case, "--strict", ranks=2)
+        facts = yaml.safe_load((self.out / "runs.yaml").read_text())[-1]
+        self.assertEqual((facts["hot_spot"], facts.get("hot_spot_on_support")), ([40, 40, 0], True))
+        self.solve(changed(adaptive(case), material=PERFECT, steps=[ramp(1, tip={"force": [0, 50, 0]})]), code=3)
+        self.assertIn("solved that step on larger cells", self.last.stdout)
+        self.assertNotRegex(self.last.stdout, r"e\+\d+ %")
 
     def test_a_transfinite_script_is_refined_uniformly(self):
         case = changed(tube_2d(ELASTIC, [ramp(1, inner={"pressure": 10}, top={"force": 0})], x0=2, width=8, n_x=2), watch={"bore": [2, 10]})
