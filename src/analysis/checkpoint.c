@@ -7,17 +7,21 @@
 #include <string.h>
 
 static const int VERSION = 3;
-enum { NODE_WIDTH = 9, EXTREMES_WIDTH = 5, SIZE_WIDTH = sizeof(LocalSize) / sizeof(double) };
+enum {
+    NODE_WIDTH = 9,
+    EXTREMES_WIDTH = 1 + sizeof(Extremes) / sizeof(double),
+    SIZE_WIDTH = sizeof(LocalSize) / sizeof(double)
+};
 enum {
     ITEM,
     STEP,
     INCREMENT,
     ROWS,
     STEP_SIZE,
-    LAST_SIZE,
+    LAST_LENGTH,
     TIME,
     FORCE_SCALE,
-    LAST_FLOW,
+    LAST_DP,
     CYCLE,
     SUBSTEPS,
     ESTIMATE,
@@ -74,6 +78,20 @@ static void exchange(const Elements *elements, Solution solution, const Tables *
              elements->first_state[c + 1] - elements->first_state[c], saving);
 }
 
+/* The rate of p at each cell's Gauss points, which predicts the next substep. */
+static void exchange_rates(Hdf *file, const Specimen *specimen, const Tables *tables, bool saving)
+{
+    const Mesh *mesh = &specimen->mesh;
+    double(*rates)[MAX_POINTS] = allocate(mesh->cell_count, sizeof *rates);
+    if (!saving) get_scattered(file, "rates", &tables->cells, MAX_POINTS, (double *)rates);
+    IntegrationPoint *point = specimen->simulation.body.points;
+    for (int c = 0; c < mesh->cell_count; c++)
+        for (int q = 0; q < rule_at(rule_index(&mesh->cells[c]))->points; q++)
+            copy(&rates[c][q], &point++->rate, 1, saving);
+    if (saving) put_scattered(file, "rates", &tables->cells, MAX_POINTS, (double *)rates);
+    free(rates);
+}
+
 static void put_position(Hdf *file, const Specimen *specimen)
 {
     const TimeStepper *stepper = &specimen->simulation.stepper;
@@ -84,10 +102,10 @@ static void put_position(Hdf *file, const Specimen *specimen)
         [INCREMENT] = at->increment,
         [ROWS] = specimen->simulation.rows,
         [STEP_SIZE] = at->step_size,
-        [LAST_SIZE] = at->last_size,
+        [LAST_LENGTH] = at->last_length,
         [TIME] = stepper->time,
         [FORCE_SCALE] = *solution_in(&specimen->elements, specimen->simulation.body.now).force_scale,
-        [LAST_FLOW] = at->last_flow,
+        [LAST_DP] = at->last_dp,
         [CYCLE] = at->cycle,
         [SUBSTEPS] = (double)specimen->simulation.total.substeps,
         [ESTIMATE] = specimen->simulation.total.estimate};
@@ -98,7 +116,7 @@ static void put_position(Hdf *file, const Specimen *specimen)
 static void get_position(const Hdf *file, int version, Specimen *specimen)
 {
     double p[POSITION_WIDTH] = {0};
-    get_whole(file, "position", H5T_NATIVE_DOUBLE, version == 1 ? LAST_FLOW : POSITION_WIDTH, 1, p);
+    get_whole(file, "position", H5T_NATIVE_DOUBLE, version == 1 ? LAST_DP : POSITION_WIDTH, 1, p);
     TimeStepper *stepper = &specimen->simulation.stepper;
     stepper->at = (Position){.item = (int)p[ITEM],
                              .cycle = (int)p[CYCLE],
@@ -106,8 +124,8 @@ static void get_position(const Hdf *file, int version, Specimen *specimen)
                              .increment = (int)p[INCREMENT],
 
                              .step_size = p[STEP_SIZE],
-                             .last_size = p[LAST_SIZE],
-                             .last_flow = p[LAST_FLOW]};
+                             .last_length = p[LAST_LENGTH],
+                             .last_dp = p[LAST_DP]};
     stepper->time = p[TIME];
     stepper->pseudo_time = p[INCREMENT];
     specimen->simulation.rows = (int)p[ROWS];
@@ -163,11 +181,12 @@ static void put_cycles(Hdf *file, const CycleStatistics *cycles)
     put_whole(file, "extremes", H5T_NATIVE_DOUBLE, cycles->count, EXTREMES_WIDTH, stored);
 }
 
-/* The extremes of a column that is new are unknown until the next cycle begins. */
-static void get_cycles(const Hdf *file, Simulation *simulation)
+/* The extremes of a column that is new are unknown until the next cycle begins. Version 2 has only those. */
+static void get_cycles(const Hdf *file, int version, Simulation *simulation)
 {
     CycleStatistics *cycles = simulation->cycles;
-    double counts[5], stored[COUNT(cycles->columns)][EXTREMES_WIDTH];
+    double counts[5], stored[COUNT(cycles->columns) * EXTREMES_WIDTH];
+    const int width = version == 2 ? 5 : EXTREMES_WIDTH;
     get_whole(file, "cycles", H5T_NATIVE_DOUBLE, COUNT(counts), 1, counts);
     cycles->work = counts[0];
     cycles->last_work = counts[1];
@@ -176,13 +195,13 @@ static void get_cycles(const Hdf *file, Simulation *simulation)
     cycles->skipped = (int)counts[4];
     cycles->cycle = simulation->stepper.at.cycle;
     cycles->step = simulation->stepper.at.step;
-    const int count = (int)fmin(rows_in(file, "extremes"), COUNT(stored));
-    get_whole(file, "extremes", H5T_NATIVE_DOUBLE, count, EXTREMES_WIDTH, stored);
+    const int count = (int)fmin(rows_in(file, "extremes"), COUNT(cycles->columns));
+    get_whole(file, "extremes", H5T_NATIVE_DOUBLE, count, width, stored);
     for (int n = 0; n < cycles->count; n++) {
         const double key = name_key(column_name(cycles->columns[n]));
-        cycles->extremes[n] = (Extremes){NAN, NAN, NAN, NAN};
-        for (int j = 0; j < count; j++)
-            if (stored[j][0] == key) memcpy(&cycles->extremes[n], &stored[j][1], sizeof(Extremes));
+        cycles->extremes[n] = (Extremes){NAN, NAN, NAN, NAN, NAN, NAN, .turns = {NAN, NAN}};
+        for (const double *row = stored; row < stored + (size_t)count * width; row += width)
+            if (row[0] == key) memcpy(&cycles->extremes[n], &row[1], (width - 1) * sizeof *row);
     }
 }
 
@@ -283,7 +302,7 @@ void write_checkpoint(const Specimen *specimen, const MeshPass *pass, const Watc
                            3.0 * specimen->simulation.body.channels +
                            (double)EXTREMES_WIDTH * specimen->simulation.cycles->count +
                            (double)tables.nodes.total * NODE_WIDTH +
-                           (double)tables.cells.total * (tables.cell_width + CELL_ERROR_WIDTH);
+                           (double)tables.cells.total * (tables.cell_width + CELL_ERROR_WIDTH + MAX_POINTS);
     Hdf file = begin_hdf(specimen->mesh.comm, path, sizeof(double) * numbers);
     put_whole(&file, "version", H5T_NATIVE_INT, 1, 1, &VERSION);
     put_position(&file, specimen);
@@ -295,6 +314,7 @@ void write_checkpoint(const Specimen *specimen, const MeshPass *pass, const Watc
     put_whole(&file, "sizes", H5T_NATIVE_DOUBLE, pass->size_count, SIZE_WIDTH, pass->sizes);
     put_whole(&file, "watched", H5T_NATIVE_DOUBLE, watched->count, 4, watched->places);
     put_warnings(&file);
+    exchange_rates(&file, specimen, &tables, true);
     put_scattered(&file, "cell_errors", &tables.cells, CELL_ERROR_WIDTH, (double *)specimen->cell_errors);
     put_scattered(&file, "nodes", &tables.nodes, NODE_WIDTH, tables.node_rows);
     put_scattered(&file, "cells", &tables.cells, tables.cell_width, tables.cell_rows);
@@ -316,7 +336,8 @@ int read_checkpoint(Specimen *specimen, WatchLog *watched, const char *path)
               1, stored);
     compare_fingerprints(specimen->c, &specimen->mesh, &specimen->simulation.stepper.at, stored, path);
     get_controls(&file, version, specimen);
-    if (version > 1) get_cycles(&file, &specimen->simulation);
+    prepare_solver(specimen->newton, specimen->controls); /* the supports tell whose the reactions are */
+    if (version > 1) get_cycles(&file, version, &specimen->simulation);
     Tables tables = open_rows(elements);
     get_scattered(&file, "nodes", &tables.nodes, NODE_WIDTH, tables.node_rows);
     get_scattered(&file, "cells", &tables.cells, tables.cell_width, tables.cell_rows);
@@ -324,6 +345,7 @@ int read_checkpoint(Specimen *specimen, WatchLog *watched, const char *path)
     if (version > 2) {
         get_watch_log(&file, watched);
         repeat_warnings(&file);
+        exchange_rates(&file, specimen, &tables, false);
         get_scattered(&file, "cell_errors", &tables.cells, CELL_ERROR_WIDTH, (double *)specimen->cell_errors);
     } else {
         update_mesh_error(specimen);

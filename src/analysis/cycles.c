@@ -1,9 +1,42 @@
 #include "analysis/cycles.h"
+#include "stepping/measures.h"
 #include "tensor.h"
 
-void choose_cyclic_columns(CycleStatistics *cycles, const Row *readings)
+/* A column that stays below this share of its size at yield may be only the solver's noise. */
+static const double NEGLIGIBLE = 0.05;
+/* A peak that stays short of the last cycle's extreme by this share of the range is no extreme. */
+static const double FAR_FROM_EXTREME = 0.05;
+/* An instability: a mean drifts by this share of the peak, and this many times as fast as it did before,
+ * though no softening has changed the range by this share. */
+static const double NOTABLE_DRIFT = 0.05, UNSTABLE_SPEEDUP = 8, STEADY_RANGE = 0.1;
+
+static void set_least_sizes(double least[], const Body *body)
+{
+    double stress = INFINITY, strain = INFINITY;
+    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+        stress = fmin(stress, NEGLIGIBLE * point->material->k0);
+        strain = fmin(strain, NEGLIGIBLE * point->material->k0 / point->material->E);
+    }
+    const double length = cbrt(body_volume(body));
+    least[DIM_STRESS] = -most_over_ranks(body->comm, -stress);
+    least[DIM_FORCE] = least[DIM_STRESS] * length * length;
+    least[DIM_MOMENT] = least[DIM_FORCE] * length;
+    least[DIM_STRAIN] = least[DIM_ANGLE] = -most_over_ranks(body->comm, -strain);
+    least[DIM_LENGTH] = least[DIM_STRAIN] * length;
+}
+
+static double size_of_column(const CycleStatistics *cycles, int index)
+{
+    const Extremes *e = &cycles->extremes[index];
+    const double peak =
+        fmax(fmax(e->high, -e->low), cycles->last_cycle ? fmax(e->last_high, -e->last_low) : 0);
+    return fmax(peak, cycles->least_size[quantities[cycles->columns[index].quantity].dimension]);
+}
+
+void choose_cyclic_columns(CycleStatistics *cycles, const Body *body, const Row *readings)
 {
     *cycles = (CycleStatistics){0};
+    set_least_sizes(cycles->least_size, body);
     for (const Column *column = readings->columns; column < readings->columns + readings->count; column++)
         if (quantities[column->quantity].is_cyclic) cycles->columns[cycles->count++] = *column;
 }
@@ -21,29 +54,105 @@ static double elastic_energy(const Body *body)
     return sum;
 }
 
-void add_substep(CycleStatistics *cycles, const Row *readings, double plastic_work)
+/* Whether a value, with the sign of the slope, comes near the last cycle's extreme. */
+static bool may_be_extreme(const CycleStatistics *cycles, const Extremes *e, double value)
+{
+    const double last = e->slope > 0 ? e->last_high : -e->last_low;
+    return !cycles->last_cycle || !(value < last - FAR_FROM_EXTREME * (e->last_high - e->last_low));
+}
+
+/* A reading that falls behind its last slope may have kept that slope up to a kink, and turned back there. It
+ * then peaks between its ends, at most halfway from its end to where the slope led. Most readings turn only
+ * at the corners, so those that have lately done so are watched only in cycles 1, 2, 4, 8 and so on. */
+double hidden_extreme(const CycleStatistics *cycles, const Row *readings, double length)
+{
+    const bool watches_all = (cycles->cycle & (cycles->cycle - 1)) == 0;
+    double worst = 0;
+    for (int j = 0, index = -1; j < readings->count; j++) {
+        if (!quantities[readings->columns[j].quantity].is_cyclic) continue;
+        const Extremes *e = &cycles->extremes[++index];
+        if (!watches_all && 2 * e->turns[e->slope > 0] < cycles->last_cycle) continue;
+        const double sign = e->slope > 0 ? 1 : -1, start = sign * e->value, end = sign * readings->values[j];
+        const double peak = (start + fabs(e->slope) * length + fmax(start, end)) / 2;
+        const double so_far = fmax(end, sign > 0 ? e->high : -e->low);
+        if (may_be_extreme(cycles, e, peak))
+            worst = fmax(worst, (peak - so_far) / size_of_column(cycles, index));
+    }
+    return worst;
+}
+
+/* A parabola through the three cycles lies furthest from the straight line halfway. */
+double interpolation_error(const CycleStatistics *first, const CycleStatistics *middle,
+                           const CycleStatistics *last, double share)
+{
+    double worst = 0;
+    for (int j = 0; j < last->count; j++) {
+        const Extremes *a = &first->extremes[j], *b = &middle->extremes[j], *c = &last->extremes[j];
+        const double miss = fmax(fabs(a->low + share * (c->low - a->low) - b->low),
+                                 fabs(a->high + share * (c->high - a->high) - b->high));
+        worst = fmax(worst, miss / size_of_column(last, j));
+    }
+    return worst / (4 * share * (1 - share));
+}
+
+void add_substep(CycleStatistics *cycles, const Row *readings, const StepResult *substep)
 {
     Extremes *e = cycles->extremes;
     for (int j = 0; j < readings->count; j++) {
         if (!quantities[readings->columns[j].quantity].is_cyclic) continue;
+        const double value = readings->values[j];
         /* An extreme that is unknown, as NaN, stays so. */
-        if (readings->values[j] < e->low) e->low = readings->values[j];
-        if (readings->values[j] > e->high) e->high = readings->values[j];
+        if (value < e->low) e->low = value;
+        if (value > e->high) e->high = value;
+        const bool turns = (value - e->value) * e->slope < 0 && !substep->after_corner;
+        if (turns && may_be_extreme(cycles, e, e->slope > 0 ? e->value : -e->value))
+            e->turns[e->slope > 0] = cycles->cycle;
+        if (substep->length > 0) e->slope = (value - e->value) / substep->length;
+        e->value = value;
         e++;
     }
-    cycles->work += plastic_work;
+    cycles->work += substep->plastic_work;
+}
+
+static void follow_drift(Extremes *e, int cycle)
+{
+    const Drift last = e->drift;
+    if (cycle < 2 * last.cycle) return;
+    const double mean = (e->low + e->high) / 2;
+    const double rate = last.cycle > 0 ? fabs(mean - last.mean) / (cycle - last.cycle) : INFINITY;
+    e->drift = (Drift){cycle, mean, e->high - e->low, {last.rates[1], rate}};
+}
+
+const Column *unstable_column(const CycleStatistics *cycles)
+{
+    for (int j = 0; j < cycles->count; j++) {
+        const Extremes *e = &cycles->extremes[j];
+        const Drift *last = &e->drift;
+        const double drift = fabs((e->low + e->high) / 2 - last->mean);
+        const double usual = fmax(last->rates[0], last->rates[1]) * (cycles->cycle - last->cycle);
+        if (drift > NOTABLE_DRIFT * size_of_column(cycles, j) && drift > UNSTABLE_SPEEDUP * usual &&
+            fabs(e->high - e->low - last->range) < STEADY_RANGE * last->range)
+            return &cycles->columns[j];
+    }
+    return NULL;
 }
 
 void begin_cycle(CycleStatistics *cycles, const Body *body, const Row *readings, int step, int cycle)
 {
-    for (Extremes *e = cycles->extremes; e < cycles->extremes + cycles->count; e++)
-        *e = (Extremes){.low = INFINITY, .high = -INFINITY, .last_low = e->low, .last_high = e->high};
+    for (Extremes *e = cycles->extremes; e < cycles->extremes + cycles->count; e++) {
+        follow_drift(e, cycles->cycle);
+        e->last_low = e->low;
+        e->last_high = e->high;
+        e->low = INFINITY;
+        e->high = -INFINITY;
+        if (cycle == 1) *e = (Extremes){.low = INFINITY, .high = -INFINITY};
+    }
     cycles->last_cycle = cycle == 1 ? 0 : cycles->cycle;
     cycles->cycle = cycle;
     cycles->step = step;
     cycles->last_work = cycles->work;
     cycles->work = -elastic_energy(body);
-    add_substep(cycles, readings, 0);
+    add_substep(cycles, readings, &(StepResult){.after_corner = true});
 }
 
 void end_cycle(CycleStatistics *cycles, const Body *body)

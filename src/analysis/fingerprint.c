@@ -50,6 +50,8 @@ uint64_t *fingerprints(const Case *c, const Mesh *mesh, const Position *at)
         prints[OF_MATERIAL] +=
             hash_numbers(c->mesh.groups[i].of_cells ? c->mesh.groups[i].hash : 0, properties, count);
     }
+    const Cylinder *o = &c->orientation;
+    if (o->wanted) prints[OF_MATERIAL] += HASH(0, o->axis, o->origin[0], o->origin[1], o->origin[2]);
     for (int i = 0; i < c->mesh.group_count; i++)
         prints[OF_SUPPORTS] +=
             c->conditions.fixed[i] ? HASH(c->mesh.groups[i].hash, c->conditions.fixed[i]) : 0;

@@ -4,6 +4,9 @@
 #include <math.h>
 #include <string.h>
 
+/* The results of a point show every hardening variable, and no mean over a volume evens out their errors. */
+static const double POINT_MARGIN = 4;
+
 static const Diagnostic *solve(Body *body, const Substep *substep, int *iterations)
 {
     const Control *controls = substep->controls;
@@ -22,10 +25,7 @@ static const Diagnostic *solve(Body *body, const Substep *substep, int *iteratio
         point->explicit ? ddh_update_explicit(material, before, stressed, load, after, &ratio)
                         : ddh_update_mixed(material, before, stressed, load, after, NULL, iterations);
     if (status != DDH_OK) return material_failure(status);
-    const bool plastic = after[DDH_P] != before[DDH_P];
-    after[POINT_DISSIPATION] =
-        before[POINT_DISSIPATION] + (plastic ? ddh_dissipation(material, before, after) : 0);
-    if (point->explicit && plastic) {
+    if (point->explicit && after[DDH_P] != before[DDH_P]) {
         point->drift =
             fmax(point->drift, fabs(ddh_yield_function(material, after, after)) / pow(after[DDH_K], 2));
         point->step_ratio = fmax(point->step_ratio, ratio);
@@ -34,11 +34,11 @@ static const Diagnostic *solve(Body *body, const Substep *substep, int *iteratio
     return NULL;
 }
 
-static double read_component(const Body *body, const double *memory, int channel, Mode mode)
+static double read_component(const Body *body, const double *array, int channel, Mode mode)
 {
     double strain[6];
-    ddh_strain(&((const Point *)body)->material, memory, strain);
-    return mode == BY_LOAD ? memory[DDH_STRESS + channel] : strain[channel];
+    ddh_strain(&((const Point *)body)->material, array, strain);
+    return mode == BY_LOAD ? array[DDH_STRESS + channel] : strain[channel];
 }
 
 static void report_point(const Simulation *simulation, Row *row)
@@ -55,8 +55,10 @@ static void report_point(const Simulation *simulation, Row *row)
     put_components(row, NULL, Q_BACKSTRESS, tensor);
     if (ddh_model_distortion_size(material->model) == 6)
         put_components(row, NULL, Q_DISTORTION, &state[ddh_distortion_offset(material)]);
-    put(row, NULL, Q_STORED_ENERGY, 0, ddh_stored_energy(material, state));
-    put(row, NULL, Q_DISSIPATION, 0, state[POINT_DISSIPATION]);
+    const double energy = ddh_stored_energy(material, state);
+    put(row, NULL, Q_STORED_ENERGY, 0, energy);
+    put(row, NULL, Q_DISSIPATION, 0,
+        simulation->stepper.plastic_work - (energy - ((const Point *)simulation)->initial_energy));
     if (ddh_has_nonproportionality(material))
         put(row, NULL, Q_NONPROPORTIONALITY, 0, ddh_nonproportionality(material, state));
 }
@@ -84,9 +86,9 @@ static SectionPoint *samples(const Simulation *simulation, int *count)
     return duplicate(&sample, 1, sizeof sample);
 }
 
-static double plastic_strain(const double *memory)
+static double plastic_strain(const double *array)
 {
-    return memory[DDH_P];
+    return array[DDH_P];
 }
 
 static Text name_point(const Simulation *simulation, int point)
@@ -104,20 +106,19 @@ void start_point(Point *point, const DdhMaterial *material, bool explicit, doubl
                        .channels = 6,
                        .solve = solve,
                        .read = read_component,
-                       .size = POINT_MEMORY,
-                       .now = point->memory[0],
-                       .next = point->memory[1],
-                       .whole = point->memory[2],
-                       .half = point->memory[3],
-                       .dissipation = POINT_DISSIPATION,
-                       .error_share = 2.0 / 3,
+                       .size = ddh_state_size(material),
+                       .now = point->arrays[0],
+                       .stage = point->arrays[1],
+                       .next = point->arrays[2],
                        .point_count = 1,
                        .points = &point->point};
     point->simulation =
         (Simulation){.body = body,
                      .stepper = {.body = &point->simulation.body,
                                  .controls = point->controls,
-                                 .accuracy = explicit ? 0 : accuracy},
+                                 .accuracy = explicit ? 0 : accuracy,
+                                 .margin = POINT_MARGIN,
+                                 .sums_work = true},
                      .report = report_point,
                      .name_point = name_point,
                      .probe_channels = {0, 3},
@@ -128,4 +129,5 @@ void start_point(Point *point, const DdhMaterial *material, bool explicit, doubl
                      .plastic_strain = plastic_strain};
     for (int i = 0; i < 6; i++) point->controls[i].mode = BY_LOAD;
     ddh_initial_state(material, point->simulation.body.now);
+    point->initial_energy = ddh_stored_energy(material, point->simulation.body.now);
 }

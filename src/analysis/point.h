@@ -4,15 +4,14 @@
 
 #include "analysis/simulation.h"
 
-enum { POINT_DISSIPATION = DDH_MAX_STATE, POINT_MEMORY }; /* after the state */
-
 /* It points into itself, so it must stay where it was started. */
 typedef struct {
     Simulation simulation;
     Control controls[6];
     DdhMaterial material;
-    double memory[4][POINT_MEMORY];
+    double arrays[3][DDH_MAX_STATE];
     IntegrationPoint point;
+    double initial_energy;
     bool explicit;
     double drift, step_ratio; /* the explicit scheme's largest |f| / k^2 and step */
 } Point;

@@ -165,7 +165,8 @@ const Diagnostic *probe(Simulation *simulation, double offset, int count, Pair *
     double *before = duplicate(body->now, body->size, sizeof(double));
     Probe p = {.stepper = {.body = body,
                            .controls = duplicate(stepper->controls, body->channels, sizeof(Control)),
-                           .accuracy = stepper->accuracy},
+                           .accuracy = stepper->accuracy,
+                           .margin = stepper->margin},
                .simulation = simulation,
                .body = body,
                .at_stage = allocate(body->size, sizeof(double))};

@@ -1,6 +1,12 @@
 #include "analysis/simulation.h"
 #include <math.h>
 
+static const double HIDDEN_ALLOWANCE = 4; /* in accuracies, for the bound on an extreme within a substep */
+/* In cycles: a substep this short hides no extreme; and the longest one that yields right after a corner,
+ * where there is no slope to judge by. */
+static const double SHORTEST_FOR_EXTREMES = 1e-4, LONGEST_AFTER_CORNER = 0.0125;
+static const double LEAST_CUT = 0.25, MOST_CUT = 0.7; /* of a substep that hides one */
+
 static const Row *take_readings(const Simulation *simulation, Row *row)
 {
     row->count = 0;
@@ -11,33 +17,74 @@ static const Row *take_readings(const Simulation *simulation, Row *row)
 void keep_cycle_statistics(Simulation *simulation, CycleStatistics *cycles)
 {
     Row row;
-    choose_cyclic_columns(cycles, take_readings(simulation, &row));
+    choose_cyclic_columns(cycles, &simulation->body, take_readings(simulation, &row));
     simulation->cycles = cycles;
+}
+
+/* The size to try instead of a substep that may hide an extreme of the cycle; 0 if it may stand. */
+static double size_for_extremes(const TimeStepper *before, const TimeStepper *after, const Step *step,
+                                double hidden)
+{
+    const double size = after->pseudo_time - before->pseudo_time,
+                 allowed = HIDDEN_ALLOWANCE * after->accuracy;
+    if (allowed == 0 || size < SHORTEST_FOR_EXTREMES * step->increments) return 0;
+    if (before->at.last_length > 0)
+        return hidden > allowed ? size * fmax(LEAST_CUT, MOST_CUT * sqrt(allowed / hidden)) : 0;
+    const double longest = LONGEST_AFTER_CORNER * step->increments;
+    return after->at.last_dp > 0 && MOST_CUT * size > longest ? longest : 0;
+}
+
+/* Takes a substep of a cycle, short enough to show the extremes, and adds it to the statistics. */
+static StepResult take_cyclic_substep(const Simulation *simulation, TimeStepper *stepper,
+                                      CycleStatistics *cycles, const Step *step)
+{
+    Row row;
+    if (stepper->pseudo_time == 0)
+        begin_cycle(cycles, stepper->body, take_readings(simulation, &row), stepper->at.step,
+                    stepper->at.cycle);
+    for (int iterations = 0;;) {
+        const TimeStepper before = *stepper;
+        StepResult result = take_substep(stepper, step);
+        result.iterations += iterations;
+        if (result.failure) return result;
+        const double hidden = hidden_extreme(cycles, take_readings(simulation, &row), result.length);
+        const double size = size_for_extremes(&before, stepper, step, hidden);
+        if (size == 0) {
+            add_substep(cycles, &row, &result);
+            if (stepper->at.increment == step->increments) end_cycle(cycles, stepper->body);
+            return result;
+        }
+        roll_back(stepper, &before, step, size);
+        iterations = result.iterations;
+    }
+}
+
+bool run_trial_cycle(const Simulation *simulation, TimeStepper *stepper, CycleStatistics *cycles,
+                     const Step *step)
+{
+    start_step(stepper, step);
+    while (stepper->at.increment < step->increments)
+        if (take_cyclic_substep(simulation, stepper, cycles, step).failure) return false;
+    return true;
 }
 
 const Diagnostic *advance_row(Simulation *simulation, const Step *step)
 {
     TimeStepper *stepper = &simulation->stepper;
-    CycleStatistics *cycles = step->cycles ? simulation->cycles : NULL;
-    Row row;
-    if (stepper->at.increment == 0) {
-        start_step(stepper, step);
-        if (cycles)
-            begin_cycle(cycles, &simulation->body, take_readings(simulation, &row), stepper->at.step,
-                        stepper->at.cycle);
-    }
+    if (stepper->at.increment == 0) start_step(stepper, step);
     Effort effort = {0};
     StepResult result = {0};
     while (!result.ends_row) {
-        result = take_substep(stepper, step);
+        result = step->cycles && simulation->cycles
+                     ? take_cyclic_substep(simulation, stepper, simulation->cycles, step)
+                     : take_substep(stepper, step);
         effort.iterations += result.iterations;
         if (result.failure) break;
         effort.substeps++;
         effort.estimate = fmax(effort.estimate, result.estimate);
         if (result.missed && !simulation->missed.missed) simulation->missed = result;
-        if (cycles) add_substep(cycles, take_readings(simulation, &row), result.plastic_work);
+        if (simulation->at_corner && stepper->at.last_length == 0) simulation->at_corner(simulation);
     }
-    if (cycles && stepper->at.increment == step->increments) end_cycle(cycles, &simulation->body);
     simulation->rows += effort.substeps > 0;
     simulation->row = effort;
     simulation->total.substeps += effort.substeps;

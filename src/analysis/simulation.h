@@ -52,6 +52,9 @@ void keep_cycle_statistics(Simulation *simulation, CycleStatistics *cycles);
 /* Goes to the step's next row, or to its first if stepper.at.increment is 0. A failure leaves the body as far
  * as it got, and is returned. */
 const Diagnostic *advance_row(Simulation *simulation, const Step *step);
+/* Does a cycle with a stepper and statistics of its own, which no row or total shows. False if it fails. */
+bool run_trial_cycle(const Simulation *simulation, TimeStepper *stepper, CycleStatistics *cycles,
+                     const Step *step);
 
 void report_row(const Simulation *simulation, Row *row); /* of the history */
 

@@ -154,8 +154,9 @@ static void start_integration_points(Specimen *specimen)
             const double volume = rule->weight[q] * map.determinant * depth_at(&specimen->c->space, map.x);
             body->points = grow(body->points, body->point_count, sizeof *body->points);
             IntegrationPoint *point = &body->points[body->point_count++];
-            *point = (IntegrationPoint){&elements->materials[cell->material],
-                                        first + state_offset(elements, cell, q), volume};
+            *point = (IntegrationPoint){.material = &elements->materials[cell->material],
+                                        .offset = first + state_offset(elements, cell, q),
+                                        .volume = volume};
             orient_distortion(&specimen->c->orientation, map.x, point->material, &body->now[point->offset]);
             specimen->cell_errors[cell - mesh->cells].volume += volume;
         }
@@ -172,9 +173,7 @@ static Body body_of(const Specimen *specimen)
                   .now = allocate(size, sizeof(double)),
                   .next = allocate(size, sizeof(double)),
                   .comm = specimen->mesh.comm,
-                  .error_share = 1.0 / 3,
-                  .whole = controlled ? allocate(size, sizeof(double)) : NULL,
-                  .half = controlled ? allocate(size, sizeof(double)) : NULL,
+                  .stage = controlled ? allocate(size, sizeof(double)) : NULL,
                   .hints = hint_count(&specimen->elements),
                   .solve = solve,
                   .read = read_channel};
@@ -234,8 +233,7 @@ void destroy_specimen(Specimen *specimen)
     free(specimen->guess);
     free(specimen->simulation.body.now);
     free(specimen->simulation.body.next);
-    free(specimen->simulation.body.whole);
-    free(specimen->simulation.body.half);
+    free(specimen->simulation.body.stage);
     free(specimen->simulation.body.points);
     free(specimen);
 }

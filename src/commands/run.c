@@ -258,7 +258,6 @@ static bool solve_pass(Run *run)
     while (advance_run_loop(loop)) {
         if (loop->wrote_row) record_row(run, loop->step);
         if (loop->failure) return false;
-        if (loop->is_ahead) continue;
         if (on_any_rank(options->comm, seconds_now() - run->checkpoint_at >= options->checkpoint_every))
             checkpoint(run);
         if (is_early_check(run->specimen, loop->step) && begin_next_pass(run)) return true;

@@ -53,6 +53,20 @@ static void warn_of_miss(const Simulation *simulation, const Step *step)
          "look for softening or a sharp corner there, lower the tolerance, or ask for less accuracy");
 }
 
+static void check_stability(RunLoop *loop, const Step *step)
+{
+    const CycleStatistics *cycles = loop->simulation->cycles;
+    const Column *column = unstable_column(cycles);
+    if (!column || loop->unstable_step == step) return;
+    loop->unstable_step = step;
+    warn(ACCURACY_MISSED, step->location,
+         phrase("the response is unstable: by cycle %d the mean of %s has begun to run away, which magnifies "
+                "every "
+                "error, so the jumps may not keep their accuracy",
+                cycles->cycle, column_name(*column).s),
+         "run again with a smaller accuracy, and compare");
+}
+
 /* A failure part of the way to a row gives that row the last state that was reached. */
 static void do_row(RunLoop *loop, const Step *step)
 {
@@ -60,10 +74,8 @@ static void do_row(RunLoop *loop, const Step *step)
     const Position *at = &simulation->stepper.at;
     const CycleStatistics *cycles = simulation->cycles;
     const bool missed_before = simulation->missed.missed;
-    if (step->jump && at->cycle > 0 && at->increment == 0)
-        consider_jump(&loop->jumper, &simulation->stepper, step);
+    if (step->jump && at->cycle > 0 && at->increment == 0) consider_jump(&loop->jumper, simulation, step);
     loop->failure = advance_row(simulation, step);
-    loop->is_ahead = simulation->stepper.is_ahead;
     loop->wrote_row = simulation->row.substeps > 0;
     Row row;
     if (step->cycles && at->increment == step->increments)
@@ -71,6 +83,7 @@ static void do_row(RunLoop *loop, const Step *step)
             report_cycle(cycles, cycle, &row);
             append_row(&loop->cycle_table, &row);
         }
+    if (step->jump && at->increment == step->increments) check_stability(loop, step);
     report_row(simulation, &row);
     if (loop->wrote_row) append_row(&loop->history, &row);
     if (simulation->missed.missed && !missed_before) warn_of_miss(simulation, step);
@@ -81,11 +94,8 @@ bool advance_run_loop(RunLoop *loop)
     Simulation *simulation = loop->simulation;
     record_warnings(loop->options);
     if (loop->failure || is_at_end(&simulation->stepper, loop->schedule)) return false;
-    if (!simulation->stepper.is_ahead) {
-        loop->stopped =
-            loop->step && must_stop(loop->options); /* every job gets at least one round further */
-        if (loop->stopped || strictness_broken(loop->options->comm)) return false;
-    }
+    loop->stopped = loop->step && must_stop(loop->options); /* every job gets at least one round further */
+    if (loop->stopped || strictness_broken(loop->options->comm)) return false;
 
     const Step *step = current_step(&simulation->stepper, loop->schedule);
     loop->step = step;

@@ -2,9 +2,8 @@
 #ifndef RUN_LOOP_H
 #define RUN_LOOP_H
 
-#include "analysis/simulation.h"
+#include "analysis/jump.h"
 #include "commands/commands.h"
-#include "stepping/jump.h"
 
 typedef struct {
     const Options *options;
@@ -14,8 +13,8 @@ typedef struct {
     Journal history, cycle_table;
     Jumper jumper;
     const Step *step;          /* the last one worked on */
+    const Step *unstable_step; /* the last one that was warned of */
     bool wrote_row;            /* in the last round */
-    bool is_ahead;             /* the next row is solved already, so nothing may be saved now */
     const Diagnostic *failure; /* that ends the loop */
     bool stopped;              /* by a signal or the clock */
 } RunLoop;

@@ -311,7 +311,7 @@ static void mount(const Test *test, const DdhMaterial *material, double accuracy
         body->specimen = create_specimen(c, &test->mesh);
     } else {
         start_point(&body->point, material, false, accuracy);
-        body->point.simulation.body.dissipation = 0;
+        body->point.simulation.stepper.sums_work = false;
     }
     body->simulation = c ? &body->specimen->simulation : &body->point.simulation;
     if (test->kind >= AMPLITUDE_TABLE)

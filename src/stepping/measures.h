@@ -1,40 +1,31 @@
-/* Measures of a body's arrays, for the control of the error. Means are over the volume that yields, so that
- * neither an elastic bulk nor one singular corner decides them. */
+/* Norms over a body's integration points, for the control of substeps and of cycle jumps. */
 #ifndef MEASURES_H
 #define MEASURES_H
 
 #include "stepping/body.h"
 
+/* Gathers a value from every point. Those with zero do not count, so an elastic bulk dilutes nothing. */
 typedef struct {
-    double mean;  /* the root of the mean square */
-    double total; /* over the volume */
-} Flow;
+    double squares, counted, volume; /* integrals over this rank's points */
+    double largest;
+    int worst_point;
+} Norm;
 
-/* The plastic strain between two arrays, in yield strains. */
-Flow flow_between(const Body *body, const double *before, const double *after);
+void add_to_norm(Norm *norm, const Body *body, const IntegrationPoint *point, double value);
+/* The root mean square, but at least `share` of the largest value. A share below 1 keeps one singular corner
+ * from setting the pace, and one above 0 keeps a notch or a weld from being averaged away. */
+double norm_over_ranks(const Norm *norm, const Body *body, double share);
 
+double body_volume(const Body *body);
+
+/* The hardening variables, as the results show them. */
 typedef struct {
-    double mean, largest; /* the largest is this rank's */
-    int point;            /* of the largest */
-} Difference;
+    double k, nonproportionality, alpha[6], r[6];
+} Hardening;
 
-/* Between two ways to go on from `before`, with each quantity as a share of its size. */
-Difference difference(const Body *body, const double *before, const double *fine, const double *coarse);
-/* The same for what a test reads: the stress, and each component of the plastic strain by itself, so that a
- * large ratchet in one cannot hide an error in another. It is the plain mean, as in a gauge's reading. */
-double reading_difference(const Body *body, const double *one, const double *other);
-/* stress : (change of the plastic strain), at the end of a backward step, over the body. */
-double plastic_work(const Body *body, const double *before, const double *after);
-
-/* fine += fine - coarse. This keeps equilibrium and the supports, which are linear in the array. It goes less
- * far if a stress would end further outside its yield surface than `accuracy`, and returns the share that it
- * went. */
-double extrapolate(const Body *body, const double *before, const double *coarse, double accuracy,
-                   double *fine);
-/* Mends an extrapolated array: p does not fall below that of `before`, and the bounds of `sound` hold. */
-void keep_bounds(const Body *body, const double *before, const double *sound, double *memory);
-
-/* The mean length of the change of the plastic strain, in yield strains: a cycle's ratchet. */
-double drift_between(const Body *body, const double *before, const double *after);
+Hardening hardening_of(const DdhMaterial *material, const double *state);
+/* The worst of them, each over its size in `a`. Those of alpha and r are at least the two given. */
+double hardening_difference(const Hardening *a, const Hardening *b, double least_alpha, double least_r);
+double tensor_distance(const double a[6], const double b[6]);
 
 #endif

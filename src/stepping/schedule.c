@@ -3,9 +3,10 @@
 #include <math.h>
 #include <string.h>
 
-static const double CHORDS_A_CYCLE = 32;
-static const double ROUNDING = 1e-9; /* of a place */
-static const double KINK = 0.25;     /* the relative change of a record's slope that makes a corner */
+static const double FIXED_CHORDS = 32;   /* of a sine, with no control of the error */
+static const double LEAST_SUBSTEPS = 16; /* of a cycle, with it */
+static const double ROUNDING = 1e-9;     /* of a pseudo-time */
+static const double KINK = 0.25;         /* the relative change of a record's slope that makes a corner */
 
 static double between(double a, double b, double share)
 {
@@ -34,29 +35,23 @@ double path_value(const Path *path, int rows, double from, double value, double 
     return between(path->record[row - 1], path->record[row], t - row);
 }
 
-/* Looks two rows ahead, which is as far as one move goes. */
+/* Looks only at the next row, which is as far as a substep goes. */
 static double next_kink(const double *record, int rows, double t)
 {
-    for (int row = (int)t + 1; row < rows && row <= t + 2; row++) {
-        if (row == 1) return row;
-        const double before = record[row - 1] - record[row - 2], after = record[row] - record[row - 1];
-        if (fabs(after - before) > KINK * fmax(fabs(before), fabs(after))) return row;
-    }
-    return rows;
+    const int row = (int)t + 1;
+    if (row == 1 || row >= rows) return fmin(row, rows);
+    const double before = record[row - 1] - record[row - 2], after = record[row] - record[row - 1];
+    return fabs(after - before) > KINK * fmax(fabs(before), fabs(after)) ? row : rows;
 }
 
-double next_corner(const Path *path, int rows, double t)
+/* A wave's can lie beyond the step. */
+static double next_corner(const Path *path, int rows, double t)
 {
     if (path->shape == STRAIGHT) return rows;
     if (path->shape == RECORD) return next_kink(path->record, rows, t);
     const double crest = path->lag + 0.25, halves = floor(2 * ((t + ROUNDING * rows) / rows - crest)) + 1;
     const double peak = rows * (crest + halves / 2);
     return fabs(peak - round(peak)) < ROUNDING * rows ? round(peak) : peak;
-}
-
-double longest_chord(const Path *path, int rows)
-{
-    return path->shape == SINE ? rows / CHORDS_A_CYCLE : INFINITY;
 }
 
 double first_value(const Path *path)
@@ -94,10 +89,29 @@ double step_corner(const Step *step, double t)
     return corner;
 }
 
-double longest_substep(const Step *step)
+/* A chord over h cycles misses a sine by (pi h / 2)^2 of its range. Equal waves in phase trace a straight
+ * line, which needs no chords. */
+double longest_substep(const Step *step, double accuracy)
 {
-    double longest = INFINITY;
-    for (const Setting *s = step->settings; s; s = s->next)
-        longest = fmin(longest, longest_chord(&s->path, step->increments));
-    return longest;
+    bool has_sine = false, is_straight = true;
+    for (const Setting *s = step->settings; s; s = s->next) {
+        const Path *path = &s->path, *first = &step->settings->path;
+        has_sine = has_sine || path->shape == SINE;
+        is_straight = is_straight && path->shape == first->shape && fmod(path->lag - first->lag, 0.5) == 0;
+    }
+    if (accuracy == 0) return has_sine ? step->increments / FIXED_CHORDS : INFINITY;
+    if (!step->cycles) return INFINITY;
+    return step->increments *
+           fmin(1 / LEAST_SUBSTEPS, has_sine && !is_straight ? 2 * sqrt(accuracy) / PI : INFINITY);
+}
+
+double path_length(const Step *step, double from, double to)
+{
+    if (!step->cycles) return to - from;
+    double squares = 0;
+    for (const Setting *s = step->settings; s; s = s->next) {
+        const double change = wave(&s->path, step->increments, to) - wave(&s->path, step->increments, from);
+        squares += change * change;
+    }
+    return fmax(sqrt(squares) * step->increments / 4, ROUNDING * (to - from));
 }

@@ -18,17 +18,12 @@ typedef struct {
     const char *column;    /* of the record's file; `amplitude` scales it */
 } Path;
 
-/* The value at `place`, for a channel that had `value` at `from`. */
+/* The value at t, for a channel that had `value` at `from`. */
 double path_value(const Path *path, int rows, double from, double value, double t);
 double first_value(const Path *path); /* that a cycle starts from */
 bool is_zero(const Path *path);
-/* The first place after `place` where the path may turn back. A wave's can lie beyond the step. */
-double next_corner(const Path *path, int rows, double t);
-double longest_chord(const Path *path, int rows); /* that still follows the path */
-
 double path_peak(const Path *path, int rows); /* the largest size of its values */
 
-/* The list of steps that every kind of case shares. */
 #define DEFAULT_ACCURACY 1e-3
 
 typedef struct Setting {
@@ -58,8 +53,10 @@ typedef struct {
     const char *at; /* the watched point of a specimen's surface */
 } Step;
 
-double step_corner(const Step *step, double t); /* the first of any path after t */
-double longest_substep(const Step *step);
+double step_corner(const Step *step, double t); /* the first time after t where any path may turn back */
+double longest_substep(const Step *step, double accuracy); /* that still follows the waves */
+/* Between two pseudo-times with no corner between: in rows, but for waves by how far they go. */
+double path_length(const Step *step, double from, double to);
 
 /* With repeats written out. */
 typedef struct {

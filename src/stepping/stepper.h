@@ -10,16 +10,17 @@ typedef struct {
     int cycle;           /* of that item, from 1 */
     int step, increment; /* as in the history; the increment is the last row that was reached */
     double step_size;    /* of the substep to try next, in rows */
-    double last_size;    /* of the last one; 0 after a corner */
-    double last_flow;    /* its plastic strain, in yield strains */
+    double last_length;  /* of the last one, along the path; 0 after a corner */
+    double last_dp;      /* its mean plastic strain, in yield strains */
 } Position;
 
 typedef struct {
     const Diagnostic *failure; /* no substep could be taken */
-    bool ends_row;
+    bool after_corner, ends_row;
+    double length; /* along the path */
     int iterations;
-    double estimate;     /* of its error; 0 if none was made */
-    double plastic_work; /* in cycles */
+    double estimate; /* of its error; 0 if none was made */
+    double plastic_work;
     /* If even the shortest substep misses the accuracy: this rank's largest error, and its point. */
     bool missed;
     double largest_error;
@@ -30,14 +31,16 @@ typedef struct {
     Body *body;
     Control *controls;
     double accuracy; /* 0: one backward step a row */
+    double margin;   /* the estimates of the error are raised by this share */
     bool gives_up;   /* at the first failure, where it would cut the substep */
+    bool sums_work;  /* also outside cycles */
 
     Position at;
     double pseudo_time; /* in the step, in rows */
     double time;
-    double tolerated; /* an error above the accuracy that could not be avoided in this step */
-    bool is_ahead;    /* the next substep is solved already; take it before the body is saved or changed */
-    StepResult ahead;
+    double plastic_work; /* so far, as far as it is summed */
+    double tolerated;    /* an error above the accuracy that could not be avoided in this step */
+    bool takes_hold;     /* a record begins to move a support in this step */
 } TimeStepper;
 
 /* The item to work on; NULL at the end. The caller passes a surface or a probe by raising at.item. */
@@ -47,11 +50,13 @@ bool is_at_end(const TimeStepper *stepper, const Schedule *schedule);
 void start_step(TimeStepper *stepper, const Step *step);
 /* Takes the next accepted substep of a step that has been started. */
 StepResult take_substep(TimeStepper *stepper, const Step *step);
+/* Undoes that substep, to try one of this size. `before` is a copy of the stepper from before it. */
+void roll_back(TimeStepper *stepper, const TimeStepper *before, const Step *step, double size);
 /* Does a step from its start to its end. Returns a failure. */
 const Diagnostic *run_step(TimeStepper *stepper, const Step *step);
 
-/* Solves between two pseudo-times, and accepts nothing. Fills in the substep's controls and share. */
-const Diagnostic *solve_substep(TimeStepper *stepper, const Step *step, double from, double to,
-                                Substep substep, int *iterations);
+/* Solves up to a pseudo-time, and accepts nothing. Fills in the substep's controls and share. */
+const Diagnostic *solve_substep(TimeStepper *stepper, const Step *step, double to, Substep substep,
+                                int *iterations);
 
 #endif

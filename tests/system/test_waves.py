@@ -1,12 +1,19 @@
 """Waves, records and cycle jumping, against the same paths as many ramps."""
 import numpy as np
 
-from support import E, ELASTIC, LINEAR, MODEL_CARDS, NU, PERFECT, Test, card, changed, ramp, table, tube_2d
+from support import E, ELASTIC, LINEAR, MESHES, MODEL_CARDS, NU, PERFECT, ROOT, Test, card, changed, load_case, ramp, table, tube_2d
 from sweeps import extremes_error, random_cycles, random_jumps
 
 CARD = card("ddh-saturating")
+CHABOCHE = {**PERFECT, "kinematic": [{"C": 20000, "gamma": 200}]}
 CIRCLE = {"xx": {"amplitude": 0.004}, "xy": {"amplitude": 0.0035, "lag": 0.25}}
 TRIANGLE = {"force": 8000, "twist": {"amplitude": 0.008, "shape": "triangle"}}
+
+
+def strip(steps):
+    mesh = {"file": str(MESHES / "box.geo"), "parameters": {"x0": 0, "width": 2, "height": 20, "n_x": 1, "n_y": 1}}
+    return {"mesh": mesh, "analysis": "plane-stress", "material": ELASTIC,
+            "fixed": {"bottom": ["y"], "inner": ["x"]}, "steps": steps}
 
 
 class Cycles(Test):
@@ -45,6 +52,45 @@ class Waves(Cycles):
             found = self.cycles()
             self.point(case, "--set", "steps.0.increments=500")
             self.within(f"peaks at a kink, {model}", extremes_error(found, self.cycles(), ["sig_xx", "sig_xy"]), 0.005)
+
+    def test_sines_of_stress(self):
+        """Against the explicit scheme, extrapolated."""
+        waves = {"xx": {"amplitude": 150, "mean": 30}, "xy": {"amplitude": 95, "lag": 0.13}}
+        case = {"material": {**CHABOCHE, "isotropic": {"k0": 200, "Q": 80, "b": 20}}, "steps": [{"cycles": 20, "stress": waves}]}
+        peaks = []
+        for rows in (2000, 4000):
+            self.point(changed(case, method="bardet-choucair"), "--set", f"steps.0.increments={rows}")
+            peaks.append(self.cycles()["eps_xx.max"])
+        for accuracy, limit in ((1e-3, 0.003), (1e-5, 0.0002)):
+            self.point(changed(case, accuracy=accuracy), "--strict")
+            self.close(f"sines of stress at {accuracy}", self.cycles()["eps_xx.max"], 2 * peaks[1] - peaks[0], limit)
+
+    def test_extremes_and_work_at_a_notch(self):
+        step = {"cycles": 3, "increments": 1, "load": {"top": {"uy": {"mean": 0.005, "amplitude": 0.03, "shape": "triangle"}}}}
+        case = changed(load_case(ROOT / "examples/plate/plate.yaml"), steps=[step], watch={"w": [5, 0, 0]}, output={"every": 0})
+        case["mesh"]["parameters"] = {"n_round": 3, "n_across": 3, "n_along": 1}
+        self.solve(case)
+        found = self.cycles()
+        h = self.solve(changed(case, accuracy=1e-4), "--set", "steps.0.increments=100")
+        names = ["top.fy", "w.sig_yy", "w.eps_yy", "w.eps_xx"]
+        self.within("extremes at a notch", extremes_error(found, self.cycles(), names), 0.005)
+        force, motion = h["top.fy"][100:], 0.03 * (1 - np.abs((np.arange(301) / 25 + 1) % 4 - 2))
+        self.close("work at a notch", found["work"], ((force[1:] + force[:-1]) / 2 * np.diff(motion)).reshape(3, -1).sum(1), 0.005)
+
+    def test_work_after_a_long_ramp(self):
+        cycles = {"cycles": 3, "increments": 40, "strain": {"xx": {"amplitude": 0.005}}}
+        case = {"material": CHABOCHE, "steps": [cycles, {"increments": 400, "strain": {"xx": 0.001}}, cycles]}
+        self.point(case)
+        work = self.cycles()["work"][-1]
+        h = self.point(case, "--set", "steps.2.increments=2000")
+        stress, strain = h["sig_xx"][-2001:], h["eps_xx"][-2001:]
+        self.close("work after a ramp", work, (stress[1:] + stress[:-1]) / 2 @ np.diff(strain), 0.001)
+
+    def test_reactions_after_a_restart(self):
+        """The bar is elastic, with an area of 2, and the traction stays on."""
+        step = {"cycles": 1, "increments": 1, "load": {"top": {"uy": {"mean": 0.02, "amplitude": 0.01}}}}
+        self.stop_and_go(strip([ramp(1, top={"traction": [0, 10, 0]}), step]), (1,))
+        self.close("least reaction", self.cycles()["top.fy.min"], 2 * (E * 0.01 / 20 - 10), 1e-5)
 
     def test_work_of_a_perfectly_plastic_loop(self):
         wave = {"amplitude": 0.005, "shape": "triangle"}
@@ -123,6 +169,14 @@ class Records(Cycles):
             for name in ("top.displacement", "top.force", "top.torque"):
                 self.close(f"record of {rows} rows, {name}", h[name], fine[name], 0.003)
 
+    def test_taking_hold_of_a_face(self):
+        """A traction of 10 has moved it by 0.001. A plain number ramps from there, and a column is met in the first row."""
+        self.write("u,p\n" + "0.003,0\n" * 4, "record.csv")
+        for target, places in ((0.001, [1, 1, 1, 1]), (0.003, [1.5, 2, 2.5, 3]), ({"column": "u"}, [3, 3, 3, 3])):
+            record = {"file": "record.csv", "load": {"top": {"uy": target}, "outer": {"pressure": {"column": "p"}}}}
+            h = self.solve(changed(strip([ramp(1, top={"traction": [0, 10, 0]}), record]), watch={"w": [2, 20, 0]}))
+            self.close(f"a face goes to {target}", 1000 * h["w.uy"][2:], places, 1e-5)
+
     def test_a_spoilt_first_row_is_named(self):
         self.write("time,strain\n0,NaN\n1,0.001\n", "record.csv")
         self.point({"material": CARD, "steps": [{"file": "record.csv", "strain": {"xx": {"column": "strain"}}}]})
@@ -138,11 +192,14 @@ class Records(Cycles):
 
 class Jumps(Cycles):
     def compare(self, what, run, case, names, **options):
-        run(case, **options)
+        dissipation = run(case, **options).get("dissipation", [0])[-1]
         expected = self.cycles()
         case["steps"][-1]["jump"] = True
         history, cycles = run(case, **options), self.cycles()
         self.within(what, extremes_error(cycles, expected, names), 0.01)
+        self.assertNotIn("unstable", self.last.stderr)
+        if "dissipation" in history:
+            self.close(what + ", dissipation", history["dissipation"][-1], dissipation, 0.01)
         self.assertEqual(list(cycles["cycle"]), list(expected["cycle"]))
         self.assertEqual(set(history["step"][history["step"] > 1]), set(cycles["step"][cycles["computed"] == 1]))
         self.assertEqual(cycles["computed"][-1], 1)
@@ -164,6 +221,23 @@ class Jumps(Cycles):
                                      ("acceleration", softening, {"mean": 8, "amplitude": 265})):
             step = {"cycles": 400, "increments": 1, "stress": {"xx": {**wave, "shape": "triangle"}}}
             self.compare(what, self.point, {"material": material, "steps": [step]}, ["eps_xx"])
+
+    def test_a_small_zone(self):
+        """The weld is 1 % of a bar that yields everywhere."""
+        weld = {**PERFECT, "isotropic": {"k0": 150, "Q": 120, "b": 1}, "kinematic": [{"C": 100000, "gamma": 1000}]}
+        case = {"mesh": {"file": str(MESHES / "weld.geo"), "groups": {"l": {"x": 0}, "r": {"x": 100}, "b": {"y": 0}}},
+                "analysis": "plane-stress", "materials": {"base": {**PERFECT, "kinematic": [{"C": 20000, "gamma": 0}]}, "weld": weld},
+                "fixed": {"l": ["x"], "b": ["y"]}, "watch": {"w": [0.5, 0.5, 0]}, "output": {"every": 0},
+                "steps": [{"cycles": 500, "load": {"r": {"pressure": {"mean": -2, "amplitude": 235, "shape": "triangle"}}}}]}
+        computed = self.compare("jumps in a small zone", self.solve, case, ["w.eps_xx", "w.eps_yy", "w.sig_xx"])
+        self.assertLess(computed, 250)
+
+    def test_an_unstable_response(self):
+        """Under a symmetric twist, this specimen begins to ratchet in torsion."""
+        step = {"cycles": 250, "jump": True, "load": {"top": {"force": 3000, "twist": {"amplitude": 0.012, "shape": "triangle"}}}}
+        case = changed(load_case(ROOT / "examples/tube-2d.yaml"), material=card("r-model-304"), steps=[step], output={"every": 0})
+        self.ddh("run", changed(case, allow=["large-strain"]), "--strict", code=3)
+        self.assertIn("the response is unstable", self.last.stderr)
 
     def test_no_jump_passes_a_loss_of_convexity(self):
         material = {**card("ddh-seeded"), "isotropic": {"k0": 128}, "kinematic": [{"C": 60000, "gamma": 200}],

@@ -5,19 +5,19 @@
 #ifndef JUMP_H
 #define JUMP_H
 
-#include "stepping/stepper.h"
+#include "analysis/simulation.h"
 
 typedef struct {
-    double *ends[3]; /* of the last cycles, oldest first */
-    int known;       /* how many of them follow one another */
-    int step;        /* the last of them */
-    double reach;    /* the length that the last jump advises for the next */
-    int not_before;  /* the cycle to wait for after a jump that was taken back */
-    int trials;      /* cycles computed only as stages of jumps */
+    double *ends[3];    /* of the last cycles, oldest first */
+    int known;          /* how many of them follow one another */
+    int step;           /* the last of them */
+    double next_length; /* that the last jump advises */
+    int not_before;     /* the cycle to wait for after a jump that was rejected */
+    int trials;         /* cycles computed only as stages of jumps */
 } Jumper;
 
 /* Call between two cycles. Skips some if that is safe, but never the last. */
-void consider_jump(Jumper *jumper, TimeStepper *stepper, const Step *step);
+void consider_jump(Jumper *jumper, Simulation *simulation, const Step *step);
 void destroy_jumper(Jumper *jumper);
 
 #endif
