@@ -258,7 +258,7 @@ class Trial:
         """The comparisons, the worst for its limit first."""
         self.random = np.random.default_rng([self.seed, *invariance.__name__.encode()])
         try:
-            found = [(what, np.nan_to_num(error, nan=np.inf), limit) for what, error, limit in invariance(self)]
+            found = [(what, np.inf if np.isnan(error) else error, limit) for what, error, limit in invariance(self)]
         except Failed as failure:
             found = [(str(failure), np.inf, SAME)]
         return sorted(found, key=lambda comparison: -comparison[1] / comparison[2])
