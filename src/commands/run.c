@@ -104,11 +104,13 @@ static bool has_cell_limit(const Run *run)
     return child(child(run->options->document, "mesh"), "max_cells");
 }
 
-/* Of the cycles, only numbers 1, 2, 4, 8 and so on, which costs next to nothing. */
+/* Of the cycles, only numbers 1, 2, 4, 8 and so on, which costs next to nothing. A step ends at a whole time,
+ * and is left to record_row. */
 static void estimate_at_corner(Simulation *simulation)
 {
     const int cycle = simulation->stepper.at.cycle;
-    if ((cycle & (cycle - 1)) == 0) update_mesh_error((Specimen *)simulation);
+    const double time = simulation->stepper.time;
+    if ((cycle & (cycle - 1)) == 0 && time != floor(time)) update_mesh_error((Specimen *)simulation);
 }
 
 static void mount_specimen(Run *run, const Mesh *whole)

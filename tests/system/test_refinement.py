@@ -113,6 +113,14 @@ class Refinement(Test):
         right = table(REFERENCE / "mesh-plate.csv")["root.sig_yy"][0]
         self.close("peaks of the cycles", table(self.out / "cycles.csv")["root.sig_yy.max"], right, 0.02)
 
+    def test_peaks_between_rows(self):
+        """Kirsch's hole. It stays elastic, so the unloaded rows show nothing."""
+        self.write("p\n0\n-50\n-100\n-30\n0\n", "record.csv")
+        for step in ({"cycles": 1, "increments": 1, "load": {"top": {"pressure": {"amplitude": 100}}}},
+                     {"file": "record.csv", "load": {"top": {"pressure": {"column": "p"}}}}):
+            self.solve(self.hole(step), "--strict")
+            self.close("the hot spot of a hole", float(re.search(r"von Mises stress of (.*?),", self.last.stdout)[1]), 300, 0.02)
+
     def test_a_stop_within_the_first_step_has_an_estimate(self):
         case = self.hole(ramp(4, top={"pressure": -100}))
         self.solve(case)
