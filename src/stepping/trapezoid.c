@@ -61,7 +61,6 @@ static void find_onset(Yielding *y)
 {
     const double radius = tensor_norm(y->xi[1]), along = tensor_dot(y->xi[0], y->xi[1]) / radius;
     const double k = y->before[DDH_K];
-    y->onset = 0;
     if (y->forward > 0) return;
     if (along > 0 && ddh_yield_function(y->material, y->before, y->before) > -ON_SURFACE * k * k) return;
     const double inside = fmax(radius - along, ON_SURFACE * k);
@@ -74,15 +73,16 @@ static void find_onset(Yielding *y)
 
 static bool is_yielding(const Body *body, const IntegrationPoint *point, Yielding *y)
 {
-    y->before = &body->now[point->offset];
-    y->after = &body->next[point->offset];
-    y->dp = y->after[DDH_P] - y->before[DDH_P];
-    if (y->dp <= 0) return false;
-    y->material = point->material;
-    y->yield_strain = y->before[DDH_K] / y->material->E;
-    y->forward = body->stage[point->offset + DDH_P] - y->before[DDH_P];
+    const double *before = &body->now[point->offset], *after = &body->next[point->offset];
+    if (after[DDH_P] <= before[DDH_P]) return false;
+    *y = (Yielding){.material = point->material,
+                    .before = before,
+                    .after = after,
+                    .yield_strain = before[DDH_K] / point->material->E,
+                    .dp = after[DDH_P] - before[DDH_P],
+                    .forward = body->stage[point->offset + DDH_P] - before[DDH_P]};
     for (int end = 0; end < 2; end++) {
-        const double *state = end ? y->after : y->before;
+        const double *state = end ? after : before;
         y->hardening[end] = hardening_of(y->material, state);
         relative_stress(state, y->hardening[end].alpha, y->xi[end]);
     }
