@@ -186,7 +186,9 @@ class Restart(Test):
         for name in set(new) - set(old):
             self.assertTrue(np.isnan(new[name][:len(old["time"])]).all(), name)
         for name in ("work", "top.torque.max"):
-            self.close("its cycles", table(self.out / "cycles.csv")[name], cycles[name], 1e-3)
+            kept, *continued = table(self.out / "cycles.csv")[name]
+            self.assertEqual([kept], list(table(stored / "results/cycles.csv")[name]))
+            self.close("its cycles", continued, cycles[name][1:], 1e-3)
 
     def test_slurm_script(self):
         self.write('#!/bin/sh\nexec mpiexec -n 2 "$@"\n', "srun").chmod(0o755)
