@@ -24,7 +24,8 @@ class Sites(Test):
         self.assertIn("144 to 144 cells a rank", self.last.stdout)
 
     def test_our_options_reach_their_solvers(self):
-        log = self.ddh("run", SMALL, "-ksp_view", "-mg_coarse_ksp_view", "::ascii_info_detail", "-options_left", ranks=2).stdout
+        log = self.ddh("run", SMALL, "-ksp_view", "-mg_coarse_ksp_view", "::ascii_info_detail", "-options_left",
+                       "-mg_coarse_mat_mumps_icntl_7", 0, ranks=2).stdout
         self.assertRegex(log, r"ICNTL\(14\).*: +100\n")
         for options in ((), ("-mg_coarse_pc_type", "gamg"), ("-ddh_solver", "multilevel"), ("-mg_levels_pc_type", "jacobi"),
                         ("-mg_levels_sub_pc_type", "lu")):
