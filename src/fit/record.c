@@ -84,7 +84,9 @@ static int true_tip(const Test *test, const TestColumn *column, int tip, double 
     return tip;
 }
 
-/* Local linear regression within each branch, so that the tips stay sharp. The window spans the noise. */
+/* Local linear regression within each branch, so that the tips stay sharp. The window spans the noise, and
+ * keeps its width at the ends. A tip's error stays in the stress until the next yield, so both branches give
+ * it. */
 static void smooth(const Test *test, TestColumn *column, int *tips)
 {
     const double band = NOISE_BAND * column->noise;
@@ -95,9 +97,10 @@ static void smooth(const Test *test, TestColumn *column, int *tips)
         const int first = i ? tips[i - 1] : 0, last = i < count ? tips[i] : test->rows - 1;
         const int reach = (int)fmin(WIDEST_WINDOW, band * (last - first) / fabs(raw[last] - raw[first]) + 1);
         for (int n = first; n <= last && first < last; n++) {
-            const Regression line =
-                regress(NULL, raw, (int)fmax(first, n - reach), (int)fmin(last, n + reach));
-            column->values[n] = fmin(fmax(line.y + line.slope * (n - line.x), raw[n] - band), raw[n] + band);
+            const int from = (int)fmax(first, fmin(n - reach, last - 2 * reach));
+            const Regression line = regress(NULL, raw, from, (int)fmin(last, from + 2 * reach));
+            const double value = fmin(fmax(line.y + line.slope * (n - line.x), raw[n] - band), raw[n] + band);
+            column->values[n] = n > 0 && n == first ? (column->values[n] + value) / 2 : value;
         }
     }
     free(raw);
@@ -112,8 +115,8 @@ static double peak_of(const Test *test, const TestColumn *load)
     return test->specimen ? load->peak : test->peak / (load == &test->columns[SIG_XY] ? sqrt(3) : 1);
 }
 
-/* Over the rows whose load is from a fifth of `reach` to all of it beyond the start's. */
-static ElasticLine line_within(const Test *test, ElasticLine line, double reach)
+/* Over the rows whose load is from a share of `reach` to all of it beyond the start's. */
+static ElasticLine line_within(const Test *test, ElasticLine line, double share, double reach)
 {
     const TestColumn *motion = &test->columns[line.motion];
     const double *x = motion->values, *y = test->columns[line.load].values, from = y[line.start];
@@ -121,7 +124,8 @@ static ElasticLine line_within(const Test *test, ElasticLine line, double reach)
     while (end < test->rows && fabs(y[end] - from) < reach) end++;
     line.last = end - (end < test->rows && fabs(y[end - 1] - from) >= 0.4 * reach);
     if (end == test->rows) return line;
-    for (line.first = line.last - 1; line.first > line.start && fabs(y[line.first - 1] - from) > 0.2 * reach;)
+    for (line.first = line.last - 1;
+         line.first > line.start && fabs(y[line.first - 1] - from) > share * reach;)
         line.first--;
     const Regression compliance = regress(y, x, line.first, line.last); /* the motion is the noisier */
     line.slope = compliance.slope != 0 ? 1 / compliance.slope : 0;
@@ -138,16 +142,21 @@ static ElasticLine line_within(const Test *test, ElasticLine line, double reach)
 }
 
 /* The first loading to a quarter of the peak, or the first fifth of a loop's way back. A soft metal has
- * yielded by then, so the reach is halved until the line leads back to its start. */
+ * yielded by then, so the reach is halved until the line leads back to its start. Grips may still be bedding
+ * in there, so after slack the next quarter is taken if it is steeper. */
 static ElasticLine elastic_line(const Test *test, const TestColumn *motion, const TestColumn *load)
 {
     ElasticLine start = {.motion = (int)(motion - test->columns), .load = (int)(load - test->columns)};
     for (int n = 1; test->stabilised && n < test->rows - 1 - test->rows / 8; n++)
         if (fabs(load->values[n]) >= fabs(load->values[start.start])) start.start = n;
     const double reach = test->stabilised ? 0.2 * load->range : 0.25 * peak_of(test, load);
-    ElasticLine best = line_within(test, start, reach);
+    ElasticLine best = line_within(test, start, 0.2, reach);
+    if (best.bend < -SLACK && !test->stabilised) {
+        const ElasticLine line = line_within(test, start, 0.5, 2 * reach);
+        if (line.slope / best.slope > 1 + 3 * line.error) best = line;
+    }
     for (int halvings = 1; halvings <= 5 && best.bend > 0.15; halvings++) {
-        const ElasticLine line = line_within(test, start, ldexp(reach, -halvings));
+        const ElasticLine line = line_within(test, start, 0.2, ldexp(reach, -halvings));
         if (line.slope / best.slope > 1) best = line;
     }
     return best;
@@ -232,20 +241,34 @@ static void centre(const Test *test, const TestColumn *column)
     shift(test, column, low + column->range / 2);
 }
 
-/* The offset is the first row's motion, less what its load explains. Where the grips take up slack first, the
- * elastic line is carried down to no load instead, and the rows before it are moved onto it. */
+/* Whether a point bears next to no stress over the first half of this way. */
+static bool is_unloaded_until(const Test *test, const TestColumn *motion, double way)
+{
+    for (int n = 0; n < test->rows && (motion->values[n] - motion->values[0]) / way < 0.5; n++)
+        if (equivalent_stress(test, n) > SLACK / 2 * test->peak) return false;
+    return true;
+}
+
+/* The offset is the first row's motion, less what its load explains, as a preload does. Where the grips take
+ * up slack first, the elastic line is carried down to no load instead, and the rows before it are moved onto
+ * it. */
 static void remove_offset(const Test *test, const TestColumn *motion, bool demanded)
 {
     const TestColumn *load = partner_of(test, motion);
     const ElasticLine line = load ? elastic_line(test, motion, load) : (ElasticLine){0};
     const bool has_line = load && line.slope != 0;
     const double unit = has_line ? load->peak / fabs(line.slope) : motion->range, start = motion->values[0];
-    const bool has_slack = has_line && is_uniaxial(test) && line.is_resolved &&
-                           line.slack * (motion->values[line.last] - start) > 0 &&
+    /* Only a straight line, before which no other load has moved this axis, leads back to the origin. */
+    const bool leads_back =
+        has_line && line.is_resolved &&
+        (is_uniaxial(test) || (!test->specimen && is_unloaded_until(test, motion, line.slack)));
+    const bool has_slack = leads_back && line.slack * (motion->values[line.last] - start) > 0 &&
                            fabs(line.slack) > SLACK * unit + NOISE_BAND * motion->noise;
-    const bool by_line = has_slack || (has_line && line.is_resolved && motion->noise > 0);
+    const bool zeroed_under_load = leads_back && start == 0 && fabs(load->values[0]) > SCATTER * load->peak;
+    const bool by_line = has_slack || zeroed_under_load || (leads_back && motion->noise > 0);
     const double offset = start + (by_line ? line.slack : 0) - (has_line ? load->values[0] / line.slope : 0);
-    if (offset == 0 || !(demanded || has_slack || (start != 0 && fabs(offset) > SCATTER * unit))) return;
+    const bool shows = (start != 0 || zeroed_under_load) && fabs(offset) > SCATTER * unit;
+    if (offset == 0 || !(demanded || has_slack || shows)) return;
     say("%s: %s of %.4g is taken from %s", test->file, has_slack ? "a slack" : "an offset", offset,
         motion->name);
     shift(test, motion, offset);
@@ -294,13 +317,14 @@ static void remove_offsets(const Test *test, Entry *zero)
     }
 }
 
-/* ---- Flaws: what no hardening metal does along one axis ---- */
+/* ---- Flaws: what no hardening metal does ---- */
 
 typedef struct {
     const Test *test;
     const double *x, *y; /* the motion and the load */
     double peak, slope;
     double least; /* the shortest motion that counts */
+    bool is_uniaxial;
 } Branches;
 
 /* Returns true, for the search to end at the first flaw. */
@@ -313,31 +337,47 @@ static bool name_flaw(const Test *test, int last_sound, int row, const char *cau
     return true;
 }
 
+/* Between two rows, along the line's column; at a point, along all strains or all stresses. */
+static double distance(const Test *test, int column, int row, int other)
+{
+    const TestColumn *own = &test->columns[column];
+    double sum = 0;
+    FOR_COLUMNS (c, test)
+        if (c == own ||
+            (!test->specimen && c->is_motion == own->is_motion && (c->role == DRIVES || partner_of(test, c))))
+            sum += pow(c->values[row] - c->values[other], 2);
+    return sqrt(sum);
+}
+
 /* From one row to the next. */
 static bool jumps(const Branches *b, int n)
 {
-    const double *x = b->x, *y = b->y, dx = x[n] - x[n - 1], dy = y[n] - y[n - 1];
-    const bool at_start = fabs(x[n] - x[0]) < SLACK * fabs(dx) && fabs(y[n] - y[0]) < SLACK * b->peak;
-    if ((at_start && fabs(dx) > b->peak / b->slope && dy / dx < b->slope / 2 &&
-         y[n - 1] * dx < SLACK * b->peak * fabs(dx)) ||
-        (b->test->line.is_resolved &&
-         fabs(dy) > COLLAPSE * b->peak + 3 * b->slope * (fabs(dx) + b->least / 3)))
-        return name_flaw(b->test, n - 1, n, "the record jumps here, as where another specimen begins");
-    if (n < 2 || n + 1 == b->test->rows || fabs(dx) < b->least) return false;
-    const double usual_dx = fmax(fabs(x[n - 1] - x[n - 2]), fabs(x[n + 1] - x[n])),
-                 usual_dy = fmax(fabs(y[n - 1] - y[n - 2]), fabs(y[n + 1] - y[n]));
-    return fabs(dx) > 8 * usual_dx && fabs(dy) < 2 * usual_dy &&
-           name_flaw(b->test, n - 1, n,
+    const Test *test = b->test;
+    const int x = test->line.motion, y = test->line.load;
+    const double dx = distance(test, x, n, n - 1), dy = distance(test, y, n, n - 1);
+    const double sense = copysign(1, b->x[n] - b->x[n - 1]);
+    const bool at_start = distance(test, x, n, 0) < SLACK * dx && distance(test, y, n, 0) < SLACK * b->peak;
+    if ((at_start && dx > b->peak / b->slope && dy / dx < b->slope / 2 &&
+         sense * b->y[n - 1] < SLACK * b->peak) ||
+        (test->line.is_resolved && dy > COLLAPSE * b->peak + 3 * b->slope * (dx + b->least / 3)))
+        return name_flaw(test, n - 1, n,
+                         "the record jumps here, as at a fracture or where another specimen begins");
+    if (n < 2 || n + 1 == test->rows || dx < b->least) return false;
+    const double usual_dx = fmax(distance(test, x, n - 1, n - 2), distance(test, x, n + 1, n)),
+                 usual_dy = fmax(distance(test, y, n - 1, n - 2), distance(test, y, n + 1, n));
+    return dx > 8 * usual_dx && dy < 2 * usual_dy &&
+           name_flaw(test, n - 1, n,
                      "the motion jumps here while the load goes on, as when an extensometer slips");
 }
 
-/* A branch starts elastically, and its load does not fall. */
+/* With one axis loaded, a branch starts elastically and its load does not fall. */
 static bool is_flawed(const Branches *b, int tip, int end)
 {
     const double *x = b->x, *y = b->y, sense = copysign(1, x[end] - x[tip]);
     bool started = tip == 0;
     for (int n = tip + 1, highest = tip; n <= end && !follows_gap(b->test, n); n++) {
         if (jumps(b, n)) return true;
+        if (!b->is_uniaxial) continue;
         const double way = sense * (x[n] - x[tip]), rise = sense * (y[n] - y[tip]);
         if (!started && way > b->least && rise < fmin(b->slope * way / 3, SLACK * b->peak))
             return name_flaw(
@@ -357,7 +397,8 @@ static bool is_flawed(const Branches *b, int tip, int end)
 static void check_branches(const Test *test, int *tips)
 {
     const TestColumn *motion = &test->columns[test->line.motion], *load = &test->columns[test->line.load];
-    Branches b = {test, motion->values, load->values, load->peak, test->line.slope, 0};
+    Branches b = {test, motion->values,   load->values, peak_of(test, load), test->line.slope,
+                  0,    is_uniaxial(test)};
     b.least = fmax(1.5 * SLACK * b.peak / b.slope, 2 * NOISE_BAND * motion->noise);
     const int count = find_reversals(test, motion, b.least, tips);
     for (int i = 0; i <= count; i++)
@@ -419,7 +460,7 @@ void prepare_record(Test *test, Entry *zero)
     remove_offsets(test, zero);
     measure_ranges(test);
     if (!test->specimen) find_modulus(test);
-    if (is_uniaxial(test)) check_branches(test, tips);
+    if (test->specimen ? is_uniaxial(test) : test->line.slope > 0) check_branches(test, tips);
     free(tips);
 }
 

@@ -351,7 +351,7 @@ static bool next_row(Reader *reader, bool started)
     Line *line = reader->line;
     Text odd;
     int odd_line = 0;
-    bool in_header = false, odd_has_numbers = false;
+    bool in_header = false, odd_has_numbers = false, warns = reader->warns;
     while (next_line(line, reader->delimiter)) {
         if (!line->count || is_comment(line)) continue;
         int numbers = 0, wrong = -1;
@@ -374,10 +374,12 @@ static bool next_row(Reader *reader, bool started)
         if (in_header && !numbers) continue;
         const bool like_data = numbers || *line->fields[0] == '#' ||
                                (reader->header && line->count <= reader->width && is_number(line->fields[0]));
-        if (reader->warns && like_data && (started || reader->header))
+        if (warns && like_data && (started || reader->header)) {
+            warns = false;
             warn(ODD_DATA, (Location){reader->path, line->number},
                  "this row beside the data is left out, since not all its columns hold numbers",
-                 "complete or remove it");
+                 "complete or remove it, and any like it that follow");
+        }
         if (odd_line || names_columns(reader) || !started) continue;
         odd = text("%s", field_of(reader, wrong));
         odd_line = line->number;
@@ -431,7 +433,9 @@ static void find_skipped_cycles(Reader *reader, LabTable *table)
         for (int i = line->count - 1; i >= shift && line->count >= reader->count && !numbers_on(line); i--) {
             char name[FIELD];
             simplify(line->fields[i], true, name);
-            if ((strstr(name, "cycl") || strstr(name, "zykl")) && !strstr(name, "time")) counter = i - shift;
+            if ((strstr(name, "cycl") || strstr(name, "ykl") || strstr(name, "cicl")) &&
+                !strstr(name, "time"))
+                counter = i - shift;
         }
     }
     if (counter < 0) return;

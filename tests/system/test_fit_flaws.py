@@ -89,6 +89,44 @@ class Flaws(Test):
         self.recovers("slack", self.case(np.append(np.linspace(0, 0.0029, 30), e + 0.003), np.append(np.linspace(0, 0.001, 30), s)))
         e, s = tension(1000)
         self.recovers("a toe", self.case(e + 0.0006 * (1 - (1 - np.minimum(s, 20) / 20) ** 2), s))
+        self.recovers("a long toe", self.case(e + 0.001 * (1 - np.exp(-s / 20)), s), 0.02)
+
+    def test_an_extensometer_zeroed_under_a_preload(self):
+        e, s = tension(1000)
+        self.recovers("a preload", self.case(e[5:] - e[5], s[5:]))
+
+    def test_flaws_in_tension_with_torsion(self):
+        def case(elastic, plastic, **entries):
+            """Along a ray of stress, sigma = 0.6 s and sqrt(3) tau = 0.8 s."""
+            columns = {"eps_xx": 1, "sig_xx": 2, "eps_xy": 3, "sig_xy": 4}
+            return self.case(0.6 * (elastic / E + plastic), 0.6 * elastic, 0.8 * (1.3 * elastic / E + 1.5 * plastic) / np.sqrt(3),
+                             0.8 * elastic / np.sqrt(3), header="a,b,c,d", columns=columns, **entries)
+        e, s = tension()
+        p = e - s / E
+        self.recovers("slack on two axes", case(np.append(np.zeros(30), s), np.append(np.linspace(0, 0.0029, 30), p + 0.003)))
+        for stress, plastic, line in ((np.append(s, 0), np.append(p, e[-1] + 1e-4), len(s) + 2), (np.tile(s, 2), np.tile(p, 2), len(s) + 2),
+                                      (s, p + (np.arange(len(s)) >= 150) * 0.002, 152)):
+            self.assertIn(f"lab.csv:{line}: warning", self.ddh("check", case(stress, plastic)).stderr)
+
+    def test_a_square_path_has_no_flaw(self):
+        for rows in (1, 3, 40):
+            corners = [{"strain": {"xx": xx, "xy": xy}, "increments": rows} for xx, xy in ((.01, .01), (-.01, .01), (-.01, 0), (0, 0))]
+            history = self.point({"material": {**VOCE, "elastic": {"E": E, "nu": 0.3}},
+                                  "steps": [{"strain": {"xx": 0.01, "xy": 0}, "increments": 100}, *corners]})
+            names = ("eps_xx", "sig_xx", "eps_xy", "sig_xy")
+            case = self.case(*(history[name] for name in names), header=",".join(names), columns=dict(zip(names, names)))
+            self.assertNotIn("is taken", self.ddh("check", case, "--strict").stdout)
+
+    def test_contraction_under_a_pressure_is_no_offset(self):
+        hoop = np.minimum(np.arange(2000) / 2, 80)
+        axial = np.append(np.zeros(200), np.linspace(0, 250, 1800))
+        strain = (axial - 0.3 * hoop) / E + np.random.default_rng(1).normal(0, 2e-6, 2000)
+        case = self.case(strain, axial, hoop, header="a,b,c", columns={"eps_xx": 1, "sig_xx": 2, "sig_yy": 3})
+        self.assertNotIn("is taken", self.ddh("check", case, "--strict").stdout)
+
+    def test_rows_left_out_together_get_one_warning(self):
+        self.write("strain,stress\n" + "".join(f"{e},{s}\n" for e, s in zip(*tension())) + ",400\n" * 50, "lab.csv")
+        self.assertEqual(self.ddh("check", self.case()).stderr.count("is left out"), 1)
 
     def test_noise_is_no_reversal(self):
         draw = np.random.default_rng(3).normal
