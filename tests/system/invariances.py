@@ -318,8 +318,10 @@ def ranks(trial):
 
 
 def restart(trial):
-    """Reaches any step or cycle as the end of a shorter case, and then stops after each of some rows."""
-    if "mesh" not in trial.case:
+    """Reaches any step or cycle as the end of a shorter case, and then stops after each of some rows.
+
+    A restart chooses its jumps afresh, so cases that jump are left to jumps()."""
+    if "mesh" not in trial.case or any(step.get("jump") for step in trial.case["steps"]):
         return
     steps, expected = trial.case["steps"][:trial.random.integers(len(trial.case["steps"]))], trial.solve("case", trial.case)
     shutil.rmtree(trial.folder / "restart.out", ignore_errors=True)
