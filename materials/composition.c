@@ -21,12 +21,6 @@ int ddh_law_index(const DdhLaw *law)
     return -1;
 }
 
-static const DdhParameter *parameters_of(const DdhLaw *card, const DdhModel *model)
-{
-    const Law *law = (const Law *)card;
-    return law->parameters ? law->parameters : model->parameters;
-}
-
 int ddh_parameter_count(const DdhLaw *card, const DdhModel *model)
 {
     const Law *law = (const Law *)card;
@@ -111,7 +105,7 @@ bool ddh_assemble(Composed *composed, const DdhModel *model, const DdhTerm *term
     DdhMaterial *material = &composed->material;
     Composition *list = &composed->laws;
     *material = (DdhMaterial){.model = &composed->model};
-    memcpy(list, &ddh_plain_laws, offsetof(Composition, terms)); /* a UMAT comes here in every call */
+    memcpy(list, &ddh_plain_laws, offsetof(Composition, terms)); /* a UMAT may come here in every call */
     composed->model = *model;
     composed->model.laws = list;
     list->count = count;

@@ -3,23 +3,37 @@
 #include "model.h"
 
 /* A table's ranges are listed only where they fail. Its first column rises. */
-static void range_conditions(const DdhMaterial *material, const DdhTerm *term, Conditions *list)
+static inline void term_conditions(const DdhMaterial *material, const Term *term, Conditions *list)
 {
-    const DdhLaw *law = term->law;
-    const DdhParameter *parameters = ddh_law_parameter(law, material->model, 0);
-    const int width = ddh_parameter_count(law, material->model);
-    for (int row = 0; row < term->count; row += width) {
-        const double *values = &term->values[row];
-        for (int i = 0; i < width; i++) {
-            const DdhParameter *p = &parameters[i];
-            const bool holds = isfinite(values[i]) && values[i] >= p->low && values[i] <= p->high;
-            if (holds && (law->rows || list->refusals_only || (isinf(p->low) && isinf(p->high)))) continue;
-            require(list, (DdhCondition){holds, DDH_REFUSE, law->section, p->rule, values[i], p->advice});
-        }
-        if (row > 0 && !(values[0] > values[-width]))
-            require(list, (DdhCondition){false, DDH_REFUSE, law->section, "the first column rises", values[0],
+    const DdhLaw *law = term->given.law;
+    const DdhParameter *first = parameters_of(law, material->model), *p = first;
+    double last_row = -INFINITY;
+    for (int i = 0; i < term->given.count; i++, p = p[1].name ? p + 1 : first) {
+        const double value = term->given.values[i];
+        const bool holds = isfinite(value) && value >= p->low && value <= p->high;
+        if (!holds || !(list->refusals_only || law->rows || (isinf(p->low) && isinf(p->high))))
+            require(list, (DdhCondition){holds, DDH_REFUSE, law->section, p->rule, value, p->advice});
+        if (!law->rows || p != first) continue;
+        if (!(value > last_row))
+            require(list, (DdhCondition){false, DDH_REFUSE, law->section, "the first column rises", value,
                                          "put the rows in order, each value once"});
+        last_row = value;
     }
+    if (law_of(term)->conditions) law_of(term)->conditions(material, term, list);
+}
+
+/* A struct that was filled in has no terms, so its fields are judged as the paper spells them. */
+static void field_conditions(const DdhMaterial *m, Conditions *list)
+{
+    term_conditions(m, &(Term){{&ddh_elasticity.card, 0, 2, (double[]){m->E, m->nu}}}, list);
+    term_conditions(m, &(Term){{&ddh_initial_size.card, 0, 1, &m->k0}}, list);
+    term_conditions(m, &(Term){{&ddh_paper_voce.card, 0, 2, (double[]){m->kappa1, m->kappa2}}}, list);
+    if (ddh_first_distortion.applies(m->model))
+        term_conditions(m, &(Term){{&ddh_first_distortion.card, 0, 2, m->distortion}}, list);
+    if (ddh_initial_distortion.applies(m->model))
+        term_conditions(m, &(Term){{&ddh_initial_distortion.card, 0, 6, m->r0}}, list);
+    for (int i = 0; i < m->backstresses; i++)
+        term_conditions(m, &(Term){{&ddh_paper_chaboche.card, i, 2, (double[]){m->a1[i], m->a2[i]}}}, list);
 }
 
 typedef struct {
@@ -58,6 +72,7 @@ static void size_conditions(const DdhMaterial *material, Conditions *list)
 {
     static const char SOFTENS[] = "k softens, so results may depend on the mesh";
     const Composition *laws = laws_of(material);
+    if (list->refusals_only && laws->isotropic_count == 1) return;
     Extremes sum = {0};
     for (const Term *term = laws->isotropic; term < laws->isotropic + laws->isotropic_count; term++) {
         const Extremes part = law_of(term)->isotropic->extremes(material, term);
@@ -114,17 +129,9 @@ static void distortion_conditions(const DdhMaterial *material, Conditions *list)
 
 static int list_conditions(const DdhMaterial *material, Conditions *list)
 {
-    /* The fields of the struct are judged as PROPS spell them, unless a card's own spelling is wanted. */
-    double properties[DDH_MAX_PROPERTIES];
-    Composed spelled;
-    if (!laws_of(material)->count &&
-        ddh_assemble_properties(&spelled, properties, ddh_to_properties(material, properties)))
-        material = &spelled.material;
     const Composition *laws = laws_of(material);
-    for (const Term *term = laws->terms; term < laws->terms + laws->count; term++) {
-        range_conditions(material, &term->given, list);
-        if (law_of(term)->conditions) law_of(term)->conditions(material, term, list);
-    }
+    if (!laws->count) field_conditions(material, list);
+    for (int i = 0; i < laws->count; i++) term_conditions(material, &laws->terms[i], list);
     size_conditions(material, list);
     if (material->model->family->size) distortion_conditions(material, list);
     return list->count;

@@ -49,7 +49,10 @@ static Extremes extremes(const DdhMaterial *material, const Term *term)
 
 static void conditions(const DdhMaterial *material, const Term *term, Conditions *list)
 {
-    const double p = knot(material, term, 1).p;
+    const double p = knot(material, term, 1).p, rise = knot(material, term, 1).k / material->k0;
+    if (rise > 100)
+        require(list, (DdhCondition){false, DDH_WARN, "isotropic.curve", "the curve's first k / k0 <= 100",
+                                     rise, "give the curve in the unit of k0"});
     if (p > 10)
         require(list, (DdhCondition){false, DDH_WARN, "isotropic.curve", "the curve's first p <= 10", p,
                                      "give the plastic strain first, then the stress"});

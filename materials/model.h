@@ -70,6 +70,12 @@ static inline const Composition *laws_of(const DdhMaterial *material)
     return material->model->laws ? material->model->laws : &ddh_plain_laws;
 }
 
+static inline const DdhParameter *parameters_of(const DdhLaw *card, const DdhModel *model)
+{
+    const Law *law = (const Law *)card;
+    return law->parameters ? law->parameters : model->parameters;
+}
+
 static inline int distortion_terms(const DdhMaterial *material)
 {
     return material->model->family->size ? 1 + laws_of(material)->distortion_count : 0;

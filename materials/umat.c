@@ -15,8 +15,9 @@ static const int *component_order(int direct, int shear)
 static const char *input_fault(Composed *composed, const double *props, int nprops, int nstatv,
                                const int *order)
 {
-    const DdhMaterial *material = &composed->material;
-    if (!ddh_assemble_properties(composed, props, nprops) || !ddh_admissible(material))
+    DdhMaterial *material = &composed->material; /* only further laws need composing, which takes longer */
+    if (!(ddh_from_properties(material, props, nprops) || ddh_assemble_properties(composed, props, nprops)) ||
+        !ddh_admissible(material))
         return "the constants are not an admissible card; print them with ddh check --umat";
     if (nstatv < ddh_state_size(material) - 6) return "*DEPVAR is too small; print it with ddh check --umat";
     return order ? NULL : "use solid, plane-strain, axisymmetric or plane-stress elements";

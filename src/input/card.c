@@ -60,11 +60,15 @@ static void include_table(Entry *map, Entry *table)
 static void read_table(Card *card, Entry *map, Entry *table, const DdhLaw *law)
 {
     const DdhParameter *x = ddh_law_parameter(law, card->model, 0), *y = x + 1;
+    const Text form =
+        text("write [[%s, %s], ...], or the name of a file with those columns", x->name, y->name);
     if (table->kind == SCALAR) include_table(map, table);
-    FOR_EACH (row, expect(table, LIST))
-        if (row->kind != LIST || row->count != 2)
-            refuse(row->location, "this is no pair", phrase("write [[%s, %s], ...]", x->name, y->name));
-    if (table->count > 1 && number(table->first->first) == 0) {
+    if (table->kind != LIST) refuse(table->location, phrase("the %s has the wrong form", table->key), form.s);
+    FOR_EACH (row, table)
+        if (row->kind != LIST || row->count != 2) refuse(row->location, "this is no pair", form.s);
+    if (table->count && number(table->first->last) == 0 && number(table->first->first) > 0)
+        refuse(table->first->location, phrase("%s is 0, so the columns seem exchanged", y->name), form.s);
+    if (table->count && number(table->first->first) == 0) {
         if (number(table->first->last) != number(required(map, "k0")))
             refuse(table->first->location,
                    phrase("the %s starts at %s, not at k0", table->key, table->first->last->value),
@@ -73,7 +77,7 @@ static void read_table(Card *card, Entry *map, Entry *table, const DdhLaw *law)
         table->count--;
     }
     if (table->count < 1 || table->count > law->rows)
-        refuse(table->location, phrase("the %s has %d points", table->key, table->count),
+        refuse(table->location, phrase("the %s has %d points after (0, k0)", table->key, table->count),
                phrase("give 1 to %d", law->rows));
     double *values = keep(table->count, 2 * sizeof *values), *pair = values;
     FOR_EACH (row, table) {
@@ -204,7 +208,8 @@ void judge_card(Entry *card, const DdhMaterial *material)
             if (c->holds || c->severity != severity) continue;
             const Text cause = text("\"%s\" does not hold (it is %g)", c->statement, c->value);
             if (severity == DDH_REFUSE) refuse(location_of(card, c->key), cause.s, c->advice);
-            warn(strstr(c->key, "distortion") || strstr(c->key, "kinematic") ? DOUBTFUL_DISTORTION : SOFTENING,
+            warn(strstr(c->key, "distortion") || strstr(c->key, "kinematic") ? DOUBTFUL_DISTORTION
+                                                                             : SOFTENING,
                  location_of(card, c->key), cause.s, c->advice);
         }
 }

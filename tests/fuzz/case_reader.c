@@ -6,20 +6,9 @@
 #include "input/steps.h"
 #include "refusal.h"
 
-/* Cards that name a file stay unread: the fuzzer must not wander through the file system. */
-static bool names_a_file(const Entry *document)
-{
-    const Entry *material = child(document, "material");
-    FOR_EACH (card, child(document, "materials")) {
-        if (card->kind == SCALAR) return true;
-    }
-    return material && material->kind == SCALAR;
-}
-
 static void read_any(const char *bytes, size_t size)
 {
     Entry *document = expect(parse_document("case.yaml", decode_text("case.yaml", bytes, size)), MAP);
-    if (names_a_file(document)) return;
     if (child(document, "mesh"))
         read_case(document);
     else if (child(document, "steps"))

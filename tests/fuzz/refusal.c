@@ -1,6 +1,7 @@
 /* Stands in for base/parallel.c in the fuzzers: one rank, and a refusal goes back to the
  * caller. */
 #include "refusal.h"
+#include "base/files.h"
 #include "base/parallel.h"
 #include <stdlib.h>
 
@@ -44,4 +45,14 @@ void agree(MPI_Comm comm)
 void broadcast(MPI_Comm comm, void *data, size_t size)
 {
     (void)comm, (void)data, (void)size;
+}
+
+/* A fuzzer must not wander through the file system, so it is linked with this in place of read_text().
+ * Any card, curve or record that a case names has the same content.
+ * NOLINTNEXTLINE(bugprone-reserved-identifier) */
+char *__wrap_read_text(const char *path, Location named_at, size_t limit)
+{
+    static const char TABLE[] = "p,k\n0,1\n0.01,2\n0.1,3\n";
+    (void)named_at, (void)limit;
+    return decode_text(path, TABLE, sizeof TABLE - 1);
 }

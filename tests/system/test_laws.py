@@ -158,6 +158,8 @@ class Cards(Test):
         for setting, phrase in [("isotropic.curve=[[0.01, 300], [0.005, 310]]", "p = 0.005 follows 0.01"),
                                 ("isotropic.curve=[[0, 100], [0.01, 310]]", "not at k0"), ("isotropic.curve=[[0.01, -3]]", "k is -3"),
                                 ("isotropic.curve=[0.01, 300]", "no pair"), ("isotropic.curve=[]", "0 points"),
+                                ("isotropic.curve=[[0, 180]]", "0 points"), ("isotropic.curve={file: a.csv}", "the name of a file"),
+                                ("isotropic.curve=[[180, 0], [200, 0.1]]", "columns seem exchanged"),
                                 ("isotropic.curve=curve.csv", "curve.csv:3"), ("isotropic.curve=none.csv", "none.csv"),
                                 ("isotropic.curve=long.csv", "501 points"),
                                 ("isotropic.kappa1=5", "exclude each other"), ("isotropic.terms=[{Q: 5}]", 'no "b"'),
@@ -176,7 +178,7 @@ class Cards(Test):
     def test_warnings(self):
         for model in sweeps.MODELS:
             self.ddh("check", every_law(model), "--strict")
-        for setting, phrase in [("isotropic.curve=[[0.001, 230], [0.01, 300]]", "softens"),
+        for setting, phrase in [("isotropic.curve=[[0.001, 230], [0.01, 300]]", "softens"), ("isotropic.curve=[[0.01, 300e6]]", "unit of k0"),
                                 ("isotropic.curve=[[260, 0.004], [310, 0.01]]", "strain first")]:
             self.assertIn(phrase, self.ddh("check", PLATEAU, "--set", setting).stderr)
 
