@@ -70,8 +70,11 @@ void umat_(double *stress, double *statev, double *ddsdde, double *sse, double *
     }
     const size_t history = (ddh_state_size(material) - 6) * sizeof *statev;
     double before[DDH_MAX_STATE], after[DDH_MAX_STATE], load[6] = {0}, tangent[6][6];
-    ddh_initial_state(material, before);
-    if (statev[DDH_K - 6] != 0) memcpy(&before[6], statev, history); /* Abaqus starts STATEV at zero */
+    memset(before, 0, 6 * sizeof *before);
+    if (statev[DDH_K - 6] != 0)
+        memcpy(&before[6], statev, history);
+    else
+        ddh_initial_state(material, before); /* Abaqus starts STATEV at zero */
     for (int i = 0; i < n; i++) {
         before[order[i]] = stress[i];
         load[order[i]] = dstran[i] / tensor_weight(order[i]);
