@@ -178,7 +178,8 @@ class Cards(Test):
     def test_warnings(self):
         for model in sweeps.MODELS:
             self.ddh("check", every_law(model), "--strict")
-        for setting, phrase in [("isotropic.curve=[[0.001, 230], [0.01, 300]]", "softens"), ("isotropic.curve=[[0.01, 300e6]]", "unit of k0"),
+        for setting, phrase in [("isotropic.curve=[[0.001, 230], [0.01, 300]]", "softens"),
+                                ("isotropic.curve=[[0.01, 300e6]]", "unit of k0"),
                                 ("isotropic.curve=[[260, 0.004], [310, 0.01]]", "strain first")]:
             self.assertIn(phrase, self.ddh("check", PLATEAU, "--set", setting).stderr)
 
