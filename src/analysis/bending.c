@@ -3,7 +3,13 @@
 #include "analysis/model_checks.h"
 #include <string.h>
 
-enum { ENOUGH_LAYERS = 4, MOST_LAYERS = 12 };
+enum { ENOUGH_LAYERS = 4, MOST_LAYERS = 12, STEPS_CHECKED = 100 };
+static const double LONGEST_CELL = 0.4;       /* over the thickness, that still bends well */
+static const double THICKEST_WALL = 1.0 / 3;  /* over the mesh's size, of a slender body */
+static const double FLATNESS = 0.95;          /* a flat surface's projected area over its area */
+static const double LEAST_STIFF_CELLS = 0.5;  /* the share of the cells, in stiff columns, that matters */
+static const double LEAST_LOAD_ACROSS = 0.02; /* the mean of cos^2 between a load and the stiff columns */
+static const double LEAST_PARALLEL = 0.6;     /* the share of the cells whose columns point one way */
 
 static void side_centre(const Mesh *mesh, const Cell *cell, int side, double centre[3], GroupSet *groups)
 {
@@ -52,8 +58,8 @@ static void add_column(const Mesh *mesh, const Cell *cell, int side, GroupSet he
     side_centre(mesh, cell, side ^ 1, across, &far);
     for (int i = 0; i < 3; i++) across[i] -= start[i];
     const double thickness = normalise3(across);
-    if ((near | far) & held || thickness > mesh->whole.size / 3 ||
-        (layers >= ENOUGH_LAYERS && length < 0.4 * thickness))
+    if ((near | far) & held || thickness > THICKEST_WALL * mesh->whole.size ||
+        (layers >= ENOUGH_LAYERS && length < LONGEST_CELL * thickness))
         return;
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
@@ -74,7 +80,7 @@ static void add_push(const Mesh *mesh, int group, double direction[3])
             for (int i = 0; i < 3; i++) sum[i] += point.normal[i];
             area += sqrt(dot3(point.normal, point.normal));
         }
-    for (int i = 0; i < 3 && sqrt(dot3(sum, sum)) > 0.95 * area; i++) direction[i] += sum[i];
+    for (int i = 0; i < 3 && sqrt(dot3(sum, sum)) > FLATNESS * area; i++) direction[i] += sum[i];
 }
 
 static void direction_of_load(const Conditions *c, const Mesh *mesh, const Step *step, int group,
@@ -109,14 +115,16 @@ static void check_bending(const Case *c, const Mesh *whole)
     double stiff[3][3] = {{0}};
     survey_columns(&c->conditions, whole, stiff);
     if (c->space.analysis == AXISYMMETRIC) memset(stiff[0], 0, sizeof stiff[0]);
-    if (stiff[0][0] + stiff[1][1] + stiff[2][2] < 0.5) return;
-    for (int i = 0; i < c->schedule.count && i < 100; i++)
+    if (stiff[0][0] + stiff[1][1] + stiff[2][2] < LEAST_STIFF_CELLS) return;
+    for (int i = 0; i < c->schedule.count && i < STEPS_CHECKED; i++)
         for (int group = 0; group < c->conditions.group_count; group++) {
             double load[3] = {0};
             direction_of_load(&c->conditions, whole, c->schedule.items[i], group, load);
             normalise3(load);
             const double across[3] = {dot3(stiff[0], load), dot3(stiff[1], load), dot3(stiff[2], load)};
-            if (dot3(across, load) < 0.02 || dot3(across, across) < 0.6 * dot3(across, load)) continue;
+            if (dot3(across, load) < LEAST_LOAD_ACROSS ||
+                dot3(across, across) < LEAST_PARALLEL * dot3(across, load))
+                continue;
             warn(STIFF_BENDING, c->mesh.location,
                  phrase("the load on \"%s\" bends first-order cells that are too few or too long for it, so "
                         "the body is too stiff",

@@ -8,8 +8,14 @@
 
 /* A larger offset is reached in stages of this size, so that the path is followed closely. */
 static const double STAGE = 2e-5, CONTROLLED_STAGE = 2e-4;
-enum { MOST_STAGES = 100, MOST_TRIALS = 100 };
+enum { MOST_STAGES = 100, MOST_TRIALS = 100, BISECT_EVERY = 8 };
 static const double YIELDING = 0.02; /* the share of the offset above which a trial has surely yielded */
+static const double POINT_TOLERANCE = 1e-7, GAUGE_TOLERANCE = 1e-3; /* as shares of the offset */
+static const double MARGIN = 0.01; /* the share by which the first trial passes the exact section */
+/* Distances in stress, as shares of k. The steps up and down double with each trial. */
+static const double ELASTIC_STEP = 0.05, STEP_UP = 0.02, STEP_DOWN = 0.01, LEAST_STAGE = 1e-4,
+                    LEAST_GUESS = 1e-6;
+static const double NARROWEST_BRACKET = 1e-3; /* times the tolerance */
 
 typedef struct {
     TimeStepper stepper; /* with controls of its own */
@@ -77,7 +83,7 @@ static double gauge_strain(const Probe *p, int i)
 static const Diagnostic *measure_compliance(Probe *p)
 {
     for (int j = 0; j < 2; j++) {
-        const double step = 0.05 * p->size;
+        const double step = ELASTIC_STEP * p->size;
         const Diagnostic *cause = attempt_at(p, (Pair){j == 0, j == 1}, step);
         if (cause) return cause;
         for (int i = 0; i < 2; i++) p->compliance[i][j] = gauge_strain(p, i) / step;
@@ -108,8 +114,8 @@ typedef struct {
 static bool reach(Probe *p, const Pair direction, double offset, double guess, Trial *low,
                   const Diagnostic **cause)
 {
-    const double tolerance = p->simulation->plastic_strain ? 1e-7 : 1e-3, start = low->distance,
-                 first_step = guess - start;
+    const double tolerance = p->simulation->plastic_strain ? POINT_TOLERANCE : GAUGE_TOLERANCE,
+                 start = low->distance, first_step = guess - start;
     Trial high = {.distance = INFINITY, .offset = INFINITY}, last = *low;
     for (int iteration = 0; iteration < MOST_TRIALS; iteration++) {
         const Trial trial = {.distance = guess, .offset = offset_at(p, direction, guess, cause)};
@@ -120,7 +126,7 @@ static bool reach(Probe *p, const Pair direction, double offset, double guess, T
             high = trial;
         if (met) return true;
         /* Under error control the offset has small jumps, where the number of substeps changes. */
-        if (high.distance - low->distance < 1e-3 * tolerance * p->size)
+        if (high.distance - low->distance < NARROWEST_BRACKET * tolerance * p->size)
             return p->stepper.accuracy > 0 && isfinite(high.offset);
         guess = NAN;
         if (trial.offset > YIELDING * offset && isfinite(trial.offset)) {
@@ -129,10 +135,10 @@ static bool reach(Probe *p, const Pair direction, double offset, double guess, T
                                              (trial.offset - last.offset);
             last = trial;
         }
-        if (guess > low->distance && guess < high.distance && iteration % 8 != 7) continue;
-        guess = isinf(high.distance) ? low->distance + 0.02 * fmax(first_step, p->size) * pow(2, iteration)
+        if (guess > low->distance && guess < high.distance && (iteration + 1) % BISECT_EVERY) continue;
+        guess = isinf(high.distance) ? low->distance + STEP_UP * fmax(first_step, p->size) * pow(2, iteration)
                                      : fmax((low->distance + high.distance) / 2,
-                                            high.distance - 0.01 * p->size * pow(2, iteration));
+                                            high.distance - STEP_DOWN * p->size * pow(2, iteration));
     }
     return false;
 }
@@ -146,12 +152,12 @@ static const Diagnostic *probe_along(Probe *p, const Pair direction, double offs
     Trial reached = {0};
     memcpy(p->body->now, p->at_centre, p->body->size * sizeof(double));
     begin_stage(p, p->at_centre, 0);
-    double guess = 1.01 * *distance + 1e-6 * p->size;
+    double guess = (1 + MARGIN) * *distance + LEAST_GUESS * p->size;
     for (int stage = 1; stage <= stages; stage++) {
-        const double from = stage == 1 ? 0.99 * guess : reached.distance;
+        const double from = stage == 1 ? (1 - MARGIN) * guess : reached.distance;
         if (!reach(p, direction, offset * stage / stages, guess, &reached, &cause)) break;
         begin_stage(p, p->body->now, reached.distance);
-        guess = reached.distance + fmax(reached.distance - from, 1e-4 * p->size);
+        guess = reached.distance + fmax(reached.distance - from, LEAST_STAGE * p->size);
     }
     *distance = reached.distance;
     return cause && cause->kind == LOST_CONVEXITY ? cause : NULL;

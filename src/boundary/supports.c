@@ -176,6 +176,12 @@ static noreturn void refuse_clash(const Supports *supports, const Rows *rows, co
     Location location = c->groups[rows->clash[1]].location;
     for (int n = 0; n < c->channel_count; n++)
         if (c->channels[n].group == rows->clash[1]) location = c->channels[n].location;
+    if (rows->clash[0] == rows->clash[1])
+        refuse(
+            location,
+            phrase("conflicting constraints: \"%s\" is held in one way and moved in another",
+                   c->groups[rows->clash[1]].name),
+            "take the direction that a step moves out of fixed or the grip, and give it 0 in the first step");
     refuse(location,
            phrase("conflicting constraints: \"%s\" and \"%s\" move the node at (%g, %g, %g) differently",
                   rows->clash[0] < 0 ? "the axis" : c->groups[rows->clash[0]].name,

@@ -143,7 +143,7 @@ static bool find_groups(const Extraction *e, const int entity[2], GroupSet *grou
 
 /* ---- Nodes and cells ---- */
 
-static int compare_tags(const void *a, const void *b)
+int compare_tags(const void *a, const void *b)
 {
     return (*(const size_t *)a > *(const size_t *)b) - (*(const size_t *)a < *(const size_t *)b);
 }
@@ -174,6 +174,10 @@ static void read_nodes(Extraction *e, double scale)
     e->mesh->nodes = allocate(count, sizeof(Node));
     for (size_t n = 0; n < count; n++)
         for (int i = 0; i < 3; i++) e->mesh->nodes[node_index(e, tags[n])].x[i] = scale * x[3 * n + i];
+    for (size_t n = 0; n < count; n++) /* one that another has overwritten */
+        for (int i = 0; i < 3; i++)
+            if (islessgreater(e->mesh->nodes[node_index(e, tags[n])].x[i], scale * x[3 * n + i]))
+                refuse_reused_tag(e->request, "node", tags[n]);
     GMSH(Free, tags);
     GMSH(Free, x);
     GMSH(Free, unused);

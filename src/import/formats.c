@@ -28,7 +28,7 @@ typedef struct {
     int count;
 } BulkEntry;
 
-/* In capitals, with tabs expanded and no comment. */
+/* In capitals, with tabs expanded and no comment or byte-order mark. */
 static bool read_bulk_line(FILE *file, char line[LINE_ROOM])
 {
     int length = 0, c = 0;
@@ -37,6 +37,8 @@ static bool read_bulk_line(FILE *file, char line[LINE_ROOM])
         comment = comment || c == '$' || c == '\r' || length + 9 > LINE_ROOM;
         if (!comment) line[length++] = (char)(c == '\t' ? ' ' : toupper(c));
         while (!comment && c == '\t' && length % 8) line[length++] = ' ';
+        if (length == 3 && !strcmp(line, "\xEF\xBB\xBF")) length = 0;
+        line[length] = 0;
     }
     return c != EOF || length;
 }

@@ -47,6 +47,8 @@ GmshInput prepare_input(const MeshRequest *request);
 Text private_path(const char *name); /* a new one at each call, in a temporary folder */
 /* The script's own spelling of a parameter. Gmsh would ignore a name that the file never uses. */
 const char *geo_spelling(const MeshRequest *request, const GeoParameter *parameter);
+noreturn void refuse_reused_tag(const MeshRequest *request, const char *kind, size_t tag);
+int compare_tags(const void *a, const void *b); /* of anything that starts with a size_t */
 /* Each writes a copy of the file that Gmsh reads rightly, or refuses it. */
 void convert_nastran(const MeshRequest *request, FILE *file, FILE *msh);
 void mend_universal(const MeshRequest *request, FILE *file, FILE *copy);

@@ -116,19 +116,68 @@ static bool starts_with(const char *line, const char *prefix)
     return !strncmp(line, prefix, strlen(prefix));
 }
 
-/* A mesh has a known version, and its last section is closed. Returns the major version. */
-static int check_msh(FILE *file, const char *path)
+typedef struct {
+    size_t tag;
+    uint64_t hash; /* of what the file says of it */
+} Tagged;
+
+void refuse_reused_tag(const MeshRequest *request, const char *kind, size_t tag)
 {
+    remove_private_files();
+    refuse(request->location,
+           phrase("%s has two different %ss with the number %zu", request->file, kind, tag),
+           "renumber the mesh, so that each has its own");
+}
+
+/* Of two nodes or elements with one tag, Gmsh keeps the last. This reads MSH 2 as text, and universal files.
+ */
+static void check_tags(const MeshRequest *request, FILE *file, bool is_unv)
+{
+    Tagged *items = NULL;
+    size_t count = 0, room = 0;
+    const char *kind = NULL;
+    char *line = NULL, *rest = NULL;
+    for (rewind(file); getline(&line, &room, file) > 0;) {
+        if (!kind) {
+            if (starts_with(line, is_unv ? "  2411" : "$Nodes")) kind = "node";
+            if (starts_with(line, "$Elements")) kind = "element";
+        } else if (starts_with(line, is_unv ? "    -1" : "$End")) {
+            if (count) qsort(items, count, sizeof *items, compare_tags);
+            for (; count > 1; count--)
+                if (items[count - 1].tag == items[count - 2].tag &&
+                    items[count - 1].hash != items[count - 2].hash)
+                    refuse_reused_tag(request, kind, items[count - 1].tag);
+            count = 0;
+            kind = NULL;
+        } else {
+            const size_t tag = strtoul(line, &rest, 10);
+            if (is_unv) rest = getline(&line, &room, file) > 0 ? line : ""; /* its coordinates */
+            if (!rest[strspn(rest, " \t\r\n")]) continue;                   /* the section's length */
+            items = grow(items, count, sizeof *items);
+            items[count++] = (Tagged){tag, hash_bytes(0, rest, strlen(rest))};
+        }
+    }
+    free(line);
+    free(items);
+}
+
+/* A mesh has a known version, and its last section is closed. Returns the major version. */
+static int check_msh(const MeshRequest *request, FILE *file)
+{
+    const char *path = request->file;
     char *line = NULL;
     size_t room = 0;
     int number = 0, format_line = 0, version = 0;
-    bool elements = false, closed = false;
+    bool elements = false, closed = false, is_text = false;
     for (ssize_t length; (length = getline(&line, &room, file)) > 0;) {
         if (++number == 1 && !starts_with(line, "$MeshFormat") && !starts_with(line, "$Comments"))
             refuse((Location){path, 1}, "this is not a Gmsh mesh, which starts with $MeshFormat",
                    "save it as MSH 4.1 or 2.2");
         if (!format_line && starts_with(line, "$MeshFormat")) format_line = number;
-        if (format_line && number == format_line + 1) version = line[strspn(line, " ")] - '0';
+        if (format_line && number == format_line + 1) {
+            version = line[strspn(line, " ")] - '0';
+            is_text = strstr(line, " 0 ");
+        }
         elements = elements || starts_with(line, "$EndElements");
         if ((ssize_t)strspn(line, " \t\r\n") < length) closed = starts_with(line, "$End");
     }
@@ -139,6 +188,7 @@ static int check_msh(FILE *file, const char *path)
     if (version != 2 && version != 4)
         refuse((Location){path, format_line + 1}, "this version of the format is unknown",
                "save the mesh as MSH 4.1 or 2.2");
+    if (version == 2 && is_text) check_tags(request, file, false);
     return version;
 }
 
@@ -211,8 +261,8 @@ static FileKind kind_of_file(const MeshRequest *request)
         if (has_extension(path, meshes[i])) return MESH_FILE;
     if (has_extension(path, ".inp"))
         refuse(request->location, "Abaqus input files are not read",
-               "export the mesh as a Nastran .bdf or a .unv file, or convert it: meshio convert -o gmsh22 "
-               "part.inp part.msh");
+               "export the mesh as a Nastran .bdf or a .unv file, or convert it without its sets: meshio "
+               "convert -o gmsh22 part.inp part.msh");
     if (has_extension(path, ".med"))
         refuse(request->location, "MED files are not read",
                "export the mesh from Salome as a .unv file, which keeps its groups");
@@ -241,13 +291,15 @@ GmshInput prepare_input(const MeshRequest *request)
         input.path = ended_script(path, 0);
     else if (kind == MESH_FILE && !is_msh) {
         input.path = private_path(is_unv ? "data.unv" : "data.msh");
-        FILE *copy = fopen(input.path.s, "w");
+        FILE *copy = fopen(input.path.s, "w+");
         if (!copy) fail_to_write(input.path.s);
         (is_unv ? mend_universal : convert_nastran)(request, file, copy);
-        if (ferror(copy) | fclose(copy)) fail_to_write(input.path.s);
+        if (ferror(copy) || fflush(copy)) fail_to_write(input.path.s);
+        check_tags(request, copy, is_unv);
+        fclose(copy);
     } else {
         if (is_msh)
-            input.entities_are_groups = check_msh(file, path) == 2;
+            input.entities_are_groups = check_msh(request, file) == 2;
         else
             check_cad(file, request);
         Text name =

@@ -12,6 +12,8 @@ static void read_region(Entry *entry, Region *region)
     if (child(entry, "within")) region->within = positive(child(entry, "within"));
     if (child(entry, "axis")) region->axis = choice(child(entry, "axis"), "x y z");
     if (child(entry, "origin")) number_list(child(entry, "origin"), 3, 3, region->origin);
+    if ((child(entry, "axis") || child(entry, "origin")) && !child(entry, "radius"))
+        say("note: \"%s\" has no radius, and so no use for an axis or an origin", region->name);
     for (int i = 0; i < 4; i++) {
         Entry *range = child(entry, coordinates[i]);
         double *bounds = region->bounds[i];

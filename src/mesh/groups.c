@@ -96,7 +96,7 @@ static double cut_share(const Region *region, const Mesh *mesh, const Facet *sid
 }
 
 /* A load acts on whole sides. So the region's limits must not cut the faces that go on from its own; and a
- * region with no outer face must not pass between nodes. */
+ * region with no outer face must not pass between nodes, or reach beyond the middle of an edge. */
 static void warn_of_cut_cells(const Region *region, const Group *group, GroupSet bit, const Mesh *mesh,
                               const BoundaryFaces *faces)
 {
@@ -118,7 +118,7 @@ static void warn_of_cut_cells(const Region *region, const Group *group, GroupSet
     for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count && area == 0; cell++)
         for (int s = 0; s < type_of(cell)->shape->sides && !cuts; s++) {
             const Facet side = side_of(cell, s);
-            cuts = cut_share(region, mesh, &side, 0) >= 0;
+            cuts = cut_share(region, mesh, &side, 0) >= 0 || cut_share(region, mesh, &side, 1) > 0.5;
         }
     if (cuts)
         warn(PARTIAL_GROUP, group->location,

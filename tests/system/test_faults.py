@@ -148,6 +148,11 @@ class Groups(Faults):
         case["mesh"]["groups"] = {"skin": {"x": 10}}
         self.ddh("check", changed(case, steps=[ramp(1, skin={"pressure": 1})]), "--strict")
 
+    def test_an_axis_with_no_radius(self):
+        case = pulled_strip(MESHES / "box.geo", parameters={"width": 2, "order": 2})
+        case["mesh"]["groups"]["base"]["origin"] = [1, 0, 0]
+        self.assertIn('"base" has no radius', self.ddh("check", case, "--strict").stdout)
+
     def test_loose_point_and_spare_cells(self):
         self.warns(fault("loose-point"), "(1.1, 0.9, 10)")
         self.warns(fault("spare-volume"), "outside its own physical groups")
@@ -165,6 +170,11 @@ class Groups(Faults):
         self.gives(strip, "bottom.fy", 1)
         strip["mesh"]["groups"] = {"part": {"y": 1, "x": [0.5, 1.6]}}
         self.warns(strip, "cuts through cells")
+        strip["steps"] = [ramp(1, part={"force": [0, -1, 0]})]
+        strip["mesh"]["groups"] = {"part": {"y": 1, "x": [0.95, 1.45]}}
+        self.warns(strip, "cuts through cells")
+        strip["mesh"]["groups"] = {"part": {"y": 1, "x": [0.9, 1.1]}}
+        self.gives(strip, "bottom.mz", 1)
         self.refused("run", fault("empty-group-list"), "has no material", "across the limit", "BooleanFragments")
 
     def test_force_on_an_inner_section(self):
@@ -216,6 +226,10 @@ class Loads(Faults):
         self.gives(case, "base.fz", 200)
         for load in ({"pressure": 5}, {"force": [1, 0, 0]}):
             self.warns(changed(case, steps=[ramp(1, base=load)]), "does nothing")
+
+    def test_a_fixed_direction_that_is_moved(self):
+        case = pulled_bar(FAULTS / "two-blocks.step", size=2, order=2)
+        self.refused("run", changed(case, steps=[ramp(1, base={"uz": 0.1})]), '"base" is held in one way', "out of fixed")
 
     def test_grip_off_its_axis(self):
         case = fault("grip-off-axis")
@@ -349,6 +363,30 @@ class Formats(Faults):
             self.refused("run", case(line), "deck.nas:5:", phrase)
         self.refused("run", fault("bdf-cylindrical"), "bdf-cylindrical.bdf:4:", "coordinate system")
         self.refused("run", fault("bdf-include"), "bdf-include.bdf:12:", "INCLUDE", ranks=2)
+
+    def test_numbers_used_twice(self):
+        """As after two parts were merged without renumbering. An exact repetition does no harm."""
+        def lines(rows, gap=" "):
+            return "".join(gap.join(map(str, row)) + "\n" for row in rows)
+
+        def files(nodes, cells):
+            n, m = len(nodes), len(cells)
+            deck = [*[("CHEXA", c[0], 1, *c[1:]) for c in cells], *[("GRID", p[0], "", *p[1:]) for p in nodes]]
+            yield "a.bdf", "\ufeff" + lines(deck, ",")
+            yield "a.msh", (f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{n}\n{lines(nodes)}$EndNodes\n"
+                            f"$Elements\n{m}\n{lines((c[0], 5, 2, 1, 1, *c[1:]) for c in cells)}$EndElements\n")
+            yield "b.msh", (f"$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n1 {n} 1 12\n3 1 0 {n}\n{lines(p[:1] for p in nodes)}"
+                            f"{lines(p[1:] for p in nodes)}$EndNodes\n$Elements\n1 {m} 1 2\n3 1 5 {m}\n{lines(cells)}$EndElements\n")
+            yield "a.unv", (f"    -1\n  2411\n{lines(row for p in nodes for row in ((p[0], 1, 1, 11), p[1:]))}    -1\n"
+                            f"    -1\n  2412\n{lines(row for c in cells for row in ((c[0], 115, 1, 1, 7, 8), c[1:]))}    -1\n")
+        nodes = [(4 * k + i + 1, x, y, 5 * k) for k in range(3) for i, (x, y) in enumerate(((0, 0), (2, 0), (2, 2), (0, 2)))]
+        cells = [(1, *range(1, 9)), (2, *range(5, 13))]
+        for name, content in files([*nodes, nodes[5]], cells):
+            self.gives(pulled_bar(self.write(content, name)), "end.fz", 400)
+        for name, content in files([*nodes, (6, 3, 0, 5)], cells):
+            self.refused("run", pulled_bar(self.write(content, name)), "two different nodes with the number 6")
+        for name, content in list(files(nodes, [cells[0], (1, *cells[1][1:])]))[:2]:
+            self.refused("run", pulled_bar(self.write(content, name)), "two different elements with the number 1")
 
     def test_universal_files(self):
         text = (FAULTS / "unv-groups.unv").read_text()
