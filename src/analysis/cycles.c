@@ -85,7 +85,9 @@ double hidden_extreme(const CycleStatistics *cycles, const Row *readings, double
 double interpolation_error(const CycleStatistics *first, const CycleStatistics *middle,
                            const CycleStatistics *last, double share)
 {
-    double worst = 0;
+    const double elastic_work = last->least_size[DIM_FORCE] * last->least_size[DIM_LENGTH] / NEGLIGIBLE;
+    double worst = fabs(first->work + share * (last->work - first->work) - middle->work) /
+                   fmax(fmax(first->work, last->work), elastic_work);
     for (int j = 0; j < last->count; j++) {
         const Extremes *a = &first->extremes[j], *b = &middle->extremes[j], *c = &last->extremes[j];
         const double miss = fmax(fabs(a->low + share * (c->low - a->low) - b->low),

@@ -96,6 +96,14 @@ static bool restore_consistency(TimeStepper *stepper, const Step *step, const do
     return true;
 }
 
+/* Of cycles 1 to n, by the parabola through those of cycle 0, of one at `share` of the way, and of cycle n.
+ */
+static double sum_of_works(double first, double middle, double last, double share, int n)
+{
+    const double bulge = (middle - first - share * (last - first)) / (6 * share * (1 - share));
+    return n * ((first + last) / 2 + bulge) + (last - first) / 2;
+}
+
 /* Goes n cycles on from the start of the last cycle, and leaves the body one computed cycle further, with
  * that cycle's statistics in trials[1]. Returns the allowed growth, which is 0 if a cycle failed. Stage j
  * lies at (j / s)^2 of the way: y_1 = y_0 + b w f(y_0),    y_j+1 = 2 y_j - y_j-1 + 2 w (f(y_j) - (1 - b)
@@ -130,6 +138,9 @@ static double try_jump(Jumper *jumper, Simulation *simulation, const Step *step,
     const double growth = solved ? fmin(allowed_growth(body, way, accuracy),
                                         sqrt(INTERPOLATION_ALLOWANCE * accuracy / of_extremes))
                                  : 0;
+    if (growth >= 1)
+        simulation->stepper.plastic_work +=
+            sum_of_works(simulation->cycles->work, trials[0].work, trials[1].work, way.share, n);
     free(y);
     free(change);
     return growth;
@@ -166,7 +177,6 @@ void consider_jump(Jumper *jumper, Simulation *simulation, const Step *step)
     if (growth >= 1) { /* transients fade, so the next jump may grow as the count of cycles does */
         const double fading = 1 + (double)length / at->cycle;
         jumper->next_length = length * fmin(MOST_GROWTH, SAFETY_AFTER_SUCCESS * growth * fading);
-        stepper->plastic_work += length * (simulation->cycles->work + trials[1].work) / 2;
         at->cycle += length;
         at->step += length;
         remember(jumper, stepper);

@@ -189,6 +189,10 @@ StepResult take_substep(TimeStepper *stepper, const Step *step)
     for (Action action = REJECT; action != ACCEPT;) {
         if (action == REJECT) to = end_of_substep(stepper, step);
         const double size = to - stepper->pseudo_time;
+        /* The shortest substep may cross a jump of p, as over a plateau under a given stress. Rates mean
+         * nothing there, and those of a much longer attempt would overshoot. */
+        const bool is_shortest = size <= SHORTEST_SUBSTEP;
+        if (is_shortest) forget_rates(stepper->body);
         if (!attempt(stepper, step, to, attempted, &result)) {
             at->step_size = exp2(ceil(log2(size)) - 1);
             if (at->step_size < SHORTEST_CUT || stepper->gives_up) return result;
@@ -199,8 +203,7 @@ StepResult take_substep(TimeStepper *stepper, const Step *step)
             attempted = result.length;
             action = control_error(stepper, size, action == REPEAT, &result);
             keep_rates(stepper->body, result.length, action == ACCEPT);
-            /* The rates of a much longer attempt would overshoot. */
-            if (action == REJECT && at->step_size < size / 2) forget_rates(stepper->body);
+            if (is_shortest || (action == REJECT && at->step_size < size / 2)) forget_rates(stepper->body);
         } else {
             if (!has_failed) at->step_size = fmin(1, 2 * at->step_size);
             action = ACCEPT;

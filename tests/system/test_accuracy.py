@@ -67,6 +67,13 @@ class Accuracy(Test):
         self.solve(changed(case, accuracy=1e-6, allow=["large-strain"]))
         self.assertEqual(len(re.findall(r"step 1 does not meet the accuracy.* in cell \d+ at", self.last.stderr)), 1)
 
+    def test_plateaus_under_stress_control(self):
+        """p jumps across each, to where the table has the stress."""
+        curve = [[0.02, 250], [0.021, 300], [0.05, 300], [0.0501, 350], [0.2, 400]]
+        steps = [{"increments": 1, "stress": {"xx": stress}} for stress in (251, 301, -360)]
+        h = self.point({"material": {**ELASTIC, "isotropic": {"k0": 250, "curve": curve}}, "steps": steps}, "--strict")
+        self.close("p across plateaus", h["p"][1:], [0.02002, 0.050002, 0.08008], 1e-6)
+
     def test_range(self):
         for value in (0, 1e-8, 0.2, "on"):
             self.refused("point", {"material": LINEAR, "accuracy": value, "steps": [{"strain": {"xx": 0.01}}]}, "1e-7 to 0.1")
