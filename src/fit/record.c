@@ -267,7 +267,8 @@ static void remove_offset(const Test *test, const TestColumn *motion, bool deman
     const bool zeroed_under_load = leads_back && start == 0 && fabs(load->values[0]) > SCATTER * load->peak;
     const bool by_line = has_slack || zeroed_under_load || (leads_back && motion->noise > 0);
     const double offset = start + (by_line ? line.slack : 0) - (has_line ? load->values[0] / line.slope : 0);
-    const bool shows = (start != 0 || zeroed_under_load) && fabs(offset) > SCATTER * unit;
+    const double doubt = by_line ? 2 * line.error * fabs(motion->values[line.last] - start) : 0;
+    const bool shows = (start != 0 || zeroed_under_load) && fabs(offset) > SCATTER * unit + doubt;
     if (offset == 0 || !(demanded || has_slack || shows)) return;
     say("%s: %s of %.4g is taken from %s", test->file, has_slack ? "a slack" : "an offset", offset,
         motion->name);

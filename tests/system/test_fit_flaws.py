@@ -139,6 +139,13 @@ class Flaws(Test):
         self.close("noise on loops", np.array([card["elastic"]["E"], card["isotropic"]["k0"], card["kinematic"][0]["C"]]) / [E, 200, 20000],
                    1, 0.02)
 
+    def test_noise_is_no_offset(self):
+        e = np.linspace(0, 0.03, 3000)
+        for seed in range(5, 9):
+            noisy, s = e + np.random.default_rng(seed).normal(0, 1e-4, len(e)), np.interp(e, *tension(5000))
+            self.assertNotIn("offset", self.ddh("check", self.case(noisy, s)).stdout)
+        self.assertIn("an offset", self.ddh("check", self.case(noisy + 4e-4, s)).stdout)
+
     def test_a_loop_that_runs_backwards(self):
         e = triangle(2, 80)
         start = {**VOCE, "isotropic": {"k0": 300}, "kinematic": [{"C": 9000, "gamma": 0}]}
