@@ -9,6 +9,7 @@
 /* A larger offset is reached in stages of this size, so that the path is followed closely. */
 static const double STAGE = 2e-5, CONTROLLED_STAGE = 2e-4;
 enum { MOST_STAGES = 100, MOST_TRIALS = 100, BISECT_EVERY = 8 };
+static const double PLATEAU = 1e-4;  /* a hardening modulus below this share of k counts as none */
 static const double YIELDING = 0.02; /* the share of the offset above which a trial has surely yielded */
 static const double POINT_TOLERANCE = 1e-7, GAUGE_TOLERANCE = 1e-3; /* as shares of the offset */
 static const double MARGIN = 0.01; /* the share by which the first trial passes the exact section */
@@ -125,6 +126,11 @@ static bool reach(Probe *p, const Pair direction, double offset, double guess, T
         else
             high = trial;
         if (met) return true;
+        if (isfinite(high.offset) &&
+            high.distance - low->distance < PLATEAU * p->size * (high.offset - low->offset)) {
+            *low = high; /* the strain jumps, and the next stage starts beyond that */
+            return isfinite(offset_at(p, direction, high.distance, cause));
+        }
         /* Under error control the offset has small jumps, where the number of substeps changes. */
         if (high.distance - low->distance < NARROWEST_BRACKET * tolerance * p->size)
             return p->stepper.accuracy > 0 && isfinite(high.offset);
@@ -154,6 +160,7 @@ static const Diagnostic *probe_along(Probe *p, const Pair direction, double offs
     begin_stage(p, p->at_centre, 0);
     double guess = (1 + MARGIN) * *distance + LEAST_GUESS * p->size;
     for (int stage = 1; stage <= stages; stage++) {
+        if (reached.offset >= offset * stage / stages) continue;
         const double from = stage == 1 ? (1 - MARGIN) * guess : reached.distance;
         if (!reach(p, direction, offset * stage / stages, guess, &reached, &cause)) break;
         begin_stage(p, p->body->now, reached.distance);
