@@ -182,16 +182,18 @@ class Readings(Test):
         self.solve(changed(case, watch={"w": found}))
 
     def test_a_card_means_the_same_on_any_tube(self):
-        """The r0 has a shear, so that the sense of the hoop direction counts."""
+        """The r0 has a shear, so that the sense of the hoop direction counts. The shear strain is a thousandth of the
+        axial one, which is what `accuracy` is a share of."""
         material = card("ddh-seeded")
         material["distortion"]["r0"] = {"xx": 0.2, "yy": -0.15, "zz": -0.05, "xy": 0.1}
         section = {"name": "s", "points": 12}
-        point = self.point({"material": material, "steps": [{"increments": 2, "strain": {"xx": 0.004}}, {"surface": section}]})
+        point = self.point({"material": material, "accuracy": 2e-5,
+                            "steps": [{"increments": 2, "strain": {"xx": 0.004}}, {"surface": section}]})
         expected = np.array(list(table(self.out / "surface-s.csv").values()))
         steps = [ramp(2, top={"displacement": 0.08, "torque": 0}), {"surface": {**section, "at": "w"}}]
         for case, x in ((tube_2d(material, steps, x0=9.95, width=0.1, n_x=1, n_y=1), [10, 5]),
                         (tube(material, steps, inner_radius=9.9, n_wall=1, n_quarter=8), [9.95 * np.cos(0.44), 9.95 * np.sin(0.44), 5])):
-            h = self.solve(changed(case, orientation="cylindrical", watch={"w": list(map(float, x))}))
+            h = self.solve(changed(case, orientation="cylindrical", accuracy=2e-5, watch={"w": list(map(float, x))}))
             self.close("oriented r0, stress", h["w.sig_cyl_zz"], point["sig_xx"], 3e-3)
             self.close("oriented r0, shear strain", h["w.eps_cyl_tz"], point["eps_xy"], 0.02)
             surface = table(self.out / "surface-s.csv")
