@@ -142,6 +142,16 @@ class WithOtherFeatures(Test):
         self.ddh("run", case, "--restart")
         self.close("restart with every law", table(self.out / "history.csv")["top.force"], whole["top.force"], 1e-3)
 
+    def test_probes_across_plateaus(self):
+        """From the virgin state a probe finds the curve's own k at its offset."""
+        curve, offsets = [[0.02, 250], [0.021, 300], [0.05, 300], [0.0501, 350], [0.2, 400]], [0.002, 0.0205, 0.03, 0.06]
+        probes = [{"probe": {"name": f"at{i}", "offset": offset, "directions": 4}} for i, offset in enumerate(offsets)]
+        self.point({"material": {**ELASTIC, "isotropic": {"k0": 250, "curve": curve}}, "steps": [{"stress": {"xx": 200}}, *probes]})
+        for i, offset in enumerate(offsets):
+            found = table(self.out / f"probe-at{i}.csv")
+            self.close("a probe on a curve", np.hypot(found["sig_xx"], 3 ** 0.5 * found["sig_xy"]),
+                       np.full(4, np.interp(offset, *np.transpose(curve))), 1e-5)
+
     def test_cycle_jumps(self):
         waves = {"xx": {"amplitude": 0.002, "mean": 0.001}, "xy": {"amplitude": 0.0015, "lag": 0.25}}
         case, cycles = {"material": every_law("ddh-saturating"), "steps": [{"cycles": 200, "increments": 1, "strain": waves}]}, []
