@@ -13,11 +13,19 @@ static const double FIRST_DP = 0.5, ONSET_DP = 1, DP_GROWTH = 4;
 /* An imbalance is of first order, and adds up over many substeps. It is removed if it is this many times the
  * truncation error, and passes the accuracy per yield strain. */
 static const double MOST_IMBALANCE = 2;
+/* Cycles that choose their substeps alike repeat their errors, and a jump adds those up. */
+static const double JUMP_STRICTNESS = 4;
 static const double ROUNDING = 1e-9; /* of a count of substeps */
 
 static double clamp(double value, double low, double high)
 {
     return fmin(fmax(value, low), high);
+}
+
+/* By what factor the estimates of the error are raised. */
+static double strictness(const TimeStepper *stepper, const Step *step)
+{
+    return (1 + stepper->margin) * (step->jump ? JUMP_STRICTNESS : 1);
 }
 
 const Step *current_step(TimeStepper *stepper, const Schedule *schedule)
@@ -106,10 +114,10 @@ static bool attempt(TimeStepper *stepper, const Step *step, double to, double at
 typedef enum { ACCEPT, REPEAT, REJECT } Action; /* a repeat has the same size, and better rates */
 
 /* By what factor the substep must shrink for its plastic strain to be allowed; 1 if it is. */
-static double cut_for_dp(const TimeStepper *stepper, const SubstepError *error)
+static double cut_for_dp(const TimeStepper *stepper, const Step *step, const SubstepError *error)
 {
     const double grown = stepper->at.last_length > 0 ? DP_GROWTH * stepper->at.last_dp : 0;
-    const double first = ONSET_DP * sqrt(stepper->accuracy / (1 + stepper->margin));
+    const double first = ONSET_DP * sqrt(stepper->accuracy / strictness(stepper, step));
     const double excess = fmax(error->dp / (FIRST_DP + grown), error->onset_dp / (first + grown));
     if (excess <= 1) return 1;
     const double elastic = error->onset * error->onset_dp / error->dp;
@@ -117,12 +125,13 @@ static double cut_for_dp(const TimeStepper *stepper, const SubstepError *error)
 }
 
 /* Decides on the attempt, and sets the next step size. */
-static Action control_error(TimeStepper *stepper, double size, bool is_repeat, StepResult *result)
+static Action control_error(TimeStepper *stepper, const Step *step, double size, bool is_repeat,
+                            StepResult *result)
 {
     Position *at = &stepper->at;
     const SubstepError error = estimate_error(stepper->body);
-    const double limit = fmax(stepper->accuracy, stepper->tolerated) / (1 + stepper->margin);
-    const double cut = cut_for_dp(stepper, &error);
+    const double limit = fmax(stepper->accuracy, stepper->tolerated) / strictness(stepper, step);
+    const double cut = cut_for_dp(stepper, step, &error);
     const bool imbalanced = error.imbalance > limit || (error.imbalance > MOST_IMBALANCE * error.truncation &&
                                                         error.imbalance > limit * error.dp);
     if (imbalanced && !is_repeat && cut == 1 && error.truncation <= limit) return REPEAT;
@@ -133,7 +142,7 @@ static Action control_error(TimeStepper *stepper, double size, bool is_repeat, S
     at->step_size = fmax(size * growth, growth >= 2 ? at->step_size : SHORTEST_SUBSTEP / 2);
     if ((cut < 1 || estimate > limit) && size > SHORTEST_SUBSTEP) return REJECT;
     at->last_dp = error.dp;
-    result->estimate = estimate * (1 + stepper->margin);
+    result->estimate = estimate * strictness(stepper, step);
     result->missed = estimate > limit;
     result->largest_error = error.largest;
     result->worst_point = error.worst_point;
@@ -147,7 +156,7 @@ static double end_of_substep(const TimeStepper *stepper, const Step *step)
 {
     const double from = stepper->pseudo_time, size = stepper->at.step_size;
     const double stop = fmin(stepper->at.increment + 1, step_corner(step, from));
-    const double longest = fmin(longest_substep(step, stepper->accuracy / (1 + stepper->margin)),
+    const double longest = fmin(longest_substep(step, stepper->accuracy / strictness(stepper, step)),
                                 stepper->accuracy > 0 ? size : 1);
     const double count = ceil((stop - from) / longest - ROUNDING);
     const double end = count <= 1 ? stop : from + (stop - from) / count;
@@ -201,7 +210,7 @@ StepResult take_substep(TimeStepper *stepper, const Step *step)
             action = REJECT;
         } else if (stepper->accuracy > 0) {
             attempted = result.length;
-            action = control_error(stepper, size, action == REPEAT, &result);
+            action = control_error(stepper, step, size, action == REPEAT, &result);
             keep_rates(stepper->body, result.length, action == ACCEPT);
             if (is_shortest || (action == REJECT && at->step_size < size / 2)) forget_rates(stepper->body);
         } else {

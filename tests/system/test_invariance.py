@@ -43,6 +43,11 @@ class Invariance(Test):
         checked = ((trial, trial.check(invariance)) for trial in self.trials)
         return list(itertools.islice(((trial, found[0]) for trial, found in checked if found), count))
 
+    def test_jumps_add_up_no_drift_of_the_substeps(self):
+        """A plastic strain beside a clamp settles, though every cycle of five rows errs the same way."""
+        self.assertEqual(self.trials[7].seed, 9)
+        self.within("jumps at a watched point", self.trials[7].check(holds.jumps)[0][1], 0.01)
+
     def test_every_invariance_holds(self):
         for invariance in holds.INVARIANCES:
             with self.subTest(invariance.__name__):
