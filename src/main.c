@@ -1,14 +1,9 @@
 /* The command line. */
-#include "base/diagnostic.h"
 #include "base/files.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "base/runtime.h"
 #include "commands/commands.h"
-#include "input/document.h"
-#include <math.h>
 #include <signal.h>
-#include <string.h>
 
 static const char USAGE[] =
     "usage: [mpiexec -n N] ddh run CASE.yaml [--restart | --overwrite] [PETSc options]\n"
@@ -32,11 +27,6 @@ static const char USAGE[] =
     "  --quiet, --help, --version\n\n"
     "exit codes: 0 finished, 1 system failure, 2 bad input, 3 the solution cannot go on, 4 stopped";
 
-static bool is_yaml(const char *argument)
-{
-    return has_extension(argument, ".yaml") || has_extension(argument, ".yml");
-}
-
 /* Moves PETSc's options, which have one dash, and their values into `petsc`. */
 static int take_petsc_options(int *argc, char **argv, char **petsc)
 {
@@ -55,7 +45,7 @@ static int take_petsc_options(int *argc, char **argv, char **petsc)
         petsc[taken++] = argv[i];
         double number = 0;
         const char *next = i + 1 < *argc ? argv[i + 1] : "-";
-        if (next[0] == '-' ? parse_number(next, &number) : has_file || !is_yaml(next))
+        if (next[0] == '-' ? parse_number(next, &number) : has_file || !has_extension(next, ".yaml .yml"))
             petsc[taken++] = argv[++i];
     }
     *argc = kept;

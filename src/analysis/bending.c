@@ -1,7 +1,6 @@
 /* First-order cells lock: simplices in plastic flow, and the others in bending. To find the latter, follow
  * each column of cells across the body, and sum n (x) n over the directions n of those that are too stiff. */
 #include "analysis/model_checks.h"
-#include <string.h>
 
 enum { ENOUGH_LAYERS = 4, MOST_LAYERS = 12, STEPS_CHECKED = 100 };
 static const double LONGEST_CELL = 0.4;       /* over the thickness, that still bends well */
@@ -11,16 +10,16 @@ static const double LEAST_STIFF_CELLS = 0.5;  /* the share of the cells, in stif
 static const double LEAST_LOAD_ACROSS = 0.02; /* the mean of cos^2 between a load and the stiff columns */
 static const double LEAST_PARALLEL = 0.6;     /* the share of the cells whose columns point one way */
 
-static void side_centre(const Mesh *mesh, const Cell *cell, int side, double centre[3], GroupSet *groups)
+/* Returns the groups that have all its corners. */
+static GroupSet side_centre(const Mesh *mesh, Facet side, double centre[3])
 {
-    const int count = side_corner_count(type_of(cell), side);
+    GroupSet groups = ~(GroupSet)0;
     memset(centre, 0, 3 * sizeof *centre);
-    *groups = ~(GroupSet)0;
-    for (int a = 0; a < count; a++) {
-        const Node *node = &mesh->nodes[cell->nodes[side_corner(type_of(cell), side, a)]];
-        for (int i = 0; i < 3; i++) centre[i] += node->x[i] / count;
-        *groups &= node->groups;
+    for (int a = 0; a < side.count; a++) {
+        for (int i = 0; i < 3; i++) centre[i] += mesh->nodes[side.corners[a]].x[i] / side.count;
+        groups &= mesh->nodes[side.corners[a]].groups;
     }
+    return groups;
 }
 
 static bool has_opposite(const Cell *cell, int side)
@@ -29,13 +28,11 @@ static bool has_opposite(const Cell *cell, int side)
     return type_of(cell)->order == 1 && (shape->simplex == 0 || (shape->corners == 6 && side < 2));
 }
 
-static double longest_edge(const Mesh *mesh, const Cell *cell, int side)
+static double longest_edge(const Mesh *mesh, Facet side)
 {
     double longest = 0;
-    for (int a = 0; a < side_corner_count(type_of(cell), side); a++)
-        longest =
-            fmax(longest, distance3(mesh->nodes[cell->nodes[side_corner(type_of(cell), side, a)]].x,
-                                    mesh->nodes[cell->nodes[side_corner(type_of(cell), side, a + 1)]].x));
+    for (int a = 0, b = side.count - 1; a < side.count; b = a++)
+        longest = fmax(longest, distance3(mesh->nodes[side.corners[a]].x, mesh->nodes[side.corners[b]].x));
     return longest;
 }
 
@@ -44,9 +41,8 @@ static double longest_edge(const Mesh *mesh, const Cell *cell, int side)
 static void add_column(const Mesh *mesh, const Cell *cell, int side, GroupSet held, double stiff[3][3])
 {
     double start[3], across[3];
-    GroupSet near = 0, far = 0;
-    const double length = longest_edge(mesh, cell, side);
-    side_centre(mesh, cell, side, start, &near);
+    const double length = longest_edge(mesh, side_of(cell, side));
+    const GroupSet near = side_centre(mesh, side_of(cell, side), start);
     int layers = 1;
     for (; has_opposite(cell, side) && layers < MOST_LAYERS && mesh->neighbours[cell->index][side ^ 1] >= 0;
          layers++) {
@@ -55,7 +51,7 @@ static void add_column(const Mesh *mesh, const Cell *cell, int side, GroupSet he
         cell = next;
     }
     if (!has_opposite(cell, side) || layers == MOST_LAYERS) return;
-    side_centre(mesh, cell, side ^ 1, across, &far);
+    const GroupSet far = side_centre(mesh, side_of(cell, side ^ 1), across);
     for (int i = 0; i < 3; i++) across[i] -= start[i];
     const double thickness = normalise3(across);
     if ((near | far) & held || thickness > THICKEST_WALL * mesh->whole.size ||
@@ -108,8 +104,7 @@ static void survey_columns(const Conditions *c, const Mesh *whole, double stiff[
                 add_column(whole, cell, side, held, stiff);
 }
 
-/* The columns of a curved wall point all ways, and it carries a load as a membrane. So does a tube's in 2D.
- */
+/* A curved wall's columns point all ways, and it carries a load as a membrane. So does a tube's in 2D. */
 static void check_bending(const Case *c, const Mesh *whole)
 {
     double stiff[3][3] = {{0}};

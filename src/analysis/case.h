@@ -2,9 +2,7 @@
 #ifndef CASE_H
 #define CASE_H
 
-#include "boundary/conditions.h"
 #include "stepping/schedule.h"
-#include <strings.h>
 
 enum { MAX_WATCHED = 16 };
 

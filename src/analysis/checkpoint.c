@@ -1,10 +1,7 @@
 #include "analysis/checkpoint.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "output/hdf.h"
 #include <ctype.h>
-#include <stdlib.h>
-#include <string.h>
 
 static const int VERSION = 3;
 enum {
@@ -40,10 +37,9 @@ static Tables open_rows(const Elements *elements)
     Tables tables = {0};
     int *index = allocate(mesh->owned, sizeof *index);
     for (int n = 0; n < mesh->owned; n++) index[n] = mesh->nodes[n].first_point;
-    for (int c = 0; c < mesh->cell_count; c++) {
+    for (int c = 0; c < mesh->cell_count; c++)
         tables.cell_width =
             (int)fmax(tables.cell_width, (double)(elements->first_state[c + 1] - elements->first_state[c]));
-    }
     MPI_Allreduce(MPI_IN_PLACE, &tables.cell_width, 1, MPI_INT, MPI_MAX, mesh->comm);
     tables.nodes = create_scatter(mesh->comm, mesh->whole.points, mesh->owned, index);
     tables.cells = scatter_of_cells(mesh);
@@ -86,7 +82,7 @@ static void exchange_rates(Hdf *file, const Specimen *specimen, const Tables *ta
     if (!saving) get_scattered(file, "rates", &tables->cells, MAX_POINTS, (double *)rates);
     IntegrationPoint *point = specimen->simulation.body.points;
     for (int c = 0; c < mesh->cell_count; c++)
-        for (int q = 0; q < rule_at(rule_index(&mesh->cells[c]))->points; q++)
+        for (int q = 0; q < rule_of(&mesh->cells[c])->points; q++)
             copy(&rates[c][q], &point++->rate, 1, saving);
     if (saving) put_scattered(file, "rates", &tables->cells, MAX_POINTS, (double *)rates);
     free(rates);
@@ -96,19 +92,18 @@ static void put_position(Hdf *file, const Specimen *specimen)
 {
     const TimeStepper *stepper = &specimen->simulation.stepper;
     const Position *at = &stepper->at;
-    const double position[POSITION_WIDTH] = {
-        [ITEM] = at->item,
-        [STEP] = at->step,
-        [INCREMENT] = at->increment,
-        [ROWS] = specimen->simulation.rows,
-        [STEP_SIZE] = at->step_size,
-        [LAST_LENGTH] = at->last_length,
-        [TIME] = stepper->time,
-        [FORCE_SCALE] = *solution_in(&specimen->elements, specimen->simulation.body.now).force_scale,
-        [LAST_DP] = at->last_dp,
-        [CYCLE] = at->cycle,
-        [SUBSTEPS] = (double)specimen->simulation.total.substeps,
-        [ESTIMATE] = specimen->simulation.total.estimate};
+    const double position[POSITION_WIDTH] = {[ITEM] = at->item,
+                                             [STEP] = at->step,
+                                             [INCREMENT] = at->increment,
+                                             [ROWS] = specimen->simulation.rows,
+                                             [STEP_SIZE] = at->step_size,
+                                             [LAST_LENGTH] = at->last_length,
+                                             [TIME] = stepper->time,
+                                             [FORCE_SCALE] = *present_solution(specimen).force_scale,
+                                             [LAST_DP] = at->last_dp,
+                                             [CYCLE] = at->cycle,
+                                             [SUBSTEPS] = (double)specimen->simulation.total.substeps,
+                                             [ESTIMATE] = specimen->simulation.total.estimate};
     put_whole(file, "position", H5T_NATIVE_DOUBLE, POSITION_WIDTH, 1, position);
 }
 
@@ -130,7 +125,7 @@ static void get_position(const Hdf *file, int version, Specimen *specimen)
     stepper->pseudo_time = p[INCREMENT];
     specimen->simulation.rows = (int)p[ROWS];
     specimen->simulation.total = (Effort){.substeps = (long)p[SUBSTEPS], .estimate = p[ESTIMATE]};
-    *solution_in(&specimen->elements, specimen->simulation.body.now).force_scale = p[FORCE_SCALE];
+    *present_solution(specimen).force_scale = p[FORCE_SCALE];
 }
 
 static void put_controls(Hdf *file, const Specimen *specimen)
@@ -211,24 +206,24 @@ void log_watched_point(WatchLog *log, const WatchedPoint *point)
     for (char *c = name.s; *c; c++) *c = (char)tolower((unsigned char)*c);
     const double place[4] = {name_key(name), point->x[0], point->x[1], point->x[2]};
     for (int i = 0; i < log->count; i++) {
-        const double *x = &log->places[i][1];
-        if (log->places[i][0] != place[0]) continue;
+        const double *x = &log->points[i][1];
+        if (log->points[i][0] != place[0]) continue;
         if (distance3(x, point->x) == 0) return;
         refuse(point->location,
                phrase("the columns of \"%s\" in these results are for (%g, %g, %g)", point->name, x[0], x[1],
                       x[2]),
                "put it back there, or give the new place a new name");
     }
-    log->places = grow(log->places, log->count, sizeof place);
-    memcpy(log->places[log->count++], place, sizeof place);
+    log->points = grow(log->points, log->count, sizeof place);
+    memcpy(log->points[log->count++], place, sizeof place);
 }
 
 static void get_watch_log(const Hdf *file, WatchLog *log)
 {
     const int count = rows_in(file, "watched");
     for (log->count = 0; log->count < count; log->count++)
-        log->places = grow(log->places, log->count, sizeof *log->places);
-    get_whole(file, "watched", H5T_NATIVE_DOUBLE, count, 4, log->places);
+        log->points = grow(log->points, log->count, sizeof *log->points);
+    get_whole(file, "watched", H5T_NATIVE_DOUBLE, count, 4, log->points);
 }
 
 /* A row of bytes for each: its kind, and its message. */
@@ -297,7 +292,7 @@ void write_checkpoint(const Specimen *specimen, const MeshPass *pass, const Watc
     const int prints = fingerprint_count(at);
     uint64_t *values = fingerprints(specimen->c, &specimen->mesh, at);
     Tables tables = open_rows(elements);
-    exchange(elements, solution_in(elements, specimen->simulation.body.now), &tables, true);
+    exchange(elements, present_solution(specimen), &tables, true);
     const double numbers = prints + (double)SIZE_WIDTH * pass->size_count +
                            3.0 * specimen->simulation.body.channels +
                            (double)EXTREMES_WIDTH * specimen->simulation.cycles->count +
@@ -312,7 +307,7 @@ void write_checkpoint(const Specimen *specimen, const MeshPass *pass, const Watc
     put_whole(&file, "pass", H5T_NATIVE_DOUBLE, 5, 1,
               (double[]){pass->number, pass->splits, pass->last_estimate, pass->last_step, pass->stalls});
     put_whole(&file, "sizes", H5T_NATIVE_DOUBLE, pass->size_count, SIZE_WIDTH, pass->sizes);
-    put_whole(&file, "watched", H5T_NATIVE_DOUBLE, watched->count, 4, watched->places);
+    put_whole(&file, "watched", H5T_NATIVE_DOUBLE, watched->count, 4, watched->points);
     put_warnings(&file);
     exchange_rates(&file, specimen, &tables, true);
     put_scattered(&file, "cell_errors", &tables.cells, CELL_ERROR_WIDTH, (double *)specimen->cell_errors);
@@ -326,7 +321,7 @@ void write_checkpoint(const Specimen *specimen, const MeshPass *pass, const Watc
 int read_checkpoint(Specimen *specimen, WatchLog *watched, const char *path)
 {
     const Elements *elements = &specimen->elements;
-    const Solution solution = solution_in(elements, specimen->simulation.body.now);
+    const Solution solution = present_solution(specimen);
     Hdf file = open_hdf(specimen->mesh.comm, path);
     const int version = version_of(&file);
     get_position(&file, version, specimen);

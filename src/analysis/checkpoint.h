@@ -1,12 +1,8 @@
-/* The checkpoint; docs/results.md has its format. Rows follow the whole mesh, so any partition can read it.
- */
+/* The checkpoint; docs/results.md has its format. Rows follow the whole mesh, so any partition reads it. */
 #ifndef CHECKPOINT_H
 #define CHECKPOINT_H
 
-#include "analysis/case.h"
 #include "analysis/specimen.h"
-#include "mesh/mesh.h"
-#include "stepping/stepper.h"
 
 typedef enum { NO_OBSTACLE, SINGULAR_POINT, TOO_MANY_PASSES, TOO_MANY_CELLS } Obstacle; /* to a finer mesh */
 
@@ -25,7 +21,7 @@ typedef struct {
 /* Every name under which a point has been watched, so that no column ever stands for two places. */
 typedef struct {
     int count;
-    double (*places)[4]; /* a hash of the name, and x, y, z */
+    double (*points)[4]; /* a hash of the name, and x, y, z */
 } WatchLog;
 
 /* Refuses a point whose name has stood for another place. */

@@ -1,7 +1,5 @@
 #include "analysis/checkpoint.h"
 #include "base/memory.h"
-#include <stdlib.h>
-#include <string.h>
 
 static uint64_t hash_numbers(uint64_t hash, const double *numbers, int count)
 {

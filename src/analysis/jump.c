@@ -2,8 +2,6 @@
 #include "base/memory.h"
 #include "stepping/measures.h"
 #include "tensor.h"
-#include <stdlib.h>
-#include <string.h>
 
 /* A jump's first-order error, in accuracies. The error that is kept is of second order, and far smaller. */
 static const double READING_ALLOWANCE = 10, HARDENING_ALLOWANCE = 50;
@@ -33,8 +31,7 @@ static void remember(Jumper *jumper, const TimeStepper *stepper)
 }
 
 /* How far the straight line from a point's first state misses its last one, over the allowances. Each
- * component of the plastic strain counts by itself, so that a ratchet in one cannot hide an error in another.
- */
+ * component of the plastic strain counts by itself, so that a ratchet in one hides no error in another. */
 static double linear_error(const IntegrationPoint *point, Trajectory way)
 {
     const double *first = &way.first[point->offset], *last = &way.last[point->offset];
@@ -96,8 +93,7 @@ static bool restore_consistency(TimeStepper *stepper, const Step *step, const do
     return true;
 }
 
-/* Of cycles 1 to n, by the parabola through those of cycle 0, of one at `share` of the way, and of cycle n.
- */
+/* Of cycles 1 to n, by the parabola through those of cycle 0, one at `share` of the way, and cycle n. */
 static double sum_of_works(double first, double middle, double last, double share, int n)
 {
     const double bulge = (middle - first - share * (last - first)) / (6 * share * (1 - share));
@@ -106,8 +102,9 @@ static double sum_of_works(double first, double middle, double last, double shar
 
 /* Goes n cycles on from the start of the last cycle, and leaves the body one computed cycle further, with
  * that cycle's statistics in trials[1]. Returns the allowed growth, which is 0 if a cycle failed. Stage j
- * lies at (j / s)^2 of the way: y_1 = y_0 + b w f(y_0),    y_j+1 = 2 y_j - y_j-1 + 2 w (f(y_j) - (1 - b)
- * f(y_0)). */
+ * lies at (j / s)^2 of the way:
+ *
+ *     y_1 = y_0 + b w f(y_0),    y_j+1 = 2 y_j - y_j-1 + 2 w (f(y_j) - (1 - b) f(y_0)). */
 static double try_jump(Jumper *jumper, Simulation *simulation, const Step *step, int n, double accuracy,
                        CycleStatistics trials[2])
 {

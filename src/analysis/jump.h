@@ -1,7 +1,6 @@
 /* Cycle jumping. The body's array y at the ends of cycles obeys dy/dn = f(y), where f is the change over one
  * cycle. That is stiff: residual stresses settle in a few cycles, while a ratchet takes hundreds. A jump is
- * one step of the second-order Runge-Kutta-Chebyshev method, whose s stages are stable over 2 s^2 / 3 cycles.
- */
+ * one step of the second-order Runge-Kutta-Chebyshev method, stable over 2 s^2 / 3 cycles in s stages. */
 #ifndef JUMP_H
 #define JUMP_H
 

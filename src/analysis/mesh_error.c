@@ -8,9 +8,8 @@
  * far from the watched points, so the estimate is the largest of L and the watched points' J. */
 #include "analysis/specimen.h"
 #include "base/memory.h"
+#include "stepping/measures.h"
 #include "tensor.h"
-#include <stdlib.h>
-#include <string.h>
 
 enum { TENSORS = 2, TENSOR_VALUES = 6 * TENSORS, SLOPES = 3 * TENSOR_VALUES }; /* the stress and the strain */
 enum { OF_STRESS, OF_STRAIN };
@@ -20,13 +19,6 @@ static const double NOISE = 1e-4;       /* a smaller share may come from the sol
 static const double QUIET = 0.5;        /* of the body's RMS: the least that a cell's error is a share of */
 static const double MOST_SHRINKING = 4; /* of a cell in one pass, since a coarse mesh's estimate is rough */
 static const double INWARD = 0.02;      /* of the way to a cell's centre: enough to read its material alone */
-
-static double norm_of_difference(const double a[6], const double b[6])
-{
-    double difference[6];
-    for (int i = 0; i < 6; i++) difference[i] = a[i] - b[i];
-    return tensor_norm(difference);
-}
 
 static void raise_to(double *largest, double value)
 {
@@ -76,7 +68,7 @@ static double *recover_slopes(const Recovery *recovery, const double *states)
 static void measure_curvature(const Recovery *recovery, const double *recovered_slopes, const Cell *cell,
                               double fit[][VALUE_COUNT], CellError *error)
 {
-    const Rule *rule = rule_at(rule_index(cell));
+    const Rule *rule = rule_of(cell);
     double slopes[3][TENSOR_VALUES], x[MAX_NODES][3], fitted_x[MAX_CORNERS][3] = {{0}};
     const Mapping centre = slopes_of(recovery->elements->mesh, cell, fit, slopes);
     cell_coordinates(recovery->elements->mesh, cell, x);
@@ -129,7 +121,7 @@ static void measure_corners(const Recovery *recovery, const double *recovered, c
         const double *mean = &recovered[(size_t)point_at(recovery, cell, k) * WIDTH];
         for (int t = 0; t < TENSORS; t++) {
             const int first = t == OF_STRESS ? AT_STRESS : AT_STRAIN;
-            raise_to(&error->distance[t], norm_of_difference(&mean[first], &fit[k][first]));
+            raise_to(&error->distance[t], tensor_distance(&mean[first], &fit[k][first]));
             raise_to(&error->peak[t], tensor_norm(&mean[first]));
         }
         const bool is_plastic = mean[AT_P] > 0 || error->p > 0;
@@ -144,7 +136,7 @@ static void measure_corners(const Recovery *recovery, const double *recovered, c
 static void measure_integrals(const Recovery *recovery, const double *recovered, const Cell *cell,
                               double fit[][VALUE_COUNT], CellError *error)
 {
-    const Rule *rule = rule_at(rule_index(cell));
+    const Rule *rule = rule_of(cell);
     double squared_distance = 0, squared[TENSORS] = {0}, weights = 0;
     for (int q = 0; q < rule->points; q++) {
         double own[TENSOR_VALUES] = {0}, mean[6] = {0};
@@ -153,7 +145,7 @@ static void measure_integrals(const Recovery *recovery, const double *recovered,
             add_scaled(6, rule->at[q].N[a],
                        &recovered[(size_t)point_at(recovery, cell, a) * WIDTH + AT_STRAIN], mean);
         }
-        squared_distance += rule->weight[q] * pow(norm_of_difference(mean, &own[AT_STRAIN]), 2);
+        squared_distance += rule->weight[q] * pow(tensor_distance(mean, &own[AT_STRAIN]), 2);
         squared[OF_STRESS] += rule->weight[q] * tensor_dot(&own[AT_STRESS], &own[AT_STRESS]);
         squared[OF_STRAIN] += rule->weight[q] * tensor_dot(&own[AT_STRAIN], &own[AT_STRAIN]);
         weights += rule->weight[q];
@@ -176,7 +168,7 @@ static bool moves_rigidly(const Recovery *recovery, const double *recovered, con
 void update_mesh_error(Specimen *specimen)
 {
     const Recovery *recovery = &specimen->recovery;
-    const Solution solution = solution_in(&specimen->elements, specimen->simulation.body.now);
+    const Solution solution = present_solution(specimen);
     double *recovered = recover(recovery, solution.states, WIDTH);
     if (!moves_rigidly(recovery, recovered, solution.displacement)) {
         double *slopes = recover_slopes(recovery, solution.states), fit[MAX_NODES][VALUE_COUNT];
@@ -252,8 +244,7 @@ static GroupSet singular_places(const Specimen *specimen)
 {
     const Conditions *c = &specimen->c->conditions;
     const Mesh *mesh = &specimen->mesh;
-    GroupSet used = 0, spread = 0;
-    for (int g = 0; g < c->group_count; g++) used |= c->fixed[g] ? group_bit(g) : 0;
+    GroupSet used = fixed_groups(c), spread = 0;
     for (int n = 0; n < c->channel_count; n++) used |= group_bit(c->channels[n].group);
     for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
         for (int side = 0; side < MAX_SIDES; side++) spread |= cell->groups | cell->side_groups[side];

@@ -1,5 +1,4 @@
 #include "analysis/model_checks.h"
-#include <string.h>
 
 static const double SMALL = 0.2;
 

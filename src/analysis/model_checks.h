@@ -1,5 +1,4 @@
-/* Checks of a model before it is solved. They refuse what cannot work, and warn of what is probably a
- * mistake. */
+/* Checks of a model before it is solved. They refuse what cannot work, and warn of likely mistakes. */
 #ifndef MODEL_CHECKS_H
 #define MODEL_CHECKS_H
 

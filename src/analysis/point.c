@@ -2,7 +2,6 @@
 #include "analysis/surface.h"
 #include "base/memory.h"
 #include <math.h>
-#include <string.h>
 
 /* The results of a point show every hardening variable, and no mean over a volume evens out their errors. */
 static const double POINT_MARGIN = 4;
@@ -63,27 +62,27 @@ static void report_point(const Simulation *simulation, Row *row)
         put(row, NULL, Q_NONPROPORTIONALITY, 0, ddh_nonproportionality(material, state));
 }
 
-static SectionPoint sample_at(const Simulation *simulation, const char *name)
+static SectionPoint surface_point(const Simulation *simulation, const char *name)
 {
     (void)name;
-    return sample_in_plane(&((const Point *)simulation)->material, simulation->body.now,
-                           simulation->probe_channels);
+    return point_in_plane(&((const Point *)simulation)->material, simulation->body.now,
+                          simulation->probe_channels);
 }
 
 /* Where a strain is held, a probe's stress brings an elastic one with it. */
-static SectionPoint *samples(const Simulation *simulation, int *count)
+static SectionPoint *gauge_points(const Simulation *simulation, int *count)
 {
-    SectionPoint sample = sample_at(simulation, NULL);
+    SectionPoint point = surface_point(simulation, NULL);
     unsigned stressed = 1U << simulation->probe_channels[0] | 1U << simulation->probe_channels[1];
     for (int i = 0; i < 6; i++) stressed |= (unsigned)(simulation->stepper.controls[i].mode == BY_LOAD) << i;
     for (int a = 0; a < 2; a++) {
         double state[DDH_MAX_STATE];
-        ddh_initial_state(sample.material, state);
-        ddh_update_elastic(sample.material, state, stressed, sample.axes[a], state, NULL);
-        memcpy(sample.axes[a], &state[DDH_STRESS], sizeof sample.axes[a]);
+        ddh_initial_state(point.material, state);
+        ddh_update_elastic(point.material, state, stressed, point.axes[a], state, NULL);
+        memcpy(point.axes[a], &state[DDH_STRESS], sizeof point.axes[a]);
     }
     *count = 1;
-    return duplicate(&sample, 1, sizeof sample);
+    return duplicate(&point, 1, sizeof point);
 }
 
 static double plastic_strain(const double *array)
@@ -124,8 +123,8 @@ void start_point(Point *point, const DdhMaterial *material, bool explicit, doubl
                      .probe_channels = {0, 3},
                      .probe_mode = BY_LOAD,
                      .probe_columns = {{.quantity = Q_STRESS}, {.quantity = Q_STRESS, .component = 3}},
-                     .samples = samples,
-                     .sample_at = sample_at,
+                     .gauge_points = gauge_points,
+                     .surface_point = surface_point,
                      .plastic_strain = plastic_strain};
     for (int i = 0; i < 6; i++) point->controls[i].mode = BY_LOAD;
     ddh_initial_state(material, point->simulation.body.now);

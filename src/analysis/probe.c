@@ -3,8 +3,6 @@
 #include "analysis/surface.h"
 #include "base/memory.h"
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 
 /* A larger offset is reached in stages of this size, so that the path is followed closely. */
 static const double STAGE = 2e-5, CONTROLLED_STAGE = 2e-4;
@@ -33,16 +31,11 @@ double gauge_section(const Simulation *simulation, int count, Pair *directions, 
                      double *distances)
 {
     int point_count = 0;
-    SectionPoint *points = simulation->samples(simulation, &point_count);
+    SectionPoint *points = simulation->gauge_points(simulation, &point_count);
     const double size =
         mean_section(points, point_count, simulation->body.comm, count, directions, centre, distances);
     free(points);
     return size;
-}
-
-void probe_centre(const Simulation *simulation, Pair centre)
-{
-    gauge_section(simulation, 0, NULL, centre, NULL);
 }
 
 static const Diagnostic *load_to(Probe *p, const Pair direction, double distance)

@@ -54,12 +54,13 @@ static void report_loads(const Specimen *specimen, Solution solution, Row *row)
     for (int n = grip_channel_count(c); n < c->channel_count; n++) {
         const Channel *channel = &c->channels[n];
         const char *name = c->groups[channel->group].name;
-        if (column_of(row, name, quantity_of[channel->kind], channel->component)) continue;
+        const Quantity quantity = quantity_of[channel->kind];
+        if (find_column(row, (Column){name, quantity, .component = channel->component})) continue;
         const double value =
             channel->kind == DISPLACEMENT
                 ? inner(&specimen->dofs, specimen->boundary.reference_loads.of[n], solution.displacement)
                 : specimen->controls[n].value;
-        Column *column = put(row, name, quantity_of[channel->kind], channel->component, value);
+        Column *column = put(row, name, quantity, channel->component, value);
         column->channel = n;
         column->is_late = true;
     }
@@ -103,7 +104,7 @@ void report_specimen(const Simulation *simulation, Row *row)
 {
     const Specimen *specimen = (const Specimen *)simulation;
     const Boundary *boundary = &specimen->boundary;
-    const Solution solution = solution_in(&specimen->elements, simulation->body.now);
+    const Solution solution = present_solution(specimen);
     report_grips(specimen, row);
     report_reactions(&boundary->supports, solution.reaction, row);
     if (boundary->conditions->gauge.grip >= 0) report_gauge(specimen, solution, row);

@@ -7,7 +7,7 @@ static const double HIDDEN_ALLOWANCE = 4; /* in accuracies, for the bound on an 
 static const double SHORTEST_FOR_EXTREMES = 1e-4, LONGEST_AFTER_CORNER = 0.0125;
 static const double LEAST_CUT = 0.25, MOST_CUT = 0.7; /* of a substep that hides one */
 
-static const Row *take_readings(const Simulation *simulation, Row *row)
+const Row *take_readings(const Simulation *simulation, Row *row)
 {
     row->count = 0;
     simulation->report(simulation, row);

@@ -1,10 +1,8 @@
-/* A body under test, with its time stepper and its instruments: what a point and a specimen have in common.
- */
+/* A body under test, with its time stepper and its instruments: what a point and a specimen share. */
 #ifndef SIMULATION_H
 #define SIMULATION_H
 
 #include "analysis/cycles.h"
-#include "stepping/stepper.h"
 
 /* A material point, with a plane of stresses through its own: that at (a, b) is
  * stress + (a - at[0]) axes[0] + (b - at[1]) axes[1]. */
@@ -38,11 +36,9 @@ struct Simulation {
     int probe_channels[2];
     Mode probe_mode;
     Column probe_columns[2];
-    bool is_tube; /* a surface lies in the plane of the axial and the shear stress, unless its step names one
-                   */
-    SectionPoint *(*samples)(const Simulation *simulation, int *count);
-    SectionPoint (*sample_at)(const Simulation *simulation,
-                              const char *name);   /* for a surface; on every rank */
+    bool is_tube; /* a surface's default plane is that of the axial and the shear stress */
+    SectionPoint *(*gauge_points)(const Simulation *simulation, int *count);
+    SectionPoint (*surface_point)(const Simulation *simulation, const char *name); /* on every rank */
     double (*plastic_strain)(const double *array); /* NULL: the gauge must tell */
 };
 
@@ -56,6 +52,7 @@ const Diagnostic *advance_row(Simulation *simulation, const Step *step);
 bool run_trial_cycle(const Simulation *simulation, TimeStepper *stepper, CycleStatistics *cycles,
                      const Step *step);
 
-void report_row(const Simulation *simulation, Row *row); /* of the history */
+const Row *take_readings(const Simulation *simulation, Row *row); /* the body's own; returns `row` */
+void report_row(const Simulation *simulation, Row *row);          /* of the history */
 
 #endif

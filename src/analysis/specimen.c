@@ -3,8 +3,6 @@
 #include "analysis/surface.h"
 #include "base/memory.h"
 #include "tensor.h"
-#include <stdlib.h>
-#include <string.h>
 
 static const Diagnostic *solve(Body *body, const Substep *substep, int *iterations)
 {
@@ -54,17 +52,16 @@ static SectionPoint in_tube_plane(const DdhMaterial *material, const double *sta
     return point;
 }
 
-static SectionPoint sample_at(const Simulation *simulation, const char *name)
+static SectionPoint surface_point(const Simulation *simulation, const char *name)
 {
     const Specimen *specimen = (const Specimen *)simulation;
     const Case *c = specimen->c;
     const int i = watched_named(c, name);
     const DdhMaterial *material = &c->materials[specimen->watches[i].material];
     double *state = keep(DDH_MAX_STATE, sizeof *state);
-    watched_state(&specimen->elements, &specimen->watches[i],
-                  solution_in(&specimen->elements, simulation->body.now).states, state);
+    watched_state(&specimen->elements, &specimen->watches[i], present_solution(specimen).states, state);
     return simulation->is_tube ? in_tube_plane(material, state, &c->cylinder, c->watched[i].x)
-                               : sample_in_plane(material, state, (int[2]){0, 3});
+                               : point_in_plane(material, state, (int[2]){0, 3});
 }
 
 static bool reaches_into(const Mesh *mesh, const Cell *cell, const Gauge *gauge, int axis)
@@ -79,7 +76,7 @@ static bool reaches_into(const Mesh *mesh, const Cell *cell, const Gauge *gauge,
 }
 
 /* The Gauss points of the cells that reach into the gauge length, placed as the gauge would read them. */
-static SectionPoint *samples(const Simulation *simulation, int *count)
+static SectionPoint *gauge_points(const Simulation *simulation, int *count)
 {
     const Specimen *specimen = (const Specimen *)simulation;
     const Mesh *mesh = &specimen->mesh;
@@ -91,13 +88,13 @@ static SectionPoint *samples(const Simulation *simulation, int *count)
     SectionPoint *list = allocate(simulation->body.point_count, sizeof *list);
     *count = 0;
     for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-        for (int q = 0; q < rule_at(rule_index(cell))->points; q++, point++) {
+        for (int q = 0; q < rule_of(cell)->points; q++, point++) {
             if (!reaches_into(mesh, cell, gauge, tube.axis)) continue;
-            SectionPoint *sample = &list[(*count)++];
-            *sample = in_tube_plane(point->material, &simulation->body.now[point->offset], &tube,
-                                    map_gauss_point(mesh, cell, q).x);
-            sample->weight = point->volume;
-            for (int a = 0; a < 2; a++) sample->at[a] -= ungauged[a];
+            SectionPoint *in_plane = &list[(*count)++];
+            *in_plane = in_tube_plane(point->material, &simulation->body.now[point->offset], &tube,
+                                      map_gauss_point(mesh, cell, q).x);
+            in_plane->weight = point->volume;
+            for (int a = 0; a < 2; a++) in_plane->at[a] -= ungauged[a];
         }
     return list;
 }
@@ -121,7 +118,7 @@ static Text name_point(const Simulation *simulation, int point)
 {
     const Mesh *mesh = &((const Specimen *)simulation)->mesh;
     const Cell *cell = mesh->cells;
-    for (; point >= rule_at(rule_index(cell))->points; cell++) point -= rule_at(rule_index(cell))->points;
+    for (; point >= rule_of(cell)->points; cell++) point -= rule_of(cell)->points;
     return name_gauss_point(mesh, cell, point);
 }
 
@@ -148,7 +145,7 @@ static void start_integration_points(Specimen *specimen)
     start_states(elements, &body->now[first]);
     specimen->cell_errors = allocate(mesh->cell_count, sizeof *specimen->cell_errors);
     for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
-        const Rule *rule = rule_at(rule_index(cell));
+        const Rule *rule = rule_of(cell);
         for (int q = 0; q < rule->points; q++) {
             const Mapping map = map_gauss_point(mesh, cell, q);
             const double volume = rule->weight[q] * map.determinant * depth_at(&specimen->c->space, map.x);
@@ -193,8 +190,8 @@ static Simulation simulation_of(Specimen *specimen)
                         .probe_columns = {{.owner = "gauge", .quantity = Q_GAUGE_STRESS},
                                           {.owner = "gauge", .quantity = Q_GAUGE_SHEAR_STRESS}},
                         .is_tube = specimen->c->cylinder.wanted && !is_plane(&specimen->c->space),
-                        .samples = samples,
-                        .sample_at = sample_at};
+                        .gauge_points = gauge_points,
+                        .surface_point = surface_point};
 }
 
 Specimen *create_specimen(const Case *c, const Mesh *whole)
@@ -246,7 +243,7 @@ void check_deformation(const Specimen *specimen, const Step *step)
         const Control *twist = &specimen->controls[grip_channel(grip, TWIST)];
         twisted = twisted || (twist->mode == BY_MOTION && twist->value != 0);
     }
-    const double *displacement = solution_in(&specimen->elements, specimen->simulation.body.now).displacement;
+    const double *displacement = present_solution(specimen).displacement;
     check_small_strain(largest_gradient(&specimen->dofs, displacement), "a strain or rotation", step,
                        twisted);
 }

@@ -4,14 +4,11 @@
 
 #include "analysis/case.h"
 #include "analysis/simulation.h"
-#include "boundary/boundary.h"
-#include "elements/elements.h"
 #include "elements/recovery.h"
 #include "output/table.h"
 #include "solver/newton.h"
 
-/* What mesh_error.c keeps of a cell: the largest that each has been. Pairs are of the stress and the strain.
- */
+/* What mesh_error.c keeps of a cell: the largest that each has been. Pairs are of stress and strain. */
 typedef struct {
     double volume;
     double distance[2], peak[2];         /* at its corners: from the recovered field, and that field's norm */
@@ -35,6 +32,11 @@ typedef struct {
     Watch watches[MAX_WATCHED];
     CellError *cell_errors;
 } Specimen;
+
+static inline Solution present_solution(const Specimen *specimen)
+{
+    return solution_in(&specimen->elements, specimen->simulation.body.now);
+}
 
 /* Distributes the mesh, and refuses a case that cannot be solved. */
 Specimen *create_specimen(const Case *c, const Mesh *whole);

@@ -1,7 +1,7 @@
 #include "analysis/surface.h"
 #include "tensor.h"
 
-SectionPoint sample_in_plane(const DdhMaterial *material, const double *state, const int plane[2])
+SectionPoint point_in_plane(const DdhMaterial *material, const double *state, const int plane[2])
 {
     SectionPoint point = {material, state, .weight = 1};
     for (int a = 0; a < 2; a++) {
@@ -20,7 +20,7 @@ void direction_at(const SectionPoint *point, double angle, Pair direction)
 
 static double f_at(const Slice *slice, double a, double b)
 {
-    const SectionPoint *p = &slice->sample;
+    const SectionPoint *p = &slice->point;
     double stress[6];
     for (int i = 0; i < 6; i++)
         stress[i] =
@@ -32,7 +32,7 @@ static double f_at(const Slice *slice, double a, double b)
 static void move_inside(Slice *slice)
 {
     double *c = slice->centre, f = f_at(slice, c[0], c[1]);
-    const double k = slice->sample.state[DDH_K];
+    const double k = slice->point.state[DDH_K];
     for (double step = k; f > -1e-2 * k * k && step > 1e-9 * k;) {
         const double before = f;
         for (int i = 0; i < 16; i++) {
@@ -50,7 +50,7 @@ static void move_inside(Slice *slice)
 /* The centre is where xi = s - alpha is least. */
 Slice slice_of(SectionPoint point)
 {
-    Slice slice = {.sample = point};
+    Slice slice = {.point = point};
     double alpha[6], deviators[2][6], normal[4];
     ddh_backstress(point.material, point.state, alpha);
     for (int a = 0; a < 2; a++) tensor_deviator(point.axes[a], deviators[a]);
@@ -68,7 +68,7 @@ Slice slice_of(SectionPoint point)
 double distance_to_surface(const Slice *slice, const Pair direction)
 {
     const double *c = slice->centre;
-    double inside = 0, outside = slice->sample.state[DDH_K] / hypot(direction[0], direction[1]);
+    double inside = 0, outside = slice->point.state[DDH_K] / hypot(direction[0], direction[1]);
     for (int i = 0; i < 60 && f_at(slice, c[0] + outside * direction[0], c[1] + outside * direction[1]) < 0;
          i++)
         outside *= 2;

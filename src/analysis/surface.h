@@ -8,13 +8,13 @@ typedef double Pair[2];
 
 /* The section in a point's plane, with a place inside it. */
 typedef struct {
-    SectionPoint sample;
+    SectionPoint point;
     Pair centre;
 } Slice;
 
 Slice slice_of(SectionPoint point);
 /* The plane of two components, with the others as they are. */
-SectionPoint sample_in_plane(const DdhMaterial *material, const double *state, const int plane[2]);
+SectionPoint point_in_plane(const DdhMaterial *material, const double *state, const int plane[2]);
 /* The unit step at an angle, with shears scaled as in the (sigma, sqrt(3) tau) plane. */
 void direction_at(const SectionPoint *point, double angle, Pair direction);
 /* How many times `direction` leads from the slice's centre to f = 0. */
@@ -32,6 +32,5 @@ double gauge_section(const Simulation *simulation, int count, Pair *directions, 
  * Leaves the body as it was, and returns a failure. */
 const Diagnostic *probe(Simulation *simulation, double offset, int count, Pair *directions, Pair centre,
                         double *distances);
-void probe_centre(const Simulation *simulation, Pair centre);
 
 #endif

@@ -1,9 +1,6 @@
 #include "base/diagnostic.h"
-#include "base/parallel.h"
-#include "base/text.h"
 #include <stdarg.h>
 #include <stdio.h>
-#include <string.h>
 #include <unistd.h>
 
 bool quiet = false;
@@ -94,7 +91,7 @@ void refuse(Location location, const char *cause, const char *remedy)
 static Text name_of(DiagnosticKind kind)
 {
     const char *name = WARNING_NAMES;
-    for (DiagnosticKind k = 0; k < kind; k++) name = strchr(name, ' ') + 1;
+    for (DiagnosticKind k = 0; k < kind; k++) name = next_word(name);
     return text("%.*s", (int)strcspn(name, " "), name);
 }
 

@@ -5,10 +5,11 @@
 #include "base/parallel.h"
 #include "base/text.h"
 #include "ddh_material.h"
-#include <stdbool.h>
 #include <stdnoreturn.h>
 
 enum { EXIT_SYSTEM = 1, EXIT_INPUT = 2, EXIT_SOLUTION = 3, EXIT_STOPPED = 4 };
+
+/* ---- failure.c: ends all ranks together ---- */
 
 void open_failure_channel(void);
 void close_failure_channel(void);
@@ -20,13 +21,15 @@ void agree(MPI_Comm comm); /* which is the whole job, or one rank that works alo
 /* The same for a failure that can strike anywhere. Ranks that do not follow soon are aborted. */
 noreturn void fail_abruptly(int code, const char *message);
 
+/* ---- Errors and warnings ---- */
+
 typedef struct {
     const char *file;
     int line; /* 0 where there is none */
 } Location;
 
 typedef enum {
-    /* Warnings, in the order of WARNING_NAMES */
+    /* Warnings, in the order of WARNING_NAMES. Checkpoints store these numbers. */
     PETSC_OPTIONS,
     SOFTENING,
     DOUBTFUL_DISTORTION,
@@ -86,10 +89,10 @@ void forget_warnings_about_results(void);
 const Warning *kept_warning(int index);      /* NULL after the last */
 void repeat_warning(const Warning *warning); /* of an earlier job, unless its kind is allowed now */
 
-/* What the user reads on the standard output. Only one rank prints. */
-bool is_speaker(void); /* whether this is that rank */
-extern bool quiet;
+/* ---- The standard output ---- */
 
+bool is_speaker(void); /* whether this is the rank that prints */
+extern bool quiet;
 void say(const char *format, ...) PRINTF_LIKE(1);
 /* Replaces the last line on a terminal, and adds a line to a log. */
 void progress(const char *line);

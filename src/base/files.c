@@ -1,12 +1,7 @@
 #include "base/files.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include <errno.h>
 #include <iconv.h>
-#include <stdint.h>
-#include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 
 const char *file_name(const char *path)
@@ -21,10 +16,10 @@ Text folder_of(const char *path)
     return text("%.*s", (int)(file_name(path) - path), path);
 }
 
-bool has_extension(const char *path, const char *extension)
+bool has_extension(const char *path, const char *extensions)
 {
     const char *dot = strrchr(file_name(path), '.');
-    return dot && !strcasecmp(dot, extension);
+    return dot && word_index(extensions, dot) >= 0;
 }
 
 bool file_exists(const char *path)
@@ -45,8 +40,7 @@ static bool convert(const char *encoding, const char *bytes, size_t size, char *
     return converted;
 }
 
-/* A mark, or the zero byte of an ASCII first letter, shows UTF-16. What is not UTF-8 is a Western code page.
- */
+/* A mark, or the zero byte of an ASCII first letter, shows UTF-16. All else is UTF-8 or Western. */
 static const char *wide_encoding(const char *bytes, size_t size)
 {
     if (size < 2) return NULL;

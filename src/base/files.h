@@ -7,7 +7,7 @@
 
 const char *file_name(const char *path);
 Text folder_of(const char *path);
-bool has_extension(const char *path, const char *extension);
+bool has_extension(const char *path, const char *extensions); /* one of these, with spaces between */
 bool file_exists(const char *path);
 /* On all ranks: the file as kept UTF-8 with \n line ends. `named_at` is where its name was given. */
 char *read_text(const char *path, Location named_at, size_t limit);

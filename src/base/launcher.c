@@ -1,10 +1,6 @@
-#include "base/diagnostic.h"
 #include "base/files.h"
-#include "base/parallel.h"
 #include "base/runtime.h"
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 extern char **environ;

@@ -1,8 +1,5 @@
 #include "base/memory.h"
 #include "base/diagnostic.h"
-#include <stdint.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
 
 static void *checked(void *memory)

@@ -2,8 +2,8 @@
 #ifndef MEMORY_H
 #define MEMORY_H
 
-#include <stddef.h>
 #include <stdint.h>
+#include <stdlib.h>
 
 void *allocate(size_t count, size_t size);
 void *allocate_aligned(size_t count, size_t size, size_t alignment);

@@ -63,6 +63,14 @@ bool on_any_rank(MPI_Comm comm, bool flag)
     return count > 0;
 }
 
+MPI_Datatype contiguous_type(size_t count, MPI_Datatype item)
+{
+    MPI_Datatype type;
+    MPI_Type_contiguous((int)count, item, &type);
+    MPI_Type_commit(&type);
+    return type;
+}
+
 double seconds_now(void)
 {
     struct timespec now;

@@ -16,6 +16,7 @@ double most_over_ranks(MPI_Comm comm, double value);
 /* Every rank gets the `data` of the one with the highest bid. Returns that bid. */
 double share_from_highest(MPI_Comm comm, double bid, void *data, size_t size);
 bool on_any_rank(MPI_Comm comm, bool flag);
+MPI_Datatype contiguous_type(size_t count, MPI_Datatype item); /* for MPI_Type_free() */
 
 double seconds_now(void);
 

@@ -1,13 +1,10 @@
 #include "base/runtime.h"
-#include "base/parallel.h"
 #include <dlfcn.h>
 #include <petscmat.h>
 #include <petscsf.h>
-#include <petscsys.h>
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { MOST_DEFAULTS = 32 };
 

@@ -1,10 +1,6 @@
 #include "base/text.h"
 #include <stdarg.h>
 #include <stdio.h>
-#include <string.h>
-#include <strings.h>
-
-const char *const component_names[6] = {"xx", "yy", "zz", "xy", "yz", "xz"};
 
 Text text(const char *format, ...)
 {

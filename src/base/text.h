@@ -2,11 +2,13 @@
 #ifndef TEXT_H
 #define TEXT_H
 
+#include <string.h>
+#include <strings.h>
+
 #define PRINTF_LIKE(n) __attribute__((format(printf, n, (n) + 1)))
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 #define PI 3.14159265358979323846
 
-/* Short texts, passed by value. */
 typedef struct {
     char s[4096];
 } Text;
@@ -21,6 +23,5 @@ int word_index(const char *words, const char *word); /* -1 if it is not there */
 const char *next_word(const char *words);
 
 #define COMPONENTS "xx yy zz xy yz xz"
-extern const char *const component_names[6];
 
 #endif

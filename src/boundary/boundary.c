@@ -2,7 +2,6 @@
 #include "boundary/boundary.h"
 #include "elements/quadrature.h"
 #include <stdlib.h>
-#include <string.h>
 
 static void make_grip_motion(const DofMap *dofs, const Grip *grip, ChannelKind kind, double *reference)
 {
@@ -199,9 +198,9 @@ bool known_traction(const Boundary *boundary, const Control *controls, const Cel
     const Conditions *c = boundary->conditions;
     GroupSet groups = ~(GroupSet)0; /* that have all its corners */
     bool on_axis = boundary->dofs->space.analysis == AXISYMMETRIC;
-    for (int corner = 0; corner < side_corner_count(type_of(cell), side); corner++) {
-        const Node *node =
-            &boundary->dofs->mesh->nodes[cell->nodes[side_corner(type_of(cell), side, corner)]];
+    const Facet facet = side_of(cell, side);
+    for (int a = 0; a < facet.count; a++) {
+        const Node *node = &boundary->dofs->mesh->nodes[facet.corners[a]];
         groups &= node->groups;
         on_axis = on_axis && node->x[0] == 0;
     }

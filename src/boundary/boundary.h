@@ -34,8 +34,7 @@ void destroy_boundary(Boundary *boundary);
 double grip_reading(const Boundary *boundary, int channel, Mode mode, const double *displacement,
                     const double *reaction);
 void external_forces(const Boundary *boundary, const Control *controls, double *forces);
-/* The loads on an outer side. False where a support, a total force or the axis of symmetry adds one of its
- * own. */
+/* The loads on an outer side. False where a support, a total force or the axis of symmetry adds to them. */
 bool known_traction(const Boundary *boundary, const Control *controls, const Cell *cell, int side,
                     double *pressure, double traction[3]);
 /* The nodal forces of a unit pressure or traction on the channel's group. */
@@ -43,8 +42,7 @@ void spread_over_sides(const DofMap *dofs, const Channel *channel, double *refer
 
 /* gauge.c */
 Extensometer mount_gauge(const DofMap *dofs, const Gauge *gauge, const Grip *grip);
-/* The axial or shear stress that loads other than the grip's, such as a cap's, put through the gauge's
- * section. */
+/* The axial or shear stress that loads other than the grip's, such as a cap's, put through the gauge. */
 double ungauged_stress(const Boundary *boundary, const Control *controls, ChannelKind kind);
 
 /* support_checks.c: refuses supports that contradict each other, and leaves the supports set. */

@@ -80,8 +80,7 @@ static inline GroupSet fixed_groups(const Conditions *conditions)
     return groups;
 }
 
-/* The groups at whose edges the stress may be singular: all that hold or load nodes, but for faces that
- * slide. */
+/* The groups where the stress may be singular: points, clamped grips, and those held in several ways. */
 GroupSet singular_groups(const Conditions *conditions);
 
 /* A grip that is not moved directly: the solver must find its motion. */

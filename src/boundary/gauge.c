@@ -2,8 +2,6 @@
 #include "base/memory.h"
 #include "boundary/boundary.h"
 #include "elements/quadrature.h"
-#include <stdlib.h>
-#include <string.h>
 
 enum { RAYS = 360, STRIPS = 16 }; /* one of each is enough in 2D */
 
@@ -117,8 +115,7 @@ static void cut(const Mesh *mesh, const Grip *grip, Location location, double po
                phrase("it spans %g to %g", mesh->whole.low[axis], mesh->whole.high[axis]));
 }
 
-/* Adds `factor` times the section's mean axial displacement, angle of twist, or radial displacement over the
- * radius. */
+/* Adds `factor` times the section's mean axial displacement, angle of twist, or hoop strain u_r / r. */
 static void add_mean_motion(const Grip *grip, const Section *section, int kind, double factor,
                             double *weights)
 {
@@ -235,8 +232,7 @@ Extensometer mount_gauge(const DofMap *dofs, const Gauge *gauge, const Grip *gri
     }
     const bool is_round = mean_outer > ROUND * largest;
     if (!is_round) mean_radius = sqrt(moments[1] / moments[0]); /* of gyration */
-    /* An elastic bar has the stress torque / (A rm) at the radius J / (A rm), which is the surface of a solid
-     * one. */
+    /* An elastic bar has the stress torque / (A rm) at the radius J / (A rm), a solid one's surface. */
     const double area = moments[0], elastic_radius = moments[1] / (area * mean_radius);
     const double radius = elastic_radius > (1 + THIN_WALL) * mean_radius ? elastic_radius : mean_radius;
     const double sign = side_of_grip(dofs->mesh, gauge, grip);

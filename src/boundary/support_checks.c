@@ -1,7 +1,6 @@
 /* Checks that the supports hold the body, agree with each other, and leave the loads something to do. */
 #include "base/memory.h"
 #include "boundary/boundary.h"
-#include <stdlib.h>
 
 static const double LEAST_ACTING = 0.1; /* the share of a load that must reach the body */
 static const double OFF_AXIS = 0.02;    /* of a section's radius of gyration */

@@ -7,10 +7,6 @@
  * node's place and groups, so the ranks that share a node agree. */
 #include "boundary/supports.h"
 #include "base/memory.h"
-#include "base/parallel.h"
-#include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 
 static const double LEAST_SLACK = 1e-6; /* the angle within which two directions are one */
 enum { ALL_DIRECTIONS = 7 };

@@ -1,11 +1,10 @@
-/* What the command line asks for, and the signals that stop a command. */
+/* The four commands, and what they share. */
 #ifndef COMMANDS_H
 #define COMMANDS_H
 
 #include "analysis/checkpoint.h"
 #include "input/document.h"
 #include "output/folder.h"
-#include "stepping/schedule.h"
 
 /* This run's line in runs.yaml. It is the last, and is written anew when there is more to say. */
 typedef struct {
@@ -26,12 +25,31 @@ typedef struct {
     RunRecord *record;
 } Options;
 
+/* Each returns the exit code. */
+int run_command(const Options *options);   /* the finite-element analysis */
+int point_command(const Options *options); /* one material point */
+int fit_command(const Options *options);   /* calibration */
+int check_command(const Options *options); /* says what a card or a case means, and solves nothing */
+
+typedef struct {
+    DdhMaterial material;
+    bool explicit;
+    double accuracy;
+    Schedule schedule;
+} PointCase;
+
+PointCase read_point_case(Entry *document);
+void check_fit_case(Entry *document);
+
+/* ---- invocation.c ---- */
+
 Text versions(void);
-/* SIGUSR1 is noted from the start. SIGTERM and SIGINT end the program at once, until there is work to save.
- */
+/* SIGUSR1 is noted from the start. SIGTERM and SIGINT end the program at once, until work can be lost. */
 void catch_early_signals(void);
 void catch_stop_signals(void);
 bool must_stop(const Options *options); /* after a signal to any rank, or out of time */
+
+/* ---- results.c ---- */
 
 /* For commands that start afresh each time. They replace their own results, but not those of `run`. A fit's
  * card stays until the next replaces it. */
@@ -44,36 +62,15 @@ void record_warnings(const Options *options);
 /* Repeats the warnings. Returns the exit code, which is `code` unless --strict says otherwise. */
 int conclude(const Options *options, int code);
 
-/* ddh run: the finite-element analysis. */
-int run_command(const Options *options);
+/* ---- refinement.c: the passes of mesh.accuracy, and what a run says of its mesh ---- */
 
-/* ddh point: one material point. */
-typedef struct {
-    DdhMaterial material;
-    bool explicit;
-    double accuracy;
-    Schedule schedule;
-} PointCase;
-
-PointCase read_point_case(Entry *document);
-int point_command(const Options *options);
-
-/* ddh fit: calibration. */
-int fit_command(const Options *options);
-void check_fit_case(Entry *document);
-
-/* ddh check: says what a card or a case means, and solves nothing. */
-int check_command(const Options *options);
-
-/* refinement.c: the passes of mesh.accuracy, and what a run says of its mesh. */
 Mesh mesh_for_pass(MPI_Comm comm, MeshRequest *request, const MeshPass *pass);
 bool is_early_check(const Specimen *specimen, const Step *step); /* whether to judge the mesh at this row */
-/* If the estimate misses the accuracy, begins the next pass with a `finer` mesh, or notes the obstacle to
- * that. */
+/* If the estimate misses the accuracy, begins the next pass with a `finer` mesh, or notes the obstacle. */
 bool refine_mesh(const Specimen *specimen, MeshRequest *request, bool has_cell_limit, MeshPass *pass,
                  Mesh *finer);
 void report_pass(const Specimen *specimen, int pass, Row *row); /* for mesh.csv */
-void report_mesh(const Options *options, const Specimen *specimen,
-                 const MeshPass *pass); /* in the last lines */
+/* In the run's last lines. */
+void report_mesh(const Options *options, const Specimen *specimen, const MeshPass *pass);
 
 #endif

@@ -1,15 +1,9 @@
-#include "base/diagnostic.h"
 #include "base/files.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "commands/commands.h"
-#include "commands/comparison.h"
+#include "fit/problem.h"
 #include "input/card.h"
-#include "input/document.h"
 #include "input/steps.h"
-#include "mesh/mesh.h"
-#include "output/folder.h"
-#include <string.h>
 
 enum { MAX_TESTS = 200 };
 static const double BAD_MISS = 0.1;      /* of a fitted test; good cards miss real records by half of that */

@@ -1,11 +1,9 @@
-#include "base/parallel.h"
 #include "commands/commands.h"
 #include "import/import.h"
 #include <hdf5.h>
 #include <petscsys.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 #include <yaml.h>
 

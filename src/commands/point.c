@@ -1,12 +1,8 @@
 #include "analysis/point.h"
 #include "analysis/model_checks.h"
-#include "base/diagnostic.h"
-#include "commands/commands.h"
 #include "commands/run_loop.h"
 #include "input/card.h"
 #include "input/steps.h"
-#include "output/folder.h"
-#include "stepping/stepper.h"
 
 PointCase read_point_case(Entry *document)
 {

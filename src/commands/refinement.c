@@ -3,7 +3,6 @@
 #include "base/memory.h"
 #include "commands/commands.h"
 #include "import/import.h"
-#include <stdlib.h>
 
 enum { MOST_PASSES = 10 };
 enum { MOST_LOCAL_STALLS = 3, MOST_UNIFORM_STALLS = 2 }; /* in a row; a uniform pass costs far more */

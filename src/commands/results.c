@@ -1,12 +1,7 @@
-#include "base/diagnostic.h"
 #include "base/files.h"
-#include "base/parallel.h"
 #include "base/runtime.h"
 #include "commands/commands.h"
-#include "input/document.h"
-#include <petscsys.h>
 #include <stdlib.h>
-#include <string.h>
 #include <time.h>
 
 static void write_record(RunRecord *record)

@@ -1,13 +1,10 @@
 /* ddh run: the finite-element analysis, on one mesh or on one after another. */
-#include "base/files.h"
 #include "base/memory.h"
 #include "base/runtime.h"
 #include "commands/run_loop.h"
 #include "import/import.h"
 #include "input/case_file.h"
 #include "output/fields.h"
-#include <stdlib.h>
-#include <string.h>
 
 static const char CHECKPOINT[] = "checkpoint.h5", MESH_COPY[] = "mesh.msh";
 
@@ -31,8 +28,8 @@ static void save_frame(Run *run)
     PetscLogEventBegin(output_event, 0, 0, 0, 0);
 
     double *errors = errors_of_cells(specimen);
-    write_frame(run->fields, solution_in(&specimen->elements, specimen->simulation.body.now), errors,
-                specimen->simulation.rows, specimen->simulation.stepper.time);
+    write_frame(run->fields, present_solution(specimen), errors, specimen->simulation.rows,
+                specimen->simulation.stepper.time);
     free(errors);
     PetscLogEventEnd(output_event, 0, 0, 0, 0);
 }
@@ -48,8 +45,7 @@ static void checkpoint(Run *run)
     PetscLogEventEnd(output_event, 0, 0, 0, 0);
 }
 
-/* The resolved case must find its mesh from the result folder. Returns whether that mesh is the folder's own.
- */
+/* The resolved case must find its mesh from the result folder. Returns whether it is the folder's own. */
 static bool resolve_mesh_path(const Run *run)
 {
     char *path = realpath(run->c->mesh.file, NULL),
@@ -282,8 +278,7 @@ int run_command(const Options *options)
     if (run.loop.failure && run.loop.failure->kind == NOT_CONVERGED && run.pass.number > 1 &&
         run.specimen->simulation.stepper.at.step <= run.pass.last_step)
         say("Pass %d solved that step on larger cells. Smaller ones carry less, and at a point load or a "
-            "point "
-            "support nothing; if it failed at one, spread it over an area",
+            "point support nothing; if it failed at one, spread it over an area",
             run.pass.number - 1);
     if (run.loop.stopped)
         say("Stopped at time %g with a checkpoint; continue with --restart",
@@ -291,7 +286,7 @@ int run_command(const Options *options)
     say("Open %s in ParaView; the forces are in %s", in_folder(&run.folder, "fields.xdmf").s,
         run.loop.history.path.s);
     destroy_specimen(run.specimen);
-    free(run.watched.places);
+    free(run.watched.points);
     free(run.pass.sizes);
     return conclude(options, code);
 }

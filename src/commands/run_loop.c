@@ -1,11 +1,5 @@
 #include "commands/run_loop.h"
 #include "base/memory.h"
-#include "commands/commands.h"
-#include "commands/figures.h"
-#include "commands/sections.h"
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 RunLoop start_run_loop(const Options *options, Simulation *simulation, const Schedule *schedule,
                        Folder *folder)
@@ -14,8 +8,7 @@ RunLoop start_run_loop(const Options *options, Simulation *simulation, const Sch
     return (RunLoop){.options = options, .simulation = simulation, .schedule = schedule, .folder = folder};
 }
 
-/* A load that no step has named was zero, unless the folder is older than its column. Any other reading is
- * unknown. */
+/* A load that no step has named was zero, unless the folder is older than its column. The rest is unknown. */
 static Journal open_table(RunLoop *loop, const char *name, Row *row, int kept, int version)
 {
     for (int j = 0; j < row->count; j++) {
@@ -61,8 +54,7 @@ static void check_stability(RunLoop *loop, const Step *step)
     loop->unstable_step = step;
     warn(ACCURACY_MISSED, step->location,
          phrase("the response is unstable: by cycle %d the mean of %s has begun to run away, which magnifies "
-                "every "
-                "error, so the jumps may not keep their accuracy",
+                "every error, so the jumps may not keep their accuracy",
                 cycles->cycle, column_name(*column).s),
          "run again with a smaller accuracy, and compare");
 }

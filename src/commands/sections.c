@@ -1,7 +1,7 @@
-#include "commands/sections.h"
+/* The files of surface and probe steps. */
 #include "analysis/surface.h"
 #include "base/memory.h"
-#include <stdlib.h>
+#include "commands/run_loop.h"
 
 enum { EXACT_POINTS = 180 };
 enum { CYLINDRICAL_ZZ = 2, CYLINDRICAL_TZ = 4 };
@@ -35,8 +35,8 @@ static const Diagnostic *find_section(Simulation *simulation, const Step *step, 
                                       Pair *points, Pair centre)
 {
     SectionPoint plane = {.axes = {{[0] = 1}, {[3] = 1}}}; /* a normal and a shear stress */
-    if (step->kind == SURFACE) plane = simulation->sample_at(simulation, step->at);
-    if (step->has_plane) plane = sample_in_plane(plane.material, plane.state, step->plane);
+    if (step->kind == SURFACE) plane = simulation->surface_point(simulation, step->at);
+    if (step->has_plane) plane = point_in_plane(plane.material, plane.state, step->plane);
     for (int n = 0; n < count; n++) direction_at(&plane, 2 * PI * n / count, points[n]);
     double *distances = allocate(count, sizeof *distances);
     const Diagnostic *cause = NULL;

@@ -6,10 +6,8 @@
  *
  *     f_int = sum of w B^T stress,        K = sum of w B^T C B,
  *
- * where the material's return mapping gives the stress and the consistent tangent C for the strain increment.
- */
+ * where the return mapping gives the stress and the consistent tangent C for the strain increment. */
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "base/runtime.h"
 #include "elements/elements.h"
 

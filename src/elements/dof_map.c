@@ -1,7 +1,5 @@
 #include "elements/dof_map.h"
 #include "base/memory.h"
-#include "base/parallel.h"
-#include <stdlib.h>
 
 DofMap create_dof_map(const Mesh *part, Space space)
 {

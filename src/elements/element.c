@@ -1,13 +1,12 @@
 /* The element routine, for every cell type and analysis. With the shape functions N_a and the volume w of a
  * Gauss point,
  *
- *     strain = B u = sym(sum over nodes of u_a (x) grad N_a),        f_a = sum over points of w stress . grad
- * N_a,
+ *     strain = B u = sym(sum over nodes of u_a (x) grad N_a),
+ *     f_a = sum over points of w stress . grad N_a,
  *
  * so f = sum of w B^T stress, and K u is f for stress = C B u. Neither B nor K is ever formed.
  * A batch is done one register at a time: `p` is its part. */
 #include "elements/element.h"
-#include <string.h>
 
 #ifndef KERNELS
 #define KERNELS baseline_kernels
@@ -79,9 +78,8 @@ INLINE void scatter(const Batch *batch, Lanes f[][SLOTS], double *restrict vecto
         }
 }
 
-/* B-bar: replaces the trace by its projection on the volume modes, so that the cell does not lock. The map
- * is its own transpose, and serves strain and stress. The hoop strain takes part; a plane strain's zz stays
- * 0. */
+/* B-bar: replaces the trace by its projection on the volume modes, so that the cell does not lock. The map is
+ * symmetric, and serves strain and stress. The hoop strain takes part; a plane strain's zz stays 0. */
 INLINE void project_trace(const Batch *batch, int p, Lanes tensor[][6])
 {
     const int modes = batch->analysis == PLANE_STRESS ? 0 : batch->rule->volume_modes;

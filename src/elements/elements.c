@@ -1,8 +1,6 @@
 #include "elements/elements.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include <petscsys.h>
-#include <stdlib.h>
 
 /* Gram-Schmidt on 1, x, y, z. */
 static void orthonormalise(const Batch *batch, int lane)
@@ -73,13 +71,12 @@ static const Kernels *choose_kernels(Precision precision)
 static void make_batches(Elements *elements)
 {
     const Mesh *mesh = elements->mesh;
-    int room[RULE_COUNT][MAX_GROUPS] = {
-        {0}}; /* the next free lane of each kind, counted through all batches */
+    int room[RULE_COUNT][MAX_GROUPS] = {{0}}; /* each kind's next free lane, counted through all batches */
     elements->batches = allocate(1, sizeof(Batch));
     elements->first_state = allocate(mesh->cell_count + 1, sizeof *elements->first_state);
     for (int i = 0; i < mesh->cell_count; i++) {
         const Cell *cell = &mesh->cells[i];
-        const Rule *rule = rule_at(rule_index(cell));
+        const Rule *rule = rule_of(cell);
         int *lane = &room[rule_index(cell)][cell->material];
         if (*lane % (2 * LANES) == 0) {
             *lane = elements->batch_count * LANES;
@@ -137,11 +134,6 @@ void destroy_elements(Elements *elements)
     free(elements->first_state);
 }
 
-size_t states_size(const Elements *elements)
-{
-    return elements->first_state[elements->mesh->cell_count];
-}
-
 size_t state_offset(const Elements *elements, const Cell *cell, int point)
 {
     return elements->first_state[cell - elements->mesh->cells] +
@@ -152,7 +144,7 @@ void start_states(const Elements *elements, double *states)
 {
     const Mesh *mesh = elements->mesh;
     for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-        for (int q = 0; q < rule_at(rule_index(cell))->points; q++)
+        for (int q = 0; q < rule_of(cell)->points; q++)
             ddh_initial_state(&elements->materials[cell->material], &states[state_offset(elements, cell, q)]);
 }
 
@@ -160,7 +152,7 @@ Mapping map_gauss_point(const Mesh *mesh, const Cell *cell, int point)
 {
     double x[MAX_NODES][3];
     cell_coordinates(mesh, cell, x);
-    return map_point(type_of(cell), &rule_at(rule_index(cell))->at[point], x);
+    return map_point(type_of(cell), &rule_of(cell)->at[point], x);
 }
 
 Text name_gauss_point(const Mesh *mesh, const Cell *cell, int point)
@@ -171,7 +163,7 @@ Text name_gauss_point(const Mesh *mesh, const Cell *cell, int point)
 
 size_t solution_size(const Elements *elements)
 {
-    return 1 + 3 * (size_t)elements->dofs->size + states_size(elements);
+    return 1 + 3 * (size_t)elements->dofs->size + elements->first_state[elements->mesh->cell_count];
 }
 
 size_t hint_count(const Elements *elements)

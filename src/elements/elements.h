@@ -23,14 +23,12 @@ typedef struct {
 /* Refuses a tangled cell at `location`. */
 Elements create_elements(const DofMap *dofs, const DdhMaterial *materials, Location location);
 void destroy_elements(Elements *elements);
-size_t states_size(const Elements *elements);
 size_t state_offset(const Elements *elements, const Cell *cell, int point);
 void start_states(const Elements *elements, double *states);
 Mapping map_gauss_point(const Mesh *mesh, const Cell *cell, int point);
 Text name_gauss_point(const Mesh *mesh, const Cell *cell, int point);
 
-/* assembly.c: the states and internal forces after `increment`, and the tangents. Returns a failure, on all
- * ranks. */
+/* assembly.c: the states, internal forces and tangents after `increment`. All ranks get a failure. */
 const Diagnostic *internal_forces(Elements *elements, const double *states, const double *increment,
                                   bool elastic, double *new_states, double *forces);
 void load_elastic_tangents(Elements *elements);

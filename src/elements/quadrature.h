@@ -33,4 +33,9 @@ enum { RULE_COUNT = 2 * CELL_TYPE_COUNT };
 int rule_index(const Cell *cell);
 const Rule *rule_at(int index);
 
+static inline const Rule *rule_of(const Cell *cell)
+{
+    return rule_at(rule_index(cell));
+}
+
 #endif

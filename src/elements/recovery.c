@@ -1,8 +1,6 @@
 #include "elements/recovery.h"
 #include "base/memory.h"
 #include "tensor.h"
-#include <stdlib.h>
-#include <string.h>
 
 double von_mises_of(const double stress[6])
 {
@@ -61,7 +59,7 @@ static void values_at_gauss_point(const Recovery *recovery, const double *states
 void fit_cell(const Recovery *recovery, const double *states, const Cell *cell, int width,
               double fit[MAX_NODES][VALUE_COUNT])
 {
-    const Rule *rule = rule_at(rule_index(cell));
+    const Rule *rule = rule_of(cell);
     const int corners = rule->type->shape->corners;
     memset(fit, 0, rule->type->nodes * sizeof *fit);
     for (int q = 0; q < rule->points; q++) {
@@ -86,11 +84,8 @@ static void sum_over_copies(const Recovery *recovery, int width, double *values)
     PetscInt count = 0;
     PetscSFGetGraph(recovery->forest, &count, NULL, NULL, NULL);
     double *sums = allocate(count, width * sizeof *sums);
-    MPI_Datatype row = MPIU_REAL; /* PETSc cannot sum a derived type of one number */
-    if (width > 1) {
-        MPI_Type_contiguous(width, MPIU_REAL, &row);
-        MPI_Type_commit(&row);
-    }
+    /* PETSc cannot sum a derived type of one number. */
+    MPI_Datatype row = width > 1 ? contiguous_type(width, MPIU_REAL) : MPIU_REAL;
     PetscSFReduceBegin(recovery->forest, row, values, sums, MPIU_SUM);
     PetscSFReduceEnd(recovery->forest, row, values, sums, MPIU_SUM);
     PetscSFBcastBegin(recovery->forest, row, sums, values, MPI_REPLACE);

@@ -1,8 +1,5 @@
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "elements/recovery.h"
-#include <stdlib.h>
-#include <string.h>
 
 /* Both are shares of a cell. */
 static const double NEAR = 0.1;      /* a curved face may lie this far outside its cells */
@@ -145,7 +142,7 @@ void watched_state(const Elements *elements, const Watch *watch, const double *s
     memset(state, 0, size * sizeof *state);
     for (const WatchedCell *w = watch->cells; w < watch->cells + watch->count; w++) {
         if (w->cell->material != watch->material) continue;
-        const Rule *rule = rule_at(rule_index(w->cell));
+        const Rule *rule = rule_of(w->cell);
         for (int k = 0; k < rule->type->shape->corners; k++)
             for (int q = 0; q < rule->points; q++)
                 add_scaled(size, watch->material_count * w->share * w->of_corners[k] * rule->to_corners[k][q],

@@ -4,8 +4,6 @@
 #include "import/import.h"
 #include "input/case_file.h"
 #include "input/steps.h"
-#include <string.h>
-#include <strings.h>
 
 static const char *const POINT_NAMES[] = {"eps_xx", "eps_xy", "sig_xx", "sig_xy", "eps_yy", "sig_yy"};
 
@@ -216,10 +214,8 @@ static void read_specimen(const Entry *entry, Entry *columns, Test *test)
     Case *c = test->specimen = read_specimen_case(document, &(DdhMaterial){0}); /* each run brings its card */
     list_columns(columns, test);
     if (test->kind == CYCLE_TABLE) {
-        const StepGrammar grammar = {
-            .keys = "load probe surface", .read_ramp = read_loads, .context = c, .has_places = true};
         c->schedule = test->steps =
-            read_steps(required(child(entry, "steps") ? entry : document, "steps"), &grammar);
+            read_case_steps(required(child(entry, "steps") ? entry : document, "steps"), c);
     } else {
         Step *step = keep(1, sizeof *step); /* for the case's own checks */
         *step = (Step){.location = columns->location, .increments = 1};

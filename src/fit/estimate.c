@@ -1,7 +1,6 @@
 /* Start values from the data, and the keys that a card leaves to them. */
 #include "fit/parameters.h"
 #include "input/card.h"
-#include <string.h>
 
 static const double FIRST_YIELD = 0.65;  /* k0 over the stress at which a curve is seen to bend */
 static const double PLATEAU_DROP = 0.6;  /* of k0 */
@@ -122,8 +121,7 @@ static bool is_estimated(const DdhLaw *law, const DdhModel *model)
     return first && !first->measured;
 }
 
-/* A section that `free` names is added, and a list gets one term. A card with no hardening gets a
- * back-stress. */
+/* Adds the sections that `free` names, a list with one term. A card with no hardening gets a back-stress. */
 static void add_sections(Entry *card, const Entry *free_list, const DdhModel *model)
 {
     if (!free_list && !child(card, "isotropic") && !child(card, "kinematic"))

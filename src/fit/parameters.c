@@ -1,8 +1,6 @@
 #include "fit/parameters.h"
 #include "input/card.h"
 #include <float.h>
-#include <string.h>
-#include <strings.h>
 
 static const double EDGE = 0.02; /* a start keeps this share of its range from each end */
 
@@ -92,8 +90,7 @@ static double usual_size(const Parameters *parameters, const Values *values, int
     return (parameter->typical != 0 ? fabs(parameter->typical) : 1) * pow(k0, parameter->dimension);
 }
 
-/* A bounded value is logistic in its unknown; one that is bounded below only, exponential; any other, linear.
- */
+/* A bounded value is logistic in its unknown; one bounded only below, exponential; any other, linear. */
 static double value_of(const Parameters *parameters, const Values *earlier, int n, double x)
 {
     double range[2];

@@ -3,7 +3,6 @@
 #define PARAMETERS_H
 
 #include "fit/test.h"
-#include <stdio.h>
 
 enum { MAX_FREE = 64 };
 

@@ -3,13 +3,14 @@
 #define PROBLEM_H
 
 #include "fit/parameters.h"
+#include "output/folder.h"
 
 /* The search runs on a surrogate of each test: few rows, in fixed steps, which is quick and smooth in the
  * parameters. Defect correction moves its values by the difference between its model and the test's own,
  * which is run under error control. */
 typedef struct {
     Test test;
-    double *places; /* of its rows among the test's, from -1 for the virgin state */
+    double *times; /* pseudo-times of its rows, counted in the test's, from -1 for the virgin state */
 } Surrogate;
 
 typedef struct {
@@ -66,5 +67,9 @@ double miss_at(const Test *test, const double *model, int row, int column); /* 0
 Outcome search(Fit *fit);
 /* For each parameter: its standard error, which is infinite if the data do not determine it. */
 Values standard_errors(const Fit *fit, const Outcome *outcome);
+
+/* ---- comparison.c ---- */
+
+void write_comparisons(const Fit *fit, const Outcome *outcome, Folder *folder);
 
 #endif

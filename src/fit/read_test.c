@@ -30,7 +30,7 @@ static void read_options(const Entry *entry, Test *test)
     if (test->column_count > EPS_YY && boolean(child(entry, "engineering")))
         refuse(child(entry, "engineering")->location, "engineering converts only a uniaxial test",
                "give true values in the file");
-    test->offset = child(entry, "offset") ? positive(child(entry, "offset")) : 0;
+    test->offset = positive_or(entry, "offset", 0);
     test->stabilised = boolean(child(entry, "stabilised")) || boolean(child(entry, "stabilized")) ||
                        test->kind == AMPLITUDE_TABLE;
     if (test->stabilised && child(child(entry, "columns"), "cycle"))

@@ -2,7 +2,6 @@
  * the record's own elastic line, and is mended or named. */
 #include "base/memory.h"
 #include "fit/test.h"
-#include <stdlib.h>
 
 /* Shares of the peak load, or of the motion that the elastic line gives for it. */
 static const double LOADED = 0.2;    /* a record that starts above it is not at its beginning */
@@ -85,8 +84,7 @@ static int true_tip(const Test *test, const TestColumn *column, int tip, double 
 }
 
 /* Local linear regression within each branch, so that the tips stay sharp. The window spans the noise, and
- * keeps its width at the ends. A tip's error stays in the stress until the next yield, so both branches give
- * it. */
+ * keeps its width at the ends. Both branches set a tip, as its error stays in the stress until next yield. */
 static void smooth(const Test *test, TestColumn *column, int *tips)
 {
     const double band = NOISE_BAND * column->noise;
@@ -250,8 +248,7 @@ static bool is_unloaded_until(const Test *test, const TestColumn *motion, double
 }
 
 /* The offset is the first row's motion, less what its load explains, as a preload does. Where the grips take
- * up slack first, the elastic line is carried down to no load instead, and the rows before it are moved onto
- * it. */
+ * up slack first, the elastic line is carried down to no load instead, and earlier rows are moved onto it. */
 static void remove_offset(const Test *test, const TestColumn *motion, bool demanded)
 {
     const TestColumn *load = partner_of(test, motion);
@@ -398,8 +395,8 @@ static bool is_flawed(const Branches *b, int tip, int end)
 static void check_branches(const Test *test, int *tips)
 {
     const TestColumn *motion = &test->columns[test->line.motion], *load = &test->columns[test->line.load];
-    Branches b = {test, motion->values,   load->values, peak_of(test, load), test->line.slope,
-                  0,    is_uniaxial(test)};
+    Branches b = {test, motion->values, load->values, peak_of(test, load), .slope = test->line.slope};
+    b.is_uniaxial = is_uniaxial(test);
     b.least = fmax(1.5 * SLACK * b.peak / b.slope, 2 * NOISE_BAND * motion->noise);
     const int count = find_reversals(test, motion, b.least, tips);
     for (int i = 0; i <= count; i++)
@@ -465,9 +462,8 @@ void prepare_record(Test *test, Entry *zero)
     free(tips);
 }
 
-/* Metals have an E of 40 to 450 GPa, and yield at a strain of under 2 %. Returns NULL if there is no doubt.
- */
-static const char *doubt_of_units(const Test *test, double card_modulus)
+/* Metals have an E of 40 to 450 GPa, and yield at a strain of under 2 %. Returns NULL if all is well. */
+static const char *fault_in_units(const Test *test, double card_modulus)
 {
     const double E = test->modulus, usual = card_modulus > 0 ? card_modulus : 130000;
     if (test->line.slope == 0) return "no elastic start was found";
@@ -518,12 +514,12 @@ void check_units(const Test *tests, int count, double card_modulus, bool is_fixe
     for (int i = EPS_XX; i <= EPS_XY; i++)
         for (const Test *test = tests; test < tests + count; test++) {
             if (test->kind != RECORDED_CURVE || test->specimen) continue;
-            const char *doubt = doubt_of_units(test, card_modulus);
-            if (!doubt) compare_moduli(test, &test->columns[i], &E);
-            if (doubt && i == EPS_XX)
+            const char *fault = fault_in_units(test, card_modulus);
+            if (!fault) compare_moduli(test, &test->columns[i], &E);
+            if (fault && i == EPS_XX)
                 warn(UNITS, test->location,
                      phrase("%s starts with a modulus of %.4g", test->file,
                             test->line.slope / (test->line.load == SIG_XY ? 2 : 1)),
-                     doubt);
+                     fault);
         }
 }

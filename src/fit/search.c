@@ -5,8 +5,6 @@
 #include "fit/problem.h"
 #include "tensor.h"
 #include <petsctao.h>
-#include <stdlib.h>
-#include <string.h>
 
 static const double NUDGE = 1e-4;       /* of an unknown, for a derivative */
 static const double REACH = 9;          /* how far an unknown, mostly a logarithm, may go from its start */
@@ -21,8 +19,7 @@ static double dot(const double *a, const double *b, size_t count)
     return sum;
 }
 
-/* Forward differences between the residuals of `cards` and `base`. A step into failure counts as no change.
- */
+/* Forward differences between the residuals of `cards` and `base`. A step into failure is no change. */
 static void differences(const Fit *fit, const Values *cards, const double *steps, const double *base,
                         double *columns)
 {
@@ -249,8 +246,7 @@ Outcome search(Fit *fit)
     if (!fit->parameters.free_count) return evaluate_card(fit, &fit->values);
     double *residuals = allocate(residual_count(fit), sizeof *residuals);
     double *jacobian = allocate(residual_count(fit), fit->parameters.free_count * sizeof *jacobian);
-    /* Tables see less of a card than curves do, and further laws can stand in for each other. Both make
-     * valleys. */
+    /* Valleys come from tables, which see less of a card, and from laws that can stand in for each other. */
     const int starts = has_tables(fit) || has_further_laws(&fit->parameters.start) ? MOST_STARTS : 2;
     Candidate best = {.outcome.error = INFINITY};
     double to_beat = INFINITY; /* on the surrogates */

@@ -5,8 +5,6 @@
 #include "base/memory.h"
 #include "fit/test.h"
 #include "tensor.h"
-#include <stdlib.h>
-#include <string.h>
 
 enum { MOST_REPEATS = 200 };
 /* A surrogate has no error control, so it sets its own increments, and the cycles of an amplitude table. */
@@ -32,12 +30,6 @@ static bool has_settled(double change, double before)
 static double *row_in(const Test *test, double *model, int row)
 {
     return &model[(size_t)row * test->column_count];
-}
-
-static void take_readings(const Simulation *simulation, Row *row)
-{
-    row->count = 0;
-    simulation->report(simulation, row);
 }
 
 static bool follow_step(Simulation *simulation, const Step *step)
@@ -97,8 +89,7 @@ static void align_motions(const Test *test, double *model)
     }
 }
 
-/* Follows the rows again. Returns the largest change of a compared value, over its scale; NaN for a failure.
- */
+/* Follows the rows again. Returns the largest change of a compared value, over its scale; NaN on failure. */
 static double repeat_rows(Run *run, int first, int end, double *model)
 {
     const Test *test = run->test;
@@ -272,14 +263,14 @@ static bool has_same_drive(const Test *test, int row, int other)
 static bool find_yield_points(const Test *test, Point *point, double *model)
 {
     const Slice slice =
-        slice_of(sample_in_plane(&point->material, point->simulation.body.now, (int[2]){0, 3}));
+        slice_of(point_in_plane(&point->material, point->simulation.body.now, (int[2]){0, 3}));
     Pair centre = {slice.centre[0], slice.centre[1]}, *directions = allocate(test->rows, sizeof *directions);
     double *distances = allocate(test->rows, sizeof *distances);
-    if (test->offset > 0) probe_centre(&point->simulation, centre);
+    if (test->offset > 0) gauge_section(&point->simulation, 0, NULL, centre, NULL);
     for (int n = 0; n < test->rows; n++) {
         const double sigma = test->columns[SIG_XX].values[n] - centre[0],
                      tau = test->columns[SIG_XY].values[n] - centre[1];
-        direction_at(&slice.sample, atan2(sqrt(3) * tau, sigma), directions[n]);
+        direction_at(&slice.point, atan2(sqrt(3) * tau, sigma), directions[n]);
         if (test->offset == 0) distances[n] = distance_to_surface(&slice, directions[n]);
     }
     const bool failed = test->offset > 0 &&

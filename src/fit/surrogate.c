@@ -1,8 +1,6 @@
 /* Chooses a surrogate's rows, and carries values between them and the test's. */
 #include "base/memory.h"
 #include "fit/problem.h"
-#include <stdlib.h>
-#include <string.h>
 
 static const double POINT_SPACING = 0.015, SPECIMEN_SPACING = 0.1; /* of the columns' ranges */
 static const double TURN = 0.2; /* of the spacing: a smaller way back is noise */
@@ -11,12 +9,12 @@ static const double LONGEST_INCREMENT = 1e-4, MOST_INCREMENTS = 20000;
 
 enum { FIRST_REPEATS = 3 }; /* of a loop, until a controlled run has counted them */
 
-static double value_at(const TestColumn *column, double place)
+static double value_at(const TestColumn *column, double time)
 {
-    const int row = (int)ceil(place);
-    if (row == place) return column->values[row];
+    const int row = (int)ceil(time);
+    if (row == time) return column->values[row];
     const double before = row > 0 ? column->values[row - 1] : 0;
-    return column->values[row] + (place - row) * (column->values[row] - before);
+    return column->values[row] + (time - row) * (column->values[row] - before);
 }
 
 static double distance(const Test *test, int from, int to)
@@ -68,11 +66,10 @@ static int parts_between(const Test *test, bool is_plain, double spacing, int fr
 void spread(const Surrogate *surrogate, const Test *test, const double *values, double *sums)
 {
     for (int n = 0, k = 0; n < test->rows; n++) {
-        while (surrogate->places[k] < n) k++;
-        const double share =
-            surrogate->places[k] == n
-                ? 1
-                : (n - surrogate->places[k - 1]) / (surrogate->places[k] - surrogate->places[k - 1]);
+        while (surrogate->times[k] < n) k++;
+        const double share = surrogate->times[k] == n ? 1
+                                                      : (n - surrogate->times[k - 1]) /
+                                                            (surrogate->times[k] - surrogate->times[k - 1]);
         sums[k] += share * values[n];
         if (share < 1) sums[k - 1] += (1 - share) * values[n];
     }
@@ -84,34 +81,34 @@ Surrogate surrogate_of(const Test *test, bool is_plain, double accuracy)
                            : test->specimen                              ? SPECIMEN_SPACING
                                                                          : POINT_SPACING;
     bool *kept = choose_rows(test, spacing);
-    double *places = NULL;
+    double *times = NULL;
     int count = 0;
     for (int n = 0, last = -1; n < test->rows; n++) {
         if (!kept[n]) continue;
         const int parts = parts_between(test, is_plain, spacing, last, n);
         for (int part = parts - 1; part >= 0; part--) {
-            places = grow(places, count, sizeof *places);
-            places[count++] = n - (double)part * (n - last) / parts;
+            times = grow(times, count, sizeof *times);
+            times[count++] = n - (double)part * (n - last) / parts;
         }
         last = n;
     }
-    Surrogate surrogate = {.test = *test, .places = keep(count, sizeof *places)};
+    Surrogate surrogate = {.test = *test, .times = keep(count, sizeof *times)};
     surrogate.test.rows = count;
     surrogate.test.repeats = test->stabilised ? FIRST_REPEATS : 0;
     surrogate.test.is_surrogate = accuracy > 0;
-    for (int k = 0; k < count; k++) surrogate.places[k] = places[k];
+    for (int k = 0; k < count; k++) surrogate.times[k] = times[k];
     for (int i = 0; i < test->column_count; i++) {
         surrogate.test.columns[i].values = keep(count, sizeof(double));
         for (int k = 0; k < count; k++)
-            surrogate.test.columns[i].values[k] = value_at(&test->columns[i], places[k]);
+            surrogate.test.columns[i].values[k] = value_at(&test->columns[i], times[k]);
     }
     if (test->cycle.values) surrogate.test.cycle.values = keep(count, sizeof(double));
     for (int k = 0; k < count && test->cycle.values; k++)
-        surrogate.test.cycle.values[k] = test->cycle.values[(int)ceil(places[k])];
+        surrogate.test.cycle.values[k] = test->cycle.values[(int)ceil(times[k])];
     surrogate.test.row_weights = keep(count, sizeof(double));
     spread(&surrogate, test, test->row_weights, surrogate.test.row_weights);
     free(kept);
-    free(places);
+    free(times);
     return surrogate;
 }
 
@@ -138,6 +135,6 @@ void pick_rows(const Surrogate *surrogate, const double *rough, double *model)
 {
     const size_t width = surrogate->test.column_count;
     for (int k = 0; k < surrogate->test.rows; k++)
-        if (surrogate->places[k] == floor(surrogate->places[k]))
-            memcpy(&model[(size_t)surrogate->places[k] * width], &rough[k * width], width * sizeof *model);
+        if (surrogate->times[k] == floor(surrogate->times[k]))
+            memcpy(&model[(size_t)surrogate->times[k] * width], &rough[k * width], width * sizeof *model);
 }

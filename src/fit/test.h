@@ -31,8 +31,7 @@ typedef struct {
     double weight; /* of its squared differences, in the fit's error */
 } TestColumn;
 
-/* At a point, all but a cycle table have the first four columns, given or not; and all six if one of yy is.
- */
+/* At a point, all but a cycle table have the first four columns, given or not; all six if one of yy is. */
 enum { EPS_XX, EPS_XY, SIG_XX, SIG_XY, EPS_YY, SIG_YY };
 
 /* The straight part of a record's first loading, or of a loop's unloading. */
@@ -91,8 +90,7 @@ bool follows_gap(const Test *test, int row);         /* of a log that leaves out
 
 /* ---- record.c ---- */
 
-/* The rows where a column turns back by more than `least`, crests and troughs in turn. Returns their number.
- */
+/* The rows where a column turns back by more than `least`, crests and troughs in turn. Returns how many. */
 int find_reversals(const Test *test, const TestColumn *column, double least, int *tips);
 /* Takes noise and offsets from a curve, as the entry `zero` says, which may be NULL. Warns of other flaws. */
 void prepare_record(Test *test, Entry *zero);

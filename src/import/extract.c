@@ -3,9 +3,6 @@
 #include "base/memory.h"
 #include "import/import.h"
 #include <gmshc.h>
-#include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 
 static const CellType *type_numbered(int gmsh_type)
 {

@@ -2,8 +2,6 @@
 #include "import/import.h"
 #include <ctype.h>
 #include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 
 static noreturn void refuse_file(Location location, const char *cause, const char *remedy)
 {
@@ -108,8 +106,8 @@ static void convert_element(const BulkEntry *entry, int dimension, int corners, 
 
 static bool starts_with_any(const char *name, const char *prefixes)
 {
-    for (size_t length = 0; *prefixes; prefixes += length + (prefixes[length] == ' '))
-        if (!strncmp(name, prefixes, length = strcspn(prefixes, " "))) return true;
+    for (; *prefixes; prefixes = next_word(prefixes))
+        if (!strncmp(name, prefixes, strcspn(prefixes, " "))) return true;
     return false;
 }
 

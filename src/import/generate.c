@@ -4,7 +4,6 @@
 #include "base/memory.h"
 #include "import/import.h"
 #include "mesh/topology.h"
-#include <stdlib.h>
 
 static const double GRADING = 0.3;  /* the growth of a local size with the distance */
 static const double NO_SIZE = 1e22; /* as Gmsh writes it */
@@ -300,8 +299,7 @@ void generate_cells(const MeshRequest *request, FileKind kind, double scale, Mes
     SizeField field = {.factor = gmsh_option("Mesh.MeshSizeFactor"), .limit = NO_SIZE};
     if (request->size > 0) GMSH(OptionSetNumber, "Mesh.MeshSizeMax", request->size / scale, NULL);
     if (request->order) GMSH(OptionSetNumber, "Mesh.ElementOrder", request->order, NULL);
-    /* The optimiser's last digits vary with the state of the heap, so a later meshing could not repeat them.
-     */
+    /* The optimiser's last digits vary with the state of the heap, so no later meshing repeats them. */
     const bool is_only_mesh = request->accuracy == 0 && !request->refine;
     if (!is_only_mesh || (kind == CAD_FILE && request->order == 2))
         GMSH(OptionSetNumber, "Mesh.HighOrderOptimize", is_only_mesh, NULL);

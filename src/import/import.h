@@ -85,8 +85,7 @@ bool entity_is(const int entity[2], const char *type);
 double gmsh_option(const char *name);
 const char *gmsh_log_line(const char *part); /* the first that has this text, or NULL */
 
-/* The highest order of Gmsh's cells of a dimension: 0 if there are none, 3 if they mix or are none of ours.
- */
+/* The highest order of Gmsh's cells of a dimension: 0 if there are none, 3 if they mix or are not ours. */
 int gmsh_order(int dimension);
 /* Copies Gmsh's nodes, cells and groups. */
 void extract_mesh(MeshRequest *request, const GmshInput *input, double scale, Mesh *mesh);

@@ -7,8 +7,6 @@
 #include "mesh/topology.h"
 #include <dlfcn.h>
 #include <signal.h>
-#include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 enum { MOST_UNTANGLINGS = 4, MOST_LOCAL_UNTANGLINGS = 6 };

@@ -5,9 +5,6 @@
 #include "import/import.h"
 #include <ctype.h>
 #include <errno.h>
-#include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -71,8 +68,7 @@ const char *geo_spelling(const MeshRequest *request, const GeoParameter *paramet
 }
 
 /* Gmsh drops statements from a last line that has no end. Returns the path of a copy that has one, as have
- * the scripts that it includes; or `path` itself if none needs it. A copy names its files by their full
- * paths. */
+ * the scripts that it includes; or `path` itself if none needs it. A copy names files by their full paths. */
 static Text ended_script(const char *path, int depth)
 {
     FILE *file = depth < DEEPEST_INCLUDE ? fopen(path, "r") : NULL;
@@ -129,8 +125,7 @@ void refuse_reused_tag(const MeshRequest *request, const char *kind, size_t tag)
            "renumber the mesh, so that each has its own");
 }
 
-/* Of two nodes or elements with one tag, Gmsh keeps the last. This reads MSH 2 as text, and universal files.
- */
+/* Of two nodes or elements with one tag, Gmsh keeps the last. Reads MSH 2 as text, and universal files. */
 static void check_tags(const MeshRequest *request, FILE *file, bool is_unv)
 {
     Tagged *items = NULL;
@@ -236,7 +231,7 @@ static bool iges_has_other_unit(FILE *file, const char *path)
 static void check_cad(FILE *file, const MeshRequest *request)
 {
     const char *path = request->file;
-    const bool step = has_extension(path, ".step") || has_extension(path, ".stp");
+    const bool step = has_extension(path, ".step .stp");
     if (has_extension(path, ".brep")) {
         check_start(file, path, "CASCADE Topology", "a BREP");
         return;
@@ -251,14 +246,10 @@ static void check_cad(FILE *file, const MeshRequest *request)
 
 static FileKind kind_of_file(const MeshRequest *request)
 {
-    static const char *const cad[] = {".step", ".stp", ".iges", ".igs", ".brep"};
-    static const char *const meshes[] = {".msh", ".bdf", ".nas", ".unv"};
     const char *path = request->file;
     if (has_extension(path, ".geo")) return SCRIPT_FILE;
-    for (int i = 0; i < COUNT(cad); i++)
-        if (has_extension(path, cad[i])) return CAD_FILE;
-    for (int i = 0; i < COUNT(meshes); i++)
-        if (has_extension(path, meshes[i])) return MESH_FILE;
+    if (has_extension(path, ".step .stp .iges .igs .brep")) return CAD_FILE;
+    if (has_extension(path, ".msh .bdf .nas .unv")) return MESH_FILE;
     if (has_extension(path, ".inp"))
         refuse(request->location, "Abaqus input files are not read",
                "export the mesh as a Nastran .bdf or a .unv file, or convert it without its sets: meshio "

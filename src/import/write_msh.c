@@ -3,8 +3,6 @@
 #include "base/memory.h"
 #include "import/import.h"
 #include "mesh/topology.h"
-#include <stdlib.h>
-#include <strings.h>
 
 FILE *new_msh_line(MshSection *section)
 {

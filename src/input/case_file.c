@@ -109,8 +109,7 @@ static void read_output(Entry *section, Case *c)
     if (entry && entry->kind == MAP) read_cylinder(entry, &c->cylinder);
 }
 
-/* A probe uses both channels of the gauge. A tube's surface is in cylindrical components, so its history has
- * them. */
+/* A probe uses both channels of the gauge. A tube's surface puts cylindrical components in the history. */
 static void note_section(const Step *step, Case *c)
 {
     Conditions *conditions = &c->conditions;
@@ -203,9 +202,9 @@ static void read_analysis(const Entry *document, Case *c)
     c->space.analysis = analysis ? choice(analysis, "3d axisymmetric plane-strain plane-stress") : SOLID;
     if (thickness && !is_plane(&c->space))
         refuse(thickness->location, "only a plane analysis has a thickness", "remove it");
-    c->space.thickness = thickness ? positive(thickness) : 1;
+    c->space.thickness = positive_or(document, "thickness", 1);
     c->accuracy = read_accuracy(document);
-    c->tolerance = tolerance ? positive(tolerance) : 0;
+    c->tolerance = positive_or(document, "tolerance", 0);
     if (c->tolerance > 0.1 && tolerance)
         refuse(tolerance->location, "such a tolerance accepts anything", "give at most 0.1");
     if (tolerance && c->accuracy > 0 && c->tolerance > c->accuracy)
@@ -255,9 +254,7 @@ void complete_case(const Entry *document, Case *c)
 Case *read_case(Entry *document)
 {
     Case *c = read_specimen_case(document, NULL);
-    const StepGrammar grammar = {
-        .keys = "load probe surface", .read_ramp = read_loads, .context = c, .has_places = true};
-    c->schedule = read_steps(required(document, "steps"), &grammar);
+    c->schedule = read_case_steps(required(document, "steps"), c);
     complete_case(document, c);
     return c;
 }

@@ -5,7 +5,6 @@
 #include "analysis/case.h"
 #include "input/document.h"
 #include "output/columns.h"
-#include "stepping/schedule.h"
 
 Case *read_case(Entry *document);
 /* Its two halves, for a caller with a card and steps of its own, which it puts into the case between them. */
@@ -17,8 +16,8 @@ bool impose_column(Case *c, Column column, Path path, Location location, Step *s
 
 void read_mesh(Entry *section, MeshRequest *mesh);
 
-/* The `load` of a step, as settings of channels. The context is the Case. */
-void read_loads(void *context, Entry *entry, Step *step);
+/* Each step's `load` becomes settings of the case's channels. */
+Schedule read_case_steps(Entry *list, Case *c);
 
 /* Adds the group to the mesh's request if it is new. */
 int group_named(Case *c, const char *name, Location location, bool of_cells);

@@ -1,10 +1,7 @@
 #include "input/document.h"
 #include "base/files.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include <ctype.h>
-#include <stdlib.h>
-#include <string.h>
 #include <yaml.h>
 
 enum {
@@ -72,7 +69,10 @@ static Entry *new_entry(Reader *reader, Location location, int depth)
 
 static void add_entry(Entry *parent, Entry *item)
 {
-    *(parent->last ? &parent->last->next : &parent->first) = item;
+    if (parent->last)
+        parent->last->next = item;
+    else
+        parent->first = item;
     parent->last = item;
     parent->count++;
 }
@@ -219,7 +219,7 @@ static void relocate(Entry *entry, Location location, const char *folder)
 /* The item `key` of `parent`. A missing key, or the index after a list's last, is added. */
 static Entry *descend(Entry *parent, const char *key, Location location)
 {
-    if (has_extension(parent->value, ".yaml") || has_extension(parent->value, ".yml")) include_file(parent);
+    if (has_extension(parent->value, ".yaml .yml")) include_file(parent);
     if (parent->kind == SCALAR && *parent->value)
         refuse(location, phrase("%s has no \"%s\" in it", parent->key, key), "shorten the path");
     if (parent->kind == SCALAR) parent->kind = strcmp(key, "0") ? MAP : LIST;

@@ -4,7 +4,6 @@
 #define DOCUMENT_H
 
 #include "base/diagnostic.h"
-#include <stddef.h>
 #include <stdio.h>
 
 typedef enum { SCALAR, LIST, MAP } EntryKind;
@@ -31,7 +30,7 @@ int choice(Entry *entry, const char *words);
 bool parse_number(const char *string, double *value);
 double number(Entry *entry);
 double number_or(const Entry *map, const char *key, double otherwise);
-double positive(Entry *entry);
+double positive_or(const Entry *map, const char *key, double otherwise);
 int integer_or(const Entry *map, const char *key, int otherwise, int least, int most);
 bool boolean(Entry *entry); /* false for NULL */
 int number_list(Entry *entry, int least, int most, double *values);
@@ -40,8 +39,7 @@ const char *checked_name(const char *name, Location location); /* fit for a colu
 /* Silences the kinds of warning that the map lists under `allow`. */
 void read_allowances(const Entry *map);
 
-/* A YAML file as a tree that knows its lines, built from libyaml's events within limits. It is kept memory.
- */
+/* A YAML file as a tree that knows its lines, built from libyaml's events within limits. In kept memory. */
 Entry *parse_document(const char *path, const char *content);
 Entry *load_document(const char *path, Location named_at);
 void include_file(Entry *entry);                         /* a scalar becomes the document that it names */
@@ -50,7 +48,7 @@ void write_document(FILE *file, const Entry *root);
 
 void write_scalar(FILE *file, const char *value); /* in quotes where it needs them */
 
-/* Gives the root's key the value that `yaml` spells, as if it stood at `place`. */
+/* Gives the root's key the value that `yaml` spells, as if it stood at `location`. */
 void set_entry(Entry *root, const char *key, const char *yaml, Location location);
 
 #endif

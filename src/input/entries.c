@@ -2,9 +2,6 @@
 #include "input/document.h"
 #include <ctype.h>
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 
 Entry *expect(Entry *entry, EntryKind kind)
 {
@@ -67,8 +64,7 @@ static Text index_of(const char *word)
     return text("%.*s", length - start, word + start);
 }
 
-/* The one word that `typed` is a slip of the fingers from, or NULL. Short names are symbols, which have no
- * slips. */
+/* The one word that `typed` is a misspelling of, or NULL. Short names are symbols, which have none. */
 static const char *misspelt_word(const char *words, const char *typed)
 {
     const char *found = NULL;
@@ -145,8 +141,10 @@ double number_or(const Entry *map, const char *key, double otherwise)
     return child(map, key) ? number(child(map, key)) : otherwise;
 }
 
-double positive(Entry *entry)
+double positive_or(const Entry *map, const char *key, double otherwise)
 {
+    Entry *entry = child(map, key);
+    if (!entry) return otherwise;
     if (number(entry) <= 0)
         refuse(entry->location, phrase("%s is %s", entry->key, entry->value), "give a positive number");
     return number(entry);

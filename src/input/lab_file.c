@@ -6,7 +6,6 @@
 #include "input/document.h"
 #include <ctype.h>
 #include <math.h>
-#include <string.h>
 
 enum { MAX_FIELDS = 4096, MAX_ROWS = 1000000, MAX_FILE = 128 << 20, FIELD = 200, SAMPLED_LINES = 2000 };
 
@@ -69,8 +68,7 @@ static bool is_group_of_three(const char *digits)
     return strspn(digits, "0123456789") == 3;
 }
 
-/* Reads a field whose decimal mark is `mark`. Anything else between groups of three digits parts thousands.
- */
+/* Reads a field with this decimal mark. Anything else between groups of three digits parts thousands. */
 static bool number_with(const char *field, char mark, double *value)
 {
     char plain[FIELD];

@@ -1,8 +1,6 @@
 /* Reads what a step does to the groups, the grips and the gauge. */
 #include "input/case_file.h"
 #include "input/steps.h"
-#include <stdio.h>
-#include <string.h>
 
 int group_named(Case *c, const char *name, Location location, bool of_cells)
 {
@@ -134,7 +132,7 @@ static void read_group_load(Case *c, Entry *load, Step *step)
     }
 }
 
-void read_loads(void *context, Entry *entry, Step *step)
+static void read_loads(void *context, Entry *entry, Step *step)
 {
     Case *c = context;
     const Entry *loads = expect(child(entry, "load"), MAP);
@@ -152,6 +150,11 @@ void read_loads(void *context, Entry *entry, Step *step)
             read_group_load(c, expect(load, MAP), step);
         }
     }
+}
+
+Schedule read_case_steps(Entry *list, Case *c)
+{
+    return read_steps(list, &(StepGrammar){"load probe surface", read_loads, c, .has_watch = true});
 }
 
 bool impose_column(Case *c, Column column, Path path, Location location, Step *step)

@@ -9,7 +9,7 @@ static void read_region(Entry *entry, Region *region)
     only_keys(entry, "x y z radius axis origin boundary within");
     *region = (Region){checked_name(entry->key, entry->location), .axis = 2,
                        .boundary = boolean(child(entry, "boundary"))};
-    if (child(entry, "within")) region->within = positive(child(entry, "within"));
+    region->within = positive_or(entry, "within", 0);
     if (child(entry, "axis")) region->axis = choice(child(entry, "axis"), "x y z");
     if (child(entry, "origin")) number_list(child(entry, "origin"), 3, 3, region->origin);
     if ((child(entry, "axis") || child(entry, "origin")) && !child(entry, "radius"))
@@ -33,14 +33,14 @@ void read_mesh(Entry *section, MeshRequest *mesh)
     mesh->file = path_in(required(section, "file"));
     mesh->location = required(section, "file")->location;
     mesh->refine = integer_or(section, "refine", 0, 0, 12);
-    mesh->accuracy = child(section, "accuracy") ? positive(child(section, "accuracy")) : 0;
+    mesh->accuracy = positive_or(section, "accuracy", 0);
     if (mesh->accuracy >= 1)
         refuse(child(section, "accuracy")->location, "the mesh's accuracy is a share, not per cent",
                phrase("write %g for %g %%", mesh->accuracy / 100, mesh->accuracy));
     mesh->order = integer_or(section, "order", mesh->accuracy > 0 ? 2 : 0, 1, 2);
-    mesh->size = child(section, "size") ? positive(child(section, "size")) : 0;
-    mesh->scale = child(section, "scale") ? positive(child(section, "scale")) : 0;
-    mesh->max_cells = child(section, "max_cells") ? positive(child(section, "max_cells")) : 1e7;
+    mesh->size = positive_or(section, "size", 0);
+    mesh->scale = positive_or(section, "scale", 0);
+    mesh->max_cells = positive_or(section, "max_cells", 1e7);
     if (child(section, "join")) mesh->join = boolean(child(section, "join")) ? JOIN : KEEP_APART;
     const Entry *parameters = expect(child(section, "parameters"), MAP),
                 *regions = expect(child(section, "groups"), MAP);

@@ -2,7 +2,6 @@
 #include "base/memory.h"
 #include "input/lab_file.h"
 #include <math.h>
-#include <string.h>
 
 enum {
     MAX_STEPS = 1000000,
@@ -111,17 +110,17 @@ void add_setting(Step *step, int channel, Mode mode, Path path, Location locatio
 
 static void read_section(Entry *entry, const StepGrammar *grammar, Step *step)
 {
-    only_keys(entry, step->kind == PROBE   ? "name offset directions"
-                     : grammar->has_places ? "name at plane points"
-                                           : "name plane points");
-    if (step->kind == SURFACE && grammar->has_places) step->at = expect(required(entry, "at"), SCALAR)->value;
+    only_keys(entry, step->kind == PROBE  ? "name offset directions"
+                     : grammar->has_watch ? "name at plane points"
+                                          : "name plane points");
+    if (step->kind == SURFACE && grammar->has_watch) step->at = expect(required(entry, "at"), SCALAR)->value;
     Entry *name = expect(required(entry, "name"), SCALAR), *plane = expect(child(entry, "plane"), LIST);
     step->name = checked_name(name->value, name->location);
     if (strchr(step->name, '/'))
         refuse(name->location, "the name becomes part of a file's name", "leave out the /");
     step->points = step->kind == SURFACE ? integer_or(entry, "points", 180, 3, MAX_POINTS)
                                          : integer_or(entry, "directions", 24, 1, 3600);
-    step->offset = child(entry, "offset") ? positive(child(entry, "offset")) : 5e-6;
+    step->offset = positive_or(entry, "offset", 5e-6);
     step->plane[0] = 0;
     step->plane[1] = 3;
     step->has_plane = plane;

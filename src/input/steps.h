@@ -10,7 +10,7 @@ typedef struct {
     const char *keys;
     void (*read_ramp)(void *context, Entry *entry, Step *step);
     void *context;
-    bool has_places; /* a surface must name a watched point */
+    bool has_watch; /* a surface must name a watched point */
 } StepGrammar;
 
 Schedule read_steps(Entry *list, const StepGrammar *grammar);

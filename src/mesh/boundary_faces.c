@@ -1,8 +1,6 @@
 /* The boundary faces of a whole mesh, and the faults that they reveal. */
 #include "base/memory.h"
 #include "mesh/topology.h"
-#include <stdlib.h>
-#include <string.h>
 
 static const double SMOOTH_COSINE = 0.8; /* of 37 degrees */
 

@@ -207,7 +207,7 @@ double outside_side(const CellType *type, int side, const double st[2])
     return fmax(-fmin(st[0], st[1]), (count == 3 ? st[0] + st[1] : fmax(st[0], st[1])) - 1);
 }
 
-double outside_cell(const CellType *type, const double xi[3])
+static double outside_cell(const CellType *type, const double xi[3])
 {
     double sum = 0, most = -INFINITY;
     for (int i = 0; i < type->shape->dimension; i++) {

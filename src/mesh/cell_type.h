@@ -50,8 +50,7 @@ typedef struct {
 
 Mapping map_point(const CellType *type, const ShapeValues *values, double nodes[][3]);
 
-/* The point (s, t) of a side: the derivatives of x by s and t, and their cross product, which points outward.
- */
+/* The point (s, t) of a side: the derivatives of x by s and t, and their outward cross product. */
 typedef struct {
     ShapeValues shape;
     double xi[3], x[3], along[2][3], normal[3];
@@ -62,8 +61,7 @@ SidePoint map_side(const CellType *type, int side, const double st[2], double no
 SidePoint map_side_at_node(const CellType *type, int side, int node, double nodes[][3]);
 void side_corner_position(const CellType *type, int side, int corner, double st[2]);
 double outside_side(const CellType *type, int side, const double st[2]); /* how far; negative inside */
-double outside_cell(const CellType *type, const double xi[3]);
-/* Inverts x(xi) by Newton's method. Returns outside_cell(xi), or infinity if the point is far off. */
+/* Inverts x(xi) by Newton's method. Returns how far outside xi lies, or infinity if the point is far off. */
 double locate_point(const CellType *type, double nodes[][3], const double point[3], double xi[3]);
 
 static inline double distance3(const double a[3], const double b[3])

@@ -1,7 +1,6 @@
 /* Connects the cells of a file: their neighbours, their orientation, and the groups of their sides. */
 #include "base/memory.h"
 #include "mesh/topology.h"
-#include <stdlib.h>
 
 static int corners_of_cell(const void *cells, int index, const int **corners)
 {
@@ -144,13 +143,6 @@ static void orient_type(Mesh *mesh, int t)
         const Cell original = *cell;
         for (int n = 0; n < type->nodes && -least > most; n++) cell->nodes[n] = original.nodes[mirror[n]];
     }
-}
-
-Facet side_of(const Cell *cell, int side)
-{
-    Facet facet = {.count = side_corner_count(type_of(cell), side)};
-    for (int i = 0; i < facet.count; i++) facet.corners[i] = cell->nodes[side_corner(type_of(cell), side, i)];
-    return facet;
 }
 
 /* A cell other than `except` that has this side, or -1. */

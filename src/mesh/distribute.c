@@ -4,8 +4,6 @@
 #include <dlfcn.h>
 #include <petscmat.h>
 #include <petscsf.h>
-#include <stdlib.h>
-#include <string.h>
 
 /* Recursive coordinate bisection: equal runs of the cells in a k-d tree. */
 static void partition_by_position(const Mesh *mesh, int *rank)
@@ -143,17 +141,9 @@ static void sort_by_rank(const Mesh *whole, SendBuffer *cells, SendBuffer *nodes
     free(number);
 }
 
-static MPI_Datatype bytes_type(size_t size)
-{
-    MPI_Datatype type;
-    MPI_Type_contiguous((int)size, MPI_BYTE, &type);
-    MPI_Type_commit(&type);
-    return type;
-}
-
 static void *scatter(MPI_Comm comm, SendBuffer *buffer, size_t size, int *count)
 {
-    MPI_Datatype type = bytes_type(size);
+    MPI_Datatype type = contiguous_type(size, MPI_BYTE);
     MPI_Scatter(buffer->count, 1, MPI_INT, count, 1, MPI_INT, 0, comm);
     void *mine = allocate(*count, size);
     MPI_Scatterv(buffer->items, buffer->count, buffer->start, type, mine, *count, type, 0, comm);
@@ -182,7 +172,7 @@ static void add_ghosts(Mesh *part)
     Node *nodes = memcpy(allocate(part->node_count, sizeof *nodes), part->nodes, part->owned * sizeof *nodes);
 
     PetscSF forest;
-    MPI_Datatype type = bytes_type(sizeof(Node));
+    MPI_Datatype type = contiguous_type(sizeof(Node), MPI_BYTE);
     PetscSFCreate(part->comm, &forest);
     PetscSFSetGraphLayout(forest, layout, count, NULL, PETSC_COPY_VALUES, ghosts);
     PetscSFBcastBegin(forest, type, part->nodes, nodes + part->owned, MPI_REPLACE);

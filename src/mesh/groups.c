@@ -35,8 +35,7 @@ static double miss_of(const Region *region, const Mesh *mesh, const int *corners
     return miss;
 }
 
-/* A fillet or a taper leaves the region by degrees: each of its faces has a neighbour that lies further off.
- */
+/* A fillet or a taper leaves the region by degrees: each of its faces has a neighbour further off. */
 static bool leads_away(const Region *region, const Mesh *mesh, const BoundaryFaces *faces,
                        const BoundaryFace *face, double miss)
 {
@@ -71,8 +70,7 @@ static void warn_of_near_misses(const Region *region, const Group *group, GroupS
 }
 
 /* The largest share of one of the side's edges that lies in the region, among those with at most `most_ends`
- * ends there (Liang and Barsky's clipping). It is zero for an edge that only crosses it, and negative for
- * none. */
+ * ends there (Liang and Barsky's clipping). Zero for an edge that only crosses it, and negative for none. */
 static double cut_share(const Region *region, const Mesh *mesh, const Facet *side, int most_ends)
 {
     const double tolerance = tolerance_of(region, mesh);

@@ -1,9 +1,6 @@
 /* The arrays of a mesh, and its summary. */
 #include "mesh/mesh.h"
 #include "base/memory.h"
-#include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 
 void append_cell(Mesh *mesh, const Cell *cell)
 {
@@ -20,6 +17,13 @@ void append_facet(Mesh *mesh, const Facet *facet)
 void cell_coordinates(const Mesh *mesh, const Cell *cell, double x[MAX_NODES][3])
 {
     for (int n = 0; n < type_of(cell)->nodes; n++) memcpy(x[n], mesh->nodes[cell->nodes[n]].x, sizeof x[n]);
+}
+
+Facet side_of(const Cell *cell, int side)
+{
+    Facet facet = {.count = side_corner_count(type_of(cell), side)};
+    for (int i = 0; i < facet.count; i++) facet.corners[i] = cell->nodes[side_corner(type_of(cell), side, i)];
+    return facet;
 }
 
 /* A body is a set of cells that are joined by their sides: a flood fill over the neighbours. */

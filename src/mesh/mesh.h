@@ -2,10 +2,8 @@
 #ifndef MESH_H
 #define MESH_H
 
-#include "base/parallel.h"
 #include "mesh/cell_type.h"
 #include "mesh/request.h"
-#include <stddef.h>
 
 typedef struct {
     double x[3];
@@ -81,6 +79,7 @@ static inline int point_of(const Node *node, int material)
 void append_cell(Mesh *mesh, const Cell *cell);
 void append_facet(Mesh *mesh, const Facet *facet);
 void cell_coordinates(const Mesh *mesh, const Cell *cell, double x[MAX_NODES][3]);
+Facet side_of(const Cell *cell, int side);
 /* Numbers the connected bodies and the points of the results, and completes the summary. */
 void summarise_mesh(Mesh *mesh);
 /* The node's data follow the one returned while their point is the same; there is one past the last. */

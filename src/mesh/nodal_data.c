@@ -1,8 +1,6 @@
 /* Nodal normals and nodal weights, which only the whole mesh can tell. */
 #include "base/memory.h"
 #include "mesh/topology.h"
-#include <stdlib.h>
-#include <string.h>
 
 static NodalDatum *add_datum(Mesh *mesh, int node, int group)
 {

@@ -1,11 +1,8 @@
-/* Uniform refinement of a mesh that has no geometry. Each new node is placed by its parent's shape functions.
- */
+/* Uniform refinement of a mesh that has no geometry. The parent's shape functions place each new node. */
 #include "base/memory.h"
 #include "mesh/topology.h"
-#include <stdlib.h>
 
-/* A node is known by its linear weights on the old corners, which are the same from every cell that has it.
- */
+/* A node is known by its linear weights on the old corners, which all its cells agree on. */
 typedef struct {
     size_t size;
     uint64_t *keys; /* 0 in a free slot */

@@ -1,8 +1,6 @@
 /* Finds items by their nodes, in compressed rows, and by their position, in a k-d tree. */
 #include "base/memory.h"
 #include "mesh/topology.h"
-#include <stdlib.h>
-#include <string.h>
 
 Incidence build_incidence(int node_count, const void *items, int item_count,
                           int (*nodes_of)(const void *items, int item, const int **nodes))

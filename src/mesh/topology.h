@@ -31,10 +31,8 @@ const Ball *find_in_box(const Ball *tree, int count, const double low[3], const 
 /* From a list of cells to a sound mesh: no duplicates, no loose nodes, one orientation, known neighbours.
  * Returns a failure if cells are tangled, which another mesh may mend. */
 Diagnostic *connect_cells(const MeshRequest *request, Mesh *mesh);
-Facet side_of(const Cell *cell, int side);
 
-/* Splits each cell into 4 or 8 of its type and tag, within its own curved shape. They must be connected anew.
- */
+/* Splits each cell into 4 or 8 of its type and tag, within its own curved shape. Connect them anew. */
 void split_cells(Mesh *mesh);
 
 typedef struct {
@@ -72,8 +70,7 @@ typedef struct {
 } Edge;
 
 Edge *edges_in(const Mesh *mesh, int group, int *count); /* those with all their nodes in the group */
-/* The nodal normals of groups that are held along them, and the nodal weights of forces on curves and points.
- */
+/* The nodal normals of groups that are held along them, and the weights of forces on curves and points. */
 void find_nodal_data(const MeshRequest *request, const BoundaryFaces *faces, Mesh *mesh);
 
 #endif

@@ -1,9 +1,8 @@
 #include "output/columns.h"
 #include "base/memory.h"
-#include <string.h>
-#include <strings.h>
 
 static const char *const axis_names[] = {"x", "y", "z"};
+static const char *const component_names[] = {"xx", "yy", "zz", "xy", "yz", "xz"};
 static const char *const cylindrical_names[] = {"rr", "tt", "zz", "rt", "tz", "rz"};
 
 #define TENSOR .component_count = 6, .components = component_names
@@ -147,9 +146,4 @@ int find_column(const Row *row, Column column)
             (c->owner && column.owner ? !strcasecmp(c->owner, column.owner) : c->owner == column.owner))
             return (int)(c - row->columns) + 1;
     return 0;
-}
-
-int column_of(const Row *row, const char *owner, Quantity quantity, int component)
-{
-    return find_column(row, (Column){.owner = owner, .quantity = quantity, .component = component});
 }

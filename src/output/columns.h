@@ -98,8 +98,7 @@ const char *column_label(Column column); /* for an axis */
 bool column_named(const char *name, Column *column);
 bool is_motion(Column column); /* or a strain */
 
-/* These count from 1, as gnuplot does, and return 0 if the row has no such column. */
+/* Counts from 1, as gnuplot does. Returns 0 if the row has no such column. */
 int find_column(const Row *row, Column column);
-int column_of(const Row *row, const char *owner, Quantity quantity, int component);
 
 #endif

@@ -3,8 +3,6 @@
 #include "base/memory.h"
 #include "output/plot.h"
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 
 enum { PIXELS = 800 };
 

@@ -1,9 +1,6 @@
 #include "output/fields.h"
 #include "base/files.h"
 #include "base/memory.h"
-#include "base/parallel.h"
-#include <stdlib.h>
-#include <string.h>
 
 static const char FRAME_LIST[] = "fields/frames.txt", MESH_DATA[] = "fields/mesh.h5";
 
@@ -43,8 +40,7 @@ static Text frame_name(long row)
     return text("fields/frame-%06ld.h5", row);
 }
 
-/* ParaView's older XDMF reader crashes on 27-node hexahedra among other cells, so they show as 20-node ones.
- */
+/* ParaView's older XDMF reader crashes on 27-node hexahedra among other cells, so they show with 20 nodes. */
 static const CellType *shown_as(const Fields *fields, const CellType *type)
 {
     return !fields->only_type && type->nodes == 27 ? type - 1 : type;
@@ -247,7 +243,7 @@ static void put_cell_arrays(const Fields *fields, const double *states, const do
     double *von_mises = allocate(mesh->cell_count, sizeof *von_mises),
            *p = allocate(mesh->cell_count, sizeof *p);
     for (int c = 0; c < mesh->cell_count; c++)
-        for (int q = 0; q < rule_at(rule_index(&mesh->cells[c]))->points; q++) {
+        for (int q = 0; q < rule_of(&mesh->cells[c])->points; q++) {
             const double *state = &states[state_offset(elements, &mesh->cells[c], q)];
             von_mises[c] = fmax(von_mises[c], von_mises_of(&state[DDH_STRESS]));
             p[c] = fmax(p[c], state[DDH_P]);

@@ -1,9 +1,7 @@
 #include "output/folder.h"
 #include "base/files.h"
-#include "base/parallel.h"
 #include <errno.h>
 #include <fcntl.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>

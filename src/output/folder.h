@@ -3,7 +3,6 @@
 #define FOLDER_H
 
 #include "output/table.h"
-#include <stdbool.h>
 
 typedef struct {
     MPI_Comm comm;

@@ -1,11 +1,9 @@
 #include "output/hdf.h"
 #include "base/files.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <petscvec.h>
-#include <stdlib.h>
 #include <sys/statvfs.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -39,14 +37,6 @@ Scatter scatter_of_cells(const Mesh *part)
 void destroy_scatter(Scatter *scatter)
 {
     PetscSFDestroy(&scatter->forest);
-}
-
-static MPI_Datatype row_type(int width)
-{
-    MPI_Datatype type;
-    MPI_Type_contiguous(width, MPIU_REAL, &type);
-    MPI_Type_commit(&type);
-    return type;
 }
 
 /* Sets errno if the file cannot grow that far. posix_fallocate() would write to every block where the file
@@ -103,8 +93,8 @@ static bool transfer(hid_t set, hid_t type, int width, long first, long count, v
     return status >= 0;
 }
 
-void put_rows(Hdf *file, const char *name, hid_t type, long total, int width, long first, long count,
-              const void *rows)
+static void put_rows(Hdf *file, const char *name, hid_t type, long total, int width, long first, long count,
+                     const void *rows)
 {
     const hid_t space = H5Screate_simple(width > 1 ? 2 : 1, (hsize_t[2]){total, width}, NULL),
                 creation = H5Pcreate(H5P_DATASET_CREATE);
@@ -124,7 +114,7 @@ void put_whole(Hdf *file, const char *name, hid_t type, long total, int width, c
 void put_scattered(Hdf *file, const char *name, const Scatter *scatter, int width, const double *items)
 {
     double *rows = allocate(scatter->count, width * sizeof *rows);
-    MPI_Datatype type = row_type(width);
+    MPI_Datatype type = contiguous_type(width, MPIU_REAL);
     PetscSFReduceBegin(scatter->forest, type, items, rows, MPI_REPLACE);
     PetscSFReduceEnd(scatter->forest, type, items, rows, MPI_REPLACE);
     MPI_Type_free(&type);
@@ -197,7 +187,7 @@ void get_whole(const Hdf *file, const char *name, hid_t type, int total, int wid
 void get_scattered(const Hdf *file, const char *name, const Scatter *scatter, int width, double *items)
 {
     double *rows = allocate(scatter->count, width * sizeof *rows);
-    MPI_Datatype type = row_type(width);
+    MPI_Datatype type = contiguous_type(width, MPIU_REAL);
     get_rows(file, name, H5T_NATIVE_DOUBLE, scatter->total, width, scatter->first, scatter->count, rows);
     PetscSFBcastBegin(scatter->forest, type, rows, items, MPI_REPLACE);
     PetscSFBcastEnd(scatter->forest, type, rows, items, MPI_REPLACE);

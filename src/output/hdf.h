@@ -24,8 +24,6 @@ typedef struct {
 } Hdf;
 
 Hdf begin_hdf(MPI_Comm comm, const char *path, double bytes);
-void put_rows(Hdf *file, const char *name, hid_t type, long total, int width, long first, long count,
-              const void *rows);
 void put_whole(Hdf *file, const char *name, hid_t type, long total, int width,
                const void *rows); /* from rank 0 */
 void put_scattered(Hdf *file, const char *name, const Scatter *scatter, int width, const double *items);

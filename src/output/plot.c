@@ -4,8 +4,6 @@
 #include "base/runtime.h"
 #include <math.h>
 #include <spawn.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/wait.h>
 
 extern char **environ;

@@ -1,12 +1,9 @@
 #include "output/table.h"
 #include "base/files.h"
-#include "base/parallel.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 
 #include <unistd.h>
 

@@ -1,9 +1,8 @@
-#include "commands/comparison.h"
+/* A fit's tables and figure: the measured values beside the model's. */
 #include "base/files.h"
 #include "base/memory.h"
+#include "fit/problem.h"
 #include "output/plot.h"
-#include <stdlib.h>
-#include <string.h>
 
 enum { FEW_CYCLES = 5, SHOWN_CYCLES = 3, MODEL_COLOUR = 1, MEASURED_COLOUR = 2 };
 static const double TURN = 0.08; /* of a column's range: a shorter way back makes no cycle */
@@ -22,8 +21,7 @@ static double fitted_value(const Test *test, const double *model, int column, in
     return c->role == COMPARED ? model[row * test->column_count + column] : c->values[row];
 }
 
-/* At a point the stresses always have a fitted column, and those come first. The cycle or the phase is last.
- */
+/* At a point the stresses always have a fitted column, which comes first. The cycle or the phase is last. */
 static void write_sheet(Sheet *sheet, Folder *folder)
 {
     const Test *test = sheet->test;
@@ -164,8 +162,7 @@ static bool is_held(const Test *test, const TestColumn *column)
            column->range < (1 + TURN) * fabs(column->values[test->rows / 4]);
 }
 
-/* A load stands over its motion. A column with no partner, or with a load that is only held, stands over the
- * busiest drive. */
+/* A load stands over its motion. The busiest drive stands in for a partner that is missing or a held load. */
 static Panel curve_panel(const Sheet *sheet, int column, const Cycles *cycles)
 {
     const Test *test = sheet->test;
