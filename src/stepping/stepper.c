@@ -15,6 +15,7 @@ static const double FIRST_DP = 0.5, ONSET_DP = 1, DP_GROWTH = 4;
 static const double MOST_IMBALANCE = 2;
 /* The errors of cycles add up, most of all under jumps, where every cycle chooses the same substeps. */
 static const double CYCLE_STRICTNESS = 2, JUMP_STRICTNESS = 4;
+enum { FEW_CYCLES = 8 };             /* which add up to little */
 static const double ROUNDING = 1e-9; /* of a count of substeps */
 
 static double clamp(double value, double low, double high)
@@ -25,7 +26,9 @@ static double clamp(double value, double low, double high)
 /* By what factor the estimates of the error are raised. */
 static double strictness(const TimeStepper *stepper, const Step *step)
 {
-    return (1 + stepper->margin) * (step->jump ? JUMP_STRICTNESS : step->cycles ? CYCLE_STRICTNESS : 1);
+    return (1 + stepper->margin) * (step->jump                       ? JUMP_STRICTNESS
+                                    : stepper->at.cycle > FEW_CYCLES ? CYCLE_STRICTNESS
+                                                                     : 1);
 }
 
 const Step *current_step(TimeStepper *stepper, const Schedule *schedule)
