@@ -1,6 +1,4 @@
 /* The command line. */
-#include "base/files.h"
-#include "base/memory.h"
 #include "base/runtime.h"
 #include "commands/commands.h"
 #include <signal.h>

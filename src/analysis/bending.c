@@ -1,6 +1,6 @@
 /* First-order cells lock: simplices in plastic flow, and the others in bending. To find the latter, follow
  * each column of cells across the body, and sum n (x) n over the directions n of those that are too stiff. */
-#include "analysis/model_checks.h"
+#include "analysis/specimen.h"
 
 enum { ENOUGH_LAYERS = 4, MOST_LAYERS = 12, STEPS_CHECKED = 100 };
 static const double LONGEST_CELL = 0.4;       /* over the thickness, that still bends well */

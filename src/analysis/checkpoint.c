@@ -1,7 +1,5 @@
-#include "analysis/checkpoint.h"
-#include "base/memory.h"
-#include "output/hdf.h"
-#include <ctype.h>
+#include "analysis/specimen.h"
+#include "output/fields.h"
 
 static const int VERSION = 3;
 enum {

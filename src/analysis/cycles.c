@@ -1,5 +1,4 @@
-#include "analysis/cycles.h"
-#include "stepping/measures.h"
+#include "analysis/simulation.h"
 #include "tensor.h"
 
 /* A column that stays below this share of its size at yield may be only the solver's noise. */

@@ -1,5 +1,4 @@
-#include "analysis/checkpoint.h"
-#include "base/memory.h"
+#include "analysis/specimen.h"
 
 static uint64_t hash_numbers(uint64_t hash, const double *numbers, int count)
 {

@@ -1,6 +1,4 @@
-#include "analysis/jump.h"
-#include "base/memory.h"
-#include "stepping/measures.h"
+#include "analysis/simulation.h"
 #include "tensor.h"
 
 /* A jump's first-order error, in accuracies. The error that is kept is of second order, and far smaller. */

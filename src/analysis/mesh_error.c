@@ -7,8 +7,6 @@
  * A place has the largest J of its cells. L alone is too low at a notch, and J alone misses a notch that is
  * far from the watched points, so the estimate is the largest of L and the watched points' J. */
 #include "analysis/specimen.h"
-#include "base/memory.h"
-#include "stepping/measures.h"
 #include "tensor.h"
 
 enum { TENSORS = 2, TENSOR_VALUES = 6 * TENSORS, SLOPES = 3 * TENSOR_VALUES }; /* the stress and the strain */

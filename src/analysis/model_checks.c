@@ -1,4 +1,4 @@
-#include "analysis/model_checks.h"
+#include "analysis/specimen.h"
 
 static const double SMALL = 0.2;
 

@@ -1,7 +1,4 @@
-#include "analysis/point.h"
-#include "analysis/surface.h"
-#include "base/memory.h"
-#include <math.h>
+#include "analysis/simulation.h"
 
 /* The results of a point show every hardening variable, and no mean over a volume evens out their errors. */
 static const double POINT_MARGIN = 4;

@@ -1,8 +1,6 @@
 /* A yield probe, as a laboratory makes it: unload to the centre of the surface, and from there load along
  * each direction until the plastic strain has grown by the offset. */
-#include "analysis/surface.h"
-#include "base/memory.h"
-#include <math.h>
+#include "analysis/simulation.h"
 
 /* A larger offset is reached in stages of this size, so that the path is followed closely. */
 static const double STAGE = 2e-5, CONTROLLED_STAGE = 2e-4;

@@ -1,5 +1,4 @@
 #include "analysis/simulation.h"
-#include <math.h>
 
 static const double HIDDEN_ALLOWANCE = 4; /* in accuracies, for the bound on an extreme within a substep */
 /* In cycles: a substep this short hides no extreme; and the longest one that yields right after a corner,

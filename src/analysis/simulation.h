@@ -2,7 +2,52 @@
 #ifndef SIMULATION_H
 #define SIMULATION_H
 
-#include "analysis/cycles.h"
+#include "output/columns.h"
+#include "stepping/stepper.h"
+
+/* A column's loop at a cycle whose number has doubled since the last such one. */
+typedef struct {
+    double cycle, mean, range;
+    double rates[2]; /* of the mean's drift, in the last two of those spans */
+} Drift;
+
+typedef struct {
+    double low, high;
+    double last_low, last_high; /* in the cycle that was computed before */
+    double value, slope;        /* after the last substep, and along its path; NaN if unknown */
+    double turns[2];            /* the last cycles with a low and a high peak between the corners */
+    Drift drift;
+} Extremes;
+
+typedef struct {
+    int count; /* of the history's cyclic columns */
+    Column columns[MAX_COLUMNS / 2];
+    Extremes extremes[MAX_COLUMNS / 2];
+    double least_size[DIM_MOMENT + 1]; /* that a column of each dimension is measured by */
+    double work, last_work;
+    int cycle, last_cycle; /* of the present entry: this one, and the one that was computed before */
+    int step;              /* of this one */
+    int rows, skipped;     /* of cycles.csv */
+} CycleStatistics;
+
+/* `readings` are the body's present ones. */
+void choose_cyclic_columns(CycleStatistics *cycles, const Body *body, const Row *readings);
+void begin_cycle(CycleStatistics *cycles, const Body *body, const Row *readings, int step, int cycle);
+void add_substep(CycleStatistics *cycles, const Row *readings, const StepResult *substep);
+void end_cycle(CycleStatistics *cycles, const Body *body);
+
+/* These give the worst column's error, over its peak. By how much an extreme may lie hidden inside a substep
+ * that has not been added yet: */
+double hidden_extreme(const CycleStatistics *cycles, const Row *readings, double length);
+/* and by how much a straight line between two cycles misses, judged by one at `share` of the way. */
+double interpolation_error(const CycleStatistics *first, const CycleStatistics *middle,
+                           const CycleStatistics *last, double share);
+
+/* The column, if any, whose mean has begun to run away in the cycles that have ended. */
+const Column *unstable_column(const CycleStatistics *cycles);
+
+/* The row of cycles.csv for the cycle that has just ended, or for one that was skipped before it. */
+void report_cycle(const CycleStatistics *cycles, int cycle, Row *row);
 
 /* A material point, with a plane of stresses through its own: that at (a, b) is
  * stress + (a - at[0]) axes[0] + (b - at[1]) axes[1]. */
@@ -54,5 +99,65 @@ bool run_trial_cycle(const Simulation *simulation, TimeStepper *stepper, CycleSt
 
 const Row *take_readings(const Simulation *simulation, Row *row); /* the body's own; returns `row` */
 void report_row(const Simulation *simulation, Row *row);          /* of the history */
+
+/* Cycle jumping. The body's array y at the ends of cycles obeys dy/dn = f(y), where f is the change over one
+ * cycle. That is stiff: residual stresses settle in a few cycles, while a ratchet takes hundreds. A jump is
+ * one step of the second-order Runge-Kutta-Chebyshev method, stable over 2 s^2 / 3 cycles in s stages. */
+typedef struct {
+    double *ends[3];    /* of the last cycles, oldest first */
+    int known;          /* how many of them follow one another */
+    int step;           /* the last of them */
+    double next_length; /* that the last jump advises */
+    int not_before;     /* the cycle to wait for after a jump that was rejected */
+    int trials;         /* cycles computed only as stages of jumps */
+} Jumper;
+
+/* Call between two cycles. Skips some if that is safe, but never the last. */
+void consider_jump(Jumper *jumper, Simulation *simulation, const Step *step);
+void destroy_jumper(Jumper *jumper);
+
+/* Sections of the yield surface: the exact one, and the points that a laboratory's probe finds. */
+typedef double Pair[2];
+
+/* The section in a point's plane, with a place inside it. */
+typedef struct {
+    SectionPoint point;
+    Pair centre;
+} Slice;
+
+Slice slice_of(SectionPoint point);
+/* The plane of two components, with the others as they are. */
+SectionPoint point_in_plane(const DdhMaterial *material, const double *state, const int plane[2]);
+/* The unit step at an angle, with shears scaled as in the (sigma, sqrt(3) tau) plane. */
+void direction_at(const SectionPoint *point, double angle, Pair direction);
+/* How many times `direction` leads from the slice's centre to f = 0. */
+double distance_to_surface(const Slice *slice, const Pair direction);
+
+/* The weighted mean of the points' sections: its centre, and the distance from there to f = 0 in each
+ * direction. Returns the mean k. */
+double mean_section(const SectionPoint *points, int point_count, MPI_Comm comm, int count, Pair *directions,
+                    Pair centre, double *distances);
+
+/* probe.c: the same for the points of the gauge, as they are now. */
+double gauge_section(const Simulation *simulation, int count, Pair *directions, Pair centre,
+                     double *distances);
+/* Directions are (sigma, tau) steps. `centre` and `distances` receive where each meets the offset.
+ * Leaves the body as it was, and returns a failure. */
+const Diagnostic *probe(Simulation *simulation, double offset, int count, Pair *directions, Pair centre,
+                        double *distances);
+
+/* It points into itself, so it must stay where it was started. */
+typedef struct {
+    Simulation simulation;
+    Control controls[6];
+    DdhMaterial material;
+    double arrays[3][DDH_MAX_STATE];
+    IntegrationPoint point;
+    double initial_energy;
+    bool explicit;
+    double drift, step_ratio; /* the explicit scheme's largest |f| / k^2 and step */
+} Point;
+
+void start_point(Point *point, const DdhMaterial *material, bool explicit, double accuracy);
 
 #endif

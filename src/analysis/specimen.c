@@ -1,7 +1,4 @@
 #include "analysis/specimen.h"
-#include "analysis/model_checks.h"
-#include "analysis/surface.h"
-#include "base/memory.h"
 #include "tensor.h"
 
 static const Diagnostic *solve(Body *body, const Substep *substep, int *iterations)

@@ -1,4 +1,4 @@
-#include "analysis/surface.h"
+#include "analysis/simulation.h"
 #include "tensor.h"
 
 SectionPoint point_in_plane(const DdhMaterial *material, const double *state, const int plane[2])

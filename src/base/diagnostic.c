@@ -1,7 +1,5 @@
-#include "base/diagnostic.h"
+#include "base/base.h"
 #include <stdarg.h>
-#include <stdio.h>
-#include <unistd.h>
 
 bool quiet = false;
 static bool line_is_open = false;

@@ -1,9 +1,6 @@
 /* Ends all ranks together, with one message. */
-#include "base/diagnostic.h"
+#include "base/base.h"
 #include <limits.h>
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 static MPI_Comm failures; /* its own channel, so that a failure matches nothing else */
 static int job_rank = 0, job_size = 0;

@@ -1,6 +1,4 @@
-#include "base/files.h"
-#include "base/memory.h"
-#include <errno.h>
+#include "base/base.h"
 #include <iconv.h>
 #include <sys/stat.h>
 

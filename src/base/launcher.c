@@ -1,7 +1,4 @@
-#include "base/files.h"
 #include "base/runtime.h"
-#include <stdlib.h>
-#include <unistd.h>
 
 extern char **environ;
 

@@ -1,5 +1,4 @@
-#include "base/memory.h"
-#include "base/diagnostic.h"
+#include "base/base.h"
 #include <sys/mman.h>
 
 static void *checked(void *memory)

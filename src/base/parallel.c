@@ -1,4 +1,4 @@
-#include "base/parallel.h"
+#include "base/base.h"
 #include <time.h>
 
 /* A command that needs only one rank may leave MPI unstarted. */

@@ -3,9 +3,6 @@
 #include <petscmat.h>
 #include <petscsf.h>
 
-#include <stdio.h>
-#include <stdlib.h>
-
 enum { MOST_DEFAULTS = 32 };
 
 static char defaults[MOST_DEFAULTS][96];

@@ -2,7 +2,7 @@
 #ifndef RUNTIME_H
 #define RUNTIME_H
 
-#include "base/diagnostic.h"
+#include "base/base.h"
 #include <petscsys.h>
 
 void start_libraries(int argc, char **argv);

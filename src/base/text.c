@@ -1,6 +1,5 @@
-#include "base/text.h"
+#include "base/base.h"
 #include <stdarg.h>
-#include <stdio.h>
 
 Text text(const char *format, ...)
 {

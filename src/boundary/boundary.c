@@ -1,7 +1,5 @@
 /* Every load is its channel's value times a reference load, the nodal forces f_a = integral of N_a t dS. */
 #include "boundary/boundary.h"
-#include "elements/quadrature.h"
-#include <stdlib.h>
 
 static void make_grip_motion(const DofMap *dofs, const Grip *grip, ChannelKind kind, double *reference)
 {

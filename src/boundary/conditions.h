@@ -4,7 +4,7 @@
 #define CONDITIONS_H
 
 #include "elements/space.h"
-#include "mesh/request.h"
+#include "mesh/mesh.h"
 
 typedef enum {
     OFF,

@@ -1,7 +1,5 @@
 /* The extensometer. Its tips lie where rays from the axis, evenly spaced round it, leave the body. */
-#include "base/memory.h"
 #include "boundary/boundary.h"
-#include "elements/quadrature.h"
 
 enum { RAYS = 360, STRIPS = 16 }; /* one of each is enough in 2D */
 

@@ -1,5 +1,4 @@
 /* Checks that the supports hold the body, agree with each other, and leave the loads something to do. */
-#include "base/memory.h"
 #include "boundary/boundary.h"
 
 static const double LEAST_ACTING = 0.1; /* the share of a load that must reach the body */

@@ -5,8 +5,7 @@
  * once Gram-Schmidt has made the rows orthonormal. P projects on the free directions, and (I - P) of the
  * residual is the reaction. A row that depends on earlier ones must agree with them. All this needs only the
  * node's place and groups, so the ranks that share a node agree. */
-#include "boundary/supports.h"
-#include "base/memory.h"
+#include "boundary/boundary.h"
 
 static const double LEAST_SLACK = 1e-6; /* the angle within which two directions are one */
 enum { ALL_DIRECTIONS = 7 };

@@ -1,18 +1,6 @@
-#include "analysis/case.h"
-#include "analysis/specimen.h"
-#include "base/diagnostic.h"
-#include "base/parallel.h"
 #include "commands/commands.h"
 #include "import/import.h"
-#include "input/card.h"
-#include "input/case_file.h"
-#include "mesh/cell_type.h"
-#include "mesh/mesh.h"
-#include "mesh/request.h"
-#include "solver/linear.h"
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
+#include "input/input.h"
 
 /* Unless `all` are wanted, the conditions that fail, and those whose margin is of use: the bounds on
  * convexity, and those given for information. */

@@ -1,7 +1,5 @@
 /* The figures that `point` and `run` draw from their results. */
-#include "base/memory.h"
-#include "commands/run_loop.h"
-#include "output/plot.h"
+#include "commands/commands.h"
 
 static const double ROUNDING = 1e-4;    /* of the largest column of the same dimension */
 static const double MINOR_STRESS = 0.1; /* of the largest component at a watched point */

@@ -1,9 +1,5 @@
-#include "base/files.h"
-#include "base/memory.h"
 #include "commands/commands.h"
 #include "fit/problem.h"
-#include "input/card.h"
-#include "input/steps.h"
 
 enum { MAX_TESTS = 200 };
 static const double BAD_MISS = 0.1;      /* of a fitted test; good cards miss real records by half of that */

@@ -3,8 +3,6 @@
 #include <hdf5.h>
 #include <petscsys.h>
 #include <signal.h>
-#include <stdlib.h>
-#include <unistd.h>
 #include <yaml.h>
 
 static volatile sig_atomic_t signalled = 0;

@@ -1,8 +1,5 @@
-#include "analysis/point.h"
-#include "analysis/model_checks.h"
-#include "commands/run_loop.h"
-#include "input/card.h"
-#include "input/steps.h"
+#include "commands/commands.h"
+#include "input/input.h"
 
 PointCase read_point_case(Entry *document)
 {

@@ -1,6 +1,5 @@
 /* Adaptive refinement: solve, estimate the mesh's error, and mesh again with smaller cells where it is large.
  * Each pass starts from the first step, so no state is carried between meshes. */
-#include "base/memory.h"
 #include "commands/commands.h"
 #include "import/import.h"
 

@@ -1,7 +1,5 @@
-#include "base/files.h"
 #include "base/runtime.h"
 #include "commands/commands.h"
-#include <stdlib.h>
 #include <time.h>
 
 static void write_record(RunRecord *record)

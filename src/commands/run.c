@@ -1,9 +1,8 @@
 /* ddh run: the finite-element analysis, on one mesh or on one after another. */
-#include "base/memory.h"
 #include "base/runtime.h"
-#include "commands/run_loop.h"
+#include "commands/commands.h"
 #include "import/import.h"
-#include "input/case_file.h"
+#include "input/input.h"
 #include "output/fields.h"
 
 static const char CHECKPOINT[] = "checkpoint.h5", MESH_COPY[] = "mesh.msh";

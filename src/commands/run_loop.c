@@ -1,5 +1,4 @@
-#include "commands/run_loop.h"
-#include "base/memory.h"
+#include "commands/commands.h"
 
 RunLoop start_run_loop(const Options *options, Simulation *simulation, const Schedule *schedule,
                        Folder *folder)

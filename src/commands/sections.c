@@ -1,7 +1,5 @@
 /* The files of surface and probe steps. */
-#include "analysis/surface.h"
-#include "base/memory.h"
-#include "commands/run_loop.h"
+#include "commands/commands.h"
 
 enum { EXACT_POINTS = 180 };
 enum { CYLINDRICAL_ZZ = 2, CYLINDRICAL_TZ = 4 };

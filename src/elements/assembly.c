@@ -7,7 +7,6 @@
  *     f_int = sum of w B^T stress,        K = sum of w B^T C B,
  *
  * where the return mapping gives the stress and the consistent tangent C for the strain increment. */
-#include "base/memory.h"
 #include "base/runtime.h"
 #include "elements/elements.h"
 

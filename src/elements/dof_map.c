@@ -1,5 +1,4 @@
-#include "elements/dof_map.h"
-#include "base/memory.h"
+#include "elements/elements.h"
 
 DofMap create_dof_map(const Mesh *part, Space space)
 {

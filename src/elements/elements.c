@@ -1,5 +1,4 @@
 #include "elements/elements.h"
-#include "base/memory.h"
 #include <petscsys.h>
 
 /* Gram-Schmidt on 1, x, y, z. */

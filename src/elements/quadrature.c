@@ -1,4 +1,4 @@
-#include "elements/quadrature.h"
+#include "elements/element.h"
 #include "tensor.h"
 
 static void add_point(Quadrature *rule, double x, double y, double z, double weight)

@@ -1,5 +1,4 @@
 #include "elements/recovery.h"
-#include "base/memory.h"
 #include "tensor.h"
 
 double von_mises_of(const double stress[6])

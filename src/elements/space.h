@@ -2,8 +2,7 @@
 #ifndef SPACE_H
 #define SPACE_H
 
-#include "base/text.h"
-#include <stdbool.h>
+#include "base/base.h"
 
 typedef enum { SOLID, AXISYMMETRIC, PLANE_STRAIN, PLANE_STRESS } Analysis;
 

@@ -1,4 +1,3 @@
-#include "base/memory.h"
 #include "elements/recovery.h"
 
 /* Both are shares of a cell. */

@@ -1,9 +1,6 @@
 /* What a test's columns mean: which drive it, and through which channels. */
-#include "base/memory.h"
 #include "fit/test.h"
 #include "import/import.h"
-#include "input/case_file.h"
-#include "input/steps.h"
 
 static const char *const POINT_NAMES[] = {"eps_xx", "eps_xy", "sig_xx", "sig_xy", "eps_yy", "sig_yy"};
 

@@ -1,8 +1,5 @@
 /* A fit's tables and figure: the measured values beside the model's. */
-#include "base/files.h"
-#include "base/memory.h"
 #include "fit/problem.h"
-#include "output/plot.h"
 
 enum { FEW_CYCLES = 5, SHOWN_CYCLES = 3, MODEL_COLOUR = 1, MEASURED_COLOUR = 2 };
 static const double TURN = 0.08; /* of a column's range: a shorter way back makes no cycle */

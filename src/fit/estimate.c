@@ -1,6 +1,5 @@
 /* Start values from the data, and the keys that a card leaves to them. */
-#include "fit/parameters.h"
-#include "input/card.h"
+#include "fit/problem.h"
 
 static const double FIRST_YIELD = 0.65;  /* k0 over the stress at which a curve is seen to bend */
 static const double PLATEAU_DROP = 0.6;  /* of k0 */

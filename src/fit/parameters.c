@@ -1,5 +1,4 @@
-#include "fit/parameters.h"
-#include "input/card.h"
+#include "fit/problem.h"
 #include <float.h>
 
 static const double EDGE = 0.02; /* a start keeps this share of its range from each end */

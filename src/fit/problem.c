@@ -1,6 +1,5 @@
 /* The error of a card, as the manual defines it, on the tests and on their surrogates. */
 #include "fit/problem.h"
-#include "base/memory.h"
 
 static const double FAILED = 10; /* the error that a test counts for if the model cannot follow it */
 

@@ -1,5 +1,4 @@
 /* Reads one entry of `tests`, and its file. */
-#include "base/memory.h"
 #include "fit/test.h"
 #include <limits.h>
 

@@ -1,6 +1,5 @@
 /* What a test does to its record: noise, offsets, slack, a break, a slip, odd units. Each is judged against
  * the record's own elastic line, and is mended or named. */
-#include "base/memory.h"
 #include "fit/test.h"
 
 /* Shares of the peak load, or of the motion that the elastic line gives for it. */

@@ -1,6 +1,5 @@
 /* The search for the best card: TAO's Gauss-Newton method on the surrogates, from several starts. Every rank
  * runs the same small optimisation. */
-#include "base/memory.h"
 #include "base/runtime.h"
 #include "fit/problem.h"
 #include "tensor.h"

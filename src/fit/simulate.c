@@ -1,8 +1,5 @@
 /* Runs a test on a material point, or on its specimen. */
-#include "analysis/point.h"
 #include "analysis/specimen.h"
-#include "analysis/surface.h"
-#include "base/memory.h"
 #include "fit/test.h"
 #include "tensor.h"
 

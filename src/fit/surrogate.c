@@ -1,5 +1,4 @@
 /* Chooses a surrogate's rows, and carries values between them and the test's. */
-#include "base/memory.h"
 #include "fit/problem.h"
 
 static const double POINT_SPACING = 0.015, SPECIMEN_SPACING = 0.1; /* of the columns' ranges */

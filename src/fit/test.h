@@ -2,11 +2,7 @@
 #ifndef TEST_H
 #define TEST_H
 
-#include "analysis/case.h"
-#include "input/document.h"
-#include "input/lab_file.h"
-#include "mesh/mesh.h"
-#include "output/columns.h"
+#include "input/input.h"
 
 typedef enum {
     RECORDED_CURVE,  /* a row for each instant */

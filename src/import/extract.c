@@ -1,6 +1,4 @@
 /* Copies Gmsh's nodes, cells and groups into a Mesh. */
-#include "base/files.h"
-#include "base/memory.h"
 #include "import/import.h"
 #include <gmshc.h>
 

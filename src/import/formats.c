@@ -1,7 +1,5 @@
 /* Nastran bulk data and I-DEAS universal files, of which Gmsh drops or misreads much in silence. */
 #include "import/import.h"
-#include <ctype.h>
-#include <stdlib.h>
 
 static noreturn void refuse_file(Location location, const char *cause, const char *remedy)
 {

@@ -1,7 +1,6 @@
 /* Has Gmsh mesh a geometry: joins its solids, sets the sizes, and keeps within max_cells. */
 #include <gmshc.h> /* first, for its version */
 
-#include "base/memory.h"
 #include "import/import.h"
 #include "mesh/topology.h"
 

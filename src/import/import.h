@@ -3,7 +3,6 @@
 #define IMPORT_H
 
 #include "mesh/mesh.h"
-#include <stdio.h>
 
 /* On all ranks; the mesh is empty except on rank 0. Fills in the groups' spellings and hashes. The same
  * request gives the same mesh, whatever the process has meshed before. */

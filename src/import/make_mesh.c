@@ -1,13 +1,10 @@
 /* A session of Gmsh, from the file to the whole mesh. Errors are read from its log, not from each call. */
 #include <gmshc.h> /* first, for its version */
 
-#include "base/files.h"
-#include "base/memory.h"
 #include "import/import.h"
 #include "mesh/topology.h"
 #include <dlfcn.h>
 #include <signal.h>
-#include <unistd.h>
 
 enum { MOST_UNTANGLINGS = 4, MOST_LOCAL_UNTANGLINGS = 6 };
 static const double UNTANGLING_FACTOR = 0.75;

@@ -1,12 +1,7 @@
 /* Looks at a file before Gmsh does. Gmsh runs as a script any file that lacks a mesh header, and any NAME.opt
  * beside the file, so data files are checked here and read from a private folder. */
-#include "base/files.h"
-#include "base/memory.h"
 #include "import/import.h"
-#include <ctype.h>
-#include <errno.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 enum { MOST_FILES = 64, DEEPEST_INCLUDE = 16 };
 

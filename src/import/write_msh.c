@@ -1,6 +1,4 @@
 /* Writes a whole mesh as MSH 2.2, which lists an element once for each of its groups. */
-#include "base/files.h"
-#include "base/memory.h"
 #include "import/import.h"
 #include "mesh/topology.h"
 

@@ -1,9 +1,5 @@
 /* A card is read by the library's table of laws, so nothing here knows any one law. */
-#include "input/card.h"
-#include "base/memory.h"
-#include "input/lab_file.h"
-#include <math.h>
-#include <string.h>
+#include "input/input.h"
 
 typedef struct {
     const DdhModel *model;

@@ -1,7 +1,4 @@
-#include "input/case_file.h"
-#include "base/memory.h"
-#include "input/card.h"
-#include "input/steps.h"
+#include "input/input.h"
 #include "tensor.h"
 
 /* These are the first groups, so that a material and its group have one index. */

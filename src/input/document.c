@@ -1,7 +1,4 @@
 #include "input/document.h"
-#include "base/files.h"
-#include "base/memory.h"
-#include <ctype.h>
 #include <yaml.h>
 
 enum {

@@ -3,8 +3,7 @@
 #ifndef DOCUMENT_H
 #define DOCUMENT_H
 
-#include "base/diagnostic.h"
-#include <stdio.h>
+#include "base/base.h"
 
 typedef enum { SCALAR, LIST, MAP } EntryKind;
 

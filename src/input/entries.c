@@ -1,7 +1,4 @@
-#include "base/memory.h"
 #include "input/document.h"
-#include <ctype.h>
-#include <math.h>
 
 Entry *expect(Entry *entry, EntryKind kind)
 {

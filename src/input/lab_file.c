@@ -1,11 +1,6 @@
 /* The delimiter and the decimal mark are found from the whole file. Rows above the data (title, metadata,
  * header, units) and below it are passed over; inside the data, anything unclear is refused. */
-#include "input/lab_file.h"
-#include "base/files.h"
-#include "base/memory.h"
-#include "input/document.h"
-#include <ctype.h>
-#include <math.h>
+#include "input/input.h"
 
 enum { MAX_FIELDS = 4096, MAX_ROWS = 1000000, MAX_FILE = 128 << 20, FIELD = 200, SAMPLED_LINES = 2000 };
 

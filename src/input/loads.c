@@ -1,6 +1,5 @@
 /* Reads what a step does to the groups, the grips and the gauge. */
-#include "input/case_file.h"
-#include "input/steps.h"
+#include "input/input.h"
 
 int group_named(Case *c, const char *name, Location location, bool of_cells)
 {

@@ -1,7 +1,5 @@
 /* Reads the `mesh` of a case. */
-#include "base/memory.h"
-#include "input/case_file.h"
-#include <math.h>
+#include "input/input.h"
 
 static void read_region(Entry *entry, Region *region)
 {

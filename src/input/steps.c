@@ -1,7 +1,4 @@
-#include "input/steps.h"
-#include "base/memory.h"
-#include "input/lab_file.h"
-#include <math.h>
+#include "input/input.h"
 
 enum {
     MAX_STEPS = 1000000,

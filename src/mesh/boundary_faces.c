@@ -1,5 +1,4 @@
 /* The boundary faces of a whole mesh, and the faults that they reveal. */
-#include "base/memory.h"
 #include "mesh/topology.h"
 
 static const double SMOOTH_COSINE = 0.8; /* of 37 degrees */

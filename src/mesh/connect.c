@@ -1,5 +1,4 @@
 /* Connects the cells of a file: their neighbours, their orientation, and the groups of their sides. */
-#include "base/memory.h"
 #include "mesh/topology.h"
 
 static int corners_of_cell(const void *cells, int index, const int **corners)

@@ -1,5 +1,4 @@
 /* Partitions the cells of the whole mesh, and gives each rank its own, with their nodes. */
-#include "base/memory.h"
 #include "mesh/topology.h"
 #include <dlfcn.h>
 #include <petscmat.h>

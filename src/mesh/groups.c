@@ -1,5 +1,4 @@
 /* Groups by position, what each group must have for its job, and the cells' materials. */
-#include "base/memory.h"
 #include "mesh/topology.h"
 
 static const double LEAST_MISSED_AREA = 0.005; /* of a loaded surface, that is worth a warning */

@@ -1,6 +1,5 @@
 /* The arrays of a mesh, and its summary. */
 #include "mesh/mesh.h"
-#include "base/memory.h"
 
 void append_cell(Mesh *mesh, const Cell *cell)
 {

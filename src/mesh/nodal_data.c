@@ -1,5 +1,4 @@
 /* Nodal normals and nodal weights, which only the whole mesh can tell. */
-#include "base/memory.h"
 #include "mesh/topology.h"
 
 static NodalDatum *add_datum(Mesh *mesh, int node, int group)

@@ -1,5 +1,4 @@
 /* Uniform refinement of a mesh that has no geometry. The parent's shape functions place each new node. */
-#include "base/memory.h"
 #include "mesh/topology.h"
 
 /* A node is known by its linear weights on the old corners, which all its cells agree on. */

@@ -1,5 +1,4 @@
 /* Finds items by their nodes, in compressed rows, and by their position, in a k-d tree. */
-#include "base/memory.h"
 #include "mesh/topology.h"
 
 Incidence build_incidence(int node_count, const void *items, int item_count,

@@ -1,5 +1,4 @@
 #include "output/columns.h"
-#include "base/memory.h"
 
 static const char *const axis_names[] = {"x", "y", "z"};
 static const char *const component_names[] = {"xx", "yy", "zz", "xy", "yz", "xz"};

@@ -2,8 +2,7 @@
 #ifndef COLUMNS_H
 #define COLUMNS_H
 
-#include "base/text.h"
-#include <stdbool.h>
+#include "base/base.h"
 
 typedef enum {
     Q_STEP,

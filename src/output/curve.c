@@ -1,8 +1,5 @@
 /* The data of plots: read from our own CSV files, and thinned to what an image can show. */
-#include "base/files.h"
-#include "base/memory.h"
-#include "output/plot.h"
-#include <math.h>
+#include "output/results.h"
 
 enum { PIXELS = 800 };
 

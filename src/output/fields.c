@@ -1,6 +1,4 @@
 #include "output/fields.h"
-#include "base/files.h"
-#include "base/memory.h"
 
 static const char FRAME_LIST[] = "fields/frames.txt", MESH_DATA[] = "fields/mesh.h5";
 

@@ -1,10 +1,7 @@
-#include "output/folder.h"
-#include "base/files.h"
-#include <errno.h>
+#include "output/results.h"
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <time.h>
-#include <unistd.h>
 
 static const char LIST_NAME[] = ".ddh-files", LOCK_NAME[] = ".ddh-lock";
 

@@ -1,12 +1,7 @@
-#include "output/hdf.h"
-#include "base/files.h"
-#include "base/memory.h"
-#include <errno.h>
+#include "output/fields.h"
 #include <fcntl.h>
-#include <petscvec.h>
 #include <sys/statvfs.h>
 #include <sys/syscall.h>
-#include <unistd.h>
 
 Scatter create_scatter(MPI_Comm comm, int total, int count, const int *index)
 {

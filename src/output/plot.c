@@ -1,8 +1,5 @@
-#include "output/plot.h"
-#include "base/files.h"
-#include "base/memory.h"
 #include "base/runtime.h"
-#include <math.h>
+#include "output/results.h"
 #include <spawn.h>
 #include <sys/wait.h>
 

@@ -1,11 +1,5 @@
-#include "output/table.h"
-#include "base/files.h"
-#include <errno.h>
+#include "output/results.h"
 #include <fcntl.h>
-#include <math.h>
-#include <stdlib.h>
-
-#include <unistd.h>
 
 #define NUMBER "%.13g"
 

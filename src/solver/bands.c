@@ -1,10 +1,7 @@
 /* The smoother's solves on lines of nodes. Numbered along its lines, their matrix is a narrow band. LAPACK
  * factors it; the substitutions are in single precision, on several lines at once. */
-#include "base/memory.h"
-#include "base/parallel.h"
 #include "solver/linear.h"
 #include <petscblaslapack.h>
-#include <stdlib.h>
 
 #define LAPACK_pbtrf PETSCBLAS(pbtrf, PBTRF)
 BLAS_EXTERN void LAPACK_pbtrf(const char *triangle, const PetscBLASInt *rows, const PetscBLASInt *band,

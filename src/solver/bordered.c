@@ -9,8 +9,6 @@
  * of a grip, and s solves the Schur complement (D - C K^-1 B) s = g - C K^-1 r. */
 #include "solver/newton.h"
 #include "tensor.h"
-#include <stdlib.h>
-#include <string.h>
 
 /* The reduction of a response's unbalanced forces: when it is solved anew each time, when it is first solved
  * to be kept, and at most when it is improved. */

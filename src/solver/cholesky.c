@@ -6,10 +6,8 @@
  *
  * The update U is added to the parent's front. The panel [I; -L21] L11^-1 is kept in single precision, so
  * each substitution takes one product with it, and reads half the memory. */
-#include "base/memory.h"
 #include "solver/linear.h"
 #include <petscblaslapack.h>
-#include <stdlib.h>
 
 #ifdef PETSC_BLASLAPACK_CAPS
 #define BLAS_sgemv PETSC_PASTE2(SGEMV, PETSC_BLASLAPACK_SUFFIX_)

@@ -1,6 +1,4 @@
 #include "solver/linear.h"
-#include "base/diagnostic.h"
-#include "base/parallel.h"
 #include "base/runtime.h"
 
 /* In unknowns: the largest 3D problem, and the largest corner level, that are factored by default. */

@@ -4,11 +4,8 @@
  *
  * where the prolongation W takes its rows to the nodes, and the stiffness k of the held directions keeps it
  * regular. A cell's K is the element routine applied to one unit displacement after another. */
-#include "solver/matrix.h"
-#include "base/memory.h"
 #include "base/runtime.h"
-#include <stdlib.h>
-#include <string.h>
+#include "solver/linear.h"
 
 void tangent_times(const Tangent *tangent, const double *x, bool projected, double *y)
 {

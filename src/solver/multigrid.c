@@ -1,10 +1,8 @@
 /* p-multigrid on two levels: all nodes, and the corner nodes. Flat cells, as in a thin wall, couple their
  * nodes strongly along lines. The smoother solves each line exactly, so the coarse level needs its nodes no
  * closer than the cells are wide. */
-#include "base/memory.h"
 #include "base/runtime.h"
 #include "solver/linear.h"
-#include <stdlib.h>
 
 static const double FLAT = 1.7;  /* a cell is flat from this ratio of its width to its thickness */
 static const double SPACING = 2; /* of the coarse nodes on a line, at most, in widths of its cells */

@@ -6,11 +6,7 @@
  * predictor meets the supports, and the steps keep them. Grips under force or gauge control add a border
  * (bordered.c), whose mismatch counts in the error. */
 #include "solver/newton.h"
-#include "base/memory.h"
-#include "base/parallel.h"
 #include "base/runtime.h"
-#include <stdlib.h>
-#include <string.h>
 
 enum { MAX_ITERATIONS = 16, MAX_HALVINGS = 4, PLATEAU_BISECTIONS = 12 };
 static const double LONGEST_STEP = 0.2; /* that small strains can need, over the size of the body */

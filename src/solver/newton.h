@@ -2,7 +2,6 @@
 #ifndef NEWTON_H
 #define NEWTON_H
 
-#include "boundary/boundary.h"
 #include "solver/linear.h"
 #include <petscsnes.h>
 

@@ -3,7 +3,6 @@
 #ifndef BODY_H
 #define BODY_H
 
-#include "base/diagnostic.h"
 #include "boundary/conditions.h"
 
 /* One backward Euler step, from one of the body's arrays to another. */
@@ -38,5 +37,50 @@ struct Body {
     int point_count;
     IntegrationPoint *points; /* in the order of their offsets */
 };
+
+/* Gathers a value from every point. Those with zero do not count, so an elastic bulk dilutes nothing. */
+typedef struct {
+    double squares, counted, volume; /* integrals over this rank's points */
+    double largest;
+    int worst_point;
+} Norm;
+
+void add_to_norm(Norm *norm, const Body *body, const IntegrationPoint *point, double value);
+/* The root mean square, but at least `share` of the largest value. A share below 1 keeps one singular corner
+ * from setting the pace, and one above 0 keeps a notch or a weld from being averaged away. */
+double norm_over_ranks(const Norm *norm, const Body *body, double share);
+
+double body_volume(const Body *body);
+
+/* The hardening variables, as the results show them. */
+typedef struct {
+    double k, nonproportionality, alpha[6], r[6];
+} Hardening;
+
+Hardening hardening_of(const DdhMaterial *material, const double *state);
+/* The worst of them, each over its size in `a`. Those of alpha and r are at least the two given. */
+double hardening_difference(const Hardening *a, const Hardening *b, double least_alpha, double least_r);
+double tensor_distance(const double a[6], const double b[6]);
+
+/* The integration of a substep, from body->now over body->stage to body->next. Its `length` is that of the
+ * load path, and plastic strains are in yield strains, k / E. */
+typedef struct {
+    double truncation; /* the error that only a shorter substep reduces */
+    double imbalance;  /* that of a poor prediction of the rates, which a second attempt removes */
+    double dp;         /* the mean plastic strain */
+    double onset_dp;   /* the part of it at points that begin elastically */
+    double onset;      /* the share of the substep that is elastic at those points */
+    double largest;    /* truncation error on this rank */
+    int worst_point;
+} SubstepError;
+
+/* Fills body->stage, from which the backward solve starts. */
+void flow_forward(Body *body, double length);
+SubstepError estimate_error(const Body *body);
+/* Keeps the attempt's rates: for the next substep if it is accepted, and else for the next attempt. */
+void keep_rates(Body *body, double length, bool accepted);
+void forget_rates(Body *body);
+/* Over the body. `is_backward`: the substep had no forward part, and counts the stress at its end. */
+double plastic_work(const Body *body, bool is_backward);
 
 #endif

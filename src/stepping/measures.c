@@ -1,5 +1,4 @@
-#include "stepping/measures.h"
-#include "base/parallel.h"
+#include "stepping/body.h"
 #include "tensor.h"
 
 static const double SMALLEST_ZONE = 0.02; /* of the body: in a mean, a smaller zone counts as this large */

@@ -1,7 +1,4 @@
 #include "stepping/schedule.h"
-#include "base/text.h"
-#include <math.h>
-#include <string.h>
 
 static const double FIXED_CHORDS = 32;   /* of a sine, with no control of the error */
 static const double LEAST_SUBSTEPS = 16; /* of a cycle, with it */

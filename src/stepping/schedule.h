@@ -3,9 +3,7 @@
 #ifndef SCHEDULE_H
 #define SCHEDULE_H
 
-#include "base/diagnostic.h"
 #include "boundary/conditions.h"
-#include <stdbool.h>
 
 typedef enum { STRAIGHT, SINE, TRIANGLE, RECORD } PathShape;
 

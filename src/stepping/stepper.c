@@ -1,8 +1,6 @@
 /* The controller of the step size. Each attempt is one solve, whose error trapezoid.c estimates. That error
  * goes with the square of the size h, so the next attempt has h SAFETY sqrt(accuracy / estimate). */
 #include "stepping/stepper.h"
-#include "stepping/trapezoid.h"
-#include <math.h>
 
 static const double SAFETY = 0.85, LEAST_GROWTH = 0.2, MOST_GROWTH = 3;
 static const double SHORTEST_CUT = 1.0 / 4096; /* of a row; a failure there is final */

@@ -6,12 +6,9 @@
  * point's last rate. One backward Euler solve then finds b, so the substep ends in equilibrium and on the
  * yield surface. With D = dp (n_1 - n_0) / 2, the error is D (b - a) / dp + O(D dp): the rule is of second
  * order, and exact where the normal does not turn. The hardening variables follow likewise. */
-#include "stepping/trapezoid.h"
-#include "base/parallel.h"
 #include "forward.h"
-#include "stepping/measures.h"
+#include "stepping/body.h"
 #include "tensor.h"
-#include <string.h>
 
 /* The normal relaxes over about a yield strain. The plain rule would oscillate in substeps that are far
  * longer, so their forward part tends to this many. */

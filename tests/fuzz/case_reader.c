@@ -1,9 +1,5 @@
 /* Any bytes, read as a finite-element case, a point case or a card, must be accepted or refused. */
-#include "base/files.h"
-#include "input/card.h"
-#include "input/case_file.h"
-#include "input/document.h"
-#include "input/steps.h"
+#include "input/input.h"
 #include "refusal.h"
 
 static void read_any(const char *bytes, size_t size)

@@ -1,10 +1,6 @@
 /* Any bytes, read as a lab file by names and by numbers, must give finite numbers or be refused. */
-#include "base/files.h"
-#include "input/lab_file.h"
+#include "input/input.h"
 #include "refusal.h"
-#include <math.h>
-#include <stdint.h>
-#include <stdlib.h>
 
 static void read_columns(const char *bytes, size_t size, const char *first, const char *second)
 {

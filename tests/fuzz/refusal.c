@@ -1,9 +1,7 @@
 /* Stands in for base/parallel.c in the fuzzers: one rank, and a refusal goes back to the
  * caller. */
 #include "refusal.h"
-#include "base/files.h"
-#include "base/parallel.h"
-#include <stdlib.h>
+#include "base/base.h"
 
 jmp_buf refused;
 

@@ -1,7 +1,7 @@
 #ifndef REFUSAL_H
 #define REFUSAL_H
 
-#include "base/memory.h"
+#include "base/base.h"
 #include <setjmp.h>
 
 extern jmp_buf refused;

@@ -1,8 +1,5 @@
 /* A plastic increment on a mesh that is built in memory, with no case file and no Gmsh. */
-#include "base/memory.h"
 #include "base/runtime.h"
-#include "boundary/supports.h"
-#include "mesh/mesh.h"
 #include "mesh/topology.h"
 #include "solver/newton.h"
 #include <setjmp.h>

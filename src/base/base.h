@@ -1,12 +1,70 @@
-/* What the user reads: progress, warnings and errors. Only one rank of the job prints. */
-#ifndef DIAGNOSTIC_H
-#define DIAGNOSTIC_H
+/* What every layer uses: text, memory, collectives, messages and files. */
+#ifndef BASE_H
+#define BASE_H
 
-#include "base/parallel.h"
-#include "base/text.h"
 #include "ddh_material.h"
+#include <ctype.h>
+#include <errno.h>
+#include <math.h>
+#include <mpi.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <stdnoreturn.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
 
+#define PRINTF_LIKE(n) __attribute__((format(printf, n, (n) + 1)))
+#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
+#define PI 3.14159265358979323846
+
+typedef struct {
+    char s[4096];
+} Text;
+
+Text text(const char *format, ...) PRINTF_LIKE(1);
+/* The same as a string, which lasts to the end of the statement. */
+#define phrase(...) (text(__VA_ARGS__).s)
+void append(Text *list, const char *separator, const char *item);
+
+/* In a list of words with spaces between. Letter case is ignored. */
+int word_index(const char *words, const char *word); /* -1 if it is not there */
+const char *next_word(const char *words);
+
+#define COMPONENTS "xx yy zz xy yz xz"
+
+/* Memory that cannot fail quietly. All of it comes zeroed. */
+void *allocate(size_t count, size_t size);
+void *allocate_aligned(size_t count, size_t size, size_t alignment);
+void *duplicate(const void *original, size_t count, size_t size);
+void *grow(void *array, size_t count, size_t size); /* makes room for item `count` of a growing array */
+void *keep(size_t count, size_t size);              /* lasts until release_kept() */
+char *keep_text(const char *string);
+void release_kept(void);
+
+/* Fingerprints of data. */
+uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size);
+uint64_t hash_number(uint64_t hash, double number);
+
+/* Collective operations, and the clock. */
+int rank_in(MPI_Comm comm);
+int size_of(MPI_Comm comm);
+bool is_root(MPI_Comm comm);
+
+void broadcast(MPI_Comm comm, void *data, size_t size); /* from the root */
+void sum_over_ranks(MPI_Comm comm, double *values, int count);
+double most_over_ranks(MPI_Comm comm, double value);
+/* Every rank gets the `data` of the one with the highest bid. Returns that bid. */
+double share_from_highest(MPI_Comm comm, double bid, void *data, size_t size);
+bool on_any_rank(MPI_Comm comm, bool flag);
+MPI_Datatype contiguous_type(size_t count, MPI_Datatype item); /* for MPI_Type_free() */
+
+double seconds_now(void);
+
+/* What the user reads: progress, warnings and errors. Only one rank of the job prints. */
 enum { EXIT_SYSTEM = 1, EXIT_INPUT = 2, EXIT_SOLUTION = 3, EXIT_STOPPED = 4 };
 
 /* ---- failure.c: ends all ranks together ---- */
@@ -97,5 +155,19 @@ void say(const char *format, ...) PRINTF_LIKE(1);
 /* Replaces the last line on a terminal, and adds a line to a log. */
 void progress(const char *line);
 void end_progress(void);
+
+/* Paths, text in any common encoding, and files that appear whole. */
+const char *file_name(const char *path);
+Text folder_of(const char *path);
+bool has_extension(const char *path, const char *extensions); /* one of these, with spaces between */
+bool file_exists(const char *path);
+/* On all ranks: the file as kept UTF-8 with \n line ends. `named_at` is where its name was given. */
+char *read_text(const char *path, Location named_at, size_t limit);
+char *decode_text(const char *path, const char *bytes, size_t size);
+noreturn void fail_to_write(const char *path);
+/* Writes to temporary_of(path), so that the file appears whole or not at all. */
+Text temporary_of(const char *path);
+FILE *begin_file(const char *path);
+void finish_file(FILE *file, const char *path);
 
 #endif

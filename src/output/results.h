@@ -1,0 +1,93 @@
+/* The result folder, with its tables and its figures. Only rank 0 writes; all ranks call. */
+#ifndef RESULTS_H
+#define RESULTS_H
+
+#include "output/columns.h"
+
+void write_table(MPI_Comm comm, const char *path, int columns, const char *const *names, int rows,
+                 const double *values);
+
+/* A file of lines that a failed write leaves as it was. */
+typedef struct {
+    MPI_Comm comm;
+    Text path;
+    int descriptor;
+    int retired; /* columns at the end of a history that are no longer computed */
+} Journal;
+
+Journal open_journal(MPI_Comm comm, const char *path); /* to append */
+void append_line(Journal *journal, const char *line);
+long journal_size(const Journal *journal);
+void cut_journal(Journal *journal, long size);
+void sync_journal(const Journal *journal);
+void close_journal(Journal *journal);
+
+/* Keeps the file's first `kept` rows, under the columns of `row`, whose values stand in for those that the
+ * file lacks. The file's other columns follow, and hold NaN from now on. */
+Journal open_history(MPI_Comm comm, const char *path, const Row *row, int kept);
+void append_row(Journal *history, const Row *row);
+
+/* The result folder: one job at a time, and a list of the files that ddh wrote there. All ranks call. */
+typedef struct {
+    MPI_Comm comm;
+    const char *path;
+    Journal written;
+    bool no_plots;
+} Folder;
+
+/* Makes the folder and locks it until the process ends, however it ends. */
+Folder open_folder(MPI_Comm comm, const char *path);
+Text in_folder(const Folder *folder, const char *name);
+bool folder_has(const Folder *folder, const char *name);
+/* in_folder(), for a file that is about to be written. */
+Text claim(Folder *folder, const char *name);
+void remove_results(Folder *folder, const char *kept); /* all but these names, with spaces between */
+
+/* Figures, as a gnuplot script beside its image. curve.c reads and thins their data. */
+typedef enum { LINE, DASHES, DOTS, DISCS, MARKS /* circles */, SQUARES, CROSSES, PLUSES } Stroke;
+
+typedef struct {
+    const char *file, *label; /* a CSV file in the folder; NULL for no entry in the legend */
+    int x, y;                 /* columns, from 1; 0 is the row's number */
+    Stroke stroke;
+    int colour;          /* 0 is grey */
+    bool mean_with_next; /* y is the mean of its column and the next */
+    int rows[2];         /* the first and how many; zeros for all */
+    int every;           /* so many rows; 0 for each */
+} Series;
+
+typedef struct {
+    const char *title, *x_label, *y_label;
+    bool equal_axes, log_x;
+    bool counts_x; /* its ticks are whole numbers */
+    bool shear[2]; /* x or y is a shear stress, which is drawn times sqrt(3) */
+    int count;
+    Series *series;
+} Panel;
+
+void add_series(Panel *panel, Series series);
+/* Makes NAME.gp and NAME.png; NAME-2 and so on take the panels that do not fit. All ranks call. */
+void plot(Folder *folder, const char *name, Panel *panels, int count);
+
+/* The same for several figures, on one rank. */
+typedef struct {
+    Folder folder;
+    struct CsvFile *files; /* that have been read */
+    Text scripts;          /* that have been written */
+} Plotter;
+
+bool begin_figures(Plotter *plotter, const Folder *folder); /* whether this rank has any to draw */
+void add_figure(Plotter *plotter, const char *name, const char *caption, Panel *panels, int count);
+void draw_figures(Plotter *plotter);
+
+typedef struct {
+    int count;
+    const double *values[2]; /* x and y */
+    double low[2], high[2];
+} Curve;
+
+Curve read_curve(Plotter *plotter, Series series); /* a missing file has no points */
+/* Writes the points that show in an image from `low` to `high`. An empty line lifts the pen. */
+void write_thinned(const Curve *curve, const char *path);
+
+#endif
