@@ -74,6 +74,7 @@ set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_EXTENSIONS OFF)
 include(../materials/ieee.cmake)
 add_compile_options(-Wall -Wextra -fno-math-errno -ffp-contract=fast)
+add_compile_options(-Wno-psabi) # no function takes a Vector from one instruction set to another
 
 # The layers up to the solver need no case file and no Gmsh, so the unit tests link them alone.
 file(GLOB lower_sources CONFIGURE_DEPENDS base/*.c mesh/*.c elements/*.c boundary/*.c solver/*.c)
@@ -110,7 +111,7 @@ install(TARGETS ddh)
 function(add_kernels name)
   add_library(${name} OBJECT elements/element.c)
   target_compile_options(${name} PRIVATE -DKERNELS=${name} ${ARGN})
-  target_link_libraries(${name} PRIVATE ddh::material MPI::MPI_C)
+  target_link_libraries(${name} PRIVATE ddh::material PkgConfig::PETSC MPI::MPI_C)
   target_include_directories(${name} PRIVATE .)
   target_sources(ddh_solver PRIVATE $<TARGET_OBJECTS:${name}>)
 endfunction()

@@ -72,30 +72,24 @@ static double seconds_in(const char *value)
 
 static void read_options(char **arguments, const char **settings, Options *options)
 {
+    static const char *const names[] = {"--restart",  "--overwrite", "--umat", "--all",
+                                        "--no-plots", "--strict",    "--quiet"};
+    bool *const flags[] = {&options->restart,  &options->overwrite, &options->umat,    &options->all,
+                           &options->no_plots, &message_log.strict, &message_log.quiet};
     for (char **a = arguments; *a; a++) {
         const char *value = NULL;
-        if ((value = value_of("-o", &a)))
+        int flag = 0;
+        while (flag < COUNT(names) && strcmp(*a, names[flag]) != 0) flag++;
+        if (flag < COUNT(names))
+            *flags[flag] = true;
+        else if ((value = value_of("-o", &a)))
             options->folder = value;
         else if ((value = value_of("--set", &a)))
             *settings++ = value;
         else if ((value = value_of("--checkpoint-every", &a)))
             options->checkpoint_every = seconds_in(value);
         else if ((value = value_of("--max-wall-time", &a)))
-            options->max_wall_time = seconds_in(value);
-        else if (!strcmp(*a, "--restart"))
-            options->restart = true;
-        else if (!strcmp(*a, "--overwrite"))
-            options->overwrite = true;
-        else if (!strcmp(*a, "--umat"))
-            options->umat = true;
-        else if (!strcmp(*a, "--all"))
-            options->all = true;
-        else if (!strcmp(*a, "--no-plots"))
-            options->no_plots = true;
-        else if (!strcmp(*a, "--strict"))
-            be_strict();
-        else if (!strcmp(*a, "--quiet"))
-            quiet = true;
+            options->deadline = options->started + seconds_in(value);
         else if (**a == '-' || options->file)
             refuse(COMMAND_LINE, phrase("\"%s\" is not expected here", *a), "see ddh --help");
         else
@@ -160,13 +154,13 @@ int main(int argc, char **argv)
     if (needs_libraries) start_libraries(petsc_count, petsc);
     const Options defaults = {.comm = MPI_COMM_WORLD,
                               .checkpoint_every = 300,
-                              .max_wall_time = INFINITY,
+                              .deadline = INFINITY,
                               .started = started,
                               .record = &(RunRecord){.warnings = 0},
                               .petsc = petsc,
                               .petsc_count = petsc_count};
     const int code = dispatch(argc, argv, defaults);
     if (needs_libraries) stop_libraries();
-    release_kept();
+    release(&kept_memory);
     return code;
 }

@@ -18,7 +18,7 @@ add_test(NAME properties COMMAND properties)
 
 add_executable(increment unit/increment.c)
 target_link_libraries(increment ddh_solver ${CMOCKA})
-target_compile_options(increment PRIVATE -Wall -Wextra)
+target_compile_options(increment PRIVATE -Wall -Wextra -Wno-psabi)
 add_test(NAME increment COMMAND increment)
 
 file(GLOB suites CONFIGURE_DEPENDS system/test_*.py)

@@ -8,13 +8,13 @@ enum { MAX_WATCHED = 16 };
 
 typedef struct {
     const char *name;
-    double x[3];
+    Vector x;
     Location location;
 } WatchedPoint;
 
 typedef struct {
-    Location location,
-        defined_at[4]; /* of the steps; of the mesh, the analysis, the material and the supports */
+    Location location;      /* of the steps */
+    Location defined_at[4]; /* of the mesh, the analysis, the material and the supports */
     MeshRequest mesh;
     Space space;
     int material_count;
@@ -26,7 +26,8 @@ typedef struct {
     int output_every; /* -1: every row, but in cycles and records the ends of steps */
     int watched_count;
     WatchedPoint watched[MAX_WATCHED];
-    Cylinder cylinder, orientation; /* of the output, and of the cards */
+    Cylinder cylinder, orientation;     /* of the output, and of the cards */
+    bool has_cylinder, has_orientation; /* else they are Cartesian */
 } Case;
 
 static inline int watched_named(const Case *c, const char *name) /* -1 if there is none */

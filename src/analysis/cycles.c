@@ -12,7 +12,7 @@ static const double NOTABLE_DRIFT = 0.05, UNSTABLE_SPEEDUP = 8, STEADY_RANGE = 0
 static void set_least_sizes(double least[], const Body *body)
 {
     double stress = INFINITY, strain = INFINITY;
-    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+    FOR_ALL (point, body->points, body->point_count) {
         stress = fmin(stress, NEGLIGIBLE * point->material->k0);
         strain = fmin(strain, NEGLIGIBLE * point->material->k0 / point->material->E);
     }
@@ -34,23 +34,22 @@ static double size_of_column(const CycleStatistics *cycles, int index)
 
 void choose_cyclic_columns(CycleStatistics *cycles, const Body *body, const Row *readings)
 {
-    *cycles = (CycleStatistics){0};
+
     set_least_sizes(cycles->least_size, body);
-    for (const Column *column = readings->columns; column < readings->columns + readings->count; column++)
+    FOR_ALL (column, readings->columns, readings->count)
         if (quantities[column->quantity].is_cyclic) cycles->columns[cycles->count++] = *column;
 }
 
 static double elastic_energy(const Body *body)
 {
     double sum = 0, strain[6];
-    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+    FOR_ALL (point, body->points, body->point_count) {
         const double *state = &body->now[point->offset];
         ddh_strain(point->material, state, strain);
         for (int i = 0; i < 6; i++) strain[i] -= state[DDH_PLASTIC_STRAIN + i];
         sum += point->volume * tensor_dot(&state[DDH_STRESS], strain) / 2;
     }
-    sum_over_ranks(body->comm, &sum, 1);
-    return sum;
+    return total_over_ranks(body->comm, sum);
 }
 
 /* Whether a value, with the sign of the slope, comes near the last cycle's extreme. */
@@ -140,7 +139,7 @@ const Column *unstable_column(const CycleStatistics *cycles)
 
 void begin_cycle(CycleStatistics *cycles, const Body *body, const Row *readings, int step, int cycle)
 {
-    for (Extremes *e = cycles->extremes; e < cycles->extremes + cycles->count; e++) {
+    FOR_ALL (e, cycles->extremes, cycles->count) {
         follow_drift(e, cycles->cycle);
         e->last_low = e->low;
         e->last_high = e->high;

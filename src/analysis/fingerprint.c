@@ -19,7 +19,7 @@ uint64_t channel_key(const Case *c, int index)
 static uint64_t step_fingerprint(const Case *c, const Step *step, bool left_behind)
 {
     uint64_t sum = HASH(0, step->kind, step->increments, step->points, step->offset);
-    for (const Setting *s = step->settings; s; s = s->next) {
+    FOR_SETTINGS (s, step) {
         const Path *path = &s->path;
         uint64_t hash = HASH(channel_key(c, s->channel), s->mode, path->level);
         if (path->shape != STRAIGHT) hash = HASH(hash, path->shape, path->amplitude, path->lag);
@@ -30,15 +30,11 @@ static uint64_t step_fingerprint(const Case *c, const Step *step, bool left_behi
     return step->cycles && left_behind ? HASH(sum, step->cycles) : sum;
 }
 
-int fingerprint_count(const Position *at)
+uint64_t *fingerprints(const Case *c, const Mesh *mesh, const Position *at, int *count)
 {
-    return OF_FIRST_STEP + at->item + (at->increment > 0);
-}
-
-uint64_t *fingerprints(const Case *c, const Mesh *mesh, const Position *at)
-{
-    const int steps = fingerprint_count(at) - OF_FIRST_STEP;
-    uint64_t *prints = allocate(OF_FIRST_STEP + steps, sizeof *prints);
+    const int steps = at->item + (at->increment > 0);
+    *count = OF_FIRST_STEP + steps;
+    uint64_t *prints = allocate(*count, sizeof *prints);
     prints[OF_MESH] = mesh->whole.hash;
     prints[OF_ANALYSIS] = HASH(0, c->space.analysis, c->space.thickness);
     for (int i = 0; i < c->material_count; i++) {
@@ -48,35 +44,36 @@ uint64_t *fingerprints(const Case *c, const Mesh *mesh, const Position *at)
             hash_numbers(c->mesh.groups[i].of_cells ? c->mesh.groups[i].hash : 0, properties, count);
     }
     const Cylinder *o = &c->orientation;
-    if (o->wanted) prints[OF_MATERIAL] += HASH(0, o->axis, o->origin[0], o->origin[1], o->origin[2]);
+    if (c->has_orientation) prints[OF_MATERIAL] += HASH(0, o->axis, o->origin[0], o->origin[1], o->origin[2]);
     for (int i = 0; i < c->mesh.group_count; i++)
         prints[OF_SUPPORTS] +=
             c->conditions.fixed[i] ? HASH(c->mesh.groups[i].hash, c->conditions.fixed[i]) : 0;
     for (int i = 0; i < c->conditions.grip_count; i++) {
         const Grip *g = &c->conditions.grips[i];
         if (g->cap) prints[OF_SUPPORTS] += HASH(c->mesh.groups[__builtin_ctzll(g->cap)].hash, i);
+        const Vector origin = g->frame.origin;
         const bool gauged = c->conditions.gauge.grip == i;
         prints[OF_SUPPORTS] +=
-            HASH(channel_key(c, grip_channel(i, AXIAL)), g->axis, g->clamped, g->origin[0], g->origin[1],
-                 g->origin[2], gauged ? c->conditions.gauge.from : 0, gauged ? c->conditions.gauge.to : 0);
+            HASH(channel_key(c, grip_channel(i, AXIAL)), g->frame.axis, g->clamped, origin[0], origin[1],
+                 origin[2], gauged ? c->conditions.gauge.from : 0, gauged ? c->conditions.gauge.to : 0);
     }
     for (int i = 0; i < steps && i < c->schedule.count; i++)
         prints[OF_FIRST_STEP + i] = step_fingerprint(c, c->schedule.items[i], i < at->item);
     return prints;
 }
 
-void compare_fingerprints(const Case *c, const Mesh *mesh, const Position *at, const uint64_t *stored,
-                          const char *path)
+void compare_fingerprints(const Case *c, const Position *at, const uint64_t *prints, const uint64_t *stored,
+                          int count, const char *path)
 {
     static const char *const parts[] = {"the mesh", "the analysis", "the material",
                                         "a support, a grip or the gauge"};
-    const int steps = fingerprint_count(at) - OF_FIRST_STEP;
+
     const char *advice = "restore it, or start afresh with --overwrite";
-    uint64_t *prints = fingerprints(c, mesh, at);
+
     for (int i = 0; i < OF_FIRST_STEP; i++)
         if (prints[i] != stored[i])
             refuse(c->defined_at[i], phrase("%s has changed since %s was written", parts[i], path), advice);
-    for (int i = 0, loadings = 0; i < steps; i++) {
+    for (int i = 0, loadings = 0; i < count - OF_FIRST_STEP; i++) {
         if (i == c->schedule.count)
             refuse(c->location, phrase("a past step has been removed since %s was written", path), advice);
         const Step *step = c->schedule.items[i];
@@ -96,5 +93,4 @@ void compare_fingerprints(const Case *c, const Mesh *mesh, const Position *at, c
                    advice);
         loadings += step->cycles ? step->cycles - 1 : 0;
     }
-    free(prints);
 }

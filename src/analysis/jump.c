@@ -1,3 +1,6 @@
+/* Cycle jumping. The body's array y at the ends of cycles obeys dy/dn = f(y), where f is the change over one
+ * cycle. That is stiff: residual stresses settle in a few cycles, while a ratchet takes hundreds. A jump is
+ * one step of the second-order Runge-Kutta-Chebyshev method, stable over 2 s^2 / 3 cycles in s stages. */
 #include "analysis/simulation.h"
 #include "tensor.h"
 
@@ -16,11 +19,13 @@ typedef struct {
     double share;
 } Trajectory;
 
-static void remember(Jumper *jumper, const TimeStepper *stepper)
+static void remember(Jumper *jumper, Simulation *simulation)
 {
+    const TimeStepper *stepper = &simulation->stepper;
     const Body *body = stepper->body;
     if (stepper->at.step != jumper->step + 1) jumper->known = 0;
-    double *newest = jumper->ends[0] ? jumper->ends[0] : allocate(body->size, sizeof(double));
+    double *newest =
+        jumper->ends[0] ? jumper->ends[0] : allocate_in(&simulation->arena, body->size, sizeof(double));
     jumper->ends[0] = jumper->ends[1];
     jumper->ends[1] = jumper->ends[2];
     jumper->ends[2] = memcpy(newest, body->now, body->size * sizeof(double));
@@ -58,7 +63,7 @@ static double allowed_growth(const Body *body, Trajectory way, double accuracy)
 {
     Norm error = {0};
     double ratchets[2] = {0}; /* early and late, as if over the whole way */
-    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+    FOR_ALL (point, body->points, body->point_count) {
         add_to_norm(&error, body, point, way.last[point->offset + DDH_P] > 0 ? linear_error(point, way) : 0);
         ratchets[0] += point->volume * ratchet(point, way.first, way.middle) / way.share;
         ratchets[1] += point->volume * ratchet(point, way.middle, way.last) / (1 - way.share);
@@ -79,7 +84,7 @@ static bool restore_consistency(TimeStepper *stepper, const Step *step, const do
     Body *body = stepper->body;
     memcpy(body->next, extrapolated, body->size * sizeof(double));
     memcpy(body->next, start, body->hints * sizeof(double));
-    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+    FOR_ALL (point, body->points, body->point_count) {
         double *state = &body->next[point->offset];
         state[DDH_P] = fmax(state[DDH_P], start[point->offset + DDH_P]);
         ddh_keep_bounds(point->material, &start[point->offset], state);
@@ -111,8 +116,9 @@ static double try_jump(Jumper *jumper, Simulation *simulation, const Step *step,
     const int stages = (int)ceil(sqrt(1 + 1.5 * (n - 1))), halfway = (int)round(stages * sqrt(0.5));
     const double w = 3.0 * (n - 1) / (stages * stages - 1), b = n / (w * stages * stages);
     const double *start = jumper->ends[1], *after_start = jumper->ends[2];
-    double *middle = jumper->ends[0], *y = duplicate(start, body->size, sizeof(double));
-    double *change = allocate(body->size, sizeof(double)); /* y_j+1 - y_j */
+    double *middle = jumper->ends[0];
+    SCOPED double *y = duplicate(start, body->size, sizeof(double));
+    SCOPED double *change = allocate(body->size, sizeof(double)); /* y_j+1 - y_j */
     for (size_t i = 0; i < body->size; i++) change[i] = b * w * (after_start[i] - start[i]);
 
     bool solved = true;
@@ -136,8 +142,7 @@ static double try_jump(Jumper *jumper, Simulation *simulation, const Step *step,
     if (growth >= 1)
         simulation->stepper.plastic_work +=
             sum_of_works(simulation->cycles->work, trials[0].work, trials[1].work, way.share, n);
-    free(y);
-    free(change);
+
     return growth;
 }
 
@@ -160,12 +165,12 @@ void consider_jump(Jumper *jumper, Simulation *simulation, const Step *step)
         jumper->next_length = 0;
         jumper->not_before = 0;
     }
-    remember(jumper, stepper);
+    remember(jumper, simulation);
     const int length = (int)fmin(advised_length(jumper, stepper, accuracy), step->cycles - at->cycle - 1);
     if (length < SHORTEST_JUMP) return;
 
-    Control *controls = duplicate(stepper->controls, body->channels, sizeof *controls);
-    CycleStatistics *trials = allocate(2, sizeof *trials);
+    SCOPED Control *controls = duplicate(stepper->controls, body->channels, sizeof *controls);
+    SCOPED CycleStatistics *trials = allocate(2, sizeof *trials);
     trials[1] = *simulation->cycles;
     const double growth = try_jump(jumper, simulation, step, length, accuracy, trials);
     memcpy(stepper->controls, controls, body->channels * sizeof *controls);
@@ -174,18 +179,11 @@ void consider_jump(Jumper *jumper, Simulation *simulation, const Step *step)
         jumper->next_length = length * fmin(MOST_GROWTH, SAFETY_AFTER_SUCCESS * growth * fading);
         at->cycle += length;
         at->step += length;
-        remember(jumper, stepper);
+        remember(jumper, simulation);
     } else {
         memcpy(body->now, jumper->ends[2], body->size * sizeof(double));
         jumper->known = 0;
         jumper->next_length = length * fmax(LEAST_GROWTH, SAFETY * growth);
         if (jumper->next_length < SHORTEST_JUMP) jumper->not_before = at->cycle + at->cycle / 4;
     }
-    free(controls);
-    free(trials);
-}
-
-void destroy_jumper(Jumper *jumper)
-{
-    for (int i = 0; i < 3; i++) free(jumper->ends[i]);
 }

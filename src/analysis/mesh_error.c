@@ -13,10 +13,9 @@ enum { TENSORS = 2, TENSOR_VALUES = 6 * TENSORS, SLOPES = 3 * TENSOR_VALUES }; /
 enum { OF_STRESS, OF_STRAIN };
 enum { WIDTH = AT_P + 1 };
 
-static const double NOISE = 1e-4;       /* a smaller share may come from the solver's tolerance */
-static const double QUIET = 0.5;        /* of the body's RMS: the least that a cell's error is a share of */
-static const double MOST_SHRINKING = 4; /* of a cell in one pass, since a coarse mesh's estimate is rough */
-static const double INWARD = 0.02;      /* of the way to a cell's centre: enough to read its material alone */
+static const double NOISE = 1e-4;  /* a smaller share may come from the solver's tolerance */
+static const double QUIET = 0.5;   /* of the body's RMS: the least that a cell's error is a share of */
+static const double INWARD = 0.02; /* of the way to a cell's centre: enough to read its material alone */
 
 static void raise_to(double *largest, double value)
 {
@@ -24,32 +23,27 @@ static void raise_to(double *largest, double value)
 }
 
 /* The gradient of a cell's fit at its centre, which it returns. */
-static Mapping slopes_of(const Mesh *mesh, const Cell *cell, double fit[][VALUE_COUNT],
-                         double slopes[3][TENSOR_VALUES])
+static Vector slopes_of(const Mesh *mesh, const Cell *cell, double fit[][VALUE_COUNT],
+                        double slopes[3][TENSOR_VALUES])
 {
-    const CellType *linear = &cell_types[type_of(cell)->linear];
-    double x[MAX_NODES][3], centre[3] = {0};
-    for (int i = 0; i < linear->shape->dimension; i++)
-        centre[i] = i < linear->shape->simplex ? 1.0 / (linear->shape->simplex + 1) : 0.5;
-    ShapeValues shape;
-    shape_functions(linear, centre, &shape);
-    cell_coordinates(mesh, cell, x);
-    const Mapping map = map_point(linear, &shape, x);
+    const CellType *type = type_of(cell);
+    const ShapeValues shape = linear_functions(type, reference_centre(type));
+    const Mapping map = map_point(mesh, cell, &shape);
     memset(slopes, 0, 3 * sizeof *slopes);
-    for (int j = 0; j < linear->shape->dimension; j++) {
-        double normal[3], by_xi[TENSOR_VALUES] = {0};
-        cross3(map.along[(j + 1) % 3], map.along[(j + 2) % 3], normal);
-        for (int k = 0; k < linear->nodes; k++) add_scaled(TENSOR_VALUES, shape.dN[k][j], fit[k], by_xi);
-        for (int i = 0; i < 3; i++) add_scaled(TENSOR_VALUES, normal[i] / map.determinant, by_xi, slopes[i]);
+    for (int j = 0; j < type->shape->dimension; j++) {
+        double by_xi[TENSOR_VALUES] = {0};
+        for (int k = 0; k < type->shape->corners; k++)
+            add_scaled(TENSOR_VALUES, shape.dN[k][j], fit[k], by_xi);
+        for (int i = 0; i < 3; i++) add_scaled(TENSOR_VALUES, gradient_of_xi(&map, j)[i], by_xi, slopes[i]);
     }
-    return map;
+    return map.x;
 }
 
 static double *recover_slopes(const Recovery *recovery, const double *states)
 {
     const Mesh *mesh = recovery->elements->mesh;
     double *sums = allocate(recovery->count, SLOPES * sizeof *sums);
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+    FOR_CELLS (cell, mesh) {
         double fit[MAX_NODES][VALUE_COUNT], slopes[3][TENSOR_VALUES];
         fit_cell(recovery, states, cell, TENSOR_VALUES, fit);
         slopes_of(mesh, cell, fit, slopes);
@@ -66,23 +60,22 @@ static double *recover_slopes(const Recovery *recovery, const double *states)
 static void measure_curvature(const Recovery *recovery, const double *recovered_slopes, const Cell *cell,
                               double fit[][VALUE_COUNT], CellError *error)
 {
+    const Mesh *mesh = recovery->elements->mesh;
     const Rule *rule = rule_of(cell);
-    double slopes[3][TENSOR_VALUES], x[MAX_NODES][3], fitted_x[MAX_CORNERS][3] = {{0}};
-    const Mapping centre = slopes_of(recovery->elements->mesh, cell, fit, slopes);
-    cell_coordinates(recovery->elements->mesh, cell, x);
+    double slopes[3][TENSOR_VALUES];
+    Vector fitted_x[MAX_CORNERS] = {{0}};
+    const Vector centre = slopes_of(mesh, cell, fit, slopes);
     for (int q = 0; q < rule->points; q++) {
-        double at[3] = {0};
-        for (int a = 0; a < rule->type->nodes; a++) add_scaled(3, rule->at[q].N[a], x[a], at);
-        for (int k = 0; k < rule->type->shape->corners; k++)
-            add_scaled(3, rule->to_corners[k][q], at, fitted_x[k]);
+        const Vector x = map_gauss_point(mesh, cell, q).x;
+        for (int k = 0; k < rule->type->shape->corners; k++) fitted_x[k] += rule->to_corners[k][q] * x;
     }
     for (int k = 0; k < rule->type->shape->corners; k++) {
         const double *mean = &recovered_slopes[(size_t)point_at(recovery, cell, k) * SLOPES];
+        const Vector x = node_of(mesh, cell, k)->x, arm = x - centre, bulge = x - fitted_x[k];
         double miss[TENSOR_VALUES] = {0};
         for (size_t i = 0; i < 3; i++) {
-            const double arm = x[k][i] - centre.x[i];
-            add_scaled(TENSOR_VALUES, arm / 3, &mean[i * TENSOR_VALUES], miss);
-            add_scaled(TENSOR_VALUES, x[k][i] - fitted_x[k][i] - arm / 3, slopes[i], miss);
+            add_scaled(TENSOR_VALUES, arm[i] / 3, &mean[i * TENSOR_VALUES], miss);
+            add_scaled(TENSOR_VALUES, bulge[i] - arm[i] / 3, slopes[i], miss);
         }
         raise_to(&error->distance[OF_STRESS], tensor_norm(&miss[AT_STRESS]));
         raise_to(&error->distance[OF_STRAIN], tensor_norm(&miss[AT_STRAIN]));
@@ -93,21 +86,15 @@ static void measure_curvature(const Recovery *recovery, const double *recovered_
 static void measure_tractions(const Specimen *specimen, const Cell *cell, int side, double fit[][VALUE_COUNT],
                               CellError *error)
 {
-    double x[MAX_NODES][3], pressure = 0, traction[3];
-    if (!known_traction(&specimen->boundary, specimen->controls, cell, side, &pressure, traction)) return;
-    cell_coordinates(&specimen->mesh, cell, x);
+    double pressure = 0;
+    Vector traction = ORIGIN;
+    if (!known_traction(&specimen->boundary, specimen->controls, cell, side, &pressure, &traction)) return;
     for (int corner = 0; corner < side_corner_count(type_of(cell), side); corner++) {
         const int k = side_corner(type_of(cell), side, corner);
-        SidePoint point = map_side_at_node(type_of(cell), side, k, x);
-        if (normalise3(point.normal) == 0) continue;
-        double miss[3];
-        for (int i = 0; i < 3; i++) miss[i] = pressure * point.normal[i] - traction[i];
-        for (int n = 0; n < 6; n++) {
-            const int i = TENSOR_AXES[n][0], j = TENSOR_AXES[n][1];
-            miss[i] += fit[k][AT_STRESS + n] * point.normal[j];
-            if (i != j) miss[j] += fit[k][AT_STRESS + n] * point.normal[i];
-        }
-        raise_to(&error->distance[OF_STRESS], sqrt(dot3(miss, miss)));
+        const Vector n =
+            unit3(map_side_at(&specimen->mesh, cell, side, node_position(type_of(cell), k)).normal);
+        const Vector miss = pressure * n - traction + tensor_times(&fit[k][AT_STRESS], n);
+        if (norm3(n) > 0) raise_to(&error->distance[OF_STRESS], norm3(miss));
     }
 }
 
@@ -167,22 +154,19 @@ void update_mesh_error(Specimen *specimen)
 {
     const Recovery *recovery = &specimen->recovery;
     const Solution solution = present_solution(specimen);
-    double *recovered = recover(recovery, solution.states, WIDTH);
-    if (!moves_rigidly(recovery, recovered, solution.displacement)) {
-        double *slopes = recover_slopes(recovery, solution.states), fit[MAX_NODES][VALUE_COUNT];
-        for (int c = 0; c < specimen->mesh.cell_count; c++) {
-            const Cell *cell = &specimen->mesh.cells[c];
-            fit_cell(recovery, solution.states, cell, TENSOR_VALUES, fit);
-            measure_corners(recovery, recovered, cell, fit, &specimen->cell_errors[c]);
-            measure_curvature(recovery, slopes, cell, fit, &specimen->cell_errors[c]);
-            measure_integrals(recovery, recovered, cell, fit, &specimen->cell_errors[c]);
-            for (int side = 0; side < MAX_SIDES; side++)
-                if (cell->outside >> side & 1U)
-                    measure_tractions(specimen, cell, side, fit, &specimen->cell_errors[c]);
-        }
-        free(slopes);
+    SCOPED double *recovered = recover(recovery, solution.states, WIDTH);
+    if (moves_rigidly(recovery, recovered, solution.displacement)) return;
+    SCOPED double *slopes = recover_slopes(recovery, solution.states);
+    FOR_CELLS (cell, &specimen->mesh) {
+        CellError *error = &specimen->cell_errors[cell - specimen->mesh.cells];
+        double fit[MAX_NODES][VALUE_COUNT];
+        fit_cell(recovery, solution.states, cell, TENSOR_VALUES, fit);
+        measure_corners(recovery, recovered, cell, fit, error);
+        measure_curvature(recovery, slopes, cell, fit, error);
+        measure_integrals(recovery, recovered, cell, fit, error);
+        for (int side = 0; side < MAX_SIDES; side++)
+            if (is_outer(cell, side)) measure_tractions(specimen, cell, side, fit, error);
     }
-    free(recovered);
 }
 
 static double share_of(double part, double whole)
@@ -194,8 +178,7 @@ static double share_of(double part, double whole)
 static CellError sum_of_cells(const Specimen *specimen)
 {
     CellError sum = {0};
-    for (const CellError *cell = specimen->cell_errors;
-         cell < specimen->cell_errors + specimen->mesh.cell_count; cell++) {
+    FOR_ALL (cell, specimen->cell_errors, specimen->mesh.cell_count) {
         sum.volume += cell->volume;
         sum.squared_distance += cell->squared_distance;
         add_scaled(TENSORS, 1, cell->squared, sum.squared);
@@ -221,33 +204,22 @@ double *errors_of_cells(const Specimen *specimen)
     return errors;
 }
 
-/* Its mean edge, about the mean of its corners. */
-static LocalSize extent_of(const Mesh *mesh, const Cell *cell)
+/* Where the stress may be singular: clamped grips, groups that are held in several ways, and whatever holds
+ * or loads a group with no area, as points, or curves in 3D. */
+static GroupSet singular_groups(const Conditions *c, const Mesh *mesh)
 {
-    const CellType *type = type_of(cell);
-    LocalSize extent = {0};
-    double x[MAX_NODES][3];
-    int edges = 0;
-    cell_coordinates(mesh, cell, x);
-    for (int k = 0; k < type->shape->corners; k++) add_scaled(3, 1.0 / type->shape->corners, x[k], extent.x);
-    for (int side = 0; side < type->shape->sides; side++)
-        for (int k = 0; k < side_corner_count(type, side); k++, edges++)
-            extent.h += distance3(x[side_corner(type, side, k)], x[side_corner(type, side, k + 1)]);
-    extent.h /= edges;
-    return extent;
-}
-
-/* Clamps, and whatever holds or loads a group with no area: points, or curves in 3D. */
-static GroupSet singular_places(const Specimen *specimen)
-{
-    const Conditions *c = &specimen->c->conditions;
-    const Mesh *mesh = &specimen->mesh;
-    GroupSet used = fixed_groups(c), spread = 0;
-    for (int n = 0; n < c->channel_count; n++) used |= group_bit(c->channels[n].group);
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-        for (int side = 0; side < MAX_SIDES; side++) spread |= cell->groups | cell->side_groups[side];
+    unsigned held[MAX_GROUPS];
+    GroupSet used = fixed_groups(c), spread = 0, singular = 0;
+    memcpy(held, c->fixed, sizeof held);
+    FOR_ALL (channel, c->channels, c->channel_count) {
+        used |= group_bit(channel->group);
+        if (channel->kind == DISPLACEMENT) held[channel->group] |= 1U << channel->component;
+    }
+    for (int g = 0; g < c->group_count; g++) singular |= __builtin_popcount(held[g]) > 1 ? group_bit(g) : 0;
+    FOR_ALL (grip, c->grips, c->grip_count) singular |= grip->clamped ? group_bit(grip->group) : 0;
+    FOR_SIDES (cell, side, mesh) spread |= cell->groups | cell->side_groups[side];
     MPI_Allreduce(MPI_IN_PLACE, &spread, 1, MPI_UINT64_T, MPI_BOR, mesh->comm);
-    return singular_groups(c) | (used & ~spread);
+    return singular | (used & ~spread);
 }
 
 /* Of the corners that are as hot as any, that of the first cell, and one off the supports if there is one. */
@@ -261,8 +233,8 @@ static HotSpot find_hot_spot(const Specimen *specimen)
     }
     HotSpot spot = {.is_plastic = on_any_rank(mesh->comm, p > 0)};
     spot.value = most_over_ranks(mesh->comm, spot.is_plastic ? p : von_mises);
-    const GroupSet singular = singular_places(specimen);
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+    const GroupSet singular = singular_groups(&specimen->c->conditions, mesh);
+    FOR_CELLS (cell, mesh) {
         const CellError *error = &specimen->cell_errors[cell - mesh->cells];
         const Node *node = &mesh->nodes[cell->nodes[(int)error->hot_corner]];
         const double bid = -cell->index - (node->groups & singular ? (double)mesh->whole.cells : 0);
@@ -270,10 +242,10 @@ static HotSpot find_hot_spot(const Specimen *specimen)
             continue;
         best = bid;
         spot.is_on_support = node->groups & singular;
-        const LocalSize extent = extent_of(mesh, cell);
+
         const double inward = __builtin_popcountll(node->materials) > 1 ? INWARD : 0;
-        for (int i = 0; i < 3; i++) spot.x[i] = node->x[i] + inward * (extent.x[i] - node->x[i]);
-        memcpy(spot.node, node->x, sizeof spot.node);
+        spot.x = node->x + inward * (extent_of(mesh, cell).x - node->x);
+        spot.node = node->x;
     }
     share_from_highest(mesh->comm, best, &spot, sizeof spot);
     return spot;
@@ -294,9 +266,8 @@ static double error_at(const Mesh *mesh, const Watch *watch, const double *error
     return error;
 }
 
-/* Fills in by how much each cell must shrink to meet the target. For L, each cell may keep an equal part of
- * half its square, and a cell's part falls as h^(4 + dimension). */
-static MeshError judge_mesh(const Specimen *specimen, double target, double *shrinking)
+/* For L, each cell may keep an equal part of half the target's square, which falls as h^(4 + dimension). */
+MeshError mesh_error(const Specimen *specimen, double target, double *shrinking)
 {
     const Case *c = specimen->c;
     const Mesh *mesh = &specimen->mesh;
@@ -304,14 +275,15 @@ static MeshError judge_mesh(const Specimen *specimen, double target, double *shr
     const double L = share_of(sqrt(body.squared_distance), sqrt(body.squared[OF_STRAIN]));
     const double part = target * target * body.squared[OF_STRAIN] / (2.0 * mesh->whole.cells);
     MeshError error = {.estimate = L, .body = L, .hot_spot = find_hot_spot(specimen), .worst_watched = -1};
-    double largest = 0, *errors = errors_of_cells(specimen);
+    SCOPED double *errors = errors_of_cells(specimen);
+    double largest = 0;
     for (int i = 0; i < mesh->cell_count; i++) {
         const double squared = specimen->cell_errors[i].squared_distance;
         if (L > target) shrinking[i] = pow(squared / part, 1.0 / (4 + c->mesh.dimension));
-        if (squared > largest) memcpy(error.worst, extent_of(mesh, &mesh->cells[i]).x, sizeof error.worst);
+        if (squared > largest) error.worst = extent_of(mesh, &mesh->cells[i]).x;
         raise_to(&largest, squared);
     }
-    share_from_highest(mesh->comm, largest, error.worst, sizeof error.worst);
+    share_from_highest(mesh->comm, largest, &error.worst, sizeof error.worst);
     /* The hot spot stands in for a watched point. On a support it does not, since no mesh would do there. */
     HotSpot *spot = &error.hot_spot;
     const bool stands_in = c->watched_count == 0 && !spot->is_on_support;
@@ -319,57 +291,15 @@ static MeshError judge_mesh(const Specimen *specimen, double target, double *shr
     spot->error = error_at(mesh, &hot, errors, stands_in ? target : INFINITY, shrinking);
     if (stands_in && spot->error > L) {
         error.estimate = spot->error;
-        memcpy(error.worst, spot->x, sizeof error.worst);
+        error.worst = spot->x;
     }
     for (int i = 0; i < c->watched_count; i++) {
         error.watched[i] = error_at(mesh, &specimen->watches[i], errors, target, shrinking);
         if (error.watched[i] <= error.estimate) continue;
         error.estimate = error.watched[i];
         error.worst_watched = i;
-        memcpy(error.worst, c->watched[i].x, sizeof error.worst);
+        error.worst = c->watched[i].x;
     }
-    free(hot.cells);
-    free(errors);
+
     return error;
-}
-
-MeshError mesh_error(const Specimen *specimen)
-{
-    double *shrinking = allocate(specimen->mesh.cell_count, sizeof *shrinking);
-    const MeshError error = judge_mesh(specimen, INFINITY, shrinking);
-    free(shrinking);
-    return error;
-}
-
-static LocalSize *gather_on_root(MPI_Comm comm, const LocalSize *own, int *count)
-{
-    const int ranks = size_of(comm), bytes = *count * (int)sizeof *own;
-    int *lengths = allocate(ranks, sizeof *lengths), *starts = allocate(ranks + 1, sizeof *starts);
-    MPI_Gather(&bytes, 1, MPI_INT, lengths, 1, MPI_INT, 0, comm);
-    for (int rank = 0; rank < ranks; rank++) starts[rank + 1] = starts[rank] + lengths[rank];
-    *count = starts[ranks] / (int)sizeof *own;
-    LocalSize *all = allocate(*count, sizeof *all);
-    MPI_Gatherv(own, bytes, MPI_BYTE, all, lengths, starts, MPI_BYTE, 0, comm);
-    free(lengths);
-    free(starts);
-    return all;
-}
-
-LocalSize *wanted_sizes(const Specimen *specimen, double target, int *count)
-{
-    const Mesh *mesh = &specimen->mesh;
-    double *shrinking = allocate(mesh->cell_count, sizeof *shrinking);
-    judge_mesh(specimen, target, shrinking);
-    LocalSize *own = allocate(mesh->cell_count, sizeof *own);
-    *count = 0;
-    for (int c = 0; c < mesh->cell_count; c++) {
-        if (shrinking[c] <= 1) continue;
-        LocalSize *size = &own[(*count)++];
-        *size = extent_of(mesh, &mesh->cells[c]);
-        size->size = size->h / fmin(shrinking[c], MOST_SHRINKING);
-    }
-    LocalSize *all = gather_on_root(mesh->comm, own, count);
-    free(shrinking);
-    free(own);
-    return all;
 }

@@ -20,7 +20,7 @@ static const Diagnostic *solve(Body *body, const Substep *substep, int *iteratio
     const DdhStatus status =
         point->explicit ? ddh_update_explicit(material, before, stressed, load, after, &ratio)
                         : ddh_update_mixed(material, before, stressed, load, after, NULL, iterations);
-    if (status != DDH_OK) return material_failure(status);
+    if (status != DDH_OK) return material_failure(status, NULL);
     if (point->explicit && after[DDH_P] != before[DDH_P]) {
         point->drift =
             fmax(point->drift, fabs(ddh_yield_function(material, after, after)) / pow(after[DDH_K], 2));
@@ -59,9 +59,8 @@ static void report_point(const Simulation *simulation, Row *row)
         put(row, NULL, Q_NONPROPORTIONALITY, 0, ddh_nonproportionality(material, state));
 }
 
-static SectionPoint surface_point(const Simulation *simulation, const char *name)
+static SectionPoint surface_point(const Simulation *simulation, UNUSED const char *name)
 {
-    (void)name;
     return point_in_plane(&((const Point *)simulation)->material, simulation->body.now,
                           simulation->probe_channels);
 }
@@ -87,10 +86,8 @@ static double plastic_strain(const double *array)
     return array[DDH_P];
 }
 
-static Text name_point(const Simulation *simulation, int point)
+static Text name_point(UNUSED const Simulation *simulation, UNUSED int point)
 {
-    (void)simulation;
-    (void)point;
     return text("at the point");
 }
 

@@ -18,32 +18,19 @@ typedef struct {
     TimeStepper stepper; /* with controls of its own */
     const Simulation *simulation;
     Body *body;
-    Pair centre;
+    Vector centre, direction;
     double *at_centre, *at_stage; /* the body's arrays there */
     double stage_distance;
-    double size;             /* the mean k */
-    double compliance[2][2]; /* of the gauge */
+    double size;          /* the mean k */
+    Vector compliance[2]; /* the gauge's strains for each unit stress */
 } Probe;
 
-double gauge_section(const Simulation *simulation, int count, Pair *directions, Pair centre,
-                     double *distances)
+static const Diagnostic *load_to(Probe *p, Vector stress)
 {
-    int point_count = 0;
-    SectionPoint *points = simulation->gauge_points(simulation, &point_count);
-    const double size =
-        mean_section(points, point_count, simulation->body.comm, count, directions, centre, distances);
-    free(points);
-    return size;
-}
-
-static const Diagnostic *load_to(Probe *p, const Pair direction, double distance)
-{
-    Setting settings[2] = {{.next = &settings[1]}};
-    for (int i = 0; i < 2; i++) {
-        settings[i].channel = p->simulation->probe_channels[i];
-        settings[i].mode = p->simulation->probe_mode;
-        settings[i].path.level = p->centre[i] + distance * direction[i];
-    }
+    Setting settings[2];
+    for (int i = 0; i < 2; i++)
+        settings[i] = (Setting){p->simulation->probe_channels[i], p->simulation->probe_mode,
+                                .path.level = stress[i], .next = i ? NULL : &settings[1]};
     return run_step(&p->stepper, &(Step){.increments = 1, .settings = settings});
 }
 
@@ -54,46 +41,35 @@ static void begin_stage(Probe *p, const double *array, double distance)
 }
 
 /* Every trial starts from the beginning of its stage. */
-static const Diagnostic *attempt_at(Probe *p, const Pair direction, double distance)
+static const Diagnostic *attempt_at(Probe *p, double distance)
 {
     memcpy(p->body->now, p->at_stage, p->body->size * sizeof(double));
     for (int i = 0; i < 2; i++)
         p->stepper.controls[p->simulation->probe_channels[i]].value =
-            p->centre[i] + p->stage_distance * direction[i];
+            p->centre[i] + p->stage_distance * p->direction[i];
     p->stepper.at = (Position){0};
-    return load_to(p, direction, distance);
+    return load_to(p, p->centre + distance * p->direction);
 }
 
-static double gauge_strain(const Probe *p, int i)
+static Vector gauge_strains(const Probe *p)
 {
     const Body *body = p->body;
-    return body->read(body, body->now, p->simulation->probe_channels[i], BY_GAUGE_STRAIN) -
-           body->read(body, p->at_centre, p->simulation->probe_channels[i], BY_GAUGE_STRAIN);
-}
-
-/* As a laboratory does: from a small elastic step along each axis. */
-static const Diagnostic *measure_compliance(Probe *p)
-{
-    for (int j = 0; j < 2; j++) {
-        const double step = ELASTIC_STEP * p->size;
-        const Diagnostic *cause = attempt_at(p, (Pair){j == 0, j == 1}, step);
-        if (cause) return cause;
-        for (int i = 0; i < 2; i++) p->compliance[i][j] = gauge_strain(p, i) / step;
-    }
-    return NULL;
+    Vector strains = ORIGIN;
+    for (int i = 0; i < 2; i++)
+        strains[i] = body->read(body, body->now, p->simulation->probe_channels[i], BY_GAUGE_STRAIN) -
+                     body->read(body, p->at_centre, p->simulation->probe_channels[i], BY_GAUGE_STRAIN);
+    return strains;
 }
 
 /* The offset at a distance; infinite where the body cannot carry the stress. */
-static double offset_at(Probe *p, const Pair direction, double distance, const Diagnostic **cause)
+static double offset_at(Probe *p, double distance, const Diagnostic **cause)
 {
-    *cause = attempt_at(p, direction, distance);
+    *cause = attempt_at(p, distance);
     if (*cause) return INFINITY;
     if (p->simulation->plastic_strain)
         return p->simulation->plastic_strain(p->body->now) - p->simulation->plastic_strain(p->at_centre);
-    Pair plastic;
-    for (int i = 0; i < 2; i++)
-        plastic[i] = gauge_strain(p, i) -
-                     distance * (p->compliance[i][0] * direction[0] + p->compliance[i][1] * direction[1]);
+    const Vector elastic = p->compliance[0] * p->direction[0] + p->compliance[1] * p->direction[1];
+    const Vector plastic = gauge_strains(p) - distance * elastic;
     return hypot(plastic[0], plastic[1] / sqrt(3));
 }
 
@@ -103,14 +79,13 @@ typedef struct {
 
 /* The offset is zero up to yield and then rises steeply, so only yielding trials make a useful secant.
  * Returns false if the body's limit comes first; `low` is then that limit. */
-static bool reach(Probe *p, const Pair direction, double offset, double guess, Trial *low,
-                  const Diagnostic **cause)
+static bool reach(Probe *p, double offset, double guess, Trial *low, const Diagnostic **cause)
 {
     const double tolerance = p->simulation->plastic_strain ? POINT_TOLERANCE : GAUGE_TOLERANCE,
                  start = low->distance, first_step = guess - start;
     Trial high = {.distance = INFINITY, .offset = INFINITY}, last = *low;
     for (int iteration = 0; iteration < MOST_TRIALS; iteration++) {
-        const Trial trial = {.distance = guess, .offset = offset_at(p, direction, guess, cause)};
+        const Trial trial = {.distance = guess, .offset = offset_at(p, guess, cause)};
         const bool met = fabs(trial.offset - offset) <= tolerance * offset;
         if (met || trial.offset < offset)
             *low = trial;
@@ -120,7 +95,7 @@ static bool reach(Probe *p, const Pair direction, double offset, double guess, T
         if (isfinite(high.offset) &&
             high.distance - low->distance < PLATEAU * p->size * (high.offset - low->offset)) {
             *low = high; /* the strain jumps, and the next stage starts beyond that */
-            return isfinite(offset_at(p, direction, high.distance, cause));
+            return isfinite(offset_at(p, high.distance, cause));
         }
         /* Under error control the offset has small jumps, where the number of substeps changes. */
         if (high.distance - low->distance < NARROWEST_BRACKET * tolerance * p->size)
@@ -141,19 +116,18 @@ static bool reach(Probe *p, const Pair direction, double offset, double guess, T
 }
 
 /* `distance` brings that of the exact section, as a guess. */
-static const Diagnostic *probe_along(Probe *p, const Pair direction, double offset, double *distance)
+static const Diagnostic *probe_along(Probe *p, double offset, double *distance)
 {
     const int stages =
         (int)fmin(MOST_STAGES, ceil(offset / (p->stepper.accuracy > 0 ? CONTROLLED_STAGE : STAGE)));
     const Diagnostic *cause = NULL;
     Trial reached = {0};
-    memcpy(p->body->now, p->at_centre, p->body->size * sizeof(double));
     begin_stage(p, p->at_centre, 0);
     double guess = (1 + MARGIN) * *distance + LEAST_GUESS * p->size;
     for (int stage = 1; stage <= stages; stage++) {
         if (reached.offset >= offset * stage / stages) continue;
         const double from = stage == 1 ? (1 - MARGIN) * guess : reached.distance;
-        if (!reach(p, direction, offset * stage / stages, guess, &reached, &cause)) break;
+        if (!reach(p, offset * stage / stages, guess, &reached, &cause)) break;
         begin_stage(p, p->body->now, reached.distance);
         guess = reached.distance + fmax(reached.distance - from, LEAST_STAGE * p->size);
     }
@@ -161,31 +135,34 @@ static const Diagnostic *probe_along(Probe *p, const Pair direction, double offs
     return cause && cause->kind == LOST_CONVEXITY ? cause : NULL;
 }
 
-const Diagnostic *probe(Simulation *simulation, double offset, int count, Pair *directions, Pair centre,
-                        double *distances)
+const Diagnostic *probe(Simulation *simulation, double offset, YieldSection *section)
 {
     const TimeStepper *stepper = &simulation->stepper;
     Body *body = stepper->body;
-    double *before = duplicate(body->now, body->size, sizeof(double));
-    Probe p = {.stepper = {.body = body,
-                           .controls = duplicate(stepper->controls, body->channels, sizeof(Control)),
-                           .accuracy = stepper->accuracy,
-                           .margin = stepper->margin},
+    SCOPED double *before = duplicate(body->now, body->size, sizeof(double));
+    SCOPED double *arrays = allocate(2 * body->size, sizeof(double));
+    SCOPED Control *controls = duplicate(stepper->controls, body->channels, sizeof *controls);
+    gauge_section(simulation, section);
+    Probe p = {.stepper = {body, controls, stepper->accuracy, .margin = stepper->margin},
                .simulation = simulation,
                .body = body,
-               .at_stage = allocate(body->size, sizeof(double))};
-    p.size = gauge_section(simulation, count, directions, p.centre, distances);
-    memcpy(centre, p.centre, sizeof p.centre);
-    const Diagnostic *cause = load_to(&p, (Pair){0, 0}, 0);
-    p.at_centre = duplicate(body->now, body->size, sizeof(double));
+               .centre = section->centre,
+               .size = section->size,
+               .at_stage = arrays + body->size};
+    const Diagnostic *cause = load_to(&p, p.centre);
+    p.at_centre = memcpy(arrays, body->now, body->size * sizeof(double));
     p.stepper.gives_up = true;
     begin_stage(&p, p.at_centre, 0);
-    if (!cause && !simulation->plastic_strain) cause = measure_compliance(&p);
-    for (int i = 0; i < count && !cause; i++) cause = probe_along(&p, directions[i], offset, &distances[i]);
+    /* As a laboratory does: the compliance from a small elastic step along each axis. */
+    for (int i = 0; i < 2 && !cause && !simulation->plastic_strain; i++) {
+        p.direction = AXES[i];
+        cause = attempt_at(&p, ELASTIC_STEP * p.size);
+        p.compliance[i] = gauge_strains(&p) / (ELASTIC_STEP * p.size);
+    }
+    for (int n = 0; n < section->count && !cause; n++) {
+        p.direction = section->directions[n];
+        cause = probe_along(&p, offset, &section->distances[n]);
+    }
     memcpy(body->now, before, body->size * sizeof(double));
-    free(before);
-    free(p.at_centre);
-    free(p.at_stage);
-    free(p.stepper.controls);
     return cause;
 }

@@ -23,7 +23,7 @@ static void report_grips(const Specimen *specimen, Row *row)
 
 static bool has_reactions(const Conditions *c, int group)
 {
-    for (const Channel *channel = c->channels; channel < c->channels + c->channel_count; channel++)
+    FOR_ALL (channel, c->channels, c->channel_count)
         if (channel->group == group && (channel->kind == DISPLACEMENT || channel->kind == STRAIN))
             return true;
     return c->fixed[group];
@@ -36,8 +36,8 @@ static void report_reactions(const Supports *supports, const double *reaction, R
     sum_reactions(supports, reaction, sums);
     for (int group = 0; group < c->group_count; group++) {
         if (!has_reactions(c, group)) continue;
-        put_components(row, c->groups[group].name, Q_REACTION, sums[group].force);
-        put_components(row, c->groups[group].name, Q_REACTION_MOMENT, sums[group].moment);
+        put_components(row, c->groups[group].name, Q_REACTION, (double *)&sums[group].force);
+        put_components(row, c->groups[group].name, Q_REACTION_MOMENT, (double *)&sums[group].moment);
     }
 }
 
@@ -58,7 +58,7 @@ static void report_loads(const Specimen *specimen, Solution solution, Row *row)
         if (find_column(row, (Column){name, quantity, .component = channel->component})) continue;
         const double value =
             channel->kind == DISPLACEMENT
-                ? inner(&specimen->dofs, specimen->boundary.reference_loads.of[n], solution.displacement)
+                ? inner(&specimen->dofs, specimen->boundary.reference[n], solution.displacement)
                 : specimen->controls[n].value;
         Column *column = put(row, name, quantity, channel->component, value);
         column->channel = n;
@@ -95,7 +95,7 @@ static void report_watch(const Specimen *specimen, int index, const double *disp
     put(row, name, Q_VON_MISES, 0, von_mises_of(&values[AT_STRESS]));
     if (ddh_has_nonproportionality(material))
         put(row, name, Q_NONPROPORTIONALITY, 0, fmax(values[AT_NONPROPORTIONALITY], 0));
-    if (!specimen->c->cylinder.wanted) return;
+    if (!specimen->c->has_cylinder) return;
     put_components(row, name, Q_CYLINDRICAL_STRAIN, &values[AT_CYLINDRICAL_STRAIN]);
     put_components(row, name, Q_CYLINDRICAL_STRESS, &values[AT_CYLINDRICAL_STRESS]);
 }

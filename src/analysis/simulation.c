@@ -13,11 +13,11 @@ const Row *take_readings(const Simulation *simulation, Row *row)
     return row;
 }
 
-void keep_cycle_statistics(Simulation *simulation, CycleStatistics *cycles)
+void keep_cycle_statistics(Simulation *simulation)
 {
     Row row;
-    choose_cyclic_columns(cycles, &simulation->body, take_readings(simulation, &row));
-    simulation->cycles = cycles;
+    simulation->cycles = allocate_in(&simulation->arena, 1, sizeof *simulation->cycles);
+    choose_cyclic_columns(simulation->cycles, &simulation->body, take_readings(simulation, &row));
 }
 
 /* The size to try instead of a substep that may hide an extreme of the cycle; 0 if it may stand. */
@@ -100,7 +100,7 @@ void report_row(const Simulation *simulation, Row *row)
     put(row, NULL, Q_TIME, 0, stepper->time);
     put(row, NULL, Q_ITERATIONS, 0, simulation->row.iterations);
     simulation->report(simulation, row);
-    put(row, NULL, Q_SUBSTEPS, 0, (double)simulation->row.substeps);
+    put(row, NULL, Q_SUBSTEPS, 0, simulation->row.substeps);
     put(row, NULL, Q_ERROR_ESTIMATE, 0, simulation->row.estimate);
     move_late_columns_back(row);
 }

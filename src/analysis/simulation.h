@@ -5,6 +5,8 @@
 #include "output/columns.h"
 #include "stepping/stepper.h"
 
+/* ---- cycles.c: each cycle's extremes over all of its substeps, and the work done in it ---- */
+
 /* A column's loop at a cycle whose number has doubled since the last such one. */
 typedef struct {
     double cycle, mean, range;
@@ -49,17 +51,20 @@ const Column *unstable_column(const CycleStatistics *cycles);
 /* The row of cycles.csv for the cycle that has just ended, or for one that was skipped before it. */
 void report_cycle(const CycleStatistics *cycles, int cycle, Row *row);
 
+/* ---- simulation.c ---- */
+
 /* A material point, with a plane of stresses through its own: that at (a, b) is
  * stress + (a - at[0]) axes[0] + (b - at[1]) axes[1]. */
 typedef struct {
     const DdhMaterial *material;
     const double *state;
-    double weight, axes[2][6], at[2];
+    double weight, axes[2][6];
+    Vector at;
 } SectionPoint;
 
 typedef struct {
     int iterations;
-    long substeps;
+    double substeps;
     double estimate; /* the largest of their errors */
 } Effort;
 
@@ -72,6 +77,7 @@ struct Simulation {
     Effort row, total;       /* of the last row, and of all */
     StepResult missed;       /* the first substep that missed the accuracy */
     CycleStatistics *cycles; /* may be NULL */
+    Arena arena;             /* of all that belongs to it */
 
     void (*report)(const Simulation *simulation, Row *row); /* adds the body's readings */
     Text (*name_point)(const Simulation *simulation, int point);
@@ -88,7 +94,7 @@ struct Simulation {
 };
 
 /* Keeps cycle statistics from now on. */
-void keep_cycle_statistics(Simulation *simulation, CycleStatistics *cycles);
+void keep_cycle_statistics(Simulation *simulation);
 
 /* Goes to the step's next row, or to its first if stepper.at.increment is 0. A failure leaves the body as far
  * as it got, and is returned. */
@@ -100,9 +106,8 @@ bool run_trial_cycle(const Simulation *simulation, TimeStepper *stepper, CycleSt
 const Row *take_readings(const Simulation *simulation, Row *row); /* the body's own; returns `row` */
 void report_row(const Simulation *simulation, Row *row);          /* of the history */
 
-/* Cycle jumping. The body's array y at the ends of cycles obeys dy/dn = f(y), where f is the change over one
- * cycle. That is stiff: residual stresses settle in a few cycles, while a ratchet takes hundreds. A jump is
- * one step of the second-order Runge-Kutta-Chebyshev method, stable over 2 s^2 / 3 cycles in s stages. */
+/* ---- jump.c ---- */
+
 typedef struct {
     double *ends[3];    /* of the last cycles, oldest first */
     int known;          /* how many of them follow one another */
@@ -114,37 +119,31 @@ typedef struct {
 
 /* Call between two cycles. Skips some if that is safe, but never the last. */
 void consider_jump(Jumper *jumper, Simulation *simulation, const Step *step);
-void destroy_jumper(Jumper *jumper);
 
-/* Sections of the yield surface: the exact one, and the points that a laboratory's probe finds. */
-typedef double Pair[2];
+/* ---- surface.c: sections of the yield surface, exact or as a laboratory's probe finds them (probe.c) ----
+ */
 
-/* The section in a point's plane, with a place inside it. */
+/* Point n lies at centre + distances[n] directions[n], in a plane of two stresses. */
 typedef struct {
-    SectionPoint point;
-    Pair centre;
-} Slice;
+    int count;
+    Vector *directions;
+    double *distances;
+    Vector centre;
+    double size; /* the mean k */
+} YieldSection;
 
-Slice slice_of(SectionPoint point);
 /* The plane of two components, with the others as they are. */
 SectionPoint point_in_plane(const DdhMaterial *material, const double *state, const int plane[2]);
 /* The unit step at an angle, with shears scaled as in the (sigma, sqrt(3) tau) plane. */
-void direction_at(const SectionPoint *point, double angle, Pair direction);
-/* How many times `direction` leads from the slice's centre to f = 0. */
-double distance_to_surface(const Slice *slice, const Pair direction);
+Vector direction_at(const SectionPoint *point, double angle);
+/* These complete a section that has its directions. The weighted mean of the points' sections, at f = 0: */
+void mean_section(const SectionPoint *points, int point_count, MPI_Comm comm, YieldSection *section);
+/* the same for the points of the gauge, as they are now; */
+void gauge_section(const Simulation *simulation, YieldSection *section);
+/* and where each direction meets the offset. That leaves the body as it was, and returns a failure. */
+const Diagnostic *probe(Simulation *simulation, double offset, YieldSection *section);
 
-/* The weighted mean of the points' sections: its centre, and the distance from there to f = 0 in each
- * direction. Returns the mean k. */
-double mean_section(const SectionPoint *points, int point_count, MPI_Comm comm, int count, Pair *directions,
-                    Pair centre, double *distances);
-
-/* probe.c: the same for the points of the gauge, as they are now. */
-double gauge_section(const Simulation *simulation, int count, Pair *directions, Pair centre,
-                     double *distances);
-/* Directions are (sigma, tau) steps. `centre` and `distances` receive where each meets the offset.
- * Leaves the body as it was, and returns a failure. */
-const Diagnostic *probe(Simulation *simulation, double offset, int count, Pair *directions, Pair centre,
-                        double *distances);
+/* ---- point.c: one material point as a body. Its channels are the six components. ---- */
 
 /* It points into itself, so it must stay where it was started. */
 typedef struct {

@@ -11,70 +11,54 @@ SectionPoint point_in_plane(const DdhMaterial *material, const double *state, co
     return point;
 }
 
-void direction_at(const SectionPoint *point, double angle, Pair direction)
+Vector direction_at(const SectionPoint *point, double angle)
 {
-    for (int i = 0; i < 2; i++)
-        direction[i] =
-            (i ? sin(angle) : cos(angle)) / (fabs(tensor_trace(point->axes[i])) < 1e-9 ? sqrt(3) : 1);
+    Vector direction = {cos(angle), sin(angle)};
+    for (int i = 0; i < 2; i++) direction[i] /= fabs(tensor_trace(point->axes[i])) < 1e-9 ? sqrt(3) : 1;
+    return direction;
 }
 
-static double f_at(const Slice *slice, double a, double b)
+static double f_at(const SectionPoint *p, Vector place)
 {
-    const SectionPoint *p = &slice->point;
+    const Vector way = place - p->at;
     double stress[6];
     for (int i = 0; i < 6; i++)
-        stress[i] =
-            p->state[DDH_STRESS + i] + (a - p->at[0]) * p->axes[0][i] + (b - p->at[1]) * p->axes[1][i];
+        stress[i] = p->state[DDH_STRESS + i] + way[0] * p->axes[0][i] + way[1] * p->axes[1][i];
     return ddh_yield_function(p->material, p->state, stress);
 }
 
-/* A distorted surface may miss the point of least |xi|. Walk downhill from there; f is convex. */
-static void move_inside(Slice *slice)
+/* Where xi = s - alpha is least. A distorted surface may miss that place, so walk downhill; f is convex. */
+static Vector centre_of(const SectionPoint *point)
 {
-    double *c = slice->centre, f = f_at(slice, c[0], c[1]);
-    const double k = slice->point.state[DDH_K];
-    for (double step = k; f > -1e-2 * k * k && step > 1e-9 * k;) {
-        const double before = f;
-        for (int i = 0; i < 16; i++) {
-            const double a = c[0] + step * cos(PI * i / 8), b = c[1] + step * sin(PI * i / 8);
-            if (f_at(slice, a, b) < f) {
-                f = f_at(slice, a, b);
-                c[0] = a;
-                c[1] = b;
-            }
-        }
-        if (f == before) step /= 2;
-    }
-}
-
-/* The centre is where xi = s - alpha is least. */
-Slice slice_of(SectionPoint point)
-{
-    Slice slice = {.point = point};
-    double alpha[6], deviators[2][6], normal[4];
-    ddh_backstress(point.material, point.state, alpha);
-    for (int a = 0; a < 2; a++) tensor_deviator(point.axes[a], deviators[a]);
+    double alpha[6], deviators[2][6], normal[4], way[2];
+    ddh_backstress(point->material, point->state, alpha);
+    for (int a = 0; a < 2; a++) tensor_deviator(point->axes[a], deviators[a]);
     for (int a = 0; a < 2; a++) {
-        slice.centre[a] =
-            tensor_dot(deviators[a], alpha) - tensor_dot(deviators[a], &point.state[DDH_STRESS]);
+        way[a] = tensor_dot(deviators[a], alpha) - tensor_dot(deviators[a], &point->state[DDH_STRESS]);
         for (int b = 0; b < 2; b++) normal[2 * a + b] = tensor_dot(deviators[a], deviators[b]);
     }
-    dense_solve(2, normal, 1, slice.centre);
-    for (int a = 0; a < 2; a++) slice.centre[a] += point.at[a];
-    move_inside(&slice);
-    return slice;
+    dense_solve(2, normal, 1, way);
+    Vector centre = point->at + (Vector){way[0], way[1]};
+    const double k = point->state[DDH_K];
+    for (double step = k; f_at(point, centre) > -1e-2 * k * k && step > 1e-9 * k;) {
+        const double before = f_at(point, centre);
+        for (int i = 0; i < 16; i++) {
+            const Vector trial = centre + step * (Vector){cos(PI * i / 8), sin(PI * i / 8)};
+            if (f_at(point, trial) < f_at(point, centre)) centre = trial;
+        }
+        if (f_at(point, centre) == before) step /= 2;
+    }
+    return centre;
 }
 
-double distance_to_surface(const Slice *slice, const Pair direction)
+/* How many times `direction` leads from the centre to f = 0. */
+static double distance_to_surface(const SectionPoint *point, Vector centre, Vector direction)
 {
-    const double *c = slice->centre;
-    double inside = 0, outside = slice->point.state[DDH_K] / hypot(direction[0], direction[1]);
-    for (int i = 0; i < 60 && f_at(slice, c[0] + outside * direction[0], c[1] + outside * direction[1]) < 0;
-         i++)
-        outside *= 2;
+    double inside = 0, outside = point->state[DDH_K] / hypot(direction[0], direction[1]);
+    for (int i = 0; i < 60 && f_at(point, centre + outside * direction) < 0; i++) outside *= 2;
     for (int i = 0; i < 50; i++) {
         const double t = (inside + outside) / 2;
-        if (f_at(slice, c[0] + t * direction[0], c[1] + t * direction[1]) < 0)
+        if (f_at(point, centre + t * direction) < 0)
             inside = t;
         else
             outside = t;
@@ -82,23 +66,31 @@ double distance_to_surface(const Slice *slice, const Pair direction)
     return inside;
 }
 
-double mean_section(const SectionPoint *points, int point_count, MPI_Comm comm, int count, Pair *directions,
-                    Pair centre, double *distances)
+void mean_section(const SectionPoint *points, int point_count, MPI_Comm comm, YieldSection *section)
 {
-    enum { WEIGHT = 2, SIZE, SUMS }; /* after the centre */
-    double sums[SUMS] = {0};
-    for (int n = 0; n < count; n++) distances[n] = 0;
-    for (const SectionPoint *point = points; point < points + point_count; point++) {
-        const Slice slice = slice_of(*point);
-        for (int a = 0; a < 2; a++) sums[a] += point->weight * slice.centre[a];
-        sums[WEIGHT] += point->weight;
-        sums[SIZE] += point->weight * point->state[DDH_K];
-        for (int n = 0; n < count; n++)
-            distances[n] += point->weight * distance_to_surface(&slice, directions[n]);
+    Vector centres = ORIGIN;
+    double weight = 0, size = 0;
+    FOR_ALL (distance, section->distances, section->count) *distance = 0;
+    FOR_ALL (point, points, point_count) {
+        const Vector centre = centre_of(point);
+        centres += point->weight * centre;
+        weight += point->weight;
+        size += point->weight * point->state[DDH_K];
+        for (int n = 0; n < section->count; n++)
+            section->distances[n] +=
+                point->weight * distance_to_surface(point, centre, section->directions[n]);
     }
-    sum_over_ranks(comm, sums, SUMS);
-    sum_over_ranks(comm, distances, count);
-    for (int a = 0; a < 2; a++) centre[a] = sums[a] / sums[WEIGHT];
-    for (int n = 0; n < count; n++) distances[n] /= sums[WEIGHT];
-    return sums[SIZE] / sums[WEIGHT];
+    weight = total_over_ranks(comm, weight);
+    sum_over_ranks(comm, (double *)&centres, 2);
+    sum_over_ranks(comm, section->distances, section->count);
+    FOR_ALL (distance, section->distances, section->count) *distance /= weight;
+    section->centre = centres / weight;
+    section->size = total_over_ranks(comm, size) / weight;
+}
+
+void gauge_section(const Simulation *simulation, YieldSection *section)
+{
+    int count = 0;
+    SCOPED SectionPoint *points = simulation->gauge_points(simulation, &count);
+    mean_section(points, count, simulation->body.comm, section);
 }

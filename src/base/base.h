@@ -20,6 +20,18 @@
 #define PRINTF_LIKE(n) __attribute__((format(printf, n, (n) + 1)))
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 #define PI 3.14159265358979323846
+#define UNUSED __attribute__((unused)) /* a parameter that a library's callback must have */
+
+/* `item` points to each of an array's first `count` in turn. */
+#define FOR_ALL(item, array, count)                                                                          \
+    for (__typeof__ (&*(array))(item) = (array); (item) < (array) + (count); (item)++)
+
+static inline double clamp(double value, double low, double high)
+{
+    return fmin(fmax(value, low), high);
+}
+
+/* ---- text.c: short texts, passed by value ---- */
 
 typedef struct {
     char s[4096];
@@ -29,45 +41,62 @@ Text text(const char *format, ...) PRINTF_LIKE(1);
 /* The same as a string, which lasts to the end of the statement. */
 #define phrase(...) (text(__VA_ARGS__).s)
 void append(Text *list, const char *separator, const char *item);
+Text lower_case(const char *string);
+bool starts_with(const char *string, const char *prefix);
 
 /* In a list of words with spaces between. Letter case is ignored. */
 int word_index(const char *words, const char *word); /* -1 if it is not there */
-const char *next_word(const char *words);
+Text word_at(const char *words, int index);          /* empty after the last */
 
 #define COMPONENTS "xx yy zz xy yz xz"
 
-/* Memory that cannot fail quietly. All of it comes zeroed. */
+/* ---- memory.c: memory that cannot fail quietly. All of it comes zeroed. ---- */
+
 void *allocate(size_t count, size_t size);
 void *allocate_aligned(size_t count, size_t size, size_t alignment);
 void *duplicate(const void *original, size_t count, size_t size);
 void *grow(void *array, size_t count, size_t size); /* makes room for item `count` of a growing array */
-void *keep(size_t count, size_t size);              /* lasts until release_kept() */
+#define APPEND(array, count, ...)                                                                            \
+    ((array) = grow(array, count, sizeof *(array)), (array)[count] = (__VA_ARGS__), (count)++)
+
+/* Each pointer of a declaration that begins so is freed at the end of its block. */
+#define SCOPED __attribute__((cleanup(free_scoped)))
+void free_scoped(void *address);
+
+/* What outlives a function belongs to an arena, which destroys all of it together, the latest first. */
+typedef struct Owned *Arena; /* NULL while it is empty */
+
+void *adopt(Arena *arena, void *item, void (*destroy)(void *item)); /* returns the item */
+void *allocate_in(Arena *arena, size_t count, size_t size);
+void release(Arena *arena);
+
+extern Arena kept_memory; /* the command's */
+#define keep(count, size) allocate_in(&kept_memory, count, size)
 char *keep_text(const char *string);
-void release_kept(void);
 
 /* Fingerprints of data. */
 uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size);
 uint64_t hash_number(uint64_t hash, double number);
 
-/* Collective operations, and the clock. */
+/* ---- parallel.c: collective operations, and the clock ---- */
+
 int rank_in(MPI_Comm comm);
 int size_of(MPI_Comm comm);
 bool is_root(MPI_Comm comm);
 
 void broadcast(MPI_Comm comm, void *data, size_t size); /* from the root */
 void sum_over_ranks(MPI_Comm comm, double *values, int count);
+double total_over_ranks(MPI_Comm comm, double value);
 double most_over_ranks(MPI_Comm comm, double value);
-/* Every rank gets the `data` of the one with the highest bid. Returns that bid. */
-double share_from_highest(MPI_Comm comm, double bid, void *data, size_t size);
+/* Every rank gets the `data` of the one with the highest bid. */
+void share_from_highest(MPI_Comm comm, double bid, void *data, size_t size);
 bool on_any_rank(MPI_Comm comm, bool flag);
-MPI_Datatype contiguous_type(size_t count, MPI_Datatype item); /* for MPI_Type_free() */
 
 double seconds_now(void);
 
-/* What the user reads: progress, warnings and errors. Only one rank of the job prints. */
-enum { EXIT_SYSTEM = 1, EXIT_INPUT = 2, EXIT_SOLUTION = 3, EXIT_STOPPED = 4 };
-
 /* ---- failure.c: ends all ranks together ---- */
+
+enum { EXIT_SYSTEM = 1, EXIT_INPUT = 2, EXIT_SOLUTION = 3, EXIT_STOPPED = 4 };
 
 void open_failure_channel(void);
 void close_failure_channel(void);
@@ -79,7 +108,11 @@ void agree(MPI_Comm comm); /* which is the whole job, or one rank that works alo
 /* The same for a failure that can strike anywhere. Ranks that do not follow soon are aborted. */
 noreturn void fail_abruptly(int code, const char *message);
 
-/* ---- Errors and warnings ---- */
+bool is_speaker(void);    /* whether this is the one rank of the job that prints */
+extern bool line_is_open; /* on a terminal, for the next line of progress to replace */
+void end_progress(void);
+
+/* ---- diagnostic.c: what the user reads ---- */
 
 typedef struct {
     const char *file;
@@ -117,46 +150,43 @@ typedef enum {
     "options softening distortion units large-strain accuracy locking bending joints groups spare-cells "    \
     "parameters swallowed-load grip-axis data start mesh reading"
 
+/* A failure for the caller to deal with. */
 typedef struct {
     DiagnosticKind kind;
-    Location location;
-    Text cause, remedy;
+    const char *cause, *remedy;
 } Diagnostic;
 
-/* A failure for the caller to deal with. It lasts until the next one is made. */
-Diagnostic *failure(DiagnosticKind kind, const char *cause, const char *remedy);
-Diagnostic *material_failure(DdhStatus status);
-Text describe(const Diagnostic *diagnostic);
+const Diagnostic *material_failure(DdhStatus status, const char *place); /* which may be NULL */
+Text describe(Location location, const char *cause, const char *remedy);
 
 /* Ends the program, as fail() does. */
 noreturn void refuse(Location location, const char *cause, const char *remedy);
-/* Prints a warning once, and keeps it. A strict program that has not begun to solve ends, as in refuse(). */
+/* Prints a warning once, and logs it. A strict program that has not begun to solve ends, as in refuse(). */
 void warn(DiagnosticKind kind, Location location, const char *cause, const char *remedy);
-void allow_warning(DiagnosticKind kind);
-void be_strict(void);
-void begin_solving(void);
-bool strictness_broken(MPI_Comm comm); /* on any rank, since the solve began */
 
 typedef struct {
     DiagnosticKind kind;
-    bool while_solving; /* it concerns results, and so outlives a restart */
+    bool while_solving; /* it concerns results, and so outlives a restart; such ones are the last */
     Text message;
 } Warning;
 
-void forget_warnings_about_results(void);
-const Warning *kept_warning(int index);      /* NULL after the last */
+typedef struct {
+    bool quiet, strict, solving;
+    unsigned allowed; /* a bit for each kind */
+    int count;
+    Warning warnings[50];
+} MessageLog;
+
+extern MessageLog message_log; /* the command's */
+
 void repeat_warning(const Warning *warning); /* of an earlier job, unless its kind is allowed now */
-
-/* ---- The standard output ---- */
-
-bool is_speaker(void); /* whether this is the rank that prints */
-extern bool quiet;
+bool strictness_broken(MPI_Comm comm);       /* on any rank, since the solve began */
 void say(const char *format, ...) PRINTF_LIKE(1);
 /* Replaces the last line on a terminal, and adds a line to a log. */
 void progress(const char *line);
-void end_progress(void);
 
-/* Paths, text in any common encoding, and files that appear whole. */
+/* ---- files.c: paths, text in any common encoding, and files that appear whole ---- */
+
 const char *file_name(const char *path);
 Text folder_of(const char *path);
 bool has_extension(const char *path, const char *extensions); /* one of these, with spaces between */
@@ -165,9 +195,20 @@ bool file_exists(const char *path);
 char *read_text(const char *path, Location named_at, size_t limit);
 char *decode_text(const char *path, const char *bytes, size_t size);
 noreturn void fail_to_write(const char *path);
-/* Writes to temporary_of(path), so that the file appears whole or not at all. */
+/* SCOPED, for streams, which may be NULL. */
+#define CLOSED __attribute__((cleanup(close_scoped)))
+void close_scoped(FILE **stream);
+
+/* All ranks may print to it, and only the root's stream leads anywhere: to temporary_of(path), so that the
+ * file appears whole or not at all. */
+typedef struct {
+    FILE *stream;
+    MPI_Comm comm;
+    Text path;
+} NewFile;
+
 Text temporary_of(const char *path);
-FILE *begin_file(const char *path);
-void finish_file(FILE *file, const char *path);
+NewFile begin_file(MPI_Comm comm, const char *path);
+void finish_file(const NewFile *file);
 
 #endif

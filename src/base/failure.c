@@ -1,13 +1,23 @@
 /* Ends all ranks together, with one message. */
 #include "base/base.h"
 #include <limits.h>
+#include <signal.h>
 
 static MPI_Comm failures; /* its own channel, so that a failure matches nothing else */
 static int job_rank = 0, job_size = 0;
+bool line_is_open = false;
 
 bool is_speaker(void)
 {
     return job_rank == 0;
+}
+
+void end_progress(void)
+{
+    if (!line_is_open) return;
+    fputs("\r\033[K", stdout);
+    fflush(stdout);
+    line_is_open = false;
 }
 
 void open_failure_channel(void)
@@ -35,12 +45,13 @@ static void settle(int code, const char *message, double patience)
             MPI_Test(&request, &settled, MPI_STATUS_IGNORE);
     }
     if (settled && outcome == INT_MAX) return;
+    signal(SIGTERM, SIG_IGN); /* which the launcher sends to all ranks once one has ended */
     end_progress();
     if (!settled || outcome / 8 == job_rank) fprintf(stderr, "%s\n", message);
     fflush(NULL);
     if (!settled) MPI_Abort(MPI_COMM_WORLD, code);
     if (job_size) MPI_Finalize();
-    _Exit(outcome % 8);
+    quick_exit(outcome % 8);
 }
 
 void agree(MPI_Comm comm)

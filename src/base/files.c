@@ -1,6 +1,5 @@
 #include "base/base.h"
 #include <iconv.h>
-#include <sys/stat.h>
 
 const char *file_name(const char *path)
 {
@@ -22,8 +21,7 @@ bool has_extension(const char *path, const char *extensions)
 
 bool file_exists(const char *path)
 {
-    struct stat status;
-    return stat(path, &status) == 0;
+    return access(path, F_OK) == 0;
 }
 
 static bool convert(const char *encoding, const char *bytes, size_t size, char *out, size_t *length)
@@ -74,14 +72,13 @@ char *decode_text(const char *path, const char *bytes, size_t size)
 
 char *read_text(const char *path, Location named_at, size_t limit)
 {
-    char *bytes = allocate(limit + 1, 1);
+    SCOPED char *bytes = allocate(limit + 1, 1);
     size_t size = 0;
     if (is_root(MPI_COMM_WORLD)) {
-        FILE *file = fopen(path, "rb");
+        CLOSED FILE *file = fopen(path, "rb");
         if (file) size = fread(bytes, 1, limit + 1, file);
         if (!file || ferror(file))
             refuse(named_at, phrase("cannot read \"%s\": %s", path, strerror(errno)), "check the path");
-        fclose(file);
         if (size > limit)
             refuse((Location){path, 1}, phrase("the file is larger than the limit of %zu MiB", limit >> 20),
                    "check that it is the right one");
@@ -89,9 +86,7 @@ char *read_text(const char *path, Location named_at, size_t limit)
     agree(MPI_COMM_WORLD);
     broadcast(MPI_COMM_WORLD, &size, sizeof size);
     broadcast(MPI_COMM_WORLD, bytes, size);
-    char *decoded = decode_text(path, bytes, size);
-    free(bytes);
-    return decoded;
+    return decode_text(path, bytes, size);
 }
 
 void fail_to_write(const char *path)
@@ -104,20 +99,28 @@ void fail_to_write(const char *path)
              path, cause));
 }
 
+void close_scoped(FILE **stream)
+{
+    if (*stream) fclose(*stream);
+}
+
 Text temporary_of(const char *path)
 {
     return text("%s.%s.part", folder_of(path).s, file_name(path));
 }
 
-FILE *begin_file(const char *path)
+NewFile begin_file(MPI_Comm comm, const char *path)
 {
-    FILE *file = fopen(temporary_of(path).s, "w");
-    if (!file) fail_to_write(path);
-    return file;
+    FILE *stream = fopen(is_root(comm) ? temporary_of(path).s : "/dev/null", "w");
+    if (!stream) fail_to_write(path);
+    return (NewFile){stream, comm, text("%s", path)};
 }
 
-void finish_file(FILE *file, const char *path)
+void finish_file(const NewFile *file)
 {
-    const bool spoilt = ferror(file);
-    if (fclose(file) || spoilt || rename(temporary_of(path).s, path)) fail_to_write(path);
+    const char *path = file->path.s;
+    const bool spoilt = ferror(file->stream);
+    if (fclose(file->stream) || spoilt || (is_root(file->comm) && rename(temporary_of(path).s, path)))
+        fail_to_write(path);
+    agree(file->comm);
 }

@@ -7,13 +7,13 @@ extern char **environ;
 static Text value_in_file(const char *path, const char *name, bool is_prefix)
 {
     Text value = {""};
-    FILE *file = fopen(path, "r");
+    CLOSED FILE *file = fopen(path, "r");
     for (Text line; file && fgets(line.s, sizeof line.s, file);) {
         const char *key = line.s + strspn(line.s, " \t"), *end = key + strcspn(key, " \t=");
-        if (!strncmp(key, name, strlen(name)) && (is_prefix || end == key + strlen(name)))
+        if (starts_with(key, name) && (is_prefix || end == key + strlen(name)))
             value = text("%s", end + strspn(end, " \t=\""));
     }
-    if (file) fclose(file);
+
     return value;
 }
 
@@ -39,9 +39,8 @@ static void suggest(const char *name, const char *value)
 
 static bool is_tuned_already(const char *prefix)
 {
-    const Text start = text("OMPI_MCA_%s", prefix);
     for (char **variable = environ; *variable; variable++)
-        if (!strncmp(*variable, start.s, strlen(start.s))) return true;
+        if (starts_with(*variable, phrase("OMPI_MCA_%s", prefix))) return true;
     return *value_in_files(prefix, true).s;
 }
 

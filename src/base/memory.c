@@ -41,34 +41,42 @@ void *grow(void *array, size_t count, size_t size)
     return array;
 }
 
-typedef union Kept {
-    union Kept *earlier;
-    max_align_t alignment;
-} Kept;
-
-static Kept *latest;
-
-void *keep(size_t count, size_t size)
+void free_scoped(void *address)
 {
-    Kept *block = allocate(1, sizeof *block + count * size);
-    block->earlier = latest;
-    latest = block;
-    return block + 1;
+    free(*(void **)address);
+}
+
+struct Owned {
+    void *item, (*destroy)(void *item);
+    struct Owned *earlier;
+};
+
+Arena kept_memory;
+
+void *adopt(Arena *arena, void *item, void (*destroy)(void *item))
+{
+    *arena = duplicate(&(struct Owned){item, destroy, *arena}, 1, sizeof **arena);
+    return item;
+}
+
+void *allocate_in(Arena *arena, size_t count, size_t size)
+{
+    return adopt(arena, allocate(count, size), free);
+}
+
+void release(Arena *arena)
+{
+    struct Owned *rest = *arena; /* which may own the place of the arena itself */
+    for (*arena = NULL; rest;) {
+        SCOPED struct Owned *latest = rest;
+        rest = latest->earlier;
+        latest->destroy(latest->item);
+    }
 }
 
 char *keep_text(const char *string)
 {
-    const size_t size = strlen(string) + 1;
-    return memcpy(keep(size, 1), string, size);
-}
-
-void release_kept(void)
-{
-    while (latest) {
-        Kept *earlier = latest->earlier;
-        free(latest);
-        latest = earlier;
-    }
+    return adopt(&kept_memory, duplicate(string, strlen(string) + 1, 1), free);
 }
 
 /* FNV-1a. Checkpoints store these hashes, so the function is part of their format. */

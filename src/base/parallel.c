@@ -44,31 +44,23 @@ double most_over_ranks(MPI_Comm comm, double value)
     return value;
 }
 
-double share_from_highest(MPI_Comm comm, double bid, void *data, size_t size)
+double total_over_ranks(MPI_Comm comm, double value)
 {
-    if (size_of(comm) == 1) return bid;
-    struct {
-        double bid;
-        int rank;
-    } highest = {.bid = bid, .rank = rank_in(comm)};
-    MPI_Allreduce(MPI_IN_PLACE, &highest, 1, MPI_DOUBLE_INT, MPI_MAXLOC, comm);
-    MPI_Bcast(data, (int)size, MPI_BYTE, highest.rank, comm);
-    return highest.bid;
+    sum_over_ranks(comm, &value, 1);
+    return value;
+}
+
+void share_from_highest(MPI_Comm comm, double bid, void *data, size_t size)
+{
+    if (size_of(comm) == 1) return;
+    const double highest = most_over_ranks(comm, bid);
+    const int rank = -(int)most_over_ranks(comm, bid < highest ? -size_of(comm) : -rank_in(comm));
+    MPI_Bcast(data, (int)size, MPI_BYTE, rank, comm);
 }
 
 bool on_any_rank(MPI_Comm comm, bool flag)
 {
-    double count = flag;
-    sum_over_ranks(comm, &count, 1);
-    return count > 0;
-}
-
-MPI_Datatype contiguous_type(size_t count, MPI_Datatype item)
-{
-    MPI_Datatype type;
-    MPI_Type_contiguous((int)count, item, &type);
-    MPI_Type_commit(&type);
-    return type;
+    return total_over_ranks(comm, flag) > 0;
 }
 
 double seconds_now(void)

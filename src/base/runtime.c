@@ -1,12 +1,8 @@
 #include "base/runtime.h"
 #include <dlfcn.h>
 #include <petscmat.h>
-#include <petscsf.h>
 
-enum { MOST_DEFAULTS = 32 };
-
-static char defaults[MOST_DEFAULTS][96];
-static int default_count = 0;
+static Text defaults; /* the options that we have set, with spaces between */
 
 bool has_option(const char *name)
 {
@@ -27,18 +23,24 @@ bool has_options_under(const char *prefix)
 void default_option(const char *prefix, const char *name, const char *value)
 {
     const Text option = text("-%s%s", prefix ? prefix : "", name);
-    for (int i = 0; i < default_count; i++)
-        if (!strcmp(defaults[i], option.s)) return;
-    if (has_option(option.s)) return;
+    if (word_index(defaults.s, option.s) >= 0 || has_option(option.s)) return;
     PetscOptionsSetValue(NULL, option.s, value);
-    if (default_count < MOST_DEFAULTS)
-        snprintf(defaults[default_count++], sizeof *defaults, "%.95s", option.s);
+    append(&defaults, " ", option.s);
 }
 
-/* The user's options can make ours needless, and -options_left should not list those. */
-static void withdraw_defaults(void)
+void destroy_scoped(void *address)
 {
-    while (default_count) PetscOptionsClearValue(NULL, defaults[--default_count]);
+    PetscObjectDestroy(address);
+}
+
+static void destroy_object(void *object)
+{
+    PetscObjectDereference(object);
+}
+
+void adopt_object(Arena *arena, void *object)
+{
+    adopt(arena, object, destroy_object);
 }
 
 PetscLogEvent material_event, assembly_event, operator_event, solve_event, output_event;
@@ -59,15 +61,10 @@ static void register_events(void)
     PetscLogEventRegister("ddhOutput", id, &output_event);
 }
 
-static PetscErrorCode on_petsc_error(MPI_Comm comm, int line, const char *function, const char *file,
-                                     PetscErrorCode code, PetscErrorType type, const char *message,
-                                     void *context)
+static PetscErrorCode on_petsc_error(UNUSED MPI_Comm comm, UNUSED int line, const char *function,
+                                     UNUSED const char *file, PetscErrorCode code, UNUSED PetscErrorType type,
+                                     const char *message, UNUSED void *context)
 {
-    (void)comm;
-    (void)line;
-    (void)file;
-    (void)type;
-    (void)context;
     const char *kind = "";
     PetscErrorMessage(code, &kind, NULL);
     if (code == PETSC_ERR_ARG_UNKNOWN_TYPE || code == PETSC_ERR_USER || strstr(function, "Options"))
@@ -100,7 +97,8 @@ void start_libraries(int argc, char **argv)
 
 void stop_libraries(void)
 {
-    withdraw_defaults();
+    /* The user's options can make ours needless, and -options_left should not list those. */
+    for (int i = 0; *word_at(defaults.s, i).s; i++) PetscOptionsClearValue(NULL, word_at(defaults.s, i).s);
     PetscFinalize();
     close_failure_channel();
     MPI_Finalize();

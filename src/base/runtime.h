@@ -3,7 +3,7 @@
 #define RUNTIME_H
 
 #include "base/base.h"
-#include <petscsys.h>
+#include <petscsf.h>
 
 void start_libraries(int argc, char **argv);
 void stop_libraries(void);
@@ -18,7 +18,34 @@ void default_option(const char *prefix, const char *name, const char *value); /*
 /* The phases that -log_view times. */
 extern PetscLogEvent material_event, assembly_event, operator_event, solve_event, output_event;
 
-/* launcher.c */
+/* SCOPED and adopt() for PETSc's objects. */
+#define SCOPED_OBJECT __attribute__((cleanup(destroy_scoped)))
+void destroy_scoped(void *address);
+void adopt_object(Arena *arena, void *object);
+
+/* ---- scatter.c: between a table, of which each rank has a block of rows, and each rank's list of them ----
+ */
+
+typedef struct {
+    PetscSF forest;
+    int total, first, count; /* of all rows; and this rank's block */
+} Scatter;
+
+/* `block` is this rank's number of rows, or PETSC_DECIDE. */
+Scatter create_scatter(Arena *arena, MPI_Comm comm, int total, int block, int length, const int *list);
+void scatter_rows(const Scatter *scatter, size_t size, const void *rows, void *listed);
+/* The rank's block in a new array, of `width` numbers a row. Those of one row combine by `operation`. */
+double *gather_rows(const Scatter *scatter, int width, const double *listed, MPI_Op operation);
+
+/* ---- signals.c ---- */
+
+/* SIGUSR1 is noted from the start. SIGTERM and SIGINT end the program at once, until work can be lost. */
+void catch_early_signals(void);
+void catch_stop_signals(void);
+bool must_stop(MPI_Comm comm, double deadline); /* after a signal to any rank, or out of time */
+
+/* ---- launcher.c ---- */
+
 bool is_launched(void);          /* by mpiexec or srun */
 void tune_for_one_machine(void); /* before MPI starts */
 /* Refuses to be one of several separate programs that srun has started in place of one job. */

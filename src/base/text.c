@@ -17,7 +17,19 @@ void append(Text *list, const char *separator, const char *item)
     snprintf(list->s + used, sizeof list->s - used, "%s%s", used ? separator : "", item);
 }
 
-const char *next_word(const char *words)
+Text lower_case(const char *string)
+{
+    Text lower = text("%s", string);
+    for (char *c = lower.s; *c; c++) *c = (char)tolower((unsigned char)*c);
+    return lower;
+}
+
+bool starts_with(const char *string, const char *prefix)
+{
+    return !strncmp(string, prefix, strlen(prefix));
+}
+
+static const char *next_word(const char *words)
 {
     words += strcspn(words, " ");
     return words + (*words == ' ');
@@ -28,4 +40,10 @@ int word_index(const char *words, const char *word)
     for (int index = 0; *words; words = next_word(words), index++)
         if (strcspn(words, " ") == strlen(word) && !strncasecmp(words, word, strlen(word))) return index;
     return -1;
+}
+
+Text word_at(const char *words, int index)
+{
+    while (index-- > 0) words = next_word(words);
+    return text("%.*s", (int)strcspn(words, " "), words);
 }

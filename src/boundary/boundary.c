@@ -1,49 +1,39 @@
 /* Every load is its channel's value times a reference load, the nodal forces f_a = integral of N_a t dS. */
 #include "boundary/boundary.h"
 
-static void make_grip_motion(const DofMap *dofs, const Grip *grip, ChannelKind kind, double *reference)
+void spread_over_sides(const DofMap *dofs, const Channel *channel, double *reference)
 {
-    for (int n = 0; n < dofs->mesh->owned; n++) {
-        const Node *node = &dofs->mesh->nodes[n];
-        if (!(node->groups & group_bit(grip->group))) continue;
-        double u[3];
-        grip_unit_motion(grip, kind, node->x, u);
-        memcpy(&reference[(size_t)n * dofs->per_node], u, dofs->per_node * sizeof *u);
-    }
-}
-
-static void add_side_load(const DofMap *dofs, const Channel *channel, const Cell *cell, int side,
-                          double *forces)
-{
-    const CellType *type = type_of(cell);
-    const Quadrature rule =
-        gauss_points(type->shape->dimension - 1, side_corner_count(type, side) == 3 ? 2 : 0, 3);
-    double x[MAX_NODES][3];
-    cell_coordinates(dofs->mesh, cell, x);
-    for (int q = 0; q < rule.count; q++) {
-        SidePoint point = map_side(type, side, rule.xi[q], x);
-        const double area = rule.weight[q] * depth_at(&dofs->space, point.x) * normalise3(point.normal);
-        for (int i = 0; i < dofs->per_node; i++) {
-            const double load = channel->kind == PRESSURE ? -point.normal[i] : i == channel->component;
+    double *forces = open_output(dofs);
+    FOR_SIDES (cell, side, dofs->mesh) {
+        if (!has_group(cell->side_groups[side], channel->group)) continue;
+        const CellType *type = type_of(cell);
+        const Quadrature rule =
+            gauss_points(type->shape->dimension - 1, side_corner_count(type, side) == 3 ? 2 : 0, 3);
+        for (int q = 0; q < rule.count; q++) {
+            const SidePoint point = map_side(dofs->mesh, cell, side, rule.xi[q]);
+            const double area = rule.weight[q] * depth_at(&dofs->space, point.x) * norm3(point.normal);
+            const Vector load = channel->kind == PRESSURE ? -unit3(point.normal) : AXES[channel->component];
             for (int a = 0; a < type->nodes; a++)
-                forces[cell->nodes[a] * dofs->per_node + i] += area * point.shape.N[a] * load;
+                add_at_node(dofs, forces, cell->nodes[a], area * point.shape.N[a] * load);
         }
     }
+    close_output(dofs, reference);
 }
 
-/* Adds the shares of curves and points, and scales the sum to one. */
+/* Adds the weights of a mean, or a force's shares of curves and points, and scales the sum to one. */
 static void make_total(const DofMap *dofs, const Channel *channel, double *reference)
 {
     if (channel->component >= dofs->per_node) return;
     double sum = 0;
     for (int n = 0; n < dofs->mesh->owned; n++) {
         const Node *node = &dofs->mesh->nodes[n];
-        double *force = &reference[n * dofs->per_node + channel->component];
+        double *weight = &reference[n * dofs->per_node + channel->component];
         for (const NodalDatum *f = nodal_data_of(dofs->mesh, node); f->point == node->first_point; f++)
-            *force += f->group == channel->group ? f->share : 0;
-        sum += *force;
+            *weight += f->group == channel->group ? f->share : 0;
+        if (channel->kind == DISPLACEMENT) *weight = has_group(node->groups, channel->group);
+        sum += *weight;
     }
-    sum_over_ranks(dofs->mesh->comm, &sum, 1);
+    sum = total_over_ranks(dofs->mesh->comm, sum);
     if (!(sum > 0))
         refuse(channel->location, "this group has no area to take a force",
                "name a surface off the axis, or a point");
@@ -56,117 +46,63 @@ static double swept_area(const Mesh *mesh, const Grip *grip, const Cell *cell, i
 {
     const CellType *type = type_of(cell);
     const Quadrature rule = gauss_points(1, 0, 3);
-    double x[MAX_NODES][3], area = 0;
-    cell_coordinates(mesh, cell, x);
+    double area = 0;
     for (int corner = 0; corner < side_corner_count(type, side); corner++) {
-        const Node *from = &mesh->nodes[cell->nodes[side_corner(type, side, corner)]];
-        const Node *to = &mesh->nodes[cell->nodes[side_corner(type, side, corner + 1)]];
-        if (!(from->groups & group_bit(grip->group))) continue;
+        const int a = side_corner(type, side, corner), b = side_corner(type, side, corner + 1);
+        const Node *from = node_of(mesh, cell, a);
+        if (!has_group(from->groups, grip->group)) continue;
         if (type->shape->dimension == 2) area += (corner ? -PI : PI) * from->x[0] * from->x[0];
-        if (type->shape->dimension == 2 || !(to->groups & group_bit(grip->group))) continue;
-        double a[2], b[2], round[3];
-        side_corner_position(type, side, corner, a);
-        side_corner_position(type, side, corner + 1, b);
+        if (type->shape->dimension == 2 || !has_group(node_of(mesh, cell, b)->groups, grip->group)) continue;
+        const Vector edge = node_position(type, b) - node_position(type, a);
         for (int q = 0; q < rule.count; q++) {
-            const double t = rule.xi[q][0];
-            const SidePoint p =
-                map_side(type, side, (double[2]){a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])}, x);
-            grip_unit_motion(grip, TWIST, p.x, round);
-            for (int k = 0; k < 2; k++) area += rule.weight[q] / 2 * (b[k] - a[k]) * dot3(round, p.along[k]);
+            const ShapeValues shape = shape_functions(type, node_position(type, a) + rule.xi[q][0] * edge);
+            const Mapping map = map_point(mesh, cell, &shape);
+            for (int j = 0; j < 3; j++)
+                area += rule.weight[q] / 2 * edge[j] * dot3(turn_about(grip->frame, map.x), map.along[j]);
         }
     }
-    return area;
-}
-
-static double cap_area(const Mesh *mesh, const Grip *grip)
-{
-    double area = 0;
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-        for (int side = 0; side < MAX_SIDES; side++)
-            if (cell->side_groups[side] & grip->cap) area += swept_area(mesh, grip, cell, side);
-    sum_over_ranks(mesh->comm, &area, 1);
-    if (fabs(area) < 1e-12 * pow(mesh->whole.size, 2))
-        refuse(grip->location, "the cap's surface does not end at this grip",
-               "name the bore that the grip closes");
     return area;
 }
 
 /* The thrust is a load on the grip's nodes, so that the grip's force is only what the machine adds. */
-static void add_caps(const DofMap *dofs, const Conditions *conditions, int group, double *forces)
+static void add_cap(const Boundary *boundary, int index, double *forces)
 {
-    for (int g = 0; g < conditions->grip_count; g++) {
-        if (conditions->grips[g].cap != group_bit(group)) continue;
-        double *motion = new_vector(dofs);
-        make_grip_motion(dofs, &conditions->grips[g], AXIAL, motion);
-        const double share = cap_area(dofs->mesh, &conditions->grips[g]) / inner(dofs, motion, motion);
-        for (int i = 0; i < dofs->size; i++) forces[i] += share * motion[i];
-        free(motion);
-    }
-}
-
-void spread_over_sides(const DofMap *dofs, const Channel *channel, double *reference)
-{
-    const Mesh *mesh = dofs->mesh;
-    double *forces = open_output(dofs);
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-        for (int side = 0; side < MAX_SIDES; side++)
-            if (cell->side_groups[side] & group_bit(channel->group))
-                add_side_load(dofs, channel, cell, side, forces);
-    close_output(dofs, reference);
-}
-
-static void make_mean(const DofMap *dofs, const Channel *channel, double *weights)
-{
-    if (channel->component >= dofs->per_node) return;
-    for (int n = 0; n < dofs->mesh->owned; n++)
-        if (dofs->mesh->nodes[n].groups & group_bit(channel->group))
-            weights[n * dofs->per_node + channel->component] = 1;
-    const double nodes = inner(dofs, weights, weights);
-    for (int i = 0; i < dofs->size; i++) weights[i] /= nodes;
+    const Mesh *mesh = boundary->dofs->mesh;
+    const Grip *grip = &boundary->conditions->grips[index];
+    const int axial = grip_channel(index, AXIAL);
+    double area = 0;
+    FOR_SIDES (cell, side, mesh)
+        if (cell->side_groups[side] & grip->cap) area += swept_area(mesh, grip, cell, side);
+    area = total_over_ranks(mesh->comm, area);
+    if (fabs(area) < 1e-12 * pow(mesh->whole.size, 2))
+        refuse(grip->location, "the cap's surface does not end at this grip",
+               "name the bore that the grip closes");
+    add_scaled(boundary->dofs->size, area / boundary->squared[axial], boundary->reference[axial], forces);
 }
 
 Boundary create_boundary(const DofMap *dofs, const Conditions *conditions)
 {
-    Boundary boundary = {
-        .dofs = dofs, .conditions = conditions, .supports = create_supports(dofs, conditions)};
-    ReferenceLoads *loads = &boundary.reference_loads;
+    Boundary boundary = {dofs, conditions, .supports = create_supports(dofs, conditions)};
     for (int n = 0; n < conditions->channel_count; n++) {
         const Channel *channel = &conditions->channels[n];
         if (channel->kind == STRAIN) continue;
-        double *vector = loads->of[n] = new_vector(dofs);
+        double *vector = boundary.reference[n] = lasting_vector(dofs);
         if (n < grip_channel_count(conditions)) {
-            make_grip_motion(dofs, &conditions->grips[n / 2], channel->kind, vector);
-            loads->squared[n] = inner(dofs, vector, vector);
+            for (int i = 0; i < dofs->mesh->owned; i++)
+                if (has_group(dofs->mesh->nodes[i].groups, channel->group))
+                    add_at_node(
+                        dofs, vector, i,
+                        unit_motion(conditions->grips[n / 2].frame, channel->kind, dofs->mesh->nodes[i].x));
+            boundary.squared[n] = inner(dofs, vector, vector);
         }
-        if (channel->kind == DISPLACEMENT) make_mean(dofs, channel, vector);
         if (channel->kind >= PRESSURE) spread_over_sides(dofs, channel, vector);
-        if (channel->kind == FORCE) make_total(dofs, channel, vector);
-        if (channel->kind == PRESSURE) add_caps(dofs, conditions, channel->group, vector);
+        if (channel->kind == DISPLACEMENT || channel->kind == FORCE) make_total(dofs, channel, vector);
+        for (int g = 0; g < conditions->grip_count && channel->kind == PRESSURE; g++)
+            if (has_group(conditions->grips[g].cap, channel->group)) add_cap(&boundary, g, vector);
     }
     const Gauge *gauge = &conditions->gauge;
     if (gauge->grip >= 0) boundary.gauge = mount_gauge(dofs, gauge, &conditions->grips[gauge->grip]);
     return boundary;
-}
-
-void destroy_boundary(Boundary *boundary)
-{
-    for (int n = 0; n < MAX_CHANNELS; n++) free(boundary->reference_loads.of[n]);
-    for (int kind = AXIAL; kind <= HOOP; kind++) free(boundary->gauge.strain[kind]);
-    destroy_supports(&boundary->supports);
-}
-
-GroupSet singular_groups(const Conditions *conditions)
-{
-    unsigned held[MAX_GROUPS];
-    GroupSet singular = 0;
-    memcpy(held, conditions->fixed, sizeof held);
-    for (const Channel *c = conditions->channels; c < conditions->channels + conditions->channel_count; c++)
-        if (c->kind == DISPLACEMENT) held[c->group] |= 1U << c->component;
-    for (int g = 0; g < conditions->group_count; g++)
-        if (__builtin_popcount(held[g]) > 1 || conditions->groups[g].of_points) singular |= group_bit(g);
-    for (const Grip *grip = conditions->grips; grip < conditions->grips + conditions->grip_count; grip++)
-        if (grip->clamped) singular |= group_bit(grip->group);
-    return singular;
 }
 
 double grip_reading(const Boundary *boundary, int channel, Mode mode, const double *displacement,
@@ -174,8 +110,7 @@ double grip_reading(const Boundary *boundary, int channel, Mode mode, const doub
 {
     const DofMap *dofs = boundary->dofs;
     const ChannelKind kind = boundary->conditions->channels[channel].kind;
-    const double *reference = boundary->reference_loads.of[channel],
-                 squared = boundary->reference_loads.squared[channel];
+    const double *reference = boundary->reference[channel], squared = boundary->squared[channel];
     if (mode == BY_MOTION) return squared > 0 ? inner(dofs, reference, displacement) / squared : 0;
     if (mode == BY_GAUGE_STRAIN) return inner(dofs, boundary->gauge.strain[kind], displacement);
     return inner(dofs, reference, reaction) * (mode == BY_GAUGE_STRESS ? boundary->gauge.per_load[kind] : 1);
@@ -183,35 +118,45 @@ double grip_reading(const Boundary *boundary, int channel, Mode mode, const doub
 
 void external_forces(const Boundary *boundary, const Control *controls, double *forces)
 {
-    const int size = boundary->dofs->size;
-    PetscArrayzero(forces, size);
+    PetscArrayzero(forces, boundary->dofs->size);
     for (int n = grip_channel_count(boundary->conditions); n < boundary->conditions->channel_count; n++)
-        for (int i = 0; i < size && controls[n].mode == BY_LOAD; i++)
-            forces[i] += controls[n].value * boundary->reference_loads.of[n][i];
+        if (controls[n].mode == BY_LOAD)
+            add_scaled(boundary->dofs->size, controls[n].value, boundary->reference[n], forces);
 }
 
 bool known_traction(const Boundary *boundary, const Control *controls, const Cell *cell, int side,
-                    double *pressure, double traction[3])
+                    double *pressure, Vector *traction)
 {
     const Conditions *c = boundary->conditions;
-    GroupSet groups = ~(GroupSet)0; /* that have all its corners */
-    bool on_axis = boundary->dofs->space.analysis == AXISYMMETRIC;
+    const Mesh *mesh = boundary->dofs->mesh;
     const Facet facet = side_of(cell, side);
-    for (int a = 0; a < facet.count; a++) {
-        const Node *node = &boundary->dofs->mesh->nodes[facet.corners[a]];
-        groups &= node->groups;
-        on_axis = on_axis && node->x[0] == 0;
-    }
-    *pressure = traction[0] = traction[1] = traction[2] = 0;
+    const GroupSet groups = groups_at_all_corners(mesh, facet);
+    const bool on_axis = boundary->dofs->space.analysis == AXISYMMETRIC &&
+                         mean_position(mesh, facet.corners, facet.count)[0] == 0;
     for (int n = 0; n < c->channel_count; n++) {
         const Channel *channel = &c->channels[n];
         const double value = cell->side_groups[side] & group_bit(channel->group) ? controls[n].value : 0;
         if (channel->kind == PRESSURE)
             *pressure += value;
         else if (channel->kind == TRACTION)
-            traction[channel->component] += value;
+            *traction += value * AXES[channel->component];
         else if (groups & group_bit(channel->group))
             return false;
     }
     return !on_axis && !(groups & fixed_groups(c));
+}
+
+double ungauged_stress(const Boundary *boundary, const Control *controls, ChannelKind kind)
+{
+    const Mesh *mesh = boundary->dofs->mesh;
+    const Gauge *gauge = &boundary->conditions->gauge;
+    const Cylinder frame = boundary->conditions->grips[gauge->grip].frame;
+    const double per_load = boundary->gauge.per_load[kind];
+    SCOPED double *forces = new_vector(boundary->dofs);
+    double load = 0;
+    external_forces(boundary, controls, forces);
+    for (int n = 0; n < mesh->owned; n++)
+        if ((mesh->nodes[n].x[frame.axis] - (gauge->from + gauge->to) / 2) * per_load > 0)
+            load += dot3(unit_motion(frame, kind, mesh->nodes[n].x), nodal_value(boundary->dofs, forces, n));
+    return total_over_ranks(mesh->comm, load) * per_load;
 }

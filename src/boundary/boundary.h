@@ -8,20 +8,20 @@
 /* A node that cannot move freely, with the projector on the directions that it can move in. */
 typedef struct {
     int node;
-    double free[3][3];
+    Vector free[3];
 } Support;
 
 /* A normal support's part of a node's reaction is (dual . reaction) normal. */
 typedef struct {
     int node, group;
-    double normal[3], dual[3];
+    Vector normal, dual;
 } NormalPart;
 
 /* They follow the modes of the channels. */
 typedef struct {
     const DofMap *dofs;
     const Conditions *conditions;
-    int count, owned; /* those of the rank's own nodes come first */
+    int count, owned; /* those of the rank's own nodes come first; -1 until they are set */
     Support *items;
     int *of_node;                      /* -1 for a free node */
     double *motion[MAX_GRIP_CHANNELS]; /* what a unit motion of a grip does to the supported nodes */
@@ -32,11 +32,8 @@ typedef struct {
     NormalPart *normals; /* of the rank's own nodes */
 } Supports;
 
-/* The displacement at x for a unit displacement or twist of a grip. */
-void grip_unit_motion(const Grip *grip, ChannelKind kind, const double x[3], double motion[3]);
-
 Supports create_supports(const DofMap *dofs, const Conditions *conditions);
-void destroy_supports(Supports *supports);
+
 /* Sets the supports for these modes. Returns whether other directions are held than before. */
 bool set_supports(Supports *supports, const Control *controls);
 /* The supported directions' displacement for these values of the channels. Refuses a conflict if `strict`. */
@@ -46,8 +43,13 @@ void prescribe(const Supports *supports, const Control *controls, const double *
 void project(const Supports *supports, double *vector);
 void project_with_ghosts(const Supports *supports, double *vector);
 
+static inline Vector free_part(const Support *s, Vector u)
+{
+    return (Vector){dot3(s->free[0], u), dot3(s->free[1], u), dot3(s->free[2], u)};
+}
+
 typedef struct {
-    double force[3], moment[3]; /* about the origin */
+    Vector force, moment; /* about the origin */
 } Resultant;
 
 /* Each group's reaction: over its nodes on all ranks, in the directions that the group itself holds. */
@@ -55,13 +57,6 @@ void sum_reactions(const Supports *supports, const double *reaction, Resultant s
 /* What is left, after a substep, of the forces of the supports that are being let go. */
 void lingering_forces(const Supports *supports, const Control *controls, const double *reaction_before,
                       double *forces);
-
-/* Each channel's nodal vector at unit value: a grip's rigid motion, a load's forces, or the weights that give
- * a group's mean displacement. */
-typedef struct {
-    double *of[MAX_CHANNELS]; /* NULL for a prescribed strain */
-    double squared[MAX_GRIP_CHANNELS];
-} ReferenceLoads;
 
 /* strain[AXIAL, TWIST or HOOP] . displacement is the axial, the shear or the hoop strain. */
 enum { HOOP = TWIST + 1 };
@@ -75,27 +70,31 @@ typedef struct {
 typedef struct {
     const DofMap *dofs;
     const Conditions *conditions;
-    ReferenceLoads reference_loads;
+    /* Each channel's nodal vector at unit value: a grip's rigid motion, a load's forces, or the weights that
+     * give a group's mean displacement. A prescribed strain has none. */
+    double *reference[MAX_CHANNELS];
+    double squared[MAX_GRIP_CHANNELS]; /* norms of those */
     Extensometer gauge;
     Supports supports;
 } Boundary;
 
 Boundary create_boundary(const DofMap *dofs, const Conditions *conditions);
-void destroy_boundary(Boundary *boundary);
+
 /* What a grip's channel reads in a mode. It is linear in the displacement and the reaction. */
 double grip_reading(const Boundary *boundary, int channel, Mode mode, const double *displacement,
                     const double *reaction);
 void external_forces(const Boundary *boundary, const Control *controls, double *forces);
-/* The loads on an outer side. False where a support, a total force or the axis of symmetry adds to them. */
+/* Adds the loads on an outer side. False where a support, a total force or the axis of symmetry adds to them.
+ */
 bool known_traction(const Boundary *boundary, const Control *controls, const Cell *cell, int side,
-                    double *pressure, double traction[3]);
+                    double *pressure, Vector *traction);
+/* The axial or shear stress that loads other than the grip's, such as a cap's, put through the gauge. */
+double ungauged_stress(const Boundary *boundary, const Control *controls, ChannelKind kind);
 /* The nodal forces of a unit pressure or traction on the channel's group. */
 void spread_over_sides(const DofMap *dofs, const Channel *channel, double *reference);
 
 /* gauge.c */
 Extensometer mount_gauge(const DofMap *dofs, const Gauge *gauge, const Grip *grip);
-/* The axial or shear stress that loads other than the grip's, such as a cap's, put through the gauge. */
-double ungauged_stress(const Boundary *boundary, const Control *controls, ChannelKind kind);
 
 /* support_checks.c: refuses supports that contradict each other, and leaves the supports set. */
 void check_conflicts(Supports *supports, const Control *controls);

@@ -33,8 +33,8 @@ typedef struct {
 } Channel;
 
 typedef struct {
-    int group, axis;
-    double origin[3];
+    int group;
+    Cylinder frame;
     bool clamped;
     GroupSet cap; /* the group whose pressure also pushes on this closed end, or none */
     Location location;
@@ -58,9 +58,10 @@ typedef struct {
     Gauge gauge;
 } Conditions;
 
-static inline Cylinder cylinder_of(const Grip *grip)
+/* The displacement at x for a unit displacement along the frame's axis, or a unit twist about it. */
+static inline Vector unit_motion(Cylinder frame, ChannelKind kind, Vector x)
 {
-    return (Cylinder){.axis = grip->axis, .origin = {grip->origin[0], grip->origin[1], grip->origin[2]}};
+    return kind == TWIST ? turn_about(frame, x) : AXES[frame.axis];
 }
 
 static inline int grip_channel(int grip, ChannelKind kind)
@@ -79,9 +80,6 @@ static inline GroupSet fixed_groups(const Conditions *conditions)
     for (int g = 0; g < conditions->group_count; g++) groups |= conditions->fixed[g] ? group_bit(g) : 0;
     return groups;
 }
-
-/* The groups where the stress may be singular: points, clamped grips, and those held in several ways. */
-GroupSet singular_groups(const Conditions *conditions);
 
 /* A grip that is not moved directly: the solver must find its motion. */
 static inline bool is_on_border(const Conditions *conditions, const Control *controls, int channel)

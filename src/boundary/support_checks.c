@@ -5,14 +5,12 @@ static const double LEAST_ACTING = 0.1; /* the share of a load that must reach t
 static const double OFF_AXIS = 0.02;    /* of a section's radius of gyration */
 
 /* Modes 0 to 2 are translations, 3 to 5 rotations about the middle of the mesh. */
-static void rigid_motion(const DofMap *dofs, int mode, const double x[3], double u[3])
+static Vector rigid_motion(const DofMap *dofs, int mode, Vector x)
 {
     const MeshSummary *whole = &dofs->mesh->whole;
-    Grip frame = {.axis = mode % 3};
-    for (int i = 0; i < 3 && dofs->space.analysis != AXISYMMETRIC; i++)
-        frame.origin[i] = (whole->low[i] + whole->high[i]) / 2;
-    grip_unit_motion(&frame, mode < 3 ? AXIAL : TWIST, x, u);
-    for (int i = 0; i < 3 && mode >= 3; i++) u[i] /= whole->size;
+    const Vector middle =
+        dofs->space.analysis == AXISYMMETRIC ? ORIGIN : (whole->box.low + whole->box.high) / 2;
+    return mode < 3 ? AXES[mode] : turn_about((Cylinder){mode - 3, middle}, x) / whole->size;
 }
 
 static bool has_rigid_mode(const DofMap *dofs, int mode)
@@ -48,9 +46,10 @@ static void restrain_node(const Supports *supports, const Control *controls, int
     const Node *node = &dofs->mesh->nodes[n];
     if (supports->of_node[n] < 0 && node->hinged_to == node->body) return;
     int unknowns[12 + MAX_GRIP_CHANNELS];
-    double u[6][3], row[12 + MAX_GRIP_CHANNELS];
+    Vector u[6];
+    double row[12 + MAX_GRIP_CHANNELS];
     for (int m = 0; m < 6; m++) {
-        rigid_motion(dofs, m, node->x, u[m]);
+        u[m] = rigid_motion(dofs, m, node->x);
         unknowns[m] = first_mode(r, node->body) + m;
     }
     for (int i = 0; i < dofs->per_node && node->hinged_to != node->body; i++) {
@@ -96,67 +95,68 @@ void check_rigid_motions(const Supports *supports, const Control *controls, Loca
     const Mesh *mesh = supports->dofs->mesh;
     Restraint r = {.grips = grip_channel_count(supports->conditions)};
     r.size = first_mode(&r, mesh->whole.bodies - 1) + 6;
-    r.gram = allocate((size_t)r.size * r.size, sizeof *r.gram);
+    SCOPED double *gram = r.gram = allocate((size_t)r.size * r.size, sizeof *r.gram);
     for (int n = 0; n < mesh->owned; n++) restrain_node(supports, controls, n, &r);
     sum_over_ranks(mesh->comm, r.gram, r.size * r.size);
     const int mode = free_mode(supports->dofs, &r);
-    free(r.gram);
+
     if (mode < 0) return;
-    double c[5] = {0}; /* over the body's nodes, the sums of x, of 1, and of hinges */
-    for (const Node *node = mesh->nodes; node < mesh->nodes + mesh->owned; node++) {
+    Vector sum = ORIGIN; /* over the body's nodes */
+    double nodes = 0;
+    bool is_hinged = false;
+    FOR_ALL (node, mesh->nodes, mesh->owned) {
         if (node->body != mode / 6 && node->hinged_to != mode / 6) continue;
-        for (int i = 0; i < 4; i++) c[i] += i < 3 ? node->x[i] : 1;
-        c[4] += node->hinged_to != node->body;
+        sum += node->x;
+        nodes++;
+        is_hinged = is_hinged || node->hinged_to != node->body;
     }
-    sum_over_ranks(mesh->comm, c, 5);
+    sum_over_ranks(mesh->comm, (double *)&sum, 3);
+    const Text piece = text("of the mesh's %d separate pieces, that around %s", mesh->whole.bodies,
+                            point_text(sum / total_over_ranks(mesh->comm, nodes)).s);
     refuse(location,
            phrase("%s is free to move as a rigid body: it can %s %c",
-                  mesh->whole.bodies == 1
-                      ? "the body"
-                      : phrase("of the mesh's %d separate pieces, that around (%g, %g, %g)",
-                               mesh->whole.bodies, c[0] / c[3], c[1] / c[3], c[2] / c[3]),
-                  mode % 6 < 3 ? "slide along" : "turn about", "xyz"[mode % 3]),
-           c[4] ? "it meets the rest only at an edge or a corner, which is a hinge: join them by a face, or "
-                  "hold it"
-                : "hold it with fixed, a displacement or a grip");
+                  mesh->whole.bodies == 1 ? "the body" : piece.s, mode % 6 < 3 ? "slide along" : "turn about",
+                  "xyz"[mode % 3]),
+           on_any_rank(mesh->comm, is_hinged)
+               ? "it meets the rest only at an edge or a corner, which is a hinge: join them by a face, or "
+                 "hold it"
+               : "hold it with fixed, a displacement or a grip");
 }
 
 void check_conflicts(Supports *supports, const Control *controls)
 {
     const double size = supports->dofs->mesh->whole.size;
-    double values[MAX_CHANNELS], *scratch = new_vector(supports->dofs);
+    SCOPED double *scratch = new_vector(supports->dofs);
+    double values[MAX_CHANNELS];
     for (int n = 0; n < supports->conditions->channel_count; n++) /* a driven grip may take any value */
         values[n] =
             is_on_border(supports->conditions, controls, n) ? sqrt(2.1 + n) * size : controls[n].value;
     set_supports(supports, controls);
     prescribe(supports, controls, values, true, scratch);
-    free(scratch);
 }
 
 static double total_size(const DofMap *dofs, const double *vector)
 {
     double sum = 0;
     for (int i = 0; i < dofs->size; i++) sum += fabs(vector[i]);
-    sum_over_ranks(dofs->mesh->comm, &sum, 1);
-    return sum;
+    return total_over_ranks(dofs->mesh->comm, sum);
 }
 
 void check_load_acts(const Boundary *boundary, const Control *controls, int channel, Location location)
 {
     const DofMap *dofs = boundary->dofs;
     const Conditions *c = boundary->conditions;
-    const double *reference = boundary->reference_loads.of[channel];
-    double *felt = new_vector(dofs);
+    const double *reference = boundary->reference[channel];
+    SCOPED double *felt = new_vector(dofs);
     /* A group that is freed needs only one direction to move in. */
     for (int n = 0; n < c->channel_count; n++) {
         const bool freed_with_it = controls[n].mode == RELEASED && controls[channel].mode == RELEASED &&
                                    c->channels[n].group == c->channels[channel].group;
-        for (int i = 0; i < dofs->size && (n == channel || freed_with_it); i++)
-            felt[i] += boundary->reference_loads.of[n][i];
+        if (n == channel || freed_with_it) add_scaled(dofs->size, 1, boundary->reference[n], felt);
     }
     project(&boundary->supports, felt);
     double acting = total_size(dofs, felt);
-    free(felt);
+
     for (int n = 0; n < grip_channel_count(c); n++) {
         const double lever = c->channels[n].kind == TWIST ? dofs->mesh->whole.size / 10 : 1;
         if (is_on_border(c, controls, n))
@@ -179,36 +179,31 @@ void check_grip_axis(const Boundary *boundary, int index)
     const DofMap *dofs = boundary->dofs;
     const Grip *grip = &boundary->conditions->grips[index];
     if (dofs->space.analysis != SOLID) return;
-    double *areas = new_vector(dofs),
-           moments[7] = {0}; /* the section's integrals of 1, x, y, z and their squares */
-    double centre[3] = {0}, offset = 0, spread = 0;
-    bool is_cut = false; /* by a plane of symmetry, and so part of a larger one */
+    SCOPED double *areas = new_vector(dofs);
+    Vector moments[3] = {{0}}; /* the section's integrals of 1, of each coordinate, and of its square */
+    bool is_cut = false;       /* by a plane of symmetry, and so part of a larger one */
     const GroupSet fixed = fixed_groups(boundary->conditions);
     spread_over_sides(dofs, &(Channel){.kind = TRACTION, .group = grip->group}, areas);
-    for (size_t n = 0; n < (size_t)dofs->mesh->owned; n++) {
+    for (int n = 0; n < dofs->mesh->owned; n++) {
         const Node *node = &dofs->mesh->nodes[n];
-        is_cut = is_cut || (node->groups & group_bit(grip->group) && node->groups & fixed);
-        moments[0] += areas[3 * n];
-        for (int i = 0; i < 3; i++) {
-            moments[1 + i] += areas[3 * n] * node->x[i];
-            moments[4 + i] += areas[3 * n] * node->x[i] * node->x[i];
-        }
+        const double area = nodal_value(dofs, areas, n)[0];
+        is_cut = is_cut || (has_group(node->groups, grip->group) && node->groups & fixed);
+        moments[0] += area;
+        moments[1] += area * node->x;
+        moments[2] += area * node->x * node->x;
     }
-    free(areas);
-    sum_over_ranks(dofs->mesh->comm, moments, COUNT(moments));
-    if (on_any_rank(dofs->mesh->comm, is_cut) || moments[0] == 0) return;
-    for (int i = 0; i < 3; i++) {
-        if (i == grip->axis) continue;
-        centre[i] = moments[1 + i] / moments[0];
-        offset += pow(centre[i] - grip->origin[i], 2);
-        spread += moments[4 + i] / moments[0] - centre[i] * centre[i];
-    }
-    if (offset <= OFF_AXIS * OFF_AXIS * spread) return;
-    const double unit = pow(10, floor(log10(sqrt(spread))) - 3);
+    FOR_ALL (moment, moments, 3) sum_over_ranks(dofs->mesh->comm, (double *)moment, 3);
+    if (on_any_rank(dofs->mesh->comm, is_cut) || moments[0][0] == 0) return;
+    const Vector across = 1 - AXES[grip->frame.axis];
+    Vector centre = across * moments[1] / moments[0];
+    const double offset = norm3(centre - across * grip->frame.origin);
+    const double gyration = sqrt(dot3(across, moments[2] / moments[0] - centre * centre));
+    if (offset <= OFF_AXIS * gyration) return;
+    const double unit = pow(10, floor(log10(gyration)) - 3);
     for (int i = 0; i < 3; i++) centre[i] = unit * round(centre[i] / unit) + 0.0;
     warn(
         GRIP_OFF_AXIS, grip->location,
         phrase("the axis of \"%s\" misses the centre of its section by %.3g",
-               boundary->conditions->groups[grip->group].name, sqrt(offset)),
+               boundary->conditions->groups[grip->group].name, offset),
         phrase("give this grip and its partner origin: [%.9g, %.9g, %.9g]", centre[0], centre[1], centre[2]));
 }

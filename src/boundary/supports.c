@@ -10,22 +10,12 @@
 static const double LEAST_SLACK = 1e-6; /* the angle within which two directions are one */
 enum { ALL_DIRECTIONS = 7 };
 
-void grip_unit_motion(const Grip *grip, ChannelKind kind, const double x[3], double motion[3])
-{
-    double axis[3] = {0}, arm[3];
-    axis[grip->axis] = 1;
-    for (int i = 0; i < 3; i++) {
-        arm[i] = x[i] - grip->origin[i];
-        motion[i] = axis[i];
-    }
-    if (kind == TWIST) cross3(axis, arm, motion);
-}
-
 typedef struct {
-    double direction[3], value;
+    Vector direction;
+    double value;
     double magnitude;     /* that the value's rounding is measured by */
     int group;            /* -1 for the axis */
-    const double *normal; /* if it is a normal support's */
+    const Vector *normal; /* if it is a normal support's */
     double slack;         /* the angle by which the direction may be off */
 } Constraint;
 
@@ -42,18 +32,18 @@ static void add_row(Rows *rows, Constraint row)
     const double slack = fmax(row.slack, LEAST_SLACK);
     double mismatch = row.value; /* with the rows that it overlaps by more than its slack */
     int partner = -1;
-    for (const Constraint *old = rows->rows; old < rows->rows + rows->count; old++) {
+    FOR_ALL (old, rows->rows, rows->count) {
         const double overlap = dot3(row.direction, old->direction);
-        for (int i = 0; i < 3; i++) row.direction[i] -= overlap * old->direction[i];
+        row.direction -= overlap * old->direction;
         row.value -= overlap * old->value;
         if (fabs(overlap) <= slack) continue;
         mismatch -= overlap * old->value;
         row.magnitude += old->magnitude;
         partner = old->group;
     }
-    const double length = sqrt(dot3(row.direction, row.direction));
+    const double length = norm3(row.direction);
     if (length > slack && rows->count < 3) {
-        for (int i = 0; i < 3; i++) row.direction[i] /= length;
+        row.direction /= length;
         row.value /= length;
         rows->rows[rows->count++] = row;
     } else if (fabs(mismatch) > slack * row.magnitude) {
@@ -65,29 +55,22 @@ static void add_row(Rows *rows, Constraint row)
 
 static void add_component(Rows *rows, int component, double value, double magnitude, int group)
 {
-    Constraint row = {.value = value, .magnitude = magnitude, .group = group};
-    row.direction[component] = 1;
-    add_row(rows, row);
+    add_row(rows, (Constraint){AXES[component], value, magnitude, .group = group});
 }
 
-static void add_grip_rows(const Supports *supports, int index, const double *values, const double x[3],
-                          Rows *rows)
+static void add_grip_rows(const Supports *supports, int index, const double *values, Vector x, Rows *rows)
 {
     const Grip *grip = &supports->conditions->grips[index];
     const double axial = values[grip_channel(index, AXIAL)], twist = values[grip_channel(index, TWIST)];
-    double round[3];
-    grip_unit_motion(grip, TWIST, x, round);
-    const double radius = sqrt(dot3(round, round)), magnitude = fabs(twist) * radius;
-    add_component(rows, grip->axis, axial, fabs(axial), grip->group);
+    const Vector round = turn_about(grip->frame, x);
+    const double radius = norm3(round), magnitude = fabs(twist) * radius;
+    add_component(rows, grip->frame.axis, axial, fabs(axial), grip->group);
     if (grip->clamped ||
         (radius < 1e-9 * supports->dofs->mesh->whole.size && !is_plane(&supports->dofs->space))) {
         for (int i = 0; i < 3; i++)
-            if (i != grip->axis) add_component(rows, i, twist * round[i], magnitude, grip->group);
+            if (i != grip->frame.axis) add_component(rows, i, twist * round[i], magnitude, grip->group);
     } else if (radius > 0) {
-        add_row(rows, (Constraint){.direction = {round[0] / radius, round[1] / radius, round[2] / radius},
-                                   .value = twist * radius,
-                                   .magnitude = magnitude,
-                                   .group = grip->group});
+        add_row(rows, (Constraint){round / radius, twist * radius, magnitude, .group = grip->group});
     }
 }
 
@@ -102,13 +85,13 @@ static unsigned freed_directions(const Conditions *c, int group, const Control *
 
 /* A group's ux, uy and uz take their component over from its strain. Returns the directions that it holds. */
 static unsigned add_group_rows(const Supports *supports, int group, const Control *controls,
-                               const double *values, const double x[3], Rows *rows)
+                               const double *values, Vector x, Rows *rows)
 {
     const Conditions *c = supports->conditions;
     const unsigned kept = ALL_DIRECTIONS & ~freed_directions(c, group, controls),
                    fixed = c->fixed[group] & kept;
     unsigned moved = 0, strained = 0;
-    double u[3] = {0}, magnitude = 0;
+    double strain[6] = {0}, magnitude = 0;
     for (int i = 0; i < 3; i++)
         if (fixed >> i & 1U) add_component(rows, i, 0, 0, group);
     for (int n = 0; n < c->channel_count; n++) {
@@ -118,15 +101,14 @@ static unsigned add_group_rows(const Supports *supports, int group, const Contro
             add_component(rows, channel->component, values[n], fabs(values[n]), group);
             moved |= 1U << channel->component;
         } else if (channel->kind == STRAIN) {
-            const int i = TENSOR_AXES[channel->component][0], j = TENSOR_AXES[channel->component][1];
-            u[i] += values[n] * x[j];
-            if (i != j) u[j] += values[n] * x[i];
+            strain[channel->component] = values[n];
             magnitude += fabs(values[n]) * supports->dofs->mesh->whole.size;
             strained = kept;
         }
     }
     for (int i = 0; i < 3; i++)
-        if ((strained & ~moved) >> i & 1U) add_component(rows, i, u[i], magnitude, group);
+        if ((strained & ~moved) >> i & 1U)
+            add_component(rows, i, tensor_times(strain, x)[i], magnitude, group);
     return fixed | moved | strained;
 }
 
@@ -139,13 +121,10 @@ static void add_normal_rows(const Supports *supports, const Control *controls, c
         for (const NodalDatum *d = data; d->point == node->first_point; d++) {
             if (d->group != supports->by_name[k] || d->share != 0) continue;
             const unsigned freed = freed_directions(supports->conditions, d->group, controls);
-            Constraint row = {.group = d->group, .normal = d->normal, .slack = d->slack};
             bool holds = true;
-            for (int i = 0; i < 3; i++) {
-                row.direction[i] = d->normal[i];
+            for (int i = 0; i < 3; i++)
                 if (freed >> i & 1U && fabs(d->normal[i]) > d->slack) holds = false;
-            }
-            if (holds) add_row(rows, row);
+            if (holds) add_row(rows, (Constraint){d->normal, .group = d->group, &d->normal, d->slack});
         }
 }
 
@@ -165,7 +144,7 @@ static Rows rows_of(const Supports *supports, const Control *controls, const dou
     return rows;
 }
 
-static noreturn void refuse_clash(const Supports *supports, const Rows *rows, const double x[3])
+static noreturn void refuse_clash(const Supports *supports, const Rows *rows, Vector x)
 {
     const Conditions *c = supports->conditions;
     Location location = c->groups[rows->clash[1]].location;
@@ -178,9 +157,9 @@ static noreturn void refuse_clash(const Supports *supports, const Rows *rows, co
                    c->groups[rows->clash[1]].name),
             "take the direction that a step moves out of fixed or the grip, and give it 0 in the first step");
     refuse(location,
-           phrase("conflicting constraints: \"%s\" and \"%s\" move the node at (%g, %g, %g) differently",
+           phrase("conflicting constraints: \"%s\" and \"%s\" move the node at %s differently",
                   rows->clash[0] < 0 ? "the axis" : c->groups[rows->clash[0]].name,
-                  c->groups[rows->clash[1]].name, x[0], x[1], x[2]),
+                  c->groups[rows->clash[1]].name, point_text(x).s),
            "remove one, or part the groups");
 }
 
@@ -188,12 +167,11 @@ void prescribe(const Supports *supports, const Control *controls, const double *
                double *displacement)
 {
     PetscArrayzero(displacement, supports->dofs->size);
-    for (const Support *s = supports->items; s < supports->items + supports->owned; s++) {
+    FOR_ALL (s, supports->items, supports->owned) {
         const Rows rows = rows_of(supports, controls, values, &supports->dofs->mesh->nodes[s->node]);
         if (strict && rows.contradicts) refuse_clash(supports, &rows, supports->dofs->mesh->nodes[s->node].x);
-        for (const Constraint *row = rows.rows; row < rows.rows + rows.count; row++)
-            for (int i = 0; i < supports->dofs->per_node; i++)
-                displacement[s->node * supports->dofs->per_node + i] += row->value * row->direction[i];
+        FOR_ALL (row, rows.rows, rows.count)
+            add_at_node(supports->dofs, displacement, s->node, row->value * row->direction);
     }
     if (strict) agree(supports->dofs->mesh->comm);
 }
@@ -202,7 +180,7 @@ static bool update_held(Supports *supports, const Control *controls, const doubl
 {
     bool changed = false;
     for (int group = 0; group < supports->conditions->group_count; group++) {
-        const unsigned held = add_group_rows(supports, group, controls, values, (double[3]){0}, &(Rows){0});
+        const unsigned held = add_group_rows(supports, group, controls, values, ORIGIN, &(Rows){0});
         const unsigned freed = freed_directions(supports->conditions, group, controls);
         changed = changed || held != supports->held[group] || freed != supports->freed[group];
         supports->held[group] = held;
@@ -216,42 +194,32 @@ static void add_normal_parts(Supports *supports, int node, const Rows *rows)
 {
     const int first = supports->normal_count;
     for (const Constraint *row = rows->rows + rows->count; row-- > rows->rows && row->normal;) {
-        NormalPart part = {.node = node, .group = row->group};
-        memcpy(part.normal, row->normal, sizeof part.normal);
-        memcpy(part.dual, row->direction, sizeof part.dual);
-        for (int k = first; k < supports->normal_count; k++) {
-            const NormalPart *later = &supports->normals[k];
-            for (int i = 0; i < 3; i++) part.dual[i] -= dot3(row->direction, later->normal) * later->dual[i];
-        }
-        for (int i = 0; i < 3; i++) part.dual[i] /= dot3(row->direction, row->normal);
-        supports->normals = grow(supports->normals, supports->normal_count, sizeof part);
-        supports->normals[supports->normal_count++] = part;
+        Vector dual = row->direction;
+        FOR_ALL (later, &supports->normals[first], supports->normal_count - first)
+            dual -= dot3(row->direction, later->normal) * later->dual;
+        supports->normals[supports->normal_count++] =
+            (NormalPart){node, row->group, *row->normal, dual / dot3(row->direction, *row->normal)};
     }
 }
 
 bool set_supports(Supports *supports, const Control *controls)
 {
+    const Mesh *mesh = supports->dofs->mesh;
     double values[MAX_CHANNELS] = {0};
-    if (!update_held(supports, controls, values) && supports->items) return false;
-    supports->count = 0;
-    supports->owned = 0;
-    supports->normal_count = 0;
-    supports->items = grow(supports->items, 0, sizeof *supports->items);
-    for (int n = 0; n < supports->dofs->mesh->node_count; n++) {
-        const Rows rows = rows_of(supports, controls, values, &supports->dofs->mesh->nodes[n]);
+    if (!update_held(supports, controls, values) && supports->count >= 0) return false;
+    supports->count = supports->owned = supports->normal_count = 0;
+    for (int n = 0; n < mesh->node_count; n++) {
+        const Rows rows = rows_of(supports, controls, values, &mesh->nodes[n]);
         supports->of_node[n] = rows.count ? supports->count : -1;
         if (!rows.count) continue;
-        supports->items = grow(supports->items, supports->count, sizeof *supports->items);
-        Support *support = &supports->items[supports->count++];
-        support->node = n;
-        if (n < supports->dofs->mesh->owned) add_normal_parts(supports, n, &rows);
-        supports->owned += n < supports->dofs->mesh->owned;
-        for (int i = 0; i < 3 && rows.count < supports->dofs->per_node; i++)
-            for (int j = 0; j < 3; j++) {
-                support->free[i][j] = i == j;
-                for (int k = 0; k < rows.count; k++)
-                    support->free[i][j] -= rows.rows[k].direction[i] * rows.rows[k].direction[j];
-            }
+        Support support = {.node = n};
+        for (int i = 0; i < 3 && rows.count < rows.per_node; i++) {
+            support.free[i] = AXES[i];
+            FOR_ALL (row, rows.rows, rows.count) support.free[i] -= row->direction[i] * row->direction;
+        }
+        supports->items[supports->count++] = support;
+        if (n < mesh->owned) add_normal_parts(supports, n, &rows);
+        supports->owned += n < mesh->owned;
     }
     for (int channel = 0; channel < grip_channel_count(supports->conditions); channel++) {
         values[channel] = 1;
@@ -263,11 +231,10 @@ bool set_supports(Supports *supports, const Control *controls)
 
 static void project_first(const Supports *supports, int count, double *vector)
 {
-    const int per_node = supports->dofs->per_node;
-    for (const Support *s = supports->items; s < supports->items + count; s++) {
-        double *u = &vector[(size_t)s->node * per_node];
-        const double old[3] = {u[0], u[1], per_node == 3 ? u[2] : 0};
-        for (int i = 0; i < per_node; i++) u[i] = dot3(s->free[i], old);
+    const DofMap *dofs = supports->dofs;
+    FOR_ALL (s, supports->items, count) {
+        const Vector u = free_part(s, nodal_value(dofs, vector, s->node));
+        for (int i = 0; i < dofs->per_node; i++) vector[(size_t)s->node * dofs->per_node + i] = u[i];
     }
 }
 
@@ -283,72 +250,63 @@ void project_with_ghosts(const Supports *supports, double *vector)
 
 Supports create_supports(const DofMap *dofs, const Conditions *conditions)
 {
-    Supports supports = {.dofs = dofs, .conditions = conditions};
-    supports.of_node = allocate(dofs->mesh->node_count, sizeof *supports.of_node);
-    for (int n = 0; n < grip_channel_count(conditions); n++) supports.motion[n] = new_vector(dofs);
+    const Mesh *mesh = dofs->mesh;
+    Supports supports = {dofs, conditions, .count = -1};
+    supports.items = allocate_in(mesh->arena, mesh->node_count, sizeof *supports.items);
+    supports.of_node = allocate_in(mesh->arena, mesh->node_count, sizeof *supports.of_node);
+    supports.normals = allocate_in(mesh->arena, mesh->datum_count, sizeof *supports.normals);
+    for (int n = 0; n < grip_channel_count(conditions); n++) supports.motion[n] = lasting_vector(dofs);
     for (int g = 0; g < conditions->group_count; g++) {
-        int k = g;
-        for (; k > 0 &&
-               strcasecmp(conditions->groups[supports.by_name[k - 1]].name, conditions->groups[g].name) > 0;
-             k--)
-            supports.by_name[k] = supports.by_name[k - 1];
-        supports.by_name[k] = g;
+        int place = 0;
+        for (int other = 0; other < conditions->group_count; other++) {
+            const int order = strcasecmp(conditions->groups[other].name, conditions->groups[g].name);
+            place += order < 0 || (order == 0 && other < g);
+        }
+        supports.by_name[place] = g;
     }
     return supports;
 }
 
-void destroy_supports(Supports *supports)
+/* Round a full circle, only the moment about the axis is left. */
+static void add_force(const DofMap *dofs, int node, Vector force, Resultant *sum)
 {
-    for (int n = 0; n < MAX_GRIP_CHANNELS; n++) free(supports->motion[n]);
-    free(supports->of_node);
-    free(supports->items);
-    free(supports->normals);
+    const Vector moment = cross3(dofs->mesh->nodes[node].x, force);
+    sum->force += force;
+    sum->moment += dofs->space.analysis == AXISYMMETRIC ? moment * AXES[1] : moment;
 }
 
-/* Round a full circle, only the moment about the axis is left. */
-static void add_force(const DofMap *dofs, int node, int direction, double force, Resultant *sum)
+static Vector components_in(unsigned directions, Vector force)
 {
-    const double *x = dofs->mesh->nodes[node].x;
-    const int next = (direction + 1) % 3, last = (direction + 2) % 3;
-    sum->force[direction] += force;
-    sum->moment[next] += x[last] * force;
-    sum->moment[last] -= x[next] * force;
-    if (dofs->space.analysis == AXISYMMETRIC) sum->moment[0] = sum->moment[2] = 0;
+    return force * (Vector){directions & 1U, directions >> 1 & 1U, directions >> 2 & 1U};
 }
 
 void sum_reactions(const Supports *supports, const double *reaction, Resultant sums[MAX_GROUPS])
 {
     const DofMap *dofs = supports->dofs;
-    const int per_node = dofs->per_node;
-    double *held = duplicate(reaction, dofs->size, sizeof *held),
-           *loose = duplicate(reaction, dofs->size, sizeof *loose);
-    project(supports, loose);
+    const NormalPart *part = supports->normals;
     memset(sums, 0, MAX_GROUPS * sizeof *sums);
-    for (const NormalPart *part = supports->normals; part < supports->normals + supports->normal_count;
-         part++) {
-        double force = 0;
-        for (int i = 0; i < per_node; i++)
-            force += part->dual[i] * (reaction[part->node * per_node + i] - loose[part->node * per_node + i]);
-        for (int i = 0; i < per_node; i++) {
-            add_force(dofs, part->node, i, force * part->normal[i], &sums[part->group]);
-            held[part->node * per_node + i] -= force * part->normal[i];
+    for (int n = 0; n < dofs->mesh->owned; n++) {
+        if (!dofs->mesh->nodes[n].groups) continue;
+        const Vector whole = nodal_value(dofs, reaction, n);
+        const Vector loose =
+            supports->of_node[n] < 0 ? whole : free_part(&supports->items[supports->of_node[n]], whole);
+        Vector held = whole;
+        for (; part < supports->normals + supports->normal_count && part->node == n; part++) {
+            const Vector force = dot3(part->dual, whole - loose) * part->normal;
+            add_force(dofs, n, force, &sums[part->group]);
+            held -= force;
         }
-    }
-    for (int n = 0; n < dofs->mesh->owned; n++)
         for (GroupSet groups = dofs->mesh->nodes[n].groups; groups; groups &= groups - 1) {
             const int group = __builtin_ctzll(groups);
-            const unsigned freed = supports->freed[group];
             const bool has_normals = supports->conditions->fixed[group] & NORMAL_BIT;
-            for (int i = 0; i < per_node; i++) {
-                if (supports->held[group] >> i & 1U)
-                    add_force(dofs, n, i, held[n * per_node + i], &sums[group]);
-                if (has_normals ? freed : freed >> i & 1U)
-                    add_force(dofs, n, i, loose[n * per_node + i], &sums[group]);
-            }
+            const unsigned freed =
+                has_normals && supports->freed[group] ? ALL_DIRECTIONS : supports->freed[group];
+            add_force(dofs, n, components_in(supports->held[group], held) + components_in(freed, loose),
+                      &sums[group]);
         }
-    sum_over_ranks(dofs->mesh->comm, (double *)sums, 6 * supports->conditions->group_count);
-    free(held);
-    free(loose);
+    }
+    sum_over_ranks(dofs->mesh->comm, (double *)sums,
+                   supports->conditions->group_count * (int)(sizeof *sums / sizeof(double)));
 }
 
 void lingering_forces(const Supports *supports, const Control *controls, const double *reaction_before,
@@ -358,10 +316,9 @@ void lingering_forces(const Supports *supports, const Control *controls, const d
     PetscArrayzero(forces, dofs->size);
     for (int c = 0; c < supports->conditions->channel_count; c++) {
         if (controls[c].mode != RELEASED || controls[c].from == 0) continue;
-        for (int n = 0; n < dofs->mesh->owned; n++) {
-            if (!(dofs->mesh->nodes[n].groups & group_bit(supports->conditions->channels[c].group))) continue;
-            for (int i = n * dofs->per_node; i < (n + 1) * dofs->per_node; i++)
+        for (int i = 0; i < dofs->size; i++)
+            if (has_group(dofs->mesh->nodes[i / dofs->per_node].groups,
+                          supports->conditions->channels[c].group))
                 forces[i] = controls[c].value / controls[c].from * reaction_before[i];
-        }
     }
 }

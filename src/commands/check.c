@@ -16,7 +16,7 @@ static void print_card(const DdhMaterial *material, bool all)
     const int count = ddh_conditions(material, conditions);
     int hidden = 0;
     say("Conditions");
-    for (const DdhCondition *c = conditions; c < conditions + count; c++) {
+    FOR_ALL (c, conditions, count) {
         const bool bounds_convexity = c->severity == DDH_REFUSE && strstr(c->key, "distortion.") &&
                                       !strstr(c->key, ".terms") && fabs(c->value) > 1e-5;
         if (all || !c->holds || bounds_convexity || c->severity == DDH_INFORM)
@@ -44,14 +44,8 @@ static void print_groups(const Case *c, const Mesh *mesh)
 {
     say("Groups in %s: %s", c->mesh.file, *mesh->group_list.s ? mesh->group_list.s : "none");
     for (int g = 0; g < c->mesh.group_count; g++) {
-        int nodes = 0, sides = 0, cells = 0;
-        for (int n = 0; n < mesh->node_count; n++) nodes += (mesh->nodes[n].groups & group_bit(g)) != 0;
-        for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
-            cells += (cell->groups & group_bit(g)) != 0;
-            for (int side = 0; side < MAX_SIDES; side++)
-                sides += (cell->side_groups[side] & group_bit(g)) != 0;
-        }
-        say("  %s: %d nodes, %d sides, %d cells", c->mesh.groups[g].name, nodes, sides, cells);
+        const GroupSize size = size_of_group(mesh, g);
+        say("  %s: %d nodes, %d sides, %d cells", c->mesh.groups[g].name, size.nodes, size.sides, size.cells);
     }
 }
 
@@ -71,7 +65,7 @@ static void check_case(const Options *options)
     say("%d nodes, %ld unknowns; %d steps, %d increments; solver: %s", mesh.whole.nodes,
         (long)mesh.whole.nodes * c->space.dofs_per_node, c->schedule.loadings, c->schedule.increments,
         method_name(specimen->newton->linear.method));
-    destroy_specimen(specimen);
+    release(&specimen->simulation.arena);
     free_mesh(&mesh);
 }
 

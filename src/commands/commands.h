@@ -17,9 +17,9 @@ typedef struct {
     MPI_Comm comm;
     const char *file, *folder;
     bool restart, overwrite, umat, all, no_plots;
-    double checkpoint_every, max_wall_time, started;
-    Entry *document; /* with the --set assignments made */
-    char **petsc;    /* the arguments that went to PETSc */
+    double checkpoint_every, started, deadline; /* seconds, by the clock */
+    Entry *document;                            /* with the --set assignments made */
+    char **petsc;                               /* the arguments that went to PETSc */
     int petsc_count;
     RunRecord *record;
 } Options;
@@ -40,15 +40,9 @@ typedef struct {
 PointCase read_point_case(Entry *document);
 void check_fit_case(Entry *document);
 
-/* ---- invocation.c ---- */
+/* ---- results.c ---- */
 
 Text versions(void);
-/* SIGUSR1 is noted from the start. SIGTERM and SIGINT end the program at once, until work can be lost. */
-void catch_early_signals(void);
-void catch_stop_signals(void);
-bool must_stop(const Options *options); /* after a signal to any rank, or out of time */
-
-/* ---- results.c ---- */
 
 /* For commands that start afresh each time. They replace their own results, but not those of `run`. A fit's
  * card stays until the next replaces it. */
@@ -66,13 +60,13 @@ int conclude(const Options *options, int code);
 Mesh mesh_for_pass(MPI_Comm comm, MeshRequest *request, const MeshPass *pass);
 bool is_early_check(const Specimen *specimen, const Step *step); /* whether to judge the mesh at this row */
 /* If the estimate misses the accuracy, begins the next pass with a `finer` mesh, or notes the obstacle. */
-bool refine_mesh(const Specimen *specimen, MeshRequest *request, bool has_cell_limit, MeshPass *pass,
-                 Mesh *finer);
+bool refine_mesh(const Specimen *specimen, MeshRequest *request, MeshPass *pass, Mesh *finer);
 void report_pass(const Specimen *specimen, int pass, Row *row); /* for mesh.csv */
 /* In the run's last lines. */
 void report_mesh(const Options *options, const Specimen *specimen, const MeshPass *pass);
 
-/* What `point` and `run` share: the loop over a schedule, its tables, and its totals. */
+/* ---- run_loop.c: what `point` and `run` share: the loop over a schedule, its tables, its totals ---- */
+
 typedef struct {
     const Options *options;
     Simulation *simulation;
@@ -87,14 +81,12 @@ typedef struct {
     bool stopped;              /* by a signal or the clock */
 } RunLoop;
 
-RunLoop start_run_loop(const Options *options, Simulation *simulation, const Schedule *schedule,
-                       Folder *folder);
 /* Keeps the rows so far of a checkpoint of this format version. With 0, for none, writes the first row. */
 void open_tables(RunLoop *loop, int version);
 /* Does the next row, surface or probe. False if there is none, or the last round ended the loop. */
 bool advance_run_loop(RunLoop *loop);
 void sync_tables(const RunLoop *loop);
-void close_run_loop(RunLoop *loop);
+void close_tables(RunLoop *loop);
 /* Draws the figures, prints the totals and closes. Returns the exit code. */
 int end_run_loop(RunLoop *loop);
 

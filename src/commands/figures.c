@@ -13,14 +13,12 @@ typedef struct {
     unsigned modes_in_cycles[MAX_CHANNELS]; /* a bit for each Mode that some cycle has */
 } Results;
 
-#define FOR_COLUMNS(c, row) for (const Column *(c) = (row).columns; (c) < (row).columns + (row).count; (c)++)
-
 static void scan_schedule(Results *r, const Schedule *schedule)
 {
     Mode modes[MAX_CHANNELS] = {OFF};
     for (int i = 0; i < schedule->count; i++) {
         const Step *step = schedule->items[i];
-        for (const Setting *s = step->settings; s; s = s->next) {
+        FOR_SETTINGS (s, step) {
             r->is_driven[s->channel] |= path_peak(&s->path, step->increments) > 0;
             modes[s->channel] = s->mode;
         }
@@ -35,7 +33,7 @@ static bool is_driven(const Results *r, const Column *c)
 
 static const Column *first_of(const Results *r, Quantity quantity)
 {
-    FOR_COLUMNS (c, r->row)
+    FOR_ALL (c, r->row.columns, r->row.count)
         if (c->quantity == quantity) return c;
     return NULL;
 }
@@ -49,7 +47,7 @@ static bool is_shear_stress(Column c)
 static double peak(Results *r, const char *file, int column)
 {
     const Curve curve = read_curve(&r->plotter, (Series){file, .y = column});
-    return fmax(-curve.low[1], curve.high[1]);
+    return fmax(-curve.box.low[1], curve.box.high[1]);
 }
 
 static void add_curve(const Results *r, Panel *panel, const char *label, Column x, Column y)
@@ -73,8 +71,7 @@ static Panel tensor_panel(const Results *r, Panel panel, Column x, Column y, uns
 {
     for (; y.component < 6; y.component++) {
         if (x.quantity != Q_TIME) x.component = y.component;
-        if (components >> y.component & 1U)
-            add_curve(r, &panel, quantities[y.quantity].components[y.component], x, y);
+        if (components >> y.component & 1U) add_curve(r, &panel, keep_text(component_of(y).s), x, y);
     }
     return panel;
 }
@@ -83,7 +80,7 @@ static void plot_internal_variables(Results *r, unsigned components)
 {
     Panel panels[QUANTITY_COUNT];
     int count = 0;
-    FOR_COLUMNS (c, r->row) {
+    FOR_ALL (c, r->row.columns, r->row.count) {
         const Panel panel = {.x_label = column_label(TIME), .y_label = quantities[c->quantity].words};
         if (c->quantity == Q_K || c->quantity == Q_NONPROPORTIONALITY)
             panels[count++] = curve_panel(r, TIME, *c);
@@ -114,7 +111,7 @@ static void plot_points(Results *r)
     const Quantity stress = first_of(r, Q_CYLINDRICAL_STRESS) ? Q_CYLINDRICAL_STRESS : Q_STRESS;
     Panel *panels = keep(r->row.count, sizeof *panels);
     int count = 0;
-    FOR_COLUMNS (c, r->row) {
+    FOR_ALL (c, r->row.columns, r->row.count) {
         if (c->quantity != stress || c->component) continue;
         const Column strain = {c->owner, .quantity = stress == Q_STRESS ? Q_STRAIN : Q_CYLINDRICAL_STRAIN};
         const Panel panel = {c->owner, .x_label = "strain (tensor component)", .y_label = "stress"};
@@ -131,16 +128,16 @@ static void plot_loads(Results *r)
     Panel *panels = keep(r->row.count, sizeof *panels);
     Panel reactions = {"Reactions", column_label(TIME), .y_label = "force"};
     int count = 0;
-    FOR_COLUMNS (x, r->row) {
+    FOR_ALL (x, r->row.columns, r->row.count) {
         if (!x->owner || !is_motion(*x) || !is_driven(r, x)) continue;
-        FOR_COLUMNS (y, r->row) {
+        FOR_ALL (y, r->row.columns, r->row.count) {
             const bool reacts = x->quantity == Q_DISPLACEMENT && y->quantity == Q_REACTION;
             const bool works =
                 reacts ? y->component == x->component : y->channel == x->channel && !is_motion(*y);
             if (works && y->owner && !strcmp(y->owner, x->owner)) panels[count++] = curve_panel(r, *x, *y);
         }
     }
-    FOR_COLUMNS (c, r->row)
+    FOR_ALL (c, r->row.columns, r->row.count)
         if ((c->quantity == Q_REACTION && peak(r, HISTORY, find_column(&r->row, *c)) > 0) ||
             (c->quantity == Q_GRIP_FORCE && !count))
             add_curve(r, &reactions, keep_text(column_name(*c).s), TIME, *c);
@@ -152,7 +149,7 @@ static void plot_loads(Results *r)
 static void plot_stress_path(Results *r)
 {
     const Column *loads[2] = {NULL}, *gauge = first_of(r, Q_GAUGE_STRESS); /* along and about the axis */
-    FOR_COLUMNS (c, r->row) {
+    FOR_ALL (c, r->row.columns, r->row.count) {
         const int i = c->quantity == Q_GRIP_TORQUE || is_shear_stress(*c);
         if ((i || c->quantity == Q_GRIP_FORCE || c->quantity == Q_STRESS) && is_driven(r, c) && !loads[i])
             loads[i] = c;
@@ -263,16 +260,16 @@ static void plot_extremes(Results *r, const CycleStatistics *cycles)
 
 void plot_results(Folder *folder, const Schedule *schedule, const Simulation *simulation)
 {
-    Results r = {0};
+    Results r = {.plotter = begin_figures(folder)};
     report_row(simulation, &r.row);
-    if (begin_figures(&r.plotter, folder)) {
+    if (r.plotter.draws) {
         scan_schedule(&r, schedule);
         if (simulation->cycles->rows) plot_extremes(&r, simulation->cycles);
         plot_points(&r);
         plot_loads(&r);
         plot_stress_path(&r);
         plot_surfaces(&r, schedule, simulation);
-        draw_figures(&r.plotter);
     }
+    draw_figures(&r.plotter);
     agree(folder->comm);
 }

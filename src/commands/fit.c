@@ -81,21 +81,19 @@ void check_fit_case(Entry *document)
 static Text report_parameters(const Fit *fit, const Outcome *outcome, Folder *folder)
 {
     const Values errors = standard_errors(fit, outcome);
-    const Text path = claim(folder, "parameters.csv");
-    FILE *file = is_root(fit->comm) ? begin_file(path.s) : NULL;
+    const NewFile file = begin_file(fit->comm, claim(folder, "parameters.csv").s);
     Text loose = {""};
     say("%-26s %14s %14s", "parameter", "value", "standard error");
-    if (file) fputs("parameter,value,standard_error\n", file);
+    fputs("parameter,value,standard_error\n", file.stream);
     for (int i = 0; i < fit->parameters.free_count; i++) {
         const int n = fit->parameters.free_index[i];
         const char *name = path_of(fit, n);
         say("%-26s %14.7g %14s", name, fit->values.of[n],
             isinf(errors.of[n]) ? "not determined" : phrase("%.3g", errors.of[n]));
-        if (file) fprintf(file, "%s,%.12g,%.6g\n", name, fit->values.of[n], errors.of[n]);
+        fprintf(file.stream, "%s,%.12g,%.6g\n", name, fit->values.of[n], errors.of[n]);
         if (isinf(errors.of[n])) append(&loose, ", ", name);
     }
-    if (file) finish_file(file, path.s);
-    agree(fit->comm);
+    finish_file(&file);
     return loose;
 }
 
@@ -143,10 +141,7 @@ static void report_tests(const Fit *fit, const Outcome *outcome)
 {
     for (int t = 0; t < fit->test_count; t++) {
         const Test *test = &fit->tests[t];
-        const Diagnostic lost = {.kind = NOT_CONVERGED,
-                                 .location = test->location,
-                                 .cause = {"no card was found that can follow this test"},
-                                 .remedy = {"try another start or model"}};
+
         if (isfinite(outcome->errors[t]))
             say("%s, %s: %.4f %%", test->weight == 0 ? "held out" : "fitted", test->file,
                 100 * outcome->errors[t]);
@@ -154,7 +149,9 @@ static void report_tests(const Fit *fit, const Outcome *outcome)
             warn(ODD_DATA, test->location, "the fitted card cannot follow this held-out test",
                  "fit to it too, or try another model");
         else
-            fail(EXIT_SOLUTION, describe(&lost).s);
+            fail(EXIT_SOLUTION, describe(test->location, "no card was found that can follow this test",
+                                         "try another start or model")
+                                    .s);
         if (test->weight == 0 || !fit->parameters.free_count) continue;
         if (outcome->errors[t] > BAD_MISS)
             warn_of_miss(fit, test, outcome->models[t], outcome->errors[t]);
@@ -165,24 +162,15 @@ static void report_tests(const Fit *fit, const Outcome *outcome)
 
 static void save_card(const Fit *fit, const char *path, double error, const char *loose)
 {
-    if (is_root(fit->comm)) {
-        FILE *file = begin_file(path);
-        if (fit->stopped)
-            fputs("# UNFINISHED: the fit was stopped, and this is its best card so far. Go on with "
-                  "--restart.\n",
-                  file);
-        fprintf(file, "# Fitted by ddh fit, with an error of %.4g %%. The model is %s.\n", 100 * error,
-                ddh_model_summary(fit->parameters.start.model));
-        if (*loose) fprintf(file, "# The data do not determine: %s\n", loose);
-        write_card(file, &fit->parameters, &fit->values);
-        finish_file(file, path);
-    }
-    agree(fit->comm);
-}
-
-static bool asks_to_stop(const void *options)
-{
-    return must_stop(options);
+    const NewFile file = begin_file(fit->comm, path);
+    if (fit->stopped)
+        fputs("# UNFINISHED: the fit was stopped, and this is its best card so far. Go on with --restart.\n",
+              file.stream);
+    fprintf(file.stream, "# Fitted by ddh fit, with an error of %.4g %%. The model is %s.\n", 100 * error,
+            ddh_model_summary(fit->parameters.start.model));
+    if (*loose) fprintf(file.stream, "# The data do not determine: %s\n", loose);
+    write_card(file.stream, &fit->parameters, &fit->values);
+    finish_file(&file);
 }
 
 int fit_command(const Options *options)
@@ -192,8 +180,7 @@ int fit_command(const Options *options)
     if (options->restart) go_on_from_saved_card(&fit, options->folder);
     catch_stop_signals();
     Folder folder = replace_results(options);
-    fit.must_stop = asks_to_stop;
-    fit.context = options;
+    fit.deadline = options->deadline;
     prepare_fit(&fit);
     Outcome outcome = search(&fit);
     Text loose = {""};
@@ -211,7 +198,7 @@ int fit_command(const Options *options)
     const int code = conclude(options, fit.stopped ? EXIT_STOPPED : 0);
     end_progress();
     if (is_speaker()) printf("error: %.4f %%\n", 100 * outcome.error);
-    free_outcome(&fit, &outcome);
+    release(&outcome.arena);
     for (int t = 0; t < fit.test_count; t++) free_mesh(&fit.tests[t].mesh);
     return code;
 }

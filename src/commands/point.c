@@ -12,7 +12,7 @@ PointCase read_point_case(Entry *document)
     c.schedule = read_point_steps(required(document, "steps"));
     c.material = read_card(required(document, "material"));
     for (int i = 0; i < c.schedule.count; i++)
-        for (const Setting *s = c.schedule.items[i]->settings; s; s = s->next)
+        FOR_SETTINGS (s, c.schedule.items[i])
             if (s->mode == BY_MOTION)
                 check_small_strain(path_peak(&s->path, c.schedule.items[i]->increments), "a strain",
                                    c.schedule.items[i], false);
@@ -44,7 +44,8 @@ int point_command(const Options *options)
     Folder folder = replace_results(options);
     Point point;
     start_point(&point, &c.material, c.explicit, c.accuracy);
-    RunLoop loop = start_run_loop(options, &point.simulation, &c.schedule, &folder);
+    keep_cycle_statistics(&point.simulation);
+    RunLoop loop = {options, &point.simulation, &c.schedule, .folder = &folder};
     open_tables(&loop, 0);
     catch_stop_signals();
     while (advance_run_loop(&loop)) check_strains(&point, loop.step);
@@ -52,5 +53,6 @@ int point_command(const Options *options)
     const int code = end_run_loop(&loop);
     if (loop.stopped) say("Stopped at time %g; the rows so far are kept", point.simulation.stepper.time);
     say("Open %s%s", loop.history.path.s, options->no_plots ? "" : " and the plots beside it");
+    release(&point.simulation.arena);
     return conclude(options, code);
 }

@@ -8,6 +8,7 @@ enum { MOST_LOCAL_STALLS = 3, MOST_UNIFORM_STALLS = 2 }; /* in a row; a uniform 
 static const double STALL = 0.75;        /* of the last estimate: a pass that gains less has stalled */
 static const double EARLY_MARGIN = 0.75; /* of the accuracy, since later cycles may add to the error */
 static const double AIM = 0.8; /* of the target: a place just below it may be just above on the next mesh */
+static const double MOST_SHRINKING = 4;   /* of a cell in one pass, since a coarse mesh's estimate is rough */
 static const double SIZE_PER_EDGE = 0.75; /* Gmsh's edges come out longer than the size that it is given */
 static const double MOST_UNKNOWNS = 2e6;  /* unless the case gives max_cells */
 static const double NOTABLE_ERROR = 0.05; /* above this the last lines say what to do */
@@ -45,28 +46,36 @@ bool is_early_check(const Specimen *specimen, const Step *step)
     return step->cycles ? at->cycle == 3 : at->step == power;
 }
 
+/* Puts the cells that must shrink before the pass's earlier ones.  */
 static void add_wanted_sizes(const Specimen *specimen, double target, MeshPass *pass)
 {
-    int count = 0;
-    LocalSize *wanted = wanted_sizes(specimen, AIM * target, &count),
-              *all = allocate(pass->size_count + count, sizeof *all);
-    /* Sizes go in steps of sqrt(2), so that the solver's last digits do not choose the mesh. */
-    for (LocalSize *w = wanted; w < wanted + count; w++)
-        w->size = w->h * exp2(round(2 * log2(SIZE_PER_EDGE * w->size / w->h)) / 2);
-    for (int i = 0; i < pass->size_count + count; i++)
-        all[i] = i < count ? wanted[i] : pass->sizes[i - count];
+    const Mesh *mesh = &specimen->mesh;
+    SCOPED double *shrinking = allocate(mesh->cell_count, sizeof *shrinking);
+    SCOPED LocalSize *own = NULL;
+    int count = 0, first = 0;
+    mesh_error(specimen, AIM * target, shrinking);
+    for (int c = 0; c < mesh->cell_count; c++) {
+        if (shrinking[c] <= 1) continue;
+        LocalSize size = extent_of(mesh, &mesh->cells[c]);
+        /* Sizes go in steps of sqrt(2), so that the solver's last digits do not choose the mesh. */
+        size.size = size.h * exp2(round(2 * log2(SIZE_PER_EDGE / fmin(shrinking[c], MOST_SHRINKING))) / 2);
+        APPEND(own, count, size);
+    }
+    MPI_Scan(&count, &first, 1, MPI_INT, MPI_SUM, mesh->comm);
+    const int total = (int)total_over_ranks(mesh->comm, count);
+    LocalSize *all = keep(total + pass->size_count, sizeof *all);
+    for (int i = 0; i < count; i++) all[first - count + i] = own[i];
+    sum_over_ranks(mesh->comm, (double *)all, total * (int)(sizeof *all / sizeof(double)));
+    for (int i = 0; i < pass->size_count; i++) all[total + i] = pass->sizes[i];
     pass->sizes = all;
-    pass->size_count += count;
-    broadcast(specimen->mesh.comm, &pass->size_count, sizeof pass->size_count);
-    free(wanted);
+    pass->size_count += total;
 }
 
-bool refine_mesh(const Specimen *specimen, MeshRequest *request, bool has_cell_limit, MeshPass *pass,
-                 Mesh *finer)
+bool refine_mesh(const Specimen *specimen, MeshRequest *request, MeshPass *pass, Mesh *finer)
 {
     const MeshSummary *whole = &specimen->mesh.whole;
     const int step = specimen->simulation.stepper.at.step;
-    const double estimate = mesh_error(specimen).estimate;
+    const double estimate = mesh_error(specimen, INFINITY, NULL).estimate;
     const double target = request->accuracy * (step < specimen->c->schedule.loadings ? EARLY_MARGIN : 1);
     if (estimate <= target || pass->obstacle) return false;
 
@@ -86,10 +95,11 @@ bool refine_mesh(const Specimen *specimen, MeshRequest *request, bool has_cell_l
 
     next.splits += !whole->takes_local_sizes;
     if (whole->takes_local_sizes) add_wanted_sizes(specimen, target, &next);
-    if (!has_cell_limit) request->max_cells = floor(MOST_UNKNOWNS * whole->cells / unknowns_of(specimen));
+    if (!request->has_max_cells)
+        request->max_cells = floor(MOST_UNKNOWNS * whole->cells / unknowns_of(specimen));
     *finer = mesh_for_pass(specimen->mesh.comm, request, &next);
     if (finer->whole.excess_cells) pass->obstacle = TOO_MANY_CELLS;
-    if (next.sizes != pass->sizes) free(pass->obstacle ? next.sizes : pass->sizes);
+
     if (pass->obstacle) return false;
     say("Pass %d: the mesh's estimated error is %s after step %d; %s", pass->number, per_cent(estimate).s,
         step,
@@ -101,7 +111,7 @@ bool refine_mesh(const Specimen *specimen, MeshRequest *request, bool has_cell_l
 
 void report_pass(const Specimen *specimen, int pass, Row *row)
 {
-    const MeshError error = mesh_error(specimen);
+    const MeshError error = mesh_error(specimen, INFINITY, NULL);
     row->count = 0;
     put(row, NULL, Q_PASS, 0, pass);
     put(row, NULL, Q_CELLS, 0, specimen->mesh.whole.cells);
@@ -154,7 +164,7 @@ static void report_hot_spot(const Options *options, const Mesh *mesh, const HotS
 void report_mesh(const Options *options, const Specimen *specimen, const MeshPass *pass)
 {
     const Case *c = specimen->c;
-    const MeshError error = mesh_error(specimen);
+    const MeshError error = mesh_error(specimen, INFINITY, NULL);
     Text parts = text("the body %s", per_cent(error.body).s);
     for (int i = 0; i < c->watched_count; i++)
         append(&parts, ", ", phrase("%s %s", c->watched[i].name, per_cent(error.watched[i]).s));

@@ -1,29 +1,42 @@
 #include "base/runtime.h"
 #include "commands/commands.h"
+#include <gmshc.h>
+#include <hdf5.h>
 #include <time.h>
+#include <yaml.h>
+
+Text versions(void)
+{
+    unsigned hdf5[3] = {0};
+    char mpi[MPI_MAX_LIBRARY_VERSION_STRING] = "";
+    H5get_libversion(&hdf5[0], &hdf5[1], &hdf5[2]);
+    MPI_Get_library_version(mpi, &(int){0});
+    return text("ddh %s, PETSc %d.%d.%d, Gmsh %s, HDF5 %u.%u.%u, libyaml %s, %.*s", DDH_VERSION,
+                PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR, GMSH_API_VERSION, hdf5[0],
+                hdf5[1], hdf5[2], yaml_get_version_string(), (int)strcspn(mpi, ",\"\n\t"), mpi);
+}
 
 static void write_record(RunRecord *record)
 {
-    char *line = NULL;
+    SCOPED char *line = NULL;
     size_t length = 0;
     FILE *stream = open_memstream(&line, &length);
     if (!stream) fail_abruptly(EXIT_SYSTEM, "ddh: out of memory");
     fprintf(stream, "- {%s", record->facts.s);
-    for (record->warnings = 0; kept_warning(record->warnings); record->warnings++) {
+    for (record->warnings = 0; record->warnings < message_log.count; record->warnings++) {
         fputs(record->warnings ? ", " : ", warnings: [", stream);
-        write_scalar(stream, kept_warning(record->warnings)->message.s);
+        write_scalar(stream, message_log.warnings[record->warnings].message.s);
     }
     fputs(record->warnings ? "]}\n" : "}\n", stream);
     fclose(stream);
     cut_journal(&record->file, record->start);
     append_line(&record->file, line);
-    free(line);
 }
 
 void record_warnings(const Options *options)
 {
     RunRecord *record = options->record;
-    if (*record->facts.s && on_any_rank(record->file.comm, kept_warning(record->warnings)))
+    if (*record->facts.s && on_any_rank(record->file.comm, record->warnings < message_log.count))
         write_record(record);
 }
 
@@ -36,12 +49,9 @@ void record_fact(const Options *options, const char *entry)
 void record_case(const Options *options, Folder *folder)
 {
     RunRecord *record = options->record;
-    const Text path = claim(folder, "resolved-case.yaml");
-    if (is_root(folder->comm)) {
-        FILE *file = begin_file(path.s);
-        write_document(file, options->document);
-        finish_file(file, path.s);
-    }
+    const NewFile file = begin_file(folder->comm, claim(folder, "resolved-case.yaml").s);
+    write_document(file.stream, options->document);
+    finish_file(&file);
     char date[32];
     strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%SZ", gmtime(&(time_t){time(NULL)}));
     record->file = open_journal(folder->comm, claim(folder, "runs.yaml").s);
@@ -49,7 +59,7 @@ void record_case(const Options *options, Folder *folder)
     record->facts =
         text("started: %s, ranks: %d, versions: \"%s\"", date, size_of(record->file.comm), versions().s);
     write_record(record);
-    begin_solving();
+    message_log.solving = true;
 }
 
 Folder replace_results(const Options *options)
@@ -63,6 +73,7 @@ Folder replace_results(const Options *options)
     record_case(options, &folder);
     return folder;
 }
+
 /* PETSc would pass over a mistyped option without a word. */
 static void warn_of_unused(char **petsc, int count)
 {
@@ -71,8 +82,8 @@ static void warn_of_unused(char **petsc, int count)
         double number = 0;
         if (petsc[i][0] == '-' && !parse_number(petsc[i], &number))
             PetscOptionsUsed(NULL, petsc[i] + 1, &used);
-        if (!used && !strstr(petsc[i], "_view") && strncmp(petsc[i], "-options_", 9) != 0 &&
-            strncmp(petsc[i], "-malloc", 7) != 0)
+        if (!used && !strstr(petsc[i], "_view") && !starts_with(petsc[i], "-options_") &&
+            !starts_with(petsc[i], "-malloc"))
             warn(PETSC_OPTIONS, COMMAND_LINE, phrase("PETSc did not use the option %s", petsc[i]),
                  "check its spelling");
     }
@@ -83,7 +94,7 @@ int conclude(const Options *options, int code)
     if (code == 0) warn_of_unused(options->petsc, options->petsc_count);
     record_warnings(options);
     if (*options->record->facts.s) close_journal(&options->record->file);
-    for (int i = 0; kept_warning(i); i++) say("%s", kept_warning(i)->message.s);
+    FOR_ALL (warning, message_log.warnings, message_log.count) say("%s", warning->message.s);
     if (!strictness_broken(options->comm) || code == EXIT_SOLUTION) return code;
     if (is_speaker())
         fputs("ddh: with --strict that warning is an error. The results so far are kept\n", stderr);

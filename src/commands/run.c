@@ -13,7 +13,7 @@ typedef struct {
     Specimen *specimen;
     Folder folder;
     RunLoop loop;
-    Fields *fields;
+    Fields fields;
     Journal passes; /* mesh.csv */
     MeshPass pass;
     WatchLog watched;
@@ -26,10 +26,10 @@ static void save_frame(Run *run)
     const Specimen *specimen = run->specimen;
     PetscLogEventBegin(output_event, 0, 0, 0, 0);
 
-    double *errors = errors_of_cells(specimen);
-    write_frame(run->fields, present_solution(specimen), errors, specimen->simulation.rows,
+    SCOPED double *errors = errors_of_cells(specimen);
+    write_frame(&run->fields, present_solution(specimen), errors, specimen->simulation.rows,
                 specimen->simulation.stepper.time);
-    free(errors);
+
     PetscLogEventEnd(output_event, 0, 0, 0, 0);
 }
 
@@ -38,7 +38,7 @@ static void checkpoint(Run *run)
 {
     PetscLogEventBegin(output_event, 0, 0, 0, 0);
     sync_tables(&run->loop);
-    sync_journal(&run->fields->frames);
+    sync_journal(&run->fields.frames);
     write_checkpoint(run->specimen, &run->pass, &run->watched, in_folder(&run->folder, CHECKPOINT).s);
     run->checkpoint_at = seconds_now();
     PetscLogEventEnd(output_event, 0, 0, 0, 0);
@@ -47,12 +47,11 @@ static void checkpoint(Run *run)
 /* The resolved case must find its mesh from the result folder. Returns whether it is the folder's own. */
 static bool resolve_mesh_path(const Run *run)
 {
-    char *path = realpath(run->c->mesh.file, NULL),
-         *copy = realpath(in_folder(&run->folder, MESH_COPY).s, NULL);
+    SCOPED char *path = realpath(run->c->mesh.file, NULL),
+                *copy = realpath(in_folder(&run->folder, MESH_COPY).s, NULL);
     const bool is_copy = path && copy && !strcmp(path, copy);
     if (path) child(child(run->options->document, "mesh"), "file")->value = keep_text(path);
-    free(path);
-    free(copy);
+
     return on_any_rank(run->options->comm, is_copy);
 }
 
@@ -61,8 +60,7 @@ static void try_solver(Specimen *specimen)
 {
     Control first[MAX_CHANNELS];
     memcpy(first, specimen->controls, sizeof first);
-    for (const Setting *s = specimen->c->schedule.items[0]->settings; s; s = s->next)
-        first[s->channel].mode = s->mode;
+    FOR_SETTINGS (s, specimen->c->schedule.items[0]) first[s->channel].mode = s->mode;
     prepare_solver(specimen->newton, first);
 }
 
@@ -89,14 +87,9 @@ static void log_resolved_points(Run *run)
     const Entry *points = child(load_document(path, (Location){.file = path}), "watch");
     FOR_EACH (item, points) {
         WatchedPoint point = {.name = item->key, .location = item->location};
-        number_list(item, 2, 3, point.x);
+        number_list(item, 2, 3, (double *)&point.x);
         log_watched_point(&run->watched, &point);
     }
-}
-
-static bool has_cell_limit(const Run *run)
-{
-    return child(child(run->options->document, "mesh"), "max_cells");
 }
 
 /* Of the cycles, only numbers 1, 2, 4, 8 and so on, which costs next to nothing. A step ends at a whole time,
@@ -114,7 +107,9 @@ static void mount_specimen(Run *run, const Mesh *whole)
     run->specimen->simulation.at_corner = estimate_at_corner;
     catch_stop_signals();
     try_solver(run->specimen);
-    run->loop = start_run_loop(run->options, &run->specimen->simulation, &run->c->schedule, &run->folder);
+    keep_cycle_statistics(&run->specimen->simulation);
+    run->loop =
+        (RunLoop){run->options, &run->specimen->simulation, &run->c->schedule, .folder = &run->folder};
 }
 
 /* `version` is that of the checkpoint that has been read, or 0. */
@@ -131,11 +126,7 @@ static void open_results(Run *run, Mesh *whole, int version)
     run->fields =
         open_fields(folder, &specimen->recovery, whole, version ? specimen->simulation.rows + 1 : 0);
     claim(folder, CHECKPOINT);
-    if (run->c->mesh.accuracy > 0) {
-        const Text path = claim(folder, MESH_COPY);
-        if (is_root(folder->comm)) write_msh(&run->c->mesh, whole, path.s);
-        agree(folder->comm);
-    }
+    if (run->c->mesh.accuracy > 0) write_msh(&run->c->mesh, whole, claim(folder, MESH_COPY).s);
     free_mesh(whole);
     const int ranks = size_of(folder->comm);
     say("%d cells, %ld unknowns, %d rank%s; solver: %s", whole->whole.cells,
@@ -190,7 +181,7 @@ static void close_results(Run *run, int pass)
     append_row(&run->passes, &row);
     sync_journal(&run->passes);
     close_journal(&run->passes);
-    close_fields(run->fields);
+    close_fields(&run->fields);
 }
 
 /* Begins the steps again on a finer mesh, if the accuracy needs one and it can be had. */
@@ -198,12 +189,13 @@ static bool begin_next_pass(Run *run)
 {
     Mesh finer;
     if (run->c->mesh.accuracy == 0 || strictness_broken(run->options->comm) ||
-        !refine_mesh(run->specimen, &run->c->mesh, has_cell_limit(run), &run->pass, &finer))
+        !refine_mesh(run->specimen, &run->c->mesh, &run->pass, &finer))
         return false;
     close_results(run, run->pass.number - 1);
-    close_run_loop(&run->loop);
-    destroy_specimen(run->specimen);
-    forget_warnings_about_results();
+    close_tables(&run->loop);
+    release(&run->specimen->simulation.arena);
+    while (message_log.count && message_log.warnings[message_log.count - 1].while_solving)
+        message_log.count--;
     mount_specimen(run, &finer);
     remove_results(&run->folder, "mesh.csv runs.yaml resolved-case.yaml");
     open_results(run, &finer, 0);
@@ -240,10 +232,11 @@ static void record_row(Run *run, const Step *step)
 static void say_work(const Run *run)
 {
     const Linear *linear = &run->specimen->newton->linear;
-    int cells[2] = {run->specimen->mesh.cell_count, -run->specimen->mesh.cell_count};
-    MPI_Allreduce(MPI_IN_PLACE, cells, 2, MPI_INT, MPI_MAX, run->options->comm);
-    say("%ld linear solves, %ld Krylov iterations, %ld set-ups; %d to %d cells a rank; %.1f s",
-        linear->solves, linear->iterations, linear->setups, -cells[1], cells[0],
+    const Mesh *mesh = &run->specimen->mesh;
+    const double least = -most_over_ranks(mesh->comm, -mesh->cell_count),
+                 most = most_over_ranks(mesh->comm, mesh->cell_count);
+    say("%ld linear solves, %ld Krylov iterations, %ld set-ups; %.0f to %.0f cells a rank; %.1f s",
+        linear->solves, linear->iterations, linear->setups, least, most,
         seconds_now() - run->options->started);
 }
 
@@ -284,8 +277,8 @@ int run_command(const Options *options)
             run.specimen->simulation.stepper.time);
     say("Open %s in ParaView; the forces are in %s", in_folder(&run.folder, "fields.xdmf").s,
         run.loop.history.path.s);
-    destroy_specimen(run.specimen);
+    release(&run.specimen->simulation.arena);
     free(run.watched.points);
-    free(run.pass.sizes);
+
     return conclude(options, code);
 }

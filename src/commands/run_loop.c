@@ -1,12 +1,5 @@
 #include "commands/commands.h"
 
-RunLoop start_run_loop(const Options *options, Simulation *simulation, const Schedule *schedule,
-                       Folder *folder)
-{
-    keep_cycle_statistics(simulation, allocate(1, sizeof(CycleStatistics)));
-    return (RunLoop){.options = options, .simulation = simulation, .schedule = schedule, .folder = folder};
-}
-
 /* A load that no step has named was zero, unless the folder is older than its column. The rest is unknown. */
 static Journal open_table(RunLoop *loop, const char *name, Row *row, int kept, int version)
 {
@@ -85,7 +78,8 @@ bool advance_run_loop(RunLoop *loop)
     Simulation *simulation = loop->simulation;
     record_warnings(loop->options);
     if (loop->failure || is_at_end(&simulation->stepper, loop->schedule)) return false;
-    loop->stopped = loop->step && must_stop(loop->options); /* every job gets at least one round further */
+    /* Every job gets at least one round further. */
+    loop->stopped = loop->step && must_stop(loop->options->comm, loop->options->deadline);
     if (loop->stopped || strictness_broken(loop->options->comm)) return false;
 
     const Step *step = current_step(&simulation->stepper, loop->schedule);
@@ -117,10 +111,11 @@ static void say_totals(const RunLoop *loop)
     else if (cycles->rows)
         say("%d cycles, all computed%s", cycles->rows, loop->jumper.step ? ": no jump was safe" : "");
     if (simulation->stepper.accuracy > 0)
-        say("Error of the steps: largest error estimate %.2g, for an accuracy of %g; %ld substeps in %d rows",
+        say("Error of the steps: largest error estimate %.2g, for an accuracy of %g; %.0f substeps in %d "
+            "rows",
             total->estimate, simulation->stepper.accuracy, total->substeps, simulation->rows);
     else
-        say("Error of the steps: %ld substeps in %d rows, with no control of the error", total->substeps,
+        say("Error of the steps: %.0f substeps in %d rows, with no control of the error", total->substeps,
             simulation->rows);
 }
 
@@ -129,32 +124,26 @@ static bool is_load(Mode mode)
     return mode == BY_LOAD || mode == BY_GAUGE_STRESS;
 }
 
-static Diagnostic explain_failure(const TimeStepper *stepper, const Step *step, const Diagnostic *cause)
+static Text explain_failure(const TimeStepper *stepper, const Step *step, const Diagnostic *failure)
 {
     bool loaded = step->kind == PROBE;
-    for (const Control *c = stepper->controls; c < stepper->controls + stepper->body->channels; c++)
+    FOR_ALL (c, stepper->controls, stepper->body->channels)
         loaded = loaded || (is_load(c->mode) && c->value != 0);
-    for (const Setting *s = step->settings; s; s = s->next)
-        loaded = loaded || (is_load(s->mode) && !is_zero(&s->path));
-    const bool past_limit = loaded && cause->kind == NOT_CONVERGED;
-    return (Diagnostic){
-        .kind = cause->kind,
-        .location = step->location,
-        .cause =
-            text("step %d cannot go on from time %.6g: %s", stepper->at.step, stepper->time, cause->cause.s),
-        .remedy =
-            text("%s. The results so far are kept",
-                 past_limit
-                     ? "the load is probably past the limit load, so lower it, or control the motion instead"
-                     : cause->remedy.s)};
+    FOR_SETTINGS (s, step) loaded = loaded || (is_load(s->mode) && !is_zero(&s->path));
+    const char *remedy =
+        loaded && failure->kind == NOT_CONVERGED
+            ? "the load is probably past the limit load, so lower it, or control the motion instead"
+            : failure->remedy;
+    return describe(
+        step->location,
+        phrase("step %d cannot go on from time %.6g: %s", stepper->at.step, stepper->time, failure->cause),
+        phrase("%s. The results so far are kept", remedy));
 }
 
-void close_run_loop(RunLoop *loop)
+void close_tables(RunLoop *loop)
 {
     close_journal(&loop->history);
     if (loop->schedule->cycles) close_journal(&loop->cycle_table);
-    destroy_jumper(&loop->jumper);
-    free(loop->simulation->cycles);
 }
 
 int end_run_loop(RunLoop *loop)
@@ -162,10 +151,11 @@ int end_run_loop(RunLoop *loop)
     const Simulation *simulation = loop->simulation;
     plot_results(loop->folder, loop->schedule, simulation);
     say_totals(loop);
-    close_run_loop(loop);
+    close_tables(loop);
     if (!loop->failure) return loop->stopped ? EXIT_STOPPED : 0;
     end_progress();
-    const Diagnostic explained = explain_failure(&simulation->stepper, loop->step, loop->failure);
-    if (is_speaker()) fprintf(stderr, "%s\n", describe(&explained).s);
+
+    if (is_speaker())
+        fprintf(stderr, "%s\n", explain_failure(&simulation->stepper, loop->step, loop->failure).s);
     return EXIT_SOLUTION;
 }

@@ -7,7 +7,7 @@
  *     f_int = sum of w B^T stress,        K = sum of w B^T C B,
  *
  * where the return mapping gives the stress and the consistent tangent C for the strain increment. */
-#include "base/runtime.h"
+
 #include "elements/elements.h"
 
 /* A trace of stiffness keeps the mechanisms of perfect plasticity from making the tangent singular. */
@@ -27,10 +27,10 @@ static void add_residual_stiffness(const Batch *batch, GaussPoint *point)
 
 void load_elastic_tangents(Elements *elements)
 {
-    for (Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++) {
+    FOR_ALL (batch, elements->batches, elements->batch_count) {
         double state[DDH_MAX_STATE] = {0}, tangent[6][6];
         ddh_update_elastic(batch->material, state, free_stresses(elements), (double[6]){0}, state, tangent);
-        for (GaussPoint *point = batch->points; point < batch->points + batch->rule->points; point++) {
+        FOR_ALL (point, batch->points, batch->rule->points) {
             for (int k = 0; k < 36; k++)
                 for (int lane = 0; lane < LANES; lane++)
                     point->tangent[k / 6][k % 6].lane[lane] = tangent[k / 6][k % 6];
@@ -83,17 +83,6 @@ static void update_point(const Elements *elements, Batch *batch, int q, Lanes va
     sweep->failed_point = q;
 }
 
-/* The lowest failing rank tells all the others where and why. */
-static const Diagnostic *shared_failure(const Elements *elements, const Sweep *sweep)
-{
-    Diagnostic *diagnostic = material_failure(sweep->status);
-    if (sweep->failed)
-        append(&diagnostic->cause, ", ",
-               name_gauss_point(elements->mesh, sweep->failed, sweep->failed_point).s);
-    share_from_highest(elements->mesh->comm, sweep->failed != NULL, diagnostic, sizeof *diagnostic);
-    return diagnostic;
-}
-
 const Diagnostic *internal_forces(Elements *elements, const double *states, const double *increment,
                                   bool elastic, double *new_states, double *forces)
 {
@@ -102,8 +91,7 @@ const Diagnostic *internal_forces(Elements *elements, const double *states, cons
     Sweep sweep = {.before = states, .after = new_states, .elastic = elastic};
     const double *displacement = open_input(elements->dofs, increment);
     double *sum = open_output(elements->dofs);
-    for (Batch *batch = elements->batches; batch < elements->batches + elements->batch_count && !sweep.failed;
-         batch++) {
+    FOR_ALL (batch, elements->batches, elements->batch_count) {
         Lanes values[MAX_POINTS][6];
         elements->kernels->strains(batch, displacement, values);
         for (int q = 0; q < batch->rule->points && batch->count > 0 && !sweep.failed; q++)
@@ -115,7 +103,13 @@ const Diagnostic *internal_forces(Elements *elements, const double *states, cons
     sum_over_ranks(elements->mesh->comm, flags, 2);
     elements->yielding = flags[0] > 0;
     PetscLogEventEnd(material_event, 0, 0, 0, 0);
-    return flags[1] > 0 ? shared_failure(elements, &sweep) : NULL;
+    if (flags[1] == 0) return NULL;
+    /* The lowest failing rank tells all the others where and why. */
+    Text place =
+        sweep.failed ? name_gauss_point(elements->mesh, sweep.failed, sweep.failed_point) : (Text){""};
+    share_from_highest(elements->mesh->comm, sweep.failed != NULL, &place, sizeof place);
+    share_from_highest(elements->mesh->comm, sweep.failed != NULL, &sweep.status, sizeof sweep.status);
+    return material_failure(sweep.status, place.s);
 }
 
 /* Each lane array of a pair's rounded points has those of both batches. The geometry is rounded only once. */
@@ -125,7 +119,9 @@ void round_tangents(Elements *elements)
     typedef float Rounded[GEOMETRY + PACKED][2][LANES];
     const bool first = !elements->rounded;
     if (first)
-        elements->rounded = allocate_aligned(elements->point_count / 2, sizeof(Rounded), sizeof(Lanes));
+        elements->rounded =
+            adopt(elements->mesh->arena,
+                  allocate_aligned(elements->point_count / 2, sizeof(Rounded), sizeof(Lanes)), free);
     for (int b = 0; b < elements->batch_count; b++) {
         Batch *batch = &elements->batches[b], *pair = batch - b % 2;
         Rounded *rounded = batch->rounded =

@@ -2,30 +2,25 @@
 
 DofMap create_dof_map(const Mesh *part, Space space)
 {
-    DofMap dofs = {.mesh = part,
-                   .space = space,
-                   .per_node = space.dofs_per_node,
-                   .size = space.dofs_per_node * part->owned};
+    DofMap dofs = {part, space, space.dofs_per_node, .size = space.dofs_per_node * part->owned};
     const int ghost_count = part->node_count - part->owned;
-    const size_t room =
-        (size_t)dofs.per_node * part->node_count + 4; /* the kernels move four entries a node */
-    PetscInt *ghosts = allocate(ghost_count, sizeof *ghosts);
+    const size_t room = (size_t)dofs.per_node * part->node_count + SLOTS; /* which the kernels move */
+    SCOPED PetscInt *ghosts = allocate(ghost_count, sizeof *ghosts);
     for (int i = 0; i < ghost_count; i++) ghosts[i] = part->global[part->owned + i];
-    dofs.input = allocate(2 * room, sizeof(double));
+    dofs.input = allocate_in(part->arena, 2 * room, sizeof(double));
     dofs.output = dofs.input + room;
     VecCreateGhostBlockWithArray(part->comm, dofs.per_node, dofs.size, PETSC_DECIDE, ghost_count, ghosts,
                                  dofs.input, &dofs.in);
     VecCreateGhostBlockWithArray(part->comm, dofs.per_node, dofs.size, PETSC_DECIDE, ghost_count, ghosts,
                                  dofs.output, &dofs.out);
-    free(ghosts);
+    adopt_object(part->arena, dofs.in);
+    adopt_object(part->arena, dofs.out);
     return dofs;
 }
 
-void destroy_dof_map(DofMap *dofs)
+double *lasting_vector(const DofMap *dofs)
 {
-    VecDestroy(&dofs->in);
-    VecDestroy(&dofs->out);
-    free(dofs->input);
+    return allocate_in(dofs->mesh->arena, dofs->size, sizeof(double));
 }
 
 double *new_vector(const DofMap *dofs)
@@ -37,8 +32,7 @@ double inner(const DofMap *dofs, const double *a, const double *b)
 {
     double sum = 0;
     for (int i = 0; i < dofs->size; i++) sum += a[i] * b[i];
-    sum_over_ranks(dofs->mesh->comm, &sum, 1);
-    return sum;
+    return total_over_ranks(dofs->mesh->comm, sum);
 }
 
 static void exchange_ghosts(const DofMap *dofs, Vec vector, InsertMode mode, ScatterMode direction)

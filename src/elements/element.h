@@ -5,11 +5,12 @@
 #include "elements/space.h"
 #include "mesh/mesh.h"
 
-enum { MAX_POINTS = 27, MAX_CORNERS = 8 };
+enum { MAX_POINTS = 27 };
 
 typedef struct {
     int count;
-    double xi[MAX_POINTS][3], weight[MAX_POINTS];
+    Vector xi[MAX_POINTS];
+    double weight[MAX_POINTS];
 } Quadrature;
 
 /* Gauss points for a simplex times intervals: `level` of them along each interval. */
@@ -32,12 +33,7 @@ typedef struct {
 
 enum { RULE_COUNT = 2 * CELL_TYPE_COUNT };
 int rule_index(const Cell *cell);
-const Rule *rule_at(int index);
-
-static inline const Rule *rule_of(const Cell *cell)
-{
-    return rule_at(rule_index(cell));
-}
+const Rule *rule_of(const Cell *cell);
 
 /* element.c is also compiled in single precision, for the smoother. It then takes two batches at once. */
 #ifdef SINGLE_PRECISION

@@ -14,9 +14,26 @@ typedef struct {
 } DofMap;
 
 DofMap create_dof_map(const Mesh *part, Space space);
-void destroy_dof_map(DofMap *dofs);
 double *new_vector(const DofMap *dofs);
+double *lasting_vector(const DofMap *dofs); /* in the mesh's arena */
+
 double inner(const DofMap *dofs, const double *a, const double *b); /* over all ranks */
+
+static inline Vector nodal_value(const DofMap *dofs, const double *vector, int node)
+{
+    const double *u = &vector[(size_t)node * dofs->per_node];
+    return (Vector){u[0], u[1], dofs->per_node == 3 ? u[2] : 0};
+}
+
+static inline void add_at_node(const DofMap *dofs, double *vector, int node, Vector value)
+{
+    for (int i = 0; i < dofs->per_node; i++) vector[(size_t)node * dofs->per_node + i] += value[i];
+}
+
+static inline void add_scaled(int count, double factor, const double *restrict values, double *restrict sums)
+{
+    for (int i = 0; i < count; i++) sums[i] += factor * values[i];
+}
 
 /* A sum over cells reads from open_input(), a copy with the ghosts, and adds into open_output(). */
 double *open_input(const DofMap *dofs, const double *vector);
@@ -41,9 +58,9 @@ typedef struct {
 
 /* Refuses a tangled cell at `location`. */
 Elements create_elements(const DofMap *dofs, const DdhMaterial *materials, Location location);
-void destroy_elements(Elements *elements);
+
 size_t state_offset(const Elements *elements, const Cell *cell, int point);
-void start_states(const Elements *elements, double *states);
+
 Mapping map_gauss_point(const Mesh *mesh, const Cell *cell, int point);
 Text name_gauss_point(const Mesh *mesh, const Cell *cell, int point);
 
@@ -56,14 +73,14 @@ void round_tangents(Elements *elements); /* for the products in single precision
 void add_stiffness_times(const Elements *elements, Precision precision, const double *displacement,
                          double *sum);
 
-/* All that an increment changes, laid out in one array. */
+/* All that an increment changes, laid out in one array in this order. */
 typedef struct {
     double *force_scale; /* the largest force norm so far */
     double *last_increment, *displacement, *reaction, *states;
 } Solution;
 
 size_t solution_size(const Elements *elements);
-size_t hint_count(const Elements *elements); /* the scale and the last increment, which stand first */
+
 Solution solution_in(const Elements *elements, const double *memory);
 
 #endif

@@ -8,20 +8,19 @@ double von_mises_of(const double stress[6])
     return sqrt(1.5 * tensor_dot(deviator, deviator));
 }
 
-void cylindrical_basis(const Cylinder *cylinder, const double x[3], double basis[3][3])
+void cylindrical_basis(const Cylinder *cylinder, Vector x, Vector basis[3])
 {
-    for (int i = 0; i < 3; i++) {
-        basis[0][i] = i == cylinder->axis ? 0 : x[i] - cylinder->origin[i];
-        basis[2][i] = i == cylinder->axis;
-    }
-    if (normalise3(basis[0]) == 0) basis[0][cylinder->axis == 0] = 1; /* on the axis, any radius will do */
-    cross3(basis[2], basis[0], basis[1]);
+    Vector arm = x - cylinder->origin;
+    arm[cylinder->axis] = 0;
+    basis[0] = norm3(arm) > 0 ? unit3(arm) : AXES[cylinder->axis == 0]; /* on the axis, any radius will do */
+    basis[2] = AXES[cylinder->axis];
+    basis[1] = cross3(basis[2], basis[0]);
 }
 
-void turn_tensor(double basis[3][3], const double tensor[6], double turned[6])
+void turn_tensor(const Vector basis[3], const double tensor[6], double turned[6])
 {
     for (int n = 0; n < 6; n++) {
-        const double *a = basis[TENSOR_AXES[n][0]], *b = basis[TENSOR_AXES[n][1]];
+        const Vector a = basis[TENSOR_AXES[n][0]], b = basis[TENSOR_AXES[n][1]];
         double dyad[6];
         for (int m = 0; m < 6; m++) {
             const int i = TENSOR_AXES[m][0], j = TENSOR_AXES[m][1];
@@ -49,8 +48,8 @@ static void values_at_gauss_point(const Recovery *recovery, const double *states
     ddh_backstress(material, state, &values[AT_BACKSTRESS]);
     ddh_distortion(material, state, &values[AT_DISTORTION]);
     if (width <= AT_CYLINDRICAL_STRESS) return;
-    double basis[3][3];
-    cylindrical_basis(&recovery->cylinder, map_gauss_point(elements->mesh, cell, q).x, basis);
+    Vector basis[3];
+    cylindrical_basis(recovery->cylinder, map_gauss_point(elements->mesh, cell, q).x, basis);
     turn_tensor(basis, &values[AT_STRESS], &values[AT_CYLINDRICAL_STRESS]);
     turn_tensor(basis, &values[AT_STRAIN], &values[AT_CYLINDRICAL_STRAIN]);
 }
@@ -80,17 +79,8 @@ int point_at(const Recovery *recovery, const Cell *cell, int node)
 static void sum_over_copies(const Recovery *recovery, int width, double *values)
 {
     if (size_of(recovery->elements->mesh->comm) == 1) return;
-    PetscInt count = 0;
-    PetscSFGetGraph(recovery->forest, &count, NULL, NULL, NULL);
-    double *sums = allocate(count, width * sizeof *sums);
-    /* PETSc cannot sum a derived type of one number. */
-    MPI_Datatype row = width > 1 ? contiguous_type(width, MPIU_REAL) : MPIU_REAL;
-    PetscSFReduceBegin(recovery->forest, row, values, sums, MPIU_SUM);
-    PetscSFReduceEnd(recovery->forest, row, values, sums, MPIU_SUM);
-    PetscSFBcastBegin(recovery->forest, row, sums, values, MPI_REPLACE);
-    PetscSFBcastEnd(recovery->forest, row, sums, values, MPI_REPLACE);
-    if (width > 1) MPI_Type_free(&row);
-    free(sums);
+    SCOPED double *sums = gather_rows(&recovery->in_order, width, values, MPIU_SUM);
+    scatter_rows(&recovery->in_order, width * sizeof *sums, sums, values);
 }
 
 void average_at_points(const Recovery *recovery, int width, double *sums)
@@ -104,7 +94,7 @@ double *recover(const Recovery *recovery, const double *states, int width)
 {
     const Mesh *mesh = recovery->elements->mesh;
     double *values = allocate(recovery->count, width * sizeof *values), fit[MAX_NODES][VALUE_COUNT];
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+    FOR_CELLS (cell, mesh) {
         fit_cell(recovery, states, cell, width, fit);
         for (int a = 0; a < type_of(cell)->nodes; a++)
             add_scaled(width, 1, fit[a], &values[(size_t)point_at(recovery, cell, a) * width]);
@@ -113,35 +103,31 @@ double *recover(const Recovery *recovery, const double *states, int width)
     return values;
 }
 
-Recovery create_recovery(const Elements *elements, Cylinder cylinder)
+void copy_to_points(const Recovery *recovery, const double *vector, int width, double *rows)
+{
+    const DofMap *dofs = recovery->elements->dofs;
+    const double *with_ghosts = open_input(dofs, vector);
+    for (size_t n = 0; n < (size_t)dofs->mesh->node_count; n++)
+        for (size_t point = recovery->first[n]; point < (size_t)recovery->first[n + 1]; point++)
+            memcpy(&rows[point * width], &with_ghosts[n * dofs->per_node], dofs->per_node * sizeof *rows);
+}
+
+Recovery create_recovery(const Elements *elements, const Cylinder *cylinder)
 {
     const Mesh *mesh = elements->mesh;
-    Recovery recovery = {
-        .elements = elements, .cylinder = cylinder, .first = allocate(mesh->node_count, sizeof(int))};
+    Recovery recovery = {elements, cylinder, .width = cylinder ? VALUE_COUNT : AT_CYLINDRICAL_STRESS};
+    SCOPED int *index = NULL;
+    recovery.first = allocate_in(mesh->arena, mesh->node_count + 1, sizeof(int));
     for (int n = 0; n < mesh->node_count; n++) {
-        recovery.first[n] = recovery.count;
-        for (int i = 0; i < __builtin_popcountll(mesh->nodes[n].materials); i++) {
-            recovery.index = grow(recovery.index, recovery.count, sizeof *recovery.index);
-            recovery.index[recovery.count++] = mesh->nodes[n].first_point + i;
-        }
-        if (n < mesh->owned) recovery.owned = recovery.count;
+        for (int i = 0; i < __builtin_popcountll(mesh->nodes[n].materials); i++)
+            APPEND(index, recovery.count, mesh->nodes[n].first_point + i);
+        recovery.first[n + 1] = recovery.count;
     }
-    PetscLayout layout;
-    PetscLayoutCreateFromSizes(mesh->comm, PETSC_DECIDE, mesh->whole.points, 1, &layout);
-    PetscSFCreate(mesh->comm, &recovery.forest);
-    PetscSFSetGraphLayout(recovery.forest, layout, recovery.count, NULL, PETSC_COPY_VALUES, recovery.index);
-    PetscLayoutDestroy(&layout);
-    recovery.cells = allocate(recovery.count, sizeof *recovery.cells);
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+    recovery.in_order =
+        create_scatter(mesh->arena, mesh->comm, mesh->whole.points, PETSC_DECIDE, recovery.count, index);
+    recovery.cells = allocate_in(mesh->arena, recovery.count, sizeof *recovery.cells);
+    FOR_CELLS (cell, mesh)
         for (int a = 0; a < type_of(cell)->nodes; a++) recovery.cells[point_at(&recovery, cell, a)]++;
     sum_over_copies(&recovery, 1, recovery.cells);
     return recovery;
-}
-
-void destroy_recovery(Recovery *recovery)
-{
-    PetscSFDestroy(&recovery->forest);
-    free(recovery->index);
-    free(recovery->first);
-    free(recovery->cells);
 }

@@ -5,7 +5,6 @@
 #define RECOVERY_H
 
 #include "elements/elements.h"
-#include <petscsf.h>
 
 /* Where each quantity starts among the values of a place. A caller may ask for the first few only. */
 enum {
@@ -25,16 +24,15 @@ enum {
 
 typedef struct {
     const Elements *elements;
-    Cylinder cylinder;
-    int count, owned; /* this rank's points; those of its own nodes come first */
-    PetscInt *index;  /* of each in the whole mesh */
-    int *first;       /* point of each node */
-    double *cells;    /* how many meet at each point, on all ranks */
-    PetscSF forest;   /* joins the ranks' copies of a point */
+    const Cylinder *cylinder; /* NULL for no such components */
+    int width;                /* of the values that it has */
+    int count;                /* of this rank's points */
+    int *first;               /* point of each node */
+    double *cells;            /* how many meet at each point, on all ranks */
+    Scatter in_order;         /* its points among those of the whole mesh */
 } Recovery;
 
-Recovery create_recovery(const Elements *elements, Cylinder cylinder);
-void destroy_recovery(Recovery *recovery);
+Recovery create_recovery(const Elements *elements, const Cylinder *cylinder);
 int point_at(const Recovery *recovery, const Cell *cell, int node); /* of the cell's node, on this rank */
 
 /* The cell's own fit of the first `width` values, at its nodes. */
@@ -45,22 +43,20 @@ void average_at_points(const Recovery *recovery, int width, double *sums);
 /* The first `width` values at each point, in a new array. */
 double *recover(const Recovery *recovery, const double *states, int width);
 
-static inline void add_scaled(int count, double factor, const double *restrict values, double *restrict sums)
-{
-    for (int i = 0; i < count; i++) sums[i] += factor * values[i];
-}
+/* Puts a nodal vector's three entries in each of its points' rows of `width` numbers. */
+void copy_to_points(const Recovery *recovery, const double *vector, int width, double *rows);
 
 double von_mises_of(const double stress[6]);
 /* The radial, the hoop and the axial direction at x, as rows. */
-void cylindrical_basis(const Cylinder *cylinder, const double x[3], double basis[3][3]);
+void cylindrical_basis(const Cylinder *cylinder, Vector x, Vector basis[3]);
 /* turned_ij = basis_i . tensor . basis_j */
-void turn_tensor(double basis[3][3], const double tensor[6], double turned[6]);
+void turn_tensor(const Vector basis[3], const double tensor[6], double turned[6]);
 
 /* watch.c: the recovered field at a chosen place. Between materials it is the mean of their values. */
 typedef struct {
     const Cell *cell;
-    double of_nodes[MAX_NODES], of_corners[MAX_CORNERS]; /* the shape functions, and the linear ones */
-    double share;                                        /* in the mean */
+    ShapeValues of_nodes, of_corners; /* the shape functions, and the linear ones */
+    double share;                     /* in the mean */
 } WatchedCell;
 
 typedef struct {
@@ -70,9 +66,9 @@ typedef struct {
     int material; /* of the cell that is first in the mesh */
 } Watch;
 
-/* Refuses at `location` a place outside the body. */
-Watch locate_watch(const Mesh *mesh, const double x[3], Location location);
-Text place_text(const Mesh *mesh, const double x[3]); /* as a case gives it under `watch` */
+/* Refuses at `location` a place outside the body. It lasts as long as the mesh. */
+Watch locate_watch(const Mesh *mesh, Vector x, Location location);
+Text place_text(const Mesh *mesh, Vector x); /* as a case gives it under `watch` */
 /* `displacements` has the ghosts. */
 void watched_displacement(const DofMap *dofs, const Watch *watch, const double *displacements, double u[3]);
 void watched_values(const Recovery *recovery, const Watch *watch, const double *states,

@@ -2,7 +2,7 @@
 #ifndef SPACE_H
 #define SPACE_H
 
-#include "base/base.h"
+#include "base/vector.h"
 
 typedef enum { SOLID, AXISYMMETRIC, PLANE_STRAIN, PLANE_STRESS } Analysis;
 
@@ -18,7 +18,7 @@ static inline bool is_plane(const Space *space)
 }
 
 /* What turns an area or a length of the mesh into one of the body. */
-static inline double depth_at(const Space *space, const double x[3])
+static inline double depth_at(const Space *space, Vector x)
 {
     return space->analysis == AXISYMMETRIC ? 2 * PI * x[0] : space->thickness;
 }
@@ -26,11 +26,10 @@ static inline double depth_at(const Space *space, const double x[3])
 /* The two directions of each component of a symmetric tensor. */
 static const int TENSOR_AXES[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}};
 
-/* The frame of cylindrical components. */
-typedef struct {
-    bool wanted;
-    int axis;
-    double origin[3];
-} Cylinder;
+static inline Vector tensor_times(const double t[6], Vector x)
+{
+    return (Vector){t[0], t[3], t[5]} * x[0] + (Vector){t[3], t[1], t[4]} * x[1] +
+           (Vector){t[5], t[4], t[2]} * x[2];
+}
 
 #endif

@@ -30,7 +30,7 @@ TestColumn *column_for(Test *test, const char *key)
 {
     if (!strcasecmp(key, "cycle")) return &test->cycle;
     if (!strcasecmp(key, "phase_degrees")) return &test->phase;
-    for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
+    FOR_COLUMNS (c, test)
         if (!strcasecmp(c->name, name_for(key))) return c;
     return NULL;
 }
@@ -47,7 +47,7 @@ const TestColumn *partner_of(const Test *test, const TestColumn *column)
 
 void measure_ranges(Test *test)
 {
-    for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++) {
+    FOR_COLUMNS (c, test) {
         double low = test->stabilised && test->kind == RECORDED_CURVE ? c->values[0] : 0, high = low;
         for (int n = 0; n < test->rows; n++) {
             low = fmin(low, c->values[n]);
@@ -189,7 +189,7 @@ static void choose_drivers(Entry *control, Test *test, Step *step)
     const TestColumn *contraction =
         test->specimen || test->columns[SIG_YY].role ? NULL : &test->columns[EPS_YY];
     for (int loads = 0; loads < 2; loads++)
-        for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
+        FOR_COLUMNS (c, test)
             if (c->role == COMPARED && c->is_motion != loads && c != contraction) let_drive(test, c, step);
     int counts[COMPARED + 1] = {0};
     FOR_COLUMNS (c, test) counts[c->role]++;

@@ -38,7 +38,7 @@ static void write_sheet(Sheet *sheet, Folder *folder)
         }
     names[width] = test->cycle.values ? "cycle" : "phase_degrees";
     if (labels) sheet->label = ++width;
-    double *table = allocate(test->rows, width * sizeof *table);
+    SCOPED double *table = allocate(test->rows, width * sizeof *table);
     for (int n = 0; n < test->rows; n++) {
         double *row = &table[(size_t)n * width];
         for (int i = 0; i < test->column_count; i++) {
@@ -47,8 +47,7 @@ static void write_sheet(Sheet *sheet, Folder *folder)
         }
         if (labels) row[sheet->label - 1] = labels[n];
     }
-    write_table(folder->comm, claim(folder, sheet->file).s, width, names, test->rows, table);
-    free(table);
+    write_table(folder, sheet->file, width, names, test->rows, table);
 }
 
 /* `series` has the measured values. The model's are in the columns x and y. */
@@ -86,7 +85,8 @@ typedef struct {
 static Cycles find_cycles(const Test *test)
 {
     Cycles cycles = {.starts = keep(test->rows + 2, sizeof(int))};
-    int *tips = allocate(test->rows, sizeof *tips), most = -1;
+    SCOPED int *tips = allocate(test->rows, sizeof *tips);
+    int most = -1;
     FOR_COLUMNS (c, test) {
         if (c->role != DRIVES) continue;
         const int count = find_reversals(test, c, TURN * scale_of(test, c), tips);
@@ -96,7 +96,7 @@ static Cycles find_cycles(const Test *test)
         cycles.count = (count + 1) / 2 - 1;
         for (int i = 1; i <= cycles.count; i++) cycles.starts[i] = tips[i + i] + 1;
     }
-    free(tips);
+
     if (!test->cycle.values) return cycles;
     cycles.count = 0;
     for (int n = 1; n <= test->rows; n++)
@@ -127,7 +127,7 @@ static Panel peaks_panel(const Sheet *sheet, int column, const Cycles *cycles, F
 {
     static const char *const names[] = {"cycle", "min", "max", "min_fitted", "max_fitted"};
     const TestColumn *c = &sheet->test->columns[column];
-    double(*table)[COUNT(names)] = allocate(cycles->count, sizeof *table);
+    SCOPED double(*table)[COUNT(names)] = allocate(cycles->count, sizeof *table);
     for (int i = 0; i < cycles->count; i++) {
         table[i][0] = cycle_number(sheet->test, cycles, i);
         for (int n = cycles->starts[i]; n < cycles->starts[i + 1]; n++)
@@ -141,9 +141,8 @@ static Panel peaks_panel(const Sheet *sheet, int column, const Cycles *cycles, F
     Series series = measured_series(sheet, 1, 2, cycles->count > 40 ? DOTS : MARKS);
     series.file = keep_text(
         phrase("%.*s-peaks-%d.csv", (int)strlen(sheet->file) - 4, sheet->file, sheet->measured[column]));
-    write_table(folder->comm, claim(folder, series.file).s, COUNT(names), names, cycles->count,
-                (double *)table);
-    free(table);
+    write_table(folder, series.file, COUNT(names), names, cycles->count, (double *)table);
+
     Panel panel = cycle_panel(sheet, keep_text(phrase("peaks of %s", column_label(c->column))));
     add_pair(&panel, series, 1, 4, LINE);
     series.y = 3;
@@ -237,11 +236,11 @@ static void equivalent_amplitudes(const Test *test, const double *model, int n, 
 /* The cyclic stress-strain curve, and the computed stresses against the measured. */
 static int add_amplitude_panels(const Fit *fit, const Outcome *outcome, Folder *folder, Panel *panels)
 {
-    static const char *const names[] = {"strain", "stress", "stress_fitted"}, *const file =
-                                                                                  "equivalent-amplitudes.csv";
+    static const char *const names[] = {"strain", "stress", "stress_fitted"};
+    const char *file = "equivalent-amplitudes.csv";
     static const char *const groups[] = {"in phase", "out of phase", "in phase, held out",
                                          "out of phase, held out"};
-    double(*table)[COUNT(names)] = NULL;
+    SCOPED double(*table)[COUNT(names)] = NULL;
     int rows = 0;
     panels[0] = (Panel){.title = "Settled amplitudes",
                         .x_label = "equivalent strain amplitude",
@@ -275,8 +274,8 @@ static int add_amplitude_panels(const Fit *fit, const Outcome *outcome, Folder *
     }
     if (!rows) return 0;
     add_series(&panels[1], (Series){.file = file, .label = "equal", .x = 2, .y = 2, .stroke = LINE});
-    write_table(folder->comm, claim(folder, file).s, COUNT(names), names, rows, (double *)table);
-    free(table);
+    write_table(folder, file, COUNT(names), names, rows, (double *)table);
+
     return 2;
 }
 
@@ -295,5 +294,8 @@ void write_comparisons(const Fit *fit, const Outcome *outcome, Folder *folder)
         write_sheet(&sheet, folder);
         count += add_panels(&sheet, folder, &panels[count]);
     }
-    plot(folder, "fit", panels, count);
+    Plotter plotter = begin_figures(folder);
+    add_figure(&plotter, "fit", "", panels, count);
+    draw_figures(&plotter);
+    agree(folder->comm);
 }

@@ -22,7 +22,7 @@ static DdhMaterial outline(const Entry *card, const Test *tests, int count)
     DdhMaterial m = {.nu = 0.3, .k0 = INFINITY, .backstresses = terms};
     double peak = 0, path = 0.01;
     bool shows_strength = false;
-    for (const Test *t = tests; t < tests + count; t++) {
+    FOR_ALL (t, tests, count) {
         if (t->weight == 0) continue;
         m.E = fmax(m.E, t->modulus);
         if (t->yield > 0 && t->kind != CYCLE_TABLE) m.k0 = fmin(m.k0, FIRST_YIELD * t->yield);
@@ -182,8 +182,7 @@ void complete_card(Entry *card, const Entry *free_list, const Test *tests, int c
     Completion c = {.card = card, .free_list = free_list, .model = read_model(card)};
     add_sections(card, free_list, c.model);
     c.outline = outline(card, tests, count);
-    for (const Test *t = tests; t < tests + count; t++)
-        c.hardens = c.hardens || (t->weight > 0 && t->kind != AMPLITUDE_TABLE);
+    FOR_ALL (t, tests, count) c.hardens = c.hardens || (t->weight > 0 && t->kind != AMPLITUDE_TABLE);
     for (int l = 0; ddh_law_at(l); l++) {
         const DdhLaw *law = ddh_law_at(l);
         const Entry *section = entry_at(card, law->section);

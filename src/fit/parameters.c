@@ -12,10 +12,9 @@ bool lies_in(const char *path, const char *section)
 /* A whole section leaves out what is usually measured by itself: nu, r0 and a curve. */
 bool is_free(const Entry *free_list, const char *path, const DdhParameter *parameter)
 {
-    FOR_EACH (item, free_list) {
+    FOR_EACH (item, free_list)
         if (lies_in(path, expect(item, SCALAR)->value) && (!parameter->measured || strchr(item->value, '.')))
             return true;
-    }
     return !free_list && !parameter->measured;
 }
 
@@ -64,7 +63,7 @@ DdhMaterial *material_with(const Parameters *parameters, const Values *values)
 {
     Values whole = *values;
     derive(parameters, &whole);
-    return ddh_with_values(&parameters->start, whole.of, NULL);
+    return ddh_with_values(&parameters->start, whole.of, allocate(1, ddh_storage_size()));
 }
 
 bool has_further_laws(const DdhMaterial *material)
@@ -76,10 +75,8 @@ bool has_further_laws(const DdhMaterial *material)
 
 bool is_admissible(const Parameters *parameters, const Values *values)
 {
-    DdhMaterial *material = material_with(parameters, values);
-    const bool admissible = ddh_admissible(material);
-    ddh_free(material);
-    return admissible;
+    SCOPED DdhMaterial *material = material_with(parameters, values);
+    return ddh_admissible(material);
 }
 
 static double usual_size(const Parameters *parameters, const Values *values, int n)
@@ -107,7 +104,7 @@ void to_unknowns(const Parameters *parameters, const Values *values, double *x)
         double range[2];
         ddh_value_range(&parameters->start, within.of, n, range);
         const double above = values->of[n] - range[0], unit = range[0] > DBL_MIN ? range[0] : 1;
-        const double share = fmin(fmax(above / (range[1] - range[0]), EDGE), 1 - EDGE);
+        const double share = clamp(above / (range[1] - range[0]), EDGE, 1 - EDGE);
         x[i] = !isfinite(range[0])  ? values->of[n] / usual_size(parameters, values, n)
                : isfinite(range[1]) ? log(share / (1 - share))
                                     : log(above > 0 ? above / unit : EDGE);

@@ -36,14 +36,14 @@ static double share_of(const Test *test, bool alone)
 static void weigh_columns(Test *tests, int count, bool alone)
 {
     double total = 0, pooled_weight = 0, pooled_squares = 0;
-    for (const Test *test = tests; test < tests + count; test++) {
+    FOR_ALL (test, tests, count) {
         total += alone ? 1 : test->weight;
         if (compares_stress(test)) pooled_weight += share_of(test, alone);
         FOR_COLUMNS (c, test)
             if (is_pooled(test, c)) pooled_squares += share_of(test, alone) * mean_square(test, c);
     }
-    for (Test *test = tests; test < tests + count; test++)
-        for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++) {
+    FOR_ALL (test, tests, count)
+        FOR_COLUMNS (c, test) {
             const double share = share_of(test, alone) / total;
             c->weight = 0;
             if (c->role != COMPARED || share == 0) continue;
@@ -115,20 +115,18 @@ void residuals_of(const Fit *fit, const Values *cards, int count, double *column
     const size_t rows = residual_count(fit);
     double *r = memset(columns, 0, rows * count * sizeof *columns);
     for (int card = 0; card < count; card++) {
-        DdhMaterial *material = material_with(&fit->parameters, &cards[card]);
+        SCOPED DdhMaterial *material = material_with(&fit->parameters, &cards[card]);
         for (int t = 0; t < fit->test_count; t++) {
             Test *test = &fit->surrogates[t].test;
             const int length = residuals_in(test);
             if (length && (t * count + card) % size_of(fit->comm) == rank_in(fit->comm)) {
-                double *model = new_model(test);
+                SCOPED double *model = new_model(test);
                 const bool failed = !simulate(test, material, 0, model);
                 weighted_misses(test, model, r);
                 for (int i = 0; i < length && failed; i++) r[i] = FAILED / sqrt(length);
-                free(model);
             }
             r += length;
         }
-        ddh_free(material);
     }
     sum_over_ranks(fit->comm, columns, (int)rows * count);
 }
@@ -138,26 +136,27 @@ static bool run_test(const Fit *fit, int t, const DdhMaterial *material, double 
 {
     if (fit->accuracy > 0) return simulate(&fit->tests[t], material, fit->accuracy, model);
     Surrogate *surrogate = &fit->surrogates[t];
-    double *rough = new_model(&surrogate->test);
+    SCOPED double *rough = new_model(&surrogate->test);
     surrogate->test.repeats = 0;
     const bool followed = simulate(&surrogate->test, material, 0, rough);
     fit->tests[t].repeats = surrogate->test.repeats;
     pick_rows(surrogate, rough, model);
-    free(rough);
+
     return followed;
 }
 
 Outcome evaluate_card(const Fit *fit, const Values *values)
 {
-    DdhMaterial *material = material_with(&fit->parameters, values);
-    Outcome outcome = {.errors = allocate(fit->test_count, sizeof(double)),
-                       .models = allocate(fit->test_count, sizeof(double *))};
+    SCOPED DdhMaterial *material = material_with(&fit->parameters, values);
+    Outcome outcome = {0};
+    outcome.errors = allocate_in(&outcome.arena, fit->test_count, sizeof(double));
+    outcome.models = allocate_in(&outcome.arena, fit->test_count, sizeof(double *));
     for (int t = 0; t < fit->test_count; t++) {
-        outcome.models[t] = new_model(&fit->tests[t]);
+        outcome.models[t] = adopt(&outcome.arena, new_model(&fit->tests[t]), free);
         if (t % size_of(fit->comm) == rank_in(fit->comm) && !run_test(fit, t, material, outcome.models[t]))
             outcome.errors[t] = INFINITY;
     }
-    ddh_free(material);
+
     sum_over_ranks(fit->comm, outcome.errors, fit->test_count);
     for (int t = 0; t < fit->test_count; t++) {
         Test *test = &fit->tests[t], alone = *test;
@@ -174,25 +173,16 @@ Outcome evaluate_card(const Fit *fit, const Values *values)
     return outcome;
 }
 
-void free_outcome(const Fit *fit, Outcome *outcome)
-{
-    for (int t = 0; t < fit->test_count && outcome->models; t++) free(outcome->models[t]);
-    free(outcome->models);
-    free(outcome->errors);
-}
-
 void correct_surrogates(Fit *fit, const Values *values, const Outcome *outcome)
 {
-    DdhMaterial *material = material_with(&fit->parameters, values);
+    SCOPED DdhMaterial *material = material_with(&fit->parameters, values);
     for (int t = 0; t < fit->test_count; t++) {
         Surrogate *surrogate = &fit->surrogates[t];
         if (fit->tests[t].weight == 0 || fit->tests[t].kind == YIELD_POINTS) continue;
-        double *rough = new_model(&surrogate->test);
+        SCOPED double *rough = new_model(&surrogate->test);
         if (simulate(&surrogate->test, material, 0, rough))
             correct_surrogate(surrogate, &fit->tests[t], outcome->models[t], rough);
-        free(rough);
     }
-    ddh_free(material);
 }
 
 /* A surrogate's row stands for many of the test's, whose misses are taken as independent. */
@@ -202,7 +192,7 @@ double spread_residuals(const Fit *fit, const Outcome *outcome, double *residual
     for (int t = 0; t < fit->test_count; t++) {
         const Test *test = &fit->tests[t];
         const Surrogate *surrogate = &fit->surrogates[t];
-        double *squares = allocate(test->rows, sizeof *squares);
+        SCOPED double *squares = allocate(test->rows, sizeof *squares);
         for (int i = 0; i < test->column_count; i++) {
             const TestColumn *c = &test->columns[i];
             if (c->weight == 0) continue;
@@ -217,7 +207,6 @@ double spread_residuals(const Fit *fit, const Outcome *outcome, double *residual
                 residuals[k] = sqrt(residuals[k] / fmax(surrogate->test.row_weights[k], 1e-300));
             residuals += surrogate->test.rows;
         }
-        free(squares);
     }
     return used;
 }

@@ -24,7 +24,7 @@ typedef struct {
 bool lies_in(const char *path, const char *section); /* or is the same */
 bool is_free(const Entry *free_list, const char *path, const DdhParameter *parameter);
 Parameters list_parameters(Entry *card, const Entry *free_list, Values *values);
-DdhMaterial *material_with(const Parameters *parameters, const Values *values); /* for ddh_free() */
+DdhMaterial *material_with(const Parameters *parameters, const Values *values); /* in one new block */
 bool has_further_laws(const DdhMaterial *material); /* beyond Voce, Chaboche and one distortion term */
 bool is_admissible(const Parameters *parameters, const Values *values);
 /* Between the free values and unknowns whose every value gives an admissible card. */
@@ -58,8 +58,7 @@ typedef struct {
     int test_count;
     Test *tests;
     Surrogate *surrogates;
-    bool (*must_stop)(const void *context); /* all ranks ask together */
-    const void *context;
+    double deadline; /* by the clock */
     bool stopped;
     bool is_costly; /* some fitted test runs on a specimen */
 } Fit;
@@ -69,6 +68,7 @@ typedef struct {
     double error;   /* that of the manual, as a fraction; infinite if the model cannot follow a fitted test */
     double *errors; /* of each test alone */
     double **models; /* each test's, as simulate() gives it */
+    Arena arena;
 } Outcome;
 
 /* ---- surrogate.c ---- */
@@ -91,7 +91,7 @@ int residual_count(const Fit *fit);
 /* On the surrogates: a column of residuals for each card, whose norm is near that card's error. */
 void residuals_of(const Fit *fit, const Values *cards, int count, double *columns);
 Outcome evaluate_card(const Fit *fit, const Values *values);
-void free_outcome(const Fit *fit, Outcome *outcome);
+
 /* Makes the surrogates agree with the tests at this card. */
 void correct_surrogates(Fit *fit, const Values *values, const Outcome *outcome);
 /* The scatter that each residual carries, for standard errors. Returns the number of measured values. */

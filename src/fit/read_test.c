@@ -216,7 +216,7 @@ static void examine_cycles(Test *test)
     FOR_COLUMNS (c, test)
         if (quantities[c->column.quantity].dimension == DIM_STRESS) test->peak = fmax(test->peak, c->peak);
     for (int i = 0; i < test->steps.count; i++)
-        for (const Setting *s = test->steps.items[i]->settings; s; s = s->next)
+        FOR_SETTINGS (s, test->steps.items[i])
             if (s->mode == (test->specimen ? BY_GAUGE_STRESS : BY_LOAD))
                 test->peak = fmax(test->peak, path_peak(&s->path, test->steps.items[i]->increments));
     test->yield = test->peak;

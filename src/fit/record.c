@@ -89,18 +89,18 @@ static void smooth(const Test *test, TestColumn *column, int *tips)
     const double band = NOISE_BAND * column->noise;
     const int count = find_reversals(test, column, 2 * band, tips);
     for (int i = 0; i < count; i++) tips[i] = tips[i] ? true_tip(test, column, tips[i], i % 2 ? -1 : 1) : 0;
-    double *raw = duplicate(column->values, test->rows, sizeof *raw);
+    SCOPED double *raw = duplicate(column->values, test->rows, sizeof *raw);
     for (int i = 0; i <= count; i++) {
         const int first = i ? tips[i - 1] : 0, last = i < count ? tips[i] : test->rows - 1;
         const int reach = (int)fmin(WIDEST_WINDOW, band * (last - first) / fabs(raw[last] - raw[first]) + 1);
         for (int n = first; n <= last && first < last; n++) {
             const int from = (int)fmax(first, fmin(n - reach, last - 2 * reach));
             const Regression line = regress(NULL, raw, from, (int)fmin(last, from + 2 * reach));
-            const double value = fmin(fmax(line.y + line.slope * (n - line.x), raw[n] - band), raw[n] + band);
+            const double value = clamp(line.y + line.slope * (n - line.x), raw[n] - band, raw[n] + band);
             column->values[n] = n > 0 && n == first ? (column->values[n] + value) / 2 : value;
         }
     }
-    free(raw);
+
     say("%s: noise of %.2g is smoothed out of %s, which drives the test", test->file, column->noise,
         column->name);
 }
@@ -446,11 +446,11 @@ static void find_modulus(Test *test)
 
 void prepare_record(Test *test, Entry *zero)
 {
-    int *tips = allocate(test->rows, sizeof *tips);
+    SCOPED int *tips = allocate(test->rows, sizeof *tips);
     if (test->stabilised) check_loop(test);
     for (int i = 0; i < test->column_count; i++)
         test->columns[i].noise = noise_of(test, &test->columns[i], tips);
-    for (TestColumn *c = test->columns; c < test->columns + test->column_count; c++)
+    FOR_COLUMNS (c, test)
         if (c->role == DRIVES && c->noise > 0) smooth(test, c, tips);
     measure_ranges(test);
     test->line = first_line(test);
@@ -458,7 +458,6 @@ void prepare_record(Test *test, Entry *zero)
     measure_ranges(test);
     if (!test->specimen) find_modulus(test);
     if (test->specimen ? is_uniaxial(test) : test->line.slope > 0) check_branches(test, tips);
-    free(tips);
 }
 
 /* Metals have an E of 40 to 450 GPa, and yield at a strain of under 2 %. Returns NULL if all is well. */
@@ -511,7 +510,7 @@ void check_units(const Test *tests, int count, double card_modulus, bool is_fixe
 {
     double E = is_fixed ? card_modulus : 0;
     for (int i = EPS_XX; i <= EPS_XY; i++)
-        for (const Test *test = tests; test < tests + count; test++) {
+        FOR_ALL (test, tests, count) {
             if (test->kind != RECORDED_CURVE || test->specimen) continue;
             const char *fault = fault_in_units(test, card_modulus);
             if (!fault) compare_moduli(test, &test->columns[i], &E);

@@ -1,6 +1,6 @@
 /* The search for the best card: TAO's Gauss-Newton method on the surrogates, from several starts. Every rank
  * runs the same small optimisation. */
-#include "base/runtime.h"
+
 #include "fit/problem.h"
 #include "tensor.h"
 #include <petsctao.h>
@@ -75,9 +75,8 @@ static void evaluate(Descent *descent, Vec x)
     memcpy(descent->best, descent->latest, sizeof descent->best);
 }
 
-static PetscErrorCode form_residual(Tao tao, Vec x, Vec r, void *context)
+static PetscErrorCode form_residual(UNUSED Tao tao, Vec x, Vec r, void *context)
 {
-    (void)tao;
     Descent *descent = context;
     double *values = NULL;
     evaluate(descent, x);
@@ -87,15 +86,13 @@ static PetscErrorCode form_residual(Tao tao, Vec x, Vec r, void *context)
 }
 
 /* TAO asks several times at each point, and at those that it will reject. Only a new best needs a new one. */
-static PetscErrorCode form_jacobian(Tao tao, Vec x, Mat jacobian, Mat unused, void *context)
+static PetscErrorCode form_jacobian(UNUSED Tao tao, UNUSED Vec x, Mat jacobian, UNUSED Mat other,
+                                    void *context)
 {
-    (void)tao;
-    (void)x;
-    (void)unused;
     Descent *descent = context;
     const Fit *fit = descent->fit;
     if (descent->has_jacobian) return 0;
-    Values *cards = allocate(fit->parameters.free_count, sizeof *cards);
+    SCOPED Values *cards = allocate(fit->parameters.free_count, sizeof *cards);
     double steps[MAX_FREE], nudged[MAX_FREE], *columns = NULL;
     for (int j = 0; j < fit->parameters.free_count; j++) {
         memcpy(nudged, descent->best, sizeof nudged);
@@ -106,13 +103,13 @@ static PetscErrorCode form_jacobian(Tao tao, Vec x, Mat jacobian, Mat unused, vo
     MatDenseGetArray(jacobian, &columns);
     differences(fit, cards, steps, descent->residuals, columns);
     descent->has_jacobian = true;
-    free(cards);
+
     return MatDenseRestoreArray(jacobian, &columns);
 }
 
 static bool has_tables(const Fit *fit)
 {
-    for (const Test *test = fit->tests; test < fit->tests + fit->test_count; test++)
+    FOR_ALL (test, fit->tests, fit->test_count)
         if (test->weight > 0 && test->kind >= AMPLITUDE_TABLE) return true;
     return false;
 }
@@ -139,7 +136,7 @@ static PetscErrorCode test_convergence(Tao tao, void *context)
         descent->iteration >= patience && *earlier - descent->least < negligible_gain(fit, descent->least);
     *earlier = descent->least;
     descent->iteration++;
-    fit->stopped = fit->must_stop(fit->context);
+    fit->stopped = must_stop(fit->comm, fit->deadline);
     return TaoSetConvergedReason(tao, settled || fit->stopped || descent->iteration > most
                                           ? TAO_CONVERGED_USER
                                           : TAO_CONTINUE_ITERATING);
@@ -159,9 +156,10 @@ static Values descend(Descent *descent, const char *label)
     descent->iteration = 0;
     descent->least = INFINITY;
     descent->latest[0] = NAN;
-    Tao tao, newton;
-    Vec x, r, low, high;
-    Mat jacobian;
+    SCOPED_OBJECT Vec x, r, low, high;
+    SCOPED_OBJECT Mat jacobian;
+    SCOPED_OBJECT Tao tao;
+    Tao newton;
     VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count, unknowns, &x);
     VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count, lows, &low);
     VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count, highs, &high);
@@ -185,12 +183,7 @@ static Values descend(Descent *descent, const char *label)
     TaoSetFromOptions(tao);
     TaoSetConvergenceTest(newton, test_convergence, descent);
     TaoSolve(tao);
-    TaoDestroy(&tao);
-    MatDestroy(&jacobian);
-    VecDestroy(&x);
-    VecDestroy(&r);
-    VecDestroy(&low);
-    VecDestroy(&high);
+
     return card_at(descent->fit, descent->best);
 }
 
@@ -212,7 +205,7 @@ static Candidate refine(Descent *descent, const Values *values)
         Candidate next = {.values = descend(descent, phrase("correction %d", round))};
         next.outcome = evaluate_card(fit, &next.values);
         const double gain = best.outcome.error - next.outcome.error;
-        free_outcome(fit, gain > 0 ? &best.outcome : &next.outcome);
+        release(gain > 0 ? &best.outcome.arena : &next.outcome.arena);
         if (gain > 0) best = next;
         if (!(gain > 0.01 * best.outcome.error + 0.1 * fit->accuracy)) break;
     }
@@ -243,8 +236,8 @@ static bool choose_start(const Fit *fit, int number, double *unknowns)
 Outcome search(Fit *fit)
 {
     if (!fit->parameters.free_count) return evaluate_card(fit, &fit->values);
-    double *residuals = allocate(residual_count(fit), sizeof *residuals);
-    double *jacobian = allocate(residual_count(fit), fit->parameters.free_count * sizeof *jacobian);
+    SCOPED double *residuals = allocate(residual_count(fit), sizeof *residuals);
+    SCOPED double *jacobian = allocate(residual_count(fit), fit->parameters.free_count * sizeof *jacobian);
     /* Valleys come from tables, which see less of a card, and from laws that can stand in for each other. */
     const int starts = has_tables(fit) || has_further_laws(&fit->parameters.start) ? MOST_STARTS : 2;
     Candidate best = {.outcome.error = INFINITY};
@@ -259,13 +252,12 @@ Outcome search(Fit *fit)
         if (number > 0 && (fit->stopped || !(descent.least < to_beat * (1 - 1e-3)))) continue;
         Candidate other = refine(&descent, &values);
         const bool better = number == 0 || other.outcome.error < best.outcome.error * (1 - 1e-3);
-        free_outcome(fit, better ? &best.outcome : &other.outcome);
+        release(better ? &best.outcome.arena : &other.outcome.arena);
         if (better) best = other;
         to_beat = descent.least;
         if (best.outcome.error < (fit->is_costly ? GOOD_ENOUGH : 0.1 * fit->accuracy)) break;
     }
-    free(residuals);
-    free(jacobian);
+
     fit->values = best.values;
     return best.outcome;
 }
@@ -276,9 +268,10 @@ Values standard_errors(const Fit *fit, const Outcome *outcome)
 {
     const Parameters *parameters = &fit->parameters;
     const size_t rows = residual_count(fit), count = parameters->free_count;
-    double *r = allocate(rows, sizeof *r), *J = allocate(rows * count, sizeof *J), steps[MAX_FREE] = {0};
-    double normal[MAX_FREE * MAX_FREE], inverse[MAX_FREE][MAX_FREE] = {{0}};
-    Values *cards = allocate(count, sizeof *cards), errors = {{0}};
+    SCOPED double *r = allocate(rows, sizeof *r), *J = allocate(rows * count, sizeof *J);
+    double steps[MAX_FREE] = {0}, normal[MAX_FREE * MAX_FREE], inverse[MAX_FREE][MAX_FREE] = {{0}};
+    SCOPED Values *cards = allocate(count, sizeof *cards);
+    Values errors = {{0}};
     for (size_t j = 0; j < count; j++) {
         const int n = parameters->free_index[j];
         for (int side = 1; side >= -1; side -= 2) {
@@ -309,8 +302,6 @@ Values standard_errors(const Fit *fit, const Outcome *outcome)
                            ? sqrt(variance) * parameter_scale(parameters, &fit->values, n)
                            : INFINITY;
     }
-    free(r);
-    free(J);
-    free(cards);
+
     return errors;
 }

@@ -13,6 +13,7 @@ static const double NO_CHANGE = 1e-10; /* at which the rest of a log's gap need 
 
 typedef struct {
     Test *test;
+    Point point; /* unless the test has a specimen */
     Simulation *simulation;
     int source[MAX_WANTED]; /* of each compared column in the body's report, from 1 */
 } Run;
@@ -90,7 +91,8 @@ static void align_motions(const Test *test, double *model)
 static double repeat_rows(Run *run, int first, int end, double *model)
 {
     const Test *test = run->test;
-    double *before = duplicate(row_in(test, model, first), end - first, test->column_count * sizeof *model);
+    SCOPED double *before =
+        duplicate(row_in(test, model, first), end - first, test->column_count * sizeof *model);
     const bool followed = follow_rows(run, first, end, model);
     if (test->stabilised) align_motions(test, model);
     double change = 0;
@@ -100,7 +102,7 @@ static double repeat_rows(Run *run, int first, int end, double *model)
             change =
                 fmax(change, fabs(row_in(test, model, n)[i] - row_in(test, before, n - first)[i]) / scale);
     }
-    free(before);
+
     return followed ? change : NAN;
 }
 
@@ -139,11 +141,12 @@ static bool fill_gap(Run *run, int row)
         if (distance < nearest) first = n;
         nearest = fmin(nearest, distance);
     }
-    double *unlogged = allocate(end, test->column_count * sizeof *unlogged), change = INFINITY;
+    SCOPED double *unlogged = allocate(end, test->column_count * sizeof *unlogged);
+    double change = INFINITY;
     for (int left = (int)(cycle[row] - (row ? cycle[row - 1] : 0)) - 1; left > 0 && change > NO_CHANGE;
          left--)
         change = repeat_rows(run, first, end, unlogged);
-    free(unlogged);
+
     return !isnan(change);
 }
 
@@ -257,72 +260,57 @@ static bool has_same_drive(const Test *test, int row, int other)
 /* ---- Bodies ---- */
 
 /* Along the ray from the model's centre through each measured point. */
-static bool find_yield_points(const Test *test, Point *point, double *model)
+static bool find_yield_points(Run *run, double *model)
 {
-    const Slice slice =
-        slice_of(point_in_plane(&point->material, point->simulation.body.now, (int[2]){0, 3}));
-    Pair centre = {slice.centre[0], slice.centre[1]}, *directions = allocate(test->rows, sizeof *directions);
-    double *distances = allocate(test->rows, sizeof *distances);
-    if (test->offset > 0) gauge_section(&point->simulation, 0, NULL, centre, NULL);
-    for (int n = 0; n < test->rows; n++) {
-        const double sigma = test->columns[SIG_XX].values[n] - centre[0],
-                     tau = test->columns[SIG_XY].values[n] - centre[1];
-        direction_at(&slice.point, atan2(sqrt(3) * tau, sigma), directions[n]);
-        if (test->offset == 0) distances[n] = distance_to_surface(&slice, directions[n]);
+    const Test *test = run->test;
+    const SectionPoint plane = run->simulation->surface_point(run->simulation, NULL);
+    SCOPED Vector *directions = allocate(test->rows, sizeof *directions);
+    SCOPED double *distances = allocate(test->rows, sizeof *distances);
+    YieldSection section = {.directions = directions, .distances = distances};
+    if (test->offset > 0)
+        gauge_section(run->simulation, &section);
+    else
+        mean_section(&plane, 1, MPI_COMM_SELF, &section);
+    for (; section.count < test->rows; section.count++) {
+        const double sigma = test->columns[SIG_XX].values[section.count] - section.centre[0];
+        const double tau = test->columns[SIG_XY].values[section.count] - section.centre[1];
+        directions[section.count] = direction_at(&plane, atan2(sqrt(3) * tau, sigma));
     }
-    const bool failed = test->offset > 0 &&
-                        probe(&point->simulation, test->offset, test->rows, directions, centre, distances);
+    if (test->offset == 0) mean_section(&plane, 1, MPI_COMM_SELF, &section);
+    const bool failed = test->offset > 0 && probe(run->simulation, test->offset, &section);
     for (int n = 0; n < test->rows; n++)
         for (int i = 0; i < 2; i++)
-            row_in(test, model, n)[SIG_XX + i] = centre[i] + distances[n] * directions[n][i];
-    free(directions);
-    free(distances);
+            row_in(test, model, n)[SIG_XX + i] = section.centre[i] + distances[n] * directions[n][i];
     return !failed;
 }
 
-/* A virgin body, with the statistics of its cycles if the test is a table. */
-typedef struct {
-    Point point;
-    Specimen *specimen;
-    Simulation *simulation;
-} Mount;
-
-/* On a surrogate Newton's method goes far, for the derivatives' sake. */
-static void mount(const Test *test, const DdhMaterial *material, double accuracy, Mount *body)
+/* Gives the run a virgin body, with the statistics of its cycles if the test is a table. On a surrogate
+ * Newton's method goes far, for the derivatives' sake. */
+static void mount(Run *run, const DdhMaterial *material, double accuracy)
 {
-    Case *c = test->specimen;
-    body->specimen = NULL;
+    Case *c = run->test->specimen;
     if (c) {
         c->materials[0] = *material;
         c->accuracy = accuracy;
         c->tolerance = accuracy > 0 ? 0 : 1e-8;
-        body->specimen = create_specimen(c, &test->mesh);
     } else {
-        start_point(&body->point, material, false, accuracy);
-        body->point.simulation.stepper.sums_work = false;
+        start_point(&run->point, material, false, accuracy);
     }
-    body->simulation = c ? &body->specimen->simulation : &body->point.simulation;
-    if (test->kind >= AMPLITUDE_TABLE)
-        keep_cycle_statistics(body->simulation, allocate(1, sizeof(CycleStatistics)));
-}
-
-static void unmount(Mount *body)
-{
-    free(body->simulation->cycles);
-    if (body->specimen) destroy_specimen(body->specimen);
+    run->simulation = c ? &create_specimen(c, &run->test->mesh)->simulation : &run->point.simulation;
+    run->simulation->stepper.sums_work = false;
+    if (run->test->kind >= AMPLITUDE_TABLE) keep_cycle_statistics(run->simulation);
 }
 
 /* The whole test, or one row of an amplitude table. */
 static bool run_once(Test *test, const DdhMaterial *material, double accuracy, int row, double *model)
 {
-    Mount body;
-    mount(test, material, accuracy, &body);
-    Run run = {.test = test, .simulation = body.simulation};
+    Run run = {.test = test};
+    mount(&run, material, accuracy);
     bool followed = follow_steps(&run, model);
     if (followed && test->kind == RECORDED_CURVE) followed = follow_curve(&run, model);
-    if (followed && test->kind == YIELD_POINTS) followed = find_yield_points(test, &body.point, model);
+    if (followed && test->kind == YIELD_POINTS) followed = find_yield_points(&run, model);
     if (test->kind == AMPLITUDE_TABLE) followed = settle_amplitudes(&run, row, row_in(test, model, row));
-    unmount(&body);
+    release(&run.simulation->arena);
     return followed;
 }
 
@@ -330,19 +318,19 @@ static bool run_once(Test *test, const DdhMaterial *material, double accuracy, i
 static DdhMaterial *settled_material(const Test *test, const DdhMaterial *card)
 {
     const int rate = ddh_value_index(card, "nonproportional.rate");
-    if (rate < 0 || !test->is_surrogate || test->kind != AMPLITUDE_TABLE) return ddh_stabilised(card, NULL);
+    if (rate < 0 || !test->is_surrogate || test->kind != AMPLITUDE_TABLE)
+        return ddh_stabilised(card, allocate(1, ddh_storage_size()));
     double values[DDH_MAX_VALUES];
     for (int n = 0; n < ddh_value_count(card); n++) values[n] = ddh_value_at(card, n).value;
     if (values[rate] > 0) values[rate] = SURROGATE_RATE;
-    DdhMaterial *quick = ddh_with_values(card, values, NULL), *settled = ddh_stabilised(quick, NULL);
-    ddh_free(quick);
-    return settled;
+    SCOPED DdhMaterial *quick = ddh_with_values(card, values, allocate(1, ddh_storage_size()));
+    return ddh_stabilised(quick, allocate(1, ddh_storage_size()));
 }
 
 bool simulate(Test *test, const DdhMaterial *card, double accuracy, double *model)
 {
     if (!ddh_admissible(card)) return false;
-    DdhMaterial *settled = test->stabilised ? settled_material(test, card) : NULL;
+    SCOPED DdhMaterial *settled = test->stabilised ? settled_material(test, card) : NULL;
     bool followed = true;
     for (int row = 0; followed && row < (test->kind == AMPLITUDE_TABLE ? test->rows : 1); row++) {
         int twin = 0;
@@ -352,7 +340,7 @@ bool simulate(Test *test, const DdhMaterial *card, double accuracy, double *mode
         else
             followed = run_once(test, settled ? settled : card, accuracy, row, model);
     }
-    if (settled) ddh_free(settled);
+
     return followed;
 }
 
@@ -364,7 +352,7 @@ static void check_columns(const Test *test, const Simulation *simulation)
     else
         take_readings(simulation, &row);
     Text known = {""};
-    for (const Column *c = row.columns; c < row.columns + row.count; c++)
+    FOR_ALL (c, row.columns, row.count)
         if (c->quantity >= Q_WORK) append(&known, ", ", column_name(*c).s);
     FOR_COLUMNS (c, test) {
         Column column = c->column;
@@ -380,7 +368,7 @@ static void check_columns(const Test *test, const Simulation *simulation)
 static double typical_stress(const Body *body)
 {
     double fourth = 0, second = 0, deviator[6];
-    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+    FOR_ALL (point, body->points, body->point_count) {
         tensor_deviator(&body->now[point->offset + DDH_STRESS], deviator);
         const double squared = 1.5 * tensor_dot(deviator, deviator);
         fourth += point->volume * squared * squared;
@@ -419,13 +407,13 @@ void examine_body(Test *test)
         *step = record_of(test, 0, test->rows, keep(MAX_WANTED, sizeof(Setting)));
         test->specimen->schedule.items[0] = step;
     }
-    Mount body;
-    mount(test, &(DdhMaterial){ddh_model_named("von-mises"), .E = 1, .nu = 0.3, .k0 = 1e30}, 0, &body);
-    check_columns(test, body.simulation);
+    Run run = {.test = test};
+    mount(&run, &(DdhMaterial){ddh_model_named("von-mises"), .E = 1, .nu = 0.3, .k0 = 1e30}, 0);
+    check_columns(test, run.simulation);
     if (test->kind == RECORDED_CURVE) {
-        find_strength(test, body.simulation);
+        find_strength(test, run.simulation);
         say("%s: %d points on %d cells, initial modulus %.6g", test->file, test->rows, test->mesh.whole.cells,
             test->modulus);
     }
-    unmount(&body);
+    release(&run.simulation->arena);
 }

@@ -27,7 +27,7 @@ static double distance(const Test *test, int from, int to)
 static bool *choose_rows(const Test *test, double spacing)
 {
     bool *kept = allocate(test->rows, sizeof *kept);
-    int *tips = allocate(test->rows, sizeof *tips);
+    SCOPED int *tips = allocate(test->rows, sizeof *tips);
     FOR_COLUMNS (c, test) {
         const int count =
             c->role == DRIVES ? find_reversals(test, c, TURN * spacing * scale_of(test, c), tips) : 0;
@@ -39,7 +39,7 @@ static bool *choose_rows(const Test *test, double spacing)
                   distance(test, last, n) >= spacing || (cycle && cycle[n - 1] != cycle[n + 1]);
         if (kept[n]) last = n;
     }
-    free(tips);
+
     return kept;
 }
 
@@ -57,9 +57,8 @@ static int parts_between(const Test *test, bool is_plain, double spacing, int fr
     if (is_plain && axes == 1 && !test->specimen && !test->steps.count) return 1;
     if (spacing > 0) return (int)fmax(1, floor(distance(test, from, to) / spacing));
     if (test->specimen) return 1;
-    return (int)fmin(
-        MOST_INCREMENTS,
-        fmax(1, ceil(length / fmax(LONGEST_INCREMENT, test->path_length / MOST_INCREMENTS) - 1e-6)));
+    const double longest = fmax(LONGEST_INCREMENT, test->path_length / MOST_INCREMENTS);
+    return (int)clamp(ceil(length / longest - 1e-6), 1, MOST_INCREMENTS);
 }
 
 void spread(const Surrogate *surrogate, const Test *test, const double *values, double *sums)
@@ -79,23 +78,21 @@ Surrogate surrogate_of(const Test *test, bool is_plain, double accuracy)
     const double spacing = accuracy == 0 || test->kind != RECORDED_CURVE ? 0
                            : test->specimen                              ? SPECIMEN_SPACING
                                                                          : POINT_SPACING;
-    bool *kept = choose_rows(test, spacing);
+    SCOPED bool *kept = choose_rows(test, spacing);
     double *times = NULL;
     int count = 0;
     for (int n = 0, last = -1; n < test->rows; n++) {
         if (!kept[n]) continue;
         const int parts = parts_between(test, is_plain, spacing, last, n);
-        for (int part = parts - 1; part >= 0; part--) {
-            times = grow(times, count, sizeof *times);
-            times[count++] = n - (double)part * (n - last) / parts;
-        }
+        for (int part = parts - 1; part >= 0; part--)
+            APPEND(times, count, n - (double)part * (n - last) / parts);
         last = n;
     }
-    Surrogate surrogate = {.test = *test, .times = keep(count, sizeof *times)};
+    Surrogate surrogate = {.test = *test, .times = adopt(&kept_memory, times, free)};
     surrogate.test.rows = count;
     surrogate.test.repeats = test->stabilised ? FIRST_REPEATS : 0;
     surrogate.test.is_surrogate = accuracy > 0;
-    for (int k = 0; k < count; k++) surrogate.times[k] = times[k];
+
     for (int i = 0; i < test->column_count; i++) {
         surrogate.test.columns[i].values = keep(count, sizeof(double));
         for (int k = 0; k < count; k++)
@@ -106,18 +103,17 @@ Surrogate surrogate_of(const Test *test, bool is_plain, double accuracy)
         surrogate.test.cycle.values[k] = test->cycle.values[(int)ceil(times[k])];
     surrogate.test.row_weights = keep(count, sizeof(double));
     spread(&surrogate, test, test->row_weights, surrogate.test.row_weights);
-    free(kept);
-    free(times);
+
     return surrogate;
 }
 
 void correct_surrogate(Surrogate *surrogate, const Test *test, const double *model, const double *rough)
 {
     const int width = test->column_count;
-    double *misses = allocate(test->rows, sizeof *misses);
+    SCOPED double *misses = allocate(test->rows, sizeof *misses);
     for (int i = 0; i < width; i++) {
         if (test->columns[i].role != COMPARED) continue;
-        double *sums = allocate(surrogate->test.rows, sizeof *sums);
+        SCOPED double *sums = allocate(surrogate->test.rows, sizeof *sums);
         for (int n = 0; n < test->rows; n++)
             misses[n] = test->row_weights[n] * (model[n * width + i] - test->columns[i].values[n]);
         spread(surrogate, test, misses, sums);
@@ -125,9 +121,7 @@ void correct_surrogate(Surrogate *surrogate, const Test *test, const double *mod
             if (surrogate->test.row_weights[k] > 0)
                 surrogate->test.columns[i].values[k] =
                     rough[k * width + i] - sums[k] / surrogate->test.row_weights[k];
-        free(sums);
     }
-    free(misses);
 }
 
 void pick_rows(const Surrogate *surrogate, const double *rough, double *model)

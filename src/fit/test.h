@@ -62,8 +62,7 @@ typedef struct {
     double modulus, yield, peak, path_length;
 } Test;
 
-#define FOR_COLUMNS(c, test)                                                                                 \
-    for (const TestColumn *c = (test)->columns; (c) < (test)->columns + (test)->column_count; (c)++)
+#define FOR_COLUMNS(c, test) FOR_ALL (c, (test)->columns, (test)->column_count)
 
 /* ---- read_test.c ---- */
 

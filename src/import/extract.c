@@ -1,7 +1,5 @@
 /* Copies Gmsh's nodes, cells and groups into a Mesh. */
 #include "import/import.h"
-#include <gmshc.h>
-
 static const CellType *type_numbered(int gmsh_type)
 {
     for (int t = 0; t < CELL_TYPE_COUNT; t++)
@@ -11,14 +9,15 @@ static const CellType *type_numbered(int gmsh_type)
 
 int gmsh_order(int dimension)
 {
-    int *types = NULL, highest = 0;
+    FROM_GMSH int *types = NULL;
+    int highest = 0;
     size_t count = 0;
     GMSH(ModelMeshGetElementTypes, &types, &count, dimension, -1, NULL);
     for (size_t i = 0; i < count; i++) {
         const int order = type_numbered(types[i]) ? type_numbered(types[i])->order : 3;
         highest = !highest || highest == order ? order : 3;
     }
-    GMSH(Free, types);
+
     return highest;
 }
 
@@ -27,7 +26,7 @@ int gmsh_order(int dimension)
 /* One of the file's groups, and the case's groups that it makes up. */
 typedef struct {
     int dimension, tag;
-    char *name;
+    const char *name;
     GroupSet groups;
 } Physical;
 
@@ -56,9 +55,9 @@ static void match_group(const Extraction *e, int index)
 {
     Group *group = &e->request->groups[index];
     const int dimension = e->request->dimension;
-    const Physical *end = e->physicals + e->physical_count;
+
     Likeness best = UNLIKE;
-    for (const Physical *p = e->physicals; p < end; p++)
+    FOR_ALL (p, e->physicals, e->physical_count)
         if (likeness(p, group, dimension) > best) best = likeness(p, group, dimension);
     if (best == UNLIKE)
         refuse(group->location,
@@ -67,10 +66,10 @@ static void match_group(const Extraction *e, int index)
                *e->mesh->group_list.s ? phrase("its groups are %s", e->mesh->group_list.s)
                                       : "it has none, so pick them by position under mesh.groups");
     int lower = -1;
-    for (const Physical *p = e->physicals; p < end; p++)
+    FOR_ALL (p, e->physicals, e->physical_count)
         if (likeness(p, group, dimension) == best && p->dimension < dimension) lower = p->dimension;
     group->of_points = lower == 0;
-    for (Physical *p = e->physicals; p < end; p++) {
+    FOR_ALL (p, e->physicals, e->physical_count) {
         if (likeness(p, group, dimension) != best) continue;
         if (lower >= 0 && (p->dimension > lower || (best == SAME_NUMBER && p->dimension < lower))) continue;
         p->groups |= group_bit(index);
@@ -80,7 +79,7 @@ static void match_group(const Extraction *e, int index)
             best = SAME_NAME;
         }
     }
-    for (const Physical *p = e->physicals; p < end; p++)
+    FOR_ALL (p, e->physicals, e->physical_count)
         if (group->respelled && likeness(p, group, dimension) == OTHER_LETTER_CASE)
             refuse(group->location,
                    phrase("the groups \"%s\" and \"%s\" differ only in letter case", group->name, p->name),
@@ -109,13 +108,11 @@ static void read_physicals(Extraction *e)
     for (int i = 0; i < request->region_count; i++) add_spare_group(request, request->regions[i].name);
     for (int i = 0; i < list.count; i++) {
         const int *pair = list.items[i];
-        char *name = NULL;
-        GMSH(ModelGetPhysicalName, pair[0], pair[1], &name, NULL);
-        e->physicals[e->physical_count++] = (Physical){pair[0], pair[1], keep_text(name), 0};
+        const char *name = physical_name(pair);
+        e->physicals[e->physical_count++] = (Physical){pair[0], pair[1], name, 0};
         const Text label = *name ? text("%s", name) : text("%d", pair[1]);
         if (pair[1]) append(&e->mesh->group_list, ", ", label.s);
         if (pair[1] && strlen(label.s) < sizeof request->groups->name) add_spare_group(request, label.s);
-        GMSH(Free, name);
     }
     for (int g = 0; g < request->group_count + request->spare_count; g++)
         if (!region_named(request, request->groups[g].name)) match_group(e, g);
@@ -124,15 +121,15 @@ static void read_physicals(Extraction *e)
 /* The case's groups that have the entity. Returns whether any of the file's has it. */
 static bool find_groups(const Extraction *e, const int entity[2], GroupSet *groups)
 {
-    int *tags = NULL;
+    FROM_GMSH int *tags = NULL;
     size_t count = entity[1] != 0;
     if (!e->input->entities_are_groups)
         GMSH(ModelGetPhysicalGroupsForEntity, entity[0], entity[1], &tags, &count, NULL);
     for (size_t i = 0; i < count; i++)
-        for (const Physical *p = e->physicals; p < e->physicals + e->physical_count; p++)
+        FOR_ALL (p, e->physicals, e->physical_count)
             if (p->dimension == entity[0] && p->tag == (tags ? abs(tags[i]) : entity[1]))
                 *groups |= p->groups;
-    GMSH(Free, tags);
+
     return count > 0;
 }
 
@@ -160,8 +157,9 @@ static int node_index(const Extraction *e, size_t tag)
 
 static void read_nodes(Extraction *e, double scale)
 {
-    size_t *tags = NULL, count = 0, unused_count = 0;
-    double *x = NULL, *unused = NULL;
+    FROM_GMSH size_t *tags = NULL;
+    FROM_GMSH double *x = NULL, *unused = NULL;
+    size_t count = 0, unused_count = 0;
     GMSH(ModelMeshGetNodes, &tags, &count, &x, &unused_count, &unused, &unused_count, -1, -1, 0, 0, NULL);
     e->node_tags = duplicate(tags, count, sizeof *tags);
     qsort(e->node_tags, count, sizeof *tags, compare_tags);
@@ -173,9 +171,6 @@ static void read_nodes(Extraction *e, double scale)
         for (int i = 0; i < 3; i++)
             if (islessgreater(e->mesh->nodes[node_index(e, tags[n])].x[i], scale * x[3 * n + i]))
                 refuse_reused_tag(e->request, "node", tags[n]);
-    GMSH(Free, tags);
-    GMSH(Free, x);
-    GMSH(Free, unused);
 }
 
 static void read_elements(const Extraction *e, const int entity[2], int gmsh_type, GroupSet groups)
@@ -183,9 +178,10 @@ static void read_elements(const Extraction *e, const int entity[2], int gmsh_typ
     Mesh *mesh = e->mesh;
     const CellType *type = type_numbered(gmsh_type);
     const bool are_cells = entity[0] == e->request->dimension;
-    size_t *tags = NULL, *nodes = NULL, count = 0, unused_count = 0;
-    char *name = NULL;
-    double *unused = NULL;
+    FROM_GMSH size_t *tags = NULL, *nodes = NULL;
+    FROM_GMSH char *name = NULL;
+    FROM_GMSH double *unused = NULL;
+    size_t count = 0, unused_count = 0;
     int node_count = 0, corners = 0;
     GMSH(ModelMeshGetElementsByType, gmsh_type, &tags, &count, &nodes, &unused_count, entity[1], 0, 1, NULL);
     GMSH(ModelMeshGetElementProperties, gmsh_type, &name, &(int){0}, &(int){0}, &node_count, &unused,
@@ -204,13 +200,9 @@ static void read_elements(const Extraction *e, const int entity[2], int gmsh_typ
             if (type) cell.nodes[type->shape->from_gmsh[n]] = node;
             if (n < 4) facet.corners[n] = node;
         }
-        if (are_cells) append_cell(mesh, &cell);
-        if (!are_cells && entity[0] > 0) append_facet(mesh, &facet);
+        if (are_cells) APPEND(mesh->cells, mesh->cell_count, cell);
+        if (!are_cells && entity[0] > 0) APPEND(mesh->facets, mesh->facet_count, facet);
     }
-    GMSH(Free, tags);
-    GMSH(Free, nodes);
-    GMSH(Free, name);
-    GMSH(Free, unused);
 }
 
 /* What a partitioned file adds between its parts: faces with the cells' groups, and copies of cells. */
@@ -232,7 +224,7 @@ static void read_entities(const Extraction *e)
         GroupSet groups = 0;
         const bool is_grouped = find_groups(e, entity, &groups);
         if ((!groups && entity[0] < request->dimension) || is_partition_seam(entity)) continue;
-        int *types = NULL;
+        FROM_GMSH int *types = NULL;
         size_t type_count = 0;
         const int earlier_cells = e->mesh->cell_count;
         GMSH(ModelMeshGetElementTypes, &types, &type_count, entity[0], entity[1], NULL);
@@ -241,12 +233,10 @@ static void read_entities(const Extraction *e)
                    phrase("Gmsh left part %d of %s without cells", entity[1], request->file),
                    "open it in Gmsh to see why");
         for (size_t t = 0; t < type_count; t++) read_elements(e, entity, types[t], groups);
-        GMSH(Free, types);
+
         if (e->mesh->cell_count == earlier_cells) continue;
-        if (is_grouped)
-            has_grouped_cells = true;
-        else
-            spare_cell = e->mesh->cells[earlier_cells].tag;
+        has_grouped_cells = has_grouped_cells || is_grouped;
+        if (!is_grouped) spare_cell = e->mesh->cells[earlier_cells].tag;
     }
     if (has_grouped_cells && spare_cell && !request->remeshing && e->mesh->whole.size_factor == 1 &&
         !request->local_size_count &&
@@ -264,7 +254,6 @@ void extract_mesh(MeshRequest *request, const GmshInput *input, double scale, Me
     read_physicals(&e);
     read_nodes(&e, scale);
     read_entities(&e);
-    if (mesh->cells)
-        qsort(mesh->cells, mesh->cell_count, sizeof(Cell), compare_tags); /* the tag comes first */
+    if (mesh->cells) qsort(mesh->cells, mesh->cell_count, sizeof(Cell), compare_tags);
     free(e.node_tags);
 }

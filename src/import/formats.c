@@ -1,12 +1,6 @@
 /* Nastran bulk data and I-DEAS universal files, of which Gmsh drops or misreads much in silence. */
 #include "import/import.h"
 
-static noreturn void refuse_file(Location location, const char *cause, const char *remedy)
-{
-    remove_private_files();
-    refuse(location, cause, remedy);
-}
-
 static void warn_of_connector(const MeshRequest *request, const char *kind)
 {
     warn(MESHING, request->location, phrase("%s has %s, which is left out", request->file, kind),
@@ -73,8 +67,8 @@ static double number_in(const BulkEntry *entry, int index)
     }
     const double value = strtod(plain, &end);
     if (*end)
-        refuse_file(entry->location, phrase("\"%s\" in this %s is not a number", field, entry->name),
-                    "export the mesh again, with every field written out");
+        refuse(entry->location, phrase("\"%s\" in this %s is not a number", field, entry->name),
+               "export the mesh again, with every field written out");
     return value;
 }
 
@@ -85,11 +79,11 @@ static void convert_element(const BulkEntry *entry, int dimension, int corners, 
     for (int n = 0; n < most_nodes; n++) written += number_in(entry, 2 + n) != 0;
     while (count < most_nodes && number_in(entry, 2 + count) != 0) count++;
     const CellType *type = NULL;
-    for (const CellType *t = cell_types; t < cell_types + CELL_TYPE_COUNT; t++)
+    FOR_ALL (t, cell_types, CELL_TYPE_COUNT)
         if (t->shape->dimension == dimension && t->shape->corners == corners && t->nodes == count) type = t;
     if (written != count || (dimension == 1 ? count != 2 : !type))
-        refuse_file(entry->location, phrase("this %s lacks some of its nodes", entry->name),
-                    "give it all its mid-side nodes or none, with its continuation lines right after it");
+        refuse(entry->location, phrase("this %s lacks some of its nodes", entry->name),
+               "give it all its mid-side nodes or none, with its continuation lines right after it");
     FILE *line = new_msh_line(elements);
     fprintf(line, "%.0f %d 2 %.0f 1", number_in(entry, 0), type ? type->gmsh : GMSH_LINE,
             number_in(entry, 1));
@@ -104,8 +98,8 @@ static void convert_element(const BulkEntry *entry, int dimension, int corners, 
 
 static bool starts_with_any(const char *name, const char *prefixes)
 {
-    for (; *prefixes; prefixes = next_word(prefixes))
-        if (!strncmp(name, prefixes, strcspn(prefixes, " "))) return true;
+    for (int i = 0; *word_at(prefixes, i).s; i++)
+        if (starts_with(name, word_at(prefixes, i).s)) return true;
     return false;
 }
 
@@ -125,25 +119,24 @@ static void convert_entry(const MeshRequest *request, const BulkEntry *entry, Ms
             return;
         }
     if (starts_with_any(name, "GRID GRDSET") && number_in(entry, 1) != 0)
-        refuse_file(entry->location,
-                    phrase("this %s is in the coordinate system %s, and only the basic one is read", name,
-                           entry->fields[1]),
-                    "export the mesh in global Cartesian coordinates");
+        refuse(entry->location,
+               phrase("this %s is in the coordinate system %s, and only the basic one is read", name,
+                      entry->fields[1]),
+               "export the mesh in global Cartesian coordinates");
     if (starts_with_any(name, "GRID"))
         fprintf(new_msh_line(&sections[NODES]), "%.0f %.17g %.17g %.17g\n", number_in(entry, 0),
                 number_in(entry, 2), number_in(entry, 3), number_in(entry, 4));
     else if (starts_with_any(name, "INCLUDE"))
-        refuse_file(entry->location,
-                    "INCLUDE is not followed, because a mesh is data and reads no other file",
-                    "put that file's lines in its place");
+        refuse(entry->location, "INCLUDE is not followed, because a mesh is data and reads no other file",
+               "put that file's lines in its place");
     else if (starts_with_any(
                  name,
                  "RBE1 RBE2 RBAR RROD RJOINT RSPLINE RTRPLT MPC CELAS CBUSH CGAP CWELD CFAST CONROD CTUBE"))
         warn_of_connector(request, phrase("an entry %s", name));
     else if (starts_with_any(name, "C = BEGIN") && /* the rest of these add no stiffness */
              !starts_with_any(name, "CORD CONM CMASS CDAMP CVISC CSET CREEP CONV CHBDY CAERO CLOAD"))
-        refuse_file(entry->location, phrase("the entry %s is not read, and the mesh would lack it", name),
-                    "export one part of CTETRA, CPENTA and CHEXA, or of CTRIA3, CTRIA6, CQUAD4 and CQUAD8");
+        refuse(entry->location, phrase("the entry %s is not read, and the mesh would lack it", name),
+               "export one part of CTETRA, CPENTA and CHEXA, or of CTRIA3, CTRIA6, CQUAD4 and CQUAD8");
 }
 
 /* The property numbers become the groups. */
@@ -185,8 +178,7 @@ static void read_integers(const MeshRequest *request, FILE *file, int count, lon
         const bool is_there = fscanf(file, "%31s", word) == 1;
         if (is_there) values[i] = strtol(word, &end, 10);
         if (!is_there || *end)
-            refuse_file(request->location, phrase("%s is truncated or damaged", request->file),
-                        "export it again");
+            refuse(request->location, phrase("%s is truncated or damaged", request->file), "export it again");
     }
 }
 
@@ -204,11 +196,11 @@ static void copy_elements(const MeshRequest *request, FILE *file, bool keep_mate
         read_integers(request, file, 5, r + 1);
         const bool is_known = strstr(known, phrase(" %ld:%ld ", r[1], r[5]));
         if (!is_known && (r[1] < FIRST_CONNECTOR || r[1] > LUMPED_MASS))
-            refuse_file(request->location,
-                        phrase("element %ld of %s has the type %ld and %ld nodes, which is not supported",
-                               r[0], request->file, r[1], r[5]),
-                        "use triangles, quadrilaterals, tetrahedra, hexahedra or prisms, with nodes at their "
-                        "corners and edges");
+            refuse(request->location,
+                   phrase("element %ld of %s has the type %ld and %ld nodes, which is not supported", r[0],
+                          request->file, r[1], r[5]),
+                   "use triangles, quadrilaterals, tetrahedra, hexahedra or prisms, with nodes at their "
+                   "corners and edges");
         if (!is_known && r[1] != LUMPED_MASS)
             warn_of_connector(request, phrase("an element of type %ld", r[1]));
         fprintf(copy, "%10ld%10ld%10ld%10ld%10ld%10ld\n", r[0], r[1], r[2], keep_materials ? r[3] : 0, r[4],
@@ -243,10 +235,10 @@ static void copy_groups(const MeshRequest *request, FILE *file, FILE *copy)
         for (const Group *g = request->groups; g < request->groups + request->group_count && !has_elements;
              g++)
             if (!strcasecmp(g->name, name) && !region_named(request, name))
-                refuse_file(g->location,
-                            phrase("\"%s\" in %s has only nodes, and groups of nodes are not read", name,
-                                   request->file),
-                            "make it a group of faces or edges, or pick it by position under mesh.groups");
+                refuse(g->location,
+                       phrase("\"%s\" in %s has only nodes, and groups of nodes are not read", name,
+                              request->file),
+                       "make it a group of faces or edges, or pick it by position under mesh.groups");
     }
 }
 
@@ -256,13 +248,13 @@ static void copy_groups(const MeshRequest *request, FILE *file, FILE *copy)
 static bool copy_datasets(const MeshRequest *request, FILE *file, bool keep_materials, FILE *copy)
 {
     bool has_groups = false, wants_names = request->accuracy > 0;
-    for (const Group *g = request->groups; g < request->groups + request->group_count; g++)
+    FOR_ALL (g, request->groups, request->group_count)
         wants_names =
             wants_names || (!region_named(request, g->name) && g->name[strspn(g->name, "0123456789")]);
     char line[LINE_ROOM];
     while (fgets(line, sizeof line, file)) {
         long dataset = 0;
-        if (strncmp(line, "    -1", 6) != 0) continue;
+        if (!starts_with(line, "    -1")) continue;
         read_integers(request, file, 1, &dataset);
         const bool is_groups =
             dataset == 2435 || dataset == 2452 || dataset == 2477 || (dataset == 2467 && wants_names);
@@ -273,7 +265,7 @@ static bool copy_datasets(const MeshRequest *request, FILE *file, bool keep_mate
         else if (dataset == 2412)
             copy_elements(request, file, keep_materials, copy);
         else
-            while (fgets(line, sizeof line, file) && strncmp(line, "    -1", 6) != 0) fputs(line, copy);
+            while (fgets(line, sizeof line, file) && !starts_with(line, "    -1")) fputs(line, copy);
         fputs("    -1\n", copy);
         has_groups = has_groups || is_groups;
     }

@@ -1,102 +1,94 @@
 /* Has Gmsh mesh a geometry: joins its solids, sets the sizes, and keeps within max_cells. */
-#include <gmshc.h> /* first, for its version */
-
 #include "import/import.h"
-#include "mesh/topology.h"
 
 static const double GRADING = 0.3;  /* the growth of a local size with the distance */
 static const double NO_SIZE = 1e22; /* as Gmsh writes it */
 
 /* ---- Joining ---- */
 
-typedef struct {
-    int dimension, tag;
-    char *name;
-    int *entities;
-    size_t count;
-} SavedGroup;
-
-static size_t index_of_entity(int **list, size_t *count, int dimension, int tag)
+/* Adds the entity if it is new. */
+static int index_of_entity(Entities *list, int dimension, int tag)
 {
-    size_t i = 0;
-    while (i < *count && ((*list)[2 * i] != dimension || (*list)[2 * i + 1] != tag)) i++;
-    if (i < *count) return i;
-    *list = grow(*list, *count, 2 * sizeof(int));
-    (*list)[2 * i] = dimension;
-    (*list)[2 * i + 1] = tag;
-    return (*count)++;
+    for (int i = 0; i < list->count; i++)
+        if (list->items[i][0] == dimension && list->items[i][1] == tag) return i;
+    list->items = grow(list->items, list->count, sizeof *list->items);
+    memcpy(list->items[list->count], (int[2]){dimension, tag}, sizeof *list->items);
+    return list->count++;
 }
 
-static void box_of(int dimension, int tag, double box[6])
+static Box box_of(const int entity[2])
 {
-    GMSH(ModelGetBoundingBox, dimension, tag, &box[0], &box[1], &box[2], &box[3], &box[4], &box[5], NULL);
+    double x[6];
+    GMSH(ModelGetBoundingBox, entity[0], entity[1], &x[0], &x[1], &x[2], &x[3], &x[4], &x[5], NULL);
+    return (Box){{x[0], x[1], x[2]}, {x[3], x[4], x[5]}};
 }
 
 /* Gmsh can renumber an entity that it leaves whole, and not say so. Returns 0 if none has that box. */
-static int entity_with_box(int dimension, const double box[6])
+static int entity_with_box(int dimension, Box box)
 {
     const Entities all = GMSH_LIST(ModelGetEntities, dimension);
     for (int i = all.count; i-- > 0;) {
-        double other[6];
-        box_of(dimension, all.items[i][1], other);
-        if (distance3(box, other) + distance3(box + 3, other + 3) <= 1e-6 * distance3(box, box + 3))
+        const Box other = box_of(all.items[i]);
+        if (norm3(box.low - other.low) + norm3(box.high - other.high) <= 1e-6 * norm3(box.high - box.low))
             return all.items[i][1];
     }
     return 0;
 }
 
-static void restore_group(const MeshRequest *request, const SavedGroup *group, double (*boxes)[6],
-                          int **pieces, const size_t *piece_counts)
+typedef struct {
+    const int *pair; /* its dimension and tag */
+    const char *name;
+    int *members; /* among the entities that are cut */
+    size_t count;
+} SavedGroup;
+
+static void restore_group(const MeshRequest *request, const SavedGroup *group, const Box *boxes, int **pieces,
+                          const size_t *piece_counts)
 {
-    int *tags = NULL;
+    const int dimension = group->pair[0], number = group->pair[1];
+    SCOPED int *tags = NULL;
     size_t count = 0;
-    for (const int *input = group->entities; input < group->entities + group->count; input++)
-        for (size_t i = 0; i == 0 || i < piece_counts[*input]; i += 2) {
-            tags = grow(tags, count, sizeof *tags);
-            tags[count] = piece_counts[*input] ? pieces[*input][i + 1]
-                                               : entity_with_box(group->dimension, boxes[*input]);
-            if (!tags[count++])
+    FOR_ALL (member, group->members, group->count)
+        for (size_t i = 0; i == 0 || i < piece_counts[*member]; i += 2) {
+            const int tag =
+                piece_counts[*member] ? pieces[*member][i + 1] : entity_with_box(dimension, boxes[*member]);
+            if (!tag)
                 refuse(request->location,
-                       phrase("joining the parts loses some of the group %d \"%s\"", group->tag, group->name),
+                       phrase("joining the parts loses some of the group %d \"%s\"", number, group->name),
                        "join them in the script with BooleanFragments, before its groups");
+            APPEND(tags, count, tag);
         }
-    GMSH(ModelAddPhysicalGroup, group->dimension, tags, count, group->tag, SINCE_4_10("") NULL);
-    if (*group->name) GMSH(ModelSetPhysicalName, group->dimension, group->tag, group->name, NULL);
-    free(tags);
-    GMSH(Free, group->entities);
-    GMSH(Free, group->name);
+    GMSH(ModelAddPhysicalGroup, dimension, tags, count, number, SINCE_4_10("") NULL);
+    if (*group->name) GMSH(ModelSetPhysicalName, dimension, number, group->name, NULL);
+    GMSH(Free, group->members);
 }
 
 /* Cuts the solids by each other, so that they share their faces. The groups follow their pieces. */
 static void join_solids(const MeshRequest *request, Entities solids)
 {
-    int *inputs = NULL, *outputs = NULL, **pieces = NULL;
-    size_t input_count = 0, output_count = 0, *piece_counts = NULL, mapped = 0;
-    for (int i = 0; i < solids.count; i++)
-        index_of_entity(&inputs, &input_count, solids.items[i][0], solids.items[i][1]);
+    Entities cut = {0};
+    FOR_ALL (solid, solids.items, solids.count) index_of_entity(&cut, (*solid)[0], (*solid)[1]);
     const Entities physicals = GMSH_LIST(ModelGetPhysicalGroups, -1);
     SavedGroup *groups = keep(physicals.count, sizeof *groups);
-    for (int i = 0; i < physicals.count; i++) {
-        SavedGroup *g = &groups[i];
-        *g = (SavedGroup){.dimension = physicals.items[i][0], .tag = physicals.items[i][1]};
-        GMSH(ModelGetPhysicalName, g->dimension, g->tag, &g->name, NULL);
-        GMSH(ModelGetEntitiesForPhysicalGroup, g->dimension, g->tag, &g->entities, &g->count, NULL);
-        for (size_t e = 0; e < g->count; e++)
-            g->entities[e] = (int)index_of_entity(&inputs, &input_count, g->dimension, abs(g->entities[e]));
+    FOR_ALL (g, groups, physicals.count) {
+        g->pair = physicals.items[g - groups];
+        g->name = physical_name(g->pair);
+        GMSH(ModelGetEntitiesForPhysicalGroup, g->pair[0], g->pair[1], &g->members, &g->count, NULL);
+        FOR_ALL (member, g->members, g->count) *member = index_of_entity(&cut, g->pair[0], abs(*member));
     }
-    double(*boxes)[6] = keep(input_count, sizeof *boxes);
-    for (size_t i = 0; i < input_count; i++) box_of(inputs[2 * i], inputs[2 * i + 1], boxes[i]);
+    Box *boxes = keep(cut.count, sizeof *boxes);
+    for (int i = 0; i < cut.count; i++) boxes[i] = box_of(cut.items[i]);
     GMSH(ModelRemovePhysicalGroups, NULL, 0, NULL);
-    GMSH(ModelOccFragment, inputs, 2, inputs + 2, 2 * input_count - 2, &outputs, &output_count, &pieces,
+    SCOPED int *inputs = (int *)cut.items;
+    FROM_GMSH int *outputs = NULL, **pieces = NULL;
+    FROM_GMSH size_t *piece_counts = NULL;
+    size_t mapped = 0;
+    GMSH(ModelOccFragment, inputs, 2, inputs + 2, 2 * cut.count - 2, &outputs, &(size_t){0}, &pieces,
          &piece_counts, &mapped, -1, 1, 1, NULL);
     GMSH(ModelOccSynchronize, NULL);
-    for (int i = 0; i < physicals.count && mapped == input_count; i++)
+    for (int i = 0; i < physicals.count && (int)mapped == cut.count; i++)
         restore_group(request, &groups[i], boxes, pieces, piece_counts);
-    for (size_t i = 0; i < mapped; i++) GMSH(Free, pieces[i]);
-    GMSH(Free, pieces);
-    GMSH(Free, piece_counts);
-    GMSH(Free, outputs);
-    free(inputs);
+    FOR_ALL (list, pieces, mapped) GMSH(Free, *list);
 }
 
 static void join_geometry(const MeshRequest *request)
@@ -150,15 +142,9 @@ static double size_at(int dimension, int tag, double x, double y, double z,
     if (curve) curve->is_sized = true;
     field->was_asked = field->was_asked || dimension > 0;
     const double size =
-        lowest_cone(field->sources, field->source_count, (double[3]){x, y, z}, GRADING, field->limit);
+        lowest_cone(field->sources, field->source_count, (Vector){x, y, z}, GRADING, field->limit);
     const double gmsh_sizes[] = {SINCE_4_9(own) NO_SIZE}; /* earlier releases take the least themselves */
     return fmin(size / field->factor, gmsh_sizes[0]);
-}
-
-static void add_source(SizeField *field, const double x[3], double h, double size)
-{
-    field->sources = grow(field->sources, field->source_count, sizeof(Ball));
-    field->sources[field->source_count++] = (Ball){.x = {x[0], x[1], x[2]}, .radius = h / 2, .value = size};
 }
 
 /* Meshes the curves alone, and clears them again. Their lines become sources if asked. Returns whether sizes
@@ -173,22 +159,22 @@ static bool survey_curves(SizeField *field, bool as_sources)
     GMSH(OptionSetNumber, "Mesh.ElementOrder", 1, NULL);
     GMSH(ModelMeshGenerate, 1, NULL);
     bool all_are_sized = true;
-    for (Curve *curve = field->curves; curve < field->curves + field->curve_count; curve++) {
-        size_t *tags = NULL, ends = 0, unused_count = 0;
-        double *x = NULL, *unused = NULL;
+    FOR_ALL (curve, field->curves, field->curve_count) {
+        FROM_GMSH size_t *tags = NULL;
+        FROM_GMSH double *x = NULL, *unused = NULL;
+        size_t ends = 0, unused_count = 0;
         GMSH(ModelMeshGetNodesByElementType, 1, &tags, &ends, &x, &unused_count, &unused, &unused_count,
              curve->tag, 0, NULL);
         curve->segments = (int)ends / 2;
         for (const double *a = x; a < x + 3 * ends; a += 6) {
-            const double length = distance3(a, a + 3),
-                         middle[3] = {(a[0] + a[3]) / 2, (a[1] + a[4]) / 2, (a[2] + a[5]) / 2};
+            const Vector from = {a[0], a[1], a[2]}, to = {a[3], a[4], a[5]};
+            const double length = norm3(to - from);
             field->longest_line = fmax(field->longest_line, length);
             all_are_sized = all_are_sized && (curve->is_sized || length == 0);
-            if (as_sources && curve->segments > 1) add_source(field, middle, length, length);
+            if (as_sources && curve->segments > 1)
+                APPEND(field->sources, field->source_count,
+                       (Ball){(from + to) / 2, length / 2, .value = length});
         }
-        GMSH(Free, tags);
-        GMSH(Free, x);
-        GMSH(Free, unused);
     }
     GMSH(ModelMeshClear, NULL, 0, NULL);
     GMSH(OptionSetNumber, "Mesh.ElementOrder", order, NULL);
@@ -197,18 +183,17 @@ static bool survey_curves(SizeField *field, bool as_sources)
 
 /* Gmsh would carry the small sizes of a boundary far into the body. The curves' lines, graded like the local
  * sizes, stand in for that. Returns the cells that the local sizes ask for, roughly. */
-static double apply_local_sizes(const MeshRequest *request, double scale, double size_factor,
-                                SizeField *field)
+static double apply_local_sizes(int dimension, const LocalSize *sizes, int count, double scale,
+                                double size_factor, SizeField *field)
 {
     for (int i = 0; i < field->source_count; i++) field->sources[i].value /= size_factor;
     if (field->source_count) field->limit = field->longest_line / size_factor;
     double cells = 0, smallest = gmsh_option("Mesh.MeshSizeMin");
-    for (const LocalSize *s = request->local_sizes; s < request->local_sizes + request->local_size_count;
-         s++) {
-        add_source(field, (double[3]){s->x[0] / scale, s->x[1] / scale, s->x[2] / scale}, s->h / scale,
-                   s->size / scale);
+    FOR_ALL (s, sizes, count) {
+        APPEND(field->sources, field->source_count,
+               (Ball){s->x / scale, s->h / scale / 2, .value = s->size / scale});
         smallest = fmin(smallest, s->size / scale / field->factor);
-        cells += pow(s->h / s->size, request->dimension) / 2;
+        cells += pow(s->h / s->size, dimension) / 2;
     }
     build_kd_tree(field->sources, field->source_count);
     GMSH(OptionSetNumber, "Mesh.MeshSizeMin", smallest, NULL);
@@ -236,14 +221,15 @@ bool passes_max_cells(const MeshRequest *request, double cells, MeshSummary *sum
 static double measure_model(int dimension)
 {
     const Entities solids = GMSH_LIST(ModelOccGetEntities, dimension);
-    double sum = 0, mass = 0, box[6];
+    double sum = 0, mass = 0;
     for (int i = 0; i < solids.count; i++) {
         GMSH(ModelOccGetMass, dimension, solids.items[i][1], &mass, NULL);
         sum += fabs(mass);
     }
     if (solids.count) return sum;
-    box_of(-1, -1, box);
-    return 0.05 * (box[3] - box[0]) * (box[4] - box[1]) * (dimension == 3 ? box[5] - box[2] : 1);
+    const Box box = box_of((int[2]){-1, -1});
+    const Vector extent = box.high - box.low;
+    return 0.05 * extent[0] * extent[1] * (dimension == 3 ? extent[2] : 1);
 }
 
 /* The cells of counted blocks: the product of the segments along each direction, which has 2 of a
@@ -253,7 +239,7 @@ static double cells_in_blocks(int dimension, const SizeField *field)
     const Entities blocks = GMSH_LIST(ModelGetEntities, dimension);
     double cells = 0;
     for (int b = 0; b < blocks.count; b++) {
-        int *faces = NULL, *edges = NULL;
+        FROM_GMSH int *faces = NULL, *edges = NULL;
         size_t face_count = 2, edge_count = 0;
         if (dimension == 3) GMSH(ModelGetBoundary, blocks.items[b], 2, &faces, &face_count, 0, 0, 0, NULL);
         GMSH(ModelGetBoundary, faces ? faces : blocks.items[b], face_count, &edges, &edge_count, 0, 0, 0,
@@ -265,8 +251,6 @@ static double cells_in_blocks(int dimension, const SizeField *field)
                 curve && !curve->is_sized ? pow(curve->segments, dimension == 3 ? 1.0 / 8 : 1.0 / 2) : 0;
         }
         cells += product;
-        GMSH(Free, faces);
-        GMSH(Free, edges);
     }
     return cells;
 }
@@ -292,7 +276,8 @@ static void check_size_acts(const MeshRequest *request, const SizeField *field, 
         say("note: %s counts some of its cells out, and size does not act on those", request->file);
 }
 
-void generate_cells(const MeshRequest *request, FileKind kind, double scale, MeshSummary *summary)
+void generate_cells(const MeshRequest *request, FileKind kind, double scale, const LocalSize *sizes,
+                    int count, MeshSummary *summary)
 {
     const int dimension = request->dimension;
     SizeField field = {.factor = gmsh_option("Mesh.MeshSizeFactor"), .limit = NO_SIZE};
@@ -308,11 +293,11 @@ void generate_cells(const MeshRequest *request, FileKind kind, double scale, Mes
     if (passes_max_cells(request, estimate_cells(dimension, &field), summary)) return;
 
     GMSH(ModelMeshSetSizeCallback, size_at, &field, NULL);
-    const bool extends = request->local_size_count && gmsh_option("Mesh.MeshSizeExtendFromBoundary");
+    const bool extends = count && gmsh_option("Mesh.MeshSizeExtendFromBoundary");
     const bool all_curves_are_sized = !gmsh_order(2) && survey_curves(&field, extends);
     double cells = estimate_cells(dimension, &field);
-    if (request->local_size_count)
-        cells = fmax(cells, apply_local_sizes(request, scale, summary->size_factor, &field));
+    if (count)
+        cells = fmax(cells, apply_local_sizes(dimension, sizes, count, scale, summary->size_factor, &field));
     if (!passes_max_cells(request, cells, summary)) {
         GMSH(ModelMeshGenerate, 3, NULL);
         check_size_acts(request, &field, all_curves_are_sized);

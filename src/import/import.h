@@ -2,15 +2,14 @@
 #ifndef IMPORT_H
 #define IMPORT_H
 
-#include "mesh/mesh.h"
+#include "mesh/topology.h"
+#include <gmshc.h>
 
 /* On all ranks; the mesh is empty except on rank 0. Fills in the groups' spellings and hashes. The same
  * request gives the same mesh, whatever the process has meshed before. */
 Mesh make_mesh(MPI_Comm comm, MeshRequest *request);
-/* On rank 0: the whole mesh and its groups as MSH 2.2, in the scaled units. */
+/* On all ranks: the whole mesh and its groups as MSH 2.2, in the scaled units. */
 void write_msh(const MeshRequest *request, const Mesh *mesh, const char *path);
-void remove_private_files(void); /* safe in a signal handler */
-Text gmsh_version(void);
 
 /* ---- Between the files of this folder, on rank 0 ---- */
 
@@ -18,6 +17,9 @@ Text gmsh_version(void);
  * GMSH(Open, ...) is gmshOpen(...), checked against its header. */
 #define GMSH(name, ...) ((__typeof__(&gmsh##name))gmsh_symbol("gmsh" #name))(__VA_ARGS__)
 void *gmsh_symbol(const char *name);
+/* SCOPED, for what Gmsh returns. */
+#define FROM_GMSH __attribute__((cleanup(free_from_gmsh)))
+void free_from_gmsh(void *address);
 
 /* Arguments that Gmsh's functions gained with a release. */
 #if GMSH_API_VERSION_MAJOR > 4 || GMSH_API_VERSION_MINOR >= 9
@@ -44,6 +46,8 @@ typedef struct {
 
 GmshInput prepare_input(const MeshRequest *request);
 Text private_path(const char *name); /* a new one at each call, in a temporary folder */
+void remove_private_files(void);     /* which quick_exit() does too */
+
 /* The script's own spelling of a parameter. Gmsh would ignore a name that the file never uses. */
 const char *geo_spelling(const MeshRequest *request, const GeoParameter *parameter);
 noreturn void refuse_reused_tag(const MeshRequest *request, const char *kind, size_t tag);
@@ -66,8 +70,15 @@ enum { GMSH_LINE = 1, GMSH_TRIANGLE = 2, GMSH_QUADRILATERAL = 3, GMSH_POINT = 15
 FILE *new_msh_line(MshSection *section);
 void finish_msh(MshSection sections[MSH_SECTIONS], FILE *file);
 
-/* Meshes the open geometry to the summary's size_factor, and tells it what stopped or steered that. */
-void generate_cells(const MeshRequest *request, FileKind kind, double scale, MeshSummary *summary);
+/* A session of Gmsh lasts from the first of these to the second. */
+void open_in_gmsh(const MeshRequest *request, const GmshInput *input);
+void stop_gmsh(void);
+void refuse_on_error(const MeshRequest *request);
+
+/* Meshes the open geometry to these sizes and the summary's size_factor, and tells it what stopped or steered
+ * that. */
+void generate_cells(const MeshRequest *request, FileKind kind, double scale, const LocalSize *sizes,
+                    int count, MeshSummary *summary);
 /* Whether so many cells, once refined, pass max_cells. That is refused, unless the request is a remeshing. */
 bool passes_max_cells(const MeshRequest *request, double cells, MeshSummary *summary);
 
@@ -80,6 +91,7 @@ typedef struct {
 /* What one of Gmsh's functions lists for a dimension, or with -1 for all. */
 #define GMSH_LIST(name, dimension) gmsh_list((__typeof__(&gmsh##name))gmsh_symbol("gmsh" #name), dimension)
 Entities gmsh_list(void (*function)(int **, size_t *, int, int *), int dimension);
+const char *physical_name(const int group[2]); /* in kept memory */
 bool entity_is(const int entity[2], const char *type);
 double gmsh_option(const char *name);
 const char *gmsh_log_line(const char *part); /* the first that has this text, or NULL */

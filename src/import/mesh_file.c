@@ -9,20 +9,6 @@ enum { MOST_FILES = 64, DEEPEST_INCLUDE = 16 };
 static Text folder, paths[MOST_FILES];
 static int file_count = 0;
 
-Text private_path(const char *name)
-{
-    if (!file_count) {
-        folder = text("%s/ddh-XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
-        if (!mkdtemp(folder.s)) fail_to_write(folder.s);
-    }
-    if (file_count == MOST_FILES) {
-        remove_private_files();
-        refuse((Location){.file = name}, "too many scripts lack their last line end", "add it to them");
-    }
-    paths[file_count] = text("%s/%d-%s", folder.s, file_count, name);
-    return paths[file_count++];
-}
-
 void remove_private_files(void)
 {
     if (!file_count) return;
@@ -30,15 +16,28 @@ void remove_private_files(void)
     rmdir(folder.s);
 }
 
+Text private_path(const char *name)
+{
+    if (!*folder.s) at_quick_exit(remove_private_files);
+    if (!file_count) {
+        folder = text("%s/ddh-XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
+        if (!mkdtemp(folder.s)) fail_to_write(folder.s);
+    }
+    if (file_count == MOST_FILES)
+        refuse((Location){.file = name}, "too many scripts lack their last line end", "add it to them");
+    paths[file_count] = text("%s/%d-%s", folder.s, file_count, name);
+    return paths[file_count++];
+}
+
 /* ---- Scripts ---- */
 
 const char *geo_spelling(const MeshRequest *request, const GeoParameter *parameter)
 {
     static const char letters[] = "_0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
-    FILE *file = fopen(request->file, "r");
+    CLOSED FILE *file = fopen(request->file, "r");
     const char *found = NULL;
     bool includes = false;
-    char *line = NULL;
+    SCOPED char *line = NULL;
     for (size_t room = 0, length = 0; file && getline(&line, &room, file) > 0;)
         for (const char *word = line; *word && strncmp(word, "//", 2) != 0; word += length ? length : 1) {
             length = strspn(word, letters);
@@ -49,8 +48,7 @@ const char *geo_spelling(const MeshRequest *request, const GeoParameter *paramet
             if (!found || strcmp(found, parameter->name) != 0)
                 found = keep_text(phrase("%.*s", (int)length, word));
         }
-    if (file) fclose(file);
-    free(line);
+
     const bool identifier = *parameter->name && !parameter->name[strspn(parameter->name, letters)];
     if (!found && !(includes && identifier))
         refuse(parameter->location, phrase("%s has no parameter \"%s\"", request->file, parameter->name),
@@ -66,9 +64,9 @@ const char *geo_spelling(const MeshRequest *request, const GeoParameter *paramet
  * the scripts that it includes; or `path` itself if none needs it. A copy names files by their full paths. */
 static Text ended_script(const char *path, int depth)
 {
-    FILE *file = depth < DEEPEST_INCLUDE ? fopen(path, "r") : NULL;
+    CLOSED FILE *file = depth < DEEPEST_INCLUDE ? fopen(path, "r") : NULL;
     if (!file) return text("%s", path);
-    char *piece = NULL, *mended = NULL;
+    SCOPED char *piece = NULL, *mended = NULL;
     size_t room = 0, size = 0;
     FILE *stream = open_memstream(&mended, &size);
     if (!stream) fail_to_write(path);
@@ -76,7 +74,7 @@ static Text ended_script(const char *path, int depth)
     /* Piece by piece up to each quote: one that is a file's name is a string. */
     for (long length; (length = getdelim(&piece, &room, '"', file)) > 0;) {
         const Text beside = text("%s%.*s", *piece == '/' ? "" : folder_of(path).s, (int)length - 1, piece);
-        char *full = piece[length - 1] == '"' && strchr(piece, '.') ? realpath(beside.s, NULL) : NULL;
+        SCOPED char *full = piece[length - 1] == '"' && strchr(piece, '.') ? realpath(beside.s, NULL) : NULL;
         if (full) {
             const Text target =
                 has_extension(full, ".geo") ? ended_script(full, depth + 1) : text("%s", full);
@@ -84,28 +82,17 @@ static Text ended_script(const char *path, int depth)
             fprintf(stream, "%s\"", target.s);
         } else
             fputs(piece, stream);
-        free(full);
     }
-    fclose(file);
+
     fclose(stream);
-    const Text result =
-        needed || (size && mended[size - 1] != '\n') ? private_path(file_name(path)) : text("%s", path);
-    if (strcmp(result.s, path) != 0) {
-        FILE *copy = begin_file(result.s);
-        fprintf(copy, "%s\n", mended);
-        finish_file(copy, result.s);
-    }
-    free(piece);
-    free(mended);
-    return result;
+    if (!needed && (!size || mended[size - 1] == '\n')) return text("%s", path);
+    const NewFile copy = begin_file(MPI_COMM_SELF, private_path(file_name(path)).s);
+    fprintf(copy.stream, "%s\n", mended);
+    finish_file(&copy);
+    return copy.path;
 }
 
 /* ---- Data ---- */
-
-static bool starts_with(const char *line, const char *prefix)
-{
-    return !strncmp(line, prefix, strlen(prefix));
-}
 
 typedef struct {
     size_t tag;
@@ -114,7 +101,6 @@ typedef struct {
 
 void refuse_reused_tag(const MeshRequest *request, const char *kind, size_t tag)
 {
-    remove_private_files();
     refuse(request->location,
            phrase("%s has two different %ss with the number %zu", request->file, kind, tag),
            "renumber the mesh, so that each has its own");
@@ -123,10 +109,10 @@ void refuse_reused_tag(const MeshRequest *request, const char *kind, size_t tag)
 /* Of two nodes or elements with one tag, Gmsh keeps the last. Reads MSH 2 as text, and universal files. */
 static void check_tags(const MeshRequest *request, FILE *file, bool is_unv)
 {
-    Tagged *items = NULL;
+    SCOPED Tagged *items = NULL;
     size_t count = 0, room = 0;
     const char *kind = NULL;
-    char *line = NULL, *rest = NULL;
+    SCOPED char *line = NULL;
     for (rewind(file); getline(&line, &room, file) > 0;) {
         if (!kind) {
             if (starts_with(line, is_unv ? "  2411" : "$Nodes")) kind = "node";
@@ -140,22 +126,20 @@ static void check_tags(const MeshRequest *request, FILE *file, bool is_unv)
             count = 0;
             kind = NULL;
         } else {
+            char *rest = NULL;
             const size_t tag = strtoul(line, &rest, 10);
             if (is_unv) rest = getline(&line, &room, file) > 0 ? line : ""; /* its coordinates */
             if (!rest[strspn(rest, " \t\r\n")]) continue;                   /* the section's length */
-            items = grow(items, count, sizeof *items);
-            items[count++] = (Tagged){tag, hash_bytes(0, rest, strlen(rest))};
+            APPEND(items, count, (Tagged){tag, hash_bytes(0, rest, strlen(rest))});
         }
     }
-    free(line);
-    free(items);
 }
 
 /* A mesh has a known version, and its last section is closed. Returns the major version. */
 static int check_msh(const MeshRequest *request, FILE *file)
 {
     const char *path = request->file;
-    char *line = NULL;
+    SCOPED char *line = NULL;
     size_t room = 0;
     int number = 0, format_line = 0, version = 0;
     bool elements = false, closed = false, is_text = false;
@@ -171,7 +155,7 @@ static int check_msh(const MeshRequest *request, FILE *file)
         elements = elements || starts_with(line, "$EndElements");
         if ((ssize_t)strspn(line, " \t\r\n") < length) closed = starts_with(line, "$End");
     }
-    free(line);
+
     if (!number) refuse((Location){path, 1}, "the mesh file is empty", "save the mesh again");
     if (!elements || !closed)
         refuse((Location){path, number}, "the mesh is truncated, or has no cells", "save or copy it again");
@@ -194,7 +178,7 @@ static void check_start(FILE *file, const char *path, const char *mark, const ch
 /* Whether the context of a STEP file's geometry names a unit of length other than the millimetre. */
 static bool step_has_other_unit(FILE *file)
 {
-    char *statement = NULL;
+    SCOPED char *statement = NULL;
     size_t room = 0;
     Text others = {""}, used = {""};
     while (getdelim(&statement, &room, ';', file) > 0) {
@@ -205,7 +189,7 @@ static bool step_has_other_unit(FILE *file)
         for (const char *c = context; c && *c && *c != ')'; c++)
             if (*c == '#') append(&used, "", phrase("#%ld ", strtol(c + 1, NULL, 10)));
     }
-    free(statement);
+
     for (const char *c = strchr(others.s, '#'); c; c = strchr(c + 1, '#'))
         if (strstr(used.s, phrase("%.*s", (int)strcspn(c, " ") + 1, c))) return true;
     return false;
@@ -260,7 +244,7 @@ GmshInput prepare_input(const MeshRequest *request)
 {
     const char *path = request->file;
     struct stat status;
-    FILE *file = stat(path, &status) == 0 && !S_ISREG(status.st_mode) ? NULL : fopen(path, "rb");
+    CLOSED FILE *file = stat(path, &status) == 0 && !S_ISREG(status.st_mode) ? NULL : fopen(path, "rb");
     if (!file)
         refuse(request->location,
                phrase("cannot read \"%s\": %s", path,
@@ -277,25 +261,22 @@ GmshInput prepare_input(const MeshRequest *request)
         input.path = ended_script(path, 0);
     else if (kind == MESH_FILE && !is_msh) {
         input.path = private_path(is_unv ? "data.unv" : "data.msh");
-        FILE *copy = fopen(input.path.s, "w+");
+        CLOSED FILE *copy = fopen(input.path.s, "w+");
         if (!copy) fail_to_write(input.path.s);
         (is_unv ? mend_universal : convert_nastran)(request, file, copy);
         if (ferror(copy) || fflush(copy)) fail_to_write(input.path.s);
         check_tags(request, copy, is_unv);
-        fclose(copy);
+
     } else {
         if (is_msh)
             input.entities_are_groups = check_msh(request, file) == 2;
         else
             check_cad(file, request);
-        Text name =
-            text("data%s", strrchr(path, '.')); /* Gmsh would run an extension in mixed case as a script */
-        for (char *c = name.s; *c; c++) *c = (char)tolower((unsigned char)*c);
-        input.path = private_path(name.s);
-        char *target = realpath(path, NULL);
+        /* Gmsh would run an extension in mixed case as a script. */
+        input.path = private_path(phrase("data%s", lower_case(strrchr(path, '.')).s));
+        SCOPED char *target = realpath(path, NULL);
         if (!target || symlink(target, input.path.s)) fail_to_write(input.path.s);
-        free(target);
     }
-    fclose(file);
+
     return input;
 }

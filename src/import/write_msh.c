@@ -1,6 +1,5 @@
 /* Writes a whole mesh as MSH 2.2, which lists an element once for each of its groups. */
 #include "import/import.h"
-#include "mesh/topology.h"
 
 FILE *new_msh_line(MshSection *section)
 {
@@ -68,24 +67,23 @@ static void write_side(MshWriter *w, const Cell *cell, int side)
     for (GroupSet left = cell->side_groups[side]; left; left &= left - 1)
         write_element(w, __builtin_ctzll(left), type_of(cell)->shape->dimension - 1, gmsh_type, facet.corners,
                       facet.count);
-    for (int n = 0; n < type_of(cell)->nodes && cell->side_groups[side]; n++)
-        if (node_on_side(type_of(cell), n, side)) w->nodes_taken[cell->nodes[n]] |= cell->side_groups[side];
+    for (unsigned left = side_nodes(type_of(cell), side); left; left &= left - 1)
+        w->nodes_taken[cell->nodes[__builtin_ctz(left)]] |= cell->side_groups[side];
 }
 
 /* What cells and sides have left of a group: its curves, and then its points. */
 static void write_rest(MshWriter *w, const Mesh *mesh, int g)
 {
     int count = 0;
-    Edge *edges = w->request->groups[g].of_points ? NULL : edges_in(mesh, g, &count);
-    GroupSet *on_sides = duplicate(w->nodes_taken, mesh->node_count, sizeof *on_sides);
-    for (const Edge *edge = edges; edge < edges + count; edge++) {
+    SCOPED Edge *edges = w->request->groups[g].of_points ? NULL : edges_in(mesh, g, &count);
+    SCOPED GroupSet *on_sides = duplicate(w->nodes_taken, mesh->node_count, sizeof *on_sides);
+    FOR_ALL (edge, edges, count) {
         if (on_sides[edge->ends[0]] & on_sides[edge->ends[1]] & group_bit(g)) continue;
         write_element(w, g, 1, GMSH_LINE, edge->ends, 2);
         for (int i = 0; i < 2; i++) w->nodes_taken[edge->ends[i]] |= group_bit(g);
         if (edge->middle >= 0) w->nodes_taken[edge->middle] |= group_bit(g);
     }
-    free(edges);
-    free(on_sides);
+
     for (int n = 0; n < mesh->node_count; n++)
         if (mesh->nodes[n].groups & ~w->nodes_taken[n] & group_bit(g))
             write_element(w, g, 0, GMSH_POINT, &n, 1);
@@ -99,17 +97,16 @@ void write_msh(const MeshRequest *request, const Mesh *mesh, const char *path)
     const int groups = request->group_count + request->spare_count;
     for (int g = 0; g < groups; g++)
         while (strcasecmp(request->groups[w.tag[g]++].name, request->groups[g].name) != 0) continue;
-    for (int c = 0; c < mesh->cell_count; c++) write_cell(&w, &mesh->cells[c]);
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-        for (int side = 0; side < type_of(cell)->shape->sides; side++) write_side(&w, cell, side);
+    FOR_CELLS (cell, mesh) write_cell(&w, cell);
+    FOR_SIDES (cell, side, mesh) write_side(&w, cell, side);
     for (int g = 0; g < groups; g++)
         if (!request->groups[g].of_cells) write_rest(&w, mesh, g);
     for (int n = 0; n < mesh->node_count; n++) {
-        const double *x = mesh->nodes[n].x;
+        const Vector x = mesh->nodes[n].x;
         fprintf(new_msh_line(&w.sections[NODES]), "%d %.17g %.17g %.17g\n", n + 1, x[0], x[1], x[2]);
     }
-    FILE *file = begin_file(path);
-    finish_msh(w.sections, file);
-    finish_file(file, path);
+    const NewFile file = begin_file(mesh->comm, path);
+    finish_msh(w.sections, file.stream);
+    finish_file(&file);
     free(w.nodes_taken);
 }

@@ -200,7 +200,7 @@ void judge_card(Entry *card, const DdhMaterial *material)
     DdhCondition conditions[DDH_MAX_CONDITIONS];
     const int count = ddh_conditions(material, conditions);
     for (DdhSeverity severity = DDH_REFUSE; severity > DDH_INFORM; severity--)
-        for (const DdhCondition *c = conditions; c < conditions + count; c++) {
+        FOR_ALL (c, conditions, count) {
             if (c->holds || c->severity != severity) continue;
             const Text cause = text("\"%s\" does not hold (it is %g)", c->statement, c->value);
             if (severity == DDH_REFUSE) refuse(location_of(card, c->key), cause.s, c->advice);

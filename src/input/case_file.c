@@ -26,10 +26,7 @@ static void read_fixed(const Entry *section, Case *c)
         else
             expect(item, LIST);
         FOR_EACH (direction, item) *fixed |= 1U << choice(direction, directions);
-        if (!(*fixed & NORMAL_BIT)) continue;
-        c->mesh.groups[group].needs_normals = true;
-        c->mesh.groups[group].needs_sides = true;
-        c->mesh.groups[group].needs_outside = true;
+        if (*fixed & NORMAL_BIT) c->mesh.groups[group].needs |= NEEDS_SIDES | NEEDS_OUTSIDE | NEEDS_NORMALS;
     }
 }
 
@@ -45,9 +42,8 @@ static void read_caps(const Entry *grips, Case *c)
         const int group = group_named(c, cap->value, cap->location, false);
         grip->cap = group_bit(group);
         bool pressed = false;
-        for (int n = 0; n < c->conditions.channel_count; n++)
-            pressed = pressed || (c->conditions.channels[n].kind == PRESSURE &&
-                                  c->conditions.channels[n].group == group);
+        FOR_ALL (channel, c->conditions.channels, c->conditions.channel_count)
+            pressed |= channel->kind == PRESSURE && channel->group == group;
         if (!pressed)
             warn(SWALLOWED_LOAD, cap->location,
                  phrase("no step puts a pressure on \"%s\", so the cap does nothing", cap->value),
@@ -63,18 +59,10 @@ static void read_watched(const Entry *section, Case *c)
                    "use fewer");
         WatchedPoint *point = &c->watched[c->watched_count++];
         *point = (WatchedPoint){.name = checked_name(item->key, item->location), .location = item->location};
-        number_list(item, c->mesh.dimension, 3, point->x);
+        number_list(item, c->mesh.dimension, 3, (double *)&point->x);
         if (c->mesh.dimension == 2 && point->x[2] != 0)
             refuse(item->location, "a 2D mesh lies at z = 0", "give x and y only");
     }
-}
-
-/* `axis` and `origin` replace those of the frame that it is given. */
-static void read_cylinder(Entry *map, Cylinder *cylinder)
-{
-    only_keys(map, "axis origin");
-    if (child(map, "axis")) cylinder->axis = choice(child(map, "axis"), "x y z");
-    if (child(map, "origin")) number_list(child(map, "origin"), 3, 3, cylinder->origin);
 }
 
 static void check_axis_of_symmetry(const Case *c, Cylinder frame, Location location)
@@ -89,11 +77,11 @@ static void read_orientation(Entry *entry, Case *c)
 {
     const Grip *grip = c->conditions.grips;
     c->orientation = (Cylinder){.axis = c->space.analysis == AXISYMMETRIC ? 1 : 2};
-    if (c->conditions.grip_count && (!is_plane(&c->space) || grip->axis == 2))
-        c->orientation = cylinder_of(grip);
+    if (c->conditions.grip_count && (!is_plane(&c->space) || grip->frame.axis == 2))
+        c->orientation = grip->frame;
     if (!entry) return;
-    c->orientation.wanted = entry->kind == MAP || choice(entry, "cartesian cylindrical") == 1;
-    if (entry->kind == MAP) read_cylinder(entry, &c->orientation);
+    c->has_orientation = entry->kind == MAP || choice(entry, "cartesian cylindrical") == 1;
+    if (entry->kind == MAP) read_frame(only_keys(entry, "axis origin"), &c->orientation);
     check_axis_of_symmetry(c, c->orientation, entry->location);
 }
 
@@ -102,8 +90,8 @@ static void read_output(Entry *section, Case *c)
     c->output_every = integer_or(only_keys(section, "every cylindrical"), "every", -1, 0, 100000000);
     Entry *entry = child(section, "cylindrical");
     c->cylinder = c->orientation;
-    c->cylinder.wanted = entry && (entry->kind == MAP || boolean(entry));
-    if (entry && entry->kind == MAP) read_cylinder(entry, &c->cylinder);
+    c->has_cylinder = entry && (entry->kind == MAP || boolean(entry));
+    if (entry && entry->kind == MAP) read_frame(only_keys(entry, "axis origin"), &c->cylinder);
 }
 
 /* A probe uses both channels of the gauge. A tube's surface puts cylindrical components in the history. */
@@ -121,9 +109,8 @@ static void note_section(const Step *step, Case *c)
     if (watched_named(c, step->at) < 0)
         refuse(step->location, phrase("\"%s\" is not a watched point", step->at),
                phrase("add watch: {%s: [x, y, z]}", step->at));
-    const bool has_axis =
-        conditions->grip_count || c->orientation.wanted || c->space.analysis == AXISYMMETRIC;
-    if (!step->has_plane && has_axis && !is_plane(&c->space)) c->cylinder.wanted = true;
+    const bool has_axis = conditions->grip_count || c->has_orientation || c->space.analysis == AXISYMMETRIC;
+    if (!step->has_plane && has_axis && !is_plane(&c->space)) c->has_cylinder = true;
 }
 
 /* Sums up what the steps do with each channel. */
@@ -131,7 +118,7 @@ static void scan_schedule(Case *c)
 {
     for (int i = 0; i < c->schedule.count; i++) {
         note_section(c->schedule.items[i], c);
-        for (const Setting *s = c->schedule.items[i]->settings; s; s = s->next) {
+        FOR_SETTINGS (s, c->schedule.items[i]) {
             Channel *channel = &c->conditions.channels[s->channel];
             channel->modes |= 1U << s->mode;
             channel->is_used = channel->is_used || !is_zero(&s->path);
@@ -149,10 +136,11 @@ static void read_grip(Entry *entry, Case *c)
     Grip *grip = &c->conditions.grips[c->conditions.grip_count++];
     grip->location = entry->location;
     grip->group = group_named(c, entry->key, entry->location, false);
-    grip->axis = choice(required(entry, "axis"), "x y z");
+    required(entry, "axis");
+    read_frame(entry, &grip->frame);
     grip->clamped = !child(entry, "radial") || choice(child(entry, "radial"), "fixed free") == 0;
-    if (child(entry, "origin")) number_list(child(entry, "origin"), 3, 3, grip->origin);
-    check_axis_of_symmetry(c, cylinder_of(grip), entry->location);
+
+    check_axis_of_symmetry(c, grip->frame, entry->location);
     for (ChannelKind kind = AXIAL; kind <= TWIST; kind++)
         c->conditions.channels[c->conditions.channel_count++] =
             (Channel){.kind = kind, .group = grip->group, .location = entry->location};
@@ -180,10 +168,9 @@ static bool twists(const Case *c)
 {
     bool found = c->conditions.grip_count > 0;
     for (int i = 0; i < c->mesh.group_count; i++) found = found || c->conditions.fixed[i] & 4U;
-    for (const DdhMaterial *m = c->materials; m < c->materials + c->material_count; m++) /* a hoop shear */
-        found = found || m->r0[4] != 0 || m->r0[c->orientation.wanted ? 3 : 5] != 0;
-    for (int n = 0; n < c->conditions.channel_count; n++) {
-        const Channel *channel = &c->conditions.channels[n];
+    FOR_ALL (m, c->materials, c->material_count) /* a hoop shear */
+        found = found || m->r0[4] != 0 || m->r0[c->has_orientation ? 3 : 5] != 0;
+    FOR_ALL (channel, c->conditions.channels, c->conditions.channel_count) {
         if (channel->kind == DISPLACEMENT && channel->component == 2)
             found = found || channel->modes & ~(1U << OFF);
         if (channel->kind >= TRACTION && channel->component == 2) found = found || channel->is_used;
@@ -260,11 +247,11 @@ void say_orientation(const Case *c)
 {
     bool has_r0 = false;
     for (int i = 0; i < c->material_count; i++) has_r0 = has_r0 || tensor_norm(c->materials[i].r0) > 0;
-    const double *origin = c->orientation.origin;
-    if (has_r0 && c->orientation.wanted)
-        say("r0 is cylindrical: its x is along the %c axis through (%g, %g, %g), its y round that and its z "
+
+    if (has_r0 && c->has_orientation)
+        say("r0 is cylindrical: its x is along the %c axis through %s, its y round that and its z "
             "radial",
-            "xyz"[c->orientation.axis], origin[0], origin[1], origin[2]);
+            "xyz"[c->orientation.axis], point_text(c->orientation.origin).s);
     else if (has_r0)
         say("r0 is in the mesh's x, y and z%s; for a card whose x is the tube's axis, set orientation: "
             "cylindrical",

@@ -156,7 +156,7 @@ static const char *with_plain_spaces(const char *content)
         else if (!quote && after_break && (*c == '"' || *c == '\''))
             quote = *c;
         const bool blank =
-            !quote && !strncmp(c, "\xC2\xA0", 2) && (after_break || strchr(" \n:,]}#\xC2", c[2]));
+            !quote && starts_with(c, "\xC2\xA0") && (after_break || strchr(" \n:,]}#\xC2", c[2]));
         *out++ = (char)(blank ? ' ' : *c);
         c += blank;
     }
@@ -171,7 +171,7 @@ Entry *parse_document(const char *path, const char *content)
     yaml_parser_delete(&reader.parser);
     content = with_plain_spaces(content);
     /* A case that comes through a pipe has its paths from the current folder. */
-    const bool piped = !strcmp(path, "/dev/stdin") || !strncmp(path, "/dev/fd/", strlen("/dev/fd/"));
+    const bool piped = !strcmp(path, "/dev/stdin") || starts_with(path, "/dev/fd/");
     reader = (Reader){
         .path = keep_text(path), .folder = piped ? "" : keep_text(folder_of(path).s), .content = content};
     if (!yaml_parser_initialize(&reader.parser)) fail_abruptly(EXIT_SYSTEM, "ddh: out of memory");

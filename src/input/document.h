@@ -3,7 +3,7 @@
 #ifndef DOCUMENT_H
 #define DOCUMENT_H
 
-#include "base/base.h"
+#include "base/vector.h"
 
 typedef enum { SCALAR, LIST, MAP } EntryKind;
 
@@ -33,6 +33,7 @@ double positive_or(const Entry *map, const char *key, double otherwise);
 int integer_or(const Entry *map, const char *key, int otherwise, int least, int most);
 bool boolean(Entry *entry); /* false for NULL */
 int number_list(Entry *entry, int least, int most, double *values);
+void read_frame(const Entry *map, Cylinder *frame); /* replaces what it has: `axis` and `origin` */
 const char *path_in(Entry *entry);
 const char *checked_name(const char *name, Location location); /* fit for a column or a label */
 /* Silences the kinds of warning that the map lists under `allow`. */

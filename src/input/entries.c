@@ -11,9 +11,8 @@ Entry *expect(Entry *entry, EntryKind kind)
 
 Entry *child(const Entry *map, const char *key)
 {
-    FOR_EACH (item, map) {
+    FOR_EACH (item, map)
         if (map->kind == MAP && !strcasecmp(item->key, key)) return item;
-    }
     return NULL;
 }
 
@@ -31,18 +30,18 @@ void not_both(const Entry *map, const char *key, const char *other)
                "keep one");
 }
 
-/* Levenshtein's distance from `typed` to the first of `words`. */
-static int edit_distance(const char *words, const char *typed)
+/* Levenshtein's. */
+static int edit_distance(const char *word, const char *typed)
 {
     enum { LONGEST = 32 };
-    const int length = (int)fmin((double)strcspn(words, " "), LONGEST);
+    const int length = (int)strnlen(word, LONGEST);
     int row[LONGEST + 1] = {0};
     for (int j = 0; j <= length; j++) row[j] = j;
     for (; *typed; typed++) {
         int diagonal = row[0]++;
         for (int j = 1; j <= length; j++) {
             const int replaced =
-                diagonal + (tolower((unsigned char)*typed) != tolower((unsigned char)words[j - 1]));
+                diagonal + (tolower((unsigned char)*typed) != tolower((unsigned char)word[j - 1]));
             diagonal = row[j];
             row[j] = (int)fmin(replaced, 1 + fmin(row[j], row[j - 1]));
         }
@@ -51,51 +50,39 @@ static int edit_distance(const char *words, const char *typed)
 }
 
 /* The digits or the component at a name's end, which tell one quantity from another. */
-static Text index_of(const char *word)
+static const char *index_of(const char *word)
 {
-    const int length = (int)strcspn(word, " ");
+    const int length = (int)strlen(word);
     int start = length;
     while (start > 0 && isdigit((unsigned char)word[start - 1])) start--;
     for (int letters = 1; letters <= 2 && letters < length; letters++)
         if (word[length - letters - 1] == '_') start = length - letters;
-    return text("%.*s", length - start, word + start);
+    return word + start;
 }
 
-/* The one word that `typed` is a misspelling of, or NULL. Short names are symbols, which have none. */
-static const char *misspelt_word(const char *words, const char *typed)
-{
-    const char *found = NULL;
-    const int slips = strlen(typed) < 4 ? 0 : strlen(typed) < 7 ? 1 : 2;
-    for (int distance = 1; distance <= slips && !found; distance++)
-        for (const char *word = words; *word; word = next_word(word)) {
-            if (edit_distance(word, typed) != distance ||
-                strcasecmp(index_of(word).s, index_of(typed).s) != 0)
-                continue;
-            if (found) return NULL;
-            found = word;
-        }
-    return found;
-}
-
+/* Suggests the one word that `typed` is a misspelling of. Short names are symbols, which have none. */
 static noreturn void refuse_word(Location location, const char *what, const char *typed, const char *words)
 {
-    const Text cause = text("unknown %s \"%s\"", what, typed);
-    const char *meant = misspelt_word(words, typed);
-    Text known = {""};
-    for (const char *word = words; *word; word = next_word(word))
-        append(&known, ", ", phrase("%.*s", (int)strcspn(word, " "), word));
-    if (strchr(typed, ':')) refuse(location, cause.s, "put a space after the colon");
-    if (!meant) refuse(location, cause.s, phrase("use one of those known here: %s", known.s));
-    refuse(location, cause.s,
-           phrase("did you mean \"%.*s\"? Known here: %s", (int)strcspn(meant, " "), meant, known.s));
+    Text known = {""}, meant = {""}, word;
+    int least = 1 + (strlen(typed) < 4 ? 0 : strlen(typed) < 7 ? 1 : 2); /* slips */
+    for (int i = 0; *(word = word_at(words, i)).s; i++) {
+        const int slips = edit_distance(word.s, typed);
+        append(&known, ", ", word.s);
+        if (slips > least || strcasecmp(index_of(word.s), index_of(typed)) != 0) continue;
+        meant = text("%s", slips < least ? word.s : "");
+        least = slips;
+    }
+    refuse(location, phrase("unknown %s \"%s\"", what, typed),
+           strchr(typed, ':') ? "put a space after the colon"
+           : *meant.s         ? phrase("did you mean \"%s\"? Known here: %s", meant.s, known.s)
+                              : phrase("use one of those known here: %s", known.s));
 }
 
 Entry *only_keys(Entry *map, const char *keys)
 {
     expect(map, MAP);
-    FOR_EACH (item, map) {
+    FOR_EACH (item, map)
         if (word_index(keys, item->key) < 0) refuse_word(item->location, "key", item->key, keys);
-    }
     return map;
 }
 
@@ -112,7 +99,7 @@ bool parse_number(const char *string, double *value)
     char plain[400], *end = NULL;
     size_t length = 0;
     for (const char *c = string; *c; c++) {
-        const bool minus = !strncmp(c, "\xE2\x88\x92", 3);
+        const bool minus = starts_with(c, "\xE2\x88\x92");
         if (length + 1 == sizeof plain || !(minus || strchr("0123456789+-.eEdD", *c))) return false;
         plain[length++] = (char)(minus ? '-' : *c == 'd' || *c == 'D' ? 'e' : *c);
         c += minus ? 2 : 0;
@@ -170,6 +157,12 @@ int number_list(Entry *entry, int least, int most, double *values)
     return entry->count;
 }
 
+void read_frame(const Entry *map, Cylinder *frame)
+{
+    if (child(map, "axis")) frame->axis = choice(child(map, "axis"), "x y z");
+    if (child(map, "origin")) number_list(child(map, "origin"), 3, 3, (double *)&frame->origin);
+}
+
 const char *path_in(Entry *entry)
 {
     const char *path = expect(entry, SCALAR)->value;
@@ -187,5 +180,5 @@ const char *checked_name(const char *name, Location location)
 void read_allowances(const Entry *map)
 {
     const Entry *list = expect(child(map, "allow"), LIST);
-    FOR_EACH (item, list) allow_warning(choice(item, WARNING_NAMES));
+    FOR_EACH (item, list) message_log.allowed |= 1U << choice(item, WARNING_NAMES);
 }

@@ -72,8 +72,8 @@ static bool number_with(const char *field, char mark, double *value)
     const char *digits = field + strcspn(field, "0123456789");
     for (const char *c = field; *c; c++) {
         const int gap = strchr(mark == '.' ? ", '" : ". '", *c) ? 1
-                        : !strncmp(c, "\xC2\xA0", 2)     ? 2
-                        : !strncmp(c, "\xE2\x80\xAF", 3) ? 3
+                        : starts_with(c, "\xC2\xA0")     ? 2
+                        : starts_with(c, "\xE2\x80\xAF") ? 3
                                                          : 0;
         if (used + 1 == sizeof plain) return false;
         if (gap && !(whole_part && c > digits && *digits != '0' && strspn(digits, "0123456789") <= 3 &&
@@ -139,7 +139,7 @@ static void simplify(const char *name, bool bare, char simple[FIELD])
     size_t used = 0;
     const char *start = name + strspn(name, "!%/");
     for (const char *c = *start ? start : name; *c && used + 1 < FIELD && !(bare && strchr("([", *c)); c++) {
-        if (!strncmp(c, "\xC2\xA0", 2))
+        if (starts_with(c, "\xC2\xA0"))
             c++;
         else if (!strchr(" _-#'*:", *c))
             simple[used++] = (char)tolower((unsigned char)*c);

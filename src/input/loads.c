@@ -27,16 +27,18 @@ int grip_named(const Case *c, const char *name)
     return -1;
 }
 
+/* Adds the channel if it is new, and tells the mesh what its group needs. */
 static int channel_for(Case *c, ChannelKind kind, int group, int component, Location location)
 {
-    int i = 0;
-    for (; i < c->conditions.channel_count; i++)
-        if (c->conditions.channels[i].kind == kind && c->conditions.channels[i].group == group &&
-            c->conditions.channels[i].component == component)
+    static const unsigned needs[] = {
+        [PRESSURE] = NEEDS_SIDES | NEEDS_OUTSIDE, [TRACTION] = NEEDS_SIDES, [FORCE] = NEEDS_SHARES};
+    Channel *channels = c->conditions.channels;
+    for (int i = 0; i < c->conditions.channel_count; i++)
+        if (channels[i].kind == kind && channels[i].group == group && channels[i].component == component)
             return i;
-    c->conditions.channels[c->conditions.channel_count++] =
-        (Channel){.kind = kind, .group = group, .component = component, .location = location};
-    return i;
+    c->mesh.groups[group].needs |= needs[kind];
+    channels[c->conditions.channel_count] = (Channel){kind, group, component, .location = location};
+    return c->conditions.channel_count++;
 }
 
 static void stay_in_plane(const Case *c, bool leaves, const Entry *item)
@@ -54,8 +56,8 @@ static void read_grip_load(Case *c, int grip, const char *keys, Mode by_motion, 
         const int index = word_index(keys, item->key);
         const bool twisting = index >= 2, loading = index % 2;
         const Path path = read_path(item, step);
-        stay_in_plane(c, twisting != (c->conditions.grips[grip].axis == 2) && (loading || !is_zero(&path)),
-                      item);
+        stay_in_plane(
+            c, twisting != (c->conditions.grips[grip].frame.axis == 2) && (loading || !is_zero(&path)), item);
         add_setting(step, grip_channel(grip, twisting ? TWIST : AXIAL), by_motion + loading, path,
                     item->location);
     }
@@ -108,11 +110,10 @@ static void read_group_load(Case *c, Entry *load, Step *step)
 {
     enum { UZ = 2, STRAIN_KEY, PRESSURE_KEY, TRACTION_KEY };
     static const char keys[] = "ux uy uz strain pressure traction force";
-    FOR_EACH (item, load) {
+    FOR_EACH (item, load)
         if (word_index("displacement twist torque force", item->key) >= 0 && item->kind != LIST)
             refuse(item->location, phrase("%s needs a grip, and \"%s\" is none", item->key, load->key),
                    "add it to grips, or use ux, uy, uz, traction or force: [x, y, z]");
-    }
     only_keys(load, keys);
     const int group = group_named(c, load->key, load->location, false);
     FOR_EACH (item, load) {
@@ -125,9 +126,6 @@ static void read_group_load(Case *c, Entry *load, Step *step)
             set_channel(c, PRESSURE, group, 0, read_path(item, step), item, step);
         else
             read_vector(c, key == TRACTION_KEY ? TRACTION : FORCE, group, item, step);
-        if (key == PRESSURE_KEY || key == TRACTION_KEY) c->mesh.groups[group].needs_sides = true;
-        if (key > TRACTION_KEY) c->mesh.groups[group].needs_shares = true;
-        if (key == PRESSURE_KEY) c->mesh.groups[group].needs_outside = true;
     }
 }
 
@@ -171,7 +169,7 @@ bool impose_column(Case *c, Column column, Path path, Location location, Step *s
     }
     if (watched_named(c, column.owner) >= 0 || (q != Q_DISPLACEMENT && q != Q_PRESSURE)) return false;
     const int group = group_named(c, column.owner, location, false);
-    if (q == Q_PRESSURE) c->mesh.groups[group].needs_sides = c->mesh.groups[group].needs_outside = true;
+
     add_setting(step,
                 channel_for(c, q == Q_PRESSURE ? PRESSURE : DISPLACEMENT, group, column.component, location),
                 q == Q_PRESSURE ? BY_LOAD : BY_MOTION, path, location);

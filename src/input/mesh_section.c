@@ -5,23 +5,18 @@ static void read_region(Entry *entry, Region *region)
 {
     static const char *const coordinates[] = {"x", "y", "z", "radius"};
     only_keys(entry, "x y z radius axis origin boundary within");
-    *region = (Region){checked_name(entry->key, entry->location), .axis = 2,
+    *region = (Region){checked_name(entry->key, entry->location), .frame.axis = 2,
                        .boundary = boolean(child(entry, "boundary"))};
     region->within = positive_or(entry, "within", 0);
-    if (child(entry, "axis")) region->axis = choice(child(entry, "axis"), "x y z");
-    if (child(entry, "origin")) number_list(child(entry, "origin"), 3, 3, region->origin);
+    read_frame(entry, &region->frame);
     if ((child(entry, "axis") || child(entry, "origin")) && !child(entry, "radius"))
         say("note: \"%s\" has no radius, and so no use for an axis or an origin", region->name);
     for (int i = 0; i < 4; i++) {
         Entry *range = child(entry, coordinates[i]);
         double *bounds = region->bounds[i];
-        if (!range) {
-            bounds[0] = -INFINITY;
-            bounds[1] = INFINITY;
-        } else if (range->kind == LIST)
-            number_list(range, 2, 2, bounds);
-        else
-            bounds[0] = bounds[1] = number(range);
+        bounds[0] = range && range->kind != LIST ? number(range) : -INFINITY;
+        bounds[1] = range ? bounds[0] : INFINITY;
+        if (range && range->kind == LIST) number_list(range, 2, 2, bounds);
     }
 }
 
@@ -39,6 +34,7 @@ void read_mesh(Entry *section, MeshRequest *mesh)
     mesh->size = positive_or(section, "size", 0);
     mesh->scale = positive_or(section, "scale", 0);
     mesh->max_cells = positive_or(section, "max_cells", 1e7);
+    mesh->has_max_cells = child(section, "max_cells");
     if (child(section, "join")) mesh->join = boolean(child(section, "join")) ? JOIN : KEEP_APART;
     const Entry *parameters = expect(child(section, "parameters"), MAP),
                 *regions = expect(child(section, "groups"), MAP);

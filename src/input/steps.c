@@ -6,7 +6,7 @@ enum {
     MAX_STEP_INCREMENTS = 10000000,
     MAX_INCREMENTS = 100000000,
     MAX_SECTIONS = 1000,
-    MAX_POINTS = 100000
+    MAX_SURFACE_POINTS = 100000
 };
 
 static Path read_column(Entry *entry, const Step *step)
@@ -71,7 +71,7 @@ static void read_record(Step *step, Location named_at)
 {
     Wanted wanted[MAX_WANTED];
     int count = 0;
-    for (const Setting *s = step->settings; s; s = s->next) {
+    FOR_SETTINGS (s, step) {
         if (s->path.shape != RECORD || position_of(s->path.column, wanted, count) < count) continue;
         if (count == MAX_WANTED)
             refuse(s->location, phrase("the step uses more than the limit of %d columns", MAX_WANTED),
@@ -82,7 +82,7 @@ static void read_record(Step *step, Location named_at)
         refuse(named_at, "the step uses no column of its file", "give {column: NAME} in place of a number");
     const LabTable table = read_lab_file(step->file, named_at, wanted, count);
     step->increments = table.rows;
-    for (Setting *s = step->settings; s; s = s->next) {
+    FOR_SETTINGS (s, step) {
         if (s->path.shape != RECORD) continue;
         const double *column = table.columns[position_of(s->path.column, wanted, count)];
         double *values = keep(table.rows, sizeof *values);
@@ -93,7 +93,7 @@ static void read_record(Step *step, Location named_at)
 
 void add_setting(Step *step, int channel, Mode mode, Path path, Location location)
 {
-    for (const Setting *other = step->settings; other; other = other->next)
+    FOR_SETTINGS (other, step)
         if (other->channel == channel)
             refuse(location,
                    phrase("this conflicts with line %d, which controls the same motion in this step",
@@ -115,7 +115,7 @@ static void read_section(Entry *entry, const StepGrammar *grammar, Step *step)
     step->name = checked_name(name->value, name->location);
     if (strchr(step->name, '/'))
         refuse(name->location, "the name becomes part of a file's name", "leave out the /");
-    step->points = step->kind == SURFACE ? integer_or(entry, "points", 180, 3, MAX_POINTS)
+    step->points = step->kind == SURFACE ? integer_or(entry, "points", 180, 3, MAX_SURFACE_POINTS)
                                          : integer_or(entry, "directions", 24, 1, 3600);
     step->offset = positive_or(entry, "offset", 5e-6);
     step->plane[0] = 0;

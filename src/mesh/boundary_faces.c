@@ -3,82 +3,64 @@
 
 static const double SMOOTH_COSINE = 0.8; /* of 37 degrees */
 
-bool is_smooth(const double a[3], const double b[3])
+bool is_smooth(Vector a, Vector b)
 {
     return dot3(a, b) > SMOOTH_COSINE;
 }
 
-double angle_between(const double a[3], const double b[3])
+double angle_between(Vector a, Vector b)
 {
-    return 2 * asin(fmin(1, distance3(a, b) / 2));
+    return 2 * asin(fmin(1, norm3(a - b) / 2));
+}
+
+static Vector side_middle(const BoundaryFace *face)
+{
+    return face->facet.count == 3 ? (Vector){1.0 / 3, 1.0 / 3}
+                                  : (Vector){0.5, face->facet.count == 4 ? 0.5 : 0};
 }
 
 static BoundaryFace describe_face(const Mesh *mesh, const Cell *cell, int side)
 {
-    const Facet facet = side_of(cell, side);
-    BoundaryFace face = {.cell = cell, .side = side, .count = facet.count, .shortest = INFINITY};
-    memcpy(face.corners, facet.corners, sizeof face.corners);
-    for (int a = 0; a < face.count; a++)
-        for (int b = 0; b < a; b++) {
-            const double length = distance3(mesh->nodes[face.corners[a]].x, mesh->nodes[face.corners[b]].x);
+    BoundaryFace face = {cell, side, side_of(cell, side), .shortest = INFINITY};
+    FOR_ALL (a, face.facet.corners, face.facet.count)
+        for (const int *b = face.facet.corners; b < a; b++) {
+            const double length = norm3(mesh->nodes[*a].x - mesh->nodes[*b].x);
             face.size = fmax(face.size, length);
             face.shortest = fmin(face.shortest, length);
         }
-    double x[MAX_NODES][3];
-    cell_coordinates(mesh, cell, x);
-    const double middle = face.count == 3 ? 1.0 / 3 : 0.5;
-    const SidePoint point =
-        map_side(type_of(cell), side, (double[2]){middle, face.count == 2 ? 0 : middle}, x);
-    memcpy(face.centre, point.x, sizeof point.x);
-    memcpy(face.normal, point.normal, sizeof point.normal);
-    face.area = normalise3(face.normal) / (face.count == 3 ? 2 : 1);
+    const SidePoint point = map_side(mesh, cell, side, side_middle(&face));
+    face.centre = point.x;
+    face.normal = unit3(point.normal);
+    face.area = norm3(point.normal) / (face.facet.count == 3 ? 2 : 1);
     return face;
 }
 
-static int corners_of_face(const void *faces, int index, const int **corners)
+static int corners_of_face(const void *item, const int **corners)
 {
-    const BoundaryFace *face = (const BoundaryFace *)faces + index;
-    *corners = face->corners;
-    return face->count;
-}
-
-const BoundaryFace *face_at(const BoundaryFaces *faces, int node, int i)
-{
-    const Incidence *at = &faces->at_corner;
-    return at->start[node] + i < at->start[node + 1] ? &faces->items[at->items[at->start[node] + i]] : NULL;
+    const BoundaryFace *face = item;
+    *corners = face->facet.corners;
+    return face->facet.count;
 }
 
 /* The largest angle below the limit to the faces at one of its corners. */
-static double bend_at(const BoundaryFaces *faces, const BoundaryFace *face, int corner, double least_cosine)
+static double bend_at(const Mesh *mesh, const BoundaryFace *face, int node, double least_cosine)
 {
     double bend = 0;
-    const BoundaryFace *other = NULL;
-    for (int i = 0; (other = face_at(faces, face->corners[corner], i)); i++)
+    FOR_LISTED (const BoundaryFace, other, mesh->faces_at[node])
         if (dot3(face->normal, other->normal) > least_cosine)
             bend = fmax(bend, angle_between(face->normal, other->normal));
     return bend;
 }
 
-BoundaryFaces find_boundary_faces(const Mesh *mesh)
+void find_boundary_faces(Mesh *mesh)
 {
-    BoundaryFaces faces = {0};
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-        for (int side = 0; side < MAX_SIDES; side++) {
-            if (!(cell->outside >> side & 1U)) continue;
-            faces.items = grow(faces.items, faces.count, sizeof *faces.items);
-            faces.items[faces.count++] = describe_face(mesh, cell, side);
-        }
-    faces.at_corner = build_incidence(mesh->node_count, faces.items, faces.count, corners_of_face);
-    for (BoundaryFace *face = faces.items; face < faces.items + faces.count; face++)
-        for (int a = 0; a < face->count; a++)
-            face->bend = fmax(face->bend, bend_at(&faces, face, a, SMOOTH_COSINE));
-    return faces;
-}
-
-void free_boundary_faces(BoundaryFaces *faces)
-{
-    free(faces->items);
-    free_incidence(&faces->at_corner);
+    FOR_SIDES (cell, side, mesh)
+        if (is_outer(cell, side)) APPEND(mesh->faces, mesh->face_count, describe_face(mesh, cell, side));
+    mesh->faces_at = build_incidence(mesh->node_count, mesh->faces, mesh->face_count, sizeof(BoundaryFace),
+                                     corners_of_face);
+    FOR_ALL (face, mesh->faces, mesh->face_count)
+        FOR_ALL (node, face->facet.corners, face->facet.count)
+            face->bend = fmax(face->bend, bend_at(mesh, face, *node, SMOOTH_COSINE));
 }
 
 /* ---- Facets ---- */
@@ -87,45 +69,33 @@ void free_boundary_faces(BoundaryFaces *faces)
  * angle. The cosine lets the seven sides count that Gmsh gives a small circle, but not those of a hexagon. */
 static const double LEAST_FACET_ANGLE = 0.27, FACET_COSINE = 0.57;
 
-static bool is_facet(const Mesh *mesh, const BoundaryFaces *faces, const BoundaryFace *face)
+static bool is_facet(const Mesh *mesh, const BoundaryFace *face)
 {
-    double mean[3] = {0};
-    for (int a = 0; a < face->count; a++) {
-        if (bend_at(faces, face, a, FACET_COSINE) < LEAST_FACET_ANGLE) return false;
-        for (int i = 0; i < 3; i++) mean[i] += mesh->nodes[face->corners[a]].x[i] / face->count;
-    }
-    return distance3(mean, face->centre) <
-           face->shortest * LEAST_FACET_ANGLE / 32; /* a quarter of an arc's rise */
+    FOR_ALL (node, face->facet.corners, face->facet.count)
+        if (bend_at(mesh, face, *node, FACET_COSINE) < LEAST_FACET_ANGLE) return false;
+    const double rise = norm3(mean_position(mesh, face->facet.corners, face->facet.count) - face->centre);
+    return rise < face->shortest * LEAST_FACET_ANGLE / 32; /* a quarter of an arc's */
 }
 
-/* One facet is a chamfer, and two are a tip. So this one must lie between two more that turn away from it. */
-static bool lies_on_curve(const Mesh *mesh, const BoundaryFaces *faces, const BoundaryFace *face)
-{
-    if (!is_facet(mesh, faces, face)) return false;
-    const BoundaryFace *first = NULL, *other = NULL;
-    for (int a = 0; a < face->count; a++)
-        for (int i = 0; (other = face_at(faces, face->corners[a], i)); i++) {
-            const double angle = angle_between(face->normal, other->normal);
-            if (angle < LEAST_FACET_ANGLE || cos(angle) <= FACET_COSINE || !is_facet(mesh, faces, other))
-                continue;
-            if (!first) first = other;
-            if (angle_between(first->normal, other->normal) > 1.5 * angle) return true;
-        }
-    return false;
-}
-
+/* One facet is a chamfer, and two are a tip. So a facet must lie between two more that turn away from it. */
 void check_facets(const MeshRequest *request, const Mesh *mesh)
 {
-    BoundaryFaces faces = find_boundary_faces(mesh);
-    const BoundaryFace *face = faces.items, *end = faces.items + faces.count;
-    while (face < end && !lies_on_curve(mesh, &faces, face)) face++;
-    if (face < end)
-        warn(MESHING, request->location,
-             phrase("%s has flat facets for a curved surface, as at (%g, %g, %g), and they stay at any order "
-                    "or refinement",
-                    request->file, face->centre[0], face->centre[1], face->centre[2]),
-             "give the CAD file or the script, or mesh that to second order");
-    free_boundary_faces(&faces);
+    FOR_ALL (face, mesh->faces, mesh->face_count) {
+        if (!is_facet(mesh, face)) continue;
+        const BoundaryFace *first = NULL;
+        FOR_TOUCHING (other, face, mesh) {
+            const double angle = angle_between(face->normal, other->normal);
+            if (angle < LEAST_FACET_ANGLE || cos(angle) <= FACET_COSINE || !is_facet(mesh, other)) continue;
+            if (!first) first = other;
+            if (angle_between(first->normal, other->normal) <= 1.5 * angle) continue;
+            warn(MESHING, request->location,
+                 phrase("%s has flat facets for a curved surface, as at %s, and they stay at any order or "
+                        "refinement",
+                        request->file, point_text(face->centre).s),
+                 "give the CAD file or the script, or mesh that to second order");
+            return;
+        }
+    }
 }
 
 /* ---- Joints ---- */
@@ -136,7 +106,6 @@ enum { IN_FRONT, INSIDE };
 
 typedef struct {
     const Mesh *mesh;
-    const BoundaryFaces *faces;
     const Cell *cell;
     int kind; /* of the points that are looked for */
 } Candidate;
@@ -144,53 +113,42 @@ typedef struct {
 static bool holds_point(const Ball *point, const void *context)
 {
     const Candidate *c = context;
-    const BoundaryFace *face = &c->faces->items[point->index], *other = NULL;
+    const BoundaryFace *face = &c->mesh->faces[point->index];
     if (face->cell == c->cell || point->value != c->kind) return false;
     bool counts = point->value == INSIDE;
-    for (int a = 0; a < type_of(c->cell)->shape->corners && !counts; a++)
-        for (int i = 0; (other = face_at(c->faces, c->cell->nodes[a], i)); i++)
+    FOR_ALL (node, c->cell->nodes, type_of(c->cell)->shape->corners)
+        FOR_LISTED (const BoundaryFace, other, c->mesh->faces_at[*node])
             counts = counts || dot3(face->normal, other->normal) < -0.7;
-    if (!counts) return false;
-    double x[MAX_NODES][3], xi[3];
-    cell_coordinates(c->mesh, c->cell, x);
-    return locate_point(type_of(c->cell), x, point->x, xi) < 1e-6;
+    return counts && locate_point(c->mesh, c->cell, point->x, &(Vector){0}) < 1e-6;
 }
 
 /* In front of its corners too, since parts may touch by less than half a face. Returns their number. */
 static int place_points(const MeshRequest *request, const Mesh *mesh, const BoundaryFace *face, Ball *points)
 {
     const CellType *type = type_of(face->cell);
-    double x[MAX_NODES][3];
-    cell_coordinates(mesh, face->cell, x);
-    ShapeValues middle;
-    const double mean = type->shape->simplex ? 1.0 / (type->shape->simplex + 1) : 0.5;
-    shape_functions(type, (double[3]){mean, mean, type->shape->simplex == 3 ? mean : 0.5}, &middle);
-    points->value = INSIDE;
-    memcpy(points->x, map_point(type, &middle, x).x, sizeof points->x);
+    const ShapeValues centre = shape_functions(type, reference_centre(type));
+    *points = (Ball){map_point(mesh, face->cell, &centre).x, .value = INSIDE};
     if (request->join == KEEP_APART) return 1;
     /* Twice as far as the true surface may lie. */
     const double gap =
         2 * face->size * (1e-3 + (type->order == 1 ? face->bend / 6 : pow(face->bend, 3) / 50));
-    for (int a = 0; a <= face->count; a++) {
-        double st[2];
-        const double centre = face->count == 3 ? 1.0 / 3 : 0.5, share = a < face->count ? 0.8 : 0;
-        side_corner_position(type, face->side, a, st);
-        for (int k = 0; k < (face->count == 2 ? 1 : 2); k++) st[k] = centre + share * (st[k] - centre);
-        const SidePoint on_face = map_side(type, face->side, st, x);
-        for (int i = 0; i < 3; i++) points[1 + a].x[i] = on_face.x[i] + gap * face->normal[i];
+    const Vector middle = map_side(mesh, face->cell, face->side, side_middle(face)).xi;
+    for (int a = 0; a <= face->facet.count; a++) {
+        const Vector corner = node_position(type, side_corner(type, face->side, a));
+        const Vector xi = middle + (a < face->facet.count ? 0.8 : 0) * (corner - middle);
+        points[1 + a].x = map_side_at(mesh, face->cell, face->side, xi).x + gap * face->normal;
     }
-    return face->count + 2;
+    return face->facet.count + 2;
 }
 
 static void warn_of_joint(const MeshRequest *request, const Candidate *c, const Ball *point)
 {
-    const BoundaryFace *face = &c->faces->items[point->index];
-    const double *x = point->value == INSIDE ? point->x : face->centre;
-    const Text cells = text("cells %zu and %zu", face->cell->tag, c->cell->tag),
-               place = text("(%g, %g, %g)", x[0], x[1], x[2]);
+    const BoundaryFace *face = &c->mesh->faces[point->index];
+    const Text cells = text("cells %zu and %zu", face->cell->tag, c->cell->tag);
+    const Text place = point_text(point->value == INSIDE ? point->x : face->centre);
     bool one_body = false;
-    for (int a = 0; a < face->count; a++) {
-        const Node *mine = &c->mesh->nodes[face->corners[a]], *theirs = &c->mesh->nodes[c->cell->nodes[0]];
+    FOR_ALL (n, face->facet.corners, face->facet.count) {
+        const Node *mine = &c->mesh->nodes[*n], *theirs = node_of(c->mesh, c->cell, 0);
         one_body = one_body || mine->body == theirs->body || mine->hinged_to != mine->body;
     }
     if (point->value == INSIDE)
@@ -207,23 +165,20 @@ static void warn_of_joint(const MeshRequest *request, const Candidate *c, const 
                    "false");
 }
 
-void check_joints(const MeshRequest *request, const Mesh *mesh, const BoundaryFaces *faces)
+void check_joints(const MeshRequest *request, const Mesh *mesh)
 {
-    Ball *points = allocate(6 * (size_t)faces->count, sizeof *points);
+    SCOPED Ball *points = allocate(6 * (size_t)mesh->face_count, sizeof *points);
     int count = 0;
-    for (int f = 0; f < faces->count; f++)
-        for (int added = place_points(request, mesh, &faces->items[f], &points[count]); added-- > 0;)
+    for (int f = 0; f < mesh->face_count; f++)
+        for (int added = place_points(request, mesh, &mesh->faces[f], &points[count]); added-- > 0;)
             points[count++].index = f;
     build_kd_tree(points, count);
-    const Ball *found = NULL;
     for (int kind = INSIDE; kind >= IN_FRONT; kind--)
-        for (Candidate c = {mesh, faces, mesh->cells, kind};
-             c.cell < mesh->cells + mesh->cell_count && !found; c.cell++) {
-            double low[3] = {INFINITY, INFINITY, INFINITY}, high[3] = {-INFINITY, -INFINITY, -INFINITY};
-            for (int n = 0; n < type_of(c.cell)->nodes; n++)
-                widen_box(low, high, mesh->nodes[c.cell->nodes[n]].x, 0);
-            found = find_in_box(points, count, low, high, holds_point, &c);
-            if (found) warn_of_joint(request, &c, found);
+        FOR_CELLS (cell, mesh) {
+            const Candidate c = {mesh, cell, kind};
+            const Ball *found = find_in_box(points, count, box_of_cell(mesh, cell), holds_point, &c);
+            if (!found) continue;
+            warn_of_joint(request, &c, found);
+            return;
         }
-    free(points);
 }

@@ -1,6 +1,5 @@
-/* The table of cell types, their shape functions, and the isoparametric map x(xi) = sum N(xi) x. */
+/* The table of cell types, and their shape functions. */
 #include "mesh/cell_type.h"
-#include <string.h>
 
 // clang-format off
 static const CellShape triangle = {
@@ -39,26 +38,36 @@ const CellType cell_types[CELL_TYPE_COUNT] = {
     {"27-node hexahedra", &hexahedron, 27, 2, false, 12, 50, "Hexahedron_27", 10},
 };
 
-void node_position(const CellType *type, int node, double xi[3])
+Vector node_position(const CellType *type, int node)
 {
-    for (int i = 0; i < 3; i++) xi[i] = (type->shape->positions[4 * node + i] - '0') / 2.0;
+    const char *digits = &type->shape->positions[4 * node];
+    return (Vector){digits[0] - '0', digits[1] - '0', digits[2] - '0'} / 2;
 }
 
-int node_at(const CellType *type, const double xi[3])
+Vector reference_centre(const CellType *type)
 {
-    for (int node = 0; node < type->nodes; node++) {
-        double at[3];
-        node_position(type, node, at);
-        if (fabs(at[0] - xi[0]) + fabs(at[1] - xi[1]) + fabs(at[2] - xi[2]) < 1e-6) return node;
-    }
+    Vector xi = ORIGIN;
+    for (int i = 0; i < type->shape->dimension; i++)
+        xi[i] = i < type->shape->simplex ? 1.0 / (type->shape->simplex + 1) : 0.5;
+    return xi;
+}
+
+int node_at(const CellType *type, Vector xi)
+{
+    for (int node = 0; node < type->nodes; node++)
+        if (norm3(node_position(type, node) - xi) < 1e-6) return node;
     return -1;
 }
 
 int mirrored_node(const CellType *type, int node)
 {
-    double xi[3];
-    node_position(type, node, xi);
-    return node_at(type, (double[3]){xi[1], xi[0], xi[2]});
+    const Vector xi = node_position(type, node);
+    return node_at(type, (Vector){xi[1], xi[0], xi[2]});
+}
+
+int node_between(const CellType *type, int a, int b)
+{
+    return node_at(type, (node_position(type, a) + node_position(type, b)) / 2);
 }
 
 int side_corner_count(const CellType *type, int side)
@@ -66,33 +75,54 @@ int side_corner_count(const CellType *type, int side)
     return (int)strlen(type->shape->side_corners[side]);
 }
 
-/* A side is the set xi = origin + s tangent[0] + t tangent[1]. In 2D the second points out of the plane. */
-static void side_frame(const CellType *type, int side, double origin[3], double tangent[2][3])
+int side_corner(const CellType *type, int side, int corner)
 {
-    const char *corners = type->shape->side_corners[side];
-    node_position(type, corners[0] - '0', origin);
-    node_position(type, corners[1] - '0', tangent[0]);
-    node_position(type, corners[strlen(corners) - 1] - '0', tangent[1]);
-    for (int i = 0; i < 3; i++) {
-        tangent[0][i] -= origin[i];
-        tangent[1][i] = type->shape->dimension == 2 ? i == 2 : tangent[1][i] - origin[i];
-    }
+    return type->shape->side_corners[side][corner % side_corner_count(type, side)] - '0';
 }
 
-bool node_on_side(const CellType *type, int node, int side)
+SideFrame side_frame(const CellType *type, int side)
 {
-    double origin[3], tangent[2][3], normal[3], xi[3];
-    side_frame(type, side, origin, tangent);
-    cross3(tangent[0], tangent[1], normal);
-    node_position(type, node, xi);
-    return dot3(normal, xi) == dot3(normal, origin);
+    const Vector origin = node_position(type, side_corner(type, side, 0));
+    const Vector next = node_position(type, side_corner(type, side, 1));
+    const Vector last = node_position(type, side_corner(type, side, side_corner_count(type, side) - 1));
+    return (SideFrame){origin, {next - origin, type->shape->dimension == 2 ? AXES[2] : last - origin}};
+}
+
+unsigned side_nodes(const CellType *type, int side)
+{
+    const SideFrame frame = side_frame(type, side);
+    const Vector normal = cross3(frame.tangent[0], frame.tangent[1]);
+    unsigned nodes = 0;
+    for (int n = 0; n < type->nodes; n++)
+        if (dot3(normal, node_position(type, n) - frame.origin) == 0) nodes |= 1U << n;
+    return nodes;
+}
+
+static double outside_shape(int dimension, int simplex, Vector xi)
+{
+    double sum = 0, most = -INFINITY;
+    for (int i = 0; i < dimension; i++) {
+        sum += i < simplex ? xi[i] : 0;
+        most = fmax(most, fmax(-xi[i], xi[i] - 1));
+    }
+    return simplex ? fmax(most, sum - 1) : most;
+}
+
+double outside_side(const CellType *type, int side, Vector st)
+{
+    return outside_shape(type->shape->dimension - 1, side_corner_count(type, side) == 3 ? 2 : 0, st);
+}
+
+double outside_cell(const CellType *type, Vector xi)
+{
+    return outside_shape(type->shape->dimension, type->shape->simplex, xi);
 }
 
 /* A cell has a barycentric coordinate L for each corner of its simplex, and two for each interval. A node's
  * shape function has a factor for each L that is not zero at the node: L at first order, and at second order
  * 2 L where L is a half, and L (2 L - 1) where it is 1. Serendipity takes L for the latter, and gives a
  * corner the further factor 1 + 2 sum (L - 1). */
-static int barycentric(const CellShape *shape, const double xi[3], double L[6], double dL[6][3])
+static int barycentric(const CellShape *shape, Vector xi, double L[6], Vector dL[6])
 {
     int count = 0;
     for (int i = 0, rest = 0; i < shape->dimension; i++) {
@@ -105,133 +135,39 @@ static int barycentric(const CellShape *shape, const double xi[3], double L[6], 
     return count;
 }
 
-static void multiply(ShapeValues *values, int node, double factor, double slope, const double direction[3])
+static void multiply(ShapeValues *values, int node, double factor, Vector slope)
 {
     for (int i = 0; i < 3; i++)
-        values->dN[node][i] = values->dN[node][i] * factor + values->N[node] * slope * direction[i];
+        values->dN[node][i] = values->dN[node][i] * factor + values->N[node] * slope[i];
     values->N[node] *= factor;
 }
 
-void shape_functions(const CellType *type, const double xi[3], ShapeValues *values)
+ShapeValues shape_functions(const CellType *type, Vector xi)
 {
-    double L[6], dL[6][3] = {{0}};
+    ShapeValues values = {0};
+    double L[6], at_node[6];
+    Vector dL[6] = {{0}};
     const int count = barycentric(type->shape, xi, L, dL);
-    memset(values, 0, sizeof *values);
     for (int node = 0; node < type->nodes; node++) {
-        double position[3], at_node[6], sum = 0, sum_slope[3] = {0};
-        node_position(type, node, position);
-        barycentric(type->shape, position, at_node, dL);
-        values->N[node] = 1;
+        double sum = 0;
+        Vector sum_slope = ORIGIN;
+        barycentric(type->shape, node_position(type, node), at_node, dL);
+        values.N[node] = 1;
         for (int k = 0; k < count; k++) {
             if (at_node[k] == 0) continue;
-            multiply(values, node, L[k] / at_node[k], 1 / at_node[k], dL[k]);
+            multiply(&values, node, L[k] / at_node[k], dL[k] / at_node[k]);
             if (at_node[k] == 1 && type->order == 2 && !type->serendipity)
-                multiply(values, node, 2 * L[k] - 1, 2, dL[k]);
+                multiply(&values, node, 2 * L[k] - 1, 2 * dL[k]);
             sum += L[k] - 1;
-            for (int i = 0; i < 3; i++) sum_slope[i] += dL[k][i];
+            sum_slope += dL[k];
         }
         if (type->serendipity && node < type->shape->corners)
-            multiply(values, node, 1 + 2 * sum, 2, sum_slope);
+            multiply(&values, node, 1 + 2 * sum, 2 * sum_slope);
     }
+    return values;
 }
 
-Mapping map_point(const CellType *type, const ShapeValues *values, double nodes[][3])
+ShapeValues linear_functions(const CellType *type, Vector xi)
 {
-    Mapping map = {.along[2][2] = type->shape->dimension == 2};
-    for (int node = 0; node < type->nodes; node++)
-        for (int i = 0; i < 3; i++) {
-            map.x[i] += values->N[node] * nodes[node][i];
-            for (int j = 0; j < 3; j++)
-                map.along[j][i] += values->dN[node][j] * (nodes[node][i] - nodes[0][i]);
-        }
-    double normal[3];
-    cross3(map.along[0], map.along[1], normal);
-    map.determinant = dot3(normal, map.along[2]);
-    return map;
-}
-
-static SidePoint map_side_at(const CellType *type, int side, const double xi[3], double nodes[][3])
-{
-    SidePoint point = {.xi = {xi[0], xi[1], xi[2]}};
-    double origin[3], tangent[2][3];
-    side_frame(type, side, origin, tangent);
-    shape_functions(type, point.xi, &point.shape);
-    const Mapping map = map_point(type, &point.shape, nodes);
-    memcpy(point.x, map.x, sizeof map.x);
-    for (int k = 0; k < 2; k++)
-        for (int i = 0; i < 3; i++)
-            for (int j = 0; j < 3; j++) point.along[k][i] += tangent[k][j] * map.along[j][i];
-    cross3(point.along[0], point.along[1], point.normal);
-    return point;
-}
-
-SidePoint map_side(const CellType *type, int side, const double st[2], double nodes[][3])
-{
-    double origin[3], tangent[2][3], xi[3];
-    side_frame(type, side, origin, tangent);
-    for (int i = 0; i < 3; i++) xi[i] = origin[i] + st[0] * tangent[0][i] + st[1] * tangent[1][i];
-    return map_side_at(type, side, xi, nodes);
-}
-
-SidePoint map_side_at_node(const CellType *type, int side, int node, double nodes[][3])
-{
-    double xi[3];
-    node_position(type, node, xi);
-    return map_side_at(type, side, xi, nodes);
-}
-
-int side_corner(const CellType *type, int side, int corner)
-{
-    return type->shape->side_corners[side][corner % side_corner_count(type, side)] - '0';
-}
-
-int node_between(const CellType *type, int a, int b)
-{
-    double from[3], to[3];
-    node_position(type, a, from);
-    node_position(type, b, to);
-    return node_at(type, (double[3]){(from[0] + to[0]) / 2, (from[1] + to[1]) / 2, (from[2] + to[2]) / 2});
-}
-
-void side_corner_position(const CellType *type, int side, int corner, double st[2])
-{
-    const int count = side_corner_count(type, side), n = corner % count;
-    st[0] = n == 1 || (n == 2 && count == 4);
-    st[1] = n >= 2;
-}
-
-double outside_side(const CellType *type, int side, const double st[2])
-{
-    const int count = side_corner_count(type, side);
-    if (count == 2) return fmax(-st[0], st[0] - 1);
-    return fmax(-fmin(st[0], st[1]), (count == 3 ? st[0] + st[1] : fmax(st[0], st[1])) - 1);
-}
-
-static double outside_cell(const CellType *type, const double xi[3])
-{
-    double sum = 0, most = -INFINITY;
-    for (int i = 0; i < type->shape->dimension; i++) {
-        sum += i < type->shape->simplex ? xi[i] : 0;
-        most = fmax(most, fmax(-xi[i], xi[i] - 1));
-    }
-    return type->shape->simplex ? fmax(most, sum - 1) : most;
-}
-
-double locate_point(const CellType *type, double nodes[][3], const double point[3], double xi[3])
-{
-    for (int i = 0; i < 3; i++) xi[i] = i < type->shape->dimension ? 0.3 : 0;
-    for (int iteration = 0; iteration < 20 && outside_cell(type, xi) < 2; iteration++) {
-        ShapeValues shape;
-        shape_functions(type, xi, &shape);
-        const Mapping map = map_point(type, &shape, nodes);
-        const double gap[3] = {point[0] - map.x[0], point[1] - map.x[1], point[2] - map.x[2]};
-        double step[3] = {0}, dual[3];
-        for (int i = 0; i < type->shape->dimension; i++) {
-            cross3(map.along[(i + 1) % 3], map.along[(i + 2) % 3], dual);
-            step[i] = dot3(gap, dual) / map.determinant;
-            xi[i] += step[i];
-        }
-        if (dot3(step, step) < 1e-18) return outside_cell(type, xi);
-    }
-    return INFINITY;
+    return shape_functions(&cell_types[type->linear], xi);
 }

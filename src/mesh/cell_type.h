@@ -2,10 +2,9 @@
 #ifndef CELL_TYPE_H
 #define CELL_TYPE_H
 
-#include <math.h>
-#include <stdbool.h>
+#include "base/vector.h"
 
-enum { MAX_NODES = 27, MAX_SIDES = 6, CELL_TYPE_COUNT = 13 };
+enum { MAX_NODES = 27, MAX_CORNERS = 8, MAX_SIDES = 6, CELL_TYPE_COUNT = 13 };
 enum { TRIANGLE_3 = 0, QUADRILATERAL_4 = 2, TETRAHEDRON_4 = 5 }; /* rows of cell_types */
 
 /* A simplex in the first `simplex` coordinates, times an interval in each of the others. */
@@ -29,72 +28,31 @@ typedef struct {
 
 extern const CellType cell_types[CELL_TYPE_COUNT];
 
-void node_position(const CellType *type, int node, double xi[3]);
-int node_at(const CellType *type, const double xi[3]); /* -1 if there is none */
-int mirrored_node(const CellType *type, int node);     /* with the first two reference axes swapped */
-bool node_on_side(const CellType *type, int node, int side);
-int node_between(const CellType *type, int a, int b);        /* two corners; -1 if there is none */
-int side_corner(const CellType *type, int side, int corner); /* as a node; they count round and round */
+Vector node_position(const CellType *type, int node);
+Vector reference_centre(const CellType *type);
+int node_at(const CellType *type, Vector xi);         /* -1 if there is none */
+int mirrored_node(const CellType *type, int node);    /* with the first two reference axes swapped */
+int node_between(const CellType *type, int a, int b); /* two corners; -1 if there is none */
+
 int side_corner_count(const CellType *type, int side);
+int side_corner(const CellType *type, int side, int corner); /* as a node; they count round and round */
+unsigned side_nodes(const CellType *type, int side);         /* a bit for each */
+
+/* A side is the set xi = origin + s tangent[0] + t tangent[1]. In 2D the second points out of the plane. */
+typedef struct {
+    Vector origin, tangent[2];
+} SideFrame;
+
+SideFrame side_frame(const CellType *type, int side);
+/* How far (s, t) lies outside a side, and xi outside a cell; negative inside. */
+double outside_side(const CellType *type, int side, Vector st);
+double outside_cell(const CellType *type, Vector xi);
 
 typedef struct {
-    double N[MAX_NODES], dN[MAX_NODES][3];
+    double N[MAX_NODES], dN[MAX_NODES][3]; /* zero for the nodes that the type lacks */
 } ShapeValues;
 
-void shape_functions(const CellType *type, const double xi[3], ShapeValues *values);
-
-/* x(xi), and its derivatives by xi as rows. In 2D the third row is the unit vector along z. */
-typedef struct {
-    double x[3], along[3][3], determinant;
-} Mapping;
-
-Mapping map_point(const CellType *type, const ShapeValues *values, double nodes[][3]);
-
-/* The point (s, t) of a side: the derivatives of x by s and t, and their outward cross product. */
-typedef struct {
-    ShapeValues shape;
-    double xi[3], x[3], along[2][3], normal[3];
-} SidePoint;
-
-SidePoint map_side(const CellType *type, int side, const double st[2], double nodes[][3]);
-
-SidePoint map_side_at_node(const CellType *type, int side, int node, double nodes[][3]);
-void side_corner_position(const CellType *type, int side, int corner, double st[2]);
-double outside_side(const CellType *type, int side, const double st[2]); /* how far; negative inside */
-/* Inverts x(xi) by Newton's method. Returns how far outside xi lies, or infinity if the point is far off. */
-double locate_point(const CellType *type, double nodes[][3], const double point[3], double xi[3]);
-
-static inline double distance3(const double a[3], const double b[3])
-{
-    return sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) +
-                (a[2] - b[2]) * (a[2] - b[2]));
-}
-
-static inline double dot3(const double a[3], const double b[3])
-{
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
-static inline void cross3(const double a[3], const double b[3], double product[3])
-{
-    for (int i = 0; i < 3; i++)
-        product[i] = a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3];
-}
-
-static inline void widen_box(double low[3], double high[3], const double x[3], double radius)
-{
-    for (int i = 0; i < 3; i++) {
-        if (x[i] - radius < low[i]) low[i] = x[i] - radius;
-        if (x[i] + radius > high[i]) high[i] = x[i] + radius;
-    }
-}
-
-/* Returns the length that it had. */
-static inline double normalise3(double a[3])
-{
-    const double length = sqrt(dot3(a, a));
-    for (int i = 0; i < 3 && length > 0; i++) a[i] /= length;
-    return length;
-}
+ShapeValues shape_functions(const CellType *type, Vector xi);
+ShapeValues linear_functions(const CellType *type, Vector xi); /* those of its corners alone */
 
 #endif

@@ -2,22 +2,16 @@
 #include "mesh/topology.h"
 #include <dlfcn.h>
 #include <petscmat.h>
-#include <petscsf.h>
 
 /* Recursive coordinate bisection: equal runs of the cells in a k-d tree. */
 static void partition_by_position(const Mesh *mesh, int *rank)
 {
-    Ball *cells = allocate(mesh->cell_count, sizeof *cells);
-    for (int c = 0; c < mesh->cell_count; c++) {
-        const int corners = type_of(&mesh->cells[c])->shape->corners;
-        cells[c].index = c;
-        for (int a = 0; a < corners; a++)
-            for (int i = 0; i < 3; i++) cells[c].x[i] += mesh->nodes[mesh->cells[c].nodes[a]].x[i] / corners;
-    }
+    SCOPED Ball *cells = allocate(mesh->cell_count, sizeof *cells);
+    for (int c = 0; c < mesh->cell_count; c++)
+        cells[c] = (Ball){extent_of(mesh, &mesh->cells[c]).x, .index = c};
     build_kd_tree(cells, mesh->cell_count);
     for (long i = 0; i < mesh->cell_count; i++)
         rank[cells[i].index] = (int)(i * size_of(mesh->comm) / mesh->cell_count);
-    free(cells);
 }
 
 /* The graph of cells that share a side. */
@@ -52,30 +46,24 @@ static bool scotch_fits(void)
 /* Returns why PETSc cannot do it, or NULL. */
 static const char *partition_by_graph(const Mesh *mesh, int *rank)
 {
-    Mat graph = cell_graph(mesh);
-    MatPartitioning partitioning;
+    SCOPED_OBJECT Mat graph = cell_graph(mesh);
+    SCOPED_OBJECT MatPartitioning partitioning;
     MatPartitioningType type;
     MatPartitioningCreate(PETSC_COMM_SELF, &partitioning);
     MatPartitioningSetAdjacency(partitioning, graph);
     MatPartitioningSetNParts(partitioning, size_of(mesh->comm));
     MatPartitioningSetFromOptions(partitioning);
     MatPartitioningGetType(partitioning, &type);
-    const char *lack = NULL;
-    if (!strcmp(type, MATPARTITIONINGCURRENT)) lack = "PETSc has no partitioner";
+    if (!strcmp(type, MATPARTITIONINGCURRENT)) return "PETSc has no partitioner";
     if (!strcmp(type, MATPARTITIONINGPTSCOTCH) && !scotch_fits())
-        lack = "PETSc and its PT-Scotch have integers of different widths";
-    if (!lack) {
-        IS parts;
-        const PetscInt *part = NULL;
-        MatPartitioningApply(partitioning, &parts);
-        ISGetIndices(parts, &part);
-        for (int c = 0; c < mesh->cell_count; c++) rank[c] = (int)part[c];
-        ISRestoreIndices(parts, &part);
-        ISDestroy(&parts);
-    }
-    MatPartitioningDestroy(&partitioning);
-    MatDestroy(&graph);
-    return lack;
+        return "PETSc and its PT-Scotch have integers of different widths";
+    SCOPED_OBJECT IS parts;
+    const PetscInt *part = NULL;
+    MatPartitioningApply(partitioning, &parts);
+    ISGetIndices(parts, &part);
+    for (int c = 0; c < mesh->cell_count; c++) rank[c] = (int)part[c];
+    ISRestoreIndices(parts, &part);
+    return NULL;
 }
 
 /* The rank of each cell. */
@@ -90,128 +78,94 @@ static int *partition(const Mesh *mesh)
     return rank;
 }
 
-/* Items sorted by rank. */
-typedef struct {
-    int *count, *start;
-    void *items;
-} SendBuffer;
-
-static SendBuffer make_buffer(MPI_Comm comm, const int *rank, int count, size_t size)
+/* Fills in where each rank's items start in a list by rank, and returns a copy of that. */
+static int *find_starts(int ranks, const int *rank, int count, int *start)
 {
-    SendBuffer buffer = {allocate(size_of(comm), sizeof(int)), allocate(size_of(comm), sizeof(int)),
-                         allocate(count, size)};
-    for (int i = 0; i < count; i++) buffer.count[rank[i]]++;
-    for (int r = 1; r < size_of(comm); r++) buffer.start[r] = buffer.start[r - 1] + buffer.count[r - 1];
-    memset(buffer.count, 0, size_of(comm) * sizeof(int));
-    return buffer;
-}
-
-static int next_slot(SendBuffer *buffer, int rank)
-{
-    return buffer->start[rank] + buffer->count[rank]++;
+    for (int i = 0; i < count; i++) start[rank[i] + 1]++;
+    for (int r = 0; r < ranks; r++) start[r + 1] += start[r];
+    return duplicate(start, ranks, sizeof *start);
 }
 
 /* All nodes between two ranks go to one of them, which keeps lines of nodes whole for the smoother; the
  * parity evens out the shares. A rank's nodes are numbered as its cells meet them, so that they lie close. */
-static void sort_by_rank(const Mesh *whole, SendBuffer *cells, SendBuffer *nodes)
+static void sort_by_rank(const Mesh *whole, Cell *cells, int *cell_start, Node *nodes, int *node_start)
 {
-    int *rank = partition(whole), *owner = allocate(whole->node_count, sizeof *owner);
-    int *number = allocate(whole->node_count, sizeof *number);
+    SCOPED int *rank = partition(whole), *owner = allocate(whole->node_count, sizeof *owner);
+    SCOPED int *number = allocate(whole->node_count, sizeof *number);
     for (int c = 0; c < whole->cell_count; c++)
-        for (int i = 0; i < type_of(&whole->cells[c])->nodes; i++) {
-            const int n = whole->cells[c].nodes[i];
-            if (!number[n]++ || (rank[c] < owner[n]) == (rank[c] + owner[n]) % 2) owner[n] = rank[c];
-        }
-    *cells = make_buffer(whole->comm, rank, whole->cell_count, sizeof(Cell));
-    *nodes = make_buffer(whole->comm, owner, whole->node_count, sizeof(Node));
+        FOR_ALL (n, whole->cells[c].nodes, type_of(&whole->cells[c])->nodes)
+            if (!number[*n]++ || (rank[c] < owner[*n]) == (rank[c] + owner[*n]) % 2) owner[*n] = rank[c];
+    SCOPED int *next_cell = find_starts(size_of(whole->comm), rank, whole->cell_count, cell_start);
+    SCOPED int *next_node = find_starts(size_of(whole->comm), owner, whole->node_count, node_start);
     for (int n = 0; n < whole->node_count; n++) number[n] = -1;
     for (int c = 0; c < whole->cell_count; c++) {
-        Cell cell = whole->cells[c];
-        for (int i = 0; i < type_of(&cell)->nodes; i++) {
-            const int n = cell.nodes[i];
-            if (number[n] < 0)
-                ((Node *)nodes->items)[number[n] = next_slot(nodes, owner[n])] = whole->nodes[n];
-            cell.nodes[i] = number[n];
+        Cell *cell = &cells[next_cell[rank[c]]++];
+        *cell = whole->cells[c];
+        FOR_ALL (n, cell->nodes, type_of(cell)->nodes) {
+            if (number[*n] < 0) nodes[number[*n] = next_node[owner[*n]]++] = whole->nodes[*n];
+            *n = number[*n];
         }
-        ((Cell *)cells->items)[next_slot(cells, rank[c])] = cell;
     }
-    free(rank);
-    free(owner);
-    free(number);
 }
 
-static void *scatter(MPI_Comm comm, SendBuffer *buffer, size_t size, int *count)
+/* Adds to the rank's own nodes, from `first`, the others that its cells use, and numbers all locally. */
+static void number_nodes(Mesh *part, int first)
 {
-    MPI_Datatype type = contiguous_type(size, MPI_BYTE);
-    MPI_Scatter(buffer->count, 1, MPI_INT, count, 1, MPI_INT, 0, comm);
-    void *mine = allocate(*count, size);
-    MPI_Scatterv(buffer->items, buffer->count, buffer->start, type, mine, *count, type, 0, comm);
-    MPI_Type_free(&type);
-    free(buffer->count);
-    free(buffer->start);
-    free(buffer->items);
-    return mine;
-}
-
-/* Fetches the nodes of other ranks that this rank's cells use, and numbers all nodes locally. */
-static void add_ghosts(Mesh *part)
-{
-    PetscLayout layout;
-    PetscInt first = 0, end = 0, count = 0, *ghosts = NULL;
-    PetscLayoutCreateFromSizes(part->comm, part->owned, PETSC_DECIDE, 1, &layout);
-    PetscLayoutGetRange(layout, &first, &end);
-    for (const Cell *cell = part->cells; cell < part->cells + part->cell_count; cell++)
-        for (const int *n = cell->nodes; n < cell->nodes + type_of(cell)->nodes; n++)
-            if (*n < first || *n >= end) {
-                ghosts = grow(ghosts, count, sizeof *ghosts);
-                ghosts[count++] = *n;
-            }
+    SCOPED PetscInt *ghosts = NULL;
+    PetscInt count = 0;
+    FOR_CELLS (cell, part)
+        FOR_ALL (n, cell->nodes, type_of(cell)->nodes)
+            if (*n < first || *n >= first + part->owned) APPEND(ghosts, count, *n);
     PetscSortRemoveDupsInt(&count, ghosts);
     part->node_count = part->owned + (int)count;
-    Node *nodes = memcpy(allocate(part->node_count, sizeof *nodes), part->nodes, part->owned * sizeof *nodes);
-
-    PetscSF forest;
-    MPI_Datatype type = contiguous_type(sizeof(Node), MPI_BYTE);
-    PetscSFCreate(part->comm, &forest);
-    PetscSFSetGraphLayout(forest, layout, count, NULL, PETSC_COPY_VALUES, ghosts);
-    PetscSFBcastBegin(forest, type, part->nodes, nodes + part->owned, MPI_REPLACE);
-    PetscSFBcastEnd(forest, type, part->nodes, nodes + part->owned, MPI_REPLACE);
-    PetscSFDestroy(&forest);
-    PetscLayoutDestroy(&layout);
-    MPI_Type_free(&type);
-    free(part->nodes);
-    part->nodes = nodes;
-
-    part->global = allocate(part->node_count, sizeof *part->global);
-    for (int n = 0; n < part->owned; n++) part->global[n] = (int)first + n;
+    part->global = allocate_in(part->arena, part->node_count, sizeof *part->global);
+    for (int n = 0; n < part->owned; n++) part->global[n] = first + n;
     for (int n = 0; ghosts && n < count; n++) part->global[part->owned + n] = (int)ghosts[n];
-    for (Cell *cell = part->cells; cell < part->cells + part->cell_count; cell++)
-        for (int *n = cell->nodes; n < cell->nodes + type_of(cell)->nodes; n++) {
+    FOR_CELLS (cell, part)
+        FOR_ALL (n, cell->nodes, type_of(cell)->nodes) {
             PetscInt ghost = -1;
-            if (*n < first || *n >= end) PetscFindInt(*n, count, ghosts, &ghost);
+            if (*n < first || *n >= first + part->owned) PetscFindInt(*n, count, ghosts, &ghost);
             *n = (int)(ghost < 0 ? *n - first : part->owned + ghost);
         }
-    free(ghosts);
 }
 
-static void share_nodal_data(const Mesh *whole, Mesh *part)
+/* The listed ones of the root's `total` items. */
+static void *fetch(const Mesh *part, const void *items, int total, size_t size, int count, const int *list)
 {
-    part->datum_count = whole->datum_count;
-    broadcast(part->comm, &part->datum_count, sizeof part->datum_count);
-    part->nodal_data = allocate(part->datum_count + 1, sizeof *part->nodal_data);
-    for (int i = 0; i < whole->datum_count; i++) part->nodal_data[i] = whole->nodal_data[i];
-    broadcast(part->comm, part->nodal_data, part->datum_count * sizeof *part->nodal_data);
-    part->nodal_data[part->datum_count].point = -1;
+    Arena arena = NULL;
+    void *listed = allocate_in(part->arena, count, size);
+    const Scatter scatter =
+        create_scatter(&arena, part->comm, total, is_root(part->comm) ? total : 0, count, list);
+    scatter_rows(&scatter, size, items, listed);
+    release(&arena);
+    return listed;
 }
 
-Mesh distribute_mesh(const Mesh *whole)
+Mesh distribute_mesh(const Mesh *whole, Arena *arena)
 {
-    SendBuffer cells = {0}, nodes = {0};
-    if (is_root(whole->comm)) sort_by_rank(whole, &cells, &nodes);
-    Mesh part = {.comm = whole->comm, .whole = whole->whole};
-    part.cells = scatter(part.comm, &cells, sizeof(Cell), &part.cell_count);
-    part.nodes = scatter(part.comm, &nodes, sizeof(Node), &part.owned);
-    add_ghosts(&part);
-    share_nodal_data(whole, &part);
+    const int rank = rank_in(whole->comm), ranks = size_of(whole->comm);
+    SCOPED int *cell_start = allocate(ranks + 1, sizeof(int)), *node_start = allocate(ranks + 1, sizeof(int));
+    SCOPED Cell *cells = allocate(whole->cell_count, sizeof *cells);
+    SCOPED Node *nodes = allocate(whole->node_count, sizeof *nodes);
+    if (is_root(whole->comm)) sort_by_rank(whole, cells, cell_start, nodes, node_start);
+    broadcast(whole->comm, cell_start, (ranks + 1) * sizeof(int));
+    broadcast(whole->comm, node_start, (ranks + 1) * sizeof(int));
+
+    Mesh part = {.comm = whole->comm, .whole = whole->whole, .arena = arena};
+    part.cell_count = cell_start[rank + 1] - cell_start[rank];
+    part.owned = node_start[rank + 1] - node_start[rank];
+    SCOPED int *list = allocate(part.cell_count, sizeof *list);
+    for (int c = 0; c < part.cell_count; c++) list[c] = cell_start[rank] + c;
+    part.cells = fetch(&part, cells, part.whole.cells, sizeof(Cell), part.cell_count, list);
+    number_nodes(&part, node_start[rank]);
+    part.nodes = fetch(&part, nodes, part.whole.nodes, sizeof(Node), part.node_count, part.global);
+    for (int c = 0; c < part.cell_count; c++) list[c] = part.cells[c].index;
+    part.in_order = create_scatter(arena, part.comm, part.whole.cells, PETSC_DECIDE, part.cell_count, list);
+
+    part.datum_count = (int)most_over_ranks(part.comm, whole->datum_count);
+    part.nodal_data = allocate_in(arena, part.datum_count + 1, sizeof *part.nodal_data);
+    for (int i = 0; i < whole->datum_count; i++) part.nodal_data[i] = whole->nodal_data[i];
+    broadcast(part.comm, part.nodal_data, part.datum_count * sizeof *part.nodal_data);
+    part.nodal_data[part.datum_count].point = -1;
     return part;
 }

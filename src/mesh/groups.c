@@ -3,19 +3,18 @@
 
 static const double LEAST_MISSED_AREA = 0.005; /* of a loaded surface, that is worth a warning */
 
-static double coordinate(const Region *region, const double x[3], int k)
+static double coordinate(const Region *region, Vector x, int k)
 {
-    const int i = (region->axis + 1) % 3, j = (region->axis + 2) % 3;
-    return k < 3 ? x[k] : hypot(x[i] - region->origin[i], x[j] - region->origin[j]);
+    return k < 3 ? x[k] : norm3(turn_about(region->frame, x));
 }
 
-static double distance_along(const Region *region, const double x[3], int k)
+static double distance_along(const Region *region, Vector x, int k)
 {
     const double position = coordinate(region, x, k);
     return fmax(region->bounds[k][0] - position, position - region->bounds[k][1]);
 }
 
-static double distance_from(const Region *region, const double x[3])
+static double distance_from(const Region *region, Vector x)
 {
     double distance = 0;
     for (int k = 0; k < 4; k++) distance = fmax(distance, distance_along(region, x, k));
@@ -27,56 +26,46 @@ static double tolerance_of(const Region *region, const Mesh *mesh)
     return region->within > 0 ? region->within : 1e-6 * mesh->whole.size;
 }
 
-static double miss_of(const Region *region, const Mesh *mesh, const int *corners, int count)
+static double miss_of(const Region *region, const Mesh *mesh, Facet side)
 {
     double miss = 0;
-    for (int a = 0; a < count; a++) miss = fmax(miss, distance_from(region, mesh->nodes[corners[a]].x));
+    FOR_ALL (n, side.corners, side.count) miss = fmax(miss, distance_from(region, mesh->nodes[*n].x));
     return miss;
 }
 
-/* A fillet or a taper leaves the region by degrees: each of its faces has a neighbour further off. */
-static bool leads_away(const Region *region, const Mesh *mesh, const BoundaryFaces *faces,
-                       const BoundaryFace *face, double miss)
-{
-    const BoundaryFace *other = NULL;
-    for (int a = 0; a < face->count; a++)
-        for (int i = 0; (other = face_at(faces, face->corners[a], i)); i++)
-            if (is_smooth(face->normal, other->normal) &&
-                miss_of(region, mesh, other->corners, other->count) > 1.01 * miss)
-                return true;
-    return false;
-}
-
-static void warn_of_near_misses(const Region *region, const Group *group, GroupSet bit, const Mesh *mesh,
-                                const BoundaryFaces *faces)
+static void warn_of_near_misses(const Region *region, const Group *group, GroupSet bit, const Mesh *mesh)
 {
     double worst = 0;
-    const double *where = NULL;
-    for (const BoundaryFace *face = faces->items; face < faces->items + faces->count; face++) {
+    Vector where = ORIGIN;
+    FOR_ALL (face, mesh->faces, mesh->face_count) {
         if (face->cell->side_groups[face->side] & bit) continue;
-        const double miss = miss_of(region, mesh, face->corners, face->count);
-        if (miss <= worst || miss > fmin(0.1 * face->shortest, 2e-3 * mesh->whole.size) ||
-            leads_away(region, mesh, faces, face, miss))
-            continue;
+        const double miss = miss_of(region, mesh, face->facet);
+        if (miss <= worst || miss > fmin(0.1 * face->shortest, 2e-3 * mesh->whole.size)) continue;
+        /* A fillet or a taper leaves the region by degrees: each of its faces has a neighbour further off. */
+        bool leads_away = false;
+        FOR_TOUCHING (other, face, mesh)
+            leads_away |=
+                is_smooth(face->normal, other->normal) && miss_of(region, mesh, other->facet) > 1.01 * miss;
+        if (leads_away) continue;
         worst = miss;
         where = face->centre;
     }
-    if (where)
+    if (worst > 0)
         warn(PARTIAL_GROUP, group->location,
-             phrase("\"%s\" nearly has more sides: that at (%g, %g, %g) misses it by %.2g", group->name,
-                    where[0], where[1], where[2], worst),
+             phrase("\"%s\" nearly has more sides: that at %s misses it by %.2g", group->name,
+                    point_text(where).s, worst),
              phrase("add within: %.1g to the group to take them, or a smaller one to leave them", 3 * worst));
 }
 
 /* The largest share of one of the side's edges that lies in the region, among those with at most `most_ends`
  * ends there (Liang and Barsky's clipping). Zero for an edge that only crosses it, and negative for none. */
-static double cut_share(const Region *region, const Mesh *mesh, const Facet *side, int most_ends)
+static double cut_share(const Region *region, const Mesh *mesh, Facet side, int most_ends)
 {
     const double tolerance = tolerance_of(region, mesh);
     double largest = -1;
-    for (int e = 0; e < side->count; e++) {
-        const double *a = mesh->nodes[side->corners[e]].x,
-                     *b = mesh->nodes[side->corners[(e + 1) % side->count]].x;
+    for (int e = 0; e < side.count; e++) {
+        const Vector a = mesh->nodes[side.corners[e]].x,
+                     b = mesh->nodes[side.corners[(e + 1) % side.count]].x;
         if ((distance_from(region, a) <= tolerance) + (distance_from(region, b) <= tolerance) > most_ends)
             continue;
         double enters = 0, leaves = 1;
@@ -94,29 +83,23 @@ static double cut_share(const Region *region, const Mesh *mesh, const Facet *sid
 
 /* A load acts on whole sides. So the region's limits must not cut the faces that go on from its own; and a
  * region with no outer face must not pass between nodes, or reach beyond the middle of an edge. */
-static void warn_of_cut_cells(const Region *region, const Group *group, GroupSet bit, const Mesh *mesh,
-                              const BoundaryFaces *faces)
+static void warn_of_cut_cells(const Region *region, const Group *group, GroupSet bit, const Mesh *mesh)
 {
     double area = 0, missed = 0;
-    const BoundaryFace *other = NULL;
-    for (const BoundaryFace *face = faces->items; face < faces->items + faces->count; face++) {
+    FOR_ALL (face, mesh->faces, mesh->face_count) {
         bool goes_on = false;
-        for (int a = 0; a < face->count; a++)
-            for (int i = 0; (other = face_at(faces, face->corners[a], i)); i++)
-                goes_on = goes_on || (other->cell->side_groups[other->side] & bit &&
-                                      is_smooth(face->normal, other->normal));
-        const Facet side = side_of(face->cell, face->side);
+        FOR_TOUCHING (other, face, mesh)
+            goes_on |= other->cell->side_groups[other->side] & bit && is_smooth(face->normal, other->normal);
         if (face->cell->side_groups[face->side] & bit)
             area += face->area;
         else if (goes_on)
-            missed += face->area * fmax(0, cut_share(region, mesh, &side, 1));
+            missed += face->area * fmax(0, cut_share(region, mesh, face->facet, 1));
     }
     bool cuts = missed > LEAST_MISSED_AREA * area;
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count && area == 0; cell++)
-        for (int s = 0; s < type_of(cell)->shape->sides && !cuts; s++) {
-            const Facet side = side_of(cell, s);
-            cuts = cut_share(region, mesh, &side, 0) >= 0 || cut_share(region, mesh, &side, 1) > 0.5;
-        }
+    FOR_SIDES (cell, side, mesh)
+        if (area == 0 && !cuts)
+            cuts = cut_share(region, mesh, side_of(cell, side), 0) >= 0 ||
+                   cut_share(region, mesh, side_of(cell, side), 1) > 0.5;
     if (cuts)
         warn(PARTIAL_GROUP, group->location,
              phrase("\"%s\" cuts through cells, so it acts on only a part of the place that it names",
@@ -128,13 +111,10 @@ static void warn_of_cut_cells(const Region *region, const Group *group, GroupSet
 /* A section through the body takes a load on the sides between its cells, each once. */
 static void pick_inner_sides(const Region *region, GroupSet bit, Mesh *mesh)
 {
-    for (Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-        for (int s = 0; s < type_of(cell)->shape->sides; s++) {
-            const Facet side = side_of(cell, s);
-            if (mesh->neighbours[cell->index][s] > cell->index &&
-                miss_of(region, mesh, side.corners, side.count) <= tolerance_of(region, mesh))
-                cell->side_groups[s] |= bit;
-        }
+    FOR_SIDES (cell, side, mesh)
+        if (mesh->neighbours[cell->index][side] > cell->index &&
+            miss_of(region, mesh, side_of(cell, side)) <= tolerance_of(region, mesh))
+            cell->side_groups[side] |= bit;
 }
 
 /* The cells and the outer sides whose corners lie in the region belong to it, with all their nodes. Returns
@@ -143,57 +123,46 @@ static bool pick(const Region *region, GroupSet bit, Mesh *mesh)
 {
     const double tolerance = tolerance_of(region, mesh);
     GroupSet found = 0;
-    for (Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+    FOR_CELLS (cell, mesh) {
         const CellType *type = type_of(cell);
         unsigned within = 0;
         for (int n = 0; n < type->nodes; n++)
-            within |= (unsigned)(distance_from(region, mesh->nodes[cell->nodes[n]].x) <= tolerance) << n;
+            within |= (unsigned)(distance_from(region, node_of(mesh, cell, n)->x) <= tolerance) << n;
         if (!within) continue;
         if (!region->boundary && (~within & ((1U << type->shape->corners) - 1)) == 0) cell->groups |= bit;
         unsigned members = region->boundary ? 0 : within;
         for (int side = 0; side < type->shape->sides; side++) {
-            if (!(cell->outside >> side & 1U)) continue;
-            unsigned on_side = 0;
-            for (int n = 0; n < type->nodes; n++) on_side |= (unsigned)node_on_side(type, n, side) << n;
+            if (!is_outer(cell, side)) continue;
+            const unsigned on_side = side_nodes(type, side);
             const bool whole = (on_side & ~within & ((1U << type->shape->corners) - 1)) == 0;
             if (whole) cell->side_groups[side] |= bit;
             members |= whole ? on_side : on_side & within;
             found |= cell->side_groups[side];
         }
         found |= cell->groups;
-        for (int n = 0; n < type->nodes; n++)
-            mesh->nodes[cell->nodes[n]].groups |= members >> n & 1U ? bit : 0;
+        for (int n = 0; n < type->nodes; n++) node_of(mesh, cell, n)->groups |= members >> n & 1U ? bit : 0;
     }
     return found & bit;
 }
 
-static void check_group(Group *group, GroupSet bit, const Mesh *mesh)
+static void check_group(Group *group, int index, const Mesh *mesh)
 {
-    int nodes = 0, sides = 0, inner_sides = 0;
+    const GroupSize size = size_of_group(mesh, index);
+    const Vector low = mesh->whole.box.low, high = mesh->whole.box.high;
     group->hash = 0;
     for (int n = 0; n < mesh->node_count; n++)
-        if (mesh->nodes[n].groups & bit) {
-            group->hash = hash_number(group->hash, n);
-            nodes++;
-        }
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-        for (int side = 0; side < MAX_SIDES; side++)
-            if (cell->side_groups[side] & bit) {
-                sides++;
-                inner_sides += !(cell->outside >> side & 1U);
-            }
-    if (!nodes)
+        if (has_group(mesh->nodes[n].groups, index)) group->hash = hash_number(group->hash, n);
+    if (!size.nodes)
         refuse(group->location,
                phrase("\"%s\" has no node of the body, which spans x %g to %g, y %g to %g, z %g to %g",
-                      group->name, mesh->whole.low[0], mesh->whole.high[0], mesh->whole.low[1],
-                      mesh->whole.high[1], mesh->whole.low[2], mesh->whole.high[2]),
+                      group->name, low[0], high[0], low[1], high[1], low[2], high[2]),
                "check where it lies, or widen it with within");
-    if (group->needs_sides && !sides)
+    if (group->needs & NEEDS_SIDES && !size.sides)
         refuse(group->location,
                phrase("\"%s\" has no sides for a pressure, a traction or a normal support to act on",
                       group->name),
                "name surfaces in 3D, curves in 2D");
-    if (group->needs_outside && inner_sides)
+    if (group->needs & NEEDS_OUTSIDE && size.inner_sides)
         refuse(
             group->location,
             phrase("\"%s\" lies inside the body, where a pressure or a normal has no direction", group->name),
@@ -203,10 +172,10 @@ static void check_group(Group *group, GroupSet bit, const Mesh *mesh)
 static void refuse_missing_material(const MeshRequest *request, const Mesh *mesh, const Cell *cell,
                                     GroupSet materials)
 {
-    const double *x = mesh->nodes[cell->nodes[0]].x;
-    const Text cause = text("cell %zu has no material, at (%g, %g, %g)", cell->tag, x[0], x[1], x[2]);
+    const Text cause =
+        text("cell %zu has no material, at %s", cell->tag, point_text(node_of(mesh, cell, 0)->x).s);
     for (int a = 0; a < type_of(cell)->shape->corners; a++) {
-        const GroupSet reached = mesh->nodes[cell->nodes[a]].groups & materials;
+        const GroupSet reached = node_of(mesh, cell, a)->groups & materials;
         const Group *group = &request->groups[reached ? __builtin_ctzll(reached) : 0];
         if (reached && region_named(request, group->name))
             refuse(group->location, phrase("%s: it lies across the limit of \"%s\"", cause.s, group->name),
@@ -222,7 +191,7 @@ static void assign_materials(const MeshRequest *request, Mesh *mesh)
     GroupSet materials = 0;
     for (int g = 0; g < request->group_count; g++)
         materials |= request->groups[g].of_cells ? group_bit(g) : 0;
-    for (Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+    FOR_CELLS (cell, mesh) {
         const GroupSet mine = cell->groups & materials, others = mine & (mine - 1);
         if (materials && !mine) refuse_missing_material(request, mesh, cell, materials);
         cell->material = mine ? __builtin_ctzll(mine) : 0;
@@ -234,23 +203,23 @@ static void assign_materials(const MeshRequest *request, Mesh *mesh)
                    "use groups that do not overlap");
         }
         for (int n = 0; n < type_of(cell)->nodes; n++)
-            mesh->nodes[cell->nodes[n]].materials |= group_bit(cell->material);
+            node_of(mesh, cell, n)->materials |= group_bit(cell->material);
     }
 }
 
-void complete_groups(MeshRequest *request, const BoundaryFaces *faces, Mesh *mesh)
+void complete_groups(MeshRequest *request, Mesh *mesh)
 {
     for (int g = 0; g < request->group_count + request->spare_count; g++) {
         Group *group = &request->groups[g];
         const Region *region = region_named(request, group->name);
-        const bool is_loaded = group->needs_sides || group->needs_shares;
+        const bool is_loaded = group->needs & (NEEDS_SIDES | NEEDS_SHARES);
         if (region && !pick(region, group_bit(g), mesh) && is_loaded && !region->boundary)
             pick_inner_sides(region, group_bit(g), mesh);
         if (g >= request->group_count) continue;
-        check_group(group, group_bit(g), mesh);
+        check_group(group, g, mesh);
         if (!region || request->remeshing) continue;
-        if (region->within == 0) warn_of_near_misses(region, group, group_bit(g), mesh, faces);
-        if (is_loaded) warn_of_cut_cells(region, group, group_bit(g), mesh, faces);
+        if (region->within == 0) warn_of_near_misses(region, group, group_bit(g), mesh);
+        if (is_loaded) warn_of_cut_cells(region, group, group_bit(g), mesh);
     }
     assign_materials(request, mesh);
 }

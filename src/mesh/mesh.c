@@ -1,23 +1,6 @@
 /* The arrays of a mesh, and its summary. */
 #include "mesh/mesh.h"
 
-void append_cell(Mesh *mesh, const Cell *cell)
-{
-    mesh->cells = grow(mesh->cells, mesh->cell_count, sizeof *cell);
-    mesh->cells[mesh->cell_count++] = *cell;
-}
-
-void append_facet(Mesh *mesh, const Facet *facet)
-{
-    mesh->facets = grow(mesh->facets, mesh->facet_count, sizeof *facet);
-    mesh->facets[mesh->facet_count++] = *facet;
-}
-
-void cell_coordinates(const Mesh *mesh, const Cell *cell, double x[MAX_NODES][3])
-{
-    for (int n = 0; n < type_of(cell)->nodes; n++) memcpy(x[n], mesh->nodes[cell->nodes[n]].x, sizeof x[n]);
-}
-
 Facet side_of(const Cell *cell, int side)
 {
     Facet facet = {.count = side_corner_count(type_of(cell), side)};
@@ -25,19 +8,38 @@ Facet side_of(const Cell *cell, int side)
     return facet;
 }
 
+GroupSet groups_at_all_corners(const Mesh *mesh, Facet side)
+{
+    GroupSet groups = ~(GroupSet)0;
+    FOR_ALL (n, side.corners, side.count) groups &= mesh->nodes[*n].groups;
+    return groups;
+}
+
+GroupSize size_of_group(const Mesh *mesh, int group)
+{
+    GroupSize size = {0};
+    FOR_ALL (node, mesh->nodes, mesh->node_count) size.nodes += has_group(node->groups, group);
+    FOR_CELLS (cell, mesh) size.cells += has_group(cell->groups, group);
+    FOR_SIDES (cell, side, mesh) {
+        size.sides += has_group(cell->side_groups[side], group);
+        size.inner_sides += has_group(cell->side_groups[side], group) && !is_outer(cell, side);
+    }
+    return size;
+}
+
 /* A body is a set of cells that are joined by their sides: a flood fill over the neighbours. */
 static void find_bodies(Mesh *mesh)
 {
-    int *stack = allocate(mesh->cell_count, sizeof *stack), height = 0;
-    bool *reached = allocate(mesh->cell_count, sizeof *reached);
+    SCOPED int *stack = allocate(mesh->cell_count, sizeof *stack);
+    SCOPED bool *reached = allocate(mesh->cell_count, sizeof *reached);
     for (int n = 0; n < mesh->node_count; n++) mesh->nodes[n].body = -1;
-    for (int seed = 0; seed < mesh->cell_count; seed++) {
+    for (int seed = 0, height = 0; seed < mesh->cell_count; seed++) {
         if (reached[seed]) continue;
         const int body = mesh->whole.bodies++;
         reached[stack[height++] = seed] = true;
         while (height) {
             const Cell *cell = &mesh->cells[stack[--height]];
-            for (const int *n = cell->nodes; n < cell->nodes + type_of(cell)->nodes; n++) {
+            FOR_ALL (n, cell->nodes, type_of(cell)->nodes) {
                 if (mesh->nodes[*n].body < 0) mesh->nodes[*n].body = body;
                 mesh->nodes[*n].hinged_to = body;
             }
@@ -47,8 +49,6 @@ static void find_bodies(Mesh *mesh)
             }
         }
     }
-    free(stack);
-    free(reached);
 }
 
 /* The hash rounds the coordinates, so that another machine's last digits give the same one. */
@@ -59,14 +59,14 @@ void summarise_mesh(Mesh *mesh)
     whole->nodes = mesh->node_count;
     whole->cells = mesh->cell_count;
     whole->hash = hash_number(0, (float)whole->size);
-    for (Node *node = mesh->nodes; node < mesh->nodes + mesh->node_count; node++) {
+    FOR_ALL (node, mesh->nodes, mesh->node_count) {
         node->first_point = whole->points;
         whole->points += __builtin_popcountll(node->materials);
         for (int i = 0; i < 3; i++)
             whole->hash = hash_number(whole->hash, floor(node->x[i] / whole->size * 1e7 + 0.318));
     }
-    bool *corner = allocate(mesh->node_count, sizeof *corner);
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+    SCOPED bool *corner = allocate(mesh->node_count, sizeof *corner);
+    FOR_CELLS (cell, mesh) {
         whole->cells_of_type[cell->type]++;
         whole->hash = hash_bytes(whole->hash, cell->nodes, type_of(cell)->nodes * sizeof *cell->nodes);
         for (int n = 0; n < type_of(cell)->shape->corners; n++) {
@@ -74,12 +74,11 @@ void summarise_mesh(Mesh *mesh)
             corner[cell->nodes[n]] = true;
         }
     }
-    free(corner);
 }
 
 const NodalDatum *nodal_data_of(const Mesh *mesh, const Node *node)
 {
-    static const NodalDatum none = {.point = -1};
+
     int low = 0;
     for (int high = mesh->datum_count; low < high;) {
         const int middle = (low + high) / 2;
@@ -88,7 +87,7 @@ const NodalDatum *nodal_data_of(const Mesh *mesh, const Node *node)
         else
             high = middle;
     }
-    return low < mesh->datum_count ? &mesh->nodal_data[low] : &none;
+    return &mesh->nodal_data[low]; /* there is one past the last, of no point */
 }
 
 void free_mesh(Mesh *mesh)
@@ -97,7 +96,8 @@ void free_mesh(Mesh *mesh)
     free(mesh->cells);
     free(mesh->facets);
     free(mesh->neighbours);
-    free(mesh->global);
+    free(mesh->faces);
+    free(mesh->faces_at);
     free(mesh->nodal_data);
     *mesh = (Mesh){.whole = mesh->whole};
 }

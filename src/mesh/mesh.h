@@ -2,7 +2,7 @@
 #ifndef MESH_H
 #define MESH_H
 
-#include "base/base.h"
+#include "base/runtime.h"
 #include "mesh/cell_type.h"
 
 enum { MAX_GROUPS = 64 };
@@ -13,23 +13,29 @@ static inline GroupSet group_bit(int group)
     return (GroupSet)1 << group;
 }
 
+static inline bool has_group(GroupSet set, int group)
+{
+    return set >> group & 1U;
+}
+
+/* For a traction; for a pressure; for a support along the normals; for a total force. */
+enum { NEEDS_SIDES = 1, NEEDS_OUTSIDE = 2, NEEDS_NORMALS = 4, NEEDS_SHARES = 8 };
+
 typedef struct {
     char name[208];
     Location location;
-    bool of_cells;                    /* it names a material's cells; such groups come first */
-    bool needs_sides, needs_outside;  /* it takes a traction, or a pressure */
-    bool needs_normals, needs_shares; /* it is held along its normals; it takes a total force */
-    bool of_points;                   /* the file defines it by points alone */
-    bool respelled;                   /* the case also has it in another letter case */
-    uint64_t hash;                    /* of its nodes, once the mesh is made */
+    bool of_cells;  /* it names a material's cells; such groups come first */
+    unsigned needs; /* for what it takes */
+    bool of_points; /* the file defines it by points alone */
+    bool respelled; /* the case also has it in another letter case */
+    uint64_t hash;  /* of its nodes, once the mesh is made */
 } Group;
 
 /* A group picked by position. */
 typedef struct {
     const char *name;
     double bounds[4][2]; /* of x, y, z and the radius */
-    int axis;
-    double origin[3];
+    Cylinder frame;
     bool boundary;
     double within; /* the distance that still counts; 0: rounding only */
 } Region;
@@ -42,8 +48,8 @@ typedef struct {
 
 /* A cell of an earlier mesh that asks for smaller ones. */
 typedef struct {
-    double x[3], h; /* its centre and size */
-    double size;    /* the wanted one */
+    Vector x;       /* its centre */
+    double h, size; /* its size, and the wanted one */
 } LocalSize;
 
 typedef enum { JOIN_BY_KIND, KEEP_APART, JOIN } Joining; /* of parts that touch */
@@ -56,11 +62,12 @@ typedef struct {
     double size;  /* 0: as the file says */
     double scale; /* 0: none is given */
     double max_cells;
-    int refine;      /* how often every cell is split */
-    double accuracy; /* 0: none is asked for */
-    bool remeshing;  /* a later pass, which repeats no warning and leaves max_cells to the caller */
+    bool has_max_cells; /* else that is the default */
+    int refine;         /* how often every cell is split */
+    double accuracy;    /* 0: none is asked for */
+    bool remeshing;     /* a later pass, which repeats no warning and leaves max_cells to the caller */
     int local_size_count;
-    const LocalSize *local_sizes; /* on rank 0 */
+    const LocalSize *local_sizes;
     Joining join;
     int parameter_count, region_count, group_count;
     int spare_count; /* groups after the case's own, which an adaptive run keeps only to write them */
@@ -73,7 +80,7 @@ const Region *region_named(const MeshRequest *request, const char *name);
 
 /* The mesh, whole or a rank's part of it. */
 typedef struct {
-    double x[3];
+    Vector x;
     GroupSet groups, materials;
     int first_point; /* in results a node is one point for each material that meets there */
     int body;        /* the piece that it belongs to, of cells that are joined by their sides */
@@ -96,10 +103,19 @@ typedef struct {
     GroupSet groups;
 } Facet;
 
+typedef struct {
+    const Cell *cell;
+    int side;
+    Facet facet; /* with the side's corners */
+    Vector centre, normal;
+    double area, size, shortest; /* its diameter, and its shortest edge */
+    double bend;                 /* the largest angle to a smooth neighbour */
+} BoundaryFace;
+
 /* What a group needs at one of its nodes, and only the whole mesh can tell. */
 typedef struct {
     int point, group; /* the node's first point */
-    double normal[3]; /* zero if this is a share */
+    Vector normal;    /* zero if this is a share */
     double slack;     /* the angle by which the normal may be off */
     double share;     /* of a force on a curve or on points */
 } NodalDatum;
@@ -107,7 +123,8 @@ typedef struct {
 /* Of the whole mesh, and known to every rank. */
 typedef struct {
     int nodes, cells, points, bodies, corner_nodes, cells_of_type[CELL_TYPE_COUNT];
-    double low[3], high[3], size;
+    Box box;
+    double size;
     uint64_t hash;
     double size_factor;     /* below 1 if the mesh was made again, for tangled cells */
     double excess_cells;    /* what a remeshing would have had, past max_cells; the mesh is then empty */
@@ -124,18 +141,37 @@ typedef struct {
     int datum_count;
     NodalDatum *nodal_data; /* all of them on every rank, in the order of their points */
     /* Only in the whole mesh: */
-    int facet_count;
+    int facet_count, face_count;
     Facet *facets;
+    BoundaryFace *faces;
+    void ***faces_at;             /* the list of them at each corner node */
     int (*neighbours)[MAX_SIDES]; /* -1 on the boundary */
     Text group_list;              /* the file's own groups */
     /* Only in a part, whose own nodes come before the ghosts that other ranks own: */
     int owned;
-    int *global; /* the number of each node; a rank's own are consecutive */
+    int *global;      /* the number of each node; a rank's own are consecutive */
+    Scatter in_order; /* its cells among those of the whole mesh */
+    Arena *arena;     /* of the part, and of all that is built on it */
 } Mesh;
+
+#define FOR_CELLS(cell, mesh) FOR_ALL (cell, (mesh)->cells, (mesh)->cell_count)
+#define FOR_SIDES(cell, side, mesh)                                                                          \
+    FOR_CELLS (cell, mesh)                                                                                   \
+        for (int(side) = 0; (side) < type_of(cell)->shape->sides; (side)++)
 
 static inline const CellType *type_of(const Cell *cell)
 {
     return &cell_types[cell->type];
+}
+
+static inline Node *node_of(const Mesh *mesh, const Cell *cell, int node)
+{
+    return &mesh->nodes[cell->nodes[node]];
+}
+
+static inline bool is_outer(const Cell *cell, int side)
+{
+    return cell->outside >> side & 1U;
 }
 
 static inline int point_of(const Node *node, int material)
@@ -143,17 +179,48 @@ static inline int point_of(const Node *node, int material)
     return node->first_point + __builtin_popcountll(node->materials & (group_bit(material) - 1));
 }
 
-void append_cell(Mesh *mesh, const Cell *cell);
-void append_facet(Mesh *mesh, const Facet *facet);
-void cell_coordinates(const Mesh *mesh, const Cell *cell, double x[MAX_NODES][3]);
+/* ---- mesh.c ---- */
+
 Facet side_of(const Cell *cell, int side);
+GroupSet groups_at_all_corners(const Mesh *mesh, Facet side);
+
+typedef struct {
+    int nodes, sides, inner_sides, cells;
+} GroupSize;
+
+GroupSize size_of_group(const Mesh *mesh, int group); /* as far as this rank has it */
 /* Numbers the connected bodies and the points of the results, and completes the summary. */
 void summarise_mesh(Mesh *mesh);
-/* The node's data follow the one returned while their point is the same; there is one past the last. */
+/* In a part. The node's data follow the one returned while their point is the same. */
 const NodalDatum *nodal_data_of(const Mesh *mesh, const Node *node);
-void free_mesh(Mesh *mesh);
+void free_mesh(Mesh *mesh); /* a whole one */
 
-/* Gives each rank its own cells and their nodes. */
-Mesh distribute_mesh(const Mesh *whole);
+/* distribute.c: gives each rank its own cells and their nodes. */
+Mesh distribute_mesh(const Mesh *whole, Arena *arena);
+
+/* ---- geometry.c ---- */
+
+/* x(xi), and its derivatives by xi. In 2D the third is the unit vector along z. */
+typedef struct {
+    Vector x, along[3];
+    double determinant;
+} Mapping;
+
+Mapping map_point(const Mesh *mesh, const Cell *cell, const ShapeValues *values);
+Vector gradient_of_xi(const Mapping *map, int i);
+
+/* A point of a side: the derivatives of x by s and t, and their outward cross product. */
+typedef struct {
+    ShapeValues shape;
+    Vector xi, x, along[2], normal;
+} SidePoint;
+
+SidePoint map_side(const Mesh *mesh, const Cell *cell, int side, Vector st);
+SidePoint map_side_at(const Mesh *mesh, const Cell *cell, int side, Vector xi);
+/* Inverts x(xi) by Newton's method. Returns how far outside xi lies, or infinity if the point is far off. */
+double locate_point(const Mesh *mesh, const Cell *cell, Vector point, Vector *xi);
+Vector mean_position(const Mesh *mesh, const int *nodes, int count);
+Box box_of_cell(const Mesh *mesh, const Cell *cell);
+LocalSize extent_of(const Mesh *mesh, const Cell *cell); /* its mean edge, about the mean of its corners */
 
 #endif

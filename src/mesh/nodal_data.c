@@ -1,33 +1,22 @@
 /* Nodal normals and nodal weights, which only the whole mesh can tell. */
 #include "mesh/topology.h"
 
-static NodalDatum *add_datum(Mesh *mesh, int node, int group)
+static void add_datum(Mesh *mesh, int node, NodalDatum datum)
 {
-    mesh->nodal_data = grow(mesh->nodal_data, mesh->datum_count, sizeof *mesh->nodal_data);
-    NodalDatum *datum = &mesh->nodal_data[mesh->datum_count++];
-    datum->point = mesh->nodes[node].first_point;
-    datum->group = group;
-    return datum;
+    datum.point = mesh->nodes[node].first_point;
+    APPEND(mesh->nodal_data, mesh->datum_count, datum);
 }
 
 static void add_normals(const BoundaryFace *face, int group, Mesh *mesh)
 {
     const CellType *type = type_of(face->cell);
-    double x[MAX_NODES][3];
-    cell_coordinates(mesh, face->cell, x);
-    for (int a = 0; a < type->nodes; a++) {
-        if (!node_on_side(type, a, face->side)) continue;
-        SidePoint point = map_side_at_node(type, face->side, a, x);
-        if (normalise3(point.normal) == 0) continue;
-        NodalDatum *datum = add_datum(mesh, face->cell->nodes[a], group);
-        memcpy(datum->normal, point.normal, sizeof point.normal);
-        datum->slack = 1e-4 + (type->order == 1 ? face->bend : angle_between(point.normal, face->normal) / 4);
+    for (unsigned nodes = side_nodes(type, face->side); nodes; nodes &= nodes - 1) {
+        const int a = __builtin_ctz(nodes);
+        const Vector normal = unit3(map_side_at(mesh, face->cell, face->side, node_position(type, a)).normal);
+        const double slack = 1e-4 + (type->order == 1 ? face->bend : angle_between(normal, face->normal) / 4);
+        if (norm3(normal) > 0)
+            add_datum(mesh, face->cell->nodes[a], (NodalDatum){.group = group, normal, slack});
     }
-}
-
-static bool is_in(const Mesh *mesh, int node, int group)
-{
-    return mesh->nodes[node].groups & group_bit(group);
 }
 
 static int compare_edges(const void *a, const void *b)
@@ -38,20 +27,16 @@ static int compare_edges(const void *a, const void *b)
 Edge *edges_in(const Mesh *mesh, int group, int *count)
 {
     Edge *edges = NULL;
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
-        const CellType *type = type_of(cell);
-        for (int side = 0; side < type->shape->sides; side++)
-            for (int i = 0; i < side_corner_count(type, side); i++) {
-                const int a = side_corner(type, side, i), b = side_corner(type, side, i + 1);
-                if (cell->nodes[a] >= cell->nodes[b] || !is_in(mesh, cell->nodes[a], group) ||
-                    !is_in(mesh, cell->nodes[b], group))
-                    continue;
-                const int middle = type->order == 2 ? cell->nodes[node_between(type, a, b)] : -1;
-                if (middle >= 0 && !is_in(mesh, middle, group)) continue;
-                edges = grow(edges, *count, sizeof *edges);
-                edges[(*count)++] = (Edge){.ends = {cell->nodes[a], cell->nodes[b]}, .middle = middle};
-            }
-    }
+    FOR_SIDES (cell, side, mesh)
+        for (int i = 0; i < side_corner_count(type_of(cell), side); i++) {
+            const int a = side_corner(type_of(cell), side, i), b = side_corner(type_of(cell), side, i + 1);
+            const GroupSet at_ends = node_of(mesh, cell, a)->groups & node_of(mesh, cell, b)->groups;
+            if (cell->nodes[a] >= cell->nodes[b] || !has_group(at_ends, group)) continue;
+            const int middle =
+                type_of(cell)->order == 2 ? cell->nodes[node_between(type_of(cell), a, b)] : -1;
+            if (middle < 0 || has_group(mesh->nodes[middle].groups, group))
+                APPEND(edges, *count, (Edge){{cell->nodes[a], cell->nodes[b]}, middle});
+        }
     if (edges) qsort(edges, *count, sizeof *edges, compare_edges);
     int kept = 0;
     for (int i = 0; i < *count; i++)
@@ -60,38 +45,29 @@ Edge *edges_in(const Mesh *mesh, int group, int *count)
     return edges;
 }
 
-/* The integrals of the shape functions along the group's curves. Returns whether it has any. */
-static bool add_shares_of_curves(int group, Mesh *mesh)
-{
-    int count = 0;
-    Edge *edges = edges_in(mesh, group, &count);
-    for (const Edge *e = edges; e < edges + count; e++) {
-        const double *a = mesh->nodes[e->ends[0]].x, *b = mesh->nodes[e->ends[1]].x;
-        const double *middle = e->middle < 0 ? a : mesh->nodes[e->middle].x;
-        const double length = distance3(a, middle) + distance3(middle, b);
-        for (int i = 0; i < 2; i++)
-            add_datum(mesh, e->ends[i], group)->share = length / (e->middle < 0 ? 2 : 6);
-        if (e->middle >= 0) add_datum(mesh, e->middle, group)->share = length * 2 / 3;
-    }
-    free(edges);
-    return count > 0;
-}
-
+/* A force on curves is shared out by the integrals of the shape functions, and one on points equally. */
 static void add_shares(const MeshRequest *request, int group, Mesh *mesh)
 {
     const Group *g = &request->groups[group];
-    GroupSet with_sides = 0, with_cells = 0;
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
-        with_cells |= cell->groups;
-        for (int side = 0; side < MAX_SIDES; side++) with_sides |= cell->side_groups[side];
-    }
-    if (with_sides & group_bit(group)) return;
-    if (with_cells & group_bit(group))
+    const GroupSize size = size_of_group(mesh, group);
+    if (size.sides) return;
+    if (size.cells)
         refuse(g->location, phrase("\"%s\" is a group of cells, which takes no force", g->name),
                "name surfaces, curves or points");
-    if (request->dimension == 3 && !g->of_points && add_shares_of_curves(group, mesh)) return;
-    for (int n = 0; n < mesh->node_count; n++)
-        if (is_in(mesh, n, group)) add_datum(mesh, n, group)->share = 1;
+    int count = 0;
+    SCOPED Edge *edges = request->dimension == 3 && !g->of_points ? edges_in(mesh, group, &count) : NULL;
+    FOR_ALL (e, edges, count) {
+        const Vector a = mesh->nodes[e->ends[0]].x, b = mesh->nodes[e->ends[1]].x;
+        const Vector middle = e->middle < 0 ? a : mesh->nodes[e->middle].x;
+        const double length = norm3(a - middle) + norm3(middle - b);
+        for (int i = 0; i < 2; i++)
+            add_datum(mesh, e->ends[i],
+                      (NodalDatum){.group = group, .share = length / (e->middle < 0 ? 2 : 6)});
+        if (e->middle >= 0) add_datum(mesh, e->middle, (NodalDatum){.group = group, .share = length * 2 / 3});
+    }
+    for (int n = 0; n < mesh->node_count && !count; n++)
+        if (has_group(mesh->nodes[n].groups, group))
+            add_datum(mesh, n, (NodalDatum){.group = group, .share = 1});
 }
 
 static int compare_data(const void *a, const void *b)
@@ -107,36 +83,29 @@ static int compare_data(const void *a, const void *b)
 /* A node keeps one mean normal for each face that meets there. */
 static void merge_normals(Mesh *mesh)
 {
+    NodalDatum *data = mesh->nodal_data;
     int kept = 0;
-    for (int i = 0; i < mesh->datum_count; i++) {
-        const NodalDatum datum = mesh->nodal_data[i];
+    FOR_ALL (datum, data, mesh->datum_count) {
         NodalDatum *twin = NULL;
-        for (int k = kept - 1;
-             k >= 0 && mesh->nodal_data[k].point == datum.point && mesh->nodal_data[k].group == datum.group;
-             k--) {
-            double mean[3] = {mesh->nodal_data[k].normal[0], mesh->nodal_data[k].normal[1],
-                              mesh->nodal_data[k].normal[2]};
-            normalise3(mean);
-            if (is_smooth(mean, datum.normal)) twin = &mesh->nodal_data[k];
+        for (int k = kept - 1; k >= 0 && data[k].point == datum->point && data[k].group == datum->group; k--)
+            if (is_smooth(unit3(data[k].normal), datum->normal)) twin = &data[k];
+        if (twin) {
+            twin->normal += datum->normal;
+            twin->slack = fmax(twin->slack, datum->slack);
+        } else {
+            data[kept++] = *datum;
         }
-        if (!twin) {
-            mesh->nodal_data[kept++] = datum;
-            continue;
-        }
-        for (int j = 0; j < 3; j++) twin->normal[j] += datum.normal[j];
-        twin->slack = fmax(twin->slack, datum.slack);
     }
     mesh->datum_count = kept;
-    for (int i = 0; i < kept; i++) normalise3(mesh->nodal_data[i].normal);
+    FOR_ALL (datum, data, kept) datum->normal = unit3(datum->normal);
 }
 
-void find_nodal_data(const MeshRequest *request, const BoundaryFaces *faces, Mesh *mesh)
+void find_nodal_data(const MeshRequest *request, Mesh *mesh)
 {
     for (int g = 0; g < request->group_count; g++) {
-        if (request->groups[g].needs_shares) add_shares(request, g, mesh);
-        for (const BoundaryFace *s = faces->items;
-             s < faces->items + faces->count && request->groups[g].needs_normals; s++)
-            if (s->cell->side_groups[s->side] & group_bit(g)) add_normals(s, g, mesh);
+        if (request->groups[g].needs & NEEDS_SHARES) add_shares(request, g, mesh);
+        FOR_ALL (face, mesh->faces, request->groups[g].needs & NEEDS_NORMALS ? mesh->face_count : 0)
+            if (has_group(face->cell->side_groups[face->side], g)) add_normals(face, g, mesh);
     }
     if (!mesh->nodal_data) return;
     qsort(mesh->nodal_data, mesh->datum_count, sizeof *mesh->nodal_data, compare_data);

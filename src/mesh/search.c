@@ -1,24 +1,20 @@
-/* Finds items by their nodes, in compressed rows, and by their position, in a k-d tree. */
+/* Finds items by their nodes, in lists, and by their position, in a k-d tree. */
 #include "mesh/topology.h"
 
-Incidence build_incidence(int node_count, const void *items, int item_count,
-                          int (*nodes_of)(const void *items, int item, const int **nodes))
+void ***build_incidence(int node_count, void *items, int count, size_t size,
+                        int (*nodes_of)(const void *item, const int **nodes))
 {
-    int *start = allocate(node_count + 2, sizeof *start);
+    SCOPED size_t *end = allocate(node_count + 1, sizeof *end); /* of each list; one more entry parts them */
     const int *nodes = NULL;
-    for (int item = 0; item < item_count; item++)
-        for (int a = nodes_of(items, item, &nodes); a-- > 0;) start[nodes[a] + 2]++;
-    for (int n = 0; n < node_count; n++) start[n + 2] += start[n + 1];
-    const Incidence incidence = {start, allocate(start[node_count + 1], sizeof(int))};
-    for (int item = 0; item < item_count; item++)
-        for (int a = nodes_of(items, item, &nodes); a-- > 0;) incidence.items[start[nodes[a] + 1]++] = item;
-    return incidence;
-}
-
-void free_incidence(Incidence *incidence)
-{
-    free(incidence->start);
-    free(incidence->items);
+    for (int i = 0; i < count; i++)
+        for (int a = nodes_of((char *)items + i * size, &nodes); a-- > 0;) end[nodes[a]]++;
+    for (int n = 0; n < node_count; n++) end[n + 1] += end[n] + 1;
+    void ***lists = allocate(node_count + end[node_count], sizeof *lists);
+    for (int n = 0; n < node_count; n++) lists[n] = (void **)&lists[node_count + end[n]];
+    for (int i = count; i-- > 0;)
+        for (int a = nodes_of((char *)items + i * size, &nodes); a-- > 0;)
+            *--lists[nodes[a]] = (char *)items + i * size;
+    return lists;
 }
 
 static int compare_least(const void *a, const void *b)
@@ -32,58 +28,59 @@ static int compare_least(const void *a, const void *b)
 void build_kd_tree(Ball *balls, int count)
 {
     if (!count) return;
-    double low[3] = {INFINITY, INFINITY, INFINITY}, high[3] = {-INFINITY, -INFINITY, -INFINITY};
+    Box box = EMPTY_BOX;
     double least = INFINITY;
-    for (const Ball *ball = balls; ball < balls + count; ball++) {
+    FOR_ALL (ball, balls, count) {
         least = fmin(least, ball->value);
-        widen_box(low, high, ball->x, ball->radius);
+        widen_box(&box, ball->x, ball->radius);
     }
+    const Vector extent = box.high - box.low;
     int axis = 0;
-    for (int i = 1; i < 3; i++) axis = high[i] - low[i] > high[axis] - low[axis] ? i : axis;
+    for (int i = 1; i < 3; i++) axis = extent[i] > extent[axis] ? i : axis;
     for (int n = 0; n < count; n++) balls[n].least = balls[n].x[axis]; /* the key of the sort, for now */
     qsort(balls, count, sizeof *balls, compare_least);
     Ball *middle = &balls[count / 2];
-    memcpy(middle->low, low, sizeof low);
-    memcpy(middle->high, high, sizeof high);
+    middle->box = box;
     middle->least = least;
     build_kd_tree(balls, count / 2);
     build_kd_tree(middle + 1, (count - 1) / 2);
 }
 
-static double lower_bound(const Ball *tree, int count, const double x[3], double slope)
+static double lower_bound(const Ball *tree, int count, Vector x, double slope)
 {
     if (!count) return INFINITY;
     const Ball *middle = &tree[count / 2];
-    double nearest[3];
+    const Box *box = &middle->box;
+    Vector nearest = x;
     for (int i = 0; i < 3; i++)
-        nearest[i] = x[i] < middle->low[i] ? middle->low[i] : x[i] > middle->high[i] ? middle->high[i] : x[i];
-    return middle->least + slope * distance3(x, nearest);
+        nearest[i] = x[i] < box->low[i] ? box->low[i] : x[i] > box->high[i] ? box->high[i] : x[i];
+    return middle->least + slope * norm3(x - nearest);
 }
 
-double lowest_cone(const Ball *tree, int count, const double x[3], double slope, double limit)
+double lowest_cone(const Ball *tree, int count, Vector x, double slope, double limit)
 {
     if (!count) return limit;
     const Ball *middle = &tree[count / 2], *halves[2] = {tree, middle + 1};
     const int counts[2] = {count / 2, (count - 1) / 2};
     const double bounds[2] = {lower_bound(halves[0], counts[0], x, slope),
                               lower_bound(halves[1], counts[1], x, slope)};
-    limit = fmin(limit, middle->value + slope * fmax(0, distance3(x, middle->x) - middle->radius));
+    limit = fmin(limit, middle->value + slope * fmax(0, norm3(x - middle->x) - middle->radius));
     for (int k = 0, half = bounds[1] < bounds[0]; k < 2; k++, half = !half)
         if (bounds[half] < limit) limit = lowest_cone(halves[half], counts[half], x, slope, limit);
     return limit;
 }
 
-const Ball *find_in_box(const Ball *tree, int count, const double low[3], const double high[3],
+const Ball *find_in_box(const Ball *tree, int count, Box box,
                         bool (*test)(const Ball *ball, const void *context), const void *context)
 {
     if (!count) return NULL;
     const Ball *middle = &tree[count / 2];
     bool is_inside = true;
     for (int i = 0; i < 3; i++) {
-        if (low[i] > middle->high[i] || high[i] < middle->low[i]) return NULL;
-        is_inside = is_inside && low[i] <= middle->x[i] && middle->x[i] <= high[i];
+        if (box.low[i] > middle->box.high[i] || box.high[i] < middle->box.low[i]) return NULL;
+        is_inside = is_inside && box.low[i] <= middle->x[i] && middle->x[i] <= box.high[i];
     }
     if (is_inside && test(middle, context)) return middle;
-    const Ball *found = find_in_box(tree, count / 2, low, high, test, context);
-    return found ? found : find_in_box(middle + 1, (count - 1) / 2, low, high, test, context);
+    const Ball *found = find_in_box(tree, count / 2, box, test, context);
+    return found ? found : find_in_box(middle + 1, (count - 1) / 2, box, test, context);
 }

@@ -1,12 +1,8 @@
 #include "output/columns.h"
 
-static const char *const axis_names[] = {"x", "y", "z"};
-static const char *const component_names[] = {"xx", "yy", "zz", "xy", "yz", "xz"};
-static const char *const cylindrical_names[] = {"rr", "tt", "zz", "rt", "tz", "rz"};
-
-#define TENSOR .component_count = 6, .components = component_names
-#define CYLINDRICAL .component_count = 6, .components = cylindrical_names
-#define VECTOR .component_count = 3, .components = axis_names
+#define TENSOR .components = COMPONENTS
+#define CYLINDRICAL .components = "rr tt zz rt tz rz"
+#define VECTOR .components = "x y z"
 #define CYCLIC(kind) .is_cyclic = true, .dimension = (kind)
 #define LOAD(kind) CYCLIC(kind), .is_late = true, .is_zero_if_absent = true
 
@@ -57,21 +53,31 @@ const QuantityInfo quantities[QUANTITY_COUNT] = {
     [Q_FORCE] = {"force_", .words = "force along ", VECTOR, LOAD(DIM_FORCE)},
 };
 
+Text component_of(Column column)
+{
+    const char *components = quantities[column.quantity].components;
+    return word_at(components ? components : "", column.component);
+}
+
+static int component_count(Quantity quantity)
+{
+    int count = 1;
+    for (const char *c = quantities[quantity].components; c && *c; c++) count += *c == ' ';
+    return count;
+}
+
 Column *put(Row *row, const char *owner, Quantity quantity, int component, double value)
 {
-    Column *column = &row->columns[row->count];
-    *column = (Column){.owner = owner,
-                       .quantity = quantity,
-                       .component = component,
-                       .channel = -1,
-                       .is_late = quantities[quantity].is_late};
-    row->values[row->count++] = value;
-    return column;
+    row->columns[row->count] =
+        (Column){owner, quantity, component, .channel = -1, .is_late = quantities[quantity].is_late};
+    row->values[row->count] = value;
+    return &row->columns[row->count++];
 }
 
 void put_components(Row *row, const char *owner, Quantity quantity, const double *values)
 {
-    for (int i = 0; i < quantities[quantity].component_count; i++) put(row, owner, quantity, i, values[i]);
+    for (int i = 0, count = component_count(quantity); i < count; i++)
+        put(row, owner, quantity, i, values[i]);
 }
 
 void move_late_columns_back(Row *row)
@@ -90,23 +96,17 @@ void move_late_columns_back(Row *row)
     memcpy(&row->values[kept], late.values, late.count * sizeof *late.values);
 }
 
-static const char *component_of(Column column)
-{
-    const QuantityInfo *info = &quantities[column.quantity];
-    return info->components ? info->components[column.component] : "";
-}
-
 Text column_name(Column column)
 {
     static const char *const endings[] = {
         [PLAIN] = "", [MINIMUM] = ".min", [MAXIMUM] = ".max", [MEAN] = ".mean", [AMPLITUDE] = ".amplitude"};
     return text("%s%s%s%s%s", column.owner ? column.owner : "", column.owner ? "." : "",
-                quantities[column.quantity].name, component_of(column), endings[column.statistic]);
+                quantities[column.quantity].name, component_of(column).s, endings[column.statistic]);
 }
 
 const char *column_label(Column column)
 {
-    return keep_text(phrase("%s%s%s%s", quantities[column.quantity].words, component_of(column),
+    return keep_text(phrase("%s%s%s%s", quantities[column.quantity].words, component_of(column).s,
                             column.owner ? " at " : "", column.owner ? column.owner : ""));
 }
 
@@ -123,7 +123,7 @@ static bool take_owner(const char *name, Column *column)
 bool column_named(const char *name, Column *column)
 {
     for (Quantity q = 0; q < QUANTITY_COUNT; q++)
-        for (int i = 0; i == 0 || i < quantities[q].component_count; i++)
+        for (int i = 0; i < component_count(q); i++)
             for (Statistic statistic = PLAIN; statistic <= AMPLITUDE; statistic++) {
                 *column = (Column){.quantity = q, .component = i, .statistic = statistic, .channel = -1};
                 if (take_owner(name, column)) return true;
@@ -139,7 +139,7 @@ bool is_motion(Column column)
 
 int find_column(const Row *row, Column column)
 {
-    for (const Column *c = row->columns; c < row->columns + row->count; c++)
+    FOR_ALL (c, row->columns, row->count)
         if (c->quantity == column.quantity && c->component == column.component &&
             c->statistic == column.statistic &&
             (c->owner && column.owner ? !strcasecmp(c->owner, column.owner) : c->owner == column.owner))

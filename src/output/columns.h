@@ -58,8 +58,7 @@ typedef enum { DIM_NONE, DIM_STRAIN, DIM_STRESS, DIM_LENGTH, DIM_ANGLE, DIM_FORC
 
 typedef struct {
     const char *name, *words; /* in a file, and on an axis; the component follows both */
-    int component_count;      /* 0 for a scalar */
-    const char *const *components;
+    const char *components;   /* with spaces between; NULL for a scalar */
     Dimension dimension;
     bool is_cyclic;         /* cycles.csv has its extremes */
     bool is_late;           /* it stands behind all others, so that these keep their numbers */
@@ -91,6 +90,7 @@ Column *put(Row *row, const char *owner, Quantity quantity, int component, doubl
 void put_components(Row *row, const char *owner, Quantity quantity, const double *values);
 void move_late_columns_back(Row *row);
 
+Text component_of(Column column); /* empty for a scalar, and past the last */
 Text column_name(Column column);
 const char *column_label(Column column); /* for an axis */
 /* The column that a user means by `name`; false if no quantity has that name. */

@@ -6,40 +6,30 @@
 #include "output/results.h"
 #include <hdf5.h>
 
-/* Between a rank's own items and its block of rows in the order of the whole mesh. */
-typedef struct {
-    PetscSF forest;
-    int total, first, count;
-} Scatter;
-
-Scatter create_scatter(MPI_Comm comm, int total, int count, const int *index);
-Scatter scatter_of_cells(const Mesh *part);
-void destroy_scatter(Scatter *scatter);
+/* ---- hdf.c: a file appears whole or not at all, and one that lacks what is asked of it is refused ---- */
 
 typedef struct {
     MPI_Comm comm;
-    Text path;
+    const char *path;
     hid_t id;
-    bool failed;
+    bool writing, failed;
 } Hdf;
 
-Hdf begin_hdf(MPI_Comm comm, const char *path, double bytes);
-void put_whole(Hdf *file, const char *name, hid_t type, long total, int width,
-               const void *rows); /* from rank 0 */
-void put_scattered(Hdf *file, const char *name, const Scatter *scatter, int width, const double *items);
+Hdf create_hdf(MPI_Comm comm, const char *path, double bytes);
 void finish_hdf(Hdf *file, bool durable);
+Hdf open_hdf(MPI_Comm comm, const char *path); /* to read; H5Fclose() ends that */
 
-/* These refuse a file that does not have what they ask for. */
-Hdf open_hdf(MPI_Comm comm, const char *path);
-int rows_in(const Hdf *file, const char *name);
-void get_whole(const Hdf *file, const char *name, hid_t type, int total, int width, void *rows);
-void get_scattered(const Hdf *file, const char *name, const Scatter *scatter, int width, double *items);
+/* These write or read, as the file was opened, so that one function can state a format for both. */
+int rows_in(Hdf *file, const char *name, int written);
+void transfer_whole(Hdf *file, const char *name, hid_t type, long total, int width,
+                    void *rows); /* from rank 0 */
+void transfer_listed(Hdf *file, const char *name, const Scatter *scatter, int width, double *listed);
 
-/* fields.xdmf and its data: one closed HDF5 file for the mesh and one for each frame. */
+/* ---- fields.c: fields.xdmf, with one closed HDF5 file for the mesh and one for each frame ---- */
+
 typedef struct {
     Folder *folder;
     const Recovery *recovery;
-    Scatter points, cells;
     unsigned options;          /* the optional arrays that this job writes */
     Journal frames;            /* the history row, the time and the optional arrays of each */
     const CellType *only_type; /* NULL for a mixed mesh */
@@ -48,7 +38,7 @@ typedef struct {
 } Fields;
 
 /* Keeps the frames of the history's first `kept` rows, and removes later ones. */
-Fields *open_fields(Folder *folder, const Recovery *recovery, const Mesh *whole, int kept);
+Fields open_fields(Folder *folder, const Recovery *recovery, const Mesh *whole, int kept);
 void write_frame(Fields *fields, Solution solution, const double *mesh_errors, int row, double time);
 void close_fields(Fields *fields);
 

@@ -5,6 +5,57 @@
 
 static const char LIST_NAME[] = ".ddh-files", LOCK_NAME[] = ".ddh-lock";
 
+Journal open_journal(MPI_Comm comm, const char *path)
+{
+    Journal journal = {.comm = comm, .path = text("%s", path), .descriptor = -1};
+    if (is_root(comm)) {
+        journal.descriptor = open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0666);
+        if (journal.descriptor < 0) fail_to_write(path);
+    }
+    agree(comm);
+    return journal;
+}
+
+long journal_size(const Journal *journal)
+{
+    return is_root(journal->comm) ? lseek(journal->descriptor, 0, SEEK_END) : 0;
+}
+
+void append_line(Journal *journal, const char *line)
+{
+    const long length = (long)strlen(line);
+    for (long done = 0; is_root(journal->comm) && done < length;) {
+        const long written = write(journal->descriptor, line + done, length - done);
+        const int cause = errno;
+        if (written < 0 && cause == EINTR) continue;
+        if (written <= 0) {
+            if (ftruncate(journal->descriptor, journal_size(journal) - done) == 0) errno = cause;
+            fail_to_write(journal->path.s);
+        }
+        done += written;
+    }
+    agree(journal->comm);
+}
+
+void cut_journal(Journal *journal, long size)
+{
+    if (is_root(journal->comm) && ftruncate(journal->descriptor, size)) fail_to_write(journal->path.s);
+    agree(journal->comm);
+}
+
+void sync_journal(const Journal *journal)
+{
+    if (is_root(journal->comm) && fsync(journal->descriptor) && errno != EINVAL)
+        fail_to_write(journal->path.s);
+    agree(journal->comm);
+}
+
+void close_journal(Journal *journal)
+{
+    if (is_root(journal->comm) && close(journal->descriptor)) fail_to_write(journal->path.s);
+    agree(journal->comm);
+}
+
 Text in_folder(const Folder *folder, const char *name)
 {
     return text("%s/%s", folder->path, name);
@@ -60,7 +111,7 @@ void remove_results(Folder *folder, const char *kept)
 {
     /* These go first, so that a kill in between leaves nothing that names a missing file. */
     static const char *const heads[] = {"checkpoint.h5", "fields.xdmf"};
-    FILE *list = is_root(folder->comm) ? fopen(folder->written.path.s, "r") : NULL;
+    CLOSED FILE *list = is_root(folder->comm) ? fopen(folder->written.path.s, "r") : NULL;
     Text left = {""};
     for (int i = 0; list && i < COUNT(heads); i++) remove(in_folder(folder, heads[i]).s);
     for (Text name; list && fgets(name.s, sizeof name.s, list);) {
@@ -73,7 +124,7 @@ void remove_results(Folder *folder, const char *kept)
         else if (!strstr(left.s, name.s))
             append(&left, "", phrase("%s\n", name.s));
     }
-    if (list) fclose(list);
+
     cut_journal(&folder->written, 0);
     append_line(&folder->written, left.s);
 }

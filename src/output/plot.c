@@ -20,8 +20,7 @@ static const char PREAMBLE[] =
 
 void add_series(Panel *panel, Series series)
 {
-    panel->series = grow(panel->series, panel->count, sizeof series);
-    panel->series[panel->count++] = series;
+    APPEND(panel->series, panel->count, series);
 }
 
 /* Inside single quotes gnuplot runs no command and expands nothing. */
@@ -74,19 +73,16 @@ static double tick_interval(double span)
 
 static void write_panel(Plotter *plotter, FILE *script, Panel *panel, const char *name)
 {
-    double low[2] = {INFINITY, INFINITY}, high[2] = {-INFINITY, -INFINITY};
-    for (const Series *s = panel->series; s < panel->series + panel->count; s++) {
+    Box box = EMPTY_BOX;
+    FOR_ALL (s, panel->series, panel->count) {
         const Curve curve = read_curve(plotter, *s);
-        for (int i = 0; i < 2; i++) {
-            low[i] = fmin(low[i], curve.low[i]);
-            high[i] = fmax(high[i], curve.high[i]);
-        }
+        for (int n = 0; n < curve.count; n++)
+            widen_box(&box, (Vector){curve.values[0][n], curve.values[1][n]}, 0);
     }
-    for (Series *s = panel->series; s < panel->series + panel->count; s++) {
+    FOR_ALL (s, panel->series, panel->count) {
         Curve curve = read_curve(plotter, *s);
         if (curve.count <= MOST_POINTS) continue;
-        memcpy(curve.low, low, sizeof low);
-        memcpy(curve.high, high, sizeof high);
+        curve.box = box;
         const char *copy = keep_text(phrase("thinned/%s-%d.csv", name, (int)(s - panel->series) + 1));
         write_thinned(&curve, claim(&plotter->folder, copy).s);
         *s = (Series){copy, s->label, .x = 1, .y = 2, .stroke = s->stroke, .colour = s->colour};
@@ -96,46 +92,47 @@ static void write_panel(Plotter *plotter, FILE *script, Panel *panel, const char
     write_quoted(script, "\nset ylabel ", phrase("%s%s", panel->shear[1] ? "√3 × " : "", panel->y_label));
     fprintf(script, "\nset size %s; %s logscale x", panel->equal_axes ? "ratio -1" : "noratio",
             panel->log_x ? "set" : "unset");
-    const double fx = panel->shear[0] ? sqrt(3) : 1, fy = panel->shear[1] ? sqrt(3) : 1;
-    const double least = panel->equal_axes ? fmax(fx * (high[0] - low[0]), fy * (high[1] - low[1])) : 0;
-    const double step = tick_interval(write_range(script, 'x', fx * low[0], fx * high[0], least));
-    write_range(script, 'y', fy * low[1], fy * high[1], 0.7 * least);
+    const Vector factor = {panel->shear[0] ? sqrt(3) : 1, panel->shear[1] ? sqrt(3) : 1};
+    const Vector low = factor * box.low, high = factor * box.high;
+    const double least = panel->equal_axes ? fmax(high[0] - low[0], high[1] - low[1]) : 0;
+    const double step = tick_interval(write_range(script, 'x', low[0], high[0], least));
+    write_range(script, 'y', low[1], high[1], 0.7 * least);
     fprintf(script, "\nset xtics %g\nplot", panel->log_x ? 10 : fmax(step, panel->counts_x));
     for (int n = 0; n < panel->count; n++) write_series(script, panel, &panel->series[n]);
-    free(panel->series);
 }
 
 static void write_page(Plotter *plotter, const char *name, const char *caption, Panel *panels, int count)
 {
-    const Text script_name = text("%s.gp", name), path = claim(&plotter->folder, script_name.s);
+    const Text script_name = text("%s.gp", name);
+    const NewFile file = begin_file(MPI_COMM_SELF, claim(&plotter->folder, script_name.s).s);
     claim(&plotter->folder, phrase("%s.png", name));
     const int columns = count == 4 ? 2 : count < 3 ? count : 3, rows = (count + columns - 1) / columns;
-    FILE *script = begin_file(path.s);
+    FILE *script = file.stream;
     fprintf(script, PREAMBLE, script_name.s, count == 1 ? 900 : 620 * columns, count == 1 ? 680 : 480 * rows,
             name, rows, columns);
     if (*caption) write_quoted(script, " title ", caption);
     for (int i = 0; i < count; i++) write_panel(plotter, script, &panels[i], phrase("%s-%d", name, i + 1));
     fputs("\nunset multiplot\n", script);
-    finish_file(script, path.s);
+    finish_file(&file);
     append(&plotter->scripts, " ", script_name.s);
 }
 
-bool begin_figures(Plotter *plotter, const Folder *folder)
+Plotter begin_figures(const Folder *folder)
 {
-    if (folder->no_plots || !is_root(folder->comm)) return false;
+    Plotter plotter = {*folder, .draws = !folder->no_plots && is_root(folder->comm)};
+    plotter.folder.comm = plotter.folder.written.comm = MPI_COMM_SELF;
     PetscLogEventBegin(output_event, 0, 0, 0, 0);
-    *plotter = (Plotter){.folder = *folder};
-    plotter->folder.comm = plotter->folder.written.comm = MPI_COMM_SELF;
-    return true;
+    return plotter;
 }
 
 void add_figure(Plotter *plotter, const char *name, const char *caption, Panel *panels, int count)
 {
-    const int pages = (count + MOST_PANELS - 1) / MOST_PANELS;
+    const int pages = plotter->draws ? (count + MOST_PANELS - 1) / MOST_PANELS : 0;
     for (int page = 1, first = 0; page <= pages; page++, first += MOST_PANELS)
         write_page(plotter, page > 1 ? phrase("%s-%d", name, page) : name,
                    pages > 1 ? phrase("Page %d of %d. %s", page, pages, caption) : caption, &panels[first],
                    page < pages ? MOST_PANELS : count - first);
+    FOR_ALL (panel, panels, count) free(panel->series);
 }
 
 /* Four at a time, inside the folder, so that the scripts hold no path. To the shell it is only data. */
@@ -145,23 +142,11 @@ void draw_figures(Plotter *plotter)
     char command[] = "CDPATH= cd -- \"$1/\" && { echo $2 | xargs -r -n 1 -P 4 gnuplot; } 2>/dev/null";
     char *arguments[] = {"/bin/sh", "-c", command, "sh", (char *)path, plotter->scripts.s, NULL};
     pid_t process = 0;
-    int status = posix_spawn(&process, arguments[0], NULL, NULL, arguments, environ);
-    if (!status) waitpid(process, &status, 0);
+    int status = plotter->draws ? posix_spawn(&process, arguments[0], NULL, NULL, arguments, environ) : 0;
+    if (plotter->draws && !status) waitpid(process, &status, 0);
     if (WEXITSTATUS(status) == NOT_FOUND)
         say("note: gnuplot was not found; for the images, install it and run the .gp scripts in %s", path);
     else if (status)
         say("note: gnuplot could not draw every figure; run the .gp scripts in %s to see why", path);
     PetscLogEventEnd(output_event, 0, 0, 0, 0);
-}
-
-void plot(Folder *folder, const char *name, Panel *panels, int count)
-{
-    Plotter plotter;
-    if (begin_figures(&plotter, folder)) {
-        add_figure(&plotter, name, "", panels, count);
-        draw_figures(&plotter);
-    } else {
-        for (int i = 0; i < count; i++) free(panels[i].series);
-    }
-    agree(folder->comm);
 }

@@ -2,10 +2,10 @@
 #ifndef RESULTS_H
 #define RESULTS_H
 
+#include "base/vector.h"
 #include "output/columns.h"
 
-void write_table(MPI_Comm comm, const char *path, int columns, const char *const *names, int rows,
-                 const double *values);
+/* ---- folder.c: one job at a time, and a list of the files that ddh wrote there ---- */
 
 /* A file of lines that a failed write leaves as it was. */
 typedef struct {
@@ -22,12 +22,6 @@ void cut_journal(Journal *journal, long size);
 void sync_journal(const Journal *journal);
 void close_journal(Journal *journal);
 
-/* Keeps the file's first `kept` rows, under the columns of `row`, whose values stand in for those that the
- * file lacks. The file's other columns follow, and hold NaN from now on. */
-Journal open_history(MPI_Comm comm, const char *path, const Row *row, int kept);
-void append_row(Journal *history, const Row *row);
-
-/* The result folder: one job at a time, and a list of the files that ddh wrote there. All ranks call. */
 typedef struct {
     MPI_Comm comm;
     const char *path;
@@ -43,7 +37,26 @@ bool folder_has(const Folder *folder, const char *name);
 Text claim(Folder *folder, const char *name);
 void remove_results(Folder *folder, const char *kept); /* all but these names, with spaces between */
 
-/* Figures, as a gnuplot script beside its image. curve.c reads and thins their data. */
+/* ---- table.c: CSV files ---- */
+
+void write_table(Folder *folder, const char *name, int columns, const char *const *names, int rows,
+                 const double *values);
+/* Keeps the file's first `kept` rows, under the columns of `row`, whose values stand in for those that the
+ * file lacks. The file's other columns follow, and hold NaN from now on. */
+Journal open_history(MPI_Comm comm, const char *path, const Row *row, int kept);
+void append_row(Journal *history, const Row *row);
+
+/* One of our own tables, line by line. It starts zeroed, but for its file. */
+typedef struct {
+    FILE *file;
+    char line[MAX_COLUMNS * 256], *fields[MAX_COLUMNS];
+    int count;
+} TableReader;
+
+bool read_fields(TableReader *reader); /* false if there is no whole line */
+
+/* ---- plot.c: figures, as a gnuplot script beside its image. curve.c reads and thins their data. ---- */
+
 typedef enum { LINE, DASHES, DOTS, DISCS, MARKS /* circles */, SQUARES, CROSSES, PLUSES } Stroke;
 
 typedef struct {
@@ -66,28 +79,27 @@ typedef struct {
 } Panel;
 
 void add_series(Panel *panel, Series series);
-/* Makes NAME.gp and NAME.png; NAME-2 and so on take the panels that do not fit. All ranks call. */
-void plot(Folder *folder, const char *name, Panel *panels, int count);
 
-/* The same for several figures, on one rank. */
 typedef struct {
     Folder folder;
-    struct CsvFile *files; /* that have been read */
-    Text scripts;          /* that have been written */
+    bool draws;                /* on this rank */
+    struct CsvColumn *columns; /* that have been read */
+    Text scripts;              /* that have been written */
 } Plotter;
 
-bool begin_figures(Plotter *plotter, const Folder *folder); /* whether this rank has any to draw */
+Plotter begin_figures(const Folder *folder);
+/* Makes NAME.gp and NAME.png; NAME-2 and so on take the panels that do not fit. It spends their series. */
 void add_figure(Plotter *plotter, const char *name, const char *caption, Panel *panels, int count);
-void draw_figures(Plotter *plotter);
+void draw_figures(Plotter *plotter); /* to be followed by agree() */
 
 typedef struct {
     int count;
     const double *values[2]; /* x and y */
-    double low[2], high[2];
+    Box box;
 } Curve;
 
 Curve read_curve(Plotter *plotter, Series series); /* a missing file has no points */
-/* Writes the points that show in an image from `low` to `high`. An empty line lifts the pen. */
+/* Writes the points that show in an image of its box. An empty line lifts the pen. */
 void write_thinned(const Curve *curve, const char *path);
 
 #endif

@@ -17,25 +17,14 @@ enum { MAX_IMPROVEMENTS = 3 };
 
 BorderedSystem create_bordered_system(const Boundary *boundary, Linear *linear)
 {
-    BorderedSystem bordered = {.boundary = boundary, .linear = linear, .scratch = new_vector(boundary->dofs)};
+    const DofMap *dofs = boundary->dofs;
+    BorderedSystem bordered = {boundary, linear, .scratch = lasting_vector(dofs)};
+    for (int n = 0; n < grip_channel_count(boundary->conditions); n++)
+        bordered.response[n] = lasting_vector(dofs);
     MatCreateVecs(linear->shell, &bordered.right_side, &bordered.correction);
+    adopt_object(dofs->mesh->arena, bordered.right_side);
+    adopt_object(dofs->mesh->arena, bordered.correction);
     return bordered;
-}
-
-void forget_responses(BorderedSystem *bordered)
-{
-    for (int n = 0; n < MAX_GRIP_CHANNELS; n++) {
-        free(bordered->response[n]);
-        bordered->response[n] = NULL;
-    }
-}
-
-void destroy_bordered_system(BorderedSystem *bordered)
-{
-    forget_responses(bordered);
-    free(bordered->scratch);
-    VecDestroy(&bordered->right_side);
-    VecDestroy(&bordered->correction);
 }
 
 void choose_border(BorderedSystem *bordered, const Control *controls)
@@ -67,7 +56,7 @@ double border_residual(BorderedSystem *bordered, Solution solution)
                                             solution.reaction);
         bordered->mismatch[d] = reading - control->value;
         sum += pow(bordered->mismatch[d] * load_per_reading(bordered, channel), 2) /
-               bordered->boundary->reference_loads.squared[channel];
+               bordered->boundary->squared[channel];
     }
     return sum;
 }
@@ -82,8 +71,7 @@ double border_work(const BorderedSystem *bordered)
     return work;
 }
 
-/* The change of each reading on the border with a motion. Leaves its unbalanced forces in the scratch vector.
- */
+/* The change of each reading on the border with a motion. Leaves its unbalanced forces in `scratch`. */
 static void readings_of(BorderedSystem *bordered, const double *motion, double *readings, int stride)
 {
     tangent_times(&bordered->linear->tangent, motion, false, bordered->scratch);
@@ -130,16 +118,15 @@ static void find_motions(BorderedSystem *bordered, const double *covered, double
 void solve_border(BorderedSystem *bordered, double allowed, double *step)
 {
     const bool direct = !is_reused(bordered->linear);
-    double covered[MAX_GRIP_CHANNELS] = {0}, *motions = bordered->motions,
-           unbalanced[MAX_GRIP_CHANNELS] = {0};
+    const int size = bordered->boundary->dofs->size;
+    double covered[MAX_GRIP_CHANNELS] = {0}, unbalanced[MAX_GRIP_CHANNELS] = {0},
+           *motions = bordered->motions;
     readings_of(bordered, step, covered, 1);
-    for (int d = 0; d < bordered->count; d++) {
-        double **response = &bordered->response[bordered->channels[d]];
-        if (*response && !direct) continue;
-        if (!*response) *response = new_vector(bordered->boundary->dofs);
-        PetscArraycpy(*response, bordered->boundary->supports.motion[bordered->channels[d]],
-                      bordered->boundary->dofs->size);
-        improve_response(bordered, *response, direct ? EXACT : FIRST);
+    FOR_ALL (channel, bordered->channels, bordered->count) {
+        if (bordered->known >> *channel & 1U && !direct) continue;
+        bordered->known |= 1U << *channel;
+        PetscArraycpy(bordered->response[*channel], bordered->boundary->supports.motion[*channel], size);
+        improve_response(bordered, bordered->response[*channel], direct ? EXACT : FIRST);
     }
     for (int round = 0, improved = 1; improved; round++) {
         find_motions(bordered, covered, motions, unbalanced);
@@ -147,14 +134,12 @@ void solve_border(BorderedSystem *bordered, double allowed, double *step)
         for (int d = 0; d < bordered->count && !direct && round < MAX_IMPROVEMENTS && !bordered->stalled;
              d++) {
             const double excess = fabs(motions[d]) * unbalanced[d] / allowed;
-            if (excess > 1) {
-                improve_response(bordered, bordered->response[bordered->channels[d]],
-                                 fmax(DEEPEST, 0.5 / excess));
-                improved++;
-            }
+            if (!(excess > 1)) continue;
+            improve_response(bordered, bordered->response[bordered->channels[d]],
+                             fmax(DEEPEST, 0.5 / excess));
+            improved++;
         }
     }
     for (int d = 0; d < bordered->count; d++)
-        for (int i = 0; i < bordered->boundary->dofs->size; i++)
-            step[i] += motions[d] * bordered->response[bordered->channels[d]][i];
+        add_scaled(size, motions[d], bordered->response[bordered->channels[d]], step);
 }

@@ -19,9 +19,7 @@ BLAS_EXTERN void BLAS_sgemv(const char *transpose, const PetscBLASInt *rows, con
                             const float *x, const PetscBLASInt *x_step, const float *beta, float *y,
                             const PetscBLASInt *y_step);
 
-enum {
-    SPARE_ZEROS = 100
-}; /* that a supernode stores to gain a column; they cost less than another product */
+enum { SPARE_ZEROS = 100 }; /* that a supernode stores to gain a column, since a product costs more */
 
 typedef struct Supernode {
     PetscBLASInt width, height;
@@ -32,10 +30,10 @@ typedef struct Supernode {
 
 /* Rows and columns count in the order of elimination. */
 typedef struct {
-    int size, count;
-    PetscInt *order, *place; /* the unknown in each place, and the reverse */
+    Factor factor;
+    int count;
     Supernode *supernodes;
-    float *x, *dense; /* the solution, and its part in one front */
+    float *dense; /* the solution's part in one front */
 } Cholesky;
 
 /* The rows of column j of L: those of the matrix, and those that the children leave. Returns how many. */
@@ -44,10 +42,10 @@ static PetscInt column_pattern(const Cholesky *c, Mat matrix, int j, const Super
 {
     PetscInt count = 0, length = 0;
     const PetscInt *columns = NULL;
-    MatGetRow(matrix, c->order[j], &length, &columns, NULL);
+    MatGetRow(matrix, c->factor.order[j], &length, &columns, NULL);
     for (int k = 0; k < length; k++)
-        if (c->place[columns[k]] >= j) seen[rows[count++] = c->place[columns[k]]] = j + 1;
-    MatRestoreRow(matrix, c->order[j], &length, &columns, NULL);
+        if (c->factor.place[columns[k]] >= j) seen[rows[count++] = c->factor.place[columns[k]]] = j + 1;
+    MatRestoreRow(matrix, c->factor.order[j], &length, &columns, NULL);
     for (; child; child = child->sibling)
         for (int k = child->width; k < child->height; k++)
             if (seen[child->rows[k]] <= j) seen[rows[count++] = child->rows[k]] = j + 1;
@@ -57,10 +55,11 @@ static PetscInt column_pattern(const Cholesky *c, Mat matrix, int j, const Super
 /* The symbolic factorisation. A column joins the last supernode if it is its parent and adds few zeros. */
 static void find_supernodes(Cholesky *c, Mat matrix)
 {
-    Supernode **children = allocate(c->size, sizeof(Supernode *)), *last = NULL;
-    PetscInt *rows = allocate(c->size, sizeof *rows);
-    int *seen = allocate(c->size, sizeof *seen);
-    for (int j = 0; j < c->size; j++) {
+    SCOPED Supernode **children = allocate(c->factor.size, sizeof(Supernode *));
+    Supernode *last = NULL;
+    SCOPED PetscInt *rows = allocate(c->factor.size, sizeof *rows);
+    SCOPED int *seen = allocate(c->factor.size, sizeof *seen);
+    for (int j = 0; j < c->factor.size; j++) {
         const PetscInt count = column_pattern(c, matrix, j, children[j], rows, seen);
         const int gained = last ? last->width + (int)count - last->height : 0;
         if (last && children[j] == last && gained * last->width <= SPARE_ZEROS) {
@@ -84,22 +83,20 @@ static void find_supernodes(Cholesky *c, Mat matrix)
         last->sibling = children[last->rows[last->width]];
         children[last->rows[last->width]] = last;
     }
-    free(children);
-    free(rows);
-    free(seen);
 }
 
 static void analyse(Cholesky *c, Mat matrix)
 {
-    c->order = order_unknowns(matrix, MATORDERINGND, &c->size);
-    c->place = allocate(c->size, sizeof *c->place);
-    for (int i = 0; i < c->size; i++) c->place[c->order[i]] = i;
-    c->supernodes = allocate(c->size, sizeof *c->supernodes);
+    Factor *f = &c->factor;
+    order_unknowns(f, matrix, MATORDERINGND);
+    c->supernodes = allocate_in(&f->arena, f->size, sizeof *c->supernodes);
     find_supernodes(c, matrix);
-    for (Supernode *s = c->supernodes; s < c->supernodes + c->count; s++)
-        s->panel = allocate((size_t)s->height * s->width, sizeof(float));
-    c->x = allocate(c->size, sizeof(float));
-    c->dense = allocate(c->size, sizeof(float));
+    FOR_ALL (s, c->supernodes, c->count) {
+        adopt(&f->arena, s->rows, free);
+        s->panel = allocate_in(&f->arena, (size_t)s->height * s->width, sizeof(float));
+    }
+    f->x = allocate_in(&f->arena, 2 * (size_t)f->size, sizeof(float));
+    c->dense = f->x + f->size;
 }
 
 /* The lower triangle of the front: the matrix's own columns, with the diagonal raised by the share `shift`.
@@ -113,10 +110,11 @@ static double *start_front(const Cholesky *c, const Supernode *s, Mat matrix, do
         const PetscInt *columns = NULL;
         const double *values = NULL;
         double *column = &front[(size_t)j * s->height];
-        MatGetRow(matrix, c->order[s->rows[j]], &length, &columns, &values);
+        MatGetRow(matrix, c->factor.order[s->rows[j]], &length, &columns, &values);
         for (int k = 0; k < length; k++)
-            if (c->place[columns[k]] >= s->rows[j]) column[local[c->place[columns[k]]]] = values[k];
-        MatRestoreRow(matrix, c->order[s->rows[j]], &length, &columns, &values);
+            if (c->factor.place[columns[k]] >= s->rows[j])
+                column[local[c->factor.place[columns[k]]]] = values[k];
+        MatRestoreRow(matrix, c->factor.order[s->rows[j]], &length, &columns, &values);
         column[j] *= 1 + shift;
     }
     return front;
@@ -144,14 +142,14 @@ static bool eliminate(const Supernode *s, double *front)
     if (info != 0) return false;
     BLAStrsm_("R", "L", "T", "N", &rest, &n, &one, front, &m, front + n, &m);
     BLASsyrk_("L", "N", &rest, &n, &minus, front + n, &m, &one, front + (size_t)n * m + n, &m);
-    double *panel = allocate((size_t)m * n, sizeof *panel);
+    SCOPED double *panel = allocate((size_t)m * n, sizeof *panel);
     for (size_t j = 0; j < (size_t)n; j++) {
         panel[j * m + j] = 1;
         for (int i = n; i < m; i++) panel[j * m + i] = -front[j * m + i];
     }
     BLAStrsm_("R", "L", "N", "N", &m, &n, &one, front, &m, panel, &m);
     for (size_t i = 0; i < (size_t)m * n; i++) s->panel[i] = (float)panel[i];
-    free(panel);
+
     return true;
 }
 
@@ -161,11 +159,10 @@ static double *factor_subtree(const Cholesky *c, const Supernode *s, Mat matrix,
     double *front = NULL;
     bool definite = true;
     for (const Supernode *child = s->child; child && definite; child = child->sibling) {
-        double *update = factor_subtree(c, child, matrix, shift, local);
+        SCOPED double *update = factor_subtree(c, child, matrix, shift, local);
         if (!front) front = start_front(c, s, matrix, shift, local);
         definite = update != NULL;
         if (definite) add_update(s, front, child, update, local);
-        free(update);
     }
     if (!front) front = start_front(c, s, matrix, shift, local);
     if (definite && eliminate(s, front)) return front;
@@ -174,22 +171,21 @@ static double *factor_subtree(const Cholesky *c, const Supernode *s, Mat matrix,
 }
 
 /* Near a limit load the matrix can be indefinite. A raised diagonal then still gives a preconditioner. */
-static PetscErrorCode factor(PC pc)
+static PetscErrorCode factorise(PC pc)
 {
     static const double shifts[] = {0, 1e-10, 1e-8, 1e-6, 1e-4, 1e-2, 1};
     Cholesky *c = NULL;
     Mat matrix;
     PCShellGetContext(pc, (void *)&c);
     PCGetOperators(pc, NULL, &matrix);
-    if (!c->order) analyse(c, matrix);
-    int *local = allocate(c->size, sizeof *local);
-    for (const Supernode *root = c->supernodes; root < c->supernodes + c->count; root++) {
-        double *front = NULL;
+    if (!c->factor.order) analyse(c, matrix);
+    SCOPED int *local = allocate(c->factor.size, sizeof *local);
+    FOR_ALL (root, c->supernodes, c->count) {
+        SCOPED double *front = NULL;
         for (size_t i = 0; i < COUNT(shifts) && !front && root->width == root->height; i++)
             front = factor_subtree(c, root, matrix, shifts[i], local);
-        free(front);
     }
-    free(local);
+
     return 0;
 }
 
@@ -200,17 +196,11 @@ static void multiply(const Supernode *s, const char *transpose, const float *x, 
                &step);
 }
 
-static PetscErrorCode apply(PC pc, Vec right_side, Vec solution)
+static void substitute(const Factor *factor)
 {
-    const Cholesky *c = NULL;
-    const double *in = NULL;
-    double *out = NULL;
-    PCShellGetContext(pc, (void *)&c);
-    float *x = c->x, *dense = c->dense;
-    VecGetArrayRead(right_side, &in);
-    for (int i = 0; i < c->size; i++) x[i] = (float)in[c->order[i]];
-    VecRestoreArrayRead(right_side, &in);
-    for (const Supernode *s = c->supernodes; s < c->supernodes + c->count; s++) {
+    const Cholesky *c = (const Cholesky *)factor;
+    float *x = factor->x, *dense = c->dense;
+    FOR_ALL (s, c->supernodes, c->count) {
         multiply(s, "N", &x[s->rows[0]], dense);
         PetscArraycpy(&x[s->rows[0]], dense, s->width);
         for (int i = s->width; i < s->height; i++) x[s->rows[i]] += dense[i];
@@ -219,26 +209,6 @@ static PetscErrorCode apply(PC pc, Vec right_side, Vec solution)
         for (int i = 0; i < s->height; i++) dense[i] = x[s->rows[i]];
         multiply(s, "T", dense, &x[s->rows[0]]);
     }
-    VecGetArrayWrite(solution, &out);
-    for (int i = 0; i < c->size; i++) out[c->order[i]] = x[i];
-    return VecRestoreArrayWrite(solution, &out);
-}
-
-static PetscErrorCode destroy(PC pc)
-{
-    Cholesky *c = NULL;
-    PCShellGetContext(pc, (void *)&c);
-    for (Supernode *s = c->supernodes; s < c->supernodes + c->count; s++) {
-        free(s->rows);
-        free(s->panel);
-    }
-    free(c->order);
-    free(c->place);
-    free(c->supernodes);
-    free(c->x);
-    free(c->dense);
-    free(c);
-    return 0;
 }
 
 void use_multifrontal_factor(PC pc)
@@ -247,10 +217,7 @@ void use_multifrontal_factor(PC pc)
     PCSetType(pc, PCREDUNDANT);
     PCRedundantGetKSP(pc, &on_each_rank);
     KSPGetPC(on_each_rank, &pc);
-    PCSetType(pc, PCSHELL);
-    PCShellSetName(pc, "multifrontal Cholesky, kept in single precision");
-    PCShellSetContext(pc, allocate(1, sizeof(Cholesky)));
-    PCShellSetSetUp(pc, factor);
-    PCShellSetApply(pc, apply);
-    PCShellSetDestroy(pc, destroy);
+    Cholesky *c = duplicate(&(Cholesky){.factor.substitute = substitute}, 1, sizeof *c);
+    use_own_factor(pc, "multifrontal Cholesky, kept in single precision", &c->factor);
+    PCShellSetSetUp(pc, factorise);
 }

@@ -41,11 +41,11 @@ static void use_gamg(PC pc, const Matrix *matrix, const char *prefix)
 static void lu(Linear *linear, PC pc)
 {
     linear->matrix = create_matrix(&linear->tangent, (Level){0}, is_reused(linear) ? MATBAIJ : MATAIJ);
-    if (is_reused(linear) && size_of(linear->tangent.elements->mesh->comm) == 1) {
+    const DofMap *dofs = linear->tangent.elements->dofs;
+    if (is_reused(linear) && size_of(dofs->mesh->comm) == 1) {
         PCSetType(pc, PCLU);
         PCFactorSetMatSolverType(pc, MATSOLVERPETSC);
-        PCFactorSetMatOrderingType(
-            pc, linear->tangent.elements->dofs->space.analysis == SOLID ? MATORDERINGND : MATORDERINGQMD);
+        PCFactorSetMatOrderingType(pc, dofs->space.analysis == SOLID ? MATORDERINGND : MATORDERINGQMD);
     } else {
         use_factor(pc, PCLU);
     }
@@ -88,9 +88,8 @@ static void p_multigrid(Linear *linear, PC pc)
     if (has_option("-mg_coarse_pc_type")) attach_rigid_motions(&linear->matrix);
 }
 
-static void from_options(Linear *linear, PC pc)
+static void from_options(Linear *linear, UNUSED PC pc)
 {
-    (void)pc;
     linear->matrix = create_matrix(&linear->tangent, (Level){0}, MATAIJ);
     attach_rigid_motions(&linear->matrix);
 }
@@ -142,9 +141,8 @@ static Method suitable_method(const DofMap *dofs)
 }
 
 /* Keeps the accounts that decide when a new set-up pays. They use no clock, so all ranks decide alike. */
-static PetscErrorCode after_solve(KSP ksp, Vec b, Vec x, void *context)
+static PetscErrorCode after_solve(KSP ksp, Vec b, UNUSED Vec x, void *context)
 {
-    (void)x;
     Linear *linear = context;
     PetscInt iterations = 0;
     double start = 0, end = 0;
@@ -169,13 +167,9 @@ void start_linear(Linear *linear, Elements *elements, const Supports *supports, 
                        .smoothing_steps = LIGHT_SMOOTHING,
                        .users_tolerance = has_option("-ksp_rtol")};
     linear->shell = create_operator(&linear->tangent);
+    adopt_object(elements->mesh->arena, linear->shell);
+    adopt(elements->mesh->arena, &linear->matrix, destroy_matrix);
     KSPSetPostSolve(ksp, after_solve, linear);
-}
-
-void stop_linear(Linear *linear)
-{
-    MatDestroy(&linear->shell);
-    destroy_matrix(&linear->matrix);
 }
 
 static void renew(Linear *linear)
@@ -191,11 +185,11 @@ static void renew(Linear *linear)
 void build_preconditioner(Linear *linear)
 {
     const Method method = linear->method;
-    PC pc;
+    SCOPED_OBJECT PC pc;
     KSPReset(linear->ksp);
     PCCreate(linear->tangent.elements->mesh->comm, &pc);
     KSPSetPC(linear->ksp, pc);
-    PetscObjectDereference((PetscObject)pc);
+
     destroy_matrix(&linear->matrix);
     load_elastic_tangents(linear->tangent.elements);
     methods[method].preconditioner(linear, pc);

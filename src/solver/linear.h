@@ -4,7 +4,6 @@
 
 #include "boundary/boundary.h"
 #include <petscksp.h>
-#include <petscmat.h>
 
 typedef struct {
     Elements *elements;
@@ -24,10 +23,9 @@ typedef struct {
 
 /* The part of the tangent that a matrix holds. All zero means all of it. */
 typedef struct {
-    bool symmetric;    /* the symmetric part */
-    bool corners_only; /* for displacements that are linear between the corners */
-    Prolongation *(*thin)(
-        const Mesh *mesh); /* and between fewer: gives own nodes as rows, for each own node */
+    bool symmetric;                          /* the symmetric part */
+    bool corners_only;                       /* for displacements that are linear between the corners */
+    Prolongation *(*thin)(const Mesh *mesh); /* and between fewer: for each own node, own nodes as rows */
     int (*line_of)(const Mesh *mesh, const Cell *cell, int node); /* couples a cell's nodes only on a line */
 } Level;
 
@@ -41,7 +39,7 @@ typedef struct {
 
 Matrix create_matrix(const Tangent *tangent, Level level, MatType type);
 void assemble(const Matrix *matrix); /* from the present tangents */
-void destroy_matrix(Matrix *matrix);
+void destroy_matrix(void *matrix);
 Mat create_prolongation(const Matrix *coarse);   /* W, from its rows to all nodes */
 void attach_rigid_motions(const Matrix *matrix); /* for algebraic multigrid; not to a thinned level */
 
@@ -62,7 +60,7 @@ typedef struct {
 } Linear;
 
 void start_linear(Linear *linear, Elements *elements, const Supports *supports, KSP ksp);
-void stop_linear(Linear *linear);
+
 const char *method_name(Method method);
 bool is_reused(const Linear *linear); /* else each tangent gets a set-up of its own */
 /* Builds the preconditioner anew, for new supports or a new method. It overwrites the tangents. */
@@ -77,11 +75,26 @@ bool strengthen(Linear *linear);
 PC use_p_multigrid(PC pc, const Tangent *rounded, const Matrix *coarse, int smoothing_steps);
 Prolongation *thin_lines(const Mesh *mesh); /* for Level */
 bool is_thin_walled(const Mesh *mesh);      /* most cells are flat, or on the boundary */
+
 /* bands.c: makes `pc` the inverse of this rank's diagonal block of `lines`, a BAIJ matrix of which it keeps
  * nothing. False, on all ranks, if a block is not definite. */
 bool use_band_factor(PC pc, Mat lines);
-PetscInt *order_unknowns(Mat matrix, MatOrderingType ordering, int *size); /* of a rank's BAIJ matrix */
+
 /* cholesky.c: every rank factors the whole of a symmetric BAIJ matrix. */
 void use_multifrontal_factor(PC pc);
+
+/* factor.c, which those two share: a factor in single precision, of a rank's matrix in an order of its own.
+ */
+typedef struct Factor {
+    int size;
+    PetscInt *order; /* of elimination: the unknown at each place */
+    int *place;      /* of each unknown, in x */
+    float *x;
+    void (*substitute)(const struct Factor *factor); /* x = L^-T L^-1 x */
+    Arena arena;
+} Factor;
+
+void order_unknowns(Factor *factor, Mat matrix, MatOrderingType ordering);
+void use_own_factor(PC pc, const char *name, Factor *factor); /* which `pc` then owns */
 
 #endif

@@ -54,11 +54,12 @@ static void number_rows(Matrix *matrix)
 {
     const DofMap *dofs = matrix->tangent->elements->dofs;
     const Mesh *mesh = dofs->mesh;
-    Prolongation *thinned = matrix->level.thin ? matrix->level.thin(mesh) : NULL;
+    SCOPED Prolongation *thinned = matrix->level.thin ? matrix->level.thin(mesh) : NULL;
     const size_t per_node = dofs->per_node;
-    PetscInt *row = allocate(mesh->node_count, sizeof *row), first = 0;
-    double *own = new_vector(dofs);
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+    SCOPED PetscInt *row = allocate(mesh->node_count, sizeof *row);
+    PetscInt first = 0;
+    SCOPED double *own = new_vector(dofs);
+    FOR_CELLS (cell, mesh)
         for (int a = 0; a < nodes_in(matrix->level, type_of(cell)); a++) row[cell->nodes[a]] = 1;
     for (int n = 0; n < mesh->owned; n++)
         row[n] = row[n] && (!thinned || thinned[n].row[0] == n) ? matrix->row_count++ : -1;
@@ -76,9 +77,6 @@ static void number_rows(Matrix *matrix)
             matrix->prolongations[n].weight = with_ghosts[n * per_node + 1];
         }
     }
-    free(thinned);
-    free(row);
-    free(own);
 }
 
 /* The entries of W for some nodes of a cell, which are all coupled with each other. */
@@ -129,9 +127,9 @@ static Mat empty_matrix(const DofMap *dofs, int row_count, MatType type)
 /* The first entry of a block stands for all of it. */
 static void preallocate(const Matrix *matrix, const DofMap *dofs)
 {
-    Mat pattern = empty_matrix(dofs, matrix->row_count, MATPREALLOCATOR);
+    SCOPED_OBJECT Mat pattern = empty_matrix(dofs, matrix->row_count, MATPREALLOCATOR);
     MatSetUp(pattern);
-    for (const Cell *cell = dofs->mesh->cells; cell < dofs->mesh->cells + dofs->mesh->cell_count; cell++) {
+    FOR_CELLS (cell, dofs->mesh) {
         Block blocks[MAX_NODES];
         for (Block *b = blocks, *end = b + find_blocks(matrix, cell, blocks); b < end; b++) {
             for (int i = 0; i < b->row_count; i++) b->rows[i] *= dofs->per_node;
@@ -141,15 +139,13 @@ static void preallocate(const Matrix *matrix, const DofMap *dofs)
     MatAssemblyBegin(pattern, MAT_FINAL_ASSEMBLY);
     MatAssemblyEnd(pattern, MAT_FINAL_ASSEMBLY);
     MatPreallocatorPreallocate(pattern, PETSC_FALSE, matrix->mat);
-    MatDestroy(&pattern);
 }
 
 Matrix create_matrix(const Tangent *tangent, Level level, MatType type)
 {
     const DofMap *dofs = tangent->elements->dofs;
-    Matrix matrix = {.tangent = tangent,
-                     .level = level,
-                     .prolongations = allocate(dofs->mesh->node_count, sizeof(Prolongation))};
+    Matrix matrix = {.tangent = tangent, .level = level};
+    matrix.prolongations = allocate(dofs->mesh->node_count, sizeof *matrix.prolongations);
     number_rows(&matrix);
     matrix.mat = empty_matrix(dofs, matrix.row_count, type);
     preallocate(&matrix, dofs);
@@ -161,8 +157,9 @@ Matrix create_matrix(const Tangent *tangent, Level level, MatType type)
     return matrix;
 }
 
-void destroy_matrix(Matrix *matrix)
+void destroy_matrix(void *item)
 {
+    Matrix *matrix = item;
     MatDestroy(&matrix->mat);
     free(matrix->prolongations);
     *matrix = (Matrix){0};
@@ -187,10 +184,11 @@ static int find_held_nodes(const Supports *supports, const Batch *batch, HeldNod
 
 static void project_batch(const HeldNode *held, int count, Lanes u[][SLOTS])
 {
-    for (const HeldNode *h = held; h < held + count; h++) {
+    FOR_ALL (h, held, count) {
         Lanes *v = u[h->node];
-        const double old[3] = {v[0].lane[h->lane], v[1].lane[h->lane], v[2].lane[h->lane]};
-        for (int i = 0; i < 3; i++) v[i].lane[h->lane] = dot3(h->support->free[i], old);
+        const Vector part =
+            free_part(h->support, (Vector){v[0].lane[h->lane], v[1].lane[h->lane], v[2].lane[h->lane]});
+        for (int i = 0; i < 3; i++) v[i].lane[h->lane] = part[i];
     }
 }
 
@@ -250,10 +248,10 @@ static void add_held_directions(const Matrix *matrix)
     const Supports *supports = matrix->tangent->supports;
     const DofMap *dofs = supports->dofs;
     const MeshSummary *whole = &dofs->mesh->whole;
-    const double k = matrix->tangent->elements->largest_modulus * (dofs->space.analysis == SOLID
-                                                                       ? whole->size / cbrt(whole->cells)
-                                                                       : depth_at(&dofs->space, whole->high));
-    for (const Support *s = supports->items; s < supports->items + supports->owned; s++) {
+    const double length = dofs->space.analysis == SOLID ? whole->size / cbrt(whole->cells)
+                                                        : depth_at(&dofs->space, whole->box.high);
+    const double k = matrix->tangent->elements->largest_modulus * length;
+    FOR_ALL (s, supports->items, supports->owned) {
         if (matrix->prolongations[s->node].row[0] < 0) continue;
         Lanes columns[9];
         Block alone = {0};
@@ -270,7 +268,7 @@ void assemble(const Matrix *matrix)
     const Elements *elements = matrix->tangent->elements;
     PetscLogEventBegin(assembly_event, 0, 0, 0, 0);
     MatZeroEntries(matrix->mat);
-    for (const Batch *batch = elements->batches; batch < elements->batches + elements->batch_count; batch++) {
+    FOR_ALL (batch, elements->batches, elements->batch_count) {
         const int size = nodes_in(matrix->level, batch->rule->type) * batch->per_node;
         Lanes columns[size * size];
         batch_matrices(matrix, batch, columns);
@@ -289,7 +287,7 @@ void assemble(const Matrix *matrix)
 /* A node is linear between its cell's corners, and each corner between its two rows. */
 static void prolong_node(const Matrix *coarse, const Cell *cell, int node, Mat prolongation)
 {
-    const Rule *rule = rule_at(rule_index(cell));
+    const Rule *rule = rule_of(cell);
     const PetscInt row = coarse->tangent->elements->mesh->global[cell->nodes[node]];
     Block corners = {0};
     double weights[MAX_NODES] = {0};
@@ -304,24 +302,25 @@ Mat create_prolongation(const Matrix *coarse)
 {
     const DofMap *dofs = coarse->tangent->elements->dofs;
     const Mesh *mesh = dofs->mesh;
-    Mat scalar, prolongation;
+    SCOPED_OBJECT Mat scalar;
+    Mat prolongation;
     MatCreateAIJ(mesh->comm, mesh->owned, coarse->row_count, PETSC_DETERMINE, PETSC_DETERMINE,
                  2 * MAX_CORNERS, NULL, 2 * MAX_CORNERS, NULL, &scalar);
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+    FOR_CELLS (cell, mesh)
         for (int a = 0; a < type_of(cell)->nodes; a++)
             if (cell->nodes[a] < mesh->owned) prolong_node(coarse, cell, a, scalar);
     MatAssemblyBegin(scalar, MAT_FINAL_ASSEMBLY);
     MatAssemblyEnd(scalar, MAT_FINAL_ASSEMBLY);
     MatCreateMAIJ(scalar, dofs->per_node, &prolongation);
-    MatDestroy(&scalar);
+
     return prolongation;
 }
 
 void attach_rigid_motions(const Matrix *matrix)
 {
     const DofMap *dofs = matrix->tangent->elements->dofs;
-    Vec coordinates;
-    MatNullSpace motions;
+    SCOPED_OBJECT Vec coordinates;
+    SCOPED_OBJECT MatNullSpace motions;
     double *x = NULL;
     MatCreateVecs(matrix->mat, &coordinates, NULL);
     VecGetArray(coordinates, &x);
@@ -331,6 +330,4 @@ void attach_rigid_motions(const Matrix *matrix)
     VecRestoreArray(coordinates, &x);
     MatNullSpaceCreateRigidBody(coordinates, &motions);
     MatSetNearNullSpace(matrix->mat, motions);
-    MatNullSpaceDestroy(&motions);
-    VecDestroy(&coordinates);
 }

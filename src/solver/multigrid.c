@@ -10,11 +10,6 @@ static const double SPACING = 2; /* of the coarse nodes on a line, at most, in w
  * largest eigenvalue. */
 static const double LOWER = 0.6, UPPER = 1.1;
 
-static double distance(const Mesh *mesh, int a, int b)
-{
-    return distance3(mesh->nodes[a].x, mesh->nodes[b].x);
-}
-
 /* The reference axis along which a cell is much shorter than its `width`, or -1. */
 static int thin_axis(const Mesh *mesh, const Cell *cell, double *width)
 {
@@ -22,7 +17,7 @@ static int thin_axis(const Mesh *mesh, const Cell *cell, double *width)
     const int ends[3] = {1, shape->simplex ? 2 : 3, shape->corners / 2}; /* of the edges from corner 0 */
     double length[3];
     for (int axis = 0; axis < 3; axis++)
-        length[axis] = distance(mesh, cell->nodes[0], cell->nodes[ends[axis]]);
+        length[axis] = norm3(node_of(mesh, cell, 0)->x - node_of(mesh, cell, ends[axis])->x);
     for (int axis = shape->simplex; axis < 3 && shape->dimension == 3; axis++) {
         *width = fmin(length[(axis + 1) % 3], length[(axis + 2) % 3]);
         if (FLAT * length[axis] < *width) return axis;
@@ -33,20 +28,16 @@ static int thin_axis(const Mesh *mesh, const Cell *cell, double *width)
 bool is_thin_walled(const Mesh *mesh)
 {
     double in_walls = 0;
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-        in_walls += cell->outside || thin_axis(mesh, cell, &(double){0}) >= 0;
-    sum_over_ranks(mesh->comm, &in_walls, 1);
-    return 2 * in_walls >= mesh->whole.cells;
+    FOR_CELLS (cell, mesh) in_walls += cell->outside || thin_axis(mesh, cell, &(double){0}) >= 0;
+    return 2 * total_over_ranks(mesh->comm, in_walls) >= mesh->whole.cells;
 }
 
 /* The same for the nodes of a cell that differ only in their position along its thin axis. */
 static int line_of(const Mesh *mesh, const Cell *cell, int node)
 {
     const int axis = thin_axis(mesh, cell, &(double){0});
-    double xi[3];
-    if (axis < 0) return node;
-    node_position(type_of(cell), node, xi);
-    return (int)(2 * xi[(axis + 1) % 3] + 6 * xi[(axis + 2) % 3]);
+    const Vector xi = node_position(type_of(cell), node);
+    return axis < 0 ? node : (int)(2 * xi[(axis + 1) % 3] + 6 * xi[(axis + 2) % 3]);
 }
 
 /* A corner node's neighbours along its line. Lines end where a rank's own nodes do, and where they fork. */
@@ -66,11 +57,11 @@ static void join(Link *link, int neighbour, double width)
 
 static void find_links(const Mesh *mesh, Link *links)
 {
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
-        double width = 0, xi[3];
+    FOR_CELLS (cell, mesh) {
+        double width = 0;
         const int axis = thin_axis(mesh, cell, &width);
         for (int a = 0; a < type_of(cell)->shape->corners && axis >= 0; a++) {
-            node_position(type_of(cell), a, xi);
+            Vector xi = node_position(type_of(cell), a);
             xi[axis] = 1 - xi[axis];
             const int from = cell->nodes[a], to = cell->nodes[node_at(type_of(cell), xi)];
             if (from < mesh->owned && to < mesh->owned) join(&links[from], to, width);
@@ -89,7 +80,7 @@ static void thin_line(const Mesh *mesh, const Link *links, int start, int *line,
          node = links[node].next[links[node].next[0] == line[last - 1]]) {
         last++;
         line[last] = node;
-        along[last] = along[last - 1] + distance(mesh, line[last - 1], node);
+        along[last] = along[last - 1] + norm3(mesh->nodes[line[last - 1]].x - mesh->nodes[node].x);
     }
     if (line[last] < start) return; /* its other end has done it */
     const int pieces = (int)fmin(last, ceil(along[last] / (SPACING * links[start].width)));
@@ -104,16 +95,14 @@ static void thin_line(const Mesh *mesh, const Link *links, int start, int *line,
 Prolongation *thin_lines(const Mesh *mesh)
 {
     Prolongation *thinned = allocate(mesh->owned, sizeof *thinned);
-    Link *links = allocate(mesh->owned, sizeof *links);
-    int *line = allocate(mesh->owned + 1, sizeof *line);
-    double *along = allocate(mesh->owned + 1, sizeof *along);
+    SCOPED Link *links = allocate(mesh->owned, sizeof *links);
+    SCOPED int *line = allocate(mesh->owned + 1, sizeof *line);
+    SCOPED double *along = allocate(mesh->owned + 1, sizeof *along);
     find_links(mesh, links);
     for (int n = 0; n < mesh->owned; n++) thinned[n] = (Prolongation){.row = {n, n}};
     for (int n = 0; n < mesh->owned; n++)
         if (links[n].count == 1) thin_line(mesh, links, n, line, along, thinned);
-    free(links);
-    free(line);
-    free(along);
+
     return thinned;
 }
 
@@ -122,7 +111,7 @@ Prolongation *thin_lines(const Mesh *mesh)
 static void use_line_smoother(KSP smoother, const Tangent *rounded, int steps)
 {
     PC pc;
-    Mat shell = create_operator(rounded);
+    SCOPED_OBJECT Mat shell = create_operator(rounded);
     Matrix lines = create_matrix(rounded, (Level){.line_of = line_of}, MATBAIJ);
     assemble(&lines);
     round_tangents(rounded->elements);
@@ -136,18 +125,18 @@ static void use_line_smoother(KSP smoother, const Tangent *rounded, int steps)
     KSPSetOperators(smoother, shell, banded ? shell : lines.mat);
     KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, steps);
     KSPChebyshevEstEigSet(smoother, 0, LOWER / steps / steps, 0, UPPER);
-    MatDestroy(&shell);
+
     destroy_matrix(&lines);
 }
 
 PC use_p_multigrid(PC pc, const Tangent *rounded, const Matrix *coarse, int smoothing_steps)
 {
     KSP smoother, on_corners;
-    Mat prolongation = create_prolongation(coarse);
+    SCOPED_OBJECT Mat prolongation = create_prolongation(coarse);
     PCSetType(pc, PCMG);
     PCMGSetLevels(pc, 2, NULL);
     PCMGSetInterpolation(pc, 1, prolongation);
-    MatDestroy(&prolongation);
+
     PCMGGetSmoother(pc, 1, &smoother);
     use_line_smoother(smoother, rounded, smoothing_steps);
     PCMGGetCoarseSolve(pc, &on_corners);

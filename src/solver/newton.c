@@ -18,51 +18,52 @@ static const double NONLINEARITY = 5; /* a step leaves about this times the squa
 /* The line search that does not search. Every PETSc knows this name; the newest deprecate "basic". */
 static const char WHOLE_STEPS[] = "none";
 
+static const Diagnostic NEWTON_FAILURE = {NOT_CONVERGED, "Newton's method does not converge",
+                                          "check the material for softening, and the supports"};
+static const Diagnostic LINEAR_FAILURE = {UNSUITABLE_SOLVER,
+                                          "the linear solver of the PETSc options does not converge",
+                                          "choose another, or leave the choice to ddh"};
+
 /* Fills newton->increment.after and the residual for the increment x, unless they are those of x already. */
 static void evaluate(Newton *newton, Vec x)
 {
     const Solution before = newton->increment.before, after = newton->increment.after;
-    PetscBool same = PETSC_FALSE;
-    if (newton->current) VecEqual(x, newton->evaluated, &same);
-    if (same) return;
-    VecCopy(x, newton->evaluated);
-    newton->current = true;
     const double *increment = NULL;
-    double *residual = NULL, squares[2] = {0, 0};
     VecGetArrayRead(x, &increment);
+    const bool differs = memcmp(increment, after.last_increment, newton->dofs->size * sizeof *increment) != 0;
+    PetscArraycpy(after.last_increment, increment, newton->dofs->size);
+    VecRestoreArrayRead(x, &increment);
+    if (newton->current && !on_any_rank(newton->dofs->mesh->comm, differs)) return;
+    newton->current = true;
+    double *residual = NULL, squares[2] = {0, 0};
     VecGetArrayWrite(newton->residual, &residual);
-    newton->failure = internal_forces(newton->elements, before.states, increment, newton->elastic,
+    newton->failure = internal_forces(newton->elements, before.states, after.last_increment, newton->elastic,
                                       after.states, after.reaction);
     for (int i = 0; i < newton->dofs->size; i++) {
         squares[0] += after.reaction[i] * after.reaction[i];
-        after.last_increment[i] = increment[i];
-        after.displacement[i] = before.displacement[i] + increment[i];
+
+        after.displacement[i] = before.displacement[i] + after.last_increment[i];
         after.reaction[i] -= newton->external[i];
         residual[i] = newton->failure ? 0 : after.reaction[i] - newton->lingering[i];
     }
     project(&newton->boundary->supports, residual);
     for (int i = 0; i < newton->dofs->size; i++) squares[1] += residual[i] * residual[i];
-    VecRestoreArrayRead(x, &increment);
     VecRestoreArrayWrite(newton->residual, &residual);
     sum_over_ranks(newton->dofs->mesh->comm, squares, 2);
     *after.force_scale = fmax(*before.force_scale, sqrt(squares[0]));
     newton->error = newton->failure ? INFINITY : sqrt(squares[1] + border_residual(&newton->bordered, after));
 }
 
-static PetscErrorCode form_residual(SNES snes, Vec x, Vec f, void *context)
+static PetscErrorCode form_residual(UNUSED SNES snes, Vec x, Vec f, void *context)
 {
-    (void)snes;
     Newton *newton = context;
     evaluate(newton, x);
     return VecCopy(newton->residual, f);
 }
 
 /* The tangents came with the residual. Solve no better than Newton's method can use. */
-static PetscErrorCode form_jacobian(SNES snes, Vec x, Mat a, Mat p, void *context)
+static PetscErrorCode form_jacobian(UNUSED SNES snes, Vec x, UNUSED Mat a, UNUSED Mat p, void *context)
 {
-    (void)snes;
-    (void)a;
-    (void)p;
     Newton *newton = context;
     evaluate(newton, x);
     update_preconditioner(&newton->linear);
@@ -78,12 +79,12 @@ static PetscErrorCode form_jacobian(SNES snes, Vec x, Mat a, Mat p, void *contex
 /* The rounding of a motion that strains nothing, below which no residual can fall. */
 static double rounding_force(const Newton *newton)
 {
-    const double length = newton->dofs->space.analysis == SOLID
-                              ? newton->dofs->mesh->whole.size
-                              : depth_at(&newton->dofs->space, newton->dofs->mesh->whole.high);
-    return 1e-14 * newton->elements->largest_modulus * length *
-           sqrt(inner(newton->dofs, newton->increment.after.last_increment,
-                      newton->increment.after.last_increment));
+    const DofMap *dofs = newton->dofs;
+    const MeshSummary *whole = &dofs->mesh->whole;
+    const double *u = newton->increment.after.last_increment;
+    const double length =
+        dofs->space.analysis == SOLID ? whole->size : depth_at(&dofs->space, whole->box.high);
+    return 1e-14 * newton->elements->largest_modulus * length * sqrt(inner(dofs, u, u));
 }
 
 /* Past a limit load the motion has no bound. Giving up early keeps that from looking like a weak linear
@@ -91,16 +92,14 @@ static double rounding_force(const Newton *newton)
 static bool runs_away(const Newton *newton)
 {
     double largest = 0;
-    if (newton->elements->yielding) VecNorm(newton->evaluated, NORM_INFINITY, &largest);
+    if (newton->elements->yielding) VecNorm(newton->unknown, NORM_INFINITY, &largest);
     return largest > (newton->bordered.count ? 10 : 1000) * newton->dofs->mesh->whole.size;
 }
 
-static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, PetscReal x_norm, PetscReal step_norm,
-                                       PetscReal f_norm, SNESConvergedReason *reason, void *context)
+static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, UNUSED PetscReal x_norm,
+                                       UNUSED PetscReal step_norm, UNUSED PetscReal f_norm,
+                                       SNESConvergedReason *reason, void *context)
 {
-    (void)x_norm;
-    (void)step_norm;
-    (void)f_norm;
     Newton *newton = context;
     double absolute = 0, relative = 0;
     SNESGetTolerances(snes, &absolute, &relative, NULL, NULL, NULL);
@@ -126,10 +125,9 @@ static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, PetscReal 
     return 0;
 }
 
-static PetscErrorCode complete_step(SNESLineSearch search, Vec x, Vec y, PetscBool *changed, void *context)
+static PetscErrorCode complete_step(UNUSED SNESLineSearch search, UNUSED Vec x, Vec y, PetscBool *changed,
+                                    void *context)
 {
-    (void)search;
-    (void)x;
     Newton *newton = context;
     double *step = NULL;
     VecGetArray(y, &step);
@@ -165,10 +163,10 @@ static bool cross_plateau(Newton *newton, Vec x, Vec y, Vec next)
 
 /* Halves the step until the error is below the worst of the last three. Asking for a fall at every step
  * would hold back the many iterations that overshoot once and then converge. */
-static PetscErrorCode shorten_step(SNESLineSearch search, Vec x, Vec y, Vec next, PetscBool *changed_y,
+static PetscErrorCode shorten_step(UNUSED SNESLineSearch search, Vec x, Vec y, Vec next, PetscBool *changed_y,
                                    PetscBool *changed_next, void *context)
 {
-    (void)search;
+
     Newton *newton = context;
     const double bound = fmax(newton->errors[0], fmax(newton->errors[1], newton->errors[2]));
     const bool crossed = cross_plateau(newton, x, y, next);
@@ -202,56 +200,41 @@ static void insist_on_own_line_search(SNES snes)
     SNESLineSearchSetType(search, WHOLE_STEPS);
 }
 
-static void set_up_snes(Newton *newton, bool drives)
+Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance tolerance)
 {
+    const DofMap *dofs = elements->dofs;
+    Newton *newton = allocate_in(dofs->mesh->arena, 1, sizeof *newton);
+    *newton = (Newton){.elements = elements,
+                       .boundary = boundary,
+                       .dofs = dofs,
+                       .external = lasting_vector(dofs),
+                       .lingering = lasting_vector(dofs),
+                       .scratch = lasting_vector(dofs),
+                       .tolerance = tolerance,
+                       .users_tolerance = has_option("-snes_atol") || has_option("-snes_rtol")};
+    KSP ksp;
     SNESLineSearch search;
+    SNESCreate(dofs->mesh->comm, &newton->snes);
+    SNESGetKSP(newton->snes, &ksp);
+    start_linear(&newton->linear, elements, &boundary->supports, ksp);
+    newton->bordered = create_bordered_system(boundary, &newton->linear);
+    MatCreateVecs(newton->linear.shell, &newton->unknown, &newton->residual);
+    adopt_object(dofs->mesh->arena, newton->unknown);
+    adopt_object(dofs->mesh->arena, newton->residual);
+    adopt_object(dofs->mesh->arena, newton->snes);
+
     SNESSetFunction(newton->snes, NULL, form_residual, newton);
     SNESSetConvergenceTest(newton->snes, test_convergence, newton, NULL);
     SNESSetTolerances(newton->snes, 0, 0, 0, MAX_ITERATIONS, PETSC_DEFAULT);
     SNESGetLineSearch(newton->snes, &search);
     SNESLineSearchSetType(search, WHOLE_STEPS);
     SNESSetFromOptions(newton->snes);
-    if (drives) insist_on_own_line_search(newton->snes);
+    FOR_ALL (channel, boundary->conditions->channels, grip_channel_count(boundary->conditions))
+        if (channel->modes & ~(1U << BY_MOTION)) insist_on_own_line_search(newton->snes);
     SNESGetLineSearch(newton->snes, &search);
     SNESLineSearchSetPreCheck(search, complete_step, newton);
     SNESLineSearchSetPostCheck(search, shorten_step, newton);
-    newton->users_tolerance = has_option("-snes_atol") || has_option("-snes_rtol");
-}
-
-Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance tolerance, bool drives)
-{
-    const DofMap *dofs = elements->dofs;
-    Newton *newton = allocate(1, sizeof *newton);
-    *newton = (Newton){.elements = elements,
-                       .boundary = boundary,
-                       .dofs = dofs,
-                       .external = new_vector(dofs),
-                       .lingering = new_vector(dofs),
-                       .scratch = new_vector(dofs),
-                       .tolerance = tolerance};
-    KSP ksp;
-    SNESCreate(dofs->mesh->comm, &newton->snes);
-    SNESGetKSP(newton->snes, &ksp);
-    start_linear(&newton->linear, elements, &boundary->supports, ksp);
-    newton->bordered = create_bordered_system(boundary, &newton->linear);
-    MatCreateVecs(newton->linear.shell, &newton->unknown, &newton->evaluated);
-    VecDuplicate(newton->unknown, &newton->residual);
-    set_up_snes(newton, drives);
     return newton;
-}
-
-void destroy_newton(Newton *newton)
-{
-    SNESDestroy(&newton->snes);
-    stop_linear(&newton->linear);
-    VecDestroy(&newton->unknown);
-    VecDestroy(&newton->evaluated);
-    VecDestroy(&newton->residual);
-    destroy_bordered_system(&newton->bordered);
-    free(newton->external);
-    free(newton->lingering);
-    free(newton->scratch);
-    free(newton);
 }
 
 /* With P the prescribed displacement of some values, the supported directions go to
@@ -305,7 +288,7 @@ void prepare_solver(Newton *newton, const Control *controls)
 {
     if (!set_supports(&newton->boundary->supports, controls) && newton->linear.matrix.mat) return;
     build_preconditioner(&newton->linear);
-    forget_responses(&newton->bordered);
+    newton->bordered.known = 0;
 }
 
 const Diagnostic *solve_increment(Newton *newton, Increment increment, int *iterations)
@@ -325,9 +308,5 @@ const Diagnostic *solve_increment(Newton *newton, Increment increment, int *iter
     converged = converged && newton->error <= newton->goal;
     PetscLogEventEnd(solve_event, 0, 0, 0, 0);
     if (converged || newton->failure) return newton->failure;
-    if (newton->bordered.stalled && newton->linear.method == USERS_OWN)
-        return failure(UNSUITABLE_SOLVER, "the linear solver of the PETSc options does not converge",
-                       "choose another, or leave the choice to ddh");
-    return failure(NOT_CONVERGED, "Newton's method does not converge",
-                   "check the material for softening, and the supports");
+    return newton->bordered.stalled && newton->linear.method == USERS_OWN ? &LINEAR_FAILURE : &NEWTON_FAILURE;
 }

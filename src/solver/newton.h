@@ -14,14 +14,14 @@ typedef struct {
     double mismatch[MAX_GRIP_CHANNELS];  /* g */
     double motions[MAX_GRIP_CHANNELS];   /* s, of the last step */
     double *response[MAX_GRIP_CHANNELS]; /* z, by channel */
+    unsigned known;                      /* a bit for each of those that is of the present supports */
     double *scratch;
     Vec right_side, correction;
     bool stalled; /* one of its linear solves has failed */
 } BorderedSystem;
 
 BorderedSystem create_bordered_system(const Boundary *boundary, Linear *linear);
-void destroy_bordered_system(BorderedSystem *bordered);
-void forget_responses(BorderedSystem *bordered);
+
 void choose_border(BorderedSystem *bordered, const Control *controls);
 /* Sets the mismatches, and returns their sum of squares in the units of the residual. */
 double border_residual(BorderedSystem *bordered, Solution solution);
@@ -48,7 +48,7 @@ typedef struct {
     Linear linear;
     BorderedSystem bordered;
     SNES snes;
-    Vec unknown, evaluated, residual;
+    Vec unknown, residual;
     double *external, *lingering, *scratch;
     Tolerance tolerance;
     bool users_tolerance;
@@ -56,15 +56,13 @@ typedef struct {
     /* The increment under way. */
     Increment increment;
     bool elastic;                  /* this is the elastic prediction */
-    bool current;                  /* `evaluated` is valid */
+    bool current;                  /* increment.after is that of its last_increment */
     const Diagnostic *failure;     /* of the material */
     double error, errors[3], goal; /* of this iterate; of the last three; to reach */
     double accuracy;               /* the forcing term: the linear solve's reduction */
 } Newton;
 
-/* `drives`: some grip will be under force or gauge control. */
-Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance tolerance, bool drives);
-void destroy_newton(Newton *newton);
+Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance tolerance); /* in the mesh's arena */
 /* Builds the linear solver, unless it stands for these supports already. */
 void prepare_solver(Newton *newton, const Control *controls);
 /* Returns a failure, on all ranks alike. */

@@ -38,6 +38,8 @@ struct Body {
     IntegrationPoint *points; /* in the order of their offsets */
 };
 
+/* ---- measures.c: norms over the integration points, for the control of substeps and of jumps ---- */
+
 /* Gathers a value from every point. Those with zero do not count, so an elastic bulk dilutes nothing. */
 typedef struct {
     double squares, counted, volume; /* integrals over this rank's points */
@@ -62,8 +64,9 @@ Hardening hardening_of(const DdhMaterial *material, const double *state);
 double hardening_difference(const Hardening *a, const Hardening *b, double least_alpha, double least_r);
 double tensor_distance(const double a[6], const double b[6]);
 
-/* The integration of a substep, from body->now over body->stage to body->next. Its `length` is that of the
- * load path, and plastic strains are in yield strains, k / E. */
+/* ---- trapezoid.c: a substep, from body->now over body->stage to body->next. Its `length` is that of the
+ * load path, and plastic strains are in yield strains, k / E. ---- */
+
 typedef struct {
     double truncation; /* the error that only a shorter substep reduces */
     double imbalance;  /* that of a poor prediction of the rates, which a second attempt removes */

@@ -26,8 +26,7 @@ double body_volume(const Body *body)
 {
     double volume = 0;
     for (int n = 0; n < body->point_count; n++) volume += body->points[n].volume;
-    sum_over_ranks(body->comm, &volume, 1);
-    return volume;
+    return total_over_ranks(body->comm, volume);
 }
 
 Hardening hardening_of(const DdhMaterial *material, const double *state)

@@ -81,8 +81,7 @@ Text step_file_name(const Schedule *schedule, int index)
 double step_corner(const Step *step, double t)
 {
     double corner = step->settings ? INFINITY : (double)step->increments;
-    for (const Setting *s = step->settings; s; s = s->next)
-        corner = fmin(corner, next_corner(&s->path, step->increments, t));
+    FOR_SETTINGS (s, step) corner = fmin(corner, next_corner(&s->path, step->increments, t));
     return corner;
 }
 
@@ -91,7 +90,7 @@ double step_corner(const Step *step, double t)
 double longest_substep(const Step *step, double accuracy)
 {
     bool has_sine = false, is_straight = true;
-    for (const Setting *s = step->settings; s; s = s->next) {
+    FOR_SETTINGS (s, step) {
         const Path *path = &s->path, *first = &step->settings->path;
         has_sine = has_sine || path->shape == SINE;
         is_straight = is_straight && path->shape == first->shape && fmod(path->lag - first->lag, 0.5) == 0;
@@ -106,7 +105,7 @@ double path_length(const Step *step, double from, double to)
 {
     if (!step->cycles) return to - from;
     double squares = 0;
-    for (const Setting *s = step->settings; s; s = s->next) {
+    FOR_SETTINGS (s, step) {
         const double change = wave(&s->path, step->increments, to) - wave(&s->path, step->increments, from);
         squares += change * change;
     }

@@ -32,6 +32,8 @@ typedef struct Setting {
     struct Setting *next;
 } Setting;
 
+#define FOR_SETTINGS(s, step) for (Setting * (s) = (step)->settings; (s); (s) = (s)->next)
+
 typedef enum { LOADING, SURFACE, PROBE } StepKind; /* checkpoints store these numbers */
 
 typedef struct {

@@ -16,11 +16,6 @@ static const double CYCLE_STRICTNESS = 2, JUMP_STRICTNESS = 4;
 enum { FEW_CYCLES = 8 };             /* which add up to little */
 static const double ROUNDING = 1e-9; /* of a count of substeps */
 
-static double clamp(double value, double low, double high)
-{
-    return fmin(fmax(value, low), high);
-}
-
 /* By what factor the estimates of the error are raised. */
 static double strictness(const TimeStepper *stepper, const Step *step)
 {
@@ -54,7 +49,7 @@ void start_step(TimeStepper *stepper, const Step *step)
 {
     Position *at = &stepper->at;
     stepper->takes_hold = false;
-    for (const Setting *s = step->settings; s; s = s->next) {
+    FOR_SETTINGS (s, step) {
         Control *control = &stepper->controls[s->channel];
         if (control->mode == s->mode) continue;
         control->value = stepper->body->read(stepper->body, stepper->body->now, s->channel, s->mode);
@@ -89,8 +84,7 @@ const Diagnostic *solve_substep(TimeStepper *stepper, const Step *step, double t
         controls[n] = stepper->controls[n];
         controls[n].from = controls[n].value;
     }
-    for (const Setting *s = step->settings; s; s = s->next)
-        controls[s->channel].value = value_at(stepper, step, s, to);
+    FOR_SETTINGS (s, step) controls[s->channel].value = value_at(stepper, step, s, to);
     substep.controls = controls;
     substep.share = to > from ? (to - from) / (end - from) : 0;
     return stepper->body->solve(stepper->body, &substep, iterations);
@@ -177,7 +171,7 @@ static void accept(TimeStepper *stepper, const Step *step, double to, StepResult
         result->plastic_work = plastic_work(stepper->body, stepper->accuracy == 0);
     stepper->plastic_work += result->plastic_work;
     swap_arrays(stepper->body);
-    for (const Setting *s = step->settings; s; s = s->next) {
+    FOR_SETTINGS (s, step) {
         Control *control = &stepper->controls[s->channel];
         control->from = control->value;
         control->value = value_at(stepper, step, s, to);
@@ -229,8 +223,7 @@ void roll_back(TimeStepper *stepper, const TimeStepper *before, const Step *step
     stepper->at.step_size = size;
     swap_arrays(stepper->body);
     forget_rates(stepper->body);
-    for (const Setting *s = step->settings; s; s = s->next)
-        stepper->controls[s->channel].value = stepper->controls[s->channel].from;
+    FOR_SETTINGS (s, step) stepper->controls[s->channel].value = stepper->controls[s->channel].from;
 }
 
 const Diagnostic *run_step(TimeStepper *stepper, const Step *step)

@@ -42,7 +42,7 @@ static void relative_stress(const double *state, const double alpha[6], double x
 void flow_forward(Body *body, double length)
 {
     memcpy(body->stage, body->now, body->size * sizeof(double));
-    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+    FOR_ALL (point, body->points, body->point_count) {
         if (point->rate == 0) continue;
         const double *state = &body->now[point->offset], half = point->rate * length / 2;
         const double a = half / (1 + half * point->material->E / (MOST_FORWARD * state[DDH_K]));
@@ -91,7 +91,7 @@ static bool is_yielding(const Body *body, const IntegrationPoint *point, Yieldin
 static double size_by_rate(const Yielding *y, const double before[6], const double after[6], double unit)
 {
     const double size = tensor_distance(before, after) / y->dp * (y->after[DDH_P] + y->yield_strain) / 2;
-    return fmin(fmax(size, LEAST_SIZE * unit), USUAL_SIZE * unit);
+    return clamp(size, LEAST_SIZE * unit, USUAL_SIZE * unit);
 }
 
 /* D of the worst quantity, over that quantity's size. The forward rule over all of dp differs from the result
@@ -117,7 +117,7 @@ static double first_order_error(const Yielding *y)
 SubstepError estimate_error(const Body *body)
 {
     Norm truncation = {0}, imbalance = {0}, dp = {0}, onset_dp = {0}, onset = {0};
-    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+    FOR_ALL (point, body->points, body->point_count) {
         Yielding y;
         double plastic = 0, D = 0, share = 0, unequal = 0, elastic = 0;
         if (is_yielding(body, point, &y)) {
@@ -146,7 +146,7 @@ SubstepError estimate_error(const Body *body)
 
 void keep_rates(Body *body, double length, bool accepted)
 {
-    for (IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+    FOR_ALL (point, body->points, body->point_count) {
         const size_t p = point->offset + DDH_P;
         Yielding y;
         bool yields = body->next[p] > body->stage[p];
@@ -188,7 +188,7 @@ static void mean_stress(const Yielding *y, double mean[6])
 double plastic_work(const Body *body, bool is_backward)
 {
     double sum = 0;
-    for (const IntegrationPoint *point = body->points; point < body->points + body->point_count; point++) {
+    FOR_ALL (point, body->points, body->point_count) {
         const double *before = &body->now[point->offset], *after = &body->next[point->offset];
         double stress[6], change[6];
         Yielding y;
@@ -199,6 +199,5 @@ double plastic_work(const Body *body, bool is_backward)
         if (!is_backward && is_yielding(body, point, &y)) mean_stress(&y, stress);
         sum += point->volume * tensor_dot(stress, change);
     }
-    sum_over_ranks(body->comm, &sum, 1);
-    return sum;
+    return total_over_ranks(body->comm, sum);
 }

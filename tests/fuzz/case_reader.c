@@ -16,6 +16,6 @@ static void read_any(const char *bytes, size_t size)
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     if (!setjmp(refused)) read_any((const char *)bytes, size);
-    release_kept();
+    release(&kept_memory);
     return 0;
 }

@@ -16,6 +16,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     read_columns((const char *)bytes, size, "strain", "stress");
     read_columns((const char *)bytes, size, "1", "2");
-    release_kept();
+    release(&kept_memory);
     return 0;
 }

@@ -34,12 +34,11 @@ static Mesh column(MeshRequest *request)
         for (int a = 0; a < 8; a++) {
             const int node = 4 * c + a;
             mesh.cells[c].nodes[a] = node;
-            node_position(&cell_types[HEXAHEDRON_8], a, mesh.nodes[node].x);
-            mesh.nodes[node].x[2] += c;
+            mesh.nodes[node].x = node_position(&cell_types[HEXAHEDRON_8], a) + (double)c * AXES[2];
         }
     }
     connect_cells(request, &mesh);
-    complete_groups(request, &(BoundaryFaces){0}, &mesh);
+    complete_groups(request, &mesh);
     summarise_mesh(&mesh);
     return mesh;
 }
@@ -53,7 +52,8 @@ static void pulled_column_follows_linear_hardening(void **unused)
         .model = ddh_model_named("von-mises"), .E = E, .nu = 0.3, .k0 = k0, .kappa1 = 2 * H};
     static MeshRequest request;
     Mesh whole = column(&request);
-    Mesh part = distribute_mesh(&whole);
+    Arena arena = NULL;
+    Mesh part = distribute_mesh(&whole, &arena);
     const Conditions conditions = {.groups = request.groups,
                                    .group_count = FACES,
                                    .fixed = {[LEFT] = 1, [FRONT] = 2, [BOTTOM] = 4},
@@ -63,8 +63,7 @@ static void pulled_column_follows_linear_hardening(void **unused)
     DofMap dofs = create_dof_map(&part, (Space){.analysis = SOLID, .thickness = 1, .dofs_per_node = 3});
     Elements elements = create_elements(&dofs, &steel, (Location){.file = "column"});
     Boundary boundary = create_boundary(&dofs, &conditions);
-    Newton *newton =
-        create_newton(&elements, &boundary, (Tolerance){.elastic = 1e-10, .yielding = 1e-10}, false);
+    Newton *newton = create_newton(&elements, &boundary, (Tolerance){.elastic = 1e-10, .yielding = 1e-10});
 
     const Control pull = {.mode = BY_MOTION, .value = 2 * strain};
     const Increment increment = {
@@ -72,7 +71,9 @@ static void pulled_column_follows_linear_hardening(void **unused)
         .share = 1,
         .before = solution_in(&elements, keep(solution_size(&elements), sizeof(double))),
         .after = solution_in(&elements, keep(solution_size(&elements), sizeof(double)))};
-    start_states(&elements, increment.before.states);
+    FOR_CELLS (cell, &part)
+        for (int q = 0; q < rule_of(cell)->points; q++)
+            ddh_initial_state(&steel, &increment.before.states[state_offset(&elements, cell, q)]);
     int iterations = 0;
     assert_null(solve_increment(newton, increment, &iterations));
 
@@ -83,11 +84,7 @@ static void pulled_column_follows_linear_hardening(void **unused)
     assert_true(fabs(reactions[BOTTOM].force[2] + stress) < 1e-8 * stress);
     assert_true(fabs(increment.after.states[DDH_P] - (strain - stress / E)) < 1e-8 * strain);
 
-    destroy_newton(newton);
-    destroy_boundary(&boundary);
-    destroy_elements(&elements);
-    destroy_dof_map(&dofs);
-    free_mesh(&part);
+    release(&arena);
     free_mesh(&whole);
 }
 
@@ -97,6 +94,6 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {cmocka_unit_test(pulled_column_follows_linear_hardening)};
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
     stop_libraries();
-    release_kept();
+    release(&kept_memory);
     return failures;
 }
