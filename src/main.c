@@ -100,8 +100,7 @@ static void read_options(char **arguments, const char **settings, Options *optio
         refuse(COMMAND_LINE, "--restart and --overwrite exclude each other", "keep one");
     const char *name = file_name(options->file), *dot = strrchr(name, '.');
     if (!options->folder)
-        options->folder =
-            keep_text(phrase("%.*s.out", (int)(dot ? (size_t)(dot - name) : strlen(name)), name));
+        options->folder = keep_phrase("%.*s.out", (int)(dot ? (size_t)(dot - name) : strlen(name)), name);
 }
 
 /* Any command takes any option, and says which it has no use for. */

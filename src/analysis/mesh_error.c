@@ -169,6 +169,15 @@ void update_mesh_error(Specimen *specimen)
     }
 }
 
+/* Of the cycles, only numbers 1, 2, 4, 8 and so on, which costs next to nothing. A step ends at a whole time,
+ * and is left to the caller. */
+void estimate_at_corner(Simulation *simulation)
+{
+    const int cycle = simulation->stepper.at.cycle;
+    const double time = simulation->stepper.time;
+    if ((cycle & (cycle - 1)) == 0 && time != floor(time)) update_mesh_error((Specimen *)simulation);
+}
+
 static double share_of(double part, double whole)
 {
     return part > NOISE * whole ? part / whole : 0;

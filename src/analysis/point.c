@@ -81,16 +81,6 @@ static SectionPoint *gauge_points(const Simulation *simulation, int *count)
     return duplicate(&point, 1, sizeof point);
 }
 
-static double plastic_strain(const double *array)
-{
-    return array[DDH_P];
-}
-
-static Text name_point(UNUSED const Simulation *simulation, UNUSED int point)
-{
-    return text("at the point");
-}
-
 void start_point(Point *point, const DdhMaterial *material, bool explicit, double accuracy)
 {
     *point = (Point){
@@ -105,21 +95,19 @@ void start_point(Point *point, const DdhMaterial *material, bool explicit, doubl
                        .next = point->arrays[2],
                        .point_count = 1,
                        .points = &point->point};
-    point->simulation =
-        (Simulation){.body = body,
-                     .stepper = {.body = &point->simulation.body,
-                                 .controls = point->controls,
-                                 .accuracy = explicit ? 0 : accuracy,
-                                 .margin = POINT_MARGIN,
-                                 .sums_work = true},
-                     .report = report_point,
-                     .name_point = name_point,
-                     .probe_channels = {0, 3},
-                     .probe_mode = BY_LOAD,
-                     .probe_columns = {{.quantity = Q_STRESS}, {.quantity = Q_STRESS, .component = 3}},
-                     .gauge_points = gauge_points,
-                     .surface_point = surface_point,
-                     .plastic_strain = plastic_strain};
+    point->simulation = (Simulation){.body = body,
+                                     .stepper = {.body = &point->simulation.body,
+                                                 .controls = point->controls,
+                                                 .accuracy = explicit ? 0 : accuracy,
+                                                 .margin = POINT_MARGIN,
+                                                 .sums_work = true},
+                                     .report = report_point,
+
+                                     .probe_channels = {0, 3},
+                                     .probe_mode = BY_LOAD,
+
+                                     .gauge_points = gauge_points,
+                                     .surface_point = surface_point};
     for (int i = 0; i < 6; i++) point->controls[i].mode = BY_LOAD;
     ddh_initial_state(material, point->simulation.body.now);
     point->initial_energy = ddh_stored_energy(material, point->simulation.body.now);

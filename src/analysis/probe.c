@@ -18,6 +18,7 @@ typedef struct {
     TimeStepper stepper; /* with controls of its own */
     const Simulation *simulation;
     Body *body;
+    bool has_gauge; /* whose strains tell the offset; at a material point, p does */
     Vector centre, direction;
     double *at_centre, *at_stage; /* the body's arrays there */
     double stage_distance;
@@ -66,8 +67,7 @@ static double offset_at(Probe *p, double distance, const Diagnostic **cause)
 {
     *cause = attempt_at(p, distance);
     if (*cause) return INFINITY;
-    if (p->simulation->plastic_strain)
-        return p->simulation->plastic_strain(p->body->now) - p->simulation->plastic_strain(p->at_centre);
+    if (!p->has_gauge) return p->body->now[DDH_P] - p->at_centre[DDH_P];
     const Vector elastic = p->compliance[0] * p->direction[0] + p->compliance[1] * p->direction[1];
     const Vector plastic = gauge_strains(p) - distance * elastic;
     return hypot(plastic[0], plastic[1] / sqrt(3));
@@ -81,8 +81,8 @@ typedef struct {
  * Returns false if the body's limit comes first; `low` is then that limit. */
 static bool reach(Probe *p, double offset, double guess, Trial *low, const Diagnostic **cause)
 {
-    const double tolerance = p->simulation->plastic_strain ? POINT_TOLERANCE : GAUGE_TOLERANCE,
-                 start = low->distance, first_step = guess - start;
+    const double tolerance = p->has_gauge ? GAUGE_TOLERANCE : POINT_TOLERANCE, start = low->distance,
+                 first_step = guess - start;
     Trial high = {.distance = INFINITY, .offset = INFINITY}, last = *low;
     for (int iteration = 0; iteration < MOST_TRIALS; iteration++) {
         const Trial trial = {.distance = guess, .offset = offset_at(p, guess, cause)};
@@ -146,6 +146,7 @@ const Diagnostic *probe(Simulation *simulation, double offset, YieldSection *sec
     Probe p = {.stepper = {body, controls, stepper->accuracy, .margin = stepper->margin},
                .simulation = simulation,
                .body = body,
+               .has_gauge = simulation->probe_mode == BY_GAUGE_STRESS,
                .centre = section->centre,
                .size = section->size,
                .at_stage = arrays + body->size};
@@ -154,7 +155,7 @@ const Diagnostic *probe(Simulation *simulation, double offset, YieldSection *sec
     p.stepper.gives_up = true;
     begin_stage(&p, p.at_centre, 0);
     /* As a laboratory does: the compliance from a small elastic step along each axis. */
-    for (int i = 0; i < 2 && !cause && !simulation->plastic_strain; i++) {
+    for (int i = 0; i < 2 && !cause && p.has_gauge; i++) {
         p.direction = AXES[i];
         cause = attempt_at(&p, ELASTIC_STEP * p.size);
         p.compliance[i] = gauge_strains(&p) / (ELASTIC_STEP * p.size);

@@ -64,8 +64,7 @@ typedef struct {
 
 typedef struct {
     int iterations;
-    double substeps;
-    double estimate; /* the largest of their errors */
+    double substeps, estimate; /* their number, and the largest of their errors */
 } Effort;
 
 typedef struct Simulation Simulation;
@@ -80,17 +79,16 @@ struct Simulation {
     Arena arena;             /* of all that belongs to it */
 
     void (*report)(const Simulation *simulation, Row *row); /* adds the body's readings */
+    /* A material point has neither of these. */
     Text (*name_point)(const Simulation *simulation, int point);
-    void (*at_corner)(Simulation *simulation); /* called where a path turns; may be NULL */
+    void (*at_corner)(Simulation *simulation); /* called where a path turns, if it is set */
 
     /* For probes: the channels of the axial and the shear stress, and the section's points. */
     int probe_channels[2];
-    Mode probe_mode;
-    Column probe_columns[2];
-    bool is_tube; /* a surface's default plane is that of the axial and the shear stress */
+    Mode probe_mode; /* BY_GAUGE_STRESS, or at a material point BY_LOAD */
+    bool is_tube;    /* a surface's default plane is that of the axial and the shear stress */
     SectionPoint *(*gauge_points)(const Simulation *simulation, int *count);
     SectionPoint (*surface_point)(const Simulation *simulation, const char *name); /* on every rank */
-    double (*plastic_strain)(const double *array); /* NULL: the gauge must tell */
 };
 
 /* Keeps cycle statistics from now on. */
@@ -120,8 +118,7 @@ typedef struct {
 /* Call between two cycles. Skips some if that is safe, but never the last. */
 void consider_jump(Jumper *jumper, Simulation *simulation, const Step *step);
 
-/* ---- surface.c: sections of the yield surface, exact or as a laboratory's probe finds them (probe.c) ----
- */
+/* ---- surface.c and probe.c: sections of the yield surface, exact or as a laboratory finds them ---- */
 
 /* Point n lies at centre + distances[n] directions[n], in a plane of two stresses. */
 typedef struct {

@@ -151,16 +151,15 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
     const int gauged = c->conditions.gauge.grip;
     Specimen *specimen = allocate(1, sizeof *specimen);
     Simulation *simulation = &specimen->simulation;
-    *simulation = (Simulation){
-        .stepper = {&simulation->body, specimen->controls, .accuracy = c->accuracy},
-        .report = report_specimen,
-        .name_point = name_point,
-        .probe_channels = {grip_channel(gauged, AXIAL), grip_channel(gauged, TWIST)},
-        .probe_mode = BY_GAUGE_STRESS,
-        .probe_columns = {{"gauge", .quantity = Q_GAUGE_STRESS}, {"gauge", .quantity = Q_GAUGE_SHEAR_STRESS}},
-        .is_tube = c->has_cylinder && !is_plane(&c->space),
-        .gauge_points = gauge_points,
-        .surface_point = surface_point};
+    *simulation = (Simulation){.stepper = {&simulation->body, specimen->controls, .accuracy = c->accuracy},
+                               .report = report_specimen,
+                               .name_point = name_point,
+                               .probe_channels = {grip_channel(gauged, AXIAL), grip_channel(gauged, TWIST)},
+                               .probe_mode = BY_GAUGE_STRESS,
+
+                               .is_tube = c->has_cylinder && !is_plane(&c->space),
+                               .gauge_points = gauge_points,
+                               .surface_point = surface_point};
     adopt(&simulation->arena, specimen, free);
     specimen->c = c;
     specimen->mesh = distribute_mesh(whole, &simulation->arena);

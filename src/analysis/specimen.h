@@ -61,7 +61,8 @@ typedef struct {
     HotSpot hot_spot;
 } MeshError;
 
-void update_mesh_error(Specimen *specimen); /* with the present state */
+void update_mesh_error(Specimen *specimen);      /* with the present state */
+void estimate_at_corner(Simulation *simulation); /* the same, as its at_corner */
 /* `shrinking` gets the factor by which each cell must shrink to meet the target, unless that is infinite. */
 MeshError mesh_error(const Specimen *specimen, double target, double *shrinking);
 double *errors_of_cells(const Specimen *specimen); /* of this rank's, in a new array */

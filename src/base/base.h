@@ -53,7 +53,7 @@ Text word_at(const char *words, int index);          /* empty after the last */
 /* ---- memory.c: memory that cannot fail quietly. All of it comes zeroed. ---- */
 
 void *allocate(size_t count, size_t size);
-void *allocate_aligned(size_t count, size_t size, size_t alignment);
+
 void *duplicate(const void *original, size_t count, size_t size);
 void *grow(void *array, size_t count, size_t size); /* makes room for item `count` of a growing array */
 #define APPEND(array, count, ...)                                                                            \
@@ -68,11 +68,13 @@ typedef struct Owned *Arena; /* NULL while it is empty */
 
 void *adopt(Arena *arena, void *item, void (*destroy)(void *item)); /* returns the item */
 void *allocate_in(Arena *arena, size_t count, size_t size);
+void *allocate_aligned(Arena *arena, size_t count, size_t size); /* for the widest vector registers */
 void release(Arena *arena);
 
 extern Arena kept_memory; /* the command's */
 #define keep(count, size) allocate_in(&kept_memory, count, size)
 char *keep_text(const char *string);
+#define keep_phrase(...) keep_text(phrase(__VA_ARGS__))
 
 /* Fingerprints of data. */
 uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size);
@@ -161,6 +163,7 @@ Text describe(Location location, const char *cause, const char *remedy);
 
 /* Ends the program, as fail() does. */
 noreturn void refuse(Location location, const char *cause, const char *remedy);
+void check_limit(Location location, const char *what, double count, int limit, const char *remedy);
 /* Prints a warning once, and logs it. A strict program that has not begun to solve ends, as in refuse(). */
 void warn(DiagnosticKind kind, Location location, const char *cause, const char *remedy);
 

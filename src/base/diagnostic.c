@@ -35,12 +35,12 @@ void progress(const char *line)
 
 const Diagnostic *material_failure(DdhStatus status, const char *place)
 {
+    const char *cause =
+        place ? keep_phrase("%s, %s", ddh_status_text(status), place) : ddh_status_text(status);
     Diagnostic *failure = keep(1, sizeof *failure);
-    const char *cause = ddh_status_text(status);
-    if (place) cause = keep_text(phrase("%s, %s", cause, place));
-    *failure = status == DDH_NOT_CONVEX
-                   ? (Diagnostic){LOST_CONVEXITY, cause, "start from |r0| <= 1.5 A2, or use ddh-saturating"}
-                   : (Diagnostic){NOT_CONVERGED, cause, "check the material for softening"};
+    *failure = (Diagnostic){NOT_CONVERGED, cause, "check the material for softening"};
+    if (status == DDH_NOT_CONVEX)
+        *failure = (Diagnostic){LOST_CONVEXITY, cause, "start from |r0| <= 1.5 A2, or use ddh-saturating"};
     return failure;
 }
 
@@ -56,6 +56,12 @@ Text describe(Location location, const char *cause, const char *remedy)
 void refuse(Location location, const char *cause, const char *remedy)
 {
     fail(EXIT_INPUT, describe(location, cause, remedy).s);
+}
+
+void check_limit(Location location, const char *what, double count, int limit, const char *remedy)
+{
+    if (count > limit)
+        refuse(location, phrase("there are more %s than the limit of %d", what, limit), remedy);
 }
 
 void repeat_warning(const Warning *warning)

@@ -2,30 +2,23 @@
 
 extern char **environ;
 
-/* What one of Open MPI's parameter files gives for `name`, or an empty text. With `is_prefix`, for any name
- * that begins so. */
-static Text value_in_file(const char *path, const char *name, bool is_prefix)
-{
-    Text value = {""};
-    CLOSED FILE *file = fopen(path, "r");
-    for (Text line; file && fgets(line.s, sizeof line.s, file);) {
-        const char *key = line.s + strspn(line.s, " \t"), *end = key + strcspn(key, " \t=");
-        if (starts_with(key, name) && (is_prefix || end == key + strlen(name)))
-            value = text("%s", end + strspn(end, " \t=\""));
-    }
-
-    return value;
-}
-
-/* The user's file outranks the site's. */
+/* What Open MPI's parameter files give for `name`, or an empty text; the user's outranks the site's. With
+ * `is_prefix`, for any name that begins so. */
 static Text value_in_files(const char *name, bool is_prefix)
 {
     const char *home = getenv("HOME"), *site = getenv("OPAL_SYSCONFDIR");
-    const Text users =
-        value_in_file(phrase("%s/.openmpi/mca-params.conf", home ? home : ""), name, is_prefix);
-    return *users.s ? users
-                    : value_in_file(phrase("%s/openmpi-mca-params.conf", site ? site : DDH_MPI_SYSCONFDIR),
-                                    name, is_prefix);
+    const Text paths[] = {text("%s/.openmpi/mca-params.conf", home ? home : ""),
+                          text("%s/openmpi-mca-params.conf", site ? site : DDH_MPI_SYSCONFDIR)};
+    Text value = {""};
+    for (int i = 0; i < COUNT(paths) && !*value.s; i++) {
+        CLOSED FILE *file = fopen(paths[i].s, "r");
+        for (Text line; file && fgets(line.s, sizeof line.s, file);) {
+            const char *key = line.s + strspn(line.s, " \t"), *end = key + strcspn(key, " \t=");
+            if (starts_with(key, name) && (is_prefix || end == key + strlen(name)))
+                value = text("%s", end + strspn(end, " \t=\""));
+        }
+    }
+    return value;
 }
 
 /* The environment outranks those files, so ours is set only where they leave the choice open: they do not

@@ -22,12 +22,6 @@ void *allocate(size_t count, size_t size)
     return on_huge_pages(checked(calloc(count ? count : 1, size ? size : 1)), count * size);
 }
 
-void *allocate_aligned(size_t count, size_t size, size_t alignment)
-{
-    void *memory = checked(aligned_alloc(alignment, (count ? count : 1) * size));
-    return memset(on_huge_pages(memory, count * size), 0, count * size);
-}
-
 void *duplicate(const void *original, size_t count, size_t size)
 {
     return memcpy(allocate(count, size), original, count * size);
@@ -62,6 +56,12 @@ void *adopt(Arena *arena, void *item, void (*destroy)(void *item))
 void *allocate_in(Arena *arena, size_t count, size_t size)
 {
     return adopt(arena, allocate(count, size), free);
+}
+
+void *allocate_aligned(Arena *arena, size_t count, size_t size)
+{
+    void *memory = checked(aligned_alloc(64, (count ? count : 1) * size));
+    return adopt(arena, memset(on_huge_pages(memory, count * size), 0, count * size), free);
 }
 
 void release(Arena *arena)

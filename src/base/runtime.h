@@ -1,4 +1,4 @@
-/* Starts and stops MPI and PETSc. PETSc's errors end the program, so its calls need no checks. */
+/* MPI, PETSc and the launcher. PETSc's errors end the program, so its calls need no checks. */
 #ifndef RUNTIME_H
 #define RUNTIME_H
 
@@ -23,8 +23,7 @@ extern PetscLogEvent material_event, assembly_event, operator_event, solve_event
 void destroy_scoped(void *address);
 void adopt_object(Arena *arena, void *object);
 
-/* ---- scatter.c: between a table, of which each rank has a block of rows, and each rank's list of them ----
- */
+/* ---- scatter.c: between a table that the ranks hold in blocks, and each rank's list of its rows ---- */
 
 typedef struct {
     PetscSF forest;

@@ -84,8 +84,7 @@ Boundary create_boundary(const DofMap *dofs, const Conditions *conditions);
 double grip_reading(const Boundary *boundary, int channel, Mode mode, const double *displacement,
                     const double *reaction);
 void external_forces(const Boundary *boundary, const Control *controls, double *forces);
-/* Adds the loads on an outer side. False where a support, a total force or the axis of symmetry adds to them.
- */
+/* Adds the loads on an outer side. False where a support, a total force or the axis adds to them. */
 bool known_traction(const Boundary *boundary, const Control *controls, const Cell *cell, int side,
                     double *pressure, Vector *traction);
 /* The axial or shear stress that loads other than the grip's, such as a cap's, put through the gauge. */

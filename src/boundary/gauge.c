@@ -12,8 +12,7 @@ typedef struct {
     const Cell *cell; /* with xi, where it last meets the surface of this rank's part */
 } Ray;
 
-/* The radius where a ray last meets the surface, and minus those where it first enters and leaves the body.
- */
+/* The radius where a ray last meets the surface, and minus those where it first enters and leaves. */
 enum { OUTER, ENTERS, LEAVES, MEETINGS };
 
 typedef struct {

@@ -166,7 +166,7 @@ static void add_section(Results *r, Panel *panel, const Schedule *schedule, int 
 {
     const bool first = panel->count == 1; /* the legend explains each mark once */
     const char *name = keep_text(step_file_name(schedule, item).s);
-    const char *centre = keep_text(phrase("centre-%s.csv", name));
+    const char *centre = keep_phrase("centre-%s.csv", name);
     const char *exact = section_file(schedule, item, true), *probed = section_file(schedule, item, false);
     const int x = panel->series->x, y = panel->series->y;
     *panel->series = (Series){HISTORY, "load path", x, y, DASHES, .rows = {0, row + 1}};
@@ -178,7 +178,7 @@ static void add_section(Results *r, Panel *panel, const Schedule *schedule, int 
     const int last = read_curve(&r->plotter, (Series){.file = exact}).count - 1;
     add_series(panel, (Series){exact, NULL, 1, 2, .colour = colour, .every = last}); /* closes the line */
     if (schedule->items[item]->kind != PROBE) return;
-    add_series(panel, (Series){probed, keep_text(phrase("%s, probed", name)), 1, 2, MARKS, .colour = colour});
+    add_series(panel, (Series){probed, keep_phrase("%s, probed", name), 1, 2, MARKS, .colour = colour});
 }
 
 /* A panel for each plane, with all the sections that have been taken in it. */

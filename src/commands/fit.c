@@ -31,7 +31,7 @@ static const char *path_of(const Fit *fit, int n)
 /* The free values start where the card in the result folder has them. */
 static void go_on_from_saved_card(Fit *fit, const char *folder)
 {
-    const char *path = keep_text(phrase("%s/material.yaml", folder));
+    const char *path = keep_phrase("%s/material.yaml", folder);
     if (!on_any_rank(fit->comm, is_root(fit->comm) && file_exists(path))) {
         say("note: %s has no card to go on from, so the fit starts afresh", folder);
         return;

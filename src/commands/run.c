@@ -92,15 +92,6 @@ static void log_resolved_points(Run *run)
     }
 }
 
-/* Of the cycles, only numbers 1, 2, 4, 8 and so on, which costs next to nothing. A step ends at a whole time,
- * and is left to record_row. */
-static void estimate_at_corner(Simulation *simulation)
-{
-    const int cycle = simulation->stepper.at.cycle;
-    const double time = simulation->stepper.time;
-    if ((cycle & (cycle - 1)) == 0 && time != floor(time)) update_mesh_error((Specimen *)simulation);
-}
-
 static void mount_specimen(Run *run, const Mesh *whole)
 {
     run->specimen = create_specimen(run->c, whole);

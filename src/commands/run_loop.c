@@ -29,8 +29,9 @@ void open_tables(RunLoop *loop, int version)
 static void warn_of_miss(const Simulation *simulation, const Step *step)
 {
     const StepResult *missed = &simulation->missed;
-    Text worst =
-        missed->largest_error > 0 ? simulation->name_point(simulation, missed->worst_point) : text("%s", "");
+    Text worst = {"at the point"};
+    if (simulation->name_point && missed->largest_error > 0)
+        worst = simulation->name_point(simulation, missed->worst_point);
     share_from_highest(simulation->body.comm, missed->largest_error, &worst, sizeof worst);
     warn(ACCURACY_MISSED, step->location,
          phrase("step %d does not meet the accuracy of %g: the error estimate is %.2g, and largest %s",
@@ -154,7 +155,6 @@ int end_run_loop(RunLoop *loop)
     close_tables(loop);
     if (!loop->failure) return loop->stopped ? EXIT_STOPPED : 0;
     end_progress();
-
     if (is_speaker())
         fprintf(stderr, "%s\n", explain_failure(&simulation->stepper, loop->step, loop->failure).s);
     return EXIT_SOLUTION;

@@ -6,7 +6,8 @@ enum { CYLINDRICAL_ZZ = 2, CYLINDRICAL_TZ = 4 };
 
 Column section_column(const Simulation *simulation, const Step *step, int axis)
 {
-    if (step->kind == PROBE) return simulation->probe_columns[axis];
+    if (step->kind == PROBE && simulation->probe_mode == BY_GAUGE_STRESS)
+        return (Column){"gauge", .quantity = axis ? Q_GAUGE_SHEAR_STRESS : Q_GAUGE_STRESS};
     if (simulation->is_tube && !step->has_plane)
         return (Column){.quantity = Q_CYLINDRICAL_STRESS,
                         .component = axis ? CYLINDRICAL_TZ : CYLINDRICAL_ZZ};
@@ -17,7 +18,7 @@ Column section_column(const Simulation *simulation, const Step *step, int axis)
 const char *section_file(const Schedule *schedule, int index, bool exact)
 {
     const char *kind = !exact ? "probe" : schedule->items[index]->kind == PROBE ? "exact" : "surface";
-    return keep_text(phrase("%s-%s.csv", kind, step_file_name(schedule, index).s));
+    return keep_phrase("%s-%s.csv", kind, step_file_name(schedule, index).s);
 }
 
 static void write_points(const Simulation *simulation, const Step *step, Folder *folder, const char *file,

@@ -120,8 +120,7 @@ void round_tangents(Elements *elements)
     const bool first = !elements->rounded;
     if (first)
         elements->rounded =
-            adopt(elements->mesh->arena,
-                  allocate_aligned(elements->point_count / 2, sizeof(Rounded), sizeof(Lanes)), free);
+            allocate_aligned(elements->mesh->arena, elements->point_count / 2, sizeof(Rounded));
     for (int b = 0; b < elements->batch_count; b++) {
         Batch *batch = &elements->batches[b], *pair = batch - b % 2;
         Rounded *rounded = batch->rounded =

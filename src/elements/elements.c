@@ -89,8 +89,7 @@ Elements create_elements(const DofMap *dofs, const DdhMaterial *materials, Locat
     make_batches(&elements);
     adopt(mesh->arena, elements.batches, free);
     elements.largest_modulus = most_over_ranks(mesh->comm, elements.largest_modulus);
-    GaussPoint *next = allocate_aligned(elements.point_count, sizeof *next, _Alignof(GaussPoint));
-    elements.points = adopt(mesh->arena, next, free);
+    GaussPoint *next = elements.points = allocate_aligned(mesh->arena, elements.point_count, sizeof *next);
     FOR_ALL (batch, elements.batches, elements.batch_count) {
         batch->points = next;
         next += batch->rule->points;

@@ -31,8 +31,8 @@ void turn_tensor(const Vector basis[3], const double tensor[6], double turned[6]
 }
 
 /* Cylindrical components are taken here, before the fit: round a tube they vary less than Cartesian ones. */
-static void values_at_gauss_point(const Recovery *recovery, const double *states, const Cell *cell, int q,
-                                  int width, double values[VALUE_COUNT])
+void values_at_gauss_point(const Recovery *recovery, const double *states, const Cell *cell, int q, int width,
+                           double values[VALUE_COUNT])
 {
     const Elements *elements = recovery->elements;
     const DdhMaterial *material = &elements->materials[cell->material];

@@ -35,6 +35,8 @@ typedef struct {
 Recovery create_recovery(const Elements *elements, const Cylinder *cylinder);
 int point_at(const Recovery *recovery, const Cell *cell, int node); /* of the cell's node, on this rank */
 
+void values_at_gauss_point(const Recovery *recovery, const double *states, const Cell *cell, int q, int width,
+                           double values[VALUE_COUNT]);
 /* The cell's own fit of the first `width` values, at its nodes. */
 void fit_cell(const Recovery *recovery, const double *states, const Cell *cell, int width,
               double fit[MAX_NODES][VALUE_COUNT]);
@@ -55,8 +57,9 @@ void turn_tensor(const Vector basis[3], const double tensor[6], double turned[6]
 /* watch.c: the recovered field at a chosen place. Between materials it is the mean of their values. */
 typedef struct {
     const Cell *cell;
-    ShapeValues of_nodes, of_corners; /* the shape functions, and the linear ones */
-    double share;                     /* in the mean */
+    ShapeValues of_nodes;
+    double of_points[MAX_POINTS]; /* the weights that give the cell's own fit there */
+    double share;                 /* in the mean */
 } WatchedCell;
 
 typedef struct {

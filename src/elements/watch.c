@@ -70,9 +70,11 @@ Watch locate_watch(const Mesh *mesh, Vector x, Location location)
     int first = mesh->whole.cells;
     FOR_CELLS (cell, mesh) {
         if (find_in_cell(mesh, cell, x, &xi) > least + TOUCHING) continue;
-        APPEND(
-            watch.cells, watch.count,
-            (WatchedCell){cell, shape_functions(type_of(cell), xi), linear_functions(type_of(cell), xi), 0});
+        WatchedCell watched = {cell, .of_nodes = shape_functions(type_of(cell), xi)};
+        const ShapeValues linear = linear_functions(type_of(cell), xi);
+        for (int k = 0; k < type_of(cell)->shape->corners; k++)
+            add_scaled(MAX_POINTS, linear.N[k], rule_of(cell)->to_corners[k], watched.of_points);
+        APPEND(watch.cells, watch.count, watched);
         cells_of[cell->material]++;
         if (cell->index > first) continue;
         first = cell->index;
@@ -100,13 +102,13 @@ void watched_values(const Recovery *recovery, const Watch *watch, const double *
                     double values[VALUE_COUNT])
 {
 
-    double fit[MAX_NODES][VALUE_COUNT];
-    memset(values, 0, VALUE_COUNT * sizeof *values);
-    FOR_ALL (w, watch->cells, watch->count) {
-        fit_cell(recovery, states, w->cell, recovery->width, fit);
-        for (int k = 0; k < type_of(w->cell)->shape->corners; k++)
-            add_scaled(recovery->width, w->share * w->of_corners.N[k], fit[k], values);
-    }
+    double own[VALUE_COUNT];
+    memset(values, 0, sizeof own);
+    FOR_ALL (w, watch->cells, watch->count)
+        for (int q = 0; q < rule_of(w->cell)->points; q++) {
+            values_at_gauss_point(recovery, states, w->cell, q, recovery->width, own);
+            add_scaled(recovery->width, w->share * w->of_points[q], own, values);
+        }
     sum_over_ranks(recovery->elements->mesh->comm, values, recovery->width);
 }
 
@@ -116,15 +118,10 @@ void watched_state(const Elements *elements, const Watch *watch, const double *s
     const DdhMaterial *material = &elements->materials[watch->material];
     const int size = ddh_state_size(material);
     memset(state, 0, size * sizeof *state);
-    FOR_ALL (w, watch->cells, watch->count) {
-        if (w->cell->material != watch->material) continue;
-        const Rule *rule = rule_of(w->cell);
-        for (int k = 0; k < rule->type->shape->corners; k++)
-            for (int q = 0; q < rule->points; q++)
-                add_scaled(size,
-                           watch->material_count * w->share * w->of_corners.N[k] * rule->to_corners[k][q],
-                           &states[state_offset(elements, w->cell, q)], state);
-    }
+    FOR_ALL (w, watch->cells, watch->count)
+        for (int q = 0; q < rule_of(w->cell)->points && w->cell->material == watch->material; q++)
+            add_scaled(size, watch->material_count * w->share * w->of_points[q],
+                       &states[state_offset(elements, w->cell, q)], state);
     sum_over_ranks(elements->mesh->comm, state, size);
     double initial[DDH_MAX_STATE];
     ddh_initial_state(material, initial);

@@ -4,26 +4,13 @@
 
 static const char *const POINT_NAMES[] = {"eps_xx", "eps_xy", "sig_xx", "sig_xy", "eps_yy", "sig_yy"};
 
-/* Where gamma_ stands for eps_ in a key, or NULL. */
-static const char *gamma_in(const char *key)
+const char *name_for(const char *key)
 {
-    const char *found = NULL;
-    for (const char *c = key; *c; c++)
+    for (const char *c = key + strlen(key); c-- > key;)
         if ((c == key || c[-1] == '.') &&
             word_index("gamma_xy gamma_yz gamma_xz", phrase("%.*s", (int)strcspn(c, "."), c)) >= 0)
-            found = c;
-    return found;
-}
-
-bool is_engineering_shear(const char *key)
-{
-    return gamma_in(key);
-}
-
-static const char *name_for(const char *key)
-{
-    const char *gamma = gamma_in(key);
-    return gamma ? keep_text(phrase("%.*seps%s", (int)(gamma - key), key, gamma + strlen("gamma"))) : key;
+            return keep_phrase("%.*seps%s", (int)(c - key), key, c + strlen("gamma"));
+    return key;
 }
 
 TestColumn *column_for(Test *test, const char *key)

@@ -33,7 +33,7 @@ static void write_sheet(Sheet *sheet, Folder *folder)
         FOR_COLUMNS (c, test) {
             if (c->is_motion != motions || (c->role != COMPARED && (test->specimen || c->is_motion)))
                 continue;
-            names[width] = keep_text(phrase("%s_fitted", c->name));
+            names[width] = keep_phrase("%s_fitted", c->name);
             sheet->fitted[c - test->columns] = ++width;
         }
     names[width] = test->cycle.values ? "cycle" : "phase_degrees";
@@ -139,11 +139,11 @@ static Panel peaks_panel(const Sheet *sheet, int column, const Cycles *cycles, F
             }
     }
     Series series = measured_series(sheet, 1, 2, cycles->count > 40 ? DOTS : MARKS);
-    series.file = keep_text(
-        phrase("%.*s-peaks-%d.csv", (int)strlen(sheet->file) - 4, sheet->file, sheet->measured[column]));
+    series.file =
+        keep_phrase("%.*s-peaks-%d.csv", (int)strlen(sheet->file) - 4, sheet->file, sheet->measured[column]);
     write_table(folder, series.file, COUNT(names), names, cycles->count, (double *)table);
 
-    Panel panel = cycle_panel(sheet, keep_text(phrase("peaks of %s", column_label(c->column))));
+    Panel panel = cycle_panel(sheet, keep_phrase("peaks of %s", column_label(c->column)));
     add_pair(&panel, series, 1, 4, LINE);
     series.y = 3;
     series.label = NULL;
@@ -177,7 +177,7 @@ static Panel curve_panel(const Sheet *sheet, int column, const Cycles *cycles)
             const int cycle = (int)lround(pow(cycles->count, i / (SHOWN_CYCLES - 1.0))) - 1;
             series.rows[0] = cycles->starts[cycle];
             series.rows[1] = cycles->starts[cycle + 1] - cycles->starts[cycle];
-            series.label = keep_text(phrase("cycle %g", cycle_number(test, cycles, cycle)));
+            series.label = keep_phrase("cycle %g", cycle_number(test, cycles, cycle));
             series.colour = i + 1;
         }
         add_pair(&panel, series, sheet->fitted[x] ? sheet->fitted[x] : series.x,
@@ -288,9 +288,9 @@ void write_comparisons(const Fit *fit, const Outcome *outcome, Folder *folder)
         if (!isfinite(outcome->errors[t])) continue;
         Sheet sheet = {.test = test,
                        .model = outcome->models[t],
-                       .file = keep_text(phrase("test-%d.csv", t + 1)),
-                       .title = keep_text(phrase("%s%s: %.2f %%", test->weight == 0 ? "held out: " : "",
-                                                 file_name(test->file), 100 * outcome->errors[t]))};
+                       .file = keep_phrase("test-%d.csv", t + 1),
+                       .title = keep_phrase("%s%s: %.2f %%", test->weight == 0 ? "held out: " : "",
+                                            file_name(test->file), 100 * outcome->errors[t])};
         write_sheet(&sheet, folder);
         count += add_panels(&sheet, folder, &panels[count]);
     }

@@ -32,9 +32,8 @@ Parameters list_parameters(Entry *card, const Entry *free_list, Values *values)
         list.is_derived[n] = range[0] == range[1];
         list.is_free[n] =
             !list.is_derived[n] && !is_abscissa && is_free(free_list, value.path, value.parameter);
-        if (list.is_free[n] && list.free_count == MAX_FREE)
-            refuse(card->location, phrase("more than the limit of %d values are free", MAX_FREE),
-                   "name fewer in free");
+        check_limit(card->location, "free values", list.free_count + list.is_free[n], MAX_FREE,
+                    "name fewer in free");
         if (list.is_free[n]) list.free_index[list.free_count++] = n;
         if (!is_abscissa) append(&known, ", ", value.path);
     }

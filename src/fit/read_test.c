@@ -120,7 +120,7 @@ static void read_rows(const Entry *entry, Test *test)
     int count = 0;
     if (child(entry, "lines")) number_list(child(entry, "lines"), 2, 2, lines);
     FOR_EACH (item, columns) {
-        const double to_tensor = is_engineering_shear(item->key) ? 0.5 : 1;
+        const double to_tensor = name_for(item->key) == item->key ? 1 : 0.5;
         target[count] = column_for(test, item->key);
         factor[count] = to_tensor * number_or(scale, item->key, 1);
         limit[count] = to_tensor * fabs(number_or(up_to, item->key, INFINITY));
@@ -237,21 +237,13 @@ Test read_test(Entry *entry)
     weigh_rows(&test);
     for (int n = 0; n < test.rows && !test.specimen && test.kind != CYCLE_TABLE; n++)
         test.peak = test.yield = fmax(test.peak, equivalent_stress(&test, n));
-    switch (test.kind) {
-    case RECORDED_CURVE:
+    if (test.kind == RECORDED_CURVE) {
         prepare_record(&test, child(entry, "zero"));
         weigh_rows(&test); /* along the path as it is now */
-        break;
-    case YIELD_POINTS:
-        say("%s: %d yield points", test.file, test.rows);
-        break;
-    case AMPLITUDE_TABLE:
-        examine_amplitudes(&test);
-        break;
-    case CYCLE_TABLE:
-        examine_cycles(&test);
-        break;
     }
+    if (test.kind == YIELD_POINTS) say("%s: %d yield points", test.file, test.rows);
+    if (test.kind == AMPLITUDE_TABLE) examine_amplitudes(&test);
+    if (test.kind == CYCLE_TABLE) examine_cycles(&test);
     examine_body(&test);
     return test;
 }

@@ -50,38 +50,27 @@ static Values card_at(const Fit *fit, const double *unknowns)
     return from_unknowns(&fit->parameters, fit->values, unknowns);
 }
 
-static bool are_same(const Fit *fit, const double *unknowns, const double *others)
-{
-    for (int j = 0; j < fit->parameters.free_count; j++)
-        if (unknowns[j] != others[j]) return false;
-    return true;
-}
-
-static void evaluate(Descent *descent, Vec x)
-{
-    const Fit *fit = descent->fit;
-    const double *unknowns = NULL;
-    VecGetArrayRead(x, &unknowns);
-    const bool same = are_same(fit, unknowns, descent->latest);
-    memcpy(descent->latest, unknowns, fit->parameters.free_count * sizeof *unknowns);
-    VecRestoreArrayRead(x, &unknowns);
-    if (same) return;
-    const Values values = card_at(fit, descent->latest);
-    residuals_of(fit, &values, 1, descent->residuals);
-    const double error = sqrt(dot(descent->residuals, descent->residuals, residual_count(fit)));
-    if (!(error < descent->least)) return;
-    descent->least = error;
-    descent->has_jacobian = descent->has_jacobian && are_same(fit, descent->latest, descent->best);
-    memcpy(descent->best, descent->latest, sizeof descent->best);
-}
-
 static PetscErrorCode form_residual(UNUSED Tao tao, Vec x, Vec r, void *context)
 {
     Descent *descent = context;
+    const Fit *fit = descent->fit;
+    const size_t bytes = fit->parameters.free_count * sizeof(double);
+    const double *unknowns = NULL;
     double *values = NULL;
-    evaluate(descent, x);
+    VecGetArrayRead(x, &unknowns);
+    if (memcmp(unknowns, descent->latest, bytes) != 0) {
+        const Values card = card_at(fit, memcpy(descent->latest, unknowns, bytes));
+        residuals_of(fit, &card, 1, descent->residuals);
+    }
+    const double error = sqrt(dot(descent->residuals, descent->residuals, residual_count(fit)));
+    if (error < descent->least) {
+        descent->least = error;
+        descent->has_jacobian = descent->has_jacobian && !memcmp(unknowns, descent->best, bytes);
+        memcpy(descent->best, unknowns, bytes);
+    }
+    VecRestoreArrayRead(x, &unknowns);
     VecGetArrayWrite(r, &values);
-    PetscArraycpy(values, descent->residuals, residual_count(descent->fit));
+    PetscArraycpy(values, descent->residuals, residual_count(fit));
     return VecRestoreArrayWrite(r, &values);
 }
 

@@ -73,8 +73,8 @@ Test read_test(Entry *entry);
 
 /* Sets up the kind, the columns and the steps, and for a specimen its case. */
 void read_columns(const Entry *entry, Test *test);
-TestColumn *column_for(Test *test, const char *key);                      /* NULL if the test has none */
-bool is_engineering_shear(const char *key);                               /* which is twice its column */
+TestColumn *column_for(Test *test, const char *key); /* NULL if the test has none */
+const char *name_for(const char *key); /* `key` itself, unless that is gamma_, which is twice eps_ */
 const TestColumn *partner_of(const Test *test, const TestColumn *column); /* NULL if it has none */
 void measure_ranges(Test *test);
 /* Its range; at a point, the largest of its kind, since a column that hardly moves holds only noise. */

@@ -45,8 +45,7 @@ const char *geo_spelling(const MeshRequest *request, const GeoParameter *paramet
             if (!length || length != strlen(parameter->name) ||
                 strncasecmp(word, parameter->name, length) != 0)
                 continue;
-            if (!found || strcmp(found, parameter->name) != 0)
-                found = keep_text(phrase("%.*s", (int)length, word));
+            if (!found || strcmp(found, parameter->name) != 0) found = keep_phrase("%.*s", (int)length, word);
         }
 
     const bool identifier = *parameter->name && !parameter->name[strspn(parameter->name, letters)];

@@ -54,9 +54,7 @@ static void read_caps(const Entry *grips, Case *c)
 static void read_watched(const Entry *section, Case *c)
 {
     FOR_EACH (item, section) {
-        if (c->watched_count == MAX_WATCHED)
-            refuse(item->location, phrase("there are more watched points than the limit of %d", MAX_WATCHED),
-                   "use fewer");
+        check_limit(item->location, "watched points", c->watched_count + 1, MAX_WATCHED, "use fewer");
         WatchedPoint *point = &c->watched[c->watched_count++];
         *point = (WatchedPoint){.name = checked_name(item->key, item->location), .location = item->location};
         number_list(item, c->mesh.dimension, 3, (double *)&point->x);
@@ -129,8 +127,7 @@ static void scan_schedule(Case *c)
 static void read_grip(Entry *entry, Case *c)
 {
     only_keys(entry, "axis radial origin cap");
-    if (c->conditions.grip_count == MAX_GRIPS)
-        refuse(entry->location, phrase("there are more grips than the limit of %d", MAX_GRIPS), "merge some");
+    check_limit(entry->location, "grips", c->conditions.grip_count + 1, MAX_GRIPS, "merge some");
     if (!strcasecmp(entry->key, "gauge"))
         refuse(entry->location, "\"gauge\" names the extensometer", "rename this group");
     Grip *grip = &c->conditions.grips[c->conditions.grip_count++];

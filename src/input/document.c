@@ -53,12 +53,8 @@ static yaml_event_type_t next_event(Reader *reader)
 
 static Entry *new_entry(Reader *reader, Location location, int depth)
 {
-    if (depth > MAX_DEPTH)
-        refuse(location, phrase("the nesting passes the limit of %d levels", MAX_DEPTH), "flatten it");
-    if (++reader->entries > MAX_ENTRIES)
-        refuse(location,
-               phrase("with its aliases expanded the file passes the limit of %d entries", MAX_ENTRIES),
-               "use repeat");
+    check_limit(location, "levels of nesting", depth, MAX_DEPTH, "flatten them");
+    check_limit(location, "entries, with aliases expanded,", ++reader->entries, MAX_ENTRIES, "use repeat");
     Entry *entry = keep(1, sizeof *entry);
     *entry = (Entry){SCALAR, location, reader->folder, "the file", .value = ""};
     return entry;
@@ -102,8 +98,7 @@ static void read_pair(Reader *reader, Entry *map, int depth)
         refuse(key->location,
                phrase("duplicate key \"%s\", first given on line %d", item->key, twin->location.line),
                "keep one");
-    if (map->count == MAX_KEYS)
-        refuse(key->location, phrase("more than the limit of %d keys", MAX_KEYS), "check the indentation");
+    check_limit(key->location, "keys", map->count + 1, MAX_KEYS, "check the indentation");
     add_entry(map, item);
 }
 
@@ -128,9 +123,8 @@ static Entry *read_entry(Reader *reader, const char *key, int depth)
                                                       : event->data.sequence_start.anchor;
     const char *name = anchor ? keep_text((const char *)anchor) : NULL;
     if (entry->kind == SCALAR) {
-        if (event->data.scalar.length > MAX_SCALAR)
-            refuse(location, phrase("a value passes the limit of %d characters", MAX_SCALAR),
-                   "check that this is a YAML file");
+        check_limit(location, "characters in this value", (double)event->data.scalar.length, MAX_SCALAR,
+                    "check that this is a YAML file");
         entry->value = keep_text((const char *)event->data.scalar.value);
     }
     while (entry->kind == LIST && next_event(reader) != YAML_SEQUENCE_END_EVENT)
@@ -138,8 +132,7 @@ static Entry *read_entry(Reader *reader, const char *key, int depth)
     while (entry->kind == MAP && next_event(reader) != YAML_MAPPING_END_EVENT)
         read_pair(reader, entry, depth + 1);
     if (!name) return entry;
-    if (reader->anchor_count == MAX_ANCHORS)
-        refuse(location, phrase("more than the limit of %d anchors", MAX_ANCHORS), "use fewer");
+    check_limit(location, "anchors", reader->anchor_count + 1, MAX_ANCHORS, "use fewer");
     reader->anchors[reader->anchor_count].name = name;
     reader->anchors[reader->anchor_count++].entry = entry;
     return entry;
@@ -245,7 +238,7 @@ void set_entry(Entry *root, const char *key, const char *yaml, Location location
 
 void apply_setting(Entry *root, const char *assignment)
 {
-    const Location location = {keep_text(phrase("--set %s", assignment)), 0};
+    const Location location = {keep_phrase("--set %s", assignment), 0};
     char *path = keep_text(assignment), *equals = strchr(path, '='), *rest = NULL;
     if (!equals || !equals[1] || strspn(path, ".") == (size_t)(equals - path))
         refuse(location, "this is not an assignment", "write key.path=value");
@@ -253,8 +246,7 @@ void apply_setting(Entry *root, const char *assignment)
     Entry *entry = root, *value = parse_document(location.file, equals + 1);
     int depth = 0;
     for (char *key = strtok_r(path, ".", &rest); key; key = strtok_r(NULL, ".", &rest)) {
-        if (++depth > MAX_DEPTH)
-            refuse(location, phrase("the path passes the limit of %d levels", MAX_DEPTH), "shorten it");
+        check_limit(location, "levels in the path", ++depth, MAX_DEPTH, "shorten it");
         entry = descend(entry, key, location);
     }
     /* A path typed on the command line is looked for beside the file first, then in the current folder. */

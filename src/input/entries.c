@@ -166,7 +166,7 @@ void read_frame(const Entry *map, Cylinder *frame)
 const char *path_in(Entry *entry)
 {
     const char *path = expect(entry, SCALAR)->value;
-    return keep_text(phrase("%s%s", *path == '/' ? "" : entry->folder, path));
+    return keep_phrase("%s%s", *path == '/' ? "" : entry->folder, path);
 }
 
 const char *checked_name(const char *name, Location location)

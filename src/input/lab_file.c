@@ -389,9 +389,8 @@ static char find_decimal_mark(Reader *reader, int *rows)
     bool has_whole[MAX_WANTED] = {false};
     find_columns(reader);
     for (*rows = 0; next_row(reader, *rows); ++*rows) {
-        if (*rows == MAX_ROWS)
-            refuse((Location){reader->path, reader->line->number},
-                   phrase("the rows pass the limit of %d", MAX_ROWS), "thin them out");
+        check_limit((Location){reader->path, reader->line->number}, "rows", *rows + 1, MAX_ROWS,
+                    "thin them out");
         for (int w = 0; w < reader->count; w++) {
             double value = 0;
             const char *field = field_of(reader, w), *mark = strpbrk(field, ".,");

@@ -10,8 +10,7 @@ int group_named(Case *c, const char *name, Location location, bool of_cells)
         group->respelled = group->respelled || strcmp(group->name, name) != 0;
         return i;
     }
-    if (mesh->group_count == MAX_GROUPS)
-        refuse(location, phrase("the case uses more than the limit of %d groups", MAX_GROUPS), "merge some");
+    check_limit(location, "groups", mesh->group_count + 1, MAX_GROUPS, "merge some");
     Group *group = &mesh->groups[mesh->group_count];
     *group = (Group){.location = location, .of_cells = of_cells};
     snprintf(group->name, sizeof group->name, "%s", checked_name(name, location));

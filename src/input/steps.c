@@ -73,9 +73,7 @@ static void read_record(Step *step, Location named_at)
     int count = 0;
     FOR_SETTINGS (s, step) {
         if (s->path.shape != RECORD || position_of(s->path.column, wanted, count) < count) continue;
-        if (count == MAX_WANTED)
-            refuse(s->location, phrase("the step uses more than the limit of %d columns", MAX_WANTED),
-                   "use fewer");
+        check_limit(s->location, "columns in this step", count + 1, MAX_WANTED, "use fewer");
         wanted[count++] = (Wanted){.name = s->path.column, .location = s->location};
     }
     if (!count)
@@ -192,9 +190,7 @@ static double count_items(Entry *list, const StepGrammar *grammar)
         } else {
             count += child(entry, "cycles") ? 2 : 1;
         }
-        if (count > MAX_STEPS)
-            refuse(entry->location, phrase("with repeats the steps pass the limit of %d", MAX_STEPS),
-                   "repeat less often");
+        check_limit(entry->location, "steps, with their repeats,", count, MAX_STEPS, "repeat less often");
     }
     return count;
 }
@@ -203,16 +199,13 @@ static void add_item(Schedule *schedule, const Step *step)
 {
     schedule->items[schedule->count++] = step;
     const int times = step->cycles ? step->cycles : step->kind == LOADING;
-    if (schedule->increments + (double)times * step->increments > MAX_INCREMENTS)
-        refuse(step->location, phrase("the increments add up to more than the limit of %d", MAX_INCREMENTS),
-               "use fewer");
+    check_limit(step->location, "increments in all", schedule->increments + (double)times * step->increments,
+                MAX_INCREMENTS, "use fewer");
     schedule->loadings += times;
     schedule->increments += times * step->increments;
     schedule->cycles += step->cycles;
     schedule->sections += step->kind != LOADING;
-    if (schedule->sections > MAX_SECTIONS)
-        refuse(step->location,
-               phrase("there are more surfaces and probes than the limit of %d", MAX_SECTIONS), "use fewer");
+    check_limit(step->location, "surfaces and probes", schedule->sections, MAX_SECTIONS, "use fewer");
 }
 
 static void add_items(Schedule *schedule, const Entry *list, const StepGrammar *grammar)

@@ -210,9 +210,9 @@ Diagnostic connect_cells(const MeshRequest *request, Mesh *mesh)
     for (int t = 0; t < CELL_TYPE_COUNT; t++) orient_type(mesh, t);
     FOR_CELLS (cell, mesh)
         if (cell->is_tangled)
-            return (Diagnostic){
-                BAD_INPUT, keep_text(phrase("cell %zu of %s is tangled or flat", cell->tag, request->file)),
-                "move its nodes, or refine the mesh there"};
+            return (Diagnostic){BAD_INPUT,
+                                keep_phrase("cell %zu of %s is tangled or flat", cell->tag, request->file),
+                                "move its nodes, or refine the mesh there"};
     SCOPED void ***cells_at =
         build_incidence(mesh->node_count, mesh->cells, mesh->cell_count, sizeof(Cell), corners_of_cell);
     mesh->neighbours = allocate(mesh->cell_count, sizeof *mesh->neighbours);

@@ -106,8 +106,8 @@ Text column_name(Column column)
 
 const char *column_label(Column column)
 {
-    return keep_text(phrase("%s%s%s%s", quantities[column.quantity].words, component_of(column).s,
-                            column.owner ? " at " : "", column.owner ? column.owner : ""));
+    return keep_phrase("%s%s%s%s", quantities[column.quantity].words, component_of(column).s,
+                       column.owner ? " at " : "", column.owner ? column.owner : "");
 }
 
 /* Whether `name` is the column's own, with or without an owner before it. Sets that owner. */
@@ -116,7 +116,7 @@ static bool take_owner(const char *name, Column *column)
     const Text own = column_name(*column);
     const long lead = (long)strlen(name) - (long)strlen(own.s);
     if (lead < 0 || strcasecmp(name + lead, own.s) != 0 || (lead && name[lead - 1] != '.')) return false;
-    column->owner = lead ? keep_text(phrase("%.*s", (int)lead - 1, name)) : NULL;
+    column->owner = lead ? keep_phrase("%.*s", (int)lead - 1, name) : NULL;
     return true;
 }
 

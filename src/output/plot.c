@@ -83,7 +83,7 @@ static void write_panel(Plotter *plotter, FILE *script, Panel *panel, const char
         Curve curve = read_curve(plotter, *s);
         if (curve.count <= MOST_POINTS) continue;
         curve.box = box;
-        const char *copy = keep_text(phrase("thinned/%s-%d.csv", name, (int)(s - panel->series) + 1));
+        const char *copy = keep_phrase("thinned/%s-%d.csv", name, (int)(s - panel->series) + 1);
         write_thinned(&curve, claim(&plotter->folder, copy).s);
         *s = (Series){copy, s->label, .x = 1, .y = 2, .stroke = s->stroke, .colour = s->colour};
     }

@@ -115,8 +115,8 @@ bool use_band_factor(PC pc, Mat lines)
     order_unknowns(f, own, MATORDERINGRCM);
     deal_lines(bands, own);
     const size_t band = bands->band, rows = bands->rows + band;
-    bands->L = adopt(&f->arena, allocate_aligned(rows * (band + 1), sizeof(Strands), sizeof(Strands)), free);
-    Strands *x = adopt(&f->arena, allocate_aligned(rows + band, sizeof(Strands), sizeof(Strands)), free);
+    bands->L = allocate_aligned(&f->arena, rows * (band + 1), sizeof(Strands));
+    Strands *x = allocate_aligned(&f->arena, rows + band, sizeof(Strands));
     f->x = x[band];
     f->substitute = substitute;
     bool definite = true;

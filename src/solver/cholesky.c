@@ -99,8 +99,7 @@ static void analyse(Cholesky *c, Mat matrix)
     c->dense = f->x + f->size;
 }
 
-/* The lower triangle of the front: the matrix's own columns, with the diagonal raised by the share `shift`.
- */
+/* The front's lower triangle: the matrix's own columns, with the diagonal raised by the share `shift`. */
 static double *start_front(const Cholesky *c, const Supernode *s, Mat matrix, double shift, int *local)
 {
     double *front = allocate((size_t)s->height * s->height, sizeof *front);

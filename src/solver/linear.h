@@ -83,8 +83,7 @@ bool use_band_factor(PC pc, Mat lines);
 /* cholesky.c: every rank factors the whole of a symmetric BAIJ matrix. */
 void use_multifrontal_factor(PC pc);
 
-/* factor.c, which those two share: a factor in single precision, of a rank's matrix in an order of its own.
- */
+/* factor.c, which those two share: a factor in single precision, in an order of its own. */
 typedef struct Factor {
     int size;
     PetscInt *order; /* of elimination: the unknown at each place */

@@ -15,7 +15,12 @@ class Shape(Test):
 
     def test_circle(self):
         self.assertIn("use each other", self.check(1, mesh__a_h='#include "mesh/b.h"\n', mesh__b_h='#include "mesh/c.h"\n',
-                                                   mesh__c_c='#include "mesh/c.h"\n#include "mesh/a.h"\n'))
+                                                   mesh__c_h='#include "mesh/a.h"\n'))
+
+    def test_circle_of_calls(self):
+        one = "void one(void)\n{\n    other();\n}\n"
+        self.assertEqual(self.check(0, mesh__a_c=one, mesh__b_c="void other(void)\n{\n    /* not one() */\n}\n"), "")
+        self.assertIn("use each other", self.check(1, mesh__b_c="void other(void)\n{\n    one();\n}\n"))
 
     def test_higher_layer(self):
         self.assertIn("higher layer", self.check(1, solver__a_h='#include "analysis/case.h"\n'))
