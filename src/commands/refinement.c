@@ -51,7 +51,7 @@ static void add_wanted_sizes(const Specimen *specimen, double target, MeshPass *
 {
     const Mesh *mesh = &specimen->mesh;
     SCOPED double *shrinking = allocate(mesh->cell_count, sizeof *shrinking);
-    SCOPED LocalSize *own = NULL;
+    SCOPED LocalSize *own = allocate(mesh->cell_count, sizeof *own);
     int count = 0, first = 0;
     mesh_error(specimen, AIM * target, shrinking);
     for (int c = 0; c < mesh->cell_count; c++) {
@@ -59,7 +59,7 @@ static void add_wanted_sizes(const Specimen *specimen, double target, MeshPass *
         LocalSize size = extent_of(mesh, &mesh->cells[c]);
         /* Sizes go in steps of sqrt(2), so that the solver's last digits do not choose the mesh. */
         size.size = size.h * exp2(round(2 * log2(SIZE_PER_EDGE / fmin(shrinking[c], MOST_SHRINKING))) / 2);
-        APPEND(own, count, size);
+        own[count++] = size;
     }
     MPI_Scan(&count, &first, 1, MPI_INT, MPI_SUM, mesh->comm);
     const int total = (int)total_over_ranks(mesh->comm, count);

@@ -59,6 +59,7 @@ static void make_batches(Elements *elements)
     const DofMap *dofs = elements->dofs;
     int room[RULE_COUNT][MAX_GROUPS] = {{0}}; /* each kind's next free lane, counted through all batches */
     size_t *first_state = elements->first_state;
+    elements->batches = allocate(1, sizeof(Batch));
     FOR_CELLS (cell, elements->mesh) {
         const Batch empty = {rule_of(cell), &elements->materials[cell->material], dofs->space.analysis,
                              .per_node = dofs->per_node};

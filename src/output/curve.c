@@ -15,7 +15,7 @@ static const CsvColumn *read_column(Plotter *plotter, const char *name, int numb
     for (const CsvColumn *known = plotter->columns; known; known = known->next)
         if (known->number == number && !strcmp(known->file, name)) return known;
     CsvColumn *column = keep(1, sizeof *column);
-    *column = (CsvColumn){keep_text(name), number, .next = plotter->columns};
+    *column = (CsvColumn){keep_text(name), number, 0, allocate(1, sizeof(double)), plotter->columns};
     SCOPED TableReader *table = allocate(1, sizeof *table);
     CLOSED FILE *file = table->file = fopen(in_folder(&plotter->folder, name).s, "r");
     for (read_fields(table); read_fields(table) && number <= table->count;)
@@ -31,7 +31,7 @@ Curve read_curve(Plotter *plotter, Series s)
     double *mean = s.mean_with_next ? keep(y->rows, sizeof *mean) : NULL;
     const CsvColumn *next = mean ? read_column(plotter, s.file, s.y + 1) : y;
     for (int n = 0; mean && n < next->rows; n++) mean[n] = (y->values[n] + next->values[n]) / 2;
-    const int count = (int)fmin(s.rows[1] ? s.rows[1] : INFINITY, fmin(x->rows, y->rows) - s.rows[0]);
+    const int count = (int)fmin(s.rows[1] ? s.rows[1] : x->rows, fmin(x->rows, y->rows) - s.rows[0]);
     Curve curve = {count, {x->values + s.rows[0], (mean ? mean : y->values) + s.rows[0]}, EMPTY_BOX};
     for (int n = 0; n < count; n++)
         widen_box(&curve.box, (Vector){curve.values[0][n], curve.values[1][n]}, 0);
