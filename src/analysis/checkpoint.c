@@ -58,11 +58,13 @@ static void transfer_position(Hdf *file, int version, Specimen *specimen)
     transfer_numbers(file, "position", position, COUNT(position) - (version == 1 ? 4 : 0));
     if (!file->writing) simulation->stepper.pseudo_time = at->increment;
 
-    int count = 0;
-    SCOPED uint64_t *prints = fingerprints(specimen->c, &specimen->mesh, at, &count);
+    const long count =
+        (long)OF_FIRST_STEP + at->item + (at->increment > 0); /* a step under way counts as past */
+    require_sound(file, at->item >= 0 && count == rows_in(file, "fingerprints", (int)count));
+    SCOPED uint64_t *prints = fingerprints(specimen->c, &specimen->mesh, at, (int)count);
     SCOPED uint64_t *stored = duplicate(prints, count, sizeof *prints);
     transfer_whole(file, "fingerprints", H5T_NATIVE_UINT64, count, 1, stored);
-    compare_fingerprints(specimen->c, at, prints, stored, count, file->path);
+    if (!file->writing) compare_fingerprints(specimen->c, at, prints, stored, (int)count, file->path);
 }
 
 /* Version 1 has a third column, the target, which the step tells anyway. */
@@ -172,7 +174,7 @@ static void transfer_logs(Hdf *file, WatchLog *watched)
         repeat_warning(&(Warning){(unsigned char)row->s[0] % BAD_INPUT, true, text("%.4095s", &row->s[1])});
 }
 
-/* A node has the row of its first point. */
+/* A node has the rows of its points, and is read from the first. */
 static void transfer_nodes(Hdf *file, Specimen *specimen)
 {
     const Recovery *recovery = &specimen->recovery;

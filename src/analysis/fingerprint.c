@@ -30,11 +30,9 @@ static uint64_t step_fingerprint(const Case *c, const Step *step, bool left_behi
     return step->cycles && left_behind ? HASH(sum, step->cycles) : sum;
 }
 
-uint64_t *fingerprints(const Case *c, const Mesh *mesh, const Position *at, int *count)
+uint64_t *fingerprints(const Case *c, const Mesh *mesh, const Position *at, int count)
 {
-    const int steps = at->item + (at->increment > 0);
-    *count = OF_FIRST_STEP + steps;
-    uint64_t *prints = allocate(*count, sizeof *prints);
+    uint64_t *prints = allocate(count, sizeof *prints);
     prints[OF_MESH] = mesh->whole.hash;
     prints[OF_ANALYSIS] = HASH(0, c->space.analysis, c->space.thickness);
     for (int i = 0; i < c->material_count; i++) {
@@ -57,7 +55,7 @@ uint64_t *fingerprints(const Case *c, const Mesh *mesh, const Position *at, int 
             HASH(channel_key(c, grip_channel(i, AXIAL)), g->frame.axis, g->clamped, origin[0], origin[1],
                  origin[2], gauged ? c->conditions.gauge.from : 0, gauged ? c->conditions.gauge.to : 0);
     }
-    for (int i = 0; i < steps && i < c->schedule.count; i++)
+    for (int i = 0; i < count - OF_FIRST_STEP && i < c->schedule.count; i++)
         prints[OF_FIRST_STEP + i] = step_fingerprint(c, c->schedule.items[i], i < at->item);
     return prints;
 }

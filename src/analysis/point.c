@@ -20,7 +20,10 @@ static const Diagnostic *solve(Body *body, const Substep *substep, int *iteratio
     const DdhStatus status =
         point->explicit ? ddh_update_explicit(material, before, stressed, load, after, &ratio)
                         : ddh_update_mixed(material, before, stressed, load, after, NULL, iterations);
-    if (status != DDH_OK) return material_failure(status, NULL);
+    if (status != DDH_OK) {
+        point->failure = material_failure(status);
+        return &point->failure;
+    }
     if (point->explicit && after[DDH_P] != before[DDH_P]) {
         point->drift =
             fmax(point->drift, fabs(ddh_yield_function(material, after, after)) / pow(after[DDH_K], 2));

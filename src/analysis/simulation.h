@@ -149,6 +149,7 @@ typedef struct {
     DdhMaterial material;
     double arrays[3][DDH_MAX_STATE];
     IntegrationPoint point;
+    Diagnostic failure; /* the last */
     double initial_energy;
     bool explicit;
     double drift, step_ratio; /* the explicit scheme's largest |f| / k^2 and step */

@@ -3,19 +3,7 @@
 
 static const Diagnostic *solve(Body *body, const Substep *substep, int *iterations)
 {
-    const Specimen *specimen = (Specimen *)body;
-    const Elements *elements = &specimen->elements;
-    const Solution before = solution_in(elements, substep->before);
-    const double *goal = substep->toward ? solution_in(elements, substep->toward).displacement : NULL;
-    for (int i = 0; i < specimen->dofs.size; i++)
-        specimen->guess[i] =
-            substep->ratio * (goal ? goal[i] - before.displacement[i] : before.last_increment[i]);
-    const Increment increment = {.controls = substep->controls,
-                                 .before = before,
-                                 .after = solution_in(elements, substep->after),
-                                 .share = substep->share,
-                                 .guess = substep->ratio > 0 ? specimen->guess : NULL};
-    return solve_increment(specimen->newton, increment, iterations);
+    return solve_increment(((Specimen *)body)->newton, substep, iterations);
 }
 
 /* Loads and prescribed strains start at zero. */
@@ -171,7 +159,7 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
         specimen->watches[i] = locate_watch(&specimen->mesh, c->watched[i].x, c->watched[i].location);
     check_steps(specimen);
     specimen->newton = create_newton(&specimen->elements, &specimen->boundary, tolerance_of(c));
-    specimen->guess = lasting_vector(&specimen->dofs);
+
     specimen->cell_errors = allocate_in(&simulation->arena, specimen->mesh.cell_count, sizeof(CellError));
     simulation->body = start_body(specimen);
     for (int n = 0; n < grip_channel_count(&c->conditions); n++) specimen->controls[n].mode = BY_MOTION;

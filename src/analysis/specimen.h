@@ -27,7 +27,7 @@ typedef struct {
     Elements elements;
     Boundary boundary;
     Newton *newton;
-    double *guess;
+
     Recovery recovery;
     Watch watches[MAX_WATCHED];
     CellError *cell_errors;
@@ -119,8 +119,8 @@ int read_checkpoint(Specimen *specimen, WatchLog *watched, const char *path);
 enum { OF_MESH, OF_ANALYSIS, OF_MATERIAL, OF_SUPPORTS, OF_FIRST_STEP };
 
 uint64_t channel_key(const Case *c, int index);
-/* Of all that the results up to `at` depend on. The step under way counts as past. */
-uint64_t *fingerprints(const Case *c, const Mesh *mesh, const Position *at, int *count);
+/* The first `count`, of all that the results up to `at` depend on. */
+uint64_t *fingerprints(const Case *c, const Mesh *mesh, const Position *at, int count);
 /* Refuses a case whose `prints` are not those stored in the checkpoint at `path`. */
 void compare_fingerprints(const Case *c, const Position *at, const uint64_t *prints, const uint64_t *stored,
                           int count, const char *path);

@@ -158,7 +158,7 @@ typedef struct {
     const char *cause, *remedy;
 } Diagnostic;
 
-const Diagnostic *material_failure(DdhStatus status, const char *place); /* which may be NULL */
+Diagnostic material_failure(DdhStatus status);
 Text describe(Location location, const char *cause, const char *remedy);
 
 /* Ends the program, as fail() does. */

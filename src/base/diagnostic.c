@@ -33,15 +33,12 @@ void progress(const char *line)
     fflush(stdout);
 }
 
-const Diagnostic *material_failure(DdhStatus status, const char *place)
+Diagnostic material_failure(DdhStatus status)
 {
-    const char *cause =
-        place ? keep_phrase("%s, %s", ddh_status_text(status), place) : ddh_status_text(status);
-    Diagnostic *failure = keep(1, sizeof *failure);
-    *failure = (Diagnostic){NOT_CONVERGED, cause, "check the material for softening"};
     if (status == DDH_NOT_CONVEX)
-        *failure = (Diagnostic){LOST_CONVEXITY, cause, "start from |r0| <= 1.5 A2, or use ddh-saturating"};
-    return failure;
+        return (Diagnostic){LOST_CONVEXITY, ddh_status_text(status),
+                            "start from |r0| <= 1.5 A2, or use ddh-saturating"};
+    return (Diagnostic){NOT_CONVERGED, ddh_status_text(status), "check the material for softening"};
 }
 
 Text describe(Location location, const char *cause, const char *remedy)

@@ -28,8 +28,7 @@ static void make_total(const DofMap *dofs, const Channel *channel, double *refer
     for (int n = 0; n < dofs->mesh->owned; n++) {
         const Node *node = &dofs->mesh->nodes[n];
         double *weight = &reference[n * dofs->per_node + channel->component];
-        for (const NodalDatum *f = nodal_data_of(dofs->mesh, node); f->point == node->first_point; f++)
-            *weight += f->group == channel->group ? f->share : 0;
+        FOR_NODAL_DATA (f, node, dofs->mesh) *weight += f->group == channel->group ? f->share : 0;
         if (channel->kind == DISPLACEMENT) *weight = has_group(node->groups, channel->group);
         sum += *weight;
     }

@@ -36,7 +36,7 @@ Supports create_supports(const DofMap *dofs, const Conditions *conditions);
 
 /* Sets the supports for these modes. Returns whether other directions are held than before. */
 bool set_supports(Supports *supports, const Control *controls);
-/* The supported directions' displacement for these values of the channels. Refuses a conflict if `strict`. */
+/* Once they are set, their displacement for these values of the channels. Refuses a conflict if `strict`. */
 void prescribe(const Supports *supports, const Control *controls, const double *values, bool strict,
                double *displacement);
 /* Takes the supported directions out of a vector. */

@@ -22,6 +22,17 @@ typedef struct {
     double from, value; /* before and after a substep */
 } Control;
 
+/* One backward Euler step, from one of a body's arrays to another. */
+typedef struct {
+    const Control *controls;
+    const double *before;
+    double *after;
+    double share; /* of the way to where the supports' nodes must be on their paths */
+    /* The guess is `ratio` times the way to `toward`, or else the last increment. 0: there is no guess. */
+    double ratio;
+    const double *toward;
+} Substep;
+
 typedef enum { AXIAL, TWIST, DISPLACEMENT, STRAIN, PRESSURE, TRACTION, FORCE } ChannelKind;
 
 typedef struct {

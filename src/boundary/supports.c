@@ -74,22 +74,12 @@ static void add_grip_rows(const Supports *supports, int index, const double *val
     }
 }
 
-static unsigned freed_directions(const Conditions *c, int group, const Control *controls)
-{
-    unsigned freed = 0;
-    for (int n = 0; n < c->channel_count; n++)
-        if (c->channels[n].group == group && controls[n].mode == RELEASED)
-            freed |= 1U << c->channels[n].component;
-    return freed;
-}
-
 /* A group's ux, uy and uz take their component over from its strain. Returns the directions that it holds. */
 static unsigned add_group_rows(const Supports *supports, int group, const Control *controls,
                                const double *values, Vector x, Rows *rows)
 {
     const Conditions *c = supports->conditions;
-    const unsigned kept = ALL_DIRECTIONS & ~freed_directions(c, group, controls),
-                   fixed = c->fixed[group] & kept;
+    const unsigned kept = ALL_DIRECTIONS & ~supports->freed[group], fixed = c->fixed[group] & kept;
     unsigned moved = 0, strained = 0;
     double strain[6] = {0}, magnitude = 0;
     for (int i = 0; i < 3; i++)
@@ -114,16 +104,16 @@ static unsigned add_group_rows(const Supports *supports, int group, const Contro
 
 /* A normal with a part along a freed direction is let go. Where faces in one plane meet, the first row takes
  * the reaction, so the groups come in the order of their names and not in that of the case. */
-static void add_normal_rows(const Supports *supports, const Control *controls, const Node *node, Rows *rows)
+static void add_normal_rows(const Supports *supports, const Node *node, Rows *rows)
 {
-    const NodalDatum *data = nodal_data_of(supports->dofs->mesh, node);
+
     for (int k = 0; k < supports->conditions->group_count; k++)
-        for (const NodalDatum *d = data; d->point == node->first_point; d++) {
+        FOR_NODAL_DATA (d, node, supports->dofs->mesh) {
             if (d->group != supports->by_name[k] || d->share != 0) continue;
-            const unsigned freed = freed_directions(supports->conditions, d->group, controls);
+
             bool holds = true;
             for (int i = 0; i < 3; i++)
-                if (freed >> i & 1U && fabs(d->normal[i]) > d->slack) holds = false;
+                if (supports->freed[d->group] >> i & 1U && fabs(d->normal[i]) > d->slack) holds = false;
             if (holds) add_row(rows, (Constraint){d->normal, .group = d->group, &d->normal, d->slack});
         }
 }
@@ -140,7 +130,7 @@ static Rows rows_of(const Supports *supports, const Control *controls, const dou
             add_grip_rows(supports, i, values, node->x, &rows);
     for (GroupSet groups = node->groups; groups; groups &= groups - 1)
         add_group_rows(supports, __builtin_ctzll(groups), controls, values, node->x, &rows);
-    add_normal_rows(supports, controls, node, &rows);
+    add_normal_rows(supports, node, &rows);
     return rows;
 }
 
@@ -178,15 +168,16 @@ void prescribe(const Supports *supports, const Control *controls, const double *
 
 static bool update_held(Supports *supports, const Control *controls, const double *values)
 {
-    bool changed = false;
-    for (int group = 0; group < supports->conditions->group_count; group++) {
-        const unsigned held = add_group_rows(supports, group, controls, values, ORIGIN, &(Rows){0});
-        const unsigned freed = freed_directions(supports->conditions, group, controls);
-        changed = changed || held != supports->held[group] || freed != supports->freed[group];
-        supports->held[group] = held;
-        supports->freed[group] = freed;
-    }
-    return changed;
+    const Conditions *c = supports->conditions;
+    const Supports before = *supports;
+    memset(supports->freed, 0, sizeof supports->freed);
+    for (int n = 0; n < c->channel_count; n++)
+        if (controls[n].mode == RELEASED)
+            supports->freed[c->channels[n].group] |= 1U << c->channels[n].component;
+    for (int g = 0; g < c->group_count; g++)
+        supports->held[g] = add_group_rows(supports, g, controls, values, ORIGIN, &(Rows){0});
+    return memcmp(before.held, supports->held, sizeof before.held) != 0 ||
+           memcmp(before.freed, supports->freed, sizeof before.freed) != 0;
 }
 
 /* The normals' rows are the last, so their multipliers come first in a back-substitution. */

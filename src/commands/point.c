@@ -9,7 +9,7 @@ PointCase read_point_case(Entry *document)
     Entry *method = child(document, "method");
     PointCase c = {.explicit = method && choice(method, "implicit bardet-choucair")};
     c.accuracy = read_accuracy(document);
-    c.schedule = read_point_steps(required(document, "steps"));
+    c.schedule = read_steps(required(document, "steps"), NULL);
     c.material = read_card(required(document, "material"));
     for (int i = 0; i < c.schedule.count; i++)
         FOR_SETTINGS (s, c.schedule.items[i])

@@ -29,7 +29,7 @@ void open_tables(RunLoop *loop, int version)
 static void warn_of_miss(const Simulation *simulation, const Step *step)
 {
     const StepResult *missed = &simulation->missed;
-    Text worst = {"at the point"};
+    Text worst = text("%s", simulation->name_point ? "" : "at the point");
     if (simulation->name_point && missed->largest_error > 0)
         worst = simulation->name_point(simulation, missed->worst_point);
     share_from_highest(simulation->body.comm, missed->largest_error, &worst, sizeof worst);

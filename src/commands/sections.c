@@ -33,12 +33,10 @@ static void write_points(const Simulation *simulation, const Step *step, Folder 
     write_table(folder, file, 2, (const char *[]){x.s, y.s}, section->count, (double *)points);
 }
 
-static YieldSection even_directions(const SectionPoint *plane, int count)
+static void space_evenly(const SectionPoint *plane, int count, YieldSection *section)
 {
-    const YieldSection section = {count, keep(count, sizeof(Vector)),
-                                  .distances = keep(count, sizeof(double))};
-    for (int n = 0; n < count; n++) section.directions[n] = direction_at(plane, 2 * PI * n / count);
-    return section;
+    section->count = count;
+    for (int n = 0; n < count; n++) section->directions[n] = direction_at(plane, 2 * PI * n / count);
 }
 
 const Diagnostic *write_section(Simulation *simulation, const Schedule *schedule, Folder *folder)
@@ -48,7 +46,10 @@ const Diagnostic *write_section(Simulation *simulation, const Schedule *schedule
     SectionPoint plane = {.axes = {{[0] = 1}, {[3] = 1}}}; /* a normal and a shear stress */
     if (step->kind == SURFACE) plane = simulation->surface_point(simulation, step->at);
     if (step->has_plane) plane = point_in_plane(plane.material, plane.state, step->plane);
-    YieldSection section = even_directions(&plane, step->kind == SURFACE ? step->points : EXACT_POINTS);
+    SCOPED Vector *directions = allocate(step->points + EXACT_POINTS, sizeof *directions);
+    SCOPED double *distances = allocate(step->points + EXACT_POINTS, sizeof *distances);
+    YieldSection section = {.directions = directions, .distances = distances};
+    space_evenly(&plane, step->kind == SURFACE ? step->points : EXACT_POINTS, &section);
     if (step->kind == SURFACE)
         mean_section(&plane, 1, MPI_COMM_SELF, &section);
     else
@@ -59,7 +60,7 @@ const Diagnostic *write_section(Simulation *simulation, const Schedule *schedule
     write_points(simulation, step, folder, phrase("centre-%s.csv", step_file_name(schedule, index).s),
                  &section);
     if (step->kind == PROBE) {
-        section = even_directions(&plane, step->points);
+        space_evenly(&plane, step->points, &section);
         const Diagnostic *failure = probe(simulation, step->offset, &section);
         if (failure) return failure;
         write_points(simulation, step, folder, section_file(schedule, index, false), &section);

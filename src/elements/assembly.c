@@ -92,6 +92,7 @@ const Diagnostic *internal_forces(Elements *elements, const double *states, cons
     const double *displacement = open_input(elements->dofs, increment);
     double *sum = open_output(elements->dofs);
     FOR_ALL (batch, elements->batches, elements->batch_count) {
+        if (sweep.failed) break;
         Lanes values[MAX_POINTS][6];
         elements->kernels->strains(batch, displacement, values);
         for (int q = 0; q < batch->rule->points && batch->count > 0 && !sweep.failed; q++)
@@ -105,11 +106,14 @@ const Diagnostic *internal_forces(Elements *elements, const double *states, cons
     PetscLogEventEnd(material_event, 0, 0, 0, 0);
     if (flags[1] == 0) return NULL;
     /* The lowest failing rank tells all the others where and why. */
-    Text place =
-        sweep.failed ? name_gauss_point(elements->mesh, sweep.failed, sweep.failed_point) : (Text){""};
-    share_from_highest(elements->mesh->comm, sweep.failed != NULL, &place, sizeof place);
     share_from_highest(elements->mesh->comm, sweep.failed != NULL, &sweep.status, sizeof sweep.status);
-    return material_failure(sweep.status, place.s);
+    elements->failure = material_failure(sweep.status);
+    if (sweep.failed)
+        elements->cause = text("%s, %s", elements->failure.cause,
+                               name_gauss_point(elements->mesh, sweep.failed, sweep.failed_point).s);
+    share_from_highest(elements->mesh->comm, sweep.failed != NULL, &elements->cause, sizeof elements->cause);
+    elements->failure.cause = elements->cause.s;
+    return &elements->failure;
 }
 
 /* Each lane array of a pair's rounded points has those of both batches. The geometry is rounded only once. */

@@ -125,5 +125,9 @@ Solution solution_in(const Elements *elements, const double *memory)
 {
     double *vectors = (double *)memory + 1;
     const size_t n = elements->dofs->size;
-    return (Solution){vectors - 1, vectors, vectors + n, vectors + 2 * n, vectors + 3 * n};
+    return (Solution){.force_scale = vectors - 1,
+                      .last_increment = vectors,
+                      .displacement = vectors + n,
+                      .reaction = vectors + 2 * n,
+                      .states = vectors + 3 * n};
 }

@@ -5,6 +5,8 @@
 #include "elements/element.h"
 #include <petscvec.h>
 
+/* ---- dof_map.c: a vector has `size` entries, `per_node` for each of the rank's own nodes ---- */
+
 typedef struct {
     const Mesh *mesh;
     Space space;
@@ -40,7 +42,8 @@ double *open_input(const DofMap *dofs, const double *vector);
 double *open_output(const DofMap *dofs);
 void close_output(const DofMap *dofs, double *vector);
 
-/* A rank's cells, in batches, with their materials and the places of their Gauss points' states. */
+/* ---- elements.c ---- */
+
 typedef struct {
     const Mesh *mesh;
     const DofMap *dofs;
@@ -54,6 +57,8 @@ typedef struct {
     void *rounded;       /* the points in single precision, or NULL */
     size_t *first_state; /* of each cell, and the end of the last */
     bool yielding;       /* somewhere, in the present tangents */
+    Diagnostic failure;  /* the last */
+    Text cause;          /* of that */
 } Elements;
 
 /* Refuses a tangled cell at `location`. */

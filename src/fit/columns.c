@@ -6,7 +6,7 @@ static const char *const POINT_NAMES[] = {"eps_xx", "eps_xy", "sig_xx", "sig_xy"
 
 const char *name_for(const char *key)
 {
-    for (const char *c = key + strlen(key); c-- > key;)
+    for (const char *c = key; *c; c++)
         if ((c == key || c[-1] == '.') &&
             word_index("gamma_xy gamma_yz gamma_xz", phrase("%.*s", (int)strcspn(c, "."), c)) >= 0)
             return keep_phrase("%.*seps%s", (int)(c - key), key, c + strlen("gamma"));
@@ -151,8 +151,7 @@ static bool let_drive(Test *test, TestColumn *column, Step *step)
     FOR_COLUMNS (c, test)
         if (c->axis == column->axis && c->role == DRIVES) return false;
     if (step) {
-        if (!impose_column(test->specimen, column->column, (Path){.level = 1}, column->location, step))
-            return false;
+        if (!impose_column(test->specimen, column->column, column->location, step)) return false;
         column->column.channel = step->settings->channel;
         column->mode = step->settings->mode;
     }
@@ -199,7 +198,7 @@ static void read_specimen(const Entry *entry, Entry *columns, Test *test)
     list_columns(columns, test);
     if (test->kind == CYCLE_TABLE) {
         c->schedule = test->steps =
-            read_case_steps(required(child(entry, "steps") ? entry : document, "steps"), c);
+            read_steps(required(child(entry, "steps") ? entry : document, "steps"), c);
     } else {
         Step *step = keep(1, sizeof *step); /* for the case's own checks */
         *step = (Step){.location = columns->location, .increments = 1};
@@ -238,7 +237,7 @@ void read_columns(const Entry *entry, Test *test)
         return;
     }
     if (child(entry, "steps") || test->kind == CYCLE_TABLE)
-        test->steps = read_point_steps(required(entry, "steps"));
+        test->steps = read_steps(required(entry, "steps"), NULL);
     if (test->kind == CYCLE_TABLE)
         list_columns(columns, test);
     else

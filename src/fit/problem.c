@@ -24,27 +24,27 @@ static double mean_square(const Test *test, const TestColumn *column)
 }
 
 /* A test counts by its weight, which its quantities share. The stresses are one quantity. */
-static double share_of(const Test *test, bool alone)
+static double share_of(const Test *test)
 {
     int count = compares_stress(test);
     FOR_COLUMNS (c, test) count += c->role == COMPARED && !is_pooled(test, c) && c->range > 0;
-    return (alone ? 1 : test->weight) / (test->kind == AMPLITUDE_TABLE ? 1 : count);
+    return test->weight / (test->kind == AMPLITUDE_TABLE ? 1 : count);
 }
 
 /* The stresses of curves and yield points share one mean square, and every other quantity has its own. An
  * amplitude table has that in the weights of its rows. */
-static void weigh_columns(Test *tests, int count, bool alone)
+static void weigh_columns(Test *tests, int count)
 {
     double total = 0, pooled_weight = 0, pooled_squares = 0;
     FOR_ALL (test, tests, count) {
-        total += alone ? 1 : test->weight;
-        if (compares_stress(test)) pooled_weight += share_of(test, alone);
+        total += test->weight;
+        if (compares_stress(test)) pooled_weight += share_of(test);
         FOR_COLUMNS (c, test)
-            if (is_pooled(test, c)) pooled_squares += share_of(test, alone) * mean_square(test, c);
+            if (is_pooled(test, c)) pooled_squares += share_of(test) * mean_square(test, c);
     }
     FOR_ALL (test, tests, count)
         FOR_COLUMNS (c, test) {
-            const double share = share_of(test, alone) / total;
+            const double share = share_of(test) / total;
             c->weight = 0;
             if (c->role != COMPARED || share == 0) continue;
             if (test->kind == AMPLITUDE_TABLE)
@@ -62,11 +62,10 @@ void prepare_fit(Fit *fit)
     bool is_plain = !ddh_model_distortion_size(start->model);
     for (int n = 0; n < fit->parameters.count; n++)
         is_plain = is_plain && strcmp(ddh_value_at(start, n).parameter->name, "m") != 0;
-    weigh_columns(fit->tests, fit->test_count, false);
-    fit->surrogates = keep(fit->test_count, sizeof *fit->surrogates);
-    for (int t = 0; t < fit->test_count; t++) {
-        fit->is_costly = fit->is_costly || (fit->tests[t].specimen && fit->tests[t].weight > 0);
-        fit->surrogates[t] = surrogate_of(&fit->tests[t], is_plain, fit->accuracy);
+    weigh_columns(fit->tests, fit->test_count);
+    FOR_ALL (test, fit->tests, fit->test_count) {
+        fit->is_costly = fit->is_costly || (test->specimen && test->weight > 0);
+        make_surrogate(test, is_plain, fit->accuracy);
     }
 }
 
@@ -86,7 +85,7 @@ static int residuals_in(const Test *test)
 int residual_count(const Fit *fit)
 {
     int count = 0;
-    for (int t = 0; t < fit->test_count; t++) count += residuals_in(&fit->surrogates[t].test);
+    for (int t = 0; t < fit->test_count; t++) count += residuals_in(fit->tests[t].surrogate);
     return count;
 }
 
@@ -117,7 +116,7 @@ void residuals_of(const Fit *fit, const Values *cards, int count, double *column
     for (int card = 0; card < count; card++) {
         SCOPED DdhMaterial *material = material_with(&fit->parameters, &cards[card]);
         for (int t = 0; t < fit->test_count; t++) {
-            Test *test = &fit->surrogates[t].test;
+            Test *test = fit->tests[t].surrogate;
             const int length = residuals_in(test);
             if (length && (t * count + card) % size_of(fit->comm) == rank_in(fit->comm)) {
                 SCOPED double *model = new_model(test);
@@ -132,28 +131,27 @@ void residuals_of(const Fit *fit, const Values *cards, int count, double *column
 }
 
 /* Returns whether the model could follow the test. */
-static bool run_test(const Fit *fit, int t, const DdhMaterial *material, double *model)
+static bool run_test(const Fit *fit, Test *test, const DdhMaterial *material, double *model)
 {
-    if (fit->accuracy > 0) return simulate(&fit->tests[t], material, fit->accuracy, model);
-    Surrogate *surrogate = &fit->surrogates[t];
-    SCOPED double *rough = new_model(&surrogate->test);
-    surrogate->test.repeats = 0;
-    const bool followed = simulate(&surrogate->test, material, 0, rough);
-    fit->tests[t].repeats = surrogate->test.repeats;
-    pick_rows(surrogate, rough, model);
-
+    if (fit->accuracy > 0) return simulate(test, material, fit->accuracy, model);
+    SCOPED double *rough = new_model(test->surrogate);
+    test->surrogate->repeats = 0;
+    const bool followed = simulate(test->surrogate, material, 0, rough);
+    test->repeats = test->surrogate->repeats;
+    pick_rows(test->surrogate, rough, model);
     return followed;
 }
 
 Outcome evaluate_card(const Fit *fit, const Values *values)
 {
     SCOPED DdhMaterial *material = material_with(&fit->parameters, values);
-    Outcome outcome = {0};
+    Outcome outcome = {.values = *values};
     outcome.errors = allocate_in(&outcome.arena, fit->test_count, sizeof(double));
     outcome.models = allocate_in(&outcome.arena, fit->test_count, sizeof(double *));
     for (int t = 0; t < fit->test_count; t++) {
         outcome.models[t] = adopt(&outcome.arena, new_model(&fit->tests[t]), free);
-        if (t % size_of(fit->comm) == rank_in(fit->comm) && !run_test(fit, t, material, outcome.models[t]))
+        if (t % size_of(fit->comm) == rank_in(fit->comm) &&
+            !run_test(fit, &fit->tests[t], material, outcome.models[t]))
             outcome.errors[t] = INFINITY;
     }
 
@@ -163,25 +161,25 @@ Outcome evaluate_card(const Fit *fit, const Values *values)
         sum_over_ranks(fit->comm, outcome.models[t], test->rows * test->column_count);
         share_from_highest(fit->comm, t % size_of(fit->comm) == rank_in(fit->comm), &test->repeats,
                            sizeof test->repeats);
-        if (test->repeats) fit->surrogates[t].test.repeats = test->repeats;
+        if (test->repeats) test->surrogate->repeats = test->repeats;
         if (test->weight > 0)
             outcome.error += outcome.errors[t] + weighted_misses(test, outcome.models[t], NULL);
-        weigh_columns(&alone, 1, true);
+        alone.weight = 1;
+        weigh_columns(&alone, 1);
         outcome.errors[t] += sqrt(weighted_misses(&alone, outcome.models[t], NULL));
     }
     outcome.error = sqrt(outcome.error);
     return outcome;
 }
 
-void correct_surrogates(Fit *fit, const Values *values, const Outcome *outcome)
+void correct_surrogates(const Fit *fit, const Outcome *outcome)
 {
-    SCOPED DdhMaterial *material = material_with(&fit->parameters, values);
-    for (int t = 0; t < fit->test_count; t++) {
-        Surrogate *surrogate = &fit->surrogates[t];
-        if (fit->tests[t].weight == 0 || fit->tests[t].kind == YIELD_POINTS) continue;
-        SCOPED double *rough = new_model(&surrogate->test);
-        if (simulate(&surrogate->test, material, 0, rough))
-            correct_surrogate(surrogate, &fit->tests[t], outcome->models[t], rough);
+    SCOPED DdhMaterial *material = material_with(&fit->parameters, &outcome->values);
+    FOR_ALL (test, fit->tests, fit->test_count) {
+        if (test->weight == 0 || test->kind == YIELD_POINTS) continue;
+        SCOPED double *rough = new_model(test->surrogate);
+        if (simulate(test->surrogate, material, 0, rough))
+            correct_surrogate(test, outcome->models[test - fit->tests], rough);
     }
 }
 
@@ -191,7 +189,7 @@ double spread_residuals(const Fit *fit, const Outcome *outcome, double *residual
     double used = 0;
     for (int t = 0; t < fit->test_count; t++) {
         const Test *test = &fit->tests[t];
-        const Surrogate *surrogate = &fit->surrogates[t];
+        const Test *surrogate = test->surrogate;
         SCOPED double *squares = allocate(test->rows, sizeof *squares);
         for (int i = 0; i < test->column_count; i++) {
             const TestColumn *c = &test->columns[i];
@@ -201,11 +199,11 @@ double spread_residuals(const Fit *fit, const Outcome *outcome, double *residual
                     c->weight * pow(test->row_weights[n] * miss_at(test, outcome->models[t], n, i), 2);
                 used += !isnan(c->values[n]);
             }
-            memset(residuals, 0, surrogate->test.rows * sizeof *residuals);
-            spread(surrogate, test, squares, residuals);
-            for (int k = 0; k < surrogate->test.rows; k++)
-                residuals[k] = sqrt(residuals[k] / fmax(surrogate->test.row_weights[k], 1e-300));
-            residuals += surrogate->test.rows;
+            memset(residuals, 0, surrogate->rows * sizeof *residuals);
+            spread(test, squares, residuals);
+            for (int k = 0; k < surrogate->rows; k++)
+                residuals[k] = sqrt(residuals[k] / fmax(surrogate->row_weights[k], 1e-300));
+            residuals += surrogate->rows;
         }
     }
     return used;

@@ -42,14 +42,6 @@ void complete_card(Entry *card, const Entry *free_list, const Test *tests, int c
 /* A start that owes nothing to the card's free values. */
 Values estimate_all(const Parameters *parameters, Values values, const Test *tests, int count);
 
-/* The search runs on a surrogate of each test: few rows, in fixed steps, which is quick and smooth in the
- * parameters. Defect correction moves its values by the difference between its model and the test's own,
- * which is run under error control. */
-typedef struct {
-    Test test;
-    double *times; /* pseudo-times of its rows, counted in the test's, from -1 for the virgin state */
-} Surrogate;
-
 typedef struct {
     MPI_Comm comm;
     Parameters parameters;
@@ -57,7 +49,7 @@ typedef struct {
     double accuracy;
     int test_count;
     Test *tests;
-    Surrogate *surrogates;
+
     double deadline; /* by the clock */
     bool stopped;
     bool is_costly; /* some fitted test runs on a specimen */
@@ -65,6 +57,7 @@ typedef struct {
 
 /* A card on the tests themselves. */
 typedef struct {
+    Values values;
     double error;   /* that of the manual, as a fraction; infinite if the model cannot follow a fitted test */
     double *errors; /* of each test alone */
     double **models; /* each test's, as simulate() gives it */
@@ -75,13 +68,13 @@ typedef struct {
 
 /* With no `accuracy`, it has all of the test's rows, and divides the long ones. A plain material, von Mises
  * without Ohno and Wang's recovery, is exact in a step of any length along one axis. */
-Surrogate surrogate_of(const Test *test, bool is_plain, double accuracy);
+void make_surrogate(Test *test, bool is_plain, double accuracy);
 /* Sets the surrogate's values so that `rough` misses them as `model` misses the test's. */
-void correct_surrogate(Surrogate *surrogate, const Test *test, const double *model, const double *rough);
+void correct_surrogate(const Test *test, const double *model, const double *rough);
 /* The rows of `rough` that are the test's own, for a surrogate that has them all. */
-void pick_rows(const Surrogate *surrogate, const double *rough, double *model);
+void pick_rows(const Test *surrogate, const double *rough, double *model);
 /* Adds a value for each of the test's rows to the sums of the surrogate's two that it lies between. */
-void spread(const Surrogate *surrogate, const Test *test, const double *values, double *sums);
+void spread(const Test *test, const double *values, double *sums);
 
 /* ---- problem.c. The simulations are shared out among the ranks. ---- */
 
@@ -93,7 +86,7 @@ void residuals_of(const Fit *fit, const Values *cards, int count, double *column
 Outcome evaluate_card(const Fit *fit, const Values *values);
 
 /* Makes the surrogates agree with the tests at this card. */
-void correct_surrogates(Fit *fit, const Values *values, const Outcome *outcome);
+void correct_surrogates(const Fit *fit, const Outcome *outcome);
 /* The scatter that each residual carries, for standard errors. Returns the number of measured values. */
 double spread_residuals(const Fit *fit, const Outcome *outcome, double *residuals);
 double miss_at(const Test *test, const double *model, int row, int column); /* 0 for an empty cell */

@@ -120,7 +120,7 @@ static void read_rows(const Entry *entry, Test *test)
     int count = 0;
     if (child(entry, "lines")) number_list(child(entry, "lines"), 2, 2, lines);
     FOR_EACH (item, columns) {
-        const double to_tensor = name_for(item->key) == item->key ? 1 : 0.5;
+        const double to_tensor = name_for(item->key) == item->key ? 1 : 0.5; /* gamma is twice eps */
         target[count] = column_for(test, item->key);
         factor[count] = to_tensor * number_or(scale, item->key, 1);
         limit[count] = to_tensor * fabs(number_or(up_to, item->key, INFINITY));

@@ -176,27 +176,21 @@ static Values descend(Descent *descent, const char *label)
     return card_at(descent->fit, descent->best);
 }
 
-typedef struct {
-    Values values;
-    Outcome outcome;
-} Candidate;
-
 /* Corrects the surrogates at the card and descends again, while that pays. */
-static Candidate refine(Descent *descent, const Values *values)
+static Outcome refine(Descent *descent, const Values *values)
 {
     Fit *fit = descent->fit;
-    if (fit->stopped) return (Candidate){.values = *values, .outcome.error = descent->least};
-    Candidate best = {.values = *values, .outcome = evaluate_card(fit, values)};
+    if (fit->stopped) return (Outcome){*values, .error = descent->least};
+    Outcome best = evaluate_card(fit, values);
     for (int round = 1;
-         round <= MOST_CORRECTIONS && fit->accuracy > 0 && isfinite(best.outcome.error) && !fit->stopped;
-         round++) {
-        correct_surrogates(fit, &best.values, &best.outcome);
-        Candidate next = {.values = descend(descent, phrase("correction %d", round))};
-        next.outcome = evaluate_card(fit, &next.values);
-        const double gain = best.outcome.error - next.outcome.error;
-        release(gain > 0 ? &best.outcome.arena : &next.outcome.arena);
+         round <= MOST_CORRECTIONS && fit->accuracy > 0 && isfinite(best.error) && !fit->stopped; round++) {
+        correct_surrogates(fit, &best);
+        const Values corrected = descend(descent, phrase("correction %d", round));
+        Outcome next = evaluate_card(fit, &corrected);
+        const double gain = best.error - next.error;
+        release(gain > 0 ? &best.arena : &next.arena);
         if (gain > 0) best = next;
-        if (!(gain > 0.01 * best.outcome.error + 0.1 * fit->accuracy)) break;
+        if (!(gain > 0.01 * best.error + 0.1 * fit->accuracy)) break;
     }
     return best;
 }
@@ -229,7 +223,7 @@ Outcome search(Fit *fit)
     SCOPED double *jacobian = allocate(residual_count(fit), fit->parameters.free_count * sizeof *jacobian);
     /* Valleys come from tables, which see less of a card, and from laws that can stand in for each other. */
     const int starts = has_tables(fit) || has_further_laws(&fit->parameters.start) ? MOST_STARTS : 2;
-    Candidate best = {.outcome.error = INFINITY};
+    Outcome best = {.error = INFINITY};
     double to_beat = INFINITY; /* on the surrogates */
     for (int number = 0; number < starts && !fit->stopped; number++) {
         Descent descent = {.fit = fit, .residuals = residuals, .jacobian = jacobian};
@@ -239,16 +233,16 @@ Outcome search(Fit *fit)
                                                 : number == 1 ? "from the data's estimates"
                                                               : phrase("from start %d", number + 1));
         if (number > 0 && (fit->stopped || !(descent.least < to_beat * (1 - 1e-3)))) continue;
-        Candidate other = refine(&descent, &values);
-        const bool better = number == 0 || other.outcome.error < best.outcome.error * (1 - 1e-3);
-        release(better ? &best.outcome.arena : &other.outcome.arena);
+        Outcome other = refine(&descent, &values);
+        const bool better = number == 0 || other.error < best.error * (1 - 1e-3);
+        release(better ? &best.arena : &other.arena);
         if (better) best = other;
         to_beat = descent.least;
-        if (best.outcome.error < (fit->is_costly ? GOOD_ENOUGH : 0.1 * fit->accuracy)) break;
+        if (best.error < (fit->is_costly ? GOOD_ENOUGH : 0.1 * fit->accuracy)) break;
     }
 
     fit->values = best.values;
-    return best.outcome;
+    return best;
 }
 
 /* The sandwich estimate (J^T J)^-1 J^T diag(r^2) J (J^T J)^-1, which allows for unequal weights. A parameter

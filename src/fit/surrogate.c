@@ -1,4 +1,6 @@
-/* Chooses a surrogate's rows, and carries values between them and the test's. */
+/* The search runs on a surrogate of each test: few rows, in fixed steps, which is quick and smooth in the
+ * parameters. Defect correction moves its values by the difference between its model and the test's own,
+ * which is run under error control. */
 #include "fit/problem.h"
 
 static const double POINT_SPACING = 0.015, SPECIMEN_SPACING = 0.1; /* of the columns' ranges */
@@ -61,19 +63,18 @@ static int parts_between(const Test *test, bool is_plain, double spacing, int fr
     return (int)clamp(ceil(length / longest - 1e-6), 1, MOST_INCREMENTS);
 }
 
-void spread(const Surrogate *surrogate, const Test *test, const double *values, double *sums)
+void spread(const Test *test, const double *values, double *sums)
 {
+    const double *times = test->surrogate->times;
     for (int n = 0, k = 0; n < test->rows; n++) {
-        while (surrogate->times[k] < n) k++;
-        const double share = surrogate->times[k] == n ? 1
-                                                      : (n - surrogate->times[k - 1]) /
-                                                            (surrogate->times[k] - surrogate->times[k - 1]);
+        while (times[k] < n) k++;
+        const double share = times[k] == n ? 1 : (n - times[k - 1]) / (times[k] - times[k - 1]);
         sums[k] += share * values[n];
         if (share < 1) sums[k - 1] += (1 - share) * values[n];
     }
 }
 
-Surrogate surrogate_of(const Test *test, bool is_plain, double accuracy)
+void make_surrogate(Test *test, bool is_plain, double accuracy)
 {
     const double spacing = accuracy == 0 || test->kind != RECORDED_CURVE ? 0
                            : test->specimen                              ? SPECIMEN_SPACING
@@ -88,46 +89,44 @@ Surrogate surrogate_of(const Test *test, bool is_plain, double accuracy)
             APPEND(times, count, n - (double)part * (n - last) / parts);
         last = n;
     }
-    Surrogate surrogate = {.test = *test, .times = adopt(&kept_memory, times, free)};
-    surrogate.test.rows = count;
-    surrogate.test.repeats = test->stabilised ? FIRST_REPEATS : 0;
-    surrogate.test.is_surrogate = accuracy > 0;
-
+    Test *surrogate = test->surrogate = memcpy(keep(1, sizeof *test), test, sizeof *test);
+    surrogate->times = adopt(&kept_memory, times, free);
+    surrogate->rows = count;
+    surrogate->repeats = test->stabilised ? FIRST_REPEATS : 0;
+    surrogate->is_surrogate = accuracy > 0;
     for (int i = 0; i < test->column_count; i++) {
-        surrogate.test.columns[i].values = keep(count, sizeof(double));
+        surrogate->columns[i].values = keep(count, sizeof(double));
         for (int k = 0; k < count; k++)
-            surrogate.test.columns[i].values[k] = value_at(&test->columns[i], times[k]);
+            surrogate->columns[i].values[k] = value_at(&test->columns[i], times[k]);
     }
-    if (test->cycle.values) surrogate.test.cycle.values = keep(count, sizeof(double));
+    if (test->cycle.values) surrogate->cycle.values = keep(count, sizeof(double));
     for (int k = 0; k < count && test->cycle.values; k++)
-        surrogate.test.cycle.values[k] = test->cycle.values[(int)ceil(times[k])];
-    surrogate.test.row_weights = keep(count, sizeof(double));
-    spread(&surrogate, test, test->row_weights, surrogate.test.row_weights);
-
-    return surrogate;
+        surrogate->cycle.values[k] = test->cycle.values[(int)ceil(times[k])];
+    surrogate->row_weights = keep(count, sizeof(double));
+    spread(test, test->row_weights, surrogate->row_weights);
 }
 
-void correct_surrogate(Surrogate *surrogate, const Test *test, const double *model, const double *rough)
+void correct_surrogate(const Test *test, const double *model, const double *rough)
 {
+    const Test *surrogate = test->surrogate;
     const int width = test->column_count;
     SCOPED double *misses = allocate(test->rows, sizeof *misses);
     for (int i = 0; i < width; i++) {
         if (test->columns[i].role != COMPARED) continue;
-        SCOPED double *sums = allocate(surrogate->test.rows, sizeof *sums);
+        SCOPED double *sums = allocate(surrogate->rows, sizeof *sums);
         for (int n = 0; n < test->rows; n++)
             misses[n] = test->row_weights[n] * (model[n * width + i] - test->columns[i].values[n]);
-        spread(surrogate, test, misses, sums);
-        for (int k = 0; k < surrogate->test.rows; k++)
-            if (surrogate->test.row_weights[k] > 0)
-                surrogate->test.columns[i].values[k] =
-                    rough[k * width + i] - sums[k] / surrogate->test.row_weights[k];
+        spread(test, misses, sums);
+        for (int k = 0; k < surrogate->rows; k++)
+            if (surrogate->row_weights[k] > 0)
+                surrogate->columns[i].values[k] = rough[k * width + i] - sums[k] / surrogate->row_weights[k];
     }
 }
 
-void pick_rows(const Surrogate *surrogate, const double *rough, double *model)
+void pick_rows(const Test *surrogate, const double *rough, double *model)
 {
-    const size_t width = surrogate->test.column_count;
-    for (int k = 0; k < surrogate->test.rows; k++)
+    const size_t width = surrogate->column_count;
+    for (int k = 0; k < surrogate->rows; k++)
         if (surrogate->times[k] == floor(surrogate->times[k]))
             memcpy(&model[(size_t)surrogate->times[k] * width], &rough[k * width], width * sizeof *model);
 }

@@ -40,7 +40,7 @@ typedef struct {
     bool is_resolved; /* several rows show that it is straight, so it is elastic */
 } ElasticLine;
 
-typedef struct {
+typedef struct Test {
     TestKind kind;
     const char *file;
     Location location;
@@ -50,13 +50,15 @@ typedef struct {
     int *lines;              /* of the file */
     double *row_weights;
     double weight;
-    bool stabilised;   /* closed loops, which the model repeats until they settle */
-    int repeats;       /* how often that was for a record, at the last controlled run */
-    bool is_surrogate; /* it is a search's stand-in for a test */
-    Schedule steps;    /* before the record or the yield points; or those of a cycle table */
-    double offset;     /* of yield points; 0: they lie on f = 0 */
-    Case *specimen;    /* NULL for a point */
-    Mesh mesh;         /* the whole of it, on every rank */
+    bool stabilised;        /* closed loops, which the model repeats until they settle */
+    int repeats;            /* how often that was for a record, at the last controlled run */
+    struct Test *surrogate; /* its stand-in for the search */
+    bool is_surrogate;      /* and a coarse one */
+    double *times;          /* of a surrogate's rows, counted in the test's from -1 for the virgin state */
+    Schedule steps;         /* before the record or the yield points; or those of a cycle table */
+    double offset;          /* of yield points; 0: they lie on f = 0 */
+    Case *specimen;         /* NULL for a point */
+    Mesh mesh;              /* the whole of it, on every rank */
     ElasticLine line;
     /* For the start values, in equivalent stress and strain. Each is 0 if it is unknown. */
     double modulus, yield, peak, path_length;

@@ -213,7 +213,7 @@ static bool is_partition_seam(const int entity[2])
     return dimension > entity[0] || entity_is(entity, "Ghost");
 }
 
-static void read_entities(const Extraction *e)
+static void read_entities(const Extraction *e, bool warns)
 {
     const MeshRequest *request = e->request;
     const Entities entities = GMSH_LIST(ModelGetEntities, -1);
@@ -238,8 +238,7 @@ static void read_entities(const Extraction *e)
         has_grouped_cells = has_grouped_cells || is_grouped;
         if (!is_grouped) spare_cell = e->mesh->cells[earlier_cells].tag;
     }
-    if (has_grouped_cells && spare_cell && !request->remeshing && e->mesh->whole.size_factor == 1 &&
-        !request->local_size_count &&
+    if (has_grouped_cells && spare_cell && warns &&
         !has_extension(request->file, ".unv")) /* whose groups need not cover the mesh */
         warn(SPARE_CELLS, request->location,
              phrase("%s has cells outside its own physical groups, as cell %zu, and they are used as part of "
@@ -248,12 +247,12 @@ static void read_entities(const Extraction *e)
              "delete that part, or put it in a group");
 }
 
-void extract_mesh(MeshRequest *request, const GmshInput *input, double scale, Mesh *mesh)
+void extract_mesh(MeshRequest *request, const GmshInput *input, double scale, bool warns, Mesh *mesh)
 {
     Extraction e = {.request = request, .input = input, .mesh = mesh};
     read_physicals(&e);
     read_nodes(&e, scale);
-    read_entities(&e);
+    read_entities(&e, warns);
     if (mesh->cells) qsort(mesh->cells, mesh->cell_count, sizeof(Cell), compare_tags);
     free(e.node_tags);
 }

@@ -99,6 +99,6 @@ const char *gmsh_log_line(const char *part); /* the first that has this text, or
 /* The highest order of Gmsh's cells of a dimension: 0 if there are none, 3 if they mix or are not ours. */
 int gmsh_order(int dimension);
 /* Copies Gmsh's nodes, cells and groups. */
-void extract_mesh(MeshRequest *request, const GmshInput *input, double scale, Mesh *mesh);
+void extract_mesh(MeshRequest *request, const GmshInput *input, double scale, bool warns, Mesh *mesh);
 
 #endif

@@ -51,7 +51,7 @@ static Mesh read_cells(MeshRequest *request, const LocalSize *sizes, int count, 
     const double cells = whole->excess_cells ? 0 : count_gmsh_cells(request);
     if (!whole->excess_cells && !(whole->has_geometry && passes_max_cells(request, cells, whole))) {
         refine_and_set_order(request, whole->has_geometry ? request->refine : 0);
-        extract_mesh(request, &input, scale, &mesh);
+        extract_mesh(request, &input, scale, !request->remeshing && size_factor == 1 && !count, &mesh);
     }
     stop_gmsh();
     return mesh;
@@ -72,6 +72,17 @@ static Diagnostic connect_and_split(const MeshRequest *request, Mesh *mesh)
     return request->refine ? connect_cells(request, mesh) : tangle;
 }
 
+/* Half the size that the cell had before it was refined: the mean distance from one corner to the next. */
+static LocalSize halved(const MeshRequest *request, const Mesh *mesh, const Cell *cell)
+{
+    const int corners = type_of(cell)->shape->corners;
+    double h = 0;
+    for (int a = 0; a < corners; a++)
+        h += norm3(node_of(mesh, cell, a)->x - node_of(mesh, cell, (a + 1) % corners)->x) / corners *
+             pow(2, request->refine);
+    return (LocalSize){mean_position(mesh, cell->nodes, corners), h, h / 2};
+}
+
 /* Curved cells tangle where a wall is thin beside them, so a mesh of our own making is made finer. An
  * adaptive run does so only there, since its passes would compound a factor. */
 static Mesh connected_mesh(MeshRequest *request)
@@ -87,12 +98,8 @@ static Mesh connected_mesh(MeshRequest *request)
                 mesh.whole.size_factor);
         if (!tangle.cause) return mesh;
         if (request->accuracy > 0 && mesh.whole.takes_local_sizes && local++ < MOST_LOCAL_UNTANGLINGS) {
-            FOR_CELLS (cell, &mesh) {
-                if (!cell->is_tangled) continue;
-                const LocalSize extent = extent_of(&mesh, cell);
-                const double h = ldexp(extent.h, request->refine);
-                APPEND(sizes, count, (LocalSize){extent.x, h, h / 2});
-            }
+            FOR_CELLS (cell, &mesh)
+                if (cell->is_tangled) APPEND(sizes, count, halved(request, &mesh, cell));
         } else if (!mesh.whole.has_geometry || global++ == MOST_UNTANGLINGS) {
             refuse(request->location, tangle.cause, tangle.remedy);
         }

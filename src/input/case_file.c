@@ -235,7 +235,7 @@ void complete_case(const Entry *document, Case *c)
 Case *read_case(Entry *document)
 {
     Case *c = read_specimen_case(document, NULL);
-    c->schedule = read_case_steps(required(document, "steps"), c);
+    c->schedule = read_steps(required(document, "steps"), c);
     complete_case(document, c);
     return c;
 }

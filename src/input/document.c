@@ -54,7 +54,7 @@ static yaml_event_type_t next_event(Reader *reader)
 static Entry *new_entry(Reader *reader, Location location, int depth)
 {
     check_limit(location, "levels of nesting", depth, MAX_DEPTH, "flatten them");
-    check_limit(location, "entries, with aliases expanded,", ++reader->entries, MAX_ENTRIES, "use repeat");
+    check_limit(location, "entries and copies by aliases", ++reader->entries, MAX_ENTRIES, "use repeat");
     Entry *entry = keep(1, sizeof *entry);
     *entry = (Entry){SCALAR, location, reader->folder, "the file", .value = ""};
     return entry;

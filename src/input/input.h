@@ -6,6 +6,8 @@
 #include "input/document.h"
 #include "output/columns.h"
 
+/* ---- lab_file.c: columns of numbers from a file as a test machine or a spreadsheet saved it ---- */
+
 enum { MAX_WANTED = 16 };
 
 typedef struct {
@@ -24,6 +26,8 @@ typedef struct {
 LabTable read_lab_file(const char *path, Location named_at, const Wanted *wanted, int count);
 LabTable parse_lab_file(const char *path, const char *content, const Wanted *wanted, int count);
 
+/* ---- card.c ---- */
+
 /* `card` is inline, or a path, which is then replaced by the file's content. Refuses and warns. */
 DdhMaterial read_card(Entry *card);
 
@@ -32,44 +36,26 @@ DdhMaterial parse_card(Entry *card);
 void judge_card(Entry *card, const DdhMaterial *material);
 const DdhModel *read_model(Entry *card);
 
-/* What differs between kinds of case: the keys of a ramp beside `increments`, and the other steps. */
-typedef struct {
-    const char *keys;
-    void (*read_ramp)(void *context, Entry *entry, Step *step);
-    void *context;
-    bool has_watch; /* a surface must name a watched point */
-} StepGrammar;
+/* ---- steps.c and loads.c. With no case, the steps are those of a material point. ---- */
 
-Schedule read_steps(Entry *list, const StepGrammar *grammar);
-void add_setting(Step *step, int channel, Mode mode, Path path, Location location);
-
-/* The steps of a material point, whose channels are the six components. */
-Schedule read_point_steps(Entry *list);
-
+Schedule read_steps(Entry *list, Case *c);
 double read_accuracy(const Entry *document); /* 0 for off */
+/* What a step loads becomes settings of channels. */
+void read_loads(Entry *entry, Case *c, Step *step);
+void add_setting(Step *step, int channel, Mode mode, Path path, Location location);
+/* Makes the step impose a column of the history, at unit value. False if no step can. */
+bool impose_column(Case *c, Column column, Location location, Step *step);
+/* Adds the group to the mesh's request if it is new. */
+int group_named(Case *c, const char *name, Location location, bool of_cells);
+int grip_named(const Case *c, const char *name); /* -1 if there is none */
 
-/* Reads what a step gives for a channel: a number, a wave or a column. */
-Path read_path(Entry *entry, const Step *step);
-/* The same for an entry of a strain, as the tensor's component. The gammas are engineering shears. */
-#define STRAIN_KEYS COMPONENTS " gamma_xy gamma_yz gamma_xz"
-Path read_strain_path(Entry *entry, const Step *step, int *component);
+/* ---- case_file.c and mesh_section.c: a finite-element case ---- */
 
-/* Reads a finite-element case. */
 Case *read_case(Entry *document);
 /* Its two halves, for a caller with a card and steps of its own, which it puts into the case between them. */
 Case *read_specimen_case(Entry *document, const DdhMaterial *card);
 void complete_case(const Entry *document, Case *c);
 void say_orientation(const Case *c); /* which way r0 points, if a card has one */
-/* Makes the step impose a column of the history. False if no step can. */
-bool impose_column(Case *c, Column column, Path path, Location location, Step *step);
-
 void read_mesh(Entry *section, MeshRequest *mesh);
-
-/* Each step's `load` becomes settings of the case's channels. */
-Schedule read_case_steps(Entry *list, Case *c);
-
-/* Adds the group to the mesh's request if it is new. */
-int group_named(Case *c, const char *name, Location location, bool of_cells);
-int grip_named(const Case *c, const char *name); /* -1 if there is none */
 
 #endif

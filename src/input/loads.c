@@ -1,5 +1,73 @@
-/* Reads what a step does to the groups, the grips and the gauge. */
+/* Reads what a step does to the groups, the grips and the gauge, or to a material point. */
 #include "input/input.h"
+
+#define STRAIN_KEYS COMPONENTS " gamma_xy gamma_yz gamma_xz"
+
+static Path read_column(Entry *entry, const Step *step)
+{
+    if (!step->file)
+        refuse(entry->location, phrase("%s names a column, but the step has no file", entry->key),
+               "add file: to the step");
+    only_keys(entry, "column scale");
+    return (Path){.shape = RECORD,
+                  .column = expect(required(entry, "column"), SCALAR)->value,
+                  .amplitude = number_or(entry, "scale", 1)};
+}
+
+static Path read_wave(Entry *entry, const Step *step)
+{
+    only_keys(entry, "mean amplitude lag shape column");
+    if (!step->cycles)
+        refuse(entry->location, phrase("%s is a wave, but the step has no cycles", entry->key),
+               "add cycles: to the step, or give a number");
+    Entry *shape = child(entry, "shape"), *mean = expect(child(entry, "mean"), SCALAR);
+    const bool is_relative = mean && word_index("present", mean->value) == 0;
+    double level = 0;
+    if (mean && !is_relative && !parse_number(mean->value, &level))
+        refuse(mean->location, phrase("mean is \"%s\"", mean->value), "give a number, or present");
+    const double lag = number_or(entry, "lag", 0);
+    if (fabs(lag) > 1)
+        warn(UNITS, child(entry, "lag")->location, phrase("the lag is %g cycles", lag),
+             "give it in cycles, where 90 degrees are 0.25");
+    return (Path){.shape = shape && choice(shape, "sine triangle") ? TRIANGLE : SINE,
+                  .is_relative = is_relative,
+                  .level = level,
+                  .amplitude = number(required(entry, "amplitude")),
+                  .lag = lag - floor(lag)};
+}
+
+/* A number, a wave or a column. */
+static Path read_path(Entry *entry, const Step *step)
+{
+    if (entry->kind != MAP) return (Path){.level = number(entry)};
+    return child(entry, "column") || step->file ? read_column(entry, step) : read_wave(entry, step);
+}
+
+/* The same for a strain, as the tensor's component. The gammas are engineering shears. */
+static Path read_strain_path(Entry *entry, const Step *step, int *component)
+{
+    Path path = read_path(entry, step);
+    *component = word_index(STRAIN_KEYS, entry->key);
+    if (*component < 6) return path;
+    *component -= 3; /* gamma_ij = 2 eps_ij */
+    path.level /= 2;
+    path.amplitude /= 2;
+    return path;
+}
+
+void add_setting(Step *step, int channel, Mode mode, Path path, Location location)
+{
+    FOR_SETTINGS (other, step)
+        if (other->channel == channel)
+            refuse(location,
+                   phrase("this conflicts with line %d, which controls the same motion in this step",
+                          other->location.line),
+                   "keep one");
+    Setting *setting = keep(1, sizeof *setting);
+    *setting = (Setting){
+        .channel = channel, .mode = mode, .path = path, .location = location, .next = step->settings};
+    step->settings = setting;
+}
 
 int group_named(Case *c, const char *name, Location location, bool of_cells)
 {
@@ -128,10 +196,24 @@ static void read_group_load(Case *c, Entry *load, Step *step)
     }
 }
 
-static void read_loads(void *context, Entry *entry, Step *step)
+/* A material point's channels are the six components. */
+static void read_point_ramp(Entry *entry, Step *step)
 {
-    Case *c = context;
-    const Entry *loads = expect(child(entry, "load"), MAP);
+    const Entry *strain = only_keys(child(entry, "strain"), STRAIN_KEYS);
+    const Entry *stress = only_keys(child(entry, "stress"), COMPONENTS);
+    FOR_EACH (item, strain) {
+        int component = 0;
+        const Path path = read_strain_path(item, step, &component);
+        add_setting(step, component, BY_MOTION, path, item->location);
+    }
+    FOR_EACH (item, stress)
+        add_setting(step, word_index(COMPONENTS, item->key), BY_LOAD, read_path(item, step), item->location);
+}
+
+void read_loads(Entry *entry, Case *c, Step *step)
+{
+    if (!c) read_point_ramp(entry, step);
+    const Entry *loads = c ? expect(child(entry, "load"), MAP) : NULL;
     FOR_EACH (load, loads) {
         const int grip = grip_named(c, load->key);
         if (grip >= 0) {
@@ -148,13 +230,9 @@ static void read_loads(void *context, Entry *entry, Step *step)
     }
 }
 
-Schedule read_case_steps(Entry *list, Case *c)
+bool impose_column(Case *c, Column column, Location location, Step *step)
 {
-    return read_steps(list, &(StepGrammar){"load probe surface", read_loads, c, .has_watch = true});
-}
-
-bool impose_column(Case *c, Column column, Path path, Location location, Step *step)
-{
+    const Path path = {.level = 1};
     const Quantity q = column.quantity;
     if (!column.owner || column.statistic != PLAIN) return false;
     if (q >= Q_GRIP_DISPLACEMENT && q <= Q_GAUGE_SHEAR_STRESS) {

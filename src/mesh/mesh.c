@@ -76,20 +76,6 @@ void summarise_mesh(Mesh *mesh)
     }
 }
 
-const NodalDatum *nodal_data_of(const Mesh *mesh, const Node *node)
-{
-
-    int low = 0;
-    for (int high = mesh->datum_count; low < high;) {
-        const int middle = (low + high) / 2;
-        if (mesh->nodal_data[middle].point < node->first_point)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return &mesh->nodal_data[low]; /* there is one past the last, of no point */
-}
-
 void free_mesh(Mesh *mesh)
 {
     free(mesh->nodes);

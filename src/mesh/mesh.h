@@ -78,11 +78,13 @@ typedef struct {
 
 const Region *region_named(const MeshRequest *request, const char *name);
 
-/* The mesh, whole or a rank's part of it. */
+/* ---- The mesh ---- */
+
 typedef struct {
     Vector x;
     GroupSet groups, materials;
     int first_point; /* in results a node is one point for each material that meets there */
+    int first_datum; /* of Mesh.nodal_data; the node's go on while their point is the same */
     int body;        /* the piece that it belongs to, of cells that are joined by their sides */
     int hinged_to;   /* another that meets it here, by an edge or a corner only; else the same */
 } Node;
@@ -139,7 +141,7 @@ typedef struct {
     Node *nodes;
     Cell *cells;
     int datum_count;
-    NodalDatum *nodal_data; /* all of them on every rank, in the order of their points */
+    NodalDatum *nodal_data; /* all of them on every rank, in the order of their points, and one of none */
     /* Only in the whole mesh: */
     int facet_count, face_count;
     Facet *facets;
@@ -158,6 +160,10 @@ typedef struct {
 #define FOR_SIDES(cell, side, mesh)                                                                          \
     FOR_CELLS (cell, mesh)                                                                                   \
         for (int(side) = 0; (side) < type_of(cell)->shape->sides; (side)++)
+
+#define FOR_NODAL_DATA(datum, node, mesh)                                                                    \
+    for (const NodalDatum *(datum) = &(mesh)->nodal_data[(node)->first_datum];                               \
+         (datum)->point == (node)->first_point; (datum)++)
 
 static inline const CellType *type_of(const Cell *cell)
 {
@@ -191,8 +197,7 @@ typedef struct {
 GroupSize size_of_group(const Mesh *mesh, int group); /* as far as this rank has it */
 /* Numbers the connected bodies and the points of the results, and completes the summary. */
 void summarise_mesh(Mesh *mesh);
-/* In a part. The node's data follow the one returned while their point is the same. */
-const NodalDatum *nodal_data_of(const Mesh *mesh, const Node *node);
+
 void free_mesh(Mesh *mesh); /* a whole one */
 
 /* distribute.c: gives each rank its own cells and their nodes. */

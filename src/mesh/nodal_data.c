@@ -110,4 +110,8 @@ void find_nodal_data(const MeshRequest *request, Mesh *mesh)
     if (!mesh->nodal_data) return;
     qsort(mesh->nodal_data, mesh->datum_count, sizeof *mesh->nodal_data, compare_data);
     merge_normals(mesh);
+    for (int n = 0, i = 0; n < mesh->node_count; n++) {
+        while (i < mesh->datum_count && mesh->nodal_data[i].point < mesh->nodes[n].first_point) i++;
+        mesh->nodes[n].first_datum = i;
+    }
 }

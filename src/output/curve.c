@@ -16,11 +16,13 @@ static const CsvColumn *read_column(Plotter *plotter, const char *name, int numb
         if (known->number == number && !strcmp(known->file, name)) return known;
     CsvColumn *column = keep(1, sizeof *column);
     *column = (CsvColumn){keep_text(name), number, 0, allocate(1, sizeof(double)), plotter->columns};
-    SCOPED TableReader *table = allocate(1, sizeof *table);
-    CLOSED FILE *file = table->file = fopen(in_folder(&plotter->folder, name).s, "r");
-    for (read_fields(table); read_fields(table) && number <= table->count;)
-        APPEND(column->values, column->rows,
-               number ? strtod(table->fields[number - 1], NULL) : column->rows + 1);
+    CLOSED FILE *file = fopen(in_folder(&plotter->folder, name).s, "r");
+    SCOPED char *line = NULL;
+    for (size_t room = 0, row = 0; file && getline(&line, &room, file) > 0; row++) {
+        const char *c = line;
+        for (int commas = 1; commas < number && *c; c++) commas += *c == ',';
+        if (row > 0) APPEND(column->values, column->rows, number ? strtod(c, NULL) : (double)row);
+    }
     adopt(&kept_memory, column->values, free);
     return plotter->columns = column;
 }

@@ -19,6 +19,8 @@ Hdf create_hdf(MPI_Comm comm, const char *path, double bytes);
 void finish_hdf(Hdf *file, bool durable);
 Hdf open_hdf(MPI_Comm comm, const char *path); /* to read; H5Fclose() ends that */
 
+void require_sound(const Hdf *file, bool sound);
+
 /* These write or read, as the file was opened, so that one function can state a format for both. */
 int rows_in(Hdf *file, const char *name, int written);
 void transfer_whole(Hdf *file, const char *name, hid_t type, long total, int width,

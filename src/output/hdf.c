@@ -54,7 +54,7 @@ void finish_hdf(Hdf *file, bool durable)
     agree(file->comm);
 }
 
-static void require_sound(const Hdf *file, bool sound)
+void require_sound(const Hdf *file, bool sound)
 {
     if (!sound)
         refuse((Location){file->path, 0}, "this file is damaged",
@@ -122,7 +122,8 @@ void transfer_whole(Hdf *file, const char *name, hid_t type, long total, int wid
 
 void transfer_listed(Hdf *file, const char *name, const Scatter *scatter, int width, double *listed)
 {
-    SCOPED double *rows = gather_rows(scatter, width, listed, MPI_REPLACE);
+    SCOPED double *rows = file->writing ? gather_rows(scatter, width, listed, MPI_REPLACE)
+                                        : allocate(scatter->count, width * sizeof *rows);
     const long block[2] = {scatter->first, scatter->count};
     transfer_block(file, name, H5T_NATIVE_DOUBLE, scatter->total, width, block, rows);
     if (!file->writing) scatter_rows(scatter, width * sizeof *rows, rows, listed);

@@ -46,15 +46,6 @@ void write_table(Folder *folder, const char *name, int columns, const char *cons
 Journal open_history(MPI_Comm comm, const char *path, const Row *row, int kept);
 void append_row(Journal *history, const Row *row);
 
-/* One of our own tables, line by line. It starts zeroed, but for its file. */
-typedef struct {
-    FILE *file;
-    char line[MAX_COLUMNS * 256], *fields[MAX_COLUMNS];
-    int count;
-} TableReader;
-
-bool read_fields(TableReader *reader); /* false if there is no whole line */
-
 /* ---- plot.c: figures, as a gnuplot script beside its image. curve.c reads and thins their data. ---- */
 
 typedef enum { LINE, DASHES, DOTS, DISCS, MARKS /* circles */, SQUARES, CROSSES, PLUSES } Stroke;

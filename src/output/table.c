@@ -22,10 +22,20 @@ void write_table(Folder *folder, const char *name, int columns, const char *cons
     finish_file(&file);
 }
 
-bool read_fields(TableReader *reader)
+typedef struct {
+    FILE *file;
+    char line[MAX_COLUMNS * 256], *fields[MAX_COLUMNS];
+    int count;
+} TableReader;
+
+static void read_fields(TableReader *reader, Location location)
 {
     char *line = reader->line;
-    if (!reader->file || !fgets(line, sizeof reader->line, reader->file) || !strchr(line, '\n')) return false;
+    if (!reader->file || !fgets(line, sizeof reader->line, reader->file) || !strchr(line, '\n')) {
+        remove(temporary_of(location.file).s);
+        refuse(location, "the history ends before its checkpoint",
+               "restore it, or start afresh with --overwrite");
+    }
     line[strcspn(line, "\r\n")] = 0;
     reader->fields[0] = line;
     reader->count = 1;
@@ -35,15 +45,6 @@ bool read_fields(TableReader *reader)
         *line = 0;
         reader->fields[reader->count++] = line + 1;
     }
-    return true;
-}
-
-static void require_line(TableReader *reader, Location location)
-{
-    if (read_fields(reader)) return;
-    remove(temporary_of(location.file).s);
-    refuse(location, "the history ends before its checkpoint",
-           "restore it, or start afresh with --overwrite");
 }
 
 Journal open_history(MPI_Comm comm, const char *path, const Row *row, int kept)
@@ -54,7 +55,7 @@ Journal open_history(MPI_Comm comm, const char *path, const Row *row, int kept)
     CLOSED FILE *file = old->file = kept ? fopen(path, "r") : NULL;
     int source[2 * MAX_COLUMNS], width = row->count;
     bool continued[MAX_COLUMNS + 1] = {false};
-    if (kept) require_line(old, (Location){path, 1});
+    if (kept) read_fields(old, (Location){path, 1});
     for (int j = 0; j < row->count; j++) {
         const Text name = field(column_name(row->columns[j]).s);
         fprintf(new.stream, "%s%s", j ? "," : "", name.s);
@@ -68,7 +69,7 @@ Journal open_history(MPI_Comm comm, const char *path, const Row *row, int kept)
         source[width++] = i;
     }
     for (int n = 0; n < kept; n++) {
-        require_line(old, (Location){path, n + 2});
+        read_fields(old, (Location){path, n + 2});
         for (int j = 0; j < width; j++)
             fprintf(new.stream, "%c%s", j ? ',' : '\n',
                     source[j] < old->count ? old->fields[source[j]]

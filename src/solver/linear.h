@@ -5,6 +5,8 @@
 #include "boundary/boundary.h"
 #include <petscksp.h>
 
+/* ---- matrix.c: the tangent, applied cell by cell, or assembled for a preconditioner ---- */
+
 typedef struct {
     Elements *elements;
     const Supports *supports;
@@ -43,7 +45,8 @@ void destroy_matrix(void *matrix);
 Mat create_prolongation(const Matrix *coarse);   /* W, from its rows to all nodes */
 void attach_rigid_motions(const Matrix *matrix); /* for algebraic multigrid; not to a thinned level */
 
-/* The linear solver: GMRES on the true tangent, a preconditioner, and a policy for reusing it. */
+/* ---- linear.c: GMRES on the true tangent, a preconditioner, and a policy for reusing it ---- */
+
 typedef enum { DIRECT, REUSED_FACTOR, TWO_LEVEL, MULTILEVEL, ALGEBRAIC, REUSED_LU, USERS_OWN } Method;
 
 typedef struct {

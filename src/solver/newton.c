@@ -24,10 +24,10 @@ static const Diagnostic LINEAR_FAILURE = {UNSUITABLE_SOLVER,
                                           "the linear solver of the PETSc options does not converge",
                                           "choose another, or leave the choice to ddh"};
 
-/* Fills newton->increment.after and the residual for the increment x, unless they are those of x already. */
+/* Fills newton->after and the residual for the increment x, unless they are those of x already. */
 static void evaluate(Newton *newton, Vec x)
 {
-    const Solution before = newton->increment.before, after = newton->increment.after;
+    const Solution before = newton->before, after = newton->after;
     const double *increment = NULL;
     VecGetArrayRead(x, &increment);
     const bool differs = memcmp(increment, after.last_increment, newton->dofs->size * sizeof *increment) != 0;
@@ -68,7 +68,7 @@ static PetscErrorCode form_jacobian(UNUSED SNES snes, Vec x, UNUSED Mat a, UNUSE
     evaluate(newton, x);
     update_preconditioner(&newton->linear);
     const double enough = MARGIN * newton->goal / newton->error,
-                 useful = NONLINEARITY * newton->error / *newton->increment.after.force_scale,
+                 useful = NONLINEARITY * newton->error / *newton->after.force_scale,
                  least = newton->elastic ? TIGHTEST_ELASTIC
                                          : fmax(TIGHTEST, newton->elements->yielding ? useful : 0);
     newton->accuracy = fmin(LOOSEST, fmax(enough, least));
@@ -81,7 +81,7 @@ static double rounding_force(const Newton *newton)
 {
     const DofMap *dofs = newton->dofs;
     const MeshSummary *whole = &dofs->mesh->whole;
-    const double *u = newton->increment.after.last_increment;
+    const double *u = newton->after.last_increment;
     const double length =
         dofs->space.analysis == SOLID ? whole->size : depth_at(&dofs->space, whole->box.high);
     return 1e-14 * newton->elements->largest_modulus * length * sqrt(inner(dofs, u, u));
@@ -106,12 +106,11 @@ static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, UNUSED Pet
     if (iteration == 0) newton->errors[0] = newton->errors[1] = newton->errors[2] = newton->error;
     if (!newton->users_tolerance)
         newton->goal = (newton->elements->yielding ? newton->tolerance.yielding : newton->tolerance.elastic) *
-                       *newton->increment.after.force_scale;
+                       *newton->after.force_scale;
     else if (iteration == 0)
         newton->goal = fmax(absolute, relative * newton->error);
     const double rounding = rounding_force(newton);
-    if (*newton->increment.before.force_scale <= 1e3 * rounding ||
-        newton->users_tolerance) /* no real force so far */
+    if (*newton->before.force_scale <= 1e3 * rounding || newton->users_tolerance) /* no real force so far */
         newton->goal = fmax(newton->goal, rounding);
     newton->errors[iteration % 3] = newton->error;
     if (newton->bordered.stalled)
@@ -239,27 +238,26 @@ Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance toleranc
 
 /* With P the prescribed displacement of some values, the supported directions go to
  * P(value) + (1 - share) (u - P(from)). The free ones, and the grips on the border, follow the guess. */
-static void predict(Newton *newton)
+static void predict(Newton *newton, const Substep *substep)
 {
     const Boundary *boundary = newton->boundary;
-    const Increment *increment = &newton->increment;
-    const double *u = increment->before.displacement, *guess = increment->guess, share = increment->share;
+    const double *u = newton->before.displacement, share = substep->share;
+    const double *goal = substep->toward ? solution_in(newton->elements, substep->toward).displacement : NULL;
     double values[MAX_CHANNELS] = {0}, *x = NULL, *held = newton->scratch;
-    for (int n = 0; n < boundary->conditions->channel_count; n++) {
-        const Control *control = &increment->controls[n];
-        values[n] = control->value - (1 - share) * control->from;
-        if (!is_on_border(boundary->conditions, increment->controls, n)) continue;
-        values[n] = share * grip_reading(boundary, n, BY_MOTION, u, NULL);
-        if (guess) values[n] += grip_reading(boundary, n, BY_MOTION, guess, NULL);
-    }
-    prescribe(&boundary->supports, increment->controls, values, false, held);
     VecGetArrayWrite(newton->unknown, &x);
-    for (int i = 0; i < newton->dofs->size; i++) {
-        held[i] -= share * u[i];
-        x[i] = (guess ? guess[i] : 0) - held[i];
+    for (int i = 0; i < newton->dofs->size; i++)
+        x[i] = substep->ratio * (goal ? goal[i] - u[i] : newton->before.last_increment[i]);
+    for (int n = 0; n < boundary->conditions->channel_count; n++) {
+        values[n] = substep->controls[n].value - (1 - share) * substep->controls[n].from;
+        if (is_on_border(boundary->conditions, substep->controls, n))
+            values[n] = share * grip_reading(boundary, n, BY_MOTION, u, NULL) +
+                        grip_reading(boundary, n, BY_MOTION, x, NULL);
     }
+    prescribe(&boundary->supports, substep->controls, values, false, held);
+    add_scaled(newton->dofs->size, -share, u, held);
+    add_scaled(newton->dofs->size, -1, held, x);
     project(&boundary->supports, x);
-    for (int i = 0; i < newton->dofs->size; i++) x[i] += held[i];
+    add_scaled(newton->dofs->size, 1, held, x);
     VecRestoreArrayWrite(newton->unknown, &x);
 }
 
@@ -291,18 +289,19 @@ void prepare_solver(Newton *newton, const Control *controls)
     newton->bordered.known = 0;
 }
 
-const Diagnostic *solve_increment(Newton *newton, Increment increment, int *iterations)
+const Diagnostic *solve_increment(Newton *newton, const Substep *substep, int *iterations)
 {
     PetscLogEventBegin(solve_event, 0, 0, 0, 0);
-    newton->increment = increment;
-    prepare_solver(newton, increment.controls);
-    choose_border(&newton->bordered, increment.controls);
-    external_forces(newton->boundary, increment.controls, newton->external);
-    lingering_forces(&newton->boundary->supports, increment.controls, increment.before.reaction,
+    newton->before = solution_in(newton->elements, substep->before);
+    newton->after = solution_in(newton->elements, substep->after);
+    prepare_solver(newton, substep->controls);
+    choose_border(&newton->bordered, substep->controls);
+    external_forces(newton->boundary, substep->controls, newton->external);
+    lingering_forces(&newton->boundary->supports, substep->controls, newton->before.reaction,
                      newton->lingering);
-    predict(newton);
+    predict(newton, substep);
     bool converged =
-        (increment.guess || iterate(newton, true, iterations)) && iterate(newton, false, iterations);
+        (substep->ratio > 0 || iterate(newton, true, iterations)) && iterate(newton, false, iterations);
     /* This does nothing, unless PETSc's options chose a solver that ends elsewhere than it last looked. */
     if (converged) evaluate(newton, newton->unknown);
     converged = converged && newton->error <= newton->goal;

@@ -35,13 +35,6 @@ typedef struct {
 } Tolerance;
 
 typedef struct {
-    const Control *controls;
-    Solution before, after;
-    double share;        /* a node that is not where its support wants it goes this share of the way there */
-    const double *guess; /* of the increment; NULL: an elastic solution makes one */
-} Increment;
-
-typedef struct {
     Elements *elements;
     Boundary *boundary;
     const DofMap *dofs;
@@ -54,9 +47,9 @@ typedef struct {
     bool users_tolerance;
 
     /* The increment under way. */
-    Increment increment;
+    Solution before, after;
     bool elastic;                  /* this is the elastic prediction */
-    bool current;                  /* increment.after is that of its last_increment */
+    bool current;                  /* `after` is that of its last_increment */
     const Diagnostic *failure;     /* of the material */
     double error, errors[3], goal; /* of this iterate; of the last three; to reach */
     double accuracy;               /* the forcing term: the linear solve's reduction */
@@ -66,6 +59,6 @@ Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance toleranc
 /* Builds the linear solver, unless it stands for these supports already. */
 void prepare_solver(Newton *newton, const Control *controls);
 /* Returns a failure, on all ranks alike. */
-const Diagnostic *solve_increment(Newton *newton, Increment increment, int *iterations);
+const Diagnostic *solve_increment(Newton *newton, const Substep *substep, int *iterations);
 
 #endif

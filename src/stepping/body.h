@@ -5,17 +5,6 @@
 
 #include "boundary/conditions.h"
 
-/* One backward Euler step, from one of the body's arrays to another. */
-typedef struct {
-    const Control *controls;
-    const double *before;
-    double *after;
-    double share; /* of the way to where the supports' nodes must be on their paths */
-    /* The guess is `ratio` times the way to `toward`, or else the last increment. 0: there is no guess. */
-    double ratio;
-    const double *toward;
-} Substep;
-
 typedef struct {
     const DdhMaterial *material;
     size_t offset; /* of its state in the body's arrays */

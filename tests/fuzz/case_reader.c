@@ -8,7 +8,7 @@ static void read_any(const char *bytes, size_t size)
     if (child(document, "mesh"))
         read_case(document);
     else if (child(document, "steps"))
-        read_point_steps(child(document, "steps")), read_card(required(document, "material"));
+        read_steps(child(document, "steps"), NULL), read_card(required(document, "material"));
     else
         read_card(document);
 }

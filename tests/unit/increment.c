@@ -66,23 +66,24 @@ static void pulled_column_follows_linear_hardening(void **unused)
     Newton *newton = create_newton(&elements, &boundary, (Tolerance){.elastic = 1e-10, .yielding = 1e-10});
 
     const Control pull = {.mode = BY_MOTION, .value = 2 * strain};
-    const Increment increment = {
-        .controls = &pull,
-        .share = 1,
-        .before = solution_in(&elements, keep(solution_size(&elements), sizeof(double))),
-        .after = solution_in(&elements, keep(solution_size(&elements), sizeof(double)))};
+    const Substep substep = {.controls = &pull,
+                             .share = 1,
+                             .before = keep(solution_size(&elements), sizeof(double)),
+                             .after = keep(solution_size(&elements), sizeof(double))};
+    const Solution before = solution_in(&elements, substep.before),
+                   after = solution_in(&elements, substep.after);
     FOR_CELLS (cell, &part)
         for (int q = 0; q < rule_of(cell)->points; q++)
-            ddh_initial_state(&steel, &increment.before.states[state_offset(&elements, cell, q)]);
+            ddh_initial_state(&steel, &before.states[state_offset(&elements, cell, q)]);
     int iterations = 0;
-    assert_null(solve_increment(newton, increment, &iterations));
+    assert_null(solve_increment(newton, &substep, &iterations));
 
     const double stress = (k0 + H * strain) / (1 + H / E);
     Resultant reactions[MAX_GROUPS];
-    sum_reactions(&boundary.supports, increment.after.reaction, reactions);
+    sum_reactions(&boundary.supports, after.reaction, reactions);
     assert_true(fabs(reactions[TOP].force[2] - stress) < 1e-8 * stress);
     assert_true(fabs(reactions[BOTTOM].force[2] + stress) < 1e-8 * stress);
-    assert_true(fabs(increment.after.states[DDH_P] - (strain - stress / E)) < 1e-8 * strain);
+    assert_true(fabs(after.states[DDH_P] - (strain - stress / E)) < 1e-8 * strain);
 
     release(&arena);
     free_mesh(&whole);
