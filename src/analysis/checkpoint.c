@@ -183,7 +183,7 @@ static void transfer_nodes(Hdf *file, Specimen *specimen)
     double *vectors[3] = {solution.displacement, solution.last_increment, solution.reaction};
     SCOPED double(*rows)[NODE_WIDTH] = allocate(recovery->count, sizeof *rows);
     for (size_t v = 0; v < 3; v++) copy_to_points(recovery, vectors[v], NODE_WIDTH, &rows[0][3 * v]);
-    transfer_listed(file, "nodes", &recovery->in_order, NODE_WIDTH, (double *)rows);
+    transfer_distributed(file, "nodes", &recovery->natural_order, NODE_WIDTH, (double *)rows);
     for (size_t v = 0; v < 3; v++)
         for (int n = 0; n < specimen->mesh.owned; n++)
             copy(file, &rows[recovery->first[n]][3 * v], &vectors[v][n * per_node], per_node);
@@ -217,11 +217,11 @@ static void transfer_cells(Hdf *file, int version, Specimen *specimen)
     SCOPED double *states = allocate(mesh->cell_count, width * sizeof *states);
     SCOPED double *rates = allocate(mesh->cell_count, MAX_POINTS * sizeof *rates);
     if (file->writing) copy_cells(file, specimen, width, states, rates);
-    transfer_listed(file, "cells", &mesh->in_order, width, states);
+    transfer_distributed(file, "cells", &mesh->natural_order, width, states);
     if (version > 2) {
-        transfer_listed(file, "rates", &mesh->in_order, MAX_POINTS, rates);
-        transfer_listed(file, "cell_errors", &mesh->in_order, CELL_ERROR_WIDTH,
-                        (double *)specimen->cell_errors);
+        transfer_distributed(file, "rates", &mesh->natural_order, MAX_POINTS, rates);
+        transfer_distributed(file, "cell_errors", &mesh->natural_order, CELL_ERROR_WIDTH,
+                             (double *)specimen->cell_errors);
     }
     if (!file->writing) copy_cells(file, specimen, width, states, rates);
 }

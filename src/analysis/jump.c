@@ -17,25 +17,25 @@ enum { SHORTEST_JUMP = 8 }; /* a shorter one does not pay for its stages */
 typedef struct {
     const double *first, *middle, *last;
     double share;
-} Trajectory;
+} CycleSamples;
 
-static void remember(Jumper *jumper, Simulation *simulation)
+static void remember(CycleJump *jump, Simulation *simulation)
 {
     const TimeStepper *stepper = &simulation->stepper;
     const Body *body = stepper->body;
-    if (stepper->at.step != jumper->step + 1) jumper->known = 0;
+    if (stepper->at.step != jump->step + 1) jump->known = 0;
     double *newest =
-        jumper->ends[0] ? jumper->ends[0] : allocate_in(&simulation->arena, body->size, sizeof(double));
-    jumper->ends[0] = jumper->ends[1];
-    jumper->ends[1] = jumper->ends[2];
-    jumper->ends[2] = memcpy(newest, body->now, body->size * sizeof(double));
-    jumper->known++;
-    jumper->step = stepper->at.step;
+        jump->ends[0] ? jump->ends[0] : allocate_in(&simulation->arena, body->size, sizeof(double));
+    jump->ends[0] = jump->ends[1];
+    jump->ends[1] = jump->ends[2];
+    jump->ends[2] = memcpy(newest, body->now, body->size * sizeof(double));
+    jump->known++;
+    jump->step = stepper->at.step;
 }
 
 /* How far the straight line from a point's first state misses its last one, over the allowances. Each
  * component of the plastic strain counts by itself, so that a ratchet in one hides no error in another. */
-static double linear_error(const IntegrationPoint *point, Trajectory way)
+static double linear_error(const IntegrationPoint *point, CycleSamples way)
 {
     const double *first = &way.first[point->offset], *last = &way.last[point->offset];
     double linear[DDH_MAX_STATE] = {0};
@@ -59,7 +59,7 @@ static double ratchet(const IntegrationPoint *point, const double *before, const
 
 /* How many times as long as the trajectory a jump may be. The error grows with the square of the length. A
  * ratchet may speed up a little, or by an amount that does not matter. */
-static double allowed_growth(const Body *body, Trajectory way, double accuracy)
+static double allowed_growth(const Body *body, CycleSamples way, double accuracy)
 {
     Norm error = {0};
     double ratchets[2] = {0}; /* early and late, as if over the whole way */
@@ -83,7 +83,7 @@ static bool restore_consistency(TimeStepper *stepper, const Step *step, const do
 {
     Body *body = stepper->body;
     memcpy(body->next, extrapolated, body->size * sizeof(double));
-    memcpy(body->next, start, body->hints * sizeof(double));
+    memcpy(body->next, start, body->predictor_size * sizeof(double));
     FOR_ALL (point, body->points, body->point_count) {
         double *state = &body->next[point->offset];
         state[DDH_P] = fmax(state[DDH_P], start[point->offset + DDH_P]);
@@ -92,7 +92,7 @@ static bool restore_consistency(TimeStepper *stepper, const Step *step, const do
     stepper->pseudo_time = step->increments;
     const Substep substep = {.before = body->next, .after = body->now, .ratio = 1, .toward = body->next};
     if (solve_substep(stepper, step, step->increments, substep, &(int){0})) return false;
-    memcpy(body->now, start, body->hints * sizeof(double));
+    memcpy(body->now, start, body->predictor_size * sizeof(double));
     return true;
 }
 
@@ -108,15 +108,15 @@ static double sum_of_works(double first, double middle, double last, double shar
  * lies at (j / s)^2 of the way:
  *
  *     y_1 = y_0 + b w f(y_0),    y_j+1 = 2 y_j - y_j-1 + 2 w (f(y_j) - (1 - b) f(y_0)). */
-static double try_jump(Jumper *jumper, Simulation *simulation, const Step *step, int n, double accuracy,
+static double try_jump(CycleJump *jump, Simulation *simulation, const Step *step, int n, double accuracy,
                        CycleStatistics trials[2])
 {
     Body *body = &simulation->body;
     TimeStepper stepper = simulation->stepper;
     const int stages = (int)ceil(sqrt(1 + 1.5 * (n - 1))), halfway = (int)round(stages * sqrt(0.5));
     const double w = 3.0 * (n - 1) / (stages * stages - 1), b = n / (w * stages * stages);
-    const double *start = jumper->ends[1], *after_start = jumper->ends[2];
-    double *middle = jumper->ends[0];
+    const double *start = jump->ends[1], *after_start = jump->ends[2];
+    double *middle = jump->ends[0];
     SCOPED double *y = duplicate(start, body->size, sizeof(double));
     SCOPED double *change = allocate(body->size, sizeof(double)); /* y_j+1 - y_j */
     for (size_t i = 0; i < body->size; i++) change[i] = b * w * (after_start[i] - start[i]);
@@ -126,7 +126,7 @@ static double try_jump(Jumper *jumper, Simulation *simulation, const Step *step,
         for (size_t i = 0; i < body->size; i++) y[i] += change[i];
         solved = restore_consistency(&stepper, step, start, y) &&
                  run_trial_cycle(simulation, &stepper, &trials[1], step);
-        jumper->trials++;
+        jump->trials++;
         if (stage == halfway) {
             memcpy(middle, y, body->size * sizeof(double));
             trials[0] = trials[1];
@@ -134,7 +134,7 @@ static double try_jump(Jumper *jumper, Simulation *simulation, const Step *step,
         for (size_t i = 0; i < body->size; i++)
             change[i] += 2 * w * (body->now[i] - y[i] - (1 - b) * (after_start[i] - start[i]));
     }
-    const Trajectory way = {start, middle, y, pow((double)halfway / stages, 2)};
+    const CycleSamples way = {start, middle, y, pow((double)halfway / stages, 2)};
     const double of_extremes = interpolation_error(simulation->cycles, &trials[0], &trials[1], way.share);
     const double growth = solved ? fmin(allowed_growth(body, way, accuracy),
                                         sqrt(INTERPOLATION_ALLOWANCE * accuracy / of_extremes))
@@ -147,43 +147,43 @@ static double try_jump(Jumper *jumper, Simulation *simulation, const Step *step,
 }
 
 /* The last jump's advice, or else that of the last two cycles. */
-static double advised_length(const Jumper *jumper, const TimeStepper *stepper, double accuracy)
+static double advised_length(const CycleJump *jump, const TimeStepper *stepper, double accuracy)
 {
-    if (jumper->known >= 2 && jumper->next_length >= SHORTEST_JUMP) return jumper->next_length;
-    if (jumper->known < 3 || stepper->at.cycle < jumper->not_before) return 0;
-    const Trajectory way = {jumper->ends[0], jumper->ends[1], jumper->ends[2], 0.5};
+    if (jump->known >= 2 && jump->next_length >= SHORTEST_JUMP) return jump->next_length;
+    if (jump->known < 3 || stepper->at.cycle < jump->not_before) return 0;
+    const CycleSamples way = {jump->ends[0], jump->ends[1], jump->ends[2], 0.5};
     return SAFETY * 2 * allowed_growth(stepper->body, way, accuracy);
 }
 
-void consider_jump(Jumper *jumper, Simulation *simulation, const Step *step)
+void consider_jump(CycleJump *jump, Simulation *simulation, const Step *step)
 {
     TimeStepper *stepper = &simulation->stepper;
     Body *body = stepper->body;
     Position *at = &stepper->at;
     const double accuracy = stepper->accuracy > 0 ? stepper->accuracy : DEFAULT_ACCURACY;
     if (at->cycle == 1) {
-        jumper->next_length = 0;
-        jumper->not_before = 0;
+        jump->next_length = 0;
+        jump->not_before = 0;
     }
-    remember(jumper, simulation);
-    const int length = (int)fmin(advised_length(jumper, stepper, accuracy), step->cycles - at->cycle - 1);
+    remember(jump, simulation);
+    const int length = (int)fmin(advised_length(jump, stepper, accuracy), step->cycles - at->cycle - 1);
     if (length < SHORTEST_JUMP) return;
 
     SCOPED Control *controls = duplicate(stepper->controls, body->channels, sizeof *controls);
     SCOPED CycleStatistics *trials = allocate(2, sizeof *trials);
     trials[1] = *simulation->cycles;
-    const double growth = try_jump(jumper, simulation, step, length, accuracy, trials);
+    const double growth = try_jump(jump, simulation, step, length, accuracy, trials);
     memcpy(stepper->controls, controls, body->channels * sizeof *controls);
     if (growth >= 1) { /* transients fade, so the next jump may grow as the count of cycles does */
         const double fading = 1 + (double)length / at->cycle;
-        jumper->next_length = length * fmin(MOST_GROWTH, SAFETY_AFTER_SUCCESS * growth * fading);
+        jump->next_length = length * fmin(MOST_GROWTH, SAFETY_AFTER_SUCCESS * growth * fading);
         at->cycle += length;
         at->step += length;
-        remember(jumper, simulation);
+        remember(jump, simulation);
     } else {
-        memcpy(body->now, jumper->ends[2], body->size * sizeof(double));
-        jumper->known = 0;
-        jumper->next_length = length * fmax(LEAST_GROWTH, SAFETY * growth);
-        if (jumper->next_length < SHORTEST_JUMP) jumper->not_before = at->cycle + at->cycle / 4;
+        memcpy(body->now, jump->ends[2], body->size * sizeof(double));
+        jump->known = 0;
+        jump->next_length = length * fmax(LEAST_GROWTH, SAFETY * growth);
+        if (jump->next_length < SHORTEST_JUMP) jump->not_before = at->cycle + at->cycle / 4;
     }
 }

@@ -45,7 +45,7 @@ static double *recover_slopes(const Recovery *recovery, const double *states)
     double *sums = allocate(recovery->count, SLOPES * sizeof *sums);
     FOR_CELLS (cell, mesh) {
         double fit[MAX_NODES][VALUE_COUNT], slopes[3][TENSOR_VALUES];
-        fit_cell(recovery, states, cell, TENSOR_VALUES, fit);
+        extrapolate_to_nodes(recovery, states, cell, TENSOR_VALUES, fit);
         slopes_of(mesh, cell, fit, slopes);
         for (int k = 0; k < type_of(cell)->shape->corners; k++)
             add_scaled(SLOPES, 1, (double *)slopes, &sums[(size_t)point_at(recovery, cell, k) * SLOPES]);
@@ -160,7 +160,7 @@ void update_mesh_error(Specimen *specimen)
     FOR_CELLS (cell, &specimen->mesh) {
         CellError *error = &specimen->cell_errors[cell - specimen->mesh.cells];
         double fit[MAX_NODES][VALUE_COUNT];
-        fit_cell(recovery, solution.states, cell, TENSOR_VALUES, fit);
+        extrapolate_to_nodes(recovery, solution.states, cell, TENSOR_VALUES, fit);
         measure_corners(recovery, recovered, cell, fit, error);
         measure_curvature(recovery, slopes, cell, fit, error);
         measure_integrals(recovery, recovered, cell, fit, error);
@@ -256,27 +256,27 @@ static HotSpot find_hot_spot(const Specimen *specimen)
         spot.x = node->x + inward * (extent_of(mesh, cell).x - node->x);
         spot.node = node->x;
     }
-    share_from_highest(mesh->comm, best, &spot, sizeof spot);
+    broadcast_from_max(mesh->comm, best, &spot, sizeof spot);
     return spot;
 }
 
 /* The largest J of a place's cells. If that is above the target they must shrink: J falls as h^2, and half of
  * the target leaves room for the scatter between meshes. */
 static double error_at(const Mesh *mesh, const Watch *watch, const double *errors, double target,
-                       double *shrinking)
+                       double *size_ratios)
 {
     double error = 0;
     for (int i = 0; i < watch->count; i++) raise_to(&error, errors[watch->cells[i].cell - mesh->cells]);
     error = most_over_ranks(mesh->comm, error);
     for (int i = 0; i < watch->count && error > target; i++) {
         const long c = watch->cells[i].cell - mesh->cells;
-        raise_to(&shrinking[c], sqrt(2 * errors[c] / target));
+        raise_to(&size_ratios[c], sqrt(2 * errors[c] / target));
     }
     return error;
 }
 
 /* For L, each cell may keep an equal part of half the target's square, which falls as h^(4 + dimension). */
-MeshError mesh_error(const Specimen *specimen, double target, double *shrinking)
+MeshError mesh_error(const Specimen *specimen, double target, double *size_ratios)
 {
     const Case *c = specimen->c;
     const Mesh *mesh = &specimen->mesh;
@@ -288,22 +288,22 @@ MeshError mesh_error(const Specimen *specimen, double target, double *shrinking)
     double largest = 0;
     for (int i = 0; i < mesh->cell_count; i++) {
         const double squared = specimen->cell_errors[i].squared_distance;
-        if (L > target) shrinking[i] = pow(squared / part, 1.0 / (4 + c->mesh.dimension));
+        if (L > target) size_ratios[i] = pow(squared / part, 1.0 / (4 + c->mesh.dimension));
         if (squared > largest) error.worst = extent_of(mesh, &mesh->cells[i]).x;
         raise_to(&largest, squared);
     }
-    share_from_highest(mesh->comm, largest, &error.worst, sizeof error.worst);
+    broadcast_from_max(mesh->comm, largest, &error.worst, sizeof error.worst);
     /* The hot spot stands in for a watched point. On a support it does not, since no mesh would do there. */
     HotSpot *spot = &error.hot_spot;
     const bool stands_in = c->watched_count == 0 && !spot->is_on_support;
     const Watch hot = locate_watch(mesh, spot->node, c->location);
-    spot->error = error_at(mesh, &hot, errors, stands_in ? target : INFINITY, shrinking);
+    spot->error = error_at(mesh, &hot, errors, stands_in ? target : INFINITY, size_ratios);
     if (stands_in && spot->error > L) {
         error.estimate = spot->error;
         error.worst = spot->x;
     }
     for (int i = 0; i < c->watched_count; i++) {
-        error.watched[i] = error_at(mesh, &specimen->watches[i], errors, target, shrinking);
+        error.watched[i] = error_at(mesh, &specimen->watches[i], errors, target, size_ratios);
         if (error.watched[i] <= error.estimate) continue;
         error.estimate = error.watched[i];
         error.worst_watched = i;

@@ -19,7 +19,7 @@ void check_deformation(const Specimen *specimen, const Step *step)
 {
     const Mesh *mesh = &specimen->mesh;
     const DofMap *dofs = &specimen->dofs;
-    const double *u = open_input(dofs, present_solution(specimen).displacement);
+    const double *u = global_to_local(dofs, present_solution(specimen).displacement);
     double most = 0; /* squared */
     FOR_CELLS (cell, mesh)
         FOR_ALL (a, cell->nodes, type_of(cell)->shape->corners)

@@ -135,7 +135,7 @@ static const Diagnostic *probe_along(Probe *p, double offset, double *distance)
     return cause && cause->kind == LOST_CONVEXITY ? cause : NULL;
 }
 
-const Diagnostic *probe(Simulation *simulation, double offset, YieldSection *section)
+const Diagnostic *probe(Simulation *simulation, double offset, YieldLocus *section)
 {
     const TimeStepper *stepper = &simulation->stepper;
     Body *body = stepper->body;
@@ -152,7 +152,7 @@ const Diagnostic *probe(Simulation *simulation, double offset, YieldSection *sec
                .at_stage = arrays + body->size};
     const Diagnostic *cause = load_to(&p, p.centre);
     p.at_centre = memcpy(arrays, body->now, body->size * sizeof(double));
-    p.stepper.gives_up = true;
+    p.stepper.no_cutback = true;
     begin_stage(&p, p.at_centre, 0);
     /* As a laboratory does: the compliance from a small elastic step along each axis. */
     for (int i = 0; i < 2 && !cause && p.has_gauge; i++) {

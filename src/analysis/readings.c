@@ -58,7 +58,7 @@ static void report_loads(const Specimen *specimen, Solution solution, Row *row)
         if (find_column(row, (Column){name, quantity, .component = channel->component})) continue;
         const double value =
             channel->kind == DISPLACEMENT
-                ? inner(&specimen->dofs, specimen->boundary.reference[n], solution.displacement)
+                ? global_dot(&specimen->dofs, specimen->boundary.reference[n], solution.displacement)
                 : specimen->controls[n].value;
         Column *column = put(row, name, quantity, channel->component, value);
         column->channel = n;
@@ -75,7 +75,7 @@ static void report_gauge(const Specimen *specimen, Solution solution, Row *row)
     put_reading(specimen, "gauge", Q_GAUGE_STRESS, axial, BY_GAUGE_STRESS, row);
     put_reading(specimen, "gauge", Q_GAUGE_SHEAR_STRESS, twist, BY_GAUGE_STRESS, row);
     put(row, "gauge", Q_GAUGE_HOOP_STRAIN, 0,
-        inner(&specimen->dofs, specimen->boundary.gauge.strain[HOOP], solution.displacement));
+        global_dot(&specimen->dofs, specimen->boundary.gauge.strain[HOOP], solution.displacement));
 }
 
 static void report_watch(const Specimen *specimen, int index, const double *displacement,
@@ -108,7 +108,7 @@ void report_specimen(const Simulation *simulation, Row *row)
     report_grips(specimen, row);
     report_reactions(&boundary->supports, solution.reaction, row);
     if (boundary->conditions->gauge.grip >= 0) report_gauge(specimen, solution, row);
-    const double *with_ghosts = open_input(&specimen->dofs, solution.displacement);
+    const double *with_ghosts = global_to_local(&specimen->dofs, solution.displacement);
     for (int i = 0; i < specimen->c->watched_count; i++)
         report_watch(specimen, i, with_ghosts, solution.states, row);
     report_loads(specimen, solution, row);

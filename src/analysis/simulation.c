@@ -71,7 +71,7 @@ const Diagnostic *advance_row(Simulation *simulation, const Step *step)
 {
     TimeStepper *stepper = &simulation->stepper;
     if (stepper->at.increment == 0) start_step(stepper, step);
-    Effort effort = {0};
+    SolverStatistics effort = {0};
     StepResult result = {0};
     while (!result.ends_row) {
         result = step->cycles && simulation->cycles

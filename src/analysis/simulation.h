@@ -65,18 +65,18 @@ typedef struct {
 typedef struct {
     int iterations;
     double substeps, estimate; /* their number, and the largest of their errors */
-} Effort;
+} SolverStatistics;
 
 typedef struct Simulation Simulation;
 
 struct Simulation {
     Body body; /* first, so that the body's functions find the rest */
     TimeStepper stepper;
-    int rows;                /* of the history, after its first */
-    Effort row, total;       /* of the last row, and of all */
-    StepResult missed;       /* the first substep that missed the accuracy */
-    CycleStatistics *cycles; /* may be NULL */
-    Arena arena;             /* of all that belongs to it */
+    int rows;                    /* of the history, after its first */
+    SolverStatistics row, total; /* of the last row, and of all */
+    StepResult missed;           /* the first substep that missed the accuracy */
+    CycleStatistics *cycles;     /* may be NULL */
+    Arena arena;                 /* of all that belongs to it */
 
     void (*report)(const Simulation *simulation, Row *row); /* adds the body's readings */
     /* A material point has neither of these. */
@@ -113,10 +113,10 @@ typedef struct {
     double next_length; /* that the last jump advises */
     int not_before;     /* the cycle to wait for after a jump that was rejected */
     int trials;         /* cycles computed only as stages of jumps */
-} Jumper;
+} CycleJump;
 
 /* Call between two cycles. Skips some if that is safe, but never the last. */
-void consider_jump(Jumper *jumper, Simulation *simulation, const Step *step);
+void consider_jump(CycleJump *jump, Simulation *simulation, const Step *step);
 
 /* ---- surface.c and probe.c: sections of the yield surface, exact or as a laboratory finds them ---- */
 
@@ -127,18 +127,18 @@ typedef struct {
     double *distances;
     Vector centre;
     double size; /* the mean k */
-} YieldSection;
+} YieldLocus;
 
 /* The plane of two components, with the others as they are. */
 SectionPoint point_in_plane(const DdhMaterial *material, const double *state, const int plane[2]);
 /* The unit step at an angle, with shears scaled as in the (sigma, sqrt(3) tau) plane. */
 Vector direction_at(const SectionPoint *point, double angle);
 /* These complete a section that has its directions. The weighted mean of the points' sections, at f = 0: */
-void mean_section(const SectionPoint *points, int point_count, MPI_Comm comm, YieldSection *section);
+void mean_section(const SectionPoint *points, int point_count, MPI_Comm comm, YieldLocus *section);
 /* the same for the points of the gauge, as they are now; */
-void gauge_section(const Simulation *simulation, YieldSection *section);
+void gauge_section(const Simulation *simulation, YieldLocus *section);
 /* and where each direction meets the offset. That leaves the body as it was, and returns a failure. */
-const Diagnostic *probe(Simulation *simulation, double offset, YieldSection *section);
+const Diagnostic *probe(Simulation *simulation, double offset, YieldLocus *section);
 
 /* ---- point.c: one material point as a body. Its channels are the six components. ---- */
 

@@ -15,7 +15,7 @@ static double read_channel(const Body *body, const double *array, int channel, M
     if (channel < grip_channel_count(boundary->conditions))
         return grip_reading(boundary, channel, mode, solution.displacement, solution.reaction);
     if (mode == BY_MOTION && boundary->conditions->channels[channel].kind == DISPLACEMENT)
-        return inner(&specimen->dofs, boundary->reference[channel], solution.displacement);
+        return global_dot(&specimen->dofs, boundary->reference[channel], solution.displacement);
     return mode == RELEASED ? FULL_REACTION : 0;
 }
 
@@ -116,12 +116,12 @@ static Body start_body(const Specimen *specimen)
     body.next = allocate_in(mesh->arena, body.size, sizeof(double));
     if (c->accuracy > 0) body.stage = allocate_in(mesh->arena, body.size, sizeof(double));
     const Solution solution = solution_in(elements, body.now);
-    body.hints = solution.displacement - body.now;
+    body.predictor_size = solution.displacement - body.now;
     FOR_CELLS (cell, mesh)
         for (int q = 0; q < rule_of(cell)->points; q++) {
             const DdhMaterial *material = &c->materials[cell->material];
             const Mapping map = map_gauss_point(mesh, cell, q);
-            const double volume = rule_of(cell)->weight[q] * map.determinant * depth_at(&c->space, map.x);
+            const double volume = rule_of(cell)->weight[q] * map.determinant * thickness_at(&c->space, map.x);
             double *state = &solution.states[state_offset(elements, cell, q)];
             APPEND(body.points, body.point_count,
                    (IntegrationPoint){material, state - body.now, .volume = volume});

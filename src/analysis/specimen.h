@@ -63,8 +63,8 @@ typedef struct {
 
 void update_mesh_error(Specimen *specimen);      /* with the present state */
 void estimate_at_corner(Simulation *simulation); /* the same, as its at_corner */
-/* `shrinking` gets the factor by which each cell must shrink to meet the target, unless that is infinite. */
-MeshError mesh_error(const Specimen *specimen, double target, double *shrinking);
+/* `size_ratios` gets the factor by which each cell must shrink for the target, unless that is infinite. */
+MeshError mesh_error(const Specimen *specimen, double target, double *size_ratios);
 double *errors_of_cells(const Specimen *specimen); /* of this rank's, in a new array */
 
 /* ---- model_checks.c: they refuse what cannot work, and warn of likely mistakes ---- */
@@ -81,18 +81,23 @@ void check_deformation(const Specimen *specimen, const Step *step);
 
 /* ---- checkpoint.c ---- */
 
-typedef enum { NO_OBSTACLE, SINGULAR_POINT, TOO_MANY_PASSES, TOO_MANY_CELLS } Obstacle; /* to a finer mesh */
+typedef enum {
+    NOT_STOPPED,
+    SINGULAR_POINT,
+    TOO_MANY_PASSES,
+    TOO_MANY_CELLS
+} StopReason; /* of the refinement */
 
 /* Under mesh.accuracy a run solves on one mesh after another. This is how the present one is made. */
 typedef struct {
     int number; /* from 1 */
     int splits; /* of every cell, beyond mesh.refine */
     int size_count;
-    LocalSize *sizes;     /* in kept memory */
-    double last_estimate; /* of the pass before, */
-    int last_step;        /* which ended at this step */
-    int stalls;           /* passes in a row that have gained little */
-    Obstacle obstacle;    /* in this job */
+    LocalSize *sizes;       /* in kept memory */
+    double last_estimate;   /* of the pass before, */
+    int last_step;          /* which ended at this step */
+    int stalls;             /* passes in a row that have gained little */
+    StopReason stop_reason; /* in this job */
 } MeshPass;
 
 /* Every name under which a point has been watched, so that no column ever stands for two places. */

@@ -66,7 +66,7 @@ static double distance_to_surface(const SectionPoint *point, Vector centre, Vect
     return inside;
 }
 
-void mean_section(const SectionPoint *points, int point_count, MPI_Comm comm, YieldSection *section)
+void mean_section(const SectionPoint *points, int point_count, MPI_Comm comm, YieldLocus *section)
 {
     Vector centres = ORIGIN;
     double weight = 0, size = 0;
@@ -88,7 +88,7 @@ void mean_section(const SectionPoint *points, int point_count, MPI_Comm comm, Yi
     section->size = total_over_ranks(comm, size) / weight;
 }
 
-void gauge_section(const Simulation *simulation, YieldSection *section)
+void gauge_section(const Simulation *simulation, YieldLocus *section)
 {
     int count = 0;
     SCOPED SectionPoint *points = simulation->gauge_points(simulation, &count);

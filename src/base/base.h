@@ -91,7 +91,7 @@ void sum_over_ranks(MPI_Comm comm, double *values, int count);
 double total_over_ranks(MPI_Comm comm, double value);
 double most_over_ranks(MPI_Comm comm, double value);
 /* Every rank gets the `data` of the one with the highest bid. */
-void share_from_highest(MPI_Comm comm, double bid, void *data, size_t size);
+void broadcast_from_max(MPI_Comm comm, double bid, void *data, size_t size);
 bool on_any_rank(MPI_Comm comm, bool flag);
 
 double seconds_now(void);
@@ -110,7 +110,7 @@ void agree(MPI_Comm comm); /* which is the whole job, or one rank that works alo
 /* The same for a failure that can strike anywhere. Ranks that do not follow soon are aborted. */
 noreturn void fail_abruptly(int code, const char *message);
 
-bool is_speaker(void);    /* whether this is the one rank of the job that prints */
+bool is_world_root(void); /* whether this is the one rank of the job that prints */
 extern bool line_is_open; /* on a terminal, for the next line of progress to replace */
 void end_progress(void);
 

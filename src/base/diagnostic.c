@@ -5,7 +5,7 @@ MessageLog message_log;
 
 void say(const char *format, ...)
 {
-    if (message_log.quiet || !is_speaker()) return;
+    if (message_log.quiet || !is_world_root()) return;
     end_progress();
     va_list arguments;
     va_start(arguments, format);
@@ -27,7 +27,7 @@ static bool on_terminal(void)
 
 void progress(const char *line)
 {
-    if (message_log.quiet || !is_speaker()) return;
+    if (message_log.quiet || !is_world_root()) return;
     line_is_open = on_terminal();
     printf(line_is_open ? "\r%s\033[K" : "%s\n", line);
     fflush(stdout);
@@ -69,7 +69,7 @@ void repeat_warning(const Warning *warning)
         if (!strcmp(earlier->message.s, warning->message.s)) return;
     if (log->count < COUNT(log->warnings)) log->warnings[log->count++] = *warning;
     end_progress();
-    if (is_speaker()) fprintf(stderr, "%s\n", warning->message.s);
+    if (is_world_root()) fprintf(stderr, "%s\n", warning->message.s);
 }
 
 void warn(DiagnosticKind kind, Location location, const char *cause, const char *remedy)

@@ -50,7 +50,7 @@ double total_over_ranks(MPI_Comm comm, double value)
     return value;
 }
 
-void share_from_highest(MPI_Comm comm, double bid, void *data, size_t size)
+void broadcast_from_max(MPI_Comm comm, double bid, void *data, size_t size)
 {
     if (size_of(comm) == 1) return;
     const double highest = most_over_ranks(comm, bid);

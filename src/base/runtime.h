@@ -26,7 +26,7 @@ void adopt_object(Arena *arena, void *object);
 /* ---- scatter.c: between a table that the ranks hold in blocks, and each rank's list of its rows ---- */
 
 typedef struct {
-    PetscSF forest;
+    PetscSF sf;
     int total, first, count; /* of all rows; and this rank's block */
 } Scatter;
 

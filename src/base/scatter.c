@@ -3,14 +3,14 @@
 Scatter create_scatter(Arena *arena, MPI_Comm comm, int total, int block, int length, const int *list)
 {
     PetscLayout layout;
-    PetscSF forest;
+    PetscSF sf;
     SCOPED PetscInt *rows = allocate(length, sizeof *rows);
     for (int i = 0; i < length; i++) rows[i] = list[i];
     PetscLayoutCreateFromSizes(comm, block, total, 1, &layout);
-    PetscSFCreate(comm, &forest);
-    adopt_object(arena, forest);
-    PetscSFSetGraphLayout(forest, layout, length, NULL, PETSC_COPY_VALUES, rows);
-    const Scatter scatter = {forest, total, (int)layout->rstart, (int)layout->n};
+    PetscSFCreate(comm, &sf);
+    adopt_object(arena, sf);
+    PetscSFSetGraphLayout(sf, layout, length, NULL, PETSC_COPY_VALUES, rows);
+    const Scatter scatter = {sf, total, (int)layout->rstart, (int)layout->n};
     PetscLayoutDestroy(&layout);
     return scatter;
 }
@@ -26,8 +26,8 @@ static MPI_Datatype contiguous_type(size_t count, MPI_Datatype item)
 void scatter_rows(const Scatter *scatter, size_t size, const void *rows, void *listed)
 {
     MPI_Datatype row = contiguous_type(size, MPI_BYTE);
-    PetscSFBcastBegin(scatter->forest, row, rows, listed, MPI_REPLACE);
-    PetscSFBcastEnd(scatter->forest, row, rows, listed, MPI_REPLACE);
+    PetscSFBcastBegin(scatter->sf, row, rows, listed, MPI_REPLACE);
+    PetscSFBcastEnd(scatter->sf, row, rows, listed, MPI_REPLACE);
     MPI_Type_free(&row);
 }
 
@@ -36,8 +36,8 @@ double *gather_rows(const Scatter *scatter, int width, const double *listed, MPI
     double *rows = allocate(scatter->count, width * sizeof *rows);
     /* PETSc cannot sum a derived type of one number. */
     MPI_Datatype row = width > 1 ? contiguous_type(width, MPIU_REAL) : MPIU_REAL;
-    PetscSFReduceBegin(scatter->forest, row, listed, rows, operation);
-    PetscSFReduceEnd(scatter->forest, row, listed, rows, operation);
+    PetscSFReduceBegin(scatter->sf, row, listed, rows, operation);
+    PetscSFReduceEnd(scatter->sf, row, listed, rows, operation);
     if (width > 1) MPI_Type_free(&row);
     return rows;
 }

@@ -12,8 +12,8 @@ static void note_signal(int number)
 static void leave_at_once(UNUSED int number)
 {
     static const char message[] = "ddh: stopped by a signal before the solve began\n";
-    quick_exit(is_speaker() && write(STDERR_FILENO, message, sizeof message - 1) < 0 ? EXIT_SYSTEM
-                                                                                     : EXIT_STOPPED);
+    quick_exit(is_world_root() && write(STDERR_FILENO, message, sizeof message - 1) < 0 ? EXIT_SYSTEM
+                                                                                        : EXIT_STOPPED);
 }
 
 static void catch_signal(int number, void (*handler)(int), int flags)

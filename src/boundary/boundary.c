@@ -1,9 +1,9 @@
 /* Every load is its channel's value times a reference load, the nodal forces f_a = integral of N_a t dS. */
 #include "boundary/boundary.h"
 
-void spread_over_sides(const DofMap *dofs, const Channel *channel, double *reference)
+void consistent_loads(const DofMap *dofs, const Channel *channel, double *reference)
 {
-    double *forces = open_output(dofs);
+    double *forces = zeroed_local(dofs);
     FOR_SIDES (cell, side, dofs->mesh) {
         if (!has_group(cell->side_groups[side], channel->group)) continue;
         const CellType *type = type_of(cell);
@@ -11,17 +11,17 @@ void spread_over_sides(const DofMap *dofs, const Channel *channel, double *refer
             gauss_points(type->shape->dimension - 1, side_corner_count(type, side) == 3 ? 2 : 0, 3);
         for (int q = 0; q < rule.count; q++) {
             const SidePoint point = map_side(dofs->mesh, cell, side, rule.xi[q]);
-            const double area = rule.weight[q] * depth_at(&dofs->space, point.x) * norm3(point.normal);
+            const double area = rule.weight[q] * thickness_at(&dofs->space, point.x) * norm3(point.normal);
             const Vector load = channel->kind == PRESSURE ? -unit3(point.normal) : AXES[channel->component];
             for (int a = 0; a < type->nodes; a++)
                 add_at_node(dofs, forces, cell->nodes[a], area * point.shape.N[a] * load);
         }
     }
-    close_output(dofs, reference);
+    local_to_global(dofs, reference);
 }
 
 /* Adds the weights of a mean, or a force's shares of curves and points, and scales the sum to one. */
-static void make_total(const DofMap *dofs, const Channel *channel, double *reference)
+static void normalise_load(const DofMap *dofs, const Channel *channel, double *reference)
 {
     if (channel->component >= dofs->per_node) return;
     double sum = 0;
@@ -57,7 +57,7 @@ static double swept_area(const Mesh *mesh, const Grip *grip, const Cell *cell, i
             const ShapeValues shape = shape_functions(type, node_position(type, a) + rule.xi[q][0] * edge);
             const Mapping map = map_point(mesh, cell, &shape);
             for (int j = 0; j < 3; j++)
-                area += rule.weight[q] / 2 * edge[j] * dot3(turn_about(grip->frame, map.x), map.along[j]);
+                area += rule.weight[q] / 2 * edge[j] * dot3(turn_about(grip->frame, map.x), map.tangent[j]);
         }
     }
     return area;
@@ -85,17 +85,17 @@ Boundary create_boundary(const DofMap *dofs, const Conditions *conditions)
     for (int n = 0; n < conditions->channel_count; n++) {
         const Channel *channel = &conditions->channels[n];
         if (channel->kind == STRAIN) continue;
-        double *vector = boundary.reference[n] = lasting_vector(dofs);
+        double *vector = boundary.reference[n] = arena_vector(dofs);
         if (n < grip_channel_count(conditions)) {
             for (int i = 0; i < dofs->mesh->owned; i++)
                 if (has_group(dofs->mesh->nodes[i].groups, channel->group))
                     add_at_node(
                         dofs, vector, i,
                         unit_motion(conditions->grips[n / 2].frame, channel->kind, dofs->mesh->nodes[i].x));
-            boundary.squared[n] = inner(dofs, vector, vector);
+            boundary.squared[n] = global_dot(dofs, vector, vector);
         }
-        if (channel->kind >= PRESSURE) spread_over_sides(dofs, channel, vector);
-        if (channel->kind == DISPLACEMENT || channel->kind == FORCE) make_total(dofs, channel, vector);
+        if (channel->kind >= PRESSURE) consistent_loads(dofs, channel, vector);
+        if (channel->kind == DISPLACEMENT || channel->kind == FORCE) normalise_load(dofs, channel, vector);
         for (int g = 0; g < conditions->grip_count && channel->kind == PRESSURE; g++)
             if (has_group(conditions->grips[g].cap, channel->group)) add_cap(&boundary, g, vector);
     }
@@ -110,9 +110,10 @@ double grip_reading(const Boundary *boundary, int channel, Mode mode, const doub
     const DofMap *dofs = boundary->dofs;
     const ChannelKind kind = boundary->conditions->channels[channel].kind;
     const double *reference = boundary->reference[channel], squared = boundary->squared[channel];
-    if (mode == BY_MOTION) return squared > 0 ? inner(dofs, reference, displacement) / squared : 0;
-    if (mode == BY_GAUGE_STRAIN) return inner(dofs, boundary->gauge.strain[kind], displacement);
-    return inner(dofs, reference, reaction) * (mode == BY_GAUGE_STRESS ? boundary->gauge.per_load[kind] : 1);
+    if (mode == BY_MOTION) return squared > 0 ? global_dot(dofs, reference, displacement) / squared : 0;
+    if (mode == BY_GAUGE_STRAIN) return global_dot(dofs, boundary->gauge.strain[kind], displacement);
+    return global_dot(dofs, reference, reaction) *
+           (mode == BY_GAUGE_STRESS ? boundary->gauge.per_load[kind] : 1);
 }
 
 void external_forces(const Boundary *boundary, const Control *controls, double *forces)

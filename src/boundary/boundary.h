@@ -55,8 +55,8 @@ typedef struct {
 /* Each group's reaction: over its nodes on all ranks, in the directions that the group itself holds. */
 void sum_reactions(const Supports *supports, const double *reaction, Resultant sums[MAX_GROUPS]);
 /* What is left, after a substep, of the forces of the supports that are being let go. */
-void lingering_forces(const Supports *supports, const Control *controls, const double *reaction_before,
-                      double *forces);
+void released_reactions(const Supports *supports, const Control *controls, const double *reaction_before,
+                        double *forces);
 
 /* strain[AXIAL, TWIST or HOOP] . displacement is the axial, the shear or the hoop strain. */
 enum { HOOP = TWIST + 1 };
@@ -90,7 +90,7 @@ bool known_traction(const Boundary *boundary, const Control *controls, const Cel
 /* The axial or shear stress that loads other than the grip's, such as a cap's, put through the gauge. */
 double ungauged_stress(const Boundary *boundary, const Control *controls, ChannelKind kind);
 /* The nodal forces of a unit pressure or traction on the channel's group. */
-void spread_over_sides(const DofMap *dofs, const Channel *channel, double *reference);
+void consistent_loads(const DofMap *dofs, const Channel *channel, double *reference);
 
 /* gauge.c */
 Extensometer mount_gauge(const DofMap *dofs, const Gauge *gauge, const Grip *grip);

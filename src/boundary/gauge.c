@@ -13,12 +13,12 @@ typedef struct {
 } Ray;
 
 /* The radius where a ray last meets the surface, and minus those where it first enters and leaves. */
-enum { OUTER, ENTERS, LEAVES, MEETINGS };
+enum { OUTER, ENTERS, LEAVES, HIT_KINDS };
 
 typedef struct {
     double radius;
     int rank;
-} Meeting; /* as MPI_DOUBLE_INT */
+} RayHit; /* as MPI_DOUBLE_INT */
 
 typedef struct {
     const DofMap *dofs;
@@ -26,8 +26,8 @@ typedef struct {
     double position; /* along the axis */
     int count, hits;
     Ray rays[RAYS];
-    Meeting meetings[RAYS][MEETINGS];
-} Section;
+    RayHit ray_hits[RAYS][HIT_KINDS];
+} CrossSection;
 
 /* Whether the side's nodes lie on both sides of a plane, with a margin for its bulge. */
 static bool straddles(const Mesh *mesh, const Cell *cell, unsigned nodes, Vector normal, double level)
@@ -42,9 +42,9 @@ static bool straddles(const Mesh *mesh, const Cell *cell, unsigned nodes, Vector
 }
 
 /* Newton's method for the point of a side that lies on the section and in the ray's plane. */
-static void pierce(Section *section, const Cell *cell, int side, Ray *ray)
+static void intersect_ray(CrossSection *section, const Cell *cell, int side, Ray *ray)
 {
-    Meeting *met = section->meetings[ray - section->rays];
+    RayHit *met = section->ray_hits[ray - section->rays];
     const Vector axis = AXES[section->frame.axis], across = cross3(axis, ray->outward);
     Vector st = {0.4, type_of(cell)->shape->dimension == 3 ? 0.4 : 0};
     for (int iteration = 0; iteration < 20; iteration++) {
@@ -53,12 +53,12 @@ static void pierce(Section *section, const Cell *cell, int side, Ray *ray)
         const double determinant = dot3(p.normal, ray->outward), radius = dot3(arm, ray->outward);
         if (fabs(determinant) < 1e-6 * norm3(p.normal)) return; /* it runs along the ray */
         const double high = dot3(p.x, axis) - section->position, off = dot3(arm, across);
-        const double ds = (off * dot3(p.along[1], axis) - high * dot3(p.along[1], across)) / determinant;
-        const double dt = (high * dot3(p.along[0], across) - off * dot3(p.along[0], axis)) / determinant;
+        const double ds = (off * dot3(p.tangent[1], axis) - high * dot3(p.tangent[1], across)) / determinant;
+        const double dt = (high * dot3(p.tangent[0], across) - off * dot3(p.tangent[0], axis)) / determinant;
         st -= (Vector){ds, dt};
         if (fabs(ds) + fabs(dt) > 1e-10) continue;
         if (!(outside_side(type_of(cell), side, st) < 1e-7 && radius >= 0)) return;
-        Meeting *first = &met[determinant > 0 ? LEAVES : ENTERS];
+        RayHit *first = &met[determinant > 0 ? LEAVES : ENTERS];
         first->radius = fmax(first->radius, -radius);
         if (radius > met[OUTER].radius) *ray = (Ray){ray->outward, p.xi, cell};
         met[OUTER].radius = fmax(met[OUTER].radius, radius);
@@ -66,17 +66,17 @@ static void pierce(Section *section, const Cell *cell, int side, Ray *ray)
     }
 }
 
-static Section cut(const DofMap *dofs, Cylinder frame, Location location, double position)
+static CrossSection cross_section_at(const DofMap *dofs, Cylinder frame, Location location, double position)
 {
     const Mesh *mesh = dofs->mesh;
     const int axis = frame.axis;
-    Section section = {dofs, frame, position, .count = dofs->space.analysis == SOLID ? RAYS : 1};
+    CrossSection section = {dofs, frame, position, .count = dofs->space.analysis == SOLID ? RAYS : 1};
     for (int r = 0; r < section.count; r++) {
         const double angle = 2 * PI * (r + 0.5) / RAYS;
         const Vector outward = cos(angle) * AXES[(axis + 1) % 3] + sin(angle) * AXES[(axis + 2) % 3];
         section.rays[r].outward = section.count > 1 ? outward : AXES[0];
-        for (int k = OUTER; k < MEETINGS; k++)
-            section.meetings[r][k] = (Meeting){k == OUTER ? 0 : -INFINITY, rank_in(mesh->comm)};
+        for (int k = OUTER; k < HIT_KINDS; k++)
+            section.ray_hits[r][k] = (RayHit){k == OUTER ? 0 : -INFINITY, rank_in(mesh->comm)};
     }
     FOR_SIDES (cell, side, mesh) {
         const unsigned nodes = is_outer(cell, side) ? side_nodes(type_of(cell), side) : 0;
@@ -84,11 +84,11 @@ static Section cut(const DofMap *dofs, Cylinder frame, Location location, double
         FOR_ALL (ray, section.rays, section.count) {
             const Vector across = cross3(AXES[axis], ray->outward);
             if (straddles(mesh, cell, nodes, across, dot3(frame.origin, across)))
-                pierce(&section, cell, side, ray);
+                intersect_ray(&section, cell, side, ray);
         }
     }
-    MPI_Allreduce(MPI_IN_PLACE, section.meetings, RAYS * MEETINGS, MPI_DOUBLE_INT, MPI_MAXLOC, mesh->comm);
-    for (int r = 0; r < section.count; r++) section.hits += section.meetings[r][OUTER].radius > 0;
+    MPI_Allreduce(MPI_IN_PLACE, section.ray_hits, RAYS * HIT_KINDS, MPI_DOUBLE_INT, MPI_MAXLOC, mesh->comm);
+    for (int r = 0; r < section.count; r++) section.hits += section.ray_hits[r][OUTER].radius > 0;
     if (!section.hits)
         refuse(location, phrase("the body has no outer surface at %c = %g", "xyz"[axis], position),
                phrase("it spans %g to %g", mesh->whole.box.low[axis], mesh->whole.box.high[axis]));
@@ -96,10 +96,10 @@ static Section cut(const DofMap *dofs, Cylinder frame, Location location, double
 }
 
 /* Adds `factor` times the section's mean axial displacement, angle of twist, or hoop strain u_r / r. */
-static void add_mean_motion(const Section *section, int kind, double factor, double *weights)
+static void add_mean_motion(const CrossSection *section, int kind, double factor, double *weights)
 {
     FOR_ALL (ray, section->rays, section->count) {
-        const Meeting outer = section->meetings[ray - section->rays][OUTER];
+        const RayHit outer = section->ray_hits[ray - section->rays][OUTER];
         if (!ray->cell || outer.rank != rank_in(section->dofs->mesh->comm)) continue;
         const ShapeValues shape = shape_functions(type_of(ray->cell), ray->xi);
         const Vector direction =
@@ -113,7 +113,7 @@ static void add_mean_motion(const Section *section, int kind, double factor, dou
 
 /* A side as the unit square of (u, v), or as the line v = 0. A triangle is a collapsed square. */
 typedef struct {
-    const Section *section;
+    const CrossSection *section;
     const Cell *cell;
     int side;
     bool is_swapped; /* so that u runs more steeply along the axis than v */
@@ -136,7 +136,7 @@ static double height(Patch patch, double u, double v) /* above the section */
 /* The part of a line of the patch that lies beyond the section, which bisection finds. */
 static void add_strip(Patch patch, double v, double width, double moments[2])
 {
-    const Section *section = patch.section;
+    const CrossSection *section = patch.section;
     const Quadrature rule = gauss_points(1, 0, 3);
     const bool starts_beyond = height(patch, 0, v) > 0, crosses = starts_beyond != (height(patch, 1, v) > 0);
     double crossing = crosses ? 0.5 : 1;
@@ -147,7 +147,7 @@ static void add_strip(Patch patch, double v, double width, double moments[2])
         const SidePoint p = point_on(patch, start + rule.xi[q][0] * length, v);
         const Vector round = turn_about(section->frame, p.x);
         const double area = width * rule.weight[q] * length * p.normal[section->frame.axis] *
-                            depth_at(&section->dofs->space, p.x);
+                            thickness_at(&section->dofs->space, p.x);
         moments[0] += area;
         moments[1] += area * dot3(round, round);
     }
@@ -155,7 +155,7 @@ static void add_strip(Patch patch, double v, double width, double moments[2])
 
 /* The area and the polar moment of a section of any shape. By the divergence theorem they are the integrals
  * of n_axis and r^2 n_axis over the surface beyond it. A face that it cuts is integrated in strips. */
-static void measure_section(const Section *section, double moments[2])
+static void measure_section(const CrossSection *section, double moments[2])
 {
     const Mesh *mesh = section->dofs->mesh;
     const bool is_solid = section->dofs->space.analysis == SOLID;
@@ -178,13 +178,14 @@ static void measure_section(const Section *section, double moments[2])
 
 Extensometer mount_gauge(const DofMap *dofs, const Gauge *gauge, const Grip *grip)
 {
-    const Section from = cut(dofs, grip->frame, gauge->location, gauge->from);
-    const Section to = cut(dofs, grip->frame, gauge->location, gauge->to);
-    const Section middle = cut(dofs, grip->frame, gauge->location, (gauge->from + gauge->to) / 2);
+    const CrossSection from = cross_section_at(dofs, grip->frame, gauge->location, gauge->from);
+    const CrossSection to = cross_section_at(dofs, grip->frame, gauge->location, gauge->to);
+    const CrossSection middle =
+        cross_section_at(dofs, grip->frame, gauge->location, (gauge->from + gauge->to) / 2);
     double moments[2] = {0}, mean_radius = 0, mean_outer = 0, largest = 0, beyond = 0;
     measure_section(&middle, moments);
     for (int r = 0; r < middle.count; r++) {
-        const Meeting *met = middle.meetings[r];
+        const RayHit *met = middle.ray_hits[r];
         const double inner =
             met[ENTERS].radius > met[LEAVES].radius ? -met[ENTERS].radius : 0; /* a solid bar has none */
         mean_radius += (met[OUTER].radius + inner) / 2 / middle.hits;
@@ -204,15 +205,15 @@ Extensometer mount_gauge(const DofMap *dofs, const Gauge *gauge, const Grip *gri
                                  .is_round = is_round};
     for (int kind = AXIAL; kind <= HOOP; kind++) {
         const double factor = (kind == TWIST ? radius : 1) / (gauge->to - gauge->from);
-        double *weights = open_output(dofs);
+        double *weights = zeroed_local(dofs);
         if (kind == HOOP) {
             add_mean_motion(&middle, kind, 1, weights);
         } else {
             add_mean_motion(&from, kind, -factor, weights);
             add_mean_motion(&to, kind, factor, weights);
         }
-        extensometer.strain[kind] = lasting_vector(dofs);
-        close_output(dofs, extensometer.strain[kind]);
+        extensometer.strain[kind] = arena_vector(dofs);
+        local_to_global(dofs, extensometer.strain[kind]);
     }
     return extensometer;
 }

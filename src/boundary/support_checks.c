@@ -19,40 +19,40 @@ static bool has_rigid_mode(const DofMap *dofs, int mode)
     return dofs->space.analysis == SOLID || mode < 2 || mode == 5;
 }
 
-enum { MOST_BODIES = 256 }; /* further ones count as one, which bounds the matrix */
+enum { MOST_COMPONENTS = 256 }; /* further ones count as one, which bounds the matrix */
 
-/* The unknowns are the motions of the driven grips, and then the 6 rigid motions of each body. A support or a
- * hinge adds the square of what it forbids to a quadratic form in them, which must be definite. */
+/* The unknowns are the motions of the driven grips, and then the 6 rigid motions of each component. A support
+ * or a hinge adds the square of what it forbids to a quadratic form in them, which must be definite. */
 typedef struct {
     int grips, size;
     double *gram; /* its lower triangle */
-} Restraint;
+} GramMatrix;
 
-static int first_mode(const Restraint *r, int body)
+static int first_mode(const GramMatrix *r, int component)
 {
-    return r->grips + 6 * (body < MOST_BODIES ? body : MOST_BODIES - 1);
+    return r->grips + 6 * (component < MOST_COMPONENTS ? component : MOST_COMPONENTS - 1);
 }
 
-static void add_square(Restraint *r, const int *unknowns, const double *row, int count)
+static void add_square(GramMatrix *r, const int *unknowns, const double *row, int count)
 {
     for (int a = 0; a < count; a++)
         for (int b = 0; b < count; b++)
             if (unknowns[b] <= unknowns[a]) r->gram[unknowns[a] * r->size + unknowns[b]] += row[a] * row[b];
 }
 
-static void restrain_node(const Supports *supports, const Control *controls, int n, Restraint *r)
+static void restrain_node(const Supports *supports, const Control *controls, int n, GramMatrix *r)
 {
     const DofMap *dofs = supports->dofs;
     const Node *node = &dofs->mesh->nodes[n];
-    if (supports->of_node[n] < 0 && node->hinged_to == node->body) return;
+    if (supports->of_node[n] < 0 && node->hinged_to == node->component) return;
     int unknowns[12 + MAX_GRIP_CHANNELS];
     Vector u[6];
     double row[12 + MAX_GRIP_CHANNELS];
     for (int m = 0; m < 6; m++) {
         u[m] = rigid_motion(dofs, m, node->x);
-        unknowns[m] = first_mode(r, node->body) + m;
+        unknowns[m] = first_mode(r, node->component) + m;
     }
-    for (int i = 0; i < dofs->per_node && node->hinged_to != node->body; i++) {
+    for (int i = 0; i < dofs->per_node && node->hinged_to != node->component; i++) {
         for (int m = 0; m < 6; m++) {
             unknowns[6 + m] = first_mode(r, node->hinged_to) + m;
             row[m] = u[m][i];
@@ -74,10 +74,10 @@ static void restrain_node(const Supports *supports, const Control *controls, int
 }
 
 /* The first rigid motion that is left free, by Cholesky's elimination; -1 if there is none. */
-static int free_mode(const DofMap *dofs, const Restraint *r)
+static int free_mode(const DofMap *dofs, const GramMatrix *r)
 {
     const double rounding = dofs->mesh->datum_count ? 1e-7 : 1e-12; /* a mesh's normals are not exact */
-    double(*gram)[r->size] = (void *)r->gram, trace[MOST_BODIES] = {0};
+    double(*gram)[r->size] = (void *)r->gram, trace[MOST_COMPONENTS] = {0};
     for (int k = r->grips; k < r->size; k++) trace[(k - r->grips) / 6] += gram[k][k];
     for (int k = 0; k < r->size; k++) {
         const int mode = k - r->grips;
@@ -93,30 +93,30 @@ static int free_mode(const DofMap *dofs, const Restraint *r)
 void check_rigid_motions(const Supports *supports, const Control *controls, Location location)
 {
     const Mesh *mesh = supports->dofs->mesh;
-    Restraint r = {.grips = grip_channel_count(supports->conditions)};
-    r.size = first_mode(&r, mesh->whole.bodies - 1) + 6;
+    GramMatrix r = {.grips = grip_channel_count(supports->conditions)};
+    r.size = first_mode(&r, mesh->whole.components - 1) + 6;
     SCOPED double *gram = r.gram = allocate((size_t)r.size * r.size, sizeof *r.gram);
     for (int n = 0; n < mesh->owned; n++) restrain_node(supports, controls, n, &r);
     sum_over_ranks(mesh->comm, r.gram, r.size * r.size);
     const int mode = free_mode(supports->dofs, &r);
 
     if (mode < 0) return;
-    Vector sum = ORIGIN; /* over the body's nodes */
+    Vector sum = ORIGIN; /* over its nodes */
     double nodes = 0;
     bool is_hinged = false;
     FOR_ALL (node, mesh->nodes, mesh->owned) {
-        if (node->body != mode / 6 && node->hinged_to != mode / 6) continue;
+        if (node->component != mode / 6 && node->hinged_to != mode / 6) continue;
         sum += node->x;
         nodes++;
-        is_hinged = is_hinged || node->hinged_to != node->body;
+        is_hinged = is_hinged || node->hinged_to != node->component;
     }
     sum_over_ranks(mesh->comm, (double *)&sum, 3);
-    const Text piece = text("of the mesh's %d separate pieces, that around %s", mesh->whole.bodies,
+    const Text piece = text("of the mesh's %d separate pieces, that around %s", mesh->whole.components,
                             point_text(sum / total_over_ranks(mesh->comm, nodes)).s);
     refuse(location,
            phrase("%s is free to move as a rigid body: it can %s %c",
-                  mesh->whole.bodies == 1 ? "the body" : piece.s, mode % 6 < 3 ? "slide along" : "turn about",
-                  "xyz"[mode % 3]),
+                  mesh->whole.components == 1 ? "the body" : piece.s,
+                  mode % 6 < 3 ? "slide along" : "turn about", "xyz"[mode % 3]),
            on_any_rank(mesh->comm, is_hinged)
                ? "it meets the rest only at an edge or a corner, which is a hinge: join them by a face, or "
                  "hold it"
@@ -160,7 +160,7 @@ void check_load_acts(const Boundary *boundary, const Control *controls, int chan
     for (int n = 0; n < grip_channel_count(c); n++) {
         const double lever = c->channels[n].kind == TWIST ? dofs->mesh->whole.size / 10 : 1;
         if (is_on_border(c, controls, n))
-            acting += fabs(inner(dofs, reference, boundary->supports.motion[n])) / lever;
+            acting += fabs(global_dot(dofs, reference, boundary->supports.motion[n])) / lever;
     }
     if (acting >= LEAST_ACTING * total_size(dofs, reference)) return;
     const char *name = c->groups[c->channels[channel].group].name;
@@ -183,7 +183,7 @@ void check_grip_axis(const Boundary *boundary, int index)
     Vector moments[3] = {{0}}; /* the section's integrals of 1, of each coordinate, and of its square */
     bool is_cut = false;       /* by a plane of symmetry, and so part of a larger one */
     const GroupSet fixed = fixed_groups(boundary->conditions);
-    spread_over_sides(dofs, &(Channel){.kind = TRACTION, .group = grip->group}, areas);
+    consistent_loads(dofs, &(Channel){.kind = TRACTION, .group = grip->group}, areas);
     for (int n = 0; n < dofs->mesh->owned; n++) {
         const Node *node = &dofs->mesh->nodes[n];
         const double area = nodal_value(dofs, areas, n)[0];

@@ -7,58 +7,59 @@
  * node's place and groups, so the ranks that share a node agree. */
 #include "boundary/boundary.h"
 
-static const double LEAST_SLACK = 1e-6; /* the angle within which two directions are one */
+static const double LEAST_ANGLE = 1e-6; /* the angle within which two directions are one */
 enum { ALL_DIRECTIONS = 7 };
 
 typedef struct {
     Vector direction;
     double value;
-    double magnitude;     /* that the value's rounding is measured by */
-    int group;            /* -1 for the axis */
-    const Vector *normal; /* if it is a normal support's */
-    double slack;         /* the angle by which the direction may be off */
+    double magnitude;       /* that the value's rounding is measured by */
+    int group;              /* -1 for the axis */
+    const Vector *normal;   /* if it is a normal support's */
+    double angle_tolerance; /* the angle by which the direction may be off */
 } Constraint;
 
 typedef struct {
     int per_node, count;
     Constraint rows[3]; /* orthonormal */
-    int clash[2];       /* two groups that contradict each other */
+    int conflict[2];    /* two groups that contradict each other */
     bool contradicts;
-} Rows;
+} NodeConstraints;
 
-static void add_row(Rows *rows, Constraint row)
+static void add_row(NodeConstraints *rows, Constraint row)
 {
     if (rows->per_node == 2) row.direction[2] = 0;
-    const double slack = fmax(row.slack, LEAST_SLACK);
-    double mismatch = row.value; /* with the rows that it overlaps by more than its slack */
+    const double angle_tolerance = fmax(row.angle_tolerance, LEAST_ANGLE);
+    double mismatch = row.value; /* with the rows that it overlaps by more than its tolerance */
     int partner = -1;
     FOR_ALL (old, rows->rows, rows->count) {
         const double overlap = dot3(row.direction, old->direction);
         row.direction -= overlap * old->direction;
         row.value -= overlap * old->value;
-        if (fabs(overlap) <= slack) continue;
+        if (fabs(overlap) <= angle_tolerance) continue;
         mismatch -= overlap * old->value;
         row.magnitude += old->magnitude;
         partner = old->group;
     }
     const double length = norm3(row.direction);
-    if (length > slack && rows->count < 3) {
+    if (length > angle_tolerance && rows->count < 3) {
         row.direction /= length;
         row.value /= length;
         rows->rows[rows->count++] = row;
-    } else if (fabs(mismatch) > slack * row.magnitude) {
+    } else if (fabs(mismatch) > angle_tolerance * row.magnitude) {
         rows->contradicts = true;
-        rows->clash[0] = partner;
-        rows->clash[1] = row.group;
+        rows->conflict[0] = partner;
+        rows->conflict[1] = row.group;
     }
 }
 
-static void add_component(Rows *rows, int component, double value, double magnitude, int group)
+static void add_component(NodeConstraints *rows, int component, double value, double magnitude, int group)
 {
     add_row(rows, (Constraint){AXES[component], value, magnitude, .group = group});
 }
 
-static void add_grip_rows(const Supports *supports, int index, const double *values, Vector x, Rows *rows)
+static void add_grip_rows(const Supports *supports, int index, const double *values, Vector x,
+                          NodeConstraints *rows)
 {
     const Grip *grip = &supports->conditions->grips[index];
     const double axial = values[grip_channel(index, AXIAL)], twist = values[grip_channel(index, TWIST)];
@@ -76,7 +77,7 @@ static void add_grip_rows(const Supports *supports, int index, const double *val
 
 /* A group's ux, uy and uz take their component over from its strain. Returns the directions that it holds. */
 static unsigned add_group_rows(const Supports *supports, int group, const Control *controls,
-                               const double *values, Vector x, Rows *rows)
+                               const double *values, Vector x, NodeConstraints *rows)
 {
     const Conditions *c = supports->conditions;
     const unsigned kept = ALL_DIRECTIONS & ~supports->freed[group], fixed = c->fixed[group] & kept;
@@ -104,7 +105,7 @@ static unsigned add_group_rows(const Supports *supports, int group, const Contro
 
 /* A normal with a part along a freed direction is let go. Where faces in one plane meet, the first row takes
  * the reaction, so the groups come in the order of their names and not in that of the case. */
-static void add_normal_rows(const Supports *supports, const Node *node, Rows *rows)
+static void add_normal_rows(const Supports *supports, const Node *node, NodeConstraints *rows)
 {
 
     for (int k = 0; k < supports->conditions->group_count; k++)
@@ -113,14 +114,17 @@ static void add_normal_rows(const Supports *supports, const Node *node, Rows *ro
 
             bool holds = true;
             for (int i = 0; i < 3; i++)
-                if (supports->freed[d->group] >> i & 1U && fabs(d->normal[i]) > d->slack) holds = false;
-            if (holds) add_row(rows, (Constraint){d->normal, .group = d->group, &d->normal, d->slack});
+                if (supports->freed[d->group] >> i & 1U && fabs(d->normal[i]) > d->angle_tolerance)
+                    holds = false;
+            if (holds)
+                add_row(rows, (Constraint){d->normal, .group = d->group, &d->normal, d->angle_tolerance});
         }
 }
 
-static Rows rows_of(const Supports *supports, const Control *controls, const double *values, const Node *node)
+static NodeConstraints rows_of(const Supports *supports, const Control *controls, const double *values,
+                               const Node *node)
 {
-    Rows rows = {.per_node = supports->dofs->per_node};
+    NodeConstraints rows = {.per_node = supports->dofs->per_node};
     if (supports->dofs->space.analysis == AXISYMMETRIC && node->x[0] == 0) {
         add_component(&rows, 0, 0, 0, -1);
         add_component(&rows, 2, 0, 0, -1);
@@ -134,22 +138,22 @@ static Rows rows_of(const Supports *supports, const Control *controls, const dou
     return rows;
 }
 
-static noreturn void refuse_clash(const Supports *supports, const Rows *rows, Vector x)
+static noreturn void refuse_conflict(const Supports *supports, const NodeConstraints *rows, Vector x)
 {
     const Conditions *c = supports->conditions;
-    Location location = c->groups[rows->clash[1]].location;
+    Location location = c->groups[rows->conflict[1]].location;
     for (int n = 0; n < c->channel_count; n++)
-        if (c->channels[n].group == rows->clash[1]) location = c->channels[n].location;
-    if (rows->clash[0] == rows->clash[1])
+        if (c->channels[n].group == rows->conflict[1]) location = c->channels[n].location;
+    if (rows->conflict[0] == rows->conflict[1])
         refuse(
             location,
             phrase("conflicting constraints: \"%s\" is held in one way and moved in another",
-                   c->groups[rows->clash[1]].name),
+                   c->groups[rows->conflict[1]].name),
             "take the direction that a step moves out of fixed or the grip, and give it 0 in the first step");
     refuse(location,
            phrase("conflicting constraints: \"%s\" and \"%s\" move the node at %s differently",
-                  rows->clash[0] < 0 ? "the axis" : c->groups[rows->clash[0]].name,
-                  c->groups[rows->clash[1]].name, point_text(x).s),
+                  rows->conflict[0] < 0 ? "the axis" : c->groups[rows->conflict[0]].name,
+                  c->groups[rows->conflict[1]].name, point_text(x).s),
            "remove one, or part the groups");
 }
 
@@ -158,8 +162,10 @@ void prescribe(const Supports *supports, const Control *controls, const double *
 {
     PetscArrayzero(displacement, supports->dofs->size);
     FOR_ALL (s, supports->items, supports->owned) {
-        const Rows rows = rows_of(supports, controls, values, &supports->dofs->mesh->nodes[s->node]);
-        if (strict && rows.contradicts) refuse_clash(supports, &rows, supports->dofs->mesh->nodes[s->node].x);
+        const NodeConstraints rows =
+            rows_of(supports, controls, values, &supports->dofs->mesh->nodes[s->node]);
+        if (strict && rows.contradicts)
+            refuse_conflict(supports, &rows, supports->dofs->mesh->nodes[s->node].x);
         FOR_ALL (row, rows.rows, rows.count)
             add_at_node(supports->dofs, displacement, s->node, row->value * row->direction);
     }
@@ -175,13 +181,13 @@ static bool update_held(Supports *supports, const Control *controls, const doubl
         if (controls[n].mode == RELEASED)
             supports->freed[c->channels[n].group] |= 1U << c->channels[n].component;
     for (int g = 0; g < c->group_count; g++)
-        supports->held[g] = add_group_rows(supports, g, controls, values, ORIGIN, &(Rows){0});
+        supports->held[g] = add_group_rows(supports, g, controls, values, ORIGIN, &(NodeConstraints){0});
     return memcmp(before.held, supports->held, sizeof before.held) != 0 ||
            memcmp(before.freed, supports->freed, sizeof before.freed) != 0;
 }
 
 /* The normals' rows are the last, so their multipliers come first in a back-substitution. */
-static void add_normal_parts(Supports *supports, int node, const Rows *rows)
+static void add_normal_parts(Supports *supports, int node, const NodeConstraints *rows)
 {
     const int first = supports->normal_count;
     for (const Constraint *row = rows->rows + rows->count; row-- > rows->rows && row->normal;) {
@@ -200,7 +206,7 @@ bool set_supports(Supports *supports, const Control *controls)
     if (!update_held(supports, controls, values) && supports->count >= 0) return false;
     supports->count = supports->owned = supports->normal_count = 0;
     for (int n = 0; n < mesh->node_count; n++) {
-        const Rows rows = rows_of(supports, controls, values, &mesh->nodes[n]);
+        const NodeConstraints rows = rows_of(supports, controls, values, &mesh->nodes[n]);
         supports->of_node[n] = rows.count ? supports->count : -1;
         if (!rows.count) continue;
         Support support = {.node = n};
@@ -246,7 +252,7 @@ Supports create_supports(const DofMap *dofs, const Conditions *conditions)
     supports.items = allocate_in(mesh->arena, mesh->node_count, sizeof *supports.items);
     supports.of_node = allocate_in(mesh->arena, mesh->node_count, sizeof *supports.of_node);
     supports.normals = allocate_in(mesh->arena, mesh->datum_count, sizeof *supports.normals);
-    for (int n = 0; n < grip_channel_count(conditions); n++) supports.motion[n] = lasting_vector(dofs);
+    for (int n = 0; n < grip_channel_count(conditions); n++) supports.motion[n] = arena_vector(dofs);
     for (int g = 0; g < conditions->group_count; g++) {
         int place = 0;
         for (int other = 0; other < conditions->group_count; other++) {
@@ -300,8 +306,8 @@ void sum_reactions(const Supports *supports, const double *reaction, Resultant s
                    supports->conditions->group_count * (int)(sizeof *sums / sizeof(double)));
 }
 
-void lingering_forces(const Supports *supports, const Control *controls, const double *reaction_before,
-                      double *forces)
+void released_reactions(const Supports *supports, const Control *controls, const double *reaction_before,
+                        double *forces)
 {
     const DofMap *dofs = supports->dofs;
     PetscArrayzero(forces, dofs->size);

@@ -33,7 +33,7 @@ static void print_umat(const DdhMaterial *material, bool all)
 {
     double properties[DDH_MAX_PROPERTIES];
     const int count = ddh_to_properties(material, properties);
-    if (!is_speaker()) return;
+    if (!is_world_root()) return;
     printf("*USER MATERIAL, CONSTANTS=%d, UNSYMM\n", count);
     for (int i = 0; i < count; i++)
         printf("%.*g%s", all ? 17 : 13, properties[i], i + 1 == count || i % 8 == 7 ? "\n" : ", ");

@@ -59,7 +59,7 @@ int conclude(const Options *options, int code);
 
 Mesh mesh_for_pass(MPI_Comm comm, MeshRequest *request, const MeshPass *pass);
 bool is_early_check(const Specimen *specimen, const Step *step); /* whether to judge the mesh at this row */
-/* If the estimate misses the accuracy, begins the next pass with a `finer` mesh, or notes the obstacle. */
+/* If the estimate misses the accuracy, begins the next pass with a `finer` mesh, or notes why not. */
 bool refine_mesh(const Specimen *specimen, MeshRequest *request, MeshPass *pass, Mesh *finer);
 void report_pass(const Specimen *specimen, int pass, Row *row); /* for mesh.csv */
 /* In the run's last lines. */
@@ -73,7 +73,7 @@ typedef struct {
     const Schedule *schedule;
     Folder *folder;
     Journal history, cycle_table;
-    Jumper jumper;
+    CycleJump jump;
     const Step *step;          /* the last one worked on */
     const Step *unstable_step; /* the last one that was warned of */
     bool wrote_row;            /* in the last round */

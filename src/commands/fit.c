@@ -78,10 +78,10 @@ void check_fit_case(Entry *document)
             fit.parameters.is_free[n] ? "free" : "fixed");
 }
 
-static Text report_parameters(const Fit *fit, const Outcome *outcome, Folder *folder)
+static Text report_parameters(const Fit *fit, const Evaluation *evaluation, Folder *folder)
 {
-    const Values errors = standard_errors(fit, outcome);
-    const NewFile file = begin_file(fit->comm, claim(folder, "parameters.csv").s);
+    const Values errors = standard_errors(fit, evaluation);
+    const NewFile file = begin_file(fit->comm, output_path(folder, "parameters.csv").s);
     Text loose = {""};
     say("%-26s %14s %14s", "parameter", "value", "standard error");
     fputs("parameter,value,standard_error\n", file.stream);
@@ -104,7 +104,7 @@ static void warn_of_miss(const Fit *fit, const Test *test, const double *model, 
     for (int n = 0; n < test->rows; n++)
         for (int i = 0; i < test->column_count; i++) {
             const double miss =
-                test->columns[i].weight * test->row_weights[n] * pow(miss_at(test, model, n, i), 2);
+                test->columns[i].weight * test->row_weights[n] * pow(residual_at(test, model, n, i), 2);
             if (miss <= worst) continue;
             worst = miss;
             row = n;
@@ -116,7 +116,7 @@ static void warn_of_miss(const Fit *fit, const Test *test, const double *model, 
     warn(ODD_DATA, (Location){test->file, test->lines[row]},
          phrase("the card misses this test by %.0f %%, and most at this row, where %s is %.4g for the "
                 "measured %.4g",
-                100 * error, test->columns[column].name, measured + miss_at(test, model, row, column),
+                100 * error, test->columns[column].name, measured + residual_at(test, model, row, column),
                 measured),
          lacks_law ? "for more hardening out of phase, add nonproportional: {} to the card"
                    : "check the rows there in fit.png, and leave out bad ones with lines or up_to; or give "
@@ -137,14 +137,14 @@ static void check_modulus(const Fit *fit, const Test *test)
          "free");
 }
 
-static void report_tests(const Fit *fit, const Outcome *outcome)
+static void report_tests(const Fit *fit, const Evaluation *evaluation)
 {
     for (int t = 0; t < fit->test_count; t++) {
         const Test *test = &fit->tests[t];
 
-        if (isfinite(outcome->errors[t]))
+        if (isfinite(evaluation->errors[t]))
             say("%s, %s: %.4f %%", test->weight == 0 ? "held out" : "fitted", test->file,
-                100 * outcome->errors[t]);
+                100 * evaluation->errors[t]);
         else if (test->weight == 0)
             warn(ODD_DATA, test->location, "the fitted card cannot follow this held-out test",
                  "fit to it too, or try another model");
@@ -153,8 +153,8 @@ static void report_tests(const Fit *fit, const Outcome *outcome)
                                          "try another start or model")
                                     .s);
         if (test->weight == 0 || !fit->parameters.free_count) continue;
-        if (outcome->errors[t] > BAD_MISS)
-            warn_of_miss(fit, test, outcome->models[t], outcome->errors[t]);
+        if (evaluation->errors[t] > BAD_MISS)
+            warn_of_miss(fit, test, evaluation->models[t], evaluation->errors[t]);
         else
             check_modulus(fit, test);
     }
@@ -182,23 +182,23 @@ int fit_command(const Options *options)
     Folder folder = replace_results(options);
     fit.deadline = options->deadline;
     prepare_fit(&fit);
-    Outcome outcome = search(&fit);
+    Evaluation evaluation = search(&fit);
     Text loose = {""};
     if (!fit.stopped) {
-        report_tests(&fit, &outcome);
-        write_comparisons(&fit, &outcome, &folder);
-        loose = report_parameters(&fit, &outcome, &folder);
+        report_tests(&fit, &evaluation);
+        write_comparisons(&fit, &evaluation, &folder);
+        loose = report_parameters(&fit, &evaluation, &folder);
     }
-    const Text path = claim(&folder, "material.yaml");
-    save_card(&fit, path.s, outcome.error, loose.s);
+    const Text path = output_path(&folder, "material.yaml");
+    save_card(&fit, path.s, evaluation.error, loose.s);
     read_card(load_document(path.s, (Location){.file = path.s})); /* for its warnings */
     if (*loose.s) say("The data do not determine %s: fix them, or add tests that depend on them", loose.s);
     say("%s %s%s", fit.stopped ? "Stopped; the unfinished card is" : "The card is", path.s,
         fit.stopped || options->no_plots ? "" : "; the plots are beside it");
     const int code = conclude(options, fit.stopped ? EXIT_STOPPED : 0);
     end_progress();
-    if (is_speaker()) printf("error: %.4f %%\n", 100 * outcome.error);
-    release(&outcome.arena);
+    if (is_world_root()) printf("error: %.4f %%\n", 100 * evaluation.error);
+    release(&evaluation.arena);
     for (int t = 0; t < fit.test_count; t++) free_mesh(&fit.tests[t].mesh);
     return code;
 }

@@ -8,7 +8,7 @@ enum { MOST_LOCAL_STALLS = 3, MOST_UNIFORM_STALLS = 2 }; /* in a row; a uniform 
 static const double STALL = 0.75;        /* of the last estimate: a pass that gains less has stalled */
 static const double EARLY_MARGIN = 0.75; /* of the accuracy, since later cycles may add to the error */
 static const double AIM = 0.8; /* of the target: a place just below it may be just above on the next mesh */
-static const double MOST_SHRINKING = 4;   /* of a cell in one pass, since a coarse mesh's estimate is rough */
+static const double LARGEST_RATIO = 4;    /* of a cell in one pass, since a coarse mesh's estimate is rough */
 static const double SIZE_PER_EDGE = 0.75; /* Gmsh's edges come out longer than the size that it is given */
 static const double MOST_UNKNOWNS = 2e6;  /* unless the case gives max_cells */
 static const double NOTABLE_ERROR = 0.05; /* above this the last lines say what to do */
@@ -50,15 +50,15 @@ bool is_early_check(const Specimen *specimen, const Step *step)
 static void add_wanted_sizes(const Specimen *specimen, double target, MeshPass *pass)
 {
     const Mesh *mesh = &specimen->mesh;
-    SCOPED double *shrinking = allocate(mesh->cell_count, sizeof *shrinking);
+    SCOPED double *size_ratios = allocate(mesh->cell_count, sizeof *size_ratios);
     SCOPED LocalSize *own = allocate(mesh->cell_count, sizeof *own);
     int count = 0, first = 0;
-    mesh_error(specimen, AIM * target, shrinking);
+    mesh_error(specimen, AIM * target, size_ratios);
     for (int c = 0; c < mesh->cell_count; c++) {
-        if (shrinking[c] <= 1) continue;
+        if (size_ratios[c] <= 1) continue;
         LocalSize size = extent_of(mesh, &mesh->cells[c]);
         /* Sizes go in steps of sqrt(2), so that the solver's last digits do not choose the mesh. */
-        size.size = size.h * exp2(round(2 * log2(SIZE_PER_EDGE / fmin(shrinking[c], MOST_SHRINKING))) / 2);
+        size.size = size.h * exp2(round(2 * log2(SIZE_PER_EDGE / fmin(size_ratios[c], LARGEST_RATIO))) / 2);
         own[count++] = size;
     }
     MPI_Scan(&count, &first, 1, MPI_INT, MPI_SUM, mesh->comm);
@@ -77,7 +77,7 @@ bool refine_mesh(const Specimen *specimen, MeshRequest *request, MeshPass *pass,
     const int step = specimen->simulation.stepper.at.step;
     const double estimate = mesh_error(specimen, INFINITY, NULL).estimate;
     const double target = request->accuracy * (step < specimen->c->schedule.loadings ? EARLY_MARGIN : 1);
-    if (estimate <= target || pass->obstacle) return false;
+    if (estimate <= target || pass->stop_reason) return false;
 
     /* Near the target, the scatter between meshes can hide a gain. */
     const bool stalled =
@@ -88,19 +88,19 @@ bool refine_mesh(const Specimen *specimen, MeshRequest *request, MeshPass *pass,
     next.last_step = step;
     next.last_estimate = estimate;
     if (next.stalls >= (whole->takes_local_sizes ? MOST_LOCAL_STALLS : MOST_UNIFORM_STALLS))
-        pass->obstacle = SINGULAR_POINT;
+        pass->stop_reason = SINGULAR_POINT;
     else if (pass->number == MOST_PASSES)
-        pass->obstacle = TOO_MANY_PASSES;
-    if (pass->obstacle) return false;
+        pass->stop_reason = TOO_MANY_PASSES;
+    if (pass->stop_reason) return false;
 
     next.splits += !whole->takes_local_sizes;
     if (whole->takes_local_sizes) add_wanted_sizes(specimen, target, &next);
     if (!request->has_max_cells)
         request->max_cells = floor(MOST_UNKNOWNS * whole->cells / unknowns_of(specimen));
     *finer = mesh_for_pass(specimen->mesh.comm, request, &next);
-    if (finer->whole.excess_cells) pass->obstacle = TOO_MANY_CELLS;
+    if (finer->whole.excess_cells) pass->stop_reason = TOO_MANY_CELLS;
 
-    if (pass->obstacle) return false;
+    if (pass->stop_reason) return false;
     say("Pass %d: the mesh's estimated error is %s after step %d; %s", pass->number, per_cent(estimate).s,
         step,
         whole->takes_local_sizes ? "meshing again with local sizes"
@@ -129,14 +129,14 @@ static Text worst_place(const Specimen *specimen, const MeshError *error)
                : text("\"%s\", %s", specimen->c->watched[error->worst_watched].name, x.s);
 }
 
-static void warn_of_obstacle(const Specimen *specimen, const MeshError *error, Obstacle obstacle)
+static void warn_of_stop(const Specimen *specimen, const MeshError *error, StopReason stop_reason)
 {
     const MeshRequest *request = &specimen->c->mesh;
     const char *remedy = "if that is a clamped edge, a sharp corner or a point load, watch a place away from "
                          "it or round it; else ask for less accuracy";
     Text cause = text("it does not fall with smaller cells, as at a singular point");
-    if (obstacle == TOO_MANY_PASSES) cause = text("the limit is %d passes", MOST_PASSES);
-    if (obstacle == TOO_MANY_CELLS) {
+    if (stop_reason == TOO_MANY_PASSES) cause = text("the limit is %d passes", MOST_PASSES);
+    if (stop_reason == TOO_MANY_CELLS) {
         cause = text("a finer mesh would pass max_cells, which is %.0f", request->max_cells);
         remedy = "raise max_cells under mesh, or ask for less accuracy";
     }
@@ -180,6 +180,6 @@ void report_mesh(const Options *options, const Specimen *specimen, const MeshPas
         record_fact(options, phrase("remeshed_for_tangled_cells: {size_factor: %g}",
                                     specimen->mesh.whole.size_factor));
     report_hot_spot(options, &specimen->mesh, &error.hot_spot);
-    if (pass->obstacle && error.estimate > c->mesh.accuracy)
-        warn_of_obstacle(specimen, &error, pass->obstacle);
+    if (pass->stop_reason && error.estimate > c->mesh.accuracy)
+        warn_of_stop(specimen, &error, pass->stop_reason);
 }

@@ -49,12 +49,12 @@ void record_fact(const Options *options, const char *entry)
 void record_case(const Options *options, Folder *folder)
 {
     RunRecord *record = options->record;
-    const NewFile file = begin_file(folder->comm, claim(folder, "resolved-case.yaml").s);
+    const NewFile file = begin_file(folder->comm, output_path(folder, "resolved-case.yaml").s);
     write_document(file.stream, options->document);
     finish_file(&file);
     char date[32];
     strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%SZ", gmtime(&(time_t){time(NULL)}));
-    record->file = open_journal(folder->comm, claim(folder, "runs.yaml").s);
+    record->file = open_journal(folder->comm, output_path(folder, "runs.yaml").s);
     record->start = journal_size(&record->file);
     record->facts =
         text("started: %s, ranks: %d, versions: \"%s\"", date, size_of(record->file.comm), versions().s);
@@ -96,7 +96,7 @@ int conclude(const Options *options, int code)
     if (*options->record->facts.s) close_journal(&options->record->file);
     FOR_ALL (warning, message_log.warnings, message_log.count) say("%s", warning->message.s);
     if (!strictness_broken(options->comm) || code == EXIT_SOLUTION) return code;
-    if (is_speaker())
+    if (is_world_root())
         fputs("ddh: with --strict that warning is an error. The results so far are kept\n", stderr);
     return EXIT_SOLUTION;
 }

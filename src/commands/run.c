@@ -113,11 +113,11 @@ static void open_results(Run *run, Mesh *whole, int version)
     report_pass(specimen, run->pass.number, &row);
     for (int j = 0; j < row.count; j++)
         row.values[j] = NAN; /* for a point that earlier passes did not watch */
-    run->passes = open_history(folder->comm, claim(folder, "mesh.csv").s, &row, run->pass.number - 1);
+    run->passes = open_history(folder->comm, output_path(folder, "mesh.csv").s, &row, run->pass.number - 1);
     run->fields =
         open_fields(folder, &specimen->recovery, whole, version ? specimen->simulation.rows + 1 : 0);
-    claim(folder, CHECKPOINT);
-    if (run->c->mesh.accuracy > 0) write_msh(&run->c->mesh, whole, claim(folder, MESH_COPY).s);
+    output_path(folder, CHECKPOINT);
+    if (run->c->mesh.accuracy > 0) write_msh(&run->c->mesh, whole, output_path(folder, MESH_COPY).s);
     free_mesh(whole);
     const int ranks = size_of(folder->comm);
     say("%d cells, %ld unknowns, %d rank%s; solver: %s", whole->whole.cells,
@@ -222,7 +222,7 @@ static void record_row(Run *run, const Step *step)
 
 static void say_work(const Run *run)
 {
-    const Linear *linear = &run->specimen->newton->linear;
+    const LinearSolver *linear = &run->specimen->newton->linear;
     const Mesh *mesh = &run->specimen->mesh;
     const double least = -most_over_ranks(mesh->comm, -mesh->cell_count),
                  most = most_over_ranks(mesh->comm, mesh->cell_count);

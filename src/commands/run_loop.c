@@ -10,7 +10,7 @@ static Journal open_table(RunLoop *loop, const char *name, Row *row, int kept, i
         row->values[j] =
             counts_effort || (info->is_zero_if_absent && (version >= 3 || !info->is_late)) ? 0 : NAN;
     }
-    return open_history(loop->folder->comm, claim(loop->folder, name).s, row, kept);
+    return open_history(loop->folder->comm, output_path(loop->folder, name).s, row, kept);
 }
 
 void open_tables(RunLoop *loop, int version)
@@ -32,7 +32,7 @@ static void warn_of_miss(const Simulation *simulation, const Step *step)
     Text worst = text("%s", simulation->name_point ? "" : "at the point");
     if (simulation->name_point && missed->largest_error > 0)
         worst = simulation->name_point(simulation, missed->worst_point);
-    share_from_highest(simulation->body.comm, missed->largest_error, &worst, sizeof worst);
+    broadcast_from_max(simulation->body.comm, missed->largest_error, &worst, sizeof worst);
     warn(ACCURACY_MISSED, step->location,
          phrase("step %d does not meet the accuracy of %g: the error estimate is %.2g, and largest %s",
                 simulation->stepper.at.step, simulation->stepper.accuracy, missed->estimate, worst.s),
@@ -59,7 +59,7 @@ static void do_row(RunLoop *loop, const Step *step)
     const Position *at = &simulation->stepper.at;
     const CycleStatistics *cycles = simulation->cycles;
     const bool missed_before = simulation->missed.missed;
-    if (step->jump && at->cycle > 0 && at->increment == 0) consider_jump(&loop->jumper, simulation, step);
+    if (step->jump && at->cycle > 0 && at->increment == 0) consider_jump(&loop->jump, simulation, step);
     loop->failure = advance_row(simulation, step);
     loop->wrote_row = simulation->row.substeps > 0;
     Row row;
@@ -105,12 +105,12 @@ static void say_totals(const RunLoop *loop)
 {
     const Simulation *simulation = loop->simulation;
     const CycleStatistics *cycles = simulation->cycles;
-    const Effort *total = &simulation->total;
+    const SolverStatistics *total = &simulation->total;
     if (cycles->skipped)
         say("%d cycles: %d computed, %d skipped; %d more were computed to check the jumps", cycles->rows,
-            cycles->rows - cycles->skipped, cycles->skipped, loop->jumper.trials);
+            cycles->rows - cycles->skipped, cycles->skipped, loop->jump.trials);
     else if (cycles->rows)
-        say("%d cycles, all computed%s", cycles->rows, loop->jumper.step ? ": no jump was safe" : "");
+        say("%d cycles, all computed%s", cycles->rows, loop->jump.step ? ": no jump was safe" : "");
     if (simulation->stepper.accuracy > 0)
         say("Error of the steps: largest error estimate %.2g, for an accuracy of %g; %.0f substeps in %d "
             "rows",
@@ -155,7 +155,7 @@ int end_run_loop(RunLoop *loop)
     close_tables(loop);
     if (!loop->failure) return loop->stopped ? EXIT_STOPPED : 0;
     end_progress();
-    if (is_speaker())
+    if (is_world_root())
         fprintf(stderr, "%s\n", explain_failure(&simulation->stepper, loop->step, loop->failure).s);
     return EXIT_SOLUTION;
 }

@@ -22,7 +22,7 @@ const char *section_file(const Schedule *schedule, int index, bool exact)
 }
 
 static void write_points(const Simulation *simulation, const Step *step, Folder *folder, const char *file,
-                         const YieldSection *section)
+                         const YieldLocus *section)
 {
     const Text x = column_name(section_column(simulation, step, 0)),
                y = column_name(section_column(simulation, step, 1));
@@ -33,7 +33,7 @@ static void write_points(const Simulation *simulation, const Step *step, Folder 
     write_table(folder, file, 2, (const char *[]){x.s, y.s}, section->count, (double *)points);
 }
 
-static void space_evenly(const SectionPoint *plane, int count, YieldSection *section)
+static void space_evenly(const SectionPoint *plane, int count, YieldLocus *section)
 {
     section->count = count;
     for (int n = 0; n < count; n++) section->directions[n] = direction_at(plane, 2 * PI * n / count);
@@ -48,7 +48,7 @@ const Diagnostic *write_section(Simulation *simulation, const Schedule *schedule
     if (step->has_plane) plane = point_in_plane(plane.material, plane.state, step->plane);
     SCOPED Vector *directions = allocate(step->points + EXACT_POINTS, sizeof *directions);
     SCOPED double *distances = allocate(step->points + EXACT_POINTS, sizeof *distances);
-    YieldSection section = {.directions = directions, .distances = distances};
+    YieldLocus section = {.directions = directions, .distances = distances};
     space_evenly(&plane, step->kind == SURFACE ? step->points : EXACT_POINTS, &section);
     if (step->kind == SURFACE)
         mean_section(&plane, 1, MPI_COMM_SELF, &section);

@@ -89,8 +89,8 @@ const Diagnostic *internal_forces(Elements *elements, const double *states, cons
     PetscLogEventBegin(material_event, 0, 0, 0, 0);
     if (elastic) load_elastic_tangents(elements);
     Sweep sweep = {.before = states, .after = new_states, .elastic = elastic};
-    const double *displacement = open_input(elements->dofs, increment);
-    double *sum = open_output(elements->dofs);
+    const double *displacement = global_to_local(elements->dofs, increment);
+    double *sum = zeroed_local(elements->dofs);
     FOR_ALL (batch, elements->batches, elements->batch_count) {
         if (sweep.failed) break;
         Lanes values[MAX_POINTS][6];
@@ -99,19 +99,19 @@ const Diagnostic *internal_forces(Elements *elements, const double *states, cons
             update_point(elements, batch, q, values[q], &sweep);
         elements->kernels->add_forces(batch, values, sum);
     }
-    close_output(elements->dofs, forces);
+    local_to_global(elements->dofs, forces);
     double flags[2] = {sweep.yielding, sweep.failed != NULL};
     sum_over_ranks(elements->mesh->comm, flags, 2);
     elements->yielding = flags[0] > 0;
     PetscLogEventEnd(material_event, 0, 0, 0, 0);
     if (flags[1] == 0) return NULL;
     /* The lowest failing rank tells all the others where and why. */
-    share_from_highest(elements->mesh->comm, sweep.failed != NULL, &sweep.status, sizeof sweep.status);
+    broadcast_from_max(elements->mesh->comm, sweep.failed != NULL, &sweep.status, sizeof sweep.status);
     elements->failure = material_failure(sweep.status);
     if (sweep.failed)
         elements->cause = text("%s, %s", elements->failure.cause,
                                name_gauss_point(elements->mesh, sweep.failed, sweep.failed_point).s);
-    share_from_highest(elements->mesh->comm, sweep.failed != NULL, &elements->cause, sizeof elements->cause);
+    broadcast_from_max(elements->mesh->comm, sweep.failed != NULL, &elements->cause, sizeof elements->cause);
     elements->failure.cause = elements->cause.s;
     return &elements->failure;
 }

@@ -18,7 +18,7 @@ DofMap create_dof_map(const Mesh *part, Space space)
     return dofs;
 }
 
-double *lasting_vector(const DofMap *dofs)
+double *arena_vector(const DofMap *dofs)
 {
     return allocate_in(dofs->mesh->arena, dofs->size, sizeof(double));
 }
@@ -28,7 +28,7 @@ double *new_vector(const DofMap *dofs)
     return allocate(dofs->size, sizeof(double));
 }
 
-double inner(const DofMap *dofs, const double *a, const double *b)
+double global_dot(const DofMap *dofs, const double *a, const double *b)
 {
     double sum = 0;
     for (int i = 0; i < dofs->size; i++) sum += a[i] * b[i];
@@ -43,20 +43,20 @@ static void exchange_ghosts(const DofMap *dofs, Vec vector, InsertMode mode, Sca
 }
 
 /* The ghosts follow a rank's own entries in the same array. */
-double *open_input(const DofMap *dofs, const double *vector)
+double *global_to_local(const DofMap *dofs, const double *vector)
 {
     PetscArraycpy(dofs->input, vector, dofs->size);
     exchange_ghosts(dofs, dofs->in, INSERT_VALUES, SCATTER_FORWARD);
     return dofs->input;
 }
 
-double *open_output(const DofMap *dofs)
+double *zeroed_local(const DofMap *dofs)
 {
     PetscArrayzero(dofs->output, (size_t)dofs->per_node * dofs->mesh->node_count);
     return dofs->output;
 }
 
-void close_output(const DofMap *dofs, double *vector)
+void local_to_global(const DofMap *dofs, double *vector)
 {
     exchange_ghosts(dofs, dofs->out, ADD_VALUES, SCATTER_REVERSE);
     PetscArraycpy(vector, dofs->output, dofs->size);

@@ -78,11 +78,11 @@ INLINE void scatter(const Batch *batch, Lanes f[][SLOTS], double *restrict vecto
         }
 }
 
-/* B-bar: replaces the trace by its projection on the volume modes, so that the cell does not lock. The map is
- * symmetric, and serves strain and stress. The hoop strain takes part; a plane strain's zz stays 0. */
-INLINE void project_trace(const Batch *batch, int p, Lanes tensor[][6])
+/* B-bar: replaces the trace by its projection on the dilatation modes, so that the cell does not lock. The
+ * map is symmetric, and serves strain and stress. The hoop strain takes part; a plane strain's zz stays 0. */
+INLINE void apply_b_bar(const Batch *batch, int p, Lanes tensor[][6])
 {
-    const int modes = batch->analysis == PLANE_STRESS ? 0 : batch->rule->volume_modes;
+    const int modes = batch->analysis == PLANE_STRESS ? 0 : batch->rule->dilatation_modes;
     const int normals = batch->analysis == PLANE_STRAIN ? 2 : 3;
     if (!modes) return;
     Register trace[MAX_POINTS], moment[4] = {ZERO, ZERO, ZERO, ZERO};
@@ -127,14 +127,14 @@ INLINE void strains(const Batch *batch, int p, Lanes u[][SLOTS], Lanes strain[][
             strain[q][3 + i].part[p] = H[i][(i + 1) % 3] + H[(i + 1) % 3][i];
         }
     }
-    project_trace(batch, p, strain);
+    apply_b_bar(batch, p, strain);
 }
 
 INLINE void forces(const Batch *batch, int p, Lanes stress[][6], Lanes f[][SLOTS])
 {
     static const int component[3][3] = {{0, 3, 5}, {3, 1, 4}, {5, 4, 2}};
     const int nodes = batch->rule->type->nodes;
-    project_trace(batch, p, stress);
+    apply_b_bar(batch, p, stress);
     for (int a = 0; a < nodes; a++) f[a][0].part[p] = f[a][1].part[p] = f[a][2].part[p] = ZERO;
     for (int q = 0; q < batch->rule->points; q++) {
         const Shapes *shape = &SHAPES(batch)[q];

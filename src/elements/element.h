@@ -23,7 +23,7 @@ typedef struct {
 typedef struct {
     const CellType *type;
     int points;
-    int volume_modes; /* the change of volume is projected on 1 or on 1, x, y, z; 0: it is not */
+    int dilatation_modes; /* the change of volume is projected on 1 or on 1, x, y, z; 0: it is not */
     double weight[MAX_POINTS];
     ShapeValues at[MAX_POINTS];
     RoundedShapeValues rounded[MAX_POINTS];
@@ -64,7 +64,7 @@ typedef struct {
     Lanes inverse[3][3]; /* d xi_i / d x_j */
     Lanes volume;
     Lanes per_radius; /* in an axisymmetric analysis */
-    Lanes mode[4];    /* the volume modes, orthonormal over the cell */
+    Lanes mode[4];    /* the modes of dilatation, orthonormal over the cell */
 #ifdef SINGLE_PRECISION
     Lanes tangent[PACKED]; /* its symmetric part */
 #else

@@ -5,7 +5,7 @@
 static void orthonormalise(const Batch *batch, int lane)
 {
     GaussPoint *first = batch->points, *end = first + batch->rule->points;
-    for (int k = 0; k < batch->rule->volume_modes; k++)
+    for (int k = 0; k < batch->rule->dilatation_modes; k++)
         for (int j = 0; j <= k; j++) {
             double product = 0;
             for (const GaussPoint *p = first; p < end; p++)
@@ -24,7 +24,8 @@ static void prepare_lane(Batch *batch, int lane, const DofMap *dofs, Location lo
     for (int q = 0; q < batch->rule->points; q++) {
         GaussPoint *point = &batch->points[q];
         const Mapping map = map_gauss_point(dofs->mesh, cell, q);
-        point->volume.lane[lane] = batch->rule->weight[q] * map.determinant * depth_at(&dofs->space, map.x);
+        point->volume.lane[lane] =
+            batch->rule->weight[q] * map.determinant * thickness_at(&dofs->space, map.x);
         if (!(point->volume.lane[lane] > 0))
             refuse(location, phrase("cell %zu of the mesh is tangled", cell->tag),
                    "move its nodes, or refine the mesh there");

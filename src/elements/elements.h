@@ -17,9 +17,9 @@ typedef struct {
 
 DofMap create_dof_map(const Mesh *part, Space space);
 double *new_vector(const DofMap *dofs);
-double *lasting_vector(const DofMap *dofs); /* in the mesh's arena */
+double *arena_vector(const DofMap *dofs); /* in the mesh's arena */
 
-double inner(const DofMap *dofs, const double *a, const double *b); /* over all ranks */
+double global_dot(const DofMap *dofs, const double *a, const double *b); /* over all ranks */
 
 static inline Vector nodal_value(const DofMap *dofs, const double *vector, int node)
 {
@@ -37,10 +37,10 @@ static inline void add_scaled(int count, double factor, const double *restrict v
     for (int i = 0; i < count; i++) sums[i] += factor * values[i];
 }
 
-/* A sum over cells reads from open_input(), a copy with the ghosts, and adds into open_output(). */
-double *open_input(const DofMap *dofs, const double *vector);
-double *open_output(const DofMap *dofs);
-void close_output(const DofMap *dofs, double *vector);
+/* A sum over cells reads a local vector, which has the ghosts too, and adds into another. */
+double *global_to_local(const DofMap *dofs, const double *vector);
+double *zeroed_local(const DofMap *dofs);
+void local_to_global(const DofMap *dofs, double *vector);
 
 /* ---- elements.c ---- */
 

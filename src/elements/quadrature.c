@@ -92,7 +92,7 @@ const Rule *rule_of(const Cell *cell)
     const Quadrature points =
         gauss_points(shape->dimension, shape->simplex, simplex || reduced ? type->order : type->order + 1);
     rule->points = points.count;
-    rule->volume_modes = simplex || reduced ? 0 : type->order == 1 ? 1 : 1 + shape->dimension;
+    rule->dilatation_modes = simplex || reduced ? 0 : type->order == 1 ? 1 : 1 + shape->dimension;
     for (int q = 0; q < points.count; q++) {
         rule->weight[q] = points.weight[q];
         rule->at[q] = shape_functions(type, points.xi[q]);

@@ -54,8 +54,8 @@ void values_at_gauss_point(const Recovery *recovery, const double *states, const
     turn_tensor(basis, &values[AT_STRAIN], &values[AT_CYLINDRICAL_STRAIN]);
 }
 
-void fit_cell(const Recovery *recovery, const double *states, const Cell *cell, int width,
-              double fit[MAX_NODES][VALUE_COUNT])
+void extrapolate_to_nodes(const Recovery *recovery, const double *states, const Cell *cell, int width,
+                          double fit[MAX_NODES][VALUE_COUNT])
 {
     const Rule *rule = rule_of(cell);
     const int corners = rule->type->shape->corners;
@@ -79,8 +79,8 @@ int point_at(const Recovery *recovery, const Cell *cell, int node)
 static void sum_over_copies(const Recovery *recovery, int width, double *values)
 {
     if (size_of(recovery->elements->mesh->comm) == 1) return;
-    SCOPED double *sums = gather_rows(&recovery->in_order, width, values, MPIU_SUM);
-    scatter_rows(&recovery->in_order, width * sizeof *sums, sums, values);
+    SCOPED double *sums = gather_rows(&recovery->natural_order, width, values, MPIU_SUM);
+    scatter_rows(&recovery->natural_order, width * sizeof *sums, sums, values);
 }
 
 void average_at_points(const Recovery *recovery, int width, double *sums)
@@ -95,7 +95,7 @@ double *recover(const Recovery *recovery, const double *states, int width)
     const Mesh *mesh = recovery->elements->mesh;
     double *values = allocate(recovery->count, width * sizeof *values), fit[MAX_NODES][VALUE_COUNT];
     FOR_CELLS (cell, mesh) {
-        fit_cell(recovery, states, cell, width, fit);
+        extrapolate_to_nodes(recovery, states, cell, width, fit);
         for (int a = 0; a < type_of(cell)->nodes; a++)
             add_scaled(width, 1, fit[a], &values[(size_t)point_at(recovery, cell, a) * width]);
     }
@@ -106,7 +106,7 @@ double *recover(const Recovery *recovery, const double *states, int width)
 void copy_to_points(const Recovery *recovery, const double *vector, int width, double *rows)
 {
     const DofMap *dofs = recovery->elements->dofs;
-    const double *with_ghosts = open_input(dofs, vector);
+    const double *with_ghosts = global_to_local(dofs, vector);
     for (size_t n = 0; n < (size_t)dofs->mesh->node_count; n++)
         for (size_t point = recovery->first[n]; point < (size_t)recovery->first[n + 1]; point++)
             memcpy(&rows[point * width], &with_ghosts[n * dofs->per_node], dofs->per_node * sizeof *rows);
@@ -123,7 +123,7 @@ Recovery create_recovery(const Elements *elements, const Cylinder *cylinder)
             APPEND(index, recovery.count, mesh->nodes[n].first_point + i);
         recovery.first[n + 1] = recovery.count;
     }
-    recovery.in_order =
+    recovery.natural_order =
         create_scatter(mesh->arena, mesh->comm, mesh->whole.points, PETSC_DECIDE, recovery.count, index);
     recovery.cells = allocate_in(mesh->arena, recovery.count, sizeof *recovery.cells);
     FOR_CELLS (cell, mesh)

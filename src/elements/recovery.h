@@ -29,7 +29,7 @@ typedef struct {
     int count;                /* of this rank's points */
     int *first;               /* point of each node */
     double *cells;            /* how many meet at each point, on all ranks */
-    Scatter in_order;         /* its points among those of the whole mesh */
+    Scatter natural_order;    /* its points among those of the whole mesh */
 } Recovery;
 
 Recovery create_recovery(const Elements *elements, const Cylinder *cylinder);
@@ -38,8 +38,8 @@ int point_at(const Recovery *recovery, const Cell *cell, int node); /* of the ce
 void values_at_gauss_point(const Recovery *recovery, const double *states, const Cell *cell, int q, int width,
                            double values[VALUE_COUNT]);
 /* The cell's own fit of the first `width` values, at its nodes. */
-void fit_cell(const Recovery *recovery, const double *states, const Cell *cell, int width,
-              double fit[MAX_NODES][VALUE_COUNT]);
+void extrapolate_to_nodes(const Recovery *recovery, const double *states, const Cell *cell, int width,
+                          double fit[MAX_NODES][VALUE_COUNT]);
 /* Turns sums over this rank's cells, `width` at each point, into means over the cells of all ranks. */
 void average_at_points(const Recovery *recovery, int width, double *sums);
 /* The first `width` values at each point, in a new array. */

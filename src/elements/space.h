@@ -18,7 +18,7 @@ static inline bool is_plane(const Space *space)
 }
 
 /* What turns an area or a length of the mesh into one of the body. */
-static inline double depth_at(const Space *space, Vector x)
+static inline double thickness_at(const Space *space, Vector x)
 {
     return space->analysis == AXISYMMETRIC ? 2 * PI * x[0] : space->thickness;
 }

@@ -54,7 +54,7 @@ static noreturn void refuse_outside(const Mesh *mesh, Vector point, Location loc
         const Vector x = nearest_on_side(mesh, cell, side, point);
         if (norm3(x - point) < norm3(nearest - point)) nearest = x;
     }
-    share_from_highest(mesh->comm, -norm3(nearest - point), &nearest, sizeof nearest);
+    broadcast_from_max(mesh->comm, -norm3(nearest - point), &nearest, sizeof nearest);
     refuse(location, phrase("the point %s is not in the body", point_text(point).s),
            phrase("the nearest point of its surface is %s", place_text(mesh, nearest).s));
 }
@@ -80,7 +80,7 @@ Watch locate_watch(const Mesh *mesh, Vector x, Location location)
         first = cell->index;
         watch.material = cell->material;
     }
-    share_from_highest(mesh->comm, -first, &watch.material, sizeof watch.material);
+    broadcast_from_max(mesh->comm, -first, &watch.material, sizeof watch.material);
     sum_over_ranks(mesh->comm, cells_of, MAX_GROUPS);
     for (int m = 0; m < MAX_GROUPS; m++) watch.material_count += cells_of[m] > 0;
     FOR_ALL (w, watch.cells, watch.count) w->share = 1 / (cells_of[w->cell->material] * watch.material_count);

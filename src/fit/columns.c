@@ -135,9 +135,9 @@ static int axis_of(const Test *test, const TestColumn *column)
 
 static void list_columns(Entry *columns, Test *test)
 {
-    if (columns->count < 2 || columns->count > MAX_WANTED)
+    if (columns->count < 2 || columns->count > MAX_FILE_COLUMNS)
         refuse(columns->location, phrase("there are %d columns", columns->count),
-               phrase("give from 2 to the limit of %d", MAX_WANTED));
+               phrase("give from 2 to the limit of %d", MAX_FILE_COLUMNS));
     FOR_EACH (item, columns) {
         if (column_for(test, item->key) == &test->cycle) continue;
         TestColumn *column = add_column(test, item->key, item->location, COMPARED);

@@ -9,8 +9,9 @@ typedef struct {
     const Test *test;
     const double *model;
     const char *file, *title;
-    int measured[MAX_WANTED], fitted[MAX_WANTED], label; /* the columns' numbers there; 0 for none */
-} Sheet;
+    int measured[MAX_FILE_COLUMNS], fitted[MAX_FILE_COLUMNS],
+        label; /* the columns' numbers there; 0 for none */
+} Comparison;
 
 static double fitted_value(const Test *test, const double *model, int column, int row)
 {
@@ -19,10 +20,10 @@ static double fitted_value(const Test *test, const double *model, int column, in
 }
 
 /* At a point the stresses always have a fitted column, which comes first. The cycle or the phase is last. */
-static void write_sheet(Sheet *sheet, Folder *folder)
+static void write_comparison(Comparison *sheet, Folder *folder)
 {
     const Test *test = sheet->test;
-    const char *names[2 * MAX_WANTED + 1];
+    const char *names[2 * MAX_FILE_COLUMNS + 1];
     const double *labels = test->cycle.values ? test->cycle.values : test->phase.values;
     int width = 0;
     for (int i = test->kind == YIELD_POINTS ? SIG_XX : 0; i < test->column_count; i++) {
@@ -64,7 +65,7 @@ static void add_pair(Panel *panel, Series series, int x, int y, Stroke stroke)
     add_series(panel, model);
 }
 
-static Series measured_series(const Sheet *sheet, int x, int y, Stroke stroke)
+static Series measured_series(const Comparison *sheet, int x, int y, Stroke stroke)
 {
     const bool held_out = sheet->test->weight == 0;
     return (Series){.file = sheet->file,
@@ -85,16 +86,16 @@ typedef struct {
 static Cycles find_cycles(const Test *test)
 {
     Cycles cycles = {.starts = keep(test->rows + 2, sizeof(int))};
-    SCOPED int *tips = allocate(test->rows, sizeof *tips);
+    SCOPED int *reversals = allocate(test->rows, sizeof *reversals);
     int most = -1;
     FOR_COLUMNS (c, test) {
         if (c->role != DRIVES) continue;
-        const int count = find_reversals(test, c, TURN * scale_of(test, c), tips);
+        const int count = find_reversals(test, c, TURN * scale_of(test, c), reversals);
         if (count <= most) continue;
         most = count;
         cycles.drive = c;
         cycles.count = (count + 1) / 2 - 1;
-        for (int i = 1; i <= cycles.count; i++) cycles.starts[i] = tips[i + i] + 1;
+        for (int i = 1; i <= cycles.count; i++) cycles.starts[i] = reversals[i + i] + 1;
     }
 
     if (!test->cycle.values) return cycles;
@@ -111,7 +112,7 @@ static double cycle_number(const Test *test, const Cycles *cycles, int i)
 }
 
 /* Cycles that were logged at growing intervals get a logarithmic axis. */
-static Panel cycle_panel(const Sheet *sheet, const char *label)
+static Panel cycle_panel(const Comparison *sheet, const char *label)
 {
     const Test *test = sheet->test;
     const double *cycle = test->cycle.values;
@@ -123,7 +124,7 @@ static Panel cycle_panel(const Sheet *sheet, const char *label)
                        cycle && cycle[0] > 0 && cycle[test->rows - 1] > fmax(50, 5 * cycle[test->rows / 2])};
 }
 
-static Panel peaks_panel(const Sheet *sheet, int column, const Cycles *cycles, Folder *folder)
+static Panel peaks_panel(const Comparison *sheet, int column, const Cycles *cycles, Folder *folder)
 {
     static const char *const names[] = {"cycle", "min", "max", "min_fitted", "max_fitted"};
     const TestColumn *c = &sheet->test->columns[column];
@@ -159,7 +160,7 @@ static bool is_held(const Test *test, const TestColumn *column)
 }
 
 /* A load stands over its motion. The busiest drive stands in for a partner that is missing or a held load. */
-static Panel curve_panel(const Sheet *sheet, int column, const Cycles *cycles)
+static Panel curve_panel(const Comparison *sheet, int column, const Cycles *cycles)
 {
     const Test *test = sheet->test;
     const TestColumn *partner = partner_of(test, &test->columns[column]);
@@ -186,7 +187,7 @@ static Panel curve_panel(const Sheet *sheet, int column, const Cycles *cycles)
     return panel;
 }
 
-static int add_panels(const Sheet *sheet, Folder *folder, Panel *panels)
+static int add_panels(const Comparison *sheet, Folder *folder, Panel *panels)
 {
     const Test *test = sheet->test;
     if (test->kind == YIELD_POINTS) {
@@ -234,7 +235,7 @@ static void equivalent_amplitudes(const Test *test, const double *model, int n, 
 }
 
 /* The cyclic stress-strain curve, and the computed stresses against the measured. */
-static int add_amplitude_panels(const Fit *fit, const Outcome *outcome, Folder *folder, Panel *panels)
+static int add_amplitude_panels(const Fit *fit, const Evaluation *evaluation, Folder *folder, Panel *panels)
 {
     static const char *const names[] = {"strain", "stress", "stress_fitted"};
     const char *file = "equivalent-amplitudes.csv";
@@ -252,11 +253,11 @@ static int add_amplitude_panels(const Fit *fit, const Outcome *outcome, Folder *
         const int first = rows;
         for (int t = 0; t < fit->test_count; t++) {
             const Test *test = &fit->tests[t];
-            for (int n = 0; n < test->rows && test->kind == AMPLITUDE_TABLE && isfinite(outcome->errors[t]);
-                 n++) {
+            for (int n = 0;
+                 n < test->rows && test->kind == AMPLITUDE_TABLE && isfinite(evaluation->errors[t]); n++) {
                 if (is_out_of_phase(test, n) + 2 * (test->weight == 0) != group) continue;
                 table = grow(table, rows, sizeof *table);
-                equivalent_amplitudes(test, outcome->models[t], n, table[rows++]);
+                equivalent_amplitudes(test, evaluation->models[t], n, table[rows++]);
             }
         }
         if (rows == first) continue;
@@ -279,19 +280,19 @@ static int add_amplitude_panels(const Fit *fit, const Outcome *outcome, Folder *
     return 2;
 }
 
-void write_comparisons(const Fit *fit, const Outcome *outcome, Folder *folder)
+void write_comparisons(const Fit *fit, const Evaluation *evaluation, Folder *folder)
 {
-    Panel *panels = keep((size_t)2 * MAX_WANTED * fit->test_count, sizeof *panels);
-    int count = add_amplitude_panels(fit, outcome, folder, panels);
+    Panel *panels = keep((size_t)2 * MAX_FILE_COLUMNS * fit->test_count, sizeof *panels);
+    int count = add_amplitude_panels(fit, evaluation, folder, panels);
     for (int t = 0; t < fit->test_count; t++) {
         const Test *test = &fit->tests[t];
-        if (!isfinite(outcome->errors[t])) continue;
-        Sheet sheet = {.test = test,
-                       .model = outcome->models[t],
-                       .file = keep_phrase("test-%d.csv", t + 1),
-                       .title = keep_phrase("%s%s: %.2f %%", test->weight == 0 ? "held out: " : "",
-                                            file_name(test->file), 100 * outcome->errors[t])};
-        write_sheet(&sheet, folder);
+        if (!isfinite(evaluation->errors[t])) continue;
+        Comparison sheet = {.test = test,
+                            .model = evaluation->models[t],
+                            .file = keep_phrase("test-%d.csv", t + 1),
+                            .title = keep_phrase("%s%s: %.2f %%", test->weight == 0 ? "held out: " : "",
+                                                 file_name(test->file), 100 * evaluation->errors[t])};
+        write_comparison(&sheet, folder);
         count += add_panels(&sheet, folder, &panels[count]);
     }
     Plotter plotter = begin_figures(folder);

@@ -15,7 +15,7 @@ static bool is_load_driven(const Test *test)
 
 /* A Voce-Chaboche material of the data's strength. A third of the hardening goes to k and the rest to the
  * back-stresses, whose rates spread from fast to slow. The card helps where the data show nothing. */
-static DdhMaterial outline(const Entry *card, const Test *tests, int count)
+static DdhMaterial initial_guess(const Entry *card, const Test *tests, int count)
 {
     const Entry *kinematic = child(card, "kinematic");
     const int terms = kinematic ? (int)fmin(kinematic->count, DDH_MAX_BACKSTRESSES) : 0;
@@ -49,7 +49,7 @@ static DdhMaterial outline(const Entry *card, const Test *tests, int count)
     return m;
 }
 
-/* From the outline if it has the parameter, in any spelling; else what is usual for its law. */
+/* From the initial guess if it has the parameter, in any spelling; else what is usual for its law. */
 static double estimate(const DdhMaterial *m, const DdhLaw *law, const DdhParameter *parameter, int item)
 {
     double Q = 0, b = 0, C = 0, gamma = 0;
@@ -89,7 +89,7 @@ static double estimate_value(const DdhMaterial *m, const DdhMaterial *card, cons
 
 Values estimate_all(const Parameters *parameters, Values values, const Test *tests, int count)
 {
-    const DdhMaterial m = outline(parameters->card, tests, count);
+    const DdhMaterial m = initial_guess(parameters->card, tests, count);
     for (int n = 0; n < parameters->count; n++) {
         const DdhParameter *parameter = ddh_value_at(&parameters->start, n).parameter;
         if (parameters->is_free[n] && (!parameter->measured || !strcmp(parameter->name, "nu")))
@@ -138,7 +138,7 @@ typedef struct {
     Entry *card;
     const Entry *free_list;
     const DdhModel *model;
-    DdhMaterial outline;
+    DdhMaterial initial_guess;
     bool hardens; /* the tests can show k change */
     Text added;   /* the paths, with blanks between */
 } Completion;
@@ -172,7 +172,7 @@ static void complete_map(Completion *c, const DdhLaw *law, const Entry *map, int
         const Text key = text("%s.%s", path.s, parameter->name);
         if (child(map, parameter->name) || (parameter->optional && !is_free(c->free_list, key.s, parameter)))
             continue;
-        set_value(c->card, key.s, estimate(&c->outline, law, parameter, item));
+        set_value(c->card, key.s, estimate(&c->initial_guess, law, parameter, item));
         append(&c->added, " ", key.s);
     }
 }
@@ -181,7 +181,7 @@ void complete_card(Entry *card, const Entry *free_list, const Test *tests, int c
 {
     Completion c = {.card = card, .free_list = free_list, .model = read_model(card)};
     add_sections(card, free_list, c.model);
-    c.outline = outline(card, tests, count);
+    c.initial_guess = initial_guess(card, tests, count);
     FOR_ALL (t, tests, count) c.hardens = c.hardens || (t->weight > 0 && t->kind != AMPLITUDE_TABLE);
     for (int l = 0; ddh_law_at(l); l++) {
         const DdhLaw *law = ddh_law_at(l);
@@ -198,7 +198,7 @@ void complete_card(Entry *card, const Entry *free_list, const Test *tests, int c
         const DdhValue value = ddh_value_at(&material, n);
         values.of[n] = value.value;
         if (word_index(c.added.s, value.path) < 0) continue;
-        values.of[n] = estimate_value(&c.outline, &material, &values, n);
+        values.of[n] = estimate_value(&c.initial_guess, &material, &values, n);
         set_value(card, value.path, values.of[n]);
         say("estimated start: %s = %.6g", value.path, values.of[n]);
     }

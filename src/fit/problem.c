@@ -69,7 +69,7 @@ void prepare_fit(Fit *fit)
     }
 }
 
-double miss_at(const Test *test, const double *model, int row, int column)
+double residual_at(const Test *test, const double *model, int row, int column)
 {
     const double measured = test->columns[column].values[row];
     return isnan(measured) ? 0 : model[(size_t)row * test->column_count + column] - measured;
@@ -95,13 +95,13 @@ static double *new_model(const Test *test)
 }
 
 /* Returns their sum of squares. `residuals` may be NULL. */
-static double weighted_misses(const Test *test, const double *model, double *residuals)
+static double weighted_residuals(const Test *test, const double *model, double *residuals)
 {
     double sum = 0;
     for (int i = 0; i < test->column_count; i++) {
         const TestColumn *c = &test->columns[i];
         for (int n = 0; n < test->rows && c->weight > 0; n++) {
-            const double miss = sqrt(c->weight * test->row_weights[n]) * miss_at(test, model, n, i);
+            const double miss = sqrt(c->weight * test->row_weights[n]) * residual_at(test, model, n, i);
             sum += miss * miss;
             if (residuals) *residuals++ = miss;
         }
@@ -121,7 +121,7 @@ void residuals_of(const Fit *fit, const Values *cards, int count, double *column
             if (length && (t * count + card) % size_of(fit->comm) == rank_in(fit->comm)) {
                 SCOPED double *model = new_model(test);
                 const bool failed = !simulate(test, material, 0, model);
-                weighted_misses(test, model, r);
+                weighted_residuals(test, model, r);
                 for (int i = 0; i < length && failed; i++) r[i] = FAILED / sqrt(length);
             }
             r += length;
@@ -142,49 +142,49 @@ static bool run_test(const Fit *fit, Test *test, const DdhMaterial *material, do
     return followed;
 }
 
-Outcome evaluate_card(const Fit *fit, const Values *values)
+Evaluation evaluate_card(const Fit *fit, const Values *values)
 {
     SCOPED DdhMaterial *material = material_with(&fit->parameters, values);
-    Outcome outcome = {.values = *values};
-    outcome.errors = allocate_in(&outcome.arena, fit->test_count, sizeof(double));
-    outcome.models = allocate_in(&outcome.arena, fit->test_count, sizeof(double *));
+    Evaluation evaluation = {.values = *values};
+    evaluation.errors = allocate_in(&evaluation.arena, fit->test_count, sizeof(double));
+    evaluation.models = allocate_in(&evaluation.arena, fit->test_count, sizeof(double *));
     for (int t = 0; t < fit->test_count; t++) {
-        outcome.models[t] = adopt(&outcome.arena, new_model(&fit->tests[t]), free);
+        evaluation.models[t] = adopt(&evaluation.arena, new_model(&fit->tests[t]), free);
         if (t % size_of(fit->comm) == rank_in(fit->comm) &&
-            !run_test(fit, &fit->tests[t], material, outcome.models[t]))
-            outcome.errors[t] = INFINITY;
+            !run_test(fit, &fit->tests[t], material, evaluation.models[t]))
+            evaluation.errors[t] = INFINITY;
     }
 
-    sum_over_ranks(fit->comm, outcome.errors, fit->test_count);
+    sum_over_ranks(fit->comm, evaluation.errors, fit->test_count);
     for (int t = 0; t < fit->test_count; t++) {
         Test *test = &fit->tests[t], alone = *test;
-        sum_over_ranks(fit->comm, outcome.models[t], test->rows * test->column_count);
-        share_from_highest(fit->comm, t % size_of(fit->comm) == rank_in(fit->comm), &test->repeats,
+        sum_over_ranks(fit->comm, evaluation.models[t], test->rows * test->column_count);
+        broadcast_from_max(fit->comm, t % size_of(fit->comm) == rank_in(fit->comm), &test->repeats,
                            sizeof test->repeats);
         if (test->repeats) test->surrogate->repeats = test->repeats;
         if (test->weight > 0)
-            outcome.error += outcome.errors[t] + weighted_misses(test, outcome.models[t], NULL);
+            evaluation.error += evaluation.errors[t] + weighted_residuals(test, evaluation.models[t], NULL);
         alone.weight = 1;
         weigh_columns(&alone, 1);
-        outcome.errors[t] += sqrt(weighted_misses(&alone, outcome.models[t], NULL));
+        evaluation.errors[t] += sqrt(weighted_residuals(&alone, evaluation.models[t], NULL));
     }
-    outcome.error = sqrt(outcome.error);
-    return outcome;
+    evaluation.error = sqrt(evaluation.error);
+    return evaluation;
 }
 
-void correct_surrogates(const Fit *fit, const Outcome *outcome)
+void correct_surrogates(const Fit *fit, const Evaluation *evaluation)
 {
-    SCOPED DdhMaterial *material = material_with(&fit->parameters, &outcome->values);
+    SCOPED DdhMaterial *material = material_with(&fit->parameters, &evaluation->values);
     FOR_ALL (test, fit->tests, fit->test_count) {
         if (test->weight == 0 || test->kind == YIELD_POINTS) continue;
         SCOPED double *rough = new_model(test->surrogate);
         if (simulate(test->surrogate, material, 0, rough))
-            correct_surrogate(test, outcome->models[test - fit->tests], rough);
+            correct_surrogate(test, evaluation->models[test - fit->tests], rough);
     }
 }
 
 /* A surrogate's row stands for many of the test's, whose misses are taken as independent. */
-double spread_residuals(const Fit *fit, const Outcome *outcome, double *residuals)
+double restrict_residuals(const Fit *fit, const Evaluation *evaluation, double *residuals)
 {
     double used = 0;
     for (int t = 0; t < fit->test_count; t++) {
@@ -196,11 +196,11 @@ double spread_residuals(const Fit *fit, const Outcome *outcome, double *residual
             if (c->weight == 0) continue;
             for (int n = 0; n < test->rows; n++) {
                 squares[n] =
-                    c->weight * pow(test->row_weights[n] * miss_at(test, outcome->models[t], n, i), 2);
+                    c->weight * pow(test->row_weights[n] * residual_at(test, evaluation->models[t], n, i), 2);
                 used += !isnan(c->values[n]);
             }
             memset(residuals, 0, surrogate->rows * sizeof *residuals);
-            spread(test, squares, residuals);
+            restrict_to_surrogate(test, squares, residuals);
             for (int k = 0; k < surrogate->rows; k++)
                 residuals[k] = sqrt(residuals[k] / fmax(surrogate->row_weights[k], 1e-300));
             residuals += surrogate->rows;

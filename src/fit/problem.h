@@ -62,7 +62,7 @@ typedef struct {
     double *errors; /* of each test alone */
     double **models; /* each test's, as simulate() gives it */
     Arena arena;
-} Outcome;
+} Evaluation;
 
 /* ---- surrogate.c ---- */
 
@@ -74,7 +74,7 @@ void correct_surrogate(const Test *test, const double *model, const double *roug
 /* The rows of `rough` that are the test's own, for a surrogate that has them all. */
 void pick_rows(const Test *surrogate, const double *rough, double *model);
 /* Adds a value for each of the test's rows to the sums of the surrogate's two that it lies between. */
-void spread(const Test *test, const double *values, double *sums);
+void restrict_to_surrogate(const Test *test, const double *values, double *sums);
 
 /* ---- problem.c. The simulations are shared out among the ranks. ---- */
 
@@ -83,23 +83,23 @@ void prepare_fit(Fit *fit);
 int residual_count(const Fit *fit);
 /* On the surrogates: a column of residuals for each card, whose norm is near that card's error. */
 void residuals_of(const Fit *fit, const Values *cards, int count, double *columns);
-Outcome evaluate_card(const Fit *fit, const Values *values);
+Evaluation evaluate_card(const Fit *fit, const Values *values);
 
 /* Makes the surrogates agree with the tests at this card. */
-void correct_surrogates(const Fit *fit, const Outcome *outcome);
+void correct_surrogates(const Fit *fit, const Evaluation *evaluation);
 /* The scatter that each residual carries, for standard errors. Returns the number of measured values. */
-double spread_residuals(const Fit *fit, const Outcome *outcome, double *residuals);
-double miss_at(const Test *test, const double *model, int row, int column); /* 0 for an empty cell */
+double restrict_residuals(const Fit *fit, const Evaluation *evaluation, double *residuals);
+double residual_at(const Test *test, const double *model, int row, int column); /* 0 for an empty cell */
 
 /* ---- search.c ---- */
 
 /* Leaves the best card in fit->values. If the fit was stopped, the outcome has only a rough error. */
-Outcome search(Fit *fit);
+Evaluation search(Fit *fit);
 /* For each parameter: its standard error, which is infinite if the data do not determine it. */
-Values standard_errors(const Fit *fit, const Outcome *outcome);
+Values standard_errors(const Fit *fit, const Evaluation *evaluation);
 
 /* ---- comparison.c ---- */
 
-void write_comparisons(const Fit *fit, const Outcome *outcome, Folder *folder);
+void write_comparisons(const Fit *fit, const Evaluation *evaluation, Folder *folder);
 
 #endif

@@ -114,9 +114,9 @@ static void read_rows(const Entry *entry, Test *test)
     const Entry *columns = child(entry, test->kind == AMPLITUDE_TABLE ? "amplitudes" : "columns");
     const Entry *scale = per_column(entry, "scale", columns), *up_to = per_column(entry, "up_to", columns);
     const bool engineering = boolean(child(entry, "engineering"));
-    Wanted wanted[MAX_WANTED];
-    TestColumn *target[MAX_WANTED];
-    double factor[MAX_WANTED], limit[MAX_WANTED], lines[2] = {1, INT_MAX};
+    ColumnRequest wanted[MAX_FILE_COLUMNS];
+    TestColumn *target[MAX_FILE_COLUMNS];
+    double factor[MAX_FILE_COLUMNS], limit[MAX_FILE_COLUMNS], lines[2] = {1, INT_MAX};
     int count = 0;
     if (child(entry, "lines")) number_list(child(entry, "lines"), 2, 2, lines);
     FOR_EACH (item, columns) {
@@ -125,8 +125,8 @@ static void read_rows(const Entry *entry, Test *test)
         factor[count] = to_tensor * number_or(scale, item->key, 1);
         limit[count] = to_tensor * fabs(number_or(up_to, item->key, INFINITY));
         wanted[count] =
-            (Wanted){expect(item, SCALAR)->value, item->location,
-                     .may_be_empty = test->kind >= AMPLITUDE_TABLE && target[count] != &test->cycle};
+            (ColumnRequest){expect(item, SCALAR)->value, item->location,
+                            .may_be_empty = test->kind >= AMPLITUDE_TABLE && target[count] != &test->cycle};
         count++;
     }
     const LabTable table = read_lab_file(test->file, test->location, wanted, count);

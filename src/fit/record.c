@@ -12,12 +12,12 @@ static const double ROUNDING = 1e-9; /* of a column's range */
 static const double NOISY = 0.03;    /* the share of the rows at which noise must turn a column back */
 enum { WIDEST_WINDOW = 200 };        /* rows to each side, for smoothing */
 
-int find_reversals(const Test *test, const TestColumn *column, double least, int *tips)
+int find_reversals(const Test *test, const TestColumn *column, double least, int *reversals)
 {
     int count = 0;
     for (int n = 1, tip = 0; n < test->rows; n++) {
         const double ahead = (count % 2 ? -1 : 1) * (column->values[n] - column->values[tip]);
-        if (ahead < -least) tips[count++] = tip;
+        if (ahead < -least) reversals[count++] = tip;
         if (ahead > 0 || ahead < -least) tip = n;
     }
     return count;
@@ -49,16 +49,17 @@ static Regression regress(const double *x, const double *y, int first, int last)
 /* ---- Noise ---- */
 
 /* Noise shows as many small steps back, which the partner does not follow. They are about 1.5 deviations. */
-static double noise_of(const Test *test, const TestColumn *column, int *tips)
+static double noise_of(const Test *test, const TestColumn *column, int *reversals)
 {
     const TestColumn *partner = partner_of(test, column);
-    const int count = find_reversals(test, column, ROUNDING * scale_of(test, column), tips);
+    const int count = find_reversals(test, column, ROUNDING * scale_of(test, column), reversals);
     const double *x = column->values, small = 0.05 * scale_of(test, column);
     double squares = 0, steps = 0;
     for (int i = 1; i + 1 < count; i++) {
-        const double back = x[tips[i]] - x[tips[i - 1]];
-        if (fabs(back) > fmin(small, fabs(x[tips[i + 1]] - x[tips[i]]))) continue;
-        if (partner && back * (partner->values[tips[i]] - partner->values[tips[i - 1]]) > 0) continue;
+        const double back = x[reversals[i]] - x[reversals[i - 1]];
+        if (fabs(back) > fmin(small, fabs(x[reversals[i + 1]] - x[reversals[i]]))) continue;
+        if (partner && back * (partner->values[reversals[i]] - partner->values[reversals[i - 1]]) > 0)
+            continue;
         squares += back * back;
         steps++;
     }
@@ -66,7 +67,7 @@ static double noise_of(const Test *test, const TestColumn *column, int *tips)
 }
 
 /* Among the rows that noise cannot tell from a tip, the last at which the partner is at its own extreme. */
-static int true_tip(const Test *test, const TestColumn *column, int tip, double sense)
+static int true_reversal(const Test *test, const TestColumn *column, int tip, double sense)
 {
     const TestColumn *partner = partner_of(test, column);
     const double *x = column->values, band = 2 * NOISE_BAND * column->noise;
@@ -84,14 +85,15 @@ static int true_tip(const Test *test, const TestColumn *column, int tip, double 
 
 /* Local linear regression within each branch, so that the tips stay sharp. The window spans the noise, and
  * keeps its width at the ends. Both branches set a tip, as its error stays in the stress until next yield. */
-static void smooth(const Test *test, TestColumn *column, int *tips)
+static void smooth(const Test *test, TestColumn *column, int *reversals)
 {
     const double band = NOISE_BAND * column->noise;
-    const int count = find_reversals(test, column, 2 * band, tips);
-    for (int i = 0; i < count; i++) tips[i] = tips[i] ? true_tip(test, column, tips[i], i % 2 ? -1 : 1) : 0;
+    const int count = find_reversals(test, column, 2 * band, reversals);
+    for (int i = 0; i < count; i++)
+        reversals[i] = reversals[i] ? true_reversal(test, column, reversals[i], i % 2 ? -1 : 1) : 0;
     SCOPED double *raw = duplicate(column->values, test->rows, sizeof *raw);
     for (int i = 0; i <= count; i++) {
-        const int first = i ? tips[i - 1] : 0, last = i < count ? tips[i] : test->rows - 1;
+        const int first = i ? reversals[i - 1] : 0, last = i < count ? reversals[i] : test->rows - 1;
         const int reach = (int)fmin(WIDEST_WINDOW, band * (last - first) / fabs(raw[last] - raw[first]) + 1);
         for (int n = first; n <= last && first < last; n++) {
             const int from = (int)fmax(first, fmin(n - reach, last - 2 * reach));
@@ -391,15 +393,15 @@ static bool is_flawed(const Branches *b, int tip, int end)
     return false;
 }
 
-static void check_branches(const Test *test, int *tips)
+static void check_branches(const Test *test, int *reversals)
 {
     const TestColumn *motion = &test->columns[test->line.motion], *load = &test->columns[test->line.load];
     Branches b = {test, motion->values, load->values, peak_of(test, load), .slope = test->line.slope};
     b.is_uniaxial = is_uniaxial(test);
     b.least = fmax(1.5 * SLACK * b.peak / b.slope, 2 * NOISE_BAND * motion->noise);
-    const int count = find_reversals(test, motion, b.least, tips);
+    const int count = find_reversals(test, motion, b.least, reversals);
     for (int i = 0; i <= count; i++)
-        if (is_flawed(&b, i ? tips[i - 1] : 0, i < count ? tips[i] : test->rows - 1)) return;
+        if (is_flawed(&b, i ? reversals[i - 1] : 0, i < count ? reversals[i] : test->rows - 1)) return;
 }
 
 /* ---- Moduli and units ---- */
@@ -446,18 +448,18 @@ static void find_modulus(Test *test)
 
 void prepare_record(Test *test, Entry *zero)
 {
-    SCOPED int *tips = allocate(test->rows, sizeof *tips);
+    SCOPED int *reversals = allocate(test->rows, sizeof *reversals);
     if (test->stabilised) check_loop(test);
     for (int i = 0; i < test->column_count; i++)
-        test->columns[i].noise = noise_of(test, &test->columns[i], tips);
+        test->columns[i].noise = noise_of(test, &test->columns[i], reversals);
     FOR_COLUMNS (c, test)
-        if (c->role == DRIVES && c->noise > 0) smooth(test, c, tips);
+        if (c->role == DRIVES && c->noise > 0) smooth(test, c, reversals);
     measure_ranges(test);
     test->line = first_line(test);
     remove_offsets(test, zero);
     measure_ranges(test);
     if (!test->specimen) find_modulus(test);
-    if (test->specimen ? is_uniaxial(test) : test->line.slope > 0) check_branches(test, tips);
+    if (test->specimen ? is_uniaxial(test) : test->line.slope > 0) check_branches(test, reversals);
 }
 
 /* Metals have an E of 40 to 450 GPa, and yield at a strain of under 2 %. Returns NULL if all is well. */

@@ -5,7 +5,7 @@
 #include "tensor.h"
 #include <petsctao.h>
 
-static const double NUDGE = 1e-4;       /* of an unknown, for a derivative */
+static const double DIFFERENCE_STEP = 1e-4; /* of an unknown, for a derivative */
 static const double REACH = 9;          /* how far an unknown, mostly a logarithm, may go from its start */
 static const double GOOD_ENOUGH = 0.02; /* an error that spares a specimen any further start */
 static const double SCATTER = 1;        /* of the further starts' unknowns about the estimates */
@@ -82,12 +82,12 @@ static PetscErrorCode form_jacobian(UNUSED Tao tao, UNUSED Vec x, Mat jacobian, 
     const Fit *fit = descent->fit;
     if (descent->has_jacobian) return 0;
     SCOPED Values *cards = allocate(fit->parameters.free_count, sizeof *cards);
-    double steps[MAX_FREE], nudged[MAX_FREE], *columns = NULL;
+    double steps[MAX_FREE], perturbed[MAX_FREE], *columns = NULL;
     for (int j = 0; j < fit->parameters.free_count; j++) {
-        memcpy(nudged, descent->best, sizeof nudged);
-        steps[j] = NUDGE;
-        nudged[j] += NUDGE;
-        cards[j] = card_at(fit, nudged);
+        memcpy(perturbed, descent->best, sizeof perturbed);
+        steps[j] = DIFFERENCE_STEP;
+        perturbed[j] += DIFFERENCE_STEP;
+        cards[j] = card_at(fit, perturbed);
     }
     MatDenseGetArray(jacobian, &columns);
     differences(fit, cards, steps, descent->residuals, columns);
@@ -177,16 +177,16 @@ static Values descend(Descent *descent, const char *label)
 }
 
 /* Corrects the surrogates at the card and descends again, while that pays. */
-static Outcome refine(Descent *descent, const Values *values)
+static Evaluation refine(Descent *descent, const Values *values)
 {
     Fit *fit = descent->fit;
-    if (fit->stopped) return (Outcome){*values, .error = descent->least};
-    Outcome best = evaluate_card(fit, values);
+    if (fit->stopped) return (Evaluation){*values, .error = descent->least};
+    Evaluation best = evaluate_card(fit, values);
     for (int round = 1;
          round <= MOST_CORRECTIONS && fit->accuracy > 0 && isfinite(best.error) && !fit->stopped; round++) {
         correct_surrogates(fit, &best);
         const Values corrected = descend(descent, phrase("correction %d", round));
-        Outcome next = evaluate_card(fit, &corrected);
+        Evaluation next = evaluate_card(fit, &corrected);
         const double gain = best.error - next.error;
         release(gain > 0 ? &best.arena : &next.arena);
         if (gain > 0) best = next;
@@ -216,14 +216,14 @@ static bool choose_start(const Fit *fit, int number, double *unknowns)
     return apart > 1e-3;
 }
 
-Outcome search(Fit *fit)
+Evaluation search(Fit *fit)
 {
     if (!fit->parameters.free_count) return evaluate_card(fit, &fit->values);
     SCOPED double *residuals = allocate(residual_count(fit), sizeof *residuals);
     SCOPED double *jacobian = allocate(residual_count(fit), fit->parameters.free_count * sizeof *jacobian);
     /* Valleys come from tables, which see less of a card, and from laws that can stand in for each other. */
     const int starts = has_tables(fit) || has_further_laws(&fit->parameters.start) ? MOST_STARTS : 2;
-    Outcome best = {.error = INFINITY};
+    Evaluation best = {.error = INFINITY};
     double to_beat = INFINITY; /* on the surrogates */
     for (int number = 0; number < starts && !fit->stopped; number++) {
         Descent descent = {.fit = fit, .residuals = residuals, .jacobian = jacobian};
@@ -233,7 +233,7 @@ Outcome search(Fit *fit)
                                                 : number == 1 ? "from the data's estimates"
                                                               : phrase("from start %d", number + 1));
         if (number > 0 && (fit->stopped || !(descent.least < to_beat * (1 - 1e-3)))) continue;
-        Outcome other = refine(&descent, &values);
+        Evaluation other = refine(&descent, &values);
         const bool better = number == 0 || other.error < best.error * (1 - 1e-3);
         release(better ? &best.arena : &other.arena);
         if (better) best = other;
@@ -247,7 +247,7 @@ Outcome search(Fit *fit)
 
 /* The sandwich estimate (J^T J)^-1 J^T diag(r^2) J (J^T J)^-1, which allows for unequal weights. A parameter
  * is not determined if its error is over half its size, or if the others can make up for doubling it. */
-Values standard_errors(const Fit *fit, const Outcome *outcome)
+Values standard_errors(const Fit *fit, const Evaluation *evaluation)
 {
     const Parameters *parameters = &fit->parameters;
     const size_t rows = residual_count(fit), count = parameters->free_count;
@@ -259,14 +259,14 @@ Values standard_errors(const Fit *fit, const Outcome *outcome)
         const int n = parameters->free_index[j];
         for (int side = 1; side >= -1; side -= 2) {
             cards[j] = fit->values;
-            steps[j] = side * NUDGE;
+            steps[j] = side * DIFFERENCE_STEP;
             cards[j].of[n] += steps[j] * parameter_scale(parameters, &fit->values, n);
             if (is_admissible(parameters, &cards[j])) break;
         }
     }
     residuals_of(fit, &fit->values, 1, r);
     differences(fit, cards, steps, r, J);
-    const double used = spread_residuals(fit, outcome, r);
+    const double used = restrict_residuals(fit, evaluation, r);
     for (size_t j = 0; j < count; j++) {
         for (size_t k = 0; k < count; k++)
             normal[j * count + k] = dot(&J[j * rows], &J[k * rows], rows) + (j == k) * 1e-13;

@@ -15,7 +15,7 @@ typedef struct {
     Test *test;
     Point point; /* unless the test has a specimen */
     Simulation *simulation;
-    int source[MAX_WANTED]; /* of each compared column in the body's report, from 1 */
+    int source[MAX_FILE_COLUMNS]; /* of each compared column in the body's report, from 1 */
 } Run;
 
 /* The changes from cycle to cycle fall as a geometric series. */
@@ -59,7 +59,7 @@ static Step record_of(const Test *test, int first, int end, Setting *settings)
 static bool follow_rows(Run *run, int first, int end, double *model)
 {
     const Test *test = run->test;
-    Setting settings[MAX_WANTED];
+    Setting settings[MAX_FILE_COLUMNS];
     const Step step = record_of(test, first, end, settings);
     Row row;
     run->simulation->stepper.at.increment = 0;
@@ -266,7 +266,7 @@ static bool find_yield_points(Run *run, double *model)
     const SectionPoint plane = run->simulation->surface_point(run->simulation, NULL);
     SCOPED Vector *directions = allocate(test->rows, sizeof *directions);
     SCOPED double *distances = allocate(test->rows, sizeof *distances);
-    YieldSection section = {.directions = directions, .distances = distances};
+    YieldLocus section = {.directions = directions, .distances = distances};
     if (test->offset > 0)
         gauge_section(run->simulation, &section);
     else
@@ -382,7 +382,7 @@ static void find_strength(Test *test, Simulation *simulation)
 {
     const ElasticLine *line = &test->line;
     const TestColumn *load = &test->columns[line->load], *motion = &test->columns[line->motion];
-    Setting settings[MAX_WANTED];
+    Setting settings[MAX_FILE_COLUMNS];
     Step step = record_of(test, 0, 1, settings);
     for (Setting *s = step.settings; s; s = s->next)
         s->path = (Path){.level = s->path.record[line->last] - s->path.record[line->start]};
@@ -404,7 +404,7 @@ void examine_body(Test *test)
     if (!test->specimen && test->kind != CYCLE_TABLE) return;
     if (test->kind == RECORDED_CURVE) {
         Step *step = keep(1, sizeof *step); /* for the model's own checks */
-        *step = record_of(test, 0, test->rows, keep(MAX_WANTED, sizeof(Setting)));
+        *step = record_of(test, 0, test->rows, keep(MAX_FILE_COLUMNS, sizeof(Setting)));
         test->specimen->schedule.items[0] = step;
     }
     Run run = {.test = test};

@@ -29,11 +29,11 @@ static double distance(const Test *test, int from, int to)
 static bool *choose_rows(const Test *test, double spacing)
 {
     bool *kept = allocate(test->rows, sizeof *kept);
-    SCOPED int *tips = allocate(test->rows, sizeof *tips);
+    SCOPED int *reversals = allocate(test->rows, sizeof *reversals);
     FOR_COLUMNS (c, test) {
         const int count =
-            c->role == DRIVES ? find_reversals(test, c, TURN * spacing * scale_of(test, c), tips) : 0;
-        for (int i = 0; i < count; i++) kept[tips[i]] = true;
+            c->role == DRIVES ? find_reversals(test, c, TURN * spacing * scale_of(test, c), reversals) : 0;
+        for (int i = 0; i < count; i++) kept[reversals[i]] = true;
     }
     const double *cycle = test->cycle.values;
     for (int n = 0, last = -1; n < test->rows; n++) {
@@ -63,7 +63,7 @@ static int parts_between(const Test *test, bool is_plain, double spacing, int fr
     return (int)clamp(ceil(length / longest - 1e-6), 1, MOST_INCREMENTS);
 }
 
-void spread(const Test *test, const double *values, double *sums)
+void restrict_to_surrogate(const Test *test, const double *values, double *sums)
 {
     const double *times = test->surrogate->times;
     for (int n = 0, k = 0; n < test->rows; n++) {
@@ -103,7 +103,7 @@ void make_surrogate(Test *test, bool is_plain, double accuracy)
     for (int k = 0; k < count && test->cycle.values; k++)
         surrogate->cycle.values[k] = test->cycle.values[(int)ceil(times[k])];
     surrogate->row_weights = keep(count, sizeof(double));
-    spread(test, test->row_weights, surrogate->row_weights);
+    restrict_to_surrogate(test, test->row_weights, surrogate->row_weights);
 }
 
 void correct_surrogate(const Test *test, const double *model, const double *rough)
@@ -116,7 +116,7 @@ void correct_surrogate(const Test *test, const double *model, const double *roug
         SCOPED double *sums = allocate(surrogate->rows, sizeof *sums);
         for (int n = 0; n < test->rows; n++)
             misses[n] = test->row_weights[n] * (model[n * width + i] - test->columns[i].values[n]);
-        spread(test, misses, sums);
+        restrict_to_surrogate(test, misses, sums);
         for (int k = 0; k < surrogate->rows; k++)
             if (surrogate->row_weights[k] > 0)
                 surrogate->columns[i].values[k] = rough[k * width + i] - sums[k] / surrogate->row_weights[k];

@@ -45,7 +45,7 @@ typedef struct Test {
     const char *file;
     Location location;
     int rows, column_count;
-    TestColumn columns[MAX_WANTED];
+    TestColumn columns[MAX_FILE_COLUMNS];
     TestColumn cycle, phase; /* each row's, if they have values; the phase is in degrees */
     int *lines;              /* of the file */
     double *row_weights;
@@ -88,7 +88,7 @@ bool follows_gap(const Test *test, int row);         /* of a log that leaves out
 /* ---- record.c ---- */
 
 /* The rows where a column turns back by more than `least`, crests and troughs in turn. Returns how many. */
-int find_reversals(const Test *test, const TestColumn *column, double least, int *tips);
+int find_reversals(const Test *test, const TestColumn *column, double least, int *reversals);
 /* Takes noise and offsets from a curve, as the entry `zero` says, which may be NULL. Warns of other flaws. */
 void prepare_record(Test *test, Entry *zero);
 /* Warns if the curves' slopes do not suit a metal, each other, or the card's E, which is 0 if it has none. */

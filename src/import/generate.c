@@ -142,7 +142,7 @@ static double size_at(int dimension, int tag, double x, double y, double z,
     if (curve) curve->is_sized = true;
     field->was_asked = field->was_asked || dimension > 0;
     const double size =
-        lowest_cone(field->sources, field->source_count, (Vector){x, y, z}, GRADING, field->limit);
+        graded_size_at(field->sources, field->source_count, (Vector){x, y, z}, GRADING, field->limit);
     const double gmsh_sizes[] = {SINCE_4_9(own) NO_SIZE}; /* earlier releases take the least themselves */
     return fmin(size / field->factor, gmsh_sizes[0]);
 }

@@ -39,8 +39,8 @@ static double read_value(Entry *entry, const DdhParameter *parameter)
 static void include_table(Entry *map, Entry *table)
 {
     const char *path = path_in(table);
-    const Wanted columns[] = {{.name = "1", .location = table->location},
-                              {.name = "2", .location = table->location}};
+    const ColumnRequest columns[] = {{.name = "1", .location = table->location},
+                                     {.name = "2", .location = table->location}};
     const LabTable file = read_lab_file(path, table->location, columns, COUNT(columns));
     char *yaml = keep(file.rows + 1, 64), *end = stpcpy(yaml, "[");
     for (int row = 0; row < file.rows; row++)

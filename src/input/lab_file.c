@@ -149,18 +149,18 @@ static void simplify(const char *name, bool bare, char simple[FIELD])
 
 typedef struct {
     const char *path, *content;
-    const Wanted *wanted;
-    int count, column[MAX_WANTED];
+    const ColumnRequest *wanted;
+    int count, column[MAX_FILE_COLUMNS];
     char delimiter;
     Line *line;
-    const char *header;    /* its line; NULL if all columns go by number */
-    int named[MAX_WANTED]; /* the places of the wanted names in it */
-    int width;             /* the fields that a row may have */
-    const char *first_row; /* of the data */
-    bool warns;            /* on the last pass */
+    const char *header;          /* its line; NULL if all columns go by number */
+    int named[MAX_FILE_COLUMNS]; /* the places of the wanted names in it */
+    int width;                   /* the fields that a row may have */
+    const char *first_row;       /* of the data */
+    bool warns;                  /* on the last pass */
 } Reader;
 
-static int column_number(const Wanted *wanted)
+static int column_number(const ColumnRequest *wanted)
 {
     double number = 0;
     if (wanted->name[strspn(wanted->name, "0123456789")] || !parse_number(wanted->name, &number)) return -1;
@@ -180,7 +180,7 @@ static void drop_units(Line *line)
 }
 
 /* Returns how many of the wanted names this line has. */
-static int match_header(const Reader *reader, int column[MAX_WANTED])
+static int match_header(const Reader *reader, int column[MAX_FILE_COLUMNS])
 {
     const Line *line = reader->line;
     if (reader->delimiter == ' ') drop_units(reader->line);
@@ -329,7 +329,7 @@ static void check_width(const Reader *reader)
 /* Whether the line has all the wanted names, which must stay in their places. */
 static bool names_columns(const Reader *reader)
 {
-    int named[MAX_WANTED];
+    int named[MAX_FILE_COLUMNS];
     if (!reader->header || match_header(reader, named) < reader->count) return false;
     if (memcmp(named, reader->named, reader->count * sizeof *named) != 0)
         refuse((Location){reader->path, reader->line->number},
@@ -386,7 +386,7 @@ static bool next_row(Reader *reader, bool started)
 static char find_decimal_mark(Reader *reader, int *rows)
 {
     int proof[2] = {0, 0}, doubt[2] = {0, 0}; /* the first such lines, for a point and for a comma */
-    bool has_whole[MAX_WANTED] = {false};
+    bool has_whole[MAX_FILE_COLUMNS] = {false};
     find_columns(reader);
     for (*rows = 0; next_row(reader, *rows); ++*rows) {
         check_limit((Location){reader->path, reader->line->number}, "rows", *rows + 1, MAX_ROWS,
@@ -442,7 +442,7 @@ static void find_skipped_cycles(Reader *reader, LabTable *table)
     table->cycle_column = counter + 1;
 }
 
-LabTable parse_lab_file(const char *path, const char *content, const Wanted *wanted, int count)
+LabTable parse_lab_file(const char *path, const char *content, const ColumnRequest *wanted, int count)
 {
     Reader reader = {path, content, wanted, count, .line = keep(1, sizeof(Line))};
     reader.line->buffer = keep(strlen(content) + MAX_FIELDS + 1, 1);
@@ -471,7 +471,7 @@ LabTable parse_lab_file(const char *path, const char *content, const Wanted *wan
     return table;
 }
 
-LabTable read_lab_file(const char *path, Location named_at, const Wanted *wanted, int count)
+LabTable read_lab_file(const char *path, Location named_at, const ColumnRequest *wanted, int count)
 {
     return parse_lab_file(path, read_text(path, named_at, MAX_FILE), wanted, count);
 }

@@ -10,7 +10,7 @@ enum {
     MAX_SURFACE_POINTS = 100000
 };
 
-static int position_of(const char *name, const Wanted *wanted, int count)
+static int position_of(const char *name, const ColumnRequest *wanted, int count)
 {
     int w = 0;
     while (w < count && strcmp(wanted[w].name, name) != 0) w++;
@@ -20,12 +20,12 @@ static int position_of(const char *name, const Wanted *wanted, int count)
 /* Reads the step's file into its paths, and gives it a row for each of the file's. */
 static void read_record(Step *step, Location named_at)
 {
-    Wanted wanted[MAX_WANTED];
+    ColumnRequest wanted[MAX_FILE_COLUMNS];
     int count = 0;
     FOR_SETTINGS (s, step) {
         if (s->path.shape != RECORD || position_of(s->path.column, wanted, count) < count) continue;
-        check_limit(s->location, "columns in this step", count + 1, MAX_WANTED, "use fewer");
-        wanted[count++] = (Wanted){.name = s->path.column, .location = s->location};
+        check_limit(s->location, "columns in this step", count + 1, MAX_FILE_COLUMNS, "use fewer");
+        wanted[count++] = (ColumnRequest){.name = s->path.column, .location = s->location};
     }
     if (!count)
         refuse(named_at, "the step uses no column of its file", "give {column: NAME} in place of a number");

@@ -146,10 +146,11 @@ static void warn_of_joint(const MeshRequest *request, const Candidate *c, const 
     const BoundaryFace *face = &c->mesh->faces[point->index];
     const Text cells = text("cells %zu and %zu", face->cell->tag, c->cell->tag);
     const Text place = point_text(point->value == INSIDE ? point->x : face->centre);
-    bool one_body = false;
+    bool one_component = false;
     FOR_ALL (n, face->facet.corners, face->facet.count) {
         const Node *mine = &c->mesh->nodes[*n], *theirs = node_of(c->mesh, c->cell, 0);
-        one_body = one_body || mine->body == theirs->body || mine->hinged_to != mine->body;
+        one_component =
+            one_component || mine->component == theirs->component || mine->hinged_to != mine->component;
     }
     if (point->value == INSIDE)
         warn(OPEN_JOINT, request->location,
@@ -158,7 +159,8 @@ static void warn_of_joint(const MeshRequest *request, const Candidate *c, const 
     else
         warn(OPEN_JOINT, request->location,
              phrase("%s touch at %s but are not joined, so no load passes there: %s", cells.s, place.s,
-                    one_body ? "a hanging node, or a doubled line or face" : "they belong to separate parts"),
+                    one_component ? "a hanging node, or a doubled line or face"
+                                  : "they belong to separate parts"),
              request->join == JOIN
                  ? "join: true cannot mend this, so mesh the parts together, with matching nodes"
                  : "set join: true under mesh, or mesh them with matching nodes; for a crack, set join: "

@@ -160,7 +160,8 @@ Mesh distribute_mesh(const Mesh *whole, Arena *arena)
     number_nodes(&part, node_start[rank]);
     part.nodes = fetch(&part, nodes, part.whole.nodes, sizeof(Node), part.node_count, part.global);
     for (int c = 0; c < part.cell_count; c++) list[c] = part.cells[c].index;
-    part.in_order = create_scatter(arena, part.comm, part.whole.cells, PETSC_DECIDE, part.cell_count, list);
+    part.natural_order =
+        create_scatter(arena, part.comm, part.whole.cells, PETSC_DECIDE, part.cell_count, list);
 
     part.datum_count = (int)most_over_ranks(part.comm, whole->datum_count);
     part.nodal_data = allocate_in(arena, part.datum_count + 1, sizeof *part.nodal_data);

@@ -3,19 +3,19 @@
 
 Mapping map_point(const Mesh *mesh, const Cell *cell, const ShapeValues *values)
 {
-    Mapping map = {.along[2] = type_of(cell)->shape->dimension == 2 ? AXES[2] : ORIGIN};
+    Mapping map = {.tangent[2] = type_of(cell)->shape->dimension == 2 ? AXES[2] : ORIGIN};
     for (int n = 0; n < type_of(cell)->nodes; n++) {
         const Vector x = node_of(mesh, cell, n)->x;
         map.x += values->N[n] * x;
-        for (int j = 0; j < 3; j++) map.along[j] += values->dN[n][j] * (x - node_of(mesh, cell, 0)->x);
+        for (int j = 0; j < 3; j++) map.tangent[j] += values->dN[n][j] * (x - node_of(mesh, cell, 0)->x);
     }
-    map.determinant = dot3(cross3(map.along[0], map.along[1]), map.along[2]);
+    map.determinant = dot3(cross3(map.tangent[0], map.tangent[1]), map.tangent[2]);
     return map;
 }
 
 Vector gradient_of_xi(const Mapping *map, int i)
 {
-    return cross3(map->along[(i + 1) % 3], map->along[(i + 2) % 3]) / map->determinant;
+    return cross3(map->tangent[(i + 1) % 3], map->tangent[(i + 2) % 3]) / map->determinant;
 }
 
 SidePoint map_side_at(const Mesh *mesh, const Cell *cell, int side, Vector xi)
@@ -24,9 +24,9 @@ SidePoint map_side_at(const Mesh *mesh, const Cell *cell, int side, Vector xi)
     const SideFrame frame = side_frame(type_of(cell), side);
     const Mapping map = map_point(mesh, cell, &point.shape);
     for (int k = 0; k < 2; k++)
-        for (int j = 0; j < 3; j++) point.along[k] += frame.tangent[k][j] * map.along[j];
+        for (int j = 0; j < 3; j++) point.tangent[k] += frame.tangent[k][j] * map.tangent[j];
     point.x = map.x;
-    point.normal = cross3(point.along[0], point.along[1]);
+    point.normal = cross3(point.tangent[0], point.tangent[1]);
     return point;
 }
 
@@ -45,8 +45,8 @@ double locate_point(const Mesh *mesh, const Cell *cell, Vector point, Vector *xi
         const Mapping map = map_point(mesh, cell, &shape);
         Vector step = ORIGIN;
         for (int i = 0; i < type->shape->dimension; i++)
-            step[i] =
-                dot3(point - map.x, cross3(map.along[(i + 1) % 3], map.along[(i + 2) % 3])) / map.determinant;
+            step[i] = dot3(point - map.x, cross3(map.tangent[(i + 1) % 3], map.tangent[(i + 2) % 3])) /
+                      map.determinant;
         *xi += step;
         if (dot3(step, step) < 1e-18) return outside_cell(type, *xi);
     }

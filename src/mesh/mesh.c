@@ -27,21 +27,21 @@ GroupSize size_of_group(const Mesh *mesh, int group)
     return size;
 }
 
-/* A body is a set of cells that are joined by their sides: a flood fill over the neighbours. */
-static void find_bodies(Mesh *mesh)
+/* A component is a set of cells that are joined by their sides: a flood fill over the neighbours. */
+static void find_components(Mesh *mesh)
 {
     SCOPED int *stack = allocate(mesh->cell_count, sizeof *stack);
     SCOPED bool *reached = allocate(mesh->cell_count, sizeof *reached);
-    for (int n = 0; n < mesh->node_count; n++) mesh->nodes[n].body = -1;
+    for (int n = 0; n < mesh->node_count; n++) mesh->nodes[n].component = -1;
     for (int seed = 0, height = 0; seed < mesh->cell_count; seed++) {
         if (reached[seed]) continue;
-        const int body = mesh->whole.bodies++;
+        const int component = mesh->whole.components++;
         reached[stack[height++] = seed] = true;
         while (height) {
             const Cell *cell = &mesh->cells[stack[--height]];
             FOR_ALL (n, cell->nodes, type_of(cell)->nodes) {
-                if (mesh->nodes[*n].body < 0) mesh->nodes[*n].body = body;
-                mesh->nodes[*n].hinged_to = body;
+                if (mesh->nodes[*n].component < 0) mesh->nodes[*n].component = component;
+                mesh->nodes[*n].hinged_to = component;
             }
             for (int side = 0; side < type_of(cell)->shape->sides; side++) {
                 const int next = mesh->neighbours[cell->index][side];
@@ -54,7 +54,7 @@ static void find_bodies(Mesh *mesh)
 /* The hash rounds the coordinates, so that another machine's last digits give the same one. */
 void summarise_mesh(Mesh *mesh)
 {
-    find_bodies(mesh);
+    find_components(mesh);
     MeshSummary *whole = &mesh->whole;
     whole->nodes = mesh->node_count;
     whole->cells = mesh->cell_count;

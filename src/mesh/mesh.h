@@ -85,7 +85,7 @@ typedef struct {
     GroupSet groups, materials;
     int first_point; /* in results a node is one point for each material that meets there */
     int first_datum; /* of Mesh.nodal_data; the node's go on while their point is the same */
-    int body;        /* the piece that it belongs to, of cells that are joined by their sides */
+    int component;   /* the piece that it belongs to, of cells that are joined by their sides */
     int hinged_to;   /* another that meets it here, by an edge or a corner only; else the same */
 } Node;
 
@@ -116,15 +116,15 @@ typedef struct {
 
 /* What a group needs at one of its nodes, and only the whole mesh can tell. */
 typedef struct {
-    int point, group; /* the node's first point */
-    Vector normal;    /* zero if this is a share */
-    double slack;     /* the angle by which the normal may be off */
-    double share;     /* of a force on a curve or on points */
+    int point, group;       /* the node's first point */
+    Vector normal;          /* zero if this is a share */
+    double angle_tolerance; /* the angle by which the normal may be off */
+    double share;           /* of a force on a curve or on points */
 } NodalDatum;
 
 /* Of the whole mesh, and known to every rank. */
 typedef struct {
-    int nodes, cells, points, bodies, corner_nodes, cells_of_type[CELL_TYPE_COUNT];
+    int nodes, cells, points, components, corner_nodes, cells_of_type[CELL_TYPE_COUNT];
     Box box;
     double size;
     uint64_t hash;
@@ -151,9 +151,9 @@ typedef struct {
     Text group_list;              /* the file's own groups */
     /* Only in a part, whose own nodes come before the ghosts that other ranks own: */
     int owned;
-    int *global;      /* the number of each node; a rank's own are consecutive */
-    Scatter in_order; /* its cells among those of the whole mesh */
-    Arena *arena;     /* of the part, and of all that is built on it */
+    int *global;           /* the number of each node; a rank's own are consecutive */
+    Scatter natural_order; /* its cells among those of the whole mesh */
+    Arena *arena;          /* of the part, and of all that is built on it */
 } Mesh;
 
 #define FOR_CELLS(cell, mesh) FOR_ALL (cell, (mesh)->cells, (mesh)->cell_count)
@@ -195,7 +195,7 @@ typedef struct {
 } GroupSize;
 
 GroupSize size_of_group(const Mesh *mesh, int group); /* as far as this rank has it */
-/* Numbers the connected bodies and the points of the results, and completes the summary. */
+/* Numbers the connected components and the points of the results, and completes the summary. */
 void summarise_mesh(Mesh *mesh);
 
 void free_mesh(Mesh *mesh); /* a whole one */
@@ -207,7 +207,7 @@ Mesh distribute_mesh(const Mesh *whole, Arena *arena);
 
 /* x(xi), and its derivatives by xi. In 2D the third is the unit vector along z. */
 typedef struct {
-    Vector x, along[3];
+    Vector x, tangent[3];
     double determinant;
 } Mapping;
 
@@ -217,7 +217,7 @@ Vector gradient_of_xi(const Mapping *map, int i);
 /* A point of a side: the derivatives of x by s and t, and their outward cross product. */
 typedef struct {
     ShapeValues shape;
-    Vector xi, x, along[2], normal;
+    Vector xi, x, tangent[2], normal;
 } SidePoint;
 
 SidePoint map_side(const Mesh *mesh, const Cell *cell, int side, Vector st);

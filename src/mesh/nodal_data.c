@@ -13,9 +13,10 @@ static void add_normals(const BoundaryFace *face, int group, Mesh *mesh)
     for (unsigned nodes = side_nodes(type, face->side); nodes; nodes &= nodes - 1) {
         const int a = __builtin_ctz(nodes);
         const Vector normal = unit3(map_side_at(mesh, face->cell, face->side, node_position(type, a)).normal);
-        const double slack = 1e-4 + (type->order == 1 ? face->bend : angle_between(normal, face->normal) / 4);
+        const double angle_tolerance =
+            1e-4 + (type->order == 1 ? face->bend : angle_between(normal, face->normal) / 4);
         if (norm3(normal) > 0)
-            add_datum(mesh, face->cell->nodes[a], (NodalDatum){.group = group, normal, slack});
+            add_datum(mesh, face->cell->nodes[a], (NodalDatum){.group = group, normal, angle_tolerance});
     }
 }
 
@@ -91,7 +92,7 @@ static void merge_normals(Mesh *mesh)
             if (is_smooth(unit3(data[k].normal), datum->normal)) twin = &data[k];
         if (twin) {
             twin->normal += datum->normal;
-            twin->slack = fmax(twin->slack, datum->slack);
+            twin->angle_tolerance = fmax(twin->angle_tolerance, datum->angle_tolerance);
         } else {
             data[kept++] = *datum;
         }

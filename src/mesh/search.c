@@ -57,7 +57,7 @@ static double lower_bound(const Ball *tree, int count, Vector x, double slope)
     return middle->least + slope * norm3(x - nearest);
 }
 
-double lowest_cone(const Ball *tree, int count, Vector x, double slope, double limit)
+double graded_size_at(const Ball *tree, int count, Vector x, double slope, double limit)
 {
     if (!count) return limit;
     const Ball *middle = &tree[count / 2], *halves[2] = {tree, middle + 1};
@@ -66,7 +66,7 @@ double lowest_cone(const Ball *tree, int count, Vector x, double slope, double l
                               lower_bound(halves[1], counts[1], x, slope)};
     limit = fmin(limit, middle->value + slope * fmax(0, norm3(x - middle->x) - middle->radius));
     for (int k = 0, half = bounds[1] < bounds[0]; k < 2; k++, half = !half)
-        if (bounds[half] < limit) limit = lowest_cone(halves[half], counts[half], x, slope, limit);
+        if (bounds[half] < limit) limit = graded_size_at(halves[half], counts[half], x, slope, limit);
     return limit;
 }
 

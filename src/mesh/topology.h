@@ -22,7 +22,7 @@ typedef struct {
 
 void build_kd_tree(Ball *balls, int count);
 /* The least over the balls of value + slope * (the distance from x), or `limit` if that is less. */
-double lowest_cone(const Ball *tree, int count, Vector x, double slope, double limit);
+double graded_size_at(const Ball *tree, int count, Vector x, double slope, double limit);
 /* The first ball with its centre in the box that passes the test, or NULL. */
 const Ball *find_in_box(const Ball *tree, int count, Box box,
                         bool (*test)(const Ball *ball, const void *context), const void *context);

@@ -69,7 +69,7 @@ static void write_mesh(Fields *fields, const Mesh *mesh)
         for (int i = 0; i < __builtin_popcountll(node->materials); i++)
             memcpy(x[node->first_point + i], &node->x, sizeof *x);
     const int width = fields->only_type ? fields->only_type->nodes : 1;
-    const Text path = claim(fields->folder, MESH_DATA);
+    const Text path = output_path(fields->folder, MESH_DATA);
     Hdf file = create_hdf(mesh->comm, path.s, 24.0 * whole->points + 4.0 * (double)fields->topology_size);
     transfer_whole(&file, "points", H5T_NATIVE_DOUBLE, whole->points, 3, x);
     transfer_whole(&file, "cells", H5T_NATIVE_INT, fields->topology_size / width, width, topology);
@@ -147,8 +147,8 @@ Fields open_fields(Folder *folder, const Recovery *recovery, const Mesh *whole, 
         nonproportional |= ddh_has_nonproportionality(batch->material);
     if (on_any_rank(folder->comm, nonproportional)) fields.options |= NONPROPORTIONAL;
     write_mesh(&fields, whole);
-    const NewFile list = begin_file(folder->comm, claim(folder, FRAME_LIST).s);
-    claim(folder, "fields.xdmf");
+    const NewFile list = begin_file(folder->comm, output_path(folder, FRAME_LIST).s);
+    output_path(folder, "fields.xdmf");
     CLOSED FILE *old = is_root(folder->comm) ? fopen(list.path.s, "r") : NULL;
     Frame frame = {.row = -1};
     while (next_frame(old, &frame))
@@ -185,7 +185,7 @@ void write_frame(Fields *fields, Solution solution, const double *mesh_errors, i
     const double *sources[] = {displacements, recovered, of_cells};
     const int widths[] = {3, recovery->width, CELL_WIDTH};
     const double numbers = (3.0 + VALUE_COUNT) * mesh->whole.points + 1.0 * CELL_WIDTH * mesh->whole.cells;
-    const Text path = claim(fields->folder, frame_name(row).s);
+    const Text path = output_path(fields->folder, frame_name(row).s);
     Hdf file = create_hdf(mesh->comm, path.s, numbers * sizeof(double));
     FOR_ALL (array, ARRAYS, COUNT(ARRAYS)) {
         if (array->option & ~fields->options) continue;
@@ -197,8 +197,9 @@ void write_frame(Fields *fields, Solution solution, const double *mesh_errors, i
             if (array->width == 1)
                 values[n] = fmax(values[n], 0); /* as all scalars are; the fit can overshoot */
         }
-        transfer_listed(&file, array->name, array->source == OF_CELLS ? &mesh->in_order : &recovery->in_order,
-                        array->width, values);
+        transfer_distributed(&file, array->name,
+                             array->source == OF_CELLS ? &mesh->natural_order : &recovery->natural_order,
+                             array->width, values);
     }
     finish_hdf(&file, false);
     append_line(&fields->frames, frame_line((Frame){row, time, fields->options}).s);

@@ -99,7 +99,7 @@ Folder open_folder(MPI_Comm comm, const char *path)
     return folder;
 }
 
-Text claim(Folder *folder, const char *name)
+Text output_path(Folder *folder, const char *name)
 {
     const Text path = in_folder(folder, name);
     if (is_root(folder->comm) && strchr(name, '/')) make_folders(path.s);

@@ -120,7 +120,7 @@ void transfer_whole(Hdf *file, const char *name, hid_t type, long total, int wid
     transfer_block(file, name, type, total, width, block, rows);
 }
 
-void transfer_listed(Hdf *file, const char *name, const Scatter *scatter, int width, double *listed)
+void transfer_distributed(Hdf *file, const char *name, const Scatter *scatter, int width, double *listed)
 {
     SCOPED double *rows = file->writing ? gather_rows(scatter, width, listed, MPI_REPLACE)
                                         : allocate(scatter->count, width * sizeof *rows);

@@ -33,8 +33,8 @@ typedef struct {
 Folder open_folder(MPI_Comm comm, const char *path);
 Text in_folder(const Folder *folder, const char *name);
 bool folder_has(const Folder *folder, const char *name);
-/* in_folder(), for a file that is about to be written. */
-Text claim(Folder *folder, const char *name);
+/* in_folder(), for a file that is about to be written, which it adds to the list. */
+Text output_path(Folder *folder, const char *name);
 void remove_results(Folder *folder, const char *kept); /* all but these names, with spaces between */
 
 /* ---- table.c: CSV files ---- */

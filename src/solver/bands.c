@@ -19,7 +19,7 @@ typedef struct {
 } Bands;
 
 /* A line ends where nothing so far is coupled with what follows. The next goes to the shortest strand. */
-static void deal_lines(Bands *bands, Mat matrix)
+static void assign_lines(Bands *bands, Mat matrix)
 {
     const Factor *f = &bands->factor;
     SCOPED int *position = duplicate(f->place, f->size, sizeof *position);
@@ -113,7 +113,7 @@ bool use_band_factor(PC pc, Mat lines)
     Bands *bands = allocate(1, sizeof *bands);
     Factor *f = &bands->factor;
     order_unknowns(f, own, MATORDERINGRCM);
-    deal_lines(bands, own);
+    assign_lines(bands, own);
     const size_t band = bands->band, rows = bands->rows + band;
     bands->L = allocate_aligned(&f->arena, rows * (band + 1), sizeof(Strands));
     Strands *x = allocate_aligned(&f->arena, rows + band, sizeof(Strands));

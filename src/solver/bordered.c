@@ -15,12 +15,12 @@
 static const double EXACT = 1e-8, FIRST = 1e-3, DEEPEST = 1e-4;
 enum { MAX_IMPROVEMENTS = 3 };
 
-BorderedSystem create_bordered_system(const Boundary *boundary, Linear *linear)
+BorderedSystem create_bordered_system(const Boundary *boundary, LinearSolver *linear)
 {
     const DofMap *dofs = boundary->dofs;
-    BorderedSystem bordered = {boundary, linear, .scratch = lasting_vector(dofs)};
+    BorderedSystem bordered = {boundary, linear, .scratch = arena_vector(dofs)};
     for (int n = 0; n < grip_channel_count(boundary->conditions); n++)
-        bordered.response[n] = lasting_vector(dofs);
+        bordered.response[n] = arena_vector(dofs);
     MatCreateVecs(linear->shell, &bordered.right_side, &bordered.correction);
     adopt_object(dofs->mesh->arena, bordered.right_side);
     adopt_object(dofs->mesh->arena, bordered.correction);
@@ -91,7 +91,7 @@ static void improve_response(BorderedSystem *bordered, double *response, double 
     tangent_times(&bordered->linear->tangent, response, false, values);
     project(&bordered->boundary->supports, values);
     VecRestoreArrayWrite(bordered->right_side, &values);
-    set_accuracy(bordered->linear, reduction);
+    set_relative_tolerance(bordered->linear, reduction);
     KSPSolve(bordered->linear->ksp, bordered->right_side, bordered->correction);
     KSPGetConvergedReason(bordered->linear->ksp, &reason);
     bordered->stalled = bordered->stalled || reason < 0;
@@ -108,7 +108,7 @@ static void find_motions(BorderedSystem *bordered, const double *covered, double
     double schur[MAX_GRIP_CHANNELS * MAX_GRIP_CHANNELS];
     for (int d = 0; d < count; d++) {
         readings_of(bordered, bordered->response[bordered->channels[d]], &schur[d], count);
-        unbalanced[d] = sqrt(inner(bordered->boundary->dofs, bordered->scratch, bordered->scratch));
+        unbalanced[d] = sqrt(global_dot(bordered->boundary->dofs, bordered->scratch, bordered->scratch));
         motions[d] = bordered->mismatch[d] - covered[d];
     }
     if (!dense_solve(count, schur, 1, motions)) memset(motions, 0, count * sizeof *motions);

@@ -38,7 +38,7 @@ static void use_gamg(PC pc, const Matrix *matrix, const char *prefix)
 
 /* The preconditioners. Each sets up `pc`, and the matrix that it is made from. */
 
-static void lu(Linear *linear, PC pc)
+static void lu(LinearSolver *linear, PC pc)
 {
     linear->matrix = create_matrix(&linear->tangent, (Level){0}, is_reused(linear) ? MATBAIJ : MATAIJ);
     const DofMap *dofs = linear->tangent.elements->dofs;
@@ -51,30 +51,30 @@ static void lu(Linear *linear, PC pc)
     }
 }
 
-static void cholesky(Linear *linear, PC pc)
+static void cholesky(LinearSolver *linear, PC pc)
 {
     linear->matrix = create_matrix(&linear->tangent, (Level){.symmetric = true}, MATSBAIJ);
     use_factor(pc, PCCHOLESKY);
 }
 
-static void algebraic_multigrid(Linear *linear, PC pc)
+static void algebraic_multigrid(LinearSolver *linear, PC pc)
 {
     linear->matrix = create_matrix(&linear->tangent, (Level){.symmetric = true}, MATAIJ);
     use_gamg(pc, &linear->matrix, "");
 }
 
-static void p_multigrid(Linear *linear, PC pc)
+static void p_multigrid(LinearSolver *linear, PC pc)
 {
     const Mesh *mesh = linear->tangent.elements->mesh;
-    const bool thinned = linear->method == TWO_LEVEL && !has_options_under("-mg_coarse_pc_");
-    const Level level = {.symmetric = true, .corners_only = true, .thin = thinned ? thin_lines : NULL};
-    linear->matrix = create_matrix(&linear->tangent, level, thinned ? MATBAIJ : MATAIJ);
+    const bool coarsened = linear->method == TWO_LEVEL && !has_options_under("-mg_coarse_pc_");
+    const Level level = {.symmetric = true, .corners_only = true, .coarsen = coarsened ? semicoarsen : NULL};
+    linear->matrix = create_matrix(&linear->tangent, level, coarsened ? MATBAIJ : MATAIJ);
     PetscInt size = 0;
     MatGetSize(linear->matrix.mat, &size, NULL);
     const bool copied =
-        thinned && !has_options_under("-mg_coarse_mat_mumps_") &&
+        coarsened && !has_options_under("-mg_coarse_mat_mumps_") &&
         (double)size * size_of(mesh->comm) <= (is_thin_walled(mesh) ? COPIES_OF_WALL : COPIES_OF_BULK);
-    if (thinned && !copied) { /* MUMPS wants one triangle */
+    if (coarsened && !copied) { /* MUMPS wants one triangle */
         destroy_matrix(&linear->matrix);
         linear->matrix = create_matrix(&linear->tangent, level, MATSBAIJ);
     }
@@ -88,7 +88,7 @@ static void p_multigrid(Linear *linear, PC pc)
     if (has_option("-mg_coarse_pc_type")) attach_rigid_motions(&linear->matrix);
 }
 
-static void from_options(Linear *linear, UNUSED PC pc)
+static void from_options(LinearSolver *linear, UNUSED PC pc)
 {
     linear->matrix = create_matrix(&linear->tangent, (Level){0}, MATAIJ);
     attach_rigid_motions(&linear->matrix);
@@ -96,7 +96,7 @@ static void from_options(Linear *linear, UNUSED PC pc)
 
 static const struct {
     const char *name;
-    void (*preconditioner)(Linear *linear, PC pc);
+    void (*preconditioner)(LinearSolver *linear, PC pc);
     int setup_cost; /* it is reused until it has wasted this many iterations; 0: never */
     int patience;   /* iterations until a solve has stalled */
     Method stronger;
@@ -116,7 +116,7 @@ const char *method_name(Method method)
     return methods[method].name;
 }
 
-bool is_reused(const Linear *linear)
+bool is_reused(const LinearSolver *linear)
 {
     return methods[linear->method].setup_cost > 0;
 }
@@ -143,7 +143,7 @@ static Method suitable_method(const DofMap *dofs)
 /* Keeps the accounts that decide when a new set-up pays. They use no clock, so all ranks decide alike. */
 static PetscErrorCode after_solve(KSP ksp, Vec b, UNUSED Vec x, void *context)
 {
-    Linear *linear = context;
+    LinearSolver *linear = context;
     PetscInt iterations = 0;
     double start = 0, end = 0;
     KSPGetIterationNumber(ksp, &iterations);
@@ -153,36 +153,36 @@ static PetscErrorCode after_solve(KSP ksp, Vec b, UNUSED Vec x, void *context)
     linear->iterations += iterations;
     if (!(end > 0 && start > end)) return 0;
     const double decades = 1 + log10(start / end); /* the first one comes cheap */
-    if (linear->best_pace == 0) linear->best_pace = (double)iterations / decades;
-    linear->waste += fmax(0, (double)iterations - linear->best_pace * decades);
+    if (linear->best_rate == 0) linear->best_rate = (double)iterations / decades;
+    linear->excess_iterations += fmax(0, (double)iterations - linear->best_rate * decades);
     return 0;
 }
 
-void start_linear(Linear *linear, Elements *elements, const Supports *supports, KSP ksp)
+void start_linear(LinearSolver *linear, Elements *elements, const Supports *supports, KSP ksp)
 {
-    *linear = (Linear){.ksp = ksp,
-                       .method = suitable_method(elements->dofs),
-                       .tangent = {elements, supports, DOUBLE},
-                       .rounded = {elements, supports, SINGLE},
-                       .smoothing_steps = LIGHT_SMOOTHING,
-                       .users_tolerance = has_option("-ksp_rtol")};
+    *linear = (LinearSolver){.ksp = ksp,
+                             .method = suitable_method(elements->dofs),
+                             .tangent = {elements, supports, DOUBLE},
+                             .rounded = {elements, supports, SINGLE},
+                             .smoothing_steps = LIGHT_SMOOTHING,
+                             .users_tolerance = has_option("-ksp_rtol")};
     linear->shell = create_operator(&linear->tangent);
     adopt_object(elements->mesh->arena, linear->shell);
     adopt(elements->mesh->arena, &linear->matrix, destroy_matrix);
     KSPSetPostSolve(ksp, after_solve, linear);
 }
 
-static void renew(Linear *linear)
+static void reassemble(LinearSolver *linear)
 {
     assemble(&linear->matrix);
     linear->fresh = true;
     linear->elastic = !linear->tangent.elements->yielding;
-    linear->best_pace = 0;
-    linear->waste = 0;
+    linear->best_rate = 0;
+    linear->excess_iterations = 0;
     linear->setups++;
 }
 
-void build_preconditioner(Linear *linear)
+void build_preconditioner(LinearSolver *linear)
 {
     const Method method = linear->method;
     SCOPED_OBJECT PC pc;
@@ -200,20 +200,21 @@ void build_preconditioner(Linear *linear)
     KSPGMRESSetRestart(linear->ksp, RESTART);
     KSPSetTolerances(linear->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, methods[method].patience);
     KSPSetFromOptions(linear->ksp);
-    renew(linear);
+    reassemble(linear);
     KSPSetUp(linear->ksp);
 }
 
-void update_preconditioner(Linear *linear)
+void update_preconditioner(LinearSolver *linear)
 {
     const bool elastic = !linear->tangent.elements->yielding;
     linear->fresh = elastic && linear->elastic;
-    const bool worn = elastic != linear->elastic || linear->waste >= methods[linear->method].setup_cost;
-    if (worn && !linear->fresh) renew(linear);
+    const bool worn =
+        elastic != linear->elastic || linear->excess_iterations >= methods[linear->method].setup_cost;
+    if (worn && !linear->fresh) reassemble(linear);
     if (methods[linear->method].preconditioner == p_multigrid) round_tangents(linear->tangent.elements);
 }
 
-void set_accuracy(Linear *linear, double reduction)
+void set_relative_tolerance(LinearSolver *linear, double reduction)
 {
     /* The user's norm may be a preconditioned one. */
     if (linear->method == USERS_OWN) reduction = fmin(reduction, 1e-6);
@@ -221,7 +222,7 @@ void set_accuracy(Linear *linear, double reduction)
         KSPSetTolerances(linear->ksp, reduction, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT);
 }
 
-bool strengthen(Linear *linear)
+bool escalate_solver(LinearSolver *linear)
 {
     PC pc;
     PCFailedReason reason;
@@ -231,7 +232,7 @@ bool strengthen(Linear *linear)
         fail(EXIT_SYSTEM, "ddh: the direct solver is out of memory; use more nodes or a coarser mesh. "
                           "Earlier results are kept");
     if (!linear->fresh) {
-        linear->waste = INFINITY;
+        linear->excess_iterations = INFINITY;
         return true;
     }
     if (methods[linear->method].stronger == linear->method) return false;

@@ -25,9 +25,9 @@ typedef struct {
 
 /* The part of the tangent that a matrix holds. All zero means all of it. */
 typedef struct {
-    bool symmetric;                          /* the symmetric part */
-    bool corners_only;                       /* for displacements that are linear between the corners */
-    Prolongation *(*thin)(const Mesh *mesh); /* and between fewer: for each own node, own nodes as rows */
+    bool symmetric;                             /* the symmetric part */
+    bool corners_only;                          /* for displacements that are linear between the corners */
+    Prolongation *(*coarsen)(const Mesh *mesh); /* and between fewer: for each own node, own nodes as rows */
     int (*line_of)(const Mesh *mesh, const Cell *cell, int node); /* couples a cell's nodes only on a line */
 } Level;
 
@@ -43,7 +43,7 @@ Matrix create_matrix(const Tangent *tangent, Level level, MatType type);
 void assemble(const Matrix *matrix); /* from the present tangents */
 void destroy_matrix(void *matrix);
 Mat create_prolongation(const Matrix *coarse);   /* W, from its rows to all nodes */
-void attach_rigid_motions(const Matrix *matrix); /* for algebraic multigrid; not to a thinned level */
+void attach_rigid_motions(const Matrix *matrix); /* for algebraic multigrid; not to a semicoarsened level */
 
 /* ---- linear.c: GMRES on the true tangent, a preconditioner, and a policy for reusing it ---- */
 
@@ -54,30 +54,30 @@ typedef struct {
     Method method;
     Tangent tangent, rounded; /* the second in single precision, which is enough for smoothing */
     Mat shell;
-    Matrix matrix;           /* what is factored or coarsened */
-    int smoothing_steps;     /* of p-multigrid */
-    bool users_tolerance;    /* -ksp_rtol is given */
-    bool fresh, elastic;     /* the set-up is of the present tangents; of elastic ones */
-    double best_pace, waste; /* iterations a decade since the set-up; iterations spent above that pace */
+    Matrix matrix;                       /* what is factored or coarsened */
+    int smoothing_steps;                 /* of p-multigrid */
+    bool users_tolerance;                /* -ksp_rtol is given */
+    bool fresh, elastic;                 /* the set-up is of the present tangents; of elastic ones */
+    double best_rate, excess_iterations; /* iterations a decade since the set-up; those above that */
     long solves, iterations, setups;
-} Linear;
+} LinearSolver;
 
-void start_linear(Linear *linear, Elements *elements, const Supports *supports, KSP ksp);
+void start_linear(LinearSolver *linear, Elements *elements, const Supports *supports, KSP ksp);
 
 const char *method_name(Method method);
-bool is_reused(const Linear *linear); /* else each tangent gets a set-up of its own */
+bool is_reused(const LinearSolver *linear); /* else each tangent gets a set-up of its own */
 /* Builds the preconditioner anew, for new supports or a new method. It overwrites the tangents. */
-void build_preconditioner(Linear *linear);
+void build_preconditioner(LinearSolver *linear);
 /* Call when the tangents have changed. Renews the set-up if that pays. */
-void update_preconditioner(Linear *linear);
-void set_accuracy(Linear *linear, double reduction);
+void update_preconditioner(LinearSolver *linear);
+void set_relative_tolerance(LinearSolver *linear, double reduction);
 /* After a stall: renews the set-up, smooths more or picks a stronger method. False if nothing is left. */
-bool strengthen(Linear *linear);
+bool escalate_solver(LinearSolver *linear);
 
 /* multigrid.c: makes `pc` p-multigrid with `coarse` as its coarse level, and returns that level's solver. */
 PC use_p_multigrid(PC pc, const Tangent *rounded, const Matrix *coarse, int smoothing_steps);
-Prolongation *thin_lines(const Mesh *mesh); /* for Level */
-bool is_thin_walled(const Mesh *mesh);      /* most cells are flat, or on the boundary */
+Prolongation *semicoarsen(const Mesh *mesh); /* for Level */
+bool is_thin_walled(const Mesh *mesh);       /* most cells are flat, or on the boundary */
 
 /* bands.c: makes `pc` the inverse of this rank's diagonal block of `lines`, a BAIJ matrix of which it keeps
  * nothing. False, on all ranks, if a block is not definite. */

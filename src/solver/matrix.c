@@ -11,10 +11,10 @@ void tangent_times(const Tangent *tangent, const double *x, bool projected, doub
 {
     const DofMap *dofs = tangent->elements->dofs;
     PetscLogEventBegin(operator_event, 0, 0, 0, 0);
-    double *displacement = open_input(dofs, x);
+    double *displacement = global_to_local(dofs, x);
     if (projected) project_with_ghosts(tangent->supports, displacement);
-    add_stiffness_times(tangent->elements, tangent->precision, displacement, open_output(dofs));
-    close_output(dofs, y);
+    add_stiffness_times(tangent->elements, tangent->precision, displacement, zeroed_local(dofs));
+    local_to_global(dofs, y);
     if (projected) project(tangent->supports, y);
     PetscLogEventEnd(operator_event, 0, 0, 0, 0);
 }
@@ -54,7 +54,7 @@ static void number_rows(Matrix *matrix)
 {
     const DofMap *dofs = matrix->tangent->elements->dofs;
     const Mesh *mesh = dofs->mesh;
-    SCOPED Prolongation *thinned = matrix->level.thin ? matrix->level.thin(mesh) : NULL;
+    SCOPED Prolongation *coarsened = matrix->level.coarsen ? matrix->level.coarsen(mesh) : NULL;
     const size_t per_node = dofs->per_node;
     SCOPED PetscInt *row = allocate(mesh->node_count, sizeof *row);
     PetscInt first = 0;
@@ -62,16 +62,16 @@ static void number_rows(Matrix *matrix)
     FOR_CELLS (cell, mesh)
         for (int a = 0; a < nodes_in(matrix->level, type_of(cell)); a++) row[cell->nodes[a]] = 1;
     for (int n = 0; n < mesh->owned; n++)
-        row[n] = row[n] && (!thinned || thinned[n].row[0] == n) ? matrix->row_count++ : -1;
+        row[n] = row[n] && (!coarsened || coarsened[n].row[0] == n) ? matrix->row_count++ : -1;
     MPI_Scan(&(PetscInt){matrix->row_count}, &first, 1, MPIU_INT, MPI_SUM, mesh->comm);
     first -= matrix->row_count;
     for (int side = 0; side < 2; side++) {
         for (int n = 0; n < mesh->owned; n++) {
-            const PetscInt local = row[thinned ? thinned[n].row[side] : n];
+            const PetscInt local = row[coarsened ? coarsened[n].row[side] : n];
             own[n * per_node] = local < 0 ? -1 : (double)(first + local);
-            own[n * per_node + 1] = thinned ? thinned[n].weight : 0;
+            own[n * per_node + 1] = coarsened ? coarsened[n].weight : 0;
         }
-        const double *with_ghosts = open_input(dofs, own);
+        const double *with_ghosts = global_to_local(dofs, own);
         for (int n = 0; n < mesh->node_count; n++) {
             matrix->prolongations[n].row[side] = (PetscInt)with_ghosts[n * per_node];
             matrix->prolongations[n].weight = with_ghosts[n * per_node + 1];
@@ -249,7 +249,7 @@ static void add_held_directions(const Matrix *matrix)
     const DofMap *dofs = supports->dofs;
     const MeshSummary *whole = &dofs->mesh->whole;
     const double length = dofs->space.analysis == SOLID ? whole->size / cbrt(whole->cells)
-                                                        : depth_at(&dofs->space, whole->box.high);
+                                                        : thickness_at(&dofs->space, whole->box.high);
     const double k = matrix->tangent->elements->largest_modulus * length;
     FOR_ALL (s, supports->items, supports->owned) {
         if (matrix->prolongations[s->node].row[0] < 0) continue;

@@ -70,8 +70,8 @@ static void find_links(const Mesh *mesh, Link *links)
 }
 
 /* Keeps evenly spaced nodes of the line from `start`; the others become linear between them. */
-static void thin_line(const Mesh *mesh, const Link *links, int start, int *line, double *along,
-                      Prolongation *thinned)
+static void coarsen_line(const Mesh *mesh, const Link *links, int start, int *line, double *along,
+                         Prolongation *coarsened)
 {
     int last = 0;
     line[0] = start;
@@ -87,23 +87,24 @@ static void thin_line(const Mesh *mesh, const Link *links, int start, int *line,
     for (int piece = 0; piece < pieces; piece++) {
         const int low = piece * last / pieces, high = (piece + 1) * last / pieces;
         for (int i = low + 1; i < high; i++)
-            thinned[line[i]] = (Prolongation){.row = {line[low], line[high]},
-                                              .weight = (along[i] - along[low]) / (along[high] - along[low])};
+            coarsened[line[i]] =
+                (Prolongation){.row = {line[low], line[high]},
+                               .weight = (along[i] - along[low]) / (along[high] - along[low])};
     }
 }
 
-Prolongation *thin_lines(const Mesh *mesh)
+Prolongation *semicoarsen(const Mesh *mesh)
 {
-    Prolongation *thinned = allocate(mesh->owned, sizeof *thinned);
+    Prolongation *coarsened = allocate(mesh->owned, sizeof *coarsened);
     SCOPED Link *links = allocate(mesh->owned, sizeof *links);
     SCOPED int *line = allocate(mesh->owned + 1, sizeof *line);
     SCOPED double *along = allocate(mesh->owned + 1, sizeof *along);
     find_links(mesh, links);
-    for (int n = 0; n < mesh->owned; n++) thinned[n] = (Prolongation){.row = {n, n}};
+    for (int n = 0; n < mesh->owned; n++) coarsened[n] = (Prolongation){.row = {n, n}};
     for (int n = 0; n < mesh->owned; n++)
-        if (links[n].count == 1) thin_line(mesh, links, n, line, along, thinned);
+        if (links[n].count == 1) coarsen_line(mesh, links, n, line, along, coarsened);
 
-    return thinned;
+    return coarsened;
 }
 
 /* Chebyshev smoothing on the elastic stiffness of the lines. Yielding only lowers the stiffness, so the bound

@@ -4,7 +4,7 @@
  *
  * where K is the consistent tangent and P projects on the directions that the supports leave free. The
  * predictor meets the supports, and the steps keep them. Grips under force or gauge control add a border
- * (bordered.c), whose mismatch counts in the error. */
+ * (bordered.c), whose mismatch counts in the norm. */
 #include "solver/newton.h"
 #include "base/runtime.h"
 
@@ -13,7 +13,7 @@ static const double LONGEST_STEP = 0.2; /* that small strains can need, over the
 /* Bounds on the forcing term. An elastic problem is linear, so it can use more digits. */
 static const double LOOSEST = 0.2, TIGHTEST = 1e-2, TIGHTEST_ELASTIC = 1e-4;
 static const double MARGIN = 0.8;     /* the last step aims at this share of the goal */
-static const double NONLINEARITY = 5; /* a step leaves about this times the square of the relative error */
+static const double NONLINEARITY = 5; /* a step leaves about this times the square of the relative residual */
 
 /* The line search that does not search. Every PETSc knows this name; the newest deprecate "basic". */
 static const char WHOLE_STEPS[] = "none";
@@ -44,14 +44,14 @@ static void evaluate(Newton *newton, Vec x)
 
         after.displacement[i] = before.displacement[i] + after.last_increment[i];
         after.reaction[i] -= newton->external[i];
-        residual[i] = newton->failure ? 0 : after.reaction[i] - newton->lingering[i];
+        residual[i] = newton->failure ? 0 : after.reaction[i] - newton->released[i];
     }
     project(&newton->boundary->supports, residual);
     for (int i = 0; i < newton->dofs->size; i++) squares[1] += residual[i] * residual[i];
     VecRestoreArrayWrite(newton->residual, &residual);
     sum_over_ranks(newton->dofs->mesh->comm, squares, 2);
     *after.force_scale = fmax(*before.force_scale, sqrt(squares[0]));
-    newton->error = newton->failure ? INFINITY : sqrt(squares[1] + border_residual(&newton->bordered, after));
+    newton->norm = newton->failure ? INFINITY : sqrt(squares[1] + border_residual(&newton->bordered, after));
 }
 
 static PetscErrorCode form_residual(UNUSED SNES snes, Vec x, Vec f, void *context)
@@ -67,12 +67,12 @@ static PetscErrorCode form_jacobian(UNUSED SNES snes, Vec x, UNUSED Mat a, UNUSE
     Newton *newton = context;
     evaluate(newton, x);
     update_preconditioner(&newton->linear);
-    const double enough = MARGIN * newton->goal / newton->error,
-                 useful = NONLINEARITY * newton->error / *newton->after.force_scale,
+    const double enough = MARGIN * newton->goal / newton->norm,
+                 useful = NONLINEARITY * newton->norm / *newton->after.force_scale,
                  least = newton->elastic ? TIGHTEST_ELASTIC
                                          : fmax(TIGHTEST, newton->elements->yielding ? useful : 0);
-    newton->accuracy = fmin(LOOSEST, fmax(enough, least));
-    set_accuracy(&newton->linear, newton->accuracy);
+    newton->forcing_term = fmin(LOOSEST, fmax(enough, least));
+    set_relative_tolerance(&newton->linear, newton->forcing_term);
     return 0;
 }
 
@@ -83,8 +83,8 @@ static double rounding_force(const Newton *newton)
     const MeshSummary *whole = &dofs->mesh->whole;
     const double *u = newton->after.last_increment;
     const double length =
-        dofs->space.analysis == SOLID ? whole->size : depth_at(&dofs->space, whole->box.high);
-    return 1e-14 * newton->elements->largest_modulus * length * sqrt(inner(dofs, u, u));
+        dofs->space.analysis == SOLID ? whole->size : thickness_at(&dofs->space, whole->box.high);
+    return 1e-14 * newton->elements->largest_modulus * length * sqrt(global_dot(dofs, u, u));
 }
 
 /* Past a limit load the motion has no bound. Giving up early keeps that from looking like a weak linear
@@ -103,40 +103,40 @@ static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, UNUSED Pet
     Newton *newton = context;
     double absolute = 0, relative = 0;
     SNESGetTolerances(snes, &absolute, &relative, NULL, NULL, NULL);
-    if (iteration == 0) newton->errors[0] = newton->errors[1] = newton->errors[2] = newton->error;
+    if (iteration == 0) newton->norms[0] = newton->norms[1] = newton->norms[2] = newton->norm;
     if (!newton->users_tolerance)
         newton->goal = (newton->elements->yielding ? newton->tolerance.yielding : newton->tolerance.elastic) *
                        *newton->after.force_scale;
     else if (iteration == 0)
-        newton->goal = fmax(absolute, relative * newton->error);
+        newton->goal = fmax(absolute, relative * newton->norm);
     const double rounding = rounding_force(newton);
     if (*newton->before.force_scale <= 1e3 * rounding || newton->users_tolerance) /* no real force so far */
         newton->goal = fmax(newton->goal, rounding);
-    newton->errors[iteration % 3] = newton->error;
+    newton->norms[iteration % 3] = newton->norm;
     if (newton->bordered.stalled)
         *reason = SNES_DIVERGED_LINEAR_SOLVE;
-    else if (!isfinite(newton->error) || runs_away(newton))
+    else if (!isfinite(newton->norm) || runs_away(newton))
         *reason = SNES_DIVERGED_FUNCTION_DOMAIN;
-    else if (newton->error <= newton->goal)
+    else if (newton->norm <= newton->goal)
         *reason = SNES_CONVERGED_FNORM_RELATIVE;
     else
         *reason = newton->elastic && iteration > 0 ? SNES_CONVERGED_ITS : SNES_CONVERGED_ITERATING;
     return 0;
 }
 
-static PetscErrorCode complete_step(UNUSED SNESLineSearch search, UNUSED Vec x, Vec y, PetscBool *changed,
+static PetscErrorCode precheck_step(UNUSED SNESLineSearch search, UNUSED Vec x, Vec y, PetscBool *changed,
                                     void *context)
 {
     Newton *newton = context;
     double *step = NULL;
     VecGetArray(y, &step);
     project(&newton->boundary->supports, step);
-    if (newton->bordered.count) solve_border(&newton->bordered, newton->accuracy * newton->error, step);
+    if (newton->bordered.count) solve_border(&newton->bordered, newton->forcing_term * newton->norm, step);
     *changed = PETSC_TRUE;
     return VecRestoreArray(y, &step);
 }
 
-/* On a yield plateau the tangent is singular, so a load's step is boundless and the error says nothing of how
+/* On a yield plateau the tangent is singular, so a load's step is boundless and the norm says nothing of how
  * far to go. This brackets the share of the step at which the unbalanced forces stop doing work along it, and
  * ends just past there. False if they never stop, as at a limit load. */
 static bool cross_plateau(Newton *newton, Vec x, Vec y, Vec next)
@@ -160,17 +160,17 @@ static bool cross_plateau(Newton *newton, Vec x, Vec y, Vec next)
     return low < longest;
 }
 
-/* Halves the step until the error is below the worst of the last three. Asking for a fall at every step
+/* Halves the step until the norm is below the worst of the last three. Asking for a fall at every step
  * would hold back the many iterations that overshoot once and then converge. */
-static PetscErrorCode shorten_step(UNUSED SNESLineSearch search, Vec x, Vec y, Vec next, PetscBool *changed_y,
-                                   PetscBool *changed_next, void *context)
+static PetscErrorCode backtrack(UNUSED SNESLineSearch search, Vec x, Vec y, Vec next, PetscBool *changed_y,
+                                PetscBool *changed_next, void *context)
 {
 
     Newton *newton = context;
-    const double bound = fmax(newton->errors[0], fmax(newton->errors[1], newton->errors[2]));
+    const double bound = fmax(newton->norms[0], fmax(newton->norms[1], newton->norms[2]));
     const bool crossed = cross_plateau(newton, x, y, next);
     evaluate(newton, next);
-    for (int i = 0; i < MAX_HALVINGS && !newton->elastic && !crossed && !(newton->error < bound); i++) {
+    for (int i = 0; i < MAX_HALVINGS && !newton->elastic && !crossed && !(newton->norm < bound); i++) {
         VecScale(y, 0.5);
         VecWAXPY(next, -1, y, x);
         evaluate(newton, next);
@@ -206,9 +206,9 @@ Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance toleranc
     *newton = (Newton){.elements = elements,
                        .boundary = boundary,
                        .dofs = dofs,
-                       .external = lasting_vector(dofs),
-                       .lingering = lasting_vector(dofs),
-                       .scratch = lasting_vector(dofs),
+                       .external = arena_vector(dofs),
+                       .released = arena_vector(dofs),
+                       .scratch = arena_vector(dofs),
                        .tolerance = tolerance,
                        .users_tolerance = has_option("-snes_atol") || has_option("-snes_rtol")};
     KSP ksp;
@@ -231,8 +231,8 @@ Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance toleranc
     FOR_ALL (channel, boundary->conditions->channels, grip_channel_count(boundary->conditions))
         if (channel->modes & ~(1U << BY_MOTION)) insist_on_own_line_search(newton->snes);
     SNESGetLineSearch(newton->snes, &search);
-    SNESLineSearchSetPreCheck(search, complete_step, newton);
-    SNESLineSearchSetPostCheck(search, shorten_step, newton);
+    SNESLineSearchSetPreCheck(search, precheck_step, newton);
+    SNESLineSearchSetPostCheck(search, backtrack, newton);
     return newton;
 }
 
@@ -278,7 +278,7 @@ static bool iterate(Newton *newton, bool elastic, int *iterations)
         SNESGetIterationNumber(newton->snes, &count);
         *iterations += (int)count;
         newton->bordered.stalled = reason == SNES_DIVERGED_LINEAR_SOLVE;
-    } while (newton->bordered.stalled && *iterations < most && strengthen(&newton->linear));
+    } while (newton->bordered.stalled && *iterations < most && escalate_solver(&newton->linear));
     return reason > 0;
 }
 
@@ -297,14 +297,14 @@ const Diagnostic *solve_increment(Newton *newton, const Substep *substep, int *i
     prepare_solver(newton, substep->controls);
     choose_border(&newton->bordered, substep->controls);
     external_forces(newton->boundary, substep->controls, newton->external);
-    lingering_forces(&newton->boundary->supports, substep->controls, newton->before.reaction,
-                     newton->lingering);
+    released_reactions(&newton->boundary->supports, substep->controls, newton->before.reaction,
+                       newton->released);
     predict(newton, substep);
     bool converged =
         (substep->ratio > 0 || iterate(newton, true, iterations)) && iterate(newton, false, iterations);
     /* This does nothing, unless PETSc's options chose a solver that ends elsewhere than it last looked. */
     if (converged) evaluate(newton, newton->unknown);
-    converged = converged && newton->error <= newton->goal;
+    converged = converged && newton->norm <= newton->goal;
     PetscLogEventEnd(solve_event, 0, 0, 0, 0);
     if (converged || newton->failure) return newton->failure;
     return newton->bordered.stalled && newton->linear.method == USERS_OWN ? &LINEAR_FAILURE : &NEWTON_FAILURE;

@@ -8,7 +8,7 @@
 /* bordered.c: the grips under force or gauge control. */
 typedef struct {
     const Boundary *boundary;
-    Linear *linear;
+    LinearSolver *linear;
     const Control *controls;
     int count, channels[MAX_GRIP_CHANNELS];
     double mismatch[MAX_GRIP_CHANNELS];  /* g */
@@ -20,7 +20,7 @@ typedef struct {
     bool stalled; /* one of its linear solves has failed */
 } BorderedSystem;
 
-BorderedSystem create_bordered_system(const Boundary *boundary, Linear *linear);
+BorderedSystem create_bordered_system(const Boundary *boundary, LinearSolver *linear);
 
 void choose_border(BorderedSystem *bordered, const Control *controls);
 /* Sets the mismatches, and returns their sum of squares in the units of the residual. */
@@ -38,21 +38,21 @@ typedef struct {
     Elements *elements;
     Boundary *boundary;
     const DofMap *dofs;
-    Linear linear;
+    LinearSolver linear;
     BorderedSystem bordered;
     SNES snes;
     Vec unknown, residual;
-    double *external, *lingering, *scratch;
+    double *external, *released, *scratch;
     Tolerance tolerance;
     bool users_tolerance;
 
     /* The increment under way. */
     Solution before, after;
-    bool elastic;                  /* this is the elastic prediction */
-    bool current;                  /* `after` is that of its last_increment */
-    const Diagnostic *failure;     /* of the material */
-    double error, errors[3], goal; /* of this iterate; of the last three; to reach */
-    double accuracy;               /* the forcing term: the linear solve's reduction */
+    bool elastic;                /* this is the elastic prediction */
+    bool current;                /* `after` is that of its last_increment */
+    const Diagnostic *failure;   /* of the material */
+    double norm, norms[3], goal; /* of the residual: at this iterate; at the last three; to reach */
+    double forcing_term;         /* the linear solve's reduction */
 } Newton;
 
 Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance tolerance); /* in the mesh's arena */

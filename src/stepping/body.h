@@ -21,13 +21,13 @@ struct Body {
     double (*read)(const Body *body, const double *array, int channel, Mode mode);
 
     size_t size;                /* of each array */
-    size_t hints;               /* how many entries at an array's start only help the solver */
+    size_t predictor_size;      /* how many entries at an array's start only help the solver */
     double *now, *stage, *next; /* as accepted; after the forward part of a substep; as attempted */
     int point_count;
     IntegrationPoint *points; /* in the order of their offsets */
 };
 
-/* ---- measures.c: norms over the integration points, for the control of substeps and of jumps ---- */
+/* ---- norms.c: norms over the integration points, for the control of substeps and of jumps ---- */
 
 /* Gathers a value from every point. Those with zero do not count, so an elastic bulk dilutes nothing. */
 typedef struct {

@@ -48,13 +48,13 @@ bool is_at_end(const TimeStepper *stepper, const Schedule *schedule)
 void start_step(TimeStepper *stepper, const Step *step)
 {
     Position *at = &stepper->at;
-    stepper->takes_hold = false;
+    stepper->activates_support = false;
     FOR_SETTINGS (s, step) {
         Control *control = &stepper->controls[s->channel];
         if (control->mode == s->mode) continue;
         control->value = stepper->body->read(stepper->body, stepper->body->now, s->channel, s->mode);
         control->mode = s->mode;
-        stepper->takes_hold |= s->mode == BY_MOTION && s->path.shape == RECORD;
+        stepper->activates_support |= s->mode == BY_MOTION && s->path.shape == RECORD;
     }
     if (at->cycle == 0 || step->jump) { /* cycles that are compared must choose their substeps alike */
         at->step_size = 1;
@@ -78,7 +78,7 @@ const Diagnostic *solve_substep(TimeStepper *stepper, const Step *step, double t
                                 int *iterations)
 {
     const double from = stepper->pseudo_time;
-    const double end = stepper->takes_hold && from < 1 ? 1 : step->increments;
+    const double end = stepper->activates_support && from < 1 ? 1 : step->increments;
     Control controls[MAX_CHANNELS];
     for (int n = 0; n < stepper->body->channels; n++) {
         controls[n] = stepper->controls[n];
@@ -199,7 +199,7 @@ StepResult take_substep(TimeStepper *stepper, const Step *step)
         if (is_shortest) forget_rates(stepper->body);
         if (!attempt(stepper, step, to, attempted, &result)) {
             at->step_size = exp2(ceil(log2(size)) - 1);
-            if (at->step_size < SHORTEST_CUT || stepper->gives_up) return result;
+            if (at->step_size < SHORTEST_CUT || stepper->no_cutback) return result;
             has_failed = true;
             attempted = 0;
             action = REJECT;

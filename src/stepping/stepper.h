@@ -32,15 +32,15 @@ typedef struct {
     Control *controls;
     double accuracy; /* 0: one backward step a row */
     double margin;   /* the estimates of the error are raised by this share */
-    bool gives_up;   /* at the first failure, where it would cut the substep */
+    bool no_cutback; /* at the first failure, where it would cut the substep */
     bool sums_work;  /* also outside cycles */
 
     Position at;
     double pseudo_time; /* in the step, in rows */
     double time;
-    double plastic_work; /* so far, as far as it is summed */
-    double tolerated;    /* an error above the accuracy that could not be avoided in this step */
-    bool takes_hold;     /* a record begins to move a support in this step */
+    double plastic_work;    /* so far, as far as it is summed */
+    double tolerated;       /* an error above the accuracy that could not be avoided in this step */
+    bool activates_support; /* a record begins to move a support in this step */
 } TimeStepper;
 
 /* The item to work on; NULL at the end. The caller passes a surface or a probe by raising at.item. */

@@ -4,7 +4,7 @@
 
 static void read_columns(const char *bytes, size_t size, const char *first, const char *second)
 {
-    const Wanted wanted[] = {{first, {"fit.yaml", 1}, false}, {second, {"fit.yaml", 1}, false}};
+    const ColumnRequest wanted[] = {{first, {"fit.yaml", 1}, false}, {second, {"fit.yaml", 1}, false}};
     if (setjmp(refused)) return;
     const LabTable table = parse_lab_file("lab.csv", decode_text("lab.csv", bytes, size), wanted, 2);
     for (int row = 0; row < table.rows; row++)

@@ -18,7 +18,13 @@ void fail_abruptly(int code, const char *message)
     abort();
 }
 
-bool is_speaker(void)
+bool line_is_open;
+
+void end_progress(void)
+{
+}
+
+bool is_world_root(void)
 {
     return true;
 }
