@@ -157,6 +157,20 @@ class Groups(Faults):
         self.warns(fault("loose-point"), "(1.1, 0.9, 10)")
         self.warns(fault("spare-volume"), "outside its own physical groups")
 
+    def test_a_warning_stands_once_when_a_part_is_meshed_again(self):
+        """The thin tube's first mesh is tangled."""
+        script = self.write(OCC + "Cylinder(1) = {0, 0, 0, 0, 0, 12, 10}; Cylinder(2) = {0, 0, 0, 0, 0, 12, 9.6};\n"
+                            "BooleanDifference(3) = {Volume{1}; Delete;}{Volume{2}; Delete;};\n"
+                            'Box(9) = {30, 0, 0, 3, 3, 12}; Physical Volume("tube") = {3};\n', "thin.geo")
+        mesh = {"file": str(script), "size": 8, "order": 2, "groups": {"bottom": {"z": 0}, "top": {"z": 12}}}
+        case = {"mesh": mesh, "material": STEEL, "grips": {"bottom": {"axis": "z"}, "top": {"axis": "z"}},
+                "steps": [ramp(1, top={"displacement": 0.001})]}
+        throughout = self.ddh("check", case)
+        self.assertIn("cells were tangled", throughout.stdout)
+        locally = self.ddh("check", changed(case, mesh={**mesh, "accuracy": 0.3}))
+        for said in (throughout, locally):
+            self.assertEqual(said.stderr.count("outside its own physical groups"), 1)
+
     def test_limits_that_cut_cells(self):
         self.warns(fault("range-pressure"), '"patch" cuts through cells')
         script = self.write(OCC + "Box(1) = {0, 0, 0, 10, 10, 10}; Box(2) = {9, 3, 3, 1, 4, 4};\n", "drawn.geo")

@@ -98,6 +98,10 @@ class Restart(Test):
         self.refused("run", changed(CASE, steps=STEPS[:1]), "removed", arguments=("--restart",))
         self.refused("point", REFERENCE / "point-saturating.yaml", "results of ddh run")
         self.assertEqual({path: path.read_bytes() for path in before}, before)
+        for item in (-3, 10**6):
+            with h5py.File(self.out / "checkpoint.h5", "r+") as file:
+                file["position"][0] = item
+            self.refused("run", CASE, "damaged", arguments=("--restart",))
         (self.out / "checkpoint.h5").write_bytes(before[self.out / "checkpoint.h5"][:3000])
         self.refused("run", CASE, "damaged", arguments=("--restart",), ranks=2)
 
@@ -174,14 +178,20 @@ class Restart(Test):
         self.assertEqual([reader["times"] for reader in self.paraview(self.out)[0]], [[0, 1, 2, 3]] * 3)
 
     def test_version_2_checkpoint(self):
-        stored = ROOT / "tests/stored/version-2"
+        self.continue_stored_cycles(2)
+
+    def test_version_3_checkpoint(self):
+        self.continue_stored_cycles(3)
+
+    def continue_stored_cycles(self, version):
+        stored = ROOT / f"tests/stored/version-{version}"
         expected, cycles = self.solve(stored / "case.yaml"), table(self.out / "cycles.csv")
         shutil.rmtree(self.out)
         shutil.copytree(stored / "results", self.out)
         self.ddh("run", stored / "case.yaml", "--restart", ranks=2)
         self.assertIn("Continuing from time 2.5", self.last.stdout)
         old, new = table(stored / "results/history.csv"), self.history()
-        self.same_history("from a version 2 checkpoint", new, {name: expected[name] for name in old}, 1e-3)
+        self.same_history(f"from a version {version} checkpoint", new, {name: expected[name] for name in old}, 1e-3)
         self.assertEqual(list(new)[:len(old)], list(old))
         for name in set(new) - set(old):
             self.assertTrue(np.isnan(new[name][:len(old["time"])]).all(), name)
