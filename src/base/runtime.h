@@ -33,7 +33,8 @@ typedef struct {
 /* `block` is this rank's number of rows, or PETSC_DECIDE. */
 Scatter create_scatter(Arena *arena, MPI_Comm comm, int total, int block, int length, const int *list);
 void scatter_rows(const Scatter *scatter, size_t size, const void *rows, void *listed);
-/* The rank's block in a new array, of `width` numbers a row. Those of one row combine by `operation`. */
+/* The rank's block in a new array, of `width` numbers a row. Those of one row combine by `operation`,
+ * which PETSc cannot take as a sum if the width is 1. */
 double *gather_rows(const Scatter *scatter, int width, const double *listed, MPI_Op operation);
 
 /* ---- signals.c ---- */

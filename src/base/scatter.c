@@ -34,10 +34,9 @@ void scatter_rows(const Scatter *scatter, size_t size, const void *rows, void *l
 double *gather_rows(const Scatter *scatter, int width, const double *listed, MPI_Op operation)
 {
     double *rows = allocate(scatter->count, width * sizeof *rows);
-    /* PETSc cannot sum a derived type of one number. */
-    MPI_Datatype row = width > 1 ? contiguous_type(width, MPIU_REAL) : MPIU_REAL;
+    MPI_Datatype row = contiguous_type(width, MPIU_REAL);
     PetscSFReduceBegin(scatter->sf, row, listed, rows, operation);
     PetscSFReduceEnd(scatter->sf, row, listed, rows, operation);
-    if (width > 1) MPI_Type_free(&row);
+    MPI_Type_free(&row);
     return rows;
 }

@@ -76,11 +76,18 @@ int point_at(const Recovery *recovery, const Cell *cell, int node)
     return recovery->first[cell->nodes[node]] + point_of(at, cell->material) - at->first_point;
 }
 
-static void sum_over_copies(const Recovery *recovery, int width, double *values)
+/* Six columns at a time, since PETSc keeps the buffers of its widest exchange. */
+static void sum_over_copies(const Recovery *recovery, size_t width, double *values)
 {
     if (size_of(recovery->elements->mesh->comm) == 1) return;
-    SCOPED double *sums = gather_rows(&recovery->natural_order, width, values, MPIU_SUM);
-    scatter_rows(&recovery->natural_order, width * sizeof *sums, sums, values);
+    SCOPED double(*six)[6] = allocate(recovery->count, sizeof *six);
+    for (size_t first = 0; first < width; first += 6) {
+        const size_t bytes = PetscMin(6, width - first) * sizeof *values;
+        for (int n = 0; n < recovery->count; n++) memcpy(six[n], &values[n * width + first], bytes);
+        SCOPED double *sums = gather_rows(&recovery->natural_order, 6, *six, MPIU_SUM);
+        scatter_rows(&recovery->natural_order, sizeof *six, sums, six);
+        for (int n = 0; n < recovery->count; n++) memcpy(&values[n * width + first], six[n], bytes);
+    }
 }
 
 void average_at_points(const Recovery *recovery, int width, double *sums)

@@ -42,6 +42,10 @@ static void include_table(Entry *map, Entry *table)
     const ColumnRequest columns[] = {{.name = "1", .location = table->location},
                                      {.name = "2", .location = table->location}};
     const LabTable file = read_lab_file(path, table->location, columns, COUNT(columns));
+    if (file.percent_line)
+        warn(UNITS, (Location){path, file.percent_line},
+             "the first column seems to be in per cent, but is read as a plain strain",
+             "divide it by 100, and take the unit from its name");
     char *yaml = keep(file.rows + 1, 64), *end = stpcpy(yaml, "[");
     for (int row = 0; row < file.rows; row++)
         end = stpcpy(end, phrase("[%.15g, %.15g],", file.columns[0][row], file.columns[1][row]));

@@ -20,6 +20,7 @@ typedef struct {
     int rows;
     double *columns[MAX_FILE_COLUMNS]; /* kept memory */
     int *lines;
+    int percent_line;            /* above the data, where the first wanted column has that unit; else 0 */
     int cycle_column, skip_line; /* of a count of cycles, and the first line where it skips some; else 0 */
 } LabTable;
 

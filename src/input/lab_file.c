@@ -442,6 +442,21 @@ static void find_skipped_cycles(Reader *reader, LabTable *table)
     table->cycle_column = counter + 1;
 }
 
+/* A leading % is a comment's mark, unless it is the whole field in a row of units. */
+static int find_percent(const Reader *reader)
+{
+    Line *line = reader->line;
+    line->next = reader->content;
+    for (line->number = 0; next_line(line, reader->delimiter) && line->start < reader->first_row;) {
+        if (line->count < 2 || numbers_on(line)) continue;
+        const Text name = reader->delimiter == ' ' ? names_on(line) : text("%s", field_of(reader, 0));
+        if ((*name.s && strchr(name.s + 1, '%')) || strstr(name.s, "ercent") || strstr(name.s, "per cent") ||
+            (!strcmp(field_of(reader, 0), "%") && line->count == reader->width))
+            return line->number;
+    }
+    return 0;
+}
+
 LabTable parse_lab_file(const char *path, const char *content, const ColumnRequest *wanted, int count)
 {
     Reader reader = {path, content, wanted, count, .line = keep(1, sizeof(Line))};
@@ -459,6 +474,7 @@ LabTable parse_lab_file(const char *path, const char *content, const ColumnReque
                 refuse(wanted[w].location,
                        phrase("column %d of %s is used twice", reader.column[w] + 1, path), "name another");
     find_skipped_cycles(&reader, &table);
+    table.percent_line = find_percent(&reader);
     for (int w = 0; w < count; w++) table.columns[w] = keep(table.rows, sizeof(double));
     table.lines = keep(table.rows, sizeof *table.lines);
     find_columns(&reader);

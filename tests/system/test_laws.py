@@ -207,6 +207,15 @@ class Cards(Test):
         history = self.point({"material": material, "steps": [{"increments": 30, "strain": {"xx": 0.06}}]})
         self.close("a curve from a file", history["sig_xx"][1:], np.interp(history["p"][1:], p, 200 + 500 * p ** 0.5), 1e-4)
 
+    def test_a_curve_in_per_cent(self):
+        card = {**ELASTIC, "isotropic": {"k0": 200, "curve": "curve.csv"}}
+        for header, line in (("p [%];k [MPa]", 1), ("p;k\n%;MPa", 2), ("steel\nplastic strain (%) stress", 2), ("p k\n% MPa", 2),
+                             ("p in percent,k", 1), ("% p k", 0), ("% p,k", 0), ("0.2 % proof;200\np;k", 0), ("p;k;total strain [%]", 0)):
+            delimiter = next(mark for mark in ";, " if mark in header)
+            self.write(f"{header}\n0.5{delimiter}260\n1.5{delimiter}300\n", "curve.csv")
+            said = self.ddh("check", card).stderr
+            self.assertRegex(said, rf"curve.csv:{line}: warning: .*per cent" if line else "^$", header)
+
     def test_the_example(self):
         self.call(ROOT / "examples/ratcheting/run")
         self.assertGreater((self.folder / "ratcheting.out/ratcheting.png").stat().st_size, 10000)
