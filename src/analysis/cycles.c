@@ -34,7 +34,6 @@ static double size_of_column(const CycleStatistics *cycles, int index)
 
 void choose_cyclic_columns(CycleStatistics *cycles, const Body *body, const Row *readings)
 {
-
     set_least_sizes(cycles->least_size, body);
     FOR_ALL (column, readings->columns, readings->count)
         if (quantities[column->quantity].is_cyclic) cycles->columns[cycles->count++] = *column;

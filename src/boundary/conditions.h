@@ -31,6 +31,7 @@ typedef struct {
     /* The guess is `ratio` times the way to `toward`, or else the last increment. 0: there is no guess. */
     double ratio;
     const double *toward;
+    bool is_last_try; /* no shorter one will follow, so the solver may take its time */
 } Substep;
 
 typedef enum { AXIAL, TWIST, DISPLACEMENT, STRAIN, PRESSURE, TRACTION, FORCE } ChannelKind;

@@ -107,7 +107,6 @@ static unsigned add_group_rows(const Supports *supports, int group, const Contro
  * the reaction, so the groups come in the order of their names and not in that of the case. */
 static void add_normal_rows(const Supports *supports, const Node *node, NodeConstraints *rows)
 {
-
     for (int k = 0; k < supports->conditions->group_count; k++)
         FOR_NODAL_DATA (d, node, supports->dofs->mesh) {
             if (d->group != supports->by_name[k] || d->share != 0) continue;

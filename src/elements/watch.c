@@ -101,7 +101,6 @@ void watched_displacement(const DofMap *dofs, const Watch *watch, const double *
 void watched_values(const Recovery *recovery, const Watch *watch, const double *states,
                     double values[VALUE_COUNT])
 {
-
     double own[VALUE_COUNT];
     memset(values, 0, sizeof own);
     FOR_ALL (w, watch->cells, watch->count)

@@ -111,7 +111,6 @@ Mesh make_mesh(MPI_Comm comm, MeshRequest *request)
 {
     Mesh mesh = is_root(comm) ? connected_mesh(request) : (Mesh){0};
     if (mesh.cells) {
-
         complete_groups(request, &mesh);
         summarise_mesh(&mesh);
         if (!request->remeshing) check_joints(request, &mesh);

@@ -8,7 +8,7 @@
 #include "solver/newton.h"
 #include "base/runtime.h"
 
-enum { MAX_ITERATIONS = 16, MAX_HALVINGS = 4, PLATEAU_BISECTIONS = 12 };
+enum { MAX_ITERATIONS = 16, MAX_DAMPED_ITERATIONS = 200, MAX_HALVINGS = 4, PLATEAU_BISECTIONS = 12 };
 static const double LONGEST_STEP = 0.2; /* that small strains can need, over the size of the body */
 /* Bounds on the forcing term. An elastic problem is linear, so it can use more digits. */
 static const double LOOSEST = 0.2, TIGHTEST = 1e-2, TIGHTEST_ELASTIC = 1e-4;
@@ -138,13 +138,14 @@ static PetscErrorCode precheck_step(UNUSED SNESLineSearch search, UNUSED Vec x, 
 
 /* On a yield plateau the tangent is singular, so a load's step is boundless and the norm says nothing of how
  * far to go. This brackets the share of the step at which the unbalanced forces stop doing work along it, and
- * ends just past there. False if they never stop, as at a limit load. */
-static bool cross_plateau(Newton *newton, Vec x, Vec y, Vec next)
+ * ends just past there. False if they never stop, as at a limit load. The damped method does so at every
+ * step. */
+static bool search_by_work(Newton *newton, Vec x, Vec y, Vec next)
 {
     double length = 0, work = 0;
     VecNorm(y, NORM_INFINITY, &length);
-    const double longest = LONGEST_STEP * newton->dofs->mesh->whole.size / length;
-    if (!(longest < 1) || newton->elastic || !newton->elements->yielding) return false;
+    const double longest = fmin(1, LONGEST_STEP * newton->dofs->mesh->whole.size / length);
+    if (!(longest < 1 || newton->damped) || newton->elastic || !newton->elements->yielding) return false;
     double low = 0, high = 2 * longest;
     for (int i = 0; i <= PLATEAU_BISECTIONS && low < longest; i++) {
         const double share = (low + high) / 2;
@@ -157,7 +158,7 @@ static bool cross_plateau(Newton *newton, Vec x, Vec y, Vec next)
             low = share;
     }
     VecWAXPY(next, low < longest ? -high : -1, y, x);
-    return low < longest;
+    return low < longest || longest == 1;
 }
 
 /* Halves the step until the norm is below the worst of the last three. Asking for a fall at every step
@@ -165,12 +166,11 @@ static bool cross_plateau(Newton *newton, Vec x, Vec y, Vec next)
 static PetscErrorCode backtrack(UNUSED SNESLineSearch search, Vec x, Vec y, Vec next, PetscBool *changed_y,
                                 PetscBool *changed_next, void *context)
 {
-
     Newton *newton = context;
     const double bound = fmax(newton->norms[0], fmax(newton->norms[1], newton->norms[2]));
-    const bool crossed = cross_plateau(newton, x, y, next);
+    const bool searched = search_by_work(newton, x, y, next);
     evaluate(newton, next);
-    for (int i = 0; i < MAX_HALVINGS && !newton->elastic && !crossed && !(newton->norm < bound); i++) {
+    for (int i = 0; i < MAX_HALVINGS && !newton->elastic && !searched && !(newton->norm < bound); i++) {
         VecScale(y, 0.5);
         VecWAXPY(next, -1, y, x);
         evaluate(newton, next);
@@ -264,7 +264,7 @@ static void predict(Newton *newton, const Substep *substep)
 static bool iterate(Newton *newton, bool elastic, int *iterations)
 {
     SNESConvergedReason reason;
-    const int most = *iterations + 3 * MAX_ITERATIONS;
+    const int most = *iterations + (newton->damped ? MAX_DAMPED_ITERATIONS : 3 * MAX_ITERATIONS);
     do {
         Mat a, p;
         PetscInt count = 0;
@@ -278,8 +278,17 @@ static bool iterate(Newton *newton, bool elastic, int *iterations)
         SNESGetIterationNumber(newton->snes, &count);
         *iterations += (int)count;
         newton->bordered.stalled = reason == SNES_DIVERGED_LINEAR_SOLVE;
-    } while (newton->bordered.stalled && *iterations < most && escalate_solver(&newton->linear));
+    } while (*iterations < most &&
+             (newton->bordered.stalled ? escalate_solver(&newton->linear)
+                                       : newton->damped && reason == SNES_DIVERGED_MAX_IT));
     return reason > 0;
+}
+
+static bool converge(Newton *newton, const Substep *substep, bool damped, int *iterations)
+{
+    newton->damped = damped;
+    predict(newton, substep);
+    return (substep->ratio > 0 || iterate(newton, true, iterations)) && iterate(newton, false, iterations);
 }
 
 void prepare_solver(Newton *newton, const Control *controls)
@@ -299,9 +308,13 @@ const Diagnostic *solve_increment(Newton *newton, const Substep *substep, int *i
     external_forces(newton->boundary, substep->controls, newton->external);
     released_reactions(&newton->boundary->supports, substep->controls, newton->before.reaction,
                        newton->released);
-    predict(newton, substep);
-    bool converged =
-        (substep->ratio > 0 || iterate(newton, true, iterations)) && iterate(newton, false, iterations);
+    bool converged = converge(newton, substep, false, iterations);
+    /* Where a whole section is on a plateau, the strain jumps however short the substep is. */
+    if (!converged && !newton->failure && substep->is_last_try && !has_option("-snes_max_it")) {
+        const Substep unguessed = {substep->controls, substep->before, substep->after,
+                                   .share = substep->share};
+        converged = converge(newton, &unguessed, true, iterations);
+    }
     /* This does nothing, unless PETSc's options chose a solver that ends elsewhere than it last looked. */
     if (converged) evaluate(newton, newton->unknown);
     converged = converged && newton->norm <= newton->goal;

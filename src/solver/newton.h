@@ -49,6 +49,7 @@ typedef struct {
     /* The increment under way. */
     Solution before, after;
     bool elastic;                /* this is the elastic prediction */
+    bool damped;                 /* every step is searched along */
     bool current;                /* `after` is that of its last_increment */
     const Diagnostic *failure;   /* of the material */
     double norm, norms[3], goal; /* of the residual: at this iterate; at the last three; to reach */

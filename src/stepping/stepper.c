@@ -101,7 +101,9 @@ static bool attempt(TimeStepper *stepper, const Step *step, double to, double at
     const Substep substep = {.before = stepper->accuracy > 0 ? body->stage : body->now,
                              .after = body->next,
                              .ratio = known > 0 ? result->length / known : 0,
-                             .toward = attempted > 0 ? body->next : NULL};
+                             .toward = attempted > 0 ? body->next : NULL,
+                             .is_last_try =
+                                 !stepper->no_cutback && to - stepper->pseudo_time <= SHORTEST_CUT};
     result->failure = solve_substep(stepper, step, to, substep, &result->iterations);
     return !result->failure;
 }

@@ -124,6 +124,15 @@ class HardSteps(Test):
                 self.close("past the plateau", history["eps_xx"][-1], strain, 1e-6)
         self.ddh("point", {"material": PLATEAU, "steps": [{"stress": {"xx": 361}}]}, "--overwrite", code=3)
 
+    def test_a_holed_strip_passes_a_plateau(self):
+        """Far from the hole the stress is uniform."""
+        strip = self.write('SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 100, 20}; Disk(2) = {0, 0, 0, 2};\n'
+                           "BooleanDifference(3) = {Surface{1}; Delete;}{Surface{2}; Delete;};\n", "strip.geo")
+        mesh = {"file": str(strip), "size": 4, "order": 1, "groups": {"left": {"x": 0}, "base": {"y": 0}, "end": {"x": 100}}}
+        history = self.solve({"mesh": mesh, "analysis": "plane-stress", "material": PLATEAU, "fixed": {"left": ["x"], "base": ["y"]},
+                              "watch": {"far": [95, 10]}, "allow": ["locking"], "steps": [ramp(1, end={"pressure": -300})]})
+        self.close("past the plateau, far from a hole", history["far.eps_xx"][-1], 300 / E + 0.009, 1e-3)
+
     def test_kinks_and_a_sharp_recovery_do_not_stall_newton(self):
         material = {**PLATEAU, "kinematic": [{"C": 60000, "gamma": 900, "m": 50}, {"C": 15000, "gamma": 150, "m": 50}]}
         steps = [ramp(10, top=load) for load in ({"displacement": 0.2}, {"twist": 0.04}, {"displacement": -0.2})]
