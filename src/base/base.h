@@ -60,7 +60,7 @@ void *grow(void *array, size_t count, size_t size); /* makes room for item `coun
     ((array) = grow(array, count, sizeof *(array)), (array)[count] = (__VA_ARGS__), (count)++)
 
 /* Each pointer of a declaration that begins so is freed at the end of its block. */
-#define SCOPED __attribute__((cleanup(free_scoped)))
+#define SCOPED __attribute__((cleanup(free_scoped), unused))
 void free_scoped(void *address);
 
 /* What outlives a function belongs to an arena, which destroys all of it together, the latest first. */
@@ -199,7 +199,7 @@ char *read_text(const char *path, Location named_at, size_t limit);
 char *decode_text(const char *path, const char *bytes, size_t size);
 noreturn void fail_to_write(const char *path);
 /* SCOPED, for streams, which may be NULL. */
-#define CLOSED __attribute__((cleanup(close_scoped)))
+#define CLOSED __attribute__((cleanup(close_scoped), unused))
 void close_scoped(FILE **stream);
 
 /* All ranks may print to it, and only the root's stream leads anywhere: to temporary_of(path), so that the
