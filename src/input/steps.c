@@ -114,7 +114,7 @@ static const Step *take_lead_in(Step *cycles)
 
 static void add_item(Schedule *schedule, const Step *step)
 {
-    APPEND(schedule->items, schedule->count, step);
+    APPEND(schedule->items, schedule->count, step); /* NOLINT(bugprone-sizeof-expression) */
     const int times = step->cycles ? step->cycles : step->kind == LOADING;
     check_limit(step->location, "increments in all", schedule->increments + (double)times * step->increments,
                 MAX_INCREMENTS, "use fewer");
