@@ -30,10 +30,11 @@ static void evaluate(Newton *newton, Vec x)
     const Solution before = newton->before, after = newton->after;
     const double *increment = NULL;
     VecGetArrayRead(x, &increment);
-    const bool differs = memcmp(increment, after.last_increment, newton->dofs->size * sizeof *increment) != 0;
+    PetscBool same = PETSC_TRUE;
+    PetscArraycmp(increment, after.last_increment, newton->dofs->size, &same); /* a rank may have no array */
     PetscArraycpy(after.last_increment, increment, newton->dofs->size);
     VecRestoreArrayRead(x, &increment);
-    if (newton->current && !on_any_rank(newton->dofs->mesh->comm, differs)) return;
+    if (newton->current && !on_any_rank(newton->dofs->mesh->comm, !same)) return;
     newton->current = true;
     double *residual = NULL, squares[2] = {0, 0};
     VecGetArrayWrite(newton->residual, &residual);
