@@ -182,7 +182,8 @@ static void transfer_nodes(Hdf *file, Specimen *specimen)
     const size_t per_node = specimen->dofs.per_node;
     double *vectors[3] = {solution.displacement, solution.last_increment, solution.reaction};
     SCOPED double(*rows)[NODE_WIDTH] = allocate(recovery->count, sizeof *rows);
-    for (size_t v = 0; v < 3; v++) copy_to_points(recovery, vectors[v], NODE_WIDTH, &rows[0][3 * v]);
+    for (size_t v = 0; v < 3 && file->writing; v++)
+        copy_to_points(recovery, vectors[v], NODE_WIDTH, &rows[0][3 * v]);
     transfer_distributed(file, "nodes", &recovery->natural_order, NODE_WIDTH, (double *)rows);
     for (size_t v = 0; v < 3; v++)
         for (int n = 0; n < specimen->mesh.owned; n++)

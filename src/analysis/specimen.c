@@ -62,17 +62,19 @@ static SectionPoint *gauge_points(const Simulation *simulation, int *count)
     const IntegrationPoint *point = simulation->body.points;
     SectionPoint *list = allocate(simulation->body.point_count, sizeof *list);
     *count = 0;
-    FOR_CELLS (cell, mesh)
+    FOR_CELLS (cell, mesh) {
+        const Box box = box_of_cell(mesh, cell);
+        const bool is_outside =
+            box.high[tube.axis] <= gauge->from + margin || box.low[tube.axis] >= gauge->to - margin;
         for (int q = 0; q < rule_of(cell)->points; q++, point++) {
-            const Box box = box_of_cell(mesh, cell);
-            if (box.high[tube.axis] <= gauge->from + margin || box.low[tube.axis] >= gauge->to - margin)
-                continue;
+            if (is_outside) continue;
             SectionPoint *in_plane = &list[(*count)++];
             *in_plane = in_tube_plane(point->material, &simulation->body.now[point->offset], &tube,
                                       map_gauss_point(mesh, cell, q).x);
             in_plane->weight = point->volume;
             in_plane->at -= ungauged;
         }
+    }
     return list;
 }
 

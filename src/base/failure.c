@@ -36,22 +36,22 @@ void close_failure_channel(void)
 /* The lowest failing rank speaks for all. One that waits `patience` seconds in vain aborts the job. */
 static void settle(int code, const char *message, double patience)
 {
-    int evaluation = code ? 8 * job_rank + code : INT_MAX;
+    int first_failure = code ? 8 * job_rank + code : INT_MAX;
     int settled = job_size <= 1;
     if (!settled) {
         MPI_Request request;
-        MPI_Iallreduce(MPI_IN_PLACE, &evaluation, 1, MPI_INT, MPI_MIN, failures, &request);
+        MPI_Iallreduce(MPI_IN_PLACE, &first_failure, 1, MPI_INT, MPI_MIN, failures, &request);
         for (const double end = seconds_now() + patience; !settled && seconds_now() < end;)
             MPI_Test(&request, &settled, MPI_STATUS_IGNORE);
     }
-    if (settled && evaluation == INT_MAX) return;
+    if (settled && first_failure == INT_MAX) return;
     signal(SIGTERM, SIG_IGN); /* which the launcher sends to all ranks once one has ended */
     end_progress();
-    if (!settled || evaluation / 8 == job_rank) fprintf(stderr, "%s\n", message);
+    if (!settled || first_failure / 8 == job_rank) fprintf(stderr, "%s\n", message);
     fflush(NULL);
     if (!settled) MPI_Abort(MPI_COMM_WORLD, code);
     if (job_size) MPI_Finalize();
-    quick_exit(evaluation % 8);
+    quick_exit(first_failure % 8);
 }
 
 void agree(MPI_Comm comm)

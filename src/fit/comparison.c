@@ -20,35 +20,36 @@ static double fitted_value(const Test *test, const double *model, int column, in
 }
 
 /* At a point the stresses always have a fitted column, which comes first. The cycle or the phase is last. */
-static void write_comparison(Comparison *sheet, Folder *folder)
+static void write_comparison(Comparison *comparison, Folder *folder)
 {
-    const Test *test = sheet->test;
+    const Test *test = comparison->test;
     const char *names[2 * MAX_FILE_COLUMNS + 1];
     const double *labels = test->cycle.values ? test->cycle.values : test->phase.values;
     int width = 0;
     for (int i = test->kind == YIELD_POINTS ? SIG_XX : 0; i < test->column_count; i++) {
         names[width] = test->columns[i].name;
-        sheet->measured[i] = ++width;
+        comparison->measured[i] = ++width;
     }
     for (int motions = 0; motions < 2; motions++)
         FOR_COLUMNS (c, test) {
             if (c->is_motion != motions || (c->role != COMPARED && (test->specimen || c->is_motion)))
                 continue;
             names[width] = keep_phrase("%s_fitted", c->name);
-            sheet->fitted[c - test->columns] = ++width;
+            comparison->fitted[c - test->columns] = ++width;
         }
     names[width] = test->cycle.values ? "cycle" : "phase_degrees";
-    if (labels) sheet->label = ++width;
+    if (labels) comparison->label = ++width;
     SCOPED double *table = allocate(test->rows, width * sizeof *table);
     for (int n = 0; n < test->rows; n++) {
         double *row = &table[(size_t)n * width];
         for (int i = 0; i < test->column_count; i++) {
-            if (sheet->measured[i]) row[sheet->measured[i] - 1] = test->columns[i].values[n];
-            if (sheet->fitted[i]) row[sheet->fitted[i] - 1] = fitted_value(test, sheet->model, i, n);
+            if (comparison->measured[i]) row[comparison->measured[i] - 1] = test->columns[i].values[n];
+            if (comparison->fitted[i])
+                row[comparison->fitted[i] - 1] = fitted_value(test, comparison->model, i, n);
         }
-        if (labels) row[sheet->label - 1] = labels[n];
+        if (labels) row[comparison->label - 1] = labels[n];
     }
-    write_table(folder, sheet->file, width, names, test->rows, table);
+    write_table(folder, comparison->file, width, names, test->rows, table);
 }
 
 /* `series` has the measured values. The model's are in the columns x and y. */
@@ -65,10 +66,10 @@ static void add_pair(Panel *panel, Series series, int x, int y, Stroke stroke)
     add_series(panel, model);
 }
 
-static Series measured_series(const Comparison *sheet, int x, int y, Stroke stroke)
+static Series measured_series(const Comparison *comparison, int x, int y, Stroke stroke)
 {
-    const bool held_out = sheet->test->weight == 0;
-    return (Series){.file = sheet->file,
+    const bool held_out = comparison->test->weight == 0;
+    return (Series){.file = comparison->file,
                     .label = held_out ? "measured, held out" : "measured",
                     .x = x,
                     .y = y,
@@ -112,11 +113,11 @@ static double cycle_number(const Test *test, const Cycles *cycles, int i)
 }
 
 /* Cycles that were logged at growing intervals get a logarithmic axis. */
-static Panel cycle_panel(const Comparison *sheet, const char *label)
+static Panel cycle_panel(const Comparison *comparison, const char *label)
 {
-    const Test *test = sheet->test;
+    const Test *test = comparison->test;
     const double *cycle = test->cycle.values;
-    return (Panel){.title = sheet->title,
+    return (Panel){.title = comparison->title,
                    .x_label = "cycle",
                    .y_label = label,
                    .counts_x = true,
@@ -124,27 +125,27 @@ static Panel cycle_panel(const Comparison *sheet, const char *label)
                        cycle && cycle[0] > 0 && cycle[test->rows - 1] > fmax(50, 5 * cycle[test->rows / 2])};
 }
 
-static Panel peaks_panel(const Comparison *sheet, int column, const Cycles *cycles, Folder *folder)
+static Panel peaks_panel(const Comparison *comparison, int column, const Cycles *cycles, Folder *folder)
 {
     static const char *const names[] = {"cycle", "min", "max", "min_fitted", "max_fitted"};
-    const TestColumn *c = &sheet->test->columns[column];
+    const TestColumn *c = &comparison->test->columns[column];
     SCOPED double(*table)[COUNT(names)] = allocate(cycles->count, sizeof *table);
     for (int i = 0; i < cycles->count; i++) {
-        table[i][0] = cycle_number(sheet->test, cycles, i);
+        table[i][0] = cycle_number(comparison->test, cycles, i);
         for (int n = cycles->starts[i]; n < cycles->starts[i + 1]; n++)
             for (int j = 1; j < COUNT(names); j++) {
                 const double value =
-                    j < 3 ? c->values[n] : fitted_value(sheet->test, sheet->model, column, n);
+                    j < 3 ? c->values[n] : fitted_value(comparison->test, comparison->model, column, n);
                 if (n == cycles->starts[i] || (j % 2 ? value < table[i][j] : value > table[i][j]))
                     table[i][j] = value;
             }
     }
-    Series series = measured_series(sheet, 1, 2, cycles->count > 40 ? DOTS : MARKS);
-    series.file =
-        keep_phrase("%.*s-peaks-%d.csv", (int)strlen(sheet->file) - 4, sheet->file, sheet->measured[column]);
+    Series series = measured_series(comparison, 1, 2, cycles->count > 40 ? DOTS : MARKS);
+    series.file = keep_phrase("%.*s-peaks-%d.csv", (int)strlen(comparison->file) - 4, comparison->file,
+                              comparison->measured[column]);
     write_table(folder, series.file, COUNT(names), names, cycles->count, (double *)table);
 
-    Panel panel = cycle_panel(sheet, keep_phrase("peaks of %s", column_label(c->column)));
+    Panel panel = cycle_panel(comparison, keep_phrase("peaks of %s", column_label(c->column)));
     add_pair(&panel, series, 1, 4, LINE);
     series.y = 3;
     series.label = NULL;
@@ -160,20 +161,20 @@ static bool is_held(const Test *test, const TestColumn *column)
 }
 
 /* A load stands over its motion. The busiest drive stands in for a partner that is missing or a held load. */
-static Panel curve_panel(const Comparison *sheet, int column, const Cycles *cycles)
+static Panel curve_panel(const Comparison *comparison, int column, const Cycles *cycles)
 {
-    const Test *test = sheet->test;
+    const Test *test = comparison->test;
     const TestColumn *partner = partner_of(test, &test->columns[column]);
     if (!partner || is_held(test, partner)) partner = cycles->drive;
     const int other = (int)(partner - test->columns), x = partner->is_motion ? other : column,
               y = column + other - x;
-    Panel panel = {.title = sheet->title,
+    Panel panel = {.title = comparison->title,
                    .x_label = column_label(test->columns[x].column),
                    .y_label = column_label(test->columns[y].column)};
     const bool shows_some =
         cycles->count > FEW_CYCLES || (test->cycle.values && cycles->count >= SHOWN_CYCLES);
     for (int i = 0; i < (shows_some ? SHOWN_CYCLES : 1); i++) {
-        Series series = measured_series(sheet, sheet->measured[x], sheet->measured[y], DOTS);
+        Series series = measured_series(comparison, comparison->measured[x], comparison->measured[y], DOTS);
         if (shows_some) {
             const int cycle = (int)lround(pow(cycles->count, i / (SHOWN_CYCLES - 1.0))) - 1;
             series.rows[0] = cycles->starts[cycle];
@@ -181,22 +182,22 @@ static Panel curve_panel(const Comparison *sheet, int column, const Cycles *cycl
             series.label = keep_phrase("cycle %g", cycle_number(test, cycles, cycle));
             series.colour = i + 1;
         }
-        add_pair(&panel, series, sheet->fitted[x] ? sheet->fitted[x] : series.x,
-                 sheet->fitted[y] ? sheet->fitted[y] : series.y, LINE);
+        add_pair(&panel, series, comparison->fitted[x] ? comparison->fitted[x] : series.x,
+                 comparison->fitted[y] ? comparison->fitted[y] : series.y, LINE);
     }
     return panel;
 }
 
-static int add_panels(const Comparison *sheet, Folder *folder, Panel *panels)
+static int add_panels(const Comparison *comparison, Folder *folder, Panel *panels)
 {
-    const Test *test = sheet->test;
+    const Test *test = comparison->test;
     if (test->kind == YIELD_POINTS) {
-        *panels = (Panel){.title = sheet->title,
+        *panels = (Panel){.title = comparison->title,
                           .x_label = column_label(test->columns[SIG_XX].column),
                           .y_label = column_label(test->columns[SIG_XY].column),
                           .equal_axes = true,
                           .shear[1] = true};
-        add_pair(panels, measured_series(sheet, 1, 2, MARKS), 3, 4, DOTS);
+        add_pair(panels, measured_series(comparison, 1, 2, MARKS), 3, 4, DOTS);
         return 1;
     }
     const Cycles cycles = test->kind == RECORDED_CURVE ? find_cycles(test) : (Cycles){0};
@@ -204,12 +205,13 @@ static int add_panels(const Comparison *sheet, Folder *folder, Panel *panels)
     for (int i = 0; i < test->column_count && test->kind != AMPLITUDE_TABLE; i++) {
         if (test->columns[i].role != COMPARED) continue;
         if (cycles.drive) {
-            panels[count++] = curve_panel(sheet, i, &cycles);
-            if (cycles.count > FEW_CYCLES) panels[count++] = peaks_panel(sheet, i, &cycles, folder);
+            panels[count++] = curve_panel(comparison, i, &cycles);
+            if (cycles.count > FEW_CYCLES) panels[count++] = peaks_panel(comparison, i, &cycles, folder);
         } else {
-            panels[count] = cycle_panel(sheet, test->columns[i].name);
-            add_pair(&panels[count++], measured_series(sheet, sheet->label, sheet->measured[i], MARKS),
-                     sheet->label, sheet->fitted[i], LINE);
+            panels[count] = cycle_panel(comparison, test->columns[i].name);
+            add_pair(&panels[count++],
+                     measured_series(comparison, comparison->label, comparison->measured[i], MARKS),
+                     comparison->label, comparison->fitted[i], LINE);
         }
     }
     return count;
@@ -287,13 +289,13 @@ void write_comparisons(const Fit *fit, const Evaluation *evaluation, Folder *fol
     for (int t = 0; t < fit->test_count; t++) {
         const Test *test = &fit->tests[t];
         if (!isfinite(evaluation->errors[t])) continue;
-        Comparison sheet = {.test = test,
-                            .model = evaluation->models[t],
-                            .file = keep_phrase("test-%d.csv", t + 1),
-                            .title = keep_phrase("%s%s: %.2f %%", test->weight == 0 ? "held out: " : "",
-                                                 file_name(test->file), 100 * evaluation->errors[t])};
-        write_comparison(&sheet, folder);
-        count += add_panels(&sheet, folder, &panels[count]);
+        Comparison comparison = {.test = test,
+                                 .model = evaluation->models[t],
+                                 .file = keep_phrase("test-%d.csv", t + 1),
+                                 .title = keep_phrase("%s%s: %.2f %%", test->weight == 0 ? "held out: " : "",
+                                                      file_name(test->file), 100 * evaluation->errors[t])};
+        write_comparison(&comparison, folder);
+        count += add_panels(&comparison, folder, &panels[count]);
     }
     Plotter plotter = begin_figures(folder);
     add_figure(&plotter, "fit", "", panels, count);

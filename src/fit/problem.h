@@ -93,7 +93,7 @@ double residual_at(const Test *test, const double *model, int row, int column); 
 
 /* ---- search.c ---- */
 
-/* Leaves the best card in fit->values. If the fit was stopped, the outcome has only a rough error. */
+/* Leaves the best card in fit->values. If the fit was stopped, the evaluation has only a rough error. */
 Evaluation search(Fit *fit);
 /* For each parameter: its standard error, which is infinite if the data do not determine it. */
 Values standard_errors(const Fit *fit, const Evaluation *evaluation);

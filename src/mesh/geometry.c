@@ -45,8 +45,7 @@ double locate_point(const Mesh *mesh, const Cell *cell, Vector point, Vector *xi
         const Mapping map = map_point(mesh, cell, &shape);
         Vector step = ORIGIN;
         for (int i = 0; i < type->shape->dimension; i++)
-            step[i] = dot3(point - map.x, cross3(map.tangent[(i + 1) % 3], map.tangent[(i + 2) % 3])) /
-                      map.determinant;
+            step[i] = dot3(point - map.x, gradient_of_xi(&map, i));
         *xi += step;
         if (dot3(step, step) < 1e-18) return outside_cell(type, *xi);
     }

@@ -76,8 +76,10 @@ static void write_panel(Plotter *plotter, FILE *script, Panel *panel, const char
     Box box = EMPTY_BOX;
     FOR_ALL (s, panel->series, panel->count) {
         const Curve curve = read_curve(plotter, *s);
-        for (int n = 0; n < curve.count; n++)
-            widen_box(&box, (Vector){curve.values[0][n], curve.values[1][n]}, 0);
+        for (int i = 0; i < 2; i++) {
+            box.low[i] = fmin(box.low[i], curve.box.low[i]);
+            box.high[i] = fmax(box.high[i], curve.box.high[i]);
+        }
     }
     FOR_ALL (s, panel->series, panel->count) {
         Curve curve = read_curve(plotter, *s);

@@ -42,7 +42,6 @@ static void evaluate(Newton *newton, Vec x)
                                       after.states, after.reaction);
     for (int i = 0; i < newton->dofs->size; i++) {
         squares[0] += after.reaction[i] * after.reaction[i];
-
         after.displacement[i] = before.displacement[i] + after.last_increment[i];
         after.reaction[i] -= newton->external[i];
         residual[i] = newton->failure ? 0 : after.reaction[i] - newton->released[i];
