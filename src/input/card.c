@@ -24,6 +24,7 @@ const DdhModel *read_model(Entry *card)
     for (int i = 0; (law = ddh_law_at(i)); i++)
         if (key_in("", law) && word_index(keys.s, law->section) < 0) append(&keys, " ", law->section);
     read_allowances(only_keys(card, keys.s));
+    include_curve(card);
     for (int i = 0; ddh_model_at(i); i++) append(&names, " ", ddh_model_name(ddh_model_at(i)));
     return ddh_model_at(choice(required(card, "model"), names.s));
 }
@@ -35,57 +36,14 @@ static double read_value(Entry *entry, const DdhParameter *parameter)
     return number(entry);
 }
 
-/* A table that names a file becomes a list of that file's rows. */
-static void include_table(Entry *map, Entry *table)
-{
-    const char *path = path_in(table);
-    const ColumnRequest columns[] = {{.name = "1", .location = table->location},
-                                     {.name = "2", .location = table->location}};
-    const LabTable file = read_lab_file(path, table->location, columns, COUNT(columns));
-    if (file.percent_line)
-        warn(UNITS, (Location){path, file.percent_line},
-             "the first column seems to be in per cent, but is read as a plain strain",
-             "divide it by 100, and take the unit from its name");
-    char *yaml = keep(file.rows + 1, 64), *end = stpcpy(yaml, "[");
-    for (int row = 0; row < file.rows; row++)
-        end = stpcpy(end, phrase("[%.15g, %.15g],", file.columns[0][row], file.columns[1][row]));
-    stpcpy(end, "]");
-    set_entry(map, table->key, yaml, table->location);
-    const int *line = file.lines;
-    FOR_EACH (row, table)
-        row->location = row->first->location = row->last->location = (Location){path, *line++};
-}
-
-/* Pairs in order after (0, k0), which may be given too. */
-static void read_table(Card *card, Entry *map, Entry *table, const DdhLaw *law)
+/* The rows are pairs, as include_curve() leaves them. */
+static void read_table(Card *card, const Entry *table, const DdhLaw *law)
 {
     const DdhParameter *x = ddh_law_parameter(law, card->model, 0), *y = x + 1;
-    const Text form =
-        text("write [[%s, %s], ...], or the name of a file with those columns", x->name, y->name);
-    if (table->kind == SCALAR) include_table(map, table);
-    if (table->kind != LIST) refuse(table->location, phrase("the %s has the wrong form", table->key), form.s);
-    FOR_EACH (row, table)
-        if (row->kind != LIST || row->count != 2) refuse(row->location, "this is no pair", form.s);
-    if (table->count && number(table->first->last) == 0 && number(table->first->first) > 0)
-        refuse(table->first->location, phrase("%s is 0, so the columns seem exchanged", y->name), form.s);
-    if (table->count && number(table->first->first) == 0) {
-        if (number(table->first->last) != number(required(map, "k0")))
-            refuse(table->first->location,
-                   phrase("the %s starts at %s, not at k0", table->key, table->first->last->value),
-                   "make them equal");
-        table->first = table->first->next;
-        table->count--;
-    }
-    if (table->count < 1 || table->count > law->rows)
-        refuse(table->location, phrase("the %s has %d points after (0, k0)", table->key, table->count),
-               phrase("give 1 to %d", law->rows));
     double *values = keep(table->count, 2 * sizeof *values), *pair = values;
     FOR_EACH (row, table) {
         pair[1] = read_value(row->last, y);
         pair[0] = read_value(row->first, x);
-        if (pair > values && pair[0] <= pair[-2])
-            refuse(row->location, phrase("%s = %g follows %g", x->name, pair[0], pair[-2]),
-                   phrase("give [%s, %s] in the order of rising %s", x->name, y->name, x->name));
         pair += 2;
     }
     card->terms[card->count++] = (DdhTerm){law, 0, 2 * table->count, values};
@@ -151,7 +109,7 @@ static void read_sections(Card *card, Entry *map, const char *path)
                    "remove this, or choose another model");
         if (!section && !(first && first->optional)) continue;
         if (section && law->rows) {
-            read_table(card, map, section, law);
+            read_table(card, section, law);
         } else if (section && law->items) {
             int item = 0;
             FOR_EACH (term, expect(section, LIST)) {

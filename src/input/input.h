@@ -27,6 +27,12 @@ typedef struct {
 LabTable read_lab_file(const char *path, Location named_at, const ColumnRequest *wanted, int count);
 LabTable parse_lab_file(const char *path, const char *content, const ColumnRequest *wanted, int count);
 
+/* ---- hardening_curve.c ---- */
+
+/* Rewrites the card's `isotropic.curve`, if it has one, as a list of pairs [p, k] that follow (0, k0) in the
+ * order of rising p, and are no more than the law takes. A second call changes nothing. */
+void include_curve(Entry *card);
+
 /* ---- card.c ---- */
 
 /* `card` is inline, or a path, which is then replaced by the file's content. Refuses and warns. */
