@@ -3,7 +3,12 @@
 #include "analysis/specimen.h"
 #include "output/fields.h"
 
-enum { VERSION = 3, NODE_WIDTH = 9, SIZE_WIDTH = 5, EXTREMES_WIDTH = 1 + sizeof(Extremes) / sizeof(double) };
+enum {
+    VERSION = 3,
+    NODE_WIDTH = 9,
+    CELL_SIZE_WIDTH = 5,
+    EXTREMES_WIDTH = 1 + sizeof(Extremes) / sizeof(double)
+};
 
 static void copy(const Hdf *file, double *stored, double *live, size_t count)
 {
@@ -130,12 +135,12 @@ static void transfer_pass(Hdf *file, MeshPass *pass)
     transfer_numbers(file, "pass", numbers, COUNT(numbers));
     pass->size_count = rows_in(file, "sizes", pass->size_count);
     if (!file->writing) pass->sizes = keep(pass->size_count, sizeof *pass->sizes);
-    SCOPED double(*rows)[SIZE_WIDTH] = allocate(pass->size_count, sizeof *rows);
+    SCOPED double(*rows)[CELL_SIZE_WIDTH] = allocate(pass->size_count, sizeof *rows);
     for (int i = 0; i < pass->size_count; i++) {
         const LocalSize s = pass->sizes[i];
         memcpy(rows[i], (double[]){s.x[0], s.x[1], s.x[2], s.h, s.size}, sizeof *rows);
     }
-    transfer_whole(file, "sizes", H5T_NATIVE_DOUBLE, pass->size_count, SIZE_WIDTH, rows);
+    transfer_whole(file, "sizes", H5T_NATIVE_DOUBLE, pass->size_count, CELL_SIZE_WIDTH, rows);
     for (int i = 0; i < pass->size_count; i++)
         pass->sizes[i] = (LocalSize){{rows[i][0], rows[i][1], rows[i][2]}, rows[i][3], rows[i][4]};
 }
@@ -244,7 +249,7 @@ void write_checkpoint(Specimen *specimen, MeshPass *pass, WatchLog *watched, con
 {
     const Simulation *simulation = &specimen->simulation;
     const MeshSummary *whole = &specimen->mesh.whole;
-    const double numbers = simulation->stepper.at.item + (double)SIZE_WIDTH * pass->size_count +
+    const double numbers = simulation->stepper.at.item + (double)CELL_SIZE_WIDTH * pass->size_count +
                            3.0 * simulation->body.channels +
                            (double)EXTREMES_WIDTH * simulation->cycles->count +
                            (double)NODE_WIDTH * whole->points +
