@@ -1,6 +1,7 @@
 /* The entry that Abaqus calls: Fortran arguments, components 11 22 33 12 13 23, engineering shear strains
  * and a column-major tangent. docs/umat.md has the layout of PROPS and STATEV. */
 #include "model.h"
+#include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -47,6 +48,30 @@ static void ask_for_cut(double *pnewdt)
     if (!(*pnewdt > 0 && *pnewdt < 0.25)) *pnewdt = 0.25;
 }
 
+/* A host that has no rotation to give passes the identity, or zeros. */
+static bool is_rotation(const double drot[9])
+{
+    double size = 0, turn = 0; /* the squared norms of DROT and of DROT - I */
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++) {
+            const double entry = drot[3 * j + i], change = entry - (i == j);
+            size += entry * entry;
+            turn += change * change;
+        }
+    return fabs(size - 3) < 1e-3 && turn > 1e-12;
+}
+
+/* The flag is the only thing that the library keeps between calls, and no result depends on it. */
+static void warn_of_rotation(int element)
+{
+    static atomic_flag rotation_reported = ATOMIC_FLAG_INIT;
+    if (atomic_flag_test_and_set(&rotation_reported)) return;
+    fprintf(stderr,
+            "ddh UMAT, element %d: warning: DROT is a rotation, which the state does not follow; "
+            "this model is for small strains and rotations, so leave NLGEOM off\n",
+            element);
+}
+
 /* Abaqus fixes the arguments, and few of them matter here. NOLINTBEGIN(misc-unused-parameters) */
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 #pragma GCC visibility push(default)
@@ -66,8 +91,10 @@ void umat_(double *stress, double *statev, double *ddsdde, double *sse, double *
     if (fault) {
         fprintf(stderr, "ddh UMAT, element %d: %s\n", *noel, fault);
         ask_for_cut(pnewdt);
+        memset(ddsdde, 0, sizeof *ddsdde * *ntens * *ntens); /* the stress stays as it was */
         return;
     }
+    if (drot && is_rotation(drot)) warn_of_rotation(*noel);
     const size_t history = (ddh_state_size(material) - 6) * sizeof *statev;
     double before[DDH_MAX_STATE], after[DDH_MAX_STATE], load[6] = {0}, tangent[6][6];
     memset(before, 0, 6 * sizeof *before);

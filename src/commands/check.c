@@ -28,6 +28,22 @@ static void print_card(const DdhMaterial *material, bool all)
     if (hidden) say("  %d %s; --all lists them", hidden, hidden < count ? "others hold" : "hold");
 }
 
+/* These go to standard error, so that the output stays fit to paste. */
+static void note_host_limits(int constants)
+{
+    enum { CODE_ASTER_LIMIT = 197 };
+    if (message_log.quiet) return;
+    if (constants % 8 == 0)
+        fprintf(stderr,
+                "note: for CalculiX, add the line \"0.\" before *DEPVAR: it reads a temperature after "
+                "the constants, and these %d fill their last line\n",
+                constants);
+    if (constants > CODE_ASTER_LIMIT)
+        fprintf(stderr,
+                "note: code_aster takes at most %d constants, and these are %d; give a curve fewer points\n",
+                CODE_ASTER_LIMIT, constants);
+}
+
 /* Abaqus takes eight numbers a line, of at most twenty characters each, so `all` digits are for others. */
 static void print_umat(const DdhMaterial *material, bool all)
 {
@@ -38,6 +54,8 @@ static void print_umat(const DdhMaterial *material, bool all)
     for (int i = 0; i < count; i++)
         printf("%.*g%s", all ? 17 : 13, properties[i], i + 1 == count || i % 8 == 7 ? "\n" : ", ");
     printf("*DEPVAR\n%d\n", ddh_state_size(material) - 6);
+    fflush(stdout);
+    note_host_limits(count);
 }
 
 static void print_groups(const Case *c, const Mesh *mesh)

@@ -1,4 +1,5 @@
 """Installs from a clone and from the package, and uses the result with the sources gone."""
+import re
 import shutil
 import sys
 
@@ -51,7 +52,8 @@ class Install(Test):
         self.call("cmake", "--build", "library")
         self.call("cmake", "--install", "library", "--prefix", "prefix")
         shutil.rmtree(self.folder / "materials"), shutil.rmtree(self.folder / "library")
-        self.assertNotRegex(self.call("nm", next(self.folder.rglob("libddh_material.a"))).stdout, r" [bB] ")  # no global state
+        variables = re.findall(r" [bB] (\w+)", self.call("nm", next(self.folder.rglob("libddh_material.a"))).stdout)
+        self.assertEqual(variables, ["rotation_reported"])  # no global state, but that the UMAT has given its warning
         self.write(OUTSIDE_PROJECT, "CMakeLists.txt")
         self.call("cmake", "-S", ".", "-B", "outside", f"-DCMAKE_PREFIX_PATH={self.folder}/prefix")
         self.call("cmake", "--build", "outside")
