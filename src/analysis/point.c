@@ -97,7 +97,8 @@ void start_point(Point *point, const DdhMaterial *material, bool explicit, doubl
                        .stage = point->arrays[1],
                        .next = point->arrays[2],
                        .point_count = 1,
-                       .points = &point->point};
+                       .points = &point->point,
+                       .may_soften = !explicit && may_soften(material)};
     point->simulation = (Simulation){.body = body,
                                      .stepper = {.body = &point->simulation.body,
                                                  .controls = point->controls,

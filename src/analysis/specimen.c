@@ -117,6 +117,7 @@ static Body start_body(const Specimen *specimen)
     body.now = allocate_in(mesh->arena, body.size, sizeof(double));
     body.next = allocate_in(mesh->arena, body.size, sizeof(double));
     if (c->accuracy > 0) body.stage = allocate_in(mesh->arena, body.size, sizeof(double));
+    FOR_ALL (material, c->materials, c->material_count) body.may_soften |= may_soften(material);
     const Solution solution = solution_in(elements, body.now);
     body.predictor_size = solution.displacement - body.now;
     FOR_CELLS (cell, mesh)

@@ -42,7 +42,7 @@ static void warn_of_miss(const Simulation *simulation, const Step *step)
 static void check_stability(RunLoop *loop, const Step *step)
 {
     const CycleStatistics *cycles = loop->simulation->cycles;
-    const Column *column = unstable_column(cycles);
+    const Column *column = unstable_column(cycles, loop->simulation->stepper.accuracy);
     if (!column || loop->unstable_step == step) return;
     loop->unstable_step = step;
     warn(ACCURACY_MISSED, step->location,
@@ -118,11 +118,6 @@ static void say_totals(const RunLoop *loop)
     else
         say("Error of the steps: %.0f substeps in %d rows, with no control of the error", total->substeps,
             simulation->rows);
-}
-
-static bool is_load(Mode mode)
-{
-    return mode == BY_LOAD || mode == BY_GAUGE_STRESS;
 }
 
 static Text explain_failure(const TimeStepper *stepper, const Step *step, const Diagnostic *failure)

@@ -25,6 +25,7 @@ struct Body {
     double *now, *stage, *next; /* as accepted; after the forward part of a substep; as attempted */
     int point_count;
     IntegrationPoint *points; /* in the order of their offsets */
+    bool may_soften;          /* any of its materials, on any rank */
 };
 
 /* ---- norms.c: norms over the integration points, for the control of substeps and of jumps ---- */
@@ -74,5 +75,15 @@ void keep_rates(Body *body, double length, bool accepted);
 void forget_rates(Body *body);
 /* Over the body. `is_backward`: the substep had no forward part, and counts the stress at its end. */
 double plastic_work(const Body *body, bool is_backward);
+
+/* ---- humps.c: the first state that bears a load. The attempt went from `start` to body->next. ---- */
+
+bool may_soften(const DdhMaterial *material);
+/* The share of its plastic strain that leads to the rising side of the humps that it passed; 1 if none. */
+double share_before_humps(const Body *body, const double *start, bool has_failed);
+/* Adds that share to `start`, but takes no point past such a side. */
+void flow_to_humps(const Body *body, double *start, bool has_failed, double share);
+/* Whether that went too far: a point that it moved from body->now ends off its surface, or flows back. */
+bool has_overshot(const Body *body, const double *start);
 
 #endif

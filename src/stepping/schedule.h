@@ -24,6 +24,11 @@ double path_peak(const Path *path, int rows); /* the largest size of its values 
 
 #define DEFAULT_ACCURACY 1e-3
 
+static inline bool is_load(Mode mode)
+{
+    return mode == BY_LOAD || mode == BY_GAUGE_STRESS;
+}
+
 typedef struct Setting {
     int channel;
     Mode mode;

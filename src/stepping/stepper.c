@@ -15,6 +15,9 @@ static const double MOST_IMBALANCE = 2;
 static const double CYCLE_STRICTNESS = 2, JUMP_STRICTNESS = 4;
 enum { FEW_CYCLES = 8 };             /* which add up to little */
 static const double ROUNDING = 1e-9; /* of a count of substeps */
+enum { MOST_HUMP_ROUNDS = 20, MOST_VAIN_ROUNDS = 3 };
+static const double SAME_DP =
+    1e-3; /* the share of the plastic strain by which two solves of one state differ */
 
 /* By what factor the estimates of the error are raised. */
 static double strictness(const TimeStepper *stepper, const Step *step)
@@ -90,6 +93,49 @@ const Diagnostic *solve_substep(TimeStepper *stepper, const Step *step, double t
     return stepper->body->solve(stepper->body, &substep, iterations);
 }
 
+static double total_dp(const Body *body)
+{
+    double sum = 0;
+    FOR_ALL (point, body->points, body->point_count)
+        sum += point->volume * (body->next[point->offset + DDH_P] - body->now[point->offset + DDH_P]);
+    return total_over_ranks(body->comm, sum);
+}
+
+static bool bears_a_load(const TimeStepper *stepper, const Step *step, double to)
+{
+    bool loaded = false;
+    FOR_ALL (c, stepper->controls, stepper->body->channels)
+        loaded = loaded || (is_load(c->mode) && c->value != 0);
+    FOR_SETTINGS (s, step) loaded = loaded || (is_load(s->mode) && value_at(stepper, step, s, to) != 0);
+    return loaded;
+}
+
+/* Solves an attempt again from the rising side of any hump that it passed, for as long as that stops it
+ * earlier. One that failed is looked at only if no shorter one will follow. */
+static void stop_at_humps(TimeStepper *stepper, const Step *step, double to, bool is_last_try,
+                          StepResult *result)
+{
+    Body *body = stepper->body;
+    SCOPED double *start = NULL;
+    for (int round = 0, in_vain = 0; round < MOST_HUMP_ROUNDS && in_vain < MOST_VAIN_ROUNDS; round++) {
+        const bool has_failed = result->failure;
+        if (has_failed && !(is_last_try && result->failure->kind == NOT_CONVERGED)) return;
+        const double share = share_before_humps(body, start ? start : body->now, has_failed);
+        if (share == 1) break;
+        const double dp = total_dp(body);
+        if (!start) start = duplicate(body->now, body->size, sizeof *start);
+        flow_to_humps(body, start, has_failed, share);
+        const Substep again = {.before = start, .after = body->next, .is_last_try = is_last_try};
+        result->failure = solve_substep(stepper, step, to, again, &result->iterations);
+        in_vain += result->failure || (!has_failed && fabs(total_dp(body) - dp) < SAME_DP * dp);
+    }
+    if (!start || result->failure) return;
+    if (body->stage) memcpy(body->stage, body->now, body->size * sizeof *start); /* it had no forward part */
+    if (!has_overshot(body, start)) return;
+    const Substep guessed = {.before = body->now, .after = body->next, .ratio = 1, .toward = body->next};
+    result->failure = solve_substep(stepper, step, to, guessed, &result->iterations);
+}
+
 /* From body->now to body->next. The guess is the last attempt, if its length is given, or else the last
  * substep. */
 static bool attempt(TimeStepper *stepper, const Step *step, double to, double attempted, StepResult *result)
@@ -105,6 +151,8 @@ static bool attempt(TimeStepper *stepper, const Step *step, double to, double at
                              .is_last_try =
                                  !stepper->no_cutback && to - stepper->pseudo_time <= SHORTEST_CUT};
     result->failure = solve_substep(stepper, step, to, substep, &result->iterations);
+    if (body->may_soften && bears_a_load(stepper, step, to))
+        stop_at_humps(stepper, step, to, substep.is_last_try, result);
     return !result->failure;
 }
 
