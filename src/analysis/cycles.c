@@ -8,6 +8,7 @@ static const double FAR_FROM_EXTREME = 0.05;
 /* An instability: a mean drifts by this share of the peak, and this many times as fast as it did before,
  * though no softening has changed the range by this share. */
 static const double NOTABLE_DRIFT = 0.05, UNSTABLE_SPEEDUP = 8, STEADY_RANGE = 0.1;
+static const double JUMP_ERROR = 10; /* in accuracies: what jumps may leave in any column */
 
 static void set_least_sizes(double least[], const Body *body)
 {
@@ -122,14 +123,33 @@ static void follow_drift(Extremes *e, int cycle)
     e->drift = (Drift){cycle, mean, e->high - e->low, {last.rates[1], rate}};
 }
 
-const Column *unstable_column(const CycleStatistics *cycles)
+static Dimension dimension_of(const CycleStatistics *cycles, int index)
+{
+    return quantities[cycles->columns[index].quantity].dimension;
+}
+
+/* The drift that says something about the body. The jumps keep their accuracy in the whole state, so their
+ * own error can be much of a column that is small beside its size at yield, or beside the loops of its kind.
+ */
+static double notable_drift(const CycleStatistics *cycles, int index, double accuracy)
+{
+    const double jump_error = JUMP_ERROR * (accuracy > 0 ? accuracy : DEFAULT_ACCURACY);
+    const Dimension dimension = dimension_of(cycles, index);
+    double size = size_of_column(cycles, index);
+    for (int j = 0; j < cycles->count; j++)
+        if (dimension_of(cycles, j) == dimension)
+            size = fmax(size, (cycles->extremes[j].high - cycles->extremes[j].low) / 2);
+    return fmax(NOTABLE_DRIFT * size, jump_error * fmax(size, cycles->least_size[dimension] / NEGLIGIBLE));
+}
+
+const Column *unstable_column(const CycleStatistics *cycles, double accuracy)
 {
     for (int j = 0; j < cycles->count; j++) {
         const Extremes *e = &cycles->extremes[j];
         const Drift *last = &e->drift;
         const double drift = fabs((e->low + e->high) / 2 - last->mean);
         const double usual = fmax(last->rates[0], last->rates[1]) * (cycles->cycle - last->cycle);
-        if (drift > NOTABLE_DRIFT * size_of_column(cycles, j) && drift > UNSTABLE_SPEEDUP * usual &&
+        if (drift > UNSTABLE_SPEEDUP * usual && drift > notable_drift(cycles, j, accuracy) &&
             fabs(e->high - e->low - last->range) < STEADY_RANGE * last->range)
             return &cycles->columns[j];
     }

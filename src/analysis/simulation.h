@@ -46,7 +46,7 @@ double interpolation_error(const CycleStatistics *first, const CycleStatistics *
                            const CycleStatistics *last, double share);
 
 /* The column, if any, whose mean has begun to run away in the cycles that have ended. */
-const Column *unstable_column(const CycleStatistics *cycles);
+const Column *unstable_column(const CycleStatistics *cycles, double accuracy);
 
 /* The row of cycles.csv for the cycle that has just ended, or for one that was skipped before it. */
 void report_cycle(const CycleStatistics *cycles, int cycle, Row *row);

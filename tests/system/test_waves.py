@@ -239,6 +239,13 @@ class Jumps(Cycles):
         self.ddh("run", changed(case, allow=["large-strain"]), "--strict", code=3)
         self.assertIn("the response is unstable", self.last.stderr)
 
+    def test_the_error_of_jumps_is_no_instability(self):
+        """A symmetric cycle, continued. The shear strain at the root is 1 % of the axial one, and its mean stays at 0."""
+        case = load_case(ROOT / "tests/faults/false-unstable.yaml")
+        self.solve(case, "--strict")
+        self.ddh("run", case, "--restart", "--set", "steps.0.cycles=400", "--strict")
+        self.assertIn("skipped", self.last.stdout)
+
     def test_no_jump_passes_a_loss_of_convexity(self):
         material = {**card("ddh-seeded"), "isotropic": {"k0": 128}, "kinematic": [{"C": 60000, "gamma": 200}],
                     "distortion": {"A1": 0.003, "A2": 0.02, "r0": {"xx": -0.6, "yy": 0.3, "zz": 0.3}}}
