@@ -1,8 +1,6 @@
 #include "fit/problem.h"
 #include <float.h>
 
-static const double EDGE = 0.02; /* a start keeps this share of its range from each end */
-
 bool lies_in(const char *path, const char *section)
 {
     const size_t length = strlen(section);
@@ -95,7 +93,7 @@ static double value_of(const Parameters *parameters, const Values *earlier, int 
     return range[0] + (range[0] > DBL_MIN ? range[0] : 1) * exp(x);
 }
 
-void to_unknowns(const Parameters *parameters, const Values *values, double *x)
+void to_unknowns(const Parameters *parameters, const Values *values, double edge, double *x)
 {
     Values within = *values;
     for (int i = 0; i < parameters->free_count; i++) {
@@ -103,10 +101,10 @@ void to_unknowns(const Parameters *parameters, const Values *values, double *x)
         double range[2];
         ddh_value_range(&parameters->start, within.of, n, range);
         const double above = values->of[n] - range[0], unit = range[0] > DBL_MIN ? range[0] : 1;
-        const double share = clamp(above / (range[1] - range[0]), EDGE, 1 - EDGE);
+        const double share = clamp(above / (range[1] - range[0]), edge, 1 - edge);
         x[i] = !isfinite(range[0])  ? values->of[n] / usual_size(parameters, values, n)
                : isfinite(range[1]) ? log(share / (1 - share))
-                                    : log(above > 0 ? above / unit : EDGE);
+                                    : log(above > 0 ? above / unit : edge);
         within.of[n] = value_of(parameters, &within, n, x[i]);
     }
 }
