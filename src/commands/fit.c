@@ -14,7 +14,7 @@ static void read_start(Entry *card, Entry *free_list, Fit *fit)
     for (int n = 0; n < fit->parameters.count; n++)
         if (fit->values.of[n] == 0) fit->values.of[n] = estimates.of[n];
     double x[MAX_FREE];
-    to_unknowns(&fit->parameters, &fit->values, x); /* which brings a crude start into range */
+    to_unknowns(&fit->parameters, &fit->values, START_EDGE, x); /* which brings a crude start into range */
     const Values start = from_unknowns(&fit->parameters, fit->values, x);
     if (!is_admissible(&fit->parameters, &start) || fit->parameters.start.E <= 0)
         judge_card(card, &fit->parameters.start);

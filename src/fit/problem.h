@@ -28,7 +28,9 @@ DdhMaterial *material_with(const Parameters *parameters, const Values *values); 
 bool has_further_laws(const DdhMaterial *material); /* beyond Voce, Chaboche and one distortion term */
 bool is_admissible(const Parameters *parameters, const Values *values);
 /* Between the free values and unknowns whose every value gives an admissible card. */
-void to_unknowns(const Parameters *parameters, const Values *values, double *x);
+/* A value is moved to keep the share `edge` of its range from each end, which for a start is START_EDGE. */
+static const double START_EDGE = 0.02;
+void to_unknowns(const Parameters *parameters, const Values *values, double edge, double *x);
 Values from_unknowns(const Parameters *parameters, Values fixed, const double *x);
 /* What counts as a large change of a parameter. */
 double parameter_scale(const Parameters *parameters, const Values *values, int index);

@@ -200,11 +200,11 @@ static Evaluation refine(Descent *descent, const Values *values)
 static bool choose_start(const Fit *fit, int number, double *unknowns)
 {
     const Parameters *parameters = &fit->parameters;
-    to_unknowns(parameters, &fit->values, unknowns);
+    to_unknowns(parameters, &fit->values, START_EDGE, unknowns);
     if (number == 0) return true;
     const Values values = estimate_all(parameters, fit->values, fit->tests, fit->test_count);
     double estimates[MAX_FREE], apart = 0;
-    to_unknowns(parameters, &values, estimates);
+    to_unknowns(parameters, &values, START_EDGE, estimates);
     for (int j = 0; j < parameters->free_count; j++) {
         const double draw = (double)(hash_number(hash_number(0, j + 0.1), number + 0.1) % 2001) / 1000 - 1;
         const bool is_elastic = !strcmp(
