@@ -19,6 +19,9 @@ uint64_t channel_key(const Case *c, int index)
 static uint64_t step_fingerprint(const Case *c, const Step *step, bool left_behind)
 {
     uint64_t sum = HASH(0, step->kind, step->increments, step->points, step->offset);
+    if (step->angles) sum = hash_numbers(sum, step->angles, step->points);
+    if (step->has_from || step->sequential || step->extrapolate)
+        sum = HASH(sum, step->has_from, step->from[0], step->from[1], step->sequential, step->extrapolate);
     FOR_SETTINGS (s, step) {
         const Path *path = &s->path;
         uint64_t hash = HASH(channel_key(c, s->channel), s->mode, path->level);

@@ -115,6 +115,8 @@ void check_steps(Specimen *specimen)
         const Step *step = schedule->items[index];
         const bool new_modes =
             apply_step(boundary, step, index == 0, controls) || index == 0 || step->kind == PROBE;
+        for (ChannelKind kind = AXIAL; kind <= TWIST && step->sequential; kind++)
+            controls[grip_channel(conditions->gauge.grip, kind)].mode = BY_GAUGE_STRESS;
         if (seen_twice(schedule, index)) continue;
         check_prescribed_strains(conditions, step);
         if (step->at) check_surface(specimen, step);

@@ -64,15 +64,14 @@ static void report_point(const Simulation *simulation, Row *row)
 
 static SectionPoint surface_point(const Simulation *simulation, UNUSED const char *name)
 {
-    return point_in_plane(&((const Point *)simulation)->material, simulation->body.now,
-                          simulation->probe_channels);
+    return point_in_plane(&((const Point *)simulation)->material, simulation->body.now, (int[2]){0, 3});
 }
 
 /* Where a strain is held, a probe's stress brings an elastic one with it. */
-static SectionPoint *gauge_points(const Simulation *simulation, int *count)
+static SectionPoint *gauge_points(const Simulation *simulation, const int plane[2], int *count)
 {
-    SectionPoint point = surface_point(simulation, NULL);
-    unsigned stressed = 1U << simulation->probe_channels[0] | 1U << simulation->probe_channels[1];
+    SectionPoint point = point_in_plane(&((const Point *)simulation)->material, simulation->body.now, plane);
+    unsigned stressed = 1U << plane[0] | 1U << plane[1];
     for (int i = 0; i < 6; i++) stressed |= (unsigned)(simulation->stepper.controls[i].mode == BY_LOAD) << i;
     for (int a = 0; a < 2; a++) {
         double state[DDH_MAX_STATE];
@@ -106,10 +105,7 @@ void start_point(Point *point, const DdhMaterial *material, bool explicit, doubl
                                                  .margin = POINT_MARGIN,
                                                  .sums_work = true},
                                      .report = report_point,
-
-                                     .probe_channels = {0, 3},
                                      .probe_mode = BY_LOAD,
-
                                      .gauge_points = gauge_points,
                                      .surface_point = surface_point};
     for (int i = 0; i < 6; i++) point->controls[i].mode = BY_LOAD;

@@ -67,6 +67,18 @@ typedef struct {
     double substeps, estimate; /* their number, and the largest of their errors */
 } SolverStatistics;
 
+/* What all rays of a probe share. */
+typedef struct {
+    Vector from;
+    double size;          /* the mean k */
+    Vector compliance[2]; /* the elastic strains for each unit stress */
+} Probe;
+
+typedef struct {
+    Vector stress;
+    double offset; /* that its ray reached */
+} YieldPoint;
+
 typedef struct Simulation Simulation;
 
 struct Simulation {
@@ -83,11 +95,12 @@ struct Simulation {
     Text (*name_point)(const Simulation *simulation, int point);
     void (*at_corner)(Simulation *simulation); /* called where a path turns, if it is set */
 
-    /* For probes: the channels of the axial and the shear stress, and the section's points. */
-    int probe_channels[2];
-    Mode probe_mode; /* BY_GAUGE_STRESS, or at a material point BY_LOAD */
-    bool is_tube;    /* a surface's default plane is that of the axial and the shear stress */
-    SectionPoint *(*gauge_points)(const Simulation *simulation, int *count);
+    Probe probe;              /* that is under way, */
+    YieldPoint *yield_points; /* with what its stepper.at.ray rays have found */
+    int gauge_channels[2];    /* of the axial and the shear stress; a point's probe has those of its plane */
+    Mode probe_mode;          /* BY_GAUGE_STRESS, or at a material point BY_LOAD */
+    bool is_tube;             /* a surface's default plane is that of the axial and the shear stress */
+    SectionPoint *(*gauge_points)(const Simulation *simulation, const int plane[2], int *count);
     SectionPoint (*surface_point)(const Simulation *simulation, const char *name); /* on every rank */
 };
 
@@ -118,7 +131,7 @@ typedef struct {
 /* Call between two cycles. Skips some if that is safe, but never the last. */
 void consider_jump(CycleJump *jump, Simulation *simulation, const Step *step);
 
-/* ---- surface.c and probe.c: sections of the yield surface, exact or as a laboratory finds them ---- */
+/* ---- surface.c: exact sections of the yield surface ---- */
 
 /* Point n lies at centre + distances[n] directions[n], in a plane of two stresses. */
 typedef struct {
@@ -131,14 +144,30 @@ typedef struct {
 
 /* The plane of two components, with the others as they are. */
 SectionPoint point_in_plane(const DdhMaterial *material, const double *state, const int plane[2]);
-/* The unit step at an angle, with shears scaled as in the (sigma, sqrt(3) tau) plane. */
-Vector direction_at(const SectionPoint *point, double angle);
+/* The factors that make a stress of a plane a von Mises stress: 1, or sqrt(3) for a shear. */
+Vector stress_weights(const int plane[2]);
+/* The unit step at an angle in radians, with those weights. */
+Vector direction_at(const int plane[2], double angle);
+/* How many times `direction` leads from a place inside to f = 0. */
+double distance_to_surface(const SectionPoint *point, Vector from, Vector direction);
 /* These complete a section that has its directions. The weighted mean of the points' sections, at f = 0: */
 void mean_section(const SectionPoint *points, int point_count, MPI_Comm comm, YieldLocus *section);
-/* the same for the points of the gauge, as they are now; */
-void gauge_section(const Simulation *simulation, YieldLocus *section);
-/* and where each direction meets the offset. That leaves the body as it was, and returns a failure. */
-const Diagnostic *probe(Simulation *simulation, double offset, YieldLocus *section);
+/* and the same for the points of the gauge, as they are now. */
+void gauge_section(const Simulation *simulation, const int plane[2], YieldLocus *section);
+
+/* ---- probe.c: the yield surface as a laboratory finds it. The step is a probe's, and a failure is returned.
+ * ---- */
+
+/* Finds the start of the rays and the elastic compliance, and leaves the body as it was. */
+const Diagnostic *begin_probe(Simulation *simulation, const Step *step, Probe *probe);
+/* Goes to the start, and along a direction of any length to the offset, or with none to f = 0. The body is
+ * then put back as it was, or in a sequential probe unloaded to the start. */
+const Diagnostic *cast_ray(Simulation *simulation, const Step *step, const Probe *probe, Vector direction,
+                           YieldPoint *point);
+/* Casts the ray of the step's next angle, which stepper.at.ray counts, for simulation->yield_points. */
+const Diagnostic *advance_probe(Simulation *simulation, const Step *step);
+/* Does to the body what the whole step does, which is nothing unless it is sequential. */
+const Diagnostic *pass_probe(Simulation *simulation, const Step *step);
 
 /* ---- point.c: one material point as a body. Its channels are the six components. ---- */
 

@@ -50,7 +50,7 @@ static SectionPoint surface_point(const Simulation *simulation, const char *name
 }
 
 /* The Gauss points of the cells that reach into the gauge length, placed as the gauge would read them. */
-static SectionPoint *gauge_points(const Simulation *simulation, int *count)
+static SectionPoint *gauge_points(const Simulation *simulation, UNUSED const int plane[2], int *count)
 {
     const Specimen *specimen = (const Specimen *)simulation;
     const Mesh *mesh = &specimen->mesh;
@@ -145,9 +145,8 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
     *simulation = (Simulation){.stepper = {&simulation->body, specimen->controls, .accuracy = c->accuracy},
                                .report = report_specimen,
                                .name_point = name_point,
-                               .probe_channels = {grip_channel(gauged, AXIAL), grip_channel(gauged, TWIST)},
+                               .gauge_channels = {grip_channel(gauged, AXIAL), grip_channel(gauged, TWIST)},
                                .probe_mode = BY_GAUGE_STRESS,
-
                                .is_tube = c->has_cylinder && !is_plane(&c->space),
                                .gauge_points = gauge_points,
                                .surface_point = surface_point};

@@ -11,11 +11,17 @@ SectionPoint point_in_plane(const DdhMaterial *material, const double *state, co
     return point;
 }
 
-Vector direction_at(const SectionPoint *point, double angle)
+Vector stress_weights(const int plane[2])
 {
-    Vector direction = {cos(angle), sin(angle)};
-    for (int i = 0; i < 2; i++) direction[i] /= fabs(tensor_trace(point->axes[i])) < 1e-9 ? sqrt(3) : 1;
-    return direction;
+    Vector weights = {1, 1, 1, 1};
+    for (int i = 0; i < 2; i++)
+        if (TENSOR_AXES[plane[i]][0] != TENSOR_AXES[plane[i]][1]) weights[i] = sqrt(3);
+    return weights;
+}
+
+Vector direction_at(const int plane[2], double angle)
+{
+    return (Vector){cos(angle), sin(angle)} / stress_weights(plane);
 }
 
 static double f_at(const SectionPoint *p, Vector place)
@@ -51,14 +57,13 @@ static Vector centre_of(const SectionPoint *point)
     return centre;
 }
 
-/* How many times `direction` leads from the centre to f = 0. */
-static double distance_to_surface(const SectionPoint *point, Vector centre, Vector direction)
+double distance_to_surface(const SectionPoint *point, Vector from, Vector direction)
 {
     double inside = 0, outside = point->state[DDH_K] / hypot(direction[0], direction[1]);
-    for (int i = 0; i < 60 && f_at(point, centre + outside * direction) < 0; i++) outside *= 2;
+    for (int i = 0; i < 60 && f_at(point, from + outside * direction) < 0; i++) outside *= 2;
     for (int i = 0; i < 50; i++) {
         const double t = (inside + outside) / 2;
-        if (f_at(point, centre + t * direction) < 0)
+        if (f_at(point, from + t * direction) < 0)
             inside = t;
         else
             outside = t;
@@ -88,9 +93,9 @@ void mean_section(const SectionPoint *points, int point_count, MPI_Comm comm, Yi
     section->size = total_over_ranks(comm, size) / weight;
 }
 
-void gauge_section(const Simulation *simulation, YieldLocus *section)
+void gauge_section(const Simulation *simulation, const int plane[2], YieldLocus *section)
 {
     int count = 0;
-    SCOPED SectionPoint *points = simulation->gauge_points(simulation, &count);
+    SCOPED SectionPoint *points = simulation->gauge_points(simulation, plane, &count);
     mean_section(points, count, simulation->body.comm, section);
 }

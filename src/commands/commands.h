@@ -83,15 +83,16 @@ typedef struct {
 
 /* Keeps the rows so far of a checkpoint of this format version. With 0, for none, writes the first row. */
 void open_tables(RunLoop *loop, int version);
-/* Does the next row, surface or probe. False if there is none, or the last round ended the loop. */
+/* Does the next row, surface or ray. False if there is none, or the last round ended the loop. */
 bool advance_run_loop(RunLoop *loop);
 void sync_tables(const RunLoop *loop);
 void close_tables(RunLoop *loop);
 /* Draws the figures, prints the totals and closes. Returns the exit code. */
 int end_run_loop(RunLoop *loop);
 
-/* sections.c: does the surface or the probe that the time stepper is at. Returns a failure. */
-const Diagnostic *write_section(Simulation *simulation, const Schedule *schedule, Folder *folder);
+/* sections.c: does the surface, or the next ray of the probe, that the time stepper is at. Returns a failure.
+ */
+const Diagnostic *advance_section(Simulation *simulation, const Schedule *schedule, Folder *folder);
 Column section_column(const Simulation *simulation, const Step *step, int axis);
 const char *section_file(const Schedule *schedule, int index, bool exact);
 

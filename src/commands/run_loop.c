@@ -87,11 +87,12 @@ bool advance_run_loop(RunLoop *loop)
     loop->step = step;
     loop->wrote_row = false;
     if (step->kind == PROBE && simulation->probe_mode == BY_GAUGE_STRESS)
-        progress(phrase("probing \"%s\"", step->name));
+        progress(
+            phrase("probing \"%s\", ray %d/%d", step->name, simulation->stepper.at.ray + 1, step->points));
     if (step->kind == LOADING)
         do_row(loop, step);
     else
-        loop->failure = write_section(simulation, loop->schedule, loop->folder);
+        loop->failure = advance_section(simulation, loop->schedule, loop->folder);
     return true;
 }
 

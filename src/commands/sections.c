@@ -1,8 +1,9 @@
-/* The files of surface and probe steps. */
+/* Surface and probe steps, with their files and their warnings. */
 #include "commands/commands.h"
 
 enum { EXACT_POINTS = 180 };
 enum { CYLINDRICAL_ZZ = 2, CYLINDRICAL_TZ = 4 };
+static const double ON_SURFACE = 0.01; /* the share by which a start that was typed in may miss it */
 
 Column section_column(const Simulation *simulation, const Step *step, int axis)
 {
@@ -21,50 +22,96 @@ const char *section_file(const Schedule *schedule, int index, bool exact)
     return keep_phrase("%s-%s.csv", kind, step_file_name(schedule, index).s);
 }
 
+static int count_short_rays(const Step *step, const YieldPoint *points, int count)
+{
+    int short_rays = 0;
+    FOR_ALL (point, points, count) short_rays += point->offset < step->offset;
+    return short_rays;
+}
+
+/* If a ray fell short of its offset, a third column says how far each came. */
 static void write_points(const Simulation *simulation, const Step *step, Folder *folder, const char *file,
-                         const YieldLocus *section)
+                         const YieldPoint *points, int count)
 {
     const Text x = column_name(section_column(simulation, step, 0)),
                y = column_name(section_column(simulation, step, 1));
-    SCOPED double(*points)[2] = allocate(section->count, sizeof *points);
-    for (int n = 0; n < section->count; n++)
-        for (int i = 0; i < 2; i++)
-            points[n][i] = section->centre[i] + section->distances[n] * section->directions[n][i];
-    write_table(folder, file, 2, (const char *[]){x.s, y.s}, section->count, (double *)points);
+    const int width = count_short_rays(step, points, count) ? 3 : 2;
+    SCOPED double(*rows)[width] = allocate(count, width * sizeof(double));
+    for (int n = 0; n < count; n++)
+        memcpy(rows[n], (double[]){points[n].stress[0], points[n].stress[1], points[n].offset}, sizeof *rows);
+    write_table(folder, file, width, (const char *[]){x.s, y.s, "offset"}, count, (double *)rows);
 }
 
-static void space_evenly(const SectionPoint *plane, int count, YieldLocus *section)
-{
-    section->count = count;
-    for (int n = 0; n < count; n++) section->directions[n] = direction_at(plane, 2 * PI * n / count);
-}
-
-const Diagnostic *write_section(Simulation *simulation, const Schedule *schedule, Folder *folder)
+/* The section at f = 0, and its centre. */
+static void write_exact_section(const Simulation *simulation, const Schedule *schedule, Folder *folder)
 {
     const int index = simulation->stepper.at.item;
     const Step *step = schedule->items[index];
-    SectionPoint plane = {.axes = {{[0] = 1}, {[3] = 1}}}; /* a normal and a shear stress */
-    if (step->kind == SURFACE) plane = simulation->surface_point(simulation, step->at);
-    if (step->has_plane) plane = point_in_plane(plane.material, plane.state, step->plane);
-    SCOPED Vector *directions = allocate(step->points + EXACT_POINTS, sizeof *directions);
-    SCOPED double *distances = allocate(step->points + EXACT_POINTS, sizeof *distances);
-    YieldLocus section = {.directions = directions, .distances = distances};
-    space_evenly(&plane, step->kind == SURFACE ? step->points : EXACT_POINTS, &section);
-    if (step->kind == SURFACE)
-        mean_section(&plane, 1, MPI_COMM_SELF, &section);
-    else
-        gauge_section(simulation, &section);
-    write_points(simulation, step, folder, section_file(schedule, index, true), &section);
-    section.count = 1;
-    section.distances[0] = 0;
-    write_points(simulation, step, folder, phrase("centre-%s.csv", step_file_name(schedule, index).s),
-                 &section);
-    if (step->kind == PROBE) {
-        space_evenly(&plane, step->points, &section);
-        const Diagnostic *failure = probe(simulation, step->offset, &section);
-        if (failure) return failure;
-        write_points(simulation, step, folder, section_file(schedule, index, false), &section);
+    const int count = step->kind == SURFACE ? step->points : EXACT_POINTS;
+    SCOPED Vector *directions = allocate(count, sizeof *directions);
+    SCOPED double *distances = allocate(count, sizeof *distances);
+    for (int n = 0; n < count; n++) directions[n] = direction_at(step->plane, 2 * PI * n / count);
+    YieldLocus section = {count, directions, .distances = distances};
+    if (step->kind == SURFACE) {
+        SectionPoint point = simulation->surface_point(simulation, step->at);
+        if (step->has_plane) point = point_in_plane(point.material, point.state, step->plane);
+        mean_section(&point, 1, MPI_COMM_SELF, &section);
+    } else {
+        gauge_section(simulation, step->plane, &section);
     }
-    simulation->stepper.at.item++;
+    SCOPED YieldPoint *points = allocate(count, sizeof *points);
+    for (int n = 0; n < count; n++)
+        points[n] = (YieldPoint){section.centre + distances[n] * directions[n], step->offset};
+    write_points(simulation, step, folder, section_file(schedule, index, true), points, count);
+    write_points(simulation, step, folder, phrase("centre-%s.csv", step_file_name(schedule, index).s),
+                 &(YieldPoint){section.centre, step->offset}, 1);
+}
+
+static void check_start(const Simulation *simulation, const Step *step)
+{
+    YieldLocus section = {0};
+    gauge_section(simulation, step->plane, &section);
+    Vector way = step->from - section.centre;
+    if (norm3(way) == 0) return;
+    double ways_to_surface = 0;
+    section = (YieldLocus){1, &way, .distances = &ways_to_surface};
+    gauge_section(simulation, step->plane, &section);
+    if (ways_to_surface < 1 - ON_SURFACE)
+        warn(AMBIGUOUS_READING, step->location,
+             phrase(
+                 "the probe starts outside the yield surface, whose centre is at [%.4g, %.4g], so the way to "
+                 "[%g, %g] moves the surface before it is measured",
+                 section.centre[0], section.centre[1], step->from[0], step->from[1]),
+             "start nearer to the centre, or leave \"from\" out");
+}
+
+static void end_probe(Simulation *simulation, const Schedule *schedule, Folder *folder)
+{
+    const int index = simulation->stepper.at.item, count = simulation->stepper.at.ray;
+    const Step *step = schedule->items[index];
+    const char *file = section_file(schedule, index, false);
+    write_points(simulation, step, folder, file, simulation->yield_points, count);
+    const int short_rays = count_short_rays(step, simulation->yield_points, count);
+    if (short_rays)
+        warn(AMBIGUOUS_READING, step->location,
+             phrase("%d of the probe's %d rays did not reach the offset of %g, so their points are the last "
+                    "stresses that were reached; the column \"offset\" of %s says how far each came",
+                    short_rays, count, step->offset, file),
+             "use a smaller offset");
+}
+
+const Diagnostic *advance_section(Simulation *simulation, const Schedule *schedule, Folder *folder)
+{
+    Position *at = &simulation->stepper.at;
+    const Step *step = schedule->items[at->item];
+    if (at->ray == 0) write_exact_section(simulation, schedule, folder);
+    if (step->kind == PROBE) {
+        if (at->ray == 0 && step->has_from) check_start(simulation, step);
+        const Diagnostic *failure = advance_probe(simulation, step);
+        if (failure ? at->ray > 0 : at->ray == step->points) end_probe(simulation, schedule, folder);
+        if (failure || at->ray < step->points) return failure;
+    }
+    at->ray = 0;
+    at->item++;
     return NULL;
 }

@@ -263,25 +263,16 @@ static bool has_same_drive(const Test *test, int row, int other)
 static bool find_yield_points(Run *run, double *model)
 {
     const Test *test = run->test;
-    const SectionPoint plane = run->simulation->surface_point(run->simulation, NULL);
-    SCOPED Vector *directions = allocate(test->rows, sizeof *directions);
-    SCOPED double *distances = allocate(test->rows, sizeof *distances);
-    YieldLocus section = {.directions = directions, .distances = distances};
-    if (test->offset > 0)
-        gauge_section(run->simulation, &section);
-    else
-        mean_section(&plane, 1, MPI_COMM_SELF, &section);
-    for (; section.count < test->rows; section.count++) {
-        const double sigma = test->columns[SIG_XX].values[section.count] - section.centre[0];
-        const double tau = test->columns[SIG_XY].values[section.count] - section.centre[1];
-        directions[section.count] = direction_at(&plane, atan2(sqrt(3) * tau, sigma));
+    const Step step = {PROBE, .plane = {0, 3}, .offset = test->offset};
+    Probe probe;
+    if (begin_probe(run->simulation, &step, &probe)) return false;
+    for (int n = 0; n < test->rows; n++) {
+        const Vector measured = {test->columns[SIG_XX].values[n], test->columns[SIG_XY].values[n]};
+        YieldPoint point;
+        if (cast_ray(run->simulation, &step, &probe, measured - probe.from, &point)) return false;
+        for (int i = 0; i < 2; i++) row_in(test, model, n)[SIG_XX + i] = point.stress[i];
     }
-    if (test->offset == 0) mean_section(&plane, 1, MPI_COMM_SELF, &section);
-    const bool failed = test->offset > 0 && probe(run->simulation, test->offset, &section);
-    for (int n = 0; n < test->rows; n++)
-        for (int i = 0; i < 2; i++)
-            row_in(test, model, n)[SIG_XX + i] = section.centre[i] + distances[n] * directions[n][i];
-    return !failed;
+    return true;
 }
 
 /* Gives the run a virgin body, with the statistics of its cycles if the test is a table. On a surrogate

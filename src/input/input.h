@@ -43,6 +43,14 @@ DdhMaterial parse_card(Entry *card);
 void judge_card(Entry *card, const DdhMaterial *material);
 const DdhModel *read_model(Entry *card);
 
+/* ---- section.c ---- */
+
+/* The map under `surface` or `probe`, as the step's kind says. With no case it is a material point's. */
+void read_section(Entry *entry, const Case *c, Step *step);
+/* The keys that a probe shares with a fit's yield points: `offset`, `from`, `sequential` and `extrapolate`.
+ * An offset that is not given stays as it is. */
+void read_rays(const Entry *entry, Step *step);
+
 /* ---- steps.c and loads.c. With no case, the steps are those of a material point. ---- */
 
 Schedule read_steps(Entry *list, Case *c);

@@ -6,8 +6,7 @@ enum {
     MAX_CYCLES = 10000000,
     MAX_STEP_INCREMENTS = 10000000,
     MAX_INCREMENTS = 100000000,
-    MAX_SECTIONS = 1000,
-    MAX_SURFACE_POINTS = 100000
+    MAX_SECTIONS = 1000
 };
 
 static int position_of(const char *name, const ColumnRequest *wanted, int count)
@@ -38,31 +37,6 @@ static void read_record(Step *step, Location named_at)
         for (int row = 0; row < table.rows; row++) values[row] = s->path.amplitude * column[row];
         s->path.record = values;
     }
-}
-
-static void read_section(Entry *entry, Case *c, Step *step)
-{
-    only_keys(entry, step->kind == PROBE ? "name offset directions"
-                     : c                 ? "name at plane points"
-                                         : "name plane points");
-    if (step->kind == SURFACE && c) step->at = expect(required(entry, "at"), SCALAR)->value;
-    Entry *name = expect(required(entry, "name"), SCALAR), *plane = expect(child(entry, "plane"), LIST);
-    step->name = checked_name(name->value, name->location);
-    if (strchr(step->name, '/'))
-        refuse(name->location, "the name becomes part of a file's name", "leave out the /");
-    step->points = step->kind == SURFACE ? integer_or(entry, "points", 180, 3, MAX_SURFACE_POINTS)
-                                         : integer_or(entry, "directions", 24, 1, 3600);
-    step->offset = positive_or(entry, "offset", 5e-6);
-    step->plane[0] = 0;
-    step->plane[1] = 3;
-    step->has_plane = plane;
-    if (!plane) return;
-    if (plane->count == 2) {
-        step->plane[0] = choice(plane->first, COMPONENTS);
-        step->plane[1] = choice(plane->last, COMPONENTS);
-    }
-    if (plane->count != 2 || step->plane[0] == step->plane[1])
-        refuse(plane->location, "a plane has two different components", "write it as [xx, xy]");
 }
 
 static void read_loading(Entry *entry, Case *c, Step *step)

@@ -54,8 +54,14 @@ typedef struct {
     const char *name;
     int points, plane[2];
     bool has_plane; /* it was given */
-    double offset;
     const char *at; /* the watched point of a specimen's surface */
+    /* Of a probe: */
+    double offset;
+    const double *angles; /* of its points, in degrees; NULL if they are evenly spaced */
+    Vector from;          /* the stresses where each ray starts */
+    bool has_from;        /* else that is the centre */
+    bool sequential;      /* each ray keeps what it did to the body */
+    bool extrapolate;     /* back to no offset */
 } Step;
 
 double step_corner(const Step *step, double t); /* the first time after t where any path may turn back */

@@ -9,6 +9,7 @@ typedef struct {
     int item;            /* of the schedule */
     int cycle;           /* of that item, from 1 */
     int step, increment; /* as in the history; the increment is the last row that was reached */
+    int ray;             /* how many a probe under way has cast */
     double step_size;    /* of the substep to try next, in rows */
     double last_length;  /* of the last one, along the path; 0 after a corner */
     double last_dp;      /* its mean plastic strain, in yield strains */
