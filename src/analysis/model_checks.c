@@ -125,10 +125,12 @@ void check_steps(Specimen *specimen)
             checked[grip_channel(conditions->gauge.grip, kind)].mode = BY_GAUGE_STRESS;
         check_conflicts(&boundary->supports, checked);
         if (new_modes) check_rigid_motions(&boundary->supports, checked, step->location);
-        FOR_SETTINGS (s, step)
-            if (s->mode == RELEASED ||
-                (conditions->channels[s->channel].kind >= PRESSURE && !is_zero(&s->path)))
+        FOR_SETTINGS (s, step) {
+            const ChannelKind kind = conditions->channels[s->channel].kind;
+            if (s->mode == RELEASED || (kind >= PRESSURE && !is_zero(&s->path)))
                 check_load_acts(boundary, checked, s->channel, s->location);
+            if (kind == PRESSURE && !is_zero(&s->path)) check_caps_act(boundary, checked, s->channel);
+        }
     }
     check_grips(boundary);
 }

@@ -64,7 +64,7 @@ static double swept_area(const Mesh *mesh, const Grip *grip, const Cell *cell, i
 }
 
 /* The thrust is a load on the grip's nodes, so that the grip's force is only what the machine adds. */
-static void add_cap(const Boundary *boundary, int index, double *forces)
+static void add_cap(Boundary *boundary, int index, double *forces)
 {
     const Mesh *mesh = boundary->dofs->mesh;
     const Grip *grip = &boundary->conditions->grips[index];
@@ -76,6 +76,7 @@ static void add_cap(const Boundary *boundary, int index, double *forces)
     if (fabs(area) < 1e-12 * pow(mesh->whole.size, 2))
         refuse(grip->location, "the cap's surface does not end at this grip",
                "name the bore that the grip closes");
+    boundary->cap_area[index] = area;
     add_scaled(boundary->dofs->size, area / boundary->squared[axial], boundary->reference[axial], forces);
 }
 

@@ -74,6 +74,7 @@ typedef struct {
      * give a group's mean displacement. A prescribed strain has none. */
     double *reference[MAX_CHANNELS];
     double squared[MAX_GRIP_CHANNELS]; /* norms of those */
+    double cap_area[MAX_GRIPS];        /* with the sign of the thrust */
     Extensometer gauge;
     Supports supports;
 } Boundary;
@@ -101,6 +102,8 @@ void check_conflicts(Supports *supports, const Control *controls);
 void check_rigid_motions(const Supports *supports, const Control *controls, Location location);
 /* Warns if the present supports take the channel's load before the body feels it, or hold what it frees. */
 void check_load_acts(const Boundary *boundary, const Control *controls, int channel, Location location);
+/* Warns if the thrust of a pressure's channel acts only on grips that are held because no step names them. */
+void check_caps_act(const Boundary *boundary, const Control *controls, int pressure);
 /* Warns if the grip's axis misses the centre of its section. */
 void check_grip_axis(const Boundary *boundary, int grip);
 

@@ -90,7 +90,7 @@ static int free_mode(const DofMap *dofs, const GramMatrix *r)
     return -1;
 }
 
-void check_rigid_motions(const Supports *supports, const Control *controls, Location location)
+static int free_rigid_motion(const Supports *supports, const Control *controls)
 {
     const Mesh *mesh = supports->dofs->mesh;
     GramMatrix r = {.grips = grip_channel_count(supports->conditions)};
@@ -98,8 +98,13 @@ void check_rigid_motions(const Supports *supports, const Control *controls, Loca
     SCOPED double *gram = r.gram = allocate((size_t)r.size * r.size, sizeof *r.gram);
     for (int n = 0; n < mesh->owned; n++) restrain_node(supports, controls, n, &r);
     sum_over_ranks(mesh->comm, r.gram, r.size * r.size);
-    const int mode = free_mode(supports->dofs, &r);
+    return free_mode(supports->dofs, &r);
+}
 
+void check_rigid_motions(const Supports *supports, const Control *controls, Location location)
+{
+    const Mesh *mesh = supports->dofs->mesh;
+    const int mode = free_rigid_motion(supports, controls);
     if (mode < 0) return;
     Vector sum = ORIGIN; /* over its nodes */
     double nodes = 0;
@@ -142,6 +147,31 @@ static double total_size(const DofMap *dofs, const double *vector)
     return total_over_ranks(dofs->mesh->comm, sum);
 }
 
+/* Whether the group has all of the grip's nodes, and no plane of symmetry cuts those. */
+static bool covers_grip(const Boundary *boundary, int group, const Grip *grip)
+{
+    const Mesh *mesh = boundary->dofs->mesh;
+    const GroupSet fixed = fixed_groups(boundary->conditions);
+    bool misses = false;
+    FOR_ALL (node, mesh->nodes, mesh->owned)
+        if (has_group(node->groups, grip->group))
+            misses = misses || !has_group(node->groups, group) || node->groups & fixed;
+    return !on_any_rank(mesh->comm, misses);
+}
+
+/* A side load moves the nodes of a grip that is free radially, but the grip takes all of its resultant. */
+static void drop_side_load(const Boundary *boundary, const Channel *load, double *felt)
+{
+    const DofMap *dofs = boundary->dofs;
+    if (dofs->space.analysis != SOLID || (load->kind != TRACTION && load->kind != FORCE)) return;
+    FOR_ALL (grip, boundary->conditions->grips, boundary->conditions->grip_count) {
+        if (grip->clamped || !covers_grip(boundary, load->group, grip)) continue;
+        for (int n = 0; n < dofs->mesh->owned; n++)
+            if (has_group(dofs->mesh->nodes[n].groups, grip->group))
+                add_at_node(dofs, felt, n, -nodal_value(dofs, felt, n));
+    }
+}
+
 void check_load_acts(const Boundary *boundary, const Control *controls, int channel, Location location)
 {
     const DofMap *dofs = boundary->dofs;
@@ -155,8 +185,8 @@ void check_load_acts(const Boundary *boundary, const Control *controls, int chan
         if (n == channel || freed_with_it) add_scaled(dofs->size, 1, boundary->reference[n], felt);
     }
     project(&boundary->supports, felt);
+    drop_side_load(boundary, &c->channels[channel], felt);
     double acting = total_size(dofs, felt);
-
     for (int n = 0; n < grip_channel_count(c); n++) {
         const double lever = c->channels[n].kind == TWIST ? dofs->mesh->whole.size / 10 : 1;
         if (is_on_border(c, controls, n))
@@ -172,6 +202,53 @@ void check_load_acts(const Boundary *boundary, const Control *controls, int chan
              phrase("the load on \"%s\" does nothing, because a support holds its nodes in that direction",
                     name),
              "let go in this step with ux, uy or uz: free, or control a grip there by its force");
+}
+
+/* Whether some step prescribes the body's length, so that the grips are meant to be held. */
+static bool has_prescribed_length(const Conditions *c, int axis)
+{
+    FOR_ALL (channel, c->channels, c->channel_count) {
+        const bool is_axial = channel->kind == AXIAL || channel->kind == STRAIN ||
+                              (channel->kind == DISPLACEMENT && channel->component == axis);
+        if (is_axial && channel->modes & (1U << BY_MOTION | 1U << BY_GAUGE_STRAIN)) return true;
+    }
+    return false;
+}
+
+/* Whether the grip alone keeps the body from sliding, and the pressure is in balance along its axis, as in a
+ * vessel whose other end is meshed. */
+static bool only_anchors(const Boundary *boundary, const Control *controls, int pressure, int index)
+{
+    const DofMap *dofs = boundary->dofs;
+    const int axis = boundary->conditions->grips[index].frame.axis;
+    double net = 0;
+    for (int n = 0; n < dofs->mesh->owned; n++)
+        net += nodal_value(dofs, boundary->reference[pressure], n)[axis];
+    net = total_over_ranks(dofs->mesh->comm, net);
+    Control released[MAX_CHANNELS];
+    memcpy(released, controls, boundary->conditions->channel_count * sizeof *controls);
+    released[grip_channel(index, AXIAL)].mode = BY_LOAD;
+    return fabs(net) < LEAST_ACTING * fabs(boundary->cap_area[index]) &&
+           free_rigid_motion(&boundary->supports, released) >= 0;
+}
+
+void check_caps_act(const Boundary *boundary, const Control *controls, int pressure)
+{
+    const Conditions *c = boundary->conditions;
+    int held = -1;
+    for (int g = 0; g < c->grip_count; g++) {
+        if (!has_group(c->grips[g].cap, c->channels[pressure].group)) continue;
+        if (is_on_border(c, controls, grip_channel(g, AXIAL))) return;
+        held = g;
+    }
+    if (held < 0 || has_prescribed_length(c, c->grips[held].frame.axis) ||
+        only_anchors(boundary, controls, pressure, held))
+        return;
+    const char *name = c->groups[c->grips[held].group].name;
+    warn(SWALLOWED_LOAD, c->grips[held].location,
+         phrase("\"%s\" is held, so it takes the thrust of its cap, and the wall gets none of it", name),
+         "give the end that is to move a cap, and force: 0 from the first step with a pressure; or hold it "
+         "on purpose, with displacement: 0");
 }
 
 void check_grip_axis(const Boundary *boundary, int index)
