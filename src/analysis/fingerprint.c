@@ -28,6 +28,7 @@ static uint64_t step_fingerprint(const Case *c, const Step *step, bool left_behi
         if (path->shape != STRAIGHT) hash = HASH(hash, path->shape, path->amplitude, path->lag);
         if (path->is_relative) hash = HASH(hash, 1);
         if (path->shape == RECORD) hash = hash_numbers(hash, path->record, step->increments);
+        if (path->shape == POLYGON) hash = hash_numbers(hash, path->points, path->point_count);
         sum += hash;
     }
     return step->cycles && left_behind ? HASH(sum, step->cycles) : sum;

@@ -14,26 +14,55 @@ static Path read_column(Entry *entry, const Step *step)
                   .amplitude = number_or(entry, "scale", 1)};
 }
 
-static Path read_wave(Entry *entry, const Step *step)
+/* A sine or a triangle. */
+static Path read_oscillation(Entry *entry)
 {
-    only_keys(entry, "mean amplitude lag shape column");
-    if (!step->cycles)
-        refuse(entry->location, phrase("%s is a wave, but the step has no cycles", entry->key),
-               "add cycles: to the step, or give a number");
     Entry *shape = child(entry, "shape"), *mean = expect(child(entry, "mean"), SCALAR);
     const bool is_relative = mean && word_index("present", mean->value) == 0;
     double level = 0;
     if (mean && !is_relative && !parse_number(mean->value, &level))
         refuse(mean->location, phrase("mean is \"%s\"", mean->value), "give a number, or present");
+    return (Path){.shape = shape && choice(shape, "sine triangle") ? TRIANGLE : SINE,
+                  .is_relative = is_relative,
+                  .level = level,
+                  .amplitude = number(required(entry, "amplitude"))};
+}
+
+/* Its amplitude is the point that lies furthest from zero. */
+static Path read_polygon(Entry *entry)
+{
+    not_both(entry, "points", "amplitude");
+    not_both(entry, "points", "mean");
+    not_both(entry, "points", "shape");
+    const Entry *list = expect(child(entry, "points"), LIST);
+    if (list->count < 2)
+        refuse(list->location, "a wave needs at least two points",
+               "give its values at equal times of a cycle, or a plain number to hold");
+    double *points = keep(list->count, sizeof *points);
+    Path path = {.shape = POLYGON, .points = points};
+    FOR_EACH (item, list) {
+        const double value = number(item);
+        if (fabs(value) > fabs(path.amplitude)) path.amplitude = value;
+        points[path.point_count++] = value;
+    }
+    if (path.amplitude == 0) return path;
+    FOR_ALL (point, points, path.point_count) *point /= path.amplitude;
+    return path;
+}
+
+static Path read_wave(Entry *entry, const Step *step)
+{
+    only_keys(entry, "mean amplitude lag shape points column");
+    if (!step->cycles)
+        refuse(entry->location, phrase("%s is a wave, but the step has no cycles", entry->key),
+               "add cycles: to the step, or give a number");
+    Path path = child(entry, "points") ? read_polygon(entry) : read_oscillation(entry);
     const double lag = number_or(entry, "lag", 0);
     if (fabs(lag) > 1)
         warn(UNITS, child(entry, "lag")->location, phrase("the lag is %g cycles", lag),
              "give it in cycles, where 90 degrees are 0.25");
-    return (Path){.shape = shape && choice(shape, "sine triangle") ? TRIANGLE : SINE,
-                  .is_relative = is_relative,
-                  .level = level,
-                  .amplitude = number(required(entry, "amplitude")),
-                  .lag = lag - floor(lag)};
+    path.lag = lag - floor(lag);
+    return path;
 }
 
 /* A number, a wave or a column. */

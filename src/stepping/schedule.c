@@ -10,10 +10,20 @@ static double between(double a, double b, double share)
     return share == 1 ? b : a + share * (b - a);
 }
 
+/* A polygon's points repeat both ways. */
+static double polygon_point(const Path *path, double index)
+{
+    return path->points[(int)(index - path->point_count * floor(index / path->point_count))];
+}
+
 /* From -1 to 1. */
 static double wave(const Path *path, int rows, double t)
 {
     const double cycles = t / rows - path->lag;
+    if (path->shape == POLYGON) {
+        const double sides = cycles * path->point_count, passed = floor(sides);
+        return between(polygon_point(path, passed), polygon_point(path, passed + 1), sides - passed);
+    }
     const double phase = cycles + 0.25 - floor(cycles + 0.25); /* 0 at the trough, 1/2 at the crest */
     const double triangle = 1 - fabs(4 * phase - 2);
     return path->shape == TRIANGLE ? triangle : sin(PI / 2 * triangle);
@@ -32,13 +42,45 @@ double path_value(const Path *path, int rows, double from, double value, double 
     return between(path->record[row - 1], path->record[row], t - row);
 }
 
+static bool is_kink(double previous, double value, double next)
+{
+    const double before = value - previous, after = next - value;
+    return fabs(after - before) > KINK * fmax(fabs(before), fabs(after));
+}
+
+/* A time in cycles as a pseudo-time, which is a whole row if only rounding parts them. */
+static double in_rows(double cycles, int rows)
+{
+    const double t = rows * cycles;
+    return fabs(t - round(t)) < ROUNDING * rows ? round(t) : t;
+}
+
+/* The index of a polygon's first point after t. */
+static double next_point(const Path *path, int rows, double t)
+{
+    return floor((t / rows + ROUNDING - path->lag) * path->point_count) + 1;
+}
+
+static double time_of_point(const Path *path, int rows, double index)
+{
+    return in_rows(path->lag + index / path->point_count, rows);
+}
+
+/* Looks only at the next point, which is as far as a substep goes. */
+static double next_polygon_kink(const Path *path, int rows, double t)
+{
+    const double index = next_point(path, rows, t);
+    const bool turns =
+        is_kink(polygon_point(path, index - 1), polygon_point(path, index), polygon_point(path, index + 1));
+    return turns ? time_of_point(path, rows, index) : INFINITY;
+}
+
 /* Looks only at the next row, which is as far as a substep goes. */
 static double next_kink(const double *record, int rows, double t)
 {
     const int row = (int)t + 1;
     if (row == 1 || row >= rows) return fmin(row, rows);
-    const double before = record[row - 1] - record[row - 2], after = record[row] - record[row - 1];
-    return fabs(after - before) > KINK * fmax(fabs(before), fabs(after)) ? row : rows;
+    return is_kink(record[row - 2], record[row - 1], record[row]) ? row : rows;
 }
 
 /* A wave's can lie beyond the step. */
@@ -46,9 +88,9 @@ static double next_corner(const Path *path, int rows, double t)
 {
     if (path->shape == STRAIGHT) return rows;
     if (path->shape == RECORD) return next_kink(path->record, rows, t);
+    if (path->shape == POLYGON) return next_polygon_kink(path, rows, t);
     const double crest = path->lag + 0.25, halves = floor(2 * ((t + ROUNDING * rows) / rows - crest)) + 1;
-    const double peak = rows * (crest + halves / 2);
-    return fabs(peak - round(peak)) < ROUNDING * rows ? round(peak) : peak;
+    return in_rows(crest + halves / 2, rows);
 }
 
 double first_value(const Path *path)
@@ -83,6 +125,19 @@ double step_corner(const Step *step, double t)
     double corner = step->settings ? INFINITY : (double)step->increments;
     FOR_SETTINGS (s, step) corner = fmin(corner, next_corner(&s->path, step->increments, t));
     return corner;
+}
+
+/* One that only rounding parts from a corner is that corner. */
+double step_vertex(const Step *step, double t)
+{
+    const int rows = step->increments;
+    double vertex = INFINITY;
+    FOR_SETTINGS (s, step)
+        if (s->path.shape == POLYGON)
+            vertex = fmin(vertex, time_of_point(&s->path, rows, next_point(&s->path, rows, t)));
+    if (isinf(vertex)) return vertex;
+    const double corner = step_corner(step, t);
+    return fabs(corner - vertex) < ROUNDING * rows ? corner : vertex;
 }
 
 /* A chord over h cycles misses a sine by (pi h / 2)^2 of its range. Equal waves in phase trace a straight

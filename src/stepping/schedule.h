@@ -5,7 +5,7 @@
 
 #include "boundary/conditions.h"
 
-typedef enum { STRAIGHT, SINE, TRIANGLE, RECORD } PathShape;
+typedef enum { STRAIGHT, SINE, TRIANGLE, RECORD, POLYGON } PathShape; /* fingerprints hash these numbers */
 
 typedef struct {
     PathShape shape;
@@ -14,6 +14,8 @@ typedef struct {
     double amplitude, lag; /* of a wave, which makes one cycle in the step; the lag is in cycles */
     const double *record;  /* a value for each row, with straight lines between */
     const char *column;    /* of the record's file; `amplitude` scales it */
+    const double *points;  /* of a polygon, in amplitudes, at equal times of the cycle */
+    int point_count;
 } Path;
 
 /* The value at t, for a channel that had `value` at `from`. */
@@ -65,6 +67,8 @@ typedef struct {
 } Step;
 
 double step_corner(const Step *step, double t); /* the first time after t where any path may turn back */
+double step_vertex(const Step *step,
+                   double t); /* the same for a point of a polygon; INFINITY if it has none */
 double longest_substep(const Step *step, double accuracy); /* that still follows the waves */
 /* Between two pseudo-times with no corner between: in rows, but for waves by how far they go. */
 double path_length(const Step *step, double from, double to);

@@ -200,7 +200,8 @@ static Action control_error(TimeStepper *stepper, const Step *step, double size,
 static double end_of_substep(const TimeStepper *stepper, const Step *step)
 {
     const double from = stepper->pseudo_time, size = stepper->at.step_size;
-    const double stop = fmin(stepper->at.increment + 1, step_corner(step, from));
+    const double stop =
+        fmin(stepper->at.increment + 1, fmin(step_corner(step, from), step_vertex(step, from)));
     const double longest = fmin(longest_substep(step, stepper->accuracy / strictness(stepper, step)),
                                 stepper->accuracy > 0 ? size : 1);
     const double count = ceil((stop - from) / longest - ROUNDING);
