@@ -130,6 +130,7 @@ static void read_rows(const Entry *entry, Test *test)
         count++;
     }
     const LabTable table = read_lab_file(test->file, test->location, wanted, count);
+    say_account(&table.account);
     if (test->kind == YIELD_POINTS && table.rows > MOST_YIELD_POINTS)
         refuse(test->location, "these are too many rows for yield points", "a curve needs its strain column");
     for (int i = 0; i < test->column_count; i++) test->columns[i].values = keep(table.rows, sizeof(double));

@@ -1,31 +1,11 @@
-/* The parts of the input: lab files, cards, steps and finite-element cases. */
+/* The parts of the input: cards, steps and finite-element cases. */
 #ifndef INPUT_H
 #define INPUT_H
 
 #include "analysis/case.h"
 #include "input/document.h"
+#include "input/lab_file.h"
 #include "output/columns.h"
-
-/* ---- lab_file.c: columns of numbers from a file as a test machine or a spreadsheet saved it ---- */
-
-enum { MAX_FILE_COLUMNS = 16 };
-
-typedef struct {
-    const char *name; /* or a number, from 1 */
-    Location location;
-    bool may_be_empty; /* which reads as NaN */
-} ColumnRequest;
-
-typedef struct {
-    int rows;
-    double *columns[MAX_FILE_COLUMNS]; /* kept memory */
-    int *lines;
-    int percent_line;            /* above the data, where the first wanted column has that unit; else 0 */
-    int cycle_column, skip_line; /* of a count of cycles, and the first line where it skips some; else 0 */
-} LabTable;
-
-LabTable read_lab_file(const char *path, Location named_at, const ColumnRequest *wanted, int count);
-LabTable parse_lab_file(const char *path, const char *content, const ColumnRequest *wanted, int count);
 
 /* ---- hardening_curve.c ---- */
 

@@ -1,144 +1,49 @@
-/* The delimiter and the decimal mark are found from the whole file. Rows above the data (title, metadata,
- * header, units) and below it are passed over; inside the data, anything unclear is refused. */
-#include "input/input.h"
+/* Finds a table's header and its rows of data. Every other line is counted as left out, and gets a warning if
+ * it looks like data. Inside the data, anything unclear is refused. */
+#include "input/lab_file.h"
+#include "input/document.h"
 
-enum { MAX_FIELDS = 4096, MAX_ROWS = 1000000, MAX_FILE = 128 << 20, FIELD = 200, SAMPLED_LINES = 2000 };
+enum { MAX_ROWS = 1000000, MAX_LINES = 10 * MAX_ROWS, MAX_FILE = 128 << 20, MAX_DOUBTS = 8 };
 
 typedef struct {
-    const char *start, *next;
-    int number;
-    int count, width; /* of its fields, without and with the empty ones at its end */
-    char *fields[MAX_FIELDS], *buffer;
-} Line;
+    const char *start;
+    int number; /* 0 for no line */
+} Place;
 
-static char *trimmed(char *start, char *end)
-{
-    while (start < end) {
-        if (isspace((unsigned char)*start))
-            start++;
-        else if (isspace((unsigned char)end[-1]))
-            end--;
-        else if (end - start >= 2 && !memcmp(start, "\xC2\xA0", 2))
-            start += 2; /* a no-break space */
-        else if (end - start >= 2 && !memcmp(end - 2, "\xC2\xA0", 2))
-            end -= 2;
-        else
-            break;
-    }
-    *end = 0;
-    return start;
-}
+typedef struct {
+    int line;
+    const char *reason;
+} OtherLine;
 
-/* The delimiter ' ' stands for any run of blanks. */
-static bool next_line(Line *line, char delimiter)
-{
-    if (!*line->next) return false;
-    const char *c = line->next, *end = c + strcspn(c, "\n");
-    line->start = c;
-    line->next = *end ? end + 1 : end;
-    line->number++;
-    line->count = 0;
-    for (char *out = line->buffer; c < end && line->count < MAX_FIELDS; c++, out++) {
-        while (delimiter == ' ' && c < end && isblank((unsigned char)*c)) c++;
-        char *start = out;
-        for (bool quoted = false;
-             c < end && (quoted || !(*c == delimiter || (delimiter == ' ' && *c == '\t'))); c++) {
-            if (*c == '"' && quoted && c + 1 < end && c[1] == '"')
-                *out++ = *++c;
-            else if (*c == '"')
-                quoted = !quoted;
-            else
-                *out++ = *c;
-        }
-        line->fields[line->count++] = trimmed(start, out);
-    }
-    line->width = line->count + (line->count && end[-1] == delimiter);
-    while (line->count && !*line->fields[line->count - 1]) line->count--;
-    if (delimiter == ' ') line->width = line->count;
-    return true;
-}
+/* A line that looks like data, and is left out. */
+typedef struct {
+    int line;
+    const char *cause, *remedy;
+} Doubt;
 
-static bool is_group_of_three(const char *digits)
-{
-    return strspn(digits, "0123456789") == 3;
-}
+typedef struct {
+    const char *path, *content;
+    const ColumnRequest *wanted;
+    int count, column[MAX_FILE_COLUMNS];
+    Line *line;
+    Place header;                /* the line with the wanted names; none if all columns go by number */
+    int named[MAX_FILE_COLUMNS]; /* the places of the wanted names in it */
+    int width;                   /* the fields that a row may have */
+    Place *rows;                 /* of the data */
+    OtherLine *others;
+    Doubt doubts[MAX_DOUBTS];
+    int row_count, other_count, doubt_count;
+} Reader;
 
-/* Reads a field with this decimal mark. Anything else between groups of three digits parts thousands. */
-static bool number_with(const char *field, char mark, double *value)
-{
-    char plain[FIELD];
-    size_t used = 0;
-    bool whole_part = true;
-    const char *digits = field + strcspn(field, "0123456789");
-    for (const char *c = field; *c; c++) {
-        const int gap = strchr(mark == '.' ? ", '" : ". '", *c) ? 1
-                        : starts_with(c, "\xC2\xA0")     ? 2
-                        : starts_with(c, "\xE2\x80\xAF") ? 3
-                                                         : 0;
-        if (used + 1 == sizeof plain) return false;
-        if (gap && !(whole_part && c > digits && *digits != '0' && strspn(digits, "0123456789") <= 3 &&
-                     is_group_of_three(c + gap)))
-            return false;
-        whole_part = whole_part && *c != mark;
-        if (gap)
-            c += gap - 1;
-        else
-            plain[used++] = (char)(*c == mark ? '.' : *c);
-    }
-    plain[used] = 0;
-    return parse_number(plain, value);
-}
-
-static bool is_number(const char *field)
-{
-    double value = 0;
-    return number_with(field, '.', &value) || number_with(field, ',', &value);
-}
-
-static int numbers_on(const Line *line)
-{
-    int numbers = 0;
-    for (int i = 0; i < line->count; i++) numbers += is_number(line->fields[i]);
-    return numbers;
-}
-
-/* A spreadsheet's errors begin with # too: #N/A, #DIV/0!, #NV, or ### for a cell that was too narrow. */
-static bool is_comment(const Line *line)
-{
-    const char *field = line->fields[0];
-    if (*field != '#') return false;
-    if (!field[strspn(field, "#")]) return strlen(field) < 3 || numbers_on(line) < fmax(1, line->count - 2);
-    return strpbrk(field, " abcdefghijklmnopqrstuvwxyz") || !(strpbrk(field, "/!?") || !strcmp(field, "#NV"));
-}
-
-/* The one that leaves the largest share of numbers. */
-static char find_delimiter(const char *content, Line *line)
-{
-    char best = ',';
-    double best_score = 0;
-    for (const char *delimiter = ";\t|, "; *delimiter; delimiter++) {
-        double score = 0;
-        line->next = content;
-        for (line->number = 0; line->number < SAMPLED_LINES && next_line(line, *delimiter);) {
-            const int numbers = numbers_on(line);
-            int filled = 0;
-            for (int i = 0; i < line->count; i++) filled += *line->fields[i] != 0;
-            if (numbers >= 2) score += (double)numbers / filled;
-        }
-        if (score > best_score * 1.001) {
-            best = *delimiter;
-            best_score = score;
-        }
-    }
-    return best;
-}
+/* ---- The header ---- */
 
 /* A name in lower case, without marks and spaces, and without a unit in brackets if `bare`. */
-static void simplify(const char *name, bool bare, char simple[FIELD])
+static void simplify(const char *name, bool bare, char simple[LONGEST_FIELD])
 {
     size_t used = 0;
     const char *start = name + strspn(name, "!%/");
-    for (const char *c = *start ? start : name; *c && used + 1 < FIELD && !(bare && strchr("([", *c)); c++) {
+    for (const char *c = *start ? start : name; *c && used + 1 < LONGEST_FIELD && !(bare && strchr("([", *c));
+         c++) {
         if (starts_with(c, "\xC2\xA0"))
             c++;
         else if (!strchr(" _-#'*:", *c))
@@ -146,19 +51,6 @@ static void simplify(const char *name, bool bare, char simple[FIELD])
     }
     simple[used] = 0;
 }
-
-typedef struct {
-    const char *path, *content;
-    const ColumnRequest *wanted;
-    int count, column[MAX_FILE_COLUMNS];
-    char delimiter;
-    Line *line;
-    const char *header;          /* its line; NULL if all columns go by number */
-    int named[MAX_FILE_COLUMNS]; /* the places of the wanted names in it */
-    int width;                   /* the fields that a row may have */
-    const char *first_row;       /* of the data */
-    bool warns;                  /* on the last pass */
-} Reader;
 
 static int column_number(const ColumnRequest *wanted)
 {
@@ -173,6 +65,7 @@ static int column_number(const ColumnRequest *wanted)
 /* Between blanks, a unit in brackets belongs to the name before it. */
 static void drop_units(Line *line)
 {
+    if (line->delimiter != ' ') return;
     int kept = 0;
     for (int i = 0; i < line->count; i++)
         if (!kept || !strchr("([", *line->fields[i])) line->fields[kept++] = line->fields[i];
@@ -183,10 +76,10 @@ static void drop_units(Line *line)
 static int match_header(const Reader *reader, int column[MAX_FILE_COLUMNS])
 {
     const Line *line = reader->line;
-    if (reader->delimiter == ' ') drop_units(reader->line);
+    drop_units(reader->line);
     int found = 0;
     for (int w = 0; w < reader->count; w++) {
-        char name[FIELD], field[FIELD];
+        char name[LONGEST_FIELD], field[LONGEST_FIELD];
         simplify(reader->wanted[w].name, false, name);
         column[w] = column_number(&reader->wanted[w]);
         for (int bare = 0; bare < 2 && column[w] < 0; bare++)
@@ -223,7 +116,7 @@ static void find_header(Reader *reader)
     line->number = line->count = line->width = 0;
     do {
         const int found = match_header(reader, reader->named), numbers = numbers_on(line);
-        reader->header = line->number ? line->start : NULL;
+        reader->header = (Place){line->start, line->number};
         if (found == reader->count) return;
         const bool is_text = line->count > 1 && !is_number(line->fields[line->count - 1]);
         const bool under_names = line->number == last_line + 1 && line->count == last_count;
@@ -234,7 +127,7 @@ static void find_header(Reader *reader)
         last_count = line->count;
         if (line->count) names = names_on(line);
         for (int w = reader->count - 1; w >= 0; w--) missing = reader->named[w] < 0 ? w : missing;
-    } while (next_line(line, reader->delimiter));
+    } while (next_line(line));
     refuse(reader->wanted[missing].location,
            phrase("no column \"%s\" in %s", reader->wanted[missing].name, reader->path),
            phrase("give its name or its number. Its header reads: %s", names.s));
@@ -251,7 +144,7 @@ static RowShape usual_shape(const Reader *reader)
     const char *next = line->next;
     const int number = line->number;
     RowShape shape = {0};
-    for (int lead = 0; line->number < number + SAMPLED_LINES && next_line(line, reader->delimiter);) {
+    for (int lead = 0; line->number < number + SAMPLED_LINES && next_line(line);) {
         if (numbers_on(line) < fmin(2, reader->count) || is_comment(line)) continue;
         if (lead == 0) shape = (RowShape){line->count, line->width, line->number};
         lead += line->count == shape.count ? 1 : -1;
@@ -269,7 +162,7 @@ static void find_columns(Reader *reader)
     find_header(reader);
     const Text names = names_on(line);
     const int count = line->count, width = line->width;
-    const bool marked = count && *line->fields[0] && !line->fields[0][strspn(line->fields[0], "#!%/*;'$>-")];
+    const bool marked = starts_with_mark(line);
     const RowShape rows = usual_shape(reader);
     const int shift = marked && count > rows.width;
     bool are_first = true;
@@ -277,28 +170,71 @@ static void find_columns(Reader *reader)
         reader->column[w] = reader->named[w] - (column_number(&reader->wanted[w]) < 0 ? shift : 0);
         are_first = are_first && reader->column[w] >= 0 && reader->column[w] < reader->count;
     }
-    reader->width = reader->header && reader->delimiter != ' ' ? width - shift : rows.width;
-    if (reader->header && rows.line && (width < rows.count || (count - shift > rows.width && !are_first)))
+    reader->width = reader->header.number && line->delimiter != ' ' ? width - shift : rows.width;
+    if (reader->header.number && rows.line &&
+        (width < rows.count || (count - shift > rows.width && !are_first)))
         refuse((Location){reader->path, rows.line},
                phrase("the rows have %d fields but the header has %d (%s), so its names may stand over the "
                       "wrong columns",
                       rows.count, count - shift, names.s),
-               reader->delimiter == ',' && width < rows.count
+               line->delimiter == ',' && width < rows.count
                    ? "give the columns by number; or, if it has decimal commas, save the file with semicolons"
                    : "give the columns by number, or one name for each");
     for (int w = 0; w < reader->count; w++)
         if (reader->column[w] < 0) reader->column[w] = MAX_FIELDS; /* the mark is no column */
 }
 
+/* ---- The rows ---- */
+
 static const char *field_of(const Reader *reader, int w)
 {
-    return reader->column[w] < reader->line->count ? reader->line->fields[reader->column[w]] : "";
+    return field_at(reader->line, reader->column[w]);
 }
 
-static bool is_left_empty(const Reader *reader, int w)
+static bool is_missing_value(const char *field)
 {
-    const char *field = field_of(reader, w);
-    return reader->wanted[w].may_be_empty && (!*field || word_index("- nan na n/a", field) >= 0);
+    return !*field || word_index("- nan na n/a", field) >= 0;
+}
+
+/* What a line has in the wanted columns. */
+typedef struct {
+    int numbers;
+    int wrong; /* a column that should have a number and has none; else -1 */
+} Cells;
+
+static Cells cells_of(const Reader *reader)
+{
+    Cells cells = {.wrong = -1};
+    for (int w = 0; w < reader->count; w++) {
+        const char *field = field_of(reader, w);
+        if (is_number(field))
+            cells.numbers++;
+        else if (!reader->wanted[w].may_be_empty || !is_missing_value(field))
+            cells.wrong = w;
+    }
+    if (!cells.numbers && cells.wrong < 0) cells.wrong = 0;
+    return cells;
+}
+
+/* Whether a line that is no complete row was meant as one. Above a table that has no named header, a word
+ * with a number is metadata. */
+static bool looks_like_data(const Reader *reader, Cells cells)
+{
+    const Line *line = reader->line;
+    const char *first = line->fields[0];
+    const bool is_nan = !strcasecmp(first, "nan"), is_in_table = reader->row_count || reader->header.number;
+    if (*first == '#' || is_nan) return true;
+    if (cells.numbers) return is_in_table || is_missing_value(first) || !isalpha((unsigned char)*first);
+    return is_number(first) && line->count <= reader->width && (is_in_table || line->count > 1);
+}
+
+/* Of several such lines in a row, the first speaks for all. */
+static void doubt(Reader *reader, const char *cause, const char *remedy)
+{
+    const Doubt *last = reader->doubt_count ? &reader->doubts[reader->doubt_count - 1] : NULL;
+    const int last_row = reader->row_count ? reader->rows[reader->row_count - 1].number : 0;
+    if (reader->doubt_count == MAX_DOUBTS || (last && last->cause == cause && last->line > last_row)) return;
+    reader->doubts[reader->doubt_count++] = (Doubt){reader->line->number, cause, remedy};
 }
 
 /* A controller writes its header again before each block of rows. */
@@ -306,7 +242,7 @@ static bool repeats_header(const Reader *reader)
 {
     const Line *line = reader->line;
     const size_t length = line->next - line->start;
-    for (const char *c = reader->content; c < reader->first_row && line->count > 1; c = strchr(c, '\n') + 1)
+    for (const char *c = reader->content; c < reader->rows->start && line->count > 1; c = strchr(c, '\n') + 1)
         if (!strncmp(c, line->start, length)) return true;
     return false;
 }
@@ -315,8 +251,8 @@ static bool repeats_header(const Reader *reader)
 static void check_width(const Reader *reader)
 {
     const Line *line = reader->line;
-    const bool blanks = reader->delimiter == ' ';
-    if (!reader->width || !(blanks || (reader->delimiter == ',' && reader->header))) return;
+    const bool blanks = line->delimiter == ' ';
+    if (!reader->width || !(blanks || (line->delimiter == ',' && reader->header.number))) return;
     if (line->count > reader->width
             ? is_number(line->fields[line->count - 1])
             : blanks && line->count < reader->width && numbers_on(line) == line->count)
@@ -330,7 +266,7 @@ static void check_width(const Reader *reader)
 static bool names_columns(const Reader *reader)
 {
     int named[MAX_FILE_COLUMNS];
-    if (!reader->header || match_header(reader, named) < reader->count) return false;
+    if (!reader->header.number || match_header(reader, named) < reader->count) return false;
     if (memcmp(named, reader->named, reader->count * sizeof *named) != 0)
         refuse((Location){reader->path, reader->line->number},
                "this header has the names in other columns than the first",
@@ -338,59 +274,170 @@ static bool names_columns(const Reader *reader)
     return true;
 }
 
-/* Goes to the next row of data. */
-static bool next_row(Reader *reader, bool started)
+/* The lines of text since the last row of data. */
+typedef struct {
+    bool is_header; /* they repeat it */
+    int odd_line;   /* the first that does not, which is refused if more data follow; else 0 */
+    bool odd_has_numbers;
+    Text odd_field;
+} Gap;
+
+static void add_row(Reader *reader, const Gap *gap)
 {
-    Line *line = reader->line;
-    Text odd;
-    int odd_line = 0;
-    bool in_header = false, odd_has_numbers = false, warns = reader->warns;
-    while (next_line(line, reader->delimiter)) {
-        if (!line->count || is_comment(line)) continue;
-        int numbers = 0, wrong = -1;
-        for (int w = 0; w < reader->count; w++) {
-            if (is_number(field_of(reader, w)))
-                numbers++;
-            else if (!is_left_empty(reader, w))
-                wrong = w;
-        }
-        if (wrong < 0) {
-            if (odd_line)
-                refuse((Location){reader->path, odd_line},
-                       phrase("\"%.80s\" stands where a number should", odd.s), "mend or remove this row");
-            check_width(reader);
-            if (!started) reader->first_row = line->start;
-            return true;
-        }
-        in_header = in_header || (started && !numbers && repeats_header(reader));
-        if (in_header && !odd_has_numbers) odd_line = 0;
-        if (in_header && !numbers) continue;
-        const bool like_data = numbers || *line->fields[0] == '#' ||
-                               (reader->header && line->count <= reader->width && is_number(line->fields[0]));
-        if (warns && like_data && (started || reader->header)) {
-            warns = false;
-            warn(ODD_DATA, (Location){reader->path, line->number},
-                 "this row beside the data is left out, since not all its columns hold numbers",
-                 "complete or remove it, and any like it that follow");
-        }
-        if (odd_line || names_columns(reader) || !started) continue;
-        odd = text("%s", field_of(reader, wrong));
-        odd_line = line->number;
-        odd_has_numbers = numbers > 0;
-    }
-    return false;
+    const Line *line = reader->line;
+    if (gap->odd_line)
+        refuse((Location){reader->path, gap->odd_line},
+               phrase("\"%.80s\" stands where a number should", gap->odd_field.s), "mend or remove this row");
+    check_width(reader);
+    check_limit((Location){reader->path, line->number}, "rows", reader->row_count + 1, MAX_ROWS,
+                "thin them out");
+    APPEND(reader->rows, reader->row_count, (Place){line->start, line->number});
 }
 
-/* Counts the rows, and finds the decimal mark from the fields that can be read in only one way. Without any,
+/* Returns why a line that is no row of data is left out. */
+static const char *judge_text(Reader *reader, Cells cells, Gap *gap)
+{
+    static const char INCOMPLETE[] =
+        "this row beside the data is left out, since not all its columns hold numbers";
+    gap->is_header = gap->is_header || (reader->row_count && !cells.numbers && repeats_header(reader));
+    if (gap->is_header && !gap->odd_has_numbers) gap->odd_line = 0;
+    if (gap->is_header && !cells.numbers) return "a repeated header";
+    const bool is_like_data = looks_like_data(reader, cells);
+    if (is_like_data) doubt(reader, INCOMPLETE, "complete or remove it, and any like it that follow");
+    if (!gap->odd_line && !names_columns(reader) && reader->row_count)
+        *gap = (Gap){gap->is_header, reader->line->number, cells.numbers > 0,
+                     text("%s", field_of(reader, cells.wrong))};
+    return is_like_data ? "incomplete" : "text";
+}
+
+static void sort_lines(Reader *reader)
+{
+    static const char MARKED[] = "this line is taken for a comment and left out, but it is a complete row";
+    static const char ABOVE[] = "this row of numbers stands above the header, and is left out";
+    Line *line = reader->line;
+    Gap gap = {0};
+    line->next = reader->content;
+    for (line->number = 0; next_line(line);) {
+        check_limit((Location){reader->path, line->number}, "lines", line->number, MAX_LINES,
+                    "thin them out");
+        const Cells cells = cells_of(reader);
+        const bool is_complete = cells.wrong < 0, is_quoted = *line->start == '"';
+        const char *reason = NULL;
+        if (!line->count) {
+            reason = "empty";
+        } else if (is_comment(line) && !(is_complete && is_quoted)) {
+            reason = "comments";
+            if (is_complete && line->number > reader->header.number)
+                doubt(reader, MARKED, "take the # away if it is a label, or else remove the line");
+        } else if (line->number <= reader->header.number) {
+            reason = "text";
+            if (is_complete && line->number + 1 == reader->header.number && numbers_on(line) == reader->width)
+                doubt(reader, ABOVE, "move the header above it, or remove it");
+        } else if (is_complete) {
+            add_row(reader, &gap);
+            gap.is_header = gap.odd_has_numbers = false;
+        } else {
+            reason = judge_text(reader, cells, &gap);
+        }
+        if (reason) APPEND(reader->others, reader->other_count, (OtherLine){line->number, reason});
+    }
+}
+
+static bool is_summary_word(const char *field)
+{
+    char word[LONGEST_FIELD];
+    simplify(field, true, word);
+    return word_index(
+               "total totals sum subtotal grandtotal mean average avg median std stdev sd min max minimum "
+               "maximum count summe gesamt mittelwert",
+               word) >= 0;
+}
+
+/* A spreadsheet's "Total" or "Mean" under a table can have its label in a column that is not wanted. It is
+ * known by that word, or by any word in a first column of numbers. */
+static bool is_summary(const Reader *reader, Place row)
+{
+    Line *line = reader->line;
+    go_to_line(line, reader->rows->start, reader->rows->number);
+    const bool starts_with_number = is_number(line->fields[0]);
+    for (int i = 0; i < line->count; i++)
+        if (is_summary_word(line->fields[i])) return false; /* such words label its rows */
+    go_to_line(line, row.start, row.number);
+    for (int i = 0; i < line->count; i++)
+        if (is_summary_word(line->fields[i])) return true;
+    const char *first = line->fields[0];
+    return starts_with_number && isalpha((unsigned char)*first) && !is_missing_value(first);
+}
+
+static void drop_summaries(Reader *reader, LineAccount *account)
+{
+    int count = reader->row_count;
+    while (count > 1 && is_summary(reader, reader->rows[count - 1])) count--;
+    for (int n = count; n < reader->row_count; n++) leave_out(account, reader->rows[n].number, "a summary");
+    if (count < reader->row_count)
+        warn(ODD_DATA, (Location){reader->path, reader->rows[count].number},
+             "this row under the data is left out, since its label is that of a summary",
+             "remove it, or label it as the other rows are");
+    reader->row_count = count;
+}
+
+/* ---- The table ---- */
+
+/* The header's lines: that with the wanted names, and one of units under it. If all columns go by number,
+ * they are the last line of words above the data, and the one before if that has as many fields. */
+static void find_header_lines(const Reader *reader, Place header[2])
+{
+    Line *line = reader->line;
+    const int named = reader->header.number;
+    int last_count = 0;
+    header[0] = reader->header;
+    header[1] = (Place){0};
+    for (go_to_line(line, reader->content, 1); line->number < reader->rows->number; next_line(line)) {
+        const bool has_words = line->count && (line->width > 1 || reader->width == 1) && !numbers_on(line) &&
+                               (is_comment(line) || !looks_like_data(reader, cells_of(reader)));
+        if (!has_words || (named && line->number != named + 1)) continue;
+        const Place here = {line->start, line->number}, last = header[1].number ? header[1] : header[0];
+        const bool is_second = named || (line->count == last_count && line->number == last.number + 1);
+        header[0] = is_second ? last : here;
+        header[1] = is_second ? here : (Place){0};
+        last_count = line->count;
+    }
+}
+
+static void read_labels(const Reader *reader, const Place header[2], ColumnLabel *labels)
+{
+    for (int i = 0; i < 2; i++) {
+        if (header[i].number) go_to_line(reader->line, header[i].start, header[i].number);
+        for (int w = 0; w < reader->count; w++) {
+            labels[w].texts[i] =
+                header[i].number ? keep_text(label_at(reader->line, reader->column[w], reader->width).s) : "";
+            labels[w].locations[i] = (Location){reader->path, header[i].number};
+        }
+    }
+}
+
+static void account_for_other_lines(const Reader *reader, const Place header[2], LineAccount *account)
+{
+    account->lines = reader->row_count + reader->other_count;
+    FOR_ALL (other, reader->others, reader->other_count) {
+        if (other->line == header[0].number || other->line == header[1].number)
+            account->header_lines++;
+        else
+            leave_out(account, other->line, other->reason);
+    }
+    FOR_ALL (doubt, reader->doubts, reader->doubt_count)
+        if (reader->header.number || doubt->line > header[0].number)
+            warn(ODD_DATA, (Location){reader->path, doubt->line}, doubt->cause, doubt->remedy);
+}
+
+/* Finds the decimal mark from the fields that can be read in only one way. Without any,
  * 1,250 is in doubt; and so is 1.250 in a column that also has whole numbers. */
-static char find_decimal_mark(Reader *reader, int *rows)
+static char find_decimal_mark(const Reader *reader)
 {
     int proof[2] = {0, 0}, doubt[2] = {0, 0}; /* the first such lines, for a point and for a comma */
     bool has_whole[MAX_FILE_COLUMNS] = {false};
-    find_columns(reader);
-    for (*rows = 0; next_row(reader, *rows); ++*rows) {
-        check_limit((Location){reader->path, reader->line->number}, "rows", *rows + 1, MAX_ROWS,
-                    "thin them out");
+    FOR_ALL (row, reader->rows, reader->row_count) {
+        go_to_line(reader->line, row->start, row->number);
         for (int w = 0; w < reader->count; w++) {
             double value = 0;
             const char *field = field_of(reader, w), *mark = strpbrk(field, ".,");
@@ -398,7 +445,7 @@ static char find_decimal_mark(Reader *reader, int *rows)
             has_whole[w] = has_whole[w] || (point && !mark);
             if (point != comma && !proof[comma]) proof[comma] = reader->line->number;
             if (point && comma && mark && !doubt[*mark == ','] &&
-                (*mark == ',' || (has_whole[w] && reader->delimiter != ',')))
+                (*mark == ',' || (has_whole[w] && reader->line->delimiter != ',')))
                 doubt[*mark == ','] = reader->line->number;
         }
     }
@@ -413,81 +460,105 @@ static char find_decimal_mark(Reader *reader, int *rows)
     return proof[1] ? ',' : '.';
 }
 
-/* The first row at which a column named like "cycle" counts up by more than one. */
-static void find_skipped_cycles(Reader *reader, LabTable *table)
+/* The column, from 0, whose name is like "cycle"; else -1. */
+static int find_cycle_counter(const Reader *reader)
 {
     Line *line = reader->line;
-    int counter = -1;
-    line->next = reader->content;
-    while (counter < 0 && next_line(line, reader->delimiter) && line->start < reader->first_row) {
-        if (reader->delimiter == ' ') drop_units(line);
-        const int shift = line->count - reader->width == 1;
-        for (int i = line->count - 1; i >= shift && line->count >= reader->count && !numbers_on(line); i--) {
-            char name[FIELD];
+    for (go_to_line(line, reader->content, 1); line->number < reader->rows->number; next_line(line)) {
+        drop_units(line);
+        if (line->count < reader->count || numbers_on(line)) continue;
+        const int marks = line->count == reader->width + 1;
+        for (int i = marks; i < line->count; i++) {
+            char name[LONGEST_FIELD];
             simplify(line->fields[i], true, name);
             if ((strstr(name, "cycl") || strstr(name, "ykl") || strstr(name, "cicl")) &&
                 !strstr(name, "time"))
-                counter = i - shift;
+                return i - marks;
         }
     }
-    if (counter < 0) return;
-    find_columns(reader);
+    return -1;
+}
+
+/* The first row at which a count of cycles goes up by more than one. */
+static void find_skipped_cycles(const Reader *reader, LabTable *table)
+{
+    const int counter = find_cycle_counter(reader);
     double last = NAN, cycle = 0;
-    for (int row = 0; !table->skip_line && next_row(reader, row); row++) {
-        if (counter >= line->count || !parse_number(line->fields[counter], &cycle) || cycle != floor(cycle))
-            return;
-        if (cycle > last + 1) table->skip_line = line->number;
+    for (int n = 0; counter >= 0 && n < reader->row_count && !table->skip_line; n++) {
+        go_to_line(reader->line, reader->rows[n].start, reader->rows[n].number);
+        if (!parse_number(field_at(reader->line, counter), &cycle) || cycle != floor(cycle)) return;
+        if (cycle > last + 1) table->skip_line = reader->line->number;
         last = cycle;
     }
     table->cycle_column = counter + 1;
 }
 
-/* A leading % is a comment's mark, unless it is the whole field in a row of units. */
-static int find_percent(const Reader *reader)
+static void read_values(const Reader *reader, LabTable *table)
 {
-    Line *line = reader->line;
-    line->next = reader->content;
-    for (line->number = 0; next_line(line, reader->delimiter) && line->start < reader->first_row;) {
-        if (line->count < 2 || numbers_on(line)) continue;
-        const Text name = reader->delimiter == ' ' ? names_on(line) : text("%s", field_of(reader, 0));
-        if ((*name.s && strchr(name.s + 1, '%')) || strstr(name.s, "ercent") || strstr(name.s, "per cent") ||
-            (!strcmp(field_of(reader, 0), "%") && line->count == reader->width))
-            return line->number;
+    const char mark = find_decimal_mark(reader);
+    table->rows = reader->row_count;
+    table->lines = keep(table->rows, sizeof *table->lines);
+    for (int w = 0; w < reader->count; w++) table->columns[w] = keep(table->rows, sizeof(double));
+    for (int n = 0; n < table->rows; n++) {
+        go_to_line(reader->line, reader->rows[n].start, reader->rows[n].number);
+        table->lines[n] = reader->line->number;
+        for (int w = 0; w < reader->count; w++)
+            if (!number_with(field_of(reader, w), mark, &table->columns[w][n])) table->columns[w][n] = NAN;
     }
-    return 0;
 }
 
 LabTable parse_lab_file(const char *path, const char *content, const ColumnRequest *wanted, int count)
 {
-    Reader reader = {path, content, wanted, count, .line = keep(1, sizeof(Line))};
-    reader.line->buffer = keep(strlen(content) + MAX_FIELDS + 1, 1);
-    reader.delimiter = find_delimiter(content, reader.line);
-    LabTable table = {0};
-    const char mark = find_decimal_mark(&reader, &table.rows);
-    if (!table.rows)
-        refuse((Location){path, reader.line->number + !reader.line->number},
+    Reader *reader = keep(1, sizeof *reader);
+    *reader = (Reader){path, content, wanted, count, .line = first_line_of(content)};
+    adopt(&kept_memory, &reader->rows, free_scoped); /* wherever they have grown to */
+    adopt(&kept_memory, &reader->others, free_scoped);
+    find_columns(reader);
+    sort_lines(reader);
+    if (!reader->row_count)
+        refuse((Location){path, (int)fmax(1, reader->line->number)},
                "no row has plain numbers in all the wanted columns",
-               "check the columns, and leave units out of the rows");
+               reader->doubt_count ? phrase("see line %d: %s", reader->doubts->line, reader->doubts->remedy)
+                                   : "check the columns, and leave units out of the rows");
     for (int w = 0; w < count; w++)
         for (int other = 0; other < w; other++)
-            if (reader.column[w] == reader.column[other])
+            if (reader->column[w] == reader->column[other])
                 refuse(wanted[w].location,
-                       phrase("column %d of %s is used twice", reader.column[w] + 1, path), "name another");
-    find_skipped_cycles(&reader, &table);
-    table.percent_line = find_percent(&reader);
-    for (int w = 0; w < count; w++) table.columns[w] = keep(table.rows, sizeof(double));
-    table.lines = keep(table.rows, sizeof *table.lines);
-    find_columns(&reader);
-    reader.warns = true;
-    for (int row = 0; next_row(&reader, row); row++) {
-        table.lines[row] = reader.line->number;
-        for (int w = 0; w < count; w++)
-            if (!number_with(field_of(&reader, w), mark, &table.columns[w][row])) table.columns[w][row] = NAN;
-    }
+                       phrase("column %d of %s is used twice", reader->column[w] + 1, path), "name another");
+    LabTable table = {.account.path = path};
+    Place header[2];
+    find_header_lines(reader, header);
+    read_labels(reader, header, table.labels);
+    account_for_other_lines(reader, header, &table.account);
+    drop_summaries(reader, &table.account);
+    read_values(reader, &table);
+    find_skipped_cycles(reader, &table);
     return table;
+}
+
+char *read_lab_text(const char *path, Location named_at)
+{
+    return read_text(path, named_at, MAX_FILE);
 }
 
 LabTable read_lab_file(const char *path, Location named_at, const ColumnRequest *wanted, int count)
 {
-    return parse_lab_file(path, read_text(path, named_at, MAX_FILE), wanted, count);
+    return parse_lab_file(path, read_lab_text(path, named_at), wanted, count);
+}
+
+int read_all_labels(const char *content, ColumnLabel labels[MAX_FILE_COLUMNS])
+{
+    Reader reader = {"", content, .count = 2, .column = {0, 1}, .line = first_line_of(content)};
+    const ColumnRequest wanted[2] = {{0}};
+    reader.wanted = wanted;
+    reader.width = usual_shape(&reader).width;
+    Line *line = reader.line;
+    while (next_line(line) && (numbers_on(line) < 2 || is_comment(line))) continue;
+    reader.rows = &(Place){line->start, line->number};
+    Place header[2];
+    find_header_lines(&reader, header);
+    reader.count = (int)fmin(reader.width, MAX_FILE_COLUMNS);
+    for (int w = 0; w < reader.count; w++) reader.column[w] = w;
+    read_labels(&reader, header, labels);
+    return reader.count;
 }

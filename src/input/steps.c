@@ -16,8 +16,14 @@ static int position_of(const char *name, const ColumnRequest *wanted, int count)
     return w;
 }
 
+static bool imposes_strain(const Case *c, const Setting *setting)
+{
+    if (!c) return setting->mode == BY_MOTION;
+    return setting->mode == BY_GAUGE_STRAIN || c->conditions.channels[setting->channel].kind == STRAIN;
+}
+
 /* Reads the step's file into its paths, and gives it a row for each of the file's. */
-static void read_record(Step *step, Location named_at)
+static void read_record(const Case *c, Step *step, Location named_at)
 {
     ColumnRequest wanted[MAX_FILE_COLUMNS];
     int count = 0;
@@ -29,13 +35,17 @@ static void read_record(Step *step, Location named_at)
     if (!count)
         refuse(named_at, "the step uses no column of its file", "give {column: NAME} in place of a number");
     const LabTable table = read_lab_file(step->file, named_at, wanted, count);
+    say_account(&table.account);
     step->increments = table.rows;
     FOR_SETTINGS (s, step) {
         if (s->path.shape != RECORD) continue;
-        const double *column = table.columns[position_of(s->path.column, wanted, count)];
+        const int w = position_of(s->path.column, wanted, count);
         double *values = keep(table.rows, sizeof *values);
-        for (int row = 0; row < table.rows; row++) values[row] = s->path.amplitude * column[row];
+        for (int row = 0; row < table.rows; row++) values[row] = s->path.amplitude * table.columns[w][row];
         s->path.record = values;
+        if (imposes_strain(c, s))
+            check_strain_unit(&(StrainColumn){table.labels[w], s->location, .scale = s->path.amplitude,
+                                              .values = values, .rows = table.rows});
     }
 }
 
@@ -51,7 +61,7 @@ static void read_loading(Entry *entry, Case *c, Step *step)
     if (step->jump && !step->cycles)
         refuse(child(entry, "jump")->location, "only cycles can be jumped", "add cycles:, or remove this");
     read_loads(entry, c, step);
-    if (file) read_record(step, file->location);
+    if (file) read_record(c, step, file->location);
 }
 
 static Step *read_step(Entry *entry, Case *c)

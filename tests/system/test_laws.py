@@ -173,14 +173,12 @@ class WithOtherFeatures(Test):
 class Cards(Test):
     def test_bad_input(self):
         self.write("p,k\n0.01,300\n0.005,310\n", "curve.csv")
-        self.write("".join(f"{i + 1},200\n" for i in range(501)), "long.csv")
         for setting, phrase in [("isotropic.curve=[[0.01, 300], [0.005, 310]]", "p = 0.005 follows 0.01"),
                                 ("isotropic.curve=[[0, 100], [0.01, 310]]", "not at k0"), ("isotropic.curve=[[0.01, -3]]", "k is -3"),
                                 ("isotropic.curve=[0.01, 300]", "no pair"), ("isotropic.curve=[]", "0 points"),
-                                ("isotropic.curve=[[0, 180]]", "0 points"), ("isotropic.curve={file: a.csv}", "the name of a file"),
+                                ("isotropic.curve=[[0, 180]]", "0 points"), ("isotropic.curve={name: a.csv}", 'unknown key "name"'),
                                 ("isotropic.curve=[[180, 0], [200, 0.1]]", "columns seem exchanged"),
                                 ("isotropic.curve=curve.csv", "curve.csv:3"), ("isotropic.curve=none.csv", "none.csv"),
-                                ("isotropic.curve=long.csv", "501 points"),
                                 ("isotropic.kappa1=5", "exclude each other"), ("isotropic.terms=[{Q: 5}]", 'no "b"'),
                                 ("isotropic.terms=[{Q: -400, b: 50}]", "the least k > 0"),
                                 (f"isotropic.terms={[{'Q': 1, 'b': 1}] * 9}", "at most 8"),

@@ -1,6 +1,7 @@
-"""Python's values as YAML, for the program to read. Of the keys of a case, only `file` is known here."""
+"""Python's values as YAML, for the program to read. Of the keys of a case, only `file` and `curve` are known here."""
 from __future__ import annotations
 
+import csv
 import json
 import os
 import re
@@ -13,13 +14,15 @@ import pandas as pd
 
 from .results import InputError
 
-DATA = re.compile(r"(\.\d+)\.data$")  # of a test or a step, where it stands for `file`; elsewhere it is a name
+DATA = re.compile(r"(\.\d+|\bisotropic\.curve)\.data$")  # of a test, a step or a curve, for `file`; elsewhere it is a name
+CURVE = re.compile(r"\bisotropic\.curve(\.data|\.file)?$")
 TABLES = "input"  # their folder
 
 
 def plain(value: Any, key: str, scratch: Path) -> Any:
     """The value in dicts, lists, texts and numbers. A table becomes a file in `scratch`, which is named after its key."""
-    if isinstance(value, pd.DataFrame) or DATA.search(key):
+    is_curve = isinstance(value, pd.Series) and CURVE.search(key) and pd.api.types.is_float_dtype(value.index)
+    if isinstance(value, pd.DataFrame) or is_curve or DATA.search(key):
         return str(write_table(value, key, scratch))
     if isinstance(value, Mapping) or (isinstance(value, pd.Series) and value.index.inferred_type == "string"):
         entries = {str(name): plain(item, joined(key, name), scratch) for name, item in value.items() if item is not None}
@@ -50,18 +53,36 @@ def joined(key: str, name: object) -> str:
 
 
 def write_table(table: Any, key: str, scratch: Path) -> Path:
-    """Labels that are mere numbers would be read as a row. A named index is a column, after the others."""
+    """Texts are quoted, so that none is taken for a comment, and a missing value is spelled out, so that no row is empty."""
     try:
         frame = pd.DataFrame(table)
     except (TypeError, ValueError):
         raise InputError(f"{key}: this is no table; give a data frame, an array of rows or a dict of equally long columns") from None
     path = scratch / TABLES / key.replace(os.sep, ".")
     path.parent.mkdir(exist_ok=True)
-    for name in frame.index.names:
-        if name is not None and name not in frame.columns:
-            frame = frame.assign(**{str(name): frame.index.get_level_values(name)})
-    frame.to_csv(path, index=False, header=any(isinstance(label, str) for label in frame.columns))
+    frame = with_index(frame, is_first=bool(CURVE.search(key)) and frame.shape[1] == 1)
+    has_names = any(isinstance(label, (str, tuple)) for label in frame.columns)
+    frame.to_csv(path, index=False, header=[header_of(label) for label in frame.columns] if has_names else False,
+                 na_rep="nan", quoting=csv.QUOTE_NONNUMERIC)
     return path
+
+
+def with_index(frame: pd.DataFrame, is_first: bool) -> pd.DataFrame:
+    """An index that has a name, or labels such as "Total", becomes a last column. That of a curve's stresses is its first."""
+    index, frame = frame.index, frame.copy()
+    for level, name in enumerate(index.names):
+        values = index.get_level_values(level)
+        is_strain = is_first and pd.api.types.is_float_dtype(values)
+        if name not in frame.columns and (name is not None or is_strain or any(isinstance(value, str) for value in values)):
+            frame.insert(0 if is_first else frame.shape[1], "index" if name is None else str(name), values, allow_duplicates=True)
+    return frame
+
+
+def header_of(label: object) -> str:
+    """A label that begins as a number does gets a spreadsheet's mark for text, so that it is never read as data."""
+    name = " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
+    name = " ".join(name.split())
+    return "'" + name if re.match(r"[-+\u2212.,\d#]|nan$", name, re.IGNORECASE) else name
 
 
 def flow(value: Any) -> str:
