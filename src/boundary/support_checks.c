@@ -4,13 +4,12 @@
 static const double LEAST_ACTING = 0.1; /* the share of a load that must reach the body */
 static const double OFF_AXIS = 0.02;    /* of a section's radius of gyration */
 
-/* Modes 0 to 2 are translations, 3 to 5 rotations about the middle of the mesh. */
-static Vector rigid_motion(const DofMap *dofs, int mode, Vector x)
+/* Modes 0 to 2 are translations, 3 to 5 rotations about the middle of the piece that has this box. */
+static Vector rigid_motion(const DofMap *dofs, Box box, int mode, Vector x)
 {
-    const MeshSummary *whole = &dofs->mesh->whole;
-    const Vector middle =
-        dofs->space.analysis == AXISYMMETRIC ? ORIGIN : (whole->box.low + whole->box.high) / 2;
-    return mode < 3 ? AXES[mode] : turn_about((Cylinder){mode - 3, middle}, x) / whole->size;
+    const Vector middle = dofs->space.analysis == AXISYMMETRIC ? ORIGIN : (box.low + box.high) / 2;
+    const double size = norm3(box.high - middle);
+    return mode < 3 ? AXES[mode] : turn_about((Cylinder){mode - 3, middle}, x) / size;
 }
 
 static bool has_rigid_mode(const DofMap *dofs, int mode)
@@ -26,11 +25,32 @@ enum { MOST_COMPONENTS = 256 }; /* further ones count as one, which bounds the m
 typedef struct {
     int grips, size;
     double *gram; /* its lower triangle */
+    Box boxes[MOST_COMPONENTS];
 } GramMatrix;
+
+static int counted_component(int component)
+{
+    return component < MOST_COMPONENTS ? component : MOST_COMPONENTS - 1;
+}
 
 static int first_mode(const GramMatrix *r, int component)
 {
-    return r->grips + 6 * (component < MOST_COMPONENTS ? component : MOST_COMPONENTS - 1);
+    return r->grips + 6 * counted_component(component);
+}
+
+/* Each piece turns about its own middle. About a distant one, a small piece's turn looks like a slide. */
+static void find_boxes(const Mesh *mesh, Box boxes[MOST_COMPONENTS])
+{
+    const int count = counted_component(mesh->whole.components - 1) + 1;
+    FOR_ALL (box, boxes, count) *box = EMPTY_BOX;
+    FOR_ALL (node, mesh->nodes, mesh->owned) {
+        widen_box(&boxes[counted_component(node->component)], node->x, 0);
+        widen_box(&boxes[counted_component(node->hinged_to)], node->x, 0);
+    }
+    FOR_ALL (box, boxes, count) box->low = -box->low;
+    MPI_Allreduce(MPI_IN_PLACE, boxes, count * (int)(sizeof(Box) / sizeof(double)), MPI_DOUBLE, MPI_MAX,
+                  mesh->comm);
+    FOR_ALL (box, boxes, count) box->low = -box->low;
 }
 
 static void add_square(GramMatrix *r, const int *unknowns, const double *row, int count)
@@ -49,14 +69,14 @@ static void restrain_node(const Supports *supports, const Control *controls, int
     Vector u[6];
     double row[12 + MAX_GRIP_CHANNELS];
     for (int m = 0; m < 6; m++) {
-        u[m] = rigid_motion(dofs, m, node->x);
+        u[m] = rigid_motion(dofs, r->boxes[counted_component(node->component)], m, node->x);
         unknowns[m] = first_mode(r, node->component) + m;
     }
     for (int i = 0; i < dofs->per_node && node->hinged_to != node->component; i++) {
         for (int m = 0; m < 6; m++) {
             unknowns[6 + m] = first_mode(r, node->hinged_to) + m;
             row[m] = u[m][i];
-            row[6 + m] = -u[m][i];
+            row[6 + m] = -rigid_motion(dofs, r->boxes[counted_component(node->hinged_to)], m, node->x)[i];
         }
         add_square(r, unknowns, row, 12);
     }
@@ -96,6 +116,7 @@ static int free_rigid_motion(const Supports *supports, const Control *controls)
     GramMatrix r = {.grips = grip_channel_count(supports->conditions)};
     r.size = first_mode(&r, mesh->whole.components - 1) + 6;
     SCOPED double *gram = r.gram = allocate((size_t)r.size * r.size, sizeof *r.gram);
+    find_boxes(mesh, r.boxes);
     for (int n = 0; n < mesh->owned; n++) restrain_node(supports, controls, n, &r);
     sum_over_ranks(mesh->comm, r.gram, r.size * r.size);
     return free_mode(supports->dofs, &r);

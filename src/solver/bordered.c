@@ -46,6 +46,11 @@ static double load_per_reading(const BorderedSystem *bordered, int channel)
                            : stress / boundary->gauge.per_load[boundary->conditions->channels[channel].kind];
 }
 
+double excess_load(const BorderedSystem *bordered, int index)
+{
+    return bordered->mismatch[index] * load_per_reading(bordered, bordered->channels[index]);
+}
+
 double border_residual(BorderedSystem *bordered, Solution solution)
 {
     double sum = 0;
@@ -55,8 +60,7 @@ double border_residual(BorderedSystem *bordered, Solution solution)
         const double reading = grip_reading(bordered->boundary, channel, control->mode, solution.displacement,
                                             solution.reaction);
         bordered->mismatch[d] = reading - control->value;
-        sum += pow(bordered->mismatch[d] * load_per_reading(bordered, channel), 2) /
-               bordered->boundary->squared[channel];
+        sum += pow(excess_load(bordered, d), 2) / bordered->boundary->squared[channel];
     }
     return sum;
 }
@@ -66,8 +70,7 @@ double border_work(const BorderedSystem *bordered)
     double work = 0;
     for (int d = 0; d < bordered->count; d++)
         if (bordered->controls[bordered->channels[d]].mode != BY_GAUGE_STRAIN)
-            work += bordered->motions[d] * bordered->mismatch[d] *
-                    load_per_reading(bordered, bordered->channels[d]);
+            work += bordered->motions[d] * excess_load(bordered, d);
     return work;
 }
 

@@ -4,7 +4,8 @@
  *
  * where K is the consistent tangent and P projects on the directions that the supports leave free. The
  * predictor meets the supports, and the steps keep them. Grips under force or gauge control add a border
- * (bordered.c), whose mismatch counts in the norm. */
+ * (bordered.c), whose mismatch counts in the norm. The residual must be small both as a force, beside the
+ * largest force on the body, and as a stress in each cell (local_residual.c). */
 #include "solver/newton.h"
 #include "base/runtime.h"
 
@@ -14,6 +15,9 @@ static const double LONGEST_STEP = 0.2; /* that small strains can need, over the
 static const double LOOSEST = 0.2, TIGHTEST = 1e-2, TIGHTEST_ELASTIC = 1e-4;
 static const double MARGIN = 0.8;     /* the last step aims at this share of the goal */
 static const double NONLINEARITY = 5; /* a step leaves about this times the square of the relative residual */
+/* The tolerance of the residual as a stress, over that as a force. On a regular mesh the two then ask alike.
+ */
+static const double LOCAL_ALLOWANCE = 20;
 
 /* The line search that does not search. Every PETSc knows this name; the newest deprecate "basic". */
 static const char WHOLE_STEPS[] = "none";
@@ -96,6 +100,20 @@ static bool runs_away(const Newton *newton)
     return largest > (newton->bordered.count ? 10 : 1000) * newton->dofs->mesh->whole.size;
 }
 
+/* The norm that this iterate must have. Once the body as a whole is balanced, the norm must fall by as much
+ * again as the local residual has to. */
+static double goal_of_iterate(const Newton *newton)
+{
+    const double tolerance =
+        newton->elements->yielding ? newton->tolerance.yielding : newton->tolerance.elastic;
+    const double goal = tolerance * *newton->after.force_scale, rounding = rounding_force(newton);
+    if (*newton->before.force_scale <= 1e3 * rounding && newton->norm <= rounding && goal < rounding)
+        return rounding; /* no real force so far */
+    if (!(newton->norm <= goal)) return goal;
+    const double excess = local_excess(newton, LOCAL_ALLOWANCE * tolerance);
+    return excess > 1 ? newton->norm / excess : goal;
+}
+
 static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, UNUSED PetscReal x_norm,
                                        UNUSED PetscReal step_norm, UNUSED PetscReal f_norm,
                                        SNESConvergedReason *reason, void *context)
@@ -105,13 +123,10 @@ static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, UNUSED Pet
     SNESGetTolerances(snes, &absolute, &relative, NULL, NULL, NULL);
     if (iteration == 0) newton->norms[0] = newton->norms[1] = newton->norms[2] = newton->norm;
     if (!newton->users_tolerance)
-        newton->goal = (newton->elements->yielding ? newton->tolerance.yielding : newton->tolerance.elastic) *
-                       *newton->after.force_scale;
-    else if (iteration == 0)
-        newton->goal = fmax(absolute, relative * newton->norm);
-    const double rounding = rounding_force(newton);
-    if (*newton->before.force_scale <= 1e3 * rounding || newton->users_tolerance) /* no real force so far */
-        newton->goal = fmax(newton->goal, rounding);
+        newton->goal = goal_of_iterate(newton);
+    else
+        newton->goal = fmax(iteration == 0 ? fmax(absolute, relative * newton->norm) : newton->goal,
+                            rounding_force(newton));
     newton->norms[iteration % 3] = newton->norm;
     if (newton->bordered.stalled)
         *reason = SNES_DIVERGED_LINEAR_SOLVE;
@@ -210,6 +225,7 @@ Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance toleranc
                        .released = arena_vector(dofs),
                        .scratch = arena_vector(dofs),
                        .tolerance = tolerance,
+                       .areas = measure_nodal_areas(elements),
                        .users_tolerance = has_option("-snes_atol") || has_option("-snes_rtol")};
     KSP ksp;
     SNESLineSearch search;

@@ -25,7 +25,8 @@ BorderedSystem create_bordered_system(const Boundary *boundary, LinearSolver *li
 void choose_border(BorderedSystem *bordered, const Control *controls);
 /* Sets the mismatches, and returns their sum of squares in the units of the residual. */
 double border_residual(BorderedSystem *bordered, Solution solution);
-double border_work(const BorderedSystem *bordered); /* of the excess loads along the last step */
+double excess_load(const BorderedSystem *bordered, int index); /* a mismatch, as a force or a torque */
+double border_work(const BorderedSystem *bordered);            /* of the excess loads along the last step */
 /* Adds Z s to a Newton step, leaving unbalanced forces of about the norm `allowed`. */
 void solve_border(BorderedSystem *bordered, double allowed, double *step);
 
@@ -33,6 +34,12 @@ void solve_border(BorderedSystem *bordered, double allowed, double *step);
 typedef struct {
     double elastic, yielding;
 } Tolerance;
+
+/* Each node's share of the cross-section of its cells. */
+typedef struct {
+    double *of_unknowns, norm; /* a nodal vector, and its norm */
+    double smallest_cell;      /* its thickness */
+} NodalAreas;
 
 typedef struct {
     Elements *elements;
@@ -45,6 +52,7 @@ typedef struct {
     double *external, *released, *scratch;
     Tolerance tolerance;
     bool users_tolerance;
+    NodalAreas areas;
 
     /* The increment under way. */
     Solution before, after;
@@ -61,5 +69,10 @@ Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance toleranc
 void prepare_solver(Newton *newton, const Control *controls);
 /* Returns a failure, on all ranks alike. */
 const Diagnostic *solve_increment(Newton *newton, const Substep *substep, int *iterations);
+
+/* local_residual.c: the residual as a stress. Both are collective. */
+NodalAreas measure_nodal_areas(const Elements *elements);
+/* By what factor the present residual exceeds this share of the stress in the body. */
+double local_excess(const Newton *newton, double tolerance);
 
 #endif

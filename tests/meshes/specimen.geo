@@ -6,6 +6,7 @@ DefineConstant[ n_x = 1, n_y = 1, n_z = 1, order = 1, serendipity = 0 ]; // n_y 
 DefineConstant[ triangles = 0 ];                                         // in so many halves
 DefineConstant[ structured = 1 ];                                        // 0: Gmsh chooses the cells
 DefineConstant[ tetrahedra = 0 ];                                        // in place of prisms
+DefineConstant[ bulk = 0 ];                                              // the size of a block that lies apart, below it
 // Its own origin and axes, so that it can be placed anywhere, or mirrored, with the same cells.
 DefineConstant[ o_x = 0, o_y = 0, o_z = 0, i_x = 1, i_y = 0, i_z = 0, j_x = 0, j_y = 1, j_z = 0, k_x = 0, k_y = 0, k_z = 1 ];
 
@@ -57,6 +58,17 @@ Else
   Physical Surface("inner") = {inner[]}; Physical Surface("outer") = {outer[]};
   If (angle < 360)
     Physical Surface("front") = {1, 2}; Physical Surface("back") = {face[]};
+  EndIf
+EndIf
+If (bulk > 0)
+  Point(1001) = {bulk, -2 * bulk, 0};
+  edge[] = Extrude {bulk, 0, 0} { Point{1001}; Layers{1}; };
+  square[] = Extrude {0, bulk, 0} { Curve{edge[1]}; Layers{1}; Recombine; };
+  If (depth == 0 && angle == 0)
+    Physical Surface("lower") += {square[1]}; Physical Surface("bulk") = {square[1]};
+  Else
+    cube[] = Extrude {0, 0, bulk} { Surface{square[1]}; Layers{1}; Recombine; };
+    Physical Volume("lower") += {cube[1]}; Physical Volume("bulk") = {cube[1]};
   EndIf
 EndIf
 Mesh.ElementOrder = order;
