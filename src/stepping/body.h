@@ -30,9 +30,10 @@ struct Body {
 
 /* ---- norms.c: norms over the integration points, for the control of substeps and of jumps ---- */
 
-/* Gathers a value from every point. Those with zero do not count, so an elastic bulk dilutes nothing. */
+/* Gathers a value from every point. Those with zero do not count, so an elastic bulk dilutes nothing. Points
+ * count alike, whatever their volume, so a finely meshed notch weighs the same in a body of any size. */
 typedef struct {
-    double squares, counted, volume; /* integrals over this rank's points */
+    double squares, counted; /* sums over this rank's points */
     double largest;
     int worst_point;
 } Norm;

@@ -1,14 +1,14 @@
 #include "stepping/body.h"
 #include "tensor.h"
 
-static const double SMALLEST_ZONE = 0.02; /* of the body: in a mean, a smaller zone counts as this large */
+/* In a mean, a zone counts as at least this share of the body's points, or as this many if that is less. */
+static const double SMALLEST_SHARE = 0.02, SMALLEST_COUNT = 200;
 
 void add_to_norm(Norm *norm, const Body *body, const IntegrationPoint *point, double value)
 {
-    norm->volume += point->volume;
     if (value == 0) return;
-    norm->squares += point->volume * value * value;
-    norm->counted += point->volume;
+    norm->squares += value * value;
+    norm->counted++;
     if (value <= norm->largest) return;
     norm->largest = value;
     norm->worst_point = (int)(point - body->points);
@@ -16,9 +16,9 @@ void add_to_norm(Norm *norm, const Body *body, const IntegrationPoint *point, do
 
 double norm_over_ranks(const Norm *norm, const Body *body, double share)
 {
-    double sums[] = {norm->squares, norm->counted, norm->volume};
+    double sums[] = {norm->squares, norm->counted, body->point_count};
     sum_over_ranks(body->comm, sums, 3);
-    const double mean = sqrt(sums[0] / fmax(sums[1], SMALLEST_ZONE * sums[2]));
+    const double mean = sqrt(sums[0] / fmax(sums[1], fmin(SMALLEST_SHARE * sums[2], SMALLEST_COUNT)));
     return share > 0 ? fmax(mean, share * most_over_ranks(body->comm, norm->largest)) : mean;
 }
 

@@ -18,6 +18,7 @@ from generator import generate, is_round, section_area
 from support import COMPONENTS, changed, launcher, table
 
 SAME = 1e-4         # the same equations, solved again: ranks and restarts
+NEWTON = 1e-3       # the default accuracy, which a tolerance may use up by changing the substeps
 STEPS = 2 * 0.003   # two runs that each keep the tubes' limit at the default accuracy
 CYCLES = 0.01       # extremes, and values at a watched point, which the error control holds only in the mean
 SECTION, RECOVERED = 0.005, 0.05  # 2D against 3D; the same at a watched point
@@ -317,6 +318,26 @@ def ranks(trial):
         yield from differences(trial.case, found, trial.solve("case", trial.case), SAME)
 
 
+def tolerance(trial):
+    """Newton's method, held to a far tighter tolerance."""
+    if "mesh" in trial.case:
+        found = trial.solve("tolerance", changed(trial.controlled, tolerance=1e-10))
+        yield from differences(trial.case, found, trial.solve("controlled", trial.controlled), NEWTON)
+
+
+def bulk(trial):
+    """The specimen as a speck of a far larger body: beside a stressed block, whose forces and volume swamp its own."""
+    if "mesh" not in trial.case:
+        return
+    case = changed(trial.controlled)
+    size, card = case["mesh"]["parameters"], cards(case)[0]
+    if size["structured"]:
+        size["bulk"] = (size["bore"] + size["height"]) * trial.random.choice([10, 100, 1000]).item()
+        case["steps"][0]["load"]["bulk"] = {"strain": {"yy": 0.2 * card["isotropic"]["k0"] / card["elastic"]["E"]}}
+        expected = only(trial.solve("controlled", trial.controlled), ("history", "least", "most", "probe", "exact", "surface"))
+        yield from differences(case, trial.solve("bulk", case), expected, STEPS, CYCLES)
+
+
 def restart(trial):
     """Reaches any step or cycle as the end of a shorter case, and then stops after each of some rows.
 
@@ -489,4 +510,4 @@ def work(trial):
     yield from differences(case, {"cycles": cycles}, {"cycles": loops}, CYCLES)
 
 
-INVARIANCES = (controls, balance, work, units, placement, spelling, rows, ranks, restart, jumps, section, point)
+INVARIANCES = (controls, balance, work, units, placement, spelling, rows, ranks, tolerance, bulk, restart, jumps, section, point)

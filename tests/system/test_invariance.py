@@ -9,7 +9,8 @@ from support import Test, changed
 # How many cases each invariance gets, which is fewer where its runs are long, and the run to spoil.
 SAMPLE = {holds.controls: (10, "case"), holds.balance: (10, "case"), holds.work: (3, "loops"), holds.units: (8, "units"),
           holds.placement: (10, "placement"), holds.spelling: (6, "spelling"), holds.rows: (6, "rows"), holds.ranks: (2, "ranks"),
-          holds.restart: (3, "restart"), holds.jumps: (2, "jumps"), holds.section: (1, "body"), holds.point: (2, "point")}
+          holds.restart: (3, "restart"), holds.jumps: (2, "jumps"), holds.section: (1, "body"), holds.point: (2, "point"),
+          holds.tolerance: (4, "tolerance"), holds.bulk: (4, "bulk")}
 SEEDS = range(2, 200)
 
 
