@@ -67,9 +67,10 @@ static Vector direction_of_load(const Conditions *c, const Mesh *mesh, const Ste
     FOR_SETTINGS (s, step) {
         const Channel *channel = &c->channels[s->channel];
         if (channel->group != group || is_zero(&s->path)) continue;
-        if (channel->kind == AXIAL) sum += AXES[c->grips[s->channel / 2].frame.axis];
+        if (channel->kind == AXIAL) sum += AXES[c->grips[channel->grip].frame.axis];
+        if (is_bending(channel->kind)) sum += deflection_direction(&c->grips[channel->grip]);
         if (channel->kind == PRESSURE) sum += push_on(mesh, group);
-        if (channel->kind == DISPLACEMENT || channel->kind > PRESSURE)
+        if (channel->kind == DISPLACEMENT || is_vector_load(channel->kind))
             sum += (s->path.level + s->path.amplitude) * AXES[channel->component];
     }
     return unit3(sum);
@@ -81,7 +82,7 @@ static void check_bending(const Case *c, const Mesh *whole)
     Vector stiff[3] = {{0}};
     GroupSet held = fixed_groups(&c->conditions);
     FOR_ALL (channel, c->conditions.channels, c->conditions.channel_count)
-        if (channel->kind < PRESSURE) held |= group_bit(channel->group);
+        if (!is_surface_load(channel->kind)) held |= group_bit(channel->group);
     FOR_ALL (face, whole->faces, whole->face_count) add_column(whole, face->cell, face->side, held, stiff);
     if (c->space.analysis == AXISYMMETRIC) stiff[0] = ORIGIN;
     if (stiff[0][0] + stiff[1][1] + stiff[2][2] < LEAST_STIFF_CELLS) return;

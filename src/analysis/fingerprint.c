@@ -53,10 +53,11 @@ uint64_t *fingerprints(const Case *c, const Mesh *mesh, const Position *at, int 
     for (int i = 0; i < c->conditions.grip_count; i++) {
         const Grip *g = &c->conditions.grips[i];
         if (g->cap) prints[OF_SUPPORTS] += HASH(c->mesh.groups[__builtin_ctzll(g->cap)].hash, i);
+        if (g->bends) prints[OF_SUPPORTS] += HASH(channel_key(c, grip_channel(g, ROTATION)), g->bend_axis);
         const Vector origin = g->frame.origin;
         const bool gauged = c->conditions.gauge.grip == i;
         prints[OF_SUPPORTS] +=
-            HASH(channel_key(c, grip_channel(i, AXIAL)), g->frame.axis, g->clamped, origin[0], origin[1],
+            HASH(channel_key(c, grip_channel(g, AXIAL)), g->frame.axis, g->clamped, origin[0], origin[1],
                  origin[2], gauged ? c->conditions.gauge.from : 0, gauged ? c->conditions.gauge.to : 0);
     }
     for (int i = 0; i < count - OF_FIRST_STEP && i < c->schedule.count; i++)

@@ -10,7 +10,7 @@ void check_small_strain(double size, const char *what, const Step *step, bool tw
     warn(LARGE_STRAIN, step->location,
          phrase("%s reaches %.3g in this step, and the theory of small strains ends near %g", what, size,
                 SMALL),
-         twisted ? "check that twists are in radians, not degrees, and strains not in per cent"
+         twisted ? "check that twists and rotations are in radians, not degrees, and strains not in per cent"
                  : "check the units of the loads, and that strains are not in per cent");
 }
 
@@ -32,9 +32,10 @@ void check_deformation(const Specimen *specimen, const Step *step)
         for (int i = 0; i < 3 && mesh->nodes[n].x[0] > 0; i += 2)
             most = fmax(most, pow(nodal_value(dofs, u, n)[i] / mesh->nodes[n].x[0], 2));
     bool twisted = false;
-    for (int grip = 0; grip < specimen->c->conditions.grip_count; grip++) {
-        const Control *twist = &specimen->controls[grip_channel(grip, TWIST)];
-        twisted = twisted || (twist->mode == BY_MOTION && twist->value != 0);
+    for (int n = 0; n < grip_channel_count(&specimen->c->conditions); n++) {
+        const Control *control = &specimen->controls[n];
+        if (is_turn(specimen->c->conditions.channels[n].kind))
+            twisted = twisted || (control->mode == BY_MOTION && control->value != 0);
     }
     check_small_strain(sqrt(most_over_ranks(mesh->comm, most)), "a strain or rotation", step, twisted);
 }
@@ -72,10 +73,10 @@ static void check_prescribed_strains(const Conditions *conditions, const Step *s
 {
     FOR_SETTINGS (s, step) {
         const ChannelKind kind = conditions->channels[s->channel].kind;
-        const bool twist = kind == TWIST && s->mode == BY_MOTION;
-        if (twist || kind == STRAIN || s->mode == BY_GAUGE_STRAIN)
-            check_small_strain(path_peak(&s->path, step->increments), twist ? "a twist" : "a strain", step,
-                               twist);
+        const bool turns = is_turn(kind) && s->mode == BY_MOTION;
+        const char *what = !turns ? "a strain" : kind == TWIST ? "a twist" : "a rotation";
+        if (turns || kind == STRAIN || s->mode == BY_GAUGE_STRAIN)
+            check_small_strain(path_peak(&s->path, step->increments), what, step, turns);
     }
 }
 
@@ -85,7 +86,7 @@ static void check_grips(const Boundary *boundary)
     const Conditions *c = boundary->conditions;
     bool twisted = false;
     for (int grip = 0; grip < c->grip_count; grip++)
-        twisted = twisted || c->channels[grip_channel(grip, TWIST)].is_used;
+        twisted = twisted || c->channels[grip_channel(&c->grips[grip], TWIST)].is_used;
     for (int grip = 0; grip < c->grip_count; grip++)
         if (twisted || !c->grips[grip].clamped || grip == c->gauge.grip) check_grip_axis(boundary, grip);
     if (twisted && c->gauge.grip >= 0 && !boundary->gauge.is_round)
@@ -104,6 +105,12 @@ static void check_surface(const Specimen *specimen, const Step *step)
              "move the point into the material that you mean");
 }
 
+static void control_gauge_stresses(const Conditions *conditions, Control *controls)
+{
+    FOR_ALL (kind, GAUGE_MOTIONS, COUNT(GAUGE_MOTIONS))
+        controls[gauge_channel(conditions, *kind)].mode = BY_GAUGE_STRESS;
+}
+
 void check_steps(Specimen *specimen)
 {
     Boundary *boundary = &specimen->boundary;
@@ -115,19 +122,17 @@ void check_steps(Specimen *specimen)
         const Step *step = schedule->items[index];
         const bool new_modes =
             apply_step(boundary, step, index == 0, controls) || index == 0 || step->kind == PROBE;
-        for (ChannelKind kind = AXIAL; kind <= TWIST && step->sequential; kind++)
-            controls[grip_channel(conditions->gauge.grip, kind)].mode = BY_GAUGE_STRESS;
+        if (step->sequential) control_gauge_stresses(conditions, controls);
         if (seen_twice(schedule, index)) continue;
         check_prescribed_strains(conditions, step);
         if (step->at) check_surface(specimen, step);
         memcpy(checked, controls, sizeof controls);
-        for (ChannelKind kind = AXIAL; kind <= TWIST && step->kind == PROBE; kind++)
-            checked[grip_channel(conditions->gauge.grip, kind)].mode = BY_GAUGE_STRESS;
+        if (step->kind == PROBE) control_gauge_stresses(conditions, checked);
         check_conflicts(&boundary->supports, checked);
         if (new_modes) check_rigid_motions(&boundary->supports, checked, step->location);
         FOR_SETTINGS (s, step) {
             const ChannelKind kind = conditions->channels[s->channel].kind;
-            if (s->mode == RELEASED || (kind >= PRESSURE && !is_zero(&s->path)))
+            if (s->mode == RELEASED || (is_surface_load(kind) && !is_zero(&s->path)))
                 check_load_acts(boundary, checked, s->channel, s->location);
             if (kind == PRESSURE && !is_zero(&s->path)) check_caps_act(boundary, checked, s->channel);
         }

@@ -1,23 +1,26 @@
+/* The columns of a specimen: those of its grips, its groups, its gauge and its watched points. */
 #include "analysis/specimen.h"
 
-static void put_reading(const Specimen *specimen, const char *owner, Quantity quantity, int channel,
-                        Mode mode, Row *row)
+static void put_reading(const Specimen *specimen, const char *owner, const Grip *grip,
+                        const GripReading *reading, Row *row)
 {
     const Body *body = &specimen->simulation.body;
+    const int channel = grip_channel(grip, reading->kind);
     const Control *control = &specimen->controls[channel];
-    const bool is_exact = mode == BY_MOTION && control->mode == BY_MOTION;
-    put(row, owner, quantity, 0, is_exact ? control->value : body->read(body, body->now, channel, mode))
-        ->channel = channel;
+    const bool is_exact = reading->mode == BY_MOTION && control->mode == BY_MOTION;
+    const double value = is_exact ? control->value : body->read(body, body->now, channel, reading->mode);
+    put(row, owner, reading->quantity, 0, value)->channel = channel;
 }
 
-static void report_grips(const Specimen *specimen, Row *row)
+/* Either the readings that bend, or the others. */
+static void report_grips(const Specimen *specimen, bool bending, Row *row)
 {
     const Conditions *c = &specimen->c->conditions;
-    for (int n = 0; n < grip_channel_count(c); n++) {
-        const char *name = c->groups[c->channels[n].group].name;
-        const bool twist = c->channels[n].kind == TWIST;
-        put_reading(specimen, name, twist ? Q_GRIP_TWIST : Q_GRIP_DISPLACEMENT, n, BY_MOTION, row);
-        put_reading(specimen, name, twist ? Q_GRIP_TORQUE : Q_GRIP_FORCE, n, BY_LOAD, row);
+    FOR_ALL (grip, c->grips, c->grip_count) {
+        if (bending && !grip->bends) continue;
+        FOR_ALL (reading, GRIP_READINGS, COUNT(GRIP_READINGS))
+            if (is_bending(reading->kind) == bending)
+                put_reading(specimen, c->groups[grip->group].name, grip, reading, row);
     }
 }
 
@@ -68,14 +71,11 @@ static void report_loads(const Specimen *specimen, Solution solution, Row *row)
 
 static void report_gauge(const Specimen *specimen, Solution solution, Row *row)
 {
-    const int grip = specimen->c->conditions.gauge.grip;
-    const int axial = grip_channel(grip, AXIAL), twist = grip_channel(grip, TWIST);
-    put_reading(specimen, "gauge", Q_GAUGE_STRAIN, axial, BY_GAUGE_STRAIN, row);
-    put_reading(specimen, "gauge", Q_GAUGE_SHEAR_STRAIN, twist, BY_GAUGE_STRAIN, row);
-    put_reading(specimen, "gauge", Q_GAUGE_STRESS, axial, BY_GAUGE_STRESS, row);
-    put_reading(specimen, "gauge", Q_GAUGE_SHEAR_STRESS, twist, BY_GAUGE_STRESS, row);
+    const Conditions *c = &specimen->c->conditions;
+    FOR_ALL (reading, GAUGE_READINGS, COUNT(GAUGE_READINGS))
+        put_reading(specimen, "gauge", &c->grips[c->gauge.grip], reading, row);
     put(row, "gauge", Q_GAUGE_HOOP_STRAIN, 0,
-        global_dot(&specimen->dofs, specimen->boundary.gauge.strain[HOOP], solution.displacement));
+        global_dot(&specimen->dofs, specimen->boundary.gauge.hoop_strain, solution.displacement));
 }
 
 static void report_watch(const Specimen *specimen, int index, const double *displacement,
@@ -105,11 +105,12 @@ void report_specimen(const Simulation *simulation, Row *row)
     const Specimen *specimen = (const Specimen *)simulation;
     const Boundary *boundary = &specimen->boundary;
     const Solution solution = present_solution(specimen);
-    report_grips(specimen, row);
+    report_grips(specimen, false, row);
     report_reactions(&boundary->supports, solution.reaction, row);
     if (boundary->conditions->gauge.grip >= 0) report_gauge(specimen, solution, row);
     const double *with_ghosts = global_to_local(&specimen->dofs, solution.displacement);
     for (int i = 0; i < specimen->c->watched_count; i++)
         report_watch(specimen, i, with_ghosts, solution.states, row);
     report_loads(specimen, solution, row);
+    report_grips(specimen, true, row);
 }

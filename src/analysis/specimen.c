@@ -139,17 +139,18 @@ static Body start_body(const Specimen *specimen)
 Specimen *create_specimen(const Case *c, const Mesh *whole)
 {
     check_cell_types(c, whole);
-    const int gauged = c->conditions.gauge.grip;
     Specimen *specimen = allocate(1, sizeof *specimen);
     Simulation *simulation = &specimen->simulation;
     *simulation = (Simulation){.stepper = {&simulation->body, specimen->controls, .accuracy = c->accuracy},
                                .report = report_specimen,
                                .name_point = name_point,
-                               .gauge_channels = {grip_channel(gauged, AXIAL), grip_channel(gauged, TWIST)},
                                .probe_mode = BY_GAUGE_STRESS,
                                .is_tube = c->has_cylinder && !is_plane(&c->space),
                                .gauge_points = gauge_points,
                                .surface_point = surface_point};
+    if (c->conditions.gauge.grip >= 0)
+        for (int i = 0; i < COUNT(GAUGE_MOTIONS); i++)
+            simulation->gauge_channels[i] = gauge_channel(&c->conditions, GAUGE_MOTIONS[i]);
     adopt(&simulation->arena, specimen, free);
     specimen->c = c;
     specimen->mesh = distribute_mesh(whole, &simulation->arena);

@@ -1,5 +1,6 @@
 /* Every load is its channel's value times a reference load, the nodal forces f_a = integral of N_a t dS. */
 #include "boundary/boundary.h"
+#include "tensor.h"
 
 void consistent_loads(const DofMap *dofs, const Channel *channel, double *reference)
 {
@@ -39,63 +40,134 @@ static void normalise_load(const DofMap *dofs, const Channel *channel, double *r
     for (int i = 0; i < dofs->size; i++) reference[i] /= sum;
 }
 
-/* Half the integral of (x - origin) x dx along the axis, over the side's edges in the grip. Round the rim of
- * a bore these add up to the area of its cap, with the sign of the thrust. */
-static double swept_area(const Mesh *mesh, const Grip *grip, const Cell *cell, int side)
+/* An area with the sign of the thrust on it, and its first moment about the grip's origin. */
+typedef struct {
+    double area;
+    Vector moment;
+} Cap;
+
+/* Adds the triangles between the axis and the side's edges in the grip, whose area is half the integral of
+ * (x - origin) x dx along the axis. Round the rim of a bore these add up to its cap. */
+static void add_swept_area(const Mesh *mesh, const Grip *grip, const Cell *cell, int side, Cap *cap)
 {
     const CellType *type = type_of(cell);
     const Quadrature rule = gauss_points(1, 0, 3);
-    double area = 0;
     for (int corner = 0; corner < side_corner_count(type, side); corner++) {
         const int a = side_corner(type, side, corner), b = side_corner(type, side, corner + 1);
         const Node *from = node_of(mesh, cell, a);
         if (!has_group(from->groups, grip->group)) continue;
-        if (type->shape->dimension == 2) area += (corner ? -PI : PI) * from->x[0] * from->x[0];
+        if (type->shape->dimension == 2) cap->area += (corner ? -PI : PI) * from->x[0] * from->x[0];
         if (type->shape->dimension == 2 || !has_group(node_of(mesh, cell, b)->groups, grip->group)) continue;
         const Vector edge = node_position(type, b) - node_position(type, a);
         for (int q = 0; q < rule.count; q++) {
             const ShapeValues shape = shape_functions(type, node_position(type, a) + rule.xi[q][0] * edge);
             const Mapping map = map_point(mesh, cell, &shape);
-            for (int j = 0; j < 3; j++)
-                area += rule.weight[q] / 2 * edge[j] * dot3(turn_about(grip->frame, map.x), map.tangent[j]);
+            const Vector tangent =
+                edge[0] * map.tangent[0] + edge[1] * map.tangent[1] + edge[2] * map.tangent[2];
+            const double area = rule.weight[q] / 2 * dot3(turn_about(grip->frame, map.x), tangent);
+            cap->area += area;
+            cap->moment += area * 2 / 3 * (map.x - grip->frame.origin);
         }
     }
-    return area;
 }
 
-/* The thrust is a load on the grip's nodes, so that the grip's force is only what the machine adds. */
+/* The thrust is a load on the grip's nodes, so that the grip's force is only what the machine adds. It acts
+ * at the centre of the bore, and so bends a tube whose wall is uneven. */
 static void add_cap(Boundary *boundary, int index, double *forces)
 {
     const Mesh *mesh = boundary->dofs->mesh;
     const Grip *grip = &boundary->conditions->grips[index];
-    const int axial = grip_channel(index, AXIAL);
-    double area = 0;
+    Cap cap = {0};
     FOR_SIDES (cell, side, mesh)
-        if (cell->side_groups[side] & grip->cap) area += swept_area(mesh, grip, cell, side);
-    area = total_over_ranks(mesh->comm, area);
-    if (fabs(area) < 1e-12 * pow(mesh->whole.size, 2))
+        if (cell->side_groups[side] & grip->cap) add_swept_area(mesh, grip, cell, side, &cap);
+    cap.area = total_over_ranks(mesh->comm, cap.area);
+    sum_over_ranks(mesh->comm, (double *)&cap.moment, 3);
+    if (fabs(cap.area) < 1e-12 * pow(mesh->whole.size, 2))
         refuse(grip->location, "the cap's surface does not end at this grip",
                "name the bore that the grip closes");
-    boundary->cap_area[index] = area;
-    add_scaled(boundary->dofs->size, area / boundary->squared[axial], boundary->reference[axial], forces);
+    boundary->cap_area[index] = cap.area;
+    const Vector centre = grip->frame.origin + cap.moment / cap.area;
+    for (int n = grip->first_channel; n < grip->first_channel + grip->channel_count; n++) {
+        const double lift = grip_motion(&boundary->supports, n, centre)[grip->frame.axis];
+        add_scaled(boundary->dofs->size, cap.area * lift, boundary->dual[n], forces);
+    }
+}
+
+static GripFace measure_face(const DofMap *dofs, const Conditions *conditions, const Grip *grip)
+{
+    if (dofs->space.analysis == AXISYMMETRIC) return (GripFace){0};
+    SCOPED double *areas = new_vector(dofs);
+    Vector moments[3] = {{0}}; /* the integrals of 1, of each coordinate, and of its square */
+    bool is_cut = false;
+    const GroupSet fixed = fixed_groups(conditions);
+    consistent_loads(dofs, &(Channel){.kind = TRACTION, .group = grip->group}, areas);
+    for (int n = 0; n < dofs->mesh->owned; n++) {
+        const Node *node = &dofs->mesh->nodes[n];
+        const double area = nodal_value(dofs, areas, n)[0];
+        is_cut = is_cut || (has_group(node->groups, grip->group) && node->groups & fixed);
+        moments[0] += area;
+        moments[1] += area * node->x;
+        moments[2] += area * node->x * node->x;
+    }
+    FOR_ALL (moment, moments, 3) sum_over_ranks(dofs->mesh->comm, (double *)moment, 3);
+    GripFace face = {.area = moments[0][0], .is_cut = on_any_rank(dofs->mesh->comm, is_cut)};
+    if (face.area == 0) return face;
+    face.centre = moments[1] / face.area;
+    face.gyration =
+        sqrt(dot3(1 - AXES[grip->frame.axis], moments[2] / face.area - face.centre * face.centre));
+    return face;
+}
+
+/* A grip's motions need not be orthogonal over its nodes, so the inverse of their Gram matrix parts them. */
+static void find_duals(Boundary *boundary, const Grip *grip)
+{
+    const int first = grip->first_channel, count = grip->channel_count;
+    double gram[count][count], inverse[count][count];
+    for (int i = 0; i < count; i++) {
+        for (int j = 0; j < count; j++) {
+            gram[i][j] =
+                global_dot(boundary->dofs, boundary->reference[first + i], boundary->reference[first + j]);
+            inverse[i][j] = i == j;
+        }
+        boundary->squared[first + i] = gram[i][i];
+        if (gram[i][i] == 0) gram[i][i] = 1; /* the motion moves no node, and reads zero */
+    }
+    dense_solve(count, (double *)gram, count, (double *)inverse);
+    for (int i = 0; i < count; i++) {
+        double *dual = boundary->dual[first + i] = arena_vector(boundary->dofs);
+        for (int j = 0; j < count; j++)
+            add_scaled(boundary->dofs->size, inverse[i][j], boundary->reference[first + j], dual);
+    }
+}
+
+static void mount_grip(Boundary *boundary, int index)
+{
+    const DofMap *dofs = boundary->dofs;
+    const Grip *grip = &boundary->conditions->grips[index];
+    boundary->supports.faces[index] = measure_face(dofs, boundary->conditions, grip);
+    if (grip->bends && boundary->supports.faces[index].area == 0)
+        refuse(grip->location, "this grip bends about the centre of its face, but has only curves or points",
+               "name a surface");
+    for (int n = grip->first_channel; n < grip->first_channel + grip->channel_count; n++) {
+        boundary->reference[n] = arena_vector(dofs);
+        for (int i = 0; i < dofs->mesh->owned; i++) {
+            const Node *node = &dofs->mesh->nodes[i];
+            if (has_group(node->groups, grip->group))
+                add_at_node(dofs, boundary->reference[n], i, grip_motion(&boundary->supports, n, node->x));
+        }
+    }
+    find_duals(boundary, grip);
 }
 
 Boundary create_boundary(const DofMap *dofs, const Conditions *conditions)
 {
     Boundary boundary = {dofs, conditions, .supports = create_supports(dofs, conditions)};
-    for (int n = 0; n < conditions->channel_count; n++) {
+    for (int g = 0; g < conditions->grip_count; g++) mount_grip(&boundary, g);
+    for (int n = grip_channel_count(conditions); n < conditions->channel_count; n++) {
         const Channel *channel = &conditions->channels[n];
         if (channel->kind == STRAIN) continue;
         double *vector = boundary.reference[n] = arena_vector(dofs);
-        if (n < grip_channel_count(conditions)) {
-            for (int i = 0; i < dofs->mesh->owned; i++)
-                if (has_group(dofs->mesh->nodes[i].groups, channel->group))
-                    add_at_node(
-                        dofs, vector, i,
-                        unit_motion(conditions->grips[n / 2].frame, channel->kind, dofs->mesh->nodes[i].x));
-            boundary.squared[n] = global_dot(dofs, vector, vector);
-        }
-        if (channel->kind >= PRESSURE) consistent_loads(dofs, channel, vector);
+        if (is_surface_load(channel->kind)) consistent_loads(dofs, channel, vector);
         if (channel->kind == DISPLACEMENT || channel->kind == FORCE) normalise_load(dofs, channel, vector);
         for (int g = 0; g < conditions->grip_count && channel->kind == PRESSURE; g++)
             if (has_group(conditions->grips[g].cap, channel->group)) add_cap(&boundary, g, vector);
@@ -110,10 +182,9 @@ double grip_reading(const Boundary *boundary, int channel, Mode mode, const doub
 {
     const DofMap *dofs = boundary->dofs;
     const ChannelKind kind = boundary->conditions->channels[channel].kind;
-    const double *reference = boundary->reference[channel], squared = boundary->squared[channel];
-    if (mode == BY_MOTION) return squared > 0 ? global_dot(dofs, reference, displacement) / squared : 0;
+    if (mode == BY_MOTION) return global_dot(dofs, boundary->dual[channel], displacement);
     if (mode == BY_GAUGE_STRAIN) return global_dot(dofs, boundary->gauge.strain[kind], displacement);
-    return global_dot(dofs, reference, reaction) *
+    return global_dot(dofs, boundary->reference[channel], reaction) *
            (mode == BY_GAUGE_STRESS ? boundary->gauge.per_load[kind] : 1);
 }
 

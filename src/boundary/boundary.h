@@ -17,10 +17,18 @@ typedef struct {
     Vector normal, dual;
 } NormalPart;
 
+typedef struct {
+    double area; /* 0 if the grip has only curves or points, and in an axisymmetric analysis */
+    Vector centre;
+    double gyration; /* the radius of gyration about the axis through that */
+    bool is_cut;     /* by a plane of symmetry, and so part of a larger one */
+} GripFace;
+
 /* They follow the modes of the channels. */
 typedef struct {
     const DofMap *dofs;
     const Conditions *conditions;
+    GripFace faces[MAX_GRIPS];
     int count, owned; /* those of the rank's own nodes come first; -1 until they are set */
     Support *items;
     int *of_node;                      /* -1 for a free node */
@@ -33,6 +41,9 @@ typedef struct {
 } Supports;
 
 Supports create_supports(const DofMap *dofs, const Conditions *conditions);
+
+/* The displacement that a unit motion of a grip's channel gives its node at x, in the directions it holds. */
+Vector grip_motion(const Supports *supports, int channel, Vector x);
 
 /* Sets the supports for these modes. Returns whether other directions are held than before. */
 bool set_supports(Supports *supports, const Control *controls);
@@ -58,10 +69,9 @@ void sum_reactions(const Supports *supports, const double *reaction, Resultant s
 void released_reactions(const Supports *supports, const Control *controls, const double *reaction_before,
                         double *forces);
 
-/* strain[AXIAL, TWIST or HOOP] . displacement is the axial, the shear or the hoop strain. */
-enum { HOOP = TWIST + 1 };
+/* strain[AXIAL or TWIST] . displacement is the axial or the shear strain, and likewise for the hoop. */
 typedef struct {
-    double *strain[HOOP + 1];
+    double *strain[2], *hoop_strain;
     double per_load[2]; /* stress over force, and shear stress over torque */
     bool is_round;
 } Extensometer;
@@ -74,7 +84,9 @@ typedef struct {
      * give a group's mean displacement. A prescribed strain has none. */
     double *reference[MAX_CHANNELS];
     double squared[MAX_GRIP_CHANNELS]; /* norms of those */
-    double cap_area[MAX_GRIPS];        /* with the sign of the thrust */
+    /* Its product with a displacement is the grip's motion. As forces, it does work on that motion alone. */
+    double *dual[MAX_GRIP_CHANNELS];
+    double cap_area[MAX_GRIPS]; /* with the sign of the thrust */
     Extensometer gauge;
     Supports supports;
 } Boundary;

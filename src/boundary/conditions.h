@@ -34,7 +34,42 @@ typedef struct {
     bool is_last_try; /* no shorter one will follow, so the solver may take its time */
 } Substep;
 
-typedef enum { AXIAL, TWIST, DISPLACEMENT, STRAIN, PRESSURE, TRACTION, FORCE } ChannelKind;
+typedef enum {
+    AXIAL,
+    TWIST,
+    DISPLACEMENT,
+    STRAIN,
+    PRESSURE,
+    TRACTION,
+    FORCE,
+    ROTATION,
+    DEFLECTION
+} ChannelKind;
+
+static inline bool is_vector_load(ChannelKind kind)
+{
+    return kind == TRACTION || kind == FORCE;
+}
+
+static inline bool is_surface_load(ChannelKind kind)
+{
+    return kind == PRESSURE || is_vector_load(kind);
+}
+
+static inline bool is_turn(ChannelKind kind)
+{
+    return kind == TWIST || kind == ROTATION;
+}
+
+static inline bool is_bending(ChannelKind kind)
+{
+    return kind == ROTATION || kind == DEFLECTION;
+}
+
+/* In the order of a grip's channels. Those that bend are only a bending grip's. */
+enum { GRIP_MOTION_COUNT = 4 };
+static const ChannelKind GRIP_MOTIONS[GRIP_MOTION_COUNT] = {AXIAL, TWIST, ROTATION, DEFLECTION};
+static const ChannelKind GAUGE_MOTIONS[] = {AXIAL, TWIST};
 
 typedef struct {
     ChannelKind kind;
@@ -42,12 +77,15 @@ typedef struct {
     Location location; /* where it is first named */
     unsigned modes;    /* a bit for each that some step gives it */
     bool is_used;      /* some step gives it a value other than zero */
+    int grip;          /* if it is a grip's motion */
 } Channel;
 
 typedef struct {
     int group;
     Cylinder frame;
-    bool clamped;
+    bool clamped, bends;
+    int bend_axis; /* about which it then turns */
+    int first_channel, channel_count;
     GroupSet cap; /* the group whose pressure also pushes on this closed end, or none */
     Location location;
 } Grip;
@@ -59,7 +97,11 @@ typedef struct {
 } Gauge;
 
 enum { NORMAL_BIT = 1 << 3 };
-enum { MAX_GRIPS = 8, MAX_GRIP_CHANNELS = 2 * MAX_GRIPS, MAX_CHANNELS = MAX_GRIP_CHANNELS + 16 * MAX_GROUPS };
+enum {
+    MAX_GRIPS = 8,
+    MAX_GRIP_CHANNELS = GRIP_MOTION_COUNT * MAX_GRIPS,
+    MAX_CHANNELS = MAX_GRIP_CHANNELS + 16 * MAX_GROUPS
+};
 
 typedef struct {
     const Group *groups;
@@ -76,14 +118,28 @@ static inline Vector unit_motion(Cylinder frame, ChannelKind kind, Vector x)
     return kind == TWIST ? turn_about(frame, x) : AXES[frame.axis];
 }
 
-static inline int grip_channel(int grip, ChannelKind kind)
+static inline Vector deflection_direction(const Grip *grip)
 {
-    return 2 * grip + (kind == TWIST);
+    return cross3(AXES[grip->frame.axis], AXES[grip->bend_axis]);
+}
+
+static inline int grip_channel(const Grip *grip, ChannelKind kind)
+{
+    int place = 0;
+    while (GRIP_MOTIONS[place] != kind) place++;
+    return grip->first_channel + place;
+}
+
+static inline int gauge_channel(const Conditions *conditions, ChannelKind kind)
+{
+    return grip_channel(&conditions->grips[conditions->gauge.grip], kind);
 }
 
 static inline int grip_channel_count(const Conditions *conditions)
 {
-    return grip_channel(conditions->grip_count, AXIAL);
+    if (!conditions->grip_count) return 0;
+    const Grip *last = &conditions->grips[conditions->grip_count - 1];
+    return last->first_channel + last->channel_count;
 }
 
 static inline GroupSet fixed_groups(const Conditions *conditions)

@@ -95,19 +95,22 @@ static CrossSection cross_section_at(const DofMap *dofs, Cylinder frame, Locatio
     return section;
 }
 
+typedef enum { ALONG_AXIS, ROUND_AXIS, OUTWARD } TipMotion;
+
 /* Adds `factor` times the section's mean axial displacement, angle of twist, or hoop strain u_r / r. */
-static void add_mean_motion(const CrossSection *section, int kind, double factor, double *weights)
+static void add_mean_motion(const CrossSection *section, TipMotion motion, double factor, double *weights)
 {
+    const Vector axis = AXES[section->frame.axis];
     FOR_ALL (ray, section->rays, section->count) {
         const RayHit outer = section->ray_hits[ray - section->rays][OUTER];
         if (!ray->cell || outer.rank != rank_in(section->dofs->mesh->comm)) continue;
         const ShapeValues shape = shape_functions(type_of(ray->cell), ray->xi);
-        const Vector direction =
-            kind == HOOP ? ray->outward
-                         : unit_motion((Cylinder){.axis = section->frame.axis}, kind, ray->outward);
-        const double weight = factor / section->hits / (kind == AXIAL ? 1 : outer.radius);
+        const Vector directions[] = {
+            [ALONG_AXIS] = axis, [ROUND_AXIS] = cross3(axis, ray->outward), [OUTWARD] = ray->outward};
+        const double weight = factor / section->hits / (motion == ALONG_AXIS ? 1 : outer.radius);
         for (int a = 0; a < type_of(ray->cell)->nodes; a++)
-            add_at_node(section->dofs, weights, ray->cell->nodes[a], weight * shape.N[a] * direction);
+            add_at_node(section->dofs, weights, ray->cell->nodes[a],
+                        weight * shape.N[a] * directions[motion]);
     }
 }
 
@@ -176,6 +179,18 @@ static void measure_section(const CrossSection *section, double moments[2])
     sum_over_ranks(mesh->comm, moments, 2);
 }
 
+/* The weights that read `factor` times a motion of a section, less that of another, if there is one. */
+static double *reading_weights(const CrossSection *section, const CrossSection *other, TipMotion motion,
+                               double factor)
+{
+    double *weights = zeroed_local(section->dofs);
+    if (other) add_mean_motion(other, motion, -factor, weights);
+    add_mean_motion(section, motion, factor, weights);
+    double *vector = arena_vector(section->dofs);
+    local_to_global(section->dofs, vector);
+    return vector;
+}
+
 Extensometer mount_gauge(const DofMap *dofs, const Gauge *gauge, const Grip *grip)
 {
     const CrossSection from = cross_section_at(dofs, grip->frame, gauge->location, gauge->from);
@@ -203,17 +218,9 @@ Extensometer mount_gauge(const DofMap *dofs, const Gauge *gauge, const Grip *gri
     const double sign = total_over_ranks(dofs->mesh->comm, beyond) > 0 ? 1 : -1;
     Extensometer extensometer = {.per_load = {sign / area, sign / (area * mean_radius)},
                                  .is_round = is_round};
-    for (int kind = AXIAL; kind <= HOOP; kind++) {
-        const double factor = (kind == TWIST ? radius : 1) / (gauge->to - gauge->from);
-        double *weights = zeroed_local(dofs);
-        if (kind == HOOP) {
-            add_mean_motion(&middle, kind, 1, weights);
-        } else {
-            add_mean_motion(&from, kind, -factor, weights);
-            add_mean_motion(&to, kind, factor, weights);
-        }
-        extensometer.strain[kind] = arena_vector(dofs);
-        local_to_global(dofs, extensometer.strain[kind]);
-    }
+    const double length = gauge->to - gauge->from;
+    extensometer.strain[AXIAL] = reading_weights(&to, &from, ALONG_AXIS, 1 / length);
+    extensometer.strain[TWIST] = reading_weights(&to, &from, ROUND_AXIS, radius / length);
+    extensometer.hoop_strain = reading_weights(&middle, NULL, OUTWARD, 1);
     return extensometer;
 }

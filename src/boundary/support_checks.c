@@ -168,15 +168,11 @@ static double total_size(const DofMap *dofs, const double *vector)
     return total_over_ranks(dofs->mesh->comm, sum);
 }
 
-/* Whether the group has all of the grip's nodes, and no plane of symmetry cuts those. */
-static bool covers_grip(const Boundary *boundary, int group, const Grip *grip)
+static bool covers_grip(const Mesh *mesh, int group, const Grip *grip)
 {
-    const Mesh *mesh = boundary->dofs->mesh;
-    const GroupSet fixed = fixed_groups(boundary->conditions);
     bool misses = false;
     FOR_ALL (node, mesh->nodes, mesh->owned)
-        if (has_group(node->groups, grip->group))
-            misses = misses || !has_group(node->groups, group) || node->groups & fixed;
+        misses = misses || (has_group(node->groups, grip->group) && !has_group(node->groups, group));
     return !on_any_rank(mesh->comm, misses);
 }
 
@@ -184,9 +180,12 @@ static bool covers_grip(const Boundary *boundary, int group, const Grip *grip)
 static void drop_side_load(const Boundary *boundary, const Channel *load, double *felt)
 {
     const DofMap *dofs = boundary->dofs;
-    if (dofs->space.analysis != SOLID || (load->kind != TRACTION && load->kind != FORCE)) return;
-    FOR_ALL (grip, boundary->conditions->grips, boundary->conditions->grip_count) {
-        if (grip->clamped || !covers_grip(boundary, load->group, grip)) continue;
+    if (dofs->space.analysis != SOLID || !is_vector_load(load->kind)) return;
+    for (int g = 0; g < boundary->conditions->grip_count; g++) {
+        const Grip *grip = &boundary->conditions->grips[g];
+        if (grip->clamped || boundary->supports.faces[g].is_cut ||
+            !covers_grip(dofs->mesh, load->group, grip))
+            continue;
         for (int n = 0; n < dofs->mesh->owned; n++)
             if (has_group(dofs->mesh->nodes[n].groups, grip->group))
                 add_at_node(dofs, felt, n, -nodal_value(dofs, felt, n));
@@ -209,7 +208,7 @@ void check_load_acts(const Boundary *boundary, const Control *controls, int chan
     drop_side_load(boundary, &c->channels[channel], felt);
     double acting = total_size(dofs, felt);
     for (int n = 0; n < grip_channel_count(c); n++) {
-        const double lever = c->channels[n].kind == TWIST ? dofs->mesh->whole.size / 10 : 1;
+        const double lever = is_turn(c->channels[n].kind) ? dofs->mesh->whole.size / 10 : 1;
         if (is_on_border(c, controls, n))
             acting += fabs(global_dot(dofs, reference, boundary->supports.motion[n])) / lever;
     }
@@ -248,7 +247,7 @@ static bool only_anchors(const Boundary *boundary, const Control *controls, int 
     net = total_over_ranks(dofs->mesh->comm, net);
     Control released[MAX_CHANNELS];
     memcpy(released, controls, boundary->conditions->channel_count * sizeof *controls);
-    released[grip_channel(index, AXIAL)].mode = BY_LOAD;
+    released[grip_channel(&boundary->conditions->grips[index], AXIAL)].mode = BY_LOAD;
     return fabs(net) < LEAST_ACTING * fabs(boundary->cap_area[index]) &&
            free_rigid_motion(&boundary->supports, released) >= 0;
 }
@@ -259,7 +258,7 @@ void check_caps_act(const Boundary *boundary, const Control *controls, int press
     int held = -1;
     for (int g = 0; g < c->grip_count; g++) {
         if (!has_group(c->grips[g].cap, c->channels[pressure].group)) continue;
-        if (is_on_border(c, controls, grip_channel(g, AXIAL))) return;
+        if (is_on_border(c, controls, grip_channel(&c->grips[g], AXIAL))) return;
         held = g;
     }
     if (held < 0 || has_prescribed_length(c, c->grips[held].frame.axis) ||
@@ -274,30 +273,14 @@ void check_caps_act(const Boundary *boundary, const Control *controls, int press
 
 void check_grip_axis(const Boundary *boundary, int index)
 {
-    const DofMap *dofs = boundary->dofs;
     const Grip *grip = &boundary->conditions->grips[index];
-    if (dofs->space.analysis != SOLID) return;
-    SCOPED double *areas = new_vector(dofs);
-    Vector moments[3] = {{0}}; /* the section's integrals of 1, of each coordinate, and of its square */
-    bool is_cut = false;       /* by a plane of symmetry, and so part of a larger one */
-    const GroupSet fixed = fixed_groups(boundary->conditions);
-    consistent_loads(dofs, &(Channel){.kind = TRACTION, .group = grip->group}, areas);
-    for (int n = 0; n < dofs->mesh->owned; n++) {
-        const Node *node = &dofs->mesh->nodes[n];
-        const double area = nodal_value(dofs, areas, n)[0];
-        is_cut = is_cut || (has_group(node->groups, grip->group) && node->groups & fixed);
-        moments[0] += area;
-        moments[1] += area * node->x;
-        moments[2] += area * node->x * node->x;
-    }
-    FOR_ALL (moment, moments, 3) sum_over_ranks(dofs->mesh->comm, (double *)moment, 3);
-    if (on_any_rank(dofs->mesh->comm, is_cut) || moments[0][0] == 0) return;
+    const GripFace *face = &boundary->supports.faces[index];
+    if (boundary->dofs->space.analysis != SOLID || face->is_cut || face->area == 0) return;
     const Vector across = 1 - AXES[grip->frame.axis];
-    Vector centre = across * moments[1] / moments[0];
+    Vector centre = across * face->centre;
     const double offset = norm3(centre - across * grip->frame.origin);
-    const double gyration = sqrt(dot3(across, moments[2] / moments[0] - centre * centre));
-    if (offset <= OFF_AXIS * gyration) return;
-    const double unit = pow(10, floor(log10(gyration)) - 3);
+    if (offset <= OFF_AXIS * face->gyration) return;
+    const double unit = pow(10, floor(log10(face->gyration)) - 3);
     for (int i = 0; i < 3; i++) centre[i] = unit * round(centre[i] / unit) + 0.0;
     warn(
         GRIP_OFF_AXIS, grip->location,

@@ -58,20 +58,43 @@ static void add_component(NodeConstraints *rows, int component, double value, do
     add_row(rows, (Constraint){AXES[component], value, magnitude, .group = group});
 }
 
-static void add_grip_rows(const Supports *supports, int index, const double *values, Vector x,
+/* A node on the axis has no radial direction to be free in. */
+static bool is_clamped(const Supports *supports, const Grip *grip, Vector x)
+{
+    const bool is_on_axis = norm3(turn_about(grip->frame, x)) < 1e-9 * supports->dofs->mesh->whole.size;
+    return grip->clamped || (is_on_axis && !is_plane(&supports->dofs->space));
+}
+
+Vector grip_motion(const Supports *supports, int channel, Vector x)
+{
+    const Channel *own = &supports->conditions->channels[channel];
+    const Grip *grip = &supports->conditions->grips[own->grip];
+    if (!is_bending(own->kind)) return unit_motion(grip->frame, own->kind, x);
+    const Cylinder hinge = {grip->bend_axis, supports->faces[own->grip].centre};
+    const Vector u = own->kind == ROTATION ? turn_about(hinge, x) : deflection_direction(grip);
+    if (is_clamped(supports, grip, x)) return u;
+    const Vector outward = unit3(cross3(turn_about(grip->frame, x), AXES[grip->frame.axis]));
+    return u - dot3(u, outward) * outward;
+}
+
+static void add_grip_rows(const Supports *supports, const Grip *grip, const double *values, Vector x,
                           NodeConstraints *rows)
 {
-    const Grip *grip = &supports->conditions->grips[index];
-    const double axial = values[grip_channel(index, AXIAL)], twist = values[grip_channel(index, TWIST)];
-    const Vector round = turn_about(grip->frame, x);
-    const double radius = norm3(round), magnitude = fabs(twist) * radius;
-    add_component(rows, grip->frame.axis, axial, fabs(axial), grip->group);
-    if (grip->clamped ||
-        (radius < 1e-9 * supports->dofs->mesh->whole.size && !is_plane(&supports->dofs->space))) {
+    Vector u = ORIGIN;
+    double magnitude = 0;
+    for (int n = grip->first_channel; n < grip->first_channel + grip->channel_count; n++) {
+        const Vector part = values[n] * grip_motion(supports, n, x);
+        u += part;
+        magnitude += norm3(part);
+    }
+    const int axis = grip->frame.axis;
+    const Vector round = unit3(turn_about(grip->frame, x));
+    add_component(rows, axis, u[axis], magnitude, grip->group);
+    if (is_clamped(supports, grip, x)) {
         for (int i = 0; i < 3; i++)
-            if (i != grip->frame.axis) add_component(rows, i, twist * round[i], magnitude, grip->group);
-    } else if (radius > 0) {
-        add_row(rows, (Constraint){round / radius, twist * radius, magnitude, .group = grip->group});
+            if (i != axis) add_component(rows, i, u[i], magnitude, grip->group);
+    } else if (norm3(round) > 0) {
+        add_row(rows, (Constraint){round, dot3(round, u), magnitude, .group = grip->group});
     }
 }
 
@@ -128,9 +151,8 @@ static NodeConstraints rows_of(const Supports *supports, const Control *controls
         add_component(&rows, 0, 0, 0, -1);
         add_component(&rows, 2, 0, 0, -1);
     }
-    for (int i = 0; i < supports->conditions->grip_count; i++)
-        if (node->groups & group_bit(supports->conditions->grips[i].group))
-            add_grip_rows(supports, i, values, node->x, &rows);
+    FOR_ALL (grip, supports->conditions->grips, supports->conditions->grip_count)
+        if (has_group(node->groups, grip->group)) add_grip_rows(supports, grip, values, node->x, &rows);
     for (GroupSet groups = node->groups; groups; groups &= groups - 1)
         add_group_rows(supports, __builtin_ctzll(groups), controls, values, node->x, &rows);
     add_normal_rows(supports, node, &rows);

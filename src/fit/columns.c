@@ -116,15 +116,15 @@ static void list_point_columns(Entry *columns, Test *test)
         say("%s: with no phase_degrees, the strains are taken to be in phase", test->file);
 }
 
-/* A grip and its gauge have two axes, and a group's motion and reaction have three. Others stand alone. */
+/* A grip and its gauge have an axis for each motion, and a group's motion and reaction have three. Others
+ * stand alone. */
 static int axis_of(const Test *test, const TestColumn *column)
 {
     const Column *own = &column->column;
     const Quantity q = own->quantity;
-    if (own->owner && q >= Q_GRIP_DISPLACEMENT && q <= Q_GRIP_TORQUE)
-        return grip_channel(grip_named(test->specimen, own->owner), q < Q_GRIP_TWIST ? AXIAL : TWIST);
-    if (q >= Q_GAUGE_STRAIN && q <= Q_GAUGE_SHEAR_STRESS)
-        return grip_channel(test->specimen->conditions.gauge.grip, q < Q_GAUGE_SHEAR_STRAIN ? AXIAL : TWIST);
+    Mode mode = OFF;
+    const int channel = test->specimen ? grip_channel_of(test->specimen, *own, &mode) : -1;
+    if (channel >= 0) return channel;
     for (const TestColumn *c = test->columns; c < column; c++)
         if (c->column.quantity == (q == Q_REACTION ? Q_DISPLACEMENT : Q_REACTION) &&
             (q == Q_REACTION || q == Q_DISPLACEMENT) && c->column.component == own->component &&

@@ -98,11 +98,12 @@ static void note_section(const Step *step, Case *c)
     Conditions *conditions = &c->conditions;
     if (step->kind == PROBE && conditions->gauge.grip < 0)
         refuse(step->location, "a probe measures with the gauge", "add gauge: {grip, from, to}");
-    for (ChannelKind kind = AXIAL; kind <= TWIST && step->kind == PROBE; kind++) {
-        Channel *channel = &conditions->channels[grip_channel(conditions->gauge.grip, kind)];
-        channel->modes |= 1U << BY_GAUGE_STRESS;
-        channel->is_used = true;
-    }
+    if (step->kind == PROBE)
+        FOR_ALL (kind, GAUGE_MOTIONS, COUNT(GAUGE_MOTIONS)) {
+            Channel *channel = &conditions->channels[gauge_channel(conditions, *kind)];
+            channel->modes |= 1U << BY_GAUGE_STRESS;
+            channel->is_used = true;
+        }
     if (!step->at) return;
     if (watched_named(c, step->at) < 0)
         refuse(step->location, phrase("\"%s\" is not a watched point", step->at),
@@ -124,9 +125,20 @@ static void scan_schedule(Case *c)
     }
 }
 
+static void read_bend(Entry *entry, const Case *c, Grip *grip)
+{
+    if (c->space.analysis != SOLID)
+        refuse(entry->location, "a grip bends only in a 3d analysis", "remove this, or mesh the body in 3D");
+    grip->bends = true;
+    grip->bend_axis = choice(entry, "x y z");
+    if (grip->bend_axis == grip->frame.axis)
+        refuse(entry->location, "a turn about the grip's own axis is its twist",
+               "bend about one of the other two");
+}
+
 static void read_grip(Entry *entry, Case *c)
 {
-    only_keys(entry, "axis radial origin cap");
+    only_keys(entry, "axis radial origin cap bend");
     check_limit(entry->location, "grips", c->conditions.grip_count + 1, MAX_GRIPS, "merge some");
     if (!strcasecmp(entry->key, "gauge"))
         refuse(entry->location, "\"gauge\" names the extensometer", "rename this group");
@@ -136,11 +148,15 @@ static void read_grip(Entry *entry, Case *c)
     required(entry, "axis");
     read_frame(entry, &grip->frame);
     grip->clamped = !child(entry, "radial") || choice(child(entry, "radial"), "fixed free") == 0;
-
     check_axis_of_symmetry(c, grip->frame, entry->location);
-    for (ChannelKind kind = AXIAL; kind <= TWIST; kind++)
-        c->conditions.channels[c->conditions.channel_count++] =
-            (Channel){.kind = kind, .group = grip->group, .location = entry->location};
+    if (child(entry, "bend")) read_bend(child(entry, "bend"), c, grip);
+    grip->first_channel = c->conditions.channel_count;
+    FOR_ALL (kind, GRIP_MOTIONS, GRIP_MOTION_COUNT) {
+        if (is_bending(*kind) && !grip->bends) continue;
+        c->conditions.channels[c->conditions.channel_count++] = (Channel){
+            *kind, grip->group, .location = entry->location, .grip = (int)(grip - c->conditions.grips)};
+        grip->channel_count++;
+    }
 }
 
 static Gauge read_gauge(Entry *entry, const Case *c)
@@ -170,7 +186,7 @@ static bool twists(const Case *c)
     FOR_ALL (channel, c->conditions.channels, c->conditions.channel_count) {
         if (channel->kind == DISPLACEMENT && channel->component == 2)
             found = found || channel->modes & ~(1U << OFF);
-        if (channel->kind >= TRACTION && channel->component == 2) found = found || channel->is_used;
+        if (is_vector_load(channel->kind) && channel->component == 2) found = found || channel->is_used;
         if (channel->kind == STRAIN && channel->component > 3) found = true;
     }
     return found;

@@ -38,6 +38,8 @@ double read_accuracy(const Entry *document); /* 0 for off */
 /* What a step loads becomes settings of channels. */
 void read_loads(Entry *entry, Case *c, Step *step);
 void add_setting(Step *step, int channel, Mode mode, Path path, Location location);
+/* The channel and the mode of a column of a grip or the gauge; -1 for any other. */
+int grip_channel_of(const Case *c, Column column, Mode *mode);
 /* Makes the step impose a column of the history, at unit value. False if no step can. */
 bool impose_column(Case *c, Column column, Location location, Step *step);
 /* Adds the group to the mesh's request if it is new. */

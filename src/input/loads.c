@@ -144,18 +144,37 @@ static void stay_in_plane(const Case *c, bool leaves, const Entry *item)
                "remove it, or use a 3d or axisymmetric analysis");
 }
 
-/* `keys` names the axial motion, the axial load, the twisting motion and the twisting load. */
-static void read_grip_load(Case *c, int grip, const char *keys, Mode by_motion, Entry *load, Step *step)
+static const GripReading *reading_named(const GripReading *readings, int count, const char *key)
 {
-    only_keys(load, keys);
+    FOR_ALL (reading, readings, count)
+        if (!strcasecmp(quantities[reading->quantity].name, key)) return reading;
+    return NULL;
+}
+
+static bool has_motion(const Grip *grip, ChannelKind kind)
+{
+    return grip->bends || !is_bending(kind);
+}
+
+/* The readings are those of a grip, or those of the gauge. */
+static void read_grip_load(Case *c, const Grip *grip, const GripReading *readings, int count, Entry *load,
+                           Step *step)
+{
+    Text keys = {""};
+    FOR_ALL (reading, readings, count) append(&keys, " ", quantities[reading->quantity].name);
+    only_keys(load, keys.s);
     FOR_EACH (item, load) {
-        const int index = word_index(keys, item->key);
-        const bool twisting = index >= 2, loading = index % 2;
+        const GripReading *reading = reading_named(readings, count, item->key);
+        if (!has_motion(grip, reading->kind))
+            refuse(item->location,
+                   phrase("%s needs a grip that bends, and \"%s\" does not", item->key, load->key),
+                   phrase("in a 3d analysis, give it the axis to turn about, as bend: %c",
+                          grip->frame.axis == 0 ? 'z' : 'x'));
         const Path path = read_path(item, step);
-        stay_in_plane(
-            c, twisting != (c->conditions.grips[grip].frame.axis == 2) && (loading || !is_zero(&path)), item);
-        add_setting(step, grip_channel(grip, twisting ? TWIST : AXIAL), by_motion + loading, path,
-                    item->location);
+        const bool is_load = reading->mode == BY_LOAD || reading->mode == BY_GAUGE_STRESS;
+        const bool leaves_plane = (reading->kind == TWIST) != (grip->frame.axis == 2);
+        stay_in_plane(c, leaves_plane && (is_load || !is_zero(&path)), item);
+        add_setting(step, grip_channel(grip, reading->kind), reading->mode, path, item->location);
     }
 }
 
@@ -166,7 +185,7 @@ static void set_channel(Case *c, ChannelKind kind, int group, int component, Pat
     const int direction = kind == STRAIN ? TENSOR_AXES[component][1] : component;
     stay_in_plane(c, direction == 2 && !is_zero(&path), item);
     add_setting(step, channel_for(c, kind, group, component, item->location),
-                kind >= PRESSURE ? BY_LOAD : BY_MOTION, path, item->location);
+                is_surface_load(kind) ? BY_LOAD : BY_MOTION, path, item->location);
 }
 
 /* A strain sets every displacement of its group, so it ends any earlier ux, uy or uz there. */
@@ -207,7 +226,7 @@ static void read_group_load(Case *c, Entry *load, Step *step)
     enum { UZ = 2, STRAIN_KEY, PRESSURE_KEY, TRACTION_KEY };
     static const char keys[] = "ux uy uz strain pressure traction force";
     FOR_EACH (item, load)
-        if (word_index("displacement twist torque force", item->key) >= 0 && item->kind != LIST)
+        if (reading_named(GRIP_READINGS, COUNT(GRIP_READINGS), item->key) && item->kind != LIST)
             refuse(item->location, phrase("%s needs a grip, and \"%s\" is none", item->key, load->key),
                    "add it to grips, or use ux, uy, uz, traction or force: [x, y, z]");
     only_keys(load, keys);
@@ -247,10 +266,10 @@ void read_loads(Entry *entry, Case *c, Step *step)
         const int grip = grip_named(c, load->key);
         if (grip >= 0) {
             group_named(c, load->key, load->location, false);
-            read_grip_load(c, grip, "displacement force twist torque", BY_MOTION, load, step);
+            read_grip_load(c, &c->conditions.grips[grip], GRIP_READINGS, COUNT(GRIP_READINGS), load, step);
         } else if (c->conditions.gauge.grip >= 0 && !strcasecmp(load->key, "gauge")) {
-            read_grip_load(c, c->conditions.gauge.grip, "strain stress shear_strain shear_stress",
-                           BY_GAUGE_STRAIN, load, step);
+            read_grip_load(c, &c->conditions.grips[c->conditions.gauge.grip], GAUGE_READINGS,
+                           COUNT(GAUGE_READINGS), load, step);
         } else if (!strcasecmp(load->key, "gauge") && !child(load, "pressure")) {
             refuse(load->location, "the case has no gauge", "add gauge: {grip, from, to}");
         } else {
@@ -259,18 +278,33 @@ void read_loads(Entry *entry, Case *c, Step *step)
     }
 }
 
+int grip_channel_of(const Case *c, Column column, Mode *mode)
+{
+    FOR_ALL (reading, GAUGE_READINGS, COUNT(GAUGE_READINGS))
+        if (reading->quantity == column.quantity && c->conditions.gauge.grip >= 0) {
+            *mode = reading->mode;
+            return gauge_channel(&c->conditions, reading->kind);
+        }
+    const int index = column.owner ? grip_named(c, column.owner) : -1;
+    if (index < 0) return -1;
+    const Grip *grip = &c->conditions.grips[index];
+    FOR_ALL (reading, GRIP_READINGS, COUNT(GRIP_READINGS))
+        if (reading->quantity == column.quantity && has_motion(grip, reading->kind)) {
+            *mode = reading->mode;
+            return grip_channel(grip, reading->kind);
+        }
+    return -1;
+}
+
 bool impose_column(Case *c, Column column, Location location, Step *step)
 {
     const Path path = {.level = 1};
     const Quantity q = column.quantity;
     if (!column.owner || column.statistic != PLAIN) return false;
-    if (q >= Q_GRIP_DISPLACEMENT && q <= Q_GAUGE_SHEAR_STRESS) {
-        const bool gauged = q >= Q_GAUGE_STRAIN;
-        const int grip = gauged ? c->conditions.gauge.grip : grip_named(c, column.owner),
-                  index = (int)q - (gauged ? Q_GAUGE_STRAIN : Q_GRIP_DISPLACEMENT);
-        if (grip < 0) return false;
-        add_setting(step, grip_channel(grip, index / 2 ? TWIST : AXIAL),
-                    (gauged ? BY_GAUGE_STRAIN : BY_MOTION) + index % 2, path, location);
+    Mode mode = OFF;
+    const int channel = grip_channel_of(c, column, &mode);
+    if (channel >= 0) {
+        add_setting(step, channel, mode, path, location);
         return true;
     }
     if (watched_named(c, column.owner) >= 0 || (q != Q_DISPLACEMENT && q != Q_PRESSURE)) return false;

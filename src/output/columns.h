@@ -34,11 +34,15 @@ typedef enum {
     Q_VON_MISES,
     Q_CYLINDRICAL_STRAIN,
     Q_CYLINDRICAL_STRESS,
-    /* Of a grip, and then of the gauge: the axial motion and its load, the twisting motion and its load */
+    /* Of a grip, and then of the gauge */
     Q_GRIP_DISPLACEMENT,
     Q_GRIP_FORCE,
     Q_GRIP_TWIST,
     Q_GRIP_TORQUE,
+    Q_GRIP_ROTATION,
+    Q_GRIP_MOMENT,
+    Q_GRIP_DEFLECTION,
+    Q_GRIP_SIDE_FORCE,
     Q_GAUGE_STRAIN,
     Q_GAUGE_STRESS,
     Q_GAUGE_SHEAR_STRAIN,
