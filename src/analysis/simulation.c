@@ -67,6 +67,16 @@ bool run_trial_cycle(const Simulation *simulation, TimeStepper *stepper, CycleSt
     return true;
 }
 
+static void call_observers(Simulation *simulation, const Step *step)
+{
+    const bool has_several_paths = (step->cycles || step->file) && step->settings && step->settings->next;
+    if (simulation->stepper.at.last_length == 0) {
+        if (simulation->at_corner) simulation->at_corner(simulation);
+    } else if (simulation->between_corners && has_several_paths) {
+        simulation->between_corners(simulation);
+    }
+}
+
 const Diagnostic *advance_row(Simulation *simulation, const Step *step)
 {
     TimeStepper *stepper = &simulation->stepper;
@@ -82,7 +92,7 @@ const Diagnostic *advance_row(Simulation *simulation, const Step *step)
         effort.substeps++;
         effort.estimate = fmax(effort.estimate, result.estimate);
         if (result.missed && !simulation->missed.missed) simulation->missed = result;
-        if (simulation->at_corner && stepper->at.last_length == 0) simulation->at_corner(simulation);
+        call_observers(simulation, step);
     }
     simulation->rows += effort.substeps > 0;
     simulation->row = effort;

@@ -94,6 +94,8 @@ struct Simulation {
     /* A material point has neither of these. */
     Text (*name_point)(const Simulation *simulation, int point);
     void (*at_corner)(Simulation *simulation); /* called where a path turns, if it is set */
+    /* Likewise after the other substeps of several waves or records, whose stress can peak anywhere. */
+    void (*between_corners)(Simulation *simulation);
 
     Probe probe;              /* that is under way, */
     YieldPoint *yield_points; /* with what its stepper.at.ray rays have found */
