@@ -12,6 +12,7 @@ from sweeps import MODELS, random_card
 PLACE = {f"{vector}_{axis}": float(i == j) for i, vector in enumerate("ijko") for j, axis in enumerate("xyz")}
 # Shares of the stress that the weakest card bears, such that all three together stay below the limit load.
 AXIAL, SHEAR, HOOP = 0.85, 0.5 / np.sqrt(3), 0.25
+MOTIONS = {"strain", "shear_strain", "displacement", "twist", "rotation", "deflection"}
 
 
 def is_round(case):
@@ -70,7 +71,19 @@ class Draw:
         self.looks = [self.probe, lambda: {"surface": {"plane": self.pick(["xx", "xy"], ["yy", "zz"]), "points": 8}}]
 
     def probe(self):
-        return {"probe": {"offset": self.pick(5e-6, 1e-4), "directions": 4}}
+        keys = {"offset": self.pick(5e-6, 1e-4), "directions": 4}
+        if self.chance(0.6):
+            keys = {"offset": keys["offset"], "angles": [self.between(0, 360) for _ in range(3)], "extrapolate": self.chance(0.4),
+                    "from": [share * self.stress * self.between(-0.3, 0.3) for share in (AXIAL, SHEAR)], "sequential": self.chance(0.6)}
+        if "mesh" not in self.case:
+            keys["plane"] = self.pick(["xx", "xy"], ["xx", "xy"], ["xx", "yy"], ["yy", "xz"])
+        return {"probe": keys}
+
+    def hold(self, probe):
+        """A row for the state that a sequential probe leaves, so that the history shows where the next step starts."""
+        if "mesh" in self.case:
+            return {"increments": 1, "load": {"gauge": dict(zip(("stress", "shear_stress"), probe["from"]))}}
+        return {"increments": 1, "stress": dict(zip(probe["plane"], probe["from"]))}
 
     def body(self, shape, **given):
         solid, turned = shape in ("block", "sector", "tube"), shape in ("axisymmetric", "sector", "tube")
@@ -131,6 +144,8 @@ class Draw:
             del self.case["grips"]["bottom"]
             self.case["fixed"] = {"bottom": list("xy" if shape.startswith("plane") else "xyz")}
         radius = size["bore"] + self.wall / 2 if is_round(self.case) else min(self.wall, size["depth"] or self.wall) / 3
+        if shape in ("tube", "block") and self.chance(0.5):
+            self.bend(radius)
         axial = [("top", {"displacement": self.strain * size["height"]}), ("top", {"force": AXIAL * self.stress * self.area})]
         shear = [("top", {"twist": self.strain * size["height"] / max(radius, self.wall / 2)}),
                  ("top", {"torque": SHEAR * self.stress * self.area * radius})]
@@ -140,6 +155,15 @@ class Draw:
             if is_round(self.case):
                 shear += [("gauge", {"shear_strain": self.strain}), ("gauge", {"shear_stress": SHEAR * self.stress})]
         self.channels += [axial, shear] if twists else [axial]
+
+    def bend(self, radius):
+        """The other loads give up a part of the strength to these."""
+        self.case["grips"]["top"]["bend"] = self.pick("x", "z")
+        height, moment = self.size["height"], 0.08 * self.stress * self.area * radius
+        rotation = 0.5 * self.strain * height / max(radius, self.wall / 2)
+        self.channels += [[("top", {"rotation": rotation}), ("top", {"moment": moment})],
+                          [("top", {"deflection": rotation * height / 6}), ("top", {"side_force": moment / height})]]
+        self.stress *= 0.7
 
     def gauge(self):
         height = self.size["height"]
@@ -197,7 +221,7 @@ class Draw:
         for channel in self.channels:
             if self.chance(0.75):
                 owner, sizes = self.pick(*channel)
-                ask = self.profile(kind, owner == "strain" or not {"strain", "shear_strain", "displacement", "twist"}.isdisjoint(sizes))
+                ask = self.profile(kind, owner == "strain" or not MOTIONS.isdisjoint(sizes))
                 for key, size in sizes.items():
                     load.setdefault(owner, {})[key] = size if size == "free" else list(map(ask, size)) if type(size) is list else ask(size)
         if not load or {"ramp": "", "wave": "amplitude", "record": "column"}[kind] not in str(load):
@@ -219,6 +243,8 @@ class Draw:
             steps.append(self.step(self.pick("ramp", "ramp", "wave", "wave", "record")))
             if self.looks and self.chance(0.3):
                 steps.append({kind: {"name": f"s{number}", **keys} for kind, keys in self.pick(*self.looks)().items()})
+                if steps[-1].get("probe", {}).get("sequential"):
+                    steps.append(self.hold(steps[-1]["probe"]))
         if "jump" not in str(steps) and self.chance(0.1):
             self.case["accuracy"] = "off"
         return self.case

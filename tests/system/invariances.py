@@ -27,13 +27,14 @@ THIN, PROBED = 0.01, 0.03         # a thin tube against a point; its probes
 # Powers of length, stress and strain, by the name of a key or a column less its component.
 QUANTITIES = {name: powers for names, powers in {
     "step increment time cycle computed r_ nonproportionality pass cells unknowns estimated_error error": (0, 0, 0),
-    "eps_ eps_p_ eps_cyl_ p strain shear_strain hoop_strain twist": (0, 0, 1), "u displacement": (1, 0, 1),
+    "eps_ eps_p_ eps_cyl_ p strain shear_strain hoop_strain twist rotation": (0, 0, 1), "u displacement deflection": (1, 0, 1),
     "sig_ sig_cyl_ von_mises alpha_ k stress shear_stress pressure traction traction_ E k0 Q H C": (0, 1, 0), "A1 rho1": (0, -1, 0),
-    "f force force_": (2, 1, 0), "m torque": (3, 1, 0), "stored_energy dissipation": (0, 1, 1), "work": (3, 1, 1),
+    "f force force_ side_force": (2, 1, 0), "m torque moment": (3, 1, 0), "stored_energy dissipation": (0, 1, 1), "work": (3, 1, 1),
     "bore width height waist depth": (1, 0, 0), "i_ j_ k_": (0, 0, 0), "o_": (1, 0, 0)}.items() for name in names.split()}
 # Columns of which a step can control only one at a time.
 PARTNERS = {name: names for names in (("top.displacement", "top.force", "gauge.strain", "gauge.stress"),
                                       ("top.twist", "top.torque", "gauge.shear_strain", "gauge.shear_stress"),
+                                      ("top.rotation", "top.moment"), ("top.deflection", "top.side_force"),
                                       *(("eps_" + c, "sig_" + c) for c in COMPONENTS)) for name in names}
 EFFORT = ("iterations", "substeps", "error_estimate")
 
@@ -76,6 +77,9 @@ class Frame:
     def __init__(self, case, length=1, stress=1, turn=np.eye(3), shift=np.zeros(3)):
         self.original, self.length, self.stress, self.turn, self.shift = case, length, stress, turn, shift
         self.hand, self.along = round(np.linalg.det(turn)), round(turn[:, 1].sum())
+        bend = self.hand * round(turn[:, "xyz".index(case.get("grips", {}).get("top", {}).get("bend", "x"))].sum())
+        self.signs = {**dict.fromkeys(("displacement", "force", "twist", "torque"), self.along), "rotation": bend, "moment": bend,
+                      "deflection": self.along * bend, "side_force": self.along * bend}
 
     def weight(self, new, old):
         entry = [[self.turn["xyz".index(i), "xyz".index(j)] for j in old] for i in new]
@@ -94,7 +98,7 @@ class Frame:
             elif quantity.endswith("cyl_"):
                 result[name] = factor * math.prod({"r": 1, "t": self.hand * self.along, "z": self.along}[c] for c in component) * value
             elif not component:
-                result[name] = combine([(factor * (self.along if quantity in ("displacement", "force", "twist", "torque") else 1), value)])
+                result[name] = combine([(factor * self.signs.get(quantity, 1), value)])
             else:
                 stem, family = name[:-len(component)], "xyz" if len(component) == 1 else COMPONENTS
                 for new in (new for new in family if abs(self.weight(new, component)) > 1e-12):
@@ -126,6 +130,16 @@ class Frame:
             elif key in QUANTITIES and key != "m":
                 entries[key] *= self.stress ** QUANTITIES[key][1]
 
+    def probe(self, probe):
+        axes = ["sig_" + component for component in probe["plane"]] if "plane" in probe else ["stress", "shear_stress"]
+        factors = np.array([factor for name in axes for factor in self.values({name: 1}).values()])
+        if "plane" in probe:
+            probe["plane"] = self.names(probe["plane"])
+        if "angles" in probe:
+            angles = np.radians(probe["angles"])
+            probe["angles"] = list(np.degrees(np.arctan2(factors[1] * np.sin(angles), factors[0] * np.cos(angles))))
+            probe["from"] = list(factors * probe["from"])
+
     def case(self):
         case = json.loads(json.dumps(self.original))
         for card in cards(case):
@@ -135,8 +149,8 @@ class Frame:
                 step.get("load", step)[owner] = self.values(load, {"strain": "eps_", "stress": "sig_"}.get(owner, ""))
             if "surface" in step:
                 step["surface"]["plane"] = self.names(step["surface"]["plane"])
-            if "probe" in step and "mesh" not in case and self.names(["xx", "xy"]) != ["xx", "xy"]:
-                raise Oblique
+            if "probe" in step:
+                self.probe(step["probe"])
         if "mesh" not in case:
             return case
         size = case["mesh"]["parameters"]
@@ -146,6 +160,8 @@ class Frame:
             case["fixed"][group] = held if held == ["normal"] else list(self.values(dict.fromkeys(held, "held"), "u"))
         for line in filter(None, [*case.get("grips", {}).values(), case["output"].get("cylindrical"), case.get("orientation")]):
             line.update(axis=self.names("y")[0], origin=self.place(line["origin"]))
+            if "bend" in line:
+                line["bend"] = self.names(line["bend"])[0]
         if "gauge" in case:
             ends = sorted(self.place([0, case["gauge"][end], 0])["xyz".index(self.names("y")[0])] for end in ("from", "to"))
             case["gauge"].update({"from": ends[0], "to": ends[1]})
@@ -503,7 +519,8 @@ def work(trial):
         return
     fine = trial.solve("loops", with_rows(case, 100))["history"]
     pairs = [(f"sig_{c}", f"eps_{c}", 1 + (c[0] != c[1])) for c in COMPONENTS]
-    pairs += [("top.force", "top.displacement", 1), ("top.torque", "top.twist", 1)]
+    pairs += [("top.force", "top.displacement", 1), ("top.torque", "top.twist", 1), ("top.moment", "top.rotation", 1),
+              ("top.side_force", "top.deflection", 1)]
     areas = sum(factor * (fine[load][1:] + fine[load][:-1]) / 2 * np.diff(fine[motion]) for load, motion, factor in pairs if load in fine)
     cycles = trial.solve("controlled", case)["cycles"]
     loops = {"work": np.array([areas[fine["step"][1:] == step].sum() for step in cycles["step"]])}
