@@ -1,6 +1,7 @@
 format = 'png' # or 'pdf'
 terminal(w, h) = format eq 'png' ? sprintf("set terminal pngcairo noenhanced size %d,%d font ',11'", w, h) \
     : sprintf("set terminal pdfcairo noenhanced size %g,%g font ',16' lw 1.3 dl 2", w / 96., h / 96.)
+set encoding utf8
 set datafile separator comma
 set grid lt 1 lw 1 lc rgb '#e8e8e8'
 set key below height 1
@@ -23,31 +24,36 @@ do for [n=1:4] {
 unset multiplot
 unset offsets
 
-eval terminal(1300, 620)
-set output 'surfaces.'.format
-set multiplot layout 1,2
+# Two panels of equal scales side by side, with one legend below both. A von Mises surface is a circle in them.
+eval terminal(1200, 540)
 set size ratio -1
-set xlabel 'axial stress (MPa)'; set ylabel 'shear stress (MPa)'
-set xrange [-150:400]; set yrange [-150:150]
-strains = 'initial 0.1-percent 0.3-percent 0.6-percent 1-percent'
+set xlabel 'axial stress σ (MPa)'; set ylabel 'shear stress √3 τ (MPa)'
+set xtics 100; set ytics 100
+set key at screen 0, 0 Left reverse samplen 3 # each entry has a place of its own
+panels = 'set multiplot layout 1,2 margins 0.07, 0.985, 0.17, 0.94 spacing 0.08, 0'
+
+set output 'surfaces.'.format
+eval panels
+set xrange [-160:400]; set yrange [-230:230]
+files = 'initial 0.1-percent 0.3-percent 0.6-percent 1-percent'
+array strains[5] = ['initial', 'ε = 0.1 %', 'ε = 0.3 %', 'ε = 0.6 %', 'ε = 1 %']
 do for [i=1:2] {
-    set title label(i)
+    set title '('.word('a b', i).') '.label(i)
     # The second pass joins the last of the 180 points to the first.
-    plot for [n=1:5] for [stride=1:179:178] law(i).'/surface-'.word(strains, n).'.csv' skip 1 every stride using 1:2 \
-        with lines lt n title (stride == 1 ? word(strains, n) : '')
+    plot for [n=1:5] for [stride=1:179:178] law(i).'/surface-'.word(files, n).'.csv' skip 1 every stride using 1:(sqrt(3) * $2) \
+        with lines lt n dt 1 + (n == 1) title (stride == 1 && i == 1 ? strains[n] : '') at 0.1 + 0.13 * n, 0.035
 }
 unset multiplot
 
 set output 'claims.'.format
-set multiplot layout 1,2
-set ylabel 'sqrt(3) times shear stress (MPa)'
-set xrange [-230:430]; set yrange [-230:230]
+eval panels
+set xrange [-230:430]; set yrange [-270:270]
 models = 'von-mises complete r-model ddh ddh-saturating'
 name(i) = word(models, i).(i == 4 ? ' (from r0)' : i == 5 ? " (this project's variant)" : '')
 do for [case in 'without with'] {
-    set title (case eq 'with' ? 'With a back-stress: DDH flattens the rear, the r-model stays round' \
-                              : 'No back-stress: the complete model stays von Mises, DDH distorts')
+    set title (case eq 'with' ? '(b) With one: DDH flattens the rear, the r-model stays round' \
+                              : '(a) No back-stress: the complete model stays von Mises, DDH distorts')
     plot for [i=1:5] for [stride=1:359:358] case.'/'.word(models, i).'/surface-pulled.csv' skip 1 every stride using 1:(sqrt(3) * $2) \
-        with lines lt i lw (i == 1 ? 5 : 2) dt 1 + (i == 5) title (stride == 1 ? name(i) : '')
+        with lines lt i lw (i == 1 ? 5 : 2) dt 1 + (i == 5) title (stride == 1 && case eq 'with' ? name(i) : '') at 0.02 + 0.14 * i, 0.035
 }
 unset multiplot
