@@ -4,7 +4,7 @@
 #include "output/fields.h"
 
 enum {
-    VERSION = 3,
+    VERSION = 4,
     NODE_WIDTH = 9,
     CELL_SIZE_WIDTH = 5,
     EXTREMES_WIDTH = 1 + sizeof(Extremes) / sizeof(double)

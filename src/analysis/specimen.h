@@ -119,6 +119,12 @@ MeshPass read_mesh_pass(MPI_Comm comm, const char *path);
  * warnings about its results, and returns its format version. */
 int read_checkpoint(Specimen *specimen, WatchLog *watched, const char *path);
 
+/* ---- stored_mesh.c: `source` is the fingerprint of what the mesh is made from, on rank 0 ---- */
+
+void write_stored_mesh(const MeshRequest *request, const Mesh *whole, uint64_t source, const char *path);
+/* As make_mesh(). False if the file is missing or damaged, has another source, or lacks a group. */
+bool read_stored_mesh(MPI_Comm comm, MeshRequest *request, uint64_t source, const char *path, Mesh *whole);
+
 /* fingerprint.c: what a checkpoint keeps of its case. These are hashes of values as read, so that comments,
  * layout and the order of keys may change. They are part of the checkpoint's format. */
 enum { OF_MESH, OF_ANALYSIS, OF_MATERIAL, OF_SUPPORTS, OF_FIRST_STEP };

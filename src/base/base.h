@@ -190,6 +190,9 @@ void progress(const char *line);
 
 /* ---- files.c: paths, text in any common encoding, and files that appear whole ---- */
 
+/* In bytes. Large arrays go to a file in pieces, since MPI and printf count in an int. */
+enum { LARGEST_WRITE = 1 << 24 };
+
 const char *file_name(const char *path);
 Text folder_of(const char *path);
 bool has_extension(const char *path, const char *extensions); /* one of these, with spaces between */

@@ -5,7 +5,8 @@
 #include "input/input.h"
 #include "output/fields.h"
 
-static const char CHECKPOINT[] = "checkpoint.h5", MESH_COPY[] = "mesh.msh";
+static const char CHECKPOINT[] = "checkpoint.h5", STORED_MESH[] = "checkpoint-mesh.h5",
+                  MESH_COPY[] = "mesh.msh";
 
 typedef struct {
     const Options *options;
@@ -17,7 +18,8 @@ typedef struct {
     Journal passes; /* mesh.csv */
     MeshPass pass;
     WatchLog watched;
-    double first_time;                             /* of this job */
+    uint64_t mesh_source; /* the fingerprint of the mesh's files and settings, on rank 0 */
+    double first_time;    /* of this job */
     double solving_since, checkpoint_at, shown_at; /* by the clock */
 } Run;
 
@@ -103,6 +105,14 @@ static void mount_specimen(Run *run, const Mesh *whole)
         (RunLoop){run->options, &run->specimen->simulation, &run->c->schedule, .folder = &run->folder};
 }
 
+/* For a mesh that Gmsh has just made. */
+static void save_mesh(Run *run, const Mesh *whole)
+{
+    const MeshRequest *request = &run->c->mesh;
+    if (request->accuracy > 0) write_msh(request, whole, output_path(&run->folder, MESH_COPY).s);
+    write_stored_mesh(request, whole, run->mesh_source, output_path(&run->folder, STORED_MESH).s);
+}
+
 /* `version` is that of the checkpoint that has been read, or 0. */
 static void open_results(Run *run, Mesh *whole, int version)
 {
@@ -117,7 +127,6 @@ static void open_results(Run *run, Mesh *whole, int version)
     run->fields =
         open_fields(folder, &specimen->recovery, whole, version ? specimen->simulation.rows + 1 : 0);
     output_path(folder, CHECKPOINT);
-    if (run->c->mesh.accuracy > 0) write_msh(&run->c->mesh, whole, output_path(folder, MESH_COPY).s);
     free_mesh(whole);
     const int ranks = size_of(folder->comm);
     say("%d cells, %ld unknowns, %d rank%s; solver: %s", whole->whole.cells,
@@ -133,6 +142,18 @@ static void open_results(Run *run, Mesh *whole, int version)
     run->checkpoint_at = run->solving_since;
 }
 
+/* Finds the pass under way, and returns whether the folder has its mesh. If not, Gmsh makes that again, and
+ * the checkpoint tells whether it is the same. */
+static bool resume_mesh(Run *run, Mesh *whole)
+{
+    const Folder *folder = &run->folder;
+    MeshRequest *request = &run->c->mesh;
+    if (!run->options->restart || !folder_has(folder, CHECKPOINT)) return false;
+    run->pass = read_mesh_pass(folder->comm, in_folder(folder, CHECKPOINT).s);
+    request->remeshing = run->pass.number > 1;
+    return read_stored_mesh(folder->comm, request, run->mesh_source, in_folder(folder, STORED_MESH).s, whole);
+}
+
 /* Nothing in the folder changes until the whole case has been accepted. */
 static void start(Run *run)
 {
@@ -143,10 +164,11 @@ static void start(Run *run)
     run->c = read_case(document);
     run->folder = (Folder){.comm = options->comm, .path = options->folder};
     const Text path = in_folder(&run->folder, CHECKPOINT);
-    if (options->restart && folder_has(&run->folder, CHECKPOINT))
-        run->pass = read_mesh_pass(options->comm, path.s);
+    if (is_root(options->comm)) run->mesh_source = source_fingerprint(&run->c->mesh);
 
-    Mesh whole = mesh_for_pass(options->comm, &run->c->mesh, &run->pass);
+    Mesh whole;
+    const bool is_stored = resume_mesh(run, &whole);
+    if (!is_stored) whole = mesh_for_pass(options->comm, &run->c->mesh, &run->pass);
     if (whole.whole.excess_cells)
         refuse(run->c->mesh.location, "the mesh of the pass under way has more cells than max_cells",
                "raise it, or start afresh with --overwrite");
@@ -160,6 +182,7 @@ static void start(Run *run)
         refuse(run->c->mesh.location, "a finer mesh would replace this file",
                "choose another folder with -o");
     if (!version) remove_results(&run->folder, uses_copy ? MESH_COPY : "");
+    if (!is_stored) save_mesh(run, &whole);
     open_results(run, &whole, version);
     say_orientation(run->c);
     record_case(options, &run->folder);
@@ -189,6 +212,7 @@ static bool begin_next_pass(Run *run)
         message_log.count--;
     mount_specimen(run, &finer);
     remove_results(&run->folder, "mesh.csv runs.yaml resolved-case.yaml");
+    save_mesh(run, &finer);
     open_results(run, &finer, 0);
     checkpoint(run);
     return true;

@@ -1,6 +1,7 @@
 /* Copies Gmsh's nodes, cells and groups into a Mesh. */
 #include "import/import.h"
-static const CellType *type_numbered(int gmsh_type)
+
+const CellType *type_numbered(int gmsh_type)
 {
     for (int t = 0; t < CELL_TYPE_COUNT; t++)
         if (cell_types[t].gmsh == gmsh_type) return &cell_types[t];
@@ -91,7 +92,7 @@ static void add_spare_group(MeshRequest *request, const char *name)
     const int count = request->group_count + request->spare_count;
     for (int g = 0; g < count; g++)
         if (!strcasecmp(request->groups[g].name, name)) return;
-    if (count == MAX_GROUPS || request->accuracy == 0) return;
+    if (count == MAX_GROUPS) return;
     request->groups[count] = (Group){.location = request->location};
     snprintf(request->groups[count].name, sizeof request->groups[count].name, "%s", name);
     request->spare_count++;

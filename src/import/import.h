@@ -8,6 +8,13 @@
 /* On all ranks; the mesh is empty except on rank 0. Fills in the groups' spellings and hashes. The same
  * request gives the same mesh, whatever the process has meshed before. */
 Mesh make_mesh(MPI_Comm comm, MeshRequest *request);
+/* Its last stage, for cells that are connected on rank 0: the groups, the summary and the nodal data. */
+void complete_mesh(MPI_Comm comm, MeshRequest *request, Mesh *mesh);
+/* A hash of the settings and the files that decide the cells. It is UNKNOWN_SOURCE if a file cannot be read,
+ * or a script computes a file's name or asks the system. */
+uint64_t source_fingerprint(const MeshRequest *request);
+enum { UNKNOWN_SOURCE = 0 };
+const CellType *type_numbered(int gmsh_type); /* NULL for one that is not ours */
 /* On all ranks: the whole mesh and its groups as MSH 2.2, in the scaled units. */
 void write_msh(const MeshRequest *request, const Mesh *mesh, const char *path);
 
@@ -32,6 +39,8 @@ void free_from_gmsh(void *address);
 #else
 #define SINCE_4_10(...)
 #endif
+
+enum { DEEPEST_INCLUDE = 16 }; /* of scripts in scripts */
 
 typedef enum { SCRIPT_FILE, CAD_FILE, MESH_FILE } FileKind;
 

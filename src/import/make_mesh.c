@@ -107,21 +107,26 @@ static Mesh connected_mesh(MeshRequest *request)
     }
 }
 
-Mesh make_mesh(MPI_Comm comm, MeshRequest *request)
+void complete_mesh(MPI_Comm comm, MeshRequest *request, Mesh *mesh)
 {
-    Mesh mesh = is_root(comm) ? connected_mesh(request) : (Mesh){0};
-    if (mesh.cells) {
-        complete_groups(request, &mesh);
-        summarise_mesh(&mesh);
-        if (!request->remeshing) check_joints(request, &mesh);
-        find_nodal_data(request, &mesh);
+    if (mesh->cells) {
+        complete_groups(request, mesh);
+        summarise_mesh(mesh);
+        if (!request->remeshing) check_joints(request, mesh);
+        find_nodal_data(request, mesh);
     }
     agree(comm);
-    mesh.comm = comm;
-    broadcast(comm, &mesh.whole, sizeof mesh.whole);
+    mesh->comm = comm;
+    broadcast(comm, &mesh->whole, sizeof mesh->whole);
     FOR_ALL (group, request->groups, request->group_count) {
         broadcast(comm, group->name, sizeof group->name);
         broadcast(comm, &group->hash, sizeof group->hash);
     }
+}
+
+Mesh make_mesh(MPI_Comm comm, MeshRequest *request)
+{
+    Mesh mesh = is_root(comm) ? connected_mesh(request) : (Mesh){0};
+    complete_mesh(comm, request, &mesh);
     return mesh;
 }

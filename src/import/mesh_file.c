@@ -3,7 +3,7 @@
 #include "import/import.h"
 #include <sys/stat.h>
 
-enum { MOST_FILES = 64, DEEPEST_INCLUDE = 16 };
+enum { MOST_FILES = 64 };
 
 /* Static, so that a signal's handler can remove them. */
 static Text folder, paths[MOST_FILES];

@@ -15,7 +15,12 @@ void finish_msh(MshSection sections[MSH_SECTIONS], FILE *file)
     for (int i = 0; i < MSH_SECTIONS; i++) {
         if (!sections[i].count) continue;
         if (fclose(sections[i].lines)) fail_to_write("the mesh");
-        fprintf(file, "$%s\n%d\n%s$End%s\n", names[i], sections[i].count, sections[i].text, names[i]);
+        fprintf(file, "$%s\n%d\n", names[i], sections[i].count);
+        for (size_t done = 0; done < sections[i].size; done += LARGEST_WRITE) {
+            const size_t left = sections[i].size - done;
+            fwrite(&sections[i].text[done], 1, left < LARGEST_WRITE ? left : LARGEST_WRITE, file);
+        }
+        fprintf(file, "$End%s\n", names[i]);
         free(sections[i].text);
     }
 }

@@ -73,7 +73,10 @@ static void drop_loose_nodes(const MeshRequest *request, Mesh *mesh)
     if (!request->remeshing) warn_of_loose_nodes(request, mesh, number);
     for (int n = 0; n < mesh->node_count; n++) {
         number[n] = number[n] ? kept++ : -1;
-        if (number[n] >= 0) mesh->nodes[number[n]] = mesh->nodes[n];
+        if (number[n] >= 0)
+            mesh->nodes[number[n]] = mesh->nodes[n];
+        else
+            mesh->whole.stray_groups |= mesh->nodes[n].groups;
     }
     mesh->node_count = kept;
     FOR_CELLS (cell, mesh)
@@ -185,7 +188,10 @@ static void attach_side(const MeshRequest *request, Mesh *mesh, void ***cells_at
             refuse(request->groups[g].location,
                    phrase("part of \"%s\" is not a side of any cell", request->groups[g].name),
                    "mesh it together with the body");
-    if (!cell) return;
+    if (!cell) {
+        mesh->whole.stray_groups |= facet->groups;
+        return;
+    }
     cell->side_groups[side] |= facet->groups;
     for (unsigned nodes = side_nodes(type_of(cell), side); nodes; nodes &= nodes - 1)
         node_of(mesh, cell, __builtin_ctz(nodes))->groups |= facet->groups;

@@ -129,16 +129,37 @@ static void number_nodes(Mesh *part, int first)
         }
 }
 
-/* The listed ones of the root's `total` items. */
+/* The listed ones of the root's `total` items, with room for one more. */
 static void *fetch(const Mesh *part, const void *items, int total, size_t size, int count, const int *list)
 {
     Arena arena = NULL;
-    void *listed = allocate_in(part->arena, count, size);
+    void *listed = allocate_in(part->arena, count + 1, size);
     const Scatter scatter =
         create_scatter(&arena, part->comm, total, is_root(part->comm) ? total : 0, count, list);
     scatter_rows(&scatter, size, items, listed);
     release(&arena);
     return listed;
+}
+
+/* The normals and shares of the part's nodes. `sorted` has the whole mesh's nodes in the order of the ranks.
+ */
+static void fetch_nodal_data(Mesh *part, const Mesh *whole, const Node *sorted)
+{
+    SCOPED int *counts = allocate(whole->node_count, sizeof *counts), *list = NULL;
+    for (int n = 0; n < whole->node_count; n++)
+        for (int i = sorted[n].first_datum;
+             i < whole->datum_count && whole->nodal_data[i].point == sorted[n].first_point; i++)
+            counts[n]++;
+    const int *own_counts =
+        fetch(part, counts, part->whole.nodes, sizeof *counts, part->node_count, part->global);
+    for (int n = 0; n < part->node_count; n++) {
+        const int first = part->nodes[n].first_datum;
+        part->nodes[n].first_datum = part->datum_count;
+        for (int i = 0; i < own_counts[n]; i++) APPEND(list, part->datum_count, first + i);
+    }
+    const int total = (int)most_over_ranks(part->comm, whole->datum_count);
+    part->nodal_data = fetch(part, whole->nodal_data, total, sizeof(NodalDatum), part->datum_count, list);
+    part->nodal_data[part->datum_count].point = -1;
 }
 
 Mesh distribute_mesh(const Mesh *whole, Arena *arena)
@@ -163,10 +184,6 @@ Mesh distribute_mesh(const Mesh *whole, Arena *arena)
     part.natural_order =
         create_scatter(arena, part.comm, part.whole.cells, PETSC_DECIDE, part.cell_count, list);
 
-    part.datum_count = (int)most_over_ranks(part.comm, whole->datum_count);
-    part.nodal_data = allocate_in(arena, part.datum_count + 1, sizeof *part.nodal_data);
-    for (int i = 0; i < whole->datum_count; i++) part.nodal_data[i] = whole->nodal_data[i];
-    broadcast(part.comm, part.nodal_data, part.datum_count * sizeof *part.nodal_data);
-    part.nodal_data[part.datum_count].point = -1;
+    fetch_nodal_data(&part, whole, nodes);
     return part;
 }

@@ -70,7 +70,7 @@ typedef struct {
     const LocalSize *local_sizes;
     Joining join;
     int parameter_count, region_count, group_count;
-    int spare_count; /* groups after the case's own, which an adaptive run keeps only to write them */
+    int spare_count; /* groups after the case's own, which are kept only to be written */
     GeoParameter *parameters;
     Region *regions;
     Group groups[MAX_GROUPS];
@@ -130,6 +130,7 @@ typedef struct {
     uint64_t hash;
     double size_factor;     /* below 1 if the mesh was made again, for tangled cells */
     double excess_cells;    /* what a remeshing would have had, past max_cells; the mesh is then empty */
+    GroupSet stray_groups;  /* with points or faces that no cell has */
     bool has_geometry;      /* new nodes can be put on the true surface */
     bool takes_local_sizes; /* else only `refine` makes it finer */
 } MeshSummary;
@@ -141,7 +142,7 @@ typedef struct {
     Node *nodes;
     Cell *cells;
     int datum_count;
-    NodalDatum *nodal_data; /* all of them on every rank, in the order of their points, and one of none */
+    NodalDatum *nodal_data; /* node by node; in a part, one of no point follows */
     /* Only in the whole mesh: */
     int facet_count, face_count;
     Facet *facets;

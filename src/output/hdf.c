@@ -86,31 +86,44 @@ int rows_in(Hdf *file, const char *name, int written)
     return (int)extent[0];
 }
 
+/* `count` rows of the open dataset, from the row `first`. */
+static bool transfer_rows(const Hdf *file, hid_t set, hid_t type, long first, long count, int width,
+                          void *rows)
+{
+    const hsize_t start[2] = {first, 0}, extent[2] = {count, width};
+    const hid_t in_file = H5Dget_space(set), in_memory = H5Screate_simple(width > 1 ? 2 : 1, extent, NULL);
+    H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start, NULL, extent, NULL);
+    const herr_t status = file->writing ? H5Dwrite(set, type, in_memory, in_file, H5P_DEFAULT, rows)
+                                        : H5Dread(set, type, in_memory, in_file, H5P_DEFAULT, rows);
+    H5Sclose(in_file);
+    H5Sclose(in_memory);
+    return status >= 0;
+}
+
 /* `block` is this rank's first row and its number of rows. */
 static void transfer_block(Hdf *file, const char *name, hid_t type, long total, int width,
                            const long block[2], void *rows)
 {
-    const hsize_t extent[2] = {total, width}, start[2] = {block[0], 0}, count[2] = {block[1], width};
+    const hsize_t extent[2] = {total, width};
     hsize_t stored[2] = {total, file->writing ? width : 1};
     if (!file->writing) find_extent(file, name, stored);
-    const int rank = width > 1 ? 2 : 1;
-    const hid_t in_file = H5Screate_simple(rank, extent, NULL),
-                in_memory = H5Screate_simple(rank, count, NULL);
+    const hid_t in_file = H5Screate_simple(width > 1 ? 2 : 1, extent, NULL);
     const hid_t creation = H5Pcreate(H5P_DATASET_CREATE);
     H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
     const hid_t set = file->writing
                           ? H5Dcreate2(file->id, name, type, in_file, H5P_DEFAULT, creation, H5P_DEFAULT)
                           : H5Dopen2(file->id, name, H5P_DEFAULT);
     if (set < 0 || stored[0] != extent[0] || stored[1] != extent[1]) file->failed = true;
-    if (!file->failed && block[1] > 0) {
-        H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start, NULL, count, NULL);
-        file->failed = (file->writing ? H5Dwrite(set, type, in_memory, in_file, H5P_DEFAULT, rows)
-                                      : H5Dread(set, type, in_memory, in_file, H5P_DEFAULT, rows)) < 0;
+    const size_t row_size = width * H5Tget_size(type);
+    const long piece = (long)fmax(1, (double)LARGEST_WRITE / (double)row_size);
+    for (long done = 0; done < block[1] && !file->failed; done += piece) {
+        const long count = block[1] - done < piece ? block[1] - done : piece;
+        file->failed =
+            !transfer_rows(file, set, type, block[0] + done, count, width, (char *)rows + done * row_size);
     }
     if (H5Dclose(set) < 0) file->failed = true;
     H5Pclose(creation);
     H5Sclose(in_file);
-    H5Sclose(in_memory);
     if (!file->writing) require_sound(file, !file->failed);
 }
 

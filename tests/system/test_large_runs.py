@@ -1,0 +1,106 @@
+"""What a run must not do where the mesh is large, shown on small ones."""
+import os
+import re
+import shutil
+
+import h5py
+
+from support import DDH, ELASTIC, LINEAR, ROOT, Test, changed, ramp, table, tube_2d
+
+SQUARE = """Include "size.geo"; // Merge is only a word here
+Point(1) = {1, 0, 0, h}; Point(2) = {2, 0, 0, h}; Point(3) = {2, 1, 0, h}; Point(4) = {1, 1, 0, h};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1}; Curve Loop(1) = {1:4}; Plane Surface(1) = {1};
+Physical Curve("Bottom") = {1}; Physical Curve("right") = {2}; Physical Curve("top") = {3}; Physical Point("corner") = {4};
+Physical Surface("body") = {1}; Mesh.ElementOrder = 2;
+"""
+PULL = {"mesh": {"file": "square.geo"}, "analysis": "plane-strain", "material": LINEAR, "fixed": {"bottom": ["x", "y"]},
+        "tolerance": 1e-9, "accuracy": "off", "steps": [ramp(2, top={"uy": 0.002})]}
+
+
+class StoredMesh(Test):
+    def setUp(self):
+        super().setUp()
+        self.write(SQUARE, "square.geo")
+        self.write("DefineConstant[ h = 0.4 ];\n", "size.geo")
+
+    def loads_gmsh(self, case, ranks=1):
+        """Restarts, and asks the loader of shared libraries."""
+        for log in self.folder.glob("loaded.*"):
+            log.unlink()
+        self.call(*["mpiexec", "-n", ranks] * (ranks > 1), "env", "LD_DEBUG=files", "LD_DEBUG_OUTPUT=loaded",
+                  DDH, "run", self.write(case).name, "--restart", "--no-plots")
+        return any("libgmsh" in log.read_text() for log in self.folder.glob("loaded.*"))
+
+    def test_appended_steps_may_name_new_groups(self):
+        mesh = {"file": "square.geo", "groups": {"left": {"x": 1}}}
+        longer = changed(PULL, mesh=mesh, steps=[*PULL["steps"], ramp(2, RIGHT={"pressure": 20}, left={"traction": [0, 5]},
+                                                                      corner={"force": [1, 0]})])
+        expected = self.solve(longer)
+        shutil.rmtree(self.out)
+        self.assertTrue(self.loads_gmsh(PULL))
+        self.assertFalse(self.loads_gmsh(longer, ranks=3))
+        self.same_history("on the stored mesh", table(self.out / "history.csv"), expected, 1e-6)
+
+    def test_a_mesh_file_that_is_split(self):
+        self.call("gmsh", "-2", "square.geo")
+        case = changed(PULL, mesh={"file": "square.msh", "refine": 1})
+        self.solve(case)
+        self.assertFalse(self.loads_gmsh(case))
+        self.refused("run", case, "the mesh has changed", arguments=("--restart", "--set", "mesh.refine=0"))
+
+    def test_changes_are_still_refused(self):
+        self.solve(PULL)
+        for setting in ("size=0.2", "order=1", "scale=2", "refine=1", "parameters={h: 0.3}"):
+            self.refused("run", PULL, "the mesh has changed", arguments=("--restart", "--set", f"mesh.{setting}"))
+        self.refused("run", PULL, "the limit is 3", arguments=("--restart", "--set", "mesh.max_cells=3"))
+        for name, content in (("size.geo", "h = 0.3;\n"), ("square.geo", SQUARE.replace("{2, 1, 0", "{2.1, 1, 0")),
+                              ("square.geo.opt", "Mesh.MeshSizeFactor = 0.5;\n")):
+            self.write(content, name)
+            self.refused("run", PULL, "the mesh has changed", arguments=("--restart",))
+            self.write(SQUARE, "square.geo")
+            self.write("h = 0.4;\n", "size.geo")
+
+    def test_a_computed_name_is_never_trusted(self):
+        self.write(SQUARE.replace('"size.geo"', 'StrCat("si", "ze.geo")'), "square.geo")
+        self.solve(PULL)
+        self.write("h = 0.3;\n", "size.geo")
+        self.refused("run", PULL, "the mesh has changed", arguments=("--restart",))
+
+    def test_gmsh_steps_in_once(self):
+        def comment():
+            self.write(SQUARE + "// The same square\n", "square.geo")
+
+        def corrupt():
+            with h5py.File(stored, "r+") as file:
+                file["cells"][0, 1] = 10**6
+
+        stored = self.out / "checkpoint-mesh.h5"
+        self.solve(PULL)
+        for mishap in (comment, corrupt, stored.unlink, lambda: os.truncate(stored, 3000)):
+            mishap()
+            self.assertEqual([self.loads_gmsh(PULL), self.loads_gmsh(PULL)], [True, False])
+
+    def test_a_folder_of_an_earlier_release(self):
+        stored = ROOT / "tests/stored/version-3"
+        shutil.copytree(stored / "results", self.out)
+        self.ddh("run", stored / "case.yaml", "--restart", "--max-wall-time", 0, code=4)
+        self.assertTrue((self.out / "checkpoint-mesh.h5").exists())
+
+    def test_a_later_pass(self):
+        case = changed(PULL, material=ELASTIC, mesh={"file": "square.geo", "accuracy": 0.01, "max_cells": 200})
+        self.solve(case)
+        self.assertGreater(len(table(self.out / "mesh.csv")["pass"]), 1)
+        self.assertFalse(self.loads_gmsh(case))
+        self.assertTrue((self.out / "mesh.msh").exists())
+
+
+class Writes(Test):
+    def test_arrays_are_written_in_pieces(self):
+        wide_state = changed(ELASTIC, kinematic=[{"C": 1000, "gamma": 10}] * 8)
+        case = tube_2d(wide_state, [ramp(1, top={"displacement": 0.001})], n_x=95, n_y=95, order=1)
+        self.call("strace", "-o", "calls", "-s", 0, "-e", "trace=write,pwrite64", DDH, "run", self.write(case), "--no-plots")
+        sizes = [int(size) for size in re.findall(r"= (\d+)$", (self.folder / "calls").read_text(), re.M)]
+        with h5py.File(self.out / "checkpoint.h5") as file:
+            self.assertGreater(file["cells"].nbytes, 2**24)
+            self.assertEqual(file["cells"][:, 13].min(), ELASTIC["isotropic"]["k0"])  # k, in every piece
+        self.assertLessEqual(max(sizes), 2**24)
