@@ -18,12 +18,15 @@ static const char USAGE[] =
     "  --overwrite                 replace the files that ddh wrote there\n"
     "  --checkpoint-every SECONDS  default 300; 0: after every increment\n"
     "  --max-wall-time SECONDS     then stop, keep the work so far, and exit with code 4\n"
+    "  --alone                     run as one rank, whatever launcher started this\n"
     "  --umat                      print the card's lines for an Abaqus input file\n"
     "  --all                       list every condition of a card; with --umat, print every digit\n"
     "  --no-plots                  draw nothing\n"
     "  --strict                    make every warning an error\n"
     "  --quiet, --help, --version\n\n"
     "exit codes: 0 finished, 1 system failure, 2 bad input, 3 the solution cannot go on, 4 stopped";
+
+static const char ALONE[] = "--alone";
 
 /* Moves PETSc's options, which have one dash, and their values into `petsc`. */
 static int take_petsc_options(int *argc, char **argv, char **petsc)
@@ -82,6 +85,8 @@ static void read_options(char **arguments, const char **settings, Options *optio
         while (flag < COUNT(names) && strcmp(*a, names[flag]) != 0) flag++;
         if (flag < COUNT(names))
             *flags[flag] = true;
+        else if (!strcmp(*a, ALONE))
+            continue; /* it has acted before MPI started */
         else if ((value = value_of("-o", &a)))
             options->folder = value;
         else if ((value = value_of("--set", &a)))
@@ -132,6 +137,7 @@ static int dispatch(int argc, char **argv, Options options)
         refuse(COMMAND_LINE, phrase("there is no command \"%s\"", argv[1]), "use run, point, fit or check");
     const char **settings = keep(argc, sizeof *settings);
     read_options(argv + 2, settings, &options);
+    check_same_case(options.file, options.folder);
     if (!options.umat || commands[command] != check_command) note_idle_options(argv + 1, command);
     if (commands[command] == run_command || commands[command] == fit_command) check_launch();
     options.document = load_document(options.file, (Location){options.file, 0});
@@ -144,13 +150,20 @@ int main(int argc, char **argv)
 {
     const double started = seconds_now();
     if (argc > 1 && word_index("run fit", argv[1]) >= 0) catch_early_signals();
+    for (int i = 1; i < argc; i++)
+        if (!strcmp(argv[i], ALONE)) leave_the_job();
+    char **given = memcpy(keep(argc + 1, sizeof *given), argv, argc * sizeof *argv);
     char **petsc = keep(argc + 1, sizeof *petsc);
     const int petsc_count = take_petsc_options(&argc, argv, petsc);
     signal(SIGXFSZ, SIG_IGN); /* a quota is then a failed write like any other */
     /* Starting MPI and PETSc would take most of a material point's time. */
     const bool needs_libraries =
         argc < 2 || word_index("point", argv[1]) < 0 || petsc_count > 1 || is_launched();
-    if (needs_libraries) start_libraries(petsc_count, petsc);
+    if (needs_libraries) {
+        start_mpi();
+        check_same_command(given + 1);
+        start_petsc(petsc_count, petsc);
+    }
     const Options defaults = {.comm = MPI_COMM_WORLD,
                               .checkpoint_every = 300,
                               .deadline = INFINITY,

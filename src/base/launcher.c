@@ -1,4 +1,6 @@
+/* What mpiexec and srun ask of a program, and the defaults that ddh gives Open MPI. */
 #include "base/runtime.h"
+#include <sys/stat.h>
 
 extern char **environ;
 
@@ -41,6 +43,42 @@ bool is_launched(void)
 {
     return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK") ||
            getenv("SLURM_PROCID");
+}
+
+/* Whether a launcher uses this variable to tell a task of its job. The user's settings of MPI are others. */
+static bool names_the_job(const char *variable)
+{
+    static const char *const prefixes[] = {"OMPI_COMM_WORLD_",
+                                           "OMPI_UNIVERSE_SIZE",
+                                           "OMPI_APP_",
+                                           "OMPI_NUM_APP_",
+                                           "OMPI_FIRST_RANKS",
+                                           "OMPI_MCA_ess",
+                                           "OMPI_MCA_orte_",
+                                           "OMPI_MCA_pmix=",
+                                           "PRTE_LAUNCHED",
+                                           "PMIX_",
+                                           "PMI_",
+                                           "SLURM_",
+                                           "HYDI_",
+                                           "PALS_",
+                                           "FLUX_"};
+    if (starts_with(variable, "PMIX_MCA_") || starts_with(variable, "PMIX_INSTALL_PREFIX")) return false;
+    FOR_ALL (prefix, prefixes, COUNT(prefixes))
+        if (starts_with(variable, *prefix)) return true;
+    return false;
+}
+
+void leave_the_job(void)
+{
+    if (!is_launched()) return;
+    for (int i = 0; environ[i];) {
+        const Text name = text("%.*s", (int)strcspn(environ[i], "="), environ[i]);
+        if (strchr(environ[i], '=') && names_the_job(environ[i]))
+            unsetenv(name.s); /* the next takes its place */
+        else
+            i++;
+    }
 }
 
 static bool knows_the_parameter_files(void)
@@ -96,5 +134,71 @@ void check_launch(void)
         (Location){.file = "srun"},
         phrase("this is one of %s separate programs of one rank each, since MPI found no working PMI", tasks),
         "start it with srun --mpi=pmix (srun --mpi=list shows the choices) or with mpiexec. If they are "
-        "meant to be separate, unset SLURM_STEP_NUM_TASKS");
+        "meant to be separate, add --alone");
+}
+
+/* ---- One job has one task ---- */
+
+static bool same_as_on_root(uint64_t value)
+{
+    uint64_t on_root = value;
+    broadcast(MPI_COMM_WORLD, &on_root, sizeof on_root);
+    return value == on_root;
+}
+
+static void require_agreement(bool agrees, const char *difference)
+{
+    if (!agrees)
+        refuse(COMMAND_LINE, phrase("ranks 0 and %d of one MPI job %s", rank_in(MPI_COMM_WORLD), difference),
+               "give all ranks the same, or add --alone to run each task as a program of its own");
+    agree(MPI_COMM_WORLD);
+}
+
+void check_same_command(char **arguments)
+{
+    uint64_t hash = 0;
+    Text command = text("ddh");
+    for (char **word = arguments; *word; word++) {
+        hash = hash_bytes(hash, *word, strlen(*word) + 1);
+        append(&command, " ", *word);
+    }
+    Text on_root = command;
+    broadcast(MPI_COMM_WORLD, &on_root, sizeof on_root);
+    require_agreement(
+        same_as_on_root(hash),
+        phrase("were given different commands, \"%.300s\" and \"%.300s\"", on_root.s, command.s));
+}
+
+/* Nodes may mount one folder under different names, or give it different numbers, but hardly both. */
+static bool shares_working_folder(void)
+{
+    Text path = {""};
+    struct stat status = {0};
+    if (!getcwd(path.s, sizeof path.s) || stat(".", &status)) path = (Text){""};
+    const bool same_name = same_as_on_root(hash_bytes(0, path.s, strlen(path.s)));
+    const bool same_number = same_as_on_root(status.st_ino);
+    return same_name || same_number;
+}
+
+/* Zero for a pipe, which can be read only once, and for a file that this rank cannot see. */
+static uint64_t hash_of_content(const char *path)
+{
+    struct stat status;
+    const bool is_file = !starts_with(path, "/dev/") && stat(path, &status) == 0 && S_ISREG(status.st_mode);
+    CLOSED FILE *file = is_file ? fopen(path, "rb") : NULL;
+    uint64_t hash = 0;
+    char block[4096];
+    for (size_t size; file && (size = fread(block, 1, sizeof block, file)) > 0;)
+        hash = hash_bytes(hash, block, size);
+    return hash;
+}
+
+void check_same_case(const char *file, const char *folder)
+{
+    if (size_of(MPI_COMM_WORLD) == 1) return;
+    if (*file != '/' || *folder != '/')
+        require_agreement(shares_working_folder(),
+                          "were started in different folders, and so have different cases");
+    const uint64_t content = hash_of_content(file);
+    require_agreement(same_as_on_root(content) || !content, phrase("find different cases in %s", file));
 }

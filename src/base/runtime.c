@@ -81,7 +81,7 @@ static void use_one_blas_thread(void)
     if (set_threads && !getenv("OPENBLAS_NUM_THREADS")) set_threads(1);
 }
 
-void start_libraries(int argc, char **argv)
+void start_mpi(void)
 {
     tune_for_one_machine();
     setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0); /* no file is shared while it is written */
@@ -89,6 +89,10 @@ void start_libraries(int argc, char **argv)
     use_one_blas_thread();
     MPI_Init(NULL, NULL);
     open_failure_channel();
+}
+
+void start_petsc(int argc, char **argv)
+{
     PetscPushErrorHandler(on_petsc_error, NULL);
     PetscOptionsSetValue(NULL, "-no_signal_handler", NULL);
     PetscInitialize(&argc, &argv, NULL, NULL);

@@ -5,7 +5,8 @@
 #include "base/base.h"
 #include <petscsf.h>
 
-void start_libraries(int argc, char **argv);
+void start_mpi(void);
+void start_petsc(int argc, char **argv);
 void stop_libraries(void);
 
 static const Location COMMAND_LINE = {.file = "command line"};
@@ -47,8 +48,12 @@ bool must_stop(MPI_Comm comm, double deadline); /* after a signal to any rank, o
 /* ---- launcher.c ---- */
 
 bool is_launched(void);          /* by mpiexec or srun */
+void leave_the_job(void);        /* before MPI starts, which then sees no launcher */
 void tune_for_one_machine(void); /* before MPI starts */
 /* Refuses to be one of several separate programs that srun has started in place of one job. */
 void check_launch(void);
+/* Each refuses ranks that were meant to do different things. Only rank 0 reads input and names results. */
+void check_same_command(char **arguments);
+void check_same_case(const char *file, const char *folder);
 
 #endif

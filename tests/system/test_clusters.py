@@ -1,19 +1,11 @@
-"""Slurm, the site's MPI settings, and PETSc's options. tests/builds has the other builds."""
+"""The site's MPI settings, and PETSc's options. test_launchers.py has Slurm, and tests/builds has the other builds."""
 import os
 import shutil
 import subprocess
-import unittest
 
-from support import DDH, LINEAR, ROOT, Test, card, ramp, table, tube, tube_2d
+from support import DDH, LINEAR, Test, ramp, tube, tube_2d
 
 SMALL = tube(LINEAR, [ramp(2, top={"displacement": 0.05})], "fixed", n_wall=3, n_quarter=6, n_length=6)
-CAN_RUN_SLURM = shutil.which("slurmctld") and subprocess.run(["unshare", "--net", "true"], capture_output=True).returncode == 0
-# Slurm sends a job's signal when less time is left than --signal names. The first submission has that little from its start.
-SUBMIT_TWICE = """
-sbatch --ntasks=2 --wait --time=2 --output=first.log "$0" case.yaml -o slurm.out --set steps.0.cycles=100000
-cycles=$(wc -l <slurm.out/cycles.csv)
-sbatch --ntasks=2 --wait --output=second.log "$0" case.yaml -o slurm.out --set steps.0.cycles=$((cycles + 2))
-"""
 
 
 class Sites(Test):
@@ -77,27 +69,3 @@ class Sites(Test):
         self.write(SMALL)
         job = self.call(DDH, "run", "case.yaml", code=2, env={**os.environ, "SLURM_STEP_NUM_TASKS": "4"})
         self.assertIn("--mpi=pmix", job.stderr)
-
-
-@unittest.skipUnless(CAN_RUN_SLURM, "this needs ./setup ci, and the right to make a network namespace")
-class Slurm(Test):
-    def in_slurm(self, script):
-        return self.call(ROOT / "tests/system/private_slurm", "bash", "-c", script, ROOT / "examples/job.slurm")
-
-    def test_job_script(self):
-        wave = {"force": 8000, "twist": {"amplitude": 0.008}}
-        case = tube_2d(card("von-mises"), [{"cycles": 1, "increments": 4, "load": {"top": wave}}], n_x=8, n_y=40)
-        self.write({**case, "allow": ["large-strain"]})
-        self.in_slurm(SUBMIT_TWICE)
-        first, second = ((self.folder / f"{name}.log").read_text() for name in ("first", "second"))
-        self.assertRegex(first, "(?s)2 ranks.*submit this script again")
-        self.assertRegex(second, "(?s)Continuing from time.*The job is done")
-        case["steps"][0]["cycles"] = len(table(self.folder / "slurm.out/cycles.csv")["cycle"])
-        self.same_history("a job that Slurm stopped", table(self.folder / "slurm.out/history.csv"), self.solve(case), 1e-3)
-
-    def test_without_pmi(self):
-        """Open MPI 4 sees srun and ends with its own advice. With this environment it starts alone, as others do."""
-        self.write(SMALL)
-        alone = "env -u SLURM_NODELIST -u SLURM_JOBID OMPI_MCA_ess_singleton_isolated=1"
-        job = self.in_slurm(f'! srun --ntasks=2 --mpi=none {alone} "$DDH" run case.yaml')
-        self.assertEqual(job.stderr.count("--mpi=pmix"), 1, job.stderr)

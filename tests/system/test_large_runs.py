@@ -23,12 +23,12 @@ class StoredMesh(Test):
         self.write(SQUARE, "square.geo")
         self.write("DefineConstant[ h = 0.4 ];\n", "size.geo")
 
-    def loads_gmsh(self, case, ranks=1):
+    def loads_gmsh(self, case, *arguments, ranks=1, code=0):
         """Restarts, and asks the loader of shared libraries."""
         for log in self.folder.glob("loaded.*"):
             log.unlink()
         self.call(*["mpiexec", "-n", ranks] * (ranks > 1), "env", "LD_DEBUG=files", "LD_DEBUG_OUTPUT=loaded",
-                  DDH, "run", self.write(case).name, "--restart", "--no-plots")
+                  DDH, "run", self.write(case).name, "--restart", "--no-plots", *arguments, code=code)
         return any("libgmsh" in log.read_text() for log in self.folder.glob("loaded.*"))
 
     def test_appended_steps_may_name_new_groups(self):
@@ -87,10 +87,12 @@ class StoredMesh(Test):
         self.assertTrue((self.out / "checkpoint-mesh.h5").exists())
 
     def test_a_later_pass(self):
-        case = changed(PULL, material=ELASTIC, mesh={"file": "square.geo", "accuracy": 0.01, "max_cells": 200})
-        self.solve(case)
-        self.assertGreater(len(table(self.out / "mesh.csv")["pass"]), 1)
-        self.assertFalse(self.loads_gmsh(case))
+        case = changed(PULL, material=ELASTIC, mesh={"file": "square.geo", "accuracy": 0.01})
+        for _ in range(2):
+            self.ddh("run", case, "--restart", "--max-wall-time", 0, code=4)
+        self.assertIn("Pass 1:", self.last.stdout)
+        self.assertFalse(self.loads_gmsh(changed(case, steps=[*case["steps"], *case["steps"]]), "--max-wall-time", 0, code=4))
+        self.assertIn("of pass 2", self.last.stdout)
         self.assertTrue((self.out / "mesh.msh").exists())
 
 

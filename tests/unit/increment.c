@@ -91,7 +91,8 @@ static void pulled_column_follows_linear_hardening(void **unused)
 
 int main(int argc, char **argv)
 {
-    start_libraries(argc, argv);
+    start_mpi();
+    start_petsc(argc, argv);
     const struct CMUnitTest tests[] = {cmocka_unit_test(pulled_column_follows_linear_hardening)};
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
     stop_libraries();

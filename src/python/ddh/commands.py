@@ -6,12 +6,12 @@ import os
 import shlex
 import shutil
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from .document import TABLES
-from .program import EXIT_SOLUTION, EXIT_STOPPED, Case, call
+from .program import EXIT_SOLUTION, EXIT_STOPPED, Case, call, truth
 from .results import Fit, InputError, Result
 
 R = TypeVar("R", bound=Result)
@@ -52,13 +52,14 @@ def solve(kind: type[R], command: str, case: Case, ranks: int, out: str | os.Pat
     """Calls a command, and reads its folder before that is removed."""
     if not isinstance(ranks, numbers.Integral) or ranks < 1:
         raise InputError(f"ranks is {ranks!r}; give a whole number from 1")
+    if out is not None and not (isinstance(out, (str, os.PathLike)) and isinstance(os.fspath(out), str)):
+        raise InputError(f"out is {out!r}; give the path of a folder")
+    flags = {name: truth(name, value) for name, value in flags.items()}
     for name in ("plots", "restart"):
         if out is None and flags.get(name):
             raise InputError(f"{name}=True needs a folder; name one with out=")
     flags["no-plots"] = not flags.pop("plots")
-    words = shlex.split(options) if isinstance(options, str) else [str(word) for word in options]
-    if "-o" in words:
-        raise InputError("options has -o; name the folder with out=")
+    words = option_words(options, ranks)
     with tempfile.TemporaryDirectory(prefix="ddh-") as name:
         scratch = Path(name).absolute()
         folder = scratch / "results" if out is None else Path(out).expanduser().absolute()
@@ -72,6 +73,22 @@ def solve(kind: type[R], command: str, case: Case, ranks: int, out: str | os.Pat
             result = (kind if has_card else Result)(folder, out is not None, outcome.warnings, outcome.log)
     outcome.check(result)
     return cast(R, result)
+
+
+def option_words(options: Sequence[str], ranks: int) -> list[str]:
+    """The options as words for the command line."""
+    if isinstance(options, (Mapping, bytes)) or not isinstance(options, Iterable):
+        raise InputError(f'options is {options!r}; give a list of words, as ["-ksp_type", "cg"]')
+    try:
+        words = shlex.split(options) if isinstance(options, str) else [str(word) for word in options]
+    except ValueError:
+        raise InputError(f"options is {options!r}, which has an open quote or escape; close it, or give a list of words") from None
+    for word in words:
+        if word.partition("=")[0] == "-o":
+            raise InputError("options has -o; name the folder with out=")
+        if word in ("--help", "-h", "--version") or (word == "--alone" and ranks > 1):
+            raise InputError(f"options has {word}, which does not go with this call; remove it")
+    return words
 
 
 def keep_tables(scratch: Path, folder: Path) -> None:

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .program import Case, call, location
+from .program import Case, call, location, truth
 from .results import Error, InputError, SolveError
 
 Array = NDArray[np.float64]
@@ -84,6 +84,8 @@ class Material:
 
     def initial_state(self, count: int = 1) -> Array:
         """The states of `count` points that have never been loaded, in the shape (count, state_size)."""
+        if not isinstance(count, (int, np.integer)) or count < 0:
+            raise InputError(f"count is {count!r}; give a whole number from 0")
         state = np.zeros(self.state_size)
         library().ddh_initial_state(self._material, state.ctypes.data)
         return np.tile(state, (count, 1))
@@ -101,6 +103,8 @@ class Material:
         if not (np.isfinite(before).all() and (before[:, K] > 0).all()):
             sound = np.isfinite(before).all(axis=1) & (before[:, K] > 0)
             fail_at(int(sound.argmin()), "its state is not finite, or has no k; start from initial_state()")
+        if not isinstance(stressed, Iterable):
+            raise InputError(f'stressed is {stressed!r}; give a list of components, as ["yy", "zz"]')
         names = stressed.split() if isinstance(stressed, str) else list(stressed)
         if any(name not in COMPONENTS for name in names):
             raise InputError(f"stressed is {names}; choose from {', '.join(COMPONENTS)}")
@@ -117,7 +121,7 @@ class Material:
 def read_properties(card: Case, settings: Mapping[str, Any] | None, strict: bool) -> tuple[float, ...]:
     """The constants under *USER MATERIAL, with every digit."""
     with tempfile.TemporaryDirectory(prefix="ddh-") as scratch:
-        outcome = call("check", card, Path(scratch), settings, ["--umat", "--all"] + ["--strict"] * strict)
+        outcome = call("check", card, Path(scratch), settings, ["--umat", "--all"] + ["--strict"] * truth("strict", strict))
     outcome.check()
     constants = outcome.log.partition("UNSYMM")[2].partition("*DEPVAR")[0]
     return tuple(float(number) for number in constants.replace(",", " ").split())

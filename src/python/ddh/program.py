@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import contextlib
+import numbers
 import os
 import re
 import subprocess
@@ -10,6 +11,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, Union
 
+import numpy as np
+
 from .document import TABLES, lines, plain, setting
 from .results import CaseWarning, Error, InputError, Result, SolveError
 
@@ -17,19 +20,51 @@ Case = Union[Mapping[str, Any], str, "os.PathLike[str]"]
 
 EXIT_INPUT, EXIT_SOLUTION, EXIT_STOPPED = 2, 3, 4
 PIPE = "/dev/stdin"  # a case from here has its paths from the current folder
-LAUNCHER = "mpiexec"
 SECONDS_TO_STOP = 4  # after Ctrl-C, before the child is killed
 # Open MPI then runs in a container, and does not bind jobs that run side by side to the same cores.
 MPI_DEFAULTS = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OMPI_MCA_rmaps_base_oversubscribe": "1",
-                "OMPI_MCA_hwloc_base_binding_policy": "none", "OMPI_MCA_orte_execute_quiet": "1"}
+                "OMPI_MCA_hwloc_base_binding_policy": "none", "OMPI_MCA_orte_execute_quiet": "1",
+                # Open MPI 5's names for the last three
+                "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe", "PRTE_MCA_hwloc_default_binding_policy": "none",
+                "PRTE_MCA_prte_execute_quiet": "1"}
+# The variables by which a launcher tells a task of its job, as in base/launcher.c.
+JOB_VARIABLE = re.compile("OMPI_(COMM_WORLD_|UNIVERSE_SIZE|APP_|NUM_APP_|FIRST_RANKS|MCA_(ess|orte_|pmix$))|PRTE_LAUNCHED|"
+                          "PMIX_(?!MCA_|INSTALL_PREFIX)|PMI_|SLURM_|HYDI_|PALS_|FLUX_")
 
 
-def location(part: str) -> Path:
-    """Of the "program" or the "library" that was built with this package."""
+def locations() -> dict[str, Path]:
+    """Of the "program" and the "library" that were built with this package. One from pip also knows its "launcher"."""
     here = Path(__file__).resolve().parent
     if not (here / "locations.txt").exists():
         raise Error(f"{here} holds only the sources; build ddh, and put build/python on the path")
-    return here / dict(line.split(" ", 1) for line in (here / "locations.txt").read_text().splitlines())[part]
+    entries = (line.split(" ", 1) for line in (here / "locations.txt").read_text().splitlines())
+    return {part: here / path for part, path in entries}
+
+
+def location(part: str) -> Path:
+    """Of the "program" or the "library"."""
+    return locations()[part]
+
+
+def launcher() -> str:
+    """The one of the program's own MPI, where that is known."""
+    own = locations().get("launcher")
+    return str(own) if own and own.exists() else "mpiexec"
+
+
+def launcher_environment(scratch: Path) -> dict[str, str]:
+    """A task of a job starts ranks of its own, on its own node. A batch script or a terminal has the whole allocation."""
+    in_step = "SLURM_PTY_PORT" not in os.environ and "SLURM_STEP_NUM_TASKS" in os.environ
+    by_mpiexec = "OMPI_COMM_WORLD_SIZE" in os.environ or "PMI_RANK" in os.environ
+    inherited = {name: value for name, value in os.environ.items() if not ((in_step or by_mpiexec) and JOB_VARIABLE.match(name))}
+    return {**MPI_DEFAULTS, "OMPI_MCA_orte_tmpdir_base": str(scratch), "PRTE_MCA_prte_tmpdir_base": str(scratch), **inherited}
+
+
+def truth(name: str, value: Any) -> bool:
+    """An argument that is a flag. A text such as "no" would count as true."""
+    if value is not None and not isinstance(value, (numbers.Integral, np.bool_)):
+        raise InputError(f"{name} is {value!r}; give True or False")
+    return bool(value)
 
 
 class Outcome(NamedTuple):
@@ -58,7 +93,8 @@ def call(command: str, case: Case, scratch: Path, settings: Mapping[str, Any] | 
     if isinstance(case, Mapping):
         file, document = PIPE, list(lines(plain(case, "", scratch)))
     elif isinstance(case, (str, os.PathLike)):
-        file, document = os.path.join(".", case) if os.fspath(case).startswith("-") else os.path.expanduser(case), []
+        path = os.fsdecode(case)
+        file, document = os.path.join(".", path) if path.startswith("-") else os.path.expanduser(path), []
     else:
         raise InputError(f"the case or card is of the type {type(case).__name__}; give a dict or a path")
     arguments = [str(location("program")), command, file]
@@ -67,9 +103,11 @@ def call(command: str, case: Case, scratch: Path, settings: Mapping[str, Any] | 
     for key, value in () if settings is None else settings.items():
         arguments += ["--set", setting(str(key), value, scratch)]
     environment = None
-    if ranks != 1:
-        arguments = [LAUNCHER, "-n", str(ranks), *arguments]
-        environment = {**MPI_DEFAULTS, "OMPI_MCA_orte_tmpdir_base": str(scratch), **os.environ}
+    if ranks == 1:
+        arguments.append("--alone")  # a launcher may have started this script
+    else:
+        arguments = [launcher(), "-n", str(ranks), *arguments]
+        environment = launcher_environment(scratch)
     code, log, errors = execute([*arguments, *options], "\n".join(line for line, _ in document), environment)
 
     def key_for(line: re.Match[str]) -> str:
@@ -90,11 +128,13 @@ def execute(arguments: list[str], text: str, environment: dict[str, str] | None)
                                  encoding="utf-8", errors="replace")
     except OSError as error:
         raise Error(f"cannot start {arguments[0]}: {error.strerror}") from None
+    except ValueError as error:
+        raise InputError(f"a path, a setting or an option cannot go on a command line: {error}") from None
     with child:
         try:
             log, errors = child.communicate(text)
         except BaseException:
-            stop(child, is_launcher=arguments[0] == LAUNCHER)
+            stop(child, is_launcher=arguments[0] == launcher())
             raise
     return child.returncode, log, errors
 
