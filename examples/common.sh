@@ -24,6 +24,8 @@ stage() {
 
 if [[ -z ${DDH:-} && -f $root/CMakeLists.txt ]]; then
   stage "Installing any missing packages" "$root/setup"
+  # shellcheck source=/dev/null
+  if [[ -f $root/build-conda/activate ]]; then source "$root/build-conda/activate"; fi
   stage "Configuring" cmake -S "$root" -B "$root/build"
   stage "Building" cmake --build "$root/build" --target ddh --parallel "$(getconf _NPROCESSORS_ONLN)"
   DDH=$root/build/ddh
@@ -32,6 +34,7 @@ DDH=${DDH:-$root/../../bin/ddh}
 
 # Lets Open MPI run as root, as in a container, and on a machine with one core.
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+export PRTE_MCA_rmaps_default_mapping_policy=${PRTE_MCA_rmaps_default_mapping_policy:-:oversubscribe}
 
 # draw SCRIPT: runs a copy of the gnuplot script in the folder of results, where it can be restyled.
 draw() {
@@ -43,9 +46,9 @@ draw() {
   fi
 }
 
-# render SCRIPT FOLDER: makes a picture, if ParaView is installed.
+# render SCRIPT FOLDER: makes a picture, if ParaView is installed and has a display.
 render() {
-  if command -v pvpython >/dev/null; then
+  if command -v pvpython >/dev/null && { [[ -n ${DISPLAY:-} ]] || command -v xvfb-run >/dev/null; }; then
     local display=()
     [[ -n ${DISPLAY:-} ]] || display=(xvfb-run --auto-servernum --server-args=-noreset) # ParaView connects twice
     stage "Rendering in ParaView" "${display[@]}" pvpython "$@"

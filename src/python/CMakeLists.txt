@@ -14,6 +14,18 @@ endfunction()
 get_directory_property(ddh_material_VERSION_MAJOR DIRECTORY ${PROJECT_SOURCE_DIR}/materials DEFINITION PROJECT_VERSION_MAJOR)
 set(site lib/python3/dist-packages)
 write_locations(${CMAKE_BINARY_DIR}/python/ddh/locations.txt ${CMAKE_BINARY_DIR}/python/ddh ${CMAKE_BINARY_DIR} ${CMAKE_BINARY_DIR})
+
+# For pip the prefix is the package's own folder. A copy of the program goes on the PATH.
+if(SKBUILD)
+  write_locations(${CMAKE_CURRENT_BINARY_DIR}/locations.txt ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+  if(MPIEXEC_EXECUTABLE)
+    file(APPEND ${CMAKE_CURRENT_BINARY_DIR}/locations.txt "launcher ${MPIEXEC_EXECUTABLE}\n")
+  endif()
+  install(FILES ${modules} ${CMAKE_CURRENT_BINARY_DIR}/locations.txt DESTINATION .)
+  install(TARGETS ddh DESTINATION ${SKBUILD_SCRIPTS_DIR})
+  return()
+endif()
+
 write_locations(${CMAKE_CURRENT_BINARY_DIR}/locations.txt ${CMAKE_INSTALL_PREFIX}/${site}/ddh
   ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 

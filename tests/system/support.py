@@ -4,7 +4,9 @@ import csv
 import json
 import os
 import pathlib
+import shutil
 import subprocess
+import sys
 import tempfile
 import unittest
 
@@ -25,7 +27,8 @@ LINEAR = {**ELASTIC, "isotropic": {"k0": 200, "kappa1": 20000, "kappa2": 0}}
 MODEL_CARDS = ["von-mises", "ddh-seeded", "ddh-saturating", "r-model-304", "complete"]
 
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_rmaps_base_oversubscribe="1",
-                  OMPI_MCA_hwloc_base_binding_policy="none", OMPI_MCA_mpi_yield_when_idle="1", DDH=DDH)
+                  OMPI_MCA_hwloc_base_binding_policy="none", OMPI_MCA_mpi_yield_when_idle="1", DDH=DDH,
+                  PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe", PRTE_MCA_hwloc_default_binding_policy="none")
 needs_outside = unittest.skipUnless(OUTSIDE.is_dir(), "other people's meshes and lab data are not beside this checkout")
 
 
@@ -156,6 +159,7 @@ class Test(unittest.TestCase):
 
     def paraview(self, *folders):
         """For each folder, what each of the three readers finds."""
-        self.call("pvpython", pathlib.Path(__file__).with_name("view.py"), *folders, env={**os.environ, "PATH": "/usr/bin:/bin"})
+        program = pathlib.Path(shutil.which("pvpython") or "pvpython").resolve()  # it must find its own Python first
+        self.call(program, pathlib.Path(__file__).with_name("view.py"), *folders, env={**os.environ, "PATH": f"{program.parent}:/usr/bin:/bin"})
         self.assertNotRegex(self.last.stderr, "(?i)error|ERR\\|")
         return json.loads(self.last.stdout.split("FOUND")[1].splitlines()[0])

@@ -2,6 +2,7 @@
 from support import *
 
 EXAMPLES = ROOT / "examples"
+CAN_RENDER = bool(os.environ.get("DISPLAY") or shutil.which("xvfb-run"))
 
 
 class Examples(Test):
@@ -48,11 +49,14 @@ class Examples(Test):
         self.close("held stress", ratchet["gauge.stress"], 80, 1e-5)
 
     def test_tutorial(self):
-        self.example("tutorial", "tutorial.out/fit/fit.png", "tutorial.out/ratcheting/cycles.png", "tutorial.out/ratcheting/distortion.png")
+        self.example("tutorial", "tutorial.out/fit/fit.png", "tutorial.out/ratcheting/cycles.png",
+                     *["tutorial.out/ratcheting/distortion.png"] * CAN_RENDER)
         self.within("the held-out test, in %", float(self.last.stdout.split("held-out.csv: ")[1].split()[0]), 1.5)
         self.solve(EXAMPLES / "tutorial/ratcheting.yaml")
         self.close("the ratchet of the fitted card against the true one's", table(self.folder / "tutorial.out/ratcheting/cycles.csv")["gauge.strain.max"],
                    table(self.out / "cycles.csv")["gauge.strain.max"], 0.1)
+        if not CAN_RENDER:
+            self.skipTest("all but ParaView's picture has passed: that needs a display, and conda-forge has no Xvfb")
 
     def test_study(self):
         self.example("study", "study.out/study.png")

@@ -73,7 +73,7 @@ class LabFiles(Fit):
 class Calibration(Fit):
     def test_synthetic_distortion(self):
         case = yaml.safe_load((CALIBRATION / "fit.yaml").read_text())
-        self.call("/usr/bin/python3", CALIBRATION / "synthesise.py", DDH, ".", 7)
+        self.call(sys.executable, CALIBRATION / "synthesise.py", DDH, ".", 7)
         _, found = self.fit(case, ranks=2)
         self.close("A1 and A2 from synthetic data with 1 % noise", np.array(list(found["distortion"].values())) / [3, 0.6], 1, 0.05)
         with open(self.out / "parameters.csv") as file:

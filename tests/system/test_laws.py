@@ -1,6 +1,7 @@
 """Hardening laws that compose. tests/unit/properties.c has their tangents, rates and bounds."""
 import copy
 import json
+import sys
 
 import numpy as np
 import yaml
@@ -52,7 +53,7 @@ def integrated(test, case, substeps):
     """The step ends by the reference program."""
     path = test.folder / "reference.yaml"
     path.write_text(yaml.safe_dump(json.loads(json.dumps(case))))
-    test.write(test.call("/usr/bin/python3", REFERENCE / "integrate.py", path, substeps).stdout, "reference.csv")
+    test.write(test.call(sys.executable, REFERENCE / "integrate.py", path, substeps).stdout, "reference.csv")
     return table(test.folder / "reference.csv")
 
 
