@@ -18,6 +18,12 @@ typedef struct {
 
 enum { CELL_ERROR_WIDTH = sizeof(CellError) / sizeof(double) }; /* checkpoints store them as rows */
 
+/* The largest that each has been in this job. */
+typedef struct {
+    Resultant on_grip[MAX_GRIPS];
+    double body_stress;
+} SideLoads;
+
 typedef struct {
     Simulation simulation;
     Control controls[MAX_CHANNELS];
@@ -31,6 +37,7 @@ typedef struct {
     Recovery recovery;
     Watch watches[MAX_WATCHED];
     CellError *cell_errors;
+    SideLoads side_loads;
 } Specimen;
 
 static inline Solution present_solution(const Specimen *specimen)
@@ -78,6 +85,11 @@ void check_cell_types(const Case *c, const Mesh *whole);
 void check_small_strain(double size, const char *what, const Step *step, bool twisted);
 /* The same for the present strains and rotations. */
 void check_deformation(const Specimen *specimen, const Step *step);
+
+/* ---- side_loads.c: what holds the grips that do not bend ---- */
+
+void follow_side_loads(Specimen *specimen);    /* with the present state */
+void say_side_loads(const Specimen *specimen); /* in a note, where they have been large */
 
 /* ---- checkpoint.c ---- */
 

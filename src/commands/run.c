@@ -241,6 +241,7 @@ static void record_row(Run *run, const Step *step)
     if (cut_short || done == step->increments || (every && done % every == 0)) save_frame(run);
     if (cut_short) return;
     check_deformation(run->specimen, step);
+    follow_side_loads(run->specimen);
     show_progress(run, step);
 }
 
@@ -282,6 +283,7 @@ int run_command(const Options *options)
     say_work(&run);
     const int code = end_run_loop(&run.loop);
     report_mesh(options, run.specimen, &run.pass);
+    say_side_loads(run.specimen);
     if (run.loop.failure && run.loop.failure->kind == NOT_CONVERGED && run.pass.number > 1 &&
         run.specimen->simulation.stepper.at.step <= run.pass.last_step)
         say("Pass %d solved that step on larger cells. Smaller ones carry less, and at a point load or a "

@@ -1,7 +1,10 @@
 """Probes as laboratories do them, against closed forms."""
+import os
+import sys
+
 import numpy as np
 
-from support import ELASTIC, ROOT, Test, card, changed, load_case, ramp, table, tensor, tube, tube_2d
+from support import BUILD, ELASTIC, ROOT, Test, card, changed, load_case, ramp, table, tensor, tube, tube_2d
 
 FAULTS = ROOT / "tests/faults"
 K, C = 200, 30000
@@ -203,3 +206,11 @@ class WithOtherFeatures(Probes):
         self.assertLess(ends[0]["computed"].sum(), 200)
         self.close("the held stress", ends[0]["sig_xx.max"][100:], 40, 1e-9)
         self.close("the ratchet", ends[0]["eps_xx.max"], ends[1]["eps_xx.max"], 0.01)
+
+    def test_from_python(self):
+        script = (f"import ddh, numpy as np\nkeys = {{'angles': np.array({ANGLES}), 'from': (130, 30), 'sequential': np.True_, 'offset': 1e-3}}\n"
+                  f"result = ddh.point({{'material': {PRAGER}, 'steps': [{{'stress': {{'xx': {PRESTRESS}}}}}, {{'probe': {{'name': 'p', **keys}}}}]}})\n"
+                  "print(*result.tables['probe-p'].values.ravel())")
+        found = self.call(sys.executable, "-c", script, env={**os.environ, "PYTHONPATH": str(BUILD / "python")}).stdout.split()
+        expected, _ = closed_form({"angles": ANGLES, "from": [130, 30], "sequential": True, "offset": 1e-3})
+        self.close("a probe from Python", np.array(found, float), expected.T.ravel(), 3e-4)

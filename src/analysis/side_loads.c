@@ -1,0 +1,92 @@
+/* The side force and the moment that hold a grip without `bend` straight. No column shows them, so a note
+ * does where they are large. */
+#include "analysis/specimen.h"
+#include "tensor.h"
+
+static const double LARGE_SHARE = 0.1; /* of the body's stress */
+
+static double root_mean_square_stress(const Body *body)
+{
+    double sums[2] = {0}; /* the integrals of the squared von Mises stress, and of 1 */
+    FOR_ALL (point, body->points, body->point_count) {
+        sums[0] += point->volume * pow(von_mises_of(&body->now[point->offset + DDH_STRESS]), 2);
+        sums[1] += point->volume;
+    }
+    sum_over_ranks(body->comm, sums, 2);
+    return sqrt(sums[0] / sums[1]);
+}
+
+/* Across the axis, and about the centre of the face. Where a plane of symmetry holds a direction, the mirror
+ * image cancels the force along that and the moments about the other two. */
+static Resultant side_load_on(const Specimen *specimen, int index)
+{
+    const Conditions *c = &specimen->c->conditions;
+    const Grip *grip = &c->grips[index];
+    const Mesh *mesh = &specimen->mesh;
+    const double *reaction = present_solution(specimen).reaction;
+    Resultant sum = {0};
+    unsigned held = 0;
+    for (int n = 0; n < mesh->owned; n++) {
+        const Node *node = &mesh->nodes[n];
+        if (!has_group(node->groups, grip->group)) continue;
+        const Vector force = nodal_value(&specimen->dofs, reaction, n);
+        sum.force += force;
+        sum.moment += cross3(node->x - specimen->boundary.supports.faces[index].centre, force);
+        for (int g = 0; g < c->group_count; g++) held |= has_group(node->groups, g) ? c->fixed[g] : 0;
+    }
+    sum_over_ranks(mesh->comm, (double *)&sum, sizeof sum / sizeof(double));
+    MPI_Allreduce(MPI_IN_PLACE, &held, 1, MPI_UNSIGNED, MPI_BOR, mesh->comm);
+    if (held & NORMAL_BIT) return (Resultant){0};
+    for (int i = 0; i < 3; i++) {
+        if (!(held >> i & 1U)) continue;
+        sum.force[i] = 0;
+        sum.moment *= AXES[i];
+    }
+    const Vector across = 1 - AXES[grip->frame.axis];
+    return (Resultant){across * sum.force, across * sum.moment};
+}
+
+void follow_side_loads(Specimen *specimen)
+{
+    const Conditions *c = &specimen->c->conditions;
+    FOR_ALL (grip, c->grips, c->grip_count)
+        if (grip->bends) return;
+    if (!c->grip_count || specimen->c->space.analysis == AXISYMMETRIC) return;
+    SideLoads *largest = &specimen->side_loads;
+    largest->body_stress = fmax(largest->body_stress, root_mean_square_stress(&specimen->simulation.body));
+    for (int g = 0; g < c->grip_count; g++) {
+        const Resultant now = side_load_on(specimen, g);
+        Resultant *own = &largest->on_grip[g];
+        if (norm3(now.force) > norm3(own->force)) own->force = now.force;
+        if (norm3(now.moment) > norm3(own->moment)) own->moment = now.moment;
+    }
+}
+
+/* The axis of the larger part of the moment, that of the force at a lever of the face's size included. */
+static int bend_axis_for(const Grip *grip, const GripFace *face, Resultant load)
+{
+    const Vector of_force = face->gyration * cross3(AXES[grip->frame.axis], load.force);
+    const Vector squares = load.moment * load.moment + of_force * of_force;
+    const int one = (grip->frame.axis + 1) % 3, other = (grip->frame.axis + 2) % 3;
+    return squares[one] >= squares[other] ? one : other;
+}
+
+void say_side_loads(const Specimen *specimen)
+{
+    const Conditions *c = &specimen->c->conditions;
+    for (int g = 0; g < c->grip_count; g++) {
+        const GripFace *face = &specimen->boundary.supports.faces[g];
+        const Resultant load = specimen->side_loads.on_grip[g];
+        /* A thin tube's section modulus is half of its area times its radius. */
+        const double force = norm3(load.force), moment = norm3(load.moment);
+        const double stress = (force + 2 * moment / face->gyration) / face->area;
+        if (face->area == 0 || !(stress > LARGE_SHARE * specimen->side_loads.body_stress)) continue;
+        say("note: \"%s\" carries a side force of up to %.4g and a bending moment of up to %.4g, because a "
+            "grip "
+            "neither tilts nor moves sideways%s",
+            c->groups[c->grips[g].group].name, force, moment,
+            specimen->c->space.analysis == SOLID ? phrase(". To read or to free them, give it bend: %c",
+                                                          "xyz"[bend_axis_for(&c->grips[g], face, load)])
+                                                 : "");
+    }
+}
