@@ -34,7 +34,8 @@ class ClosedForms(Test):
 
     def test_cantilever(self):
         """Timoshenko's beam, with Cowper's shear coefficient of 0.541 for this tube."""
-        case = bent(ELASTIC, [ramp(1, top={"side_force": 100, "moment": 0}), ramp(1, top={"deflection": 0.1, "moment": 3000})], length=200, n_length=8)
+        steps = [ramp(1, top={"side_force": 100, "moment": 0}), ramp(1, top={"deflection": 0.1, "moment": 3000})]
+        case = bent(ELASTIC, steps, length=200, n_length=8)
         h = self.solve(case, "--strict")
         shear = 200 / (0.541 * E / 2.6 * 36 * np.pi)
         self.close("a cantilever's deflection", h["top.deflection"][1], 100 * (200 ** 3 / (3 * E * INERTIA) + shear), 3e-3)
@@ -57,7 +58,7 @@ class ClosedForms(Test):
 
     def test_the_thrust_of_a_cap_acts_at_the_centre_of_the_bore(self):
         """So the closed tube is in balance by itself, however uneven its wall."""
-        geometry = (REFERENCE / "uniform-tube.geo").read_text().replace("Point(1) = {0, 0, 0};", "Point(1) = {0, 0, 0}; Point(2) = {0, 1, 0};")
+        geometry = (REFERENCE / "uniform-tube.geo").read_text().replace("Point(1) =", "Point(2) = {0, 1, 0}; Point(1) =")
         geometry = geometry.replace("inner_radius * Sin", "1 + inner_radius * Sin").replace("{10 + i, 1, 10 + j}", "{10 + i, 2, 10 + j}")
         case = bent(ELASTIC, [ramp(1, inner={"pressure": 10}, top={"moment": 0, **FREE})], radial="fixed")
         case["mesh"]["file"] = str(self.write(geometry, "uneven.geo"))
@@ -80,7 +81,8 @@ class WithOtherFeatures(Test):
         waves = {"cycles": 2, "increments": 4, "load": {"top": {"moment": {"amplitude": 1.1e5}, **FREE}}}
         case = bent(LINEAR, [record, waves], n_quarter=2)
         whole = self.solve(case, "--strict")
-        self.close("a record", [whole["top.rotation"][1:4], whole["top.deflection"][1:4] / 10], np.array([[2, -4, 1], [-1, 5, 0]]) / 1000, 1e-9)
+        self.close("a record", [whole["top.rotation"][1:4], whole["top.deflection"][1:4] / 10],
+                   np.array([[2, -4, 1], [-1, 5, 0]]) / 1000, 1e-9)
         self.close("a wave", table(self.out / "cycles.csv")["top.moment.max"], 1.1e5, 1e-4)
         self.solve(changed(case, steps=[record, {**waves, "cycles": 1}]))
         self.ddh("run", case, "--restart", ranks=2)
@@ -110,7 +112,8 @@ class WithOtherFeatures(Test):
         self.close("E from bending", yaml.safe_load((self.out / "material.yaml").read_text())["elastic"]["E"], E, 3e-3)
 
     def test_the_example_ratchets_in_its_hoop(self):
-        self.call(ROOT / "examples/bending/run", "--strict", "--set", "steps.1.cycles=3", "--set", "mesh.parameters={n_quarter: 4, n_length: 5}")
+        self.call(ROOT / "examples/bending/run", "--strict", "--set", "steps.1.cycles=3",
+                  "--set", "mesh.parameters={n_quarter: 4, n_length: 5}")
         self.assertGreater((self.folder / "bending.out/bending.png").stat().st_size, 10000)
         cycles = table(self.folder / "bending.out/pipe/cycles.csv")
         crown, flank, axial = (np.diff(cycles[name + ".max"]) for name in ("crown.eps_cyl_tt", "flank.eps_cyl_tt", "crown.eps_cyl_zz"))
@@ -134,7 +137,8 @@ class Input(Test):
 
     def test_a_note_on_the_side_loads_of_a_grip_that_does_not_bend(self):
         """Statics gives those of the only support."""
-        case = changed(tube(ELASTIC, [ramp(1, top={"force": [0, 300, 0]})], "fixed", n_wall=1, n_quarter=2), grips={"bottom": {"axis": "z"}})
+        case = changed(tube(ELASTIC, [ramp(1, top={"force": [0, 300, 0]})], "fixed", n_wall=1, n_quarter=2),
+                       grips={"bottom": {"axis": "z"}})
         self.solve(case, "--strict")
         self.assertIn('note: "bottom" carries a side force of up to 300 and a bending moment of up to 6000', self.last.stdout)
         self.assertIn("bend: x", self.last.stdout)
@@ -145,7 +149,8 @@ class Input(Test):
         self.assertEqual(self.last.stdout.count("carries a side force"), 2)
 
     def test_no_note_on_straight_specimens(self):
-        self.solve(tube(LINEAR, [ramp(1, top={"displacement": 0.03, "twist": 0.003}, inner={"pressure": 10})], "fixed", n_wall=1, n_quarter=2))
+        steps = [ramp(1, top={"displacement": 0.03, "twist": 0.003}, inner={"pressure": 10})]
+        self.solve(tube(LINEAR, steps, "fixed", n_wall=1, n_quarter=2))
         self.assertNotIn("note", self.last.stdout)
         self.write('SetFactory("OpenCASCADE");\nBox(1) = {0, 0, 0, 1, 1, 1};\n', "quarter.geo")
         quarter = {"mesh": {"file": "quarter.geo", "order": 2, "size": 1,

@@ -123,7 +123,8 @@ class UpperYieldPoint(Probes):
 
     def test_rays_from_elsewhere_stay_on_their_lines(self):
         material = {**ELASTIC, "isotropic": {"k0": 200, "Q": -50, "b": 3000}}
-        self.point({"material": material, "allow": ["softening"], "steps": [probe(offset=1e-3, angles=ANGLES, **{"from": [100, 20]})]}, "--strict")
+        steps = [probe(offset=1e-3, angles=ANGLES, **{"from": [100, 20]})]
+        self.point({"material": material, "allow": ["softening"], "steps": steps}, "--strict")
         sigma, tau = self.points()
         self.close("softening, from elsewhere", self.radii("p"), 150 + 50 * np.exp(-3), 1e-5)
         angles = np.arctan2(3 ** 0.5 * (tau - 20), sigma - 100)
@@ -178,11 +179,13 @@ class Input(Probes):
 
 class WithOtherFeatures(Probes):
     def gauged(self, *steps):
-        return changed(tube(card("ddh-saturating"), list(steps), n_wall=1, n_quarter=2, n_length=1), gauge={"grip": "top", "from": 5, "to": 15})
+        case = tube(card("ddh-saturating"), list(steps), n_wall=1, n_quarter=2, n_length=1)
+        return changed(case, gauge={"grip": "top", "from": 5, "to": 15})
 
     def test_a_probe_stops_after_a_ray_and_goes_on(self):
         for kind in ({}, {"sequential": True, "extrapolate": True}):
-            case = self.gauged(ramp(1, gauge={"strain": 0.002}), probe(offset=1e-4, angles=[180, 90, 0], **kind), ramp(1, gauge={"strain": 0.002}))
+            pull = ramp(1, gauge={"strain": 0.002})
+            case = self.gauged(pull, probe(offset=1e-4, angles=[180, 90, 0], **kind), pull)
             history, points = self.solve(case), self.points()
             self.ddh("run", case, "--overwrite", "--max-wall-time", 0, code=4)
             for ranks in (1, 2):
@@ -208,9 +211,10 @@ class WithOtherFeatures(Probes):
         self.close("the ratchet", ends[0]["eps_xx.max"], ends[1]["eps_xx.max"], 0.01)
 
     def test_from_python(self):
-        script = (f"import ddh, numpy as np\nkeys = {{'angles': np.array({ANGLES}), 'from': (130, 30), 'sequential': np.True_, 'offset': 1e-3}}\n"
-                  f"result = ddh.point({{'material': {PRAGER}, 'steps': [{{'stress': {{'xx': {PRESTRESS}}}}}, {{'probe': {{'name': 'p', **keys}}}}]}})\n"
-                  "print(*result.tables['probe-p'].values.ravel())")
+        script = (f"import ddh, numpy as np\n"
+                  f"keys = {{'angles': np.array({ANGLES}), 'from': (130, 30), 'sequential': np.True_, 'offset': 1e-3}}\n"
+                  f"steps = [{{'stress': {{'xx': {PRESTRESS}}}}}, {{'probe': {{'name': 'p', **keys}}}}]\n"
+                  f"print(*ddh.point({{'material': {PRAGER}, 'steps': steps}}).tables['probe-p'].values.ravel())")
         found = self.call(sys.executable, "-c", script, env={**os.environ, "PYTHONPATH": str(BUILD / "python")}).stdout.split()
         expected, _ = closed_form({"angles": ANGLES, "from": [130, 30], "sequential": True, "offset": 1e-3})
         self.close("a probe from Python", np.array(found, float), expected.T.ravel(), 3e-4)

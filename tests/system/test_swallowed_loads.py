@@ -40,7 +40,8 @@ class SwallowedLoads(Test):
         self.write("Point(1) = {8, 0, 0}; Point(2) = {10, 0, 0}; Point(3) = {10, 22, 0}; Point(4) = {0, 22, 0};\n"
                    "Point(5) = {0, 20, 0}; Point(6) = {8, 20, 0};\n"
                    "For i In {1:6}\nLine(i) = {i, i % 6 + 1};\nEndFor\nCurve Loop(1) = {1:6}; Plane Surface(1) = {1};\n"
-                   'Physical Surface("all") = {1}; Physical Curve("bottom") = {1}; Physical Curve("head") = {3}; Physical Curve("inner") = {5, 6};\n', "vessel.geo")
+                   'Physical Surface("all") = {1}; Physical Curve("bottom") = {1};\n'
+                   'Physical Curve("head") = {3}; Physical Curve("inner") = {5, 6};\n', "vessel.geo")
         case = changed(capped(tube_2d, ["bottom"], ramp(1, **PRESSURE)), mesh={"file": "vessel.geo", "order": 2})
         del case["grips"]["top"]
         self.ddh("check", case, "--strict")
