@@ -46,7 +46,8 @@ Text versions(void);
 
 /* For commands that start afresh each time. They replace their own results, but not those of `run`. A fit's
  * card stays until the next replaces it. */
-Folder replace_results(const Options *options);
+Folder claim_folder(const Options *options); /* locks the folder, and changes nothing in it */
+void clear_results(const Options *options, Folder *folder);
 /* Writes the case as it was understood, and adds this run to the folder's record. The solve begins here. */
 void record_case(const Options *options, Folder *folder);
 void record_fact(const Options *options, const char *entry); /* key: value */

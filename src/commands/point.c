@@ -41,7 +41,8 @@ static void check_strains(const Point *point, const Step *step)
 int point_command(const Options *options)
 {
     const PointCase c = read_point_case(options->document);
-    Folder folder = replace_results(options);
+    Folder folder = claim_folder(options);
+    clear_results(options, &folder);
     Point point;
     start_point(&point, &c.material, c.explicit, c.accuracy);
     keep_cycle_statistics(&point.simulation);

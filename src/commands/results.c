@@ -53,7 +53,8 @@ void record_case(const Options *options, Folder *folder)
     write_document(file.stream, options->document);
     finish_file(&file);
     char date[32];
-    strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%SZ", gmtime(&(time_t){time(NULL)}));
+    const time_t started = time(NULL) - (time_t)(seconds_now() - options->started);
+    strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%SZ", gmtime(&started));
     record->file = open_journal(folder->comm, output_path(folder, "runs.yaml").s);
     record->start = journal_size(&record->file);
     record->facts =
@@ -62,16 +63,21 @@ void record_case(const Options *options, Folder *folder)
     message_log.solving = true;
 }
 
-Folder replace_results(const Options *options)
+Folder claim_folder(const Options *options)
 {
     Folder folder = open_folder(options->comm, options->folder);
     folder.no_plots = options->no_plots;
     if (!options->overwrite && folder_has(&folder, "fields.xdmf"))
         refuse((Location){options->folder, 0}, "this folder holds the results of ddh run",
                "choose another with -o, or replace them with --overwrite");
-    remove_results(&folder, child(options->document, "tests") ? "material.yaml" : "");
-    record_case(options, &folder);
+    message_log.solving = true;
     return folder;
+}
+
+void clear_results(const Options *options, Folder *folder)
+{
+    remove_results(folder, child(options->document, "tests") ? "material.yaml" : "");
+    record_case(options, folder);
 }
 
 /* PETSc would pass over a mistyped option without a word. */

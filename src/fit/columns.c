@@ -1,6 +1,7 @@
 /* What a test's columns mean: which drive it, and through which channels. */
 #include "fit/test.h"
 #include "import/import.h"
+#include "tensor.h"
 
 static const char *const POINT_NAMES[] = {"eps_xx", "eps_xy", "sig_xx", "sig_xy", "eps_yy", "sig_yy"};
 
@@ -35,7 +36,7 @@ const TestColumn *partner_of(const Test *test, const TestColumn *column)
 void measure_ranges(Test *test)
 {
     FOR_COLUMNS (c, test) {
-        double low = test->stabilised && test->kind == RECORDED_CURVE ? c->values[0] : 0, high = low;
+        double low = test->stabilised && test->kind->is_path ? c->values[0] : 0, high = low;
         for (int n = 0; n < test->rows; n++) {
             low = fmin(low, c->values[n]);
             high = fmax(high, c->values[n]);
@@ -55,10 +56,19 @@ double scale_of(const Test *test, const TestColumn *column)
 
 double equivalent_stress(const Test *test, int row)
 {
-    const TestColumn *c = test->columns;
-    const double xx = c[SIG_XX].values[row], xy = c[SIG_XY].values[row],
-                 yy = test->column_count > SIG_YY ? c[SIG_YY].values[row] : 0;
-    return sqrt((isnan(xx) ? 0 : xx * xx - xx * yy + yy * yy) + (isnan(xy) ? 0 : 3 * xy * xy));
+    double stress[6] = {0}, deviator[6];
+    FOR_COLUMNS (c, test)
+        if (c->column.quantity == Q_STRESS && !isnan(c->values[row]))
+            stress[c->column.component] = c->values[row];
+    tensor_deviator(stress, deviator);
+    return sqrt(1.5) * tensor_norm(deviator);
+}
+
+double peak_stress(const Test *test)
+{
+    double peak = 0;
+    for (int n = 0; n < test->rows; n++) peak = fmax(peak, equivalent_stress(test, n));
+    return peak;
 }
 
 bool is_out_of_phase(const Test *test, int row)
@@ -72,7 +82,29 @@ bool follows_gap(const Test *test, int row)
     return test->cycle.values && test->cycle.values[row] > (row ? test->cycle.values[row - 1] : 0) + 1;
 }
 
-static TestColumn *add_column(Test *test, const char *key, Location location, Role role)
+void check_cycle_order(const Test *test, Location row)
+{
+    const double *cycle = test->cycle.values;
+    const int n = test->rows;
+    if (n > 0 && cycle[n] < cycle[n - 1])
+        refuse(row, phrase("cycle %g comes after cycle %g", cycle[n], cycle[n - 1]),
+               "put the rows in order, or make a test of each specimen, with lines: [FIRST, LAST]");
+}
+
+bool rows_are_equal(const Test *test, int row, int other)
+{
+    FOR_COLUMNS (c, test)
+        if (c->values[row] != c->values[other]) return false;
+    return true;
+}
+
+double residual_at(const Test *test, const double *model, int row, int column)
+{
+    const double measured = test->columns[column].values[row];
+    return isnan(measured) ? 0 : model[cell_of(test, row, column)] - measured;
+}
+
+TestColumn *add_column(Test *test, const char *key, Location location, Role role)
 {
     if (column_for(test, key))
         refuse(location, phrase("%s is among the columns already", name_for(key)), "keep one of the two");
@@ -84,36 +116,17 @@ static TestColumn *add_column(Test *test, const char *key, Location location, Ro
     return c;
 }
 
-static void list_point_columns(Entry *columns, Test *test)
+void add_point_columns(const Entry *columns, Test *test)
 {
-    const bool is_table = test->kind == AMPLITUDE_TABLE;
-    only_keys(columns, phrase("eps_xx eps_xy sig_xx sig_xy gamma_xy %s",
-                              is_table ? "phase_degrees" : "eps_yy sig_yy cycle"));
     not_both(columns, "eps_xy", "gamma_xy");
-    for (int i = 0; i < (child(columns, "eps_yy") || child(columns, "sig_yy") ? SIG_YY + 1 : EPS_YY); i++) {
+    const bool is_biaxial = child(columns, "eps_yy") || child(columns, "sig_yy");
+    for (int i = 0; i <= (is_biaxial ? SIG_YY : SIG_XY); i++) {
         const Entry *given =
             child(columns, i == EPS_XY && child(columns, "gamma_xy") ? "gamma_xy" : POINT_NAMES[i]);
         TestColumn *c =
             add_column(test, POINT_NAMES[i], (given ? given : columns)->location, given ? COMPARED : ABSENT);
         c->axis = c->column.channel = c->column.component;
-        if (is_table && !c->is_motion) c->column.statistic = AMPLITUDE;
     }
-    bool has_pair = false;
-    FOR_COLUMNS (c, test) {
-        has_pair = has_pair || (c->role && partner_of(test, c));
-        if (is_table && c->role && !c->is_motion && !partner_of(test, c))
-            refuse(c->location, phrase("%s has no strain that drives it", c->name),
-                   "add that strain's amplitude");
-    }
-    if (!is_table && columns->count == 2 && test->columns[SIG_XX].role && test->columns[SIG_XY].role)
-        test->kind = YIELD_POINTS;
-    else if (!has_pair)
-        refuse(columns->location, "these columns make no test",
-               is_table ? "give the amplitudes of a strain and of its stress"
-                        : "a curve has a strain and its stress, and yield points have sig_xx and sig_xy");
-    if (is_table && test->columns[EPS_XX].role && test->columns[EPS_XY].role &&
-        !child(columns, "phase_degrees"))
-        say("%s: with no phase_degrees, the strains are taken to be in phase", test->file);
 }
 
 /* A grip and its gauge have an axis for each motion, and a group's motion and reaction have three. Others
@@ -133,7 +146,7 @@ static int axis_of(const Test *test, const TestColumn *column)
     return MAX_GRIP_CHANNELS + (int)(column - test->columns);
 }
 
-static void list_columns(Entry *columns, Test *test)
+void add_named_columns(Entry *columns, Test *test)
 {
     if (columns->count < 2 || columns->count > MAX_FILE_COLUMNS)
         refuse(columns->location, phrase("there are %d columns", columns->count),
@@ -141,7 +154,7 @@ static void list_columns(Entry *columns, Test *test)
     FOR_EACH (item, columns) {
         if (column_for(test, item->key) == &test->cycle) continue;
         TestColumn *column = add_column(test, item->key, item->location, COMPARED);
-        if (test->kind == RECORDED_CURVE) column->axis = axis_of(test, column);
+        if (test->kind->is_path) column->axis = axis_of(test, column);
     }
 }
 
@@ -161,8 +174,9 @@ static bool let_drive(Test *test, TestColumn *column, Step *step)
 
 /* On each axis one column drives: the one that `control` names, else the first motion, else the load. A hoop
  * strain with no hoop stress is the specimen's own contraction, so it is compared. */
-static void choose_drivers(Entry *control, Test *test, Step *step)
+void choose_drivers(const Entry *entry, Test *test, Step *step)
 {
+    const Entry *control = expect(child(entry, "control"), LIST);
     FOR_EACH (item, control) {
         TestColumn *column = column_for(test, expect(item, SCALAR)->value);
         if (!column || column->role == ABSENT)
@@ -187,61 +201,19 @@ static void choose_drivers(Entry *control, Test *test, Step *step)
                "add the motion or the load that answers");
 }
 
-static void read_specimen(const Entry *entry, Entry *columns, Test *test)
+Entry *begin_specimen(const Entry *entry, Test *test)
 {
     Entry *path = child(entry, "case"), *document = load_document(path_in(path), path->location);
     if (child(document, "materials"))
         refuse(child(document, "materials")->location, "a fit finds one card",
                "use a case with one material");
     read_allowances(document);
-    Case *c = test->specimen = read_specimen_case(document, &(DdhMaterial){0}); /* each run brings its card */
-    list_columns(columns, test);
-    if (test->kind == CYCLE_TABLE) {
-        c->schedule = test->steps =
-            read_steps(required(child(entry, "steps") ? entry : document, "steps"), c);
-    } else {
-        Step *step = keep(1, sizeof *step); /* for the case's own checks */
-        *step = (Step){.location = columns->location, .increments = 1};
-        choose_drivers(expect(child(entry, "control"), LIST), test, step);
-        c->schedule = (Schedule){.items = keep(1, sizeof(Step *)), .count = 1};
-        c->schedule.items[0] = step;
-    }
-    complete_case(document, c);
-    test->mesh = make_mesh(MPI_COMM_SELF, &c->mesh);
+    test->specimen = read_specimen_case(document, &(DdhMaterial){0}); /* each run brings its card */
+    return document;
 }
 
-static TestKind kind_of(const Entry *entry)
+void complete_specimen(const Entry *document, Test *test)
 {
-    if (child(entry, "amplitudes")) return AMPLITUDE_TABLE;
-    const Entry *columns = expect(required(entry, "columns"), MAP);
-    FOR_EACH (item, columns) {
-        Column column;
-        if (!column_named(name_for(item->key), &column) ||
-            (column.statistic == PLAIN && column.quantity != Q_WORK))
-            continue;
-        if (!child(columns, "cycle"))
-            refuse(item->location, phrase("%s belongs to a cycle, but no column counts them", item->key),
-                   "add cycle: to the columns");
-        return CYCLE_TABLE;
-    }
-    return RECORDED_CURVE;
-}
-
-void read_columns(const Entry *entry, Test *test)
-{
-    test->kind = kind_of(entry);
-    not_both(entry, "amplitudes", "case");
-    Entry *columns = expect(child(entry, test->kind == AMPLITUDE_TABLE ? "amplitudes" : "columns"), MAP);
-    if (child(entry, "case")) {
-        read_specimen(entry, columns, test);
-        return;
-    }
-    if (child(entry, "steps") || test->kind == CYCLE_TABLE)
-        test->steps = read_steps(required(entry, "steps"), NULL);
-    if (test->kind == CYCLE_TABLE)
-        list_columns(columns, test);
-    else
-        list_point_columns(columns, test);
-    if (test->kind == RECORDED_CURVE || test->kind == AMPLITUDE_TABLE)
-        choose_drivers(expect(child(entry, "control"), LIST), test, NULL);
+    complete_case(document, test->specimen);
+    test->mesh = make_mesh(MPI_COMM_SELF, &test->specimen->mesh);
 }

@@ -25,9 +25,9 @@ static DdhMaterial initial_guess(const Entry *card, const Test *tests, int count
     FOR_ALL (t, tests, count) {
         if (t->weight == 0) continue;
         m.E = fmax(m.E, t->modulus);
-        if (t->yield > 0 && t->kind != CYCLE_TABLE) m.k0 = fmin(m.k0, FIRST_YIELD * t->yield);
+        if (t->yield > 0) m.k0 = fmin(m.k0, FIRST_YIELD * t->yield);
         peak = fmax(peak, t->peak * (is_load_driven(t) ? RESERVE : 1));
-        path = fmax(path, t->kind == CYCLE_TABLE ? 0.01 * t->cycle.values[t->rows - 1] : t->path_length);
+        path = fmax(path, t->path_length);
         shows_strength = isfinite(m.k0);
     }
     if (m.E == 0) m.E = number_or(child(card, "elastic"), "E", 0);
@@ -177,12 +177,31 @@ static void complete_map(Completion *c, const DdhLaw *law, const Entry *map, int
     }
 }
 
-void complete_card(Entry *card, const Entry *free_list, const Test *tests, int count)
+static void set_estimates(Entry *card, const char *paths, const DdhMaterial *initial_guess)
+{
+    const DdhMaterial material = parse_card(card); /* which can tell the ranges */
+    Values values;
+    for (int n = 0; n < ddh_value_count(&material); n++) {
+        const DdhValue value = ddh_value_at(&material, n);
+        values.of[n] = value.value;
+        if (word_index(paths, value.path) < 0) continue;
+        values.of[n] = estimate_value(initial_guess, &material, &values, n);
+        set_value(card, value.path, values.of[n]);
+    }
+}
+
+void estimate_paths(Entry *card, const char *paths, const Test *tests, int count)
+{
+    const DdhMaterial guess = initial_guess(card, tests, count);
+    set_estimates(card, paths, &guess);
+}
+
+Text complete_card(Entry *card, const Entry *free_list, const Test *tests, int count)
 {
     Completion c = {.card = card, .free_list = free_list, .model = read_model(card)};
     add_sections(card, free_list, c.model);
     c.initial_guess = initial_guess(card, tests, count);
-    FOR_ALL (t, tests, count) c.hardens = c.hardens || (t->weight > 0 && t->kind != AMPLITUDE_TABLE);
+    FOR_ALL (t, tests, count) c.hardens = c.hardens || (t->weight > 0 && t->kind->shows_hardening);
     for (int l = 0; ddh_law_at(l); l++) {
         const DdhLaw *law = ddh_law_at(l);
         const Entry *section = entry_at(card, law->section);
@@ -192,14 +211,15 @@ void complete_card(Entry *card, const Entry *free_list, const Test *tests, int c
         FOR_EACH (term, law->items && section->kind == LIST ? section : NULL)
             complete_map(&c, law, term, item++);
     }
-    const DdhMaterial material = parse_card(card); /* which can tell the ranges */
-    Values values;
-    for (int n = 0; n < ddh_value_count(&material); n++) {
-        const DdhValue value = ddh_value_at(&material, n);
-        values.of[n] = value.value;
-        if (word_index(c.added.s, value.path) < 0) continue;
-        values.of[n] = estimate_value(&c.initial_guess, &material, &values, n);
-        set_value(card, value.path, values.of[n]);
-        say("estimated start: %s = %.6g", value.path, values.of[n]);
-    }
+    set_estimates(card, c.added.s, &c.initial_guess);
+    return c.added;
+}
+
+/* A free value at a lower bound of zero could never move on a logarithmic scale, so it takes its estimate. */
+void set_start(Fit *fit, Entry *card, const Entry *free_list)
+{
+    fit->parameters = list_parameters(card, free_list, &fit->values);
+    const Values estimates = estimate_all(&fit->parameters, fit->values, fit->tests, fit->test_count);
+    for (int n = 0; n < fit->parameters.count; n++)
+        if (fit->values.of[n] == 0) fit->values.of[n] = estimates.of[n];
 }

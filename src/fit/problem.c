@@ -7,7 +7,7 @@ static bool compares_stress(const Test *test)
 {
     bool compares = false;
     FOR_COLUMNS (c, test) compares = compares || (c->role == COMPARED && !c->is_motion);
-    return compares && !test->specimen && test->kind <= YIELD_POINTS;
+    return compares && !test->specimen && test->kind->measure == BY_POOLED_STRESS;
 }
 
 static bool is_pooled(const Test *test, const TestColumn *column)
@@ -28,7 +28,7 @@ static double share_of(const Test *test)
 {
     int count = compares_stress(test);
     FOR_COLUMNS (c, test) count += c->role == COMPARED && !is_pooled(test, c) && c->range > 0;
-    return test->weight / (test->kind == AMPLITUDE_TABLE ? 1 : count);
+    return test->weight / (test->kind->measure == BY_OWN_ROW ? 1 : count);
 }
 
 /* The stresses of curves and yield points share one mean square, and every other quantity has its own. An
@@ -47,7 +47,7 @@ static void weigh_columns(Test *tests, int count)
             const double share = share_of(test) / total;
             c->weight = 0;
             if (c->role != COMPARED || share == 0) continue;
-            if (test->kind == AMPLITUDE_TABLE)
+            if (test->kind->measure == BY_OWN_ROW)
                 c->weight = c == &test->columns[SIG_XY] ? 3 * share : share;
             else if (is_pooled(test, c))
                 c->weight = share * pooled_weight / pooled_squares;
@@ -59,23 +59,36 @@ static void weigh_columns(Test *tests, int count)
 void prepare_fit(Fit *fit)
 {
     const DdhMaterial *start = &fit->parameters.start;
-    bool is_plain = !ddh_model_distortion_size(start->model);
-    for (int n = 0; n < fit->parameters.count; n++)
-        is_plain = is_plain && strcmp(ddh_value_at(start, n).parameter->name, "m") != 0;
+    bool is_plain = !ddh_model_parameter(start->model, 0);
+    for (int n = 0; n < fit->parameters.count; n++) {
+        const DdhValue value = ddh_value_at(start, n);
+        is_plain = is_plain && strcmp(value.parameter->name, "m") != 0 && !lies_in(value.path, "anisotropy");
+    }
     weigh_columns(fit->tests, fit->test_count);
     FOR_ALL (test, fit->tests, fit->test_count) {
         fit->is_costly = fit->is_costly || (test->specimen && test->weight > 0);
-        make_surrogate(test, is_plain, fit->accuracy);
+        make_surrogate(&fit->arena, test, is_plain, fit->accuracy);
     }
 }
 
-double residual_at(const Test *test, const double *model, int row, int column)
+static bool simulate(Test *test, const DdhMaterial *material, double accuracy, double *model)
 {
-    const double measured = test->columns[column].values[row];
-    return isnan(measured) ? 0 : model[(size_t)row * test->column_count + column] - measured;
+    if (test->is_abandoned) return false;
+    if (ddh_admissible(material)) return test->kind->simulate(test, material, accuracy, model);
+    snprintf(test->failure, sizeof test->failure, "the card is not admissible");
+    return false;
 }
 
-static int residuals_in(const Test *test)
+bool was_interrupted(Fit *fit)
+{
+    bool is_abandoned = false;
+    FOR_ALL (test, fit->tests, fit->test_count)
+        is_abandoned = is_abandoned || test->is_abandoned || test->surrogate->is_abandoned;
+    fit->stopped = on_any_rank(fit->comm, fit->stopped || is_abandoned);
+    return fit->stopped;
+}
+
+int residuals_in(const Test *test)
 {
     int count = 0;
     for (int i = 0; i < test->column_count; i++) count += test->columns[i].weight > 0 ? test->rows : 0;
@@ -101,7 +114,9 @@ static double weighted_residuals(const Test *test, const double *model, double *
     for (int i = 0; i < test->column_count; i++) {
         const TestColumn *c = &test->columns[i];
         for (int n = 0; n < test->rows && c->weight > 0; n++) {
-            const double miss = sqrt(c->weight * test->row_weights[n]) * residual_at(test, model, n, i);
+            const double defect = test->defects ? test->defects[cell_of(test, n, i)] : 0;
+            const double miss =
+                sqrt(c->weight * test->row_weights[n]) * (residual_at(test, model, n, i) + defect);
             sum += miss * miss;
             if (residuals) *residuals++ = miss;
         }
@@ -130,81 +145,89 @@ void residuals_of(const Fit *fit, const Values *cards, int count, double *column
     sum_over_ranks(fit->comm, columns, (int)rows * count);
 }
 
-/* Returns whether the model could follow the test. */
-static bool run_test(const Fit *fit, Test *test, const DdhMaterial *material, double *model)
+/* In fixed steps. */
+static bool run_surrogate(Test *test, const DdhMaterial *material, double *model)
 {
-    if (fit->accuracy > 0) return simulate(test, material, fit->accuracy, model);
     SCOPED double *rough = new_model(test->surrogate);
-    test->surrogate->repeats = 0;
-    const bool followed = simulate(test->surrogate, material, 0, rough);
-    test->repeats = test->surrogate->repeats;
-    pick_rows(test->surrogate, rough, model);
-    return followed;
+    if (!simulate(test->surrogate, material, 0, rough)) {
+        memcpy(test->failure, test->surrogate->failure, sizeof test->failure);
+        return false;
+    }
+    prolong_model(test, rough, model);
+    return true;
+}
+
+static Outcome run_test(const Fit *fit, Test *test, const DdhMaterial *material, double *model)
+{
+    Outcome outcome = {0};
+    if (fit->accuracy == 0) test->surrogate->record.repeats = 0; /* so that it counts them */
+    if (fit->accuracy > 0 && simulate(test, material, fit->accuracy, model)) {
+        outcome.repeats = test->record.repeats;
+        return outcome;
+    }
+    const bool may_be_rough = fit->accuracy == 0 || test->weight > 0;
+    const bool is_followed = may_be_rough && !test->is_abandoned && run_surrogate(test, material, model);
+    outcome.error = is_followed ? 0 : INFINITY;
+    outcome.is_rough = is_followed && fit->accuracy > 0;
+    outcome.repeats = test->surrogate->record.repeats;
+    memcpy(outcome.failure, test->failure, sizeof outcome.failure);
+    return outcome;
+}
+
+/* Runs the tests that are held out, or the others. */
+static void run_tests(const Fit *fit, Evaluation *evaluation, bool held_out)
+{
+    SCOPED DdhMaterial *material = material_with(&fit->parameters, &evaluation->values);
+    const int ranks = size_of(fit->comm), rank = rank_in(fit->comm);
+    for (int t = 0; t < fit->test_count; t++) {
+        if ((fit->tests[t].weight == 0) != held_out) continue;
+        evaluation->models[t] = adopt(&evaluation->arena, new_model(&fit->tests[t]), free);
+        if (t % ranks == rank)
+            evaluation->outcomes[t] = run_test(fit, &fit->tests[t], material, evaluation->models[t]);
+    }
+    for (int t = 0; t < fit->test_count; t++) {
+        Test *test = &fit->tests[t], alone = *test;
+        Outcome *outcome = &evaluation->outcomes[t];
+        if ((test->weight == 0) != held_out) continue;
+        sum_over_ranks(fit->comm, evaluation->models[t], test->rows * test->column_count);
+        broadcast_from_max(fit->comm, t % ranks == rank, outcome, sizeof *outcome);
+        if (outcome->repeats) test->surrogate->record.repeats = outcome->repeats;
+        alone.weight = 1;
+        weigh_columns(&alone, 1);
+        outcome->error += sqrt(weighted_residuals(&alone, evaluation->models[t], NULL));
+    }
 }
 
 Evaluation evaluate_card(const Fit *fit, const Values *values)
 {
-    SCOPED DdhMaterial *material = material_with(&fit->parameters, values);
     Evaluation evaluation = {.values = *values};
-    evaluation.errors = allocate_in(&evaluation.arena, fit->test_count, sizeof(double));
+    evaluation.outcomes = allocate_in(&evaluation.arena, fit->test_count, sizeof(Outcome));
     evaluation.models = allocate_in(&evaluation.arena, fit->test_count, sizeof(double *));
+    run_tests(fit, &evaluation, false);
+    double squares = 0;
     for (int t = 0; t < fit->test_count; t++) {
-        evaluation.models[t] = adopt(&evaluation.arena, new_model(&fit->tests[t]), free);
-        if (t % size_of(fit->comm) == rank_in(fit->comm) &&
-            !run_test(fit, &fit->tests[t], material, evaluation.models[t]))
-            evaluation.errors[t] = INFINITY;
+        if (fit->tests[t].weight == 0) continue;
+        squares += isfinite(evaluation.outcomes[t].error)
+                       ? weighted_residuals(&fit->tests[t], evaluation.models[t], NULL)
+                       : INFINITY;
+        evaluation.is_rough = evaluation.is_rough || evaluation.outcomes[t].is_rough;
     }
-
-    sum_over_ranks(fit->comm, evaluation.errors, fit->test_count);
-    for (int t = 0; t < fit->test_count; t++) {
-        Test *test = &fit->tests[t], alone = *test;
-        sum_over_ranks(fit->comm, evaluation.models[t], test->rows * test->column_count);
-        broadcast_from_max(fit->comm, t % size_of(fit->comm) == rank_in(fit->comm), &test->repeats,
-                           sizeof test->repeats);
-        if (test->repeats) test->surrogate->repeats = test->repeats;
-        if (test->weight > 0)
-            evaluation.error += evaluation.errors[t] + weighted_residuals(test, evaluation.models[t], NULL);
-        alone.weight = 1;
-        weigh_columns(&alone, 1);
-        evaluation.errors[t] += sqrt(weighted_residuals(&alone, evaluation.models[t], NULL));
-    }
-    evaluation.error = sqrt(evaluation.error);
+    evaluation.error = sqrt(squares);
     return evaluation;
+}
+
+void predict_held_out(const Fit *fit, Evaluation *evaluation)
+{
+    run_tests(fit, evaluation, true);
 }
 
 void correct_surrogates(const Fit *fit, const Evaluation *evaluation)
 {
     SCOPED DdhMaterial *material = material_with(&fit->parameters, &evaluation->values);
     FOR_ALL (test, fit->tests, fit->test_count) {
-        if (test->weight == 0 || test->kind == YIELD_POINTS) continue;
+        if (test->weight == 0) continue;
         SCOPED double *rough = new_model(test->surrogate);
         if (simulate(test->surrogate, material, 0, rough))
             correct_surrogate(test, evaluation->models[test - fit->tests], rough);
     }
-}
-
-/* A surrogate's row stands for many of the test's, whose misses are taken as independent. */
-double restrict_residuals(const Fit *fit, const Evaluation *evaluation, double *residuals)
-{
-    double used = 0;
-    for (int t = 0; t < fit->test_count; t++) {
-        const Test *test = &fit->tests[t];
-        const Test *surrogate = test->surrogate;
-        SCOPED double *squares = allocate(test->rows, sizeof *squares);
-        for (int i = 0; i < test->column_count; i++) {
-            const TestColumn *c = &test->columns[i];
-            if (c->weight == 0) continue;
-            for (int n = 0; n < test->rows; n++) {
-                squares[n] =
-                    c->weight * pow(test->row_weights[n] * residual_at(test, evaluation->models[t], n, i), 2);
-                used += !isnan(c->values[n]);
-            }
-            memset(residuals, 0, surrogate->rows * sizeof *residuals);
-            restrict_to_surrogate(test, squares, residuals);
-            for (int k = 0; k < surrogate->rows; k++)
-                residuals[k] = sqrt(residuals[k] / fmax(surrogate->row_weights[k], 1e-300));
-            residuals += surrogate->rows;
-        }
-    }
-    return used;
 }

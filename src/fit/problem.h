@@ -3,7 +3,6 @@
 #define PROBLEM_H
 
 #include "fit/test.h"
-#include "output/results.h"
 
 enum { MAX_FREE = 64 };
 
@@ -39,69 +38,163 @@ void write_card(FILE *file, const Parameters *parameters, const Values *values);
 
 /* ---- estimate.c: start values from the data. They need only be of the right size. ---- */
 
-/* Adds to the card what it leaves out. */
-void complete_card(Entry *card, const Entry *free_list, const Test *tests, int count);
+/* Adds to the card what it leaves out. Returns the paths of those values, with blanks between. */
+Text complete_card(Entry *card, const Entry *free_list, const Test *tests, int count);
+/* Gives a complete card's values at these paths their estimates. */
+void estimate_paths(Entry *card, const char *paths, const Test *tests, int count);
 /* A start that owes nothing to the card's free values. */
 Values estimate_all(const Parameters *parameters, Values values, const Test *tests, int count);
+
+/* ---- The fit ---- */
 
 typedef struct {
     MPI_Comm comm;
     Parameters parameters;
     Values values;
+    const char *estimated; /* the paths of the start values that the case did not give */
     double accuracy;
     int test_count;
     Test *tests;
+    Arena arena; /* of the surrogates */
 
     double deadline; /* by the clock */
     bool stopped;
     bool is_costly; /* some fitted test runs on a specimen */
 } Fit;
 
-/* A card on the tests themselves. */
+/* Of estimate.c: gives the fit its parameters and start values, from a complete card. */
+void set_start(Fit *fit, Entry *card, const Entry *free_list);
+
+/* A card on one test. */
+typedef struct {
+    double error;  /* of that test alone; infinite if the model cannot follow it */
+    bool is_rough; /* it could follow only the surrogate, and not the test under error control */
+    int repeats;   /* of a stabilised loop */
+    char failure[FAILURE_LENGTH];
+} Outcome;
+
+/* A card on the tests themselves. One that a stop has cut short has only its values and a rough error. */
 typedef struct {
     Values values;
-    double error;   /* that of the manual, as a fraction; infinite if the model cannot follow a fitted test */
-    double *errors; /* of each test alone */
-    double **models; /* each test's, as simulate() gives it */
+    double error;  /* that of the manual, as a fraction; infinite if the model cannot follow a fitted test */
+    bool is_rough; /* on some fitted test */
+    Outcome *outcomes;
+    double **models; /* each test's */
     Arena arena;
 } Evaluation;
 
 /* ---- surrogate.c ---- */
 
-/* With no `accuracy`, it has all of the test's rows, and divides the long ones. A plain material, von Mises
- * without Ohno and Wang's recovery, is exact in a step of any length along one axis. */
-void make_surrogate(Test *test, bool is_plain, double accuracy);
-/* Sets the surrogate's values so that `rough` misses them as `model` misses the test's. */
+/* With no `accuracy`, it has all of the test's rows, and divides the long ones. A plain material, isotropic
+ * von Mises without Ohno and Wang's recovery, is exact in a step of any length along one axis. */
+void make_surrogate(Arena *arena, Test *test, bool is_plain, double accuracy);
+/* Sets the surrogate's defects so that `rough` misses it as `model` misses the test. */
 void correct_surrogate(const Test *test, const double *model, const double *rough);
-/* The rows of `rough` that are the test's own, for a surrogate that has them all. */
-void pick_rows(const Test *surrogate, const double *rough, double *model);
-/* Adds a value for each of the test's rows to the sums of the surrogate's two that it lies between. */
-void restrict_to_surrogate(const Test *test, const double *values, double *sums);
+void prolong_model(const Test *test, const double *rough, double *model); /* from the surrogate's rows */
+/* For each row of the surrogate, the weighted mean of the values of the test's rows that it stands for. */
+void mean_over_surrogate_rows(const Test *test, const double *values, double *means);
+
+/* The two rows of a surrogate that one of its test lies between. */
+typedef struct {
+    int lower, upper;
+    double share; /* of the way */
+} Bracket;
+
+Bracket bracket_of(const Test *test, int row, int from); /* `from` is a row that is not past `upper` */
 
 /* ---- problem.c. The simulations are shared out among the ranks. ---- */
 
 /* Weighs the columns, and makes the surrogates. */
 void prepare_fit(Fit *fit);
 int residual_count(const Fit *fit);
+int residuals_in(const Test *surrogate); /* they are all rows of each column that has a weight */
 /* On the surrogates: a column of residuals for each card, whose norm is near that card's error. */
 void residuals_of(const Fit *fit, const Values *cards, int count, double *columns);
-Evaluation evaluate_card(const Fit *fit, const Values *values);
-
+Evaluation evaluate_card(const Fit *fit, const Values *values); /* on the fitted tests */
+void predict_held_out(const Fit *fit, Evaluation *evaluation);  /* adds the others */
 /* Makes the surrogates agree with the tests at this card. */
 void correct_surrogates(const Fit *fit, const Evaluation *evaluation);
-/* The scatter that each residual carries, for standard errors. Returns the number of measured values. */
-double restrict_residuals(const Fit *fit, const Evaluation *evaluation, double *residuals);
-double residual_at(const Test *test, const double *model, int row, int column); /* 0 for an empty cell */
+/* Whether the fit has been stopped, as it is now if any rank has abandoned a simulation. Sets fit->stopped.
+ */
+bool was_interrupted(Fit *fit);
+
+/* ---- descent.c: Gauss-Newton on the surrogates, from one start ---- */
+
+/* It ends when `patience` iterations have lowered the error by less than share error + amount, or at
+ * `enough`. */
+typedef struct {
+    int patience;
+    double share, amount, enough;
+} DescentLimits;
+
+typedef struct Descent Descent;
+
+/* The values that are not free come from `start` too. Free the result with free(). */
+Descent *begin_descent(Fit *fit, const Values *start, double edge);
+/* Goes on from the best card so far, and sets `best` to the next. Returns its error on the surrogates. With
+ * no label it prints nothing. */
+double descend(Descent *descent, const char *label, DescentLimits limits, Values *best);
+/* Forward differences between the residuals of one card for each free value and `base`. */
+void difference_columns(const Fit *fit, const Values *cards, const double *steps, const double *base,
+                        double *columns);
+double dot_product(const double *a, const double *b, size_t count);
+
+/* ---- smaller_cards.c: the cards that a card contains, each without one of its parts ---- */
+
+enum { MAX_PARTS = 8 };
+
+typedef struct {
+    Text path;            /* of a section, a term or a value; "*.delta" is that of every back-stress */
+    const char *switches; /* the keys in it that switch it off; NULL for all */
+    double off;           /* their value then */
+} CardPart;
+
+int list_parts(const Fit *fit, CardPart parts[MAX_PARTS]); /* those that the fit is free to switch off */
+/* The fit that a case without this part would set up. Its tests are copies, in its arena. */
+Fit fit_without(const Fit *fit, const CardPart *part);
+/* The values that make the fit's card act as a smaller one does. */
+Values embed_card(const Fit *fit, const CardPart *part, const Parameters *smaller, const Values *values);
+Text describe_card(const Parameters *parameters); /* by its model and its parts */
 
 /* ---- search.c ---- */
+Evaluation search(Fit *fit); /* on all tests; leaves the best card in fit->values */
 
-/* Leaves the best card in fit->values. If the fit was stopped, the evaluation has only a rough error. */
-Evaluation search(Fit *fit);
-/* For each parameter: its standard error, which is infinite if the data do not determine it. */
-Values standard_errors(const Fit *fit, const Evaluation *evaluation);
+/* ---- uncertainty.c, with the parts of it in scatter.c, drive_noise.c and profile.c ---- */
 
-/* ---- comparison.c ---- */
+/* All of these count each free value in units of its parameter_scale(). */
+typedef struct {
+    double of[MAX_FREE][MAX_FREE];
+} Covariance;
 
-void write_comparisons(const Fit *fit, const Evaluation *evaluation, Folder *folder);
+/* The fit near its best card, where the free values change by -influence^T (change of the residuals). */
+typedef struct {
+    int rows, count;    /* of the residuals, and of the free values */
+    double *residuals;  /* on the corrected surrogates */
+    Covariance inverse; /* of J^T J */
+    double *influence;  /* J (J^T J)^-1, by rows */
+} LinearFit;
+
+typedef struct {
+    double errors[MAX_FREE]; /* in the values' own units; infinite where the data do not determine one */
+    Covariance correlation;
+} Uncertainty;
+
+Uncertainty find_uncertainty(Fit *fit, const Evaluation *evaluation);
+/* From the differences: as independent noise, as correlated along each test, and as each test's own. */
+typedef enum { BY_ROW, BY_BLOCK, BY_TEST } Grouping;
+void add_scatter(const Fit *fit, const Evaluation *evaluation, const LinearFit *linear, Grouping grouping,
+                 Covariance *sum);
+void add_drive_noise(const Fit *fit, const Evaluation *evaluation, const LinearFit *linear, Covariance *sum);
+/* The standard error of free value j, which is at least the linear one, from its profile. */
+double profile_error(Fit *fit, const LinearFit *linear, int j, double linear_error);
+
+static const double UNDETERMINED = 0.5; /* a standard error, over the value's scale */
+
+/* ---- report.c ---- */
+
+/* Says each test's error, and warns of misses. Returns whether the card misses its data by far. */
+bool report_tests(const Fit *fit, const Evaluation *evaluation, Folder *folder);
+/* Says and writes the values, their errors and their correlation. Returns those that are not determined. */
+Text report_parameters(const Fit *fit, const Uncertainty *uncertainty, Folder *folder);
 
 #endif

@@ -1,110 +1,34 @@
-/* What a test does to its record: noise, offsets, slack, a break, a slip, odd units. Each is judged against
+/* What a test does to its record: offsets, slack, a break, a slip. Each is judged against
  * the record's own elastic line, and is mended or named. */
 #include "fit/test.h"
 
 /* Shares of the peak load, or of the motion that the elastic line gives for it. */
-static const double LOADED = 0.2;    /* a record that starts above it is not at its beginning */
-static const double SCATTER = 0.01;  /* a smaller offset is left */
-static const double SLACK = 0.1;     /* a longer way with no answer from the load is no part of the metal's */
-static const double COLLAPSE = 0.3;  /* more than any drop from an upper yield point */
-static const double NOISE_BAND = 4;  /* standard deviations, to each side */
-static const double ROUNDING = 1e-9; /* of a column's range */
-static const double NOISY = 0.03;    /* the share of the rows at which noise must turn a column back */
-enum { WIDEST_WINDOW = 200 };        /* rows to each side, for smoothing */
-
-int find_reversals(const Test *test, const TestColumn *column, double least, int *reversals)
-{
-    int count = 0;
-    for (int n = 1, tip = 0; n < test->rows; n++) {
-        const double ahead = (count % 2 ? -1 : 1) * (column->values[n] - column->values[tip]);
-        if (ahead < -least) reversals[count++] = tip;
-        if (ahead > 0 || ahead < -least) tip = n;
-    }
-    return count;
-}
+static const double LOADED = 0.2;   /* a record that starts above it is not at its beginning */
+static const double SCATTER = 0.01; /* a smaller offset is left */
+static const double SLACK = 0.1;    /* a longer way with no answer from the load is no part of the metal's */
+static const double COLLAPSE = 0.3; /* more than any drop from an upper yield point */
 
 typedef struct {
     double x, y, slope; /* it goes through the means */
 } Regression;
 
-/* Of y on x, over some rows. With no x, on the row's number. */
+/* Of y on x, over some rows.  */
 static Regression regress(const double *x, const double *y, int first, int last)
 {
     const int count = last - first + 1;
     Regression line = {0};
     for (int n = first; n <= last; n++) {
-        line.x += (x ? x[n] : n) / (double)count;
+        line.x += x[n] / count;
         line.y += y[n] / count;
     }
     double xx = 0, xy = 0;
     for (int n = first; n <= last; n++) {
-        const double dx = (x ? x[n] : n) - line.x;
+        const double dx = x[n] - line.x;
         xx += dx * dx;
         xy += dx * (y[n] - line.y);
     }
     line.slope = xx > 0 ? xy / xx : 0;
     return line;
-}
-
-/* ---- Noise ---- */
-
-/* Noise shows as many small steps back, which the partner does not follow. They are about 1.5 deviations. */
-static double noise_of(const Test *test, const TestColumn *column, int *reversals)
-{
-    const TestColumn *partner = partner_of(test, column);
-    const int count = find_reversals(test, column, ROUNDING * scale_of(test, column), reversals);
-    const double *x = column->values, small = 0.05 * scale_of(test, column);
-    double squares = 0, steps = 0;
-    for (int i = 1; i + 1 < count; i++) {
-        const double back = x[reversals[i]] - x[reversals[i - 1]];
-        if (fabs(back) > fmin(small, fabs(x[reversals[i + 1]] - x[reversals[i]]))) continue;
-        if (partner && back * (partner->values[reversals[i]] - partner->values[reversals[i - 1]]) > 0)
-            continue;
-        squares += back * back;
-        steps++;
-    }
-    return steps > fmax(5, NOISY * test->rows) ? sqrt(squares / steps) / 1.5 : 0;
-}
-
-/* Among the rows that noise cannot tell from a tip, the last at which the partner is at its own extreme. */
-static int true_reversal(const Test *test, const TestColumn *column, int tip, double sense)
-{
-    const TestColumn *partner = partner_of(test, column);
-    const double *x = column->values, band = 2 * NOISE_BAND * column->noise;
-    int first = tip, last = tip;
-    if (!partner || !column->is_motion) return tip;
-    while (first > 0 && sense * (x[tip] - x[first - 1]) < band) first--;
-    while (last + 1 < test->rows && sense * (x[tip] - x[last + 1]) < band) last++;
-    double extreme = -INFINITY;
-    for (int n = first; n <= last; n++) {
-        extreme = fmax(extreme, sense * partner->values[n]);
-        if (sense * partner->values[n] >= extreme - NOISE_BAND * partner->noise) tip = n;
-    }
-    return tip;
-}
-
-/* Local linear regression within each branch, so that the tips stay sharp. The window spans the noise, and
- * keeps its width at the ends. Both branches set a tip, as its error stays in the stress until next yield. */
-static void smooth(const Test *test, TestColumn *column, int *reversals)
-{
-    const double band = NOISE_BAND * column->noise;
-    const int count = find_reversals(test, column, 2 * band, reversals);
-    for (int i = 0; i < count; i++)
-        reversals[i] = reversals[i] ? true_reversal(test, column, reversals[i], i % 2 ? -1 : 1) : 0;
-    SCOPED double *raw = duplicate(column->values, test->rows, sizeof *raw);
-    for (int i = 0; i <= count; i++) {
-        const int first = i ? reversals[i - 1] : 0, last = i < count ? reversals[i] : test->rows - 1;
-        const int reach = (int)fmin(WIDEST_WINDOW, band * (last - first) / fabs(raw[last] - raw[first]) + 1);
-        for (int n = first; n <= last && first < last; n++) {
-            const int from = (int)fmax(first, fmin(n - reach, last - 2 * reach));
-            const Regression line = regress(NULL, raw, from, (int)fmin(last, from + 2 * reach));
-            const double value = clamp(line.y + line.slope * (n - line.x), raw[n] - band, raw[n] + band);
-            column->values[n] = n > 0 && n == first ? (column->values[n] + value) / 2 : value;
-        }
-    }
-
-    say("%s: noise of %.2g is smoothed out of %s, which drives the test", test->file, column->noise,
-        column->name);
 }
 
 /* ---- The elastic line ---- */
@@ -143,7 +67,7 @@ static ElasticLine line_within(const Test *test, ElasticLine line, double share,
 /* The first loading to a quarter of the peak, or the first fifth of a loop's way back. A soft metal has
  * yielded by then, so the reach is halved until the line leads back to its start. Grips may still be bedding
  * in there, so after slack the next quarter is taken if it is steeper. */
-static ElasticLine elastic_line(const Test *test, const TestColumn *motion, const TestColumn *load)
+ElasticLine elastic_line(const Test *test, const TestColumn *motion, const TestColumn *load)
 {
     ElasticLine start = {.motion = (int)(motion - test->columns), .load = (int)(load - test->columns)};
     for (int n = 1; test->stabilised && n < test->rows - 1 - test->rows / 8; n++)
@@ -182,11 +106,11 @@ static ElasticLine first_line(const Test *test)
 static bool is_uniaxial(const Test *test)
 {
     FOR_COLUMNS (c, test) {
-        if (c->role != DRIVES || c->axis == test->columns[test->line.load].axis) continue;
+        if (c->role != DRIVES || c->axis == test->columns[test->record.line.load].axis) continue;
         const double size = test->specimen ? 0 : c->is_motion ? scale_of(test, c) : test->peak;
         if (c->peak > 0.05 * size) return false;
     }
-    return test->line.slope > 0;
+    return test->record.line.slope > 0;
 }
 
 /* ---- Offsets ---- */
@@ -250,7 +174,7 @@ static bool is_unloaded_until(const Test *test, const TestColumn *motion, double
 
 /* The offset is the first row's motion, less what its load explains, as a preload does. Where the grips take
  * up slack first, the elastic line is carried down to no load instead, and earlier rows are moved onto it. */
-static void remove_offset(const Test *test, const TestColumn *motion, bool demanded)
+static void remove_offset(const Test *test, TestColumn *motion, bool demanded)
 {
     const TestColumn *load = partner_of(test, motion);
     const ElasticLine line = load ? elastic_line(test, motion, load) : (ElasticLine){0};
@@ -266,11 +190,14 @@ static void remove_offset(const Test *test, const TestColumn *motion, bool deman
     const bool by_line = has_slack || zeroed_under_load || (leads_back && motion->noise > 0);
     const double offset = start + (by_line ? line.slack : 0) - (has_line ? load->values[0] / line.slope : 0);
     const double doubt = by_line ? 2 * line.error * fabs(motion->values[line.last] - start) : 0;
-    const bool shows = (start != 0 || zeroed_under_load) && fabs(offset) > SCATTER * unit + doubt;
+    const double noise = has_line && !by_line ? hypot(motion->roughness, load->roughness / line.slope) : 0;
+    const double least = clamp(NOISE_BAND * noise, SCATTER * unit, SLACK / 2 * unit) + doubt;
+    const bool shows = (start != 0 || zeroed_under_load) && fabs(offset) > least;
     if (offset == 0 || !(demanded || has_slack || shows)) return;
     say("%s: %s of %.4g is taken from %s", test->file, has_slack ? "a slack" : "an offset", offset,
         motion->name);
     shift(test, motion, offset);
+    motion->is_zeroed = true;
     for (int n = 0; has_slack && n < line.first; n++) motion->values[n] = load->values[n] / line.slope;
 }
 
@@ -287,17 +214,18 @@ static double first_load(const Test *test)
 /* Whether the first row lies on an elastic line from the origin, as where the row of zeros is left out. */
 static bool leaves_origin(const Test *test)
 {
-    const double *x = test->columns[test->line.motion].values, *y = test->columns[test->line.load].values;
-    double steepest = test->line.slope;
-    for (int n = 1; n < test->rows && !test->line.is_resolved; n++)
-        if (fabs(y[n] - y[n - 1]) > COLLAPSE * test->columns[test->line.load].peak)
+    const double *x = test->columns[test->record.line.motion].values,
+                 *y = test->columns[test->record.line.load].values;
+    double steepest = test->record.line.slope;
+    for (int n = 1; n < test->rows && !test->record.line.is_resolved; n++)
+        if (fabs(y[n] - y[n - 1]) > COLLAPSE * test->columns[test->record.line.load].peak)
             steepest = fmax(steepest, (y[n] - y[n - 1]) / (x[n] - x[n - 1]));
     return fabs(y[0] - steepest * x[0]) < 1.5 * SLACK * fabs(y[0]);
 }
 
-static void remove_offsets(const Test *test, Entry *zero)
+static void remove_offsets(Test *test, Entry *zero)
 {
-    if (zero ? !boolean(zero) : test->steps.count > 0 || follows_gap(test, 0)) return;
+    if (test->steps.count || (zero ? !boolean(zero) : follows_gap(test, 0))) return;
     if (!zero && !test->stabilised && first_load(test) > LOADED) {
         if (leaves_origin(test)) return;
         warn(ODD_DATA, test->location,
@@ -352,13 +280,13 @@ static double distance(const Test *test, int column, int row, int other)
 static bool jumps(const Branches *b, int n)
 {
     const Test *test = b->test;
-    const int x = test->line.motion, y = test->line.load;
+    const int x = test->record.line.motion, y = test->record.line.load;
     const double dx = distance(test, x, n, n - 1), dy = distance(test, y, n, n - 1);
     const double sense = copysign(1, b->x[n] - b->x[n - 1]);
     const bool at_start = distance(test, x, n, 0) < SLACK * dx && distance(test, y, n, 0) < SLACK * b->peak;
     if ((at_start && dx > b->peak / b->slope && dy / dx < b->slope / 2 &&
          sense * b->y[n - 1] < SLACK * b->peak) ||
-        (test->line.is_resolved && dy > COLLAPSE * b->peak + 3 * b->slope * (dx + b->least / 3)))
+        (test->record.line.is_resolved && dy > COLLAPSE * b->peak + 3 * b->slope * (dx + b->least / 3)))
         return name_flaw(test, n - 1, n,
                          "the record jumps here, as at a fracture or where another specimen begins");
     if (n < 2 || n + 1 == test->rows || dx < b->least) return false;
@@ -395,8 +323,9 @@ static bool is_flawed(const Branches *b, int tip, int end)
 
 static void check_branches(const Test *test, int *reversals)
 {
-    const TestColumn *motion = &test->columns[test->line.motion], *load = &test->columns[test->line.load];
-    Branches b = {test, motion->values, load->values, peak_of(test, load), .slope = test->line.slope};
+    const TestColumn *motion = &test->columns[test->record.line.motion],
+                     *load = &test->columns[test->record.line.load];
+    Branches b = {test, motion->values, load->values, peak_of(test, load), .slope = test->record.line.slope};
     b.is_uniaxial = is_uniaxial(test);
     b.least = fmax(1.5 * SLACK * b.peak / b.slope, 2 * NOISE_BAND * motion->noise);
     const int count = find_reversals(test, motion, b.least, reversals);
@@ -404,18 +333,18 @@ static void check_branches(const Test *test, int *reversals)
         if (is_flawed(&b, i ? reversals[i - 1] : 0, i < count ? reversals[i] : test->rows - 1)) return;
 }
 
-/* ---- Moduli and units ---- */
+/* ---- The modulus ---- */
 
 /* The equivalent stress where the curve first leaves its initial line by a strain of 5e-4. */
 static double yield_stress(const Test *test)
 {
     const TestColumn *c = test->columns;
     const double least =
-        test->line.is_resolved ? equivalent_stress(test, test->line.last) : LOADED * test->peak;
+        test->record.line.is_resolved ? equivalent_stress(test, test->record.line.last) : LOADED * test->peak;
     for (int n = 0; n < test->rows && !test->stabilised; n++) {
         const double stress = equivalent_stress(test, n);
         const double strain = fmax(hypot(c[EPS_XX].values[n], 2 / sqrt(3) * c[EPS_XY].values[n]),
-                                   fabs(c[test->line.motion].values[n]));
+                                   fabs(c[test->record.line.motion].values[n]));
         if (strain - stress / test->modulus > 5e-4 && stress > least) return stress;
     }
     return test->stabilised ? 0.7 * test->peak : test->peak;
@@ -424,7 +353,7 @@ static double yield_stress(const Test *test)
 /* With a Poisson's ratio of 0.3, which a load across the line's axis needs too. */
 static void find_modulus(Test *test)
 {
-    ElasticLine *line = &test->line;
+    ElasticLine *line = &test->record.line;
     const TestColumn *c = test->columns;
     const bool shear = line->load == SIG_XY;
     const double secant = c[line->load].values[0] / c[line->motion].values[0];
@@ -443,6 +372,7 @@ static void find_modulus(Test *test)
     say("%s: %d points, initial %s %.6g", test->file, test->rows, shear ? "shear modulus" : "modulus",
         line->slope * (shear ? 0.5 : factor));
     test->modulus = fmax(factor * line->slope, 0);
+    test->columns[line->motion].shows_modulus = true;
     test->yield = yield_stress(test);
 }
 
@@ -450,76 +380,16 @@ void prepare_record(Test *test, Entry *zero)
 {
     SCOPED int *reversals = allocate(test->rows, sizeof *reversals);
     if (test->stabilised) check_loop(test);
-    for (int i = 0; i < test->column_count; i++)
-        test->columns[i].noise = noise_of(test, &test->columns[i], reversals);
-    FOR_COLUMNS (c, test)
-        if (c->role == DRIVES && c->noise > 0) smooth(test, c, reversals);
+    measure_noise(test);
+    FOR_COLUMNS (c, test) {
+        if (c->role != DRIVES || c->noise == 0) continue;
+        smooth(test, c);
+        say("%s: noise of %.2g is smoothed out of %s, which drives the test", test->file, c->noise, c->name);
+    }
     measure_ranges(test);
-    test->line = first_line(test);
+    test->record.line = first_line(test);
     remove_offsets(test, zero);
     measure_ranges(test);
     if (!test->specimen) find_modulus(test);
-    if (test->specimen ? is_uniaxial(test) : test->line.slope > 0) check_branches(test, reversals);
-}
-
-/* Metals have an E of 40 to 450 GPa, and yield at a strain of under 2 %. Returns NULL if all is well. */
-static const char *fault_in_units(const Test *test, double card_modulus)
-{
-    const double E = test->modulus, usual = card_modulus > 0 ? card_modulus : 130000;
-    if (test->line.slope == 0) return "no elastic start was found";
-    if (test->line.slope < 0) return "strain and stress have opposite signs; scale one by -1";
-    if (test->peak > 10 * E && fabs(log(1e6 * E / usual)) < log(20))
-        return "the strain seems to be in microstrain; add scale: {eps_xx: 1.0e-6}, or the like for shear";
-    if (test->peak > 100 * E || E < 1) return "the strain and stress columns seem to be swapped";
-    if (test->peak > 0.05 * E && fabs(log(1e3 * E / usual)) < log(2.5))
-        return "the strain seems to be in mm/m; add scale: {eps_xx: 0.001}, or the like for shear";
-    if (test->peak > 0.05 * E || (test->peak > 0.01 * E && fabs(log(100 * E / usual)) < log(3)))
-        return test->line.is_resolved || test->columns[test->line.motion].peak > 0.2
-                   ? "the strain seems to be in per cent; add scale: {eps_xx: 0.01}, or the like for shear"
-                   : NULL;
-    if (!test->line.is_resolved && E < usual) return NULL; /* its rows may be too far apart to show E */
-    if (card_modulus > 0 ? card_modulus > 4 * E && card_modulus < 25 * E : E > 4000 && E < 35000)
-        return "the stress seems to be in ksi; if you want MPa, add scale: {sig_xx: 6.894757}, or the like "
-               "for shear";
-    return card_modulus > 0 && fabs(log(E / card_modulus)) > log(4)
-               ? "the card's E is far from it; check the units of both"
-               : NULL;
-}
-
-/* Each axis of a test against the E of another, which is 0 until one is known. Tensor shear has the slope
- * 2 G = E / (1 + nu), and the other convention is off by two. */
-static void compare_moduli(const Test *test, const TestColumn *motion, double *E)
-{
-    const TestColumn *load = motion->role != ABSENT ? partner_of(test, motion) : NULL;
-    const ElasticLine line = load ? elastic_line(test, motion, load) : (ElasticLine){0};
-    const bool shear = line.load == SIG_XY, is_first = line.load == test->line.load;
-    if (!line.is_resolved || !test->line.is_resolved || test->modulus == 0) return;
-    if (!is_first && !(shear && !test->stabilised && equivalent_stress(test, line.last) < 0.7 * test->yield))
-        return;
-    const double own = is_first ? test->modulus : 1.3 * line.slope;
-    if (*E == 0 && !shear && line.error < 0.05) *E = own;
-    if (*E == 0 || fabs(log(own / *E)) < log(1.5) + 3 * line.error) return;
-    warn(UNITS, test->location,
-         phrase("%s starts with a %smodulus of %.4g, which does not suit an E of %.4g", test->file,
-                shear ? "shear " : "", shear ? own / 2.6 : own, *E),
-         !shear || fabs(log(own / *E)) > log(3)
-             ? "give all tests and the card the same units, and the strain of the gauge length alone"
-         : own < *E ? "engineering shear is named gamma_xy; eps_xy is half of it"
-                    : "tensor shear is named eps_xy; gamma_xy is twice it");
-}
-
-void check_units(const Test *tests, int count, double card_modulus, bool is_fixed)
-{
-    double E = is_fixed ? card_modulus : 0;
-    for (int i = EPS_XX; i <= EPS_XY; i++)
-        FOR_ALL (test, tests, count) {
-            if (test->kind != RECORDED_CURVE || test->specimen) continue;
-            const char *fault = fault_in_units(test, card_modulus);
-            if (!fault) compare_moduli(test, &test->columns[i], &E);
-            if (fault && i == EPS_XX)
-                warn(UNITS, test->location,
-                     phrase("%s starts with a modulus of %.4g", test->file,
-                            test->line.slope / (test->line.load == SIG_XY ? 2 : 1)),
-                     fault);
-        }
+    if (test->specimen ? is_uniaxial(test) : test->record.line.slope > 0) check_branches(test, reversals);
 }

@@ -1,290 +1,235 @@
-/* The search for the best card: TAO's Gauss-Newton method on the surrogates, from several starts. Every rank
- * runs the same small optimisation. */
-
+/* The search for the best card. It descends from several starts, and it also fits each card that this one
+ * contains, just as a case with that card would be fitted. So it never ends worse than any of those. */
 #include "fit/problem.h"
-#include "tensor.h"
-#include <petsctao.h>
 
-static const double DIFFERENCE_STEP = 1e-4; /* of an unknown, for a derivative */
-static const double REACH = 9;          /* how far an unknown, mostly a logarithm, may go from its start */
 static const double GOOD_ENOUGH = 0.02; /* an error that spares a specimen any further start */
 static const double SCATTER = 1;        /* of the further starts' unknowns about the estimates */
-enum { MOST_CORRECTIONS = 6, MOST_STARTS = 5 };
+static const double ROUGH_PENALTY =
+    1.5;                          /* on the error of a card that follows some test only in fixed steps */
+static const double GENTLE = 0.3; /* the share of its estimate at which a part is switched on */
+enum { MOST_CORRECTIONS = 6, SCATTERED_STARTS = 3, MOST_SMALLER_CARDS = 48 };
 
-static double dot(const double *a, const double *b, size_t count)
-{
-    double sum = 0;
-    for (size_t i = 0; i < count; i++) sum += a[i] * b[i];
-    return sum;
-}
+/* A smaller card, once it has been fitted. */
+typedef struct {
+    Text name;
+    Parameters parameters;
+    Values values;
+    double merit;
+} FittedCard;
 
-/* Forward differences between the residuals of `cards` and `base`. A step into failure is no change. */
-static void differences(const Fit *fit, const Values *cards, const double *steps, const double *base,
-                        double *columns)
-{
-    const size_t rows = residual_count(fit);
-    residuals_of(fit, cards, fit->parameters.free_count, columns);
-    for (int j = 0; j < fit->parameters.free_count; j++) {
-        double *column = &columns[j * rows];
-        for (size_t i = 0; i < rows; i++) column[i] -= base[i];
-        const double factor = dot(column, column, rows) < 1 ? 1 / steps[j] : 0;
-        for (size_t i = 0; i < rows; i++) column[i] *= factor;
-    }
-}
+typedef struct {
+    FittedCard *cards;
+    int count;
+} FittedCards;
 
-/* One start's descent, which goes on after each correction of the surrogates. */
+/* The search for one card. */
 typedef struct {
     Fit *fit;
-    double start[MAX_FREE], best[MAX_FREE], latest[MAX_FREE]; /* unknowns */
-    double least;                                             /* the error at the best */
-    double *residuals;                                        /* at the latest */
-    double *jacobian;
-    bool has_jacobian; /* at the best */
-    const char *label;
-    double history[4]; /* the least error at the last iterations */
-    int iteration;
-} Descent;
-
-static Values card_at(const Fit *fit, const double *unknowns)
-{
-    return from_unknowns(&fit->parameters, fit->values, unknowns);
-}
-
-static PetscErrorCode form_residual(UNUSED Tao tao, Vec x, Vec r, void *context)
-{
-    Descent *descent = context;
-    const Fit *fit = descent->fit;
-    const size_t bytes = fit->parameters.free_count * sizeof(double);
-    const double *unknowns = NULL;
-    double *values = NULL;
-    VecGetArrayRead(x, &unknowns);
-    if (memcmp(unknowns, descent->latest, bytes) != 0) {
-        const Values card = card_at(fit, memcpy(descent->latest, unknowns, bytes));
-        residuals_of(fit, &card, 1, descent->residuals);
-    }
-    const double error = sqrt(dot(descent->residuals, descent->residuals, residual_count(fit)));
-    if (error < descent->least) {
-        descent->least = error;
-        descent->has_jacobian = descent->has_jacobian && !memcmp(unknowns, descent->best, bytes);
-        memcpy(descent->best, unknowns, bytes);
-    }
-    VecRestoreArrayRead(x, &unknowns);
-    VecGetArrayWrite(r, &values);
-    PetscArraycpy(values, descent->residuals, residual_count(fit));
-    return VecRestoreArrayWrite(r, &values);
-}
-
-/* TAO asks several times at each point, and at those that it will reject. Only a new best needs a new one. */
-static PetscErrorCode form_jacobian(UNUSED Tao tao, UNUSED Vec x, Mat jacobian, UNUSED Mat other,
-                                    void *context)
-{
-    Descent *descent = context;
-    const Fit *fit = descent->fit;
-    if (descent->has_jacobian) return 0;
-    SCOPED Values *cards = allocate(fit->parameters.free_count, sizeof *cards);
-    double steps[MAX_FREE], perturbed[MAX_FREE], *columns = NULL;
-    for (int j = 0; j < fit->parameters.free_count; j++) {
-        memcpy(perturbed, descent->best, sizeof perturbed);
-        steps[j] = DIFFERENCE_STEP;
-        perturbed[j] += DIFFERENCE_STEP;
-        cards[j] = card_at(fit, perturbed);
-    }
-    MatDenseGetArray(jacobian, &columns);
-    differences(fit, cards, steps, descent->residuals, columns);
-    descent->has_jacobian = true;
-
-    return MatDenseRestoreArray(jacobian, &columns);
-}
+    const char *name; /* of a smaller card; NULL for the case's own */
+    Evaluation best;
+    bool has_best;
+    double to_beat; /* on the surrogates */
+} Search;
 
 static bool has_tables(const Fit *fit)
 {
     FOR_ALL (test, fit->tests, fit->test_count)
-        if (test->weight > 0 && test->kind >= AMPLITUDE_TABLE) return true;
+        if (test->weight > 0 && test->kind->is_table) return true;
     return false;
 }
 
 /* A surrogate has an error of its own, and the next correction removes that sooner than more iterations. A
  * table has too few rows for a small gain to mean anything. */
-static double negligible_gain(const Fit *fit, double error)
+static DescentLimits limits_for(const Fit *fit, bool is_correction)
 {
-    if (fit->accuracy == 0) return 2e-5 * error + 1e-9;
-    if (fit->is_costly) return (error < 0.05 ? 0.1 : 0.01) * error + 0.1 * fit->accuracy;
-    return (has_tables(fit) ? 5e-3 : 1e-4) * error + 1e-2 * fmin(fit->accuracy, error) + 1e-9;
+    if (fit->accuracy == 0) return (DescentLimits){fit->is_costly ? 2 : 4, .share = 2e-5, .amount = 1e-9};
+    if (fit->is_costly) return (DescentLimits){2, .share = 0.03, .amount = 0.1 * fit->accuracy};
+    return (DescentLimits){is_correction ? 3 : 4, .share = has_tables(fit) ? 5e-3 : 2e-4, .amount = 1e-8};
 }
 
-static PetscErrorCode test_convergence(Tao tao, void *context)
+static double merit_of(const Evaluation *evaluation)
 {
-    Descent *descent = context;
-    Fit *fit = descent->fit;
-    const int patience = fit->is_costly ? 2 : COUNT(descent->history);
-    double *earlier = &descent->history[descent->iteration % patience];
-    PetscInt most = 0;
-    TaoGetMaximumIterations(tao, &most);
-    progress(phrase("%s, iteration %d: %.4f %%", descent->label, descent->iteration, 100 * descent->least));
-    const bool settled =
-        descent->iteration >= patience && *earlier - descent->least < negligible_gain(fit, descent->least);
-    *earlier = descent->least;
-    descent->iteration++;
-    fit->stopped = must_stop(fit->comm, fit->deadline);
-    return TaoSetConvergedReason(tao, settled || fit->stopped || descent->iteration > most
-                                          ? TAO_CONVERGED_USER
-                                          : TAO_CONTINUE_ITERATING);
+    return evaluation->error * (evaluation->is_rough ? ROUGH_PENALTY : 1);
 }
 
-/* Ends when a few iterations have gained next to nothing. Returns the best card. */
-static Values descend(Descent *descent, const char *label)
+/* Of a smaller card's iterations only those on a specimen are slow enough to show. */
+static const char *label_for(const Search *search, const char *stage)
 {
-    const int rows = residual_count(descent->fit), count = descent->fit->parameters.free_count;
-    double unknowns[MAX_FREE], lows[MAX_FREE], highs[MAX_FREE];
-    for (int j = 0; j < count; j++) {
-        unknowns[j] = descent->best[j];
-        lows[j] = descent->start[j] - REACH;
-        highs[j] = descent->start[j] + REACH;
+    if (!search->name) return keep_text(stage);
+    return search->fit->is_costly ? keep_phrase("%s: %s", search->name, stage) : NULL;
+}
+
+/* A stop leaves only the error on the surrogates. */
+static Evaluation evaluate_unless_stopped(Fit *fit, const Values *values, double rough_error)
+{
+    if (!fit->stopped) {
+        Evaluation evaluation = evaluate_card(fit, values);
+        if (!was_interrupted(fit)) return evaluation;
+        release(&evaluation.arena);
     }
-    descent->label = label;
-    descent->iteration = 0;
-    descent->least = INFINITY;
-    descent->latest[0] = NAN;
-    SCOPED_OBJECT Vec x, r, low, high;
-    SCOPED_OBJECT Mat jacobian;
-    SCOPED_OBJECT Tao tao;
-    Tao newton;
-    VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count, unknowns, &x);
-    VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count, lows, &low);
-    VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count, highs, &high);
-    MatCreateSeqDense(PETSC_COMM_SELF, rows, count, descent->jacobian, &jacobian);
-    MatCreateVecs(jacobian, NULL, &r);
-    TaoCreate(PETSC_COMM_SELF, &tao);
-    TaoSetType(tao, TAOBRGN);
-    TaoSetSolution(tao, x);
-    TaoSetVariableBounds(tao, low, high);
-    TaoSetResidualRoutine(tao, r, form_residual, descent);
-    TaoSetJacobianResidualRoutine(tao, jacobian, jacobian, form_jacobian, descent);
-    TaoBRGNSetRegularizerWeight(tao, 1e-12);
-    TaoBRGNGetSubsolver(tao, &newton);
-    TaoSetType(newton, TAOBNTR);
-    TaoSetInitialTrustRegionRadius(newton, 0.5);
-    TaoSetMaximumIterations(tao, 150);
-    default_option("", "tao_brgn_subsolver_tao_bnk_init_type", "constant");
-    default_option("", "tao_brgn_subsolver_tao_bnk_max_radius", "1.5");
-    default_option("", "tao_brgn_subsolver_tao_bnk_pc_type", "none");
-    default_option("", "tao_brgn_subsolver_tao_bnk_ksp_rtol", "1e-10");
-    TaoSetFromOptions(tao);
-    TaoSetConvergenceTest(newton, test_convergence, descent);
-    TaoSolve(tao);
-
-    return card_at(descent->fit, descent->best);
+    return (Evaluation){*values, .error = rough_error};
 }
 
-/* Corrects the surrogates at the card and descends again, while that pays. */
-static Evaluation refine(Descent *descent, const Values *values)
+/* Keeps the better of the two, which must be better by this share. */
+static void offer(Search *search, Evaluation *other, double share)
 {
-    Fit *fit = descent->fit;
-    if (fit->stopped) return (Evaluation){*values, .error = descent->least};
-    Evaluation best = evaluate_card(fit, values);
+    const bool is_better = !search->has_best || merit_of(other) < merit_of(&search->best) * (1 - share);
+    release(is_better ? &search->best.arena : &other->arena);
+    if (is_better) search->best = *other;
+    search->has_best = true;
+}
+
+/* Descends, and if that is promising, corrects the surrogates at the card and descends again while it pays.
+ */
+static void try_start(Search *search, const Values *start, const char *stage)
+{
+    Fit *fit = search->fit;
+    SCOPED Descent *descent = begin_descent(fit, start, START_EDGE);
+    Values values;
+    double rough = descend(descent, label_for(search, stage), limits_for(fit, false), &values);
+    if (search->has_best && (fit->stopped || !(rough < search->to_beat * (1 - 1e-3)))) return;
+    Evaluation best = evaluate_unless_stopped(fit, &values, rough);
     for (int round = 1;
          round <= MOST_CORRECTIONS && fit->accuracy > 0 && isfinite(best.error) && !fit->stopped; round++) {
         correct_surrogates(fit, &best);
-        const Values corrected = descend(descent, phrase("correction %d", round));
-        Evaluation next = evaluate_card(fit, &corrected);
-        const double gain = best.error - next.error;
+        rough = descend(descent, label_for(search, phrase("correction %d", round)), limits_for(fit, true),
+                        &values);
+        Evaluation next = evaluate_unless_stopped(fit, &values, INFINITY);
+        const double gain = merit_of(&best) - merit_of(&next);
         release(gain > 0 ? &best.arena : &next.arena);
         if (gain > 0) best = next;
         if (!(gain > 0.01 * best.error + 0.1 * fit->accuracy)) break;
     }
-    return best;
+    offer(search, &best, 1e-3);
+    search->to_beat = rough;
+    if (search->best.models == best.models || !search->best.models || !isfinite(search->best.error) ||
+        fit->stopped)
+        return;
+    /* Later starts are measured against the best card. */
+    correct_surrogates(fit, &search->best);
+    SCOPED double *residuals = allocate(residual_count(fit), sizeof *residuals);
+    residuals_of(fit, &search->best.values, 1, residuals);
+    search->to_beat = sqrt(dot_product(residuals, residuals, residual_count(fit)));
 }
 
-/* The card; the data's estimates; and then points scattered about those, the same in every run. Returns false
- * if the start has been tried. */
-static bool choose_start(const Fit *fit, int number, double *unknowns)
+static bool is_finished(const Search *search)
 {
+    const Fit *fit = search->fit;
+    return fit->stopped || merit_of(&search->best) < (fit->is_costly ? GOOD_ENOUGH : 0.1 * fit->accuracy);
+}
+
+/* The data's estimates, unless the card has them already; then points scattered about those, the same in
+ * every run. Valleys come from tables, which see less of a card, and from laws that can stand in for each
+ * other. */
+static void try_estimates(Search *search)
+{
+    const Fit *fit = search->fit;
     const Parameters *parameters = &fit->parameters;
-    to_unknowns(parameters, &fit->values, START_EDGE, unknowns);
-    if (number == 0) return true;
-    const Values values = estimate_all(parameters, fit->values, fit->tests, fit->test_count);
-    double estimates[MAX_FREE], apart = 0;
-    to_unknowns(parameters, &values, START_EDGE, estimates);
-    for (int j = 0; j < parameters->free_count; j++) {
-        const double draw = (double)(hash_number(hash_number(0, j + 0.1), number + 0.1) % 2001) / 1000 - 1;
-        const bool is_elastic = !strcmp(
-            ddh_value_at(&parameters->start, parameters->free_index[j]).term->law->section, "elastic");
-        if (number > 1 && !is_elastic) estimates[j] += SCATTER * draw;
-        apart += fabs(estimates[j] - unknowns[j]);
-        unknowns[j] = estimates[j];
+    const Values estimates = estimate_all(parameters, fit->values, fit->tests, fit->test_count);
+    double given[MAX_FREE], estimated[MAX_FREE], apart = 0;
+    to_unknowns(parameters, &fit->values, START_EDGE, given);
+    to_unknowns(parameters, &estimates, START_EDGE, estimated);
+    for (int j = 0; j < parameters->free_count; j++) apart += fabs(estimated[j] - given[j]);
+    if (apart > 1e-3 && !is_finished(search)) try_start(search, &estimates, "from the data's estimates");
+    const int starts = has_tables(fit) ? SCATTERED_STARTS : has_further_laws(&parameters->start);
+    for (int number = 0; number < starts && !is_finished(search); number++) {
+        double scattered[MAX_FREE];
+        for (int j = 0; j < parameters->free_count; j++) {
+            const double draw =
+                (double)(hash_number(hash_number(0, j + 0.1), number + 2.1) % 2001) / 1000 - 1;
+            const bool is_elastic =
+                lies_in(ddh_value_at(&parameters->start, parameters->free_index[j]).path, "elastic");
+            scattered[j] = estimated[j] + (is_elastic ? 0 : SCATTER * draw);
+        }
+        const Values start = from_unknowns(parameters, fit->values, scattered);
+        try_start(search, &start, phrase("from start %d", number + 3));
     }
-    return apart > 1e-3;
+}
+
+static Evaluation search_card(Fit *fit, const char *name, FittedCards *fitted);
+
+static void say_smaller_card(const Fit *fit, const char *name, const Evaluation *evaluation)
+{
+    Text held_out = {""};
+    for (int t = 0; t < fit->test_count; t++)
+        if (fit->tests[t].weight == 0)
+            append(&held_out, ", ", phrase("%.4f %%", 100 * evaluation->outcomes[t].error));
+    say("smaller card (%s): %.4f %%%s%s", name, 100 * evaluation->error,
+        *held_out.s ? "; on the held-out tests " : "", held_out.s);
+}
+
+/* Returns the place among the fitted cards of the card without this part, which it fits if that is new. */
+static int fit_smaller_card(Fit *fit, const CardPart *part, FittedCards *fitted)
+{
+    Fit smaller = fit_without(fit, part);
+    const Text name = describe_card(&smaller.parameters);
+    int index = 0;
+    while (index < fitted->count && strcmp(fitted->cards[index].name.s, name.s) != 0) index++;
+    if (index == fitted->count) {
+        prepare_fit(&smaller);
+        Evaluation best = search_card(&smaller, name.s, fitted);
+        if (!smaller.stopped) say_smaller_card(&smaller, name.s, &best);
+        index = APPEND(fitted->cards, fitted->count,
+                       (FittedCard){name, smaller.parameters, best.values, merit_of(&best)});
+        fit->stopped = smaller.stopped;
+        release(&best.arena);
+    }
+    release(&smaller.arena);
+    return index;
+}
+
+/* Goes on from the best of the smaller cards, with its missing part switched on gently. If that ends no
+ * better, the part stays off. */
+static void try_smaller_cards(Search *search, FittedCards *fitted)
+{
+    Fit *fit = search->fit;
+    CardPart parts[MAX_PARTS];
+    const int count = list_parts(fit, parts);
+    Values embedded;
+    double least = INFINITY;
+    int best = 0;
+    for (int i = 0; i < count && !fit->stopped && (i == 0 || fitted->count < MOST_SMALLER_CARDS); i++) {
+        const int index = fit_smaller_card(fit, &parts[i], fitted);
+        const FittedCard *card = &fitted->cards[index];
+        if (!(card->merit < least)) continue;
+        least = card->merit;
+        best = index;
+        embedded = embed_card(fit, &parts[i], &card->parameters, &card->values);
+    }
+    if (isinf(least)) return;
+    const Values estimates = estimate_all(&fit->parameters, fit->values, fit->tests, fit->test_count);
+    Values start = embedded;
+    FOR_ALL (n, fit->parameters.free_index, fit->parameters.free_count)
+        if (start.of[*n] == 0) start.of[*n] = GENTLE * estimates.of[*n];
+    if (!fit->stopped) try_start(search, &start, "from the best smaller card");
+    if (!(least < merit_of(&search->best))) return;
+    Evaluation switched_off = evaluate_unless_stopped(fit, &embedded, least);
+    if (!search->name && !fit->stopped && merit_of(&switched_off) < merit_of(&search->best))
+        say("note: no card was found that fits better than the smaller one (%s), so the rest is switched off",
+            fitted->cards[best].name.s);
+    offer(search, &switched_off, 0);
+}
+
+static Evaluation search_card(Fit *fit, const char *name, FittedCards *fitted)
+{
+    Search search = {fit, .name = name};
+    if (fit->parameters.free_count) {
+        try_start(&search, &fit->values, "from the card");
+        try_estimates(&search);
+        if (!is_finished(&search)) try_smaller_cards(&search, fitted);
+    } else {
+        search.best = evaluate_unless_stopped(fit, &fit->values, INFINITY);
+    }
+    if (!fit->stopped) predict_held_out(fit, &search.best);
+    was_interrupted(fit);
+    return search.best;
 }
 
 Evaluation search(Fit *fit)
 {
-    if (!fit->parameters.free_count) return evaluate_card(fit, &fit->values);
-    SCOPED double *residuals = allocate(residual_count(fit), sizeof *residuals);
-    SCOPED double *jacobian = allocate(residual_count(fit), fit->parameters.free_count * sizeof *jacobian);
-    /* Valleys come from tables, which see less of a card, and from laws that can stand in for each other. */
-    const int starts = has_tables(fit) || has_further_laws(&fit->parameters.start) ? MOST_STARTS : 2;
-    Evaluation best = {.error = INFINITY};
-    double to_beat = INFINITY; /* on the surrogates */
-    for (int number = 0; number < starts && !fit->stopped; number++) {
-        Descent descent = {.fit = fit, .residuals = residuals, .jacobian = jacobian};
-        if (!choose_start(fit, number, descent.start)) continue;
-        memcpy(descent.best, descent.start, sizeof descent.best);
-        const Values values = descend(&descent, number == 0   ? "from the card"
-                                                : number == 1 ? "from the data's estimates"
-                                                              : phrase("from start %d", number + 1));
-        if (number > 0 && (fit->stopped || !(descent.least < to_beat * (1 - 1e-3)))) continue;
-        Evaluation other = refine(&descent, &values);
-        const bool better = number == 0 || other.error < best.error * (1 - 1e-3);
-        release(better ? &best.arena : &other.arena);
-        if (better) best = other;
-        to_beat = descent.least;
-        if (best.error < (fit->is_costly ? GOOD_ENOUGH : 0.1 * fit->accuracy)) break;
-    }
-
+    FittedCards fitted = {0};
+    const Evaluation best = search_card(fit, NULL, &fitted);
+    free(fitted.cards);
     fit->values = best.values;
     return best;
-}
-
-/* The sandwich estimate (J^T J)^-1 J^T diag(r^2) J (J^T J)^-1, which allows for unequal weights. A parameter
- * is not determined if its error is over half its size, or if the others can make up for doubling it. */
-Values standard_errors(const Fit *fit, const Evaluation *evaluation)
-{
-    const Parameters *parameters = &fit->parameters;
-    const size_t rows = residual_count(fit), count = parameters->free_count;
-    SCOPED double *r = allocate(rows, sizeof *r), *J = allocate(rows * count, sizeof *J);
-    double steps[MAX_FREE] = {0}, normal[MAX_FREE * MAX_FREE], inverse[MAX_FREE][MAX_FREE] = {{0}};
-    SCOPED Values *cards = allocate(count, sizeof *cards);
-    Values errors = {{0}};
-    for (size_t j = 0; j < count; j++) {
-        const int n = parameters->free_index[j];
-        for (int side = 1; side >= -1; side -= 2) {
-            cards[j] = fit->values;
-            steps[j] = side * DIFFERENCE_STEP;
-            cards[j].of[n] += steps[j] * parameter_scale(parameters, &fit->values, n);
-            if (is_admissible(parameters, &cards[j])) break;
-        }
-    }
-    residuals_of(fit, &fit->values, 1, r);
-    differences(fit, cards, steps, r, J);
-    const double used = restrict_residuals(fit, evaluation, r);
-    for (size_t j = 0; j < count; j++) {
-        for (size_t k = 0; k < count; k++)
-            normal[j * count + k] = dot(&J[j * rows], &J[k * rows], rows) + (j == k) * 1e-13;
-        inverse[j][j] = 1;
-    }
-    dense_solve((int)count, normal, MAX_FREE, (double *)inverse);
-    for (size_t j = 0; j < count; j++) {
-        double variance = 0;
-        for (size_t i = 0; i < rows; i++) {
-            double influence = 0;
-            for (size_t k = 0; k < count; k++) influence += inverse[j][k] * J[k * rows + i];
-            variance += pow(influence * r[i], 2) * used / fmax(used - (double)count, 1);
-        }
-        const int n = parameters->free_index[j];
-        errors.of[n] = variance < 0.25 && inverse[j][j] < 1e8
-                           ? sqrt(variance) * parameter_scale(parameters, &fit->values, n)
-                           : INFINITY;
-    }
-
-    return errors;
 }

@@ -1,5 +1,5 @@
 /* The search runs on a surrogate of each test: few rows, in fixed steps, which is quick and smooth in the
- * parameters. Defect correction moves its values by the difference between its model and the test's own,
+ * parameters. Defect correction adds to its misses the difference between them and the test's own,
  * which is run under error control. */
 #include "fit/problem.h"
 
@@ -47,8 +47,7 @@ static bool *choose_rows(const Test *test, double spacing)
 
 static int parts_between(const Test *test, bool is_plain, double spacing, int from, int to)
 {
-    if (test->kind != RECORDED_CURVE || follows_gap(test, to) ||
-        (to == 0 && (test->steps.count || test->stabilised)))
+    if (!test->kind->is_path || follows_gap(test, to) || (to == 0 && (test->steps.count || test->stabilised)))
         return 1;
     int axes = 0;
     double length = 0;
@@ -63,22 +62,31 @@ static int parts_between(const Test *test, bool is_plain, double spacing, int fr
     return (int)clamp(ceil(length / longest - 1e-6), 1, MOST_INCREMENTS);
 }
 
-void restrict_to_surrogate(const Test *test, const double *values, double *sums)
+Bracket bracket_of(const Test *test, int row, int from)
 {
     const double *times = test->surrogate->times;
-    for (int n = 0, k = 0; n < test->rows; n++) {
-        while (times[k] < n) k++;
-        const double share = times[k] == n ? 1 : (n - times[k - 1]) / (times[k] - times[k - 1]);
-        sums[k] += share * values[n];
-        if (share < 1) sums[k - 1] += (1 - share) * values[n];
+    int k = from;
+    while (times[k] < row) k++;
+    if (times[k] == row) return (Bracket){k, k, 1};
+    return (Bracket){k - 1, k, (row - times[k - 1]) / (times[k] - times[k - 1])};
+}
+
+/* Adds a value for each of the test's rows to the sums of the surrogate's two that it lies between. */
+static void restrict_to_surrogate(const Test *test, const double *values, double *sums)
+{
+    Bracket at = {0};
+    for (int n = 0; n < test->rows; n++) {
+        at = bracket_of(test, n, at.upper);
+        sums[at.upper] += at.share * values[n];
+        sums[at.lower] += (1 - at.share) * values[n];
     }
 }
 
-void make_surrogate(Test *test, bool is_plain, double accuracy)
+void make_surrogate(Arena *arena, Test *test, bool is_plain, double accuracy)
 {
-    const double spacing = accuracy == 0 || test->kind != RECORDED_CURVE ? 0
-                           : test->specimen                              ? SPECIMEN_SPACING
-                                                                         : POINT_SPACING;
+    const double spacing = accuracy == 0 || !test->kind->is_path ? 0
+                           : test->specimen                      ? SPECIMEN_SPACING
+                                                                 : POINT_SPACING;
     SCOPED bool *kept = choose_rows(test, spacing);
     double *times = NULL;
     int count = 0;
@@ -89,44 +97,56 @@ void make_surrogate(Test *test, bool is_plain, double accuracy)
             APPEND(times, count, n - (double)part * (n - last) / parts);
         last = n;
     }
-    Test *surrogate = test->surrogate = memcpy(keep(1, sizeof *test), test, sizeof *test);
-    surrogate->times = adopt(&kept_memory, times, free);
+    Test *surrogate = test->surrogate = memcpy(allocate_in(arena, 1, sizeof *test), test, sizeof *test);
+    surrogate->times = adopt(arena, times, free);
     surrogate->rows = count;
-    surrogate->repeats = test->stabilised ? FIRST_REPEATS : 0;
+    surrogate->record.repeats = FIRST_REPEATS;
+    surrogate->defects = allocate_in(arena, count, test->column_count * sizeof(double));
     surrogate->is_surrogate = accuracy > 0;
     for (int i = 0; i < test->column_count; i++) {
-        surrogate->columns[i].values = keep(count, sizeof(double));
+        surrogate->columns[i].values = allocate_in(arena, count, sizeof(double));
         for (int k = 0; k < count; k++)
             surrogate->columns[i].values[k] = value_at(&test->columns[i], times[k]);
     }
-    if (test->cycle.values) surrogate->cycle.values = keep(count, sizeof(double));
+    if (test->cycle.values) surrogate->cycle.values = allocate_in(arena, count, sizeof(double));
     for (int k = 0; k < count && test->cycle.values; k++)
         surrogate->cycle.values[k] = test->cycle.values[(int)ceil(times[k])];
-    surrogate->row_weights = keep(count, sizeof(double));
+    surrogate->row_weights = allocate_in(arena, count, sizeof(double));
     restrict_to_surrogate(test, test->row_weights, surrogate->row_weights);
+}
+
+void mean_over_surrogate_rows(const Test *test, const double *values, double *means)
+{
+    const Test *surrogate = test->surrogate;
+    SCOPED double *weighted = allocate(test->rows, sizeof *weighted);
+    for (int n = 0; n < test->rows; n++) weighted[n] = test->row_weights[n] * values[n];
+    memset(means, 0, surrogate->rows * sizeof *means);
+    restrict_to_surrogate(test, weighted, means);
+    for (int k = 0; k < surrogate->rows; k++)
+        if (surrogate->row_weights[k] > 0) means[k] /= surrogate->row_weights[k];
 }
 
 void correct_surrogate(const Test *test, const double *model, const double *rough)
 {
     const Test *surrogate = test->surrogate;
-    const int width = test->column_count;
-    SCOPED double *misses = allocate(test->rows, sizeof *misses);
-    for (int i = 0; i < width; i++) {
+    SCOPED double *misses = allocate(test->rows, sizeof *misses),
+                  *means = allocate(surrogate->rows, sizeof *means);
+    for (int i = 0; i < test->column_count; i++) {
         if (test->columns[i].role != COMPARED) continue;
-        SCOPED double *sums = allocate(surrogate->rows, sizeof *sums);
-        for (int n = 0; n < test->rows; n++)
-            misses[n] = test->row_weights[n] * (model[n * width + i] - test->columns[i].values[n]);
-        restrict_to_surrogate(test, misses, sums);
+        for (int n = 0; n < test->rows; n++) misses[n] = residual_at(test, model, n, i);
+        mean_over_surrogate_rows(test, misses, means);
         for (int k = 0; k < surrogate->rows; k++)
-            if (surrogate->row_weights[k] > 0)
-                surrogate->columns[i].values[k] = rough[k * width + i] - sums[k] / surrogate->row_weights[k];
+            surrogate->defects[cell_of(test, k, i)] = means[k] - residual_at(surrogate, rough, k, i);
     }
 }
 
-void pick_rows(const Test *surrogate, const double *rough, double *model)
+void prolong_model(const Test *test, const double *rough, double *model)
 {
-    const size_t width = surrogate->column_count;
-    for (int k = 0; k < surrogate->rows; k++)
-        if (surrogate->times[k] == floor(surrogate->times[k]))
-            memcpy(&model[(size_t)surrogate->times[k] * width], &rough[k * width], width * sizeof *model);
+    Bracket at = {0};
+    for (int n = 0; n < test->rows; n++) {
+        at = bracket_of(test, n, at.upper);
+        for (int i = 0; i < test->column_count; i++)
+            model[cell_of(test, n, i)] = at.share * rough[cell_of(test, at.upper, i)] +
+                                         (1 - at.share) * rough[cell_of(test, at.lower, i)];
+    }
 }

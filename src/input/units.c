@@ -67,6 +67,11 @@ static bool suggest(const StrainColumn *column, Location location, const char *e
     return true;
 }
 
+static bool seem_swapped(const StrainColumn *column)
+{
+    return column->modulus > 0 && (column->modulus < 1 || column->peak > 100 * column->modulus);
+}
+
 /* A metal yields at a strain of under 2 %, and has a modulus near the usual one. */
 static const Unit *unit_by_slope(const StrainColumn *column, double peak_strain)
 {
@@ -74,7 +79,8 @@ static const Unit *unit_by_slope(const StrainColumn *column, double peak_strain)
                  usual = column->card_modulus > 0 ? column->card_modulus : USUAL_MODULUS;
     if (!(modulus > 0)) return NULL;
     const double elastic_strain = column->peak / modulus;
-    if (elastic_strain > 10) return fabs(log(1e6 * modulus / usual)) < log(20) ? &MICROSTRAIN : NULL;
+    if (elastic_strain > 10 && fabs(log(1e6 * modulus / usual)) < log(20)) return &MICROSTRAIN;
+    if (seem_swapped(column)) return NULL;
     if (elastic_strain > 0.05 && fabs(log(1e3 * modulus / usual)) < log(2.5)) return &PER_MILLE;
     const bool is_soft =
         elastic_strain > 0.05 || (elastic_strain > 0.01 && fabs(log(100 * modulus / usual)) < log(3));
@@ -117,10 +123,12 @@ bool check_strain_unit(const StrainColumn *column)
 {
     const Sizes sizes = sizes_of(column);
     const Unit *unit = unit_by_slope(column, sizes.most);
-    if (unit)
-        return suggest(
-            column, column->location,
-            phrase("%s starts with a modulus of %.4g", column->label.locations->file, column->modulus), unit);
+    const Text slope = text("%s shows a modulus of %.4g", column->label.locations->file, column->modulus);
+    if (unit) return suggest(column, column->location, slope.s, unit);
+    if (seem_swapped(column)) {
+        warn(UNITS, column->location, slope.s, "the strain and stress columns seem to be swapped");
+        return true;
+    }
     const bool is_plain_by_slope = column->modulus > 0 && column->peak < 0.02 * column->modulus;
     if (sizes.most == 0 || is_plain_by_slope) return false;
     if (check_header(column)) return true;

@@ -40,6 +40,7 @@ class Fit(Result):
     material     the fitted card, which any case takes
     error        in per cent
     parameters   the free ones by name, with their values and standard errors
+    correlation  their correlations, with a row and a column for each
     """
 
     def __init__(self, folder: Path, kept: bool, warnings: list[str], log: str) -> None:
@@ -48,6 +49,7 @@ class Fit(Result):
         self.material: dict[str, Any] = with_numbers(yaml.load((folder / "material.yaml").read_bytes(), yaml.BaseLoader))
         self.error = float(log.rpartition("error: ")[2].split()[0])
         self.parameters = self.tables["parameters"].set_index("parameter") if "parameters" in self.tables else pd.DataFrame()
+        self.correlation = self.tables["correlation"].set_index("parameter") if "correlation" in self.tables else pd.DataFrame()
 
 
 def read_table(path: Path) -> pd.DataFrame:

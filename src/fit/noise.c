@@ -1,0 +1,121 @@
+/* The noise of a record's columns: how large it is, and how it is taken from one that drives the test. There
+ * it would act as many small reversals. */
+#include "fit/test.h"
+
+static const double ROUNDING = 1e-9; /* of a column's range */
+static const double NOISY = 0.03;    /* the share of the rows at which noise must turn a column back */
+enum { WIDEST_WINDOW = 200 };        /* rows to each side, for smoothing */
+
+int find_reversals(const Test *test, const TestColumn *column, double least, int *reversals)
+{
+    int count = 0;
+    for (int n = 1, tip = 0; n < test->rows; n++) {
+        const double ahead = (count % 2 ? -1 : 1) * (column->values[n] - column->values[tip]);
+        if (ahead < -least) reversals[count++] = tip;
+        if (ahead > 0 || ahead < -least) tip = n;
+    }
+    return count;
+}
+
+/* Noise shows as many small steps back, which the partner does not follow. They are about 1.5 deviations. */
+static double noise_of(const Test *test, const TestColumn *column, int *reversals)
+{
+    const TestColumn *partner = partner_of(test, column);
+    const int count = find_reversals(test, column, ROUNDING * scale_of(test, column), reversals);
+    const double *x = column->values, small = 0.05 * scale_of(test, column);
+    double squares = 0, steps = 0;
+    for (int i = 1; i + 1 < count; i++) {
+        const double back = x[reversals[i]] - x[reversals[i - 1]];
+        if (fabs(back) > fmin(small, fabs(x[reversals[i + 1]] - x[reversals[i]]))) continue;
+        if (partner && back * (partner->values[reversals[i]] - partner->values[reversals[i - 1]]) > 0)
+            continue;
+        squares += back * back;
+        steps++;
+    }
+    return steps > fmax(5, NOISY * test->rows) ? sqrt(squares / steps) / 1.5 : 0;
+}
+
+static int compare_numbers(const void *one, const void *other)
+{
+    const double a = *(const double *)one, b = *(const double *)other;
+    return (a > b) - (a < b);
+}
+
+/* The second differences of normal noise have a median size of 0.6745 sqrt(6) deviations. The median passes
+ * over the corners of a path. */
+static double roughness_of(const Test *test, const TestColumn *column)
+{
+    const int count = test->rows - 2;
+    if (count < 1) return 0;
+    const double *x = column->values;
+    SCOPED double *sizes = allocate(count, sizeof *sizes);
+    for (int n = 0; n < count; n++) sizes[n] = fabs(x[n] - 2 * x[n + 1] + x[n + 2]);
+    qsort(sizes, count, sizeof *sizes, compare_numbers);
+    const double roughness = sizes[count / 2] / (0.6745 * sqrt(6));
+    return roughness > ROUNDING * scale_of(test, column) ? roughness : 0;
+}
+
+void measure_noise(Test *test)
+{
+    SCOPED int *reversals = allocate(test->rows, sizeof *reversals);
+    FOR_COLUMNS (c, test) {
+        c->noise = noise_of(test, c, reversals);
+        c->roughness = roughness_of(test, c);
+    }
+}
+
+/* Among the rows that noise cannot tell from a tip, the last at which the partner is at its own extreme. */
+static int true_reversal(const Test *test, const TestColumn *column, int tip, double sense)
+{
+    const TestColumn *partner = partner_of(test, column);
+    const double *x = column->values, band = 2 * NOISE_BAND * column->noise;
+    int first = tip, last = tip;
+    if (!partner || !column->is_motion) return tip;
+    while (first > 0 && sense * (x[tip] - x[first - 1]) < band) first--;
+    while (last + 1 < test->rows && sense * (x[tip] - x[last + 1]) < band) last++;
+    double extreme = -INFINITY;
+    for (int n = first; n <= last; n++) {
+        extreme = fmax(extreme, sense * partner->values[n]);
+        if (sense * partner->values[n] >= extreme - NOISE_BAND * partner->noise) tip = n;
+    }
+    return tip;
+}
+
+/* Running sums of a column, and of its values times their rows, for a regression over any window. */
+typedef struct {
+    long double plain, by_row;
+} Sums;
+
+/* The value at row n of the straight line that fits the rows from `first` to `last`. */
+static double line_at(const Sums *sums, int first, int last, int n)
+{
+    const long double count = last - first + 1, middle = (first + last) / 2.0L;
+    const long double sum = sums[last + 1].plain - sums[first].plain;
+    const long double moment = sums[last + 1].by_row - sums[first].by_row - middle * sum;
+    return (double)(sum / count + (n - middle) * moment * 12 / (count * (count * count - 1)));
+}
+
+/* Local linear regression within each branch, so that the tips stay sharp. The window spans the noise, and
+ * keeps its width at the ends. Both branches set a tip, as its error stays in the stress until next yield. */
+void smooth(const Test *test, TestColumn *column)
+{
+    const double band = NOISE_BAND * column->noise;
+    SCOPED int *reversals = allocate(test->rows, sizeof *reversals);
+    const int count = find_reversals(test, column, 2 * band, reversals);
+    for (int i = 0; i < count; i++)
+        reversals[i] = reversals[i] ? true_reversal(test, column, reversals[i], i % 2 ? -1 : 1) : 0;
+    SCOPED double *raw = duplicate(column->values, test->rows, sizeof *raw);
+    SCOPED Sums *sums = allocate(test->rows + 1, sizeof *sums);
+    for (int n = 0; n < test->rows; n++)
+        sums[n + 1] = (Sums){sums[n].plain + raw[n], sums[n].by_row + (long double)n * raw[n]};
+    for (int i = 0; i <= count; i++) {
+        const int first = i ? reversals[i - 1] : 0, last = i < count ? reversals[i] : test->rows - 1;
+        const int reach = (int)fmin(WIDEST_WINDOW, band * (last - first) / fabs(raw[last] - raw[first]) + 1);
+        for (int n = first; n <= last && first < last; n++) {
+            const int from = (int)fmax(first, fmin(n - reach, last - 2 * reach));
+            const double value = clamp(line_at(sums, from, (int)fmin(last, from + 2 * reach), n),
+                                       raw[n] - band, raw[n] + band);
+            column->values[n] = n > 0 && n == first ? (column->values[n] + value) / 2 : value;
+        }
+    }
+}

@@ -1,0 +1,157 @@
+/* Yield points in a plane of two stresses. The model is probed as the specimen was, along a ray through each.
+ */
+#include "fit/test.h"
+#include "tensor.h"
+
+enum { MOST_POINTS = 10000 };
+static const double BAD_MISS = 0.1; /* of the surface's radius */
+
+static void read_columns(const Entry *entry, Entry *columns, Test *test)
+{
+    Step *probe = &test->probe;
+    *probe = (Step){PROBE, .location = test->location};
+    for (int i = 0; i < 6; i++) {
+        const Entry *given = child(columns, phrase("sig_%s", word_at(COMPONENTS, i).s));
+        if (!given) continue;
+        probe->plane[test->column_count] = i;
+        add_column(test, keep_phrase("sig_%s", word_at(COMPONENTS, i).s), given->location, COMPARED);
+    }
+    if (child(entry, "steps")) test->steps = read_steps(child(entry, "steps"), NULL);
+    read_rays(entry, probe);
+    if (probe->offset == 0 && (probe->sequential || probe->extrapolate))
+        refuse(child(entry, probe->sequential ? "sequential" : "extrapolate")->location,
+               "with no offset the points lie on f = 0, and no ray yields",
+               "add the offset that they were measured with");
+    if (boolean(child(entry, "engineering")) || boolean(child(entry, "zero")))
+        say("note: yield points have no strain, so engineering and zero change nothing in %s", test->file);
+}
+
+/* A sequential ray that is done again has its own effect. */
+static bool take_row(Test *test, UNUSED Location row)
+{
+    if (test->rows == MOST_POINTS)
+        refuse(test->location, "these are too many rows for yield points", "a curve needs its strain column");
+    for (int n = 0; n < test->rows && !test->probe.sequential; n++)
+        if (rows_are_equal(test, n, test->rows)) return false;
+    return true;
+}
+
+static void examine(Test *test, UNUSED const Entry *entry)
+{
+    test->peak = test->yield = peak_stress(test);
+    say("%s: %d yield points", test->file, test->rows);
+}
+
+static Vector point_at(const Test *test, int row)
+{
+    return (Vector){test->columns[0].values[row], test->columns[1].values[row]};
+}
+
+static bool simulate_rays(Test *test, const DdhMaterial *material, double accuracy, double *model)
+{
+    TestRun run;
+    Probe probe;
+    mount(&run, test, material, accuracy);
+    bool followed =
+        follow_steps(&run, NULL) && goes_on(&run, begin_probe(run.simulation, &test->probe, &probe));
+    for (int n = 0; n < test->rows && followed; n++) {
+        YieldPoint point = {0};
+        followed = goes_on(
+            &run, cast_ray(run.simulation, &test->probe, &probe, point_at(test, n) - probe.from, &point));
+        for (int i = 0; i < 2; i++) model[cell_of(test, n, i)] = point.stress[i];
+    }
+    unmount(&run);
+    return followed;
+}
+
+/* ---- The miss, as a share of the surface's size ---- */
+
+/* In coordinates where von Mises's surface is a circle, such as sigma and sqrt(3) tau. */
+static Vector in_round_plane(const Test *test, Vector stress)
+{
+    const Vector weights = stress_weights(test->probe.plane);
+    const bool are_normal = weights[0] == 1 && weights[1] == 1;
+    return are_normal ? (Vector){stress[0] - stress[1] / 2, sqrt(0.75) * stress[1]} : weights * stress;
+}
+
+/* The radius of Kasa's circle through the measured points, which holds for a part of a surface too. Points
+ * that lie nearly on a line have no such circle, and their own spread stands in for it. */
+static double surface_radius(const Test *test)
+{
+    Vector mean = ORIGIN;
+    for (int n = 0; n < test->rows; n++) mean += in_round_plane(test, point_at(test, n)) / test->rows;
+    double moments[4] = {0}, centre[2] = {0}, spread = 0;
+    for (int n = 0; n < test->rows; n++) {
+        const Vector d = in_round_plane(test, point_at(test, n)) - mean;
+        spread += dot3(d, d) / test->rows;
+        for (int i = 0; i < 2; i++) {
+            centre[i] += d[i] * dot3(d, d) / 2;
+            for (int j = 0; j < 2; j++) moments[2 * i + j] += d[i] * d[j];
+        }
+    }
+    if (spread == 0) return norm3(mean);
+    if (test->rows < 3 || !dense_solve(2, moments, 1, centre)) return sqrt(spread);
+    return fmin(sqrt(spread + centre[0] * centre[0] + centre[1] * centre[1]), 4 * sqrt(spread));
+}
+
+static double miss_at(const Comparison *comparison, int row)
+{
+    const Vector fitted = {fitted_value(comparison, row, 0), fitted_value(comparison, row, 1)};
+    return norm3(in_round_plane(comparison->test, fitted - point_at(comparison->test, row)));
+}
+
+static double share_missed(const Comparison *comparison)
+{
+    const Test *test = comparison->test;
+    double squares = 0;
+    for (int n = 0; n < test->rows; n++) squares += pow(miss_at(comparison, n), 2);
+    return sqrt(squares / test->rows) / surface_radius(test);
+}
+
+static bool judge_surface(const Comparison *comparison)
+{
+    const Test *test = comparison->test;
+    const double share = share_missed(comparison), radius = surface_radius(test);
+    say("  its surface is missed by %.2f %% of the radius, which is %.4g", 100 * share, radius);
+    if (share <= BAD_MISS || test->weight == 0) return false;
+    int worst = 0;
+    for (int n = 1; n < test->rows; n++)
+        if (miss_at(comparison, n) > miss_at(comparison, worst)) worst = n;
+    warn(ODD_DATA, (Location){test->file, test->lines[worst]},
+         phrase("the card misses this surface by %.0f %% of its radius, and this point by %.0f %%",
+                100 * share, 100 * miss_at(comparison, worst) / radius),
+         "compare the shapes in fit.png. A surface that is shorter than wide needs distortion.cross, and one "
+         "that is no "
+         "circle from the start needs anisotropy; check offset and steps too");
+    return true;
+}
+
+static int add_panels(const Comparison *comparison, UNUSED Folder *folder, Panel *panels)
+{
+    const Test *test = comparison->test;
+    const Vector weights = stress_weights(test->probe.plane);
+    *panels = (Panel){
+        .title = keep_phrase("%s (%.1f %% of the radius)", comparison->title, 100 * share_missed(comparison)),
+        .x_label = column_label(test->columns[0].column),
+        .y_label = column_label(test->columns[1].column),
+        .equal_axes = true,
+        .shear = {weights[0] != 1, weights[1] != 1}};
+    add_pair(panels, measured_series(comparison, comparison->measured[0], comparison->measured[1], MARKS),
+             comparison->fitted[0], comparison->fitted[1], CROSSES);
+    return 1;
+}
+
+const TestKind YIELD_POINTS = {
+    .name = "yield points",
+    .columns_key = "columns",
+    .keys = "engineering zero steps offset from sequential extrapolate",
+    .measure = BY_POOLED_STRESS,
+    .is_along_rays = true,
+    .shows_hardening = true,
+    .read_columns = read_columns,
+    .take_row = take_row,
+    .examine = examine,
+    .simulate = simulate_rays,
+    .judge = judge_surface,
+    .add_panels = add_panels,
+};
