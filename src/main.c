@@ -1,6 +1,7 @@
 /* The command line. */
 #include "base/runtime.h"
 #include "commands/commands.h"
+#include "input/input.h"
 #include <signal.h>
 
 static const char USAGE[] =
@@ -141,7 +142,7 @@ static int dispatch(int argc, char **argv, Options options)
     if (!options.umat || commands[command] != check_command) note_idle_options(argv + 1, command);
     if (commands[command] == run_command || commands[command] == fit_command) check_launch();
     options.document = load_document(options.file, (Location){options.file, 0});
-    for (; *settings; settings++) apply_setting(options.document, *settings);
+    for (; *settings; settings++) apply_users_setting(options.document, *settings, mesh_tells_apart);
     read_allowances(options.document);
     return commands[command](&options);
 }

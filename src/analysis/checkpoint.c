@@ -1,6 +1,6 @@
 /* The checkpoint; docs/results.md has its format. Each function here writes its part or reads it, as the file
  * was opened. Rows follow the whole mesh, so any partition reads them. */
-#include "analysis/specimen.h"
+#include "analysis/mesh_error.h"
 #include "output/fields.h"
 
 enum {
@@ -134,14 +134,15 @@ static void transfer_pass(Hdf *file, MeshPass *pass)
                               {.whole = &pass->stalls}};
     transfer_numbers(file, "pass", numbers, COUNT(numbers));
     pass->size_count = rows_in(file, "sizes", pass->size_count);
-    if (!file->writing) pass->sizes = keep(pass->size_count, sizeof *pass->sizes);
-    SCOPED double(*rows)[CELL_SIZE_WIDTH] = allocate(pass->size_count, sizeof *rows);
-    for (int i = 0; i < pass->size_count; i++) {
+    const int count = is_root(file->comm) ? pass->size_count : 0;
+    if (!file->writing) pass->sizes = keep(count, sizeof *pass->sizes);
+    SCOPED double(*rows)[CELL_SIZE_WIDTH] = allocate(count, sizeof *rows);
+    for (int i = 0; i < count; i++) {
         const LocalSize s = pass->sizes[i];
         memcpy(rows[i], (double[]){s.x[0], s.x[1], s.x[2], s.h, s.size}, sizeof *rows);
     }
-    transfer_whole(file, "sizes", H5T_NATIVE_DOUBLE, pass->size_count, CELL_SIZE_WIDTH, rows);
-    for (int i = 0; i < pass->size_count; i++)
+    transfer_on_root(file, "sizes", H5T_NATIVE_DOUBLE, pass->size_count, CELL_SIZE_WIDTH, rows);
+    for (int i = 0; i < count; i++)
         pass->sizes[i] = (LocalSize){{rows[i][0], rows[i][1], rows[i][2]}, rows[i][3], rows[i][4]};
 }
 

@@ -8,12 +8,15 @@
 #include "output/results.h"
 #include "solver/newton.h"
 
-/* What mesh_error.c keeps of a cell: the largest that each has been. Pairs are of stress and strain. */
+enum { OF_STRESS, OF_STRAIN, TENSORS };
+
+/* What cell_error.c keeps of a cell: the largest that each has been. */
 typedef struct {
     double volume;
-    double distance[2], peak[2];         /* at its corners: from the recovered field, and that field's norm */
-    double squared_distance, squared[2]; /* integrals over it; the distance is the strain's */
-    double p, von_mises, hot_corner;     /* at its hottest corner, and which that is */
+    double distance[TENSORS],
+        peak[TENSORS]; /* at its corners: from the recovered field, and that field's norm */
+    double squared_distance, squared[TENSORS]; /* integrals over it; the distance is the strain's */
+    double p, von_mises, hot_corner;           /* at its hottest corner, and which that is */
 } CellError;
 
 enum { CELL_ERROR_WIDTH = sizeof(CellError) / sizeof(double) }; /* checkpoints store them as rows */
@@ -51,29 +54,6 @@ Specimen *create_specimen(const Case *c, const Mesh *whole);
 /* readings.c: the columns of the grips, the groups, the gauge and the watched points. */
 void report_specimen(const Simulation *simulation, Row *row);
 
-/* ---- mesh_error.c. All of it is collective, and gives every rank the same. ---- */
-
-typedef struct {
-    Vector node, x;                 /* x is the place to watch: between materials, just inside the hot one */
-    bool is_plastic, is_on_support; /* or under a point load, so that the field may be singular */
-    double value;                   /* p, or else the largest von Mises stress so far; 0 with no load */
-    double error;
-} HotSpot;
-
-typedef struct {
-    double estimate;                   /* the largest of these, and with nothing watched the hot spot's */
-    double body, watched[MAX_WATCHED]; /* shares */
-    Vector worst;                      /* the place that decides the estimate */
-    int worst_watched;                 /* -1 if that is no watched point */
-    HotSpot hot_spot;
-} MeshError;
-
-void update_mesh_error(Specimen *specimen);      /* with the present state */
-void estimate_at_corner(Simulation *simulation); /* the same, as its at_corner */
-/* `size_ratios` gets the factor by which each cell must shrink for the target, unless that is infinite. */
-MeshError mesh_error(const Specimen *specimen, double target, double *size_ratios);
-double *errors_of_cells(const Specimen *specimen); /* of this rank's, in a new array */
-
 /* ---- model_checks.c: they refuse what cannot work, and warn of likely mistakes ---- */
 
 /* Goes through the steps, with the supports, the loads and the grips of each. */
@@ -97,7 +77,9 @@ typedef enum {
     NOT_STOPPED,
     SINGULAR_POINT,
     TOO_MANY_PASSES,
-    TOO_MANY_CELLS
+    TOO_MANY_CELLS,
+    STALLED_AT_MAX_CELLS,
+    FLAT_FACETS
 } StopReason; /* of the refinement */
 
 /* Under mesh.accuracy a run solves on one mesh after another. This is how the present one is made. */
@@ -105,11 +87,12 @@ typedef struct {
     int number; /* from 1 */
     int splits; /* of every cell, beyond mesh.refine */
     int size_count;
-    LocalSize *sizes;       /* in kept memory */
+    LocalSize *sizes;       /* in kept memory, on rank 0 alone */
     double last_estimate;   /* of the pass before, */
     int last_step;          /* which ended at this step */
     int stalls;             /* passes in a row that have gained little */
     StopReason stop_reason; /* in this job */
+    double wanted_cells;    /* of the mesh that max_cells forbade */
 } MeshPass;
 
 /* Every name under which a point has been watched, so that no column ever stands for two places. */

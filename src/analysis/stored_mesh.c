@@ -28,6 +28,7 @@ typedef struct {
     uint64_t *node_groups;
     int (*cells)[1 + MAX_NODES]; /* Gmsh's number for the type, and the nodes in our order */
     CellLabels *labels;
+    double *facet_angles;
     Arena arena;
 } StoredMesh;
 
@@ -37,6 +38,7 @@ static void allocate_rows(StoredMesh *stored)
     stored->node_groups = allocate_in(&stored->arena, stored->node_count, sizeof *stored->node_groups);
     stored->cells = allocate_in(&stored->arena, stored->cell_count, sizeof *stored->cells);
     stored->labels = allocate_in(&stored->arena, stored->cell_count, sizeof *stored->labels);
+    stored->facet_angles = allocate_in(&stored->arena, stored->cell_count, sizeof(double));
 }
 
 /* Returns whether the checksum holds. */
@@ -51,14 +53,16 @@ static bool transfer(Hdf *file, StoredMesh *stored)
         int rows;
         size_t row_size;
         void *data;
-    } sets[] = {{"source", H5T_NATIVE_UINT64, 1, sizeof stored->source, &stored->source},
-                {"summary", H5T_NATIVE_DOUBLE, 1, sizeof stored->summary, &stored->summary},
-                {"groups", H5T_NATIVE_CHAR, MAX_GROUPS, sizeof *stored->groups, stored->groups},
-                {"group_list", H5T_NATIVE_CHAR, 1, sizeof stored->group_list, &stored->group_list},
-                {"nodes", H5T_NATIVE_DOUBLE, stored->node_count, sizeof *stored->x, stored->x},
-                {"node_groups", H5T_NATIVE_UINT64, stored->node_count, sizeof(uint64_t), stored->node_groups},
-                {"cells", H5T_NATIVE_INT, stored->cell_count, sizeof *stored->cells, stored->cells},
-                {"cell_labels", H5T_NATIVE_UINT64, stored->cell_count, sizeof(CellLabels), stored->labels}};
+    } sets[] = {
+        {"source", H5T_NATIVE_UINT64, 1, sizeof stored->source, &stored->source},
+        {"summary", H5T_NATIVE_DOUBLE, 1, sizeof stored->summary, &stored->summary},
+        {"groups", H5T_NATIVE_CHAR, MAX_GROUPS, sizeof *stored->groups, stored->groups},
+        {"group_list", H5T_NATIVE_CHAR, 1, sizeof stored->group_list, &stored->group_list},
+        {"nodes", H5T_NATIVE_DOUBLE, stored->node_count, sizeof *stored->x, stored->x},
+        {"node_groups", H5T_NATIVE_UINT64, stored->node_count, sizeof(uint64_t), stored->node_groups},
+        {"cells", H5T_NATIVE_INT, stored->cell_count, sizeof *stored->cells, stored->cells},
+        {"cell_labels", H5T_NATIVE_UINT64, stored->cell_count, sizeof(CellLabels), stored->labels},
+        {"facet_angles", H5T_NATIVE_DOUBLE, stored->cell_count, sizeof(double), stored->facet_angles}};
     uint64_t sum = 0;
     FOR_ALL (set, sets, COUNT(sets)) {
         transfer_whole(file, set->name, set->type, set->rows, (int)(set->row_size / H5Tget_size(set->type)),
@@ -92,6 +96,7 @@ static void pack(const MeshRequest *request, const Mesh *mesh, StoredMesh *store
         stored->cells[c][0] = type_of(cell)->gmsh;
         memcpy(&stored->cells[c][1], cell->nodes, type_of(cell)->nodes * sizeof *cell->nodes);
         stored->labels[c] = (CellLabels){.tag = cell->tag, .groups = cell->groups};
+        stored->facet_angles[c] = cell->facet_angle;
         memcpy(stored->labels[c].side_groups, cell->side_groups, sizeof cell->side_groups);
     }
 }
@@ -103,8 +108,9 @@ void write_stored_mesh(const MeshRequest *request, const Mesh *whole, uint64_t s
             .source = source, .node_count = whole->node_count, .cell_count = whole->cell_count};
         allocate_rows(&stored);
         pack(request, whole, &stored);
-        const size_t bytes = sizeof stored + stored.node_count * (sizeof *stored.x + sizeof(uint64_t)) +
-                             stored.cell_count * (sizeof *stored.cells + sizeof *stored.labels);
+        const size_t bytes =
+            sizeof stored + stored.node_count * (sizeof *stored.x + sizeof(uint64_t)) +
+            stored.cell_count * (sizeof *stored.cells + sizeof *stored.labels + sizeof(double));
         Hdf file = create_hdf(MPI_COMM_SELF, path, (double)bytes);
         transfer(&file, &stored);
         finish_hdf(&file, true);
@@ -173,6 +179,7 @@ static Mesh unpack(const StoredMesh *stored, const int *places, int group_count)
         Cell *cell = &mesh.cells[c];
         *cell = (Cell){.tag = labels->tag,
                        .type = (int)(type_numbered(stored->cells[c][0]) - cell_types),
+                       .facet_angle = stored->facet_angles[c],
                        .groups = renumbered(labels->groups, places, group_count)};
         memcpy(cell->nodes, &stored->cells[c][1], sizeof cell->nodes);
         for (int side = 0; side < MAX_SIDES; side++)

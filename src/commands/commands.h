@@ -56,16 +56,6 @@ void record_warnings(const Options *options);
 /* Repeats the warnings. Returns the exit code, which is `code` unless --strict says otherwise. */
 int conclude(const Options *options, int code);
 
-/* ---- refinement.c: the passes of mesh.accuracy, and what a run says of its mesh ---- */
-
-Mesh mesh_for_pass(MPI_Comm comm, MeshRequest *request, const MeshPass *pass);
-bool is_early_check(const Specimen *specimen, const Step *step); /* whether to judge the mesh at this row */
-/* If the estimate misses the accuracy, begins the next pass with a `finer` mesh, or notes why not. */
-bool refine_mesh(const Specimen *specimen, MeshRequest *request, MeshPass *pass, Mesh *finer);
-void report_pass(const Specimen *specimen, int pass, Row *row); /* for mesh.csv */
-/* In the run's last lines. */
-void report_mesh(const Options *options, const Specimen *specimen, const MeshPass *pass);
-
 /* ---- run_loop.c: what `point` and `run` share: the loop over a schedule, its tables, its totals ---- */
 
 typedef struct {

@@ -1,18 +1,21 @@
 /* ddh run: the finite-element analysis, on one mesh or on one after another. */
 #include "base/runtime.h"
-#include "commands/commands.h"
+#include "commands/refinement.h"
 #include "import/import.h"
 #include "input/input.h"
 #include "output/fields.h"
 
 static const char CHECKPOINT[] = "checkpoint.h5", STORED_MESH[] = "checkpoint-mesh.h5",
                   MESH_COPY[] = "mesh.msh";
+static const char FILES_OF_ALL_PASSES[] = "mesh.csv runs.yaml resolved-case.yaml";
 
 typedef struct {
     const Options *options;
     Case *c;
     Specimen *specimen;
-    Folder folder;
+    Folder folder;  /* the results' */
+    Folder working; /* where the pass under way writes: the same, or its next pass while that holds a finished
+                       one */
     RunLoop loop;
     Fields fields;
     Journal passes; /* mesh.csv */
@@ -41,7 +44,7 @@ static void checkpoint(Run *run)
     PetscLogEventBegin(output_event, 0, 0, 0, 0);
     sync_tables(&run->loop);
     sync_journal(&run->fields.frames);
-    write_checkpoint(run->specimen, &run->pass, &run->watched, in_folder(&run->folder, CHECKPOINT).s);
+    write_checkpoint(run->specimen, &run->pass, &run->watched, in_folder(&run->working, CHECKPOINT).s);
     run->checkpoint_at = seconds_now();
     PetscLogEventEnd(output_event, 0, 0, 0, 0);
 }
@@ -78,6 +81,10 @@ static bool enter_folder(Run *run)
          folder_has(folder, CHECKPOINT)))
         refuse((Location){.file = options->folder}, "this folder holds results",
                "continue them with --restart, replace them with --overwrite, or choose another with -o");
+    const Folder next = next_pass_of(folder);
+    if (options->restart && !folder_has(folder, CHECKPOINT) && folder_has(&next, CHECKPOINT))
+        promote_next_pass(folder, FILES_OF_ALL_PASSES); /* which a kill has interrupted */
+    run->working = options->restart && folder_has(&next, CHECKPOINT) ? next : *folder;
     return options->restart && folder_has(folder, CHECKPOINT);
 }
 
@@ -98,32 +105,34 @@ static void mount_specimen(Run *run, const Mesh *whole)
 {
     run->specimen = create_specimen(run->c, whole);
     run->specimen->simulation.at_corner = estimate_at_corner;
+    run->specimen->simulation.between_corners = estimate_between_corners;
     catch_stop_signals();
     try_solver(run->specimen);
     keep_cycle_statistics(&run->specimen->simulation);
     run->loop =
-        (RunLoop){run->options, &run->specimen->simulation, &run->c->schedule, .folder = &run->folder};
+        (RunLoop){run->options, &run->specimen->simulation, &run->c->schedule, .folder = &run->working};
 }
 
 /* For a mesh that Gmsh has just made. */
 static void save_mesh(Run *run, const Mesh *whole)
 {
     const MeshRequest *request = &run->c->mesh;
-    if (request->accuracy > 0) write_msh(request, whole, output_path(&run->folder, MESH_COPY).s);
-    write_stored_mesh(request, whole, run->mesh_source, output_path(&run->folder, STORED_MESH).s);
+    if (request->accuracy > 0) write_msh(request, whole, output_path(&run->working, MESH_COPY).s);
+    write_stored_mesh(request, whole, run->mesh_source, output_path(&run->working, STORED_MESH).s);
 }
 
 /* `version` is that of the checkpoint that has been read, or 0. */
 static void open_results(Run *run, Mesh *whole, int version)
 {
     const Specimen *specimen = run->specimen;
-    Folder *folder = &run->folder;
+    Folder *folder = &run->working;
     Row row;
     open_tables(&run->loop, version);
     report_pass(specimen, run->pass.number, &row);
     for (int j = 0; j < row.count; j++)
         row.values[j] = NAN; /* for a point that earlier passes did not watch */
-    run->passes = open_history(folder->comm, output_path(folder, "mesh.csv").s, &row, run->pass.number - 1);
+    run->passes =
+        open_history(folder->comm, output_path(&run->folder, "mesh.csv").s, &row, run->pass.number - 1);
     run->fields =
         open_fields(folder, &specimen->recovery, whole, version ? specimen->simulation.rows + 1 : 0);
     output_path(folder, CHECKPOINT);
@@ -146,7 +155,8 @@ static void open_results(Run *run, Mesh *whole, int version)
  * the checkpoint tells whether it is the same. */
 static bool resume_mesh(Run *run, Mesh *whole)
 {
-    const Folder *folder = &run->folder;
+    const Folder next = next_pass_of(&run->folder);
+    const Folder *folder = folder_has(&next, CHECKPOINT) ? &next : &run->folder;
     MeshRequest *request = &run->c->mesh;
     if (!run->options->restart || !folder_has(folder, CHECKPOINT)) return false;
     run->pass = read_mesh_pass(folder->comm, in_folder(folder, CHECKPOINT).s);
@@ -163,7 +173,6 @@ static void start(Run *run)
         refuse(document->location, "the case has no mesh", "add one, or use ddh point for a material point");
     run->c = read_case(document);
     run->folder = (Folder){.comm = options->comm, .path = options->folder};
-    const Text path = in_folder(&run->folder, CHECKPOINT);
     if (is_root(options->comm)) run->mesh_source = source_fingerprint(&run->c->mesh);
 
     Mesh whole;
@@ -174,7 +183,9 @@ static void start(Run *run)
                "raise it, or start afresh with --overwrite");
     mount_specimen(run, &whole);
 
-    const int version = enter_folder(run) ? read_checkpoint(run->specimen, &run->watched, path.s) : 0;
+    const int version = enter_folder(run) ? read_checkpoint(run->specimen, &run->watched,
+                                                            in_folder(&run->working, CHECKPOINT).s)
+                                          : 0;
     if (version && version < 3) log_resolved_points(run);
     for (int i = 0; i < run->c->watched_count; i++) log_watched_point(&run->watched, &run->c->watched[i]);
     const bool uses_copy = resolve_mesh_path(run);
@@ -188,34 +199,46 @@ static void start(Run *run)
     record_case(options, &run->folder);
 }
 
-static void close_results(Run *run, int pass)
+typedef enum { FINISHED, TOO_COARSE, INTERRUPTED } PassEnd; /* the second is known before the last step */
+
+/* A finished pass takes the place of the one before. An unfinished one beside it gets no row of mesh.csv. */
+static void close_pass(Run *run, PassEnd end)
 {
+    close_fields(&run->fields);
+    if (end == FINISHED && run->working.is_next_pass) {
+        promote_next_pass(&run->folder, FILES_OF_ALL_PASSES);
+        run->working = run->folder;
+    }
     Row row;
-    report_pass(run->specimen, pass, &row);
-    append_row(&run->passes, &row);
+    report_pass(run->specimen, run->pass.number - (end == TOO_COARSE), &row);
+    if (end != INTERRUPTED || !run->working.is_next_pass) append_row(&run->passes, &row);
     sync_journal(&run->passes);
     close_journal(&run->passes);
-    close_fields(&run->fields);
 }
 
-/* Begins the steps again on a finer mesh, if the accuracy needs one and it can be had. */
-static bool begin_next_pass(Run *run)
+/* Whether the accuracy needs a finer mesh, and it can be had. */
+static bool find_finer_mesh(Run *run, Mesh *finer)
 {
-    Mesh finer;
-    if (run->c->mesh.accuracy == 0 || strictness_broken(run->options->comm) ||
-        !refine_mesh(run->specimen, &run->c->mesh, &run->pass, &finer))
-        return false;
-    close_results(run, run->pass.number - 1);
+    return run->c->mesh.accuracy > 0 && !strictness_broken(run->options->comm) &&
+           refine_mesh(run->specimen, &run->c->mesh, &run->pass, finer);
+}
+
+/* Begins the steps again. The folder keeps a pass that has finished, whatever becomes of this one. */
+static void begin_pass(Run *run, Mesh *finer, PassEnd last)
+{
     close_tables(&run->loop);
     release(&run->specimen->simulation.arena);
     while (message_log.count && message_log.warnings[message_log.count - 1].while_solving)
         message_log.count--;
-    mount_specimen(run, &finer);
-    remove_results(&run->folder, "mesh.csv runs.yaml resolved-case.yaml");
-    save_mesh(run, &finer);
-    open_results(run, &finer, 0);
+    mount_specimen(run, finer);
+    if (last == FINISHED) run->working = next_pass_of(&run->folder);
+    if (run->working.is_next_pass)
+        clear_next_pass(&run->working);
+    else
+        remove_results(&run->folder, FILES_OF_ALL_PASSES);
+    save_mesh(run, finer);
+    open_results(run, finer, 0);
     checkpoint(run);
-    return true;
 }
 
 /* Every row of an ordinary step; of cycles and records, one a second. */
@@ -256,33 +279,54 @@ static void say_work(const Run *run)
         seconds_now() - run->options->started);
 }
 
-/* Returns whether another pass has begun. */
-static bool solve_pass(Run *run)
+static PassEnd solve_pass(Run *run, Mesh *finer)
 {
     const Options *options = run->options;
     RunLoop *loop = &run->loop;
     while (advance_run_loop(loop)) {
         if (loop->wrote_row) record_row(run, loop->step);
-        if (loop->failure) return false;
+        if (loop->failure) return INTERRUPTED;
         if (on_any_rank(options->comm, seconds_now() - run->checkpoint_at >= options->checkpoint_every))
             checkpoint(run);
-        if (is_early_check(run->specimen, loop->step) && begin_next_pass(run)) return true;
+        if (is_early_check(run->specimen, loop->step) && find_finer_mesh(run, finer)) return TOO_COARSE;
     }
     checkpoint(run);
     if (loop->stopped)
         update_mesh_error(run->specimen); /* after the checkpoint, so a stop changes no result */
-    return !loop->stopped && begin_next_pass(run);
+    return is_at_end(&loop->simulation->stepper, loop->schedule) ? FINISHED : INTERRUPTED;
+}
+
+static void solve_passes(Run *run)
+{
+    for (Mesh finer;;) {
+        const PassEnd end = solve_pass(run, &finer);
+        close_pass(run, end);
+        if (end == INTERRUPTED || (end == FINISHED && !find_finer_mesh(run, &finer))) return;
+        begin_pass(run, &finer, end);
+    }
+}
+
+/* For a run that ends within a pass, while the folder holds an earlier one. */
+static void report_kept_pass(Run *run)
+{
+    plot_results(&run->folder, &run->c->schedule, &run->specimen->simulation);
+    say("Pass %d is unfinished, and lies in %s. The folder keeps the last finished pass, which misses the "
+        "accuracy; "
+        "mesh.csv has its estimate",
+        run->pass.number, run->working.path);
 }
 
 int run_command(const Options *options)
 {
     Run run = {.options = options, .pass.number = 1};
     start(&run);
-    while (solve_pass(&run)) continue;
-    close_results(&run, run.pass.number);
+    solve_passes(&run);
     say_work(&run);
     const int code = end_run_loop(&run.loop);
-    report_mesh(options, run.specimen, &run.pass);
+    if (run.working.is_next_pass)
+        report_kept_pass(&run);
+    else
+        report_mesh(options, run.specimen, &run.pass);
     say_side_loads(run.specimen);
     if (run.loop.failure && run.loop.failure->kind == NOT_CONVERGED && run.pass.number > 1 &&
         run.specimen->simulation.stepper.at.step <= run.pass.last_step)
@@ -293,7 +337,7 @@ int run_command(const Options *options)
         say("Stopped at time %g with a checkpoint; continue with --restart",
             run.specimen->simulation.stepper.time);
     say("Open %s in ParaView; the forces are in %s", in_folder(&run.folder, "fields.xdmf").s,
-        run.loop.history.path.s);
+        in_folder(&run.folder, "history.csv").s);
     release(&run.specimen->simulation.arena);
     free(run.watched.points);
 

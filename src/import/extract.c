@@ -91,32 +91,59 @@ static void add_spare_group(MeshRequest *request, const char *name)
 {
     const int count = request->group_count + request->spare_count;
     for (int g = 0; g < count; g++)
-        if (!strcasecmp(request->groups[g].name, name)) return;
+        if (!strcmp(request->groups[g].name, name) ||
+            (region_named(request, name) && !strcasecmp(request->groups[g].name, name)))
+            return;
     if (count == MAX_GROUPS) return;
     request->groups[count] = (Group){.location = request->location};
     snprintf(request->groups[count].name, sizeof request->groups[count].name, "%s", name);
     request->spare_count++;
 }
 
-/* Gmsh lists them by rising dimension. */
+Entities groups_in_gmsh(const GmshInput *input)
+{
+    return input->entities_are_groups ? GMSH_LIST(ModelGetEntities, -1)
+                                      : GMSH_LIST(ModelGetPhysicalGroups, -1);
+}
+
+const char *name_of_group(const GmshInput *input, const int group[2])
+{
+    const Text start = text("\n%d %d \"", group[0], group[1]);
+    const char *line = strstr(input->lines_with_quotes.s, start.s);
+    if (!line) return physical_name(group);
+    const char *name = line + strlen(start.s);
+    return keep_phrase("%.*s", (int)strcspn(name, "\n"), name);
+}
+
+static void match_groups(const Extraction *e, int first, int end)
+{
+    for (int g = first; g < end; g++)
+        if (!region_named(e->request, e->request->groups[g].name)) match_group(e, g);
+}
+
+static Text label_of(const Physical *physical)
+{
+    return *physical->name ? text("%s", physical->name) : text("%d", physical->tag);
+}
+
+/* The case's groups take the file's spelling before the spare ones are added. */
 static void read_physicals(Extraction *e)
 {
     MeshRequest *request = e->request;
-    const Entities list = e->input->entities_are_groups ? GMSH_LIST(ModelGetEntities, -1)
-                                                        : GMSH_LIST(ModelGetPhysicalGroups, -1);
+    const Entities list = groups_in_gmsh(e->input);
     e->physicals = keep(list.count, sizeof(Physical));
-    request->spare_count = 0;
-    for (int i = 0; i < request->region_count; i++) add_spare_group(request, request->regions[i].name);
+    e->physical_count = list.count;
     for (int i = 0; i < list.count; i++) {
         const int *pair = list.items[i];
-        const char *name = physical_name(pair);
-        e->physicals[e->physical_count++] = (Physical){pair[0], pair[1], name, 0};
-        const Text label = *name ? text("%s", name) : text("%d", pair[1]);
-        if (pair[1]) append(&e->mesh->group_list, ", ", label.s);
-        if (pair[1] && strlen(label.s) < sizeof request->groups->name) add_spare_group(request, label.s);
+        e->physicals[i] = (Physical){pair[0], pair[1], name_of_group(e->input, pair), 0};
+        if (pair[1]) append(&e->mesh->group_list, ", ", label_of(&e->physicals[i]).s);
     }
-    for (int g = 0; g < request->group_count + request->spare_count; g++)
-        if (!region_named(request, request->groups[g].name)) match_group(e, g);
+    match_groups(e, 0, request->group_count);
+    request->spare_count = 0;
+    for (int i = 0; i < request->region_count; i++) add_spare_group(request, request->regions[i].name);
+    FOR_ALL (p, e->physicals, e->physical_count)
+        if (p->tag && strlen(p->name) < sizeof request->groups->name) add_spare_group(request, label_of(p).s);
+    match_groups(e, request->group_count, request->group_count + request->spare_count);
 }
 
 /* The case's groups that have the entity. Returns whether any of the file's has it. */
@@ -214,6 +241,13 @@ static bool is_partition_seam(const int entity[2])
     return dimension > entity[0] || entity_is(entity, "Ghost");
 }
 
+/* Gmsh meshes a compound as a discrete part of its own, and then keeps the cells either there or in the
+ * members. */
+static bool is_of_compound(const int entity[2])
+{
+    return entity_is(entity, "Discrete") || gmsh_option("Mesh.CompoundClassify") != 0;
+}
+
 static void read_entities(const Extraction *e, bool warns)
 {
     const MeshRequest *request = e->request;
@@ -229,7 +263,8 @@ static void read_entities(const Extraction *e, bool warns)
         size_t type_count = 0;
         const int earlier_cells = e->mesh->cell_count;
         GMSH(ModelMeshGetElementTypes, &types, &type_count, entity[0], entity[1], NULL);
-        if (!type_count && entity[0] == request->dimension && e->input->kind != MESH_FILE)
+        if (!type_count && entity[0] == request->dimension && e->input->kind != MESH_FILE &&
+            !is_of_compound(entity))
             refuse(request->location,
                    phrase("Gmsh left part %d of %s without cells", entity[1], request->file),
                    "open it in Gmsh to see why");

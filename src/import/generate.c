@@ -276,6 +276,17 @@ static void check_size_acts(const MeshRequest *request, const SizeField *field, 
         say("note: %s counts some of its cells out, and size does not act on those", request->file);
 }
 
+/* Whether a mesh that the script has made can give way to one with local sizes. That one tells whether a
+ * curve is counted out. */
+static bool can_mesh_again(const MeshRequest *request)
+{
+    const Entities all = GMSH_LIST(ModelGetEntities, -1);
+    FOR_ALL (entity, all.items, all.count)
+        if (entity_is(*entity, "Discrete")) return false;
+    return request->accuracy > 0 && !line_that_edits_mesh(request) && !gmsh_log_line("Running Plugin") &&
+           !gmsh_log_line("(Transfinite)") && !gmsh_log_line("(Extruded)");
+}
+
 void generate_cells(const MeshRequest *request, FileKind kind, double scale, const LocalSize *sizes,
                     int count, MeshSummary *summary)
 {
@@ -289,12 +300,17 @@ void generate_cells(const MeshRequest *request, FileKind kind, double scale, con
         GMSH(OptionSetNumber, "Mesh.HighOrderOptimize", is_only_mesh, NULL);
     GMSH(OptionSetNumber, "Mesh.MeshSizeFactor", summary->size_factor * field.factor, NULL);
     if (request->join == JOIN || (request->join == JOIN_BY_KIND && kind == CAD_FILE)) join_geometry(request);
-    if (gmsh_order(dimension) && request->size == 0) return; /* the script has meshed it */
+    if (count && gmsh_order(1)) GMSH(ModelMeshClear, NULL, 0, NULL);
+    if (gmsh_order(dimension) && request->size == 0) { /* the script has meshed it */
+        summary->takes_local_sizes = can_mesh_again(request);
+        return;
+    }
     if (passes_max_cells(request, estimate_cells(dimension, &field), summary)) return;
 
     GMSH(ModelMeshSetSizeCallback, size_at, &field, NULL);
     const bool extends = count && gmsh_option("Mesh.MeshSizeExtendFromBoundary");
-    const bool all_curves_are_sized = !gmsh_order(2) && survey_curves(&field, extends);
+    const bool is_premeshed = gmsh_order(2);
+    const bool all_curves_are_sized = !is_premeshed && survey_curves(&field, extends);
     double cells = estimate_cells(dimension, &field);
     if (count)
         cells = fmax(cells, apply_local_sizes(dimension, sizes, count, scale, summary->size_factor, &field));
@@ -302,7 +318,8 @@ void generate_cells(const MeshRequest *request, FileKind kind, double scale, con
         GMSH(ModelMeshGenerate, 3, NULL);
         check_size_acts(request, &field, all_curves_are_sized);
     }
-    summary->takes_local_sizes = all_curves_are_sized && !gmsh_log_line("(Transfinite)");
+    summary->takes_local_sizes =
+        is_premeshed ? can_mesh_again(request) : all_curves_are_sized && !gmsh_log_line("(Transfinite)");
     GMSH(ModelMeshRemoveSizeCallback, NULL);
     free(field.sources);
 }

@@ -18,6 +18,14 @@ const CellType *type_numbered(int gmsh_type); /* NULL for one that is not ours *
 /* On all ranks: the whole mesh and its groups as MSH 2.2, in the scaled units. */
 void write_msh(const MeshRequest *request, const Mesh *mesh, const char *path);
 
+/* On all ranks: the names of the file's groups in kept memory, each between two line ends. */
+const char *list_groups(const MeshRequest *request);
+
+/* On any one rank. Whether the script has two parameters, whose names differ only in letter case; */
+bool are_two_parameters(const char *path, const char *name, const char *other);
+/* and its first line that changes a mesh of its own making in a way that another mesh would lack, or 0. */
+int line_that_edits_mesh(const MeshRequest *request);
+
 /* ---- Between the files of this folder, on rank 0 ---- */
 
 /* Gmsh takes longer to load than a material point to run, so it is loaded at the first call.
@@ -51,14 +59,27 @@ typedef struct {
     /* Gmsh files groups by entity, while MSH 2 names them cell by cell, and converters put all cells in one
      * entity. So such a file is read with the two numbers swapped, and an entity then is a group. */
     bool entities_are_groups;
+    /* Gmsh ends a group's name at its first quote. These lines of $PhysicalNames have more than two. */
+    Text lines_with_quotes;
 } GmshInput;
 
 GmshInput prepare_input(const MeshRequest *request);
 Text private_path(const char *name); /* a new one at each call, in a temporary folder */
 void remove_private_files(void);     /* which quick_exit() does too */
 
+/* script.c: the words and strings of a script, without its comments. */
+typedef struct {
+    const char *rest;
+    int line;
+    Text token; /* a string is without its quotes */
+    bool is_string;
+} ScriptReader;
+
+char *read_whole_file(const char *path, size_t *size); /* in a new array; NULL if it cannot be read */
+bool next_token(ScriptReader *reader);                 /* false at the end */
 /* The script's own spelling of a parameter. Gmsh would ignore a name that the file never uses. */
 const char *geo_spelling(const MeshRequest *request, const GeoParameter *parameter);
+
 noreturn void refuse_reused_tag(const MeshRequest *request, const char *kind, size_t tag);
 int compare_tags(const void *a, const void *b); /* of anything that starts with a size_t */
 /* Each writes a copy of the file that Gmsh reads rightly, or refuses it. */
@@ -107,6 +128,8 @@ const char *gmsh_log_line(const char *part); /* the first that has this text, or
 
 /* The highest order of Gmsh's cells of a dimension: 0 if there are none, 3 if they mix or are not ours. */
 int gmsh_order(int dimension);
+Entities groups_in_gmsh(const GmshInput *input);                       /* by rising dimension */
+const char *name_of_group(const GmshInput *input, const int group[2]); /* in kept memory */
 /* Copies Gmsh's nodes, cells and groups. */
 void extract_mesh(MeshRequest *request, const GmshInput *input, double scale, bool warns, Mesh *mesh);
 

@@ -66,8 +66,9 @@ static Diagnostic connect_and_split(const MeshRequest *request, Mesh *mesh)
         free_mesh(mesh);
         return tangle;
     }
+    find_facets(mesh);
     if (!request->remeshing && (request->refine || request->accuracy > 0 || type_of(mesh->cells)->order == 2))
-        check_facets(request, mesh);
+        warn_of_coarse_facets(request, mesh);
     for (int i = 0; i < request->refine; i++) split_cells(mesh);
     return request->refine ? connect_cells(request, mesh) : tangle;
 }
@@ -129,4 +130,20 @@ Mesh make_mesh(MPI_Comm comm, MeshRequest *request)
     Mesh mesh = is_root(comm) ? connected_mesh(request) : (Mesh){0};
     complete_mesh(comm, request, &mesh);
     return mesh;
+}
+
+const char *list_groups(const MeshRequest *request)
+{
+    Text names = {"\n"};
+    if (is_root(MPI_COMM_WORLD)) {
+        const GmshInput input = prepare_input(request);
+        open_in_gmsh(request, &input);
+        const Entities groups = groups_in_gmsh(&input);
+        FOR_ALL (group, groups.items, groups.count)
+            append(&names, "", phrase("%s\n", name_of_group(&input, *group)));
+        stop_gmsh();
+    }
+    agree(MPI_COMM_WORLD);
+    broadcast(MPI_COMM_WORLD, &names, sizeof names);
+    return keep_text(names.s);
 }

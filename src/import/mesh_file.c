@@ -31,34 +31,6 @@ Text private_path(const char *name)
 
 /* ---- Scripts ---- */
 
-const char *geo_spelling(const MeshRequest *request, const GeoParameter *parameter)
-{
-    static const char letters[] = "_0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
-    CLOSED FILE *file = fopen(request->file, "r");
-    const char *found = NULL;
-    bool includes = false;
-    SCOPED char *line = NULL;
-    for (size_t room = 0, length = 0; file && getline(&line, &room, file) > 0;)
-        for (const char *word = line; *word && strncmp(word, "//", 2) != 0; word += length ? length : 1) {
-            length = strspn(word, letters);
-            includes = includes || (length == 7 && !strncmp(word, "Include", 7));
-            if (!length || length != strlen(parameter->name) ||
-                strncasecmp(word, parameter->name, length) != 0)
-                continue;
-            if (!found || strcmp(found, parameter->name) != 0) found = keep_phrase("%.*s", (int)length, word);
-        }
-
-    const bool identifier = *parameter->name && !parameter->name[strspn(parameter->name, letters)];
-    if (!found && !(includes && identifier))
-        refuse(parameter->location, phrase("%s has no parameter \"%s\"", request->file, parameter->name),
-               "use a name from its DefineConstant");
-    if (!found)
-        warn(UNKNOWN_PARAMETER, parameter->location,
-             phrase("\"%s\" is not in %s itself", parameter->name, request->file),
-             "check that an included file uses it");
-    return found ? found : parameter->name;
-}
-
 /* Gmsh drops statements from a last line that has no end. Returns the path of a copy that has one, as have
  * the scripts that it includes; or `path` itself if none needs it. A copy names files by their full paths. */
 static Text ended_script(const char *path, int depth)
@@ -135,13 +107,13 @@ static void check_tags(const MeshRequest *request, FILE *file, bool is_unv)
 }
 
 /* A mesh has a known version, and its last section is closed. Returns the major version. */
-static int check_msh(const MeshRequest *request, FILE *file)
+static int check_msh(const MeshRequest *request, FILE *file, GmshInput *input)
 {
     const char *path = request->file;
     SCOPED char *line = NULL;
     size_t room = 0;
     int number = 0, format_line = 0, version = 0;
-    bool elements = false, closed = false, is_text = false;
+    bool elements = false, closed = false, is_text = false, in_names = false;
     for (ssize_t length; (length = getline(&line, &room, file)) > 0;) {
         if (++number == 1 && !starts_with(line, "$MeshFormat") && !starts_with(line, "$Comments"))
             refuse((Location){path, 1}, "this is not a Gmsh mesh, which starts with $MeshFormat",
@@ -151,6 +123,9 @@ static int check_msh(const MeshRequest *request, FILE *file)
             version = line[strspn(line, " ")] - '0';
             is_text = strstr(line, " 0 ");
         }
+        if (*line == '$') in_names = starts_with(line, "$PhysicalNames");
+        if (in_names && strchr(line, '"') && strchr(strchr(line, '"') + 1, '"') != strrchr(line, '"'))
+            append(&input->lines_with_quotes, "", phrase("\n%.*s", (int)(strrchr(line, '"') - line), line));
         elements = elements || starts_with(line, "$EndElements");
         if ((ssize_t)strspn(line, " \t\r\n") < length) closed = starts_with(line, "$End");
     }
@@ -268,7 +243,7 @@ GmshInput prepare_input(const MeshRequest *request)
 
     } else {
         if (is_msh)
-            input.entities_are_groups = check_msh(request, file) == 2;
+            input.entities_are_groups = check_msh(request, file, &input) == 2;
         else
             check_cad(file, request);
         /* Gmsh would run an extension in mixed case as a script. */

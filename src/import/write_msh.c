@@ -101,7 +101,7 @@ void write_msh(const MeshRequest *request, const Mesh *mesh, const char *path)
                    .tag[MAX_GROUPS] = MAX_GROUPS + 1};
     const int groups = request->group_count + request->spare_count;
     for (int g = 0; g < groups; g++)
-        while (strcasecmp(request->groups[w.tag[g]++].name, request->groups[g].name) != 0) continue;
+        while (strcmp(request->groups[w.tag[g]++].name, request->groups[g].name) != 0) continue;
     FOR_CELLS (cell, mesh) write_cell(&w, cell);
     FOR_SIDES (cell, side, mesh) write_side(&w, cell, side);
     for (int g = 0; g < groups; g++)

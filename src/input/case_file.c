@@ -159,7 +159,7 @@ static void read_grip(Entry *entry, Case *c)
     }
 }
 
-static Gauge read_gauge(Entry *entry, const Case *c)
+static Gauge read_gauge(Entry *entry, Case *c)
 {
     if (!only_keys(entry, "grip from to")) return (Gauge){.grip = -1};
     const Entry *grip = expect(required(entry, "grip"), SCALAR);
@@ -226,6 +226,7 @@ Case *read_specimen_case(Entry *document, const DdhMaterial *card)
     }
     read_analysis(document, c);
     read_mesh(required(document, "mesh"), &c->mesh);
+    refuse_twin_keys(document, &c->mesh);
     if (card)
         c->materials[c->material_count++] = *card;
     else

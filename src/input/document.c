@@ -1,3 +1,4 @@
+/* YAML as a tree that knows its lines: read from libyaml's events, changed by --set, and written back. */
 #include "input/document.h"
 #include <yaml.h>
 
@@ -94,10 +95,7 @@ static void read_pair(Reader *reader, Entry *map, int depth)
         refuse(key->location, phrase("\"%s,%s\" has a decimal comma", map->last->value, item->key),
                phrase("write %s.%s", map->last->value, item->key));
     const Entry *twin = child(map, item->key);
-    if (twin)
-        refuse(key->location,
-               phrase("duplicate key \"%s\", first given on line %d", item->key, twin->location.line),
-               "keep one");
+    if (twin && !(has_mesh_names(map) && strcmp(twin->key, item->key) != 0)) refuse_duplicate(item, twin);
     check_limit(key->location, "keys", map->count + 1, MAX_KEYS, "check the indentation");
     add_entry(map, item);
 }
@@ -206,6 +204,14 @@ static void relocate(Entry *entry, Location location, const char *folder)
     FOR_EACH (item, entry) relocate(item, location, folder);
 }
 
+static Entry *add_empty_entry(Entry *parent, const char *key, Location location)
+{
+    Entry *item = keep(1, sizeof *item);
+    *item = (Entry){SCALAR, location, parent->folder, parent->kind == MAP ? key : parent->key, .value = ""};
+    add_entry(parent, item);
+    return item;
+}
+
 /* The item `key` of `parent`. A missing key, or the index after a list's last, is added. */
 static Entry *descend(Entry *parent, const char *key, Location location)
 {
@@ -222,11 +228,7 @@ static Entry *descend(Entry *parent, const char *key, Location location)
                    "count its items from 0");
         for (long i = 0; i < index; i++) item = item->next;
     }
-    if (item) return item;
-    item = keep(1, sizeof *item);
-    *item = (Entry){SCALAR, location, parent->folder, parent->kind == MAP ? key : parent->key, .value = ""};
-    add_entry(parent, item);
-    return item;
+    return item ? item : add_empty_entry(parent, key, location);
 }
 
 void set_entry(Entry *root, const char *key, const char *yaml, Location location)
@@ -236,23 +238,32 @@ void set_entry(Entry *root, const char *key, const char *yaml, Location location
     replace_entry(descend(root, key, location), value);
 }
 
-void apply_setting(Entry *root, const char *assignment)
+void apply_users_setting(Entry *root, const char *assignment, NameTest *are_distinct)
 {
     const Location location = {keep_phrase("--set %s", assignment), 0};
     char *path = keep_text(assignment), *equals = strchr(path, '='), *rest = NULL;
     if (!equals || !equals[1] || strspn(path, ".") == (size_t)(equals - path))
         refuse(location, "this is not an assignment", "write key.path=value");
     *equals = 0;
-    Entry *entry = root, *value = parse_document(location.file, equals + 1);
+    Entry *entry = root, *mesh_owner = NULL, *value = parse_document(location.file, equals + 1);
     int depth = 0;
     for (char *key = strtok_r(path, ".", &rest); key; key = strtok_r(NULL, ".", &rest)) {
         check_limit(location, "levels in the path", ++depth, MAX_DEPTH, "shorten it");
-        entry = descend(entry, key, location);
+        if (are_distinct && child(child(entry, "mesh"), "file")) mesh_owner = entry;
+        const Entry *like = mesh_owner && has_mesh_names(entry) ? child(entry, key) : NULL;
+        const bool is_other_name =
+            like && strcmp(like->key, key) != 0 && are_distinct(mesh_owner, entry, like->key, key);
+        entry = is_other_name ? add_empty_entry(entry, key, location) : descend(entry, key, location);
     }
     /* A path typed on the command line is looked for beside the file first, then in the current folder. */
     const bool beside = value->kind != SCALAR || file_exists(phrase("%s%s", root->folder, value->value));
     relocate(value, location, beside ? root->folder : "");
     replace_entry(entry, value);
+}
+
+void apply_setting(Entry *root, const char *assignment)
+{
+    apply_users_setting(root, assignment, NULL);
 }
 
 void write_scalar(FILE *file, const char *value)

@@ -20,8 +20,11 @@ typedef struct Entry {
 #define FOR_EACH(item, parent)                                                                               \
     for (Entry *item = (parent) ? (parent)->first : NULL; item; (item) = (item)->next)
 
-Entry *expect(Entry *entry, EntryKind kind); /* passes NULL on */
-Entry *child(const Entry *map, const char *key);
+Entry *expect(Entry *entry, EntryKind kind);     /* passes NULL on */
+Entry *child(const Entry *map, const char *key); /* the very spelling comes first */
+/* Whether its keys are names from the mesh's file, in which letter case can matter. */
+bool has_mesh_names(const Entry *map);
+noreturn void refuse_duplicate(const Entry *item, const Entry *first);
 Entry *required(const Entry *map, const char *key);
 Entry *only_keys(Entry *map, const char *keys); /* passes NULL on */
 void not_both(const Entry *map, const char *key, const char *other);
@@ -44,6 +47,10 @@ Entry *parse_document(const char *path, const char *content);
 Entry *load_document(const char *path, Location named_at);
 void include_file(Entry *entry);                         /* a scalar becomes the document that it names */
 void apply_setting(Entry *root, const char *assignment); /* key.path=value */
+/* Whether two such keys, which differ only in letter case, name two things in the `mesh` that `owner` has. */
+typedef bool NameTest(Entry *owner, const Entry *map, const char *key, const char *other);
+/* The same for --set, where a key in another letter case may be a new one. */
+void apply_users_setting(Entry *root, const char *assignment, NameTest *are_distinct);
 void write_document(FILE *file, const Entry *root);
 
 void write_scalar(FILE *file, const char *value); /* in quotes where it needs them */

@@ -11,9 +11,25 @@ Entry *expect(Entry *entry, EntryKind kind)
 
 Entry *child(const Entry *map, const char *key)
 {
-    FOR_EACH (item, map)
-        if (map->kind == MAP && !strcasecmp(item->key, key)) return item;
-    return NULL;
+    Entry *found = NULL;
+    FOR_EACH (item, map) {
+        if (map->kind != MAP || strcasecmp(item->key, key) != 0) continue;
+        if (!strcmp(item->key, key)) return item;
+        if (!found) found = item;
+    }
+    return found;
+}
+
+bool has_mesh_names(const Entry *map)
+{
+    return word_index("parameters materials fixed grips load", map->key) >= 0;
+}
+
+void refuse_duplicate(const Entry *item, const Entry *first)
+{
+    refuse(item->location,
+           phrase("duplicate key \"%s\", first given on line %d", item->key, first->location.line),
+           "keep one");
 }
 
 Entry *required(const Entry *map, const char *key)

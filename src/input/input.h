@@ -39,12 +39,12 @@ double read_accuracy(const Entry *document); /* 0 for off */
 void read_loads(Entry *entry, Case *c, Step *step);
 void add_setting(Step *step, int channel, Mode mode, Path path, Location location);
 /* The channel and the mode of a column of a grip or the gauge; -1 for any other. */
-int grip_channel_of(const Case *c, Column column, Mode *mode);
+int grip_channel_of(Case *c, Column column, Mode *mode);
 /* Makes the step impose a column of the history, at unit value. False if no step can. */
 bool impose_column(Case *c, Column column, Location location, Step *step);
 /* Adds the group to the mesh's request if it is new. */
 int group_named(Case *c, const char *name, Location location, bool of_cells);
-int grip_named(const Case *c, const char *name); /* -1 if there is none */
+int grip_named(Case *c, const char *name); /* -1 if there is none */
 
 /* ---- case_file.c and mesh_section.c: a finite-element case ---- */
 
@@ -54,5 +54,13 @@ Case *read_specimen_case(Entry *document, const DdhMaterial *card);
 void complete_case(const Entry *document, Case *c);
 void say_orientation(const Case *c); /* which way r0 points, if a card has one */
 void read_mesh(Entry *section, MeshRequest *mesh);
+void read_mesh_source(Entry *section, MeshRequest *mesh); /* only its file and its parameters */
+
+/* ---- mesh_names.c: names that differ only in letter case. All ranks call. ---- */
+
+bool are_two_groups(MeshRequest *mesh, const char *name, const char *other);
+NameTest mesh_tells_apart;
+/* Refuses two keys of one map, anywhere below the entry, that name one thing. */
+void refuse_twin_keys(const Entry *entry, MeshRequest *mesh);
 
 #endif

@@ -98,12 +98,17 @@ void add_setting(Step *step, int channel, Mode mode, Path path, Location locatio
     step->settings = setting;
 }
 
+static bool is_named(MeshRequest *mesh, const Group *group, const char *name)
+{
+    return !strcasecmp(group->name, name) && !are_two_groups(mesh, group->name, name);
+}
+
 int group_named(Case *c, const char *name, Location location, bool of_cells)
 {
     MeshRequest *mesh = &c->mesh;
     for (int i = 0; i < mesh->group_count; i++) {
         Group *group = &mesh->groups[i];
-        if (group->of_cells != of_cells || strcasecmp(group->name, name) != 0) continue;
+        if (group->of_cells != of_cells || !is_named(mesh, group, name)) continue;
         group->respelled = group->respelled || strcmp(group->name, name) != 0;
         return i;
     }
@@ -116,10 +121,10 @@ int group_named(Case *c, const char *name, Location location, bool of_cells)
     return mesh->group_count++;
 }
 
-int grip_named(const Case *c, const char *name)
+int grip_named(Case *c, const char *name)
 {
     for (int i = 0; i < c->conditions.grip_count; i++)
-        if (!strcasecmp(c->mesh.groups[c->conditions.grips[i].group].name, name)) return i;
+        if (is_named(&c->mesh, &c->mesh.groups[c->conditions.grips[i].group], name)) return i;
     return -1;
 }
 
@@ -278,7 +283,7 @@ void read_loads(Entry *entry, Case *c, Step *step)
     }
 }
 
-int grip_channel_of(const Case *c, Column column, Mode *mode)
+int grip_channel_of(Case *c, Column column, Mode *mode)
 {
     FOR_ALL (reading, GAUGE_READINGS, COUNT(GAUGE_READINGS))
         if (reading->quantity == column.quantity && c->conditions.gauge.grip >= 0) {

@@ -20,11 +20,20 @@ static void read_region(Entry *entry, Region *region)
     }
 }
 
+void read_mesh_source(Entry *section, MeshRequest *mesh)
+{
+    mesh->file = path_in(required(section, "file"));
+    mesh->location = required(section, "file")->location;
+    const Entry *parameters = expect(child(section, "parameters"), MAP);
+    mesh->parameters = keep(parameters ? parameters->count : 0, sizeof *mesh->parameters);
+    FOR_EACH (item, parameters)
+        mesh->parameters[mesh->parameter_count++] = (GeoParameter){item->key, number(item), item->location};
+}
+
 void read_mesh(Entry *section, MeshRequest *mesh)
 {
     only_keys(section, "file parameters order size scale join max_cells groups refine accuracy");
-    mesh->file = path_in(required(section, "file"));
-    mesh->location = required(section, "file")->location;
+    read_mesh_source(section, mesh);
     mesh->refine = integer_or(section, "refine", 0, 0, 12);
     mesh->accuracy = positive_or(section, "accuracy", 0);
     if (mesh->accuracy >= 1)
@@ -36,11 +45,7 @@ void read_mesh(Entry *section, MeshRequest *mesh)
     mesh->max_cells = positive_or(section, "max_cells", 1e7);
     mesh->has_max_cells = child(section, "max_cells");
     if (child(section, "join")) mesh->join = boolean(child(section, "join")) ? JOIN : KEEP_APART;
-    const Entry *parameters = expect(child(section, "parameters"), MAP),
-                *regions = expect(child(section, "groups"), MAP);
-    mesh->parameters = keep(parameters ? parameters->count : 0, sizeof *mesh->parameters);
-    FOR_EACH (item, parameters)
-        mesh->parameters[mesh->parameter_count++] = (GeoParameter){item->key, number(item), item->location};
+    const Entry *regions = expect(child(section, "groups"), MAP);
     mesh->regions = keep(regions ? regions->count : 0, sizeof *mesh->regions);
     FOR_EACH (item, regions) read_region(item, &mesh->regions[mesh->region_count++]);
 }

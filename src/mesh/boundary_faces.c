@@ -42,8 +42,7 @@ static int corners_of_face(const void *item, const int **corners)
     return face->facet.count;
 }
 
-/* The largest angle below the limit to the faces at one of its corners. */
-static double bend_at(const Mesh *mesh, const BoundaryFace *face, int node, double least_cosine)
+double bend_at(const Mesh *mesh, const BoundaryFace *face, int node, double least_cosine)
 {
     double bend = 0;
     FOR_LISTED (const BoundaryFace, other, mesh->faces_at[node])
@@ -62,43 +61,6 @@ void find_boundary_faces(Mesh *mesh)
         FOR_ALL (node, face->facet.corners, face->facet.count)
             face->bend = fmax(face->bend, bend_at(mesh, face, *node, SMOOTH_COSINE));
 }
-
-/* ---- Facets ---- */
-
-/* A polygon that turns by t at each corner lacks t^2 / 3 of its circle's polar moment: 2.4 % at the least
- * angle. The cosine lets the seven sides count that Gmsh gives a small circle, but not those of a hexagon. */
-static const double LEAST_FACET_ANGLE = 0.27, FACET_COSINE = 0.57;
-
-static bool is_facet(const Mesh *mesh, const BoundaryFace *face)
-{
-    FOR_ALL (node, face->facet.corners, face->facet.count)
-        if (bend_at(mesh, face, *node, FACET_COSINE) < LEAST_FACET_ANGLE) return false;
-    const double rise = norm3(mean_position(mesh, face->facet.corners, face->facet.count) - face->centre);
-    return rise < face->shortest * LEAST_FACET_ANGLE / 32; /* a quarter of an arc's */
-}
-
-/* One facet is a chamfer, and two are a tip. So a facet must lie between two more that turn away from it. */
-void check_facets(const MeshRequest *request, const Mesh *mesh)
-{
-    FOR_ALL (face, mesh->faces, mesh->face_count) {
-        if (!is_facet(mesh, face)) continue;
-        const BoundaryFace *first = NULL;
-        FOR_TOUCHING (other, face, mesh) {
-            const double angle = angle_between(face->normal, other->normal);
-            if (angle < LEAST_FACET_ANGLE || cos(angle) <= FACET_COSINE || !is_facet(mesh, other)) continue;
-            if (!first) first = other;
-            if (angle_between(first->normal, other->normal) <= 1.5 * angle) continue;
-            warn(MESHING, request->location,
-                 phrase("%s has flat facets for a curved surface, as at %s, and they stay at any order or "
-                        "refinement",
-                        request->file, point_text(face->centre).s),
-                 "give the CAD file or the script, or mesh that to second order");
-            return;
-        }
-    }
-}
-
-/* ---- Joints ---- */
 
 /* No other cell may hold the centre of a boundary cell, or face a point just in front of a boundary face.
  * These points are balls, whose index is the face and whose value is one of these. */

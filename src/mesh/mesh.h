@@ -73,6 +73,7 @@ typedef struct {
     int spare_count; /* groups after the case's own, which are kept only to be written */
     GeoParameter *parameters;
     Region *regions;
+    const char *names_in_file; /* of its groups, once two of the case's have had to be told apart */
     Group groups[MAX_GROUPS];
 } MeshRequest;
 
@@ -92,12 +93,15 @@ typedef struct {
 typedef struct {
     size_t tag;
     int type, material;
-    int index;        /* in the whole mesh, in the order of the tags */
-    unsigned outside; /* a bit for each side on the boundary */
-    bool is_tangled;  /* only in a mesh that is then made again, or refused */
+    int index;          /* in the whole mesh, in the order of the tags */
+    unsigned outside;   /* a bit for each side on the boundary */
+    bool is_tangled;    /* only in a mesh that is then made again, or refused */
+    double facet_angle; /* between the flat facets of a curved surface that it, or its parent, touches */
     int nodes[MAX_NODES];
     GroupSet groups, side_groups[MAX_SIDES];
 } Cell;
+
+#define FACETS_REMEDY "give the CAD file or the script, or mesh that to second order"
 
 /* One of the file's faces or lines in a group. */
 typedef struct {

@@ -48,7 +48,10 @@ static Vector position_in_parent(const CellType *type, int child, int node)
 
 static Cell make_child(const Splitting *s, const Cell *parent, int number)
 {
-    Cell child = {.tag = parent->tag, .type = parent->type, .groups = parent->groups};
+    Cell child = {.tag = parent->tag,
+                  .type = parent->type,
+                  .groups = parent->groups,
+                  .facet_angle = parent->facet_angle};
     for (int n = 0; n < type_of(parent)->nodes; n++) {
         const Vector xi = position_in_parent(type_of(parent), number, n);
         const int same = node_at(type_of(parent), xi);

@@ -42,8 +42,11 @@ void find_boundary_faces(Mesh *mesh);
 /* Whether two unit normals belong to one surface, with no edge between. */
 bool is_smooth(Vector a, Vector b);
 double angle_between(Vector a, Vector b);
-/* Finds flat faces that stand for a curved surface. */
-void check_facets(const MeshRequest *request, const Mesh *mesh);
+/* The largest angle, with a cosine above the least, from a face to the others at one of its corners. */
+double bend_at(const Mesh *mesh, const BoundaryFace *face, int node, double least_cosine);
+/* facets.c: flat faces that stand for a curved surface. The first gives each cell its facet_angle. */
+void find_facets(Mesh *mesh);
+void warn_of_coarse_facets(const MeshRequest *request, const Mesh *mesh);
 /* Finds parts that touch or overlap, doubled lines or faces, and hanging nodes. */
 void check_joints(const MeshRequest *request, const Mesh *mesh);
 

@@ -141,12 +141,18 @@ bool is_motion(Column column)
     return dimension == DIM_STRAIN || dimension == DIM_LENGTH || dimension == DIM_ANGLE;
 }
 
+/* An owner in another letter case serves, unless one has the very spelling. */
 int find_column(const Row *row, Column column)
 {
-    FOR_ALL (c, row->columns, row->count)
-        if (c->quantity == column.quantity && c->component == column.component &&
-            c->statistic == column.statistic &&
-            (c->owner && column.owner ? !strcasecmp(c->owner, column.owner) : c->owner == column.owner))
-            return (int)(c - row->columns) + 1;
-    return 0;
+    int found = 0;
+    FOR_ALL (c, row->columns, row->count) {
+        if (c->quantity != column.quantity || c->component != column.component ||
+            c->statistic != column.statistic)
+            continue;
+        const char *owner = c->owner ? c->owner : "", *wanted = column.owner ? column.owner : "";
+        const int place = (int)(c - row->columns) + 1;
+        if (!strcmp(owner, wanted)) return place;
+        if (!found && !strcasecmp(owner, wanted)) found = place;
+    }
+    return found;
 }

@@ -25,6 +25,8 @@ void require_sound(const Hdf *file, bool sound);
 int rows_in(Hdf *file, const char *name, int written);
 void transfer_whole(Hdf *file, const char *name, hid_t type, long total, int width,
                     void *rows); /* from rank 0 */
+/* The same for rows that only rank 0 has, or reads. */
+void transfer_on_root(Hdf *file, const char *name, hid_t type, long total, int width, void *rows);
 void transfer_distributed(Hdf *file, const char *name, const Scatter *scatter, int width, double *listed);
 
 /* ---- fields.c: fields.xdmf, with one closed HDF5 file for the mesh and one for each frame ---- */

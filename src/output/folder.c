@@ -1,9 +1,15 @@
+/* The result folder: one job at a time, a list of the files that ddh wrote there, and files that grow by
+ * lines. A pass of refinement that follows a finished one is written to a subfolder, and moves up when it is
+ * whole. */
 #include "output/results.h"
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <time.h>
 
-static const char LIST_NAME[] = ".ddh-files", LOCK_NAME[] = ".ddh-lock";
+static const char LIST_NAME[] = ".ddh-files", LOCK_NAME[] = ".ddh-lock", NEXT_PASS[] = "next-pass/";
+/* These name other files. They go first and come last, so that a kill leaves nothing that names a missing
+ * file. */
+static const char CHECKPOINT[] = "checkpoint.h5", INDEX[] = "fields.xdmf";
 
 Journal open_journal(MPI_Comm comm, const char *path)
 {
@@ -103,28 +109,94 @@ Text output_path(Folder *folder, const char *name)
 {
     const Text path = in_folder(folder, name);
     if (is_root(folder->comm) && strchr(name, '/')) make_folders(path.s);
-    append_line(&folder->written, phrase("%s\n", name));
+    append_line(&folder->written, phrase("%s%s\n", folder->is_next_pass ? NEXT_PASS : "", name));
     return path;
+}
+
+Folder next_pass_of(const Folder *folder)
+{
+    Folder next = *folder;
+    next.path = keep_phrase("%s/%.*s", folder->path, (int)strlen(NEXT_PASS) - 1, NEXT_PASS);
+    next.is_next_pass = true;
+    return next;
+}
+
+/* On rank 0: the listed files of this folder alone, by their names in it. */
+static const char **listed_files(const Folder *folder, int *count)
+{
+    CLOSED FILE *list = is_root(folder->comm) ? fopen(folder->written.path.s, "r") : NULL;
+    const char **names = NULL;
+    *count = 0;
+    for (Text line; list && fgets(line.s, sizeof line.s, list);) {
+        line.s[strcspn(line.s, "\n")] = 0;
+        if (strstr(line.s, "../") || starts_with(line.s, NEXT_PASS) != folder->is_next_pass) continue;
+        APPEND(names, *count, keep_text(line.s + (folder->is_next_pass ? strlen(NEXT_PASS) : 0)));
+    }
+    return names;
+}
+
+/* Returns the lines of the list that were kept. */
+static Text remove_listed(const Folder *folder, const char *kept)
+{
+    int count = 0;
+    SCOPED const char **names = listed_files(folder, &count);
+    Text left = {""};
+    if (!count) return left;
+    remove(in_folder(folder, CHECKPOINT).s);
+    remove(in_folder(folder, INDEX).s);
+    FOR_ALL (name, names, count) {
+        const Text path = in_folder(folder, *name);
+        unlink(temporary_of(path.s).s);
+        if (word_index(kept, *name) < 0)
+            unlink(path.s);
+        else if (!strstr(left.s, *name))
+            append(&left, "", phrase("%s\n", *name));
+    }
+    if (!folder->is_next_pass) return left;
+    FOR_ALL (name, names, count) rmdir(folder_of(in_folder(folder, *name).s).s);
+    rmdir(folder->path);
+    return left;
 }
 
 void remove_results(Folder *folder, const char *kept)
 {
-    /* These go first, so that a kill in between leaves nothing that names a missing file. */
-    static const char *const heads[] = {"checkpoint.h5", "fields.xdmf"};
-    CLOSED FILE *list = is_root(folder->comm) ? fopen(folder->written.path.s, "r") : NULL;
-    Text left = {""};
-    for (int i = 0; list && i < COUNT(heads); i++) remove(in_folder(folder, heads[i]).s);
-    for (Text name; list && fgets(name.s, sizeof name.s, list);) {
-        name.s[strcspn(name.s, "\n")] = 0;
-        if (strstr(name.s, "../")) continue;
-        const Text path = in_folder(folder, name.s);
-        unlink(temporary_of(path.s).s);
-        if (word_index(kept, name.s) < 0)
-            unlink(path.s);
-        else if (!strstr(left.s, name.s))
-            append(&left, "", phrase("%s\n", name.s));
-    }
-
+    const Folder next = folder->is_next_pass ? *folder : next_pass_of(folder);
+    remove_listed(&next, "");
+    if (folder->is_next_pass) return;
+    const Text left = remove_listed(folder, kept);
     cut_journal(&folder->written, 0);
     append_line(&folder->written, left.s);
+}
+
+void clear_next_pass(const Folder *next)
+{
+    remove_listed(next, "");
+    if (is_root(next->comm)) make_folders(in_folder(next, "").s);
+}
+
+static void move_file(const Folder *from, const Folder *to, const char *name)
+{
+    const Text target = in_folder(to, name);
+    make_folders(target.s);
+    if (rename(in_folder(from, name).s, target.s) && errno != ENOENT) fail_to_write(target.s);
+}
+
+/* A folder that has lost its checkpoint has been cleared already, by a job that was killed here. */
+void promote_next_pass(Folder *folder, const char *kept)
+{
+    const Folder next = next_pass_of(folder);
+    if (folder_has(folder, CHECKPOINT)) remove_listed(folder, kept);
+    int count = 0;
+    SCOPED const char **names = listed_files(&next, &count);
+    CLOSED FILE *list = count ? fopen(folder->written.path.s, "a") : NULL;
+    FOR_ALL (name, names, count)
+        if (!list || fprintf(list, "%s\n", *name) < 0 || fflush(list)) fail_to_write(folder->written.path.s);
+    FOR_ALL (name, names, count)
+        if (strcmp(*name, CHECKPOINT) != 0 && strcmp(*name, INDEX) != 0) move_file(&next, folder, *name);
+    if (count) {
+        move_file(&next, folder, INDEX);
+        move_file(&next, folder, CHECKPOINT);
+    }
+    remove_listed(&next, "");
+    agree(folder->comm);
 }

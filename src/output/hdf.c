@@ -133,6 +133,12 @@ void transfer_whole(Hdf *file, const char *name, hid_t type, long total, int wid
     transfer_block(file, name, type, total, width, block, rows);
 }
 
+void transfer_on_root(Hdf *file, const char *name, hid_t type, long total, int width, void *rows)
+{
+    const long block[2] = {0, is_root(file->comm) ? total : 0};
+    transfer_block(file, name, type, total, width, block, rows);
+}
+
 void transfer_distributed(Hdf *file, const char *name, const Scatter *scatter, int width, double *listed)
 {
     SCOPED double *rows = file->writing ? gather_rows(scatter, width, listed, MPI_REPLACE)

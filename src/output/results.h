@@ -27,6 +27,7 @@ typedef struct {
     const char *path;
     Journal written;
     bool no_plots;
+    bool is_next_pass; /* the subfolder of another, whose lock and list it shares */
 } Folder;
 
 /* Makes the folder and locks it until the process ends, however it ends. */
@@ -36,6 +37,11 @@ bool folder_has(const Folder *folder, const char *name);
 /* in_folder(), for a file that is about to be written, which it adds to the list. */
 Text output_path(Folder *folder, const char *name);
 void remove_results(Folder *folder, const char *kept); /* all but these names, with spaces between */
+
+Folder next_pass_of(const Folder *folder);
+void clear_next_pass(const Folder *next); /* leaves it empty, and ready to be written */
+/* Replaces the folder's results, but for those that are `kept`, with those of its next pass. */
+void promote_next_pass(Folder *folder, const char *kept);
 
 /* ---- table.c: CSV files ---- */
 

@@ -1,14 +1,32 @@
+/* CSV files: whole tables, and histories that grow by rows and outlive a restart. */
 #include "output/results.h"
 
 #define NUMBER "%.13g"
 
-/* A column's name as it stands in the file. */
-static Text field(const char *name)
+/* Whether a spreadsheet could compute something from the name. A sign before a plain word, as in -x.fx,
+ * cannot. */
+static bool is_formula(const char *name)
+{
+    name += strspn(name, " ");
+    if (*name != '+' && *name != '-') return *name == '=' || *name == '@';
+    const char *harmless = isalpha((unsigned char)name[1]) ? "._ -" : "._ ";
+    for (const unsigned char *c = (const unsigned char *)name + 1; *c; c++)
+        if (isascii(*c) && !isalnum(*c) && !strchr(harmless, *c)) return true;
+    return false;
+}
+
+static Text quoted_if_needed(const char *name)
 {
     if (!strpbrk(name, ",\";") && *name != ' ' && *name != '#') return text("%s", name);
     Text quoted = {"\""};
     for (const char *c = name; *c; c++) append(&quoted, "", *c == '"' ? "\"\"" : (char[2]){*c, 0});
     return text("%s\"", quoted.s);
+}
+
+/* A column's name as it stands in the file. To a spreadsheet, a leading apostrophe marks text. */
+static Text field(const char *name)
+{
+    return quoted_if_needed(phrase("%s%s", is_formula(name) ? "'" : "", name));
 }
 
 void write_table(Folder *folder, const char *name, int columns, const char *const *names, int rows,
@@ -47,6 +65,20 @@ static void read_fields(TableReader *reader, Location location)
     }
 }
 
+/* The place of a column in the header that has been read, or MAX_COLUMNS. The very spelling comes first.
+ * Older files have no apostrophes. */
+static int find_field(const TableReader *header, const char *name)
+{
+    const Text marked = field(name), bare = quoted_if_needed(name);
+    int found = MAX_COLUMNS;
+    for (int i = header->count; i-- > 0;) {
+        const char *other = header->fields[i];
+        if (!strcmp(other, marked.s)) return i;
+        if (!strcasecmp(other, marked.s) || !strcasecmp(other, bare.s)) found = i;
+    }
+    return found;
+}
+
 Journal open_history(MPI_Comm comm, const char *path, const Row *row, int kept)
 {
     if (!is_root(comm)) kept = 0;
@@ -57,10 +89,10 @@ Journal open_history(MPI_Comm comm, const char *path, const Row *row, int kept)
     bool continued[MAX_COLUMNS + 1] = {false};
     if (kept) read_fields(old, (Location){path, 1});
     for (int j = 0; j < row->count; j++) {
-        const Text name = field(column_name(row->columns[j]).s);
-        fprintf(new.stream, "%s%s", j ? "," : "", name.s);
-        source[j] = MAX_COLUMNS;
-        for (int i = old->count; i-- > 0;) source[j] = strcasecmp(old->fields[i], name.s) ? source[j] : i;
+        const Text name = column_name(row->columns[j]);
+        fprintf(new.stream, "%s%s", j ? "," : "", field(name.s).s);
+        source[j] = find_field(old, name.s);
+        if (continued[source[j]]) source[j] = MAX_COLUMNS; /* it is that of a group in another letter case */
         continued[source[j]] = true;
     }
     for (int i = 0; i < old->count; i++) {

@@ -1,6 +1,7 @@
 """What a call gives back: the program's tables as data frames, or its message as an exception."""
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -55,7 +56,12 @@ class Fit(Result):
 def read_table(path: Path) -> pd.DataFrame:
     """All but the program's own counts are floats, even where each value is whole, so the types are the same in every run."""
     types: dict[str, type] = dict.fromkeys(COUNTS, int) if path.stem in ("history", "cycles", "mesh") else {"parameter": str}
-    return pd.read_csv(path, dtype=defaultdict(lambda: float, types))
+    return pd.read_csv(path, dtype=defaultdict(lambda: float, types)).rename(columns=without_text_mark)
+
+
+def without_text_mark(name: str) -> str:
+    """In a file, a name that a spreadsheet would take for a formula has an apostrophe before it."""
+    return name[1:] if re.match(r"' *[=@+-]", name) else name
 
 
 def written_files(folder: Path) -> list[Path]:
