@@ -8,7 +8,13 @@
 
 /* A larger offset is reached in stages of this size, so that the path is followed closely. */
 static const double STAGE = 2e-5, CONTROLLED_STAGE = 2e-4;
-enum { MOST_STAGES = 100, MOST_TRIALS = 100, MOST_STRAIN_TRIALS = 30, BISECT_EVERY = 8 };
+enum {
+    MOST_STAGES = 100,
+    MOST_TRIALS = 100,
+    MOST_STRAIN_TRIALS = 30,
+    BISECT_EVERY = 8,
+    MOST_INCREMENTS = 2000
+};
 /* As shares of the offset. The last will do where error control makes the offset jump a little. */
 static const double POINT_TOLERANCE = 1e-7, GAUGE_TOLERANCE = 1e-3, LOOSE_TOLERANCE = 2e-3;
 static const double YIELDING = 0.02;   /* the share of the offset above which a trial has surely yielded */
@@ -17,6 +23,7 @@ static const double MARGIN = 0.01;     /* the share by which the first trial pas
 /* Distances in stress, as shares of k. The steps up and down double with each trial. */
 static const double ELASTIC_STEP = 0.05, STEP_UP = 0.02, STEP_DOWN = 0.01, LEAST_STAGE = 1e-4,
                     LEAST_GUESS = 1e-6;
+static const double EXPLICIT_STEP = 0.005; /* the longest increment of that scheme, which controls no error */
 static const double NARROWEST_BRACKET = 1e-3; /* times the tolerance */
 static const double MOST_GROWTH = 4;          /* of the strains, from one trial to the next */
 
@@ -38,7 +45,8 @@ typedef struct {
     const Probe *probe;
     TimeStepper stepper; /* with the simulation's controls, but a position of its own */
     int channels[2];
-    bool has_gauge; /* whose strains tell the offset; at a material point, p does */
+    bool has_gauge;  /* whose strains tell the offset; at a material point, p does */
+    bool is_patient; /* a trial of a stress may cut its substeps */
     double tolerance;
     Vector direction;
     Reading start;
@@ -87,18 +95,13 @@ static Mode strain_mode(const Ray *ray)
     return ray->has_gauge ? BY_GAUGE_STRAIN : BY_MOTION;
 }
 
-static bool drive(Ray *ray, Mode mode, Vector target)
+static bool drive(Ray *ray, Mode mode, Vector target, int increments)
 {
     Setting second = {ray->channels[1], mode, .path.level = target[1]};
     Setting first = {ray->channels[0], mode, .path.level = target[0], .next = &second};
     ray->stepper.at = (Position){0};
-    ray->failure = run_step(&ray->stepper, &(Step){.increments = 1, .settings = &first});
+    ray->failure = run_step(&ray->stepper, &(Step){.increments = increments, .settings = &first});
     return !ray->failure;
-}
-
-static bool load_to(Ray *ray, Vector stress)
-{
-    return drive(ray, ray->simulation->probe_mode, stress);
 }
 
 static Reading take_reading(const Ray *ray)
@@ -110,6 +113,16 @@ static Reading take_reading(const Ray *ray)
         reading.strain[i] = body->read(body, body->now, ray->channels[i], strain_mode(ray));
     }
     return reading;
+}
+
+static bool load_to(Ray *ray, Vector stress)
+{
+    int increments = 1;
+    if (!ray->has_gauge && ((const Point *)ray->simulation)->explicit) {
+        const double way = norm3(stress - take_reading(ray).stress) / ray->probe->size;
+        increments = (int)clamp(ceil(way / EXPLICIT_STEP), 1, MOST_INCREMENTS);
+    }
+    return drive(ray, ray->simulation->probe_mode, stress, increments);
 }
 
 static Vector elastic_strain(const Ray *ray, Vector stress)
@@ -144,7 +157,7 @@ typedef struct {
 static Trial try_stress(Ray *ray, double distance)
 {
     restore(ray, &ray->stage);
-    ray->stepper.no_cutback = true;
+    ray->stepper.no_cutback = !ray->is_patient;
     const bool is_carried = load_to(ray, stress_at(ray, distance));
     ray->stepper.no_cutback = false;
     if (!is_carried) return (Trial){distance, INFINITY};
@@ -213,7 +226,7 @@ static bool reach_by_strain(Ray *ray, double offset, Trial *reached)
     Vector way = rest * (is_first ? unit3(elastic_strain(ray, ray->direction)) : ray->strain_per_offset);
     for (int left = MOST_STRAIN_TRIALS; left > 0; left--) {
         restore(ray, &ray->stage);
-        if (!drive(ray, strain_mode(ray), begin.strain + way)) return false;
+        if (!drive(ray, strain_mode(ray), begin.strain + way, 1)) return false;
         const Reading end = take_reading(ray);
         const Trial trial = {distance_to_tangent(ray, &begin, &end), offset_between(ray, &ray->start, &end)};
         const Vector to_ray = stress_at(ray, trial.distance) - end.stress;
@@ -269,13 +282,23 @@ static YieldPoint follow_ray(Ray *ray, const Step *step, double exact)
     double guess = (1 + MARGIN) * exact + LEAST_GUESS * size, at_half = 0;
     for (int stage = 1; stage <= stages; stage++) {
         const double last = stage == 1 ? (1 - MARGIN) * guess : reached.distance;
-        if (!do_stage(ray, step->offset * stage / stages, guess, &reached))
-            return (YieldPoint){stress_at(ray, reached.distance), reached.offset};
+        if (!do_stage(ray, step->offset * stage / stages, guess, &reached)) {
+            /* A specimen that yields in a band snaps back. A higher stress may lead over that. */
+            const int needed = step->extrapolate && 2 * stage <= stages ? stages / 2 : stages;
+            if (stage == needed || !ray->stepper.body->may_soften || has_lost_convexity(ray)) break;
+            stage = needed;
+            ray->is_patient = true;
+            ray->strain_per_offset = ORIGIN;
+            if (!do_stage(ray, step->offset * stage / stages, guess + STEP_UP * size, &reached)) break;
+        }
+        if (stage == stages)
+            return (YieldPoint){
+                stress_at(ray, step->extrapolate ? 2 * at_half - reached.distance : reached.distance),
+                step->offset};
         if (2 * stage == stages) at_half = reached.distance;
         guess = reached.distance + fmax(reached.distance - last, LEAST_STAGE * size);
     }
-    return (YieldPoint){stress_at(ray, step->extrapolate ? 2 * at_half - reached.distance : reached.distance),
-                        step->offset};
+    return (YieldPoint){stress_at(ray, reached.distance), reached.offset};
 }
 
 /* The mean over the gauge's points, each from its own present stress. */

@@ -85,6 +85,15 @@ class ClosedForms(Probes):
             self.at_a_point(keys, method="bardet-choucair")
             self.close(f"explicit probe, {kind}", self.points(), closed_form(keys)[0], 1e-3)
 
+    def test_the_explicit_scheme_with_a_stiff_back_stress(self):
+        """Its rays graze the surface, which the earlier ones have dragged past their start."""
+        steps = [{"increments": 2000, "strain": {"xx": 0.01}}, probe(offset=1e-4, angles=ANGLES, sequential=True, **{"from": [200, 0]})]
+        found = []
+        for method in ("bardet-choucair", "implicit"):
+            self.point({"material": card("ddh-saturating"), "method": method, "steps": steps}, "--strict")
+            found.append(self.points())
+        self.close("the explicit probe against the implicit one", *found, 3e-3)
+
     def test_on_a_thin_tube(self):
         for kind in KINDS:
             keys = {"angles": ANGLES, "offset": 3e-4, **kind}
@@ -121,6 +130,14 @@ class UpperYieldPoint(Probes):
         for name, offset in (("dip", 4e-4), ("proof", 0.002)):
             self.close(f"a tube past an upper yield point, {offset}", self.radii(name), self.stress(offset), 2e-3)
 
+    def test_on_a_clamped_tube_that_yields_in_bands(self):
+        """The gauge's strain cannot lead over a band that forms outside it. The clamps make the tube a little stronger."""
+        material = load_case(FAULTS / "probe-stops-at-first-peak.yaml")["material"]
+        steps = [ramp(2, gauge={"shear_strain": 1e-4, "stress": 0}), probe(offset=0.002, angles=[0])]
+        case = tube_2d(material, steps, "fixed", n_x=2, n_y=4)
+        self.solve(changed(case, gauge={"grip": "top", "from": 5, "to": 15}, allow=["softening"]), "--strict")
+        self.assertTrue(1 < self.radii("p")[0] / self.stress(0.002) < 1.05, self.radii("p"))
+
     def test_rays_from_elsewhere_stay_on_their_lines(self):
         material = {**ELASTIC, "isotropic": {"k0": 200, "Q": -50, "b": 3000}}
         steps = [probe(offset=1e-3, angles=ANGLES, **{"from": [100, 20]})]
@@ -146,11 +163,11 @@ class UpperYieldPoint(Probes):
                    "Point(5) = {11, 60, 0}; Point(6) = {10, 60, 0};\n"
                    "For i In {1:6}\nLine(i) = {i, i % 6 + 1};\nEndFor\nCurve Loop(1) = {1:6}; Plane Surface(1) = {1};\n", "necked.geo")
         case = changed(thin_tube({**ELASTIC, "isotropic": {"k0": K}}, [probe(offset=1e-4, angles=[0])]),
-                       mesh={"file": "necked.geo", "size": 4, "groups": {"bottom": {"y": 0}, "top": {"y": 60}}})
+                       mesh={"file": "necked.geo", "size": 4, "order": 2, "groups": {"bottom": {"y": 0}, "top": {"y": 60}}})
         self.solve(case)
         self.assertIn("1 of the probe's 1 rays did not reach the offset", self.last.stderr)
         sigma, _, offset = self.points()
-        self.close("the limit load of the neck", sigma, K * (11 ** 2 - 10 ** 2) / (12 ** 2 - 10 ** 2), 0.03)
+        self.close("the limit load of the neck", sigma, K * (11 ** 2 - 10 ** 2) / (12 ** 2 - 10 ** 2), 0.01)
         self.assertLess(offset, 1e-6)
 
 
