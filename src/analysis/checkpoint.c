@@ -15,19 +15,28 @@ static void copy(const Hdf *file, double *stored, double *live, size_t count)
     memcpy(file->writing ? stored : live, file->writing ? live : stored, count * sizeof *live);
 }
 
-/* A variable of one of two types, which is stored as a double. */
+/* A variable of one of three types, which is stored as a double. */
 typedef struct {
     int *whole;
     double *real;
+    bool *flag;
 } Number;
+
+static double value_of(Number number)
+{
+    if (number.flag) return *number.flag;
+    return number.whole ? *number.whole : *number.real;
+}
 
 static void transfer_numbers(Hdf *file, const char *name, const Number *numbers, int count)
 {
     SCOPED double *stored = allocate(count, sizeof *stored);
-    for (int i = 0; i < count; i++) stored[i] = numbers[i].whole ? *numbers[i].whole : *numbers[i].real;
+    for (int i = 0; i < count; i++) stored[i] = value_of(numbers[i]);
     transfer_whole(file, name, H5T_NATIVE_DOUBLE, count, 1, stored);
     for (int i = 0; i < count; i++)
-        if (numbers[i].whole)
+        if (numbers[i].flag)
+            *numbers[i].flag = stored[i] != 0;
+        else if (numbers[i].whole)
             *numbers[i].whole = (int)stored[i];
         else
             *numbers[i].real = stored[i];
@@ -41,6 +50,17 @@ static int transfer_version(Hdf *file)
         refuse((Location){file->path, 0}, phrase("this checkpoint has format version %d", version),
                "continue it with a newer ddh");
     return version;
+}
+
+/* What a row that was interrupted needs to go on. */
+static void transfer_row(Hdf *file, Simulation *simulation)
+{
+    TimeStepper *stepper = &simulation->stepper;
+    const Number row[] = {{.flag = &stepper->at.is_interrupted},  {.real = &stepper->pseudo_time},
+                          {.flag = &stepper->activates_support},  {.real = &stepper->tolerated},
+                          {.whole = &simulation->row.iterations}, {.real = &simulation->row.substeps},
+                          {.real = &simulation->row.estimate}};
+    transfer_numbers(file, "row", row, COUNT(row));
 }
 
 /* Version 1 lacks the last four. */
@@ -62,9 +82,10 @@ static void transfer_position(Hdf *file, int version, Specimen *specimen)
                                {.real = &simulation->total.estimate}};
     transfer_numbers(file, "position", position, COUNT(position) - (version == 1 ? 4 : 0));
     if (!file->writing) simulation->stepper.pseudo_time = at->increment;
+    if (version > 3) transfer_row(file, simulation);
 
     const long count =
-        (long)OF_FIRST_STEP + at->item + (at->increment > 0); /* a step under way counts as past */
+        (long)OF_FIRST_STEP + at->item + !is_between_steps(at); /* a step under way counts as past */
     require_sound(file, at->item >= 0 && count == rows_in(file, "fingerprints", (int)count));
     SCOPED uint64_t *prints = fingerprints(specimen->c, &specimen->mesh, at, (int)count);
     SCOPED uint64_t *stored = duplicate(prints, count, sizeof *prints);
@@ -99,15 +120,25 @@ static double name_key(Text name)
 }
 
 /* The extremes of a column that is new are unknown until the next cycle begins. Version 2 has only those. */
-static void transfer_cycles(Hdf *file, int version, CycleStatistics *cycles, const Position *at)
+static void transfer_cycles(Hdf *file, int version, CycleStatistics *cycles, Position *at)
 {
+    static const int widths[] = {[2] = 5, [3] = 14, [4] = EXTREMES_WIDTH};
     const Number counts[] = {{.real = &cycles->work},
                              {.real = &cycles->last_work},
                              {.whole = &cycles->last_cycle},
                              {.whole = &cycles->rows},
                              {.whole = &cycles->skipped}};
     transfer_numbers(file, "cycles", counts, COUNT(counts));
-    const int count = rows_in(file, "extremes", cycles->count), width = version == 2 ? 5 : EXTREMES_WIDTH;
+    const Number drift[] = {{.real = &at->strictness},
+                            {.whole = &cycles->checked},
+                            {.real = &cycles->earlier_error},
+                            {.real = &cycles->flow},
+                            {.real = &cycles->work_bulge}};
+    if (version > 3)
+        transfer_numbers(file, "drift", drift, COUNT(drift));
+    else
+        cycles->flow = NAN;
+    const int count = rows_in(file, "extremes", cycles->count), width = widths[version];
     SCOPED double(*rows)[width] = allocate(count, width * sizeof(double));
     for (int j = 0; j < count && file->writing; j++) {
         rows[j][0] = name_key(column_name(cycles->columns[j]));

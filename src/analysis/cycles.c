@@ -1,14 +1,10 @@
-#include "analysis/simulation.h"
+/* The statistics of a cycle, gathered from its substeps. */
+#include "analysis/cycles.h"
 #include "tensor.h"
 
-/* A column that stays below this share of its size at yield may be only the solver's noise. */
-static const double NEGLIGIBLE = 0.05;
 /* A peak that stays short of the last cycle's extreme by this share of the range is no extreme. */
 static const double FAR_FROM_EXTREME = 0.05;
-/* An instability: a mean drifts by this share of the peak, and this many times as fast as it did before,
- * though no softening has changed the range by this share. */
-static const double NOTABLE_DRIFT = 0.05, UNSTABLE_SPEEDUP = 8, STEADY_RANGE = 0.1;
-static const double JUMP_ERROR = 10; /* in accuracies: what jumps may leave in any column */
+static const double MINOR_COLUMN = 0.1; /* of the largest peak of its dimension */
 
 static void set_least_sizes(double least[], const Body *body)
 {
@@ -25,12 +21,28 @@ static void set_least_sizes(double least[], const Body *body)
     least[DIM_LENGTH] = least[DIM_STRAIN] * length;
 }
 
-static double size_of_column(const CycleStatistics *cycles, int index)
+Dimension dimension_of(const CycleStatistics *cycles, int index)
+{
+    return quantities[cycles->columns[index].quantity].dimension;
+}
+
+double size_of_column(const CycleStatistics *cycles, int index)
 {
     const Extremes *e = &cycles->extremes[index];
     const double peak =
         fmax(fmax(e->high, -e->low), cycles->last_cycle ? fmax(e->last_high, -e->last_low) : 0);
-    return fmax(peak, cycles->least_size[quantities[cycles->columns[index].quantity].dimension]);
+    return fmax(peak, cycles->least_size[dimension_of(cycles, index)]);
+}
+
+double scale_of_column(const CycleStatistics *cycles, int index)
+{
+    const Dimension dimension = dimension_of(cycles, index);
+    double scale = size_of_column(cycles, index);
+    if (index >= cycles->tabled) scale += cycles->least_size[dimension] / NEGLIGIBLE; /* the elastic strain */
+    for (int j = 0; j < cycles->count; j++)
+        if (dimension_of(cycles, j) == dimension)
+            scale = fmax(scale, MINOR_COLUMN * size_of_column(cycles, j));
+    return scale;
 }
 
 void choose_cyclic_columns(CycleStatistics *cycles, const Body *body, const Row *readings)
@@ -38,6 +50,23 @@ void choose_cyclic_columns(CycleStatistics *cycles, const Body *body, const Row 
     set_least_sizes(cycles->least_size, body);
     FOR_ALL (column, readings->columns, readings->count)
         if (quantities[column->quantity].is_cyclic) cycles->columns[cycles->count++] = *column;
+    cycles->tabled = cycles->count;
+    cycles->columns[cycles->count++] = (Column){"the whole body", Q_PLASTIC_STRAIN, .channel = -1};
+}
+
+/* The equivalent of the tensor, which unlike p does not grow on a closed loop. In this mean each point weighs
+ * by its own square, so an elastic bulk dilutes nothing. */
+static double net_plastic_strain(const Body *body)
+{
+    double sums[2] = {0}; /* of the second and the fourth power */
+    FOR_ALL (point, body->points, body->point_count) {
+        const double *strain = &body->now[point->offset + DDH_PLASTIC_STRAIN];
+        const double square = 2 * tensor_dot(strain, strain) / 3;
+        sums[0] += square;
+        sums[1] += square * square;
+    }
+    sum_over_ranks(body->comm, sums, 2);
+    return sums[0] > 0 ? sqrt(sums[1] / sums[0]) : 0;
 }
 
 static double elastic_energy(const Body *body)
@@ -79,20 +108,37 @@ double hidden_extreme(const CycleStatistics *cycles, const Row *readings, double
     return worst;
 }
 
-/* A parabola through the three cycles lies furthest from the straight line halfway. */
-double interpolation_error(const CycleStatistics *first, const CycleStatistics *middle,
-                           const CycleStatistics *last, double share)
+/* Of the parabola through three values. */
+static double bulge(double first, double middle, double last, double share)
+{
+    return (middle - first - share * (last - first)) / (4 * share * (1 - share));
+}
+
+double find_bulges(const CycleStatistics *first, const CycleStatistics *middle, CycleStatistics *last,
+                   double share)
 {
     const double elastic_work = last->least_size[DIM_FORCE] * last->least_size[DIM_LENGTH] / NEGLIGIBLE;
-    double worst = fabs(first->work + share * (last->work - first->work) - middle->work) /
-                   fmax(fmax(first->work, last->work), elastic_work);
+    last->work_bulge = bulge(first->work, middle->work, last->work, share);
+    double worst = fabs(last->work_bulge) / fmax(fmax(first->work, last->work), elastic_work);
     for (int j = 0; j < last->count; j++) {
-        const Extremes *a = &first->extremes[j], *b = &middle->extremes[j], *c = &last->extremes[j];
-        const double miss = fmax(fabs(a->low + share * (c->low - a->low) - b->low),
-                                 fabs(a->high + share * (c->high - a->high) - b->high));
-        worst = fmax(worst, miss / size_of_column(last, j));
+        const Extremes *a = &first->extremes[j], *b = &middle->extremes[j];
+        Extremes *c = &last->extremes[j];
+        c->bulge_low = bulge(a->low, b->low, c->low, share);
+        c->bulge_high = bulge(a->high, b->high, c->high, share);
+        worst = fmax(worst, fmax(fabs(c->bulge_low), fabs(c->bulge_high)) / scale_of_column(last, j));
     }
-    return worst / (4 * share * (1 - share));
+    return worst;
+}
+
+double accumulated_error(const CycleStatistics *cycles)
+{
+    double worst = 0;
+    for (int j = 0; j < cycles->count; j++) {
+        const CycleError *error = &cycles->extremes[j].error;
+        const double total = error->offset + error->sum + error->rate * (cycles->cycle - cycles->checked);
+        worst = fmax(worst, total / scale_of_column(cycles, j));
+    }
+    return worst;
 }
 
 void add_substep(CycleStatistics *cycles, const Row *readings, const StepResult *substep)
@@ -112,6 +158,8 @@ void add_substep(CycleStatistics *cycles, const Row *readings, const StepResult 
         e++;
     }
     cycles->work += substep->plastic_work;
+    cycles->flow += substep->largest_dp;
+    cycles->estimate = fmax(cycles->estimate, substep->estimate);
 }
 
 static void follow_drift(Extremes *e, int cycle)
@@ -123,41 +171,12 @@ static void follow_drift(Extremes *e, int cycle)
     e->drift = (Drift){cycle, mean, e->high - e->low, {last.rates[1], rate}};
 }
 
-static Dimension dimension_of(const CycleStatistics *cycles, int index)
-{
-    return quantities[cycles->columns[index].quantity].dimension;
-}
-
-/* The drift that says something about the body. The jumps keep their accuracy in the whole state, so their
- * own error can be much of a column that is small beside its size at yield, or beside the loops of its kind.
- */
-static double notable_drift(const CycleStatistics *cycles, int index, double accuracy)
-{
-    const double jump_error = JUMP_ERROR * (accuracy > 0 ? accuracy : DEFAULT_ACCURACY);
-    const Dimension dimension = dimension_of(cycles, index);
-    double size = size_of_column(cycles, index);
-    for (int j = 0; j < cycles->count; j++)
-        if (dimension_of(cycles, j) == dimension)
-            size = fmax(size, (cycles->extremes[j].high - cycles->extremes[j].low) / 2);
-    return fmax(NOTABLE_DRIFT * size, jump_error * fmax(size, cycles->least_size[dimension] / NEGLIGIBLE));
-}
-
-const Column *unstable_column(const CycleStatistics *cycles, double accuracy)
-{
-    for (int j = 0; j < cycles->count; j++) {
-        const Extremes *e = &cycles->extremes[j];
-        const Drift *last = &e->drift;
-        const double drift = fabs((e->low + e->high) / 2 - last->mean);
-        const double usual = fmax(last->rates[0], last->rates[1]) * (cycles->cycle - last->cycle);
-        if (drift > UNSTABLE_SPEEDUP * usual && drift > notable_drift(cycles, j, accuracy) &&
-            fabs(e->high - e->low - last->range) < STEADY_RANGE * last->range)
-            return &cycles->columns[j];
-    }
-    return NULL;
-}
-
 void begin_cycle(CycleStatistics *cycles, const Body *body, const Row *readings, int step, int cycle)
 {
+    if (cycle == 1) {
+        cycles->earlier_error = fmax(cycles->earlier_error, accumulated_error(cycles));
+        cycles->checked = 0;
+    }
     FOR_ALL (e, cycles->extremes, cycles->count) {
         follow_drift(e, cycles->cycle);
         e->last_low = e->low;
@@ -171,20 +190,26 @@ void begin_cycle(CycleStatistics *cycles, const Body *body, const Row *readings,
     cycles->step = step;
     cycles->last_work = cycles->work;
     cycles->work = -elastic_energy(body);
+    cycles->flow = 0;
+    cycles->estimate = 0;
     add_substep(cycles, readings, &(StepResult){.after_corner = true});
 }
 
 void end_cycle(CycleStatistics *cycles, const Body *body)
 {
+    Extremes *whole = &cycles->extremes[cycles->tabled];
+    whole->value = net_plastic_strain(body);
+    whole->low = whole->value;
+    whole->high = whole->value;
     cycles->work += elastic_energy(body);
     cycles->rows += cycles->cycle - cycles->last_cycle;
     cycles->skipped += cycles->cycle - cycles->last_cycle - 1;
 }
 
 /* `back` is the share of the way back to the cycle that was computed before. */
-static double interpolate(double value, double last, double back)
+static double interpolate(double value, double last, double bulge, double back)
 {
-    return back > 0 ? value + back * (last - value) : value;
+    return back > 0 ? value + back * (last - value) + 4 * back * (1 - back) * bulge : value;
 }
 
 void report_cycle(const CycleStatistics *cycles, int cycle, Row *row)
@@ -195,14 +220,15 @@ void report_cycle(const CycleStatistics *cycles, int cycle, Row *row)
     put(row, NULL, Q_STEP, 0, cycles->step - behind);
     put(row, NULL, Q_CYCLE, 0, cycle);
     put(row, NULL, Q_COMPUTED, 0, !behind);
-    for (int j = 0; j < cycles->count; j++)
+    for (int j = 0; j < cycles->tabled; j++)
         for (Statistic statistic = MINIMUM; statistic <= MAXIMUM; statistic++) {
             const Extremes *e = &cycles->extremes[j];
             row->columns[row->count] = cycles->columns[j];
             row->columns[row->count].statistic = statistic;
-            row->values[row->count++] = statistic == MINIMUM ? interpolate(e->low, e->last_low, back)
-                                                             : interpolate(e->high, e->last_high, back);
+            row->values[row->count++] = statistic == MINIMUM
+                                            ? interpolate(e->low, e->last_low, e->bulge_low, back)
+                                            : interpolate(e->high, e->last_high, e->bulge_high, back);
         }
-    put(row, NULL, Q_WORK, 0, interpolate(cycles->work, cycles->last_work, back));
+    put(row, NULL, Q_WORK, 0, interpolate(cycles->work, cycles->last_work, cycles->work_bulge, back));
     move_late_columns_back(row);
 }

@@ -4,14 +4,29 @@
 #include "analysis/simulation.h"
 #include "tensor.h"
 
-/* A jump's first-order error, in accuracies. The error that is kept is of second order, and far smaller. */
-static const double READING_ALLOWANCE = 10, HARDENING_ALLOWANCE = 50;
-static const double INTERPOLATION_ALLOWANCE = 4; /* of the extremes of skipped cycles, which is kept */
+/* In accuracies: the error of second order, which a jump keeps; its distance from linear extrapolation,
+ * beyond which that estimate fails; and the bulge of the extremes, which a parabola interpolates. */
+static const double KEPT_ALLOWANCE = 4, LINEAR_ALLOWANCE = 100, BULGE_ALLOWANCE = 25;
+static const double HARDENING_FACTOR =
+    3; /* by which the hardening variables may err more than the readings */
+/* For y' = z y a jump gives 1 + z + z^2 / 2 + z^3 / 10, where the truth has z^3 / 6. */
+static const double ERROR_OVER_CUBIC = 2.0 / 3;
+/* In the sum of the errors: the margin of each, and the least share of the earlier ones that a jump leaves.
+ */
+static const double ERROR_MARGIN = 1.25, LEAST_SHARE_LEFT = 0.25;
 static const double SHARE_OF_WORST_POINT = 0.25;
 static const double USUAL_ALPHA = 0.3, USUAL_R = 0.5; /* the least sizes for their errors; alpha's over k */
-static const double MOST_SPEEDUP = 0.02;              /* of a ratchet, over a jump */
-static const double SAFETY = 0.8, SAFETY_AFTER_SUCCESS = 0.95, LEAST_GROWTH = 0.25, MOST_GROWTH = 4;
-enum { SHORTEST_JUMP = 8 }; /* a shorter one does not pay for its stages */
+/* Of a ratchet, over a jump: as a share of it, or in accuracies times yield strains. */
+static const double MOST_SPEEDUP = 0.02, NEGLIGIBLE_SPEEDUP = 0.2;
+/* Lengths aim at the allowances. A jump that should have been only a little shorter is too dear to take back.
+ */
+static const double ACCEPTED_GROWTH = 0.8;
+static const double SAFETY = 0.8, SAFETY_AFTER_SUCCESS = 0.9, LEAST_GROWTH = 0.25, MOST_GROWTH = 4;
+static const double FIRST_SHARE = 0.7;   /* of the cycles so far, which a first jump may skip */
+static const double STRETCH = 1.15;      /* of a jump, to reach the last cycle */
+static const double STAGE_COST = 1.5;    /* n cycles need s^2 - 1 >= this times n - 1 */
+static const double MIDDLE_STAGE = 0.78; /* as a share of the stages */
+enum { SHORTEST_JUMP = 8 };              /* a shorter one does not pay for its stages */
 
 /* Three arrays on the way through the cycles. `middle` lies at `share` of the way. */
 typedef struct {
@@ -33,22 +48,43 @@ static void remember(CycleJump *jump, Simulation *simulation)
     jump->step = stepper->at.step;
 }
 
-/* How far the straight line from a point's first state misses its last one, over the allowances. Each
- * component of the plastic strain counts by itself, so that a ratchet in one hides no error in another. */
+/* Each component of the plastic strain counts by itself, so that a ratchet in one hides no error in another.
+ */
+static double state_distance(const DdhMaterial *material, const double *state, const double *other)
+{
+    const double k = state[DDH_K], yield_strain = k / material->E;
+    double of_readings = tensor_distance(state, other) / fmax(tensor_norm(&state[DDH_STRESS]), k);
+    for (int i = DDH_PLASTIC_STRAIN; i < DDH_PLASTIC_STRAIN + 6; i++)
+        of_readings = fmax(of_readings, fabs(state[i] - other[i]) / (fabs(state[i]) + yield_strain));
+    const Hardening a = hardening_of(material, state), b = hardening_of(material, other);
+    const double of_p = fabs(state[DDH_P] - other[DDH_P]) / fmax(state[DDH_P], yield_strain);
+    const double of_hardening = fmax(of_p, hardening_difference(&a, &b, USUAL_ALPHA * k, USUAL_R));
+    return fmax(of_readings, of_hardening / HARDENING_FACTOR);
+}
+
+/* How far the straight line from a point's first state misses its last one. */
 static double linear_error(const IntegrationPoint *point, CycleSamples way)
 {
-    const double *first = &way.first[point->offset], *last = &way.last[point->offset];
+    const double *first = &way.first[point->offset], *middle = &way.middle[point->offset];
     double linear[DDH_MAX_STATE] = {0};
     for (int i = 0, size = ddh_state_size(point->material); i < size; i++)
-        linear[i] = first[i] + (way.middle[point->offset + i] - first[i]) / way.share;
-    const double k = last[DDH_K], yield_strain = k / point->material->E;
-    double of_readings = tensor_distance(last, linear) / fmax(tensor_norm(&last[DDH_STRESS]), k);
-    for (int i = DDH_PLASTIC_STRAIN; i < DDH_PLASTIC_STRAIN + 6; i++)
-        of_readings = fmax(of_readings, fabs(last[i] - linear[i]) / (fabs(last[i]) + yield_strain));
-    const Hardening a = hardening_of(point->material, last), b = hardening_of(point->material, linear);
-    const double of_p = fabs(last[DDH_P] - linear[DDH_P]) / fmax(last[DDH_P], yield_strain);
-    const double of_hardening = fmax(of_p, hardening_difference(&a, &b, USUAL_ALPHA * k, USUAL_R));
-    return fmax(of_readings / READING_ALLOWANCE, of_hardening / HARDENING_ALLOWANCE) / (1 - way.share);
+        linear[i] = first[i] + (middle[i] - first[i]) / way.share;
+    return state_distance(point->material, &way.last[point->offset], linear) / (1 - way.share);
+}
+
+/* The error of the body's array at the end of a jump, from its cubic term. */
+static double kept_error(const Body *body, const double *last, const double *cubic)
+{
+    Norm norm = {0};
+    FOR_ALL (point, body->points, body->point_count) {
+        const double *state = &last[point->offset];
+        if (state[DDH_P] == 0) continue;
+        double corrected[DDH_MAX_STATE] = {0};
+        for (int i = 0, size = ddh_state_size(point->material); i < size; i++)
+            corrected[i] = state[i] + ERROR_OVER_CUBIC * cubic[point->offset + i];
+        add_to_norm(&norm, body, point, state_distance(point->material, state, corrected));
+    }
+    return norm_over_ranks(&norm, body, SHARE_OF_WORST_POINT);
 }
 
 static double ratchet(const IntegrationPoint *point, const double *before, const double *after)
@@ -69,9 +105,10 @@ static double allowed_growth(const Body *body, CycleSamples way, double accuracy
         ratchets[1] += point->volume * ratchet(point, way.middle, way.last) / (1 - way.share);
     }
     sum_over_ranks(body->comm, ratchets, 2);
-    const double smooth = sqrt(accuracy / norm_over_ranks(&error, body, SHARE_OF_WORST_POINT));
+    const double smooth =
+        sqrt(LINEAR_ALLOWANCE * accuracy / norm_over_ranks(&error, body, SHARE_OF_WORST_POINT));
     const double speedup = 2 * (ratchets[1] - ratchets[0]);
-    const double negligible = MOST_SPEEDUP * READING_ALLOWANCE * accuracy * body_volume(body);
+    const double negligible = NEGLIGIBLE_SPEEDUP * accuracy * body_volume(body);
     if (speedup <= 0) return smooth;
     return fmin(smooth, fmax(MOST_SPEEDUP * ratchets[0] / speedup, sqrt(negligible / speedup)));
 }
@@ -96,54 +133,134 @@ static bool restore_consistency(TimeStepper *stepper, const Step *step, const do
     return true;
 }
 
-/* Of cycles 1 to n, by the parabola through those of cycle 0, one at `share` of the way, and cycle n. */
-static double sum_of_works(double first, double middle, double last, double share, int n)
+/* Stage j of s lies at (j / s)^2 of the way. The start, the end and two stages between give a cubic. */
+typedef struct {
+    int stages, early, middle;
+} Stages;
+
+static Stages stages_for(int n)
 {
-    const double bulge = (middle - first - share * (last - first)) / (6 * share * (1 - share));
-    return n * ((first + last) / 2 + bulge) + (last - first) / 2;
+    const int stages = (int)ceil(sqrt(1 + STAGE_COST * (n - 1)));
+    return (Stages){stages, .early = stages / 2, .middle = (int)round(stages * MIDDLE_STAGE)};
 }
 
-/* Goes n cycles on from the start of the last cycle, and leaves the body one computed cycle further, with
- * that cycle's statistics in trials[1]. Returns the allowed growth, which is 0 if a cycle failed. Stage j
- * lies at (j / s)^2 of the way:
+static double share_at(Stages s, int stage)
+{
+    return pow((double)stage / s.stages, 2);
+}
+
+/* Of a stage in the cubic term, which is the third divided difference. */
+static double cubic_weight(Stages s, int stage)
+{
+    const int nodes[] = {0, s.early, s.middle, s.stages};
+    double product = 1;
+    bool is_node = false;
+    FOR_ALL (node, nodes, COUNT(nodes))
+        if (*node == stage)
+            is_node = true;
+        else
+            product *= share_at(s, stage) - share_at(s, *node);
+    return is_node ? 1 / product : 0;
+}
+
+/* The statistics of the trial cycles of a jump. */
+typedef struct {
+    CycleStatistics middle, last;
+    double cubic[MAX_COLUMNS / 2][2]; /* the cubic terms of each column's low and high */
+    double work;                      /* of the skipped cycles, summed by the same stages as the state */
+} Trials;
+
+static void add_to_cubics(Trials *trials, const CycleStatistics *cycles, double weight)
+{
+    for (int j = 0; j < cycles->count; j++) {
+        trials->cubic[j][0] += weight * cycles->extremes[j].low;
+        trials->cubic[j][1] += weight * cycles->extremes[j].high;
+    }
+}
+
+static double column_error(const Trials *trials, int index)
+{
+    return ERROR_OVER_CUBIC * fmax(fabs(trials->cubic[index][0]), fabs(trials->cubic[index][1]));
+}
+
+static double worst_column_error(const Trials *trials)
+{
+    double worst = 0;
+    for (int j = 0; j < trials->last.count; j++)
+        worst = fmax(worst, column_error(trials, j) / scale_of_column(&trials->last, j));
+    return worst;
+}
+
+/* Goes n cycles on from the start of the last cycle, and leaves the body one computed cycle further. Returns
+ * the allowed growth, which is 0 if a cycle failed. The stages are
  *
  *     y_1 = y_0 + b w f(y_0),    y_j+1 = 2 y_j - y_j-1 + 2 w (f(y_j) - (1 - b) f(y_0)). */
 static double try_jump(CycleJump *jump, Simulation *simulation, const Step *step, int n, double accuracy,
-                       CycleStatistics trials[2])
+                       Trials *trials)
 {
     Body *body = &simulation->body;
     TimeStepper stepper = simulation->stepper;
-    const int stages = (int)ceil(sqrt(1 + 1.5 * (n - 1))), halfway = (int)round(stages * sqrt(0.5));
-    const double w = 3.0 * (n - 1) / (stages * stages - 1), b = n / (w * stages * stages);
+    const Stages s = stages_for(n);
+    const double w = 3.0 * (n - 1) / (s.stages * s.stages - 1), b = n / (w * s.stages * s.stages);
     const double *start = jump->ends[1], *after_start = jump->ends[2];
     double *middle = jump->ends[0];
     SCOPED double *y = duplicate(start, body->size, sizeof(double));
     SCOPED double *change = allocate(body->size, sizeof(double)); /* y_j+1 - y_j */
+    SCOPED double *cubic = allocate(body->size, sizeof(double));
     for (size_t i = 0; i < body->size; i++) change[i] = b * w * (after_start[i] - start[i]);
+    const double first_work = simulation->cycles->work;
+    double work_change = b * w * first_work;
+    trials->last = *simulation->cycles;
+    add_to_cubics(trials, &trials->last, cubic_weight(s, 0));
 
-    bool solved = true;
-    for (int stage = 1; stage <= stages && solved; stage++) {
-        for (size_t i = 0; i < body->size; i++) y[i] += change[i];
-        solved = restore_consistency(&stepper, step, start, y) &&
-                 run_trial_cycle(simulation, &stepper, &trials[1], step);
+    for (int stage = 1; stage <= s.stages; stage++) {
+        const double weight = cubic_weight(s, stage);
+        for (size_t i = 0; i < body->size; i++) {
+            y[i] += change[i];
+            cubic[i] += weight * (y[i] - start[i]);
+        }
         jump->trials++;
-        if (stage == halfway) {
+        if (!restore_consistency(&stepper, step, start, y) ||
+            !run_trial_cycle(simulation, &stepper, &trials->last, step))
+            return 0;
+        add_to_cubics(trials, &trials->last, weight);
+        if (stage == s.middle) {
             memcpy(middle, y, body->size * sizeof(double));
-            trials[0] = trials[1];
+            trials->middle = trials->last;
         }
         for (size_t i = 0; i < body->size; i++)
             change[i] += 2 * w * (body->now[i] - y[i] - (1 - b) * (after_start[i] - start[i]));
+        trials->work += work_change;
+        work_change += 2 * w * (trials->last.work - (1 - b) * first_work);
     }
-    const CycleSamples way = {start, middle, y, pow((double)halfway / stages, 2)};
-    const double of_extremes = interpolation_error(simulation->cycles, &trials[0], &trials[1], way.share);
-    const double growth = solved ? fmin(allowed_growth(body, way, accuracy),
-                                        sqrt(INTERPOLATION_ALLOWANCE * accuracy / of_extremes))
-                                 : 0;
-    if (growth >= 1)
-        simulation->stepper.plastic_work +=
-            sum_of_works(simulation->cycles->work, trials[0].work, trials[1].work, way.share, n);
+    trials->work += trials->last.work - first_work;
+    const CycleSamples way = {start, middle, y, share_at(s, s.middle)};
+    const double bulge = find_bulges(simulation->cycles, &trials->middle, &trials->last, way.share);
+    const double kept = fmax(kept_error(body, y, cubic), worst_column_error(trials));
+    return fmin(fmin(allowed_growth(body, way, accuracy), sqrt(BULGE_ALLOWANCE * accuracy / bulge)),
+                cbrt(KEPT_ALLOWANCE * accuracy / kept));
+}
 
-    return growth;
+/* The rate at the end of a jump over that at its start, by their parabola. */
+static double share_of_rate(double change, double bulge)
+{
+    return clamp(fabs(change - 4 * bulge) / fabs(change + 4 * bulge), LEAST_SHARE_LEFT, 1);
+}
+
+/* Gives the statistics the bulges of an accepted jump, and adds its error. An earlier error is much like a
+ * shift in the count of cycles, so it fades as the column's rate does. */
+static void record_jump(CycleStatistics *cycles, const Trials *trials)
+{
+    cycles->work_bulge = trials->last.work_bulge;
+    for (int j = 0; j < cycles->count; j++) {
+        Extremes *e = &cycles->extremes[j];
+        const Extremes *last = &trials->last.extremes[j];
+        e->bulge_low = last->bulge_low;
+        e->bulge_high = last->bulge_high;
+        const double left = fmax(share_of_rate(last->low - e->low, e->bulge_low),
+                                 share_of_rate(last->high - e->high, e->bulge_high));
+        e->error.sum = left * e->error.sum + ERROR_MARGIN * column_error(trials, j);
+    }
 }
 
 /* The last jump's advice, or else that of the last two cycles. */
@@ -152,7 +269,17 @@ static double advised_length(const CycleJump *jump, const TimeStepper *stepper, 
     if (jump->known >= 2 && jump->next_length >= SHORTEST_JUMP) return jump->next_length;
     if (jump->known < 3 || stepper->at.cycle < jump->not_before) return 0;
     const CycleSamples way = {jump->ends[0], jump->ends[1], jump->ends[2], 0.5};
-    return SAFETY * 2 * allowed_growth(stepper->body, way, accuracy);
+    return fmin(SAFETY * 2 * allowed_growth(stepper->body, way, accuracy),
+                fmax(SHORTEST_JUMP, FIRST_SHARE * stepper->at.cycle));
+}
+
+/* A jump that nearly reaches the last cycle goes all the way. Another uses up its stages. */
+static int length_to_try(double advised, int left)
+{
+    if (advised < SHORTEST_JUMP) return 0;
+    if (STRETCH * advised >= left) return left;
+    const double stages = round(sqrt(1 + STAGE_COST * (advised - 1)));
+    return (int)fmin(1 + (stages * stages - 1) / STAGE_COST, left);
 }
 
 void consider_jump(CycleJump *jump, Simulation *simulation, const Step *step)
@@ -166,17 +293,19 @@ void consider_jump(CycleJump *jump, Simulation *simulation, const Step *step)
         jump->not_before = 0;
     }
     remember(jump, simulation);
-    const int length = (int)fmin(advised_length(jump, stepper, accuracy), step->cycles - at->cycle - 1);
+    const int length = length_to_try(advised_length(jump, stepper, accuracy), step->cycles - at->cycle - 1);
     if (length < SHORTEST_JUMP) return;
 
     SCOPED Control *controls = duplicate(stepper->controls, body->channels, sizeof *controls);
-    SCOPED CycleStatistics *trials = allocate(2, sizeof *trials);
-    trials[1] = *simulation->cycles;
+    SCOPED Trials *trials = allocate(1, sizeof *trials);
     const double growth = try_jump(jump, simulation, step, length, accuracy, trials);
     memcpy(stepper->controls, controls, body->channels * sizeof *controls);
-    if (growth >= 1) { /* transients fade, so the next jump may grow as the count of cycles does */
+    if (growth >= ACCEPTED_GROWTH) {
+        /* Transients fade, so the next jump may grow as the count of cycles does. */
         const double fading = 1 + (double)length / at->cycle;
         jump->next_length = length * fmin(MOST_GROWTH, SAFETY_AFTER_SUCCESS * growth * fading);
+        stepper->plastic_work += trials->work;
+        record_jump(simulation->cycles, trials);
         at->cycle += length;
         at->step += length;
         remember(jump, simulation);

@@ -38,7 +38,7 @@ static StepResult take_cyclic_substep(const Simulation *simulation, TimeStepper 
                                       CycleStatistics *cycles, const Step *step)
 {
     Row row;
-    if (stepper->pseudo_time == 0)
+    if (cycles->step != stepper->at.step)
         begin_cycle(cycles, stepper->body, take_readings(simulation, &row), stepper->at.step,
                     stepper->at.cycle);
     for (int iterations = 0;;) {
@@ -80,8 +80,8 @@ static void call_observers(Simulation *simulation, const Step *step)
 const Diagnostic *advance_row(Simulation *simulation, const Step *step)
 {
     TimeStepper *stepper = &simulation->stepper;
-    if (stepper->at.increment == 0) start_step(stepper, step);
-    SolverStatistics effort = {0};
+    if (is_between_steps(&stepper->at)) start_step(stepper, step);
+    SolverStatistics effort = stepper->at.is_interrupted ? simulation->row : (SolverStatistics){0};
     StepResult result = {0};
     while (!result.ends_row) {
         result = step->cycles && simulation->cycles
@@ -94,8 +94,10 @@ const Diagnostic *advance_row(Simulation *simulation, const Step *step)
         if (result.missed && !simulation->missed.missed) simulation->missed = result;
         call_observers(simulation, step);
     }
-    simulation->rows += effort.substeps > 0;
     simulation->row = effort;
+    stepper->at.is_interrupted = result.failure == &INTERRUPTION;
+    if (stepper->at.is_interrupted) return result.failure;
+    simulation->rows += effort.substeps > 0;
     simulation->total.substeps += effort.substeps;
     simulation->total.estimate = fmax(simulation->total.estimate, effort.estimate);
     return result.failure;

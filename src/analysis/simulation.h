@@ -2,54 +2,7 @@
 #ifndef SIMULATION_H
 #define SIMULATION_H
 
-#include "output/columns.h"
-#include "stepping/stepper.h"
-
-/* ---- cycles.c: each cycle's extremes over all of its substeps, and the work done in it ---- */
-
-/* A column's loop at a cycle whose number has doubled since the last such one. */
-typedef struct {
-    double cycle, mean, range;
-    double rates[2]; /* of the mean's drift, in the last two of those spans */
-} Drift;
-
-typedef struct {
-    double low, high;
-    double last_low, last_high; /* in the cycle that was computed before */
-    double value, slope;        /* after the last substep, and along its path; NaN if unknown */
-    double turns[2];            /* the last cycles with a low and a high peak between the corners */
-    Drift drift;
-} Extremes;
-
-typedef struct {
-    int count; /* of the history's cyclic columns */
-    Column columns[MAX_COLUMNS / 2];
-    Extremes extremes[MAX_COLUMNS / 2];
-    double least_size[DIM_MOMENT + 1]; /* that a column of each dimension is measured by */
-    double work, last_work;
-    int cycle, last_cycle; /* of the present entry: this one, and the one that was computed before */
-    int step;              /* of this one */
-    int rows, skipped;     /* of cycles.csv */
-} CycleStatistics;
-
-/* `readings` are the body's present ones. */
-void choose_cyclic_columns(CycleStatistics *cycles, const Body *body, const Row *readings);
-void begin_cycle(CycleStatistics *cycles, const Body *body, const Row *readings, int step, int cycle);
-void add_substep(CycleStatistics *cycles, const Row *readings, const StepResult *substep);
-void end_cycle(CycleStatistics *cycles, const Body *body);
-
-/* These give the worst column's error, over its peak. By how much an extreme may lie hidden inside a substep
- * that has not been added yet: */
-double hidden_extreme(const CycleStatistics *cycles, const Row *readings, double length);
-/* and by how much a straight line between two cycles misses, judged by one at `share` of the way. */
-double interpolation_error(const CycleStatistics *first, const CycleStatistics *middle,
-                           const CycleStatistics *last, double share);
-
-/* The column, if any, whose mean has begun to run away in the cycles that have ended. */
-const Column *unstable_column(const CycleStatistics *cycles, double accuracy);
-
-/* The row of cycles.csv for the cycle that has just ended, or for one that was skipped before it. */
-void report_cycle(const CycleStatistics *cycles, int cycle, Row *row);
+#include "analysis/cycles.h"
 
 /* ---- simulation.c ---- */
 
@@ -110,7 +63,7 @@ struct Simulation {
 void keep_cycle_statistics(Simulation *simulation);
 
 /* Goes to the step's next row, or to its first if stepper.at.increment is 0. A failure leaves the body as far
- * as it got, and is returned. */
+ * as it got, and is returned. After an interruption, the next call goes on with that row. */
 const Diagnostic *advance_row(Simulation *simulation, const Step *step);
 /* Does a cycle with a stepper and statistics of its own, which no row or total shows. False if it fails. */
 bool run_trial_cycle(const Simulation *simulation, TimeStepper *stepper, CycleStatistics *cycles,
@@ -118,6 +71,11 @@ bool run_trial_cycle(const Simulation *simulation, TimeStepper *stepper, CycleSt
 
 const Row *take_readings(const Simulation *simulation, Row *row); /* the body's own; returns `row` */
 void report_row(const Simulation *simulation, Row *row);          /* of the history */
+
+/* ---- drift.c: the error that adds up over the cycles ---- */
+
+/* Call between two cycles. Now and then it measures that error, and tightens the substeps as it asks. */
+void control_drift(Simulation *simulation, const Step *step);
 
 /* ---- jump.c ---- */
 

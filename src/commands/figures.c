@@ -254,8 +254,8 @@ static void plot_extremes(Results *r, const CycleStatistics *cycles)
             if (c->statistic == MINIMUM && role_of(r, c) == role && fmax(peaks[j], peaks[j + 1]) > noise)
                 panels[count++] = cycle_panel(role, *c, j + 1, cycles->rows);
         }
-    const Text caption = text("Readings that stay near 0, and are not shown: %d", cycles->count - count);
-    add_figure(&r->plotter, "cycles", count < cycles->count ? caption.s : "", panels, count);
+    const Text caption = text("Readings that stay near 0, and are not shown: %d", cycles->tabled - count);
+    add_figure(&r->plotter, "cycles", count < cycles->tabled ? caption.s : "", panels, count);
 }
 
 void plot_results(Folder *folder, const Schedule *schedule, const Simulation *simulation)

@@ -1,5 +1,7 @@
 #include "commands/commands.h"
 
+static const double PATIENCE = 5; /* the seconds in which a row that is asked to stop may still end */
+
 /* A load that no step has named was zero, unless the folder is older than its column. The rest is unknown. */
 static Journal open_table(RunLoop *loop, const char *name, Row *row, int kept, int version)
 {
@@ -52,6 +54,23 @@ static void check_stability(RunLoop *loop, const Step *step)
          "run again with a smaller accuracy, and compare");
 }
 
+/* With the trial cycles that come before it. All of that can be interrupted. */
+static const Diagnostic *try_row(RunLoop *loop, const Step *step)
+{
+    Simulation *simulation = loop->simulation;
+    TimeStepper *stepper = &simulation->stepper;
+    stepper->heeds_stop = true;
+    stepper->deadline = loop->options->deadline;
+    stepper->end_of_patience = seconds_now() + PATIENCE;
+    if (stepper->at.cycle > 0 && is_between_steps(&stepper->at)) {
+        control_drift(simulation, step);
+        if (step->jump) consider_jump(&loop->jump, simulation, step);
+    }
+    const Diagnostic *failure = advance_row(simulation, step);
+    stepper->heeds_stop = false;
+    return failure;
+}
+
 /* A failure part of the way to a row gives that row the last state that was reached. */
 static void do_row(RunLoop *loop, const Step *step)
 {
@@ -59,8 +78,10 @@ static void do_row(RunLoop *loop, const Step *step)
     const Position *at = &simulation->stepper.at;
     const CycleStatistics *cycles = simulation->cycles;
     const bool missed_before = simulation->missed.missed;
-    if (step->jump && at->cycle > 0 && at->increment == 0) consider_jump(&loop->jump, simulation, step);
-    loop->failure = advance_row(simulation, step);
+    const Diagnostic *failure = try_row(loop, step);
+    loop->stopped = failure == &INTERRUPTION;
+    if (loop->stopped) return;
+    loop->failure = failure;
     loop->wrote_row = simulation->row.substeps > 0;
     Row row;
     if (step->cycles && at->increment == step->increments)
@@ -78,7 +99,7 @@ bool advance_run_loop(RunLoop *loop)
 {
     Simulation *simulation = loop->simulation;
     record_warnings(loop->options);
-    if (loop->failure || is_at_end(&simulation->stepper, loop->schedule)) return false;
+    if (loop->failure || loop->stopped || is_at_end(&simulation->stepper, loop->schedule)) return false;
     /* Every job gets at least one round further. */
     loop->stopped = loop->step && must_stop(loop->options->comm, loop->options->deadline);
     if (loop->stopped || strictness_broken(loop->options->comm)) return false;
@@ -102,16 +123,35 @@ void sync_tables(const RunLoop *loop)
     if (loop->schedule->cycles) sync_journal(&loop->cycle_table);
 }
 
+/* No verdict is given on a cycle that was cut short, or that an older release began. */
+static void say_cycles(const RunLoop *loop)
+{
+    const CycleStatistics *cycles = loop->simulation->cycles;
+    if (cycles->skipped)
+        say("%d cycles: %d computed, %d skipped; %d more were computed to check the jumps", cycles->rows,
+            cycles->rows - cycles->skipped, cycles->skipped, loop->jump.trials + cycles->trials);
+    else if (cycles->rows)
+        say("%d cycles, all computed%s", cycles->rows, loop->jump.step ? ": no jump was safe" : "");
+    if (cycles->last_cycle && !isnan(cycles->flow) && !loop->failure && !loop->stopped)
+        say("%s", verdict(cycles).s);
+}
+
+static void say_error_of_cycles(const RunLoop *loop)
+{
+    const CycleStatistics *cycles = loop->simulation->cycles;
+    const double accuracy = loop->simulation->stepper.accuracy;
+    const double error = fmax(accumulated_error(cycles), cycles->earlier_error);
+    if (accuracy == 0 || !(cycles->checked || error > 0)) return;
+    /* The first loading and the first cycles are not measured, and have the error of any step. */
+    say("Error of the cycles: estimated at %.2g %% of the peaks at most, with all that has added up%s",
+        100 * fmax(accuracy, accuracy / 2 + error), cycles->skipped ? ", in the jumps too" : "");
+}
+
 static void say_totals(const RunLoop *loop)
 {
     const Simulation *simulation = loop->simulation;
-    const CycleStatistics *cycles = simulation->cycles;
     const SolverStatistics *total = &simulation->total;
-    if (cycles->skipped)
-        say("%d cycles: %d computed, %d skipped; %d more were computed to check the jumps", cycles->rows,
-            cycles->rows - cycles->skipped, cycles->skipped, loop->jump.trials);
-    else if (cycles->rows)
-        say("%d cycles, all computed%s", cycles->rows, loop->jump.step ? ": no jump was safe" : "");
+    say_cycles(loop);
     if (simulation->stepper.accuracy > 0)
         say("Error of the steps: largest error estimate %.2g, for an accuracy of %g; %.0f substeps in %d "
             "rows",
@@ -119,6 +159,7 @@ static void say_totals(const RunLoop *loop)
     else
         say("Error of the steps: %.0f substeps in %d rows, with no control of the error", total->substeps,
             simulation->rows);
+    say_error_of_cycles(loop);
 }
 
 static Text explain_failure(const TimeStepper *stepper, const Step *step, const Diagnostic *failure)

@@ -140,6 +140,13 @@ double step_vertex(const Step *step, double t)
     return fabs(corner - vertex) < ROUNDING * rows ? corner : vertex;
 }
 
+int least_substeps(const Step *step)
+{
+    double least = fmax(step->increments, LEAST_SUBSTEPS);
+    FOR_SETTINGS (s, step) least = fmax(least, s->path.point_count);
+    return (int)least;
+}
+
 /* A chord over h cycles misses a sine by (pi h / 2)^2 of its range. Equal waves in phase trace a straight
  * line, which needs no chords. */
 double longest_substep(const Step *step, double accuracy)

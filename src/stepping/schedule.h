@@ -68,7 +68,8 @@ typedef struct {
 
 double step_corner(const Step *step, double t); /* the first time after t where any path may turn back */
 double step_vertex(const Step *step,
-                   double t); /* the same for a point of a polygon; INFINITY if it has none */
+                   double t);         /* the same for a point of a polygon; INFINITY if it has none */
+int least_substeps(const Step *step); /* of a cycle under error control, by its rows and its points */
 double longest_substep(const Step *step, double accuracy); /* that still follows the waves */
 /* Between two pseudo-times with no corner between: in rows, but for waves by how far they go. */
 double path_length(const Step *step, double from, double to);

@@ -1,6 +1,7 @@
 /* The controller of the step size. Each attempt is one solve, whose error trapezoid.c estimates. That error
  * goes with the square of the size h, so the next attempt has h SAFETY sqrt(accuracy / estimate). */
 #include "stepping/stepper.h"
+#include "base/runtime.h"
 
 static const double SAFETY = 0.85, LEAST_GROWTH = 0.2, MOST_GROWTH = 3;
 static const double SHORTEST_CUT = 1.0 / 4096; /* of a row; a failure there is final */
@@ -11,20 +12,17 @@ static const double FIRST_DP = 0.5, ONSET_DP = 1, DP_GROWTH = 4;
 /* An imbalance is of first order, and adds up over many substeps. It is removed if it is this many times the
  * truncation error, and passes the accuracy per yield strain. */
 static const double MOST_IMBALANCE = 2;
-/* The errors of cycles add up, most of all under jumps, where every cycle chooses the same substeps. */
-static const double CYCLE_STRICTNESS = 2, JUMP_STRICTNESS = 4;
-enum { FEW_CYCLES = 8 };             /* which add up to little */
 static const double ROUNDING = 1e-9; /* of a count of substeps */
 enum { MOST_HUMP_ROUNDS = 20, MOST_VAIN_ROUNDS = 3 };
 static const double SAME_DP =
     1e-3; /* the share of the plastic strain by which two solves of one state differ */
 
+const Diagnostic INTERRUPTION = {NOT_CONVERGED, "the run was asked to stop", "continue it with --restart"};
+
 /* By what factor the estimates of the error are raised. */
-static double strictness(const TimeStepper *stepper, const Step *step)
+static double strictness(const TimeStepper *stepper)
 {
-    return (1 + stepper->margin) * (step->jump                       ? JUMP_STRICTNESS
-                                    : stepper->at.cycle > FEW_CYCLES ? CYCLE_STRICTNESS
-                                                                     : 1);
+    return (1 + stepper->margin) * fmax(stepper->at.strictness, 1);
 }
 
 const Step *current_step(TimeStepper *stepper, const Schedule *schedule)
@@ -48,6 +46,11 @@ bool is_at_end(const TimeStepper *stepper, const Schedule *schedule)
     return !current_step(&copy, schedule);
 }
 
+bool is_between_steps(const Position *at)
+{
+    return at->increment == 0 && !at->is_interrupted;
+}
+
 void start_step(TimeStepper *stepper, const Step *step)
 {
     Position *at = &stepper->at;
@@ -63,6 +66,7 @@ void start_step(TimeStepper *stepper, const Step *step)
         at->step_size = 1;
         at->last_length = 0;
     }
+    if (at->cycle == 0) at->strictness = 1;
     at->cycle += step->cycles > 0;
     stepper->tolerated = 0;
     stepper->pseudo_time = 0;
@@ -159,10 +163,10 @@ static bool attempt(TimeStepper *stepper, const Step *step, double to, double at
 typedef enum { ACCEPT, REPEAT, REJECT } Action; /* a repeat has the same size, and better rates */
 
 /* By what factor the substep must shrink for its plastic strain to be allowed; 1 if it is. */
-static double cut_for_dp(const TimeStepper *stepper, const Step *step, const SubstepError *error)
+static double cut_for_dp(const TimeStepper *stepper, const SubstepError *error)
 {
     const double grown = stepper->at.last_length > 0 ? DP_GROWTH * stepper->at.last_dp : 0;
-    const double first = ONSET_DP * sqrt(stepper->accuracy / strictness(stepper, step));
+    const double first = ONSET_DP * sqrt(stepper->accuracy / strictness(stepper));
     const double excess = fmax(error->dp / (FIRST_DP + grown), error->onset_dp / (first + grown));
     if (excess <= 1) return 1;
     const double elastic = error->onset * error->onset_dp / error->dp;
@@ -170,13 +174,12 @@ static double cut_for_dp(const TimeStepper *stepper, const Step *step, const Sub
 }
 
 /* Decides on the attempt, and sets the next step size. */
-static Action control_error(TimeStepper *stepper, const Step *step, double size, bool is_repeat,
-                            StepResult *result)
+static Action control_error(TimeStepper *stepper, double size, bool is_repeat, StepResult *result)
 {
     Position *at = &stepper->at;
     const SubstepError error = estimate_error(stepper->body);
-    const double limit = fmax(stepper->accuracy, stepper->tolerated) / strictness(stepper, step);
-    const double cut = cut_for_dp(stepper, step, &error);
+    const double limit = fmax(stepper->accuracy, stepper->tolerated) / strictness(stepper);
+    const double cut = cut_for_dp(stepper, &error);
     const bool imbalanced = error.imbalance > limit || (error.imbalance > MOST_IMBALANCE * error.truncation &&
                                                         error.imbalance > limit * error.dp);
     if (imbalanced && !is_repeat && cut == 1 && error.truncation <= limit) return REPEAT;
@@ -187,7 +190,7 @@ static Action control_error(TimeStepper *stepper, const Step *step, double size,
     at->step_size = fmax(size * growth, growth >= 2 ? at->step_size : SHORTEST_SUBSTEP / 2);
     if ((cut < 1 || estimate > limit) && size > SHORTEST_SUBSTEP) return REJECT;
     at->last_dp = error.dp;
-    result->estimate = estimate * strictness(stepper, step);
+    result->estimate = estimate * strictness(stepper);
     result->missed = estimate > limit;
     result->largest_error = error.largest;
     result->worst_point = error.worst_point;
@@ -202,7 +205,7 @@ static double end_of_substep(const TimeStepper *stepper, const Step *step)
     const double from = stepper->pseudo_time, size = stepper->at.step_size;
     const double stop =
         fmin(stepper->at.increment + 1, fmin(step_corner(step, from), step_vertex(step, from)));
-    const double longest = fmin(longest_substep(step, stepper->accuracy / strictness(stepper, step)),
+    const double longest = fmin(longest_substep(step, stepper->accuracy / strictness(stepper)),
                                 stepper->accuracy > 0 ? size : 1);
     const double count = ceil((stop - from) / longest - ROUNDING);
     const double end = count <= 1 ? stop : from + (stop - from) / count;
@@ -216,10 +219,21 @@ static void swap_arrays(Body *body)
     body->next = other;
 }
 
+static double largest_dp(const Body *body)
+{
+    double largest = 0;
+    FOR_ALL (point, body->points, body->point_count) {
+        const double *before = &body->now[point->offset], *after = &body->next[point->offset];
+        largest = fmax(largest, (after[DDH_P] - before[DDH_P]) * point->material->E / before[DDH_K]);
+    }
+    return most_over_ranks(body->comm, largest);
+}
+
 static void accept(TimeStepper *stepper, const Step *step, double to, StepResult *result)
 {
     if (step->cycles || stepper->sums_work)
         result->plastic_work = plastic_work(stepper->body, stepper->accuracy == 0);
+    if (step->cycles) result->largest_dp = largest_dp(stepper->body);
     stepper->plastic_work += result->plastic_work;
     swap_arrays(stepper->body);
     FOR_SETTINGS (s, step) {
@@ -234,12 +248,21 @@ static void accept(TimeStepper *stepper, const Step *step, double to, StepResult
     stepper->at.increment += result->ends_row;
 }
 
+static bool is_asked_to_stop(const TimeStepper *stepper, bool has_failed)
+{
+    MPI_Comm comm = stepper->body->comm;
+    if (!stepper->heeds_stop) return false;
+    return (has_failed || on_any_rank(comm, seconds_now() > stepper->end_of_patience)) &&
+           must_stop(comm, stepper->deadline);
+}
+
 StepResult take_substep(TimeStepper *stepper, const Step *step)
 {
     Position *at = &stepper->at;
     StepResult result = {.after_corner = at->last_length == 0};
     double to = 0, attempted = 0;
     bool has_failed = false;
+    if (is_asked_to_stop(stepper, false)) return (StepResult){.failure = &INTERRUPTION};
     if (result.after_corner) forget_rates(stepper->body);
     for (Action action = REJECT; action != ACCEPT;) {
         if (action == REJECT) to = end_of_substep(stepper, step);
@@ -251,12 +274,14 @@ StepResult take_substep(TimeStepper *stepper, const Step *step)
         if (!attempt(stepper, step, to, attempted, &result)) {
             at->step_size = exp2(ceil(log2(size)) - 1);
             if (at->step_size < SHORTEST_CUT || stepper->no_cutback) return result;
+            if (is_asked_to_stop(stepper, true))
+                return (StepResult){.failure = &INTERRUPTION, .iterations = result.iterations};
             has_failed = true;
             attempted = 0;
             action = REJECT;
         } else if (stepper->accuracy > 0) {
             attempted = result.length;
-            action = control_error(stepper, step, size, action == REPEAT, &result);
+            action = control_error(stepper, size, action == REPEAT, &result);
             keep_rates(stepper->body, result.length, action == ACCEPT);
             if (is_shortest || (action == REJECT && at->step_size < size / 2)) forget_rates(stepper->body);
         } else {

@@ -13,6 +13,8 @@ typedef struct {
     double step_size;    /* of the substep to try next, in rows */
     double last_length;  /* of the last one, along the path; 0 after a corner */
     double last_dp;      /* its mean plastic strain, in yield strains */
+    double strictness;   /* the factor by which the drift of these cycles has tightened the accuracy */
+    bool is_interrupted; /* between two rows, by a request to stop */
 } Position;
 
 typedef struct {
@@ -22,6 +24,7 @@ typedef struct {
     int iterations;
     double estimate; /* of its error; 0 if none was made */
     double plastic_work;
+    double largest_dp; /* of any point, in yield strains; only in cycles */
     /* If even the shortest substep misses the accuracy: this rank's largest error, and its point. */
     bool missed;
     double largest_error;
@@ -35,6 +38,10 @@ typedef struct {
     double margin;   /* the estimates of the error are raised by this share */
     bool no_cutback; /* at the first failure, where it would cut the substep */
     bool sums_work;  /* also outside cycles */
+    /* If it heeds a request to stop, it does so after any failed attempt, and once its patience has ended
+     * also after any substep. The times are by the clock. */
+    bool heeds_stop;
+    double deadline, end_of_patience;
 
     Position at;
     double pseudo_time; /* in the step, in rows */
@@ -44,10 +51,14 @@ typedef struct {
     bool activates_support; /* a record begins to move a support in this step */
 } TimeStepper;
 
+extern const Diagnostic INTERRUPTION; /* the failure of a substep that heeds a request to stop */
+
 /* The item to work on; NULL at the end. The caller passes a surface or a probe by raising at.item. */
 const Step *current_step(TimeStepper *stepper, const Schedule *schedule);
 bool is_at_end(const TimeStepper *stepper, const Schedule *schedule);
 
+/* Whether the next substep is the first of its step. */
+bool is_between_steps(const Position *at);
 void start_step(TimeStepper *stepper, const Step *step);
 /* Takes the next accepted substep of a step that has been started. */
 StepResult take_substep(TimeStepper *stepper, const Step *step);

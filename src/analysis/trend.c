@@ -1,0 +1,165 @@
+/* Where the cycles are heading: shakedown, a closed loop, a ratchet, or an instability. */
+#include "analysis/cycles.h"
+
+/* An instability: a mean drifts by this share of the peak, and this many times as fast as it did before,
+ * though no softening has changed the range by this share. */
+static const double NOTABLE_DRIFT = 0.05, UNSTABLE_SPEEDUP = 8, STEADY_RANGE = 0.1;
+static const double JUMP_ERROR = 10; /* in accuracies: what jumps may leave in any column */
+/* A change counts if as many cycles again would, at its rate, add up to this share of the column's scale. */
+static const double NOTABLE_CHANGE = 0.005;
+static const double NO_FLOW = 1e-3; /* in a cycle, in yield strains */
+static const double SETTLING_STRAIN =
+    0.5;                         /* the same for the plastic strain while a loop settles, in yield strains */
+static const double TIE = 1.001; /* of two columns that change alike, the first is named */
+static const double NOTABLE_SPEEDUP = 1.1; /* of a ratchet, either way */
+
+/* The drift that says something about the body. The jumps keep their accuracy in the whole state, so their
+ * own error can be much of a column that is small beside its size at yield, or beside the loops of its kind.
+ */
+static double notable_drift(const CycleStatistics *cycles, int index, double accuracy)
+{
+    const double jump_error = JUMP_ERROR * (accuracy > 0 ? accuracy : DEFAULT_ACCURACY);
+    const Dimension dimension = dimension_of(cycles, index);
+    double size = size_of_column(cycles, index);
+    for (int j = 0; j < cycles->count; j++)
+        if (dimension_of(cycles, j) == dimension)
+            size = fmax(size, (cycles->extremes[j].high - cycles->extremes[j].low) / 2);
+    return fmax(NOTABLE_DRIFT * size, jump_error * fmax(size, cycles->least_size[dimension] / NEGLIGIBLE));
+}
+
+const Column *unstable_column(const CycleStatistics *cycles, double accuracy)
+{
+    for (int j = 0; j < cycles->count; j++) {
+        const Extremes *e = &cycles->extremes[j];
+        const Drift *last = &e->drift;
+        const double drift = fabs((e->low + e->high) / 2 - last->mean);
+        const double usual = fmax(last->rates[0], last->rates[1]) * (cycles->cycle - last->cycle);
+        if (drift > UNSTABLE_SPEEDUP * usual && drift > notable_drift(cycles, j, accuracy) &&
+            fabs(e->high - e->low - last->range) < STEADY_RANGE * last->range)
+            return &cycles->columns[j];
+    }
+    return NULL;
+}
+
+/* Of the mean of a column, or of its amplitude, in each cycle since the one that was computed before. */
+static double rate_of(const CycleStatistics *cycles, int index, Statistic statistic)
+{
+    const Extremes *e = &cycles->extremes[index];
+    const int span = cycles->cycle - cycles->last_cycle;
+    /* After a jump, this is the slope of its parabola at the end. */
+    const double low = e->low - e->last_low - (span > 1 ? 4 * e->bulge_low : 0);
+    const double high = e->high - e->last_high - (span > 1 ? 4 * e->bulge_high : 0);
+    return (statistic == MEAN ? high + low : high - low) / (2 * span);
+}
+
+static bool changes(const CycleStatistics *cycles, int index, Statistic statistic)
+{
+    return fabs(rate_of(cycles, index, statistic)) * cycles->cycle >
+           NOTABLE_CHANGE * scale_of_column(cycles, index);
+}
+
+/* That rate, over the column's size at yield. */
+static double speed_of(const CycleStatistics *cycles, int index, Statistic statistic)
+{
+    return fabs(rate_of(cycles, index, statistic)) * NEGLIGIBLE /
+           cycles->least_size[dimension_of(cycles, index)];
+}
+
+/* The column of this dimension that changes fastest; -1 if none changes. A plastic strain is left to the
+ * total. */
+static int fastest_of(const CycleStatistics *cycles, Dimension dimension, Statistic statistic)
+{
+    int fastest = -1;
+    for (int j = 0; j < cycles->tabled; j++) {
+        if (dimension_of(cycles, j) != dimension || cycles->columns[j].quantity == Q_PLASTIC_STRAIN) continue;
+        if (!changes(cycles, j, statistic)) continue;
+        if (fastest < 0 || speed_of(cycles, j, statistic) > TIE * speed_of(cycles, fastest, statistic))
+            fastest = j;
+    }
+    return fastest;
+}
+
+/* A strain goes before a motion, which depends on the size of the body. Where a mean stress relaxes, a strain
+ * that is free follows it elastically, which is no ratchet. */
+static int ratcheting_column(const CycleStatistics *cycles)
+{
+    const int strain = fastest_of(cycles, DIM_STRAIN, MEAN), stress = fastest_of(cycles, DIM_STRESS, MEAN);
+    if (strain >= 0)
+        return stress >= 0 && speed_of(cycles, strain, MEAN) < speed_of(cycles, stress, MEAN) ? -1 : strain;
+    const int length = fastest_of(cycles, DIM_LENGTH, MEAN);
+    return length >= 0 ? length : fastest_of(cycles, DIM_ANGLE, MEAN);
+}
+
+/* The mean of a stress or a load may relax, and any amplitude may follow the hardening. The column is -1 if
+ * nothing does. */
+typedef struct {
+    int column;
+    Statistic statistic;
+} LoopChange;
+
+static LoopChange loop_change(const CycleStatistics *cycles)
+{
+    static const struct {
+        Dimension dimension;
+        Statistic statistic;
+    } candidates[] = {{DIM_STRESS, MEAN},      {DIM_FORCE, MEAN},       {DIM_MOMENT, MEAN},
+                      {DIM_STRESS, AMPLITUDE}, {DIM_FORCE, AMPLITUDE},  {DIM_MOMENT, AMPLITUDE},
+                      {DIM_STRAIN, AMPLITUDE}, {DIM_LENGTH, AMPLITUDE}, {DIM_ANGLE, AMPLITUDE}};
+    FOR_ALL (c, candidates, COUNT(candidates)) {
+        const int column = fastest_of(cycles, c->dimension, c->statistic);
+        if (column >= 0) return (LoopChange){column, c->statistic};
+    }
+    return (LoopChange){.column = -1};
+}
+
+/* Compares the present rate with that of the last span in which the count of cycles doubled. */
+static const char *pace_of(const CycleStatistics *cycles, int index)
+{
+    const double rate = fabs(rate_of(cycles, index, MEAN)), before = cycles->extremes[index].drift.rates[1];
+    if (!isfinite(before) || before == 0) return "";
+    if (rate > NOTABLE_SPEEDUP * before) return ", and speeds up";
+    return NOTABLE_SPEEDUP * rate < before ? ", and slows down" : ", steadily";
+}
+
+static Text describe_ratchet(const CycleStatistics *cycles, int index)
+{
+    const Extremes *e = &cycles->extremes[index];
+    const Text what = index < cycles->tabled ? text("the mean of %s", column_name(cycles->columns[index]).s)
+                                             : text("its plastic strain");
+    return text("the body still ratchets: %s is %.4g and moves by %.3g a cycle%s", what.s,
+                (e->low + e->high) / 2, rate_of(cycles, index, MEAN), pace_of(cycles, index));
+}
+
+/* The plastic strain moves a little while a loop settles, so it then takes more to be a ratchet. */
+static bool ratchets_unwatched(const CycleStatistics *cycles, bool is_settling)
+{
+    const int whole = cycles->tabled;
+    return changes(cycles, whole, MEAN) &&
+           (!is_settling || speed_of(cycles, whole, MEAN) * cycles->cycle > SETTLING_STRAIN);
+}
+
+static Text describe_trend(const CycleStatistics *cycles)
+{
+    const int whole = cycles->tabled, ratcheting = ratcheting_column(cycles);
+    const LoopChange change = loop_change(cycles);
+    if (cycles->flow == 0)
+        return text(cycles->extremes[whole].value == 0
+                        ? "the body is still elastic"
+                        : "the body has shaken down: the whole cycle is elastic");
+    if (ratcheting >= 0) return describe_ratchet(cycles, ratcheting);
+    if (ratchets_unwatched(cycles, change.column >= 0)) return describe_ratchet(cycles, whole);
+    if (cycles->flow < NO_FLOW)
+        return text("the body has shaken down: the plastic strain of a cycle is at most %.1g yield strains",
+                    cycles->flow);
+    if (change.column < 0)
+        return text("the body cycles on a closed loop, with a work of %.4g a cycle", cycles->work);
+    return text("the body cycles on a closed loop, which still changes: the %s of %s moves by %.3g a cycle",
+                change.statistic == MEAN ? "mean" : "amplitude",
+                column_name(cycles->columns[change.column]).s,
+                rate_of(cycles, change.column, change.statistic));
+}
+
+Text verdict(const CycleStatistics *cycles)
+{
+    return text("In cycle %d %s", cycles->cycle, describe_trend(cycles).s);
+}
