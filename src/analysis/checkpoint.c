@@ -7,6 +7,7 @@ enum {
     VERSION = 4,
     NODE_WIDTH = 9,
     CELL_SIZE_WIDTH = 5,
+    RAY_WIDTH = 3,
     EXTREMES_WIDTH = 1 + sizeof(Extremes) / sizeof(double)
 };
 
@@ -63,6 +64,30 @@ static void transfer_row(Hdf *file, Simulation *simulation)
     transfer_numbers(file, "row", row, COUNT(row));
 }
 
+/* Of the probe under way: what its rays share, and the points that they have found. */
+static void transfer_probe(Hdf *file, Simulation *simulation, const Step *step)
+{
+    const int count = simulation->stepper.at.ray;
+    Probe *probe = &simulation->probe;
+    const Number shared[] = {{.real = &probe->from[0]},
+                             {.real = &probe->from[1]},
+                             {.real = &probe->compliance[0][0]},
+                             {.real = &probe->compliance[0][1]},
+                             {.real = &probe->compliance[1][0]},
+                             {.real = &probe->compliance[1][1]},
+                             {.real = &probe->size}};
+    require_sound(file, step->kind == PROBE && count < step->points);
+    transfer_numbers(file, "probe", shared, COUNT(shared));
+    if (!file->writing)
+        simulation->yield_points = allocate_in(&simulation->arena, step->points, sizeof(YieldPoint));
+    YieldPoint *points = simulation->yield_points;
+    SCOPED double(*rows)[RAY_WIDTH] = allocate(count, sizeof *rows);
+    for (int n = 0; n < count; n++)
+        memcpy(rows[n], (double[]){points[n].stress[0], points[n].stress[1], points[n].offset}, sizeof *rows);
+    transfer_whole(file, "rays", H5T_NATIVE_DOUBLE, count, RAY_WIDTH, rows);
+    for (int n = 0; n < count; n++) points[n] = (YieldPoint){{rows[n][0], rows[n][1]}, rows[n][2]};
+}
+
 /* Version 1 lacks the last four. */
 static void transfer_position(Hdf *file, int version, Specimen *specimen)
 {
@@ -82,15 +107,19 @@ static void transfer_position(Hdf *file, int version, Specimen *specimen)
                                {.real = &simulation->total.estimate}};
     transfer_numbers(file, "position", position, COUNT(position) - (version == 1 ? 4 : 0));
     if (!file->writing) simulation->stepper.pseudo_time = at->increment;
-    if (version > 3) transfer_row(file, simulation);
+    if (version > 3) {
+        transfer_row(file, simulation);
+        transfer_numbers(file, "ray", &(Number){.whole = &at->ray}, 1);
+    }
 
-    const long count =
-        (long)OF_FIRST_STEP + at->item + !is_between_steps(at); /* a step under way counts as past */
-    require_sound(file, at->item >= 0 && count == rows_in(file, "fingerprints", (int)count));
+    const bool is_under_way = !is_between_steps(at) || at->ray != 0; /* so the step counts as past */
+    const long count = (long)OF_FIRST_STEP + at->item + is_under_way;
+    require_sound(file, at->item >= 0 && at->ray >= 0 && count == rows_in(file, "fingerprints", (int)count));
     SCOPED uint64_t *prints = fingerprints(specimen->c, &specimen->mesh, at, (int)count);
     SCOPED uint64_t *stored = duplicate(prints, count, sizeof *prints);
     transfer_whole(file, "fingerprints", H5T_NATIVE_UINT64, count, 1, stored);
     if (!file->writing) compare_fingerprints(specimen->c, at, prints, stored, (int)count, file->path);
+    if (at->ray > 0) transfer_probe(file, simulation, specimen->c->schedule.items[at->item]);
 }
 
 /* Version 1 has a third column, the target, which the step tells anyway. */
@@ -282,7 +311,7 @@ void write_checkpoint(Specimen *specimen, MeshPass *pass, WatchLog *watched, con
     const Simulation *simulation = &specimen->simulation;
     const MeshSummary *whole = &specimen->mesh.whole;
     const double numbers = simulation->stepper.at.item + (double)CELL_SIZE_WIDTH * pass->size_count +
-                           3.0 * simulation->body.channels +
+                           3.0 * simulation->body.channels + (double)RAY_WIDTH * simulation->stepper.at.ray +
                            (double)EXTREMES_WIDTH * simulation->cycles->count +
                            (double)NODE_WIDTH * whole->points +
                            (double)whole->cells * (cell_width(specimen) + CELL_ERROR_WIDTH + MAX_POINTS);

@@ -160,7 +160,10 @@ static Trial try_stress(Ray *ray, double distance)
     ray->stepper.no_cutback = !ray->is_patient;
     const bool is_carried = load_to(ray, stress_at(ray, distance));
     ray->stepper.no_cutback = false;
-    if (!is_carried) return (Trial){distance, INFINITY};
+    if (!is_carried) {
+        ray->stepper.end_of_patience = 0; /* a search for a limit is long, so a stop need not wait for it */
+        return (Trial){distance, INFINITY};
+    }
     const Reading end = take_reading(ray);
     return (Trial){distance, offset_between(ray, &ray->start, &end)};
 }
@@ -182,6 +185,7 @@ static bool reach_by_stress(Ray *ray, double offset, double guess, Trial *low)
     Trial high = {.distance = INFINITY, .offset = INFINITY}, last = *low;
     for (int iteration = 0; iteration < MOST_TRIALS; iteration++) {
         const Trial trial = try_stress(ray, guess);
+        if (ray->failure == &INTERRUPTION) return false;
         const bool is_met = fabs(trial.offset - offset) <= ray->tolerance * offset;
         if (is_met || trial.offset < offset)
             *low = trial;
@@ -244,9 +248,10 @@ static bool reach_by_strain(Ray *ray, double offset, Trial *reached)
 
 /* ---- The ray ---- */
 
-static bool has_lost_convexity(const Ray *ray)
+/* Any other failure only limits how far the ray gets. */
+static bool must_give_up(const Ray *ray)
 {
-    return ray->failure && ray->failure->kind == LOST_CONVEXITY;
+    return ray->failure == &INTERRUPTION || (ray->failure && ray->failure->kind == LOST_CONVEXITY);
 }
 
 /* From ray->stage. Returns false if the body cannot get there, and leaves it at `reached` either way. */
@@ -255,12 +260,12 @@ static bool do_stage(Ray *ray, double offset, double guess, Trial *reached)
     if (norm3(ray->strain_per_offset) == 0) {
         Trial low = *reached;
         const bool is_met = reach_by_stress(ray, offset, guess, &low);
-        if (has_lost_convexity(ray)) return false;
+        if (must_give_up(ray)) return false;
         if (is_met || isfinite(try_stress(ray, low.distance).offset)) {
             *reached = low;
             save(ray, &ray->stage);
         }
-        if (is_met) return true;
+        if (is_met || must_give_up(ray)) return is_met;
     }
     const bool is_met = reach_by_strain(ray, offset, reached);
     if (is_met)
@@ -285,7 +290,7 @@ static YieldPoint follow_ray(Ray *ray, const Step *step, double exact)
         if (!do_stage(ray, step->offset * stage / stages, guess, &reached)) {
             /* A specimen that yields in a band snaps back. A higher stress may lead over that. */
             const int needed = step->extrapolate && 2 * stage <= stages ? stages / 2 : stages;
-            if (stage == needed || !ray->stepper.body->may_soften || has_lost_convexity(ray)) break;
+            if (stage == needed || !ray->stepper.body->may_soften || must_give_up(ray)) break;
             stage = needed;
             ray->is_patient = true;
             ray->strain_per_offset = ORIGIN;
@@ -327,8 +332,8 @@ const Diagnostic *cast_ray(Simulation *simulation, const Step *step, const Probe
     if (load_to(&ray, probe->from)) {
         const double exact = exact_distance(simulation, step, ray.direction);
         *point = step->offset > 0 ? follow_ray(&ray, step, exact) : (YieldPoint){stress_at(&ray, exact), 0};
-        if (!has_lost_convexity(&ray)) ray.failure = NULL;
-    } else if (step->has_from && !has_lost_convexity(&ray)) {
+        if (!must_give_up(&ray)) ray.failure = NULL;
+    } else if (step->has_from && !must_give_up(&ray)) {
         ray.failure = &OUT_OF_REACH;
     }
     if (step->sequential && !ray.failure) {

@@ -54,14 +54,20 @@ static void check_stability(RunLoop *loop, const Step *step)
          "run again with a smaller accuracy, and compare");
 }
 
+static void heed_stop(const RunLoop *loop)
+{
+    TimeStepper *stepper = &loop->simulation->stepper;
+    stepper->heeds_stop = true;
+    stepper->deadline = loop->options->deadline;
+    stepper->end_of_patience = seconds_now() + PATIENCE;
+}
+
 /* With the trial cycles that come before it. All of that can be interrupted. */
 static const Diagnostic *try_row(RunLoop *loop, const Step *step)
 {
     Simulation *simulation = loop->simulation;
     TimeStepper *stepper = &simulation->stepper;
-    stepper->heeds_stop = true;
-    stepper->deadline = loop->options->deadline;
-    stepper->end_of_patience = seconds_now() + PATIENCE;
+    heed_stop(loop);
     if (stepper->at.cycle > 0 && is_between_steps(&stepper->at)) {
         control_drift(simulation, step);
         if (step->jump) consider_jump(&loop->jump, simulation, step);
@@ -95,6 +101,20 @@ static void do_row(RunLoop *loop, const Step *step)
     if (simulation->missed.missed && !missed_before) warn_of_miss(simulation, step);
 }
 
+/* A ray that is interrupted is lost, so one that is the job's first work is always finished. */
+static void do_section(RunLoop *loop, const Step *step, bool is_first_round)
+{
+    Simulation *simulation = loop->simulation;
+    if (step->kind == PROBE && simulation->probe_mode == BY_GAUGE_STRESS)
+        progress(
+            phrase("probing \"%s\", ray %d/%d", step->name, simulation->stepper.at.ray + 1, step->points));
+    if (!is_first_round) heed_stop(loop);
+    const Diagnostic *failure = advance_section(simulation, loop->schedule, loop->folder);
+    simulation->stepper.heeds_stop = false;
+    loop->stopped = failure == &INTERRUPTION;
+    if (!loop->stopped) loop->failure = failure;
+}
+
 bool advance_run_loop(RunLoop *loop)
 {
     Simulation *simulation = loop->simulation;
@@ -105,15 +125,13 @@ bool advance_run_loop(RunLoop *loop)
     if (loop->stopped || strictness_broken(loop->options->comm)) return false;
 
     const Step *step = current_step(&simulation->stepper, loop->schedule);
+    const bool is_first_round = !loop->step;
     loop->step = step;
     loop->wrote_row = false;
-    if (step->kind == PROBE && simulation->probe_mode == BY_GAUGE_STRESS)
-        progress(
-            phrase("probing \"%s\", ray %d/%d", step->name, simulation->stepper.at.ray + 1, step->points));
     if (step->kind == LOADING)
         do_row(loop, step);
     else
-        loop->failure = advance_section(simulation, loop->schedule, loop->folder);
+        do_section(loop, step, is_first_round);
     return true;
 }
 

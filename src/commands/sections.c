@@ -108,6 +108,7 @@ const Diagnostic *advance_section(Simulation *simulation, const Schedule *schedu
     if (step->kind == PROBE) {
         if (at->ray == 0 && step->has_from) check_start(simulation, step);
         const Diagnostic *failure = advance_probe(simulation, step);
+        if (failure == &INTERRUPTION) return failure;
         if (failure ? at->ray > 0 : at->ray == step->points) end_probe(simulation, schedule, folder);
         if (failure || at->ray < step->points) return failure;
     }

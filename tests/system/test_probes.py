@@ -1,10 +1,12 @@
 """Probes as laboratories do them, against closed forms."""
 import os
+import signal
+import subprocess
 import sys
 
 import numpy as np
 
-from support import BUILD, ELASTIC, ROOT, Test, card, changed, load_case, ramp, table, tensor, tube, tube_2d
+from support import BUILD, DDH, ELASTIC, ROOT, Test, card, changed, load_case, ramp, table, tensor, tube, tube_2d
 
 FAULTS = ROOT / "tests/faults"
 K, C = 200, 30000
@@ -215,6 +217,21 @@ class WithOtherFeatures(Probes):
             self.assertNotIn("ray 2/3", self.last.stdout)
             self.close("a probe in three jobs", self.points(), points, 1e-4)
             self.same_history("the step after it", table(self.out / "history.csv"), history, 1e-4)
+
+    def test_a_signal_drops_a_ray_that_is_searching_for_the_limit_load(self):
+        steps = [ramp(1, gauge={"stress": 100}), probe(offset=1e-3, angles=[0, 180], sequential=True), ramp(1, bottom={"twist": 0})]
+        case = changed(tube_2d({**ELASTIC, "isotropic": {"k0": K}}, steps, n_x=8, n_y=16),
+                       gauge={"grip": "top", "from": 5, "to": 15})
+        history, points = self.solve(case), self.points()
+        with subprocess.Popen([DDH, "run", "case.yaml", "--overwrite"], cwd=self.folder, stdout=subprocess.PIPE, text=True) as job:
+            next(line for line in job.stdout if "ray 2/2" in line)
+            job.send_signal(signal.SIGUSR1)
+            job.stdout.read()
+        self.assertEqual(job.returncode, 4)
+        self.ddh("run", case, "--restart")
+        self.assertEqual([line for line in self.last.stdout.splitlines() if "probing" in line], ['probing "p", ray 2/2'])
+        self.close("its points", self.points(), points, 1e-4)
+        self.close("the strain that it leaves", table(self.out / "history.csv")["gauge.strain"], history["gauge.strain"], 5e-3)
 
     def test_cycles_jump_on_from_a_sequential_probe(self):
         ends = []
