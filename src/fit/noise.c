@@ -64,6 +64,49 @@ void measure_noise(Test *test)
     }
 }
 
+/* Running sums of a column, and of its values times their rows, for a regression over any window. */
+typedef struct {
+    long double plain, by_row;
+} Sums;
+
+static Sums *running_sums(const double *values, int rows)
+{
+    Sums *sums = allocate(rows + 1, sizeof *sums);
+    for (int n = 0; n < rows; n++)
+        sums[n + 1] = (Sums){sums[n].plain + values[n], sums[n].by_row + (long double)n * values[n]};
+    return sums;
+}
+
+/* The value at row n of the straight line that fits the rows from `first` to `last`. */
+static double line_at(const Sums *sums, int first, int last, int n)
+{
+    const long double count = last - first + 1, middle = (first + last) / 2.0L;
+    const long double sum = sums[last + 1].plain - sums[first].plain;
+    const long double moment = sums[last + 1].by_row - sums[first].by_row - middle * sum;
+    return (double)(sum / count + (n - middle) * moment * 12 / (count * (count * count - 1)));
+}
+
+/* A noisy load has fallen by its band at the row `late`. It turned earlier, where the lines through the rows
+ * on both sides meet. */
+static int corner_before(const Test *test, const TestColumn *load, int late, double sense)
+{
+    const double *y = load->values;
+    int span = 2;
+    while (late + span < test->rows && sense * (y[late] - y[late + span]) < 4 * NOISE_BAND * load->noise)
+        span++;
+    const int first = late - 2 * span, rows = 3 * span + 1;
+    if (first < 0 || first + rows > test->rows) return late;
+    SCOPED Sums *sums = running_sums(&y[first], rows);
+    int corner = 2 * span;
+    double nearest = INFINITY;
+    for (int n = span; n <= 2 * span; n++) {
+        const double gap = fabs(line_at(sums, 0, 3 * span / 2, n) - line_at(sums, 2 * span, 3 * span, n));
+        if (gap < nearest) corner = n;
+        nearest = fmin(nearest, gap);
+    }
+    return first + corner;
+}
+
 /* Among the rows that noise cannot tell from a tip, the last at which the partner is at its own extreme. */
 static int true_reversal(const Test *test, const TestColumn *column, int tip, double sense)
 {
@@ -78,21 +121,7 @@ static int true_reversal(const Test *test, const TestColumn *column, int tip, do
         extreme = fmax(extreme, sense * partner->values[n]);
         if (sense * partner->values[n] >= extreme - NOISE_BAND * partner->noise) tip = n;
     }
-    return tip;
-}
-
-/* Running sums of a column, and of its values times their rows, for a regression over any window. */
-typedef struct {
-    long double plain, by_row;
-} Sums;
-
-/* The value at row n of the straight line that fits the rows from `first` to `last`. */
-static double line_at(const Sums *sums, int first, int last, int n)
-{
-    const long double count = last - first + 1, middle = (first + last) / 2.0L;
-    const long double sum = sums[last + 1].plain - sums[first].plain;
-    const long double moment = sums[last + 1].by_row - sums[first].by_row - middle * sum;
-    return (double)(sum / count + (n - middle) * moment * 12 / (count * (count * count - 1)));
+    return partner->noise > 0 ? (int)fmax(first, corner_before(test, partner, tip, sense)) : tip;
 }
 
 /* Local linear regression within each branch, so that the tips stay sharp. The window spans the noise, and
@@ -105,9 +134,7 @@ void smooth(const Test *test, TestColumn *column)
     for (int i = 0; i < count; i++)
         reversals[i] = reversals[i] ? true_reversal(test, column, reversals[i], i % 2 ? -1 : 1) : 0;
     SCOPED double *raw = duplicate(column->values, test->rows, sizeof *raw);
-    SCOPED Sums *sums = allocate(test->rows + 1, sizeof *sums);
-    for (int n = 0; n < test->rows; n++)
-        sums[n + 1] = (Sums){sums[n].plain + raw[n], sums[n].by_row + (long double)n * raw[n]};
+    SCOPED Sums *sums = running_sums(raw, test->rows);
     for (int i = 0; i <= count; i++) {
         const int first = i ? reversals[i - 1] : 0, last = i < count ? reversals[i] : test->rows - 1;
         const int reach = (int)fmin(WIDEST_WINDOW, band * (last - first) / fabs(raw[last] - raw[first]) + 1);

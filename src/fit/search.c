@@ -151,9 +151,15 @@ static Evaluation search_card(Fit *fit, const char *name, FittedCards *fitted);
 static void say_smaller_card(const Fit *fit, const char *name, const Evaluation *evaluation)
 {
     Text held_out = {""};
-    for (int t = 0; t < fit->test_count; t++)
-        if (fit->tests[t].weight == 0)
-            append(&held_out, ", ", phrase("%.4f %%", 100 * evaluation->outcomes[t].error));
+    for (int t = 0; t < fit->test_count; t++) {
+        const Test *test = &fit->tests[t];
+        if (test->weight > 0) continue;
+        append(&held_out, ", ", phrase("%.4f %%", 100 * evaluation->outcomes[t].error));
+        if (test->kind->share_of_radius && isfinite(evaluation->outcomes[t].error))
+            append(&held_out, " ",
+                   phrase("(%.2f %% of the radius)",
+                          100 * test->kind->share_of_radius(test, evaluation->models[t])));
+    }
     say("smaller card (%s): %.4f %%%s%s", name, 100 * evaluation->error,
         *held_out.s ? "; on the held-out tests " : "", held_out.s);
 }

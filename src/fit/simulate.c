@@ -4,7 +4,7 @@
 #include "fit/test.h"
 
 /* A surrogate has no error control, so it sets its own increments. */
-enum { RAMP_INCREMENTS = 100, CYCLE_INCREMENTS = 32 };
+enum { RAMP_INCREMENTS = 40, CYCLE_INCREMENTS = 32 };
 enum { ROWS_BETWEEN_LOOKS = 16 }; /* for a request to stop, at a point */
 /* As shares of the compared values: a cycle's change, and the sum of all that are still to come. */
 static const double SETTLED_CHANGE = 1e-4, SETTLED_SUM = 1e-3;
@@ -129,7 +129,8 @@ bool follow_steps(TestRun *run, double *model)
         if (given->kind != LOADING) continue;
         const Step step = step_for(test, given);
         for (int cycle = 0; (cycle == 0 || cycle < step.cycles) && row < test->rows; cycle++) {
-            if (!follow_step(run, &step)) return false;
+            if (cycle > 0 && model) control_drift(run->simulation, &step);
+if (!follow_step(run, &step)) return false;
             cycles += step.cycles > 0;
             for (; model && row < test->rows && test->cycle.values[row] == cycles; row++)
                 read_cycle(run, &model[cell_of(test, row, 0)]);

@@ -131,6 +131,8 @@ struct TestKind {
     void (*examine)(Test *test, const Entry *entry);
     /* Returns whether the model could follow the test. */
     bool (*simulate)(Test *test, const DdhMaterial *material, double accuracy, double *model);
+    double (*share_of_radius)(const Test *test,
+                              const double *model); /* by which a surface is missed, or NULL */
     /* After the search: says what the error does not. Returns whether it warned of a miss. May be NULL. */
     bool (*judge)(const Comparison *comparison);
     int (*add_panels)(const Comparison *comparison, Folder *folder, Panel *panels); /* returns how many */

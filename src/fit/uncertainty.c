@@ -1,7 +1,7 @@
 /* Standard errors and correlations. Near the best card a change r of the residuals moves the free values by
  * -(J^T J)^-1 J^T r, so their covariance follows from that of r. It is estimated in three ways, and each
  * value gets the largest: from the noise of single rows and of the driving columns, from blocks of rows, and
- * from whole tests. A profile then widens the error where the fit is not linear. */
+ * from whole tests. A profile widens the first where the fit is not linear. */
 #include "fit/problem.h"
 #include <petscblaslapack.h>
 
@@ -70,9 +70,11 @@ Uncertainty find_uncertainty(Fit *fit, const Evaluation *evaluation)
     add_scatter(fit, evaluation, linear, BY_TEST, by_test);
     double sizes[MAX_FREE];
     for (int j = 0; j < count; j++) {
-        double error = sqrt(fmax(by_row->of[j][j], fmax(by_block->of[j][j], by_test->of[j][j])));
+        double error = sqrt(fmax(by_block->of[j][j], by_test->of[j][j]));
         if (linear->inverse.of[j][j] * NO_EFFECT * NO_EFFECT > 1) error = INFINITY;
-        if (error < UNDETERMINED && !fit->is_costly) error = profile_error(fit, linear, j, error);
+        const double of_noise = sqrt(by_row->of[j][j]);
+        const bool needs_profile = fmax(error, of_noise) < UNDETERMINED && !fit->is_costly;
+        error = fmax(error, needs_profile ? profile_error(fit, linear, j, of_noise) : of_noise);
         const double scale = parameter_scale(&fit->parameters, &fit->values, fit->parameters.free_index[j]);
         result.errors[j] = error < UNDETERMINED ? error * scale : INFINITY;
         sizes[j] = sqrt(by_row->of[j][j] + by_block->of[j][j] + by_test->of[j][j]);

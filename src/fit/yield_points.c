@@ -94,32 +94,31 @@ static double surface_radius(const Test *test)
     return fmin(sqrt(spread + centre[0] * centre[0] + centre[1] * centre[1]), 4 * sqrt(spread));
 }
 
-static double miss_at(const Comparison *comparison, int row)
+static double miss_at(const Test *test, const double *model, int row)
 {
-    const Vector fitted = {fitted_value(comparison, row, 0), fitted_value(comparison, row, 1)};
-    return norm3(in_round_plane(comparison->test, fitted - point_at(comparison->test, row)));
+    return norm3(
+        in_round_plane(test, (Vector){residual_at(test, model, row, 0), residual_at(test, model, row, 1)}));
 }
 
-static double share_missed(const Comparison *comparison)
+static double share_missed(const Test *test, const double *model)
 {
-    const Test *test = comparison->test;
     double squares = 0;
-    for (int n = 0; n < test->rows; n++) squares += pow(miss_at(comparison, n), 2);
+    for (int n = 0; n < test->rows; n++) squares += pow(miss_at(test, model, n), 2);
     return sqrt(squares / test->rows) / surface_radius(test);
 }
 
 static bool judge_surface(const Comparison *comparison)
 {
     const Test *test = comparison->test;
-    const double share = share_missed(comparison), radius = surface_radius(test);
+    const double share = share_missed(test, comparison->model), radius = surface_radius(test);
     say("  its surface is missed by %.2f %% of the radius, which is %.4g", 100 * share, radius);
     if (share <= BAD_MISS || test->weight == 0) return false;
     int worst = 0;
     for (int n = 1; n < test->rows; n++)
-        if (miss_at(comparison, n) > miss_at(comparison, worst)) worst = n;
+        if (miss_at(test, comparison->model, n) > miss_at(test, comparison->model, worst)) worst = n;
     warn(ODD_DATA, (Location){test->file, test->lines[worst]},
          phrase("the card misses this surface by %.0f %% of its radius, and this point by %.0f %%",
-                100 * share, 100 * miss_at(comparison, worst) / radius),
+                100 * share, 100 * miss_at(test, comparison->model, worst) / radius),
          "compare the shapes in fit.png. A surface that is shorter than wide needs distortion.cross, and one "
          "that is no "
          "circle from the start needs anisotropy; check offset and steps too");
@@ -130,12 +129,12 @@ static int add_panels(const Comparison *comparison, UNUSED Folder *folder, Panel
 {
     const Test *test = comparison->test;
     const Vector weights = stress_weights(test->probe.plane);
-    *panels = (Panel){
-        .title = keep_phrase("%s (%.1f %% of the radius)", comparison->title, 100 * share_missed(comparison)),
-        .x_label = column_label(test->columns[0].column),
-        .y_label = column_label(test->columns[1].column),
-        .equal_axes = true,
-        .shear = {weights[0] != 1, weights[1] != 1}};
+    *panels = (Panel){.title = keep_phrase("%s (%.1f %% of the radius)", comparison->title,
+                                           100 * share_missed(test, comparison->model)),
+                      .x_label = column_label(test->columns[0].column),
+                      .y_label = column_label(test->columns[1].column),
+                      .equal_axes = true,
+                      .shear = {weights[0] != 1, weights[1] != 1}};
     add_pair(panels, measured_series(comparison, comparison->measured[0], comparison->measured[1], MARKS),
              comparison->fitted[0], comparison->fitted[1], CROSSES);
     return 1;
@@ -152,6 +151,7 @@ const TestKind YIELD_POINTS = {
     .take_row = take_row,
     .examine = examine,
     .simulate = simulate_rays,
+    .share_of_radius = share_missed,
     .judge = judge_surface,
     .add_panels = add_panels,
 };
