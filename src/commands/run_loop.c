@@ -165,6 +165,34 @@ static void say_error_of_cycles(const RunLoop *loop)
         100 * fmax(accuracy, accuracy / 2 + error), cycles->skipped ? ", in the jumps too" : "");
 }
 
+/* The p of a hardening curve's last point; infinite if the material has no curve. */
+static double end_of_curve(const DdhMaterial *material)
+{
+    for (int i = 0; ddh_term_at(material, i); i++) {
+        const DdhTerm *term = ddh_term_at(material, i);
+        if (!strcmp(term->law->section, "isotropic.curve")) return term->values[term->count - 2];
+    }
+    return INFINITY;
+}
+
+static void note_end_of_curve(const Body *body)
+{
+    struct {
+        double reached, end;
+    } farthest = {0, 0};
+    FOR_ALL (point, body->points, body->point_count) {
+        const double p = body->now[point->offset + DDH_P];
+        if (p <= farthest.reached || p <= end_of_curve(point->material) * (1 + 1e-6)) continue;
+        farthest.reached = p;
+        farthest.end = end_of_curve(point->material);
+    }
+    broadcast_from_max(body->comm, farthest.reached, &farthest, sizeof farthest);
+    if (farthest.reached > 0)
+        say("note: p has reached %.3g, past the hardening curve's last point at %g. The curve is flat from "
+            "there",
+            farthest.reached, farthest.end);
+}
+
 static void say_totals(const RunLoop *loop)
 {
     const Simulation *simulation = loop->simulation;
@@ -206,6 +234,7 @@ int end_run_loop(RunLoop *loop)
 {
     const Simulation *simulation = loop->simulation;
     plot_results(loop->folder, loop->schedule, simulation);
+    note_end_of_curve(&simulation->body);
     say_totals(loop);
     close_tables(loop);
     if (!loop->failure) return loop->stopped ? EXIT_STOPPED : 0;

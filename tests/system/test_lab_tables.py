@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from support import BUILD, E, ELASTIC, ROOT, Test
+from support import BUILD, E, ELASTIC, ROOT, Test, ramp, tube_2d
 
 sys.path.insert(0, str(BUILD / "python"))
 import ddh  # noqa: E402
@@ -100,6 +100,13 @@ class Curves(Test):
         stated = float(re.search(r"thinned to 501 points.* more than (\S+) %", self.last.stdout)[1]) / 100
         kept = np.array([[0, 200], *yaml.safe_load((self.out / "resolved-case.yaml").read_text())["material"]["isotropic"]["curve"]], float)
         self.close("the stated error of thinning", stated, np.abs(np.interp(p, *kept.T) / k - 1).max(), 0.05)
+
+    def test_passing_the_last_point_is_noted_once(self):
+        case = with_curve([[0, 200], [0.01, 300]], (0.005, 0.02, 0.03))
+        self.assertEqual(self.ddh("point", case, "--strict").stdout.count("past the hardening curve's last point at 0.01"), 1)
+        self.assertNotIn("note", self.ddh("point", {**case, "steps": case["steps"][:1]}).stdout)
+        self.solve(tube_2d(case["material"], [ramp(2, top={"displacement": 0.4})]), "--strict", ranks=2)
+        self.assertEqual(self.last.stdout.count("p has reached 0.0185, past"), 1)
 
     def test_a_list_is_not_thinned(self):
         self.refused("check", with_curve([[n + 1, 200] for n in range(501)], k0=200), "501 points", "in a file")
