@@ -1,3 +1,4 @@
+/* Checks of a specimen's steps before it is solved, and of its strains while it is. */
 #include "analysis/specimen.h"
 
 static const double SMALL = 0.2;

@@ -1,3 +1,4 @@
+/* Exact sections of the yield surface: where f = 0 in a plane of two stresses, at a point or as a mean. */
 #include "analysis/simulation.h"
 #include "tensor.h"
 

@@ -36,6 +36,7 @@ steps:
       - {increments: 2, load: {top: {force: 1, twist: 1}, d: {ux: 1, pressure: 1, traction: [1, 2, 3]}}}
       - {load: {gauge: {strain: 1, shear_stress: 1}, d: {strain: {xx: 1, gamma_xy: 1}}, g: {force: [1, 2, 3], uy: free}}}
   - probe: {name: p, offset: 1e-5, directions: 4}
+  - probe: {name: q, angles: [90, 0], from: [1, 0], sequential: true, extrapolate: true}
   - surface: {name: s, at: w, plane: [xx, xy], points: 8}
   - {cycles: 9, jump: true, load: {top: {twist: {mean: present, amplitude: 1, lag: 0.25, shape: triangle}}}}
   - {file: a.csv, load: {top: {displacement: {column: p, scale: 2}, torque: {column: 2}}}}
