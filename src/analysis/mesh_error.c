@@ -2,7 +2,7 @@
  *
  *     a cell:    J = d / (the peak in the cell), the worse of stress and strain
  *     a place:   e = (the largest d of its cells + POLLUTION sum over all cells of w d) / (the peak there)
- *     the body:  L = (L2 norm of the strain's d) / (L2 norm of the strain)
+ *     the body:  L = INTERPOLATION (L2 norm of the strain's d) / (L2 norm of the strain)
  *
  * The sum is the pollution: what the errors of other cells do to a place. A cell of size h, order n and
  * volume V, at a distance r, has the weight w = V / (h + r)^dimension (h / (h + r))^n. That is its own error
@@ -10,7 +10,9 @@
  * is far from the watched points, so the estimate is the largest of L and the watched points' e. */
 #include "analysis/mesh_error.h"
 
-static const double POLLUTION = 1.5;  /* chosen on the family of tests/system/notches.py */
+static const double POLLUTION = 1.5; /* chosen on the family of tests/system/notches.py */
+/* The recovered field is linear between the corners, and so errs by more than the cells' own fits. */
+static const double INTERPOLATION = 1.5;
 static const double QUIET = 0.5;      /* of the body's RMS: the least that an error is a share of */
 static const double INWARD = 0.02;    /* of the way to a cell's centre: enough to read its material alone */
 static const double SINGULAR_J = 0.2; /* a refined cell on a support with no area keeps at least this J */
@@ -224,8 +226,8 @@ static MeshError judge_body(const Specimen *specimen, const double *errors, doub
     MeshError error = {.worst_watched = -1};
     SCOPED bool *left_out = singular_cells(specimen, errors, &error.left_out);
     const CellError body = sum_of_cells(specimen, left_out);
-    const double part = target * target * body.squared[OF_STRAIN] / (2.0 * mesh->whole.cells);
-    error.body = share_of(sqrt(body.squared_distance), sqrt(body.squared[OF_STRAIN]));
+    const double part = pow(target / INTERPOLATION, 2) * body.squared[OF_STRAIN] / (2.0 * mesh->whole.cells);
+    error.body = share_of(INTERPOLATION * sqrt(body.squared_distance), sqrt(body.squared[OF_STRAIN]));
     error.estimate = error.body;
     double largest = 0;
     for (int c = 0; c < mesh->cell_count; c++) {
