@@ -104,6 +104,7 @@ void tune_for_one_machine(void)
     if (!launched) suggest("orte_create_session_dirs", "0");
     suggest("pml", "ob1");
     suggest("btl", "^openib,ofi,uct,usnic");
+    if (!is_tuned_already("btl_tcp_")) suggest("btl_tcp_if_include", "127.0.0.0/8");
     /* Open MPI 5 calls this transport sm, and takes both names. Its settings depend on each other. */
     if (is_tuned_already("btl_vader_") || is_tuned_already("btl_sm_")) return;
     suggest("btl_vader_eager_limit", "32768");

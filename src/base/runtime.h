@@ -38,6 +38,10 @@ void scatter_rows(const Scatter *scatter, size_t size, const void *rows, void *l
  * which PETSc cannot take as a sum if the width is 1. */
 double *gather_rows(const Scatter *scatter, int width, const double *listed, MPI_Op operation);
 
+/* ---- free_memory.c ---- */
+
+double free_memory(MPI_Comm comm); /* in bytes, if each rank takes as much as the tightest can */
+
 /* ---- signals.c ---- */
 
 /* SIGUSR1 is noted from the start. SIGTERM and SIGINT end the program at once, until work can be lost. */

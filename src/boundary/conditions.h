@@ -31,8 +31,11 @@ typedef struct {
     /* The guess is `ratio` times the way to `toward`, or else the last increment. 0: there is no guess. */
     double ratio;
     const double *toward;
-    bool is_last_try; /* no shorter one will follow, so the solver may take its time */
+    const Control *ahead; /* values that the step goes on to, or NULL */
+    bool is_last_try;     /* no shorter one will follow, so the solver may take its time */
 } Substep;
+
+extern const Diagnostic LIMIT_LOAD; /* a substep's failure that no shorter one gets past */
 
 typedef enum {
     AXIAL,

@@ -1,3 +1,5 @@
+/* GMRES on the true tangent: the choice of its preconditioner, when that is renewed, and what follows a
+ * stall. */
 #include "solver/linear.h"
 #include "base/runtime.h"
 
@@ -10,7 +12,10 @@ static const double SMALL_2D = 40000;
 /* Every rank factors the whole coarse level while the copies have no more unknowns than this in all. The
  * factor of a bulky body grows faster than a wall's, and MUMPS orders it better. */
 static const double COPIES_OF_BULK = 15000, COPIES_OF_WALL = 120000;
-enum { RESTART = 40 };
+/* The memory of a Cholesky factor by MUMPS, with its matrix, at 100 000 unknowns; and the power by which it
+ * grows. */
+static const double FACTOR_BYTES = 1.1e9, GROWTH_IN_BULK = 1.4, GROWTH_IN_WALL = 1.15;
+enum { RESTART = 40, EXTRA_PATIENCE = 10 }; /* the second where no stronger method fits in memory */
 /* Few smoothing steps are fastest. More keep GMRES from stagnating in nearly incompressible flow. */
 enum { LIGHT_SMOOTHING = 3, HEAVY_SMOOTHING = 10 };
 
@@ -198,7 +203,8 @@ void build_preconditioner(LinearSolver *linear)
                     linear->matrix.level.corners_only ? linear->shell : linear->matrix.mat);
     KSPSetType(linear->ksp, method == DIRECT ? KSPPREONLY : method == USERS_OWN ? KSPGMRES : KSPFGMRES);
     KSPGMRESSetRestart(linear->ksp, RESTART);
-    KSPSetTolerances(linear->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, methods[method].patience);
+    KSPSetTolerances(linear->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT,
+                     (PetscInt)methods[method].patience * (linear->lacks_memory ? EXTRA_PATIENCE : 1));
     KSPSetFromOptions(linear->ksp);
     reassemble(linear);
     KSPSetUp(linear->ksp);
@@ -222,6 +228,39 @@ void set_relative_tolerance(LinearSolver *linear, double reduction)
         KSPSetTolerances(linear->ksp, reduction, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT);
 }
 
+void discard_setup(LinearSolver *linear)
+{
+    linear->excess_iterations = INFINITY;
+}
+
+/* Roughly. A factor in 2D is no larger than the one that it replaces. */
+static double factor_bytes(const LinearSolver *linear, Method method)
+{
+    const DofMap *dofs = linear->tangent.elements->dofs;
+    if (dofs->space.analysis != SOLID) return 0;
+    const MeshSummary *whole = &dofs->mesh->whole;
+    const double unknowns = 3.0 * (method == TWO_LEVEL ? whole->corner_nodes : whole->nodes);
+    const double growth = is_thin_walled(dofs->mesh) ? GROWTH_IN_WALL : GROWTH_IN_BULK;
+    return (method == DIRECT ? 2 : 1) * FACTOR_BYTES * pow(unknowns / 1e5, growth);
+}
+
+/* Takes the stronger method if its factor fits, and else gives the present one more iterations. */
+static void choose_fallback(LinearSolver *linear)
+{
+    const Method stronger = methods[linear->method].stronger;
+    const double needed = factor_bytes(linear, stronger),
+                 available = free_memory(linear->tangent.elements->mesh->comm);
+    linear->lacks_memory = needed > available;
+    if (linear->lacks_memory) {
+        say("Krylov stalled; the next solver would need about %.2g GB, and %.2g GB are free, so this one "
+            "gets more iterations",
+            needed / 1e9, available / 1e9);
+    } else {
+        linear->method = stronger;
+        say("Krylov stalled; the solver is now %s", method_name(linear->method));
+    }
+}
+
 bool escalate_solver(LinearSolver *linear)
 {
     PC pc;
@@ -232,15 +271,14 @@ bool escalate_solver(LinearSolver *linear)
         fail(EXIT_SYSTEM, "ddh: the direct solver is out of memory; use more nodes or a coarser mesh. "
                           "Earlier results are kept");
     if (!linear->fresh) {
-        linear->excess_iterations = INFINITY;
+        discard_setup(linear);
         return true;
     }
-    if (methods[linear->method].stronger == linear->method) return false;
+    if (methods[linear->method].stronger == linear->method || linear->lacks_memory) return false;
     if (methods[linear->method].preconditioner == p_multigrid && linear->smoothing_steps < HEAVY_SMOOTHING) {
         linear->smoothing_steps = HEAVY_SMOOTHING;
     } else {
-        linear->method = methods[linear->method].stronger;
-        say("Krylov stalled; the solver is now %s", method_name(linear->method));
+        choose_fallback(linear);
     }
     build_preconditioner(linear);
     return true;

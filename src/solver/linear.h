@@ -57,6 +57,7 @@ typedef struct {
     Matrix matrix;                       /* what is factored or coarsened */
     int smoothing_steps;                 /* of p-multigrid */
     bool users_tolerance;                /* -ksp_rtol is given */
+    bool lacks_memory;                   /* for the stronger method */
     bool fresh, elastic;                 /* the set-up is of the present tangents; of elastic ones */
     double best_rate, excess_iterations; /* iterations a decade since the set-up; those above that */
     long solves, iterations, setups;
@@ -70,6 +71,7 @@ bool is_reused(const LinearSolver *linear); /* else each tangent gets a set-up o
 void build_preconditioner(LinearSolver *linear);
 /* Call when the tangents have changed. Renews the set-up if that pays. */
 void update_preconditioner(LinearSolver *linear);
+void discard_setup(LinearSolver *linear); /* so that the next tangents renew it */
 void set_relative_tolerance(LinearSolver *linear, double reduction);
 /* After a stall: renews the set-up, smooths more or picks a stronger method. False if nothing is left. */
 bool escalate_solver(LinearSolver *linear);

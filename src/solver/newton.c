@@ -19,6 +19,9 @@ static const double NONLINEARITY = 5; /* a step leaves about this times the squa
  */
 static const double LOCAL_ALLOWANCE = 20;
 
+static const double SLOWEST_RATE = 0.8;      /* at which the norm must fall under a changing load */
+static const double LIMIT_RESOLUTION = 2e-3; /* the share of a limit load to which it is found */
+
 /* The line search that does not search. Every PETSc knows this name; the newest deprecate "basic". */
 static const char WHOLE_STEPS[] = "none";
 
@@ -27,6 +30,10 @@ static const Diagnostic NEWTON_FAILURE = {NOT_CONVERGED, "Newton's method does n
 static const Diagnostic LINEAR_FAILURE = {UNSUITABLE_SOLVER,
                                           "the linear solver of the PETSc options does not converge",
                                           "choose another, or leave the choice to ddh"};
+
+static const Diagnostic MEMORY_FAILURE = {
+    UNSUITABLE_SOLVER, "the linear solver does not converge, and a stronger one would not fit in memory",
+    "if the load is not past the limit load, use more nodes or a coarser mesh"};
 
 /* Fills newton->after and the residual for the increment x, unless they are those of x already. */
 static void evaluate(Newton *newton, Vec x)
@@ -114,6 +121,13 @@ static double goal_of_iterate(const Newton *newton)
     return excess > 1 ? newton->norm / excess : goal;
 }
 
+/* Near a limit load the iterations creep, and each costs more than the last. A cut is cheaper. */
+static bool gains_too_little(const Newton *newton, PetscInt iteration)
+{
+    return newton->gives_up_early && iteration >= 2 &&
+           newton->norm > newton->first_norm * pow(SLOWEST_RATE, (double)iteration - 2);
+}
+
 static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, UNUSED PetscReal x_norm,
                                        UNUSED PetscReal step_norm, UNUSED PetscReal f_norm,
                                        SNESConvergedReason *reason, void *context)
@@ -122,6 +136,7 @@ static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, UNUSED Pet
     double absolute = 0, relative = 0;
     SNESGetTolerances(snes, &absolute, &relative, NULL, NULL, NULL);
     if (iteration == 0) newton->norms[0] = newton->norms[1] = newton->norms[2] = newton->norm;
+    if (isnan(newton->first_norm)) newton->first_norm = newton->norm;
     if (!newton->users_tolerance)
         newton->goal = goal_of_iterate(newton);
     else
@@ -134,6 +149,8 @@ static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, UNUSED Pet
         *reason = SNES_DIVERGED_FUNCTION_DOMAIN;
     else if (newton->norm <= newton->goal)
         *reason = SNES_CONVERGED_FNORM_RELATIVE;
+    else if (gains_too_little(newton, iteration))
+        *reason = SNES_DIVERGED_DTOL;
     else
         *reason = newton->elastic && iteration > 0 ? SNES_CONVERGED_ITS : SNES_CONVERGED_ITERATING;
     return 0;
@@ -277,8 +294,29 @@ static void predict(Newton *newton, const Substep *substep)
     VecRestoreArrayWrite(newton->unknown, &x);
 }
 
-static bool iterate(Newton *newton, bool elastic, int *iterations)
+/* Near the limit load, the last increment or the iterate is close to the mechanism. */
+static void look_for_overload(Newton *newton, const Substep *substep)
 {
+    if (newton->overloaded || !substep->ahead || newton->elastic || !newton->elements->yielding) return;
+    newton->overloaded = is_mechanism(newton, substep, newton->before.last_increment) ||
+                         is_mechanism(newton, substep, newton->after.last_increment);
+    newton->current = false;
+    evaluate(newton, newton->unknown);
+}
+
+/* After a stall. An iteration that has diverged has tangents that no solver should be chosen for, and a
+ * shorter substep is the cheaper remedy. */
+static bool tries_stronger_solver(Newton *newton, const Substep *substep)
+{
+    const bool has_diverged = newton->elements->yielding && newton->norm > newton->first_norm;
+    look_for_overload(newton, substep);
+    if (newton->overloaded || (has_diverged && !substep->is_last_try)) return false;
+    return escalate_solver(&newton->linear);
+}
+
+static bool iterate(Newton *newton, const Substep *substep, bool elastic, int *iterations)
+{
+    newton->first_norm = NAN;
     SNESConvergedReason reason;
     const int most = *iterations + (newton->damped ? MAX_DAMPED_ITERATIONS : 3 * MAX_ITERATIONS);
     do {
@@ -295,16 +333,32 @@ static bool iterate(Newton *newton, bool elastic, int *iterations)
         *iterations += (int)count;
         newton->bordered.stalled = reason == SNES_DIVERGED_LINEAR_SOLVE;
     } while (*iterations < most &&
-             (newton->bordered.stalled ? escalate_solver(&newton->linear)
+             (newton->bordered.stalled ? tries_stronger_solver(newton, substep)
                                        : newton->damped && reason == SNES_DIVERGED_MAX_IT));
     return reason > 0;
+}
+
+/* The largest share by which the substep changes a pressure, a traction or a force on a group. */
+static double change_of_load(const Newton *newton, const Substep *substep)
+{
+    const Conditions *conditions = newton->boundary->conditions;
+    double change = 0;
+    for (int n = grip_channel_count(conditions); n < conditions->channel_count; n++) {
+        const Control *c = &substep->controls[n];
+        if (c->mode == BY_LOAD && c->value != c->from)
+            change = fmax(change, fabs(c->value - c->from) / fmax(fabs(c->value), fabs(c->from)));
+    }
+    return change;
 }
 
 static bool converge(Newton *newton, const Substep *substep, bool damped, int *iterations)
 {
     newton->damped = damped;
+    newton->gives_up_early =
+        !substep->is_last_try && change_of_load(newton, substep) > 0 && !has_option("-snes_max_it");
     predict(newton, substep);
-    return (substep->ratio > 0 || iterate(newton, true, iterations)) && iterate(newton, false, iterations);
+    return (substep->ratio > 0 || iterate(newton, substep, true, iterations)) &&
+           iterate(newton, substep, false, iterations);
 }
 
 void prepare_solver(Newton *newton, const Control *controls)
@@ -325,10 +379,13 @@ const Diagnostic *solve_increment(Newton *newton, const Substep *substep, int *i
     released_reactions(&newton->boundary->supports, substep->controls, newton->before.reaction,
                        newton->released);
     bool converged = converge(newton, substep, false, iterations);
+    if (!converged && !newton->failure) look_for_overload(newton, substep);
     /* Where a whole section is on a plateau, the strain jumps however short the substep is. */
-    if (!converged && !newton->failure && substep->is_last_try && !has_option("-snes_max_it")) {
-        const Substep unguessed = {substep->controls, substep->before, substep->after,
-                                   .share = substep->share};
+    if (!converged && !newton->failure && !newton->overloaded && substep->is_last_try &&
+        !has_option("-snes_max_it")) {
+        Substep unguessed = *substep;
+        unguessed.ratio = 0;
+        unguessed.toward = NULL;
         converged = converge(newton, &unguessed, true, iterations);
     }
     /* This does nothing, unless PETSc's options chose a solver that ends elsewhere than it last looked. */
@@ -336,5 +393,9 @@ const Diagnostic *solve_increment(Newton *newton, const Substep *substep, int *i
     converged = converged && newton->norm <= newton->goal;
     PetscLogEventEnd(solve_event, 0, 0, 0, 0);
     if (converged || newton->failure) return newton->failure;
-    return newton->bordered.stalled && newton->linear.method == USERS_OWN ? &LINEAR_FAILURE : &NEWTON_FAILURE;
+    discard_setup(&newton->linear); /* it may be of a wild iterate */
+    if (newton->overloaded && change_of_load(newton, substep) <= LIMIT_RESOLUTION) return &LIMIT_LOAD;
+    if (!newton->bordered.stalled || newton->overloaded) return &NEWTON_FAILURE;
+    if (newton->linear.lacks_memory) return &MEMORY_FAILURE;
+    return newton->linear.method == USERS_OWN ? &LINEAR_FAILURE : &NEWTON_FAILURE;
 }

@@ -53,14 +53,17 @@ typedef struct {
     Tolerance tolerance;
     bool users_tolerance;
     NodalAreas areas;
+    bool overloaded; /* the step leads past the limit load, so all that is left is to find where it ends */
 
     /* The increment under way. */
     Solution before, after;
     bool elastic;                /* this is the elastic prediction */
     bool damped;                 /* every step is searched along */
+    bool gives_up_early;         /* if the norm is slow to fall */
     bool current;                /* `after` is that of its last_increment */
     const Diagnostic *failure;   /* of the material */
     double norm, norms[3], goal; /* of the residual: at this iterate; at the last three; to reach */
+    double first_norm;           /* of this attempt */
     double forcing_term;         /* the linear solve's reduction */
 } Newton;
 
@@ -69,6 +72,10 @@ Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance toleranc
 void prepare_solver(Newton *newton, const Control *controls);
 /* Returns a failure, on all ranks alike. */
 const Diagnostic *solve_increment(Newton *newton, const Substep *substep, int *iterations);
+
+/* overload.c: whether the body collapses along this motion a little further on in the step. It overwrites
+ * `after` and the tangents. */
+bool is_mechanism(const Newton *newton, const Substep *substep, const double *motion);
 
 /* local_residual.c: the residual as a stress. Both are collective. */
 NodalAreas measure_nodal_areas(const Elements *elements);

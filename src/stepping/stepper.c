@@ -86,13 +86,17 @@ const Diagnostic *solve_substep(TimeStepper *stepper, const Step *step, double t
 {
     const double from = stepper->pseudo_time;
     const double end = stepper->activates_support && from < 1 ? 1 : step->increments;
-    Control controls[MAX_CHANNELS];
+    Control controls[MAX_CHANNELS], ahead[MAX_CHANNELS];
     for (int n = 0; n < stepper->body->channels; n++) {
         controls[n] = stepper->controls[n];
         controls[n].from = controls[n].value;
     }
     FOR_SETTINGS (s, step) controls[s->channel].value = value_at(stepper, step, s, to);
+    memcpy(ahead, controls, stepper->body->channels * sizeof *ahead);
+    const double turn = fmax(to, fmin(step->increments, step_corner(step, from)));
+    FOR_SETTINGS (s, step) ahead[s->channel].value = value_at(stepper, step, s, turn);
     substep.controls = controls;
+    substep.ahead = ahead;
     substep.share = to > from ? (to - from) / (end - from) : 0;
     return stepper->body->solve(stepper->body, &substep, iterations);
 }
@@ -273,7 +277,8 @@ StepResult take_substep(TimeStepper *stepper, const Step *step)
         if (is_shortest) forget_rates(stepper->body);
         if (!attempt(stepper, step, to, attempted, &result)) {
             at->step_size = exp2(ceil(log2(size)) - 1);
-            if (at->step_size < SHORTEST_CUT || stepper->no_cutback) return result;
+            if (at->step_size < SHORTEST_CUT || stepper->no_cutback || result.failure == &LIMIT_LOAD)
+                return result;
             if (is_asked_to_stop(stepper, true))
                 return (StepResult){.failure = &INTERRUPTION, .iterations = result.iterations};
             has_failed = true;

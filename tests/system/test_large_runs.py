@@ -1,11 +1,16 @@
 """What a run must not do where the mesh is large, shown on small ones."""
+import fcntl
 import os
+import pathlib
 import re
+import resource
 import shutil
+import subprocess
+import time
 
 import h5py
 
-from support import DDH, ELASTIC, LINEAR, ROOT, Test, changed, ramp, table, tube_2d
+from support import DDH, ELASTIC, LINEAR, ROOT, Test, changed, load_case, ramp, table, tube, tube_2d
 
 SQUARE = """Include "size.geo"; // Merge is only a word here
 Point(1) = {1, 0, 0, h}; Point(2) = {2, 0, 0, h}; Point(3) = {2, 1, 0, h}; Point(4) = {1, 1, 0, h};
@@ -106,3 +111,47 @@ class Writes(Test):
             self.assertGreater(file["cells"].nbytes, 2**24)
             self.assertEqual(file["cells"][:, 13].min(), ELASTIC["isotropic"]["k0"])  # k, in every piece
         self.assertLessEqual(max(sizes), 2**24)
+
+
+class Fallbacks(Test):
+    def krylov_iterations(self):
+        return int(re.search(r"(\d+) Krylov iterations", self.last.stdout)[1])
+
+    def test_an_overload_takes_no_stronger_solver(self):
+        """The limit is the yield stress, which the mesh overestimates a little."""
+        case = load_case(ROOT / "tests/faults/stall-goes-to-full-factor.yaml")
+        case = changed(case, mesh={**case["mesh"], "size": 2.5}, accuracy="off")
+        for traction, ranks in ((240, 2), (230, 1)):
+            steps = [ramp(3, top={"traction": [0, 0, traction]})]
+            history = self.solve(changed(case, steps=steps), "-ddh_solver", "multilevel", ranks=ranks, code=3)
+            self.assertIn("the body collapses", self.last.stderr)
+            self.assertNotIn("stalled", self.last.stdout)
+            self.close("the limit load", history["time"][-1] * traction, 200, 0.01)
+            self.assertLess(self.krylov_iterations(), 1500)
+
+    def test_a_plateau_is_no_limit(self):
+        material = {**ELASTIC, "isotropic": {"k0": 250, "curve": [[0.004, 250], [0.01, 310], [0.025, 360]]}}
+        case = {"mesh": tube_2d(0, 0, x0=0)["mesh"], "analysis": "plane-stress", "material": material, "accuracy": "off",
+                "fixed": {"bottom": ["y"], "inner": ["x"]}, "steps": [ramp(4, top={"traction": [0, 420]})]}
+        self.close("the last stress of the curve", 420 * self.solve(case, code=3)["time"][-1], 360, 0.003)
+
+    def test_no_factor_that_does_not_fit(self):
+        """A limit on the data stands in for a small node. The factor is estimated at over 100 MB."""
+        case = tube({**ELASTIC, "elastic": {"E": 200000, "nu": 0.49999}}, [ramp(1, top={"displacement": 0.01})], "fixed",
+                    n_wall=3, n_quarter=6, n_length=10)
+        expected = self.solve(case)
+        self.assertIn("the solver is now", self.last.stdout)
+        shutil.rmtree(self.out)
+        reading, writing = os.pipe()
+        os.write(writing, b" " * fcntl.fcntl(writing, fcntl.F_GETPIPE_SZ))  # the job waits at its first line, with its solver set up
+        with subprocess.Popen([DDH, "run", "case.yaml", "--no-plots"], cwd=self.folder, stdout=writing) as job, open(reading) as output:
+            os.close(writing)
+            while job.poll() is None and not (self.out / "fields/mesh.h5").exists():
+                time.sleep(0.05)
+            size = int(re.search(r"VmData:\s*(\d+)", pathlib.Path(f"/proc/{job.pid}/status").read_text())[1]) * 1024
+            resource.prlimit(job.pid, resource.RLIMIT_DATA, (size + 60 * 10**6,) * 2)
+            log = output.read()
+        self.assertEqual(job.returncode, 0)
+        self.assertIn("GB are free, so this one gets more iterations", log)
+        self.assertNotIn("the solver is now", log)
+        self.same_history("with no factor", table(self.out / "history.csv"), expected, 1e-4)
