@@ -1,8 +1,11 @@
 /* The figures that `point` and `run` draw from their results. */
 #include "commands/commands.h"
 
-static const double ROUNDING = 1e-4;    /* of the largest column of the same dimension */
-static const double MINOR_STRESS = 0.1; /* of the largest component at a watched point */
+static const double ROUNDING = 1e-4;      /* of the largest column of the same dimension */
+static const double MINOR_STRESS = 0.1;   /* of the largest component at a watched point */
+static const double UNBALANCED = 1e-3;    /* of the largest load: what a reaction may be by error alone */
+static const double NOTABLE_DRIFT = 0.02; /* of the largest column of the same dimension */
+static const double LEAST_HEIGHT = 0.02;  /* of a panel of cycles, over its peak */
 static const char HISTORY[] = "history.csv", CYCLES[] = "cycles.csv";
 static const Column TIME = {.quantity = Q_TIME}, STEP = {.quantity = Q_STEP};
 
@@ -205,8 +208,11 @@ static void plot_surfaces(Results *r, const Schedule *schedule, const Simulation
     add_figure(&r->plotter, "surfaces", "", panels, count);
 }
 
-/* In the order of their panels. A reading that responds in any cycle is a response. */
-typedef enum { RESPONSE, WATCHED, REACTION /* of a grip that is held */, IMPOSED } Role;
+/* A reading that responds in any cycle is a response. A reaction is that of a grip that is held. */
+typedef enum { DRIFTING_STRAIN, DRIFTING_MOTION, RESPONSE, WATCHED, REACTION, IMPOSED } Role;
+
+static const Role ORDER_OF_PANELS[] = {DRIFTING_STRAIN, DRIFTING_MOTION, RESPONSE,
+                                       WATCHED,         REACTION,        IMPOSED};
 
 static Role role_of(const Results *r, const Column *c)
 {
@@ -220,15 +226,88 @@ static Role role_of(const Results *r, const Column *c)
                                                                     : RESPONSE;
 }
 
-/* The extremes and their mean; the maximum's column follows the minimum's. */
-static Panel cycle_panel(Role role, Column column, int minimum, int cycles)
+/* A reading over all of cycles.csv. */
+typedef struct {
+    Column column;
+    int minimum; /* its column there; that of the maximum follows */
+    Role role;
+    double peak, drift; /* the second is the change of its mean from the first cycle to the last */
+    bool is_shown;
+} Reading;
+
+static Reading examine_reading(Results *r, Column column, int minimum)
+{
+    Reading reading = {column, minimum, role_of(r, &column),
+                       .peak = fmax(peak(r, CYCLES, minimum), peak(r, CYCLES, minimum + 1))};
+    for (int y = minimum; y <= minimum + 1; y++) {
+        const Curve curve = read_curve(&r->plotter, (Series){CYCLES, .y = y});
+        if (curve.count) reading.drift += (curve.values[1][curve.count - 1] - curve.values[1][0]) / 2;
+    }
+    reading.drift = fabs(reading.drift);
+    return reading;
+}
+
+/* Forces, moments and pressures are compared over their sizes at yield. */
+static double size_of_load(const CycleStatistics *cycles, const Reading *reading)
+{
+    const Dimension dimension = quantities[reading->column.quantity].dimension;
+    const bool is_load = dimension == DIM_FORCE || dimension == DIM_MOMENT ||
+                         reading->column.quantity == Q_PRESSURE || reading->column.quantity == Q_TRACTION ||
+                         reading->column.quantity == Q_GAUGE_STRESS ||
+                         reading->column.quantity == Q_GAUGE_SHEAR_STRESS;
+    return is_load ? reading->peak / cycles->least_size[dimension] : NAN;
+}
+
+/* Leaves out what is only rounding, or what Newton's method leaves of a load that should be zero. Then finds
+ * the strains and motions that drift. A plastic strain would only repeat the total one. */
+static void judge_readings(const Results *r, const CycleStatistics *cycles, Reading *readings, int count)
+{
+    double largest[DIM_MOMENT + 1] = {0}, largest_load = 0;
+    FOR_ALL (reading, readings, count) {
+        const Dimension dimension = quantities[reading->column.quantity].dimension;
+        largest[dimension] = fmax(largest[dimension], reading->peak);
+        largest_load = fmax(largest_load, size_of_load(cycles, reading));
+    }
+    FOR_ALL (reading, readings, count) {
+        const Column *c = &reading->column;
+        const Dimension dimension = quantities[c->quantity].dimension;
+        const bool is_noise = !is_driven(r, c) && size_of_load(cycles, reading) < UNBALANCED * largest_load;
+        reading->is_shown = !is_noise && reading->peak > ROUNDING * largest[dimension] + 1e-12;
+        const double notable = NOTABLE_DRIFT * fmax(largest[dimension], cycles->least_size[dimension]);
+        if (is_motion(*c) && c->quantity != Q_PLASTIC_STRAIN && reading->role != IMPOSED &&
+            reading->drift > notable)
+            reading->role = dimension == DIM_STRAIN ? DRIFTING_STRAIN : DRIFTING_MOTION;
+    }
+}
+
+/* The strains that drift furthest come first. Other readings keep their order. */
+static int compare_readings(const void *a, const void *b)
+{
+    const Reading *first = a, *second = b;
+    const double drifts[] = {first->role == DRIFTING_STRAIN ? first->drift : 0,
+                             second->role == DRIFTING_STRAIN ? second->drift : 0};
+    if (drifts[0] != drifts[1]) return drifts[0] > drifts[1] ? -1 : 1;
+    return first->minimum - second->minimum;
+}
+
+static const char *title_of(const Reading *reading)
 {
     /* Both frames have a zz, and in an axisymmetric analysis they differ. */
-    const bool cylindrical =
-        column.quantity == Q_CYLINDRICAL_STRAIN || column.quantity == Q_CYLINDRICAL_STRESS;
-    const char *title = role == IMPOSED ? "imposed" : cylindrical ? "cylindrical" : NULL;
+    const Quantity quantity = reading->column.quantity;
+    const bool cylindrical = quantity == Q_CYLINDRICAL_STRAIN || quantity == Q_CYLINDRICAL_STRESS;
+    if (reading->role == IMPOSED) return "imposed";
+    if (reading->role == DRIFTING_STRAIN || reading->role == DRIFTING_MOTION)
+        return cylindrical ? "cylindrical, drifts" : "drifts";
+    return cylindrical ? "cylindrical" : NULL;
+}
+
+/* The extremes and their mean. */
+static Panel cycle_panel(const Reading *reading, int cycles)
+{
+    const int minimum = reading->minimum;
     const Stroke line = cycles == 1 ? MARKS : LINE, dashes = cycles == 1 ? MARKS : DASHES;
-    Panel panel = {title, "cycle", column_label(column), .counts_x = true};
+    Panel panel = {title_of(reading), "cycle", column_label(reading->column),
+                   .least_height = LEAST_HEIGHT * reading->peak, .counts_x = true};
     add_series(&panel, (Series){CYCLES, "minimum", 0, minimum, line, .colour = 1});
     add_series(&panel, (Series){CYCLES, "maximum", 0, minimum + 1, line, .colour = 2});
     add_series(&panel, (Series){CYCLES, "mean", 0, minimum, dashes, .colour = 3, .mean_with_next = true});
@@ -239,23 +318,20 @@ static void plot_extremes(Results *r, const CycleStatistics *cycles)
 {
     Row row;
     report_cycle(cycles, cycles->cycle, &row);
-    double peaks[MAX_COLUMNS] = {0}, largest[QUANTITY_COUNT] = {0}; /* of each column and dimension */
-    for (int j = 0; j < row.count; j++) {
-        const Dimension dimension = quantities[row.columns[j].quantity].dimension;
-        peaks[j] = peak(r, CYCLES, j + 1);
-        largest[dimension] = fmax(largest[dimension], peaks[j]);
-    }
+    SCOPED Reading *readings = allocate(row.count, sizeof *readings);
+    int count = 0, shown = 0;
+    for (int j = 0; j < row.count; j++)
+        if (row.columns[j].statistic == MINIMUM)
+            readings[count++] = examine_reading(r, row.columns[j], j + 1);
+    judge_readings(r, cycles, readings, count);
+    qsort(readings, count, sizeof *readings, compare_readings);
     Panel *panels = keep(row.count, sizeof *panels);
-    int count = 0;
-    for (Role role = RESPONSE; role <= IMPOSED; role++)
-        for (int j = 0; j < row.count; j++) {
-            const Column *c = &row.columns[j];
-            const double noise = ROUNDING * largest[quantities[c->quantity].dimension] + 1e-12;
-            if (c->statistic == MINIMUM && role_of(r, c) == role && fmax(peaks[j], peaks[j + 1]) > noise)
-                panels[count++] = cycle_panel(role, *c, j + 1, cycles->rows);
-        }
-    const Text caption = text("Readings that stay near 0, and are not shown: %d", cycles->tabled - count);
-    add_figure(&r->plotter, "cycles", count < cycles->tabled ? caption.s : "", panels, count);
+    FOR_ALL (role, ORDER_OF_PANELS, COUNT(ORDER_OF_PANELS))
+        FOR_ALL (reading, readings, count)
+            if (reading->is_shown && reading->role == *role)
+                panels[shown++] = cycle_panel(reading, cycles->rows);
+    const Text caption = text("Readings that stay near 0, and are not shown: %d", count - shown);
+    add_figure(&r->plotter, "cycles", shown < count ? caption.s : "", panels, shown);
 }
 
 void plot_results(Folder *folder, const Schedule *schedule, const Simulation *simulation)

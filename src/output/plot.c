@@ -98,7 +98,7 @@ static void write_panel(Plotter *plotter, FILE *script, Panel *panel, const char
     const Vector low = factor * box.low, high = factor * box.high;
     const double least = panel->equal_axes ? fmax(high[0] - low[0], high[1] - low[1]) : 0;
     const double step = tick_interval(write_range(script, 'x', low[0], high[0], least));
-    write_range(script, 'y', low[1], high[1], 0.7 * least);
+    write_range(script, 'y', low[1], high[1], fmax(0.7 * least, panel->least_height));
     fprintf(script, "\nset xtics %g\nplot", panel->log_x ? 10 : fmax(step, panel->counts_x));
     for (int n = 0; n < panel->count; n++) write_series(script, panel, &panel->series[n]);
 }

@@ -69,8 +69,9 @@ typedef struct {
 typedef struct {
     const char *title, *x_label, *y_label;
     bool equal_axes, log_x;
-    bool counts_x; /* its ticks are whole numbers */
-    bool shear[2]; /* x or y is a shear stress, which is drawn times sqrt(3) */
+    double least_height; /* of the range of y, so that noise is not magnified */
+    bool counts_x;       /* its ticks are whole numbers */
+    bool shear[2];       /* x or y is a shear stress, which is drawn times sqrt(3) */
     int count;
     Series *series;
 } Panel;

@@ -214,6 +214,9 @@ class Draw:
         mean, form = self.pick(0, 0, 0.1, 0.3), {"lag": self.pick(0, 0, 0.25, self.between(0, 1)), "shape": self.pick("sine", "triangle")}
         if moves and self.chance(0.3):
             return lambda size: {"mean": "present", "amplitude": 0.7 * share * size, **form}
+        if mean == 0.1:  # a closed path with a hold, in place of the small mean
+            points = [1, -1, -1, form["lag"], mean][:3 if form["shape"] == "sine" else 5]
+            return lambda size: {"points": [share * size * point for point in points], "lag": form["lag"]}
         return lambda size: {"mean": mean * share * size, "amplitude": (1 - mean) * share * size, **form}
 
     def step(self, kind):
@@ -224,7 +227,7 @@ class Draw:
                 ask = self.profile(kind, owner == "strain" or not MOTIONS.isdisjoint(sizes))
                 for key, size in sizes.items():
                     load.setdefault(owner, {})[key] = size if size == "free" else list(map(ask, size)) if type(size) is list else ask(size)
-        if not load or {"ramp": "", "wave": "amplitude", "record": "column"}[kind] not in str(load):
+        if not load or {"ramp": "", "wave": "lag", "record": "column"}[kind] not in str(load):
             return self.step(kind)
         step = {"load": load} if "mesh" in self.case else load
         if kind == "record":

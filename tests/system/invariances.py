@@ -67,7 +67,10 @@ def combine(terms):
     """The sum of weights times values, which may be waves or a record's columns."""
     first = terms[0][1]
     if isinstance(first, dict):
-        return {key: combine([(w, v[key]) for w, v in terms]) if key in ("mean", "amplitude", "scale") else first[key] for key in first}
+        return {key: combine([(w, v[key]) for w, v in terms]) if key in ("mean", "amplitude", "scale", "points") else first[key]
+                for key in first}
+    if isinstance(first, list):
+        return [combine([(w, v[i]) for w, v in terms]) for i in range(len(first))]
     return first if isinstance(first, str) else sum(weight * value for weight, value in terms)
 
 
@@ -470,6 +473,10 @@ def course(step, value, present, time):
     if "column" in value:
         record = value["scale"] * np.array(step["file"])[:, value["column"] - 1]
         return np.interp(time, np.linspace(0, 1, len(record) + 1), [present, *record])
+    if "points" in value:
+        points = value["points"]
+        wave = np.interp(np.maximum(time, 1) - value["lag"], np.arange(len(points)) / len(points), points, period=1)
+        return present + np.minimum(time, 1) * (wave - present)
     wave = np.sin(2 * np.pi * (np.maximum(time, 1) - value["lag"]))
     wave = wave if value["shape"] == "sine" else np.arcsin(wave) * 2 / np.pi
     mean = present if value["mean"] == "present" else value["mean"]
