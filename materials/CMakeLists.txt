@@ -1,6 +1,6 @@
 # The material library. It builds alone: cmake -S materials -B build-materials
 cmake_minimum_required(VERSION 3.18)
-project(ddh_material VERSION 1.1.0 LANGUAGES C)
+project(ddh_material VERSION 1.2.0 LANGUAGES C)
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 if(NOT CMAKE_BUILD_TYPE)
@@ -8,28 +8,37 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 include(ieee.cmake)
+include(own_files.cmake)
 
 # All libraries have the same objects. Every global name begins with ddh_, and the shared ones show only the header's.
-file(GLOB sources CONFIGURE_DEPENDS *.c)
+file(GLOB sources CONFIGURE_DEPENDS *.c form/*.c card/*.c state/*.c return/*.c)
+file(GLOB equations CONFIGURE_DEPENDS laws/*.c models/*.c)
 function(add_objects name)
-  add_library(${name} OBJECT ${ARGN})
+  add_library(${name} OBJECT ${ARGN} ${equations} ${own_files})
   set_target_properties(${name} PROPERTIES
     C_STANDARD 11 C_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
+  target_include_directories(${name} PRIVATE .)
   target_compile_options(${name} PRIVATE
     -Wall -Wextra -Wno-missing-field-initializers -fno-math-errno -fno-semantic-interposition -fno-lto)
   set(objects ${objects} $<TARGET_OBJECTS:${name}> PARENT_SCOPE)
 endfunction()
 add_objects(ddh_objects ${sources})
 
-# The update of several points at once, for each wider instruction set; batch.c chooses.
+# The models, the laws and the returns again, for each width of vector; return/update.c chooses.
+macro(add_width width)
+  add_objects(ddh_width_${width} card/tables.c return/general.c return/lanes.c return/plain.c)
+  target_compile_options(ddh_width_${width} PRIVATE -DDDH_WIDTH=${width} ${ARGN})
+endmacro()
 include(CheckSymbolExists)
 check_symbol_exists(__x86_64__ "" DDH_X86_64)
-if(DDH_X86_64 AND CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
-  target_compile_definitions(ddh_objects PRIVATE DDH_WIDE_LANES)
-  add_objects(ddh_lanes_avx2 lanes.c)
-  add_objects(ddh_lanes_avx512f lanes.c)
-  target_compile_options(ddh_lanes_avx2 PRIVATE -DDDH_WIDTH=4 -DUPDATE=ddh_lanes_avx2 -mavx2 -mfma -ffp-contract=fast)
-  target_compile_options(ddh_lanes_avx512f PRIVATE -DDDH_WIDTH=8 -DUPDATE=ddh_lanes_avx512f -mavx512f -mfma -ffp-contract=fast)
+if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_definitions(ddh_objects PRIVATE DDH_VECTORS)
+  add_width(2)
+  if(DDH_X86_64)
+    target_compile_definitions(ddh_objects PRIVATE DDH_X86_VECTORS)
+    add_width(4 -mavx2 -mfma -ffp-contract=fast)
+    add_width(8 -mavx512f -mfma -ffp-contract=fast)
+  endif()
 endif()
 
 add_library(ddh_material STATIC ${objects})
@@ -42,7 +51,7 @@ foreach(library material material_shared umat)
   set_target_properties(ddh_${library} PROPERTIES EXPORT_NAME ${library}
     ARCHIVE_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR} LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
   target_include_directories(ddh_${library} PUBLIC
-    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/numbers> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
   target_link_libraries(ddh_${library} PUBLIC m)
 endforeach()
 

@@ -28,7 +28,9 @@ const DdhModel *ddh_model_named(const char *name); /* NULL if there is none */
 const char *ddh_model_name(const DdhModel *model);
 const char *ddh_model_summary(const DdhModel *model);
 const char *ddh_model_parameter(const DdhModel *model, int index); /* of distortion[index], or NULL */
-int ddh_model_distortion_size(const DdhModel *model);              /* 0, 6 for r, 21 for A */
+int ddh_model_distortion_size(const DdhModel *model); /* of its own variables: 6 for r, 21 for A, 1 for c */
+bool ddh_model_saturates(const DdhModel *model);      /* its two parameters are a modulus and a saturation */
+bool ddh_model_shows_r(const DdhModel *model);        /* results at a point have ddh_distortion() as r */
 
 typedef struct {
     const DdhModel *model;
@@ -57,6 +59,7 @@ typedef struct {
     double typical;            /* a usual value, in units of k0^dimension */
     bool optional;             /* it is 0 if it is left out */
     bool measured;             /* a fit leaves it alone unless it is named */
+    bool is_ratio;             /* it is 1, not 0, if it is left out */
 } DdhParameter;
 
 /* The keys of a card that go together. Elasticity and k0 count as laws, and so does each spelling. */
@@ -137,12 +140,25 @@ double ddh_distortion_limit(const DdhMaterial *material); /* |r| or |A| at the p
 
 enum { DDH_STRESS = 0, DDH_PLASTIC_STRAIN = 6, DDH_P = 12, DDH_K = 13, DDH_BACKSTRESSES = 14 };
 
+typedef struct {
+    char name[32];
+    int at, size; /* its place in the state; 1 for a scalar, 6 for a tensor, 21 for one of fourth order */
+    bool is_own;  /* it comes from a file of DDH_MODELS */
+} DdhVariable;
+
+enum { DDH_MAX_VARIABLES = 64 };
+
 int ddh_state_size(const DdhMaterial *material);
+int ddh_variables(const DdhMaterial *material, DdhVariable variables[DDH_MAX_VARIABLES]); /* in order */
 int ddh_distortion_offset(const DdhMaterial *material);
 void ddh_initial_state(const DdhMaterial *material, double *state);
+/* Turns a virgin state so that the card's x, y and z, those of r0 and of the anisotropy, lie along these
+ * rows. */
+void ddh_orient(const DdhMaterial *material, const double axes[3][3], double *state);
+bool ddh_has_anisotropy(const DdhMaterial *material);
 void ddh_strain(const DdhMaterial *material, const double *state, double strain[6]);
 void ddh_backstress(const DdhMaterial *material, const double *state, double alpha[6]);
-/* r; for a fourth-order A, the tensor A : alpha, which has no units either; else zero. */
+/* r, or what stands for it and has no units either: A : alpha, or c alpha; else zero. */
 void ddh_distortion(const DdhMaterial *material, const double *state, double r[6]);
 bool ddh_has_nonproportionality(const DdhMaterial *material);
 double ddh_nonproportionality(const DdhMaterial *material, const double *state); /* N, or 0 */

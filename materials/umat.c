@@ -1,6 +1,6 @@
 /* The entry that Abaqus calls: Fortran arguments, components 11 22 33 12 13 23, engineering shear strains
  * and a column-major tangent. docs/umat.md has the layout of PROPS and STATEV. */
-#include "model.h"
+#include "state/state.h"
 #include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
@@ -16,9 +16,9 @@ static const int *component_order(int direct, int shear)
 static const char *input_fault(Composed *composed, const double *props, int nprops, int nstatv,
                                const int *order)
 {
-    DdhMaterial *material = &composed->material; /* only further laws need composing, which takes longer */
+    DdhMaterial *material = &composed->fields; /* only further terms need composing, which takes longer */
     if (!(ddh_from_properties(material, props, nprops) || ddh_assemble_properties(composed, props, nprops)) ||
-        !ddh_admissible(material))
+        !ddh_admissible_by(material, QUICK_REFUSALS))
         return "the constants are not an admissible card; print them with ddh check --umat";
     if (nstatv < ddh_state_size(material) - 6) return "*DEPVAR is too small; print it with ddh check --umat";
     return order ? NULL : "use solid, plane-strain, axisymmetric or plane-stress elements";
@@ -86,7 +86,7 @@ void umat_(double *stress, double *statev, double *ddsdde, double *sse, double *
 {
     const int *order = component_order(*ndi, *nshr), n = *ndi + *nshr;
     Composed composed;
-    const DdhMaterial *material = &composed.material;
+    const DdhMaterial *material = &composed.fields;
     const char *fault = input_fault(&composed, props, *nprops, *nstatv, order);
     if (fault) {
         fprintf(stderr, "ddh UMAT, element %d: %s\n", *noel, fault);

@@ -52,8 +52,8 @@ static void report_point(const Simulation *simulation, Row *row)
     put(row, NULL, Q_K, 0, state[DDH_K]);
     ddh_backstress(material, state, tensor);
     put_components(row, NULL, Q_BACKSTRESS, tensor);
-    if (ddh_model_distortion_size(material->model) == 6)
-        put_components(row, NULL, Q_DISTORTION, &state[ddh_distortion_offset(material)]);
+    ddh_distortion(material, state, tensor);
+    if (ddh_model_shows_r(material->model)) put_components(row, NULL, Q_DISTORTION, tensor);
     const double energy = ddh_stored_energy(material, state);
     put(row, NULL, Q_STORED_ENERGY, 0, energy);
     put(row, NULL, Q_DISSIPATION, 0,

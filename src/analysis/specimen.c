@@ -94,16 +94,15 @@ static Text name_point(const Simulation *simulation, int point)
     return name_gauss_point(mesh, cell, point);
 }
 
-/* Turns r0 from the card's axes, which are axial, hoop and radial, to those of the mesh. */
-static void orient_distortion(const Cylinder *orientation, Vector x, const DdhMaterial *material,
-                              double *state)
+/* The card's x, y and z are axial, hoop and radial. */
+static void orient_card(const Cylinder *orientation, Vector x, const DdhMaterial *material, double *state)
 {
-    if (ddh_model_distortion_size(material->model) != 6) return;
-    Vector basis[3], mesh_axes[3];
-    double r0[6], *r = &state[ddh_distortion_offset(material)];
+    Vector basis[3];
     cylindrical_basis(orientation, x, basis);
-    for (int i = 0; i < 3; i++) mesh_axes[i] = (Vector){basis[2][i], basis[1][i], basis[0][i]};
-    turn_tensor(mesh_axes, memcpy(r0, r, sizeof r0), r);
+    const Vector radial = basis[0], hoop = basis[1], axial = basis[2];
+    const double axes[3][3] = {
+        {axial[0], axial[1], axial[2]}, {hoop[0], hoop[1], hoop[2]}, {radial[0], radial[1], radial[2]}};
+    ddh_orient(material, axes, state);
 }
 
 /* Lists every Gauss point, cell by cell, and gives it its initial state. */
@@ -129,7 +128,7 @@ static Body start_body(const Specimen *specimen)
             APPEND(body.points, body.point_count,
                    (IntegrationPoint){material, state - body.now, .volume = volume});
             ddh_initial_state(material, state);
-            if (c->has_orientation) orient_distortion(&c->orientation, map.x, material, state);
+            if (c->has_orientation) orient_card(&c->orientation, map.x, material, state);
             specimen->cell_errors[cell - mesh->cells].volume += volume;
         }
     adopt(mesh->arena, body.points, free);

@@ -37,7 +37,7 @@ Diagnostic material_failure(DdhStatus status)
 {
     if (status == DDH_NOT_CONVEX)
         return (Diagnostic){LOST_CONVEXITY, ddh_status_text(status),
-                            "start from |r0| <= 1.5 A2, or use ddh-saturating"};
+                            "with ddh, start from |r0| <= 1.5 A2, or use ddh-saturating; else distort less"};
     return (Diagnostic){NOT_CONVERGED, ddh_status_text(status), "check the material for softening"};
 }
 

@@ -7,13 +7,20 @@ bool lies_in(const char *path, const char *section)
     return !strncasecmp(section, path, length) && (path[length] == 0 || path[length] == '.');
 }
 
-/* A whole section leaves out what is usually measured by itself: nu, r0 and a curve. */
+/* A whole section leaves out what is usually measured by itself: nu, r0 and a curve. It leaves out
+ * the ratios of anisotropy too, but for those that the card names. */
 bool is_free(const Entry *free_list, const char *path, const DdhParameter *parameter)
 {
+    const bool by_name_only = parameter->measured || parameter->is_ratio;
     FOR_EACH (item, free_list)
-        if (lies_in(path, expect(item, SCALAR)->value) && (!parameter->measured || strchr(item->value, '.')))
+        if (lies_in(path, expect(item, SCALAR)->value) && (!by_name_only || strchr(item->value, '.')))
             return true;
-    return !free_list && !parameter->measured;
+    return !free_list && !by_name_only;
+}
+
+static bool is_named_ratio(const Entry *card, DdhValue value)
+{
+    return value.parameter->is_ratio && child(child(card, value.term->law->section), value.parameter->name);
 }
 
 Parameters list_parameters(Entry *card, const Entry *free_list, Values *values)
@@ -28,8 +35,9 @@ Parameters list_parameters(Entry *card, const Entry *free_list, Values *values)
         values->of[n] = value.value;
         ddh_value_range(&list.start, values->of, n, range);
         list.is_derived[n] = range[0] == range[1];
-        list.is_free[n] =
-            !list.is_derived[n] && !is_abscissa && is_free(free_list, value.path, value.parameter);
+        DdhParameter parameter = *value.parameter;
+        if (is_named_ratio(card, value)) parameter.is_ratio = false;
+        list.is_free[n] = !list.is_derived[n] && !is_abscissa && is_free(free_list, value.path, &parameter);
         check_limit(card->location, "free values", list.free_count + list.is_free[n], MAX_FREE,
                     "name fewer in free");
         if (list.is_free[n]) list.free_index[list.free_count++] = n;
@@ -140,8 +148,11 @@ void write_card(FILE *file, const Parameters *parameters, const Values *values)
     Entry *card = parse_document("", phrase("model: %s", ddh_model_name(parameters->start.model)));
     for (int n = 0; n < parameters->count; n++) {
         const DdhValue start = ddh_value_at(&parameters->start, n);
-        if (values->of[n] != 0 || !start.parameter->optional || !start.parameter->measured)
-            set_value(card, start.path, values->of[n]);
+        const bool is_left_out =
+            start.parameter->is_ratio
+                ? values->of[n] == 1 && !is_named_ratio(parameters->card, start)
+                : values->of[n] == 0 && start.parameter->optional && start.parameter->measured;
+        if (!is_left_out) set_value(card, start.path, values->of[n]);
     }
     write_document(file, card);
 }

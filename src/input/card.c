@@ -64,7 +64,10 @@ static void read_term(Card *card, const Entry *map, const DdhLaw *law, int item)
     while (p[count].name) count++;
     double *values = keep(count, sizeof *values);
     for (int i = 0; i < count; i++)
-        if (!p[i].optional || child(map, p[i].name)) values[i] = read_value(required(map, p[i].name), &p[i]);
+        if (!p[i].optional || child(map, p[i].name))
+            values[i] = read_value(required(map, p[i].name), &p[i]);
+        else if (p[i].is_ratio)
+            values[i] = 1;
     card->terms[card->count++] = (DdhTerm){law, item, count, values};
 }
 
@@ -88,7 +91,8 @@ static void read_terms(Card *card, Entry *map, const char *path, int item)
     for (int i = 0; (law = ddh_law_at(i)); i++) {
         const DdhParameter *p = ddh_law_parameter(law, card->model, 0);
         if (!p || strcmp(law->section, path) != 0) continue;
-        const bool needed = law->required ? word_index(excluded.s, p->name) < 0 : !map || !map->count;
+        const bool is_empty = !map || (!map->count && !p->is_ratio);
+        const bool needed = law->required ? word_index(excluded.s, p->name) < 0 : is_empty;
         if (needed || given_key(card, map, law)) read_term(card, map, law, item);
     }
 }
@@ -107,7 +111,7 @@ static void read_sections(Card *card, Entry *map, const char *path)
         if (section && !first)
             refuse(section->location, phrase("%s has no %s", ddh_model_name(card->model), law->name),
                    "remove this, or choose another model");
-        if (!section && !(first && first->optional)) continue;
+        if (!section && !(first && first->optional && first->measured)) continue; /* r0 is always there */
         if (section && law->rows) {
             read_table(card, section, law);
         } else if (section && law->items) {
@@ -144,11 +148,18 @@ static Location location_of(const Entry *card, const char *key)
     return (item ? item : section ? section : card)->location;
 }
 
+static bool has_further_isotropic_terms(const DdhMaterial *material)
+{
+    for (int i = 0; ddh_term_at(material, i); i++)
+        if (key_in("isotropic", ddh_term_at(material, i)->law)) return true;
+    return false;
+}
+
 /* A metal yields at a strain of 1e-4 to 1e-2. A huge or a round k0 with no hardening means "elastic". */
 static void check_units(const Entry *card, const DdhMaterial *m)
 {
     const double yield_strain = m->k0 / m->E;
-    const bool hardens = m->kappa1 > 0 || m->backstresses > 0;
+    const bool hardens = m->kappa1 > 0 || m->backstresses > 0 || has_further_isotropic_terms(m);
     const bool elastic =
         yield_strain > 1e4 || (!hardens && m->k0 >= 1e6 && m->k0 == pow(10, round(log10(m->k0))));
     if ((yield_strain > 0.05 && !elastic) || yield_strain < 1e-5)
@@ -157,18 +168,27 @@ static void check_units(const Entry *card, const DdhMaterial *m)
              "give E, k0 and the hardening in one unit, as all in MPa");
 }
 
+static DiagnosticKind kind_of(const DdhCondition *condition)
+{
+    if (strstr(condition->key, "distortion") || strstr(condition->key, "kinematic"))
+        return DOUBTFUL_DISTORTION;
+    return word_index("isotropic.curve anisotropy", condition->key) >= 0 ? UNITS : SOFTENING;
+}
+
+/* A curve in the wrong unit may seem to soften, which is then not worth a word. */
 void judge_card(Entry *card, const DdhMaterial *material)
 {
     DdhCondition conditions[DDH_MAX_CONDITIONS];
     const int count = ddh_conditions(material, conditions);
+    bool curve_is_doubtful = false;
     for (DdhSeverity severity = DDH_REFUSE; severity > DDH_INFORM; severity--)
         FOR_ALL (c, conditions, count) {
             if (c->holds || c->severity != severity) continue;
             const Text cause = text("\"%s\" does not hold (it is %g)", c->statement, c->value);
             if (severity == DDH_REFUSE) refuse(location_of(card, c->key), cause.s, c->advice);
-            warn(strstr(c->key, "distortion") || strstr(c->key, "kinematic") ? DOUBTFUL_DISTORTION
-                                                                             : SOFTENING,
-                 location_of(card, c->key), cause.s, c->advice);
+            if (curve_is_doubtful && !strcmp(c->key, "isotropic")) continue;
+            curve_is_doubtful = curve_is_doubtful || !strcmp(c->key, "isotropic.curve");
+            warn(kind_of(c), location_of(card, c->key), cause.s, c->advice);
         }
 }
 

@@ -2,7 +2,7 @@
  * the body stops at the first. Newton's method may land on a later one, or on none, above all from a plateau.
  * So the way that an attempt took is searched for a hump that bears the stress, and the solve starts again on
  * its rising side. */
-#include "forward.h"
+#include "state/forward.h"
 #include "stepping/body.h"
 #include "tensor.h"
 

@@ -6,7 +6,7 @@
  * point's last rate. One backward Euler solve then finds b, so the substep ends in equilibrium and on the
  * yield surface. With D = dp (n_1 - n_0) / 2, the error is D (b - a) / dp + O(D dp): the rule is of second
  * order, and exact where the normal does not turn. The hardening variables follow likewise. */
-#include "forward.h"
+#include "state/forward.h"
 #include "stepping/body.h"
 #include "tensor.h"
 
@@ -101,7 +101,10 @@ static double first_order_error(const Yielding *y)
     const DdhMaterial *material = y->material;
     const Hardening *ends = y->hardening;
     double forward[DDH_MAX_STATE];
-    ddh_flow_forward(material, y->before, y->xi[0], y->dp, forward);
+    if (y->forward > 0)
+        ddh_flow_forward(material, y->before, y->xi[0], y->dp, forward);
+    else /* the result is one step of each law too, which would hide that law's own error */
+        ddh_flow_opposite(material, y->before, y->xi[0], y->dp, forward);
     const Hardening other = hardening_of(material, forward);
     const double of_hardening =
         hardening_difference(&ends[1], &other, size_by_rate(y, ends[0].alpha, ends[1].alpha, ends[1].k),

@@ -25,5 +25,12 @@ class Shape(Test):
     def test_higher_layer(self):
         self.assertIn("higher layer", self.check(1, solver__a_h='#include "analysis/case.h"\n'))
 
+    def test_the_rooms_of_the_materials(self):
+        self.folder = self.folder / "materials"
+        self.folder.mkdir()
+        self.assertEqual(self.check(0, state__a_h='#include "laws/b.h"\n'), "")
+        self.assertIn("higher layer", self.check(1, laws__c_h='#include "state/a.h"\n'))
+        self.assertIn("lies in no layer", self.check(1, attic__d_c=""))
+
     def test_declaration_outside_a_header(self):
         self.assertIn("belongs in a header", self.check(1, mesh__a_c="void other(void);\n"))

@@ -1,4 +1,6 @@
-/* What every model and every law in the tables inherits. Usage: properties [updates a model]. */
+/* What every model and every law in the tables inherits.
+ * Usage: properties [UPDATES [MODEL]], with the number of updates for each model. The MODEL "own" stands for
+ * the models and laws of DDH_MODELS. */
 #include "sampling.h"
 #include <setjmp.h>
 #include <stdarg.h>
@@ -9,6 +11,7 @@
 #include <cmocka.h>
 
 static long updates = 20000;
+static const char *only_model; /* or NULL for all */
 
 static double distance(const double *a, const double *b, int count)
 {
@@ -107,11 +110,15 @@ static void next_increment(const DdhMaterial *card, double increment[6])
 }
 
 /* Dissipation is promised while the distortion's own part of it is not negative, N does not scale the
- * back-stresses, no term of a sum is negative, and a sum of distortions starts within its limit. */
+ * back-stresses, no term of a sum is negative, and a sum of distortions starts within its limit. Nothing is
+ * promised for what comes from DDH_MODELS. */
 static bool dissipates(const DdhMaterial *card, const double *state)
 {
     const char *name = ddh_model_name(card->model);
     double r[6], A2 = card->distortion[1];
+    for (int i = 0; ddh_term_at(card, i); i++)
+        if (ddh_law_row(ddh_term_at(card, i)->law) >= FIRST_OWN_LAW) return false;
+    if (card->model->row >= FIRST_OWN_MODEL) return false;
     const bool starts_beyond_limit = tensor_norm(card->r0) * fmax(A2, 1 / (1.5 * A2)) > 1;
     ddh_distortion(card, state, r);
     for (int i = 0; i < ddh_value_count(card); i++) {
@@ -169,13 +176,18 @@ static void check_step(const DdhMaterial *card, const double *before, const doub
 /* One path, followed by three twins: as drawn, in turned axes, and in Pa. */
 static void walk(const DdhMaterial card, const DdhMaterial pascal, Tally *tally)
 {
-    DdhMaterial turned = card;
     double Q[3][3], increment[6] = {0}, other[6], tangent[6][6];
     double before[DDH_MAX_STATE] = {0}, after[DDH_MAX_STATE], in_turned[DDH_MAX_STATE], in_pa[DDH_MAX_STATE];
     random_rotation(Q);
-    rotate(Q, card.r0, turned.r0);
-    ddh_initial_state(&card, before), ddh_initial_state(&turned, in_turned),
-        ddh_initial_state(&pascal, in_pa);
+    ddh_initial_state(&card, before);
+    ddh_initial_state(&pascal, in_pa);
+    DdhMaterial turned = card; /* a caller may change the fields of a copy */
+    const double axes[3][3] = {
+        {Q[0][0], Q[1][0], Q[2][0]}, {Q[0][1], Q[1][1], Q[2][1]}, {Q[0][2], Q[1][2], Q[2][2]}};
+    const bool by_fields = !ddh_has_anisotropy(&card) && one_in(2);
+    if (by_fields) rotate(Q, card.r0, turned.r0);
+    ddh_initial_state(&turned, in_turned);
+    if (!by_fields) ddh_orient(&turned, axes, in_turned);
     for (int n = 0; n < 12; n++) {
         next_increment(&card, increment);
         memcpy(after, before, sizeof after);
@@ -208,10 +220,16 @@ static void walk(const DdhMaterial card, const DdhMaterial pascal, Tally *tally)
 static void for_each_kind(void (*check)(const DdhModel *model, int law, long count), long count)
 {
     for (int m = 0; ddh_model_at(m); m++) {
-        check(ddh_model_at(m), NO_LAW, count);
+        const DdhModel *model = ddh_model_at(m);
+        const bool only_own = only_model && !strcmp(only_model, "own");
+        const bool whole =
+            !only_model || !strcmp(only_model, ddh_model_name(model)) || (only_own && m >= FIRST_OWN_MODEL);
+        if (whole) check(model, NO_LAW, count);
         for (int law = 0; ddh_law_at(law); law++)
-            if (is_further(ddh_law_at(law), ddh_model_at(m))) check(ddh_model_at(m), law, count / 20);
-        check(ddh_model_at(m), ANY_LAWS, count / 5);
+            if (law != ROW_first_distortion && is_further(ddh_law_at(law), model) &&
+                (whole || (only_own && law >= FIRST_OWN_LAW)))
+                check(model, law, count / 20);
+        if (whole) check(model, ANY_LAWS, count / 5);
     }
 }
 
@@ -273,13 +291,11 @@ static void plane_stress_tangent(void **unused)
 static void loads_on_curves(void **unused)
 {
     (void)unused;
-    int curve = 0;
-    while (ddh_law_at(curve) != &ddh_curve.card) curve++;
     for (int path = 0; path < updates / 10; path++) {
         const DdhMaterial plain = {ddh_model_at(0), 2e5, 0.3, 200,
                                    .kappa1 = one_in(2) ? 0 : log_uniform(1, 1e4)};
         double properties[DDH_MAX_PROPERTIES], state[DDH_MAX_STATE], load[6];
-        const int count = add_term(properties, ddh_to_properties(&plain, properties), curve, 0, &plain);
+        const int count = add_term(properties, ddh_to_properties(&plain, properties), ROW_curve, 0, &plain);
         DdhMaterial *card = ddh_with_properties(properties, count, NULL);
         ddh_initial_state(card, state);
         for (int n = 0; n < 8; n++) {
@@ -304,8 +320,9 @@ static bool prestrain(const DdhMaterial *card, double *state, double increment[6
     return fabs(ddh_yield_function(card, state, state)) < 1e-9 * card->k0 * card->k0;
 }
 
-/* Kp = -df/dlambda at fixed stress, and the rates are the limit of the return mapping. */
-static void check_rates(const DdhMaterial *card, const double *state)
+/* Kp = -df/dlambda at fixed stress, and the rates are the limit of the return mapping. False if the step
+ * for the latter fails. */
+static bool check_rates(const DdhMaterial *card, const double *state)
 {
     double rates[DDH_MAX_STATE], moved[DDH_MAX_STATE], increment[6], f[2];
     const double Kp = ddh_plastic_rates(card, state, rates), lambda = 1e-6 / card->E,
@@ -319,22 +336,25 @@ static void check_rates(const DdhMaterial *card, const double *state)
 
     const double strain = 1e-7 * fmin(yield_strain(card), 1e-3);
     for (int i = 0; i < 6; i++) increment[i] = strain * g[i] / tensor_norm(g);
-    if (ddh_update(card, state, increment, moved, NULL) != DDH_OK) return;
+    if (ddh_update(card, state, increment, moved, NULL) != DDH_OK) return false;
     const double step = (moved[DDH_P] - state[DDH_P]) / rates[DDH_P];
     for (int i = DDH_K; i < ddh_state_size(card); i++) rates[i] = state[i] + step * rates[i];
     const int count = ddh_state_size(card) - DDH_K;
     assert_true(distance(&moved[DDH_K], &rates[DDH_K], count) <
                 1e-3 * distance(&moved[DDH_K], &state[DDH_K], count) + 1e-11 * state[DDH_K]);
+    return true;
 }
 
 static void rates_of_cards(const DdhModel *model, int law, long count)
 {
+    int compared = 0;
     for (int path = 0; path < count; path++) {
         DdhMaterial *card = random_material(model, law);
         double state[DDH_MAX_STATE], increment[6];
-        if (prestrain(card, state, increment)) check_rates(card, state);
+        compared += prestrain(card, state, increment) && check_rates(card, state);
         ddh_free(card);
     }
+    assert_in_range(compared, count / 2, count);
 }
 
 static void plastic_modulus(void **unused)
@@ -347,15 +367,14 @@ static void plastic_modulus(void **unused)
 static void general_return_equals_the_special_ones(void **unused)
 {
     (void)unused;
-    int H = 0;
-    while (ddh_law_at(H) != &ddh_linear_hardening.card) H++;
-    for (int m = 0; ddh_model_at(m); m++)
+    long compared = 0;
+    for (int m = 0; m <= ROW_r_model; m++)
         for (int path = 0; path < updates / 50; path++) {
             const DdhMaterial plain = random_card(ddh_model_at(m));
             double properties[DDH_MAX_PROPERTIES], one[DDH_MAX_STATE], other[DDH_MAX_STATE], increment[6],
                 tangents[2][6][6];
             const int count = ddh_to_properties(&plain, properties);
-            memcpy(&properties[count], (double[]){H, 0, 1, 0}, 4 * sizeof *properties);
+            memcpy(&properties[count], (double[]){ROW_linear_hardening, 0, 1, 0}, 4 * sizeof *properties);
             DdhMaterial *general = ddh_with_properties(properties, count + 4, NULL);
             assert_true(ddh_state_size(general) > ddh_state_size(&plain));
             ddh_initial_state(&plain, one);
@@ -366,9 +385,20 @@ static void general_return_equals_the_special_ones(void **unused)
                 assert_int_equal(ddh_update(general, other, increment, other, tangents[1]), DDH_OK);
                 assert_true(distance(one, other, ddh_state_size(&plain)) < 1e-8 * plain.k0);
                 assert_true(distance(*tangents[0], *tangents[1], 36) < 1e-6 * plain.E);
+                compared++;
             }
             ddh_free(general);
         }
+    const long planned = (ROW_r_model + 1) * (updates / 50) * 6;
+    assert_in_range(compared, planned * 9 / 10, planned);
+}
+
+static bool is_bounded_by_convexity(DdhValue value)
+{
+    static const char *const ends[] = {".A2", ".rho2", ".c2", ".cross", "anisotropy.zz"};
+    for (size_t i = 0; i < sizeof ends / sizeof *ends; i++)
+        if (strstr(value.path, ends[i])) return true;
+    return false;
 }
 
 /* PROPS and values both give the card back, and values that are drawn in their ranges keep it convex. */
@@ -378,7 +408,8 @@ static void round_trips(const DdhModel *model, int law, long count)
         DdhMaterial *card = random_material(model, law), plain;
         double values[DDH_MAX_VALUES], properties[2][DDH_MAX_PROPERTIES], range[2];
         const int length = ddh_to_properties(card, properties[0]);
-        assert_true(ddh_from_properties(&plain, properties[0], length) == (law == NO_LAW));
+        assert_true(ddh_from_properties(&plain, properties[0], length) ==
+                    (law == NO_LAW && !ddh_model_parameter(model, 2)));
         assert_null(ddh_with_properties(properties[0], length - 1, NULL));
         values_of(card, values);
         assert_ptr_equal(ddh_with_values(card, values, card), card);
@@ -388,7 +419,7 @@ static void round_trips(const DdhModel *model, int law, long count)
             const DdhValue value = ddh_value_at(card, i);
             assert_int_equal(ddh_value_index(card, value.path), i);
             ddh_value_range(card, values, i, range);
-            if (!strstr(value.path, "A2") && !strstr(value.path, "rho2")) continue;
+            if (model->row >= FIRST_OWN_MODEL || !is_bounded_by_convexity(value)) continue;
             values[i] = isfinite(range[1]) ? uniform(range[0], range[1]) : range[0] * uniform(1, 3);
         }
         assert_true(ddh_admissible(ddh_with_values(card, values, card)));
@@ -420,6 +451,7 @@ static void voce_round_trip(void **unused)
 static void batches_of_card(const DdhModel *model, int law, long count)
 {
     enum { POINTS = 19 };
+    long compared = 0;
     for (int path = 0; path < count; path++) {
         DdhMaterial *card = random_material(model, law);
         const int size = ddh_state_size(card), points = (int)uniform(1, POINTS + 1);
@@ -448,9 +480,11 @@ static void batches_of_card(const DdhModel *model, int law, long count)
             if (n == (int)failed) break;
             assert_true(distance(alone, &after[n * size], size) < 1e-9 * (card->k0 + tensor_norm(alone)));
             assert_true(distance(*tangent, *tangents[n], 36) < 1e-7 * (card->E + fabs(tangent[0][0])));
+            compared++;
         }
         ddh_free(card);
     }
+    assert_in_range(compared, 2 * count, POINTS * count);
 }
 
 static void batches(void **unused)
@@ -460,11 +494,13 @@ static void batches(void **unused)
 }
 
 /* Each instruction set's own path does most points itself, and gives them what ddh_update() does. */
-static void check_lanes(LaneUpdate *update)
+static void check_lanes(const Returns *returns, bool plain)
 {
     long points = 0, left_over = 0;
-    for (int path = 0; path < updates / 10; path++) {
-        const DdhMaterial card = random_card(ddh_model_at(path % 4));
+    for (int path = 0; path < updates / (plain ? 10 : 40); path++) {
+        DdhMaterial *drawn = plain ? random_material(ddh_model_at(path % 4), NO_LAW)
+                                   : random_material(ddh_model_at(path % FIRST_OWN_MODEL), ANY_LAWS);
+        const DdhMaterial card = *drawn;
         double states[2][DDH_LANES][DDH_MAX_STATE], loads[DDH_LANES][6], values[6][DDH_LANES],
             tangents[6][6][DDH_LANES];
         const double *before[DDH_LANES];
@@ -476,7 +512,7 @@ static void check_lanes(LaneUpdate *update)
             before[lane] = states[0][lane];
             after[lane] = states[1][lane];
         }
-        const unsigned left = update(&card, DDH_LANES, before, values, after, tangents);
+        const unsigned left = returns->lanes(&card, DDH_LANES, before, values, after, tangents);
         for (int lane = 0; lane < DDH_LANES; lane++, points++) {
             left_over += left >> lane & 1U;
             if (left >> lane & 1U) continue;
@@ -486,9 +522,15 @@ static void check_lanes(LaneUpdate *update)
             for (int i = 0; i < 6; i++) {
                 assert_true(values[i][lane] == after[lane][i]);
                 for (int j = 0; j < 6; j++)
-                    assert_true(fabs(tangent[i][j] - tangents[i][j][lane]) < 1e-8 * card.E);
+                    assert_true(fabs(tangent[i][j] - tangents[i][j][lane]) < (plain ? 1e-8 : 1e-7) * card.E);
             }
+            double own[DDH_MAX_STATE];
+            memcpy(own, before[lane], sizeof own);
+            assert_int_equal(returns->alone(composed_form(&card), before[lane], loads[lane], own, NULL),
+                             DDH_OK);
+            assert_true(distance(alone, own, ddh_state_size(&card)) < 1e-8 * card.k0);
         }
+        ddh_free(drawn);
     }
     assert_true(left_over < points / 50);
 }
@@ -496,16 +538,25 @@ static void check_lanes(LaneUpdate *update)
 static void instruction_sets(void **unused)
 {
     (void)unused;
-    check_lanes(ddh_lanes_baseline);
+    for (int plain = 0; plain < 2; plain++) {
+        check_lanes(&ddh_returns_1, plain);
+        check_lanes(&ddh_returns_2, plain);
 #ifdef __x86_64__
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) check_lanes(ddh_lanes_avx2);
-    if (__builtin_cpu_supports("avx512f")) check_lanes(ddh_lanes_avx512f);
+        if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+            check_lanes(&ddh_returns_4, plain);
+        if (__builtin_cpu_supports("avx512f")) check_lanes(&ddh_returns_8, plain);
 #endif
+    }
 }
 
 int main(int argc, char **argv)
 {
     if (argc > 1) updates = strtol(argv[1], NULL, 10);
+    if (argc > 2) only_model = argv[2];
+    if (only_model && strcmp(only_model, "own") != 0 && !ddh_model_named(only_model)) {
+        fprintf(stderr, "this build has no model \"%s\"\n", only_model);
+        return 2;
+    }
     const struct CMUnitTest tests[] = {cmocka_unit_test(random_paths),
                                        cmocka_unit_test(plane_stress_tangent),
                                        cmocka_unit_test(loads_on_curves),

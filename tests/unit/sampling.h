@@ -2,8 +2,10 @@
 #ifndef SAMPLING_H
 #define SAMPLING_H
 
-#include "model.h"
+#include "return/return.h"
 #include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static uint64_t seed = 1;
@@ -37,7 +39,20 @@ static inline void random_tensor(double length, bool deviatoric, double a[6])
     for (int i = 0; i < 6; i++) a[i] *= scale;
 }
 
-/* Any model: the distortion's parameters are drawn until the library accepts them. */
+/* Within a factor of 17 of the typical value, or at an end of the range. A ratio is within a factor of 1.5.
+ */
+static inline double random_value(const DdhParameter *parameter, double k0)
+{
+    if (parameter->is_ratio) return one_in(4) ? 1 : log_uniform(1 / 1.5, 1.5);
+    const double typical = parameter->typical != 0 ? parameter->typical : 1;
+    const double value = typical * pow(k0, parameter->dimension) * log_uniform(1.0 / 17, 17);
+    if (parameter->low < 0 && parameter->dimension == 1 && one_in(4)) return -value / 17;
+    if (parameter->low < 0 && parameter->dimension == 0 && one_in(4)) return fmax(-value, parameter->low);
+    return parameter->low == 0 && one_in(8) ? 0 : fmax(fmin(value, parameter->high), parameter->low);
+}
+
+/* Any model: the distortion's parameters are drawn until the library accepts them. A model of one's own
+ * may need more than the fields, so only random_material() asks for it. */
 static inline DdhMaterial random_card(const DdhModel *model)
 {
     for (;;) {
@@ -49,7 +64,13 @@ static inline DdhMaterial random_card(const DdhModel *model)
             card.a1[i] = zero_or(1e2, 2e6), card.a2[i] = zero_or(0.5, 20) / card.k0;
             alpha += card.a2[i] > 0 ? 1 / card.a2[i] : 0;
         }
-        if (ddh_model_distortion_size(model) == 6) {
+        if (model->row >= FIRST_OWN_MODEL) {
+            for (int i = 0; i < 2 && ddh_model_parameter(model, i); i++)
+                card.distortion[i] = random_value(&model->equations->parameters[i], card.k0);
+        } else if (model->row == ROW_alpha_model) {
+            card.distortion[1] = fmax(alpha * alpha, 1) * (1 + log_uniform(0.05, 10));
+            card.distortion[0] = zero_or(10, 1e4) / (card.k0 * card.distortion[1]);
+        } else if (ddh_model_distortion_size(model) == 6) {
             card.distortion[0] = zero_or(10, 1e4) / card.k0;
             card.distortion[1] = one_in(2) ? uniform(-0.3, 0.763) : 1 + log_uniform(0.01, 5);
             random_tensor(one_in(4) ? 0 : uniform(0, 1.06), true, card.r0);
@@ -57,7 +78,7 @@ static inline DdhMaterial random_card(const DdhModel *model)
             card.distortion[1] = 0.5478 * alpha * alpha * (1 + zero_or(0.01, 10));
             card.distortion[0] = zero_or(10, 1e4) / (card.k0 * fmax(card.distortion[1], 1));
         }
-        if (ddh_admissible(&card)) return card;
+        if (model->row >= FIRST_OWN_MODEL || ddh_admissible(&card)) return card;
     }
 }
 
@@ -67,15 +88,8 @@ enum { NO_LAW = -1, ANY_LAWS = -2 };
 static inline bool is_further(const DdhLaw *card, const DdhModel *model)
 {
     const Law *law = (const Law *)card;
-    return ddh_law_parameter(card, model, 0) && (!law->store || law == &ddh_linear_hardening);
-}
-
-/* Within a factor of 17 of the typical value, or at an end of the range. */
-static inline double random_value(const DdhParameter *parameter, double k0)
-{
-    const double value = parameter->typical * pow(k0, parameter->dimension) * log_uniform(1.0 / 17, 17);
-    if (parameter->low < 0 && parameter->dimension == 1 && one_in(4)) return -value / 17;
-    return parameter->low == 0 && one_in(8) ? 0 : fmin(value, parameter->high);
+    return ddh_law_parameter(card, model, 0) &&
+           (!ddh_has_fields(law, model->equations) || ddh_law_row(card) == ROW_linear_hardening);
 }
 
 /* Appends a term to PROPS. A table rises, with plateaus and steep parts. */
@@ -89,7 +103,7 @@ static inline int add_term(double *properties, int count, int index, int item, c
         *value++ = k += one_in(3) ? 0 : card->k0 * log_uniform(0.001, 0.3);
     }
     for (int i = 0; !law->rows && parameters[i].name; i++) *value++ = random_value(&parameters[i], card->k0);
-    term[0] = index;
+    term[0] = ddh_law_number(index);
     term[1] = item;
     term[2] = (double)(value - &term[3]);
     return (int)(value - properties);
@@ -104,22 +118,50 @@ static inline bool may_jump(const DdhMaterial *material)
     return false;
 }
 
+/* Where alpha can pass its proportional limit, the alpha-model's surface can grow without bound. */
+static inline bool may_open(const DdhMaterial *material)
+{
+    const Material *form = composed_form(material);
+    if (form->model_row != ROW_alpha_model) return false;
+    const double excess = backstress_bound(form) / backstress_limit(form);
+    return distortion_limit(form) * backstress_limit(form) * excess * excess > 0.98;
+}
+
+static inline void print_refusals(const DdhMaterial *material)
+{
+    DdhCondition conditions[DDH_MAX_CONDITIONS];
+    const int count = ddh_conditions(material, conditions);
+    for (const DdhCondition *c = conditions; c < conditions + count; c++)
+        if (!c->holds && c->severity == DDH_REFUSE)
+            printf("\"%s\" does not hold (it is %g); %s\n", c->statement, c->value, c->advice);
+}
+
+static inline void give_up(const DdhModel *model)
+{
+    printf("%s: no card drawn round the typical values is admissible\n", ddh_model_name(model));
+    exit(1);
+}
+
 /* A random card with terms of the law at this place in the table, or of NO_LAW or ANY_LAWS. End it with
  * ddh_free(). */
 static inline DdhMaterial *random_material(const DdhModel *model, int wanted)
 {
-    for (;;) {
+    for (int attempt = 0;; attempt++) {
+        if (attempt == 3000) give_up(model);
         const DdhMaterial card = random_card(model);
-        if (wanted != NO_LAW && card.distortion[1] < 0)
+        if (wanted != NO_LAW && model->row == ROW_printed && card.distortion[1] < 0)
             continue; /* there even rounding grows without limit */
         double properties[DDH_MAX_PROPERTIES];
-        const int head = ddh_to_properties(&card, properties);
+        int head = ddh_to_properties(&card, properties);
+        if (is_further(ddh_law_at(ROW_first_distortion), model))
+            head = add_term(properties, head, ROW_first_distortion, 0, &card);
         int count = head;
         bool recovers[DDH_MAX_BACKSTRESSES] = {false};
         for (int index = 0; ddh_law_at(index); index++) {
             const DdhLaw *law = ddh_law_at(index);
+            if (index == ROW_first_distortion) continue;
             if (!is_further(law, model) || !(index == wanted || (wanted == ANY_LAWS && one_in(2)))) continue;
-            const bool kinematic = ((const Law *)law)->kinematic;
+            const bool kinematic = ((const Law *)law)->recover;
             const int items = kinematic                 ? card.backstresses
                               : law->items && one_in(3) ? (int)uniform(1, law->items + 1)
                                                         : 1;
@@ -130,8 +172,11 @@ static inline DdhMaterial *random_material(const DdhModel *model, int wanted)
             }
         }
         DdhMaterial *material = ddh_with_properties(properties, count, NULL);
-        if ((count > head || wanted == NO_LAW) && ddh_admissible(material) && !may_jump(material))
+        if (!material) continue;
+        if ((count > head || wanted == NO_LAW) && ddh_admissible(material) && !may_jump(material) &&
+            !may_open(material))
             return material;
+        if (attempt > 2990) print_refusals(material);
         ddh_free(material);
     }
 }

@@ -1,0 +1,119 @@
+/* The equations of a plastic step, for any model and laws, as values alone. The unknowns xi and mu give in
+ * turn the distortion, the normal, the flow mu normal, the back-stresses and k. Then
+ *
+ *     xi = trial - 2 G P flow - alpha,   |xi| sqrt(h) = k,
+ *
+ * where P is the identity unless there is anisotropy. Whatever is needed before it can be worked out is a
+ * further unknown, which must equal what it leads to: N, and the normal of a model that reads the flow. */
+#ifndef DDH_EQUATIONS_H
+#define DDH_EQUATIONS_H
+
+#include "state/frame.h"
+#include "state/step.h"
+
+/* A deviator among the unknowns is five coordinates in an orthonormal basis. The last unknown is mu, the last
+ * equation is the yield condition, and N comes just before them. Where the normal is an unknown, the last is
+ * gamma / 3 in place of mu, because that grows steadily along the return while mu may turn back. */
+enum { DIM = 5, XI = 0, NORMAL = DIM, FEWEST = DIM + 1, MOST = 2 * DIM + 2 };
+
+static const double ROOT_2 = 1.4142135623730951, PER_ROOT_6 = 0.408248290463863;
+
+static inline void to_basis(const Real a[6], Real x[DIM])
+{
+    x[0] = (2 * a[0] - a[1] - a[2]) * PER_ROOT_6;
+    x[1] = (a[1] - a[2]) * (ROOT_2 / 2);
+    for (int i = 2; i < DIM; i++) x[i] = ROOT_2 * a[i + 1];
+}
+
+static inline void from_basis(const Real x[DIM], Real a[6])
+{
+    a[0] = 2 * PER_ROOT_6 * x[0];
+    a[1] = -PER_ROOT_6 * x[0] + (ROOT_2 / 2) * x[1];
+    a[2] = -PER_ROOT_6 * x[0] - (ROOT_2 / 2) * x[1];
+    for (int i = 2; i < DIM; i++) a[i + 1] = (ROOT_2 / 2) * x[i];
+}
+
+/* The start of a step. Its tensors are in the model's space. */
+typedef struct {
+    const Material *material;
+    const Real *before;
+    int unknowns;
+    bool is_alone;         /* every lane has the same point */
+    bool reads_flow;       /* the normal is an unknown */
+    double two_G, modulus; /* the latter with the back-stresses' at their start */
+    Frame frame;
+    Real trial[6], alpha[6], k;
+    Real radius, m[6], h, normal[6]; /* at the trial stress */
+    Real per_scale;
+    KnownPowers known;
+} Step;
+
+/* What the unknowns lead to. */
+typedef struct {
+    Real residual[MOST], flow[DIM];
+} Image;
+
+typedef struct {
+    Real normal[6], length, n[6], mu, gamma, alpha[6];
+} Flow;
+
+static inline void flow_along_normal(Step *step, Real amount, Real N, Flow *flow, Real *after)
+{
+    flow->length = tensor_norm(flow->normal);
+    const Real per_length = 1 / flow->length;
+    flow->mu = step->reads_flow ? 3 * amount * per_length : amount;
+    flow->gamma = amount * (step->reads_flow ? ZERO + 3 : flow->length);
+    for (int i = 0; i < 6; i++) flow->n[i] = flow->normal[i] * per_length;
+    move_backstresses(step->material, step->before, flow->n, flow->gamma, N, step->known, after, flow->alpha);
+}
+
+/* `after` takes the variables from p on. Where the unknowns make no sense, a residual is NaN. */
+static void evaluate(Step *step, const Real *x, Image *restrict image, Real *restrict after)
+{
+    const Material *material = step->material;
+    const int last = step->unknowns - 1;
+    const Real N = material->scaling ? x[last - 1] : ZERO;
+    Real xi[6], m[6], normal[6], excess[6];
+    from_basis(&x[XI], xi);
+    const Real radius = tensor_norm(xi), per_radius = 1 / radius;
+    for (int i = 0; i < 6; i++) m[i] = xi[i] * per_radius;
+
+    Flow flow;
+    flow.mu = x[last];
+    Place at = {.m = m, .alpha = step->alpha, .z = NULL, .n = m, .radius = radius, .speed = ZERO};
+    if (step->reads_flow) {
+        from_basis(&x[NORMAL], flow.normal);
+        flow_along_normal(step, x[last], N, &flow, after);
+        at.alpha = flow.alpha;
+        at.n = flow.n;
+        at.speed = sqrt(2.0 / 3) * flow.length * per_radius;
+    }
+    move_distortion(material, step->before, &at, flow.mu * radius, after);
+    const Real root_h = root(shape_and_normal(material, &at, step->reads_flow ? normal : flow.normal));
+    if (step->reads_flow) {
+        for (int i = 0; i < 6; i++) excess[i] = (normal[i] - flow.normal[i]) * (radius * step->per_scale / 3);
+        to_basis(excess, &image->residual[NORMAL]);
+    } else {
+        flow_along_normal(step, x[last], N, &flow, after);
+    }
+
+    const Real dp = sqrt(2.0 / 3) * flow.gamma;
+    after[DDH_P] = step->before[DDH_P] + dp;
+    const Real k = after[DDH_K] = move_size(material, step->before, flow.mu * root_h, after[DDH_P], N, after);
+    image->residual[last] = choose(k > 0, (radius * root_h - k) * step->per_scale, ZERO + NAN);
+    if (material->scaling) {
+        after[material->scaling->state] = N;
+        image->residual[last - 1] =
+            move_nonproportionality(material, step->before, step->alpha, flow.alpha, flow.n, dp) - N;
+    }
+
+    Real relief[6];
+    for (int i = 0; i < 6; i++) relief[i] = flow.mu * flow.normal[i];
+    to_basis(relief, image->flow);
+    for (int twice = 0; twice < 2 && material->anisotropy; twice++) stretch(&material->L, relief);
+    for (int i = 0; i < 6; i++)
+        excess[i] = (step->trial[i] - step->two_G * relief[i] - flow.alpha[i] - xi[i]) * step->per_scale;
+    to_basis(excess, &image->residual[XI]);
+}
+
+#endif

@@ -1,0 +1,412 @@
+/* The general return. It solves the equations R(x) = 0 of equations.h by Newton's method, and where that
+ * strays, by bracketing mu. Every slope is a difference. The lanes have a point each, or if the point is
+ * alone, a difference each. */
+#include "return/equations.h"
+#include "return/return.h"
+#include "state/state.h"
+
+/* The slopes of R, and then their LU factors with the pivots inverted; and the slopes of the flow. */
+typedef struct {
+    Image by[MOST]; /* each unknown */
+} Slopes;
+
+typedef enum { FORWARD, CENTRAL } Differences;
+
+static Real radius_of(const Real *x)
+{
+    Real squared = ZERO;
+    for (int i = XI; i < XI + DIM; i++) squared += x[i] * x[i];
+    return root(squared);
+}
+
+/* Forward differences give the tangent to seven digits, unless a law has a cone or is stiff, the step or
+ * alpha is so long that rounding grows, or the surface is so sharp or so far drawn out that truncation does.
+ */
+static Differences best_differences(const Step *step, const Real *x, Mask lanes)
+{
+    const Real radius = radius_of(x),
+               length = 3 * x[step->unknowns - 1] * step->modulus + tensor_norm(step->alpha);
+    const Mask is_hard = (length > 6 * radius) | (radius > 1.2 * step->k);
+    const bool is_stiff = step->modulus > 4 * step->two_G;
+    return step->material->has_cone || is_stiff || lanes_of(lanes & is_hard) ? CENTRAL : FORWARD;
+}
+
+/* A share of each unknown's own scale. */
+static void choose_widths(const Step *step, const Real *x, Differences kind, Real width[MOST])
+{
+    const double share = kind == FORWARD ? 1e-8 : 1e-6;
+    const int last = step->unknowns - 1;
+    for (int j = 0; j < last; j++) width[j] = j < NORMAL ? share * step->k : ZERO + 2 * share;
+    width[last] = share * (x[last] + step->k / (3 * step->modulus));
+}
+
+static void difference_quotient(Step *step, const Real *x, const Real *change, Real width,
+                                const Image *centre, Differences kind, Image *quotient)
+{
+    const int n = step->unknowns;
+    Real moved[MOST], scratch[DDH_MAX_STATE];
+    Image behind;
+    for (int j = 0; j < MOST; j++) moved[j] = x[j] + change[j];
+    evaluate(step, moved, quotient, scratch);
+    if (kind == CENTRAL) {
+        for (int j = 0; j < MOST; j++) moved[j] = x[j] - change[j];
+        evaluate(step, moved, &behind, scratch);
+        centre = &behind;
+    }
+    const Real per_width = (kind == CENTRAL ? 0.5 : 1) / width;
+    for (int i = 0; i < n; i++)
+        quotient->residual[i] = (quotient->residual[i] - centre->residual[i]) * per_width;
+    for (int i = 0; i < DIM; i++) quotient->flow[i] = (quotient->flow[i] - centre->flow[i]) * per_width;
+}
+
+/* No pivots are needed: the equations of xi are those of a convex surface, and each other has its own. */
+static inline void factorise(int n, Slopes *slopes)
+{
+#pragma GCC unroll 12
+    for (int k = 0; k < n; k++) {
+        Real *restrict column = slopes->by[k].residual;
+        column[k] = 1 / column[k];
+        for (int i = k + 1; i < n; i++) column[i] *= column[k];
+        for (int j = k + 1; j < n; j++) {
+            Real *restrict other = slopes->by[j].residual;
+            const Real factor = other[k];
+            for (int i = k + 1; i < n; i++) other[i] -= column[i] * factor;
+        }
+    }
+}
+
+/* b becomes J^-1 b. */
+static inline void substitute(int n, const Slopes *slopes, Real *restrict b)
+{
+#pragma GCC unroll 12
+    for (int j = 0; j < n; j++)
+#pragma GCC unroll 12
+        for (int i = j + 1; i < n; i++) b[i] -= slopes->by[j].residual[i] * b[j];
+#pragma GCC unroll 12
+    for (int j = n - 1; j >= 0; j--) {
+        b[j] *= slopes->by[j].residual[j];
+#pragma GCC unroll 12
+        for (int i = 0; i < j; i++) b[i] -= slopes->by[j].residual[i] * b[j];
+    }
+}
+
+/* Constant sizes let the loops unroll. */
+static void solve(int n, const Slopes *slopes, Real *b)
+{
+    if (n == FEWEST)
+        substitute(FEWEST, slopes, b);
+    else if (n == FEWEST + 1)
+        substitute(FEWEST + 1, slopes, b);
+    else if (n == FEWEST + DIM)
+        substitute(FEWEST + DIM, slopes, b);
+    else
+        substitute(MOST, slopes, b);
+}
+
+static void differentiate(Step *step, const Real *x, const Image *image, Differences kind, Slopes *slopes)
+{
+    const int n = step->unknowns;
+    Real width[MOST], change[MOST];
+    choose_widths(step, x, kind, width);
+    for (int j = 0; j < MOST; j++) change[j] = ZERO;
+    for (int j = 0; j < n && !step->is_alone; j++) {
+        change[j] = width[j];
+        difference_quotient(step, x, change, width[j], image, kind, &slopes->by[j]);
+        change[j] = ZERO;
+    }
+    for (int first = 0; first < n && step->is_alone; first += WIDTH) {
+        const int count = n - first < WIDTH ? n - first : WIDTH;
+        Real lanes = ZERO, widths = ZERO + 1;
+        Image quotients;
+        for (int lane = 0; lane < WIDTH; lane++) lane_array(&lanes)[lane] = lane;
+        for (int lane = 0; lane < count; lane++) {
+            change[first + lane] = choose(lanes == (double)lane, width[first + lane], ZERO);
+            widths = choose(lanes == (double)lane, width[first + lane], widths);
+        }
+        difference_quotient(step, x, change, widths, image, kind, &quotients);
+        for (int lane = 0; lane < count; lane++) {
+            Image *by = &slopes->by[first + lane];
+            for (int i = 0; i < n; i++) by->residual[i] = lane_array(&quotients.residual[i])[lane] - ZERO;
+            for (int i = 0; i < DIM; i++) by->flow[i] = lane_array(&quotients.flow[i])[lane] - ZERO;
+            change[first + lane] = ZERO;
+        }
+    }
+    if (n == FEWEST)
+        factorise(FEWEST, slopes);
+    else if (n == FEWEST + 1)
+        factorise(FEWEST + 1, slopes);
+    else if (n == FEWEST + DIM)
+        factorise(FEWEST + DIM, slopes);
+    else
+        factorise(MOST, slopes);
+}
+
+typedef struct {
+    Real x[MOST];
+    Image image;
+    Slopes slopes;
+    Real after[DDH_MAX_STATE];
+} Iterate;
+
+/* One more correction, to the flow alone. It keeps the stress smooth in the strain, far below the tolerance.
+ */
+static void polish_flow(int n, Iterate *it)
+{
+    solve(n, &it->slopes, it->image.residual);
+    for (int u = 0; u < n; u++)
+        for (int i = 0; i < DIM; i++) it->image.flow[i] -= it->slopes.by[u].flow[i] * it->image.residual[u];
+}
+
+/* Solves n equations, which are all or all but the last, in the lanes of `open`, and returns those that
+ * converge. The slopes are kept while the error falls fast. If the tangent is wanted they are renewed at the
+ * last iterate but one, so that they serve twice. Errors here are squares. */
+static Mask newton(Step *step, int n, Mask open, bool for_tangent, Iterate *it)
+{
+    const double SLOW = 0.05, CLOSE = 2e-9;
+    Mask converged = ZERO > 0;
+    Real previous = ZERO + INFINITY;
+    int renewals = 0;
+    bool are_new = false, has_last_slopes = false;
+    for (int iteration = 0; iteration < 40; iteration++) {
+        evaluate(step, it->x, &it->image, it->after);
+        Real error = ZERO, correction[MOST];
+        for (int i = 0; i < n; i++) error += it->image.residual[i] * it->image.residual[i];
+        const Real unsolved = it->image.residual[step->unknowns - 1];
+        open &= (error + unsolved * unsolved < INFINITY) & (it->x[step->unknowns - 1] >= 0);
+        const Mask at_rounding = (error <= 1e4 * TOLERANCE * TOLERANCE) & (error > previous / 16);
+        converged |= open & ((error <= TOLERANCE * TOLERANCE) | at_rounding);
+        open &= is_not(converged);
+        /* An iteration that wanders would let rounding choose between several solutions. */
+        if (are_new && renewals > 1) open &= error <= larger(previous, ZERO + NEARLY_THERE * NEARLY_THERE);
+        if (!lanes_of(open) || renewals == 16) break;
+
+        const bool is_slow = iteration == 0 || lanes_of(open & (error > SLOW * SLOW * previous));
+        const bool serves_tangent = for_tangent && !has_last_slopes &&
+                                    !lanes_of(open & (error > CLOSE * CLOSE)) &&
+                                    best_differences(step, it->x, open | converged) == FORWARD;
+        are_new = is_slow || serves_tangent;
+        if (are_new) {
+            const bool struggles = renewals > 2 && !serves_tangent;
+            differentiate(step, it->x, &it->image, struggles ? best_differences(step, it->x, open) : FORWARD,
+                          &it->slopes);
+            has_last_slopes = serves_tangent;
+            if (n < step->unknowns) it->slopes.by[n].residual[n] = ZERO; /* an infinite pivot holds mu */
+            renewals++;
+        }
+        memcpy(correction, it->image.residual, sizeof correction);
+        solve(step->unknowns, &it->slopes, correction);
+        for (int i = 0; i < n; i++) it->x[i] = choose(open, it->x[i] - correction[i], it->x[i]);
+        previous = error;
+    }
+    if (!lanes_of(converged) || n < step->unknowns) return converged;
+    if (for_tangent && !has_last_slopes)
+        differentiate(step, it->x, &it->image, best_differences(step, it->x, converged), &it->slopes);
+    if (for_tangent || renewals) polish_flow(n, it);
+    return converged;
+}
+
+/* ---- From a state to the unknowns, and back ---- */
+
+/* Makes the trial stress that of `state`, and returns the lanes that yield. */
+static Mask begin_step(const Material *material, Real *state, const Real increment[6], Step *step)
+{
+    step->material = material;
+    step->before = state;
+    step->reads_flow = !material->model->ignores_flow || (material->has_own_shape && material->shaping);
+    step->unknowns = FEWEST + (step->reads_flow ? DIM : 0) + (material->scaling ? 1 : 0);
+    step->two_G = 2 * shear_modulus(material->E, material->nu);
+    step->modulus = step->two_G;
+    for (int i = 0; i < material->backstresses; i++) step->modulus += material->kinematic[i]->a1;
+    step->k = size_of_parts(material, state);
+    find_frame(material, state, &step->frame);
+    elastic_trial(material->E, material->nu, state, increment, state);
+    tensor_deviator(state, step->trial);
+    stress_to_model(&step->frame, step->trial);
+    sum_backstresses(material->backstresses, state, step->alpha);
+    step->radius = direction_from(step->alpha, step->trial, step->m);
+    const Place at = {.m = step->m, .alpha = step->alpha, .z = &state[material->distortion_at]};
+    step->h = shape_and_normal(material, &at, step->normal);
+    step->per_scale = per_stress(step->k, step->radius, step->alpha);
+    return (step->radius < INFINITY) & yields(step->radius, step->h, step->k);
+}
+
+static void start_at(Step *step, Real radius, Real mu, Real *x)
+{
+    const Material *material = step->material;
+    if (material->is_approximate) memset(step->known, 0, material->backstresses * sizeof *step->known);
+    for (int j = 0; j < MOST; j++) x[j] = ZERO;
+    to_basis(step->m, &x[XI]);
+    for (int i = 0; i < DIM; i++) x[XI + i] *= radius;
+    if (step->reads_flow) to_basis(step->normal, &x[NORMAL]);
+    if (material->scaling) x[step->unknowns - 2] = nonproportionality_in(material, step->before);
+    x[step->unknowns - 1] = mu;
+}
+
+/* The radial return of a surface that keeps its size and shape, with the back-stresses' present modulus. */
+static void guess(Step *step, Real *x)
+{
+    const Material *material = step->material;
+    const Real radius = step->k / root(step->h);
+    const Real scale =
+        1 + scaling_factor(material, N_KINEMATIC) * nonproportionality_in(material, step->before);
+    Real Lm[6];
+    memcpy(Lm, step->m, sizeof Lm);
+    if (material->anisotropy) stretch(&material->L, Lm);
+    Real modulus = step->two_G * tensor_dot(Lm, Lm);
+    for (int i = 0; i < material->backstresses; i++) {
+        const Term *term = material->kinematic[i];
+        modulus +=
+            term->a1 * larger(scale - term->a2 * tensor_dot(step->m, &step->before[term->state]), ZERO);
+    }
+    const Real gamma = (step->radius - radius) / modulus;
+    start_at(step, radius, step->reads_flow ? gamma / 3 : gamma / (2 * step->h), x);
+}
+
+/* The trial stress enters only the equations of xi, so the unknowns follow it as -J^-1 / scale. With the flow
+ * that they lead to, C = Ce - (2 G)^2 d flow / d trial. Returns the lanes in which that is finite. */
+static Mask soften(Step *step, Iterate *it, Mask lanes, Real tangent[6][6])
+{
+    const int n = step->unknowns;
+    Real half[6][DIM], sum = ZERO;
+    for (int j = 0; j < DIM; j++) {
+        Real change[MOST], flow[DIM], column[6];
+        for (int u = 0; u < MOST; u++) change[u] = ZERO;
+        change[XI + j] = step->two_G * step->two_G * step->per_scale;
+        solve(n, &it->slopes, change);
+        for (int i = 0; i < DIM; i++) flow[i] = ZERO;
+        for (int u = 0; u < n; u++)
+            for (int i = 0; i < DIM; i++) flow[i] += it->slopes.by[u].flow[i] * change[u];
+        from_basis(flow, column);
+        strain_from_model(&step->frame, column);
+        for (int i = 0; i < 6; i++) half[i][j] = column[i];
+        sum += column[0];
+    }
+    lanes &= sum * 0 == 0;
+    for (int i = 0; i < 6; i++) {
+        Real row[6];
+        from_basis(half[i], row);
+        strain_from_model(&step->frame, row);
+        for (int j = 0; j < 6; j++) tangent[i][j] += choose(lanes, row[j], ZERO);
+    }
+    return lanes;
+}
+
+/* Completes `it->after` as a state, and returns the lanes of the mask in which its surface is convex. */
+static Mask finish(const Step *step, Mask lanes, Iterate *it)
+{
+    const Material *material = step->material;
+    Real flow[6], convex = ZERO + 1;
+    from_basis(it->image.flow, flow);
+    strain_from_model(&step->frame, flow);
+    for (int i = 0; i < 6; i++) {
+        it->after[DDH_STRESS + i] = step->before[DDH_STRESS + i] - step->two_G * flow[i];
+        it->after[DDH_PLASTIC_STRAIN + i] = step->before[DDH_PLASTIC_STRAIN + i] + flow[i];
+    }
+    for (int i = 0; i < 6 && material->anisotropy; i++)
+        it->after[material->anisotropy->state + i] = step->before[material->anisotropy->state + i];
+    if (!ddh_may_lose_convexity(material)) return lanes;
+    for (int lane = 0; lane < (step->is_alone ? 1 : WIDTH); lane++) {
+        if (!(lanes_of(lanes) >> lane & 1U)) continue;
+        double state[DDH_MAX_STATE];
+        for (int i = 0; i < material->state_size; i++) state[i] = lane_array(&it->after[i])[lane];
+        lane_array(&convex)[lane] = ddh_is_convex(material, state);
+    }
+    return lanes & (convex > 0);
+}
+
+unsigned WIDE(ddh_general_update)(const Material *material, Real *state, const Real increment[6],
+                                  unsigned *plastic, Real tangent[6][6])
+{
+    Step step;
+    Iterate it;
+    step.is_alone = false;
+    const Mask yielding = begin_step(material, state, increment, &step);
+    const unsigned elastic = lanes_of(step.radius < INFINITY) & ~lanes_of(yielding);
+    *plastic = 0;
+    if (!lanes_of(yielding)) return elastic;
+    guess(&step, it.x);
+    Mask done = finish(&step, newton(&step, step.unknowns, yielding, tangent, &it), &it);
+    if (tangent && lanes_of(done)) done = soften(&step, &it, done, tangent);
+    for (int i = 0; i < material->state_size; i++) state[i] = choose(done, it.after[i], state[i]);
+    *plastic = lanes_of(done);
+    return elastic | *plastic;
+}
+
+/* ---- One point alone ---- */
+
+static bool converges(Step *step, int equations, bool for_tangent, Iterate *it)
+{
+    return lanes_of(newton(step, equations, ZERO == 0, for_tangent, it)) & 1U;
+}
+
+/* Moves x, which solves all equations but the yield condition, to mu = target or as far as it can. */
+static bool follow(Step *step, double target, Iterate *it)
+{
+    const int last = step->unknowns - 1;
+    const double mu = in_lane(it->x[last], 0);
+    Real start[MOST];
+    memcpy(start, it->x, sizeof start);
+    for (int attempt = 0; attempt < 40; attempt++) {
+        memcpy(it->x, start, sizeof start);
+        it->x[last] = ZERO + target;
+        if (converges(step, last, false, it)) return true;
+        if (fabs(target - mu) < 1e-3 * mu) break; /* the solution turns back here */
+        target = (target + mu) / 2;
+    }
+    return false;
+}
+
+/* The yield condition is positive at mu = 0 and negative for large mu: close in on the change of sign. */
+static bool bracket(Step *step, Iterate *it)
+{
+    const int last = step->unknowns - 1;
+    double low = 0, high = INFINITY, target = 0, stride = INFINITY;
+    start_at(step, step->radius, ZERO, it->x);
+    for (int iteration = 0; iteration < 300; iteration++) {
+        if (!follow(step, target, it)) return false;
+        const double mu = in_lane(it->x[last], 0), excess = in_lane(it->image.residual[last], 0);
+        if (fabs(excess) <= 1e-7 && mu > 0) return true; /* Newton's method does the rest */
+        if (excess > 0)
+            low = mu;
+        else
+            high = mu;
+        differentiate(step, it->x, &it->image, FORWARD, &it->slopes);
+        solve(step->unknowns, &it->slopes, it->image.residual);
+        target = mu - in_lane(it->image.residual[last], 0);
+        const bool inside = target > low && target < high;
+        if (isinf(high))
+            target = inside ? target : 2 * low + 0.01 * in_lane(step->k, 0) / step->two_G;
+        else if (!inside || fabs(target - mu) > stride / 2)
+            target = (low + high) / 2;
+        stride = fabs(target - mu);
+    }
+    return false;
+}
+
+DdhStatus WIDE(ddh_single_update)(const Material *material, const double *before, const double increment[6],
+                                  double *after, double tangent[6][6])
+{
+    Step step;
+    Iterate it;
+    Real state[DDH_MAX_STATE], strain[6], softening[6][6];
+    for (int i = 0; i < material->state_size; i++) state[i] = before[i] - ZERO;
+    for (int i = 0; i < 6; i++) strain[i] = increment[i] - ZERO;
+    step.is_alone = true;
+    const Mask yielding = begin_step(material, state, strain, &step);
+    if (!isfinite(in_lane(step.radius, 0))) return DDH_NOT_CONVERGED;
+    for (int i = 0; i < 6; i++) after[i] = in_lane(state[i], 0);
+    if (!lanes_of(yielding)) return DDH_OK;
+
+    guess(&step, it.x);
+    if (!converges(&step, step.unknowns, tangent, &it) &&
+        !(bracket(&step, &it) && converges(&step, step.unknowns, tangent, &it)))
+        return DDH_NOT_CONVERGED;
+    if (!(lanes_of(finish(&step, yielding, &it)) & 1U)) return DDH_NOT_CONVEX;
+    for (int i = 0; i < material->state_size; i++) after[i] = in_lane(it.after[i], 0);
+    if (!tangent) return DDH_OK;
+    memset(softening, 0, sizeof softening);
+    if (!lanes_of(soften(&step, &it, yielding, softening))) return DDH_NOT_CONVERGED;
+    for (int i = 0; i < 6; i++)
+        for (int j = 0; j < 6; j++) tangent[i][j] += in_lane(softening[i][j], 0);
+    return DDH_OK;
+}

@@ -1,0 +1,172 @@
+/* Which parameters are admissible: each one's range, the laws' own conditions, those of the sums, and the
+ * model's. */
+#include "state/state.h"
+#include "state/step.h"
+
+/* A table's ranges are listed only where they fail. Its first column rises. */
+static void term_conditions(const Material *material, const Term *term, Conditions *list)
+{
+    const DdhLaw *law = term->given.law;
+    const DdhParameter *first = parameters_of(law, material->model), *p = first;
+    double last_row = -INFINITY;
+    for (int i = 0; i < term->given.count; i++, p = p[1].name ? p + 1 : first) {
+        const double value = term->given.values[i];
+        const bool holds = isfinite(value) && value >= p->low && value <= p->high;
+        if (!holds || !(refusals_only(list) || law->rows || (isinf(p->low) && isinf(p->high))))
+            require(list, (DdhCondition){holds, DDH_REFUSE, law->section, p->rule, value, p->advice});
+        if (!law->rows || p != first) continue;
+        if (!(value > last_row))
+            require(list, (DdhCondition){false, DDH_REFUSE, law->section, "the first column rises", value,
+                                         "put the rows in order, each value once"});
+        last_row = value;
+    }
+    if (law_of(term)->conditions) law_of(term)->conditions(material, term, list);
+}
+
+/* k and the stress at p, in tension from the virgin state with no distortion. */
+static double size_in_tension(const Material *material, const double *virgin, double p, double *stress)
+{
+    const double n[6] = {sqrt(2.0 / 3), -sqrt(1.0 / 6), -sqrt(1.0 / 6)};
+    const double k = move_size(material, virgin, p / 2, p, 0, NULL);
+    double after[DDH_MAX_STATE], alpha[6];
+    KnownPowers known = {0};
+    move_backstresses(material, virgin, n, sqrt(1.5) * p, 0, known, after, alpha);
+    *stress = k + 1.5 * alpha[0];
+    return k;
+}
+
+typedef struct {
+    double k, modulus;
+} Least;
+
+static void sample_tension(const Material *material, const double *virgin, double p, Least *least)
+{
+    const double dp = 1e-6 * p + 1e-8;
+    double stress, further;
+    least->k = fmin(least->k, size_in_tension(material, virgin, p, &stress));
+    size_in_tension(material, virgin, p + dp, &further);
+    least->modulus = fmin(least->modulus, (further - stress) / dp);
+}
+
+/* At 20 values of p in each decade from 1e-7 to 1e3, and at the rows of any table. */
+static Least least_in_tension(const Material *material)
+{
+    double virgin[DDH_MAX_STATE];
+    ddh_virgin_state(material, virgin);
+    Least least = {virgin[DDH_K], INFINITY};
+    for (int i = -140; i <= 60; i++) sample_tension(material, virgin, pow(10, i / 20.0), &least);
+    for (int j = 0; j < material->isotropic_count; j++) {
+        const DdhTerm *term = &material->isotropic[j]->given;
+        const int width = ddh_parameter_count(term->law, material->model);
+        for (int i = 0; term->law->rows && i < term->count; i += width)
+            sample_tension(material, virgin, term->values[i], &least);
+    }
+    return least;
+}
+
+static void size_conditions(const Material *material, Conditions *list)
+{
+    static const char SOFTENS[] = "k softens, so results may depend on the mesh";
+    if (refusals_only(list) && material->isotropic_count == 1) return;
+    Extremes sum = {0};
+    bool is_known = true;
+    for (int i = 0; i < material->isotropic_count; i++) {
+        const Extremes part = ddh_extremes(material->isotropic[i]);
+        sum.least += part.least;
+        sum.last += part.last;
+        is_known = is_known && law_of(material->isotropic[i])->extremes;
+    }
+    const bool keeps_size = sum.last >= material->k0 * (1 - 1e-12);
+    if (material->isotropic_count == 1) {
+        const bool voce = material->isotropic[0]->row == ROW_voce;
+        const double kappa2 = material->isotropic[0]->kappa2;
+        require(list, (DdhCondition){keeps_size, DDH_WARN, "isotropic", voce ? "Q >= 0" : "kappa2 k0 <= 1",
+                                     voce ? 1 / kappa2 - material->k0 : kappa2 * material->k0, SOFTENS});
+        return;
+    }
+    if (refusals_only(list) && sum.least > 0 && (is_known || list->scrutiny == QUICK_REFUSALS)) return;
+    const Least least = least_in_tension(material);
+    require(list, (DdhCondition){least.k > 0, DDH_REFUSE, "isotropic", "the least k > 0", least.k,
+                                 "the parts of k add up to nothing; soften less, or raise k0"});
+    require(list, (DdhCondition){keeps_size, DDH_WARN, "isotropic", "the last k >= k0", sum.last, SOFTENS});
+    if (keeps_size)
+        require(list, (DdhCondition){least.modulus >= -1e-9 * material->E, DDH_WARN, "isotropic",
+                                     "the least hardening modulus in tension >= 0", least.modulus, SOFTENS});
+}
+
+static void distortion_conditions(const Material *material, Conditions *list)
+{
+    const Model *model = material->model;
+    const double z = model->conditions(material, list);
+    if (refusals_only(list) || !model->limit) return;
+    const double limit = distortion_limit(material);
+    if (material->distortion_count > 1 && !model->runs_away && z > limit) {
+        const bool convex =
+            z <= model->convex_up_to &&
+            (!material->shaping || ddh_meridian_convexity(material, material->shaping, z) >= 0);
+        require(list, (DdhCondition){convex, DDH_WARN, "distortion.r0",
+                                     "|r0| plus the further terms' limits is convex", z,
+                                     "the surface may lose convexity before r0 fades; scale r0 down"});
+    }
+
+    /* psi is least with the smallest k, no back-stress and the largest distortion. That is shared among the
+     * terms as their limits are, and any more than those is the first's. */
+    double psi = 0;
+    for (int i = 0; i < material->isotropic_count; i++) {
+        const Term *term = material->isotropic[i];
+        if (law_of(term)->energy) psi += law_of(term)->energy(term, ddh_extremes(term).least);
+    }
+    /* Where only the back-stresses store energy, a bound that leaves them out says little. */
+    const DdhSeverity severity = psi == 0 && backstress_limit(material) > 0 ? DDH_INFORM : DDH_WARN;
+    for (int j = 0; j < material->distortion_count; j++) {
+        const double *values = distortion_values(material, j);
+        const double own = model->limit(values, backstress_limit(material));
+        const double part = z < limit ? own * z / limit : j == 0 ? own + z - limit : own;
+        if (values[0] > 0) psi -= part * part / (2 * values[0]);
+    }
+    require(list, (DdhCondition){psi >= 0, severity, "distortion", "lower bound of psi >= 0", psi,
+                                 "the stored energy psi can become negative"});
+}
+
+static bool refuses(const Conditions *list)
+{
+    for (int i = 0; i < list->count; i++)
+        if (!list->items[i].holds && list->items[i].severity == DDH_REFUSE) return true;
+    return false;
+}
+
+/* A term that reshapes h builds on the model's limit, so its turn comes after the model's. */
+static void list_conditions(const DdhMaterial *card, Conditions *list)
+{
+    Material room;
+    const Material *material = form_of(card, &room);
+    for (const Term *term = material->terms; term < material->terms + material->count; term++)
+        if (term != material->shaping) term_conditions(material, term, list);
+    size_conditions(material, list);
+    if (material->model->conditions) distortion_conditions(material, list);
+    if (material->shaping && !refuses(list)) term_conditions(material, material->shaping, list);
+    if (material->has_own_shape && !refuses(list)) ddh_own_shape_conditions(material, list);
+}
+
+int ddh_conditions(const DdhMaterial *material, DdhCondition conditions[DDH_MAX_CONDITIONS])
+{
+    Conditions list = {.items = conditions, .scrutiny = ALL_CONDITIONS};
+    list_conditions(material, &list);
+    return list.count;
+}
+
+bool ddh_admissible_by(const DdhMaterial *material, Scrutiny scrutiny)
+{
+    if (!material->model || material->backstresses < 0 || material->backstresses > DDH_MAX_BACKSTRESSES)
+        return false;
+    if (!(material->E > 0 && material->k0 > 0)) return false; /* a composed one may lack these terms */
+    DdhCondition conditions[DDH_MAX_CONDITIONS];
+    Conditions list = {.items = conditions, .scrutiny = scrutiny};
+    list_conditions(material, &list);
+    return !refuses(&list);
+}
+
+bool ddh_admissible(const DdhMaterial *material)
+{
+    return ddh_admissible_by(material, REFUSALS);
+}
