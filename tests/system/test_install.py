@@ -21,21 +21,29 @@ class Install(Test):
         else:
             shutil.copytree(ROOT, self.folder / "sources", ignore=shutil.ignore_patterns("build*", "*.out"))
 
+    def unpacked_package(self):
+        if not shutil.which("dpkg-shlibdeps") or not self.call("pkg-config", "--variable=prefix", "PETSc").stdout.startswith("/usr/lib/"):
+            self.skipTest("a .deb needs dpkg-dev and Debian's own libraries")
+        self.call("cpack", "--config", "sources/build/CPackConfig.cmake")
+        package, = self.folder.glob("ddh_*.deb")
+        self.assertRegex(self.call("dpkg-deb", "--field", package, "Depends").stdout, "libpetsc.*mpi-default-bin|mpi-default-bin.*libpetsc")
+        self.assertIn("libgmsh", self.last.stdout)
+        self.call("dpkg-deb", "--extract", package, "unpacked")
+        return self.folder / "unpacked/usr"
+
     def test_install_and_package(self):
         self.sources()
         self.call("cmake", "-S", "sources", "-B", "sources/build")
         self.call("cmake", "--build", "sources/build", "--parallel", 2)
         self.call("cmake", "--install", "sources/build", "--prefix", "my prefix")
         self.call("cmake", "--install", "sources/build", "--prefix", "home/.local", env={**os.environ, "HOME": str(self.folder / "home")})
-        self.call("cpack", "--config", "sources/build/CPackConfig.cmake")
-        package, = self.folder.glob("ddh_*.deb")
-        self.assertRegex(self.call("dpkg-deb", "--field", package, "Depends").stdout, "libpetsc.*mpi-default-bin|mpi-default-bin.*libpetsc")
-        self.assertIn("libgmsh", self.last.stdout)
-        self.call("dpkg-deb", "--extract", package, "unpacked")
+        prefixes = [self.folder / "my prefix"]
+        with self.subTest("the Debian package"):
+            prefixes.append(self.unpacked_package())
         shutil.rmtree(self.folder / "sources")
         self.call(sys.executable, "-c", f"import ddh; ddh.Material({PERFECT})", env={**os.environ, "HOME": str(self.folder / "home")})
         plain = {name: value for name, value in os.environ.items() if name != "DDH"}
-        for prefix in (self.folder / "my prefix", self.folder / "unpacked/usr"):
+        for prefix in prefixes:
             for name in ("ddh.1*", "libddh_umat.so", "ddh_material.h", "r-model-304.yaml", "ddh-config.cmake"):
                 self.assertTrue(list(prefix.rglob(name)), name)
             self.call(prefix / "share/ddh/examples/run", "--set", "mesh.parameters={n_quarter: 2, n_wall: 1, n_gauge: 2, n_fillet: 2, n_grip: 1}", env=plain)
