@@ -90,7 +90,7 @@ const Diagnostic *advance_row(Simulation *simulation, const Step *step)
         effort.iterations += result.iterations;
         if (result.failure) break;
         effort.substeps++;
-        effort.estimate = fmax(effort.estimate, result.estimate);
+        effort.estimate = fmax(effort.estimate, fmax(result.estimate, result.onset_error));
         if (result.missed && !simulation->missed.missed) simulation->missed = result;
         call_observers(simulation, step);
     }

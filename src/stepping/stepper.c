@@ -195,6 +195,7 @@ static Action control_error(TimeStepper *stepper, double size, bool is_repeat, S
     if ((cut < 1 || estimate > limit) && size > SHORTEST_SUBSTEP) return REJECT;
     at->last_dp = error.dp;
     result->estimate = estimate * strictness(stepper);
+    result->onset_error = fmin(stepper->accuracy, pow(error.onset_dp, 2));
     result->missed = estimate > limit;
     result->largest_error = error.largest;
     result->worst_point = error.worst_point;

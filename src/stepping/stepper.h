@@ -23,6 +23,8 @@ typedef struct {
     double length; /* along the path */
     int iterations;
     double estimate; /* of its error; 0 if none was made */
+    /* Where yielding begins the normal can turn unseen, and only the limit on dp keeps that error small. */
+    double onset_error;
     double plastic_work;
     double largest_dp; /* of any point, in yield strains; only in cycles */
     /* If even the shortest substep misses the accuracy: this rank's largest error, and its point. */

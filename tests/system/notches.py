@@ -251,7 +251,8 @@ def figures(seed, folder):
     found["hot spot, " + ("stress" if "von Mises" in kind else "plastic strain")] = (float(per_cent) / 100, abs(1 - true / float(value)))
     if "watch" in case:
         error = error_at_point(at_root(history), shape.answer(np.array([case["watch"]["root"]])))
-        found["watched point"] = (table(folder / "case.out/mesh.csv")["root.error"][-1], error)
+        of_mesh, of_steps = table(folder / "case.out/mesh.csv")["root.error"][-1], history["error_estimate"].max()
+        found["watched point"] = (of_mesh + of_steps, error)  # the true error has both
         if "accuracy" in case["mesh"] and "warning" not in job.stderr:
             found["met"] = (case["mesh"]["accuracy"], error)
     is_of_triangles = shape.analysis != "3d" and not case["mesh"]["parameters"]["quadrilaterals"]

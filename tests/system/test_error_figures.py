@@ -37,7 +37,7 @@ class ErrorFigures(Test):
 
     def test_a_pore_in_3d(self):
         """Hill's hollow sphere, 3000 times as large as its pore, on one mesh."""
-        shape = notches.Sphere(np.random.default_rng(4), 3000, solid=True, yields=True)
+        shape = notches.Sphere(np.random.default_rng(4), 3000.0, solid=True, yields=True)
         _, case = notches.draw(9)
         mesh = {"file": case["mesh"]["file"], "parameters": {"ratio": 3000, "solid": 1, "size": 0.3}}
         case = changed(case, mesh=mesh, steps=shape.steps(), watch={"root": [1, 0, 0]})
