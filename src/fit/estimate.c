@@ -74,7 +74,7 @@ static double estimate_value(const DdhMaterial *m, const DdhMaterial *card, cons
     if (plateau >= 0 && n == k0) return m->k0 / FIRST_YIELD;
     if (n == plateau) return -PLATEAU_DROP * values->of[k0];
     if (plateau >= 0 && n == plateau + 1) return m->E / m->k0;
-    for (int i = 0; i < 2 && lies_in(value.path, "distortion"); i++) {
+    for (int i = 0; i < 2 && ddh_model_saturates(card->model) && lies_in(value.path, "distortion"); i++) {
         if (strcmp(value.parameter->name, ddh_model_parameter(card->model, i)) != 0) continue;
         double range[2];
         ddh_value_range(card, values->of, n + 1 - i, range);

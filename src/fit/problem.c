@@ -59,11 +59,9 @@ static void weigh_columns(Test *tests, int count)
 void prepare_fit(Fit *fit)
 {
     const DdhMaterial *start = &fit->parameters.start;
-    bool is_plain = !ddh_model_parameter(start->model, 0);
-    for (int n = 0; n < fit->parameters.count; n++) {
-        const DdhValue value = ddh_value_at(start, n);
-        is_plain = is_plain && strcmp(value.parameter->name, "m") != 0 && !lies_in(value.path, "anisotropy");
-    }
+    bool is_plain = !strcmp(ddh_model_name(start->model), "von-mises") && !ddh_has_anisotropy(start);
+    for (int n = 0; n < fit->parameters.count; n++)
+        is_plain = is_plain && strcmp(ddh_value_at(start, n).parameter->name, "m") != 0;
     weigh_columns(fit->tests, fit->test_count);
     FOR_ALL (test, fit->tests, fit->test_count) {
         fit->is_costly = fit->is_costly || (test->specimen && test->weight > 0);

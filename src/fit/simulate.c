@@ -130,7 +130,7 @@ bool follow_steps(TestRun *run, double *model)
         const Step step = step_for(test, given);
         for (int cycle = 0; (cycle == 0 || cycle < step.cycles) && row < test->rows; cycle++) {
             if (cycle > 0 && model) control_drift(run->simulation, &step);
-if (!follow_step(run, &step)) return false;
+            if (!follow_step(run, &step)) return false;
             cycles += step.cycles > 0;
             for (; model && row < test->rows && test->cycle.values[row] == cycles; row++)
                 read_cycle(run, &model[cell_of(test, row, 0)]);

@@ -216,16 +216,24 @@ static Cells cells_of(const Reader *reader)
     return cells;
 }
 
+/* A missing or infinite value, or a number with a stray letter or with digits of another script. */
+static bool is_spoilt_number(const char *field)
+{
+    return is_missing_value(field) || strpbrk(field, "0123456789") || starts_with(field, "\xEF\xBC") ||
+           word_index("inf +inf -inf infinity -infinity", field) >= 0;
+}
+
 /* Whether a line that is no complete row was meant as one. Above a table that has no named header, a word
  * with a number is metadata. */
 static bool looks_like_data(const Reader *reader, Cells cells)
 {
     const Line *line = reader->line;
     const char *first = line->fields[0];
-    const bool is_nan = !strcasecmp(first, "nan"), is_in_table = reader->row_count || reader->header.number;
-    if (*first == '#' || is_nan) return true;
-    if (cells.numbers) return is_in_table || is_missing_value(first) || !isalpha((unsigned char)*first);
-    return is_number(first) && line->count <= reader->width && (is_in_table || line->count > 1);
+    const bool is_in_table = reader->row_count || reader->header.number;
+    if (*first == '#' || !strcasecmp(first, "nan") || (cells.numbers && is_in_table)) return true;
+    if (!numbers_on(line) || line->count > reader->width) return false;
+    if (is_number(first)) return is_in_table || line->count > 1 || reader->column[0] == 0;
+    return cells.wrong >= 0 && is_spoilt_number(field_of(reader, cells.wrong));
 }
 
 /* Of several such lines in a row, the first speaks for all. */
@@ -518,8 +526,7 @@ LabTable parse_lab_file(const char *path, const char *content, const ColumnReque
     if (!reader->row_count)
         refuse((Location){path, (int)fmax(1, reader->line->number)},
                "no row has plain numbers in all the wanted columns",
-               reader->doubt_count ? phrase("see line %d: %s", reader->doubts->line, reader->doubts->remedy)
-                                   : "check the columns, and leave units out of the rows");
+               "check the columns, and leave units out of the rows and # from their start");
     for (int w = 0; w < count; w++)
         for (int other = 0; other < w; other++)
             if (reader->column[w] == reader->column[other])

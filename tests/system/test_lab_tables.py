@@ -39,7 +39,9 @@ class Lines(Test):
         rows = "1,0.001\n2,0.002\n3,0.003\n"
         for content, column, line in ((f"n,e\n0,#N/A\n{rows}", 2, 2), (f"0,nan\n{rows}", 2, 1), (f"n,e\n{rows}Total,0.006\n", 2, 5),
                                       (f"n,e\n{rows}\nMoyenne,0.002\n", "e", 6), ("e,id\n0.001,a\n0.002,b\n0.003,c\n0.006,Sum\n", 1, 5),
-                                      ("id,e\nA,0.001\n#2,0.009\nB,0.002\nC,0.003\n", "e", 3), (f"0,0.0005\nn,e\n{rows}", "e", 1)):
+                                      ("id,e\nA,0.001\n#2,0.009\nB,0.002\nC,0.003\n", "e", 3), (f"0,0.0005\nn,e\n{rows}", "e", 1),
+                                      *((f"e,n\n{spoilt},0\n0.001,1\n0.002,2\n0.003,3\n", column, 2)
+                                        for spoilt in ("inf", "n/a", "", "ca. 0", "\uff10") for column in (1, "e"))):
             self.write(content, "lab.csv")
             self.assertEqual(list(self.point(record(column))["eps_xx"]), [0, 0.001, 0.002, 0.003], content)
             self.assertRegex(self.last.stderr, rf"^lab.csv:{line}: warning[^\n]*\n$", content)
