@@ -2,9 +2,9 @@
 #include "fit/test.h"
 
 static const double LARGE_AMPLITUDE = 0.1; /* of a strain */
-/* The surrogate's cycles are polygons. Its N grows at this rate, so that it settles within them. */
+/* The surrogate's cycles are polygons. */
 enum { IN_PHASE_CHORDS = 8, OUT_OF_PHASE_CHORDS = 16, IN_PHASE_CYCLES = 3, OUT_OF_PHASE_CYCLES = 6 };
-static const double SURROGATE_RATE = 200;
+static const double QUICK_RATE = 400; /* of N, with which it settles in a few cycles */
 enum { XX, YY, ZZ, XY };
 
 /* ---- Reading ---- */
@@ -89,7 +89,22 @@ static Path wave_of(const Test *test, int row, int column)
                   .lag = lag - floor(lag)};
 }
 
-static bool settle_row(TestRun *run, int row, double *values)
+static bool repeat_until_settled(TestRun *run, const Step *cycle, int row, double *values)
+{
+    double change = INFINITY, before = INFINITY;
+    for (int n = 0; n < MOST_REPEATS && !has_settled(change, before); n++) {
+        const double sigma = values[SIG_XX], tau = values[SIG_XY];
+        if (!follow_step(run, cycle)) return false;
+        read_cycle(run, values);
+        before = change;
+        change = hypot(values[SIG_XX] - sigma, sqrt(3) * (values[SIG_XY] - tau)) /
+                 equivalent_stress(run->test, row);
+    }
+    return true;
+}
+
+/* If the run was mounted with a quicker N, it settles with that first, and then with the `own` material. */
+static bool settle_row(TestRun *run, int row, const DdhMaterial *own, double *values)
 {
     const Test *test = run->test;
     Setting waves[2], starts[2];
@@ -105,17 +120,10 @@ static bool settle_row(TestRun *run, int row, double *values)
         cycle.settings = &waves[i];
         lead_in.settings = &starts[i];
     }
-    if (!follow_step(run, &lead_in)) return false;
-    double change = INFINITY, before = INFINITY;
-    for (int n = 0; n < MOST_REPEATS && !has_settled(change, before); n++) {
-        const double sigma = values[SIG_XX], tau = values[SIG_XY];
-        if (!follow_step(run, &cycle)) return false;
-        read_cycle(run, values);
-        before = change;
-        change =
-            hypot(values[SIG_XX] - sigma, sqrt(3) * (values[SIG_XY] - tau)) / equivalent_stress(test, row);
-    }
-    return true;
+    if (!follow_step(run, &lead_in) || !repeat_until_settled(run, &cycle, row, values)) return false;
+    if (!own) return true;
+    run->point.material = *own;
+    return repeat_until_settled(run, &cycle, row, values);
 }
 
 static bool has_same_drive(const Test *test, int row, int other)
@@ -125,7 +133,8 @@ static bool has_same_drive(const Test *test, int row, int other)
     return !test->phase.values || test->phase.values[row] == test->phase.values[other];
 }
 
-static bool settle_rows(Test *test, const DdhMaterial *material, double accuracy, double *model)
+static bool settle_rows(Test *test, const DdhMaterial *material, const DdhMaterial *quick, double accuracy,
+                        double *model)
 {
     bool followed = true;
     for (int row = 0; followed && row < test->rows; row++) {
@@ -137,8 +146,9 @@ static bool settle_rows(Test *test, const DdhMaterial *material, double accuracy
             continue;
         }
         TestRun run;
-        mount(&run, test, material, accuracy);
-        followed = settle_row(&run, row, values);
+        const bool starts_quickly = quick && is_out_of_phase(test, row);
+        mount(&run, test, starts_quickly ? quick : material, accuracy);
+        followed = settle_row(&run, row, starts_quickly ? material : NULL, values);
         unmount(&run);
     }
     return followed;
@@ -223,23 +233,25 @@ static bool cycle_rows(const Test *test, const DdhMaterial *material, bool turn,
     return true;
 }
 
-/* The rate of N hardly changes where N settles, but a surrogate's few cycles must get there. */
-static DdhMaterial *settled_material(const Test *test, const DdhMaterial *card)
+/* The rate of N hardly changes where N settles, but only how many cycles that takes. Returns the settled card
+ * with a high rate, or NULL if it has no N that grows more slowly. */
+static DdhMaterial *with_quick_growth(const DdhMaterial *card)
 {
     const int rate = ddh_value_index(card, "nonproportional.rate");
-    if (rate < 0 || !test->is_surrogate) return ddh_stabilised(card, allocate(1, ddh_storage_size()));
     double values[DDH_MAX_VALUES];
     for (int n = 0; n < ddh_value_count(card); n++) values[n] = ddh_value_at(card, n).value;
-    if (values[rate] > 0) values[rate] = SURROGATE_RATE;
+    if (rate < 0 || values[rate] == 0 || values[rate] >= QUICK_RATE) return NULL;
+    values[rate] = QUICK_RATE;
     SCOPED DdhMaterial *quick = ddh_with_values(card, values, allocate(1, ddh_storage_size()));
     return ddh_stabilised(quick, allocate(1, ddh_storage_size()));
 }
 
 static bool simulate_amplitudes(Test *test, const DdhMaterial *card, double accuracy, double *model)
 {
-    SCOPED DdhMaterial *material = settled_material(test, card);
-    if (!test->is_surrogate) return settle_rows(test, material, accuracy, model);
-    return cycle_rows(test, material, false, model) && cycle_rows(test, material, true, model);
+    SCOPED DdhMaterial *settled = ddh_stabilised(card, allocate(1, ddh_storage_size()));
+    SCOPED DdhMaterial *quick = with_quick_growth(card);
+    if (!test->is_surrogate) return settle_rows(test, settled, quick, accuracy, model);
+    return cycle_rows(test, settled, false, model) && cycle_rows(test, quick ? quick : settled, true, model);
 }
 
 /* ---- The figure, of all amplitude tables together ---- */
