@@ -1,5 +1,5 @@
-/* The checkpoint; docs/results.md has its format. Each function here writes its part or reads it, as the file
- * was opened. Rows follow the whole mesh, so any partition reads them. */
+/* The checkpoint; docs/checkpoint.md has its format. Each function here writes its part or reads it, as the
+ * file was opened. Rows follow the whole mesh, so any partition reads them. */
 #include "analysis/mesh_error.h"
 #include "output/fields.h"
 

@@ -1,5 +1,5 @@
-/* The whole mesh beside the checkpoint, so that a restart needs no Gmsh; docs/results.md has its format. It
- * keeps the file's groups. Those by position are picked anew, since the case may have changed them. */
+/* The whole mesh beside the checkpoint, so that a restart needs no Gmsh; docs/checkpoint.md has its format.
+ * It keeps the file's groups. Those by position are picked anew, since the case may have changed them. */
 #include "analysis/specimen.h"
 #include "import/import.h"
 #include "output/fields.h"
