@@ -62,7 +62,7 @@ typedef struct {
     bool is_costly; /* some fitted test runs on a specimen */
 } Fit;
 
-/* Of estimate.c: gives the fit its parameters and start values, from a complete card. */
+/* In estimate.c: gives the fit its parameters and start values, from a complete card. */
 void set_start(Fit *fit, Entry *card, const Entry *free_list);
 
 /* A card on one test. */

@@ -70,13 +70,14 @@ static Evaluation evaluate_unless_stopped(Fit *fit, const Values *values, double
     return (Evaluation){*values, .error = rough_error};
 }
 
-/* Keeps the better of the two, which must be better by this share. */
-static void offer(Search *search, Evaluation *other, double share)
+/* Takes the other card if it is better by this share, and else releases it. Returns whether it was taken. */
+static bool offer(Search *search, Evaluation *other, double share)
 {
     const bool is_better = !search->has_best || merit_of(other) < merit_of(&search->best) * (1 - share);
     release(is_better ? &search->best.arena : &other->arena);
     if (is_better) search->best = *other;
     search->has_best = true;
+ return is_better;
 }
 
 /* Descends, and if that is promising, corrects the surrogates at the card and descends again while it pays.
@@ -100,11 +101,8 @@ static void try_start(Search *search, const Values *start, const char *stage)
         if (gain > 0) best = next;
         if (!(gain > 0.01 * best.error + 0.1 * fit->accuracy)) break;
     }
-    offer(search, &best, 1e-3);
     search->to_beat = rough;
-    if (search->best.models == best.models || !search->best.models || !isfinite(search->best.error) ||
-        fit->stopped)
-        return;
+    if (offer(search, &best, 1e-3) || isinf(search->best.error) || fit->stopped) return;
     /* Later starts are measured against the best card. */
     correct_surrogates(fit, &search->best);
     SCOPED double *residuals = allocate(residual_count(fit), sizeof *residuals);
