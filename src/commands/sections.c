@@ -97,7 +97,7 @@ static void end_probe(Simulation *simulation, const Schedule *schedule, Folder *
              phrase("%d of the probe's %d rays did not reach the offset of %g, so their points are the last "
                     "stresses that were reached; the column \"offset\" of %s says how far each came",
                     short_rays, count, step->offset, file),
-             "use a smaller offset");
+             "look for softening that snaps back, or for a weaker part outside the gauge");
 }
 
 const Diagnostic *advance_section(Simulation *simulation, const Schedule *schedule, Folder *folder)
