@@ -88,7 +88,7 @@ static void transfer_probe(Hdf *file, Simulation *simulation, const Step *step)
     for (int n = 0; n < count; n++) points[n] = (YieldPoint){{rows[n][0], rows[n][1]}, rows[n][2]};
 }
 
-/* Version 1 lacks the last four. */
+/* Where the run stands in its schedule. Version 1 lacks the last four numbers. */
 static void transfer_position(Hdf *file, int version, Specimen *specimen)
 {
     Simulation *simulation = &specimen->simulation;
@@ -220,24 +220,41 @@ void log_watched_point(WatchLog *log, const WatchedPoint *point)
     APPEND(log->points, log->count, (LoggedPoint){key, {point->x[0], point->x[1], point->x[2]}});
 }
 
-/* The points that have been watched, and the warnings about the results. */
-static void transfer_logs(Hdf *file, WatchLog *watched)
+static void transfer_watched_points(Hdf *file, WatchLog *watched)
 {
-    for (const int count = rows_in(file, "watched", watched->count); watched->count < count;)
-        APPEND(watched->points, watched->count, (LoggedPoint){0});
-    transfer_whole(file, "watched", H5T_NATIVE_DOUBLE, watched->count, 4, watched->points);
+    const int count = rows_in(file, "watched", watched->count);
+    while (watched->count < count) APPEND(watched->points, watched->count, (LoggedPoint){0});
+    transfer_whole(file, "watched", H5T_NATIVE_DOUBLE, count, sizeof(LoggedPoint) / sizeof(double),
+                   watched->points);
+}
 
-    SCOPED Text *rows =
-        allocate(COUNT(message_log.warnings), sizeof *rows); /* a byte for the kind, and the message */
+typedef struct {
+    unsigned char kind;
+    char message[sizeof(Text) - 1];
+} StoredWarning;
+
+/* Those about the results. Reading repeats them. */
+static void transfer_warnings(Hdf *file)
+{
+    SCOPED StoredWarning *rows = allocate(COUNT(message_log.warnings), sizeof *rows);
     int count = 0;
-    FOR_ALL (warning, message_log.warnings, message_log.count)
-        if (warning->while_solving)
-            snprintf(rows[count++].s, sizeof *rows, "%c%.4094s", warning->kind, warning->message.s);
+    FOR_ALL (warning, message_log.warnings, message_log.count) {
+        if (!warning->while_solving) continue;
+        rows[count].kind = (unsigned char)warning->kind;
+        memcpy(rows[count].message, warning->message.s,
+               strnlen(warning->message.s, sizeof rows->message - 1));
+        count++;
+    }
     broadcast(file->comm, &count, sizeof count);
     count = (int)fmin(rows_in(file, "warnings", count), COUNT(message_log.warnings));
     transfer_whole(file, "warnings", H5T_NATIVE_CHAR, count, sizeof *rows, rows);
-    FOR_ALL (row, rows, file->writing ? 0 : count)
-        repeat_warning(&(Warning){(unsigned char)row->s[0] % BAD_INPUT, true, text("%.4095s", &row->s[1])});
+    if (file->writing) return;
+    FOR_ALL (row, rows, count) {
+        require_sound(file, *word_at(WARNING_NAMES, row->kind).s);
+        repeat_warning(&(Warning){.kind = row->kind,
+                                  .while_solving = true,
+                                  .message = text("%.*s", (int)sizeof row->message, row->message)});
+    }
 }
 
 /* A node has the rows of its points, and is read from the first. */
@@ -302,7 +319,10 @@ static int transfer(Hdf *file, Specimen *specimen, WatchLog *watched)
         transfer_cycles(file, version, specimen->simulation.cycles, &specimen->simulation.stepper.at);
     transfer_nodes(file, specimen);
     transfer_cells(file, version, specimen);
-    if (version > 2) transfer_logs(file, watched);
+    if (version > 2) {
+        transfer_watched_points(file, watched);
+        transfer_warnings(file);
+    }
     return version;
 }
 

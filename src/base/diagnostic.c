@@ -1,3 +1,4 @@
+/* What the user reads: progress, warnings and refusals. */
 #include "base/base.h"
 #include <stdarg.h>
 

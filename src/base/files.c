@@ -1,3 +1,4 @@
+/* Paths, text in any common encoding, and files that appear whole or not at all. */
 #include "base/base.h"
 #include <iconv.h>
 

@@ -91,6 +91,8 @@ static bool knows_the_parameter_files(void)
     return *DDH_MPI_SYSCONFDIR;
 }
 
+enum { MOST_TUNED_RANKS = 8 }; /* with more, each would map larger buffers of all the others */
+
 /* Open MPI spends much of a short run looking for networks. A job on one machine needs none. There, too, a
  * message above the eager limit costs a handshake and a system call, and the default of 4 KB is less than
  * the shared nodes of two ranks take. The segment must have room for the larger buffers. */
@@ -105,6 +107,7 @@ void tune_for_one_machine(void)
     suggest("pml", "ob1");
     suggest("btl", "^openib,ofi,uct,usnic");
     if (!is_tuned_already("btl_tcp_")) suggest("btl_tcp_if_include", "127.0.0.0/8");
+    if (here && strtol(here, NULL, 10) > MOST_TUNED_RANKS) return;
     /* Open MPI 5 calls this transport sm, and takes both names. Its settings depend on each other. */
     if (is_tuned_already("btl_vader_") || is_tuned_already("btl_sm_")) return;
     suggest("btl_vader_eager_limit", "32768");

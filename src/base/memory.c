@@ -1,3 +1,4 @@
+/* Memory that cannot fail quietly, the arenas that own it, and hashes of it. */
 #include "base/base.h"
 #include <sys/mman.h>
 

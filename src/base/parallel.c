@@ -1,3 +1,4 @@
+/* Collective operations that also work where MPI has not started, and the clock. */
 #include "base/base.h"
 #include <time.h>
 

@@ -1,3 +1,4 @@
+/* Starts and stops MPI and PETSc, and looks at PETSc's options. */
 #include "base/runtime.h"
 #include <dlfcn.h>
 #include <petscmat.h>

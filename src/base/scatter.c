@@ -1,3 +1,4 @@
+/* Moves rows between a table that the ranks hold in blocks and each rank's list of the rows that it uses. */
 #include "base/runtime.h"
 
 Scatter create_scatter(Arena *arena, MPI_Comm comm, int total, int block, int length, const int *list)

@@ -1,3 +1,4 @@
+/* Short texts that are passed by value, and lists of words. */
 #include "base/base.h"
 #include <stdarg.h>
 

@@ -86,15 +86,30 @@ static int *find_starts(int ranks, const int *rank, int count, int *start)
     return duplicate(start, ranks, sizeof *start);
 }
 
-/* All nodes between two ranks go to one of them, which keeps lines of nodes whole for the smoother; the
- * parity evens out the shares. A rank's nodes are numbered as its cells meet them, so that they lie close. */
-static void sort_by_rank(const Mesh *whole, Cell *cells, int *cell_start, Node *nodes, int *node_start)
+/* All nodes between two ranks go to one of them, which keeps lines of nodes whole for the smoother. Taking
+ * the lower for half of the pairs evens out the shares. */
+static int owner_between(int one, int other)
 {
-    SCOPED int *rank = partition(whole), *owner = allocate(whole->node_count, sizeof *owner);
-    SCOPED int *number = allocate(whole->node_count, sizeof *number);
+    const int lower = one < other ? one : other, higher = one < other ? other : one;
+    return (one + other) % 2 ? lower : higher;
+}
+
+/* The rank that owns each node, given that of each cell. */
+static int *find_owners(const Mesh *whole, const int *rank)
+{
+    int *owner = allocate(whole->node_count, sizeof *owner);
+    for (int n = 0; n < whole->node_count; n++) owner[n] = -1;
     for (int c = 0; c < whole->cell_count; c++)
         FOR_ALL (n, whole->cells[c].nodes, type_of(&whole->cells[c])->nodes)
-            if (!number[*n]++ || (rank[c] < owner[*n]) == (rank[c] + owner[*n]) % 2) owner[*n] = rank[c];
+            owner[*n] = owner[*n] < 0 ? rank[c] : owner_between(owner[*n], rank[c]);
+    return owner;
+}
+
+/* A rank's nodes are numbered as its cells meet them, so that they lie close. */
+static void sort_by_rank(const Mesh *whole, Cell *cells, int *cell_start, Node *nodes, int *node_start)
+{
+    SCOPED int *rank = partition(whole), *owner = find_owners(whole, rank);
+    SCOPED int *number = allocate(whole->node_count, sizeof *number);
     SCOPED int *next_cell = find_starts(size_of(whole->comm), rank, whole->cell_count, cell_start);
     SCOPED int *next_node = find_starts(size_of(whole->comm), owner, whole->node_count, node_start);
     for (int n = 0; n < whole->node_count; n++) number[n] = -1;
@@ -102,7 +117,10 @@ static void sort_by_rank(const Mesh *whole, Cell *cells, int *cell_start, Node *
         Cell *cell = &cells[next_cell[rank[c]]++];
         *cell = whole->cells[c];
         FOR_ALL (n, cell->nodes, type_of(cell)->nodes) {
-            if (number[*n] < 0) nodes[number[*n] = next_node[owner[*n]]++] = whole->nodes[*n];
+            if (number[*n] < 0) {
+                number[*n] = next_node[owner[*n]]++;
+                nodes[number[*n]] = whole->nodes[*n];
+            }
             *n = number[*n];
         }
     }

@@ -1,3 +1,4 @@
+/* HDF5 files that all ranks write or read together. A file appears whole or not at all. */
 #include "output/fields.h"
 #include <fcntl.h>
 #include <sys/statvfs.h>

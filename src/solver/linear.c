@@ -9,8 +9,9 @@ static const double SMALL = 4000, LARGEST_COARSE = 400000;
 static const double LARGEST_WALL = 2e6;
 /* The largest 2D problem whose factor is reused. On one rank PETSc's own factor beats MUMPS up to here. */
 static const double SMALL_2D = 40000;
-/* Every rank factors the whole coarse level while the copies have no more unknowns than this in all. The
- * factor of a bulky body grows faster than a wall's, and MUMPS orders it better. */
+/* A few ranks each factor the whole coarse level, while the copies have no more unknowns than this in all.
+ * The factor of a bulky body grows faster than a wall's, and MUMPS orders it better. */
+enum { MOST_COPIES = 4 };
 static const double COPIES_OF_BULK = 15000, COPIES_OF_WALL = 120000;
 /* The memory of a Cholesky factor by MUMPS, with its matrix, at 100 000 unknowns; and the power by which it
  * grows. */
@@ -77,7 +78,7 @@ static void p_multigrid(LinearSolver *linear, PC pc)
     PetscInt size = 0;
     MatGetSize(linear->matrix.mat, &size, NULL);
     const bool copied =
-        coarsened && !has_options_under("-mg_coarse_mat_mumps_") &&
+        coarsened && !has_options_under("-mg_coarse_mat_mumps_") && size_of(mesh->comm) <= MOST_COPIES &&
         (double)size * size_of(mesh->comm) <= (is_thin_walled(mesh) ? COPIES_OF_WALL : COPIES_OF_BULK);
     if (coarsened && !copied) { /* MUMPS wants one triangle */
         destroy_matrix(&linear->matrix);
