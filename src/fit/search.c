@@ -44,7 +44,7 @@ static DescentLimits limits_for(const Fit *fit, bool is_correction)
 {
     if (fit->accuracy == 0) return (DescentLimits){fit->is_costly ? 2 : 4, .share = 2e-5, .amount = 1e-9};
     if (fit->is_costly) return (DescentLimits){2, .share = 0.03, .amount = 0.1 * fit->accuracy};
-    return (DescentLimits){is_correction ? 3 : 4, .share = has_tables(fit) ? 5e-3 : 2e-4, .amount = 1e-8};
+    return (DescentLimits){3, .share = has_tables(fit) ? 5e-3 : is_correction ? 3e-4 : 2e-3, .amount = 1e-8};
 }
 
 static double merit_of(const Evaluation *evaluation)
@@ -77,7 +77,7 @@ static bool offer(Search *search, Evaluation *other, double share)
     release(is_better ? &search->best.arena : &other->arena);
     if (is_better) search->best = *other;
     search->has_best = true;
- return is_better;
+    return is_better;
 }
 
 /* Descends, and if that is promising, corrects the surrogates at the card and descends again while it pays.

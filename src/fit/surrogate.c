@@ -3,7 +3,7 @@
  * which is run under error control. */
 #include "fit/problem.h"
 
-static const double POINT_SPACING = 0.015, SPECIMEN_SPACING = 0.1; /* of the columns' ranges */
+static const double POINT_SPACING = 0.03, SPECIMEN_SPACING = 0.1; /* of the columns' ranges */
 static const double TURN = 0.2; /* of the spacing: a smaller way back is noise */
 /* With no error control: the longest strain increment, unless there would be more increments than this. */
 static const double LONGEST_INCREMENT = 1e-4, MOST_INCREMENTS = 20000;

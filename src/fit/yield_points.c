@@ -47,7 +47,8 @@ static Vector point_at(const Test *test, int row)
     return (Vector){test->columns[0].values[row], test->columns[1].values[row]};
 }
 
-static bool simulate_rays(Test *test, const DdhMaterial *material, double accuracy, double *model)
+/* `short_row` gets the last row whose ray ends before its offset, if there is one. */
+static bool cast_rays(Test *test, const DdhMaterial *material, double accuracy, double *model, int *short_row)
 {
     TestRun run;
     Probe probe;
@@ -59,9 +60,16 @@ static bool simulate_rays(Test *test, const DdhMaterial *material, double accura
         followed = goes_on(
             &run, cast_ray(run.simulation, &test->probe, &probe, point_at(test, n) - probe.from, &point));
         for (int i = 0; i < 2; i++) model[cell_of(test, n, i)] = point.stress[i];
+        if (followed && point.offset < 0.9 * test->probe.offset) *short_row = n;
     }
     unmount(&run);
     return followed;
+}
+
+static bool simulate_rays(Test *test, const DdhMaterial *material, double accuracy, double *model)
+{
+    int short_row = -1;
+    return cast_rays(test, material, accuracy, model, &short_row);
 }
 
 /* ---- The miss, as a share of the surface's size ---- */
@@ -107,11 +115,24 @@ static double share_missed(const Test *test, const double *model)
     return sqrt(squares / test->rows) / surface_radius(test);
 }
 
+static void check_reach(const Comparison *comparison)
+{
+    Test test = *comparison->test;
+    SCOPED double *model = allocate(test.rows, test.column_count * sizeof *model);
+    int short_row = -1;
+    if (cast_rays(&test, comparison->material, DEFAULT_ACCURACY, model, &short_row) && short_row >= 0)
+        warn(ODD_DATA, (Location){test.file, test.lines[short_row]},
+             "the card's ray through this point ends before the offset, so its last stress stands in",
+             "the card softens faster than it can be followed; fix the rate that does this, such as b, and "
+             "leave it out of free");
+}
+
 static bool judge_surface(const Comparison *comparison)
 {
     const Test *test = comparison->test;
     const double share = share_missed(test, comparison->model), radius = surface_radius(test);
     say("  its surface is missed by %.2f %% of the radius, which is %.4g", 100 * share, radius);
+    if (share <= BAD_MISS) check_reach(comparison);
     if (share <= BAD_MISS || test->weight == 0) return false;
     int worst = 0;
     for (int n = 1; n < test->rows; n++)
