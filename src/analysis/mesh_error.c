@@ -190,12 +190,13 @@ double error_of_hot_spot(const Specimen *specimen, const HotSpot *spot)
     const Mesh *mesh = &specimen->mesh;
     const Watch watch = locate_watch(mesh, spot->node, specimen->c->location);
     const PlaceError place = error_at(specimen, &watch, spot->node, NULL);
-    if (!spot->is_plastic) return place.error[OF_STRESS] * sqrt(1.5) * place.peak[OF_STRESS] / spot->value;
+    if (!spot->is_plastic)
+        return share_of(place.error[OF_STRESS] * sqrt(1.5) * place.peak[OF_STRESS], spot->value);
     SCOPED double *distances = distances_of_p(specimen);
     double error = worse_of(&place) * place.peak[OF_STRAIN];
     FOR_ALL (own, watch.cells, watch.count)
         raise_to(&error, (1 + POLLUTION) * distances[own->cell - mesh->cells]);
-    return most_over_ranks(mesh->comm, error) / spot->value;
+    return share_of(most_over_ranks(mesh->comm, error), spot->value);
 }
 
 /* ---- The body ---- */
@@ -207,7 +208,8 @@ static bool *singular_cells(const Specimen *specimen, const double *errors, Grou
     const Case *c = specimen->c;
     const Mesh *mesh = &specimen->mesh;
     const GroupSet without_area = singular_groups(&c->conditions, mesh).without_area;
-    if (!without_area || !c->mesh.remeshing || !c->watched_count) return NULL;
+    if (!without_area || !c->mesh.remeshing || !c->watched_count || !is_determinate(specimen, without_area))
+        return NULL;
     SCOPED bool *on_support = allocate(mesh->cell_count, sizeof *on_support);
     for (int i = 0; i < mesh->cell_count; i++) {
         const GroupSet touched = groups_touching(mesh, &mesh->cells[i]) & without_area;

@@ -28,6 +28,9 @@ typedef struct {
 } SingularGroups;
 
 SingularGroups singular_groups(const Conditions *conditions, const Mesh *mesh);
+/* Whether statics alone gives the forces of those groups. If not, they yield more with every finer mesh, and
+ * pass their load on, so that no place in the body has a value. */
+bool is_determinate(const Specimen *specimen, GroupSet without_area);
 GroupSet groups_touching(const Mesh *mesh, const Cell *cell);
 /* For each cell, in a new array: whether it is one of `cells`, or shares a corner with one. */
 bool *cells_around(const Recovery *recovery, const bool *cells);

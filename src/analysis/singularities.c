@@ -2,20 +2,52 @@
  * stress is unbounded, but its energy is finite. Under a force on no area, the energy is unbounded too. */
 #include "analysis/mesh_error.h"
 
+/* In how many directions any step holds the group. */
+static int held_directions(const Conditions *c, int group)
+{
+    unsigned held = c->fixed[group];
+    FOR_ALL (channel, c->channels, c->channel_count)
+        if (channel->group == group && channel->kind == DISPLACEMENT) held |= 1U << channel->component;
+    return __builtin_popcount(held);
+}
+
 SingularGroups singular_groups(const Conditions *c, const Mesh *mesh)
 {
-    unsigned held[MAX_GROUPS];
     GroupSet used = fixed_groups(c), spread = 0, singular = 0;
-    memcpy(held, c->fixed, sizeof held);
-    FOR_ALL (channel, c->channels, c->channel_count) {
-        used |= group_bit(channel->group);
-        if (channel->kind == DISPLACEMENT) held[channel->group] |= 1U << channel->component;
-    }
-    for (int g = 0; g < c->group_count; g++) singular |= __builtin_popcount(held[g]) > 1 ? group_bit(g) : 0;
+    FOR_ALL (channel, c->channels, c->channel_count) used |= group_bit(channel->group);
+    for (int g = 0; g < c->group_count; g++) singular |= held_directions(c, g) > 1 ? group_bit(g) : 0;
     FOR_ALL (grip, c->grips, c->grip_count) singular |= grip->clamped ? group_bit(grip->group) : 0;
     FOR_SIDES (cell, side, mesh) spread |= cell->groups | cell->side_groups[side];
     MPI_Allreduce(MPI_IN_PLACE, &spread, 1, MPI_UINT64_T, MPI_BOR, mesh->comm);
     return (SingularGroups){.without_area = used & ~spread, .all = singular | (used & ~spread)};
+}
+
+static int nodes_in_group(const Mesh *mesh, const Cell *cell, int group)
+{
+    int count = 0;
+    for (int a = 0; a < type_of(cell)->nodes; a++) count += has_group(node_of(mesh, cell, a)->groups, group);
+    return count;
+}
+
+/* A line counts as one constraint in each direction, since its total force is what matters elsewhere. */
+bool is_determinate(const Specimen *specimen, GroupSet without_area)
+{
+    const Conditions *c = &specimen->c->conditions;
+    const Mesh *mesh = &specimen->mesh;
+    double constraints = 0;
+    for (int g = 0; g < c->group_count; g++) {
+        if (!has_group(without_area, g)) continue;
+        double nodes = 0, in_one_cell = 0;
+        FOR_ALL (node, mesh->nodes, mesh->owned) nodes += has_group(node->groups, g);
+        FOR_CELLS (cell, mesh) in_one_cell = fmax(in_one_cell, nodes_in_group(mesh, cell, g));
+        const bool is_line = most_over_ranks(mesh->comm, in_one_cell) > 1;
+        nodes = total_over_ranks(mesh->comm, nodes);
+        constraints += held_directions(c, g) * (is_line ? 1 : nodes);
+    }
+    FOR_ALL (channel, c->channels, c->channel_count)
+        if (channel->kind == STRAIN && has_group(without_area, channel->group)) return false;
+    return constraints <=
+           free_rigid_motions(&specimen->boundary.supports, specimen->controls, without_area).count;
 }
 
 static bool has_marked_corner(const Recovery *recovery, const Cell *cell, const double *marks)

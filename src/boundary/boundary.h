@@ -112,6 +112,13 @@ Extensometer mount_gauge(const DofMap *dofs, const Gauge *gauge, const Grip *gri
 void check_conflicts(Supports *supports, const Control *controls);
 /* Refuses a rigid motion that the present supports allow. */
 void check_rigid_motions(const Supports *supports, const Control *controls, Location location);
+
+typedef struct {
+    int count, first; /* six for each piece of the mesh, its slides before its turns; -1 if there is none */
+} FreeMotions;
+
+/* The rigid motions that the supports would leave free `without` the nodes of some groups. */
+FreeMotions free_rigid_motions(const Supports *supports, const Control *controls, GroupSet without);
 /* Warns if the present supports take the channel's load before the body feels it, or hold what it frees. */
 void check_load_acts(const Boundary *boundary, const Control *controls, int channel, Location location);
 /* Warns if the thrust of a pressure's channel acts only on grips that are held because no step names them. */

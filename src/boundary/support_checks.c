@@ -93,39 +93,45 @@ static void restrain_node(const Supports *supports, const Control *controls, int
     }
 }
 
-/* The first rigid motion that is left free, by Cholesky's elimination; -1 if there is none. */
-static int free_mode(const DofMap *dofs, const GramMatrix *r)
+/* By Cholesky's elimination, in which a motion that is left free has no pivot. */
+static FreeMotions free_modes(const DofMap *dofs, const GramMatrix *r)
 {
+    FreeMotions found = {.first = -1};
     const double rounding = dofs->mesh->datum_count ? 1e-7 : 1e-12; /* a mesh's normals are not exact */
     double(*gram)[r->size] = (void *)r->gram, trace[MOST_COMPONENTS] = {0};
     for (int k = r->grips; k < r->size; k++) trace[(k - r->grips) / 6] += gram[k][k];
     for (int k = 0; k < r->size; k++) {
         const int mode = k - r->grips;
         if (mode < 0 ? gram[k][k] <= 0 : !has_rigid_mode(dofs, mode % 6)) continue;
-        if (mode >= 0 && gram[k][k] <= rounding * trace[mode / 6]) return mode;
+        if (mode >= 0 && gram[k][k] <= rounding * trace[mode / 6]) {
+            if (!found.count) found.first = mode;
+            found.count++;
+            continue;
+        }
         for (int m = k + 1; m < r->size; m++)
             for (int n = k + 1; n <= m && gram[m][k] != 0; n++)
                 gram[m][n] -= gram[m][k] * gram[n][k] / gram[k][k];
     }
-    return -1;
+    return found;
 }
 
-static int free_rigid_motion(const Supports *supports, const Control *controls)
+FreeMotions free_rigid_motions(const Supports *supports, const Control *controls, GroupSet without)
 {
     const Mesh *mesh = supports->dofs->mesh;
     GramMatrix r = {.grips = grip_channel_count(supports->conditions)};
     r.size = first_mode(&r, mesh->whole.components - 1) + 6;
     SCOPED double *gram = r.gram = allocate((size_t)r.size * r.size, sizeof *r.gram);
     find_boxes(mesh, r.boxes);
-    for (int n = 0; n < mesh->owned; n++) restrain_node(supports, controls, n, &r);
+    for (int n = 0; n < mesh->owned; n++)
+        if (!(mesh->nodes[n].groups & without)) restrain_node(supports, controls, n, &r);
     sum_over_ranks(mesh->comm, r.gram, r.size * r.size);
-    return free_mode(supports->dofs, &r);
+    return free_modes(supports->dofs, &r);
 }
 
 void check_rigid_motions(const Supports *supports, const Control *controls, Location location)
 {
     const Mesh *mesh = supports->dofs->mesh;
-    const int mode = free_rigid_motion(supports, controls);
+    const int mode = free_rigid_motions(supports, controls, 0).first;
     if (mode < 0) return;
     Vector sum = ORIGIN; /* over its nodes */
     double nodes = 0;
@@ -249,7 +255,7 @@ static bool only_anchors(const Boundary *boundary, const Control *controls, int 
     memcpy(released, controls, boundary->conditions->channel_count * sizeof *controls);
     released[grip_channel(&boundary->conditions->grips[index], AXIAL)].mode = BY_LOAD;
     return fabs(net) < LEAST_ACTING * fabs(boundary->cap_area[index]) &&
-           free_rigid_motion(&boundary->supports, released) >= 0;
+           free_rigid_motions(&boundary->supports, released, 0).first >= 0;
 }
 
 void check_caps_act(const Boundary *boundary, const Control *controls, int pressure)

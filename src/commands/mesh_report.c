@@ -3,6 +3,8 @@
 #include "import/import.h"
 
 static const double NOTABLE_ERROR = 0.05; /* above this the last lines say what to do */
+/* The estimate of a notch that the cells do not resolve levels off, however wrong the value is. */
+static const double UNRESOLVED_ERROR = 0.3;
 
 double unknowns_of(const Specimen *specimen)
 {
@@ -48,24 +50,39 @@ static Explanation explain_facets(const MeshRequest *request)
         text("%s", FACETS_REMEDY)};
 }
 
+static Explanation explain_group_without_area(const Specimen *specimen, const MeshError *error, int group)
+{
+    const Case *c = specimen->c;
+    const Text cause =
+        text("the field is singular at \"%s\", a support or a load with no area", c->mesh.groups[group].name);
+    if (!is_determinate(specimen, singular_groups(&c->conditions, &specimen->mesh).without_area))
+        return (Explanation){text("%s. Statics does not fix the forces of the supports, so they and every "
+                                  "stress change with the mesh",
+                                  cause.s),
+                             text("spread such supports over an area")};
+    const bool watches_elsewhere = c->watched_count && error->worst_watched < 0;
+    return (Explanation){cause,
+                         text("spread it over an area, or %s",
+                              watches_elsewhere ? "ask for less accuracy" : "watch a place away from it")};
+}
+
 static Explanation explain_singularity(const Specimen *specimen, const MeshError *error,
                                        const Obstacle *obstacle)
 {
     const MeshRequest *request = &specimen->c->mesh;
-    if (obstacle->facet_angle > 0 && obstacle->group < 0) return explain_facets(request);
-    if (obstacle->group < 0)
-        return (Explanation){
-            text("it does not fall with smaller cells, as at a singular point"),
-            text("if that is a sharp corner, or the edge of a support or a material, watch a place "
-                 "away from it or round it; else ask for less accuracy")};
-    const char *name = request->groups[obstacle->group].name;
-    if (!obstacle->has_no_area)
-        return (Explanation){text("the field is singular at the edge of the support \"%s\"", name),
+    if (obstacle->has_no_area) return explain_group_without_area(specimen, error, obstacle->group);
+    if (obstacle->group >= 0)
+        return (Explanation){text("the field is singular at the edge of the support \"%s\"",
+                                  request->groups[obstacle->group].name),
                              text("watch a place away from it, or ask for less accuracy")};
-    const bool watches_elsewhere = specimen->c->watched_count && error->worst_watched < 0;
+    if (obstacle->facet_angle > 0) return explain_facets(request);
+    if (error->left_out && error->worst_watched < 0)
+        return explain_group_without_area(specimen, error, __builtin_ctzll(error->left_out));
     return (Explanation){
-        text("the field is singular at \"%s\", a support or a load with no area", name),
-        text("spread it over an area%s", watches_elsewhere ? "" : ", or watch a place away from it")};
+        text("it does not fall with smaller cells, as at a singular point"),
+        text("if that is a sharp corner, or the edge of a support or a material, watch a place away from it "
+             "or "
+             "round it; if it is a tip with a radius, start from cells as small as that radius there")};
 }
 
 /* What would let the cells shrink only where they must. */
@@ -114,6 +131,12 @@ static Text advice(const Specimen *specimen, const MeshError *error)
     if (obstacle.facet_angle > 0 && error->estimate > error->body) {
         const Explanation facets = explain_facets(&specimen->c->mesh);
         return text("%s; %s", facets.cause.s, facets.remedy.s);
+    }
+    if (obstacle.has_no_area) {
+        const Explanation singular = explain_group_without_area(specimen, error, obstacle.group);
+        const GroupSet groups = singular_groups(&specimen->c->conditions, &specimen->mesh).without_area;
+        if (!is_determinate(specimen, groups))
+            return text("There %s; %s", singular.cause.s, singular.remedy.s);
     }
     if (obstacle.group >= 0 && (is_watched || (obstacle.has_no_area && !specimen->c->watched_count)))
         return text("The field may be singular there, at \"%s\". Watch a place away from it, and add "
@@ -164,6 +187,10 @@ void report_mesh(const Options *options, const Specimen *specimen, const MeshPas
                 "area. "
                 "Its motion and its stiffness depend on the mesh",
                 c->mesh.groups[g].name);
+    if (error.estimate > UNRESOLVED_ERROR)
+        say("note: the cells do not resolve the field at %s, so the true errors there may be far larger than "
+            "these figures",
+            place_text(&specimen->mesh, error.worst).s);
     record_fact(options, phrase("mesh_error: %.6f", error.estimate));
     if (specimen->mesh.whole.size_factor < 1)
         record_fact(options, phrase("remeshed_for_tangled_cells: {size_factor: %g}",

@@ -283,12 +283,58 @@ static void read_entities(const Extraction *e, bool warns)
              "delete that part, or put it in a group");
 }
 
+static bool uses_node(const Mesh *mesh, int node)
+{
+    FOR_CELLS (cell, mesh)
+        FOR_ALL (own, cell->nodes, type_of(cell)->nodes)
+            if (*own == node) return true;
+    return false;
+}
+
+/* The case's groups that have some of the entities around this one, but not all. */
+static GroupSet groups_ending_at(const Extraction *e, const int entity[2])
+{
+    FROM_GMSH int *around = NULL, *unused = NULL;
+    size_t count = 0;
+    GMSH(ModelGetAdjacencies, entity[0], entity[1], &around, &count, &unused, &(size_t){0}, NULL);
+    GroupSet some = 0, all = ~(GroupSet)0, ending = 0;
+    FOR_ALL (tag, around, count) {
+        GroupSet groups = 0;
+        find_groups(e, (int[2]){entity[0] + 1, *tag}, &groups);
+        some |= groups;
+        all &= groups;
+    }
+    for (int g = 0; g < e->request->group_count; g++) ending |= some & ~all & group_bit(g);
+    return ending;
+}
+
+/* The cells of a compound run across the borders between its members, whose own nodes stay unused. */
+static void check_compounds(const Extraction *e)
+{
+    const Entities entities = GMSH_LIST(ModelGetEntities, -1);
+    FOR_ALL (entity, entities.items, entities.count) {
+        const GroupSet ending = (*entity)[0] == 1 ? groups_ending_at(e, *entity) : 0;
+        if (!ending) continue;
+        FROM_GMSH size_t *tags = NULL;
+        FROM_GMSH double *x = NULL, *unused = NULL;
+        size_t count = 0;
+        GMSH(ModelMeshGetNodes, &tags, &count, &x, &(size_t){0}, &unused, &(size_t){0}, 1, (*entity)[1], 0, 0,
+             NULL);
+        if (count && !uses_node(e->mesh, node_index(e, tags[0])))
+            refuse(e->request->location,
+                   phrase("a Compound of %s has cells across curve %d, where the group \"%s\" ends",
+                          e->request->file, (*entity)[1], e->request->groups[__builtin_ctzll(ending)].name),
+                   "compound only surfaces that have the same material and the same loads");
+    }
+}
+
 void extract_mesh(MeshRequest *request, const GmshInput *input, double scale, bool warns, Mesh *mesh)
 {
     Extraction e = {.request = request, .input = input, .mesh = mesh};
     read_physicals(&e);
     read_nodes(&e, scale);
     read_entities(&e, warns);
+    if (mesh->whole.has_geometry && has_discrete_part()) check_compounds(&e);
     if (mesh->cells) qsort(mesh->cells, mesh->cell_count, sizeof(Cell), compare_tags);
     free(e.node_tags);
 }

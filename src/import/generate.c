@@ -280,11 +280,9 @@ static void check_size_acts(const MeshRequest *request, const SizeField *field, 
  * curve is counted out. */
 static bool can_mesh_again(const MeshRequest *request)
 {
-    const Entities all = GMSH_LIST(ModelGetEntities, -1);
-    FOR_ALL (entity, all.items, all.count)
-        if (entity_is(*entity, "Discrete")) return false;
-    return request->accuracy > 0 && !line_that_edits_mesh(request) && !gmsh_log_line("Running Plugin") &&
-           !gmsh_log_line("(Transfinite)") && !gmsh_log_line("(Extruded)");
+    return request->accuracy > 0 && !has_discrete_part() && !line_that_edits_mesh(request) &&
+           !gmsh_log_line("Running Plugin") && !gmsh_log_line("(Transfinite)") &&
+           !gmsh_log_line("(Extruded)");
 }
 
 void generate_cells(const MeshRequest *request, FileKind kind, double scale, const LocalSize *sizes,

@@ -68,6 +68,14 @@ bool entity_is(const int entity[2], const char *type)
     return name && strstr(name, type);
 }
 
+bool has_discrete_part(void)
+{
+    const Entities all = GMSH_LIST(ModelGetEntities, -1);
+    FOR_ALL (entity, all.items, all.count)
+        if (entity_is(*entity, "Discrete")) return true;
+    return false;
+}
+
 double gmsh_option(const char *name)
 {
     double value = 0;

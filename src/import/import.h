@@ -123,6 +123,7 @@ typedef struct {
 Entities gmsh_list(void (*function)(int **, size_t *, int, int *), int dimension);
 const char *physical_name(const int group[2]); /* in kept memory */
 bool entity_is(const int entity[2], const char *type);
+bool has_discrete_part(void); /* one that is only a mesh: merged from a file, or made for a compound */
 double gmsh_option(const char *name);
 const char *gmsh_log_line(const char *part); /* the first that has this text, or NULL */
 

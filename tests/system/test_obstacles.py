@@ -45,6 +45,16 @@ class Obstacles(Test):
         self.assertNotIn("max_cells", self.warning(point_loaded(), 'singular at "tip"', "watch a place"))
         self.solve(point_loaded(watch={"middle": [25, 25]}), "--strict")
 
+    def test_redundant_point_supports_are_not_left_out(self):
+        """A beam on a pin and a roller has Timoshenko's stress. On two pins its thrust falls with every finer mesh."""
+        self.write('SetFactory("OpenCASCADE"); Rectangle(1) = {0, -1, 0, 20, 2}; Mesh.MeshSizeMax = 1;\n', "beam.geo")
+        groups = {"pin": {"x": 0, "y": -1}, "other": {"x": 20, "y": -1}, "top": {"y": 1}}
+        case = changed(point_loaded(), mesh={"file": "beam.geo", "accuracy": 0.02, "groups": groups}, watch={"middle": [10, -1]},
+                       fixed={"pin": ["x", "y"], "other": ["y"]}, steps=[ramp(1, top={"pressure": 1})])
+        self.close("a simply supported beam", self.solve(case, "--strict", ranks=2)["middle.sig_xx"][-1], 75.2, 0.02)
+        case["fixed"]["other"] = ["x", "y"]
+        self.assertNotIn("watch a place", self.warning(case, "Statics does not fix", "over an area"))
+
     def test_flat_facets_are_named_and_not_sharpened(self):
         self.assertNotIn("clamp", self.warning(fault("facets-refined"), "flat facets", "give the CAD file"))
         self.close("Kirsch's hole", table(self.out / "history.csv")["root.sig_yy"][-1], 301, 0.02)
@@ -70,6 +80,9 @@ class Obstacles(Test):
         for option, mesh in (("", {}), ("", {"refine": 1}), ("Mesh.CompoundClassify = 1;\n", {})):
             case = fault("compound-surface", file=str(self.write(script + option, "compound.geo")), **mesh)
             self.close("E A strain", self.solve(case, "--strict")["right.fx"][-1], 1000, 1e-6)
+        self.write(script + 'Physical Surface("first") = {1}; Physical Surface("second") = {2};\n', "compound.geo")
+        case["materials"] = {"first": case.pop("material"), "second": PERFECT}
+        self.refused("run", case, "Compound", "curve 7", '"first"', arguments=["--overwrite"])
 
 
 class FinishedPass(Test):
