@@ -11,6 +11,9 @@ if(DDH_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
+if(DDH_TESTS OR DDH_MODELS)
+  add_subdirectory(tests/unit)
+endif()
 
 # The installed examples find the meshes and cards where they do in the sources.
 install(DIRECTORY meshes examples DESTINATION ${CMAKE_INSTALL_DATADIR}/ddh USE_SOURCE_PERMISSIONS

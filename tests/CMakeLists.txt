@@ -3,8 +3,6 @@ find_program(PYTHON python3 HINTS /usr/bin REQUIRED) # Debian's modules belong t
 enable_language(Fortran)
 include(../materials/ieee.cmake)
 
-add_executable(properties unit/properties.c)
-target_link_libraries(properties ddh::material ${CMOCKA})
 add_executable(update_speed benchmarks/update_speed.c)
 target_link_libraries(update_speed ddh::material)
 add_executable(umat_caller callers/umat_caller.f90)
@@ -12,9 +10,7 @@ target_link_libraries(umat_caller ddh_umat)
 add_executable(umat_object_caller callers/umat_caller.f90)
 target_link_libraries(umat_object_caller ${CMAKE_BINARY_DIR}/ddh_umat.o)
 add_dependencies(umat_object_caller ddh_umat_object)
-target_compile_options(properties PRIVATE -Wall -Wextra)
 target_compile_options(update_speed PRIVATE -Wall -Wextra)
-add_test(NAME properties COMMAND properties)
 
 add_executable(increment unit/increment.c)
 target_link_libraries(increment ddh_solver ${CMOCKA})

@@ -10,7 +10,7 @@ typedef struct {
     Image by[MOST]; /* each unknown */
 } Slopes;
 
-typedef enum { FORWARD, CENTRAL } Differences;
+typedef enum { FIRST, SECOND } Order; /* of a difference */
 
 static Real radius_of(const Real *x)
 {
@@ -19,44 +19,55 @@ static Real radius_of(const Real *x)
     return root(squared);
 }
 
-/* Forward differences give the tangent to seven digits, unless a law has a cone or is stiff, the step or
- * alpha is so long that rounding grows, or the surface is so sharp or so far drawn out that truncation does.
- */
-static Differences best_differences(const Step *step, const Real *x, Mask lanes)
+/* Differences of first order give the tangent to seven digits, unless a law has a cone or is stiff, the step
+ * or alpha is so long that rounding grows, or the surface is so far drawn out that truncation does. */
+static Order order_for_tangent(const Step *step, const Real *x, Mask lanes)
 {
-    const Real radius = radius_of(x),
-               length = 3 * x[step->unknowns - 1] * step->modulus + tensor_norm(step->alpha);
-    const Mask is_hard = (length > 6 * radius) | (radius > 1.2 * step->k);
+    const Real radius = radius_of(x);
+    const Real length = 3 * x[step->unknowns - 1] * step->modulus + tensor_norm(step->alpha);
+    const Mask is_hard =
+        (length > 6 * radius) | (radius > 1.2 * step->k) | (step->k > 4 * step->material->k0);
     const bool is_stiff = step->modulus > 4 * step->two_G;
-    return step->material->has_cone || is_stiff || lanes_of(lanes & is_hard) ? CENTRAL : FORWARD;
+    return step->material->has_cone || is_stiff || lanes_of(lanes & is_hard) ? SECOND : FIRST;
 }
 
-/* A share of each unknown's own scale. */
-static void choose_widths(const Step *step, const Real *x, Differences kind, Real width[MOST])
+/* A share of each unknown's own scale. The back-stresses may be as stiff as at their start, or not at all. */
+static void choose_widths(const Step *step, const Real *x, Order order, Real width[MOST])
 {
-    const double share = kind == FORWARD ? 1e-8 : 1e-6;
+    const double share = order == FIRST ? 1.5e-8 : 3e-6;
     const int last = step->unknowns - 1;
-    for (int j = 0; j < last; j++) width[j] = j < NORMAL ? share * step->k : ZERO + 2 * share;
-    width[last] = share * (x[last] + step->k / (3 * step->modulus));
+    const Real reach = radius_of(x) / step->k, of_xi = share * step->k * root(reach);
+    for (int j = 0; j < last; j++) width[j] = j < NORMAL ? of_xi : ZERO + 2 * share;
+    width[last] = share * (x[last] + reach * step->material->k0 / (2.5 * sqrt(step->modulus * step->two_G)));
 }
 
+/* In each lane, `change` has `width` for one unknown. Differences of second order are central, but those by
+ * mu are one-sided, because no law need take a negative step. */
 static void difference_quotient(Step *step, const Real *x, const Real *change, Real width,
-                                const Image *centre, Differences kind, Image *quotient)
+                                const Image *centre, Order order, Image *quotient)
 {
     const int n = step->unknowns;
     Real moved[MOST], scratch[DDH_MAX_STATE];
-    Image behind;
     for (int j = 0; j < MOST; j++) moved[j] = x[j] + change[j];
     evaluate(step, moved, quotient, scratch);
-    if (kind == CENTRAL) {
-        for (int j = 0; j < MOST; j++) moved[j] = x[j] - change[j];
-        evaluate(step, moved, &behind, scratch);
-        centre = &behind;
+    if (order == FIRST) {
+        const Real per_width = 1 / width;
+        for (int i = 0; i < n; i++)
+            quotient->residual[i] = (quotient->residual[i] - centre->residual[i]) * per_width;
+        for (int i = 0; i < DIM; i++) quotient->flow[i] = (quotient->flow[i] - centre->flow[i]) * per_width;
+        return;
     }
-    const Real per_width = (kind == CENTRAL ? 0.5 : 1) / width;
+    const Mask one_sided = change[n - 1] > 0;
+    const Real reach = choose(one_sided, ZERO + 2, ZERO - 1), far = 0.5 / width, near = reach * reach * far;
+    Image other;
+    for (int j = 0; j < MOST; j++) moved[j] = x[j] + reach * change[j];
+    evaluate(step, moved, &other, scratch);
     for (int i = 0; i < n; i++)
-        quotient->residual[i] = (quotient->residual[i] - centre->residual[i]) * per_width;
-    for (int i = 0; i < DIM; i++) quotient->flow[i] = (quotient->flow[i] - centre->flow[i]) * per_width;
+        quotient->residual[i] = near * (quotient->residual[i] - centre->residual[i]) -
+                                far * (other.residual[i] - centre->residual[i]);
+    for (int i = 0; i < DIM; i++)
+        quotient->flow[i] =
+            near * (quotient->flow[i] - centre->flow[i]) - far * (other.flow[i] - centre->flow[i]);
 }
 
 /* No pivots are needed: the equations of xi are those of a convex surface, and each other has its own. */
@@ -103,15 +114,15 @@ static void solve(int n, const Slopes *slopes, Real *b)
         substitute(MOST, slopes, b);
 }
 
-static void differentiate(Step *step, const Real *x, const Image *image, Differences kind, Slopes *slopes)
+static void differentiate(Step *step, const Real *x, const Image *image, Order order, Slopes *slopes)
 {
     const int n = step->unknowns;
     Real width[MOST], change[MOST];
-    choose_widths(step, x, kind, width);
+    choose_widths(step, x, order, width);
     for (int j = 0; j < MOST; j++) change[j] = ZERO;
     for (int j = 0; j < n && !step->is_alone; j++) {
         change[j] = width[j];
-        difference_quotient(step, x, change, width[j], image, kind, &slopes->by[j]);
+        difference_quotient(step, x, change, width[j], image, order, &slopes->by[j]);
         change[j] = ZERO;
     }
     for (int first = 0; first < n && step->is_alone; first += WIDTH) {
@@ -123,7 +134,7 @@ static void differentiate(Step *step, const Real *x, const Image *image, Differe
             change[first + lane] = choose(lanes == (double)lane, width[first + lane], ZERO);
             widths = choose(lanes == (double)lane, width[first + lane], widths);
         }
-        difference_quotient(step, x, change, widths, image, kind, &quotients);
+        difference_quotient(step, x, change, widths, image, order, &quotients);
         for (int lane = 0; lane < count; lane++) {
             Image *by = &slopes->by[first + lane];
             for (int i = 0; i < n; i++) by->residual[i] = lane_array(&quotients.residual[i])[lane] - ZERO;
@@ -183,11 +194,11 @@ static Mask newton(Step *step, int n, Mask open, bool for_tangent, Iterate *it)
         const bool is_slow = iteration == 0 || lanes_of(open & (error > SLOW * SLOW * previous));
         const bool serves_tangent = for_tangent && !has_last_slopes &&
                                     !lanes_of(open & (error > CLOSE * CLOSE)) &&
-                                    best_differences(step, it->x, open | converged) == FORWARD;
+                                    order_for_tangent(step, it->x, open | converged) == FIRST;
         are_new = is_slow || serves_tangent;
         if (are_new) {
             const bool struggles = renewals > 2 && !serves_tangent;
-            differentiate(step, it->x, &it->image, struggles ? best_differences(step, it->x, open) : FORWARD,
+            differentiate(step, it->x, &it->image, struggles ? order_for_tangent(step, it->x, open) : FIRST,
                           &it->slopes);
             has_last_slopes = serves_tangent;
             if (n < step->unknowns) it->slopes.by[n].residual[n] = ZERO; /* an infinite pivot holds mu */
@@ -200,7 +211,7 @@ static Mask newton(Step *step, int n, Mask open, bool for_tangent, Iterate *it)
     }
     if (!lanes_of(converged) || n < step->unknowns) return converged;
     if (for_tangent && !has_last_slopes)
-        differentiate(step, it->x, &it->image, best_differences(step, it->x, converged), &it->slopes);
+        differentiate(step, it->x, &it->image, order_for_tangent(step, it->x, converged), &it->slopes);
     if (for_tangent || renewals) polish_flow(n, it);
     return converged;
 }
@@ -370,7 +381,7 @@ static bool bracket(Step *step, Iterate *it)
             low = mu;
         else
             high = mu;
-        differentiate(step, it->x, &it->image, FORWARD, &it->slopes);
+        differentiate(step, it->x, &it->image, FIRST, &it->slopes);
         solve(step->unknowns, &it->slopes, it->image.residual);
         target = mu - in_lane(it->image.residual[last], 0);
         const bool inside = target > low && target < high;

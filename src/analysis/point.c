@@ -40,6 +40,15 @@ static double read_component(const Body *body, const double *array, int channel,
     return mode == BY_LOAD ? array[DDH_STRESS + channel] : strain[channel];
 }
 
+static void report_own_variables(const Point *point, Row *row)
+{
+    FOR_ALL (variable, point->own_variables, point->own_count) {
+        const double *values = &point->simulation.body.now[variable->at];
+        if (variable->size == 1) put(row, variable->name, Q_OWN_SCALAR, 0, *values);
+        if (variable->size == 6) put_components(row, variable->name, Q_OWN_TENSOR, values);
+    }
+}
+
 static void report_point(const Simulation *simulation, Row *row)
 {
     const DdhMaterial *material = &((const Point *)simulation)->material;
@@ -60,6 +69,7 @@ static void report_point(const Simulation *simulation, Row *row)
         simulation->stepper.plastic_work - (energy - ((const Point *)simulation)->initial_energy));
     if (ddh_has_nonproportionality(material))
         put(row, NULL, Q_NONPROPORTIONALITY, 0, ddh_nonproportionality(material, state));
+    report_own_variables((const Point *)simulation, row);
 }
 
 static SectionPoint surface_point(const Simulation *simulation, UNUSED const char *name)
@@ -109,6 +119,10 @@ void start_point(Point *point, const DdhMaterial *material, bool explicit, doubl
                                      .gauge_points = gauge_points,
                                      .surface_point = surface_point};
     for (int i = 0; i < 6; i++) point->controls[i].mode = BY_LOAD;
+    DdhVariable variables[DDH_MAX_VARIABLES];
+    const int count = ddh_variables(material, variables);
+    FOR_ALL (variable, variables, count)
+        if (variable->is_own) point->own_variables[point->own_count++] = *variable;
     ddh_initial_state(material, point->simulation.body.now);
     point->initial_energy = ddh_stored_energy(material, point->simulation.body.now);
 }

@@ -137,6 +137,8 @@ typedef struct {
     Control controls[6];
     DdhMaterial material;
     double arrays[3][DDH_MAX_STATE];
+    DdhVariable own_variables[DDH_MAX_VARIABLES]; /* those of DDH_MODELS */
+    int own_count;
     IntegrationPoint point;
     Diagnostic failure; /* the last */
     double initial_energy;

@@ -44,6 +44,18 @@ static void note_host_limits(int constants)
                 CODE_ASTER_LIMIT, constants);
 }
 
+static void print_state(const DdhMaterial *material)
+{
+    DdhVariable variables[DDH_MAX_VARIABLES];
+    const int count = ddh_variables(material, variables);
+    say("The variables, and their places in the UMAT's STATEV");
+    FOR_ALL (v, variables, count) {
+        const int first = v->at - DDH_PLASTIC_STRAIN + 1;
+        if (v->at == DDH_STRESS) continue;
+        say("  %-16s %d%s", v->name, first, v->size > 1 ? phrase(" to %d", first + v->size - 1) : "");
+    }
+}
+
 /* Abaqus takes eight numbers a line, of at most twenty characters each, so `all` digits are for others. */
 static void print_umat(const DdhMaterial *material, bool all)
 {
@@ -103,6 +115,7 @@ int check_command(const Options *options)
     } else {
         const DdhMaterial material = card ? read_card(document) : read_point_case(document).material;
         print_card(&material, options->all);
+        if (options->all) print_state(&material);
     }
     say("%s is valid", options->file);
     return conclude(options, 0);

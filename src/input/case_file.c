@@ -71,6 +71,13 @@ static void check_axis_of_symmetry(const Case *c, Cylinder frame, Location locat
                "write axis: y and no origin");
 }
 
+static bool has_anisotropy(const Case *c)
+{
+    FOR_ALL (material, c->materials, c->material_count)
+        if (material->model && ddh_has_anisotropy(material)) return true;
+    return false;
+}
+
 static void read_orientation(Entry *entry, Case *c)
 {
     const Grip *grip = c->conditions.grips;
@@ -81,6 +88,10 @@ static void read_orientation(Entry *entry, Case *c)
     c->has_orientation = entry->kind == MAP || choice(entry, "cartesian cylindrical") == 1;
     if (entry->kind == MAP) read_frame(only_keys(entry, "axis origin"), &c->orientation);
     check_axis_of_symmetry(c, c->orientation, entry->location);
+    if (is_plane(&c->space) && has_anisotropy(c) && c->orientation.axis != 2 && c->orientation.origin[2] != 0)
+        refuse(entry->location,
+               "these axes of the anisotropy are oblique to the plane, so it would not stay plane",
+               "take the axis z, or an origin with z = 0; or use a 3D analysis");
 }
 
 static void read_output(Entry *section, Case *c)
@@ -261,13 +272,13 @@ void say_orientation(const Case *c)
 {
     bool has_r0 = false;
     for (int i = 0; i < c->material_count; i++) has_r0 = has_r0 || tensor_norm(c->materials[i].r0) > 0;
-
-    if (has_r0 && c->has_orientation)
-        say("r0 is cylindrical: its x is along the %c axis through %s, its y round that and its z "
-            "radial",
-            "xyz"[c->orientation.axis], point_text(c->orientation.origin).s);
-    else if (has_r0)
-        say("r0 is in the mesh's x, y and z%s; for a card whose x is the tube's axis, set orientation: "
+    if (!has_r0 && !has_anisotropy(c)) return;
+    const char *what = has_anisotropy(c) ? "the anisotropy" : "r0";
+    if (c->has_orientation)
+        say("%s is cylindrical: its x is along the %c axis through %s, its y round that and its z radial",
+            what, "xyz"[c->orientation.axis], point_text(c->orientation.origin).s);
+    else
+        say("%s is in the mesh's x, y and z%s; for a card whose x is the tube's axis, set orientation: "
             "cylindrical",
-            c->space.analysis == AXISYMMETRIC ? ", which are radial, axial and hoop" : "");
+            what, c->space.analysis == AXISYMMETRIC ? ", which are radial, axial and hoop" : "");
 }

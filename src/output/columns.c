@@ -30,6 +30,8 @@ const QuantityInfo quantities[QUANTITY_COUNT] = {
     [Q_STORED_ENERGY] = {"stored_energy", .words = "stored energy"},
     [Q_DISSIPATION] = {"dissipation", .words = "dissipation"},
     [Q_NONPROPORTIONALITY] = {"nonproportionality", .words = "nonproportionality", .is_late = true},
+    [Q_OWN_SCALAR] = {"value", .words = "value", .is_late = true},
+    [Q_OWN_TENSOR] = {"value_", .words = "value ", TENSOR, .is_late = true},
     [Q_PLASTIC_STRAIN] = {"eps_p_", .words = "plastic strain ", TENSOR, CYCLIC(DIM_STRAIN), .is_late = true},
     [Q_VON_MISES] = {"von_mises", .words = "von Mises stress", .dimension = DIM_STRESS, .is_late = true},
     [Q_CYLINDRICAL_STRAIN] = {"eps_cyl_", .words = "strain ", CYLINDRICAL, CYCLIC(DIM_STRAIN),

@@ -30,6 +30,8 @@ typedef enum {
     Q_STORED_ENERGY,
     Q_DISSIPATION,
     Q_NONPROPORTIONALITY,
+    Q_OWN_SCALAR, /* a variable of a model or law of one's own, which is the column's owner */
+    Q_OWN_TENSOR,
     Q_PLASTIC_STRAIN,
     Q_VON_MISES,
     Q_CYLINDRICAL_STRAIN,

@@ -31,6 +31,7 @@ def section_area(case):
 class Draw:
     def __init__(self, seed):
         self.random = np.random.default_rng(seed)
+        self.surfaces = np.random.default_rng([seed, 1])
         self.case, self.channels, self.looks = {}, [], []
         self.stress, self.strain = np.inf, 0  # what the cards bear, and a few yield strains
 
@@ -57,8 +58,21 @@ class Draw:
             distortion["terms"] = [{"A1": 0.2 * distortion["A1"], "A2": 0.08}]
         if "r0" in distortion:
             distortion["r0"].update(yz=0, xz=0)
+        bearable *= self.reshape(card)
         self.stress, self.strain = min(self.stress, bearable), max(self.strain, self.between(1.5, 4) * k0 / card["elastic"]["E"])
         return card
+
+    def reshape(self, card):
+        """Sometimes another surface. Returns the share of its strength that the card keeps in any direction."""
+        random, distortion = self.surfaces, card.get("distortion", {})
+        if card["model"] == "complete" and random.random() < 0.5:
+            card.update(model="alpha-model", distortion={"c1": distortion["A1"], "c2": 2 * distortion["A2"]})
+        elif card["model"] not in ("von-mises", "complete") and random.random() < 0.25:
+            distortion["cross"] = round(random.uniform(-0.3, 0.4), 2)
+        if random.random() < 0.8:
+            return 1
+        card["anisotropy"] = {name: round(random.uniform(0.95, 1.15), 2) for name in COMPONENTS if random.random() < 0.7}
+        return 0.9
 
     def point(self):
         self.case["material"] = self.card()

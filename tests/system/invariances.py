@@ -123,13 +123,15 @@ class Frame:
                 value["xy"] *= self.hand
             elif key == "r0":
                 entries[key] = self.values(value, "r_")
+            elif key == "anisotropy":
+                entries[key] = value if "orientation" in self.original else dict(zip(self.names(value), value.values()))
             elif key == "curve":
                 entries[key] = [[p, k * self.stress] for p, k in value]
             elif isinstance(value, (dict, list)):
                 for term in value if isinstance(value, list) else [value]:
                     self.card(term, model)
-            elif model == "complete" and key in ("A1", "A2"):
-                entries[key] *= self.stress ** (-3 if key == "A1" else 2)
+            elif model in ("complete", "alpha-model") and key in ("A1", "A2", "c1", "c2"):
+                entries[key] *= self.stress ** (-3 if key.endswith("1") else 2)
             elif key in QUANTITIES and key != "m":
                 entries[key] *= self.stress ** QUANTITIES[key][1]
 
@@ -407,7 +409,7 @@ def jumps(trial):
 
 def is_aligned(case):
     """Its cards mean the same all round the axis."""
-    return "orientation" in case or "r0" not in str(case)
+    return "orientation" in case or not ("r0" in str(case) or "anisotropy" in str(case))
 
 
 def section(trial):

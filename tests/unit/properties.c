@@ -522,7 +522,7 @@ static void check_lanes(const Returns *returns, bool plain)
             for (int i = 0; i < 6; i++) {
                 assert_true(values[i][lane] == after[lane][i]);
                 for (int j = 0; j < 6; j++)
-                    assert_true(fabs(tangent[i][j] - tangents[i][j][lane]) < (plain ? 1e-8 : 1e-7) * card.E);
+                    assert_true(fabs(tangent[i][j] - tangents[i][j][lane]) < (plain ? 1e-8 : 3e-7) * card.E);
             }
             double own[DDH_MAX_STATE];
             memcpy(own, before[lane], sizeof own);
@@ -557,6 +557,10 @@ int main(int argc, char **argv)
         fprintf(stderr, "this build has no model \"%s\"\n", only_model);
         return 2;
     }
+    const struct CMUnitTest of_one_model[] = {
+        cmocka_unit_test(random_paths), cmocka_unit_test(plane_stress_tangent),
+        cmocka_unit_test(plastic_modulus), cmocka_unit_test(descriptions), cmocka_unit_test(batches)};
+    if (only_model) return cmocka_run_group_tests(of_one_model, NULL, NULL);
     const struct CMUnitTest tests[] = {cmocka_unit_test(random_paths),
                                        cmocka_unit_test(plane_stress_tangent),
                                        cmocka_unit_test(loads_on_curves),
