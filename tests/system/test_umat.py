@@ -1,6 +1,7 @@
 """The UMAT, called from Fortran with the lines that ddh check prints."""
 from support import *
 from test_laws import every_law
+from test_surfaces import with_all_surfaces
 
 SOLID, PLANE_STRAIN, PLANE_STRESS = (3, ["xx", "yy", "zz", "xy", "xz", "yz"]), (3, ["xx", "yy", "zz", "xy"]), (2, ["xx", "yy", "xy"])
 LEGS = [dict(zip(COMPONENTS, 1e-3 * np.array(leg))) for leg in ([3, -1, 0.5, 1, -2, 0.7], [-1, 2, 0.3, -2, 1, 3])]
@@ -17,7 +18,8 @@ class Umat(Test):
             + [" ".join(f"{x:.17g}" for x in step) for step in steps]) + "\n").stdout.splitlines(), ndmin=2)
 
     def test_against_ddh_point(self):
-        materials = {**{name: card(name) for name in MODEL_CARDS}, **{f"{model} with every law": every_law(model) for model in ("r-model", "complete")}}
+        materials = {**{name: card(name) for name in MODEL_CARDS}, **{f"{model} with every law": every_law(model) for model in ("r-model", "complete")},
+                     **{f"{model} with anisotropy": with_all_surfaces(model) for model in ("ddh-saturating", "alpha-model")}}
         for name, material in materials.items():
             for element in (SOLID, PLANE_STRAIN, PLANE_STRESS):
                 names, count = element[1], len(element[1])
