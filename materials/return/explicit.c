@@ -4,16 +4,16 @@
 #include "state/state.h"
 #include "state/step.h"
 
-static double f_along(const DdhMaterial *material, const double *state, const double end[6], double x)
+static double f_along(const Material *material, const double *state, const double end[6], double x)
 {
     double stress[6];
     for (int i = 0; i < 6; i++) stress[i] = state[i] + x * (end[i] - state[i]);
-    return ddh_yield_function(material, state, stress);
+    return ddh_yield_value(material, state, stress);
 }
 
 /* Where the stress leaves the surface on its way to `end`. A state that has drifted outside takes the
  * surface through its own stress. Since f is convex, there is one such place. */
-static double elastic_fraction(const DdhMaterial *material, const double *state, const double end[6])
+static double elastic_fraction(const Material *material, const double *state, const double end[6])
 {
     const double level = fmax(0, f_along(material, state, end, 0));
     if (f_along(material, state, end, 1) <= level) return 1;
@@ -57,7 +57,8 @@ DdhStatus ddh_update_explicit(const DdhMaterial *material, const double *before,
 {
     double state[DDH_MAX_STATE], rest[6];
     ddh_update_elastic(material, before, stressed, load, state, NULL);
-    const double x = elastic_fraction(material, before, state);
+    Material room;
+    const double x = elastic_fraction(form_of(material, &room), before, state);
     *step_ratio = 0;
     for (int i = 0; i < 6; i++) {
         state[i] = before[i] + x * (state[i] - before[i]);

@@ -159,7 +159,20 @@ double ddh_plastic_rates(const DdhMaterial *material, const double *state, doubl
            held.radius * held.radius * shape_rate(&held, state, rates, alpha_rate);
 }
 
-/* A variable that relaxes forgets a change of its start: exp(-ratio) of it is left. */
+/* Of a change to these numbers at the start of a step, exp(-x) is left at its end. Returns |x|. */
+static double forgetting(const double *state, const double *changed, double ends[2][DDH_MAX_STATE], int at,
+                         int size)
+{
+    double given = 0, left = 0;
+    for (int i = at; i < at + size; i++) {
+        given += fabs(changed[i] - state[i]);
+        left += fabs(ends[1][i] - ends[0][i]);
+    }
+    return given > 0 ? fabs(log(given / fmax(left, 1e-12 * given))) : 0;
+}
+
+/* A variable that relaxes forgets a change of its start. All are changed at once, by sizes that keep each
+ * from hiding another that depends on it: N most, and the further terms of a sum least. */
 double ddh_step_ratio(const DdhMaterial *material, const double *state, double lambda)
 {
     const double SHARE = 0.01; /* of the step, so that something is left of the change */
@@ -167,23 +180,23 @@ double ddh_step_ratio(const DdhMaterial *material, const double *state, double l
     const Material *form = form_of(material, &room);
     Held held;
     hold_at_stress(material, form, state, &held);
-    double changed[DDH_MAX_STATE], ends[2][DDH_MAX_STATE], ratio = 0;
+    double changed[DDH_MAX_STATE], ends[2][DDH_MAX_STATE], most = 0;
     advance(&held, state, SHARE * lambda, ends[0]);
-    DdhVariable variables[DDH_MAX_VARIABLES];
-    const int count = ddh_variables(material, variables);
-    for (const DdhVariable *v = variables; v < variables + count; v++) {
-        const bool is_sum = v->at == DDH_K && form->has_further_terms;
-        const double change = 1e-4 * sqrt(squared_norm(&ends[0][v->at], v->size));
-        if (v->at < DDH_K || is_sum || change == 0) continue;
-        double given = 0, left = 0;
-        memcpy(changed, state, form->state_size * sizeof *state);
-        for (int i = 0; i < v->size; i++) changed[v->at + i] += change * (v->size == TENSOR ? held.n[i] : 1);
-        advance(&held, changed, SHARE * lambda, ends[1]);
-        for (int i = v->at; i < v->at + v->size; i++) {
-            given += fabs(changed[i] - state[i]);
-            left += fabs(ends[1][i] - ends[0][i]);
-        }
-        ratio = fmax(ratio, fabs(log(given / fmax(left, 1e-12 * given))) / SHARE);
+    memcpy(changed, state, form->state_size * sizeof *state);
+    for (int i = 0; i < form->isotropic_count; i++)
+        if (form->isotropic[i]->state) changed[form->isotropic[i]->state] += 1e-3 * held.k;
+    for (int item = 0; item < form->backstresses; item++)
+        for (int i = 0; i < 6; i++) changed[form->kinematic[item]->state + i] += 1e-4 * held.k * held.n[i];
+    for (int j = 0; j < form->distortion_count; j++)
+        for (int i = form->distortion[j]->state, n = 0; n < form->distortion_size; i++, n++)
+            changed[i] += (j ? 1e-6 : 1e-4) * ends[0][i];
+    if (form->scaling) changed[form->scaling->state] += 0.5;
+    advance(&held, changed, SHARE * lambda, ends[1]);
+    for (const Term *term = form->terms; term < form->terms + form->count; term++) {
+        const Law *law = law_of(term);
+        const int size = law->recover ? TENSOR : law->grow || law->follow ? SCALAR : form->distortion_size;
+        if (term->state && term != form->anisotropy)
+            most = fmax(most, forgetting(state, changed, ends, term->state, size));
     }
-    return ratio;
+    return most / SHARE;
 }

@@ -91,13 +91,15 @@ static void walk(const Material *material, const double direction[6], double len
     for (int n = 0; n < 500 && state[DDH_P] < end && found->is_finite && found->is_convex; n++) {
         ddh_step_forward(material, state, direction, dp, whole);
         ddh_step_forward(material, state, direction, dp / 2, half);
-        ddh_step_forward(material, half, direction, dp / 2, halves);
+        const bool goes_on = ddh_is_convex(material, half); /* an open surface has no step */
+        ddh_step_forward(material, goes_on ? half : state, direction, dp / 2, halves);
         double gap = 0, size = 0;
         for (int i = 0, at = material->distortion_at; i < material->distortion_size; i++, at++) {
             gap += fabs(whole[at] - halves[at]);
             size += fabs(halves[at]) + fabs(z[i]);
         }
-        if (!(gap <= 1e-3 * size) && dp > 1e-9) {
+        const bool is_fine = goes_on ? gap <= 1e-3 * size : dp <= 1e-3 * state[DDH_P];
+        if (!is_fine && dp > 1e-9) {
             dp /= 2;
             continue;
         }

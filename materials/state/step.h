@@ -50,8 +50,9 @@ static inline void relax_term(const Model *model, const double *values, const Pl
     for (int v = 0, i = 0; model->variables[v].name; v++) {
         const Decay d = decay(rate[v] * tau);
         const Real time = tau * d.mean;
-        for (const int end = i + model->variables[v].size; i < end; i++)
-            after[i] = d.left * before[i] + time * drive[i];
+        const int end = i + model->variables[v].size;
+#pragma GCC unroll 8
+        for (; i < end; i++) after[i] = d.left * before[i] + time * drive[i];
     }
 }
 

@@ -1,6 +1,6 @@
 /* The time of one plastic update with its tangent, for each model, over that of von Mises: alone, in a batch,
- * and with every further law at once. All have the paper's hardening and follow one path that turns through
- * the deviatoric space. */
+ * and in both ways with every further law at once. All have the paper's hardening and follow one path that
+ * turns through the deviatoric space. */
 #include "ddh_material.h"
 #include <math.h>
 #include <stdio.h>
@@ -101,9 +101,9 @@ int main(void)
         const double alone = seconds_an_update(&card, false), every = seconds_an_update(composed, false);
         if (i == 0) baseline = alone;
         printf("%-15s %6.0f ns an update, %5.2f times von Mises; %5.0f ns in a batch; with every law %5.2f "
-               "times\n",
+               "times, and %5.0f ns in a batch\n",
                rows[i].name, 1e9 * alone, alone / baseline, 1e9 * seconds_an_update(&card, true),
-               every / baseline);
+               every / baseline, 1e9 * seconds_an_update(composed, true));
         ddh_free(composed);
     }
     return 0;

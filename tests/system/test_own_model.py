@@ -39,6 +39,7 @@ class OwnModels(Test):
         errors = [sweeps.point_error(step_ends(self.point(sweeps.with_rows(FIXED, rows), "--strict")), expected) for rows in (1, 20)]
         self.within("own-model", max(errors), 2e-3)
         self.within("own-model, explicit", sweeps.point_error(sweeps.converged_explicit(self, FIXED, 1000), expected), 2e-3)
+        self.assertIn((EXAMPLE / "case.yaml").read_text().split("\n", 1)[1], (ROOT / "docs/own-model.md").read_text())
         self.ddh("point", EXAMPLE / "case.yaml", "--overwrite", "--strict", plots=True)
         self.assertGreater((self.out / "surfaces.png").stat().st_size, 10000)
 

@@ -228,7 +228,7 @@ static void for_each_kind(void (*check)(const DdhModel *model, int law, long cou
         for (int law = 0; ddh_law_at(law); law++)
             if (law != ROW_first_distortion && is_further(ddh_law_at(law), model) &&
                 (whole || (only_own && law >= FIRST_OWN_LAW)))
-                check(model, law, count / 20);
+                check(model, law, count > 100 ? count / 20 : 5);
         if (whole) check(model, ANY_LAWS, count / 5);
     }
 }
