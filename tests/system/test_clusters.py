@@ -51,10 +51,12 @@ class Sites(Test):
     def test_runs_side_by_side_share_no_folder(self):
         """One that ends would remove it while another starts."""
         self.write(tube_2d(LINEAR, [ramp(1, top={"displacement": 0.01})]))
-        self.call("strace", "-f", "-o", "calls", "-e", "trace=mkdir,mkdirat", DDH, "run", "case.yaml")
+        self.call("strace", "-f", "-o", "calls", "-e", "trace=mkdir,mkdirat,rmdir", DDH, "run", "case.yaml")
         calls = (self.folder / "calls").read_text()
         self.assertIn("case.out", calls)
-        self.assertNotIn("/ompi.", calls)
+        if "Open MPI v4" in self.call(DDH, "--version").stdout:
+            self.assertNotIn("/ompi.", calls)
+        self.assertNotRegex(calls, r'rmdir\("[^"]*/ompi\.[^/"]*(/jf\.0)?"')  # Open MPI 5 gives each run a folder below those
 
     def test_a_file_system_that_cannot_reserve(self):
         """strace makes the call fail as such a file system does."""
