@@ -4,7 +4,7 @@
 
 /* A peak that stays short of the last cycle's extreme by this share of the range is no extreme. */
 static const double FAR_FROM_EXTREME = 0.05;
-static const double MINOR_COLUMN = 0.1; /* of the largest peak of its dimension */
+static const double MINOR_MOTION = 0.25; /* of the largest peak of its dimension */
 
 static void set_least_sizes(double least[], const Body *body)
 {
@@ -34,14 +34,17 @@ double size_of_column(const CycleStatistics *cycles, int index)
     return fmax(peak, cycles->least_size[dimension_of(cycles, index)]);
 }
 
+/* A small strain may be the ratchet that the user looks for. A small stress or load matters only beside the
+ * others, and a plastic strain only beside the elastic one. */
 double scale_of_column(const CycleStatistics *cycles, int index)
 {
+    const Column column = cycles->columns[index];
     const Dimension dimension = dimension_of(cycles, index);
+    const double share = is_motion(column) ? MINOR_MOTION : 1;
     double scale = size_of_column(cycles, index);
-    if (index >= cycles->tabled) scale += cycles->least_size[dimension] / NEGLIGIBLE; /* the elastic strain */
+    if (column.quantity == Q_PLASTIC_STRAIN) scale += cycles->least_size[dimension] / NEGLIGIBLE;
     for (int j = 0; j < cycles->count; j++)
-        if (dimension_of(cycles, j) == dimension)
-            scale = fmax(scale, MINOR_COLUMN * size_of_column(cycles, j));
+        if (dimension_of(cycles, j) == dimension) scale = fmax(scale, share * size_of_column(cycles, j));
     return scale;
 }
 
@@ -135,7 +138,9 @@ double accumulated_error(const CycleStatistics *cycles)
     double worst = 0;
     for (int j = 0; j < cycles->count; j++) {
         const CycleError *error = &cycles->extremes[j].error;
-        const double total = error->offset + error->sum + error->rate * (cycles->cycle - cycles->checked);
+        const double of_substeps =
+            error->offset + error->sum + error->rate * (cycles->cycle - cycles->checked);
+        const double total = of_substeps + fmax(fabs(error->of_jumps[0]), fabs(error->of_jumps[1]));
         worst = fmax(worst, total / scale_of_column(cycles, j));
     }
     return worst;

@@ -17,9 +17,10 @@ typedef struct {
 
 /* The error of a column's extremes, in its own unit. */
 typedef struct {
-    double offset; /* the part that does not grow */
-    double sum;    /* the part that has added up until the last check, and in all jumps */
-    double rate;   /* by which it grows in each cycle after that check */
+    double offset;      /* the part that does not grow */
+    double sum;         /* the part that has added up until the last check */
+    double rate;        /* by which it grows in each cycle after that check */
+    double of_jumps[2]; /* in the low and the high, with their signs, so that noise cancels */
 } CycleError;
 
 /* Checkpoints store these numbers in their order. */

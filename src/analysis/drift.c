@@ -11,12 +11,15 @@ enum { FIRST_CHECK = 10, CHECK_SPACING = 4, SPACING_WITH_JUMPS = 8 };
 /* The trials of a check double, as long as the growth of the gap is too large and still fades. */
 enum { MOST_TRIALS = 8, CYCLES_PER_TRIAL = 10 };
 static const double STEADY_GROWTH = 0.7;
+/* Two growths agree within this factor. One that does not counts as at most these shares of the observed
+ * rate. */
+static const double STEADY_RATIO = 2, NOISY_MOTION = 0.3, NOISY_LOAD = 0.1;
 /* Of the accuracy, for the cycles from one check to the next. Jumps have a larger error of their own. */
 static const double BUDGET = 0.5, BUDGET_WITH_JUMPS = 2;
 /* The error over the gap: 4 / 3 at second order, and 2 at first. */
 static const double ERROR_OVER_GAP = 1.5;
 enum { MOST_TIGHTENINGS = 3 }; /* in a check */
-static const double SAFETY = 1.3, MOST_TIGHTENING = 8, MOST_STRICTNESS = 256;
+static const double SAFETY = 1.3, MOST_TIGHTENING = 8, MOST_STRICTNESS = 64;
 static const double LEAST_GAIN = 1.25; /* else the gap is the solver's noise, which no substep reduces */
 
 static int spacing(const Step *step)
@@ -66,25 +69,51 @@ static bool advance_trial(Simulation *simulation, Trial *trial, int cycles)
 
 /* What one check has found, for each column. */
 typedef struct {
-    double gaps[MAX_COLUMNS / 2]; /* at the end of the last trial cycle */
+    double gaps[MAX_COLUMNS / 2];    /* at the end of the last trial cycle */
+    double growths[MAX_COLUMNS / 2]; /* of those, in each of the last trial cycles */
     double offsets[MAX_COLUMNS / 2], rates[MAX_COLUMNS / 2];
     double excess;   /* of the worst column's error up to the next check, over its budget */
     double estimate; /* the largest of the substeps' */
 } Finding;
 
-/* After the two trials have gone `span` cycles further. A column that drifts will be larger at the next
- * check, by at least half of what its present rate promises. */
-static void compare_trials(const Trial *usual, const Trial *fine, int span, int ahead, Finding *finding)
+/* How fast a column's extremes have really moved of late. The cycles that were done include their error, so
+ * that grows no faster, whatever noise the gap of the trials has. */
+static double observed_rate(const CycleStatistics *cycles, int index)
+{
+    const Extremes *e = &cycles->extremes[index];
+    const Drift *since = &e->drift;
+    const double change =
+        fabs((e->low + e->high) / 2 - since->mean) + fabs(e->high - e->low - since->range) / 2;
+    return change / (cycles->cycle - since->cycle);
+}
+
+/* A growth that the window before does not confirm is mostly noise: the two trials choose their substeps anew
+ * in every cycle. A stress is held by equilibrium, so its noise counts for less than that of a strain. */
+static double share_of_observed(Column column, double growth, double before)
+{
+    const double ratio = growth / before;
+    if (before == 0 || (ratio > 1 / STEADY_RATIO && ratio < STEADY_RATIO)) return 1;
+    return is_motion(column) ? NOISY_MOTION : NOISY_LOAD;
+}
+
+/* After the two trials have gone `span` cycles further. */
+static void compare_trials(const CycleStatistics *done, const Trial *usual, const Trial *fine, int span,
+                           Finding *finding)
 {
     const double budget = usual->stepper.accuracy * (usual->step.jump ? BUDGET_WITH_JUMPS : BUDGET);
+    const double ahead = (spacing(&usual->step) - 1.0) * done->cycle;
     finding->excess = 0;
     finding->estimate = usual->cycles.estimate;
-    for (int j = 0; j < usual->cycles.count; j++) {
+    for (int j = 0; j < done->count; j++) {
         const Extremes *a = &usual->cycles.extremes[j], *b = &fine->cycles.extremes[j];
-        const double gap = a->value - b->value;
-        finding->rates[j] = ERROR_OVER_GAP * fabs(gap - finding->gaps[j]) / span;
-        finding->offsets[j] = ERROR_OVER_GAP * fmax(fabs(a->low - b->low), fabs(a->high - b->high));
+        const double gap = a->value - b->value, growth = (gap - finding->gaps[j]) / span;
+        const double most =
+            observed_rate(done, j) * share_of_observed(done->columns[j], growth, finding->growths[j]);
         finding->gaps[j] = gap;
+        finding->growths[j] = growth;
+        finding->rates[j] = fmin(ERROR_OVER_GAP * fabs(growth), most);
+        finding->offsets[j] = ERROR_OVER_GAP * fmax(fabs(a->low - b->low), fabs(a->high - b->high));
+        /* A column that drifts will be larger at the next check, by about half of what its rate promises. */
         const double drift = fabs(a->low + a->high - a->last_low - a->last_high) / 2;
         const double scale = scale_of_column(&usual->cycles, j) + drift * ahead / 2;
         finding->excess = fmax(finding->excess, finding->rates[j] * ahead / (budget * scale));
@@ -115,7 +144,7 @@ static bool measure(Simulation *simulation, const Step *step, Finding *finding)
         solved =
             advance_trial(simulation, usual, next - done) && advance_trial(simulation, fine, next - done);
         if (!solved) break;
-        compare_trials(usual, fine, next - done, (spacing(step) - 1) * cycle, finding);
+        compare_trials(simulation->cycles, usual, fine, next - done, finding);
         if (finding->excess <= 1 || finding->excess > STEADY_GROWTH * before) break;
     }
     memcpy(body->now, start, body->size * sizeof *start);

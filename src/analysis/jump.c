@@ -4,25 +4,24 @@
 #include "analysis/simulation.h"
 #include "tensor.h"
 
-/* In accuracies: the error of second order, which a jump keeps; its distance from linear extrapolation,
- * beyond which that estimate fails; and the bulge of the extremes, which a parabola interpolates. */
-static const double KEPT_ALLOWANCE = 4, LINEAR_ALLOWANCE = 100, BULGE_ALLOWANCE = 25;
+/* These are in accuracies. The first two are for the error of second order, which a jump keeps; in the state
+ * only a bound on it is known. Beyond some distance from linear extrapolation, those estimates fail. The last
+ * is for the bulge of the extremes, which a parabola interpolates. */
+static const double COLUMN_ALLOWANCE = 2, STATE_ALLOWANCE = 12, LINEAR_ALLOWANCE = 100, BULGE_ALLOWANCE = 45;
 static const double HARDENING_FACTOR =
     3; /* by which the hardening variables may err more than the readings */
 /* For y' = z y a jump gives 1 + z + z^2 / 2 + z^3 / 10, where the truth has z^3 / 6. */
 static const double ERROR_OVER_CUBIC = 2.0 / 3;
-/* In the sum of the errors: the margin of each, and the least share of the earlier ones that a jump leaves.
- */
-static const double ERROR_MARGIN = 1.25, LEAST_SHARE_LEFT = 0.25;
+static const double LEAST_OF_CUBIC = 0.3; /* the share of that error which a rate like 1 / sqrt(n) has */
 static const double SHARE_OF_WORST_POINT = 0.25;
 static const double USUAL_ALPHA = 0.3, USUAL_R = 0.5; /* the least sizes for their errors; alpha's over k */
 /* Of a ratchet, over a jump: as a share of it, or in accuracies times yield strains. */
 static const double MOST_SPEEDUP = 0.02, NEGLIGIBLE_SPEEDUP = 0.2;
 /* Lengths aim at the allowances. A jump that should have been only a little shorter is too dear to take back.
  */
-static const double ACCEPTED_GROWTH = 0.8;
+static const double ACCEPTED_GROWTH = 0.85;
 static const double SAFETY = 0.8, SAFETY_AFTER_SUCCESS = 0.9, LEAST_GROWTH = 0.25, MOST_GROWTH = 4;
-static const double FIRST_SHARE = 0.7;   /* of the cycles so far, which a first jump may skip */
+static const double FIRST_SHARE = 0.5;   /* of the cycles so far, which a first jump may skip */
 static const double STRETCH = 1.15;      /* of a jump, to reach the last cycle */
 static const double STAGE_COST = 1.5;    /* n cycles need s^2 - 1 >= this times n - 1 */
 static const double MIDDLE_STAGE = 0.78; /* as a share of the stages */
@@ -178,16 +177,30 @@ static void add_to_cubics(Trials *trials, const CycleStatistics *cycles, double 
     }
 }
 
-static double column_error(const Trials *trials, int index)
+/* Where a value decays exponentially, a jump errs by a known share of the cubic term, which also follows from
+ * its change and its bulge. Any more of that term is mostly from a rate that fades more slowly, or is noise,
+ * and little of it is error. */
+static double value_error(double change, double bulge, double cubic)
 {
-    return ERROR_OVER_CUBIC * fmax(fabs(trials->cubic[index][0]), fabs(trials->cubic[index][1]));
+    const double most = ERROR_OVER_CUBIC * fabs(cubic), quadratic = 4 * bulge;
+    const double of_decay =
+        4 * quadratic * quadratic / (15 * fabs(change)); /* z^3 / 15, from z and z^2 / 2 */
+    return clamp(of_decay, LEAST_OF_CUBIC * most, most);
 }
 
-static double worst_column_error(const Trials *trials)
+/* `first` is the cycle before the jump. */
+static double column_error(const CycleStatistics *first, const Trials *trials, int index)
+{
+    const Extremes *a = &first->extremes[index], *b = &trials->last.extremes[index];
+    return fmax(value_error(b->low - a->low, b->bulge_low, trials->cubic[index][0]),
+                value_error(b->high - a->high, b->bulge_high, trials->cubic[index][1]));
+}
+
+static double worst_column_error(const CycleStatistics *first, const Trials *trials)
 {
     double worst = 0;
     for (int j = 0; j < trials->last.count; j++)
-        worst = fmax(worst, column_error(trials, j) / scale_of_column(&trials->last, j));
+        worst = fmax(worst, column_error(first, trials, j) / scale_of_column(&trials->last, j));
     return worst;
 }
 
@@ -215,15 +228,14 @@ static double try_jump(CycleJump *jump, Simulation *simulation, const Step *step
 
     for (int stage = 1; stage <= s.stages; stage++) {
         const double weight = cubic_weight(s, stage);
-        for (size_t i = 0; i < body->size; i++) {
-            y[i] += change[i];
-            cubic[i] += weight * (y[i] - start[i]);
-        }
+        for (size_t i = 0; i < body->size; i++) y[i] += change[i];
         jump->trials++;
         if (!restore_consistency(&stepper, step, start, y) ||
             !run_trial_cycle(simulation, &stepper, &trials->last, step))
             return 0;
         add_to_cubics(trials, &trials->last, weight);
+        /* The trial cycle has damped what settles at once, so its end shows only the error that lasts. */
+        for (size_t i = 0; i < body->size; i++) cubic[i] += weight * (body->now[i] - after_start[i]);
         if (stage == s.middle) {
             memcpy(middle, y, body->size * sizeof(double));
             trials->middle = trials->last;
@@ -236,19 +248,14 @@ static double try_jump(CycleJump *jump, Simulation *simulation, const Step *step
     trials->work += trials->last.work - first_work;
     const CycleSamples way = {start, middle, y, share_at(s, s.middle)};
     const double bulge = find_bulges(simulation->cycles, &trials->middle, &trials->last, way.share);
-    const double kept = fmax(kept_error(body, y, cubic), worst_column_error(trials));
+    const double excess = fmax(worst_column_error(simulation->cycles, trials) / COLUMN_ALLOWANCE,
+                               kept_error(body, body->now, cubic) / STATE_ALLOWANCE) /
+                          accuracy;
     return fmin(fmin(allowed_growth(body, way, accuracy), sqrt(BULGE_ALLOWANCE * accuracy / bulge)),
-                cbrt(KEPT_ALLOWANCE * accuracy / kept));
+                1 / cbrt(excess));
 }
 
-/* The rate at the end of a jump over that at its start, by their parabola. */
-static double share_of_rate(double change, double bulge)
-{
-    return clamp(fabs(change - 4 * bulge) / fabs(change + 4 * bulge), LEAST_SHARE_LEFT, 1);
-}
-
-/* Gives the statistics the bulges of an accepted jump, and adds its error. An earlier error is much like a
- * shift in the count of cycles, so it fades as the column's rate does. */
+/* Gives the statistics the bulges of an accepted jump, and adds the bound on its error. */
 static void record_jump(CycleStatistics *cycles, const Trials *trials)
 {
     cycles->work_bulge = trials->last.work_bulge;
@@ -257,9 +264,7 @@ static void record_jump(CycleStatistics *cycles, const Trials *trials)
         const Extremes *last = &trials->last.extremes[j];
         e->bulge_low = last->bulge_low;
         e->bulge_high = last->bulge_high;
-        const double left = fmax(share_of_rate(last->low - e->low, e->bulge_low),
-                                 share_of_rate(last->high - e->high, e->bulge_high));
-        e->error.sum = left * e->error.sum + ERROR_MARGIN * column_error(trials, j);
+        for (int end = 0; end < 2; end++) e->error.of_jumps[end] += ERROR_OVER_CUBIC * trials->cubic[j][end];
     }
 }
 
@@ -279,7 +284,7 @@ static int length_to_try(double advised, int left)
     if (advised < SHORTEST_JUMP) return 0;
     if (STRETCH * advised >= left) return left;
     const double stages = round(sqrt(1 + STAGE_COST * (advised - 1)));
-    return (int)fmin(1 + (stages * stages - 1) / STAGE_COST, left);
+    return (int)clamp(1 + (stages * stages - 1) / STAGE_COST, SHORTEST_JUMP, left);
 }
 
 void consider_jump(CycleJump *jump, Simulation *simulation, const Step *step)

@@ -1,3 +1,4 @@
+/* Makes rows from substeps, and keeps the substeps of a cycle short enough to show its extremes. */
 #include "analysis/simulation.h"
 
 static const double HIDDEN_ALLOWANCE = 4; /* in accuracies, for the bound on an extreme within a substep */

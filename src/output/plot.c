@@ -1,3 +1,4 @@
+/* Writes each figure as a gnuplot script, and runs gnuplot on them. */
 #include "base/runtime.h"
 #include "output/results.h"
 #include <spawn.h>

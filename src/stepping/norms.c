@@ -1,3 +1,4 @@
+/* Norms over the integration points, and the distance between two states of hardening. */
 #include "stepping/body.h"
 #include "tensor.h"
 

@@ -1,3 +1,4 @@
+/* The value of a path along its step, and the times at which a substep must end. */
 #include "stepping/schedule.h"
 
 static const double FIXED_CHORDS = 32;   /* of a sine, with no control of the error */

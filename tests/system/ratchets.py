@@ -78,3 +78,10 @@ def run_cycles(test, case, *arguments):
     test.ddh("run" if "mesh" in case else "point", case, "--overwrite", "--no-plots", *arguments)
     printed = re.search(r"Error of the cycles: estimated at (\S+) %", test.last.stdout)[1]
     return table(test.out / "cycles.csv"), float(printed) / 100
+
+
+def errors_with_and_without_jumps(test, case):
+    """The true and the printed error of the last cycle: with every cycle computed, and with jumps."""
+    expected = run_cycles(test, {**case, "accuracy": 5e-5}, "--set", "steps.0.increments=32")[0]
+    runs = [run_cycles(test, case, "--set", f"steps.0.jump={jump}") for jump in ("false", "true")]
+    return [(true_error(cycles, expected), printed) for cycles, printed in runs]
