@@ -1,3 +1,4 @@
+/* Hashes of a case, by which a restart tells whether anything that its results depend on has changed. */
 #include "analysis/specimen.h"
 
 static uint64_t hash_numbers(uint64_t hash, const double *numbers, int count)

@@ -20,7 +20,8 @@ void check_deformation(const Specimen *specimen, const Step *step)
 {
     const Mesh *mesh = &specimen->mesh;
     const DofMap *dofs = &specimen->dofs;
-    const double *u = global_to_local(dofs, present_solution(specimen).displacement);
+    SCOPED double *u = new_local_vector(dofs);
+    global_to_local(dofs, present_solution(specimen).displacement, u);
     double most = 0; /* squared */
     FOR_CELLS (cell, mesh)
         FOR_ALL (a, cell->nodes, type_of(cell)->shape->corners)
@@ -29,9 +30,12 @@ void check_deformation(const Specimen *specimen, const Step *step)
                              way = mesh->nodes[*a].x - mesh->nodes[*b].x;
                 if (dot3(way, way) > 0) most = fmax(most, dot3(motion, motion) / dot3(way, way));
             }
-    for (int n = 0; n < mesh->owned && dofs->space.analysis == AXISYMMETRIC; n++)
-        for (int i = 0; i < 3 && mesh->nodes[n].x[0] > 0; i += 2)
-            most = fmax(most, pow(nodal_value(dofs, u, n)[i] / mesh->nodes[n].x[0], 2));
+    if (dofs->space.analysis == AXISYMMETRIC)
+        for (int n = 0; n < mesh->owned; n++) {
+            const double radius = mesh->nodes[n].x[0];
+            const Vector motion = nodal_value(dofs, u, n);
+            if (radius > 0) most = fmax(most, pow(fmax(fabs(motion[0]), fabs(motion[2])) / radius, 2));
+        }
     bool twisted = false;
     for (int n = 0; n < grip_channel_count(&specimen->c->conditions); n++) {
         const Control *control = &specimen->controls[n];

@@ -214,7 +214,8 @@ static bool reach_by_stress(Ray *ray, double offset, double guess, Trial *low)
 static double distance_to_tangent(const Ray *ray, const Reading *begin, const Reading *end)
 {
     Vector normal = plastic_strain(ray, begin, end);
-    for (int i = 0; i < 2 && !ray->has_gauge; i++) normal[i] *= tensor_weight(ray->channels[i]);
+    if (!ray->has_gauge)
+        for (int i = 0; i < 2; i++) normal[i] *= tensor_weight(ray->channels[i]);
     if (!(dot3(normal, ray->direction) > 0)) normal = ray->direction;
     return dot3(normal, end->stress - ray->probe->from) / dot3(normal, ray->direction);
 }

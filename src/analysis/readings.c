@@ -108,7 +108,8 @@ void report_specimen(const Simulation *simulation, Row *row)
     report_grips(specimen, false, row);
     report_reactions(&boundary->supports, solution.reaction, row);
     if (boundary->conditions->gauge.grip >= 0) report_gauge(specimen, solution, row);
-    const double *with_ghosts = global_to_local(&specimen->dofs, solution.displacement);
+    SCOPED double *with_ghosts = new_local_vector(&specimen->dofs);
+    global_to_local(&specimen->dofs, solution.displacement, with_ghosts);
     for (int i = 0; i < specimen->c->watched_count; i++)
         report_watch(specimen, i, with_ghosts, solution.states, row);
     report_loads(specimen, solution, row);

@@ -1,3 +1,5 @@
+/* Puts a specimen together: the mesh, its elements, its boundary and the solver, as one body for the stepper.
+ */
 #include "analysis/specimen.h"
 #include "tensor.h"
 
@@ -6,7 +8,8 @@ static const Diagnostic *solve(Body *body, const Substep *substep, int *iteratio
     return solve_increment(((Specimen *)body)->newton, substep, iterations);
 }
 
-/* Loads and prescribed strains start at zero. */
+/* What a channel reads in a mode, which a step ramps from when it takes the channel over. A load on a group,
+ * or a prescribed strain, has no reading and starts at zero. */
 static double read_channel(const Body *body, const double *array, int channel, Mode mode)
 {
     const Specimen *specimen = (const Specimen *)body;
@@ -78,7 +81,8 @@ static SectionPoint *gauge_points(const Simulation *simulation, UNUSED const int
     return list;
 }
 
-/* An elastic answer has no error from its steps, so it is worth more digits than a yielding one. */
+/* Newton's tolerances. An elastic answer has no error from its steps, so it is worth more digits than a
+ * yielding one. */
 static Tolerance tolerance_of(const Case *c)
 {
     const double given = c->tolerance > 0 ? c->tolerance : 1e-6;

@@ -94,6 +94,11 @@ double most_over_ranks(MPI_Comm comm, double value);
 void broadcast_from_max(MPI_Comm comm, double bid, void *data, size_t size);
 bool on_any_rank(MPI_Comm comm, bool flag);
 
+static inline double least_over_ranks(MPI_Comm comm, double value)
+{
+    return -most_over_ranks(comm, -value);
+}
+
 double seconds_now(void);
 
 /* ---- failure.c: ends all ranks together ---- */

@@ -55,7 +55,7 @@ void broadcast_from_max(MPI_Comm comm, double bid, void *data, size_t size)
 {
     if (size_of(comm) == 1) return;
     const double highest = most_over_ranks(comm, bid);
-    const int rank = -(int)most_over_ranks(comm, bid < highest ? -size_of(comm) : -rank_in(comm));
+    const int rank = (int)least_over_ranks(comm, bid < highest ? size_of(comm) : rank_in(comm));
     MPI_Bcast(data, (int)size, MPI_BYTE, rank, comm);
 }
 

@@ -4,7 +4,7 @@
 
 void consistent_loads(const DofMap *dofs, const Channel *channel, double *reference)
 {
-    double *forces = zeroed_local(dofs);
+    SCOPED double *forces = new_local_vector(dofs);
     FOR_SIDES (cell, side, dofs->mesh) {
         if (!has_group(cell->side_groups[side], channel->group)) continue;
         const CellType *type = type_of(cell);
@@ -18,7 +18,7 @@ void consistent_loads(const DofMap *dofs, const Channel *channel, double *refere
                 add_at_node(dofs, forces, cell->nodes[a], area * point.shape.N[a] * load);
         }
     }
-    local_to_global(dofs, reference);
+    local_to_global(dofs, forces, reference);
 }
 
 /* Adds the weights of a mean, or a force's shares of curves and points, and scales the sum to one. */
@@ -169,8 +169,9 @@ Boundary create_boundary(const DofMap *dofs, const Conditions *conditions)
         double *vector = boundary.reference[n] = arena_vector(dofs);
         if (is_surface_load(channel->kind)) consistent_loads(dofs, channel, vector);
         if (channel->kind == DISPLACEMENT || channel->kind == FORCE) normalise_load(dofs, channel, vector);
-        for (int g = 0; g < conditions->grip_count && channel->kind == PRESSURE; g++)
-            if (has_group(conditions->grips[g].cap, channel->group)) add_cap(&boundary, g, vector);
+        if (channel->kind == PRESSURE)
+            for (int g = 0; g < conditions->grip_count; g++)
+                if (has_group(conditions->grips[g].cap, channel->group)) add_cap(&boundary, g, vector);
     }
     const Gauge *gauge = &conditions->gauge;
     if (gauge->grip >= 0) boundary.gauge = mount_gauge(dofs, gauge, &conditions->grips[gauge->grip]);

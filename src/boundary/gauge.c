@@ -1,32 +1,33 @@
-/* The extensometer. Its tips lie where rays from the axis, evenly spaced round it, leave the body. */
+/* The extensometer. Its tips lie where radial lines from the axis, evenly spaced round it, leave the body. */
 #include "boundary/boundary.h"
 
-enum { RAYS = 360, STRIPS = 16 }; /* one of each is enough in 2D */
+enum { LINES = 360, STRIPS = 16 }; /* one of each is enough in 2D */
 
 static const double THIN_WALL = 0.02; /* the most by which a thin tube's formulas may miss the modulus G */
 static const double ROUND = 0.92; /* mean outer radius over the largest: an octagon passes, a hexagon not */
 
-/* A ray from the axis, in a section. */
+/* A line from the axis, in a section. */
 typedef struct {
     Vector outward, xi;
     const Cell *cell; /* with xi, where it last meets the surface of this rank's part */
-} Ray;
+} RadialLine;
 
-/* The radius where a ray last meets the surface, and minus those where it first enters and leaves. */
+/* The radius where a line last meets the surface, and minus those where it first enters and leaves. With
+ * those signs, one maximum over the ranks finds all three. */
 enum { OUTER, ENTERS, LEAVES, HIT_KINDS };
 
 typedef struct {
     double radius;
     int rank;
-} RayHit; /* as MPI_DOUBLE_INT */
+} Crossing; /* as MPI_DOUBLE_INT */
 
 typedef struct {
     const DofMap *dofs;
     Cylinder frame;
     double position; /* along the axis */
     int count, hits;
-    Ray rays[RAYS];
-    RayHit ray_hits[RAYS][HIT_KINDS];
+    RadialLine lines[LINES];
+    Crossing crossings[LINES][HIT_KINDS];
 } CrossSection;
 
 /* Whether the side's nodes lie on both sides of a plane, with a margin for its bulge. */
@@ -41,26 +42,26 @@ static bool straddles(const Mesh *mesh, const Cell *cell, unsigned nodes, Vector
     return level >= low - 0.2 * (high - low) && level <= high + 0.2 * (high - low);
 }
 
-/* Newton's method for the point of a side that lies on the section and in the ray's plane. */
-static void intersect_ray(CrossSection *section, const Cell *cell, int side, Ray *ray)
+/* Newton's method for the point of a side that lies on the section and in the line's plane. */
+static void intersect_line(CrossSection *section, const Cell *cell, int side, RadialLine *line)
 {
-    RayHit *met = section->ray_hits[ray - section->rays];
-    const Vector axis = AXES[section->frame.axis], across = cross3(axis, ray->outward);
+    Crossing *met = section->crossings[line - section->lines];
+    const Vector axis = AXES[section->frame.axis], across = cross3(axis, line->outward);
     Vector st = {0.4, type_of(cell)->shape->dimension == 3 ? 0.4 : 0};
     for (int iteration = 0; iteration < 20; iteration++) {
         const SidePoint p = map_side(section->dofs->mesh, cell, side, st);
         const Vector arm = p.x - section->frame.origin;
-        const double determinant = dot3(p.normal, ray->outward), radius = dot3(arm, ray->outward);
-        if (fabs(determinant) < 1e-6 * norm3(p.normal)) return; /* it runs along the ray */
+        const double determinant = dot3(p.normal, line->outward), radius = dot3(arm, line->outward);
+        if (fabs(determinant) < 1e-6 * norm3(p.normal)) return; /* it runs along the line */
         const double high = dot3(p.x, axis) - section->position, off = dot3(arm, across);
         const double ds = (off * dot3(p.tangent[1], axis) - high * dot3(p.tangent[1], across)) / determinant;
         const double dt = (high * dot3(p.tangent[0], across) - off * dot3(p.tangent[0], axis)) / determinant;
         st -= (Vector){ds, dt};
         if (fabs(ds) + fabs(dt) > 1e-10) continue;
         if (!(outside_side(type_of(cell), side, st) < 1e-7 && radius >= 0)) return;
-        RayHit *first = &met[determinant > 0 ? LEAVES : ENTERS];
+        Crossing *first = &met[determinant > 0 ? LEAVES : ENTERS];
         first->radius = fmax(first->radius, -radius);
-        if (radius > met[OUTER].radius) *ray = (Ray){ray->outward, p.xi, cell};
+        if (radius > met[OUTER].radius) *line = (RadialLine){line->outward, p.xi, cell};
         met[OUTER].radius = fmax(met[OUTER].radius, radius);
         return;
     }
@@ -70,25 +71,25 @@ static CrossSection cross_section_at(const DofMap *dofs, Cylinder frame, Locatio
 {
     const Mesh *mesh = dofs->mesh;
     const int axis = frame.axis;
-    CrossSection section = {dofs, frame, position, .count = dofs->space.analysis == SOLID ? RAYS : 1};
+    CrossSection section = {dofs, frame, position, .count = dofs->space.analysis == SOLID ? LINES : 1};
     for (int r = 0; r < section.count; r++) {
-        const double angle = 2 * PI * (r + 0.5) / RAYS;
+        const double angle = 2 * PI * (r + 0.5) / LINES;
         const Vector outward = cos(angle) * AXES[(axis + 1) % 3] + sin(angle) * AXES[(axis + 2) % 3];
-        section.rays[r].outward = section.count > 1 ? outward : AXES[0];
+        section.lines[r].outward = section.count > 1 ? outward : AXES[0];
         for (int k = OUTER; k < HIT_KINDS; k++)
-            section.ray_hits[r][k] = (RayHit){k == OUTER ? 0 : -INFINITY, rank_in(mesh->comm)};
+            section.crossings[r][k] = (Crossing){k == OUTER ? 0 : -INFINITY, rank_in(mesh->comm)};
     }
     FOR_SIDES (cell, side, mesh) {
         const unsigned nodes = is_outer(cell, side) ? side_nodes(type_of(cell), side) : 0;
         if (!nodes || !straddles(mesh, cell, nodes, AXES[axis], position)) continue;
-        FOR_ALL (ray, section.rays, section.count) {
-            const Vector across = cross3(AXES[axis], ray->outward);
+        FOR_ALL (line, section.lines, section.count) {
+            const Vector across = cross3(AXES[axis], line->outward);
             if (straddles(mesh, cell, nodes, across, dot3(frame.origin, across)))
-                intersect_ray(&section, cell, side, ray);
+                intersect_line(&section, cell, side, line);
         }
     }
-    MPI_Allreduce(MPI_IN_PLACE, section.ray_hits, RAYS * HIT_KINDS, MPI_DOUBLE_INT, MPI_MAXLOC, mesh->comm);
-    for (int r = 0; r < section.count; r++) section.hits += section.ray_hits[r][OUTER].radius > 0;
+    MPI_Allreduce(MPI_IN_PLACE, section.crossings, LINES * HIT_KINDS, MPI_DOUBLE_INT, MPI_MAXLOC, mesh->comm);
+    for (int r = 0; r < section.count; r++) section.hits += section.crossings[r][OUTER].radius > 0;
     if (!section.hits)
         refuse(location, phrase("the body has no outer surface at %c = %g", "xyz"[axis], position),
                phrase("it spans %g to %g", mesh->whole.box.low[axis], mesh->whole.box.high[axis]));
@@ -101,15 +102,15 @@ typedef enum { ALONG_AXIS, ROUND_AXIS, OUTWARD } TipMotion;
 static void add_mean_motion(const CrossSection *section, TipMotion motion, double factor, double *weights)
 {
     const Vector axis = AXES[section->frame.axis];
-    FOR_ALL (ray, section->rays, section->count) {
-        const RayHit outer = section->ray_hits[ray - section->rays][OUTER];
-        if (!ray->cell || outer.rank != rank_in(section->dofs->mesh->comm)) continue;
-        const ShapeValues shape = shape_functions(type_of(ray->cell), ray->xi);
+    FOR_ALL (line, section->lines, section->count) {
+        const Crossing outer = section->crossings[line - section->lines][OUTER];
+        if (!line->cell || outer.rank != rank_in(section->dofs->mesh->comm)) continue;
+        const ShapeValues shape = shape_functions(type_of(line->cell), line->xi);
         const Vector directions[] = {
-            [ALONG_AXIS] = axis, [ROUND_AXIS] = cross3(axis, ray->outward), [OUTWARD] = ray->outward};
+            [ALONG_AXIS] = axis, [ROUND_AXIS] = cross3(axis, line->outward), [OUTWARD] = line->outward};
         const double weight = factor / section->hits / (motion == ALONG_AXIS ? 1 : outer.radius);
-        for (int a = 0; a < type_of(ray->cell)->nodes; a++)
-            add_at_node(section->dofs, weights, ray->cell->nodes[a],
+        for (int a = 0; a < type_of(line->cell)->nodes; a++)
+            add_at_node(section->dofs, weights, line->cell->nodes[a],
                         weight * shape.N[a] * directions[motion]);
     }
 }
@@ -143,10 +144,12 @@ static void add_strip(Patch patch, double v, double width, double moments[2])
     const Quadrature rule = gauss_points(1, 0, 3);
     const bool starts_beyond = height(patch, 0, v) > 0, crosses = starts_beyond != (height(patch, 1, v) > 0);
     double crossing = crosses ? 0.5 : 1;
-    for (int halvings = 2; halvings < 36 && crosses; halvings++)
-        crossing += ldexp((height(patch, crossing, v) > 0) == starts_beyond ? 1 : -1, -halvings);
+    if (crosses)
+        for (int halvings = 2; halvings < 36; halvings++)
+            crossing += ldexp((height(patch, crossing, v) > 0) == starts_beyond ? 1 : -1, -halvings);
     const double start = starts_beyond ? 0 : crossing, length = starts_beyond ? crossing : 1 - crossing;
-    for (int q = 0; q < rule.count && length > 0; q++) {
+    if (length <= 0) return;
+    for (int q = 0; q < rule.count; q++) {
         const SidePoint p = point_on(patch, start + rule.xi[q][0] * length, v);
         const Vector round = turn_about(section->frame, p.x);
         const double area = width * rule.weight[q] * length * p.normal[section->frame.axis] *
@@ -183,11 +186,11 @@ static void measure_section(const CrossSection *section, double moments[2])
 static double *reading_weights(const CrossSection *section, const CrossSection *other, TipMotion motion,
                                double factor)
 {
-    double *weights = zeroed_local(section->dofs);
+    SCOPED double *weights = new_local_vector(section->dofs);
     if (other) add_mean_motion(other, motion, -factor, weights);
     add_mean_motion(section, motion, factor, weights);
     double *vector = arena_vector(section->dofs);
-    local_to_global(section->dofs, vector);
+    local_to_global(section->dofs, weights, vector);
     return vector;
 }
 
@@ -200,7 +203,7 @@ Extensometer mount_gauge(const DofMap *dofs, const Gauge *gauge, const Grip *gri
     double moments[2] = {0}, mean_radius = 0, mean_outer = 0, largest = 0, beyond = 0;
     measure_section(&middle, moments);
     for (int r = 0; r < middle.count; r++) {
-        const RayHit *met = middle.ray_hits[r];
+        const Crossing *met = middle.crossings[r];
         const double inner =
             met[ENTERS].radius > met[LEAVES].radius ? -met[ENTERS].radius : 0; /* a solid bar has none */
         mean_radius += (met[OUTER].radius + inner) / 2 / middle.hits;

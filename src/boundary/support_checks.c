@@ -72,25 +72,27 @@ static void restrain_node(const Supports *supports, const Control *controls, int
         u[m] = rigid_motion(dofs, r->boxes[counted_component(node->component)], m, node->x);
         unknowns[m] = first_mode(r, node->component) + m;
     }
-    for (int i = 0; i < dofs->per_node && node->hinged_to != node->component; i++) {
-        for (int m = 0; m < 6; m++) {
-            unknowns[6 + m] = first_mode(r, node->hinged_to) + m;
-            row[m] = u[m][i];
-            row[6 + m] = -rigid_motion(dofs, r->boxes[counted_component(node->hinged_to)], m, node->x)[i];
+    if (node->hinged_to != node->component)
+        for (int i = 0; i < dofs->per_node; i++) {
+            for (int m = 0; m < 6; m++) {
+                unknowns[6 + m] = first_mode(r, node->hinged_to) + m;
+                row[m] = u[m][i];
+                row[6 + m] = -rigid_motion(dofs, r->boxes[counted_component(node->hinged_to)], m, node->x)[i];
+            }
+            add_square(r, unknowns, row, 12);
         }
-        add_square(r, unknowns, row, 12);
-    }
-    for (int i = 0; i < dofs->per_node && supports->of_node[n] >= 0; i++) {
-        for (int m = 0; m < 6; m++)
-            row[m] = u[m][i] - dot3(supports->items[supports->of_node[n]].free[i], u[m]);
-        for (int g = 0; g < r->grips; g++) {
-            unknowns[6 + g] = g;
-            row[6 + g] = is_on_border(supports->conditions, controls, g)
-                             ? -supports->motion[g][n * dofs->per_node + i]
-                             : 0;
+    if (supports->of_node[n] >= 0)
+        for (int i = 0; i < dofs->per_node; i++) {
+            for (int m = 0; m < 6; m++)
+                row[m] = u[m][i] - dot3(supports->items[supports->of_node[n]].free[i], u[m]);
+            for (int g = 0; g < r->grips; g++) {
+                unknowns[6 + g] = g;
+                row[6 + g] = is_on_border(supports->conditions, controls, g)
+                                 ? -supports->motion[g][n * dofs->per_node + i]
+                                 : 0;
+            }
+            add_square(r, unknowns, row, 6 + r->grips);
         }
-        add_square(r, unknowns, row, 6 + r->grips);
-    }
 }
 
 /* By Cholesky's elimination, in which a motion that is left free has no pivot. */
@@ -109,8 +111,8 @@ static FreeMotions free_modes(const DofMap *dofs, const GramMatrix *r)
             continue;
         }
         for (int m = k + 1; m < r->size; m++)
-            for (int n = k + 1; n <= m && gram[m][k] != 0; n++)
-                gram[m][n] -= gram[m][k] * gram[n][k] / gram[k][k];
+            if (gram[m][k] != 0)
+                for (int n = k + 1; n <= m; n++) gram[m][n] -= gram[m][k] * gram[n][k] / gram[k][k];
     }
     return found;
 }

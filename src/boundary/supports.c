@@ -26,11 +26,13 @@ typedef struct {
     bool contradicts;
 } NodeConstraints;
 
+/* Adds what is new in the row, by a step of Gram-Schmidt. A row with nothing new must agree with the others.
+ */
 static void add_row(NodeConstraints *rows, Constraint row)
 {
     if (rows->per_node == 2) row.direction[2] = 0;
     const double angle_tolerance = fmax(row.angle_tolerance, LEAST_ANGLE);
-    double mismatch = row.value; /* with the rows that it overlaps by more than its tolerance */
+    double mismatch = row.value; /* with the earlier rows that it overlaps by more than its tolerance */
     int partner = -1;
     FOR_ALL (old, rows->rows, rows->count) {
         const double overlap = dot3(row.direction, old->direction);
@@ -133,7 +135,6 @@ static void add_normal_rows(const Supports *supports, const Node *node, NodeCons
     for (int k = 0; k < supports->conditions->group_count; k++)
         FOR_NODAL_DATA (d, node, supports->dofs->mesh) {
             if (d->group != supports->by_name[k] || d->share != 0) continue;
-
             bool holds = true;
             for (int i = 0; i < 3; i++)
                 if (supports->freed[d->group] >> i & 1U && fabs(d->normal[i]) > d->angle_tolerance)
@@ -193,6 +194,7 @@ void prescribe(const Supports *supports, const Control *controls, const double *
     if (strict) agree(supports->dofs->mesh->comm);
 }
 
+/* Finds the directions that each group holds and has freed. Returns whether any has changed. */
 static bool update_held(Supports *supports, const Control *controls, const double *values)
 {
     const Conditions *c = supports->conditions;
@@ -211,7 +213,8 @@ static bool update_held(Supports *supports, const Control *controls, const doubl
 static void add_normal_parts(Supports *supports, int node, const NodeConstraints *rows)
 {
     const int first = supports->normal_count;
-    for (const Constraint *row = rows->rows + rows->count; row-- > rows->rows && row->normal;) {
+    for (int i = rows->count - 1; i >= 0 && rows->rows[i].normal; i--) {
+        const Constraint *row = &rows->rows[i];
         Vector dual = row->direction;
         FOR_ALL (later, &supports->normals[first], supports->normal_count - first)
             dual -= dot3(row->direction, later->normal) * later->dual;
@@ -225,19 +228,23 @@ bool set_supports(Supports *supports, const Control *controls)
     const Mesh *mesh = supports->dofs->mesh;
     double values[MAX_CHANNELS] = {0};
     if (!update_held(supports, controls, values) && supports->count >= 0) return false;
-    supports->count = supports->owned = supports->normal_count = 0;
+    supports->count = 0;
+    supports->owned = 0;
+    supports->normal_count = 0;
     for (int n = 0; n < mesh->node_count; n++) {
         const NodeConstraints rows = rows_of(supports, controls, values, &mesh->nodes[n]);
         supports->of_node[n] = rows.count ? supports->count : -1;
         if (!rows.count) continue;
         Support support = {.node = n};
-        for (int i = 0; i < 3 && rows.count < rows.per_node; i++) {
-            support.free[i] = AXES[i];
-            FOR_ALL (row, rows.rows, rows.count) support.free[i] -= row->direction[i] * row->direction;
-        }
+        if (rows.count < rows.per_node)
+            for (int i = 0; i < 3; i++) {
+                support.free[i] = AXES[i];
+                FOR_ALL (row, rows.rows, rows.count) support.free[i] -= row->direction[i] * row->direction;
+            }
         supports->items[supports->count++] = support;
-        if (n < mesh->owned) add_normal_parts(supports, n, &rows);
-        supports->owned += n < mesh->owned;
+        if (n >= mesh->owned) continue;
+        add_normal_parts(supports, n, &rows);
+        supports->owned++;
     }
     for (int channel = 0; channel < grip_channel_count(supports->conditions); channel++) {
         values[channel] = 1;

@@ -1,3 +1,4 @@
+/* ddh point: one material point under any mix of strains and stresses. */
 #include "commands/commands.h"
 #include "input/input.h"
 

@@ -1,3 +1,4 @@
+/* The record of a job in its result folder, and the job's last lines. */
 #include "base/runtime.h"
 #include "commands/commands.h"
 #include <gmshc.h>

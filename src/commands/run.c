@@ -272,7 +272,7 @@ static void say_work(const Run *run)
 {
     const LinearSolver *linear = &run->specimen->newton->linear;
     const Mesh *mesh = &run->specimen->mesh;
-    const double least = -most_over_ranks(mesh->comm, -mesh->cell_count),
+    const double least = least_over_ranks(mesh->comm, mesh->cell_count),
                  most = most_over_ranks(mesh->comm, mesh->cell_count);
     say("%ld linear solves, %ld Krylov iterations, %ld set-ups; %.0f to %.0f cells a rank; %.1f s",
         linear->solves, linear->iterations, linear->setups, least, most,

@@ -1,3 +1,5 @@
+/* The loop that `point` and `run` share. Each round does one row, surface or ray of the schedule, and writes
+ * what it found. */
 #include "commands/commands.h"
 
 static const double PATIENCE = 5; /* the seconds in which a row that is asked to stop may still end */

@@ -9,6 +9,7 @@
  * where the return mapping gives the stress and the consistent tangent C for the strain increment. */
 
 #include "elements/elements.h"
+#include "tensor.h"
 
 /* A trace of stiffness keeps the mechanisms of perfect plasticity from making the tangent singular. */
 static const double RESIDUAL_STIFFNESS = 1e-10;
@@ -31,15 +32,16 @@ void load_elastic_tangents(Elements *elements)
         double state[DDH_MAX_STATE] = {0}, tangent[6][6];
         ddh_update_elastic(batch->material, state, free_stresses(elements), (double[6]){0}, state, tangent);
         FOR_ALL (point, batch->points, batch->rule->points) {
-            for (int k = 0; k < 36; k++)
-                for (int lane = 0; lane < LANES; lane++)
-                    point->tangent[k / 6][k % 6].lane[lane] = tangent[k / 6][k % 6];
+            for (int i = 0; i < 6; i++)
+                for (int j = 0; j < 6; j++)
+                    for (int lane = 0; lane < LANES; lane++) point->tangent[i][j].lane[lane] = tangent[i][j];
             add_residual_stiffness(batch, point);
         }
     }
     elements->yielding = false;
 }
 
+/* One pass over all Gauss points, from the states `before` to those `after`. It ends at the first failure. */
 typedef struct {
     const double *before;
     double *after;
@@ -62,8 +64,12 @@ static void update_point(const Elements *elements, Batch *batch, int q, Lanes va
         before[lane] = &sweep->before[at];
         after[lane] = &sweep->after[at];
     }
-    for (int i = 0; i < 6; i++) /* the material takes tensor shears, and zero for a free stress */
-        for (int p = 0; p < PARTS; p++) values[i].part[p] *= stressed >> i & 1U ? 0 : i < 3 ? 1 : 0.5;
+    /* The material takes tensor shears, and a load of zero where the stress is free. */
+    for (int i = 0; i < 6; i++) {
+        const bool is_stressed = stressed >> i & 1U;
+        const double factor = is_stressed ? 0 : 1 / tensor_weight(i);
+        for (int p = 0; p < PARTS; p++) values[i].part[p] *= factor;
+    }
     if (sweep->elastic) {
         for (int lane = 0; lane < batch->count; lane++) {
             double load[6];
@@ -89,22 +95,24 @@ const Diagnostic *internal_forces(Elements *elements, const double *states, cons
     PetscLogEventBegin(material_event, 0, 0, 0, 0);
     if (elastic) load_elastic_tangents(elements);
     Sweep sweep = {.before = states, .after = new_states, .elastic = elastic};
-    const double *displacement = global_to_local(elements->dofs, increment);
-    double *sum = zeroed_local(elements->dofs);
+    global_to_local(elements->dofs, increment, elements->local_displacement);
+    zero_local_vector(elements->dofs, elements->local_forces);
     FOR_ALL (batch, elements->batches, elements->batch_count) {
         if (sweep.failed) break;
-        Lanes values[MAX_POINTS][6];
-        elements->kernels->strains(batch, displacement, values);
-        for (int q = 0; q < batch->rule->points && batch->count > 0 && !sweep.failed; q++)
+        if (batch->count == 0) continue;
+        Lanes values[MAX_POINTS][6]; /* the strain increments, and then the stresses */
+        elements->kernels->strains(batch, elements->local_displacement, values);
+        for (int q = 0; q < batch->rule->points && !sweep.failed; q++)
             update_point(elements, batch, q, values[q], &sweep);
-        elements->kernels->add_forces(batch, values, sum);
+        elements->kernels->add_forces(batch, values, elements->local_forces);
     }
-    local_to_global(elements->dofs, forces);
-    double flags[2] = {sweep.yielding, sweep.failed != NULL};
-    sum_over_ranks(elements->mesh->comm, flags, 2);
-    elements->yielding = flags[0] > 0;
+    local_to_global(elements->dofs, elements->local_forces, forces);
+    enum { YIELDING, FAILED, FLAG_COUNT };
+    double flags[FLAG_COUNT] = {[YIELDING] = sweep.yielding, [FAILED] = sweep.failed != NULL};
+    sum_over_ranks(elements->mesh->comm, flags, FLAG_COUNT);
+    elements->yielding = flags[YIELDING] > 0;
     PetscLogEventEnd(material_event, 0, 0, 0, 0);
-    if (flags[1] == 0) return NULL;
+    if (flags[FAILED] == 0) return NULL;
     /* The lowest failing rank tells all the others where and why. */
     broadcast_from_max(elements->mesh->comm, sweep.failed != NULL, &sweep.status, sizeof sweep.status);
     elements->failure = material_failure(sweep.status);
@@ -116,7 +124,8 @@ const Diagnostic *internal_forces(Elements *elements, const double *states, cons
     return &elements->failure;
 }
 
-/* Each lane array of a pair's rounded points has those of both batches. The geometry is rounded only once. */
+/* Copies the Gauss points to single precision. A register then holds twice as many numbers, so each pair of
+ * batches shares one set of points, of which each batch fills one half. The geometry is copied only once. */
 void round_tangents(Elements *elements)
 {
     enum { GEOMETRY = offsetof(GaussPoint, tangent) / sizeof(Lanes) };
@@ -126,18 +135,20 @@ void round_tangents(Elements *elements)
         elements->rounded =
             allocate_aligned(elements->mesh->arena, elements->point_count / 2, sizeof(Rounded));
     for (int b = 0; b < elements->batch_count; b++) {
-        Batch *batch = &elements->batches[b], *pair = batch - b % 2;
-        Rounded *rounded = batch->rounded =
-            (Rounded *)elements->rounded + (pair->points - elements->points) / 2;
+        const int half = b % 2;
+        Batch *batch = &elements->batches[b], *pair = batch - half;
+        Rounded *rounded = (Rounded *)elements->rounded + (pair->points - elements->points) / 2;
+        batch->rounded = rounded;
         for (int q = 0; q < batch->rule->points; q++) {
             const GaussPoint *point = &batch->points[q];
-            for (int k = 0; k < GEOMETRY && first; k++)
-                for (int lane = 0; lane < LANES; lane++)
-                    rounded[q][k][b % 2][lane] = (float)((const Lanes *)point)[k].lane[lane];
+            if (first)
+                for (int k = 0; k < GEOMETRY; k++)
+                    for (int lane = 0; lane < LANES; lane++)
+                        rounded[q][k][half][lane] = (float)((const Lanes *)point)[k].lane[lane];
             for (int i = 0; i < 6; i++)
                 for (int j = 0; j <= i; j++)
                     for (int lane = 0; lane < LANES; lane++)
-                        rounded[q][GEOMETRY + packed_index(i, j)][b % 2][lane] =
+                        rounded[q][GEOMETRY + packed_index(i, j)][half][lane] =
                             (float)(point->tangent[i][j].lane[lane] + point->tangent[j][i].lane[lane]) / 2;
         }
     }
@@ -147,6 +158,7 @@ void add_stiffness_times(const Elements *elements, Precision precision, const do
                          double *sum)
 {
     const Kernels *kernels = precision == DOUBLE ? elements->kernels : elements->single_kernels;
-    for (int i = 0; i < elements->batch_count; i += precision == DOUBLE ? 1 : 2)
+    const int batches_at_once = precision == DOUBLE ? 1 : 2;
+    for (int i = 0; i < elements->batch_count; i += batches_at_once)
         kernels->add_stiffness_times(&elements->batches[i], displacement, sum);
 }

@@ -118,10 +118,11 @@ INLINE void strains(const Batch *batch, int p, Lanes u[][SLOTS], Lanes strain[][
                 H[i][j] = by_xi[i][0] * point->inverse[0][j].part[p] +
                           by_xi[i][1] * point->inverse[1][j].part[p] +
                           by_xi[i][2] * point->inverse[2][j].part[p];
-        for (int a = 0; batch->analysis == AXISYMMETRIC && a < nodes; a++) {
-            H[0][2] -= u[a][2].part[p] * shape->N[a] * point->per_radius.part[p];
-            H[2][2] += u[a][0].part[p] * shape->N[a] * point->per_radius.part[p];
-        }
+        if (batch->analysis == AXISYMMETRIC)
+            for (int a = 0; a < nodes; a++) {
+                H[0][2] -= u[a][2].part[p] * shape->N[a] * point->per_radius.part[p];
+                H[2][2] += u[a][0].part[p] * shape->N[a] * point->per_radius.part[p];
+            }
         for (int i = 0; i < 3; i++) {
             strain[q][i].part[p] = H[i][i];
             strain[q][3 + i].part[p] = H[i][(i + 1) % 3] + H[(i + 1) % 3][i];
@@ -152,10 +153,11 @@ INLINE void forces(const Batch *batch, int p, Lanes stress[][6], Lanes f[][SLOTS
             for (int i = 0; i < 3; i++)
                 f[a][i].part[p] = f[a][i].part[p] + flux[i][0] * d0 + flux[i][1] * d1 + flux[i][2] * d2;
         }
-        for (int a = 0; batch->analysis == AXISYMMETRIC && a < nodes; a++) {
-            f[a][0].part[p] += s[2] * shape->N[a] * point->per_radius.part[p];
-            f[a][2].part[p] -= s[5] * shape->N[a] * point->per_radius.part[p];
-        }
+        if (batch->analysis == AXISYMMETRIC)
+            for (int a = 0; a < nodes; a++) {
+                f[a][0].part[p] += s[2] * shape->N[a] * point->per_radius.part[p];
+                f[a][2].part[p] -= s[5] * shape->N[a] * point->per_radius.part[p];
+            }
     }
 }
 

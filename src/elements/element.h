@@ -31,7 +31,7 @@ typedef struct {
     double to_corners[MAX_CORNERS][MAX_POINTS];  /* the linear least-squares fit to values at the points */
 } Rule;
 
-enum { RULE_COUNT = 2 * CELL_TYPE_COUNT };
+enum { RULE_COUNT = 2 * CELL_TYPE_COUNT }; /* a full and a reduced one for each type */
 int rule_index(const Cell *cell);
 const Rule *rule_of(const Cell *cell);
 
@@ -42,8 +42,8 @@ typedef float Real;
 typedef double Real;
 #endif
 
-/* Arithmetic is on registers of the width that the file is compiled for. GCC makes code of wider ones that
- * is slower than scalar code. */
+/* `Lanes` holds one number for each cell of a batch. Arithmetic is done on its parts, which are as wide as
+ * the processor's registers, because GCC compiles any wider vector type to slow code. */
 #if defined(__AVX512F__)
 enum { REGISTER_BYTES = 64 };
 #elif defined(__AVX__)
@@ -83,7 +83,7 @@ typedef struct {
     const Rule *rule;
     const DdhMaterial *material;
     Analysis analysis;
-    int count, per_node; /* of cells; of a node's displacement */
+    int count, per_node; /* how many cells it has; how many entries a node has */
     const Cell *cells[LANES];
     int entry[MAX_NODES][LANES]; /* of each node in a local vector */
     GaussPoint *points;          /* the next batch's follow them */

@@ -1,19 +1,28 @@
+/* Sorts a rank's cells into batches, works out their geometry, and lays out the array of a solution. */
 #include "elements/elements.h"
 #include <petscsys.h>
+
+/* The integral over a cell of the product of two modes of dilatation. */
+static double mode_product(const Batch *batch, int lane, int k, int j)
+{
+    double product = 0;
+    FOR_ALL (p, batch->points, batch->rule->points)
+        product += p->volume.lane[lane] * p->mode[k].lane[lane] * p->mode[j].lane[lane];
+    return product;
+}
 
 /* Gram-Schmidt on 1, x, y, z. */
 static void orthonormalise(const Batch *batch, int lane)
 {
-    GaussPoint *first = batch->points, *end = first + batch->rule->points;
-    for (int k = 0; k < batch->rule->dilatation_modes; k++)
-        for (int j = 0; j <= k; j++) {
-            double product = 0;
-            for (const GaussPoint *p = first; p < end; p++)
-                product += p->volume.lane[lane] * p->mode[k].lane[lane] * p->mode[j].lane[lane];
-            for (GaussPoint *p = first; p < end; p++)
-                p->mode[k].lane[lane] = j < k ? p->mode[k].lane[lane] - product * p->mode[j].lane[lane]
-                                              : p->mode[k].lane[lane] / sqrt(product);
+    for (int k = 0; k < batch->rule->dilatation_modes; k++) {
+        for (int j = 0; j < k; j++) {
+            const double overlap = mode_product(batch, lane, k, j);
+            FOR_ALL (p, batch->points, batch->rule->points)
+                p->mode[k].lane[lane] -= overlap * p->mode[j].lane[lane];
         }
+        const double length = sqrt(mode_product(batch, lane, k, k));
+        FOR_ALL (p, batch->points, batch->rule->points) p->mode[k].lane[lane] /= length;
+    }
 }
 
 /* Fills in all but the tangents. */
@@ -43,18 +52,20 @@ static void prepare_lane(Batch *batch, int lane, const DofMap *dofs, Location lo
 /* Each rank chooses, so that one binary serves a cluster's old and new nodes. */
 static const Kernels *choose_kernels(Precision precision)
 {
-    static const char *const names[] = {"baseline", "avx2", "avx512"};
-    PetscInt widest = COUNT(names) - 1;
+    enum { BASELINE, AVX2, AVX512 };
+    static const char *const names[] = {[BASELINE] = "baseline", [AVX2] = "avx2", [AVX512] = "avx512"};
+    PetscInt widest = AVX512;
     PetscOptionsGetEList(NULL, NULL, "-ddh_instructions", names, COUNT(names), &widest, NULL);
 #ifdef __x86_64__
     const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-    if (widest >= 2 && avx2 && __builtin_cpu_supports("avx512f"))
+    if (widest == AVX512 && avx2 && __builtin_cpu_supports("avx512f"))
         return precision == DOUBLE ? &avx512f_kernels : &avx512f_single_kernels;
-    if (widest >= 1 && avx2) return precision == DOUBLE ? &avx2_kernels : &avx2_single_kernels;
+    if (widest != BASELINE && avx2) return precision == DOUBLE ? &avx2_kernels : &avx2_single_kernels;
 #endif
     return precision == DOUBLE ? &baseline_kernels : &baseline_single_kernels;
 }
 
+/* Cells of one rule and one material fill a pair of batches, and then get a new pair. */
 static void make_batches(Elements *elements)
 {
     const DofMap *dofs = elements->dofs;
@@ -70,7 +81,8 @@ static void make_batches(Elements *elements)
             for (int twin = 0; twin < 2; twin++) APPEND(elements->batches, elements->batch_count, empty);
             elements->point_count += 2 * (size_t)empty.rule->points;
         }
-        Batch *batch = &elements->batches[(*lane)++ / LANES];
+        Batch *batch = &elements->batches[*lane / LANES];
+        (*lane)++;
         batch->cells[batch->count++] = cell;
         first_state[1] = first_state[0] + (size_t)empty.rule->points * ddh_state_size(empty.material);
         first_state++;
@@ -88,10 +100,13 @@ Elements create_elements(const DofMap *dofs, const DdhMaterial *materials, Locat
                          .single_kernels = choose_kernels(SINGLE),
                          .point_count = 4 * (size_t)MAX_POINTS, /* room for the last batch to fetch ahead */
                          .first_state = allocate_in(mesh->arena, mesh->cell_count + 1, sizeof(size_t))};
+    elements.local_displacement = adopt(mesh->arena, new_local_vector(dofs), free);
+    elements.local_forces = adopt(mesh->arena, new_local_vector(dofs), free);
     make_batches(&elements);
     adopt(mesh->arena, elements.batches, free);
     elements.largest_modulus = most_over_ranks(mesh->comm, elements.largest_modulus);
-    GaussPoint *next = elements.points = allocate_aligned(mesh->arena, elements.point_count, sizeof *next);
+    elements.points = allocate_aligned(mesh->arena, elements.point_count, sizeof(GaussPoint));
+    GaussPoint *next = elements.points;
     FOR_ALL (batch, elements.batches, elements.batch_count) {
         batch->points = next;
         next += batch->rule->points;

@@ -11,8 +11,8 @@ typedef struct {
     const Mesh *mesh;
     Space space;
     int per_node, size;
-    Vec in, out;            /* with ghosts */
-    double *input, *output; /* their arrays */
+    Scatter ghosts;          /* among the nodes that the ranks own */
+    MPI_Datatype *node_type; /* a node's entries */
 } DofMap;
 
 DofMap create_dof_map(const Mesh *part, Space space);
@@ -37,10 +37,13 @@ static inline void add_scaled(int count, double factor, const double *restrict v
     for (int i = 0; i < count; i++) sums[i] += factor * values[i];
 }
 
-/* A sum over cells reads a local vector, which has the ghosts too, and adds into another. */
-double *global_to_local(const DofMap *dofs, const double *vector);
-double *zeroed_local(const DofMap *dofs);
-void local_to_global(const DofMap *dofs, double *vector);
+/* A local vector has the rank's own nodes, and then the ghosts. A sum over cells reads one, and adds into
+ * another. */
+double *new_local_vector(const DofMap *dofs);
+void zero_local_vector(const DofMap *dofs, double *local);
+void global_to_local(const DofMap *dofs, const double *global, double *local);
+/* Each node gets the sum of its entries on all ranks. */
+void local_to_global(const DofMap *dofs, const double *local, double *global);
 
 /* ---- elements.c ---- */
 
@@ -54,11 +57,12 @@ typedef struct {
     Batch *batches;
     GaussPoint *points; /* of all batches */
     size_t point_count;
-    void *rounded;       /* the points in single precision, or NULL */
-    size_t *first_state; /* of each cell, and the end of the last */
-    bool yielding;       /* somewhere, in the present tangents */
-    Diagnostic failure;  /* the last */
-    Text cause;          /* of that */
+    void *rounded;                             /* the points in single precision, or NULL */
+    size_t *first_state;                       /* of each cell, and the end of the last */
+    double *local_displacement, *local_forces; /* work space of the sums over the cells */
+    bool yielding;                             /* somewhere, in the present tangents */
+    Diagnostic failure;                        /* the last one of a material */
+    Text cause;                                /* its text, with the place */
 } Elements;
 
 /* Refuses a tangled cell at `location`. */
@@ -74,7 +78,7 @@ const Diagnostic *internal_forces(Elements *elements, const double *states, cons
                                   bool elastic, double *new_states, double *forces);
 void load_elastic_tangents(Elements *elements);
 void round_tangents(Elements *elements); /* for the products in single precision that follow */
-/* sum += K displacement, on vectors with ghosts. */
+/* sum += K displacement, on local vectors. */
 void add_stiffness_times(const Elements *elements, Precision precision, const double *displacement,
                          double *sum);
 

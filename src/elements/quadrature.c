@@ -1,3 +1,4 @@
+/* Gauss rules, and for each type of cell the rule with its shape functions' values. */
 #include "elements/element.h"
 #include "tensor.h"
 
@@ -53,12 +54,20 @@ Quadrature gauss_points(int dimension, int simplex, int level)
 
 /* Serendipity quadrilaterals and hexahedra get two points a direction, which frees them of locking. Their
  * zero-energy modes cannot spread through a mesh, but a lone cell or a single row keeps them, so these get
- * the full rule: the odd indices. */
+ * the full rule. */
+static bool is_reduced(const Cell *cell)
+{
+    if (!type_of(cell)->serendipity || type_of(cell)->shape->simplex) return false;
+    int thin_directions = 0; /* in which the cell is alone; opposite sides stand in pairs */
+    for (int side = 0; side < MAX_SIDES; side += 2)
+        thin_directions += is_outer(cell, side) && is_outer(cell, side + 1);
+    return thin_directions < 2;
+}
+
+/* The full rules of all types come first, and then the reduced ones. */
 int rule_index(const Cell *cell)
 {
-    int thin = 0;
-    for (int pair = 0; pair < 3; pair++) thin += (cell->outside >> 2 * pair & 3U) == 3;
-    return 2 * cell->type + (type_of(cell)->serendipity && !type_of(cell)->shape->simplex && thin >= 2);
+    return is_reduced(cell) ? CELL_TYPE_COUNT + cell->type : cell->type;
 }
 
 static void fit_corners(Rule *rule, const Quadrature *points)
@@ -82,17 +91,16 @@ static void fit_corners(Rule *rule, const Quadrature *points)
 const Rule *rule_of(const Cell *cell)
 {
     static Rule rules[RULE_COUNT]; /* constants, each worked out when it is first needed */
-    const int index = rule_index(cell);
-    Rule *rule = &rules[index];
+    Rule *rule = &rules[rule_index(cell)];
     if (rule->type) return rule;
-    const CellType *type = rule->type = type_of(cell);
+    const CellType *type = type_of(cell);
+    rule->type = type;
     const CellShape *shape = type->shape;
-    const bool simplex = shape->simplex == shape->dimension,
-               reduced = type->serendipity && !shape->simplex && index % 2 == 0;
+    const bool simplex = shape->simplex == shape->dimension, reduced = is_reduced(cell);
     const Quadrature points =
         gauss_points(shape->dimension, shape->simplex, simplex || reduced ? type->order : type->order + 1);
     rule->points = points.count;
-    rule->dilatation_modes = simplex || reduced ? 0 : type->order == 1 ? 1 : 1 + shape->dimension;
+    if (!simplex && !reduced) rule->dilatation_modes = type->order == 1 ? 1 : 1 + shape->dimension;
     for (int q = 0; q < points.count; q++) {
         rule->weight[q] = points.weight[q];
         rule->at[q] = shape_functions(type, points.xi[q]);

@@ -1,3 +1,4 @@
+/* The recovered field at the nodes, and the cylindrical components of tensors. */
 #include "elements/recovery.h"
 #include "tensor.h"
 
@@ -113,7 +114,8 @@ double *recover(const Recovery *recovery, const double *states, int width)
 void copy_to_points(const Recovery *recovery, const double *vector, int width, double *rows)
 {
     const DofMap *dofs = recovery->elements->dofs;
-    const double *with_ghosts = global_to_local(dofs, vector);
+    SCOPED double *with_ghosts = new_local_vector(dofs);
+    global_to_local(dofs, vector, with_ghosts);
     for (size_t n = 0; n < (size_t)dofs->mesh->node_count; n++)
         for (size_t point = recovery->first[n]; point < (size_t)recovery->first[n + 1]; point++)
             memcpy(&rows[point * width], &with_ghosts[n * dofs->per_node], dofs->per_node * sizeof *rows);

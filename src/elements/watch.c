@@ -1,3 +1,4 @@
+/* Watched points: the cells that hold a chosen place, and the recovered field there. */
 #include "elements/recovery.h"
 
 /* Both are shares of a cell. */
@@ -26,8 +27,11 @@ static Vector nearest_on_side(const Mesh *mesh, const Cell *cell, int side, Vect
     Vector st = ORIGIN, nearest = {INFINITY};
     for (double step = 1; step > 1e-8;) {
         const double before = norm3(nearest - point);
-        for (int way = 0; way < (type_of(cell)->shape->dimension == 3 ? 9 : 3); way++) {
-            const int ds = (way + 1) % 3 - 1, dt = (way / 3 + 1) % 3 - 1;
+        static const int moves[][2] = {{0, 0},  {1, 0},  {-1, 0}, {0, 1},  {1, 1},
+                                       {-1, 1}, {0, -1}, {1, -1}, {-1, -1}};
+        const int move_count = type_of(cell)->shape->dimension == 3 ? COUNT(moves) : 3; /* a line has no t */
+        for (int move = 0; move < move_count; move++) {
+            const int ds = moves[move][0], dt = moves[move][1];
             const Vector trial = st + step * (Vector){ds, dt}, x = map_side(mesh, cell, side, trial).x;
             if (outside_side(type_of(cell), side, trial) > 0 || norm3(x - point) >= norm3(nearest - point))
                 continue;
@@ -64,7 +68,7 @@ Watch locate_watch(const Mesh *mesh, Vector x, Location location)
     double least = INFINITY, cells_of[MAX_GROUPS] = {0}; /* each material */
     Vector xi = ORIGIN;
     FOR_CELLS (cell, mesh) least = fmin(least, find_in_cell(mesh, cell, x, &xi));
-    least = -most_over_ranks(mesh->comm, -least);
+    least = least_over_ranks(mesh->comm, least);
     if (least > NEAR) refuse_outside(mesh, x, location);
     Watch watch = {0};
     int first = mesh->whole.cells;
@@ -118,9 +122,10 @@ void watched_state(const Elements *elements, const Watch *watch, const double *s
     const int size = ddh_state_size(material);
     memset(state, 0, size * sizeof *state);
     FOR_ALL (w, watch->cells, watch->count)
-        for (int q = 0; q < rule_of(w->cell)->points && w->cell->material == watch->material; q++)
-            add_scaled(size, watch->material_count * w->share * w->of_points[q],
-                       &states[state_offset(elements, w->cell, q)], state);
+        if (w->cell->material == watch->material)
+            for (int q = 0; q < rule_of(w->cell)->points; q++)
+                add_scaled(size, watch->material_count * w->share * w->of_points[q],
+                           &states[state_offset(elements, w->cell, q)], state);
     sum_over_ranks(elements->mesh->comm, state, size);
     double initial[DDH_MAX_STATE];
     ddh_initial_state(material, initial);

@@ -1,3 +1,4 @@
+/* Typed access to a document's entries, with refusals that say how to mend them. */
 #include "input/document.h"
 
 Entry *expect(Entry *entry, EntryKind kind)

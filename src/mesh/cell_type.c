@@ -126,7 +126,10 @@ static int barycentric(const CellShape *shape, Vector xi, double L[6], Vector dL
 {
     int count = 0;
     for (int i = 0, rest = 0; i < shape->dimension; i++) {
-        if (i == 0 || i >= shape->simplex) L[rest = count++] = 1;
+        if (i == 0 || i >= shape->simplex) { /* a new simplex or interval starts with the rest, 1 - sum xi */
+            rest = count++;
+            L[rest] = 1;
+        }
         L[rest] -= xi[i];
         dL[rest][i] = -1;
         L[count] = xi[i];

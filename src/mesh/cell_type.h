@@ -5,7 +5,13 @@
 #include "base/vector.h"
 
 enum { MAX_NODES = 27, MAX_CORNERS = 8, MAX_SIDES = 6, CELL_TYPE_COUNT = 13 };
-enum { TRIANGLE_3 = 0, QUADRILATERAL_4 = 2, TETRAHEDRON_4 = 5 }; /* rows of cell_types */
+enum {
+    TRIANGLE_3 = 0,
+    QUADRILATERAL_4 = 2,
+    TETRAHEDRON_4 = 5,
+    HEXAHEDRON_20 = 11,
+    HEXAHEDRON_27 = 12
+}; /* rows of cell_types */
 
 /* A simplex in the first `simplex` coordinates, times an interval in each of the others. */
 typedef struct {

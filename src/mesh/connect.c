@@ -132,8 +132,10 @@ static void orient_type(Mesh *mesh, int t)
             most = fmax(most, determinant);
         }
         cell->is_tangled = fmin(most, -least) >= 1e-6 * fmax(most, -least);
+        const bool is_negative = -least > most;
+        if (!is_negative) continue;
         const Cell original = *cell;
-        for (int n = 0; n < type->nodes && -least > most; n++) cell->nodes[n] = original.nodes[mirror[n]];
+        for (int n = 0; n < type->nodes; n++) cell->nodes[n] = original.nodes[mirror[n]];
     }
 }
 
@@ -183,12 +185,12 @@ static void attach_side(const MeshRequest *request, Mesh *mesh, void ***cells_at
 {
     int side = 0;
     Cell *cell = find_side(cells_at, facet, NULL, &side);
-    for (int g = 0; !cell && g < request->group_count; g++)
-        if (has_group(facet->groups, g) && request->groups[g].needs & NEEDS_SIDES)
-            refuse(request->groups[g].location,
-                   phrase("part of \"%s\" is not a side of any cell", request->groups[g].name),
-                   "mesh it together with the body");
     if (!cell) {
+        for (int g = 0; g < request->group_count; g++)
+            if (has_group(facet->groups, g) && request->groups[g].needs & NEEDS_SIDES)
+                refuse(request->groups[g].location,
+                       phrase("part of \"%s\" is not a side of any cell", request->groups[g].name),
+                       "mesh it together with the body");
         mesh->whole.stray_groups |= facet->groups;
         return;
     }

@@ -36,7 +36,8 @@ static void find_components(Mesh *mesh)
     for (int seed = 0, height = 0; seed < mesh->cell_count; seed++) {
         if (reached[seed]) continue;
         const int component = mesh->whole.components++;
-        reached[stack[height++] = seed] = true;
+        reached[seed] = true;
+        stack[height++] = seed;
         while (height) {
             const Cell *cell = &mesh->cells[stack[--height]];
             FOR_ALL (n, cell->nodes, type_of(cell)->nodes) {
@@ -45,13 +46,16 @@ static void find_components(Mesh *mesh)
             }
             for (int side = 0; side < type_of(cell)->shape->sides; side++) {
                 const int next = mesh->neighbours[cell->index][side];
-                if (next >= 0 && !reached[next]) reached[stack[height++] = next] = true;
+                if (next < 0 || reached[next]) continue;
+                reached[next] = true;
+                stack[height++] = next;
             }
         }
     }
 }
 
-/* The hash rounds the coordinates, so that another machine's last digits give the same one. */
+/* The hash rounds the coordinates, so that another machine's last digits give the same one. It rounds at an
+ * odd fraction, where no round coordinate lies. */
 void summarise_mesh(Mesh *mesh)
 {
     find_components(mesh);

@@ -66,9 +66,10 @@ static void add_shares(const MeshRequest *request, int group, Mesh *mesh)
                       (NodalDatum){.group = group, .share = length / (e->middle < 0 ? 2 : 6)});
         if (e->middle >= 0) add_datum(mesh, e->middle, (NodalDatum){.group = group, .share = length * 2 / 3});
     }
-    for (int n = 0; n < mesh->node_count && !count; n++)
-        if (has_group(mesh->nodes[n].groups, group))
-            add_datum(mesh, n, (NodalDatum){.group = group, .share = 1});
+    if (!count)
+        for (int n = 0; n < mesh->node_count; n++)
+            if (has_group(mesh->nodes[n].groups, group))
+                add_datum(mesh, n, (NodalDatum){.group = group, .share = 1});
 }
 
 static int compare_data(const void *a, const void *b)
@@ -105,7 +106,8 @@ void find_nodal_data(const MeshRequest *request, Mesh *mesh)
 {
     for (int g = 0; g < request->group_count; g++) {
         if (request->groups[g].needs & NEEDS_SHARES) add_shares(request, g, mesh);
-        FOR_ALL (face, mesh->faces, request->groups[g].needs & NEEDS_NORMALS ? mesh->face_count : 0)
+        if (!(request->groups[g].needs & NEEDS_NORMALS)) continue;
+        FOR_ALL (face, mesh->faces, mesh->face_count)
             if (has_group(face->cell->side_groups[face->side], g)) add_normals(face, g, mesh);
     }
     if (!mesh->nodal_data) return;

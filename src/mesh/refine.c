@@ -81,7 +81,9 @@ void split_cells(Mesh *mesh)
             parent.nodes[a] = facet->corners[a % facet->count];
             is_attached = is_attached && parent.nodes[a] >= 0;
         }
-        for (int k = 0; k < (facet->count == 2 ? 2 : 4) && is_attached; k++) {
+        if (!is_attached) continue;
+        const int children = facet->count == 2 ? 2 : 4;
+        for (int k = 0; k < children; k++) {
             const Cell c = make_child(&s, &parent, k);
             APPEND(mesh->facets, mesh->facet_count,
                    (Facet){{c.nodes[0], c.nodes[1], c.nodes[2], c.nodes[3]}, facet->count, c.groups});

@@ -4,24 +4,34 @@
 void ***build_incidence(int node_count, void *items, int count, size_t size,
                         int (*nodes_of)(const void *item, const int **nodes))
 {
-    SCOPED size_t *end = allocate(node_count + 1, sizeof *end); /* of each list; one more entry parts them */
+    SCOPED int *lengths = allocate(node_count, sizeof *lengths);
     const int *nodes = NULL;
-    for (int i = 0; i < count; i++)
-        for (int a = nodes_of((char *)items + i * size, &nodes); a-- > 0;) end[nodes[a]]++;
-    for (int n = 0; n < node_count; n++) end[n + 1] += end[n] + 1;
-    void ***lists = allocate(node_count + end[node_count], sizeof *lists);
-    for (int n = 0; n < node_count; n++) lists[n] = (void **)&lists[node_count + end[n]];
-    for (int i = count; i-- > 0;)
-        for (int a = nodes_of((char *)items + i * size, &nodes); a-- > 0;)
-            *--lists[nodes[a]] = (char *)items + i * size;
+    size_t entries = node_count; /* the NULL that ends each list */
+    for (int i = 0; i < count; i++) {
+        const int length = nodes_of((char *)items + i * size, &nodes);
+        for (int a = 0; a < length; a++) lengths[nodes[a]]++;
+        entries += length;
+    }
+    void ***lists = allocate(node_count + entries, sizeof *lists);
+    void **next = (void **)&lists[node_count];
+    for (int n = 0; n < node_count; n++) {
+        lists[n] = next;
+        next += lengths[n] + 1;
+        lengths[n] = 0;
+    }
+    for (int i = 0; i < count; i++) {
+        void *item = (char *)items + i * size;
+        const int length = nodes_of(item, &nodes);
+        for (int a = 0; a < length; a++) lists[nodes[a]][lengths[nodes[a]]++] = item;
+    }
     return lists;
 }
 
 static int compare_least(const void *a, const void *b)
 {
     const Ball *one = a, *other = b;
-    return one->least != other->least ? (one->least > other->least) - (one->least < other->least)
-                                      : one->index - other->index;
+    if (one->least == other->least) return one->index - other->index;
+    return one->least > other->least ? 1 : -1;
 }
 
 /* The balls are cut at their median, across their longest extent, again and again. */
@@ -65,8 +75,9 @@ double graded_size_at(const Ball *tree, int count, Vector x, double slope, doubl
     const double bounds[2] = {lower_bound(halves[0], counts[0], x, slope),
                               lower_bound(halves[1], counts[1], x, slope)};
     limit = fmin(limit, middle->value + slope * fmax(0, norm3(x - middle->x) - middle->radius));
-    for (int k = 0, half = bounds[1] < bounds[0]; k < 2; k++, half = !half)
-        if (bounds[half] < limit) limit = graded_size_at(halves[half], counts[half], x, slope, limit);
+    const int nearer = bounds[1] < bounds[0] ? 1 : 0, order[2] = {nearer, 1 - nearer};
+    FOR_ALL (half, order, 2)
+        if (bounds[*half] < limit) limit = graded_size_at(halves[*half], counts[*half], x, slope, limit);
     return limit;
 }
 

@@ -24,7 +24,8 @@ static const CsvColumn *read_column(Plotter *plotter, const char *name, int numb
         if (row > 0) APPEND(column->values, column->rows, number ? strtod(c, NULL) : (double)row);
     }
     adopt(&kept_memory, column->values, free);
-    return plotter->columns = column;
+    plotter->columns = column;
+    return column;
 }
 
 Curve read_curve(Plotter *plotter, Series s)
@@ -32,7 +33,8 @@ Curve read_curve(Plotter *plotter, Series s)
     const CsvColumn *x = read_column(plotter, s.file, s.x), *y = read_column(plotter, s.file, s.y);
     double *mean = s.mean_with_next ? keep(y->rows, sizeof *mean) : NULL;
     const CsvColumn *next = mean ? read_column(plotter, s.file, s.y + 1) : y;
-    for (int n = 0; mean && n < next->rows; n++) mean[n] = (y->values[n] + next->values[n]) / 2;
+    if (mean)
+        for (int n = 0; n < next->rows; n++) mean[n] = (y->values[n] + next->values[n]) / 2;
     const int count = (int)fmin(s.rows[1] ? s.rows[1] : x->rows, fmin(x->rows, y->rows) - s.rows[0]);
     Curve curve = {count, {x->values + s.rows[0], (mean ? mean : y->values) + s.rows[0]}, EMPTY_BOX};
     for (int n = 0; n < count; n++)

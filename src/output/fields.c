@@ -1,3 +1,4 @@
+/* The fields for ParaView: an XDMF index, one HDF5 file for the mesh, and one for each frame. */
 #include "output/fields.h"
 
 static const char FRAME_LIST[] = "fields/frames.txt", MESH_DATA[] = "fields/mesh.h5";
@@ -6,7 +7,7 @@ static const char FRAME_LIST[] = "fields/frames.txt", MESH_DATA[] = "fields/mesh
 enum { CELL_MAXIMA = 1, CYLINDRICAL = 2, NONPROPORTIONAL = 4, MESH_ERROR = 8 };
 
 typedef enum { DISPLACEMENTS, RECOVERED, OF_CELLS } Source;
-enum { CELL_WIDTH = 3 };
+enum { CELL_VON_MISES, CELL_P, CELL_ERROR, CELL_WIDTH }; /* the values of a cell */
 
 typedef struct {
     const char *name;
@@ -27,9 +28,9 @@ static const Array ARRAYS[] = {{"displacement", DISPLACEMENTS, .width = 3},
                                {"stress_cylindrical", RECOVERED, 6, AT_CYLINDRICAL_STRESS, CYLINDRICAL},
                                {"strain_cylindrical", RECOVERED, 6, AT_CYLINDRICAL_STRAIN, CYLINDRICAL},
                                {"nonproportionality", RECOVERED, 1, AT_NONPROPORTIONALITY, NONPROPORTIONAL},
-                               {"max_von_mises", OF_CELLS, 1, 0, CELL_MAXIMA},
-                               {"max_equivalent_plastic_strain", OF_CELLS, 1, 1, CELL_MAXIMA},
-                               {"mesh_error", OF_CELLS, 1, 2, MESH_ERROR}};
+                               {"max_von_mises", OF_CELLS, 1, CELL_VON_MISES, CELL_MAXIMA},
+                               {"max_equivalent_plastic_strain", OF_CELLS, 1, CELL_P, CELL_MAXIMA},
+                               {"mesh_error", OF_CELLS, 1, CELL_ERROR, MESH_ERROR}};
 
 typedef struct {
     long row;
@@ -45,7 +46,7 @@ static Text frame_name(long row)
 /* ParaView's older XDMF reader crashes on 27-node hexahedra among other cells, so they show with 20 nodes. */
 static const CellType *shown_as(const Fields *fields, const CellType *type)
 {
-    return !fields->only_type && type->nodes == 27 ? type - 1 : type;
+    return !fields->only_type && type == &cell_types[HEXAHEDRON_27] ? &cell_types[HEXAHEDRON_20] : type;
 }
 
 /* VTK's prisms are mirror images of ours. */
@@ -167,9 +168,9 @@ static double *values_of_cells(const Elements *elements, const double *states, c
     for (int c = 0; c < mesh->cell_count; c++)
         for (int q = 0; q < rule_of(&mesh->cells[c])->points; q++) {
             const double *state = &states[state_offset(elements, &mesh->cells[c], q)];
-            values[c][0] = fmax(values[c][0], von_mises_of(&state[DDH_STRESS]));
-            values[c][1] = fmax(values[c][1], state[DDH_P]);
-            values[c][2] = mesh_errors[c];
+            values[c][CELL_VON_MISES] = fmax(values[c][CELL_VON_MISES], von_mises_of(&state[DDH_STRESS]));
+            values[c][CELL_P] = fmax(values[c][CELL_P], state[DDH_P]);
+            values[c][CELL_ERROR] = mesh_errors[c];
         }
     return (double *)values;
 }
@@ -182,8 +183,9 @@ void write_frame(Fields *fields, Solution solution, const double *mesh_errors, i
     SCOPED double *recovered = recover(recovery, solution.states, recovery->width);
     SCOPED double *of_cells = values_of_cells(recovery->elements, solution.states, mesh_errors);
     copy_to_points(recovery, solution.displacement, 3, displacements);
-    const double *sources[] = {displacements, recovered, of_cells};
-    const int widths[] = {3, recovery->width, CELL_WIDTH};
+    const double *sources[] = {
+        [DISPLACEMENTS] = displacements, [RECOVERED] = recovered, [OF_CELLS] = of_cells};
+    const int widths[] = {[DISPLACEMENTS] = 3, [RECOVERED] = recovery->width, [OF_CELLS] = CELL_WIDTH};
     const double numbers = (3.0 + VALUE_COUNT) * mesh->whole.points + 1.0 * CELL_WIDTH * mesh->whole.cells;
     const Text path = output_path(fields->folder, frame_name(row).s);
     Hdf file = create_hdf(mesh->comm, path.s, numbers * sizeof(double));

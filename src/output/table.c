@@ -84,7 +84,8 @@ Journal open_history(MPI_Comm comm, const char *path, const Row *row, int kept)
     if (!is_root(comm)) kept = 0;
     const NewFile new = begin_file(comm, path);
     SCOPED TableReader *old = allocate(1, sizeof *old);
-    CLOSED FILE *file = old->file = kept ? fopen(path, "r") : NULL;
+    CLOSED FILE *file = kept ? fopen(path, "r") : NULL;
+    old->file = file;
     int source[2 * MAX_COLUMNS], width = row->count;
     bool continued[MAX_COLUMNS + 1] = {false};
     if (kept) read_fields(old, (Location){path, 1});

@@ -25,8 +25,9 @@ static void assign_lines(Bands *bands, Mat matrix)
     SCOPED int *position = duplicate(f->place, f->size, sizeof *position);
     int length[STRANDS] = {0}, strand = 0, reach = -1;
     for (int i = 0; i < f->size; i++) {
-        for (int other = 0; other < STRANDS && i > reach; other++)
-            if (length[other] < length[strand]) strand = other;
+        if (i > reach)
+            for (int other = 0; other < STRANDS; other++)
+                if (length[other] < length[strand]) strand = other;
         f->place[f->order[i]] = length[strand]++ * STRANDS + strand;
         PetscInt count = 0;
         const PetscInt *columns = NULL;

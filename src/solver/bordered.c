@@ -100,7 +100,8 @@ static void improve_response(BorderedSystem *bordered, double *response, double 
     bordered->stalled = bordered->stalled || reason < 0;
     VecGetArray(bordered->correction, &values);
     project(&bordered->boundary->supports, values);
-    for (int i = 0; i < bordered->boundary->dofs->size && reason > 0; i++) response[i] -= values[i];
+    if (reason > 0)
+        for (int i = 0; i < bordered->boundary->dofs->size; i++) response[i] -= values[i];
     VecRestoreArray(bordered->correction, &values);
 }
 
@@ -134,8 +135,8 @@ void solve_border(BorderedSystem *bordered, double allowed, double *step)
     for (int round = 0, improved = 1; improved; round++) {
         find_motions(bordered, covered, motions, unbalanced);
         improved = 0;
-        for (int d = 0; d < bordered->count && !direct && round < MAX_IMPROVEMENTS && !bordered->stalled;
-             d++) {
+        if (direct || round == MAX_IMPROVEMENTS) break;
+        for (int d = 0; d < bordered->count && !bordered->stalled; d++) {
             const double excess = fabs(motions[d]) * unbalanced[d] / allowed;
             if (!(excess > 1)) continue;
             improve_response(bordered, bordered->response[bordered->channels[d]],

@@ -36,20 +36,32 @@ typedef struct {
     float *dense; /* the solution's part in one front */
 } Cholesky;
 
-/* The rows of column j of L: those of the matrix, and those that the children leave. Returns how many. */
-static PetscInt column_pattern(const Cholesky *c, Mat matrix, int j, const Supernode *child, PetscInt *rows,
-                               int *seen)
+/* The rows of one column of L. */
+typedef struct {
+    int column;
+    PetscInt count, *rows;
+    int *last_column; /* that each row was added to, counted from 1 */
+} Pattern;
+
+static void add_to_pattern(Pattern *pattern, PetscInt row)
 {
-    PetscInt count = 0, length = 0;
+    if (row < pattern->column || pattern->last_column[row] == pattern->column + 1) return;
+    pattern->last_column[row] = pattern->column + 1;
+    pattern->rows[pattern->count++] = row;
+}
+
+/* Column j has the rows of the matrix's column, and those that its children leave. */
+static void find_pattern(const Cholesky *c, Mat matrix, int j, const Supernode *child, Pattern *pattern)
+{
+    PetscInt length = 0;
     const PetscInt *columns = NULL;
+    pattern->column = j;
+    pattern->count = 0;
     MatGetRow(matrix, c->factor.order[j], &length, &columns, NULL);
-    for (int k = 0; k < length; k++)
-        if (c->factor.place[columns[k]] >= j) seen[rows[count++] = c->factor.place[columns[k]]] = j + 1;
+    for (int k = 0; k < length; k++) add_to_pattern(pattern, c->factor.place[columns[k]]);
     MatRestoreRow(matrix, c->factor.order[j], &length, &columns, NULL);
     for (; child; child = child->sibling)
-        for (int k = child->width; k < child->height; k++)
-            if (seen[child->rows[k]] <= j) seen[rows[count++] = child->rows[k]] = j + 1;
-    return count;
+        for (int k = child->width; k < child->height; k++) add_to_pattern(pattern, child->rows[k]);
 }
 
 /* The symbolic factorisation. A column joins the last supernode if it is its parent and adds few zeros. */
@@ -58,9 +70,11 @@ static void find_supernodes(Cholesky *c, Mat matrix)
     SCOPED Supernode **children = allocate(c->factor.size, sizeof(Supernode *));
     Supernode *last = NULL;
     SCOPED PetscInt *rows = allocate(c->factor.size, sizeof *rows);
-    SCOPED int *seen = allocate(c->factor.size, sizeof *seen);
+    SCOPED int *last_column = allocate(c->factor.size, sizeof *last_column);
+    Pattern pattern = {.rows = rows, .last_column = last_column};
     for (int j = 0; j < c->factor.size; j++) {
-        const PetscInt count = column_pattern(c, matrix, j, children[j], rows, seen);
+        find_pattern(c, matrix, j, children[j], &pattern);
+        const PetscInt count = pattern.count;
         const int gained = last ? last->width + (int)count - last->height : 0;
         if (last && children[j] == last && gained * last->width <= SPARE_ZEROS) {
             Supernode **end = &last->child;
@@ -79,9 +93,11 @@ static void find_supernodes(Cholesky *c, Mat matrix)
                 last->rows[k] = k < last->width ? j - last->width + k : rows[k - last->width];
         }
         last->sibling = NULL;
-        if (++last->width == last->height) continue;
-        last->sibling = children[last->rows[last->width]];
-        children[last->rows[last->width]] = last;
+        last->width++;
+        if (last->width == last->height) continue; /* it is a root */
+        const PetscInt parent = last->rows[last->width];
+        last->sibling = children[parent];
+        children[parent] = last;
     }
 }
 
@@ -180,8 +196,9 @@ static PetscErrorCode factorise(PC pc)
     if (!c->factor.order) analyse(c, matrix);
     SCOPED int *local = allocate(c->factor.size, sizeof *local);
     FOR_ALL (root, c->supernodes, c->count) {
+        if (root->width < root->height) continue; /* it has a parent */
         SCOPED double *front = NULL;
-        for (size_t i = 0; i < COUNT(shifts) && !front && root->width == root->height; i++)
+        for (size_t i = 0; i < COUNT(shifts) && !front; i++)
             front = factor_subtree(c, root, matrix, shifts[i], local);
     }
 
@@ -204,7 +221,8 @@ static void substitute(const Factor *factor)
         PetscArraycpy(&x[s->rows[0]], dense, s->width);
         for (int i = s->width; i < s->height; i++) x[s->rows[i]] += dense[i];
     }
-    for (const Supernode *s = c->supernodes + c->count; s-- > c->supernodes;) {
+    for (int n = c->count - 1; n >= 0; n--) {
+        const Supernode *s = &c->supernodes[n];
         for (int i = 0; i < s->height; i++) dense[i] = x[s->rows[i]];
         multiply(s, "T", dense, &x[s->rows[0]]);
     }

@@ -29,7 +29,8 @@ static void measure_cell(const Batch *batch, int lane, int q, double *length, do
 NodalAreas measure_nodal_areas(const Elements *elements)
 {
     const DofMap *dofs = elements->dofs;
-    double *sums = zeroed_local(dofs), thinnest = INFINITY;
+    SCOPED double *sums = new_local_vector(dofs);
+    double thinnest = INFINITY;
     FOR_ALL (batch, elements->batches, elements->batch_count)
         for (int lane = 0; lane < batch->count; lane++)
             for (int q = 0; q < batch->rule->points; q++) {
@@ -44,27 +45,27 @@ NodalAreas measure_nodal_areas(const Elements *elements)
                 }
             }
     NodalAreas areas = {.of_unknowns = arena_vector(dofs),
-                        .smallest_cell = -most_over_ranks(dofs->mesh->comm, -thinnest)};
-    local_to_global(dofs, areas.of_unknowns);
+                        .smallest_cell = least_over_ranks(dofs->mesh->comm, thinnest)};
+    local_to_global(dofs, sums, areas.of_unknowns);
     areas.norm = sqrt(global_dot(dofs, areas.of_unknowns, areas.of_unknowns));
     return areas;
 }
 
-enum { LARGEST_SQUARED_STRESS, MINUS_LEAST_YIELD_STRESS, LARGEST_MOTION, EXTREMES };
+/* All are maxima, so that one reduction finds them. */
+enum { LARGEST_SQUARED_STRESS, MINUS_LEAST_YIELD_STRESS, LARGEST_MOTION, SCALE_COUNT };
 
-static void find_extremes(const Elements *elements, Solution before, Solution after, double *extremes)
+static void find_scales(const Elements *elements, Solution before, Solution after, double *scales)
 {
     FOR_CELLS (cell, elements->mesh) {
         const size_t at = state_offset(elements, cell, 0); /* one point of a cell is enough for a scale */
         const double *first = &before.states[at + DDH_STRESS], *last = &after.states[at + DDH_STRESS];
         const double squared = fmax(tensor_dot(first, first), tensor_dot(last, last));
-        extremes[LARGEST_SQUARED_STRESS] = fmax(extremes[LARGEST_SQUARED_STRESS], squared);
-        extremes[MINUS_LEAST_YIELD_STRESS] =
-            fmax(extremes[MINUS_LEAST_YIELD_STRESS], -before.states[at + DDH_K]);
+        scales[LARGEST_SQUARED_STRESS] = fmax(scales[LARGEST_SQUARED_STRESS], squared);
+        scales[MINUS_LEAST_YIELD_STRESS] = fmax(scales[MINUS_LEAST_YIELD_STRESS], -before.states[at + DDH_K]);
     }
     FOR_ALL (motion, after.last_increment, elements->dofs->size)
-        if (fabs(*motion) > extremes[LARGEST_MOTION]) extremes[LARGEST_MOTION] = fabs(*motion);
-    MPI_Allreduce(MPI_IN_PLACE, extremes, EXTREMES, MPI_DOUBLE, MPI_MAX, elements->mesh->comm);
+        if (fabs(*motion) > scales[LARGEST_MOTION]) scales[LARGEST_MOTION] = fabs(*motion);
+    MPI_Allreduce(MPI_IN_PLACE, scales, SCALE_COUNT, MPI_DOUBLE, MPI_MAX, elements->mesh->comm);
 }
 
 /* The sum of the squares of s over this rank's unknowns. */
@@ -98,14 +99,14 @@ static double norm_as_stress(const Newton *newton)
 double local_excess(const Newton *newton, double tolerance)
 {
     const Elements *elements = newton->elements;
-    double extremes[EXTREMES] = {[MINUS_LEAST_YIELD_STRESS] = -INFINITY};
-    find_extremes(elements, newton->before, newton->after, extremes);
+    double scales[SCALE_COUNT] = {[MINUS_LEAST_YIELD_STRESS] = -INFINITY};
+    find_scales(elements, newton->before, newton->after, scales);
 
     const double mean = *newton->after.force_scale / newton->areas.norm;
-    const double peak = fmax(mean, sqrt(extremes[LARGEST_SQUARED_STRESS]));
-    const double stress = fmin(peak, -extremes[MINUS_LEAST_YIELD_STRESS]);
+    const double peak = fmax(mean, sqrt(scales[LARGEST_SQUARED_STRESS]));
+    const double stress = fmin(peak, -scales[MINUS_LEAST_YIELD_STRESS]);
     const double rounding = ROUNDING * sqrt(elements->mesh->whole.nodes) * elements->largest_modulus *
-                            extremes[LARGEST_MOTION] / newton->areas.smallest_cell;
+                            scales[LARGEST_MOTION] / newton->areas.smallest_cell;
     const double allowed = fmax(fmax(tolerance, MATERIAL_NOISE) * stress, rounding);
     return allowed > 0 ? norm_as_stress(newton) / allowed : 0;
 }

@@ -9,12 +9,13 @@
 
 void tangent_times(const Tangent *tangent, const double *x, bool projected, double *y)
 {
-    const DofMap *dofs = tangent->elements->dofs;
+    const Elements *elements = tangent->elements;
     PetscLogEventBegin(operator_event, 0, 0, 0, 0);
-    double *displacement = global_to_local(dofs, x);
-    if (projected) project_with_ghosts(tangent->supports, displacement);
-    add_stiffness_times(tangent->elements, tangent->precision, displacement, zeroed_local(dofs));
-    local_to_global(dofs, y);
+    global_to_local(elements->dofs, x, elements->local_displacement);
+    if (projected) project_with_ghosts(tangent->supports, elements->local_displacement);
+    zero_local_vector(elements->dofs, elements->local_forces);
+    add_stiffness_times(elements, tangent->precision, elements->local_displacement, elements->local_forces);
+    local_to_global(elements->dofs, elements->local_forces, y);
     if (projected) project(tangent->supports, y);
     PetscLogEventEnd(operator_event, 0, 0, 0, 0);
 }
@@ -57,12 +58,16 @@ static void number_rows(Matrix *matrix)
     SCOPED Prolongation *coarsened = matrix->level.coarsen ? matrix->level.coarsen(mesh) : NULL;
     const size_t per_node = dofs->per_node;
     SCOPED PetscInt *row = allocate(mesh->node_count, sizeof *row);
+    SCOPED bool *is_in_level = allocate(mesh->node_count, sizeof *is_in_level);
     PetscInt first = 0;
-    SCOPED double *own = new_vector(dofs);
+    /* A nodal vector carries each row and its weight to the ghosts. */
+    SCOPED double *own = new_vector(dofs), *with_ghosts = new_local_vector(dofs);
     FOR_CELLS (cell, mesh)
-        for (int a = 0; a < nodes_in(matrix->level, type_of(cell)); a++) row[cell->nodes[a]] = 1;
-    for (int n = 0; n < mesh->owned; n++)
-        row[n] = row[n] && (!coarsened || coarsened[n].row[0] == n) ? matrix->row_count++ : -1;
+        for (int a = 0; a < nodes_in(matrix->level, type_of(cell)); a++) is_in_level[cell->nodes[a]] = true;
+    for (int n = 0; n < mesh->owned; n++) {
+        const bool is_kept = is_in_level[n] && (!coarsened || coarsened[n].row[0] == n);
+        row[n] = is_kept ? matrix->row_count++ : -1;
+    }
     MPI_Scan(&(PetscInt){matrix->row_count}, &first, 1, MPIU_INT, MPI_SUM, mesh->comm);
     first -= matrix->row_count;
     for (int side = 0; side < 2; side++) {
@@ -71,7 +76,7 @@ static void number_rows(Matrix *matrix)
             own[n * per_node] = local < 0 ? -1 : (double)(first + local);
             own[n * per_node + 1] = coarsened ? coarsened[n].weight : 0;
         }
-        const double *with_ghosts = global_to_local(dofs, own);
+        global_to_local(dofs, own, with_ghosts);
         for (int n = 0; n < mesh->node_count; n++) {
             matrix->prolongations[n].row[side] = (PetscInt)with_ghosts[n * per_node];
             matrix->prolongations[n].weight = with_ghosts[n * per_node + 1];
@@ -212,9 +217,10 @@ static void batch_matrices(const Matrix *matrix, const Batch *batch, Lanes *colu
         project_batch(held, held_count, f);
         for (int b = 0; b < nodes; b++) {
             for (int a = nodes; a < rule->type->nodes; a++)
-                for (int i = 0; i < per_node && rule->from_corners[a][b] != 0; i++)
-                    for (int p = 0; p < PARTS; p++)
-                        f[b][i].part[p] += rule->from_corners[a][b] * f[a][i].part[p];
+                if (rule->from_corners[a][b] != 0)
+                    for (int i = 0; i < per_node; i++)
+                        for (int p = 0; p < PARTS; p++)
+                            f[b][i].part[p] += rule->from_corners[a][b] * f[a][i].part[p];
             for (int i = 0; i < per_node; i++) column[b * per_node + i] = f[b][i];
         }
     }
@@ -235,9 +241,10 @@ static void add_block(const Matrix *matrix, const Block *block, const Lanes *col
                 for (int i = 0; i < per_node; i++)
                     values[to + i * n] += weight * columns[from + i].lane[lane];
             }
-    for (int i = 0; i < n && matrix->level.symmetric; i++)
-        for (int j = 0; j < i; j++)
-            values[i * n + j] = values[j * n + i] = (values[i * n + j] + values[j * n + i]) / 2;
+    if (matrix->level.symmetric)
+        for (int i = 0; i < n; i++)
+            for (int j = 0; j < i; j++)
+                values[i * n + j] = values[j * n + i] = (values[i * n + j] + values[j * n + i]) / 2;
     MatSetValuesBlocked(matrix->mat, block->row_count, block->rows, block->row_count, block->rows, values,
                         ADD_VALUES);
 }
@@ -325,8 +332,8 @@ void attach_rigid_motions(const Matrix *matrix)
     MatCreateVecs(matrix->mat, &coordinates, NULL);
     VecGetArray(coordinates, &x);
     for (int n = 0, used = 0; n < dofs->mesh->owned; n++)
-        for (int i = 0; i < dofs->per_node && matrix->prolongations[n].row[0] >= 0; i++)
-            x[used++] = dofs->mesh->nodes[n].x[i];
+        if (matrix->prolongations[n].row[0] >= 0)
+            for (int i = 0; i < dofs->per_node; i++) x[used++] = dofs->mesh->nodes[n].x[i];
     VecRestoreArray(coordinates, &x);
     MatNullSpaceCreateRigidBody(coordinates, &motions);
     MatSetNearNullSpace(matrix->mat, motions);

@@ -14,11 +14,12 @@ static const double LOWER = 0.6, UPPER = 1.1;
 static int thin_axis(const Mesh *mesh, const Cell *cell, double *width)
 {
     const CellShape *shape = type_of(cell)->shape;
+    if (shape->dimension < 3) return -1;
     const int ends[3] = {1, shape->simplex ? 2 : 3, shape->corners / 2}; /* of the edges from corner 0 */
     double length[3];
     for (int axis = 0; axis < 3; axis++)
         length[axis] = norm3(node_of(mesh, cell, 0)->x - node_of(mesh, cell, ends[axis])->x);
-    for (int axis = shape->simplex; axis < 3 && shape->dimension == 3; axis++) {
+    for (int axis = shape->simplex; axis < 3; axis++) {
         *width = fmin(length[(axis + 1) % 3], length[(axis + 2) % 3]);
         if (FLAT * length[axis] < *width) return axis;
     }
@@ -32,7 +33,8 @@ bool is_thin_walled(const Mesh *mesh)
     return 2 * total_over_ranks(mesh->comm, in_walls) >= mesh->whole.cells;
 }
 
-/* The same for the nodes of a cell that differ only in their position along its thin axis. */
+/* A number that is the same for the nodes of a cell that differ only in their position along its thin axis.
+ * Their other two coordinates are 0, 1/2 or 1, and serve as its digits in base 3. */
 static int line_of(const Mesh *mesh, const Cell *cell, int node)
 {
     const int axis = thin_axis(mesh, cell, &(double){0});
@@ -60,7 +62,8 @@ static void find_links(const Mesh *mesh, Link *links)
     FOR_CELLS (cell, mesh) {
         double width = 0;
         const int axis = thin_axis(mesh, cell, &width);
-        for (int a = 0; a < type_of(cell)->shape->corners && axis >= 0; a++) {
+        if (axis < 0) continue;
+        for (int a = 0; a < type_of(cell)->shape->corners; a++) {
             Vector xi = node_position(type_of(cell), a);
             xi[axis] = 1 - xi[axis];
             const int from = cell->nodes[a], to = cell->nodes[node_at(type_of(cell), xi)];
@@ -76,11 +79,13 @@ static void coarsen_line(const Mesh *mesh, const Link *links, int start, int *li
     int last = 0;
     line[0] = start;
     along[0] = 0;
-    for (int node = links[start].next[0]; last == 0 || links[line[last]].count == 2;
-         node = links[node].next[links[node].next[0] == line[last - 1]]) {
+    for (int node = links[start].next[0];;) {
+        const int previous = line[last];
         last++;
         line[last] = node;
-        along[last] = along[last - 1] + norm3(mesh->nodes[line[last - 1]].x - mesh->nodes[node].x);
+        along[last] = along[last - 1] + norm3(mesh->nodes[previous].x - mesh->nodes[node].x);
+        if (links[node].count != 2) break;
+        node = links[node].next[0] == previous ? links[node].next[1] : links[node].next[0];
     }
     if (line[last] < start) return; /* its other end has done it */
     const int pieces = (int)fmin(last, ceil(along[last] / (SPACING * links[start].width)));

@@ -11,6 +11,7 @@
 
 enum { MAX_ITERATIONS = 16, MAX_DAMPED_ITERATIONS = 200, MAX_HALVINGS = 4, PLATEAU_BISECTIONS = 12 };
 static const double LONGEST_STEP = 0.2; /* that small strains can need, over the size of the body */
+static const double RUNAWAY = 1000, RUNAWAY_OF_GRIP = 10; /* motions over that size, at which a solve ends */
 /* Bounds on the forcing term. An elastic problem is linear, so it can use more digits. */
 static const double LOOSEST = 0.2, TIGHTEST = 1e-2, TIGHTEST_ELASTIC = 1e-4;
 static const double MARGIN = 0.8;     /* the last step aims at this share of the goal */
@@ -45,24 +46,26 @@ static void evaluate(Newton *newton, Vec x)
     PetscArraycmp(increment, after.last_increment, newton->dofs->size, &same); /* a rank may have no array */
     PetscArraycpy(after.last_increment, increment, newton->dofs->size);
     VecRestoreArrayRead(x, &increment);
-    if (newton->current && !on_any_rank(newton->dofs->mesh->comm, !same)) return;
-    newton->current = true;
-    double *residual = NULL, squares[2] = {0, 0};
+    if (newton->is_evaluated && !on_any_rank(newton->dofs->mesh->comm, !same)) return;
+    newton->is_evaluated = true;
+    enum { OF_FORCES, OF_RESIDUAL, SUM_COUNT };
+    double *residual = NULL, squares[SUM_COUNT] = {0};
     VecGetArrayWrite(newton->residual, &residual);
     newton->failure = internal_forces(newton->elements, before.states, after.last_increment, newton->elastic,
                                       after.states, after.reaction);
     for (int i = 0; i < newton->dofs->size; i++) {
-        squares[0] += after.reaction[i] * after.reaction[i];
+        squares[OF_FORCES] += after.reaction[i] * after.reaction[i];
         after.displacement[i] = before.displacement[i] + after.last_increment[i];
         after.reaction[i] -= newton->external[i];
         residual[i] = newton->failure ? 0 : after.reaction[i] - newton->released[i];
     }
     project(&newton->boundary->supports, residual);
-    for (int i = 0; i < newton->dofs->size; i++) squares[1] += residual[i] * residual[i];
+    for (int i = 0; i < newton->dofs->size; i++) squares[OF_RESIDUAL] += residual[i] * residual[i];
     VecRestoreArrayWrite(newton->residual, &residual);
-    sum_over_ranks(newton->dofs->mesh->comm, squares, 2);
-    *after.force_scale = fmax(*before.force_scale, sqrt(squares[0]));
-    newton->norm = newton->failure ? INFINITY : sqrt(squares[1] + border_residual(&newton->bordered, after));
+    sum_over_ranks(newton->dofs->mesh->comm, squares, SUM_COUNT);
+    *after.force_scale = fmax(*before.force_scale, sqrt(squares[OF_FORCES]));
+    newton->norm =
+        newton->failure ? INFINITY : sqrt(squares[OF_RESIDUAL] + border_residual(&newton->bordered, after));
 }
 
 static PetscErrorCode form_residual(UNUSED SNES snes, Vec x, Vec f, void *context)
@@ -78,10 +81,10 @@ static PetscErrorCode form_jacobian(UNUSED SNES snes, Vec x, UNUSED Mat a, UNUSE
     Newton *newton = context;
     evaluate(newton, x);
     update_preconditioner(&newton->linear);
-    const double enough = MARGIN * newton->goal / newton->norm,
-                 useful = NONLINEARITY * newton->norm / *newton->after.force_scale,
-                 least = newton->elastic ? TIGHTEST_ELASTIC
-                                         : fmax(TIGHTEST, newton->elements->yielding ? useful : 0);
+    const double enough = MARGIN * newton->goal / newton->norm; /* the reduction that would meet the goal */
+    const double useful = NONLINEARITY * newton->norm / *newton->after.force_scale;
+    double least = newton->elastic ? TIGHTEST_ELASTIC : TIGHTEST;
+    if (!newton->elastic && newton->elements->yielding) least = fmax(least, useful);
     newton->forcing_term = fmin(LOOSEST, fmax(enough, least));
     set_relative_tolerance(&newton->linear, newton->forcing_term);
     return 0;
@@ -104,7 +107,8 @@ static bool runs_away(const Newton *newton)
 {
     double largest = 0;
     if (newton->elements->yielding) VecNorm(newton->unknown, NORM_INFINITY, &largest);
-    return largest > (newton->bordered.count ? 10 : 1000) * newton->dofs->mesh->whole.size;
+    const double most = newton->bordered.count ? RUNAWAY_OF_GRIP : RUNAWAY;
+    return largest > most * newton->dofs->mesh->whole.size;
 }
 
 /* The norm that this iterate must have. Once the body as a whole is balanced, the norm must fall by as much
@@ -156,6 +160,7 @@ static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, UNUSED Pet
     return 0;
 }
 
+/* Completes the linear solve's step: it must keep the supports, and move the grips on the border. */
 static PetscErrorCode precheck_step(UNUSED SNESLineSearch search, UNUSED Vec x, Vec y, PetscBool *changed,
                                     void *context)
 {
@@ -168,10 +173,10 @@ static PetscErrorCode precheck_step(UNUSED SNESLineSearch search, UNUSED Vec x, 
     return VecRestoreArray(y, &step);
 }
 
-/* On a yield plateau the tangent is singular, so a load's step is boundless and the norm says nothing of how
- * far to go. This brackets the share of the step at which the unbalanced forces stop doing work along it, and
- * ends just past there. False if they never stop, as at a limit load. The damped method does so at every
- * step. */
+/* PETSc's step y leads from x to x - y. On a yield plateau the tangent is singular, so a load's step is
+ * boundless and the norm says nothing of how far to go. This brackets the share of the step at which the
+ * unbalanced forces stop doing work along it, and ends just past there. False if they never stop, as at a
+ * limit load. The damped method does so at every step. */
 static bool search_by_work(Newton *newton, Vec x, Vec y, Vec next)
 {
     double length = 0, work = 0;
@@ -189,8 +194,9 @@ static bool search_by_work(Newton *newton, Vec x, Vec y, Vec next)
         else
             low = share;
     }
-    VecWAXPY(next, low < longest ? -high : -1, y, x);
-    return low < longest || longest == 1;
+    const bool is_bracketed = low < longest;
+    VecWAXPY(next, is_bracketed ? -high : -1, y, x);
+    return is_bracketed || longest == 1;
 }
 
 /* Halves the step until the norm is below the worst of the last three. Asking for a fall at every step
@@ -202,11 +208,12 @@ static PetscErrorCode backtrack(UNUSED SNESLineSearch search, Vec x, Vec y, Vec 
     const double bound = fmax(newton->norms[0], fmax(newton->norms[1], newton->norms[2]));
     const bool searched = search_by_work(newton, x, y, next);
     evaluate(newton, next);
-    for (int i = 0; i < MAX_HALVINGS && !newton->elastic && !searched && !(newton->norm < bound); i++) {
-        VecScale(y, 0.5);
-        VecWAXPY(next, -1, y, x);
-        evaluate(newton, next);
-    }
+    if (!newton->elastic && !searched)
+        for (int i = 0; i < MAX_HALVINGS && !(newton->norm < bound); i++) {
+            VecScale(y, 0.5);
+            VecWAXPY(next, -1, y, x);
+            evaluate(newton, next);
+        }
     *changed_y = PETSC_FALSE;
     *changed_next = PETSC_TRUE;
     return 0;
@@ -269,8 +276,9 @@ Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance toleranc
     return newton;
 }
 
-/* With P the prescribed displacement of some values, the supported directions go to
- * P(value) + (1 - share) (u - P(from)). The free ones, and the grips on the border, follow the guess. */
+/* The first iterate. With U(v) the displacement that the supports prescribe for the values v, the supported
+ * directions go to U(value) + (1 - share) (u - U(from)). So a node that a step has just taken hold of closes
+ * that share of its gap. The free directions, and the grips on the border, follow the guess. */
 static void predict(Newton *newton, const Substep *substep)
 {
     const Boundary *boundary = newton->boundary;
@@ -286,6 +294,7 @@ static void predict(Newton *newton, const Substep *substep)
             values[n] = share * grip_reading(boundary, n, BY_MOTION, u, NULL) +
                         grip_reading(boundary, n, BY_MOTION, x, NULL);
     }
+    /* x = held + P (x - held), which keeps the guess only in the free directions. */
     prescribe(&boundary->supports, substep->controls, values, false, held);
     add_scaled(newton->dofs->size, -share, u, held);
     add_scaled(newton->dofs->size, -1, held, x);
@@ -300,7 +309,7 @@ static void look_for_overload(Newton *newton, const Substep *substep)
     if (newton->overloaded || !substep->ahead || newton->elastic || !newton->elements->yielding) return;
     newton->overloaded = is_mechanism(newton, substep, newton->before.last_increment) ||
                          is_mechanism(newton, substep, newton->after.last_increment);
-    newton->current = false;
+    newton->is_evaluated = false;
     evaluate(newton, newton->unknown);
 }
 
@@ -314,27 +323,30 @@ static bool tries_stronger_solver(Newton *newton, const Substep *substep)
     return escalate_solver(&newton->linear);
 }
 
+/* Runs SNES, and again after a stall that a stronger solver may mend, or while the damped method goes on. */
 static bool iterate(Newton *newton, const Substep *substep, bool elastic, int *iterations)
 {
     newton->first_norm = NAN;
     SNESConvergedReason reason;
     const int most = *iterations + (newton->damped ? MAX_DAMPED_ITERATIONS : 3 * MAX_ITERATIONS);
-    do {
+    while (true) {
         Mat a, p;
         PetscInt count = 0;
         KSPGetOperators(newton->linear.ksp, &a, &p);
         SNESSetJacobian(newton->snes, a, p, form_jacobian, newton);
         newton->elastic = elastic;
-        newton->current = false;
+        newton->is_evaluated = false;
         newton->bordered.stalled = false;
         SNESSolve(newton->snes, NULL, newton->unknown);
         SNESGetConvergedReason(newton->snes, &reason);
         SNESGetIterationNumber(newton->snes, &count);
         *iterations += (int)count;
         newton->bordered.stalled = reason == SNES_DIVERGED_LINEAR_SOLVE;
-    } while (*iterations < most &&
-             (newton->bordered.stalled ? tries_stronger_solver(newton, substep)
-                                       : newton->damped && reason == SNES_DIVERGED_MAX_IT));
+        if (*iterations >= most) break;
+        const bool goes_on = newton->bordered.stalled ? tries_stronger_solver(newton, substep)
+                                                      : newton->damped && reason == SNES_DIVERGED_MAX_IT;
+        if (!goes_on) break;
+    }
     return reason > 0;
 }
 
@@ -357,8 +369,9 @@ static bool converge(Newton *newton, const Substep *substep, bool damped, int *i
     newton->gives_up_early =
         !substep->is_last_try && change_of_load(newton, substep) > 0 && !has_option("-snes_max_it");
     predict(newton, substep);
-    return (substep->ratio > 0 || iterate(newton, substep, true, iterations)) &&
-           iterate(newton, substep, false, iterations);
+    const bool has_guess = substep->ratio > 0; /* without one, an elastic solve makes it */
+    if (!has_guess && !iterate(newton, substep, true, iterations)) return false;
+    return iterate(newton, substep, false, iterations);
 }
 
 void prepare_solver(Newton *newton, const Control *controls)

@@ -57,14 +57,16 @@ typedef struct {
 
     /* The increment under way. */
     Solution before, after;
-    bool elastic;                /* this is the elastic prediction */
-    bool damped;                 /* every step is searched along */
-    bool gives_up_early;         /* if the norm is slow to fall */
-    bool current;                /* `after` is that of its last_increment */
-    const Diagnostic *failure;   /* of the material */
-    double norm, norms[3], goal; /* of the residual: at this iterate; at the last three; to reach */
-    double first_norm;           /* of this attempt */
-    double forcing_term;         /* the linear solve's reduction */
+    bool elastic;              /* this is the elastic prediction */
+    bool damped;               /* every step is searched along */
+    bool gives_up_early;       /* if the norm is slow to fall */
+    bool is_evaluated;         /* `after` and the residual belong to after.last_increment */
+    const Diagnostic *failure; /* of the material */
+    double norm;               /* of the residual at this iterate */
+    double norms[3];           /* at the last three iterates */
+    double goal;               /* the norm to reach */
+    double first_norm;         /* of this attempt */
+    double forcing_term;       /* the linear solve's reduction */
 } Newton;
 
 Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance tolerance); /* in the mesh's arena */
