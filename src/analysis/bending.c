@@ -61,7 +61,7 @@ static Vector push_on(const Mesh *mesh, int group)
     return norm3(sum) > FLATNESS * area ? sum : ORIGIN;
 }
 
-static Vector direction_of_load(const Conditions *c, const Mesh *mesh, const Step *step, int group)
+static Vector direction_of_load(const BoundaryConditions *c, const Mesh *mesh, const Step *step, int group)
 {
     Vector sum = ORIGIN;
     FOR_SETTINGS (s, step) {

@@ -20,7 +20,7 @@ typedef struct {
     Space space;
     int material_count;
     DdhMaterial materials[MAX_GROUPS];
-    Conditions conditions;
+    BoundaryConditions conditions;
     Schedule schedule;
     double accuracy;
     double tolerance; /* 0: it follows the accuracy */

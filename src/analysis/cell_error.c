@@ -24,7 +24,7 @@ static Vector slopes_of(const Mesh *mesh, const Cell *cell, double fit[][VALUE_C
     return map.x;
 }
 
-static double *recover_slopes(const Recovery *recovery, const double *states)
+static double *recover_slopes(const RecoveredField *recovery, const double *states)
 {
     const Mesh *mesh = recovery->elements->mesh;
     double *sums = allocate(recovery->count, SLOPES * sizeof *sums);
@@ -33,17 +33,18 @@ static double *recover_slopes(const Recovery *recovery, const double *states)
         extrapolate_to_nodes(recovery, states, cell, TENSOR_VALUES, fit);
         slopes_of(mesh, cell, fit, slopes);
         for (int k = 0; k < type_of(cell)->shape->corners; k++)
-            add_scaled(SLOPES, 1, (double *)slopes, &sums[(size_t)point_at(recovery, cell, k) * SLOPES]);
+            add_scaled(SLOPES, 1, (double *)slopes,
+                       &sums[(size_t)result_node_at(recovery, cell, k) * SLOPES]);
     }
-    average_at_points(recovery, SLOPES, sums);
+    average_at_result_nodes(recovery, SLOPES, sums);
     return sums;
 }
 
 /* Linear fits miss a curved field by f'' h^2 / 12 at the corners, and a curved cell's own corners too. On a
  * regular mesh all miss alike, so d is blind to that, but the recovered gradient differs from a cell's own by
  * f'' h / 2. */
-static void measure_curvature(const Recovery *recovery, const double *recovered_slopes, const Cell *cell,
-                              double fit[][VALUE_COUNT], CellError *error)
+static void measure_curvature(const RecoveredField *recovery, const double *recovered_slopes,
+                              const Cell *cell, double fit[][VALUE_COUNT], CellError *error)
 {
     const Mesh *mesh = recovery->elements->mesh;
     const Rule *rule = rule_of(cell);
@@ -55,7 +56,7 @@ static void measure_curvature(const Recovery *recovery, const double *recovered_
         for (int k = 0; k < rule->type->shape->corners; k++) fitted_x[k] += rule->to_corners[k][q] * x;
     }
     for (int k = 0; k < rule->type->shape->corners; k++) {
-        const double *mean = &recovered_slopes[(size_t)point_at(recovery, cell, k) * SLOPES];
+        const double *mean = &recovered_slopes[(size_t)result_node_at(recovery, cell, k) * SLOPES];
         const Vector x = node_of(mesh, cell, k)->x, arm = x - centre, bulge = x - fitted_x[k];
         double miss[TENSOR_VALUES] = {0};
         for (size_t i = 0; i < 3; i++) {
@@ -100,11 +101,11 @@ static void measure_overshoot(const Elements *elements, const double *states, co
 }
 
 /* A corner must be clearly hotter to take over, so that rounding does not choose between equals. */
-static void measure_corners(const Recovery *recovery, const double *recovered, const Cell *cell,
+static void measure_corners(const RecoveredField *recovery, const double *recovered, const Cell *cell,
                             double fit[][VALUE_COUNT], CellError *error)
 {
     for (int k = 0; k < type_of(cell)->shape->corners; k++) {
-        const double *mean = &recovered[(size_t)point_at(recovery, cell, k) * WIDTH];
+        const double *mean = &recovered[(size_t)result_node_at(recovery, cell, k) * WIDTH];
         for (int t = 0; t < TENSORS; t++) {
             const int first = t == OF_STRESS ? AT_STRESS : AT_STRAIN;
             raise_to(&error->distance[t], tensor_distance(&mean[first], &fit[k][first]));
@@ -119,7 +120,7 @@ static void measure_corners(const Recovery *recovery, const double *recovered, c
     }
 }
 
-static void measure_integrals(const Recovery *recovery, const double *recovered, const Cell *cell,
+static void measure_integrals(const RecoveredField *recovery, const double *recovered, const Cell *cell,
                               double fit[][VALUE_COUNT], CellError *error)
 {
     const Rule *rule = rule_of(cell);
@@ -129,7 +130,7 @@ static void measure_integrals(const Recovery *recovery, const double *recovered,
         for (int a = 0; a < rule->type->nodes; a++) {
             add_scaled(TENSOR_VALUES, rule->at[q].N[a], fit[a], own);
             add_scaled(6, rule->at[q].N[a],
-                       &recovered[(size_t)point_at(recovery, cell, a) * WIDTH + AT_STRAIN], mean);
+                       &recovered[(size_t)result_node_at(recovery, cell, a) * WIDTH + AT_STRAIN], mean);
         }
         squared_distance += rule->weight[q] * pow(tensor_distance(mean, &own[AT_STRAIN]), 2);
         squared[OF_STRESS] += rule->weight[q] * tensor_dot(&own[AT_STRESS], &own[AT_STRESS]);
@@ -140,7 +141,7 @@ static void measure_integrals(const Recovery *recovery, const double *recovered,
     for (int t = 0; t < TENSORS; t++) raise_to(&error->squared[t], error->volume * squared[t] / weights);
 }
 
-static bool moves_rigidly(const Recovery *recovery, const double *recovered, const double *displacement)
+static bool moves_rigidly(const RecoveredField *recovery, const double *recovered, const double *displacement)
 {
     const DofMap *dofs = recovery->elements->dofs;
     double strain = 0, motion = 0;
@@ -153,7 +154,7 @@ static bool moves_rigidly(const Recovery *recovery, const double *recovered, con
 
 void update_mesh_error(Specimen *specimen)
 {
-    const Recovery *recovery = &specimen->recovery;
+    const RecoveredField *recovery = &specimen->recovery;
     const Solution solution = present_solution(specimen);
     SCOPED double *recovered = recover(recovery, solution.states, WIDTH);
     if (moves_rigidly(recovery, recovered, solution.displacement)) return;
@@ -199,7 +200,7 @@ void estimate_between_corners(Simulation *simulation)
 
 double *distances_of_p(const Specimen *specimen)
 {
-    const Recovery *recovery = &specimen->recovery;
+    const RecoveredField *recovery = &specimen->recovery;
     const double *states = present_solution(specimen).states;
     SCOPED double *recovered = recover(recovery, states, WIDTH);
     double *distances = allocate(specimen->mesh.cell_count, sizeof *distances);
@@ -207,7 +208,7 @@ double *distances_of_p(const Specimen *specimen)
         double fit[MAX_NODES][VALUE_COUNT];
         extrapolate_to_nodes(recovery, states, cell, WIDTH, fit);
         for (int k = 0; k < type_of(cell)->shape->corners; k++) {
-            const double mean = recovered[(size_t)point_at(recovery, cell, k) * WIDTH + AT_P];
+            const double mean = recovered[(size_t)result_node_at(recovery, cell, k) * WIDTH + AT_P];
             raise_to(&distances[cell - specimen->mesh.cells], fabs(mean - fit[k][AT_P]));
         }
     }

@@ -69,12 +69,10 @@ static void transfer_probe(Hdf *file, Simulation *simulation, const Step *step)
 {
     const int count = simulation->stepper.at.ray;
     Probe *probe = &simulation->probe;
-    const Number shared[] = {{.real = &probe->from[0]},
-                             {.real = &probe->from[1]},
-                             {.real = &probe->compliance[0][0]},
-                             {.real = &probe->compliance[0][1]},
-                             {.real = &probe->compliance[1][0]},
-                             {.real = &probe->compliance[1][1]},
+    double *from = (double *)&probe->from, *first = (double *)&probe->compliance[0],
+           *second = (double *)&probe->compliance[1];
+    const Number shared[] = {{.real = &from[0]},    {.real = &from[1]},   {.real = &first[0]},
+                             {.real = &first[1]},   {.real = &second[0]}, {.real = &second[1]},
                              {.real = &probe->size}};
     require_sound(file, step->kind == PROBE && count < step->points);
     transfer_numbers(file, "probe", shared, COUNT(shared));
@@ -136,7 +134,8 @@ static void transfer_controls(Hdf *file, int version, Specimen *specimen)
     }
     transfer_whole(file, "channels", H5T_NATIVE_UINT64, count, 1, keys);
     transfer_whole(file, "controls", H5T_NATIVE_DOUBLE, count, width, rows);
-    for (int n = 0; n < channels && !file->writing; n++)
+    if (file->writing) return;
+    for (int n = 0; n < channels; n++)
         for (int j = 0; j < count; j++)
             if (keys[j] == channel_key(specimen->c, n))
                 specimen->controls[n] = (Control){(Mode)rows[j][0], .value = rows[j][1]};
@@ -169,10 +168,11 @@ static void transfer_cycles(Hdf *file, int version, CycleStatistics *cycles, Pos
         cycles->flow = NAN;
     const int count = rows_in(file, "extremes", cycles->count), width = widths[version];
     SCOPED double(*rows)[width] = allocate(count, width * sizeof(double));
-    for (int j = 0; j < count && file->writing; j++) {
-        rows[j][0] = name_key(column_name(cycles->columns[j]));
-        copy(file, &rows[j][1], (double *)&cycles->extremes[j], width - 1);
-    }
+    if (file->writing)
+        for (int j = 0; j < count; j++) {
+            rows[j][0] = name_key(column_name(cycles->columns[j]));
+            copy(file, &rows[j][1], (double *)&cycles->extremes[j], width - 1);
+        }
     transfer_whole(file, "extremes", H5T_NATIVE_DOUBLE, count, width, rows);
     if (file->writing) return;
     cycles->cycle = at->cycle;
@@ -214,7 +214,7 @@ void log_watched_point(WatchLog *log, const WatchedPoint *point)
         if (known->name != key) continue;
         if (norm3(x - point->x) == 0) return;
         refuse(point->location,
-               phrase("the columns of \"%s\" in these results are for %s", point->name, point_text(x).s),
+               phrase("the columns of \"%s\" in these results are for %s", point->name, position_text(x).s),
                "put it back there, or give the new place a new name");
     }
     APPEND(log->points, log->count, (LoggedPoint){key, {point->x[0], point->x[1], point->x[2]}});
@@ -257,16 +257,17 @@ static void transfer_warnings(Hdf *file)
     }
 }
 
-/* A node has the rows of its points, and is read from the first. */
+/* A node has the rows of its result nodes, and is read from the first. */
 static void transfer_nodes(Hdf *file, Specimen *specimen)
 {
-    const Recovery *recovery = &specimen->recovery;
+    const RecoveredField *recovery = &specimen->recovery;
     const Solution solution = present_solution(specimen);
     const size_t per_node = specimen->dofs.per_node;
     double *vectors[3] = {solution.displacement, solution.last_increment, solution.reaction};
     SCOPED double(*rows)[NODE_WIDTH] = allocate(recovery->count, sizeof *rows);
-    for (size_t v = 0; v < 3 && file->writing; v++)
-        copy_to_points(recovery, vectors[v], NODE_WIDTH, &rows[0][3 * v]);
+    if (file->writing)
+        for (size_t v = 0; v < 3; v++)
+            copy_to_result_nodes(recovery, vectors[v], NODE_WIDTH, &rows[0][3 * v]);
     transfer_distributed(file, "nodes", &recovery->natural_order, NODE_WIDTH, (double *)rows);
     for (size_t v = 0; v < 3; v++)
         for (int n = 0; n < specimen->mesh.owned; n++)
@@ -289,8 +290,8 @@ static void copy_cells(const Hdf *file, Specimen *specimen, size_t width, double
     IntegrationPoint *point = specimen->simulation.body.points;
     for (size_t c = 0; c < (size_t)specimen->mesh.cell_count; c++) {
         copy(file, &states[c * width], &present_solution(specimen).states[first[c]], first[c + 1] - first[c]);
-        for (int q = 0; q < rule_of(&specimen->mesh.cells[c])->points; q++)
-            copy(file, &rates[c * MAX_POINTS + q], &point++->rate, 1);
+        for (int q = 0; q < rule_of(&specimen->mesh.cells[c])->points; q++, point++)
+            copy(file, &rates[c * MAX_POINTS + q], &point->rate, 1);
     }
 }
 
@@ -333,7 +334,7 @@ void write_checkpoint(Specimen *specimen, MeshPass *pass, WatchLog *watched, con
     const double numbers = simulation->stepper.at.item + (double)CELL_SIZE_WIDTH * pass->size_count +
                            3.0 * simulation->body.channels + (double)RAY_WIDTH * simulation->stepper.at.ray +
                            (double)EXTREMES_WIDTH * simulation->cycles->count +
-                           (double)NODE_WIDTH * whole->points +
+                           (double)NODE_WIDTH * whole->result_nodes +
                            (double)whole->cells * (cell_width(specimen) + CELL_ERROR_WIDTH + MAX_POINTS);
     Hdf file = create_hdf(specimen->mesh.comm, path, sizeof(double) * numbers);
     transfer(&file, specimen, watched);

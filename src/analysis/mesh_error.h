@@ -27,13 +27,13 @@ typedef struct {
     GroupSet all;          /* with clamped grips, and groups that are held in several ways */
 } SingularGroups;
 
-SingularGroups singular_groups(const Conditions *conditions, const Mesh *mesh);
+SingularGroups singular_groups(const BoundaryConditions *conditions, const Mesh *mesh);
 /* Whether statics alone gives the forces of those groups. If not, they yield more with every finer mesh, and
  * pass their load on, so that no place in the body has a value. */
 bool is_determinate(const Specimen *specimen, GroupSet without_area);
 GroupSet groups_touching(const Mesh *mesh, const Cell *cell);
 /* For each cell, in a new array: whether it is one of `cells`, or shares a corner with one. */
-bool *cells_around(const Recovery *recovery, const bool *cells);
+bool *cells_around(const RecoveredField *recovery, const bool *cells);
 
 /* What may keep smaller cells from helping at a place. */
 typedef struct {

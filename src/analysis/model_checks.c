@@ -74,7 +74,7 @@ static bool apply_step(const Boundary *boundary, const Step *step, bool is_first
     return new_modes;
 }
 
-static void check_prescribed_strains(const Conditions *conditions, const Step *step)
+static void check_prescribed_strains(const BoundaryConditions *conditions, const Step *step)
 {
     FOR_SETTINGS (s, step) {
         const ChannelKind kind = conditions->channels[s->channel].kind;
@@ -88,7 +88,7 @@ static void check_prescribed_strains(const Conditions *conditions, const Step *s
 /* The axis matters to a grip that turns or guides its nodes radially, and to the gauge. */
 static void check_grips(const Boundary *boundary)
 {
-    const Conditions *c = boundary->conditions;
+    const BoundaryConditions *c = boundary->conditions;
     bool twisted = false;
     for (int grip = 0; grip < c->grip_count; grip++)
         twisted = twisted || c->channels[grip_channel(&c->grips[grip], TWIST)].is_used;
@@ -110,7 +110,7 @@ static void check_surface(const Specimen *specimen, const Step *step)
              "move the point into the material that you mean");
 }
 
-static void control_gauge_stresses(const Conditions *conditions, Control *controls)
+static void control_gauge_stresses(const BoundaryConditions *conditions, Control *controls)
 {
     FOR_ALL (kind, GAUGE_MOTIONS, COUNT(GAUGE_MOTIONS))
         controls[gauge_channel(conditions, *kind)].mode = BY_GAUGE_STRESS;
@@ -120,7 +120,7 @@ void check_steps(Specimen *specimen)
 {
     Boundary *boundary = &specimen->boundary;
     const Schedule *schedule = &specimen->c->schedule;
-    const Conditions *conditions = boundary->conditions;
+    const BoundaryConditions *conditions = boundary->conditions;
     Control controls[MAX_CHANNELS] = {0}, checked[MAX_CHANNELS];
     for (int n = 0; n < grip_channel_count(conditions); n++) controls[n].mode = BY_MOTION;
     for (int index = 0; index < schedule->count; index++) {

@@ -1,3 +1,4 @@
+/* One material point as a body. Its channels are the six components, each a strain or a stress. */
 #include "analysis/simulation.h"
 
 /* The results of a point show every hardening variable, and no mean over a volume evens out their errors. */
@@ -8,7 +9,7 @@ static const Diagnostic *solve(Body *body, const Substep *substep, int *iteratio
     const Control *controls = substep->controls;
     const double *before = substep->before;
     double *after = substep->after;
-    Point *point = (Point *)body;
+    MaterialPoint *point = (MaterialPoint *)body;
     const DdhMaterial *material = &point->material;
     double strain[6], load[6], ratio = 0;
     unsigned stressed = 0;
@@ -36,11 +37,11 @@ static const Diagnostic *solve(Body *body, const Substep *substep, int *iteratio
 static double read_component(const Body *body, const double *array, int channel, Mode mode)
 {
     double strain[6];
-    ddh_strain(&((const Point *)body)->material, array, strain);
+    ddh_strain(&((const MaterialPoint *)body)->material, array, strain);
     return mode == BY_LOAD ? array[DDH_STRESS + channel] : strain[channel];
 }
 
-static void report_own_variables(const Point *point, Row *row)
+static void report_own_variables(const MaterialPoint *point, Row *row)
 {
     FOR_ALL (variable, point->own_variables, point->own_count) {
         const double *values = &point->simulation.body.now[variable->at];
@@ -51,7 +52,7 @@ static void report_own_variables(const Point *point, Row *row)
 
 static void report_point(const Simulation *simulation, Row *row)
 {
-    const DdhMaterial *material = &((const Point *)simulation)->material;
+    const DdhMaterial *material = &((const MaterialPoint *)simulation)->material;
     const double *state = simulation->body.now;
     double tensor[6];
     ddh_strain(material, state, tensor);
@@ -66,21 +67,23 @@ static void report_point(const Simulation *simulation, Row *row)
     const double energy = ddh_stored_energy(material, state);
     put(row, NULL, Q_STORED_ENERGY, 0, energy);
     put(row, NULL, Q_DISSIPATION, 0,
-        simulation->stepper.plastic_work - (energy - ((const Point *)simulation)->initial_energy));
+        simulation->stepper.plastic_work - (energy - ((const MaterialPoint *)simulation)->initial_energy));
     if (ddh_has_nonproportionality(material))
         put(row, NULL, Q_NONPROPORTIONALITY, 0, ddh_nonproportionality(material, state));
-    report_own_variables((const Point *)simulation, row);
+    report_own_variables((const MaterialPoint *)simulation, row);
 }
 
 static SectionPoint surface_point(const Simulation *simulation, UNUSED const char *name)
 {
-    return point_in_plane(&((const Point *)simulation)->material, simulation->body.now, (int[2]){0, 3});
+    return point_in_plane(&((const MaterialPoint *)simulation)->material, simulation->body.now,
+                          (int[2]){0, 3});
 }
 
 /* Where a strain is held, a probe's stress brings an elastic one with it. */
 static SectionPoint *gauge_points(const Simulation *simulation, const int plane[2], int *count)
 {
-    SectionPoint point = point_in_plane(&((const Point *)simulation)->material, simulation->body.now, plane);
+    SectionPoint point =
+        point_in_plane(&((const MaterialPoint *)simulation)->material, simulation->body.now, plane);
     unsigned stressed = 1U << plane[0] | 1U << plane[1];
     for (int i = 0; i < 6; i++) stressed |= (unsigned)(simulation->stepper.controls[i].mode == BY_LOAD) << i;
     for (int a = 0; a < 2; a++) {
@@ -93,9 +96,9 @@ static SectionPoint *gauge_points(const Simulation *simulation, const int plane[
     return duplicate(&point, 1, sizeof point);
 }
 
-void start_point(Point *point, const DdhMaterial *material, bool explicit, double accuracy)
+void start_material_point(MaterialPoint *point, const DdhMaterial *material, bool explicit, double accuracy)
 {
-    *point = (Point){
+    *point = (MaterialPoint){
         .material = *material, .point = {.material = &point->material, .volume = 1}, .explicit = explicit};
     const Body body = {.comm = MPI_COMM_SELF,
                        .channels = 6,

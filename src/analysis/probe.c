@@ -118,7 +118,7 @@ static Reading take_reading(const Ray *ray)
 static bool load_to(Ray *ray, Vector stress)
 {
     int increments = 1;
-    if (!ray->has_gauge && ((const Point *)ray->simulation)->explicit) {
+    if (!ray->has_gauge && ((const MaterialPoint *)ray->simulation)->explicit) {
         const double way = norm3(stress - take_reading(ray).stress) / ray->probe->size;
         increments = (int)clamp(ceil(way / EXPLICIT_STEP), 1, MOST_INCREMENTS);
     }

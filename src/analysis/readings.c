@@ -15,7 +15,7 @@ static void put_reading(const Specimen *specimen, const char *owner, const Grip 
 /* Either the readings that bend, or the others. */
 static void report_grips(const Specimen *specimen, bool bending, Row *row)
 {
-    const Conditions *c = &specimen->c->conditions;
+    const BoundaryConditions *c = &specimen->c->conditions;
     FOR_ALL (grip, c->grips, c->grip_count) {
         if (bending && !grip->bends) continue;
         FOR_ALL (reading, GRIP_READINGS, COUNT(GRIP_READINGS))
@@ -24,7 +24,7 @@ static void report_grips(const Specimen *specimen, bool bending, Row *row)
     }
 }
 
-static bool has_reactions(const Conditions *c, int group)
+static bool has_reactions(const BoundaryConditions *c, int group)
 {
     FOR_ALL (channel, c->channels, c->channel_count)
         if (channel->group == group && (channel->kind == DISPLACEMENT || channel->kind == STRAIN))
@@ -34,7 +34,7 @@ static bool has_reactions(const Conditions *c, int group)
 
 static void report_reactions(const Supports *supports, const double *reaction, Row *row)
 {
-    const Conditions *c = supports->conditions;
+    const BoundaryConditions *c = supports->conditions;
     Resultant sums[MAX_GROUPS];
     sum_reactions(supports, reaction, sums);
     for (int group = 0; group < c->group_count; group++) {
@@ -53,7 +53,7 @@ static void report_loads(const Specimen *specimen, Solution solution, Row *row)
                                            [PRESSURE] = Q_PRESSURE,
                                            [TRACTION] = Q_TRACTION,
                                            [FORCE] = Q_FORCE};
-    const Conditions *c = &specimen->c->conditions;
+    const BoundaryConditions *c = &specimen->c->conditions;
     for (int n = grip_channel_count(c); n < c->channel_count; n++) {
         const Channel *channel = &c->channels[n];
         const char *name = c->groups[channel->group].name;
@@ -71,7 +71,7 @@ static void report_loads(const Specimen *specimen, Solution solution, Row *row)
 
 static void report_gauge(const Specimen *specimen, Solution solution, Row *row)
 {
-    const Conditions *c = &specimen->c->conditions;
+    const BoundaryConditions *c = &specimen->c->conditions;
     FOR_ALL (reading, GAUGE_READINGS, COUNT(GAUGE_READINGS))
         put_reading(specimen, "gauge", &c->grips[c->gauge.grip], reading, row);
     put(row, "gauge", Q_GAUGE_HOOP_STRAIN, 0,

@@ -20,7 +20,7 @@ static double root_mean_square_stress(const Body *body)
  * image cancels the force along that and the moments about the other two. */
 static Resultant side_load_on(const Specimen *specimen, int index)
 {
-    const Conditions *c = &specimen->c->conditions;
+    const BoundaryConditions *c = &specimen->c->conditions;
     const Grip *grip = &c->grips[index];
     const Mesh *mesh = &specimen->mesh;
     const double *reaction = present_solution(specimen).reaction;
@@ -48,7 +48,7 @@ static Resultant side_load_on(const Specimen *specimen, int index)
 
 void follow_side_loads(Specimen *specimen)
 {
-    const Conditions *c = &specimen->c->conditions;
+    const BoundaryConditions *c = &specimen->c->conditions;
     FOR_ALL (grip, c->grips, c->grip_count)
         if (grip->bends) return;
     if (!c->grip_count || specimen->c->space.analysis == AXISYMMETRIC) return;
@@ -73,7 +73,7 @@ static int bend_axis_for(const Grip *grip, const GripFace *face, Resultant load)
 
 void say_side_loads(const Specimen *specimen)
 {
-    const Conditions *c = &specimen->c->conditions;
+    const BoundaryConditions *c = &specimen->c->conditions;
     for (int g = 0; g < c->grip_count; g++) {
         const GripFace *face = &specimen->boundary.supports.faces[g];
         const Resultant load = specimen->side_loads.on_grip[g];

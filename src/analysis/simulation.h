@@ -144,8 +144,8 @@ typedef struct {
     double initial_energy;
     bool explicit;
     double drift, step_ratio; /* the explicit scheme's largest |f| / k^2 and step */
-} Point;
+} MaterialPoint;
 
-void start_point(Point *point, const DdhMaterial *material, bool explicit, double accuracy);
+void start_material_point(MaterialPoint *point, const DdhMaterial *material, bool explicit, double accuracy);
 
 #endif

@@ -3,7 +3,7 @@
 #include "analysis/mesh_error.h"
 
 /* In how many directions any step holds the group. */
-static int held_directions(const Conditions *c, int group)
+static int held_directions(const BoundaryConditions *c, int group)
 {
     unsigned held = c->fixed[group];
     FOR_ALL (channel, c->channels, c->channel_count)
@@ -11,7 +11,7 @@ static int held_directions(const Conditions *c, int group)
     return __builtin_popcount(held);
 }
 
-SingularGroups singular_groups(const Conditions *c, const Mesh *mesh)
+SingularGroups singular_groups(const BoundaryConditions *c, const Mesh *mesh)
 {
     GroupSet used = fixed_groups(c), spread = 0, singular = 0;
     FOR_ALL (channel, c->channels, c->channel_count) used |= group_bit(channel->group);
@@ -32,7 +32,7 @@ static int nodes_in_group(const Mesh *mesh, const Cell *cell, int group)
 /* A line counts as one constraint in each direction, since its total force is what matters elsewhere. */
 bool is_determinate(const Specimen *specimen, GroupSet without_area)
 {
-    const Conditions *c = &specimen->c->conditions;
+    const BoundaryConditions *c = &specimen->c->conditions;
     const Mesh *mesh = &specimen->mesh;
     double constraints = 0;
     for (int g = 0; g < c->group_count; g++) {
@@ -50,21 +50,21 @@ bool is_determinate(const Specimen *specimen, GroupSet without_area)
            free_rigid_motions(&specimen->boundary.supports, specimen->controls, without_area).count;
 }
 
-static bool has_marked_corner(const Recovery *recovery, const Cell *cell, const double *marks)
+static bool has_marked_corner(const RecoveredField *recovery, const Cell *cell, const double *marks)
 {
     for (int k = 0; k < type_of(cell)->shape->corners; k++)
-        if (marks[point_at(recovery, cell, k)] > 0) return true;
+        if (marks[result_node_at(recovery, cell, k)] > 0) return true;
     return false;
 }
 
-bool *cells_around(const Recovery *recovery, const bool *cells)
+bool *cells_around(const RecoveredField *recovery, const bool *cells)
 {
     const Mesh *mesh = recovery->elements->mesh;
     SCOPED double *marks = allocate(recovery->count, sizeof *marks);
     FOR_CELLS (cell, mesh)
         for (int k = 0; k < type_of(cell)->shape->corners; k++)
-            marks[point_at(recovery, cell, k)] += cells[cell - mesh->cells];
-    average_at_points(recovery, 1, marks);
+            marks[result_node_at(recovery, cell, k)] += cells[cell - mesh->cells];
+    average_at_result_nodes(recovery, 1, marks);
     bool *around = allocate(mesh->cell_count, sizeof *around);
     FOR_CELLS (cell, mesh) around[cell - mesh->cells] = has_marked_corner(recovery, cell, marks);
     return around;

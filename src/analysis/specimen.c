@@ -159,7 +159,7 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
     specimen->mesh = distribute_mesh(whole, &simulation->arena);
     specimen->dofs = create_dof_map(&specimen->mesh, c->space);
     specimen->elements = create_elements(&specimen->dofs, c->materials, c->mesh.location);
-    specimen->recovery = create_recovery(&specimen->elements, c->has_cylinder ? &c->cylinder : NULL);
+    specimen->recovery = create_recovered_field(&specimen->elements, c->has_cylinder ? &c->cylinder : NULL);
     specimen->boundary = create_boundary(&specimen->dofs, &c->conditions);
     for (int i = 0; i < c->watched_count; i++)
         specimen->watches[i] = locate_watch(&specimen->mesh, c->watched[i].x, c->watched[i].location);

@@ -37,7 +37,7 @@ typedef struct {
     Boundary boundary;
     Newton *newton;
 
-    Recovery recovery;
+    RecoveredField recovery;
     Watch watches[MAX_WATCHED];
     CellError *cell_errors;
     SideLoads side_loads;

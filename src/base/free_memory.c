@@ -59,5 +59,5 @@ double free_memory(MPI_Comm comm)
     const double own = fmin(left_on_node() / size_of(node), fmin(left_below_limit(RLIMIT_AS, "VmSize:"),
                                                                  left_below_limit(RLIMIT_DATA, "VmData:")));
     MPI_Comm_free(&node);
-    return -most_over_ranks(comm, -fmax(own, 0)) * size_of(comm);
+    return least_over_ranks(comm, fmax(own, 0)) * size_of(comm);
 }

@@ -28,7 +28,7 @@ static inline Vector unit3(Vector a) /* zero stays zero */
     return norm3(a) > 0 ? a / norm3(a) : a;
 }
 
-static inline Text point_text(Vector x)
+static inline Text position_text(Vector x)
 {
     return text("(%g, %g, %g)", x[0], x[1], x[2]);
 }

@@ -93,7 +93,7 @@ static void add_cap(Boundary *boundary, int index, double *forces)
     }
 }
 
-static GripFace measure_face(const DofMap *dofs, const Conditions *conditions, const Grip *grip)
+static GripFace measure_face(const DofMap *dofs, const BoundaryConditions *conditions, const Grip *grip)
 {
     if (dofs->space.analysis == AXISYMMETRIC) return (GripFace){0};
     SCOPED double *areas = new_vector(dofs);
@@ -159,7 +159,7 @@ static void mount_grip(Boundary *boundary, int index)
     find_duals(boundary, grip);
 }
 
-Boundary create_boundary(const DofMap *dofs, const Conditions *conditions)
+Boundary create_boundary(const DofMap *dofs, const BoundaryConditions *conditions)
 {
     Boundary boundary = {dofs, conditions, .supports = create_supports(dofs, conditions)};
     for (int g = 0; g < conditions->grip_count; g++) mount_grip(&boundary, g);
@@ -200,7 +200,7 @@ void external_forces(const Boundary *boundary, const Control *controls, double *
 bool known_traction(const Boundary *boundary, const Control *controls, const Cell *cell, int side,
                     double *pressure, Vector *traction)
 {
-    const Conditions *c = boundary->conditions;
+    const BoundaryConditions *c = boundary->conditions;
     const Mesh *mesh = boundary->dofs->mesh;
     const Facet facet = side_of(cell, side);
     const GroupSet groups = groups_at_all_corners(mesh, facet);

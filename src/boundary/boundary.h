@@ -27,7 +27,7 @@ typedef struct {
 /* They follow the modes of the channels. */
 typedef struct {
     const DofMap *dofs;
-    const Conditions *conditions;
+    const BoundaryConditions *conditions;
     GripFace faces[MAX_GRIPS];
     int count, owned; /* those of the rank's own nodes come first; -1 until they are set */
     Support *items;
@@ -40,7 +40,7 @@ typedef struct {
     NormalPart *normals; /* of the rank's own nodes */
 } Supports;
 
-Supports create_supports(const DofMap *dofs, const Conditions *conditions);
+Supports create_supports(const DofMap *dofs, const BoundaryConditions *conditions);
 
 /* The displacement that a unit motion of a grip's channel gives its node at x, in the directions it holds. */
 Vector grip_motion(const Supports *supports, int channel, Vector x);
@@ -79,7 +79,7 @@ typedef struct {
 /* The conditions, on a rank's part of the mesh. */
 typedef struct {
     const DofMap *dofs;
-    const Conditions *conditions;
+    const BoundaryConditions *conditions;
     /* Each channel's nodal vector at unit value: a grip's rigid motion, a load's forces, or the weights that
      * give a group's mean displacement. A prescribed strain has none. */
     double *reference[MAX_CHANNELS];
@@ -91,7 +91,7 @@ typedef struct {
     Supports supports;
 } Boundary;
 
-Boundary create_boundary(const DofMap *dofs, const Conditions *conditions);
+Boundary create_boundary(const DofMap *dofs, const BoundaryConditions *conditions);
 
 /* What a grip's channel reads in a mode. It is linear in the displacement and the reaction. */
 double grip_reading(const Boundary *boundary, int channel, Mode mode, const double *displacement,

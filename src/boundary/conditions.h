@@ -113,7 +113,7 @@ typedef struct {
     Grip grips[MAX_GRIPS];
     Channel channels[MAX_CHANNELS]; /* the grips' come first */
     Gauge gauge;
-} Conditions;
+} BoundaryConditions;
 
 /* The displacement at x for a unit displacement along the frame's axis, or a unit twist about it. */
 static inline Vector unit_motion(Cylinder frame, ChannelKind kind, Vector x)
@@ -133,19 +133,19 @@ static inline int grip_channel(const Grip *grip, ChannelKind kind)
     return grip->first_channel + place;
 }
 
-static inline int gauge_channel(const Conditions *conditions, ChannelKind kind)
+static inline int gauge_channel(const BoundaryConditions *conditions, ChannelKind kind)
 {
     return grip_channel(&conditions->grips[conditions->gauge.grip], kind);
 }
 
-static inline int grip_channel_count(const Conditions *conditions)
+static inline int grip_channel_count(const BoundaryConditions *conditions)
 {
     if (!conditions->grip_count) return 0;
     const Grip *last = &conditions->grips[conditions->grip_count - 1];
     return last->first_channel + last->channel_count;
 }
 
-static inline GroupSet fixed_groups(const Conditions *conditions)
+static inline GroupSet fixed_groups(const BoundaryConditions *conditions)
 {
     GroupSet groups = 0;
     for (int g = 0; g < conditions->group_count; g++) groups |= conditions->fixed[g] ? group_bit(g) : 0;
@@ -153,7 +153,7 @@ static inline GroupSet fixed_groups(const Conditions *conditions)
 }
 
 /* A grip that is not moved directly: the solver must find its motion. */
-static inline bool is_on_border(const Conditions *conditions, const Control *controls, int channel)
+static inline bool is_on_border(const BoundaryConditions *conditions, const Control *controls, int channel)
 {
     return channel < grip_channel_count(conditions) && controls[channel].mode != BY_MOTION;
 }

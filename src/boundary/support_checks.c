@@ -146,7 +146,7 @@ void check_rigid_motions(const Supports *supports, const Control *controls, Loca
     }
     sum_over_ranks(mesh->comm, (double *)&sum, 3);
     const Text piece = text("of the mesh's %d separate pieces, that around %s", mesh->whole.components,
-                            point_text(sum / total_over_ranks(mesh->comm, nodes)).s);
+                            position_text(sum / total_over_ranks(mesh->comm, nodes)).s);
     refuse(location,
            phrase("%s is free to move as a rigid body: it can %s %c",
                   mesh->whole.components == 1 ? "the body" : piece.s,
@@ -203,7 +203,7 @@ static void drop_side_load(const Boundary *boundary, const Channel *load, double
 void check_load_acts(const Boundary *boundary, const Control *controls, int channel, Location location)
 {
     const DofMap *dofs = boundary->dofs;
-    const Conditions *c = boundary->conditions;
+    const BoundaryConditions *c = boundary->conditions;
     const double *reference = boundary->reference[channel];
     SCOPED double *felt = new_vector(dofs);
     /* A group that is freed needs only one direction to move in. */
@@ -233,7 +233,7 @@ void check_load_acts(const Boundary *boundary, const Control *controls, int chan
 }
 
 /* Whether some step prescribes the body's length, so that the grips are meant to be held. */
-static bool has_prescribed_length(const Conditions *c, int axis)
+static bool has_prescribed_length(const BoundaryConditions *c, int axis)
 {
     FOR_ALL (channel, c->channels, c->channel_count) {
         const bool is_axial = channel->kind == AXIAL || channel->kind == STRAIN ||
@@ -262,7 +262,7 @@ static bool only_anchors(const Boundary *boundary, const Control *controls, int 
 
 void check_caps_act(const Boundary *boundary, const Control *controls, int pressure)
 {
-    const Conditions *c = boundary->conditions;
+    const BoundaryConditions *c = boundary->conditions;
     int held = -1;
     for (int g = 0; g < c->grip_count; g++) {
         if (!has_group(c->grips[g].cap, c->channels[pressure].group)) continue;

@@ -104,7 +104,7 @@ static void add_grip_rows(const Supports *supports, const Grip *grip, const doub
 static unsigned add_group_rows(const Supports *supports, int group, const Control *controls,
                                const double *values, Vector x, NodeConstraints *rows)
 {
-    const Conditions *c = supports->conditions;
+    const BoundaryConditions *c = supports->conditions;
     const unsigned kept = ALL_DIRECTIONS & ~supports->freed[group], fixed = c->fixed[group] & kept;
     unsigned moved = 0, strained = 0;
     double strain[6] = {0}, magnitude = 0;
@@ -162,7 +162,7 @@ static NodeConstraints rows_of(const Supports *supports, const Control *controls
 
 static noreturn void refuse_conflict(const Supports *supports, const NodeConstraints *rows, Vector x)
 {
-    const Conditions *c = supports->conditions;
+    const BoundaryConditions *c = supports->conditions;
     Location location = c->groups[rows->conflict[1]].location;
     for (int n = 0; n < c->channel_count; n++)
         if (c->channels[n].group == rows->conflict[1]) location = c->channels[n].location;
@@ -175,7 +175,7 @@ static noreturn void refuse_conflict(const Supports *supports, const NodeConstra
     refuse(location,
            phrase("conflicting constraints: \"%s\" and \"%s\" move the node at %s differently",
                   rows->conflict[0] < 0 ? "the axis" : c->groups[rows->conflict[0]].name,
-                  c->groups[rows->conflict[1]].name, point_text(x).s),
+                  c->groups[rows->conflict[1]].name, position_text(x).s),
            "remove one, or part the groups");
 }
 
@@ -197,7 +197,7 @@ void prescribe(const Supports *supports, const Control *controls, const double *
 /* Finds the directions that each group holds and has freed. Returns whether any has changed. */
 static bool update_held(Supports *supports, const Control *controls, const double *values)
 {
-    const Conditions *c = supports->conditions;
+    const BoundaryConditions *c = supports->conditions;
     const Supports before = *supports;
     memset(supports->freed, 0, sizeof supports->freed);
     for (int n = 0; n < c->channel_count; n++)
@@ -273,7 +273,7 @@ void project_with_ghosts(const Supports *supports, double *vector)
     project_first(supports, supports->count, vector);
 }
 
-Supports create_supports(const DofMap *dofs, const Conditions *conditions)
+Supports create_supports(const DofMap *dofs, const BoundaryConditions *conditions)
 {
     const Mesh *mesh = dofs->mesh;
     Supports supports = {dofs, conditions, .count = -1};

@@ -1,3 +1,4 @@
+/* ddh check: says what a card or a case means, and solves nothing. */
 #include "commands/commands.h"
 #include "import/import.h"
 #include "input/input.h"
@@ -15,7 +16,7 @@ static void print_card(const DdhMaterial *material, bool all)
     DdhCondition conditions[DDH_MAX_CONDITIONS];
     const int count = ddh_conditions(material, conditions);
     int hidden = 0;
-    say("Conditions");
+    say("BoundaryConditions");
     FOR_ALL (c, conditions, count) {
         const bool bounds_convexity = c->severity == DDH_REFUSE && strstr(c->key, "distortion.") &&
                                       !strstr(c->key, ".terms") && fabs(c->value) > 1e-5;

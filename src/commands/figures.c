@@ -25,7 +25,8 @@ static void scan_schedule(Results *r, const Schedule *schedule)
             r->is_driven[s->channel] |= path_peak(&s->path, step->increments) > 0;
             modes[s->channel] = s->mode;
         }
-        for (int c = 0; step->cycles && c < MAX_CHANNELS; c++) r->modes_in_cycles[c] |= 1U << modes[c];
+        if (step->cycles)
+            for (int c = 0; c < MAX_CHANNELS; c++) r->modes_in_cycles[c] |= 1U << modes[c];
     }
 }
 
@@ -214,16 +215,20 @@ typedef enum { DRIFTING_STRAIN, DRIFTING_MOTION, RESPONSE, WATCHED, REACTION, IM
 static const Role ORDER_OF_PANELS[] = {DRIFTING_STRAIN, DRIFTING_MOTION, RESPONSE,
                                        WATCHED,         REACTION,        IMPOSED};
 
+/* Among the readings that no step can impose. All others are those of a place in the body. */
+static bool is_of_boundary(Quantity quantity)
+{
+    return quantity == Q_GAUGE_HOOP_STRAIN || quantity == Q_REACTION || quantity == Q_REACTION_MOMENT;
+}
+
 static Role role_of(const Results *r, const Column *c)
 {
-    if (c->channel < 0)
-        return c->quantity >= Q_GRIP_DISPLACEMENT && c->quantity != Q_DISPLACEMENT ? RESPONSE : WATCHED;
+    if (c->channel < 0) return is_of_boundary(c->quantity) ? RESPONSE : WATCHED;
     const unsigned modes = r->modes_in_cycles[c->channel];
     const bool at_gauge = c->quantity == Q_GAUGE_STRAIN || c->quantity == Q_GAUGE_SHEAR_STRAIN;
     if (is_motion(*c)) return modes == 1U << (at_gauge ? BY_GAUGE_STRAIN : BY_MOTION) ? IMPOSED : RESPONSE;
-    return modes == 1U << BY_LOAD || modes == 1U << BY_GAUGE_STRESS ? IMPOSED
-           : modes == 1U << OFF                                     ? REACTION
-                                                                    : RESPONSE;
+    if (modes == 1U << BY_LOAD || modes == 1U << BY_GAUGE_STRESS) return IMPOSED;
+    return modes == 1U << OFF ? REACTION : RESPONSE;
 }
 
 /* A reading over all of cycles.csv. */

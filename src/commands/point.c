@@ -20,7 +20,7 @@ PointCase read_point_case(Entry *document)
     return c;
 }
 
-static void report_explicit_scheme(const Point *point, Location location)
+static void report_explicit_scheme(const MaterialPoint *point, Location location)
 {
     say("largest drift from the surface: |f| / k^2 = %.3g", point->drift);
     if (point->step_ratio > 1)
@@ -32,7 +32,7 @@ static void report_explicit_scheme(const Point *point, Location location)
             phrase("use at least %g times the increments, or method: implicit", ceil(2 * point->step_ratio)));
 }
 
-static void check_strains(const Point *point, const Step *step)
+static void check_strains(const MaterialPoint *point, const Step *step)
 {
     double strain[6];
     ddh_strain(&point->material, point->simulation.body.now, strain);
@@ -44,8 +44,8 @@ int point_command(const Options *options)
     const PointCase c = read_point_case(options->document);
     Folder folder = claim_folder(options);
     clear_results(options, &folder);
-    Point point;
-    start_point(&point, &c.material, c.explicit, c.accuracy);
+    MaterialPoint point;
+    start_material_point(&point, &c.material, c.explicit, c.accuracy);
     keep_cycle_statistics(&point.simulation);
     RunLoop loop = {options, &point.simulation, &c.schedule, .folder = &folder};
     open_tables(&loop, 0);

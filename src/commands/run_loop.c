@@ -126,7 +126,7 @@ bool advance_run_loop(RunLoop *loop)
     loop->stopped = loop->step && must_stop(loop->options->comm, loop->options->deadline);
     if (loop->stopped || strictness_broken(loop->options->comm)) return false;
 
-    const Step *step = current_step(&simulation->stepper, loop->schedule);
+    const Step *step = move_to_unfinished_step(&simulation->stepper, loop->schedule);
     const bool is_first_round = !loop->step;
     loop->step = step;
     loop->wrote_row = false;

@@ -129,7 +129,7 @@ Mapping map_gauss_point(const Mesh *mesh, const Cell *cell, int point)
 
 Text name_gauss_point(const Mesh *mesh, const Cell *cell, int point)
 {
-    return text("in cell %zu at %s", cell->tag, point_text(map_gauss_point(mesh, cell, point).x).s);
+    return text("in cell %zu at %s", cell->tag, position_text(map_gauss_point(mesh, cell, point).x).s);
 }
 
 size_t solution_size(const Elements *elements)

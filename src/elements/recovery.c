@@ -32,8 +32,8 @@ void turn_tensor(const Vector basis[3], const double tensor[6], double turned[6]
 }
 
 /* Cylindrical components are taken here, before the fit: round a tube they vary less than Cartesian ones. */
-void values_at_gauss_point(const Recovery *recovery, const double *states, const Cell *cell, int q, int width,
-                           double values[VALUE_COUNT])
+void values_at_gauss_point(const RecoveredField *recovery, const double *states, const Cell *cell, int q,
+                           int width, double values[VALUE_COUNT])
 {
     const Elements *elements = recovery->elements;
     const DdhMaterial *material = &elements->materials[cell->material];
@@ -55,7 +55,7 @@ void values_at_gauss_point(const Recovery *recovery, const double *states, const
     turn_tensor(basis, &values[AT_STRAIN], &values[AT_CYLINDRICAL_STRAIN]);
 }
 
-void extrapolate_to_nodes(const Recovery *recovery, const double *states, const Cell *cell, int width,
+void extrapolate_to_nodes(const RecoveredField *recovery, const double *states, const Cell *cell, int width,
                           double fit[MAX_NODES][VALUE_COUNT])
 {
     const Rule *rule = rule_of(cell);
@@ -71,14 +71,14 @@ void extrapolate_to_nodes(const Recovery *recovery, const double *states, const 
             if (rule->from_corners[a][k] != 0) add_scaled(width, rule->from_corners[a][k], fit[k], fit[a]);
 }
 
-int point_at(const Recovery *recovery, const Cell *cell, int node)
+int result_node_at(const RecoveredField *recovery, const Cell *cell, int node)
 {
     const Node *at = &recovery->elements->mesh->nodes[cell->nodes[node]];
-    return recovery->first[cell->nodes[node]] + point_of(at, cell->material) - at->first_point;
+    return recovery->first[cell->nodes[node]] + result_node_of(at, cell->material) - at->first_result_node;
 }
 
 /* Six columns at a time, since PETSc keeps the buffers of its widest exchange. */
-static void sum_over_copies(const Recovery *recovery, size_t width, double *values)
+static void sum_over_copies(const RecoveredField *recovery, size_t width, double *values)
 {
     if (size_of(recovery->elements->mesh->comm) == 1) return;
     SCOPED double(*six)[6] = allocate(recovery->count, sizeof *six);
@@ -91,52 +91,52 @@ static void sum_over_copies(const Recovery *recovery, size_t width, double *valu
     }
 }
 
-void average_at_points(const Recovery *recovery, int width, double *sums)
+void average_at_result_nodes(const RecoveredField *recovery, int width, double *sums)
 {
     sum_over_copies(recovery, width, sums);
     for (int n = 0; n < recovery->count; n++)
         for (int i = 0; i < width; i++) sums[(size_t)n * width + i] /= recovery->cells[n];
 }
 
-double *recover(const Recovery *recovery, const double *states, int width)
+double *recover(const RecoveredField *recovery, const double *states, int width)
 {
     const Mesh *mesh = recovery->elements->mesh;
     double *values = allocate(recovery->count, width * sizeof *values), fit[MAX_NODES][VALUE_COUNT];
     FOR_CELLS (cell, mesh) {
         extrapolate_to_nodes(recovery, states, cell, width, fit);
         for (int a = 0; a < type_of(cell)->nodes; a++)
-            add_scaled(width, 1, fit[a], &values[(size_t)point_at(recovery, cell, a) * width]);
+            add_scaled(width, 1, fit[a], &values[(size_t)result_node_at(recovery, cell, a) * width]);
     }
-    average_at_points(recovery, width, values);
+    average_at_result_nodes(recovery, width, values);
     return values;
 }
 
-void copy_to_points(const Recovery *recovery, const double *vector, int width, double *rows)
+void copy_to_result_nodes(const RecoveredField *recovery, const double *vector, int width, double *rows)
 {
     const DofMap *dofs = recovery->elements->dofs;
     SCOPED double *with_ghosts = new_local_vector(dofs);
     global_to_local(dofs, vector, with_ghosts);
     for (size_t n = 0; n < (size_t)dofs->mesh->node_count; n++)
-        for (size_t point = recovery->first[n]; point < (size_t)recovery->first[n + 1]; point++)
-            memcpy(&rows[point * width], &with_ghosts[n * dofs->per_node], dofs->per_node * sizeof *rows);
+        for (size_t row = recovery->first[n]; row < (size_t)recovery->first[n + 1]; row++)
+            memcpy(&rows[row * width], &with_ghosts[n * dofs->per_node], dofs->per_node * sizeof *rows);
 }
 
-Recovery create_recovery(const Elements *elements, const Cylinder *cylinder)
+RecoveredField create_recovered_field(const Elements *elements, const Cylinder *cylinder)
 {
     const Mesh *mesh = elements->mesh;
-    Recovery recovery = {elements, cylinder, .width = cylinder ? VALUE_COUNT : AT_CYLINDRICAL_STRESS};
+    RecoveredField recovery = {elements, cylinder, .width = cylinder ? VALUE_COUNT : AT_CYLINDRICAL_STRESS};
     SCOPED int *index = NULL;
     recovery.first = allocate_in(mesh->arena, mesh->node_count + 1, sizeof(int));
     for (int n = 0; n < mesh->node_count; n++) {
         for (int i = 0; i < __builtin_popcountll(mesh->nodes[n].materials); i++)
-            APPEND(index, recovery.count, mesh->nodes[n].first_point + i);
+            APPEND(index, recovery.count, mesh->nodes[n].first_result_node + i);
         recovery.first[n + 1] = recovery.count;
     }
-    recovery.natural_order =
-        create_scatter(mesh->arena, mesh->comm, mesh->whole.points, PETSC_DECIDE, recovery.count, index);
+    recovery.natural_order = create_scatter(mesh->arena, mesh->comm, mesh->whole.result_nodes, PETSC_DECIDE,
+                                            recovery.count, index);
     recovery.cells = allocate_in(mesh->arena, recovery.count, sizeof *recovery.cells);
     FOR_CELLS (cell, mesh)
-        for (int a = 0; a < type_of(cell)->nodes; a++) recovery.cells[point_at(&recovery, cell, a)]++;
+        for (int a = 0; a < type_of(cell)->nodes; a++) recovery.cells[result_node_at(&recovery, cell, a)]++;
     sum_over_copies(&recovery, 1, recovery.cells);
     return recovery;
 }

@@ -1,6 +1,6 @@
 /* The recovered field. Each cell fits a linear field to the values at its Gauss points, by least squares, and
- * a place takes the mean of the fits of the cells that meet there. Materials are kept apart: a node is one
- * point for each. */
+ * a place takes the mean of the fits of the cells that meet there. Materials are kept apart: a node has one
+ * "result node" for each. */
 #ifndef RECOVERY_H
 #define RECOVERY_H
 
@@ -26,27 +26,28 @@ typedef struct {
     const Elements *elements;
     const Cylinder *cylinder; /* NULL for no such components */
     int width;                /* of the values that it has */
-    int count;                /* of this rank's points */
-    int *first;               /* point of each node */
-    double *cells;            /* how many meet at each point, on all ranks */
-    Scatter natural_order;    /* its points among those of the whole mesh */
-} Recovery;
+    int count;                /* of this rank's result nodes */
+    int *first;               /* result node of each node */
+    double *cells;            /* how many meet at each result node, on all ranks */
+    Scatter natural_order;    /* its result nodes among those of the whole mesh */
+} RecoveredField;
 
-Recovery create_recovery(const Elements *elements, const Cylinder *cylinder);
-int point_at(const Recovery *recovery, const Cell *cell, int node); /* of the cell's node, on this rank */
+RecoveredField create_recovered_field(const Elements *elements, const Cylinder *cylinder);
+int result_node_at(const RecoveredField *recovery, const Cell *cell,
+                   int node); /* of the cell's node, on this rank */
 
-void values_at_gauss_point(const Recovery *recovery, const double *states, const Cell *cell, int q, int width,
-                           double values[VALUE_COUNT]);
+void values_at_gauss_point(const RecoveredField *recovery, const double *states, const Cell *cell, int q,
+                           int width, double values[VALUE_COUNT]);
 /* The cell's own fit of the first `width` values, at its nodes. */
-void extrapolate_to_nodes(const Recovery *recovery, const double *states, const Cell *cell, int width,
+void extrapolate_to_nodes(const RecoveredField *recovery, const double *states, const Cell *cell, int width,
                           double fit[MAX_NODES][VALUE_COUNT]);
-/* Turns sums over this rank's cells, `width` at each point, into means over the cells of all ranks. */
-void average_at_points(const Recovery *recovery, int width, double *sums);
-/* The first `width` values at each point, in a new array. */
-double *recover(const Recovery *recovery, const double *states, int width);
+/* Turns sums over this rank's cells, `width` at each result node, into means over the cells of all ranks. */
+void average_at_result_nodes(const RecoveredField *recovery, int width, double *sums);
+/* The first `width` values at each result node, in a new array. */
+double *recover(const RecoveredField *recovery, const double *states, int width);
 
-/* Puts a nodal vector's three entries in each of its points' rows of `width` numbers. */
-void copy_to_points(const Recovery *recovery, const double *vector, int width, double *rows);
+/* Puts a nodal vector's three entries in each of its result nodes' rows of `width` numbers. */
+void copy_to_result_nodes(const RecoveredField *recovery, const double *vector, int width, double *rows);
 
 double von_mises_of(const double stress[6]);
 /* The radial, the hoop and the axial direction at x, as rows. */
@@ -74,7 +75,7 @@ Watch locate_watch(const Mesh *mesh, Vector x, Location location);
 Text place_text(const Mesh *mesh, Vector x); /* as a case gives it under `watch` */
 /* `displacements` has the ghosts. */
 void watched_displacement(const DofMap *dofs, const Watch *watch, const double *displacements, double u[3]);
-void watched_values(const Recovery *recovery, const Watch *watch, const double *states,
+void watched_values(const RecoveredField *recovery, const Watch *watch, const double *states,
                     double values[VALUE_COUNT]);
 /* The whole state of the watch's `material`. */
 void watched_state(const Elements *elements, const Watch *watch, const double *states,

@@ -59,7 +59,7 @@ static noreturn void refuse_outside(const Mesh *mesh, Vector point, Location loc
         if (norm3(x - point) < norm3(nearest - point)) nearest = x;
     }
     broadcast_from_max(mesh->comm, -norm3(nearest - point), &nearest, sizeof nearest);
-    refuse(location, phrase("the point %s is not in the body", point_text(point).s),
+    refuse(location, phrase("the point %s is not in the body", position_text(point).s),
            phrase("the nearest point of its surface is %s", place_text(mesh, nearest).s));
 }
 
@@ -102,7 +102,7 @@ void watched_displacement(const DofMap *dofs, const Watch *watch, const double *
     sum_over_ranks(dofs->mesh->comm, u, 3);
 }
 
-void watched_values(const Recovery *recovery, const Watch *watch, const double *states,
+void watched_values(const RecoveredField *recovery, const Watch *watch, const double *states,
                     double values[VALUE_COUNT])
 {
     double own[VALUE_COUNT];

@@ -27,7 +27,7 @@ void mount(TestRun *run, Test *test, const DdhMaterial *material, double accurac
         c->accuracy = accuracy;
         c->tolerance = accuracy > 0 ? 0 : 1e-8;
     } else {
-        start_point(&run->point, material, false, accuracy);
+        start_material_point(&run->point, material, false, accuracy);
     }
     run->simulation = c ? &create_specimen(c, &test->mesh)->simulation : &run->point.simulation;
     run->simulation->stepper.sums_work = false;

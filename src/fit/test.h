@@ -199,7 +199,7 @@ enum { MOST_REPEATS = 200 }; /* of a cycle that is to settle */
 /* It points into itself, so it must stay where it was mounted. */
 typedef struct {
     Test *test;
-    Point point; /* unless the test has a specimen */
+    MaterialPoint point; /* unless the test has a specimen */
     Simulation *simulation;
     int rows; /* so far */
 } TestRun;

@@ -1,3 +1,4 @@
+/* Reads a finite-element case: its analysis, materials, supports, grips, gauge and watched points. */
 #include "input/input.h"
 #include "tensor.h"
 
@@ -106,7 +107,7 @@ static void read_output(Entry *section, Case *c)
 /* A probe uses both channels of the gauge. A tube's surface puts cylindrical components in the history. */
 static void note_section(const Step *step, Case *c)
 {
-    Conditions *conditions = &c->conditions;
+    BoundaryConditions *conditions = &c->conditions;
     if (step->kind == PROBE && conditions->gauge.grip < 0)
         refuse(step->location, "a probe measures with the gauge", "add gauge: {grip, from, to}");
     if (step->kind == PROBE)
@@ -276,7 +277,7 @@ void say_orientation(const Case *c)
     const char *what = has_anisotropy(c) ? "the anisotropy" : "r0";
     if (c->has_orientation)
         say("%s is cylindrical: its x is along the %c axis through %s, its y round that and its z radial",
-            what, "xyz"[c->orientation.axis], point_text(c->orientation.origin).s);
+            what, "xyz"[c->orientation.axis], position_text(c->orientation.origin).s);
     else
         say("%s is in the mesh's x, y and z%s; for a card whose x is the tube's axis, set orientation: "
             "cylindrical",

@@ -228,7 +228,7 @@ static void read_vector(Case *c, ChannelKind kind, int group, Entry *list, Step 
 
 static void read_group_load(Case *c, Entry *load, Step *step)
 {
-    enum { UZ = 2, STRAIN_KEY, PRESSURE_KEY, TRACTION_KEY };
+    enum { UX, UY, UZ, STRAIN_KEY, PRESSURE_KEY, TRACTION_KEY };
     static const char keys[] = "ux uy uz strain pressure traction force";
     FOR_EACH (item, load)
         if (reading_named(GRIP_READINGS, COUNT(GRIP_READINGS), item->key) && item->kind != LIST)
@@ -238,8 +238,8 @@ static void read_group_load(Case *c, Entry *load, Step *step)
     const int group = group_named(c, load->key, load->location, false);
     FOR_EACH (item, load) {
         const int key = word_index(keys, item->key);
-        if (key <= UZ)
-            read_displacement(c, group, key, item, step);
+        if (key == UX || key == UY || key == UZ)
+            read_displacement(c, group, word_index("ux uy uz", item->key), item, step);
         else if (key == STRAIN_KEY)
             read_strain(c, group, item, step);
         else if (key == PRESSURE_KEY)

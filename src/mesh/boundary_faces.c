@@ -107,7 +107,7 @@ static void warn_of_joint(const MeshRequest *request, const Candidate *c, const 
 {
     const BoundaryFace *face = &c->mesh->faces[point->index];
     const Text cells = text("cells %zu and %zu", face->cell->tag, c->cell->tag);
-    const Text place = point_text(point->value == INSIDE ? point->x : face->centre);
+    const Text place = position_text(point->value == INSIDE ? point->x : face->centre);
     bool one_component = false;
     FOR_ALL (n, face->facet.corners, face->facet.count) {
         const Node *mine = &c->mesh->nodes[*n], *theirs = node_of(c->mesh, c->cell, 0);

@@ -59,7 +59,7 @@ static void warn_of_loose_nodes(const MeshRequest *request, const Mesh *mesh, co
         attached &= ~group_bit(g);
         warn(PARTIAL_GROUP, request->groups[g].location,
              phrase("\"%s\" has a point at %s that no cell uses, so it is left out", request->groups[g].name,
-                    point_text(node->x).s),
+                    position_text(node->x).s),
              "embed it in the body, as with Point{...} In Surface{...}, or take it out of the group");
     }
 }

@@ -138,7 +138,8 @@ static void number_nodes(Mesh *part, int first)
     part->node_count = part->owned + (int)count;
     part->global = allocate_in(part->arena, part->node_count, sizeof *part->global);
     for (int n = 0; n < part->owned; n++) part->global[n] = first + n;
-    for (int n = 0; ghosts && n < count; n++) part->global[part->owned + n] = (int)ghosts[n];
+    if (ghosts)
+        for (int n = 0; n < count; n++) part->global[part->owned + n] = (int)ghosts[n];
     FOR_CELLS (cell, part)
         FOR_ALL (n, cell->nodes, type_of(cell)->nodes) {
             PetscInt ghost = -1;
@@ -166,7 +167,7 @@ static void fetch_nodal_data(Mesh *part, const Mesh *whole, const Node *sorted)
     SCOPED int *counts = allocate(whole->node_count, sizeof *counts), *list = NULL;
     for (int n = 0; n < whole->node_count; n++)
         for (int i = sorted[n].first_datum;
-             i < whole->datum_count && whole->nodal_data[i].point == sorted[n].first_point; i++)
+             i < whole->datum_count && whole->nodal_data[i].result_node == sorted[n].first_result_node; i++)
             counts[n]++;
     const int *own_counts =
         fetch(part, counts, part->whole.nodes, sizeof *counts, part->node_count, part->global);
@@ -177,7 +178,7 @@ static void fetch_nodal_data(Mesh *part, const Mesh *whole, const Node *sorted)
     }
     const int total = (int)most_over_ranks(part->comm, whole->datum_count);
     part->nodal_data = fetch(part, whole->nodal_data, total, sizeof(NodalDatum), part->datum_count, list);
-    part->nodal_data[part->datum_count].point = -1;
+    part->nodal_data[part->datum_count].result_node = -1;
 }
 
 Mesh distribute_mesh(const Mesh *whole, Arena *arena)

@@ -65,7 +65,7 @@ void warn_of_coarse_facets(const MeshRequest *request, const Mesh *mesh)
             MESHING, request->location,
             phrase(
                 "%s has flat facets for a curved surface, as at %s, and they stay at any order or refinement",
-                request->file, point_text(face->centre).s),
+                request->file, position_text(face->centre).s),
             FACETS_REMEDY);
         return;
     }

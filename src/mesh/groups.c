@@ -53,7 +53,7 @@ static void warn_of_near_misses(const Region *region, const Group *group, GroupS
     if (worst > 0)
         warn(PARTIAL_GROUP, group->location,
              phrase("\"%s\" nearly has more sides: that at %s misses it by %.2g", group->name,
-                    point_text(where).s, worst),
+                    position_text(where).s, worst),
              phrase("add within: %.1g to the group to take them, or a smaller one to leave them", 3 * worst));
 }
 
@@ -173,7 +173,7 @@ static void refuse_missing_material(const MeshRequest *request, const Mesh *mesh
                                     GroupSet materials)
 {
     const Text cause =
-        text("cell %zu has no material, at %s", cell->tag, point_text(node_of(mesh, cell, 0)->x).s);
+        text("cell %zu has no material, at %s", cell->tag, position_text(node_of(mesh, cell, 0)->x).s);
     for (int a = 0; a < type_of(cell)->shape->corners; a++) {
         const GroupSet reached = node_of(mesh, cell, a)->groups & materials;
         const Group *group = &request->groups[reached ? __builtin_ctzll(reached) : 0];

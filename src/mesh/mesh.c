@@ -64,8 +64,8 @@ void summarise_mesh(Mesh *mesh)
     whole->cells = mesh->cell_count;
     whole->hash = hash_number(0, (float)whole->size);
     FOR_ALL (node, mesh->nodes, mesh->node_count) {
-        node->first_point = whole->points;
-        whole->points += __builtin_popcountll(node->materials);
+        node->first_result_node = whole->result_nodes;
+        whole->result_nodes += __builtin_popcountll(node->materials);
         for (int i = 0; i < 3; i++)
             whole->hash = hash_number(whole->hash, floor(node->x[i] / whole->size * 1e7 + 0.318));
     }

@@ -84,10 +84,10 @@ const Region *region_named(const MeshRequest *request, const char *name);
 typedef struct {
     Vector x;
     GroupSet groups, materials;
-    int first_point; /* in results a node is one point for each material that meets there */
-    int first_datum; /* of Mesh.nodal_data; the node's go on while their point is the same */
-    int component;   /* the piece that it belongs to, of cells that are joined by their sides */
-    int hinged_to;   /* another that meets it here, by an edge or a corner only; else the same */
+    int first_result_node; /* it has one for each of its materials, since their fields differ */
+    int first_datum;       /* of its own in Mesh.nodal_data */
+    int component;         /* the piece that it belongs to, of cells that are joined by their sides */
+    int hinged_to;         /* another that meets it here, by an edge or a corner only; else the same */
 } Node;
 
 typedef struct {
@@ -120,7 +120,8 @@ typedef struct {
 
 /* What a group needs at one of its nodes, and only the whole mesh can tell. */
 typedef struct {
-    int point, group;       /* the node's first point */
+    int result_node; /* the node's first, which names it alike on all ranks */
+    int group;
     Vector normal;          /* zero if this is a share */
     double angle_tolerance; /* the angle by which the normal may be off */
     double share;           /* of a force on a curve or on points */
@@ -128,7 +129,7 @@ typedef struct {
 
 /* Of the whole mesh, and known to every rank. */
 typedef struct {
-    int nodes, cells, points, components, corner_nodes, cells_of_type[CELL_TYPE_COUNT];
+    int nodes, cells, result_nodes, components, corner_nodes, cells_of_type[CELL_TYPE_COUNT];
     Box box;
     double size;
     uint64_t hash;
@@ -146,7 +147,7 @@ typedef struct {
     Node *nodes;
     Cell *cells;
     int datum_count;
-    NodalDatum *nodal_data; /* node by node; in a part, one of no point follows */
+    NodalDatum *nodal_data; /* node by node; in a part, one of no node ends them */
     /* Only in the whole mesh: */
     int facet_count, face_count;
     Facet *facets;
@@ -168,7 +169,7 @@ typedef struct {
 
 #define FOR_NODAL_DATA(datum, node, mesh)                                                                    \
     for (const NodalDatum *(datum) = &(mesh)->nodal_data[(node)->first_datum];                               \
-         (datum)->point == (node)->first_point; (datum)++)
+         (datum)->result_node == (node)->first_result_node; (datum)++)
 
 static inline const CellType *type_of(const Cell *cell)
 {
@@ -185,9 +186,9 @@ static inline bool is_outer(const Cell *cell, int side)
     return cell->outside >> side & 1U;
 }
 
-static inline int point_of(const Node *node, int material)
+static inline int result_node_of(const Node *node, int material)
 {
-    return node->first_point + __builtin_popcountll(node->materials & (group_bit(material) - 1));
+    return node->first_result_node + __builtin_popcountll(node->materials & (group_bit(material) - 1));
 }
 
 /* ---- mesh.c ---- */
@@ -200,7 +201,7 @@ typedef struct {
 } GroupSize;
 
 GroupSize size_of_group(const Mesh *mesh, int group); /* as far as this rank has it */
-/* Numbers the connected components and the points of the results, and completes the summary. */
+/* Numbers the connected components and the result nodes, and completes the summary. */
 void summarise_mesh(Mesh *mesh);
 
 void free_mesh(Mesh *mesh); /* a whole one */

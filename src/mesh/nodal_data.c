@@ -3,7 +3,7 @@
 
 static void add_datum(Mesh *mesh, int node, NodalDatum datum)
 {
-    datum.point = mesh->nodes[node].first_point;
+    datum.result_node = mesh->nodes[node].first_result_node;
     APPEND(mesh->nodal_data, mesh->datum_count, datum);
 }
 
@@ -75,7 +75,7 @@ static void add_shares(const MeshRequest *request, int group, Mesh *mesh)
 static int compare_data(const void *a, const void *b)
 {
     const NodalDatum *one = a, *other = b;
-    if (one->point != other->point) return one->point - other->point;
+    if (one->result_node != other->result_node) return one->result_node - other->result_node;
     if (one->group != other->group) return one->group - other->group;
     for (int i = 0; i < 3; i++)
         if (one->normal[i] != other->normal[i]) return one->normal[i] > other->normal[i] ? 1 : -1;
@@ -89,7 +89,8 @@ static void merge_normals(Mesh *mesh)
     int kept = 0;
     FOR_ALL (datum, data, mesh->datum_count) {
         NodalDatum *twin = NULL;
-        for (int k = kept - 1; k >= 0 && data[k].point == datum->point && data[k].group == datum->group; k--)
+        for (int k = kept - 1;
+             k >= 0 && data[k].result_node == datum->result_node && data[k].group == datum->group; k--)
             if (is_smooth(unit3(data[k].normal), datum->normal)) twin = &data[k];
         if (twin) {
             twin->normal += datum->normal;
@@ -114,7 +115,8 @@ void find_nodal_data(const MeshRequest *request, Mesh *mesh)
     qsort(mesh->nodal_data, mesh->datum_count, sizeof *mesh->nodal_data, compare_data);
     merge_normals(mesh);
     for (int n = 0, i = 0; n < mesh->node_count; n++) {
-        while (i < mesh->datum_count && mesh->nodal_data[i].point < mesh->nodes[n].first_point) i++;
+        while (i < mesh->datum_count && mesh->nodal_data[i].result_node < mesh->nodes[n].first_result_node)
+            i++;
         mesh->nodes[n].first_datum = i;
     }
 }

@@ -1,3 +1,4 @@
+/* The table of quantities, and the names and labels of the columns that hold them. */
 #include "output/columns.h"
 
 #define TENSOR .components = COMPONENTS

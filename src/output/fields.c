@@ -61,18 +61,19 @@ static void write_mesh(Fields *fields, const Mesh *mesh)
         if (!fields->only_type) APPEND(topology, fields->topology_size, type->xdmf);
         for (int a = 0; a < type->nodes; a++) {
             const Node *node = node_of(mesh, cell, type->shape->corners == 6 ? mirrored_node(type, a) : a);
-            APPEND(topology, fields->topology_size, point_of(node, cell->material));
+            APPEND(topology, fields->topology_size, result_node_of(node, cell->material));
         }
     }
     broadcast(mesh->comm, &fields->topology_size, sizeof fields->topology_size);
-    SCOPED double(*x)[3] = allocate(is_root(mesh->comm) ? whole->points : 0, sizeof *x);
+    SCOPED double(*x)[3] = allocate(is_root(mesh->comm) ? whole->result_nodes : 0, sizeof *x);
     FOR_ALL (node, mesh->nodes, mesh->node_count)
         for (int i = 0; i < __builtin_popcountll(node->materials); i++)
-            memcpy(x[node->first_point + i], &node->x, sizeof *x);
+            memcpy(x[node->first_result_node + i], &node->x, sizeof *x);
     const int width = fields->only_type ? fields->only_type->nodes : 1;
     const Text path = output_path(fields->folder, MESH_DATA);
-    Hdf file = create_hdf(mesh->comm, path.s, 24.0 * whole->points + 4.0 * (double)fields->topology_size);
-    transfer_whole(&file, "points", H5T_NATIVE_DOUBLE, whole->points, 3, x);
+    Hdf file =
+        create_hdf(mesh->comm, path.s, 24.0 * whole->result_nodes + 4.0 * (double)fields->topology_size);
+    transfer_whole(&file, "points", H5T_NATIVE_DOUBLE, whole->result_nodes, 3, x);
     transfer_whole(&file, "cells", H5T_NATIVE_INT, fields->topology_size / width, width, topology);
     finish_hdf(&file, false);
 }
@@ -96,11 +97,12 @@ static void write_grid(const Fields *fields, FILE *xml, Frame frame)
     fprintf(xml, " <Topology TopologyType=\"%s\" NumberOfElements=\"%d\">%s</Topology>\n",
             type ? type->xdmf_name : "Mixed", whole->cells, data_item(MESH_DATA, "cells", cells.s, true).s);
     fprintf(xml, " <Geometry GeometryType=\"XYZ\">%s</Geometry>\n",
-            data_item(MESH_DATA, "points", phrase("%d 3", whole->points), false).s);
+            data_item(MESH_DATA, "points", phrase("%d 3", whole->result_nodes), false).s);
     FOR_ALL (array, ARRAYS, COUNT(ARRAYS)) {
         if (array->option & ~frame.options) continue;
         const bool of_cells = array->source == OF_CELLS;
-        const Text dimensions = text("%d%s", of_cells ? whole->cells : whole->points, shapes[array->width]);
+        const Text dimensions =
+            text("%d%s", of_cells ? whole->cells : whole->result_nodes, shapes[array->width]);
         fprintf(xml, " <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"%s\">%s</Attribute>\n",
                 array->name, kinds[array->width], of_cells ? "Cell" : "Node",
                 data_item(frame_name(frame.row).s, array->name, dimensions.s, false).s);
@@ -139,7 +141,7 @@ static void write_index(Fields *fields)
     fields->index_due = seconds_now() + 20 * (seconds_now() - start - 0.003);
 }
 
-Fields open_fields(Folder *folder, const Recovery *recovery, const Mesh *whole, int kept)
+Fields open_fields(Folder *folder, const RecoveredField *recovery, const Mesh *whole, int kept)
 {
     Fields fields = {folder, recovery,
                      .options = CELL_MAXIMA | MESH_ERROR | (recovery->cylinder ? CYLINDRICAL : 0)};
@@ -177,16 +179,17 @@ static double *values_of_cells(const Elements *elements, const double *states, c
 
 void write_frame(Fields *fields, Solution solution, const double *mesh_errors, int row, double time)
 {
-    const Recovery *recovery = fields->recovery;
+    const RecoveredField *recovery = fields->recovery;
     const Mesh *mesh = recovery->elements->mesh;
     SCOPED double *displacements = allocate(recovery->count, 3 * sizeof(double));
     SCOPED double *recovered = recover(recovery, solution.states, recovery->width);
     SCOPED double *of_cells = values_of_cells(recovery->elements, solution.states, mesh_errors);
-    copy_to_points(recovery, solution.displacement, 3, displacements);
+    copy_to_result_nodes(recovery, solution.displacement, 3, displacements);
     const double *sources[] = {
         [DISPLACEMENTS] = displacements, [RECOVERED] = recovered, [OF_CELLS] = of_cells};
     const int widths[] = {[DISPLACEMENTS] = 3, [RECOVERED] = recovery->width, [OF_CELLS] = CELL_WIDTH};
-    const double numbers = (3.0 + VALUE_COUNT) * mesh->whole.points + 1.0 * CELL_WIDTH * mesh->whole.cells;
+    const double numbers =
+        (3.0 + VALUE_COUNT) * mesh->whole.result_nodes + 1.0 * CELL_WIDTH * mesh->whole.cells;
     const Text path = output_path(fields->folder, frame_name(row).s);
     Hdf file = create_hdf(mesh->comm, path.s, numbers * sizeof(double));
     FOR_ALL (array, ARRAYS, COUNT(ARRAYS)) {

@@ -33,7 +33,7 @@ void transfer_distributed(Hdf *file, const char *name, const Scatter *scatter, i
 
 typedef struct {
     Folder *folder;
-    const Recovery *recovery;
+    const RecoveredField *recovery;
     unsigned options;          /* the optional arrays that this job writes */
     Journal frames;            /* the history row, the time and the optional arrays of each */
     const CellType *only_type; /* NULL for a mixed mesh */
@@ -42,7 +42,7 @@ typedef struct {
 } Fields;
 
 /* Keeps the frames of the history's first `kept` rows, and removes later ones. */
-Fields open_fields(Folder *folder, const Recovery *recovery, const Mesh *whole, int kept);
+Fields open_fields(Folder *folder, const RecoveredField *recovery, const Mesh *whole, int kept);
 void write_frame(Fields *fields, Solution solution, const double *mesh_errors, int row, double time);
 void close_fields(Fields *fields);
 

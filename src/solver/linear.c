@@ -129,8 +129,9 @@ bool is_reused(const LinearSolver *linear)
 
 static Method suitable_method(const DofMap *dofs)
 {
-    static const char *const names[] = {"direct",     "reused-factor", "two-level",
-                                        "multilevel", "algebraic",     "reused-lu"};
+    static const char *const names[] = {
+        [DIRECT] = "direct",         [REUSED_FACTOR] = "reused-factor", [TWO_LEVEL] = "two-level",
+        [MULTILEVEL] = "multilevel", [ALGEBRAIC] = "algebraic",         [REUSED_LU] = "reused-lu"};
     const MeshSummary *whole = &dofs->mesh->whole;
     const double unknowns = (double)dofs->per_node * whole->nodes;
     PetscInt method = ALGEBRAIC;

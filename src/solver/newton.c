@@ -353,7 +353,7 @@ static bool iterate(Newton *newton, const Substep *substep, bool elastic, int *i
 /* The largest share by which the substep changes a pressure, a traction or a force on a group. */
 static double change_of_load(const Newton *newton, const Substep *substep)
 {
-    const Conditions *conditions = newton->boundary->conditions;
+    const BoundaryConditions *conditions = newton->boundary->conditions;
     double change = 0;
     for (int n = grip_channel_count(conditions); n < conditions->channel_count; n++) {
         const Control *c = &substep->controls[n];

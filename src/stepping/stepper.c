@@ -14,8 +14,8 @@ static const double FIRST_DP = 0.5, ONSET_DP = 1, DP_GROWTH = 4;
 static const double MOST_IMBALANCE = 2;
 static const double ROUNDING = 1e-9; /* of a count of substeps */
 enum { MOST_HUMP_ROUNDS = 20, MOST_VAIN_ROUNDS = 3 };
-static const double SAME_DP =
-    1e-3; /* the share of the plastic strain by which two solves of one state differ */
+/* The share of the plastic strain by which two solves of one state may differ. */
+static const double SAME_DP = 1e-3;
 
 const Diagnostic INTERRUPTION = {NOT_CONVERGED, "the run was asked to stop", "continue it with --restart"};
 
@@ -25,25 +25,30 @@ static double strictness(const TimeStepper *stepper)
     return (1 + stepper->margin) * fmax(stepper->at.strictness, 1);
 }
 
-const Step *current_step(TimeStepper *stepper, const Schedule *schedule)
+static bool has_finished_step(const Position *at, const Step *step)
 {
-    Position *at = &stepper->at;
-    if (at->item == schedule->count) return NULL;
-    const Step *step = schedule->items[at->item];
-    if (!at->increment || at->increment < step->increments) return step;
-    if (at->cycle >= step->cycles) {
-        if (step->cycles && at->item + 1 == schedule->count) return NULL; /* stays, for more cycles */
-        at->item++;
-        at->cycle = 0;
-    }
-    at->increment = 0;
-    return current_step(stepper, schedule);
+    return at->increment > 0 && at->increment >= step->increments;
 }
 
 bool is_at_end(const TimeStepper *stepper, const Schedule *schedule)
 {
-    TimeStepper copy = *stepper;
-    return !current_step(&copy, schedule);
+    const Position *at = &stepper->at;
+    if (at->item == schedule->count) return true;
+    const Step *step = schedule->items[at->item];
+    return at->item + 1 == schedule->count && has_finished_step(at, step) && at->cycle >= step->cycles;
+}
+
+const Step *move_to_unfinished_step(TimeStepper *stepper, const Schedule *schedule)
+{
+    Position *at = &stepper->at;
+    const Step *step = schedule->items[at->item];
+    if (!has_finished_step(at, step)) return step;
+    at->increment = 0;
+    if (at->cycle >= step->cycles) {
+        at->item++;
+        at->cycle = 0;
+    }
+    return schedule->items[at->item];
 }
 
 bool is_between_steps(const Position *at)
@@ -67,7 +72,7 @@ void start_step(TimeStepper *stepper, const Step *step)
         at->last_length = 0;
     }
     if (at->cycle == 0) at->strictness = 1;
-    at->cycle += step->cycles > 0;
+    if (step->cycles) at->cycle++;
     stepper->tolerated = 0;
     stepper->pseudo_time = 0;
     at->step++;
@@ -80,7 +85,8 @@ static double value_at(const TimeStepper *stepper, const Step *step, const Setti
                       stepper->controls[setting->channel].value, t);
 }
 
-/* Nodes that a step takes hold of go to their path over the whole step, but to a record in its first row. */
+/* When a step takes hold of free nodes, each has a gap to its prescribed path. That gap closes over the whole
+ * step, or under a record within the first row. */
 const Diagnostic *solve_substep(TimeStepper *stepper, const Step *step, double to, Substep substep,
                                 int *iterations)
 {
@@ -144,8 +150,8 @@ static void stop_at_humps(TimeStepper *stepper, const Step *step, double to, boo
     result->failure = solve_substep(stepper, step, to, guessed, &result->iterations);
 }
 
-/* From body->now to body->next. The guess is the last attempt, if its length is given, or else the last
- * substep. */
+/* Solves from body->now to body->next. `attempted` is the length of an earlier attempt at this substep, which
+ * then is the guess. If it is 0, the last substep is. */
 static bool attempt(TimeStepper *stepper, const Step *step, double to, double attempted, StepResult *result)
 {
     Body *body = stepper->body;
@@ -250,7 +256,7 @@ static void accept(TimeStepper *stepper, const Step *step, double to, StepResult
     stepper->pseudo_time = to;
     stepper->time = stepper->at.step - 1 + to / step->increments;
     result->ends_row = to == stepper->at.increment + 1;
-    stepper->at.increment += result->ends_row;
+    if (result->ends_row) stepper->at.increment++;
 }
 
 static bool is_asked_to_stop(const TimeStepper *stepper, bool has_failed)
@@ -277,7 +283,7 @@ StepResult take_substep(TimeStepper *stepper, const Step *step)
         const bool is_shortest = size <= SHORTEST_SUBSTEP;
         if (is_shortest) forget_rates(stepper->body);
         if (!attempt(stepper, step, to, attempted, &result)) {
-            at->step_size = exp2(ceil(log2(size)) - 1);
+            at->step_size = exp2(ceil(log2(size)) - 1); /* the next smaller power of two */
             if (at->step_size < SHORTEST_CUT || stepper->no_cutback || result.failure == &LIMIT_LOAD)
                 return result;
             if (is_asked_to_stop(stepper, true))

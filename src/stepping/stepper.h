@@ -36,14 +36,13 @@ typedef struct {
 typedef struct {
     Body *body;
     Control *controls;
-    double accuracy; /* 0: one backward step a row */
-    double margin;   /* the estimates of the error are raised by this share */
-    bool no_cutback; /* at the first failure, where it would cut the substep */
-    bool sums_work;  /* also outside cycles */
-    /* If it heeds a request to stop, it does so after any failed attempt, and once its patience has ended
-     * also after any substep. The times are by the clock. */
-    bool heeds_stop;
-    double deadline, end_of_patience;
+    double accuracy;        /* 0: one backward step a row */
+    double margin;          /* the estimates of the error are raised by this share */
+    bool no_cutback;        /* a failed attempt is final, and is not tried again shorter */
+    bool sums_work;         /* it sums the plastic work outside cycles too */
+    bool heeds_stop;        /* a signal or the deadline interrupts it after a failed attempt */
+    double deadline;        /* by the clock */
+    double end_of_patience; /* from this time on, they also interrupt it before any substep */
 
     Position at;
     double pseudo_time; /* in the step, in rows */
@@ -55,9 +54,11 @@ typedef struct {
 
 extern const Diagnostic INTERRUPTION; /* the failure of a substep that heeds a request to stop */
 
-/* The item to work on; NULL at the end. The caller passes a surface or a probe by raising at.item. */
-const Step *current_step(TimeStepper *stepper, const Schedule *schedule);
+/* At the end the position stays in the last item, so that a restart can add cycles to it. */
 bool is_at_end(const TimeStepper *stepper, const Schedule *schedule);
+/* Before the end: moves on from a step or a cycle that is finished, and returns the item to work on. The
+ * caller passes a surface or a probe by raising at.item. */
+const Step *move_to_unfinished_step(TimeStepper *stepper, const Schedule *schedule);
 
 /* Whether the next substep is the first of its step. */
 bool is_between_steps(const Position *at);

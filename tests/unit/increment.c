@@ -54,12 +54,12 @@ static void pulled_column_follows_linear_hardening(void **unused)
     Mesh whole = column(&request);
     Arena arena = NULL;
     Mesh part = distribute_mesh(&whole, &arena);
-    const Conditions conditions = {.groups = request.groups,
-                                   .group_count = FACES,
-                                   .fixed = {[LEFT] = 1, [FRONT] = 2, [BOTTOM] = 4},
-                                   .channel_count = 1,
-                                   .channels = {{.kind = DISPLACEMENT, .group = TOP, .component = 2}},
-                                   .gauge.grip = -1};
+    const BoundaryConditions conditions = {.groups = request.groups,
+                                           .group_count = FACES,
+                                           .fixed = {[LEFT] = 1, [FRONT] = 2, [BOTTOM] = 4},
+                                           .channel_count = 1,
+                                           .channels = {{.kind = DISPLACEMENT, .group = TOP, .component = 2}},
+                                           .gauge.grip = -1};
     DofMap dofs = create_dof_map(&part, (Space){.analysis = SOLID, .thickness = 1, .dofs_per_node = 3});
     Elements elements = create_elements(&dofs, &steel, (Location){.file = "column"});
     Boundary boundary = create_boundary(&dofs, &conditions);
