@@ -40,7 +40,7 @@ typedef struct {
     int count, tabled;
     Column columns[MAX_COLUMNS / 2];
     Extremes extremes[MAX_COLUMNS / 2];
-    double least_size[DIM_MOMENT + 1]; /* that a column of each dimension is measured by */
+    double least_size[DIMENSION_COUNT]; /* that a column of each dimension is measured by */
     double work, last_work, work_bulge;
     double flow;     /* the plastic strain of the cycle at the points that flow most, in yield strains */
     double estimate; /* the largest of its substeps' errors */

@@ -267,7 +267,7 @@ static double size_of_load(const CycleStatistics *cycles, const Reading *reading
  * the strains and motions that drift. A plastic strain would only repeat the total one. */
 static void judge_readings(const Results *r, const CycleStatistics *cycles, Reading *readings, int count)
 {
-    double largest[DIM_MOMENT + 1] = {0}, largest_load = 0;
+    double largest[DIMENSION_COUNT] = {0}, largest_load = 0;
     FOR_ALL (reading, readings, count) {
         const Dimension dimension = quantities[reading->column.quantity].dimension;
         largest[dimension] = fmax(largest[dimension], reading->peak);

@@ -123,7 +123,7 @@ int fit_command(const Options *options)
     clear_results(options, &folder);
     const bool misses = !fit.stopped && report_tests(&fit, &evaluation, &folder);
     const Text loose = fit.stopped ? (Text){""} : report_parameters(&fit, &uncertainty, &folder);
-    const Text path = output_path(&folder, "material.yaml");
+    const Text path = register_output(&folder, "material.yaml");
     save_card(&fit, path.s, evaluation.error, loose.s);
     /* A card that misses its data by far has odd values for that reason, and gets no warnings of its own. */
     if (!misses) read_card(load_document(path.s, (Location){.file = path.s}));

@@ -50,13 +50,13 @@ void record_fact(const Options *options, const char *entry)
 void record_case(const Options *options, Folder *folder)
 {
     RunRecord *record = options->record;
-    const NewFile file = begin_file(folder->comm, output_path(folder, "resolved-case.yaml").s);
+    const NewFile file = begin_file(folder->comm, register_output(folder, "resolved-case.yaml").s);
     write_document(file.stream, options->document);
     finish_file(&file);
     char date[32];
     const time_t started = time(NULL) - (time_t)(seconds_now() - options->started);
     strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%SZ", gmtime(&started));
-    record->file = open_journal(folder->comm, output_path(folder, "runs.yaml").s);
+    record->file = open_journal(folder->comm, register_output(folder, "runs.yaml").s);
     record->start = journal_size(&record->file);
     record->facts =
         text("started: %s, ranks: %d, versions: \"%s\"", date, size_of(record->file.comm), versions().s);

@@ -117,8 +117,8 @@ static void mount_specimen(Run *run, const Mesh *whole)
 static void save_mesh(Run *run, const Mesh *whole)
 {
     const MeshRequest *request = &run->c->mesh;
-    if (request->accuracy > 0) write_msh(request, whole, output_path(&run->working, MESH_COPY).s);
-    write_stored_mesh(request, whole, run->mesh_source, output_path(&run->working, STORED_MESH).s);
+    if (request->accuracy > 0) write_msh(request, whole, register_output(&run->working, MESH_COPY).s);
+    write_stored_mesh(request, whole, run->mesh_source, register_output(&run->working, STORED_MESH).s);
 }
 
 /* `version` is that of the checkpoint that has been read, or 0. */
@@ -132,10 +132,10 @@ static void open_results(Run *run, Mesh *whole, int version)
     for (int j = 0; j < row.count; j++)
         row.values[j] = NAN; /* for a point that earlier passes did not watch */
     run->passes =
-        open_history(folder->comm, output_path(&run->folder, "mesh.csv").s, &row, run->pass.number - 1);
+        open_history(folder->comm, register_output(&run->folder, "mesh.csv").s, &row, run->pass.number - 1);
     run->fields =
         open_fields(folder, &specimen->recovery, whole, version ? specimen->simulation.rows + 1 : 0);
-    output_path(folder, CHECKPOINT);
+    register_output(folder, CHECKPOINT);
     free_mesh(whole);
     const int ranks = size_of(folder->comm);
     say("%d cells, %ld unknowns, %d rank%s; solver: %s", whole->whole.cells,

@@ -14,7 +14,7 @@ static Journal open_table(RunLoop *loop, const char *name, Row *row, int kept, i
         row->values[j] =
             counts_effort || (info->is_zero_if_absent && (version >= 3 || !info->is_late)) ? 0 : NAN;
     }
-    return open_history(loop->folder->comm, output_path(loop->folder, name).s, row, kept);
+    return open_history(loop->folder->comm, register_output(loop->folder, name).s, row, kept);
 }
 
 void open_tables(RunLoop *loop, int version)

@@ -115,7 +115,7 @@ static Text name_of(const Fit *fit, int j)
 static void write_correlation(const Fit *fit, const Covariance *correlation, Folder *folder)
 {
     const int count = fit->parameters.free_count;
-    const NewFile file = begin_file(fit->comm, output_path(folder, "correlation.csv").s);
+    const NewFile file = begin_file(fit->comm, register_output(folder, "correlation.csv").s);
     fputs("parameter", file.stream);
     for (int k = 0; k < count; k++) fprintf(file.stream, ",%s", name_of(fit, k).s);
     for (int j = 0; j < count; j++) {
@@ -128,7 +128,7 @@ static void write_correlation(const Fit *fit, const Covariance *correlation, Fol
 
 Text report_parameters(const Fit *fit, const Uncertainty *uncertainty, Folder *folder)
 {
-    const NewFile file = begin_file(fit->comm, output_path(folder, "parameters.csv").s);
+    const NewFile file = begin_file(fit->comm, register_output(folder, "parameters.csv").s);
     Text loose = {""};
     say("%-26s %14s %14s", "parameter", "value", "standard error");
     fputs("parameter,value,standard_error\n", file.stream);

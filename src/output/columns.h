@@ -60,7 +60,16 @@ typedef enum {
     QUANTITY_COUNT
 } Quantity;
 
-typedef enum { DIM_NONE, DIM_STRAIN, DIM_STRESS, DIM_LENGTH, DIM_ANGLE, DIM_FORCE, DIM_MOMENT } Dimension;
+typedef enum {
+    DIM_NONE,
+    DIM_STRAIN,
+    DIM_STRESS,
+    DIM_LENGTH,
+    DIM_ANGLE,
+    DIM_FORCE,
+    DIM_MOMENT,
+    DIMENSION_COUNT
+} Dimension;
 
 typedef struct {
     const char *name, *words; /* in a file, and on an axis; the component follows both */

@@ -70,7 +70,7 @@ static void write_mesh(Fields *fields, const Mesh *mesh)
         for (int i = 0; i < __builtin_popcountll(node->materials); i++)
             memcpy(x[node->first_result_node + i], &node->x, sizeof *x);
     const int width = fields->only_type ? fields->only_type->nodes : 1;
-    const Text path = output_path(fields->folder, MESH_DATA);
+    const Text path = register_output(fields->folder, MESH_DATA);
     Hdf file =
         create_hdf(mesh->comm, path.s, 24.0 * whole->result_nodes + 4.0 * (double)fields->topology_size);
     transfer_whole(&file, "points", H5T_NATIVE_DOUBLE, whole->result_nodes, 3, x);
@@ -150,8 +150,8 @@ Fields open_fields(Folder *folder, const RecoveredField *recovery, const Mesh *w
         nonproportional |= ddh_has_nonproportionality(batch->material);
     if (on_any_rank(folder->comm, nonproportional)) fields.options |= NONPROPORTIONAL;
     write_mesh(&fields, whole);
-    const NewFile list = begin_file(folder->comm, output_path(folder, FRAME_LIST).s);
-    output_path(folder, "fields.xdmf");
+    const NewFile list = begin_file(folder->comm, register_output(folder, FRAME_LIST).s);
+    register_output(folder, "fields.xdmf");
     CLOSED FILE *old = is_root(folder->comm) ? fopen(list.path.s, "r") : NULL;
     Frame frame = {.row = -1};
     while (next_frame(old, &frame))
@@ -190,7 +190,7 @@ void write_frame(Fields *fields, Solution solution, const double *mesh_errors, i
     const int widths[] = {[DISPLACEMENTS] = 3, [RECOVERED] = recovery->width, [OF_CELLS] = CELL_WIDTH};
     const double numbers =
         (3.0 + VALUE_COUNT) * mesh->whole.result_nodes + 1.0 * CELL_WIDTH * mesh->whole.cells;
-    const Text path = output_path(fields->folder, frame_name(row).s);
+    const Text path = register_output(fields->folder, frame_name(row).s);
     Hdf file = create_hdf(mesh->comm, path.s, numbers * sizeof(double));
     FOR_ALL (array, ARRAYS, COUNT(ARRAYS)) {
         if (array->option & ~fields->options) continue;

@@ -105,7 +105,7 @@ Folder open_folder(MPI_Comm comm, const char *path)
     return folder;
 }
 
-Text output_path(Folder *folder, const char *name)
+Text register_output(Folder *folder, const char *name)
 {
     const Text path = in_folder(folder, name);
     if (is_root(folder->comm) && strchr(name, '/')) make_folders(path.s);

@@ -87,7 +87,7 @@ static void write_panel(Plotter *plotter, FILE *script, Panel *panel, const char
         if (curve.count <= MOST_POINTS) continue;
         curve.box = box;
         const char *copy = keep_phrase("thinned/%s-%d.csv", name, (int)(s - panel->series) + 1);
-        write_thinned(&curve, output_path(&plotter->folder, copy).s);
+        write_thinned(&curve, register_output(&plotter->folder, copy).s);
         *s = (Series){copy, s->label, .x = 1, .y = 2, .stroke = s->stroke, .colour = s->colour};
     }
     write_quoted(script, "\n\nset title ", panel->title);
@@ -107,8 +107,8 @@ static void write_panel(Plotter *plotter, FILE *script, Panel *panel, const char
 static void write_page(Plotter *plotter, const char *name, const char *caption, Panel *panels, int count)
 {
     const Text script_name = text("%s.gp", name);
-    const NewFile file = begin_file(MPI_COMM_SELF, output_path(&plotter->folder, script_name.s).s);
-    output_path(&plotter->folder, phrase("%s.png", name));
+    const NewFile file = begin_file(MPI_COMM_SELF, register_output(&plotter->folder, script_name.s).s);
+    register_output(&plotter->folder, phrase("%s.png", name));
     const int columns = count == 4 ? 2 : count < 3 ? count : 3, rows = (count + columns - 1) / columns;
     FILE *script = file.stream;
     fprintf(script, PREAMBLE, script_name.s, count == 1 ? 900 : 620 * columns, count == 1 ? 680 : 480 * rows,

@@ -34,8 +34,8 @@ typedef struct {
 Folder open_folder(MPI_Comm comm, const char *path);
 Text in_folder(const Folder *folder, const char *name);
 bool folder_has(const Folder *folder, const char *name);
-/* in_folder(), for a file that is about to be written, which it adds to the list. */
-Text output_path(Folder *folder, const char *name);
+/* Adds a file that is about to be written to the folder's list, and returns its path. */
+Text register_output(Folder *folder, const char *name);
 void remove_results(Folder *folder, const char *kept); /* all but these names, with spaces between */
 
 Folder next_pass_of(const Folder *folder);

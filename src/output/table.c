@@ -32,7 +32,7 @@ static Text field(const char *name)
 void write_table(Folder *folder, const char *name, int columns, const char *const *names, int rows,
                  const double *values)
 {
-    const NewFile file = begin_file(folder->comm, output_path(folder, name).s);
+    const NewFile file = begin_file(folder->comm, register_output(folder, name).s);
     for (int j = 0; j < columns; j++)
         fprintf(file.stream, "%s%c", field(names[j]).s, j + 1 < columns ? ',' : '\n');
     for (long i = 0; i < (long)rows * columns; i++)
