@@ -16,7 +16,7 @@ static void print_card(const DdhMaterial *material, bool all)
     DdhCondition conditions[DDH_MAX_CONDITIONS];
     const int count = ddh_conditions(material, conditions);
     int hidden = 0;
-    say("BoundaryConditions");
+    say("Conditions");
     FOR_ALL (c, conditions, count) {
         const bool bounds_convexity = c->severity == DDH_REFUSE && strstr(c->key, "distortion.") &&
                                       !strstr(c->key, ".terms") && fabs(c->value) > 1e-5;
