@@ -51,6 +51,17 @@ static bool take_row(Test *test, Location row)
     return true;
 }
 
+static void check_phases(const Test *test)
+{
+    double largest = 0;
+    for (int n = 0; n < test->rows && test->phase.values; n++)
+        largest = fmax(largest, fabs(test->phase.values[n]));
+    if (largest > 0 && largest < 2.01 * PI && largest != round(largest))
+        warn(UNITS, test->location,
+             phrase("the largest phase is only %g degrees, as if it were in radians", largest),
+             "give it scale: {phase_degrees: 57.29578}");
+}
+
 /* A row's error is relative. The rows in phase give the strength, and the steepest secant is near E. */
 static void examine(Test *test, UNUSED const Entry *entry)
 {
@@ -69,6 +80,7 @@ static void examine(Test *test, UNUSED const Entry *entry)
         if (strain > largest_strain) largest = n;
         largest_strain = fmax(largest_strain, strain);
     }
+    check_phases(test);
     test->peak = peak > 0 ? peak : peak_stress(test);
     c[EPS_XX].shows_modulus = c[EPS_XY].shows_modulus = true;
     say("%s: %d rows of amplitudes, %d of them out of phase", test->file, test->rows, out_of_phase);

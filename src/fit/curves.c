@@ -356,12 +356,14 @@ static bool judge_start(const Comparison *comparison)
     follow_steps(&run, NULL);
     if (!test.record.counts_from_steps) read_strains(&run, reached);
     unmount(&run);
+    /* A strain that goes on from the steps brings the card's own error of the prestrain with it. */
+    const double share = test.record.counts_from_steps ? FAR / 2 : FAR;
     for (int i = 0; i < test.column_count; i++) {
         const TestColumn *c = &test.columns[i];
         if (c->role == ABSENT) continue;
         const double model = c->is_motion ? reached[i] : fitted_value(comparison, 0, i);
         if (c->is_motion ? !is_far_from(&test, c, model, comparison->material->E)
-                         : fabs(model - c->values[0]) < FAR * test.peak)
+                         : fabs(model - c->values[0]) < share * test.peak)
             continue;
         warn(ODD_DATA, (Location){test.file, test.lines[0]},
              phrase("the record starts far from where its steps left the model: %s is %.4g here, and %.4g in "

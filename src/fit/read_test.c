@@ -80,7 +80,7 @@ static LabTable read_table(const Entry *entry, Test *test, Source *sources)
 
 static void read_rows(const Entry *entry, Test *test)
 {
-    Source sources[MAX_FILE_COLUMNS];
+    Source sources[MAX_FILE_COLUMNS] = {0};
     const int count = child(entry, test->kind->columns_key)->count;
     double lines[2] = {1, INT_MAX};
     if (child(entry, "lines")) number_list(child(entry, "lines"), 2, 2, lines);
@@ -92,7 +92,7 @@ static void read_rows(const Entry *entry, Test *test)
             leave_out(&table.account, location.line, "outside \"lines\"");
             continue;
         }
-        for (int w = 0; w < count; w++) {
+        for (int w = 0; w < count && sources[w].target; w++) {
             const double value = sources[w].factor * table.columns[w][row];
             sources[w].target->values[test->rows] = value;
             is_past_limit = is_past_limit || fabs(value) >= sources[w].limit;

@@ -8,6 +8,8 @@ static const double SCATTER = 0.01; /* a smaller offset is left */
 static const double SLACK = 0.1;    /* a longer way with no answer from the load is no part of the metal's */
 static const double COLLAPSE = 0.3; /* more than any drop from an upper yield point */
 
+enum { MANY_ROWS = 50 };
+
 typedef struct {
     double x, y, slope; /* it goes through the means */
 } Regression;
@@ -38,6 +40,12 @@ static double peak_of(const Test *test, const TestColumn *load)
     return test->specimen ? load->peak : test->peak / (load == &test->columns[SIG_XY] ? sqrt(3) : 1);
 }
 
+/* Noise that is too small to turn a motion back still shows as roughness, in a record of many rows. */
+static double scatter_of(const Test *test, const TestColumn *motion)
+{
+    return fmax(motion->noise, test->rows < MANY_ROWS ? 0 : fmin(motion->roughness, SCATTER * motion->range));
+}
+
 /* Over the rows whose load is from a share of `reach` to all of it beyond the start's. */
 static ElasticLine line_within(const Test *test, ElasticLine line, double share, double reach)
 {
@@ -58,9 +66,11 @@ static ElasticLine line_within(const Test *test, ElasticLine line, double share,
     for (int n = line.first; n <= line.last; n++)
         squares += pow(x[n] - compliance.y - compliance.slope * (y[n] - compliance.x), 2);
     const double scatter = rows > 3 ? sqrt(squares / (rows - 2)) : fabs(line.slack) / 2;
-    line.error = fmax(scatter, motion->noise) * sqrt(12 / rows) / fabs(x[line.last] - x[line.first]);
-    line.bend = -line.slack / way - NOISE_BAND * motion->noise / fabs(way);
-    line.is_resolved = line.last > line.start + 1 && line.bend < 0.05;
+    const double noise = scatter_of(test, motion);
+    line.error = fmax(scatter, noise) * sqrt(12 / rows) / fabs(x[line.last] - x[line.first]);
+    line.bend = -line.slack / way - NOISE_BAND * noise / fabs(way);
+    line.is_resolved =
+        line.last > line.start + 1 && -line.slack / way - NOISE_BAND * motion->noise / fabs(way) < 0.05;
     return line;
 }
 
@@ -80,7 +90,9 @@ ElasticLine elastic_line(const Test *test, const TestColumn *motion, const TestC
     }
     for (int halvings = 1; halvings <= 5 && best.bend > 0.15; halvings++) {
         const ElasticLine line = line_within(test, start, 0.2, ldexp(reach, -halvings));
-        if (line.slope / best.slope > 1) best = line;
+        if (line.slope / best.slope > 1 && fabs(motion->values[line.last] - motion->values[line.first]) >
+                                               NOISE_BAND * scatter_of(test, motion))
+            best = line;
     }
     return best;
 }
@@ -185,7 +197,7 @@ static void remove_offset(const Test *test, TestColumn *motion, bool demanded)
         has_line && line.is_resolved &&
         (is_uniaxial(test) || (!test->specimen && is_unloaded_until(test, motion, line.slack)));
     const bool has_slack = leads_back && line.slack * (motion->values[line.last] - start) > 0 &&
-                           fabs(line.slack) > SLACK * unit + NOISE_BAND * motion->noise;
+                           fabs(line.slack) > SLACK * unit + NOISE_BAND * scatter_of(test, motion);
     const bool zeroed_under_load = leads_back && start == 0 && fabs(load->values[0]) > SCATTER * load->peak;
     const bool by_line = has_slack || zeroed_under_load || (leads_back && motion->noise > 0);
     const double offset = start + (by_line ? line.slack : 0) - (has_line ? load->values[0] / line.slope : 0);
@@ -327,7 +339,7 @@ static void check_branches(const Test *test, int *reversals)
                      *load = &test->columns[test->record.line.load];
     Branches b = {test, motion->values, load->values, peak_of(test, load), .slope = test->record.line.slope};
     b.is_uniaxial = is_uniaxial(test);
-    b.least = fmax(1.5 * SLACK * b.peak / b.slope, 2 * NOISE_BAND * motion->noise);
+    b.least = fmax(1.5 * SLACK * b.peak / b.slope, 2 * NOISE_BAND * scatter_of(test, motion));
     const int count = find_reversals(test, motion, b.least, reversals);
     for (int i = 0; i <= count; i++)
         if (is_flawed(&b, i ? reversals[i - 1] : 0, i < count ? reversals[i] : test->rows - 1)) return;

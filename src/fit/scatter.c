@@ -122,6 +122,12 @@ static int add_groups(const Scores *scores, Grouping grouping, Covariance *sum)
     return groups;
 }
 
+/* Few differences say little of the noise. This is Student's t over the normal quantile, for 95 %. */
+static double student_widening(double freedom)
+{
+    return 1 + (2.38 / freedom + 3 / pow(freedom, 2) + 5.4 / pow(freedom, 4)) / 1.96;
+}
+
 void add_scatter(const Fit *fit, const Evaluation *evaluation, const LinearFit *linear, Grouping grouping,
                  Covariance *sum)
 {
@@ -136,6 +142,7 @@ void add_scatter(const Fit *fit, const Evaluation *evaluation, const LinearFit *
     }
     /* The fit has taken a degree of freedom for each value. One test alone has no scatter among tests. */
     double factor = groups / fmax(groups - linear->count, 1);
+    if (grouping == BY_ROW) factor *= pow(student_widening(fmax(groups - linear->count, 1)), 2);
     if (grouping == BY_BLOCK) factor = fmin(factor, LARGEST_CORRECTION);
     if (grouping == BY_TEST) factor = groups > 1 ? groups / (groups - 1) : 0;
     for (int j = 0; j < linear->count; j++)

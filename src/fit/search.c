@@ -151,7 +151,7 @@ static void say_smaller_card(const Fit *fit, const char *name, const Evaluation 
     Text held_out = {""};
     for (int t = 0; t < fit->test_count; t++) {
         const Test *test = &fit->tests[t];
-        if (test->weight > 0) continue;
+        if (test->weight > 0 || !evaluation->outcomes) continue;
         append(&held_out, ", ", phrase("%.4f %%", 100 * evaluation->outcomes[t].error));
         if (test->kind->share_of_radius && isfinite(evaluation->outcomes[t].error))
             append(&held_out, " ",

@@ -1,6 +1,8 @@
 /* Whether the units of a fit's tests suit a metal, each other and the card. */
 #include "fit/test.h"
 
+static const double SURELY_STIFF = 8e-4; /* a strain up to which a metal keeps over a quarter of E */
+
 /* Returns whether it warned. One warning speaks for all of a test's strains. */
 static bool check_strains(const Test *test, double card_modulus)
 {
@@ -48,8 +50,11 @@ static const char *fault_of_slope(const Test *test, double card_modulus)
     const double E = test->modulus, usual = card_modulus > 0 ? card_modulus : 130000;
     if (test->record.line.slope == 0) return "no elastic start was found";
     if (test->record.line.slope < 0) return "strain and stress have opposite signs; scale one by -1";
-    if (!test->record.line.is_resolved && E < usual)
-        return NULL; /* its rows may be too far apart to show E */
+    const ElasticLine *line = &test->record.line;
+    const double *strain = test->columns[line->motion].values;
+    const bool may_have_yielded =
+        !line->is_resolved && fabs(strain[line->last] - strain[line->start]) > SURELY_STIFF;
+    if (may_have_yielded && E < usual) return NULL; /* its rows may be too far apart to show E */
     if (card_modulus > 0 ? card_modulus > 4 * E && card_modulus < 25 * E : E > 4000 && E < 35000)
         return "the stress seems to be in ksi; if you want MPa, add scale: {sig_xx: 6.894757}, or the like "
                "for shear";

@@ -4,6 +4,7 @@
 #include "tensor.h"
 
 enum { MOST_POINTS = 10000 };
+static const double REACHED = 0.9;  /* the share of its offset at which a ray counts as complete */
 static const double BAD_MISS = 0.1; /* of the surface's radius */
 
 static void read_columns(const Entry *entry, Entry *columns, Test *test)
@@ -40,6 +41,13 @@ static void examine(Test *test, UNUSED const Entry *entry)
 {
     test->peak = test->yield = peak_stress(test);
     say("%s: %d yield points", test->file, test->rows);
+    FOR_COLUMNS (c, test) {
+        const Text label = lower_case(c->label.texts[0]);
+        if (c->scale == 1 && (strstr(label.s, "sqrt") || strstr(label.s, "√")))
+            warn(UNITS, c->label.locations[0],
+                 phrase("the header says \"%.80s\", but %s is the stress itself", label.s, c->name),
+                 phrase("give it scale: {%s: 0.57735}", c->key));
+    }
 }
 
 static Vector point_at(const Test *test, int row)
@@ -47,9 +55,10 @@ static Vector point_at(const Test *test, int row)
     return (Vector){test->columns[0].values[row], test->columns[1].values[row]};
 }
 
-/* `short_row` gets the last row whose ray ends before its offset, if there is one. */
-static bool cast_rays(Test *test, const DdhMaterial *material, double accuracy, double *model, int *short_row)
+static bool simulate_rays(Test *test, const DdhMaterial *material, double accuracy, double *model)
 {
+    static const Diagnostic FALLS_SHORT = {
+        NOT_CONVERGED, .cause = "the card softens so fast that a ray ends before its offset"};
     TestRun run;
     Probe probe;
     mount(&run, test, material, accuracy);
@@ -60,16 +69,10 @@ static bool cast_rays(Test *test, const DdhMaterial *material, double accuracy, 
         followed = goes_on(
             &run, cast_ray(run.simulation, &test->probe, &probe, point_at(test, n) - probe.from, &point));
         for (int i = 0; i < 2; i++) model[cell_of(test, n, i)] = point.stress[i];
-        if (followed && point.offset < 0.9 * test->probe.offset) *short_row = n;
+        if (followed && point.offset < REACHED * test->probe.offset) followed = goes_on(&run, &FALLS_SHORT);
     }
     unmount(&run);
     return followed;
-}
-
-static bool simulate_rays(Test *test, const DdhMaterial *material, double accuracy, double *model)
-{
-    int short_row = -1;
-    return cast_rays(test, material, accuracy, model, &short_row);
 }
 
 /* ---- The miss, as a share of the surface's size ---- */
@@ -115,24 +118,12 @@ static double share_missed(const Test *test, const double *model)
     return sqrt(squares / test->rows) / surface_radius(test);
 }
 
-static void check_reach(const Comparison *comparison)
-{
-    Test test = *comparison->test;
-    SCOPED double *model = allocate(test.rows, test.column_count * sizeof *model);
-    int short_row = -1;
-    if (cast_rays(&test, comparison->material, DEFAULT_ACCURACY, model, &short_row) && short_row >= 0)
-        warn(ODD_DATA, (Location){test.file, test.lines[short_row]},
-             "the card's ray through this point ends before the offset, so its last stress stands in",
-             "the card softens faster than it can be followed; fix the rate that does this, such as b, and "
-             "leave it out of free");
-}
-
 static bool judge_surface(const Comparison *comparison)
 {
     const Test *test = comparison->test;
     const double share = share_missed(test, comparison->model), radius = surface_radius(test);
     say("  its surface is missed by %.2f %% of the radius, which is %.4g", 100 * share, radius);
-    if (share <= BAD_MISS) check_reach(comparison);
+
     if (share <= BAD_MISS || test->weight == 0) return false;
     int worst = 0;
     for (int n = 1; n < test->rows; n++)

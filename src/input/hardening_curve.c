@@ -5,6 +5,7 @@
 static const char FORM[] = "write [[p, k], ...], or the name of a file with those columns";
 static const double SINGLE_PRECISION = 1e-6; /* the share by which k0 and the first k may differ */
 static const double ELASTIC_P = 2e-6;        /* a row with no more plastic strain has not yielded */
+static const double ROUNDING = 1e-12;        /* of p */
 static const double PROOF_STRAIN = 0.0025;   /* up to which a stress below k0 counts as elastic */
 static const double NOISE_OF_P = 5e-4;       /* a longer way back is an unloading */
 static const double THINNING_LIMIT = 0.01;   /* of k: a larger error gets a warning */
@@ -18,7 +19,8 @@ static int most_points(void)
 
 /* ---- Which columns ---- */
 
-/* The one column whose label is `name`, or has the word `part`, and lacks the word `other`; else -1. */
+/* The column whose label is `name`, or has the word `part` and lacks the word `other`; else -1. Of several,
+ * the first that says "true" is taken, or else the first. */
 static int column_labelled(const ColumnLabel *labels, int count, const char *name, const char *part,
                            const char *other)
 {
@@ -27,8 +29,8 @@ static int column_labelled(const ColumnLabel *labels, int count, const char *nam
         const Text label = lower_case(labels[i].texts[0]);
         const bool is_named = word_index(name, phrase("%.*s", (int)strcspn(label.s, " (["), label.s)) >= 0;
         if (!is_named && (!strstr(label.s, part) || strstr(label.s, other))) continue;
-        if (found >= 0) return -1;
-        found = i;
+        if (strstr(label.s, "true")) return i;
+        if (found < 0) found = i;
     }
     return found;
 }
@@ -45,8 +47,9 @@ static void choose_columns(const char *path, const char *content, Location locat
     if (k < 0 || k == p) k = p == first ? first + 1 : p == first + 1 ? first : first + 1;
     wanted[0] = (ColumnRequest){.name = keep_phrase("%d", p + 1), .location = location};
     wanted[1] = (ColumnRequest){.name = keep_phrase("%d", k + 1), .location = location};
-    if (count > 2 || p != 0)
-        say("%s: column %d is taken as the plastic strain, and column %d as k", path, p + 1, k + 1);
+    if ((count > 2 || p != 0) && p < count && k < count)
+        say("%s: column %d (\"%.80s\") is taken as the plastic strain, and column %d (\"%.80s\") as k", path,
+            p + 1, labels[p].texts[0], k + 1, labels[k].texts[0]);
 }
 
 /* ---- Which rows ---- */
@@ -100,7 +103,7 @@ static void drop_stalled_rows(CurveFile *file)
                    "give one loading, in the order of rising p");
         const bool unloads = last >= 0 && k[n] < 0.99 * k[last] && file->modulus > 0 &&
                              p[n] - p[last] < (k[last] - k[n]) / file->modulus;
-        if (last >= 0 && (p[n] <= p[last] || unloads))
+        if (last >= 0 && (p[n] <= p[last] + ROUNDING || unloads))
             drop_row(file, n, "adding no plastic strain");
         else
             last = n;
@@ -212,13 +215,52 @@ static CurveFile read_curve_file(const Entry *card, Entry *curve)
     return file;
 }
 
+/* The file's own elastic line, strain = offset + compliance k, through its rows up to half of the proof
+ * stress. A measured slope is seldom quite E, and the difference would count as plastic strain from the first
+ * load on. */
+typedef struct {
+    double offset, compliance;
+} StartLine;
+
+static StartLine start_line(const CurveFile *file)
+{
+    const double *strain = file->p, *k = file->k;
+    int proof = 0, count = 0;
+    while (proof + 1 < file->table.rows && strain[proof] - k[proof] / file->modulus < PROOF_STRAIN) proof++;
+    while (count < proof && k[count] <= k[proof] / 2) count++;
+    double mean_k = 0, mean_strain = 0, spread = 0, product = 0;
+    for (int n = 0; n < count; n++) {
+        mean_k += k[n] / count;
+        mean_strain += strain[n] / count;
+    }
+    for (int n = 0; n < count; n++) {
+        spread += pow(k[n] - mean_k, 2);
+        product += (k[n] - mean_k) * (strain[n] - mean_strain);
+    }
+    if (spread == 0) return (StartLine){0, 1 / file->modulus};
+    const double compliance = product / spread, ratio = compliance * file->modulus;
+    if (ratio > 0.8 && ratio < 1.25) {
+        if (fabs(ratio - 1) > 0.01)
+            say("%s: the elastic strain is taken off by the curve's own modulus of %.4g",
+                file->table.account.path, 1 / compliance);
+        return (StartLine){mean_strain - compliance * mean_k, compliance};
+    }
+    if (count > 2)
+        warn(UNITS, row_location(file, 0),
+             phrase("the curve starts with a modulus of %.4g, which is far from E, so its k0 is in doubt",
+                    1 / compliance),
+             "give k0 and the strain of the gauge length alone, or give the plastic strain");
+    return (StartLine){0, 1 / file->modulus};
+}
+
 static void subtract_elastic_strain(CurveFile *file)
 {
+    const StartLine line = start_line(file);
     double peak = 0;
-    for (int n = 0; n < file->table.rows; n++) peak = fmax(peak, file->k[n]);
     int lowest = 0;
     for (int n = 0; n < file->table.rows; n++) {
-        file->p[n] -= file->k[n] / file->modulus;
+        peak = fmax(peak, file->k[n]);
+        file->p[n] -= line.offset + line.compliance * file->k[n];
         if (file->p[n] < file->p[lowest]) lowest = n;
     }
     if (-file->p[lowest] > 0.2 * peak / file->modulus)

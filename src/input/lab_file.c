@@ -351,14 +351,21 @@ static void sort_lines(Reader *reader)
     }
 }
 
+/* Such a word may be shortened or have others after it, as in "Std. dev." and "Mean value", but no number. */
 static bool is_summary_word(const char *field)
 {
-    char word[LONGEST_FIELD];
+    char word[LONGEST_FIELD], *end = word;
     simplify(field, true, word);
-    return word_index(
-               "total totals sum subtotal grandtotal mean average avg median std stdev sd min max minimum "
-               "maximum count summe gesamt mittelwert",
-               word) >= 0;
+    for (const char *c = word; *c; c++)
+        if (*c != '.') *end++ = *c;
+    *end = 0;
+    if (word_index("sum sd min max count", word) >= 0) return true;
+    static const char STEMS[] =
+        "total subtotal grandtotal summe sumof mean average avg median std standarddev "
+        "standardabw minimum maximum gesamt mittelwert";
+    for (int i = 0; *word_at(STEMS, i).s; i++)
+        if (starts_with(word, word_at(STEMS, i).s) && !strpbrk(word, "0123456789")) return true;
+    return false;
 }
 
 /* A spreadsheet's "Total" or "Mean" under a table can have its label in a column that is not wanted. It is

@@ -6,7 +6,7 @@ import time
 import numpy as np
 import yaml
 
-from noisy_records import TRUTH, fit_seeds, judge, loops, surfaces
+from noisy_records import TRUTH, fit_seeds, judge, loops, surfaces, uniaxial
 from support import E, ELASTIC, PERFECT, ROOT, Test, changed, table
 
 FAULTS = ROOT / "tests/faults"
@@ -64,6 +64,22 @@ class Tables(Fit):
         self.assertIn('8 lines, with 0 of header and 5 of data. Left out: 1 as repeated (line 4); 1 as past "up_to" (line 7); '
                       '1 as outside "lines" (line 8)', self.ddh("check", {"material": PERFECT, "tests": [test]}).stdout)
 
+    def test_noise_between_sparse_rows_is_no_slack_and_no_slip(self):
+        for rows in (200, 500):
+            strain = 0.01 * 2 / np.pi * np.arcsin(np.sin(np.linspace(0, 5 * np.pi, rows + 1)))
+            stress, draw = uniaxial(strain)[0], np.random.default_rng(rows).normal
+            tests = [self.save({"eps_xx": strain + draw(0, 5e-5, rows + 1), "sig_xx": stress + draw(0, 1, rows + 1)}, f"{n}.csv")
+                     for n in range(20)]
+            self.assertNotRegex(self.ddh("check", {"material": PERFECT, "tests": tests}).stdout + self.last.stderr, "slack|slips")
+
+    def test_other_units(self):
+        strain = np.linspace(0, 0.02, 51)
+        for test, phrase in ((self.save({"eps_xx": strain, "sig_xx": uniaxial(strain)[0] / 6.895}, "a.csv"), "ksi"),
+                             (self.save({"sig_xx": [200, 0], "sig_xy": [0, 200]}, "b.csv", "sigma,sqrt(3) tau"), "0.57735"),
+                             ({"file": self.write("0.003,0.005,1.5708,250\n", "c.csv").name,
+                               "amplitudes": {"eps_xx": 1, "gamma_xy": 2, "phase_degrees": 3, "sig_xx": 4}}, "radians")):
+            self.assertIn(phrase, self.ddh("check", {"material": PERFECT, "tests": [test]}).stderr)
+
     def test_stresses_in_two_units(self):
         tests = [self.save({"sig_xx": [k, 0], "sig_xy": [0, k]}, f"{unit}.csv", f"s ({unit}),t ({unit})")
                  for k, unit in ((200, "MPa"), (29, "ksi"))]
@@ -103,9 +119,9 @@ class SecondStage(Fit):
         for shift, zero in ((0, True), (plastic, False)):
             test = self.save({"eps_xx": strain + shift, "sig_xx": stress}, steps=steps, zero=zero)
             self.within("a reloading, in %", self.fit({"material": LINEAR, "free": [], "tests": [test]}, "--strict"), 1e-3)
-        test = self.save({"eps_xx": strain, "sig_xx": stress}, steps=steps[:1], zero=True)
-        self.fit({"material": LINEAR, "free": [], "tests": [test]})
-        self.assertIn("as with an unloading", self.last.stderr)
+        for end in (steps[:1], [steps[0], {"stress": {"xx": 45}}]):
+            self.fit({"material": LINEAR, "free": [], "tests": [self.save({"eps_xx": strain, "sig_xx": stress}, steps=end, zero=True)]})
+            self.assertIn("as with an unloading", self.last.stderr)
 
 
 class Surfaces(Fit):

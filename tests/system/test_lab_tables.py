@@ -40,6 +40,8 @@ class Lines(Test):
         for content, column, line in ((f"n,e\n0,#N/A\n{rows}", 2, 2), (f"0,nan\n{rows}", 2, 1), (f"n,e\n{rows}Total,0.006\n", 2, 5),
                                       (f"n,e\n{rows}\nMoyenne,0.002\n", "e", 6), ("e,id\n0.001,a\n0.002,b\n0.003,c\n0.006,Sum\n", 1, 5),
                                       ("id,e\nA,0.001\n#2,0.009\nB,0.002\nC,0.003\n", "e", 3), (f"0,0.0005\nn,e\n{rows}", "e", 1),
+                                      *((f"id,e\nA,0.001\nB,0.002\nC,0.003\n{label},0.002\n", 2, 5)
+                                        for label in ("Avg.", "Max.", "Mean value", "St. dev.", "Standard deviation")),
                                       *((f"e,n\n{spoilt},0\n0.001,1\n0.002,2\n0.003,3\n", column, 2)
                                         for spoilt in ("inf", "n/a", "", "ca. 0", "\uff10") for column in (1, "e"))):
             self.write(content, "lab.csv")
@@ -110,6 +112,17 @@ class Curves(Test):
         self.solve(tube_2d(case["material"], [ramp(2, top={"displacement": 0.4})]), "--strict", ranks=2)
         self.assertEqual(self.last.stdout.count("p has reached 0.0185, past"), 1)
 
+    def test_a_slope_that_is_not_quite_e_and_an_offset(self):
+        stress = np.append(np.linspace(0, 300, 31), [310, 400])
+        for modulus, offset in ((195000, 0), (180000, 0), (E, 2e-4)):
+            np.savetxt(self.folder / "lab.csv", np.c_[offset + stress / modulus + np.append(np.zeros(31), [0.001, 0.05]), stress], "%.9g")
+            said = self.ddh("check", with_curve({"file": "lab.csv", "columns": {"strain": 1, "k": 2}}), "--strict").stdout
+            self.assertIn("k0 is 300,", said)
+
+    def test_true_values_are_chosen(self):
+        self.write("Eng. strain,Eng. stress,True plastic strain,True stress\n0.001,200,0,200\n0.02,294,0.018,300\n", "lab.csv")
+        self.close("the true stress", self.point(with_curve("lab.csv"))["sig_xx"][-1], 300, 1e-9)
+
     def test_a_list_is_not_thinned(self):
         self.refused("check", with_curve([[n + 1, 200] for n in range(501)], k0=200), "501 points", "in a file")
 
@@ -130,7 +143,7 @@ class Frames(Test):
         for labels, column in ((["20", "290"], 2), (["t", "290"], 2), ([20, 290], 2), (["t", 290], 2), (["0.5", "1.5"], "1.5"),
                                (pd.MultiIndex.from_tuples([("a", 20), ("b", 290)]), 2)):
             self.assertEqual(self.stresses(pd.DataFrame([[50, 100], [80, 150], [0, 0]], columns=labels), column), [0, 100, 150, 0], labels)
-        self.assertEqual(self.stresses(pd.DataFrame({"id": ["A", "#2"], "s": [100, 150]}), "s"), [0, 100, 150])
+        self.assertEqual(self.stresses(pd.DataFrame({"id": ["A\nB", "#2"], "s": [100, 150]}), "s"), [0, 100, 150])
 
     def test_no_row_is_lost_or_gained_in_silence(self):
         for values in ([100, np.nan, 150], [np.nan, 100, 150], [100, 150, None]):

@@ -61,6 +61,7 @@ def write_table(table: Any, key: str, scratch: Path) -> Path:
     path = scratch / TABLES / key.replace(os.sep, ".")
     path.parent.mkdir(exist_ok=True)
     frame = with_index(frame, is_first=bool(CURVE.search(key)) and frame.shape[1] == 1)
+    frame = frame.replace(r"[\r\n]+", " ", regex=True)  # a row is one line
     has_names = any(isinstance(label, (str, tuple)) for label in frame.columns)
     frame.to_csv(path, index=False, header=[header_of(label) for label in frame.columns] if has_names else False,
                  na_rep="nan", quoting=csv.QUOTE_NONNUMERIC)
