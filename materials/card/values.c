@@ -30,7 +30,8 @@ static const Term *term_of_value(const Material *material, int *index)
 
 DdhValue ddh_value_at(const DdhMaterial *material, int index)
 {
-    if (index < 0 || index >= ddh_value_count(material)) return (DdhValue){.value = NAN};
+    if (!composed_form(material) || index < 0 || index >= ddh_value_count(material))
+        return (DdhValue){.value = NAN};
     const Model *model = material->model->equations;
     const DdhTerm *term = &term_of_value(composed_form(material), &index)->given;
     const DdhLaw *law = term->law;
@@ -98,7 +99,7 @@ DdhMaterial *ddh_stabilised(const DdhMaterial *material, void *storage)
     int count = 0;
     for (const Term *term = form->terms; term < form->terms + form->count; term++) {
         const Law *law = law_of(term);
-        const Extremes extremes = law->extremes ? law->extremes(term) : (Extremes){.last = INFINITY};
+        const PartRange extremes = law->extremes ? law->extremes(term) : (PartRange){.last = INFINITY};
         if (isfinite(extremes.last)) {
             k0 += extremes.last - extremes.start;
             continue;

@@ -16,7 +16,7 @@
 
 typedef struct {
     double start, least, last;
-} Extremes;
+} PartRange;
 
 /* A tensor's component along n, and the square of the rest. */
 typedef struct {
@@ -48,7 +48,7 @@ struct Law {
 
     /* Its part of k after a time zeta, which ends at p. Its variable is that part, and starts at 0. */
     Real (*grow)(const Term *term, Real before, Real zeta, Real p);
-    Extremes (*extremes)(const Term *term); /* of that part, on any path */
+    PartRange (*extremes)(const Term *term); /* of that part, on any path */
     double (*energy)(const Term *term, double part);
 
     Recovery (*recover)(const Term *term, const KinematicStep *step);

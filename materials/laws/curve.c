@@ -36,9 +36,9 @@ static Real grow(const Term *term, Real before, Real zeta, Real p)
     return gather(from, K) - term->k0 + smaller(share, ZERO + 1) * (gather(to, K) - gather(from, K));
 }
 
-static Extremes extremes(const Term *term)
+static PartRange extremes(const Term *term)
 {
-    Extremes found = {0};
+    PartRange found = {0};
     for (int i = 0; i < knot_count(term); i++) {
         found.last = knots_of(term)[i].k - term->k0;
         if (found.last < found.least) found.least = found.last;

@@ -12,10 +12,10 @@ static Real grow(const Term *term, Real before, Real zeta, Real p)
     return before + (term->kappa1 - term->rate * before) * decay(term->rate * zeta).mean * zeta;
 }
 
-static Extremes extremes(const Term *term)
+static PartRange extremes(const Term *term)
 {
     const double last = term->kappa1 != 0 ? term->kappa1 / term->rate : term->start;
-    return (Extremes){term->start, fmin(term->start, last), last};
+    return (PartRange){term->start, fmin(term->start, last), last};
 }
 
 static double energy(const Term *term, double part)

@@ -74,15 +74,17 @@ static void difference_quotient(Step *step, const Real *x, const Real *change, R
 static inline void factorise(int n, Slopes *slopes)
 {
 #pragma GCC unroll 12
-    for (int k = 0; k < n; k++) {
-        Real *restrict column = slopes->by[k].residual;
-        column[k] = 1 / column[k];
-        for (int i = k + 1; i < n; i++) column[i] *= column[k];
-        for (int j = k + 1; j < n; j++) {
-            Real *restrict other = slopes->by[j].residual;
-            const Real factor = other[k];
-            for (int i = k + 1; i < n; i++) other[i] -= column[i] * factor;
-        }
+    for (int j = 0; j < n; j++) {
+        Real column[MOST];
+#pragma GCC unroll 12
+        for (int i = 0; i < n; i++) column[i] = slopes->by[j].residual[i];
+#pragma GCC unroll 12
+        for (int k = 0; k < j; k++)
+#pragma GCC unroll 12
+            for (int i = k + 1; i < n; i++) column[i] -= slopes->by[k].residual[i] * column[k];
+        column[j] = 1 / column[j];
+#pragma GCC unroll 12
+        for (int i = 0; i < n; i++) slopes->by[j].residual[i] = i > j ? column[i] * column[j] : column[i];
     }
 }
 

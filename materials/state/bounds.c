@@ -3,9 +3,9 @@
 #include "state/state.h"
 #include "state/step.h"
 
-Extremes ddh_extremes(const Term *term)
+PartRange ddh_extremes(const Term *term)
 {
-    return law_of(term)->extremes ? law_of(term)->extremes(term) : (Extremes){.last = INFINITY};
+    return law_of(term)->extremes ? law_of(term)->extremes(term) : (PartRange){.last = INFINITY};
 }
 
 static void shrink(double *values, const double *sound, int size, double limit)
@@ -40,7 +40,7 @@ void ddh_bring_within_bounds(const Material *material, const double *sound, doub
     for (int i = 0; i < material->isotropic_count; i++) {
         const Term *term = material->isotropic[i];
         if (!term->state) continue;
-        const Extremes part = ddh_extremes(term);
+        const PartRange part = ddh_extremes(term);
         if ((state[term->state] - part.last) * (part.start - part.last) < 0) state[term->state] = part.last;
     }
     for (int i = 0; i < material->backstresses; i++) {

@@ -68,10 +68,10 @@ static void size_conditions(const Material *material, Conditions *list)
 {
     static const char SOFTENS[] = "k softens, so results may depend on the mesh";
     if (refusals_only(list) && material->isotropic_count == 1) return;
-    Extremes sum = {0};
+    PartRange sum = {0};
     bool is_known = true;
     for (int i = 0; i < material->isotropic_count; i++) {
-        const Extremes part = ddh_extremes(material->isotropic[i]);
+        const PartRange part = ddh_extremes(material->isotropic[i]);
         sum.least += part.least;
         sum.last += part.last;
         is_known = is_known && law_of(material->isotropic[i])->extremes;

@@ -12,7 +12,7 @@ double ddh_yield_value(const Material *material, const double *state, const doub
 /* ---- bounds.c ---- */
 
 /* What a law says of its part of k. One that says nothing has no limit. */
-Extremes ddh_extremes(const Term *term);
+PartRange ddh_extremes(const Term *term);
 void ddh_bring_within_bounds(const Material *material, const double *sound, double *state);
 bool ddh_may_lose_convexity(const Material *material);
 bool ddh_is_convex(const Material *material, const double *state);

@@ -79,9 +79,10 @@ class OwnModels(Test):
         steps = [ramp(2, top={"displacement": 0.1}), ramp(2, top={"twist": 0.002})]
         case = changed(tube_2d(material, steps, x0=99.9, width=0.2, n_x=1, n_y=1), orientation="cylindrical", output={"every": 0})
         whole = self.solve(case)
-        point = self.point({"material": material, "steps": [{"increments": 2, "strain": {"xx": 0.005}}, {"increments": 2, "strain": {"xy": 0.005}}]})
+        point = self.point({"material": material, "steps": [{"increments": 2, "strain": {name: 0.005}} for name in ("xx", "xy")]})
         area = 2 * np.pi * 100 * 0.2
-        self.close("an own model on a tube", [whole["top.force"] / area, whole["top.torque"] / area / 100], [point["sig_xx"], point["sig_xy"]], 3e-3)
+        stresses = [whole["top.force"] / area, whole["top.torque"] / area / 100]
+        self.close("an own model on a tube", stresses, [point["sig_xx"], point["sig_xy"]], 3e-3)
         self.solve(changed(case, steps=steps[:1]))
         self.ddh("run", case, "--restart")
         self.same_history("an own model after a restart", table(self.out / "history.csv"), whole, 1e-6)
@@ -90,13 +91,14 @@ class OwnModels(Test):
         history = self.point({"material": FIXED["material"], "steps": [{"increments": 20, "strain": {"xx": x}} for x in (0.006, -0.006)]})
         self.write("strain,stress\n" + "".join(f"{e},{s}\n" for e, s in zip(history["eps_xx"], history["sig_xx"])), "loop.csv")
         start = {**FIXED["material"], "distortion": {}}
-        self.ddh("fit", {"material": start, "free": ["distortion"], "tests": [{"file": "loop.csv", "columns": {"eps_xx": "strain", "sig_xx": "stress"}}]},
-                 "--overwrite")
+        test = {"file": "loop.csv", "columns": {"eps_xx": "strain", "sig_xx": "stress"}}
+        self.ddh("fit", {"material": start, "free": ["distortion"], "tests": [test]}, "--overwrite")
         self.close("c of fixed-alpha", yaml.safe_load((self.out / "material.yaml").read_text())["distortion"]["c"], 0.006, 0.01)
 
     def test_python_and_the_umat(self):
         increment = [0.004, -0.001, -0.002, 0.002, 0, 0]
-        case = {"material": TWO_VARIABLES, "accuracy": "off", "steps": [{"increments": 1, "strain": dict(zip(support.COMPONENTS, increment))}]}
+        step = {"increments": 1, "strain": dict(zip(support.COMPONENTS, increment))}
+        case = {"material": TWO_VARIABLES, "accuracy": "off", "steps": [step]}
         expected = support.tensor(self.point(case), "sig_")[-1]
         script = f"""
 import ctypes, ddh, numpy as np
@@ -121,6 +123,7 @@ print(*arguments[0][:6])
 
     def test_faulty_files_are_named(self):
         copy = self.write((ROOT / "materials/models/r_model.c").read_text().replace("MODEL(r_model)", "MODEL(mine)"), "copy.c")
-        for file, phrase in ((copy, "no other has"), (self.write("int x;", "empty.c"), "defines no model"), (self.folder / "absent.c", "no file")):
+        empty = self.write("int x;", "empty.c")
+        for file, phrase in ((copy, "no other has"), (empty, "defines no model"), (self.folder / "absent.c", "no file")):
             failure = self.call("cmake", "-S", ROOT / "materials", "-B", self.folder / "b", f"-DDDH_MODELS={file}", code=1)
             self.assertIn(phrase, " ".join(failure.stderr.split()))

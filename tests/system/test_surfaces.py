@@ -17,7 +17,8 @@ def reference(name):
 def with_all_surfaces(model):
     """Anisotropy, and the model's distortion."""
     material = reference("surface-alpha" if model == "alpha-model" else "surface-hill")[0]["material"]
-    return {**material, "anisotropy": RATIOS, "distortion": {**material["distortion"], **({} if model == "alpha-model" else {"cross": 0.6})}}
+    material["distortion"].update({} if model == "alpha-model" else {"cross": 0.6})
+    return {**material, "anisotropy": RATIOS}
 
 
 def largest_convex_cross(h_of_c, length):
@@ -54,7 +55,8 @@ class Hill(Test):
     def test_the_six_yield_stresses(self):
         for name, ratio in RATIOS.items():
             history = self.point({"material": {**PERFECT, "anisotropy": RATIOS}, "steps": [{"increments": 1, "strain": {name: 0.01}}]})
-            self.close(f"Hill's yield stress {name}", history["sig_" + name][-1], 200 * ratio / (1 if name[0] == name[1] else 3 ** 0.5), 1e-9)
+            isotropic = 200 if name[0] == name[1] else 200 / 3 ** 0.5
+            self.close(f"Hill's yield stress {name}", history["sig_" + name][-1], ratio * isotropic, 1e-9)
 
     def test_lankfords_ratios_by_the_manuals_conversion(self):
         r0, r45, r90 = 1.8, 1.3, 2.3
@@ -64,7 +66,8 @@ class Hill(Test):
         for angle, expected in ((0, r0), (45, r45), (90, r90)):
             c, s = np.cos(np.radians(angle)), np.sin(np.radians(angle))
             stress = {"xx": 300 * c * c, "yy": 300 * s * s, "xy": 300 * c * s}
-            xx, yy, zz, xy, *_ = tensor(self.point({"material": material, "steps": [{"stress": stress}, {"stress": dict.fromkeys(stress, 0)}]}), "eps_")[-1]
+            history = self.point({"material": material, "steps": [{"stress": stress}, {"stress": dict.fromkeys(stress, 0)}]})
+            xx, yy, zz, xy, *_ = tensor(history, "eps_")[-1]
             self.close(f"Lankford's r{angle}", (xx * s * s + yy * c * c - 2 * xy * c * s) / zz, expected, 1e-8)
         self.assertIn("r0 = 1.8, r45 = 1.3, r90 = 2.3", self.ddh("check", material).stdout)
 
@@ -114,7 +117,8 @@ class Cross(Test):
         steps = [{"strain": {"xx": 0.02}}, {"stress": {"xx": 0}}, {"surface": {"name": "s"}}, {"strain": {"xx": -0.02}}]
         stresses = []
         for cross in (0, 1.5, -2):
-            stresses.append(self.point({"material": {**material, "distortion": {**material["distortion"], "cross": cross}}, "steps": steps})["sig_xx"])
+            material["distortion"]["cross"] = cross
+            stresses.append(self.point({"material": material, "steps": steps})["sig_xx"])
             section = table(self.out / "surface-s.csv")
             upper = section["sig_xy"] > 0
             order = np.argsort(section["sig_xx"][upper])
@@ -124,7 +128,8 @@ class Cross(Test):
 
     def test_the_printed_model_stops_at_the_bound_of_its_cross(self):
         distortion = {"A1": 3, "A2": 0.2, "cross": 2, "r0": {"xx": -0.3, "yy": 0.15, "zz": 0.15}}
-        history = self.point({"material": {**PERFECT, "model": "ddh", "distortion": distortion}, "steps": [{"increments": 20, "strain": {"xx": 0.05}}]}, code=3)
+        material = {**PERFECT, "model": "ddh", "distortion": distortion}
+        history = self.point({"material": material, "steps": [{"increments": 20, "strain": {"xx": 0.05}}]}, code=3)
         self.close("|r| where cross stops a run", largest_convex_cross(lambda c: 1.5 + c ** 3, -1.5 ** 0.5 * history["r_xx"][-1]), 2, 1e-3)
 
     def test_other_models_have_none(self):
@@ -166,7 +171,8 @@ class WithOtherFeatures(Test):
         legs = {"xx": 0.004, "xy": 0}, {"xy": 0.004}, {"xx": -0.002}
         history = self.point({"material": truth, "steps": [{"increments": 8, "strain": leg} for leg in legs]})
         names = ["eps_xx", "eps_xy", "sig_xx", "sig_xy"]
-        np.savetxt(self.folder / "path.csv", np.transpose([history[name] for name in names]), delimiter=",", header=",".join(names), comments="")
+        rows = np.transpose([history[name] for name in names])
+        np.savetxt(self.folder / "path.csv", rows, delimiter=",", header=",".join(names), comments="")
         test = {"file": "path.csv", "columns": dict(zip(names, names))}
         for ratios, free in (({"yy": 1.1}, "anisotropy.xy"), ({"xy": 1}, "anisotropy")):
             start = {**truth, "anisotropy": ratios, "distortion": {"A1": 6, "A2": 0.55}}
