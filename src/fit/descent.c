@@ -16,17 +16,20 @@ double dot_product(const double *a, const double *b, size_t count)
 }
 
 /* A step into failure is no change. */
-void difference_columns(const Fit *fit, const Values *cards, const double *steps, const double *base,
+bool difference_columns(const Fit *fit, const Values *cards, const double *steps, const double *base,
                         double *columns)
 {
     const size_t rows = residual_count(fit);
     residuals_of(fit, cards, fit->parameters.free_count, columns);
+    bool has_all = true;
     for (int j = 0; j < fit->parameters.free_count; j++) {
         double *column = &columns[j * rows];
         for (size_t i = 0; i < rows; i++) column[i] -= base[i];
         const double factor = dot_product(column, column, rows) < 1 ? 1 / steps[j] : 0;
         for (size_t i = 0; i < rows; i++) column[i] *= factor;
+        has_all = has_all && factor != 0;
     }
+    return has_all;
 }
 
 struct Descent {

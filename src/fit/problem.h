@@ -134,8 +134,9 @@ Descent *begin_descent(Fit *fit, const Values *start, double edge);
 /* Goes on from the best card so far, and sets `best` to the next. Returns its error on the surrogates. With
  * no label it prints nothing. */
 double descend(Descent *descent, const char *label, DescentLimits limits, Values *best);
-/* Forward differences between the residuals of one card for each free value and `base`. */
-void difference_columns(const Fit *fit, const Values *cards, const double *steps, const double *base,
+/* Forward differences between the residuals of one card for each free value and `base`. Returns false if the
+ * model cannot follow some card, whose column is then zero. */
+bool difference_columns(const Fit *fit, const Values *cards, const double *steps, const double *base,
                         double *columns);
 double dot_product(const double *a, const double *b, size_t count);
 
@@ -171,6 +172,7 @@ typedef struct {
     int rows, count;    /* of the residuals, and of the free values */
     double *residuals;  /* on the corrected surrogates */
     Covariance inverse; /* of J^T J */
+    bool is_complete;   /* no derivative has failed */
     double *influence;  /* J (J^T J)^-1, by rows */
 } LinearFit;
 

@@ -58,6 +58,10 @@ static ElasticLine line_within(const Test *test, ElasticLine line, double share,
     for (line.first = line.last - 1;
          line.first > line.start && fabs(y[line.first - 1] - from) > share * reach;)
         line.first--;
+    const double noise = scatter_of(test, motion);
+    if (line.last - line.first < 3 && fabs(x[line.last] - x[line.first]) < 2 * NOISE_BAND * noise)
+        line.first =
+            (int)fmax(line.start, line.last - 3); /* so few rows would give the slope of their noise */
     const Regression compliance = regress(y, x, line.first, line.last); /* the motion is the noisier */
     line.slope = compliance.slope != 0 ? 1 / compliance.slope : 0;
     line.slack = compliance.y + compliance.slope * (from - compliance.x) - x[line.start];
@@ -66,7 +70,6 @@ static ElasticLine line_within(const Test *test, ElasticLine line, double share,
     for (int n = line.first; n <= line.last; n++)
         squares += pow(x[n] - compliance.y - compliance.slope * (y[n] - compliance.x), 2);
     const double scatter = rows > 3 ? sqrt(squares / (rows - 2)) : fabs(line.slack) / 2;
-    const double noise = scatter_of(test, motion);
     line.error = fmax(scatter, noise) * sqrt(12 / rows) / fabs(x[line.last] - x[line.first]);
     line.bend = -line.slack / way - NOISE_BAND * noise / fabs(way);
     line.is_resolved =

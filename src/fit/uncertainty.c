@@ -9,24 +9,40 @@ static const double DIFFERENCE_STEP = 1e-4; /* of a value's scale */
 static const double RIDGE = 1e-13;          /* keeps J^T J regular */
 static const double NO_EFFECT = 1e-4; /* an error that the other values leave when this one is doubled */
 
-/* By the values themselves, each over its scale. The step goes to the side that is admissible. */
-static double *jacobian_at(const Fit *fit, const double *residuals)
+/* By the values themselves, each over its scale. The step goes to this side, unless that is not admissible.
+ */
+static bool form_jacobian(const Fit *fit, const double *residuals, int side, double *jacobian)
 {
     const Parameters *parameters = &fit->parameters;
-    const int count = parameters->free_count;
-    double steps[MAX_FREE] = {0}, *jacobian = allocate(residual_count(fit), count * sizeof *jacobian);
-    SCOPED Values *cards = allocate(count, sizeof *cards);
-    for (int j = 0; j < count; j++) {
+    double steps[MAX_FREE] = {0};
+    SCOPED Values *cards = allocate(parameters->free_count, sizeof *cards);
+    for (int j = 0; j < parameters->free_count; j++) {
         const int n = parameters->free_index[j];
-        for (int side = 1; side >= -1; side -= 2) {
-            cards[j] = fit->values;
-            steps[j] = side * DIFFERENCE_STEP;
-            cards[j].of[n] += steps[j] * parameter_scale(parameters, &fit->values, n);
-            if (is_admissible(parameters, &cards[j])) break;
-        }
+        const double scale = parameter_scale(parameters, &fit->values, n);
+        cards[j] = fit->values;
+        steps[j] = side * DIFFERENCE_STEP;
+        cards[j].of[n] += steps[j] * scale;
+        if (!is_admissible(parameters, &cards[j])) steps[j] = -steps[j];
+        cards[j].of[n] = fit->values.of[n] + steps[j] * scale;
     }
-    difference_columns(fit, cards, steps, residuals, jacobian);
-    return jacobian;
+    return difference_columns(fit, cards, steps, residuals, jacobian);
+}
+
+/* A card can lie at the edge of what the model follows. The columns that fail there come from the other side.
+ */
+static bool find_jacobian(const Fit *fit, const LinearFit *linear, double *jacobian)
+{
+    if (form_jacobian(fit, linear->residuals, 1, jacobian)) return true;
+    const size_t rows = linear->rows;
+    SCOPED double *other = allocate(rows, linear->count * sizeof *other);
+    const bool has_all = form_jacobian(fit, linear->residuals, -1, other);
+    bool has_zero = false;
+    for (int j = 0; j < linear->count; j++) {
+        double *column = &jacobian[j * rows];
+        if (dot_product(column, column, rows) == 0) memcpy(column, &other[j * rows], rows * sizeof *column);
+        has_zero = has_zero || dot_product(column, column, rows) == 0;
+    }
+    return has_all || !has_zero;
 }
 
 static void linearise(Arena *arena, const Fit *fit, LinearFit *linear)
@@ -36,7 +52,8 @@ static void linearise(Arena *arena, const Fit *fit, LinearFit *linear)
     linear->residuals = allocate_in(arena, rows, sizeof(double));
     linear->influence = allocate_in(arena, rows, count * sizeof(double));
     residuals_of(fit, &fit->values, 1, linear->residuals);
-    SCOPED double *J = jacobian_at(fit, linear->residuals);
+    SCOPED double *J = allocate(rows, count * sizeof *J);
+    linear->is_complete = find_jacobian(fit, linear, J);
     Covariance normal;
     for (size_t j = 0; j < count; j++) {
         for (size_t k = 0; k < count; k++) normal.of[j][k] = dot_product(&J[j * rows], &J[k * rows], rows);
@@ -71,7 +88,7 @@ Uncertainty find_uncertainty(Fit *fit, const Evaluation *evaluation)
     double sizes[MAX_FREE];
     for (int j = 0; j < count; j++) {
         double error = sqrt(fmax(by_block->of[j][j], by_test->of[j][j]));
-        if (linear->inverse.of[j][j] * NO_EFFECT * NO_EFFECT > 1) error = INFINITY;
+        if (!linear->is_complete || linear->inverse.of[j][j] * NO_EFFECT * NO_EFFECT > 1) error = INFINITY;
         const double of_noise = sqrt(by_row->of[j][j]);
         const bool needs_profile = fmax(error, of_noise) < UNDETERMINED && !fit->is_costly;
         error = fmax(error, needs_profile ? profile_error(fit, linear, j, of_noise) : of_noise);

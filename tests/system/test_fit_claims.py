@@ -65,8 +65,8 @@ class Tables(Fit):
                       '1 as outside "lines" (line 8)', self.ddh("check", {"material": PERFECT, "tests": [test]}).stdout)
 
     def test_noise_between_sparse_rows_is_no_slack_and_no_slip(self):
-        for rows in (200, 500):
-            strain = 0.01 * 2 / np.pi * np.arcsin(np.sin(np.linspace(0, 5 * np.pi, rows + 1)))
+        for rows, amplitude in ((200, 0.01), (200, 0.005), (500, 0.01)):
+            strain = amplitude * 2 / np.pi * np.arcsin(np.sin(np.linspace(0, 5 * np.pi, rows + 1)))
             stress, draw = uniaxial(strain)[0], np.random.default_rng(rows).normal
             tests = [self.save({"eps_xx": strain + draw(0, 5e-5, rows + 1), "sig_xx": stress + draw(0, 1, rows + 1)}, f"{n}.csv")
                      for n in range(20)]
@@ -177,6 +177,14 @@ class Errors(Fit):
         self.fit(fault("wu-yeh-false-certainty"))
         self.assertEqual(self.rows()["isotropic.Q"]["standard_error"], np.inf)
         self.assertLess(self.rows()["distortion.rho2"]["standard_error"], 0.05)
+
+    def test_only_the_sum_of_k0_and_q_shows_after_a_long_prestrain(self):
+        """The record starts under a load that its steps lack, which draws the search to a card that barely follows it."""
+        strain = np.linspace(0, 0.01, 80)
+        stress = uniaxial(np.concatenate([[0.02, 0.0183], 0.0183 + strain]))[0][2:]
+        test = self.save({"eps_xx": strain, "sig_xx": stress}, steps=[{"strain": {"xx": 0.02}}, {"stress": {"xx": 0}}], zero=True)
+        self.fit({"material": {"model": "von-mises"}, "tests": [test]})
+        self.assertEqual([self.rows()[f"isotropic.{key}"]["standard_error"] for key in ("k0", "Q")], [np.inf] * 2)
 
     def test_the_correlation_of_a_lines_height_and_slope(self):
         """For p evenly spread from 0, it is -mean(p) / sqrt(mean(p^2))."""

@@ -10,7 +10,7 @@ TRUTH = {"model": "ddh-saturating", "elastic": {"E": 200000, "nu": 0.3}, "isotro
 
 class Surfaces(Fit):
     def test_a_short_and_wide_surface(self):
-        error = self.fit(fault("phillips-shape-missed-silently"), "--set", "material.distortion.cross=0", "--set", "material.kinematic=[{}]")
+        error = self.fit(fault("phillips-shape-missed-silently"), "--set", "material={model: ddh-saturating, distortion: {cross: 0}}")
         self.within("surfaces in Phillips's manner, in %", error, 2.5)
         self.assertNotIn("misses", self.last.stderr)
 
