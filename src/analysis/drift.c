@@ -14,12 +14,14 @@ static const double STEADY_GROWTH = 0.7;
 /* Two growths agree within this factor. One that does not counts as at most these shares of the observed
  * rate. */
 static const double STEADY_RATIO = 2, NOISY_MOTION = 0.3, NOISY_LOAD = 0.1;
-/* Of the accuracy, for the cycles from one check to the next. Jumps have a larger error of their own. */
-static const double BUDGET = 0.5, BUDGET_WITH_JUMPS = 2;
+/* Of the accuracy, for the cautious estimate of the error from one check to the next. A body whose substeps
+ * have a margin, as a material point's do, has one here too, unless jumps bring a larger error of their own.
+ */
+static const double BUDGET = 2, BUDGET_WITH_MARGIN = 0.5;
 /* The error over the gap: 4 / 3 at second order, and 2 at first. */
 static const double ERROR_OVER_GAP = 1.5;
 enum { MOST_TIGHTENINGS = 3 }; /* in a check */
-static const double SAFETY = 1.3, MOST_TIGHTENING = 8, MOST_STRICTNESS = 64;
+static const double SAFETY = 1.4, MOST_TIGHTENING = 8, MOST_STRICTNESS = 64;
 static const double LEAST_GAIN = 1.25; /* else the gap is the solver's noise, which no substep reduces */
 
 static int spacing(const Step *step)
@@ -96,11 +98,17 @@ static double share_of_observed(Column column, double growth, double before)
     return is_motion(column) ? NOISY_MOTION : NOISY_LOAD;
 }
 
+static double budget_of(const Trial *trial)
+{
+    const bool has_margin = trial->stepper.margin > 0 && !trial->step.jump;
+    return (has_margin ? BUDGET_WITH_MARGIN : BUDGET) * trial->stepper.accuracy;
+}
+
 /* After the two trials have gone `span` cycles further. */
 static void compare_trials(const CycleStatistics *done, const Trial *usual, const Trial *fine, int span,
                            Finding *finding)
 {
-    const double budget = usual->stepper.accuracy * (usual->step.jump ? BUDGET_WITH_JUMPS : BUDGET);
+    const double budget = budget_of(usual);
     const double ahead = (spacing(&usual->step) - 1.0) * done->cycle;
     finding->excess = 0;
     finding->estimate = usual->cycles.estimate;
@@ -111,7 +119,10 @@ static void compare_trials(const CycleStatistics *done, const Trial *usual, cons
             observed_rate(done, j) * share_of_observed(done->columns[j], growth, finding->growths[j]);
         finding->gaps[j] = gap;
         finding->growths[j] = growth;
-        finding->rates[j] = fmin(ERROR_OVER_GAP * fabs(growth), most);
+        /* After the first window, which holds the part that stays, the smaller of two growths is the less
+         * noisy. */
+        finding->rates[j] =
+            fmin(fmin(ERROR_OVER_GAP * fabs(growth), most), span > 1 ? finding->rates[j] : INFINITY);
         finding->offsets[j] = ERROR_OVER_GAP * fmax(fabs(a->low - b->low), fabs(a->high - b->high));
         /* A column that drifts will be larger at the next check, by about half of what its rate promises. */
         const double drift = fabs(a->low + a->high - a->last_low - a->last_high) / 2;

@@ -162,9 +162,11 @@ static void say_error_of_cycles(const RunLoop *loop)
     const double accuracy = loop->simulation->stepper.accuracy;
     const double error = fmax(accumulated_error(cycles), cycles->earlier_error);
     if (accuracy == 0 || !(cycles->checked || error > 0)) return;
-    /* The first loading and the first cycles are not measured, and have the error of any step. */
+    /* The first loading and the first cycles are not measured, and have the error of any step. That is less
+     * where the substeps have a margin. */
+    const double unmeasured = loop->simulation->stepper.margin > 0 ? accuracy / 2 : accuracy;
     say("Error of the cycles: estimated at %.2g %% of the peaks at most, with all that has added up%s",
-        100 * fmax(accuracy, accuracy / 2 + error), cycles->skipped ? ", in the jumps too" : "");
+        100 * fmax(accuracy, unmeasured + error), cycles->skipped ? ", in the jumps too" : "");
 }
 
 /* The p of a hardening curve's last point; infinite if the material has no curve. */
