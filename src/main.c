@@ -47,8 +47,9 @@ static int take_petsc_options(int *argc, char **argv, char **petsc)
         petsc[taken++] = argv[i];
         double number = 0;
         const char *next = i + 1 < *argc ? argv[i + 1] : "-";
-        if (next[0] == '-' ? parse_number(next, &number) : has_file || !has_extension(next, ".yaml .yml"))
-            petsc[taken++] = argv[++i];
+        const bool is_case = !has_file && has_extension(next, ".yaml .yml");
+        const bool is_value = next[0] == '-' ? parse_number(next, &number) : !is_case;
+        if (is_value) petsc[taken++] = argv[++i];
     }
     *argc = kept;
     argv[kept] = NULL;
@@ -61,7 +62,9 @@ static const char *value_of(const char *name, char ***argument)
     const char *word = **argument;
     const size_t length = strlen(name);
     if (strncmp(word, name, length) != 0 || (word[length] && word[length] != '=')) return NULL;
-    const char *value = word[length] ? word + length + 1 : *++*argument;
+    const bool is_joined = word[length] == '=';
+    if (!is_joined) (*argument)++;
+    const char *value = is_joined ? word + length + 1 : **argument;
     if (!value || !*value) refuse(COMMAND_LINE, phrase("%s needs a value", name), "see ddh --help");
     return value;
 }
@@ -76,16 +79,19 @@ static double seconds_in(const char *value)
 
 static void read_options(char **arguments, const char **settings, Options *options)
 {
-    static const char *const names[] = {"--restart",  "--overwrite", "--umat", "--all",
-                                        "--no-plots", "--strict",    "--quiet"};
-    bool *const flags[] = {&options->restart,  &options->overwrite, &options->umat,    &options->all,
-                           &options->no_plots, &message_log.strict, &message_log.quiet};
+    const struct {
+        const char *name;
+        bool *is_set;
+    } flags[] = {{"--restart", &options->restart},   {"--overwrite", &options->overwrite},
+                 {"--umat", &options->umat},         {"--all", &options->all},
+                 {"--no-plots", &options->no_plots}, {"--strict", &message_log.strict},
+                 {"--quiet", &message_log.quiet}};
     for (char **a = arguments; *a; a++) {
         const char *value = NULL;
         int flag = 0;
-        while (flag < COUNT(names) && strcmp(*a, names[flag]) != 0) flag++;
-        if (flag < COUNT(names))
-            *flags[flag] = true;
+        while (flag < COUNT(flags) && strcmp(*a, flags[flag].name) != 0) flag++;
+        if (flag < COUNT(flags))
+            *flags[flag].is_set = true;
         else if (!strcmp(*a, ALONE))
             continue; /* it has acted before MPI started */
         else if ((value = value_of("-o", &a)))
@@ -109,42 +115,53 @@ static void read_options(char **arguments, const char **settings, Options *optio
         options->folder = keep_phrase("%.*s.out", (int)(dot ? (size_t)(dot - name) : strlen(name)), name);
 }
 
-/* Any command takes any option, and says which it has no use for. */
-static void note_idle_options(char **arguments, int command)
+typedef struct {
+    const char *name;
+    int (*run)(const Options *options);
+    const char *idle_options; /* any command takes any option, and says which it has no use for */
+} Command;
+
+static const Command COMMANDS[] = {
+    {"run", run_command, "--umat --all"},
+    {"point", point_command, "--umat --all --restart --checkpoint-every"},
+    {"fit", fit_command, "--umat --all --checkpoint-every"},
+    {"check", check_command, "-o --restart --overwrite --checkpoint-every --max-wall-time"}};
+
+static const Command *command_named(const char *name)
 {
-    static const char *const idle[] = {"--umat --all", "--umat --all --restart --checkpoint-every",
-                                       "--umat --all --checkpoint-every",
-                                       "-o --restart --overwrite --checkpoint-every --max-wall-time"};
+    FOR_ALL (command, COMMANDS, COUNT(COMMANDS))
+        if (!strcasecmp(command->name, name)) return command;
+    refuse(COMMAND_LINE, phrase("there is no command \"%s\"", name), "use run, point, fit or check");
+}
+
+static void note_idle_options(char **arguments, const Command *command)
+{
     for (char **a = arguments + 1; *a; a++) {
         const Text name = text("%.*s", (int)strcspn(*a, "="), *a);
-        if (word_index(idle[command], name.s) >= 0)
+        if (word_index(command->idle_options, name.s) >= 0)
             say("note: ddh %s has no use for %s", arguments[0], name.s);
     }
 }
 
 static int dispatch(int argc, char **argv, Options options)
 {
-    static int (*const commands[])(const Options *) = {run_command, point_command, fit_command,
-                                                       check_command};
     for (int i = 1; i < argc; i++) {
-        const int question = word_index("--version --help -h", argv[i]);
-        if (question < 0) continue;
-        say("%s", question ? USAGE : versions().s);
+        const bool wants_help = word_index("--help -h", argv[i]) >= 0;
+        if (!wants_help && strcasecmp(argv[i], "--version") != 0) continue;
+        say("%s", wants_help ? USAGE : versions().s);
         return 0;
     }
     if (argc < 2) fail(EXIT_INPUT, USAGE);
-    const int command = word_index("run point fit check", argv[1]);
-    if (command < 0)
-        refuse(COMMAND_LINE, phrase("there is no command \"%s\"", argv[1]), "use run, point, fit or check");
+    const Command *command = command_named(argv[1]);
     const char **settings = keep(argc, sizeof *settings);
     read_options(argv + 2, settings, &options);
     check_same_case(options.file, options.folder);
-    if (!options.umat || commands[command] != check_command) note_idle_options(argv + 1, command);
-    if (commands[command] == run_command || commands[command] == fit_command) check_launch();
+    if (!options.umat || command->run != check_command) note_idle_options(argv + 1, command);
+    if (command->run == run_command || command->run == fit_command) check_launch();
     options.document = load_document(options.file, (Location){options.file, 0});
     for (; *settings; settings++) apply_users_setting(options.document, *settings, mesh_tells_apart);
     read_allowances(options.document);
-    return commands[command](&options);
+    return command->run(&options);
 }
 
 int main(int argc, char **argv)

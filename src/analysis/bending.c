@@ -16,6 +16,12 @@ static bool has_opposite(const Cell *cell, int side)
     return type_of(cell)->order == 1 && (shape->simplex == 0 || (shape->corners == 6 && side < 2));
 }
 
+/* Such sides stand in pairs. */
+static int opposite(int side)
+{
+    return side % 2 ? side - 1 : side + 1;
+}
+
 static double longest_edge(const Mesh *mesh, Facet side)
 {
     double longest = 0;
@@ -30,14 +36,15 @@ static void add_column(const Mesh *mesh, const Cell *cell, int side, GroupSet he
 {
     const Facet near = side_of(cell, side);
     int layers = 1;
-    for (; has_opposite(cell, side) && layers < MOST_LAYERS && mesh->neighbours[cell->index][side ^ 1] >= 0;
-         layers++) {
-        const Cell *next = &mesh->cells[mesh->neighbours[cell->index][side ^ 1]];
-        for (side = 0; side + 1 < MAX_SIDES && mesh->neighbours[next->index][side] != cell->index;) side++;
+    while (has_opposite(cell, side) && layers < MOST_LAYERS && !is_outer(cell, opposite(side))) {
+        const Cell *next = &mesh->cells[mesh->neighbours[cell->index][opposite(side)]];
+        side = 0; /* of the next cell, which faces this one */
+        while (side + 1 < MAX_SIDES && mesh->neighbours[next->index][side] != cell->index) side++;
         cell = next;
+        layers++;
     }
     if (!has_opposite(cell, side) || layers == MOST_LAYERS) return;
-    const Facet far = side_of(cell, side ^ 1);
+    const Facet far = side_of(cell, opposite(side));
     const Vector across =
         mean_position(mesh, far.corners, far.count) - mean_position(mesh, near.corners, near.count);
     if ((groups_at_all_corners(mesh, near) | groups_at_all_corners(mesh, far)) & held ||

@@ -14,10 +14,11 @@ static void set_least_sizes(double least[], const Body *body)
         strain = fmin(strain, NEGLIGIBLE * point->material->k0 / point->material->E);
     }
     const double length = cbrt(body_volume(body));
-    least[DIM_STRESS] = -most_over_ranks(body->comm, -stress);
+    least[DIM_STRESS] = least_over_ranks(body->comm, stress);
     least[DIM_FORCE] = least[DIM_STRESS] * length * length;
     least[DIM_MOMENT] = least[DIM_FORCE] * length;
-    least[DIM_STRAIN] = least[DIM_ANGLE] = -most_over_ranks(body->comm, -strain);
+    least[DIM_STRAIN] = least_over_ranks(body->comm, strain);
+    least[DIM_ANGLE] = least[DIM_STRAIN];
     least[DIM_LENGTH] = least[DIM_STRAIN] * length;
 }
 
@@ -100,7 +101,8 @@ double hidden_extreme(const CycleStatistics *cycles, const Row *readings, double
     double worst = 0;
     for (int j = 0, index = -1; j < readings->count; j++) {
         if (!quantities[readings->columns[j].quantity].is_cyclic) continue;
-        const Extremes *e = &cycles->extremes[++index];
+        index++;
+        const Extremes *e = &cycles->extremes[index];
         if (!watches_all && 2 * e->turns[e->slope > 0] < cycles->last_cycle) continue;
         const double sign = e->slope > 0 ? 1 : -1, start = sign * e->value, end = sign * readings->values[j];
         const double peak = (start + fabs(e->slope) * length + fmax(start, end)) / 2;
@@ -217,6 +219,13 @@ static double interpolate(double value, double last, double bulge, double back)
     return back > 0 ? value + back * (last - value) + 4 * back * (1 - back) * bulge : value;
 }
 
+static void put_statistic(Row *row, Column column, Statistic statistic, double value)
+{
+    column.statistic = statistic;
+    row->columns[row->count] = column;
+    row->values[row->count++] = value;
+}
+
 void report_cycle(const CycleStatistics *cycles, int cycle, Row *row)
 {
     const int behind = cycles->cycle - cycle;
@@ -225,15 +234,12 @@ void report_cycle(const CycleStatistics *cycles, int cycle, Row *row)
     put(row, NULL, Q_STEP, 0, cycles->step - behind);
     put(row, NULL, Q_CYCLE, 0, cycle);
     put(row, NULL, Q_COMPUTED, 0, !behind);
-    for (int j = 0; j < cycles->tabled; j++)
-        for (Statistic statistic = MINIMUM; statistic <= MAXIMUM; statistic++) {
-            const Extremes *e = &cycles->extremes[j];
-            row->columns[row->count] = cycles->columns[j];
-            row->columns[row->count].statistic = statistic;
-            row->values[row->count++] = statistic == MINIMUM
-                                            ? interpolate(e->low, e->last_low, e->bulge_low, back)
-                                            : interpolate(e->high, e->last_high, e->bulge_high, back);
-        }
+    for (int j = 0; j < cycles->tabled; j++) {
+        const Extremes *e = &cycles->extremes[j];
+        put_statistic(row, cycles->columns[j], MINIMUM, interpolate(e->low, e->last_low, e->bulge_low, back));
+        put_statistic(row, cycles->columns[j], MAXIMUM,
+                      interpolate(e->high, e->last_high, e->bulge_high, back));
+    }
     put(row, NULL, Q_WORK, 0, interpolate(cycles->work, cycles->last_work, cycles->work_bulge, back));
     move_late_columns_back(row);
 }

@@ -7,7 +7,8 @@
  * convexity, and those given for information. */
 static void print_card(const DdhMaterial *material, bool all)
 {
-    static const char *const verdicts[] = {"information", "warning", "refused"};
+    static const char *const verdicts[] = {
+        [DDH_INFORM] = "information", [DDH_WARN] = "warning", [DDH_REFUSE] = "refused"};
     say("Model %s: %s", ddh_model_name(material->model), ddh_model_summary(material->model));
     say("Limits, and the Voce-Chaboche equivalents");
     Text line;

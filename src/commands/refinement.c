@@ -58,7 +58,8 @@ static void add_wanted_sizes(const Specimen *specimen, double target, MeshPass *
     for (int rank = 1; rank < ranks; rank++) starts[rank] = starts[rank - 1] + counts[rank - 1];
     LocalSize *all = is_root(mesh->comm) ? keep(total + pass->size_count, sizeof *all) : NULL;
     MPI_Gatherv(own, numbers, MPI_DOUBLE, all, counts, starts, MPI_DOUBLE, 0, mesh->comm);
-    for (int i = 0; all && i < pass->size_count; i++) all[total + i] = pass->sizes[i];
+    if (all)
+        for (int i = 0; i < pass->size_count; i++) all[total + i] = pass->sizes[i];
     pass->sizes = all;
     pass->size_count += total;
 }
@@ -100,8 +101,10 @@ bool refine_mesh(const Specimen *specimen, MeshRequest *request, MeshPass *pass,
     pass->stop_reason = reason_to_stop(specimen, &error, target, &next);
     if (pass->stop_reason) return false;
 
-    next.splits += !whole->takes_local_sizes;
-    if (whole->takes_local_sizes) add_wanted_sizes(specimen, target, &next);
+    if (whole->takes_local_sizes)
+        add_wanted_sizes(specimen, target, &next);
+    else
+        next.splits++;
     MeshRequest tried = *request; /* which the present pass must not see, if it stays the last */
     if (!request->has_max_cells)
         tried.max_cells = floor(MOST_UNKNOWNS * whole->cells / unknowns_of(specimen));

@@ -8,6 +8,7 @@ const CellType *type_numbered(int gmsh_type)
     return NULL;
 }
 
+/* The order of all cells of this dimension: 0 if there are none, and 3 if they are mixed or unknown. */
 int gmsh_order(int dimension)
 {
     FROM_GMSH int *types = NULL;
@@ -40,7 +41,8 @@ typedef struct {
     size_t *node_tags; /* in order */
 } Extraction;
 
-typedef enum { UNLIKE, SAME_NUMBER, OTHER_LETTER_CASE, SAME_NAME } Likeness;
+/* How well a group of the file matches a name of the case. The value is a score, and the highest wins. */
+typedef enum { UNLIKE = 0, SAME_NUMBER = 1, OTHER_LETTER_CASE = 2, SAME_NAME = 3 } Likeness;
 
 static Likeness likeness(const Physical *physical, const Group *group, int dimension)
 {

@@ -191,25 +191,28 @@ static void copy_elements(const MeshRequest *request, FILE *file, bool keep_mate
         " 44:4 54:4 64:4 71:4 84:4 94:4 45:8 55:8 65:8 75:8 85:8 95:8 111:4 118:10 101:6 112:6 102:15 113:15"
         " 104:8 115:8 105:20 116:20 ";
     enum { LAST_BEAM = 32, FIRST_CONNECTOR = 121, LUMPED_MASS = 161 };
-    long r[6], values[3];
-    for (read_integers(request, file, 1, r); r[0] != -1; read_integers(request, file, 1, r)) {
-        read_integers(request, file, 5, r + 1);
-        const bool is_known = strstr(known, phrase(" %ld:%ld ", r[1], r[5]));
-        if (!is_known && (r[1] < FIRST_CONNECTOR || r[1] > LUMPED_MASS))
+    enum { LABEL, TYPE, PROPERTY, MATERIAL, COLOUR, NODE_COUNT, RECORD_LENGTH };
+    long record[RECORD_LENGTH], values[3];
+    for (read_integers(request, file, 1, &record[LABEL]); record[LABEL] != -1;
+         read_integers(request, file, 1, &record[LABEL])) {
+        read_integers(request, file, RECORD_LENGTH - 1, &record[TYPE]);
+        const bool is_known = strstr(known, phrase(" %ld:%ld ", record[TYPE], record[NODE_COUNT]));
+        if (!is_known && (record[TYPE] < FIRST_CONNECTOR || record[TYPE] > LUMPED_MASS))
             refuse(request->location,
-                   phrase("element %ld of %s has the type %ld and %ld nodes, which is not supported", r[0],
-                          request->file, r[1], r[5]),
+                   phrase("element %ld of %s has the type %ld and %ld nodes, which is not supported",
+                          record[LABEL], request->file, record[TYPE], record[NODE_COUNT]),
                    "use triangles, quadrilaterals, tetrahedra, hexahedra or prisms, with nodes at their "
                    "corners and edges");
-        if (!is_known && r[1] != LUMPED_MASS)
-            warn_of_connector(request, phrase("an element of type %ld", r[1]));
-        fprintf(copy, "%10ld%10ld%10ld%10ld%10ld%10ld\n", r[0], r[1], r[2], keep_materials ? r[3] : 0, r[4],
-                r[5]);
-        if (r[1] && r[1] <= LAST_BEAM) read_integers(request, file, 3, values); /* its cross-section */
-        if (r[1] ? r[1] <= LAST_BEAM : r[5] == 2) fputs("0 0 0\n", copy);
-        for (long n = 1; n <= r[5]; n++) {
+        if (!is_known && record[TYPE] != LUMPED_MASS)
+            warn_of_connector(request, phrase("an element of type %ld", record[TYPE]));
+        fprintf(copy, "%10ld%10ld%10ld%10ld%10ld%10ld\n", record[LABEL], record[TYPE], record[PROPERTY],
+                keep_materials ? record[MATERIAL] : 0, record[COLOUR], record[NODE_COUNT]);
+        if (record[TYPE] && record[TYPE] <= LAST_BEAM)
+            read_integers(request, file, 3, values); /* its cross-section */
+        if (record[TYPE] ? record[TYPE] <= LAST_BEAM : record[NODE_COUNT] == 2) fputs("0 0 0\n", copy);
+        for (long n = 1; n <= record[NODE_COUNT]; n++) {
             read_integers(request, file, 1, values);
-            fprintf(copy, n % 8 && n < r[5] ? "%10ld" : "%10ld\n", values[0]);
+            fprintf(copy, n % 8 && n < record[NODE_COUNT] ? "%10ld" : "%10ld\n", values[0]);
         }
     }
 }
@@ -232,8 +235,8 @@ static void copy_groups(const MeshRequest *request, FILE *file, FILE *copy)
             has_elements = has_elements || member[0] == AN_ELEMENT;
             fprintf(copy, "%10ld%10ld 0 0\n", member[0], member[1]);
         }
-        for (const Group *g = request->groups; g < request->groups + request->group_count && !has_elements;
-             g++)
+        if (has_elements) continue;
+        FOR_ALL (g, request->groups, request->group_count)
             if (!strcasecmp(g->name, name) && !region_named(request, name))
                 refuse(g->location,
                        phrase("\"%s\" in %s has only nodes, and groups of nodes are not read", name,

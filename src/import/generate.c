@@ -86,8 +86,9 @@ static void join_solids(const MeshRequest *request, Entities solids)
     GMSH(ModelOccFragment, inputs, 2, inputs + 2, 2 * cut.count - 2, &outputs, &(size_t){0}, &pieces,
          &piece_counts, &mapped, -1, 1, 1, NULL);
     GMSH(ModelOccSynchronize, NULL);
-    for (int i = 0; i < physicals.count && (int)mapped == cut.count; i++)
-        restore_group(request, &groups[i], boxes, pieces, piece_counts);
+    if ((int)mapped == cut.count)
+        for (int i = 0; i < physicals.count; i++)
+            restore_group(request, &groups[i], boxes, pieces, piece_counts);
     FOR_ALL (list, pieces, mapped) GMSH(Free, *list);
 }
 

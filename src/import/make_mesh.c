@@ -7,7 +7,8 @@ static const double UNTANGLING_FACTOR = 0.75;
 /* Gmsh puts the new nodes on the geometry. */
 static void refine_and_set_order(const MeshRequest *request, int splits)
 {
-    const int order = request->order || !splits ? request->order : gmsh_order(request->dimension);
+    const bool keeps_order = splits && !request->order; /* which splitting would lose */
+    const int order = keeps_order ? gmsh_order(request->dimension) : request->order;
     GMSH(OptionSetNumber, "Mesh.SubdivisionAlgorithm", 0, NULL);
     if (splits) GMSH(ModelMeshSetOrder, 1, NULL); /* Gmsh loses quadratic cells that it splits */
     for (int i = 0; i < splits; i++) GMSH(ModelMeshRefine, NULL);

@@ -237,7 +237,10 @@ GmshInput prepare_input(const MeshRequest *request)
         input.path = private_path(is_unv ? "data.unv" : "data.msh");
         CLOSED FILE *copy = fopen(input.path.s, "w+");
         if (!copy) fail_to_write(input.path.s);
-        (is_unv ? mend_universal : convert_nastran)(request, file, copy);
+        if (is_unv)
+            mend_universal(request, file, copy);
+        else
+            convert_nastran(request, file, copy);
         if (ferror(copy) || fflush(copy)) fail_to_write(input.path.s);
         check_tags(request, copy, is_unv);
 

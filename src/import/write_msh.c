@@ -3,14 +3,16 @@
 
 FILE *new_msh_line(MshSection *section)
 {
-    if (!section->count++) section->lines = open_memstream(&section->text, &section->size);
+    if (!section->count) section->lines = open_memstream(&section->text, &section->size);
+    section->count++;
     if (!section->lines) fail_to_write("the mesh");
     return section->lines;
 }
 
 void finish_msh(MshSection sections[MSH_SECTIONS], FILE *file)
 {
-    static const char *const names[MSH_SECTIONS] = {"PhysicalNames", "Nodes", "Elements"};
+    static const char *const names[MSH_SECTIONS] = {
+        [NAMES] = "PhysicalNames", [NODES] = "Nodes", [ELEMENTS] = "Elements"};
     fputs("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n", file);
     for (int i = 0; i < MSH_SECTIONS; i++) {
         if (!sections[i].count) continue;
@@ -57,8 +59,8 @@ static void write_cell(MshWriter *w, const Cell *cell)
     for (GroupSet left = cell->groups; left; left &= left - 1) {
         const int g = __builtin_ctzll(left);
         write_element(w, g, type->shape->dimension, type->gmsh, nodes, type->nodes);
-        for (int n = 0; n < type->nodes && !region_named(w->request, w->request->groups[g].name); n++)
-            w->nodes_taken[nodes[n]] |= group_bit(g);
+        if (!region_named(w->request, w->request->groups[g].name))
+            for (int n = 0; n < type->nodes; n++) w->nodes_taken[nodes[n]] |= group_bit(g);
     }
 }
 
@@ -100,8 +102,11 @@ void write_msh(const MeshRequest *request, const Mesh *mesh, const char *path)
                    .request = request,
                    .tag[MAX_GROUPS] = MAX_GROUPS + 1};
     const int groups = request->group_count + request->spare_count;
-    for (int g = 0; g < groups; g++)
-        while (strcmp(request->groups[w.tag[g]++].name, request->groups[g].name) != 0) continue;
+    for (int g = 0; g < groups; g++) {
+        int first = 0; /* group of that name */
+        while (strcmp(request->groups[first].name, request->groups[g].name) != 0) first++;
+        w.tag[g] = first + 1;
+    }
     FOR_CELLS (cell, mesh) write_cell(&w, cell);
     FOR_SIDES (cell, side, mesh) write_side(&w, cell, side);
     for (int g = 0; g < groups; g++)

@@ -145,7 +145,8 @@ static Location location_of(const Entry *card, const char *key)
     const char *dot = strchr(key, '.');
     const Entry *section = child(card, phrase("%.*s", (int)strcspn(key, "."), key));
     const Entry *item = dot ? child(section, dot + 1) : NULL;
-    return (item ? item : section ? section : card)->location;
+    if (item) return item->location;
+    return section ? section->location : card->location;
 }
 
 static bool has_further_isotropic_terms(const DdhMaterial *material)
@@ -181,11 +182,12 @@ void judge_card(Entry *card, const DdhMaterial *material)
     DdhCondition conditions[DDH_MAX_CONDITIONS];
     const int count = ddh_conditions(material, conditions);
     bool curve_is_doubtful = false;
-    for (DdhSeverity severity = DDH_REFUSE; severity > DDH_INFORM; severity--)
+    static const DdhSeverity refusals_first[] = {DDH_REFUSE, DDH_WARN};
+    FOR_ALL (severity, refusals_first, COUNT(refusals_first))
         FOR_ALL (c, conditions, count) {
-            if (c->holds || c->severity != severity) continue;
+            if (c->holds || c->severity != *severity) continue;
             const Text cause = text("\"%s\" does not hold (it is %g)", c->statement, c->value);
-            if (severity == DDH_REFUSE) refuse(location_of(card, c->key), cause.s, c->advice);
+            if (*severity == DDH_REFUSE) refuse(location_of(card, c->key), cause.s, c->advice);
             if (curve_is_doubtful && !strcmp(c->key, "isotropic")) continue;
             curve_is_doubtful = curve_is_doubtful || !strcmp(c->key, "isotropic.curve");
             warn(kind_of(c), location_of(card, c->key), cause.s, c->advice);

@@ -125,10 +125,11 @@ static Entry *read_entry(Reader *reader, const char *key, int depth)
                     "check that this is a YAML file");
         entry->value = keep_text((const char *)event->data.scalar.value);
     }
-    while (entry->kind == LIST && next_event(reader) != YAML_SEQUENCE_END_EVENT)
-        add_entry(entry, read_entry(reader, key, depth + 1));
-    while (entry->kind == MAP && next_event(reader) != YAML_MAPPING_END_EVENT)
-        read_pair(reader, entry, depth + 1);
+    if (entry->kind == LIST)
+        while (next_event(reader) != YAML_SEQUENCE_END_EVENT)
+            add_entry(entry, read_entry(reader, key, depth + 1));
+    if (entry->kind == MAP)
+        while (next_event(reader) != YAML_MAPPING_END_EVENT) read_pair(reader, entry, depth + 1);
     if (!name) return entry;
     check_limit(location, "anchors", reader->anchor_count + 1, MAX_ANCHORS, "use fewer");
     reader->anchors[reader->anchor_count].name = name;
@@ -149,7 +150,7 @@ static const char *with_plain_spaces(const char *content)
         const bool blank =
             !quote && starts_with(c, "\xC2\xA0") && (after_break || strchr(" \n:,]}#\xC2", c[2]));
         *out++ = (char)(blank ? ' ' : *c);
-        c += blank;
+        if (blank) c++; /* its second byte */
     }
     *out = 0;
     return plain;
@@ -271,8 +272,13 @@ void write_scalar(FILE *file, const char *value)
     bool plain = isalnum((unsigned char)*value) || (*value == '-' && value[1]);
     for (const char *c = value; *c; c++) plain = plain && (isalnum((unsigned char)*c) || strchr("_-+.", *c));
     if (!plain) fputc('"', file);
-    for (const char *c = value; *c; c++)
-        fprintf(file, *c == '"' || *c == '\\' ? "\\%c" : (unsigned char)*c < ' ' ? "\\x%02x" : "%c", *c);
+    for (const char *c = value; *c; c++) {
+        if (*c == '"' || *c == '\\') fputc('\\', file);
+        if ((unsigned char)*c < ' ')
+            fprintf(file, "\\x%02x", *c);
+        else
+            fputc(*c, file);
+    }
     if (!plain) fputc('"', file);
 }
 

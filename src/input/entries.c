@@ -3,8 +3,9 @@
 
 Entry *expect(Entry *entry, EntryKind kind)
 {
-    static const char *const forms[] = {"a single value", "a list, as [a, b]",
-                                        "keys and values, as {key: value}"};
+    static const char *const forms[] = {[SCALAR] = "a single value",
+                                        [LIST] = "a list, as [a, b]",
+                                        [MAP] = "keys and values, as {key: value}"};
     if (entry && (entry->kind != kind || (kind == SCALAR && !*entry->value)))
         refuse(entry->location, phrase("%s has the wrong form", entry->key), phrase("give %s", forms[kind]));
     return entry;
@@ -47,7 +48,7 @@ void not_both(const Entry *map, const char *key, const char *other)
                "keep one");
 }
 
-/* Levenshtein's. */
+/* Levenshtein's: the letters that must be added, removed or replaced. */
 static int edit_distance(const char *word, const char *typed)
 {
     enum { LONGEST = 32 };
@@ -81,7 +82,8 @@ static const char *index_of(const char *word)
 static noreturn void refuse_word(Location location, const char *what, const char *typed, const char *words)
 {
     Text known = {""}, meant = {""}, word;
-    int least = 1 + (strlen(typed) < 4 ? 0 : strlen(typed) < 7 ? 1 : 2); /* slips */
+    const int allowed_slips = (strlen(typed) >= 4) + (strlen(typed) >= 7);
+    int least = allowed_slips + 1;
     for (int i = 0; *(word = word_at(words, i)).s; i++) {
         const int slips = edit_distance(word.s, typed);
         append(&known, ", ", word.s);
@@ -118,8 +120,12 @@ bool parse_number(const char *string, double *value)
     for (const char *c = string; *c; c++) {
         const bool minus = starts_with(c, "\xE2\x88\x92");
         if (length + 1 == sizeof plain || !(minus || strchr("0123456789+-.eEdD", *c))) return false;
-        plain[length++] = (char)(minus ? '-' : *c == 'd' || *c == 'D' ? 'e' : *c);
-        c += minus ? 2 : 0;
+        if (minus) {
+            plain[length++] = '-';
+            c += 2; /* the rest of its bytes */
+        } else {
+            plain[length++] = (char)(strchr("dD", *c) ? 'e' : *c);
+        }
     }
     plain[length] = 0;
     *value = strtod(plain, &end);
@@ -162,7 +168,9 @@ int integer_or(const Entry *map, const char *key, int otherwise, int least, int 
 
 bool boolean(Entry *entry)
 {
-    return entry && choice(entry, "false true no yes") % 2;
+    if (!entry) return false;
+    choice(entry, "false true no yes");
+    return word_index("true yes", entry->value) >= 0;
 }
 
 int number_list(Entry *entry, int least, int most, double *values)

@@ -44,7 +44,7 @@ static void choose_columns(const char *path, const char *content, Location locat
     int p = column_labelled(labels, count, "p peeq eps_p ep", "plastic", "stress");
     int k = column_labelled(labels, count, "k sigma sig", "stress", "strain");
     if (p < 0) p = k == first ? first + 1 : first;
-    if (k < 0 || k == p) k = p == first ? first + 1 : p == first + 1 ? first : first + 1;
+    if (k < 0 || k == p) k = p == first + 1 ? first : first + 1;
     wanted[0] = (ColumnRequest){.name = keep_phrase("%d", p + 1), .location = location};
     wanted[1] = (ColumnRequest){.name = keep_phrase("%d", k + 1), .location = location};
     if ((count > 2 || p != 0) && p < count && k < count)
@@ -141,7 +141,8 @@ static void thin(CurveFile *file)
     SCOPED Chord *chords = allocate(most_chords, sizeof *chords);
     Chord *worst = chords;
     int count = 1;
-    for (*chords = chord_between(file, first, last); count < most_chords && worst->miss > 0;) {
+    chords[0] = chord_between(file, first, last);
+    while (count < most_chords && worst->miss > 0) {
         chords[count++] = chord_between(file, worst->worst, worst->last);
         *worst = chord_between(file, worst->first, worst->worst);
         FOR_ALL (chord, chords, count)
@@ -166,10 +167,11 @@ static void check_strains(const CurveFile *file, const char *key, double scale, 
 {
     StrainColumn column = {file->table.labels[0],        location, key, scale, file->p, file->table.rows,
                            .card_modulus = file->modulus};
-    for (int n = 0; n < file->table.rows && file->is_total; n++) {
-        column.peak = fmax(column.peak, file->k[n]);
-        if (file->p[n] > 0) column.modulus = fmax(column.modulus, file->k[n] / file->p[n]);
-    }
+    if (file->is_total)
+        for (int n = 0; n < file->table.rows; n++) {
+            column.peak = fmax(column.peak, file->k[n]);
+            if (file->p[n] > 0) column.modulus = fmax(column.modulus, file->k[n] / file->p[n]);
+        }
     if (check_strain_unit(&column) || file->is_total || file->modulus == 0) return;
     int elastic = 0; /* the rows at the start that lie on the elastic line */
     const double *p = file->p, *k = file->k;
@@ -197,10 +199,11 @@ static CurveFile read_curve_file(const Entry *card, Entry *curve)
         refuse(columns->location, "a total strain needs the modulus", "give elastic.E");
     ColumnRequest wanted[2];
     if (!columns) choose_columns(path, content, name->location, wanted);
-    for (int w = 0; w < 2 && columns; w++) {
-        const Entry *column = expect(required(columns, keys[w]), SCALAR);
-        wanted[w] = (ColumnRequest){.name = column->value, .location = column->location};
-    }
+    if (columns)
+        for (int w = 0; w < 2; w++) {
+            const Entry *column = expect(required(columns, keys[w]), SCALAR);
+            wanted[w] = (ColumnRequest){.name = column->value, .location = column->location};
+        }
     file.table = parse_lab_file(path, content, wanted, 2);
     file.p = file.table.columns[0];
     file.k = file.table.columns[1];

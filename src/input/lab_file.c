@@ -250,8 +250,9 @@ static bool repeats_header(const Reader *reader)
 {
     const Line *line = reader->line;
     const size_t length = line->next - line->start;
-    for (const char *c = reader->content; c < reader->rows->start && line->count > 1; c = strchr(c, '\n') + 1)
-        if (!strncmp(c, line->start, length)) return true;
+    if (line->count > 1)
+        for (const char *c = reader->content; c < reader->rows->start; c = strchr(c, '\n') + 1)
+            if (!strncmp(c, line->start, length)) return true;
     return false;
 }
 
@@ -261,9 +262,9 @@ static void check_width(const Reader *reader)
     const Line *line = reader->line;
     const bool blanks = line->delimiter == ' ';
     if (!reader->width || !(blanks || (line->delimiter == ',' && reader->header.number))) return;
-    if (line->count > reader->width
-            ? is_number(line->fields[line->count - 1])
-            : blanks && line->count < reader->width && numbers_on(line) == line->count)
+    const bool has_more = line->count > reader->width && is_number(line->fields[line->count - 1]);
+    const bool has_fewer = blanks && line->count < reader->width && numbers_on(line) == line->count;
+    if (has_more || has_fewer)
         refuse((Location){reader->path, line->number},
                phrase("this row has %d fields for %d columns, as with %s", line->count, reader->width,
                       blanks ? "an empty field between blanks" : "decimal commas between commas"),
@@ -499,12 +500,13 @@ static void find_skipped_cycles(const Reader *reader, LabTable *table)
 {
     const int counter = find_cycle_counter(reader);
     double last = NAN, cycle = 0;
-    for (int n = 0; counter >= 0 && n < reader->row_count && !table->skip_line; n++) {
-        go_to_line(reader->line, reader->rows[n].start, reader->rows[n].number);
-        if (!parse_number(field_at(reader->line, counter), &cycle) || cycle != floor(cycle)) return;
-        if (cycle > last + 1) table->skip_line = reader->line->number;
-        last = cycle;
-    }
+    if (counter >= 0)
+        for (int n = 0; n < reader->row_count && !table->skip_line; n++) {
+            go_to_line(reader->line, reader->rows[n].start, reader->rows[n].number);
+            if (!parse_number(field_at(reader->line, counter), &cycle) || cycle != floor(cycle)) return;
+            if (cycle > last + 1) table->skip_line = reader->line->number;
+            last = cycle;
+        }
     table->cycle_column = counter + 1;
 }
 

@@ -133,13 +133,16 @@ void check_joints(const MeshRequest *request, const Mesh *mesh)
 {
     SCOPED Ball *points = allocate(6 * (size_t)mesh->face_count, sizeof *points);
     int count = 0;
-    for (int f = 0; f < mesh->face_count; f++)
-        for (int added = place_points(request, mesh, &mesh->faces[f], &points[count]); added-- > 0;)
-            points[count++].index = f;
+    for (int f = 0; f < mesh->face_count; f++) {
+        const int added = place_points(request, mesh, &mesh->faces[f], &points[count]);
+        FOR_ALL (point, &points[count], added) point->index = f;
+        count += added;
+    }
     build_kd_tree(points, count);
-    for (int kind = INSIDE; kind >= IN_FRONT; kind--)
+    static const int overlaps_first[] = {INSIDE, IN_FRONT};
+    FOR_ALL (kind, overlaps_first, COUNT(overlaps_first))
         FOR_CELLS (cell, mesh) {
-            const Candidate c = {mesh, cell, kind};
+            const Candidate c = {mesh, cell, *kind};
             const Ball *found = find_in_box(points, count, box_of_cell(mesh, cell), holds_point, &c);
             if (!found) continue;
             warn_of_joint(request, &c, found);

@@ -30,16 +30,17 @@ long journal_size(const Journal *journal)
 void append_line(Journal *journal, const char *line)
 {
     const long length = (long)strlen(line);
-    for (long done = 0; is_root(journal->comm) && done < length;) {
-        const long written = write(journal->descriptor, line + done, length - done);
-        const int cause = errno;
-        if (written < 0 && cause == EINTR) continue;
-        if (written <= 0) {
-            if (ftruncate(journal->descriptor, journal_size(journal) - done) == 0) errno = cause;
-            fail_to_write(journal->path.s);
+    if (is_root(journal->comm))
+        for (long done = 0; done < length;) {
+            const long written = write(journal->descriptor, line + done, length - done);
+            const int cause = errno;
+            if (written < 0 && cause == EINTR) continue;
+            if (written <= 0) {
+                if (ftruncate(journal->descriptor, journal_size(journal) - done) == 0) errno = cause;
+                fail_to_write(journal->path.s);
+            }
+            done += written;
         }
-        done += written;
-    }
     agree(journal->comm);
 }
 

@@ -35,9 +35,14 @@ static void write_quoted(FILE *script, const char *before, const char *string)
 
 static void write_series(FILE *script, const Panel *panel, const Series *s)
 {
-    static const char *const strokes[] = {
-        "lines lw 2",         "lines lw 1.5 dt 2",  "points pt 7 ps 0.55", "points pt 7 ps 1.3",
-        "points pt 6 lw 1.5", "points pt 4 lw 1.5", "points pt 2 lw 1.5",  "points pt 1 ps 1.6 lw 2"};
+    static const char *const strokes[] = {[LINE] = "lines lw 2",
+                                          [DASHES] = "lines lw 1.5 dt 2",
+                                          [DOTS] = "points pt 7 ps 0.55",
+                                          [DISCS] = "points pt 7 ps 1.3",
+                                          [MARKS] = "points pt 6 lw 1.5",
+                                          [SQUARES] = "points pt 4 lw 1.5",
+                                          [CROSSES] = "points pt 2 lw 1.5",
+                                          [PLUSES] = "points pt 1 ps 1.6 lw 2"};
     /* Okabe and Ito's, which the colour-blind can tell apart */
     static const char *const colours[] = {"0072b2", "d55e00", "009e73", "cc79a7",
                                           "e69f00", "56b4e9", "000000"};

@@ -48,8 +48,9 @@ static double next_knot(const DdhMaterial *material, double p)
 {
     for (int i = 0; ddh_term_at(material, i); i++) {
         const DdhTerm *term = ddh_term_at(material, i);
-        for (int j = 0; is_curve(term) && j < term->count; j += 2)
-            if (term->values[j] > p) return term->values[j];
+        if (is_curve(term))
+            for (int j = 0; j < term->count; j += 2)
+                if (term->values[j] > p) return term->values[j];
     }
     return INFINITY;
 }
