@@ -49,11 +49,13 @@ class Drift(Cycles):
 
     def test_a_restart_keeps_the_control(self):
         """This card's substeps are tightened after cycle 10."""
-        case = changed(on_a_tube(load_case(FAULTS / "ohno-wang-relaxation.yaml") | {"allow": []}), accuracy=0.01)
-        expected, printed = run_cycles(self, case, "--set", "steps.0.cycles=44")
-        run_cycles(self, case, "--set", "steps.0.cycles=15")
-        self.ddh("run", case, "--restart", "--set", "steps.0.cycles=44", ranks=2)
+        case = on_a_tube(random_ratchet(6))
+        expected, printed = run_cycles(self, case, "--set", "steps.0.cycles=20")
+        run_cycles(self, case, "--set", "steps.0.cycles=13")
+        self.ddh("run", case, "--restart", "--set", "steps.0.cycles=20")
         self.within("more cycles", true_error(self.cycles(), expected, slice(None)), 1e-4)
+        rows = table(self.out / "history.csv")
+        self.assertGreater(rows["substeps"][rows["step"] == 20].sum(), 1.3 * rows["substeps"][rows["step"] == 10].sum())
         self.assertIn(f"estimated at {100 * printed:.2g} %", self.last.stdout)
 
 
