@@ -1,6 +1,7 @@
 /* The state of a point, and the functions of it. */
 #include "state/state.h"
 #include "state/frame.h"
+#include "state/metric.h"
 #include "state/step.h"
 #include <stdio.h>
 
@@ -87,6 +88,16 @@ void ddh_orient(const DdhMaterial *material, const double axes[3][3], double *st
                                         {axes[0][2], axes[1][2], axes[2][2]}};
         turn(from_card, &state[ddh_distortion_offset(material)]);
     }
+}
+
+void ddh_mapped_stress(const DdhMaterial *material, const double *state, const double stress[6],
+                       double mapped[6])
+{
+    tensor_deviator(stress, mapped);
+    if (!ddh_has_anisotropy(material)) return;
+    Frame frame;
+    find_frame(composed_form(material), state, &frame);
+    stress_to_model(&frame, mapped);
 }
 
 /* ---- What results show ---- */

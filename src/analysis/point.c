@@ -73,10 +73,12 @@ static void report_point(const Simulation *simulation, Row *row)
     report_own_variables((const MaterialPoint *)simulation, row);
 }
 
-static SectionPoint surface_point(const Simulation *simulation, UNUSED const char *name)
+static SectionPoint *surface_points(const Simulation *simulation, const Step *step, int *count)
 {
-    return point_in_plane(&((const MaterialPoint *)simulation)->material, simulation->body.now,
-                          (int[2]){0, 3});
+    const SectionPoint point =
+        point_in_plane(&((const MaterialPoint *)simulation)->material, simulation->body.now, step->plane);
+    *count = 1;
+    return duplicate(&point, 1, sizeof point);
 }
 
 /* Where a strain is held, a probe's stress brings an elastic one with it. */
@@ -120,7 +122,7 @@ void start_material_point(MaterialPoint *point, const DdhMaterial *material, boo
                                      .report = report_point,
                                      .probe_mode = BY_LOAD,
                                      .gauge_points = gauge_points,
-                                     .surface_point = surface_point};
+                                     .surface_points = surface_points};
     for (int i = 0; i < 6; i++) point->controls[i].mode = BY_LOAD;
     DdhVariable variables[DDH_MAX_VARIABLES];
     const int count = ddh_variables(material, variables);

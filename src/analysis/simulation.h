@@ -56,7 +56,7 @@ struct Simulation {
     Mode probe_mode;          /* BY_GAUGE_STRESS, or at a material point BY_LOAD */
     bool is_tube;             /* a surface's default plane is that of the axial and the shear stress */
     SectionPoint *(*gauge_points)(const Simulation *simulation, const int plane[2], int *count);
-    SectionPoint (*surface_point)(const Simulation *simulation, const char *name); /* on every rank */
+    SectionPoint *(*surface_points)(const Simulation *simulation, const Step *step, int *count);
 };
 
 /* Keeps cycle statistics from now on. */

@@ -40,16 +40,52 @@ static SectionPoint in_tube_plane(const DdhMaterial *material, const double *sta
     return point;
 }
 
-static SectionPoint surface_point(const Simulation *simulation, const char *name)
+/* In the plane that a surface step asks for, at the place x. */
+static SectionPoint in_plane_of(const Specimen *specimen, const Step *step, const DdhMaterial *material,
+                                const double *state, Vector x)
+{
+    if (specimen->simulation.is_tube && !step->has_plane)
+        return in_tube_plane(material, state, &specimen->c->cylinder, x);
+    return point_in_plane(material, state, step->plane);
+}
+
+/* The Gauss points of the watch's own material, with the weights that give the recovered field there. */
+static SectionPoint *points_around(const Specimen *specimen, const Step *step, const Watch *watch, int *count)
+{
+    const DdhMaterial *material = &specimen->c->materials[watch->material];
+    const double *states = present_solution(specimen).states;
+    SectionPoint *list = allocate(watch->count, MAX_POINTS * sizeof *list);
+    *count = 0;
+    FOR_ALL (w, watch->cells, watch->count) {
+        if (w->cell->material != watch->material) continue;
+        for (int q = 0; q < rule_of(w->cell)->points; q++) {
+            const double *state = &states[state_offset(&specimen->elements, w->cell, q)];
+            list[*count] =
+                in_plane_of(specimen, step, material, state, map_gauss_point(&specimen->mesh, w->cell, q).x);
+            list[(*count)++].weight = w->share * w->of_points[q];
+        }
+    }
+    return list;
+}
+
+/* A watched point's section is that of its recovered state. Where the card's axes or the plane turn from one
+ * Gauss point to the next, the states cannot be added, so the sections are recovered instead. */
+static SectionPoint *surface_points(const Simulation *simulation, const Step *step, int *count)
 {
     const Specimen *specimen = (const Specimen *)simulation;
     const Case *c = specimen->c;
-    const int i = watched_named(c, name);
-    const DdhMaterial *material = &c->materials[specimen->watches[i].material];
+    const int i = watched_named(c, step->at);
+    const Watch *watch = &specimen->watches[i];
+    const DdhMaterial *material = &c->materials[watch->material];
+    const bool plane_turns = c->space.analysis == SOLID && simulation->is_tube && !step->has_plane;
+    const bool card_turns =
+        c->space.analysis != AXISYMMETRIC && c->has_orientation && ddh_has_anisotropy(material);
+    if (plane_turns || card_turns) return points_around(specimen, step, watch, count);
     double *state = keep(DDH_MAX_STATE, sizeof *state);
-    watched_state(&specimen->elements, &specimen->watches[i], present_solution(specimen).states, state);
-    return simulation->is_tube ? in_tube_plane(material, state, &c->cylinder, c->watched[i].x)
-                               : point_in_plane(material, state, (int[2]){0, 3});
+    watched_state(&specimen->elements, watch, present_solution(specimen).states, state);
+    const SectionPoint point = in_plane_of(specimen, step, material, state, c->watched[i].x);
+    *count = 1;
+    return duplicate(&point, 1, sizeof point);
 }
 
 /* The Gauss points of the cells that reach into the gauge length, placed as the gauge would read them. */
@@ -150,7 +186,7 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
                                .probe_mode = BY_GAUGE_STRESS,
                                .is_tube = c->has_cylinder && !is_plane(&c->space),
                                .gauge_points = gauge_points,
-                               .surface_point = surface_point};
+                               .surface_points = surface_points};
     if (c->conditions.gauge.grip >= 0)
         for (int i = 0; i < COUNT(GAUGE_MOTIONS); i++)
             simulation->gauge_channels[i] = gauge_channel(&c->conditions, GAUGE_MOTIONS[i]);

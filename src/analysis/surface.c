@@ -1,5 +1,6 @@
 /* Exact sections of the yield surface: where f = 0 in a plane of two stresses, at a point or as a mean. */
 #include "analysis/simulation.h"
+#include "state/metric.h"
 #include "tensor.h"
 
 SectionPoint point_in_plane(const DdhMaterial *material, const double *state, const int plane[2])
@@ -34,15 +35,18 @@ static double f_at(const SectionPoint *p, Vector place)
     return ddh_yield_function(p->material, p->state, stress);
 }
 
-/* Where xi = s - alpha is least. A distorted surface may miss that place, so walk downhill; f is convex. */
+/* Where xi = s - alpha is least, with anisotropy in Hill's measure. A distorted surface may miss that place,
+ * so walk downhill; f is convex. */
 static Vector centre_of(const SectionPoint *point)
 {
-    double alpha[6], deviators[2][6], normal[4], way[2];
+    double alpha[6], mapped_alpha[6], stress[6], axes[2][6], normal[4], way[2];
     ddh_backstress(point->material, point->state, alpha);
-    for (int a = 0; a < 2; a++) tensor_deviator(point->axes[a], deviators[a]);
+    ddh_mapped_stress(point->material, point->state, alpha, mapped_alpha);
+    ddh_mapped_stress(point->material, point->state, &point->state[DDH_STRESS], stress);
+    for (int a = 0; a < 2; a++) ddh_mapped_stress(point->material, point->state, point->axes[a], axes[a]);
     for (int a = 0; a < 2; a++) {
-        way[a] = tensor_dot(deviators[a], alpha) - tensor_dot(deviators[a], &point->state[DDH_STRESS]);
-        for (int b = 0; b < 2; b++) normal[2 * a + b] = tensor_dot(deviators[a], deviators[b]);
+        way[a] = tensor_dot(axes[a], mapped_alpha) - tensor_dot(axes[a], stress);
+        for (int b = 0; b < 2; b++) normal[2 * a + b] = tensor_dot(axes[a], axes[b]);
     }
     dense_solve(2, normal, 1, way);
     Vector centre = point->at + (Vector){way[0], way[1]};
@@ -89,7 +93,8 @@ void mean_section(const SectionPoint *points, int point_count, MPI_Comm comm, Yi
     weight = total_over_ranks(comm, weight);
     sum_over_ranks(comm, (double *)&centres, 2);
     sum_over_ranks(comm, section->distances, section->count);
-    FOR_ALL (distance, section->distances, section->count) *distance /= weight;
+    /* Weights that extrapolate can overshoot. */
+    FOR_ALL (distance, section->distances, section->count) *distance = fmax(*distance / weight, 0);
     section->centre = centres / weight;
     section->size = total_over_ranks(comm, size) / weight;
 }

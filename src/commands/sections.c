@@ -53,9 +53,9 @@ static void write_exact_section(const Simulation *simulation, const Schedule *sc
     for (int n = 0; n < count; n++) directions[n] = direction_at(step->plane, 2 * PI * n / count);
     YieldLocus section = {count, directions, .distances = distances};
     if (step->kind == SURFACE) {
-        SectionPoint point = simulation->surface_point(simulation, step->at);
-        if (step->has_plane) point = point_in_plane(point.material, point.state, step->plane);
-        mean_section(&point, 1, MPI_COMM_SELF, &section);
+        int point_count = 0;
+        SCOPED SectionPoint *points = simulation->surface_points(simulation, step, &point_count);
+        mean_section(points, point_count, simulation->body.comm, &section);
     } else {
         gauge_section(simulation, step->plane, &section);
     }

@@ -252,3 +252,26 @@ class WithOtherFeatures(Probes):
         found = self.call(sys.executable, "-c", script, env={**os.environ, "PYTHONPATH": str(BUILD / "python")}).stdout.split()
         expected, _ = closed_form({"angles": ANGLES, "from": [130, 30], "sequential": True, "offset": 1e-3})
         self.close("a probe from Python", np.array(found, float), expected.T.ravel(), 3e-4)
+
+
+class ExactSections(Probes):
+    def test_the_centre_of_hills_section(self):
+        """With sig_yy held, (G + H) sig_xx^2 - 2 H sig_xx sig_yy is least at H sig_yy / (G + H), and G + H = 1."""
+        material = {**PRAGER, "anisotropy": {"yy": 1.1, "zz": 0.95}}
+        self.point({"material": material, "steps": [{"stress": {"yy": 200}}, probe(directions=4)]}, "--strict")
+        centre = 200 * (1 + 1.1 ** -2 - 0.95 ** -2) / 2
+        self.close("Hill's centre", table(self.out / "centre-p.csv")["sig_xx"], centre, 1e-9)
+        self.close("half way between opposite points", self.points()[0][::2].mean(), centre, 1e-6)
+
+    def test_at_a_watched_point_of_a_coarse_tube(self):
+        """The plane and r0 turn by 30 degrees within a cell."""
+        material = card("ddh-saturating")
+        material["distortion"]["r0"] = {"xy": 0.6}
+        self.point({"material": material, "steps": [{"surface": {"name": "s", "points": 8}}]})
+        expected = np.array(list(table(self.out / "surface-s.csv").values()))
+        places = {"node": [0, 10, 10], "inside": [9.659, 2.588, 7]}
+        steps = [ramp(1, top={"force": 1}), *({"surface": {"name": name, "at": name, "points": 8}} for name in places)]
+        case = tube(material, steps, inner_radius=9.9, outer_radius=10.1, n_wall=1, n_quarter=3)
+        self.solve(changed(case, orientation="cylindrical", watch=places), ranks=2)
+        for name in places:
+            self.close(f"a tube's surface, {name}", list(table(self.out / f"surface-{name}.csv").values()), expected, 1e-5)
