@@ -4,7 +4,7 @@ import shutil
 from support import ROOT, Test
 
 # Notes its arguments, and makes the environment's folders.
-CONDA = '#!/bin/sh\necho "$*" >>calls\nmkdir -p "$5/conda-meta" "$5/bin"\n[ ! -e offline ]\n'
+CONDA = '#!/bin/sh\necho "$*" >>calls\nmkdir -p "$5/conda-meta" "$5/bin" "$5/lib"\n[ ! -e offline ]\n'
 
 
 class Setup(Test):
