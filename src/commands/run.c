@@ -192,6 +192,9 @@ static void start(Run *run)
     if (uses_copy && run->c->mesh.accuracy > 0)
         refuse(run->c->mesh.location, "a finer mesh would replace this file",
                "choose another folder with -o");
+    if (!version && options->restart && folder_has(&run->folder, "history.csv"))
+        say("note: %s has no checkpoint, so the run starts afresh and replaces the results there",
+            options->folder);
     if (!version) remove_results(&run->folder, uses_copy ? MESH_COPY : "");
     if (!is_stored) save_mesh(run, &whole);
     open_results(run, &whole, version);

@@ -91,6 +91,11 @@ class StoredMesh(Test):
         self.ddh("run", stored / "case.yaml", "--restart", "--max-wall-time", 0, code=4)
         self.assertTrue((self.out / "checkpoint-mesh.h5").exists())
 
+    def test_a_restart_says_when_it_replaces_results(self):
+        self.assertNotIn("afresh", self.ddh("run", PULL, "--restart").stdout)
+        (self.out / "checkpoint.h5").unlink()
+        self.assertIn("starts afresh and replaces", self.ddh("run", PULL, "--restart").stdout)
+
     def test_a_later_pass(self):
         case = changed(PULL, material=ELASTIC, mesh={"file": "square.geo", "accuracy": 0.01})
         for _ in range(2):

@@ -183,6 +183,9 @@ class Restart(Test):
     def test_version_3_checkpoint(self):
         self.continue_stored_cycles(3)
 
+    def test_version_4_checkpoint(self):
+        self.continue_stored_cycles(4)
+
     def continue_stored_cycles(self, version):
         stored = ROOT / f"tests/stored/version-{version}"
         expected, cycles = self.solve(stored / "case.yaml"), table(self.out / "cycles.csv")
