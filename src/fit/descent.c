@@ -110,6 +110,20 @@ static PetscErrorCode form_jacobian(UNUSED Tao tao, UNUSED Vec x, Mat jacobian, 
     return MatDenseRestoreArray(jacobian, &columns);
 }
 
+/* Then nothing is left to solve for, and TAO cannot take a step. */
+static bool are_all_at_bounds(Tao tao, const Descent *descent)
+{
+    Vec x;
+    const double *unknowns = NULL;
+    bool are_all = true;
+    TaoGetSolution(tao, &x);
+    VecGetArrayRead(x, &unknowns);
+    for (int j = 0; j < descent->fit->parameters.free_count; j++)
+        are_all = are_all && fabs(unknowns[j] - descent->start[j]) > 0.99 * REACH;
+    VecRestoreArrayRead(x, &unknowns);
+    return are_all;
+}
+
 static PetscErrorCode test_convergence(Tao tao, void *context)
 {
     Descent *descent = context;
@@ -126,8 +140,8 @@ static PetscErrorCode test_convergence(Tao tao, void *context)
     *earlier = descent->least;
     descent->iteration++;
     fit->stopped = must_stop(fit->comm, fit->deadline);
-    const bool ends =
-        has_stalled || descent->least < limits->enough || fit->stopped || descent->iteration > most;
+    const bool ends = has_stalled || descent->least < limits->enough || fit->stopped ||
+                      descent->iteration > most || are_all_at_bounds(tao, descent);
     return TaoSetConvergedReason(tao, ends ? TAO_CONVERGED_USER : TAO_CONTINUE_ITERATING);
 }
 

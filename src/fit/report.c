@@ -126,6 +126,17 @@ static void write_correlation(const Fit *fit, const Covariance *correlation, Fol
     finish_file(&file);
 }
 
+static void note_bound(const Fit *fit, int j)
+{
+    const int n = fit->parameters.free_index[j];
+    double range[2];
+    ddh_value_range(&fit->parameters.start, fit->values.of, n, range);
+    for (int end = 0; end < 2; end++)
+        if (isfinite(range[end]) && fabs(fit->values.of[n] - range[end]) < 2e-3 * fabs(range[end]))
+            say("note: %s has ended at its bound of %.4g, so the data ask for more than the model allows",
+                name_of(fit, j).s, range[end]);
+}
+
 Text report_parameters(const Fit *fit, const Uncertainty *uncertainty, Folder *folder)
 {
     const NewFile file = begin_file(fit->comm, register_output(folder, "parameters.csv").s);
@@ -140,6 +151,7 @@ Text report_parameters(const Fit *fit, const Uncertainty *uncertainty, Folder *f
         if (isinf(error)) append(&loose, ", ", name.s);
     }
     finish_file(&file);
+    for (int j = 0; j < fit->parameters.free_count; j++) note_bound(fit, j);
     write_correlation(fit, &uncertainty->correlation, folder);
     return loose;
 }

@@ -131,9 +131,9 @@ static bool judge_surface(const Comparison *comparison)
     warn(ODD_DATA, (Location){test->file, test->lines[worst]},
          phrase("the card misses this surface by %.0f %% of its radius, and this point by %.0f %%",
                 100 * share, 100 * miss_at(test, comparison->model, worst) / radius),
-         "compare the shapes in fit.png. A surface that is shorter than wide needs distortion.cross, and one "
-         "that is no "
-         "circle from the start needs anisotropy; check offset and steps too");
+         "compare the shapes in fit.png, and check steps, offset and that from lies inside the points. A "
+         "surface that is shorter than wide needs a model with distortion.cross, and one that is no circle "
+         "from the start needs anisotropy");
     return true;
 }
 

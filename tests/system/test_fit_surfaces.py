@@ -14,6 +14,12 @@ class Surfaces(Fit):
         self.within("surfaces in Phillips's manner, in %", error, 2.5)
         self.assertNotIn("misses", self.last.stderr)
 
+    def test_the_only_free_value_runs_to_its_bound(self):
+        test = self.save({"sig_xx": [70, 70], "sig_xy": [400, -400]}, steps=[{"strain": {"xx": 0.01}}])
+        self.fit({"material": TRUTH, "free": ["distortion.cross"], "tests": [test]})
+        self.assertIn("distortion.cross has ended at its bound", self.last.stdout)
+        self.ddh("check", self.out / "material.yaml")
+
     def test_a_card_from_its_own_sequential_points(self):
         """One tube is probed three times, and another gives a tension curve. The noise is 1 MPa and 5 microstrain."""
         draw, steps, tests = np.random.default_rng(1).normal, [], []
