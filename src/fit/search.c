@@ -7,6 +7,7 @@ static const double SCATTER = 1;        /* of the further starts' unknowns about
 static const double ROUGH_PENALTY =
     1.5;                          /* on the error of a card that follows some test only in fixed steps */
 static const double GENTLE = 0.3; /* the share of its estimate at which a part is switched on */
+static const double SLOW = 0.03;  /* the share of its estimate at which a distortion grows slowly */
 enum { MOST_CORRECTIONS = 6, SCATTERED_STARTS = 3, MOST_SMALLER_CARDS = 48 };
 
 /* A smaller card, once it has been fitted. */
@@ -144,6 +145,25 @@ static void try_estimates(Search *search)
     }
 }
 
+/* A surface that widens slowly, over a large prestrain, lies in a valley of its own. Tables cannot show it.
+ */
+static void try_slow_cross(Search *search)
+{
+    const Fit *fit = search->fit;
+    const Parameters *parameters = &fit->parameters;
+    const int cross = ddh_value_index(&parameters->start, "distortion.cross");
+    if (cross < 0 || !parameters->is_free[cross] || has_tables(fit) || is_finished(search)) return;
+    const int growth = ddh_value_index(
+        &parameters->start, phrase("distortion.%s", ddh_model_parameter(parameters->start.model, 0)));
+    if (growth < 0 || !parameters->is_free[growth]) return;
+    Values start = estimate_all(parameters, fit->values, fit->tests, fit->test_count);
+    double range[2];
+    start.of[growth] *= SLOW;
+    ddh_value_range(&parameters->start, start.of, cross, range);
+    start.of[cross] = 0.7 * range[1];
+    try_start(search, &start, "from a slow cross effect");
+}
+
 static Evaluation search_card(Fit *fit, const char *name, FittedCards *fitted);
 
 static void say_smaller_card(const Fit *fit, const char *name, const Evaluation *evaluation)
@@ -220,6 +240,7 @@ static Evaluation search_card(Fit *fit, const char *name, FittedCards *fitted)
     if (fit->parameters.free_count) {
         try_start(&search, &fit->values, "from the card");
         try_estimates(&search);
+        try_slow_cross(&search);
         if (!is_finished(&search)) try_smaller_cards(&search, fitted);
     } else {
         search.best = evaluate_unless_stopped(fit, &fit->values, INFINITY);
