@@ -188,7 +188,7 @@ HotSpot find_hot_spot(const Specimen *specimen)
 double error_of_hot_spot(const Specimen *specimen, const HotSpot *spot)
 {
     const Mesh *mesh = &specimen->mesh;
-    const Watch watch = locate_watch(mesh, spot->node, specimen->c->location);
+    const Watch watch = cells_at_node(mesh, spot->node);
     const PlaceError place = error_at(specimen, &watch, spot->node, NULL);
     if (!spot->is_plastic)
         return share_of(place.error[OF_STRESS] * sqrt(1.5) * place.peak[OF_STRESS], spot->value);
@@ -236,7 +236,8 @@ static MeshError judge_body(const Specimen *specimen, const double *errors, doub
         const double squared = left_out && left_out[c] ? 0 : specimen->cell_errors[c].squared_distance;
         if (error.body > target)
             size_ratios[c] = pow(squared / part, 1.0 / (4 + specimen->c->mesh.dimension));
-        if (squared > largest) error.worst = extent_of(mesh, &mesh->cells[c]).x;
+        if (squared > largest)
+            error.worst = node_of(mesh, &mesh->cells[c], (int)specimen->cell_errors[c].hot_corner)->x;
         raise_to(&largest, squared);
     }
     broadcast_from_max(mesh->comm, largest, &error.worst, sizeof error.worst);
@@ -261,10 +262,10 @@ MeshError mesh_error(const Specimen *specimen, double target, double *size_ratio
     /* The hot spot stands in for a watched point. On a support it does not, since no mesh would do there. */
     const HotSpot spot = find_hot_spot(specimen);
     if (spot.is_on_support) return error;
-    const Watch watch = locate_watch(&specimen->mesh, spot.node, c->location);
+    const Watch watch = cells_at_node(&specimen->mesh, spot.node);
     const double at_spot = judge_place(specimen, &watch, spot.node, errors, target, size_ratios);
     if (at_spot <= error.estimate) return error;
     error.estimate = at_spot;
-    error.worst = spot.x;
+    error.worst = spot.node;
     return error;
 }

@@ -42,14 +42,16 @@ typedef struct {
     double facet_angle; /* the largest of its cells */
 } Obstacle;
 
-Obstacle obstacle_at(const Specimen *specimen, Vector x);
+/* At a watched point, or with -1 for that at the node x. */
+Obstacle obstacle_at(const Specimen *specimen, int watched, Vector x);
+Watch cells_at_node(const Mesh *mesh, Vector x); /* with only its cells filled in */
 
 /* ---- mesh_error.c ---- */
 
 typedef struct {
     double estimate;                   /* the largest of these, and with nothing watched the hot spot's */
     double body, watched[MAX_WATCHED]; /* shares */
-    Vector worst;                      /* the place that decides the estimate */
+    Vector worst;                      /* the watched point or the node that decides the estimate */
     int worst_watched;                 /* -1 if that is no watched point */
     GroupSet left_out;                 /* singular groups whose cells do not count in the body's error */
 } MeshError;

@@ -77,11 +77,22 @@ GroupSet groups_touching(const Mesh *mesh, const Cell *cell)
     return groups;
 }
 
-Obstacle obstacle_at(const Specimen *specimen, Vector x)
+Watch cells_at_node(const Mesh *mesh, Vector x)
+{
+    Watch watch = {0};
+    FOR_CELLS (cell, mesh)
+        for (int k = 0; k < type_of(cell)->shape->corners; k++)
+            if (norm3(node_of(mesh, cell, k)->x - x) == 0)
+                APPEND(watch.cells, watch.count, (WatchedCell){.cell = cell});
+    adopt(mesh->arena, watch.cells, free);
+    return watch;
+}
+
+Obstacle obstacle_at(const Specimen *specimen, int watched, Vector x)
 {
     const Mesh *mesh = &specimen->mesh;
     const SingularGroups singular = singular_groups(&specimen->c->conditions, mesh);
-    const Watch watch = locate_watch(mesh, x, specimen->c->location);
+    const Watch watch = watched < 0 ? cells_at_node(mesh, x) : specimen->watches[watched];
     GroupSet touched = 0;
     double facet_angle = 0;
     FOR_ALL (own, watch.cells, watch.count) {

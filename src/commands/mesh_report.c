@@ -108,7 +108,7 @@ static Explanation explain_max_cells(const Specimen *specimen, const MeshPass *p
 
 static Explanation explain_stop(const Specimen *specimen, const MeshError *error, const MeshPass *pass)
 {
-    const Obstacle obstacle = obstacle_at(specimen, error->worst);
+    const Obstacle obstacle = obstacle_at(specimen, error->worst_watched, error->worst);
     const bool is_unbounded =
         obstacle.has_no_area || (obstacle.group >= 0 && pass->stop_reason == STALLED_AT_MAX_CELLS);
     if (pass->stop_reason == FLAT_FACETS) return explain_facets(&specimen->c->mesh);
@@ -126,7 +126,7 @@ static Explanation explain_stop(const Specimen *specimen, const MeshError *error
 /* For a run that has no mesh.accuracy, and a notable error. */
 static Text advice(const Specimen *specimen, const MeshError *error)
 {
-    const Obstacle obstacle = obstacle_at(specimen, error->worst);
+    const Obstacle obstacle = obstacle_at(specimen, error->worst_watched, error->worst);
     const bool is_watched = error->worst_watched >= 0;
     if (obstacle.facet_angle > 0 && error->estimate > error->body) {
         const Explanation facets = explain_facets(&specimen->c->mesh);

@@ -75,7 +75,7 @@ static bool is_held_by_facets(const MeshError *error, const Obstacle *obstacle, 
 static StopReason reason_to_stop(const Specimen *specimen, const MeshError *error, double target,
                                  const MeshPass *next)
 {
-    const Obstacle obstacle = obstacle_at(specimen, error->worst);
+    const Obstacle obstacle = obstacle_at(specimen, error->worst_watched, error->worst);
     const int most_stalls = specimen->mesh.whole.takes_local_sizes ? MOST_LOCAL_STALLS : MOST_UNIFORM_STALLS;
     if (is_held_by_facets(error, &obstacle, target)) return FLAT_FACETS;
     if (next->stalls >= most_stalls) return SINGULAR_POINT;

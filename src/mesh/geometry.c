@@ -40,7 +40,9 @@ double locate_point(const Mesh *mesh, const Cell *cell, Vector point, Vector *xi
 {
     const CellType *type = type_of(cell);
     *xi = (Vector){0.3, 0.3, type->shape->dimension == 3 ? 0.3 : 0};
-    for (int iteration = 0; iteration < 20 && outside_cell(type, *xi) < 2; iteration++) {
+    /* In a thin curved cell the first steps leave the wall by many times its thickness. */
+    const double far_outside = 50;
+    for (int iteration = 0; iteration < 20 && outside_cell(type, *xi) < far_outside; iteration++) {
         const ShapeValues shape = shape_functions(type, *xi);
         const Mapping map = map_point(mesh, cell, &shape);
         Vector step = ORIGIN;
