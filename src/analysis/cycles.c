@@ -4,6 +4,7 @@
 
 /* A peak that stays short of the last cycle's extreme by this share of the range is no extreme. */
 static const double FAR_FROM_EXTREME = 0.05;
+static const double LONG_JUMP = 1.5;     /* the factor by which it raises the count of cycles */
 static const double MINOR_MOTION = 0.25; /* of the largest peak of its dimension */
 
 static void set_least_sizes(double least[], const Body *body)
@@ -169,12 +170,15 @@ void add_substep(CycleStatistics *cycles, const Row *readings, const StepResult 
     cycles->estimate = fmax(cycles->estimate, substep->estimate);
 }
 
-static void follow_drift(Extremes *e, int cycle)
+/* After a long jump, its own rate is the most recent one. */
+static void follow_drift(Extremes *e, int cycle, int last_cycle)
 {
     const Drift last = e->drift;
     if (cycle < 2 * last.cycle) return;
     const double mean = (e->low + e->high) / 2;
-    const double rate = last.cycle > 0 ? fabs(mean - last.mean) / (cycle - last.cycle) : INFINITY;
+    double rate = last.cycle > 0 ? fabs(mean - last.mean) / (cycle - last.cycle) : INFINITY;
+    if (last_cycle > 0 && cycle > LONG_JUMP * last_cycle)
+        rate = fabs(mean - (e->last_low + e->last_high) / 2) / (cycle - last_cycle);
     e->drift = (Drift){cycle, mean, e->high - e->low, {last.rates[1], rate}};
 }
 
@@ -185,7 +189,7 @@ void begin_cycle(CycleStatistics *cycles, const Body *body, const Row *readings,
         cycles->checked = 0;
     }
     FOR_ALL (e, cycles->extremes, cycles->count) {
-        follow_drift(e, cycles->cycle);
+        follow_drift(e, cycles->cycle, cycles->last_cycle);
         e->last_low = e->low;
         e->last_high = e->high;
         e->low = INFINITY;

@@ -26,6 +26,7 @@ static const double STRETCH = 1.15;      /* of a jump, to reach the last cycle *
 static const double STAGE_COST = 1.5;    /* n cycles need s^2 - 1 >= this times n - 1 */
 static const double MIDDLE_STAGE = 0.78; /* as a share of the stages */
 enum { SHORTEST_JUMP = 8 };              /* a shorter one does not pay for its stages */
+enum { LAST_CYCLES = 3 }; /* which are computed, to show the rate once the last jump has settled */
 
 /* Three arrays on the way through the cycles. `middle` lies at `share` of the way. */
 typedef struct {
@@ -278,7 +279,7 @@ static double advised_length(const CycleJump *jump, const TimeStepper *stepper, 
                 fmax(SHORTEST_JUMP, FIRST_SHARE * stepper->at.cycle));
 }
 
-/* A jump that nearly reaches the last cycle goes all the way. Another uses up its stages. */
+/* A jump that nearly reaches the last cycles goes all the way. Another uses up its stages. */
 static int length_to_try(double advised, int left)
 {
     if (advised < SHORTEST_JUMP) return 0;
@@ -298,7 +299,8 @@ void consider_jump(CycleJump *jump, Simulation *simulation, const Step *step)
         jump->not_before = 0;
     }
     remember(jump, simulation);
-    const int length = length_to_try(advised_length(jump, stepper, accuracy), step->cycles - at->cycle - 1);
+    const int length =
+        length_to_try(advised_length(jump, stepper, accuracy), step->cycles - at->cycle - LAST_CYCLES);
     if (length < SHORTEST_JUMP) return;
 
     SCOPED Control *controls = duplicate(stepper->controls, body->channels, sizeof *controls);

@@ -11,7 +11,17 @@ static const double NO_FLOW = 1e-3; /* in a cycle, in yield strains */
 static const double SETTLING_STRAIN =
     0.5;                         /* the same for the plastic strain while a loop settles, in yield strains */
 static const double TIE = 1.001; /* of two columns that change alike, the first is named */
-static const double NOTABLE_SPEEDUP = 1.1; /* of a ratchet, either way */
+static const double NOTABLE_POWER = 0.1;   /* of a ratchet's pace, either way */
+static const double SHORTEST_SPAN = 0.125; /* that shows it, as a share of the cycles */
+
+static double largest_amplitude(const CycleStatistics *cycles, Dimension dimension)
+{
+    double largest = 0;
+    for (int j = 0; j < cycles->count; j++)
+        if (dimension_of(cycles, j) == dimension)
+            largest = fmax(largest, (cycles->extremes[j].high - cycles->extremes[j].low) / 2);
+    return largest;
+}
 
 /* The drift that says something about the body. The jumps keep their accuracy in the whole state, so their
  * own error can be much of a column that is small beside its size at yield, or beside the loops of its kind.
@@ -20,10 +30,7 @@ static double notable_drift(const CycleStatistics *cycles, int index, double acc
 {
     const double jump_error = JUMP_ERROR * (accuracy > 0 ? accuracy : DEFAULT_ACCURACY);
     const Dimension dimension = dimension_of(cycles, index);
-    double size = size_of_column(cycles, index);
-    for (int j = 0; j < cycles->count; j++)
-        if (dimension_of(cycles, j) == dimension)
-            size = fmax(size, (cycles->extremes[j].high - cycles->extremes[j].low) / 2);
+    const double size = fmax(size_of_column(cycles, index), largest_amplitude(cycles, dimension));
     return fmax(NOTABLE_DRIFT * size, jump_error * fmax(size, cycles->least_size[dimension] / NEGLIGIBLE));
 }
 
@@ -45,17 +52,21 @@ const Column *unstable_column(const CycleStatistics *cycles, double accuracy)
 static double rate_of(const CycleStatistics *cycles, int index, Statistic statistic)
 {
     const Extremes *e = &cycles->extremes[index];
-    const int span = cycles->cycle - cycles->last_cycle;
-    /* After a jump, this is the slope of its parabola at the end. */
-    const double low = e->low - e->last_low - (span > 1 ? 4 * e->bulge_low : 0);
-    const double high = e->high - e->last_high - (span > 1 ? 4 * e->bulge_high : 0);
-    return (statistic == MEAN ? high + low : high - low) / (2 * span);
+    const double low = e->low - e->last_low, high = e->high - e->last_high;
+    return (statistic == MEAN ? high + low : high - low) / (2 * (cycles->cycle - cycles->last_cycle));
 }
 
+/* A large mean, as after a prestrain, hides no ratchet: a motion is measured by its loop, or its size at
+ * yield. */
 static bool changes(const CycleStatistics *cycles, int index, Statistic statistic)
 {
-    return fabs(rate_of(cycles, index, statistic)) * cycles->cycle >
-           NOTABLE_CHANGE * scale_of_column(cycles, index);
+    double scale = scale_of_column(cycles, index);
+    if (is_motion(cycles->columns[index])) {
+        const Dimension dimension = dimension_of(cycles, index);
+        scale = fmin(scale,
+                     fmax(largest_amplitude(cycles, dimension), cycles->least_size[dimension] / NEGLIGIBLE));
+    }
+    return fabs(rate_of(cycles, index, statistic)) * cycles->cycle > NOTABLE_CHANGE * scale;
 }
 
 /* That rate, over the column's size at yield. */
@@ -112,13 +123,29 @@ static LoopChange loop_change(const CycleStatistics *cycles)
     return (LoopChange){.column = -1};
 }
 
-/* Compares the present rate with that of the last span in which the count of cycles doubled. */
+/* The mean rate of a column's drift over some cycles, and the middle of those. */
+typedef struct {
+    double rate, middle;
+} Span;
+
+/* The cycles since their count last doubled, or if those are too few, that doubling. */
+static Span latest_span(const CycleStatistics *cycles, int index)
+{
+    const Extremes *e = &cycles->extremes[index];
+    const double now = cycles->cycle, since = now - e->drift.cycle;
+    if (since < fmax(SHORTEST_SPAN * now, 2)) return (Span){e->drift.rates[1], 0.75 * e->drift.cycle};
+    return (Span){fabs((e->low + e->high) / 2 - e->drift.mean) / since, now - since / 2};
+}
+
+/* By the power of the count of cycles that the rate goes with. */
 static const char *pace_of(const CycleStatistics *cycles, int index)
 {
-    const double rate = fabs(rate_of(cycles, index, MEAN)), before = cycles->extremes[index].drift.rates[1];
-    if (!isfinite(before) || before == 0) return "";
-    if (rate > NOTABLE_SPEEDUP * before) return ", and speeds up";
-    return NOTABLE_SPEEDUP * rate < before ? ", and slows down" : ", steadily";
+    const Span span = latest_span(cycles, index);
+    const double power =
+        log(fabs(rate_of(cycles, index, MEAN)) / span.rate) / log(cycles->cycle / span.middle);
+    if (!isfinite(power)) return "";
+    if (power > NOTABLE_POWER) return ", and speeds up";
+    return power < -NOTABLE_POWER ? ", and slows down" : ", steadily";
 }
 
 static Text describe_ratchet(const CycleStatistics *cycles, int index)
@@ -146,8 +173,10 @@ static Text describe_trend(const CycleStatistics *cycles)
         return text(cycles->extremes[whole].value == 0
                         ? "the body is still elastic"
                         : "the body has shaken down: the whole cycle is elastic");
-    if (ratcheting >= 0) return describe_ratchet(cycles, ratcheting);
-    if (ratchets_unwatched(cycles, change.column >= 0)) return describe_ratchet(cycles, whole);
+    /* Nothing drifts faster than it flows, whatever the last jump has left to settle. */
+    const bool may_ratchet = cycles->flow * cycles->cycle > NOTABLE_CHANGE;
+    if (may_ratchet && ratcheting >= 0) return describe_ratchet(cycles, ratcheting);
+    if (may_ratchet && ratchets_unwatched(cycles, change.column >= 0)) return describe_ratchet(cycles, whole);
     if (cycles->flow < NO_FLOW)
         return text("the body has shaken down: the plastic strain of a cycle is at most %.1g yield strains",
                     cycles->flow);
@@ -161,5 +190,9 @@ static Text describe_trend(const CycleStatistics *cycles)
 
 Text verdict(const CycleStatistics *cycles)
 {
-    return text("In cycle %d %s", cycles->cycle, describe_trend(cycles).s);
+    /* The jumps keep their accuracy in the values. A small rate feels their error far more. */
+    const Text trend = describe_trend(cycles);
+    const bool is_rough = cycles->skipped && strstr(trend.s, "moves by");
+    return text("In cycle %d %s%s", cycles->cycle, trend.s,
+                is_rough ? ". After jumps that rate is rough" : "");
 }

@@ -67,13 +67,31 @@ class Verdict(Cycles):
     def test_a_ratchet_and_its_rate(self):
         for jump in ("false", "true"):
             said = self.verdict(waves(CHABOCHE, 200, stress={"xx": {"mean": -10, "amplitude": 250}}), "--set", f"steps.0.jump={jump}")
-            rate = re.fullmatch(r"still ratchets: the mean of eps_xx is \S+ and moves by (\S+) a cycle, steadily", said)[1]
+            rate = re.match(r"still ratchets: the mean of eps_xx is \S+ and moves by (\S+) a cycle, steadily", said)[1]
             self.close("the rate of a ratchet", float(rate), chaboche_ratchet(-10, 250), 0.005)
+
+    def test_the_rate_after_jumps(self):
+        case = load_case(FAULTS / "ohno-wang-ratchet.yaml")
+        rates = [float(re.search(r"moves by (\S+)", self.verdict(case, "--set", f"steps.0.jump={jump}"))[1]) for jump in ("true", "false")]
+        self.close("the rate of a ratchet that fades", *rates, 0.25)
+        self.assertNotIn("rough", self.last.stdout)
+        self.assertIn("that rate is rough", self.verdict(case, "--set", "steps.0.jump=true"))
 
     def test_a_ratchet_that_fades_or_grows(self):
         for Q, pace in ((30, "slows down"), (-30, "speeds up")):
             material = {**CHABOCHE, "isotropic": {"k0": 200, "Q": Q, "b": 3}}
             self.assertIn(pace, self.verdict(waves(material, 30, stress={"xx": {"mean": 10, "amplitude": 250}})))
+
+    def test_a_prestrain_hides_no_ratchet(self):
+        case = waves(CHABOCHE, 10, stress={"xx": {"mean": 1, "amplitude": 230}})
+        case["steps"][:0] = [{"strain": {"xx": 0.1}}, {"stress": {"xx": 0}}]
+        rate = re.search(r"still ratchets: .* moves by (\S+) a cycle, steadily", self.verdict(case))[1]
+        self.close("the rate after a prestrain", float(rate), chaboche_ratchet(1, 230), 0.005)
+
+    def test_the_pace_is_that_of_the_last_cycles(self):
+        """A dip in the curve is long past."""
+        material = {**CHABOCHE, "isotropic": {"k0": 200, "curve": [[3, 200], [3.06, 170], [3.3, 170], [3.36, 200]]}}
+        self.assertIn("steadily", self.verdict(waves(material, 1500, jump=True, stress={"xx": {"mean": 2, "amplitude": 240}})))
 
     def test_shakedown(self):
         self.assertIn("still elastic", self.verdict(waves(CHABOCHE, 3, stress={"xx": {"amplitude": 150}})))
