@@ -58,7 +58,7 @@ double ddh_convexity(const Material *material, const Term *shaping, const double
                      const double a[6], const double b[6])
 {
     enum { CORNERS = 32 };
-    const double FLAT = 0.1, step = 2 * acos(-1) / CORNERS, c = cos(step), s = sin(step);
+    const double FLAT = 0.3, step = 2 * acos(-1) / CORNERS, c = cos(step), s = sin(step);
     const Circle circle = {material, shaping, alpha, z, a, b};
     double u[CORNERS], coarse[CORNERS], x = 1, y = 0, least = INFINITY;
     for (int i = 0; i < CORNERS; i++) {

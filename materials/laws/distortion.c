@@ -24,8 +24,7 @@ static void describe(const Material *material, const Term *term, char *text, siz
 {
     const Model *model = material->model;
     if (!model->limit) {
-        snprintf(text, size,
-                 "the normal and the convexity are tested in tension and then shear, up to p = 1");
+        snprintf(text, size, "the normal and the convexity are tested on a path that turns, up to p = 2");
         return;
     }
     const char *name = model->variables->name;

@@ -92,7 +92,6 @@ DdhStatus ddh_update(const DdhMaterial *material, const double *before, const do
 const char *ddh_status_text(DdhStatus status)
 {
     if (status == DDH_NOT_CONVEX)
-        return "the yield surface loses convexity: the distortion |r| passes 1.06768, or the like bound of "
-               "its model";
+        return "the yield surface loses convexity (in the paper's model, that is where |r| passes 1.06768)";
     return status == DDH_OK ? "success" : "the material's update does not converge";
 }

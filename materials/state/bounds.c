@@ -69,7 +69,8 @@ static bool orthonormalise(const double a[6], double b[6])
     return rest > 1e-6 * length;
 }
 
-/* In the plane of the stress and each tensor that h may depend on. That is exact where h has one axis. */
+/* In the plane of the stress and each tensor that h may depend on. That is exact where h has one axis.
+ * The plane of the normal stresses is exact for an h that depends on the third invariant of m alone. */
 static bool own_shape_is_convex(const Material *material, const double *state)
 {
     static const double none[6] = {0}, any[2][6] = {{0.3, -0.5, 0.2, 0.4, -0.1, 0.6}, {1, -0.5, -0.5}};
@@ -84,7 +85,6 @@ static bool own_shape_is_convex(const Material *material, const double *state)
     if (!material->model->ignores_flow && tensor_norm(alpha) > 0) axes[count++] = alpha;
     for (int v = 0, at = 0; material->model->variables[v].name; at += material->model->variables[v++].size)
         if (material->model->variables[v].size == TENSOR && tensor_norm(&z[at]) > 0) axes[count++] = &z[at];
-    if (!count) axes[count++] = any[1];
     for (int n = 0; n < count; n++) {
         const double *others[] = {xi, any[0], any[1]};
         double a[6], b[6];
@@ -93,7 +93,8 @@ static bool own_shape_is_convex(const Material *material, const double *state)
             if (orthonormalise(a, memcpy(b, others[other], sizeof b))) break;
         if (ddh_convexity(material, material->shaping, alpha, z, a, b) < -1e-7) return false;
     }
-    return true;
+    const double a[6] = {sqrt(2.0 / 3), -sqrt(1.0 / 6), -sqrt(1.0 / 6)}, b[6] = {0, sqrt(0.5), -sqrt(0.5)};
+    return ddh_convexity(material, material->shaping, alpha, z, a, b) >= -1e-7;
 }
 
 /* With one term of each law, only a model that runs away can leave the range that its conditions grant. */

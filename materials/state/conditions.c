@@ -3,6 +3,17 @@
 #include "state/state.h"
 #include "state/step.h"
 
+/* A part of k from DDH_MODELS gets NaN for a variable that it has not declared. */
+static void own_part_conditions(const Term *term, Conditions *list)
+{
+    const Law *law = law_of(term);
+    const double start = law->grow(term, law->variable ? 0 : NAN, 0, 0);
+    require(list, (DdhCondition){
+                      fabs(start) <= 1e-3 * term->k0, DDH_REFUSE, law->card.section,
+                      "what the law adds to k at p = 0 is 0", start,
+                      "grow() must leave k0 out, and may read `before` only if the law has a .variable"});
+}
+
 /* A table's ranges are listed only where they fail. Its first column rises. */
 static void term_conditions(const Material *material, const Term *term, Conditions *list)
 {
@@ -20,6 +31,7 @@ static void term_conditions(const Material *material, const Term *term, Conditio
                                          "put the rows in order, each value once"});
         last_row = value;
     }
+    if (term->row >= FIRST_OWN_LAW && law_of(term)->grow) own_part_conditions(term, list);
     if (law_of(term)->conditions) law_of(term)->conditions(material, term, list);
 }
 
@@ -88,7 +100,9 @@ static void size_conditions(const Material *material, Conditions *list)
     const Least least = least_in_tension(material);
     require(list, (DdhCondition){least.k > 0, DDH_REFUSE, "isotropic", "the least k > 0", least.k,
                                  "the parts of k add up to nothing; soften less, or raise k0"});
-    require(list, (DdhCondition){keeps_size, DDH_WARN, "isotropic", "the last k >= k0", sum.last, SOFTENS});
+    if (is_known)
+        require(list,
+                (DdhCondition){keeps_size, DDH_WARN, "isotropic", "the last k >= k0", sum.last, SOFTENS});
     if (keeps_size)
         require(list, (DdhCondition){least.modulus >= -1e-9 * material->E, DDH_WARN, "isotropic",
                                      "the least hardening modulus in tension >= 0", least.modulus, SOFTENS});

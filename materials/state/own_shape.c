@@ -1,5 +1,5 @@
 /* The conditions of a surface from a file of DDH_MODELS. Nothing is known of it but its values, so it is
- * taken through tension and then shear, and tested on the way. */
+ * taken through tension, shear, compression and a direction with all components, and tested on the way. */
 #include "state/state.h"
 #include "state/step.h"
 
@@ -112,10 +112,10 @@ static void walk(const Material *material, const double direction[6], double len
 void ddh_own_shape_conditions(const Material *material, Conditions *list)
 {
     const Model *model = material->model;
-    const bool is_whole = model->shape && (model->law || model->evolve || !material->distortion_size);
-    if (!is_whole) {
-        require(list, (DdhCondition){false, DDH_REFUSE, "model", "functions that the model lacks = 0", 1,
-                                     "give it a .shape, and if it has variables a .law"});
+    const bool has_law = model->law || model->evolve;
+    if (!model->shape || has_law != (material->distortion_size > 0)) {
+        require(list, (DdhCondition){false, DDH_REFUSE, "model", "parts that the model lacks = 0", 1,
+                                     "give it a .shape, and both or neither of .variables and .law"});
         return;
     }
     if (list->scrutiny == QUICK_REFUSALS) return;
@@ -124,10 +124,11 @@ void ddh_own_shape_conditions(const Material *material, Conditions *list)
     ddh_virgin_state(material, state);
     for (int seed = 0; seed < 16 && (!seed || (found.is_finite && found.is_convex)); seed++)
         examine(material, state, seed, &found);
-    walk(material, (const double[6]){1, -0.5, -0.5}, 0.5, state, &found);
-    walk(material, (const double[6]){[3] = 1}, 0.5, state, &found);
+    static const double legs[4][6] = {
+        {1, -0.5, -0.5}, {[3] = 1}, {-1, 0.5, 0.5}, {0.3, -0.7, 0.4, -0.2, 0.9, -0.5}};
+    for (int leg = 0; leg < 4; leg++) walk(material, legs[leg], 0.5, state, &found);
     require(list,
-            (DdhCondition){found.is_finite, DDH_REFUSE, "model", "the model gives numbers up to p = 1",
+            (DdhCondition){found.is_finite, DDH_REFUSE, "model", "the model gives numbers up to p = 2",
                            state[DDH_P],
                            "set h, all six slopes, and every drive and rate; h must not read n, radius or "
                            "speed, and nothing may read what ignores_flow or is_linear rule out"});
@@ -135,8 +136,9 @@ void ddh_own_shape_conditions(const Material *material, Conditions *list)
                                  "the normal's error against differences of h < 1e-4", found.slope_error,
                                  "the normal is wrong; correct the slope dh/dm in the model's file"});
     if (found.is_finite)
-        require(list, (DdhCondition){found.is_convex, DDH_REFUSE, "distortion.shape",
-                                     "the surface is convex up to p = 1", found.p,
-                                     "beyond that p, in tension to 0.5 and then shear, the surface is not "
-                                     "convex or not closed; choose values that distort it less"});
+        require(list, (DdhCondition){
+                          found.is_convex, DDH_REFUSE, "distortion.shape",
+                          "the surface is convex up to p = 2", found.p,
+                          "at that p the surface is not convex or not closed, on legs of 0.5 in tension, "
+                          "shear, compression and all components; choose values that distort it less"});
 }

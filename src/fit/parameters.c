@@ -49,7 +49,9 @@ Parameters list_parameters(Entry *card, const Entry *free_list, Values *values)
             found = found || lies_in(ddh_value_at(&list.start, list.free_index[i]).path, item->value);
         if (!found)
             refuse(item->location, phrase("the card has no \"%s\" to fit", item->value),
-                   phrase("name a section, or one of %.2000s", known.s));
+                   lies_in(item->value, "anisotropy")
+                       ? "name a ratio, as anisotropy.xy, or give the card those that are to be free"
+                       : phrase("name a section, or one of %.2000s", known.s));
     }
     return list;
 }

@@ -71,6 +71,16 @@ static void read_term(Card *card, const Entry *map, const DdhLaw *law, int item)
     card->terms[card->count++] = (DdhTerm){law, item, count, values};
 }
 
+/* Only a file of DDH_MODELS can bring a key that is taken. */
+static void check_key_is_new(const Entry *map, const char *keys, const DdhLaw *law, const char *key)
+{
+    if (word_index(keys, key) >= 0)
+        refuse(
+            map->location,
+            phrase("in this build %s has two keys %s, the second of \"%s\"", law->section, key, law->name),
+            "keys ignore case; rename it in the file of DDH_MODELS, or give that law a section of its own");
+}
+
 /* The terms whose keys are in this map. One that has no key of any law is taken for the first. */
 static void read_terms(Card *card, Entry *map, const char *path, int item)
 {
@@ -80,7 +90,10 @@ static void read_terms(Card *card, Entry *map, const char *path, int item)
         const DdhParameter *p = ddh_law_parameter(law, card->model, 0);
         if (p && key_in(path, law)) append(&keys, " ", key_in(path, law));
         if (strcmp(law->section, path) != 0) continue;
-        for (; p && p->name; p++) append(&keys, " ", p->name);
+        for (; p && p->name; p++) {
+            if (map) check_key_is_new(map, keys.s, law, p->name);
+            append(&keys, " ", p->name);
+        }
         const char *given = given_key(card, expect(map, MAP), law);
         if (!given || !law->excludes) continue;
         append(&excluded, " ", law->excludes);
@@ -132,6 +145,8 @@ static void read_sections(Card *card, Entry *map, const char *path)
 DdhMaterial parse_card(Entry *entry)
 {
     Card card = {.model = read_model(entry)};
+    check_limit(entry->location, "numbers in the model's variables", ddh_model_distortion_size(card.model),
+                DDH_MAX_DISTORTION, "give the model fewer variables; a tensor has 6");
     read_sections(&card, entry, "");
     const DdhMaterial *material =
         ddh_compose(card.model, card.terms, card.count, keep(1, ddh_storage_size()));

@@ -44,7 +44,7 @@ const Model MODEL(wrong_normal) = {
     .shape = wrong_slope,
 };
 
-/* It is convex in tension and in shear, but not once r has a part along yz. */
+/* It is convex in tension and in shear, but not after a long flow along yz alone. */
 static Real lobed(const double *values, const Place *at, Real slope[6])
 {
     (void)values;
@@ -55,7 +55,8 @@ static Real lobed(const double *values, const Place *at, Real slope[6])
 
 static void grows_in_yz(const double *values, const Place *at, Real *drive, Real *rate)
 {
-    for (int i = 0; i < 6; i++) drive[i] = i == 4 ? -values[0] * at->speed * at->n[i] : ZERO;
+    for (int i = 0; i < 6; i++) drive[i] = ZERO;
+    drive[4] = choose(at->n[4] > 0.7, -values[0] * at->speed * at->n[4], ZERO);
     rate[0] = ZERO;
 }
 
@@ -64,6 +65,51 @@ const Model MODEL(concave_later) = {
     .parameters = {{NOT_NEGATIVE("c"), .typical = 100}},
     .variables = {{"r", TENSOR}},
     .shape = lobed,
+    .law = grows_in_yz,
+};
+
+static Real swapped_shears(const double *values, const Place *at, Real slope[6])
+{
+    static const int order[6] = {0, 1, 2, 3, 5, 4};
+    for (int i = 0; i < 6; i++) slope[i] = -1.5 * values[0] * at->alpha[order[i]];
+    return 1.5 * (1 - values[0] * tensor_dot(at->m, at->alpha));
+}
+
+const Model MODEL(swapped) = {
+    .name = "swapped",
+    .parameters = {{NOT_NEGATIVE("c"), .dimension = -1, .typical = 0.5}},
+    .shape = swapped_shears,
+};
+
+/* Drucker's J2^3 - c J3^2, with J2 = 1/2 and dJ3/dm = m m. It is convex from c = -27/8 to 9/4. */
+static Real drucker_shape(const double *values, const Place *at, Real slope[6])
+{
+    const Real *m = at->m;
+    const Real square[6] = {m[0] * m[0] + m[3] * m[3] + m[5] * m[5], m[3] * m[3] + m[1] * m[1] + m[4] * m[4],
+                            m[5] * m[5] + m[4] * m[4] + m[2] * m[2], m[3] * (m[0] + m[1]) + m[4] * m[5],
+                            m[4] * (m[1] + m[2]) + m[3] * m[5],      m[5] * (m[0] + m[2]) + m[3] * m[4]};
+    const Real J3 = tensor_dot(square, m) / 3, inner = 1 - 8 * values[0] * J3 * J3;
+    const Real h = 1.5 * power(inner, 1.0 / 3);
+    for (int i = 0; i < 6; i++) slope[i] = -16 * values[0] * J3 * h / (3 * inner) * square[i];
+    return h;
+}
+
+const Model MODEL(drucker) = {
+    .name = "drucker",
+    .parameters = {{ANY_NUMBER("c"), .typical = 1}},
+    .shape = drucker_shape,
+};
+
+const Model MODEL(one_key_twice) = {
+    .name = "one-key-twice",
+    .parameters = {{ANY_NUMBER("B")}, {ANY_NUMBER("b")}},
+    .shape = drucker_shape,
+};
+
+const Model MODEL(no_variables) = {
+    .name = "no-variables",
+    .parameters = {{ANY_NUMBER("c")}},
+    .shape = drucker_shape,
     .law = grows_in_yz,
 };
 

@@ -67,6 +67,14 @@ class OwnModels(Test):
         self.refused("check", {**FIXED["material"], "distortion": {"c": 0.0083}}, "not convex")
         self.ddh("check", {**FIXED["material"], "distortion": {"c": 0.0081}}, "--strict")  # |alpha| tends to 122.5
         self.refused("check", {**BASE, "model": "forgetful"}, "every drive and rate")
+        self.refused("check", {**FIXED["material"], "model": "swapped"}, "the normal is wrong")
+        self.refused("check", {**BASE, "model": "one-key-twice", "distortion": {"b": 1}}, "two keys b")
+        self.refused("check", {**BASE, "model": "no-variables", "distortion": {"c": 1}}, ".variables and .law")
+
+    def test_druckers_bounds_of_convexity(self):
+        for bound in (-27 / 8, 9 / 4):
+            self.ddh("check", {**BASE, "model": "drucker", "distortion": {"c": 0.999 * bound}}, "--strict")
+            self.refused("check", {**BASE, "model": "drucker", "distortion": {"c": 1.001 * bound}}, "not convex")
 
     def test_a_run_stops_where_convexity_is_lost(self):
         material = {**BASE, "model": "concave-later", "distortion": {"c": 100}}

@@ -13,6 +13,29 @@
 static long updates = 20000;
 static const char *only_model; /* or NULL for all */
 
+/* Nothing bounds how sharp a surface or a law from DDH_MODELS is, so such cards get wider tolerances. */
+static double slack(const DdhMaterial *card)
+{
+    for (int i = 0; ddh_term_at(card, i); i++)
+        if (ddh_law_row(ddh_term_at(card, i)->law) >= FIRST_OWN_LAW) return 1000;
+    return card->model->row >= FIRST_OWN_MODEL ? 1000 : 1;
+}
+
+/* A test that fails leaves its card behind. */
+static int name_failed_card(void **unused)
+{
+    (void)unused;
+    if (!drawn_card) return 0;
+    printf("It failed on a card of %s with", ddh_model_name(drawn_card->model));
+    for (int i = 0; i < ddh_value_count(drawn_card); i++) {
+        const DdhValue value = ddh_value_at(drawn_card, i);
+        printf(" %s=%g", value.path, value.value);
+    }
+    printf("\n");
+    drawn_card = NULL;
+    return 0;
+}
+
 static double distance(const double *a, const double *b, int count)
 {
     double sum = 0;
@@ -51,7 +74,7 @@ static bool check_tangent(const DdhMaterial *card, const double *before, unsigne
     for (int i = 0; i < 6; i++) {
         const double error =
             tangent_error(card, before, stressed, load, tangent, widths[i] * yield_strain(card));
-        if (error >= 0 && error < 1e-6) return true;
+        if (error >= 0 && error < 1e-6 * slack(card)) return true;
         if (i == 0)
             resolved = error; /* a step much shorter than this width drowns its differences in rounding */
     }
@@ -116,9 +139,7 @@ static bool dissipates(const DdhMaterial *card, const double *state)
 {
     const char *name = ddh_model_name(card->model);
     double r[6], A2 = card->distortion[1];
-    for (int i = 0; ddh_term_at(card, i); i++)
-        if (ddh_law_row(ddh_term_at(card, i)->law) >= FIRST_OWN_LAW) return false;
-    if (card->model->row >= FIRST_OWN_MODEL) return false;
+    if (slack(card) > 1) return false;
     const bool starts_beyond_limit = tensor_norm(card->r0) * fmax(A2, 1 / (1.5 * A2)) > 1;
     ddh_distortion(card, state, r);
     for (int i = 0; i < ddh_value_count(card); i++) {
@@ -160,8 +181,8 @@ static void check_step(const DdhMaterial *card, const double *before, const doub
 {
     for (int i = 0; i < ddh_state_size(card); i++) assert_true(isfinite(after[i]));
     const double f = ddh_yield_function(card, after, after) / pow(after[DDH_K], 2);
-    assert_true(f < 1e-9);
-    if (after[DDH_P] > before[DDH_P]) assert_true(f > -1e-9);
+    assert_true(f < 1e-9 * slack(card));
+    if (after[DDH_P] > before[DDH_P]) assert_true(f > -1e-9 * slack(card));
     const double energy =
         fabs(ddh_stored_energy(card, after)) + card->k0 * (after[DDH_P] + yield_strain(card));
     if (ddh_dissipation(card, before, after) < -1e-11 * energy)
@@ -204,14 +225,17 @@ static void walk(const DdhMaterial card, const DdhMaterial pascal, Tally *tally)
         if (after[DDH_P] > before[DDH_P])
             tally->plastic++, tally->tangents += check_tangent(&card, before, 0, increment, tangent);
 
-        const double tolerance = 1e-7 * (card.k0 + tensor_norm(after));
+        const double tolerance = 1e-7 * slack(&card) * (card.k0 + tensor_norm(after));
         rotate(Q, increment, other);
         assert_int_equal(ddh_update(&turned, in_turned, other, in_turned, NULL), DDH_OK);
         rotate(Q, after, other);
-        assert_true(distance(other, in_turned, 6) < tolerance);
-        assert_int_equal(ddh_update(&pascal, in_pa, increment, in_pa, NULL), DDH_OK);
+        if (!(distance(other, in_turned, 6) < tolerance))
+            fail_msg("the stress depends on the choice of axes");
+        if (ddh_update(&pascal, in_pa, increment, in_pa, NULL) != DDH_OK)
+            fail_msg("the update fails in Pa, but not in MPa: check each parameter's dimension");
         for (int i = 0; i < 6; i++) other[i] = in_pa[i] / 1e6;
-        assert_true(distance(other, after, 6) < tolerance);
+        if (!(distance(other, after, 6) < tolerance))
+            fail_msg("the stress depends on the units: check each parameter's dimension");
         memcpy(before, after, sizeof before);
     }
 }
@@ -239,7 +263,7 @@ static void walks(const DdhModel *model, int law, long count)
     while (tally.updates < count) {
         DdhMaterial *card = random_material(model, law), *pascal = in_pascal(card);
         walk(*card, *pascal, &tally);
-        ddh_free(card);
+        discard(card);
         ddh_free(pascal);
     }
     printf("%s, %s: %ld updates, %ld plastic, %ld tangents compared, %ld losses of convexity\n",
@@ -276,7 +300,7 @@ static void plane_stress_paths(const DdhModel *model, int law, long count)
             assert_int_equal(status, DDH_OK);
             compared += check_tangent(card, state, DDH_PLANE_STRESS, load, tangent);
         }
-        ddh_free(card);
+        discard(card);
     }
     assert_true(compared > 2.5 * (double)count);
 }
@@ -305,7 +329,7 @@ static void loads_on_curves(void **unused)
             for (int i = 0; i < 6; i++) load[i] *= scale;
             assert_int_equal(ddh_update_mixed(card, state, 0x3f, load, state, NULL, NULL), DDH_OK);
         }
-        ddh_free(card);
+        discard(card);
     }
 }
 
@@ -332,7 +356,8 @@ static bool check_rates(const DdhMaterial *card, const double *state)
             moved[i] = state[i] + (side ? lambda : -lambda) * rates[i];
         f[side] = ddh_yield_function(card, moved, state);
     }
-    assert_true(fabs(Kp + (f[1] - f[0]) / (2 * lambda)) < 1e-6 * (fabs(Kp) + card->E * pow(state[DDH_K], 2)));
+    assert_true(fabs(Kp + (f[1] - f[0]) / (2 * lambda)) <
+                1e-6 * slack(card) * (fabs(Kp) + card->E * pow(state[DDH_K], 2)));
 
     const double strain = 1e-7 * fmin(yield_strain(card), 1e-3);
     for (int i = 0; i < 6; i++) increment[i] = strain * g[i] / tensor_norm(g);
@@ -352,7 +377,7 @@ static void rates_of_cards(const DdhModel *model, int law, long count)
         DdhMaterial *card = random_material(model, law);
         double state[DDH_MAX_STATE], increment[6];
         compared += prestrain(card, state, increment) && check_rates(card, state);
-        ddh_free(card);
+        discard(card);
     }
     assert_in_range(compared, count / 2, count);
 }
@@ -423,7 +448,7 @@ static void round_trips(const DdhModel *model, int law, long count)
             values[i] = isfinite(range[1]) ? uniform(range[0], range[1]) : range[0] * uniform(1, 3);
         }
         assert_true(ddh_admissible(ddh_with_values(card, values, card)));
-        ddh_free(card);
+        discard(card);
     }
 }
 
@@ -478,11 +503,13 @@ static void batches_of_card(const DdhModel *model, int law, long count)
                 ddh_update_mixed(card, &before[n * size], stressed, loads[n], alone, tangent, NULL),
                 n == (int)failed ? status : DDH_OK);
             if (n == (int)failed) break;
-            assert_true(distance(alone, &after[n * size], size) < 1e-9 * (card->k0 + tensor_norm(alone)));
-            assert_true(distance(*tangent, *tangents[n], 36) < 1e-7 * (card->E + fabs(tangent[0][0])));
+            assert_true(distance(alone, &after[n * size], size) <
+                        1e-9 * slack(card) * (card->k0 + tensor_norm(alone)));
+            assert_true(distance(*tangent, *tangents[n], 36) <
+                        1e-7 * slack(card) * (card->E + fabs(tangent[0][0])));
             compared++;
         }
-        ddh_free(card);
+        discard(card);
     }
     assert_in_range(compared, 2 * count, POINTS * count);
 }
@@ -530,7 +557,7 @@ static void check_lanes(const Returns *returns, bool plain)
                              DDH_OK);
             assert_true(distance(alone, own, ddh_state_size(&card)) < 1e-8 * card.k0);
         }
-        ddh_free(drawn);
+        discard(drawn);
     }
     assert_true(left_over < points / 50);
 }
@@ -558,8 +585,11 @@ int main(int argc, char **argv)
         return 2;
     }
     const struct CMUnitTest of_one_model[] = {
-        cmocka_unit_test(random_paths), cmocka_unit_test(plane_stress_tangent),
-        cmocka_unit_test(plastic_modulus), cmocka_unit_test(descriptions), cmocka_unit_test(batches)};
+        cmocka_unit_test_teardown(random_paths, name_failed_card),
+        cmocka_unit_test_teardown(plane_stress_tangent, name_failed_card),
+        cmocka_unit_test_teardown(plastic_modulus, name_failed_card),
+        cmocka_unit_test_teardown(descriptions, name_failed_card),
+        cmocka_unit_test_teardown(batches, name_failed_card)};
     if (only_model) return cmocka_run_group_tests(of_one_model, NULL, NULL);
     const struct CMUnitTest tests[] = {cmocka_unit_test(random_paths),
                                        cmocka_unit_test(plane_stress_tangent),

@@ -127,6 +127,14 @@ static inline bool may_open(const DdhMaterial *material)
     return distortion_limit(form) * backstress_limit(form) * excess * excess > 0.98;
 }
 
+static DdhMaterial *drawn_card; /* the last from random_material(), until it is discarded */
+
+static inline void discard(DdhMaterial *card)
+{
+    drawn_card = NULL;
+    ddh_free(card);
+}
+
 static inline void print_refusals(const DdhMaterial *material)
 {
     DdhCondition conditions[DDH_MAX_CONDITIONS];
@@ -143,7 +151,7 @@ static inline void give_up(const DdhModel *model)
 }
 
 /* A random card with terms of the law at this place in the table, or of NO_LAW or ANY_LAWS. End it with
- * ddh_free(). */
+ * discard(). */
 static inline DdhMaterial *random_material(const DdhModel *model, int wanted)
 {
     for (int attempt = 0;; attempt++) {
@@ -174,8 +182,10 @@ static inline DdhMaterial *random_material(const DdhModel *model, int wanted)
         DdhMaterial *material = ddh_with_properties(properties, count, NULL);
         if (!material) continue;
         if ((count > head || wanted == NO_LAW) && ddh_admissible(material) && !may_jump(material) &&
-            !may_open(material))
+            !may_open(material)) {
+            drawn_card = material;
             return material;
+        }
         if (attempt > 2990) print_refusals(material);
         ddh_free(material);
     }
