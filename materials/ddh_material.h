@@ -15,7 +15,7 @@ extern "C" {
 #pragma GCC visibility push(default)
 #endif
 
-/* A material that its caller fills in has at most 64 conditions, 83 numbers of state and 31 properties. */
+/* These cover composed materials. One filled in by hand needs 64 conditions, 83 of state, 31 properties. */
 enum { DDH_MAX_BACKSTRESSES = 8, DDH_MAX_DISTORTION = 21, DDH_MAX_CONDITIONS = 128 };
 enum { DDH_MAX_TERMS = 48, DDH_MAX_VALUES = 1100, DDH_MAX_STATE = 192 };
 
@@ -135,7 +135,7 @@ int ddh_conditions(const DdhMaterial *material, DdhCondition conditions[DDH_MAX_
 bool ddh_admissible(const DdhMaterial *material);         /* the functions below require it */
 double ddh_distortion_limit(const DdhMaterial *material); /* |r| or |A| at the proportional limit */
 
-/* ---- The state of a point: ddh_state_size() numbers. DDH_K is the whole size. The back-stress terms are
+/* ---- The state of a point: ddh_state_size() numbers. DDH_K has k, all its parts. The back-stress terms are
  * followed by the whole distortion, and that by the variables of any further laws. ---- */
 
 enum { DDH_STRESS = 0, DDH_PLASTIC_STRAIN = 6, DDH_P = 12, DDH_K = 13, DDH_BACKSTRESSES = 14 };

@@ -76,7 +76,7 @@ static inline const double *distortion_values(const Material *material, int term
     return material->distortion[term]->given.values;
 }
 
-/* The state has the sum of the distortion's terms, and those after the first. This is number i of one term.
+/* Number i of one term. The first slot of the state has the sum, so term 0 is that less the later terms.
  */
 static inline Real distortion_term(const Material *material, const Real *state, int term, int i)
 {
@@ -86,7 +86,7 @@ static inline Real distortion_term(const Material *material, const Real *state, 
     return z;
 }
 
-/* The terms must be set in order. */
+/* Set the terms in order: term 0 starts the sum afresh, and each later term adds to it. */
 static inline void set_distortion_term(const Material *material, Real *state, int term, int i, Real z)
 {
     state[material->distortion[term]->state + i] = z;

@@ -3,17 +3,23 @@
  *
  *     xi = trial - 2 G P flow - alpha,   |xi| sqrt(h) = k,
  *
- * where P is the identity unless there is anisotropy. Whatever is needed before it can be worked out is a
- * further unknown, which must equal what it leads to: N, and the normal of a model that reads the flow. */
+ * where P = L L is the identity unless there is anisotropy. With mu = |xi| d lambda, the plastic strain has
+ * the length gamma = mu |normal|, and the clocks are dp = sqrt(2/3) gamma, tau = mu |xi| and zeta = mu
+ * sqrt(h). Whatever is needed before it can be worked out is a further unknown, which must equal what it
+ * leads to:
+ *
+ *     x = [xi (5) | the normal (5), if the model reads the flow | the nonproportionality N, if any | amount].
+ *
+ * The amount of flow is mu. Where the normal is an unknown it is gamma / 3, which is mu on a von Mises
+ * surface, because that grows steadily along the return while mu may turn back. The last equation is the
+ * yield condition. */
 #ifndef DDH_EQUATIONS_H
 #define DDH_EQUATIONS_H
 
 #include "state/frame.h"
 #include "state/step.h"
 
-/* A deviator among the unknowns is five coordinates in an orthonormal basis. The last unknown is mu, the last
- * equation is the yield condition, and N comes just before them. Where the normal is an unknown, the last is
- * gamma / 3 in place of mu, because that grows steadily along the return while mu may turn back. */
+/* A deviator among the unknowns is five coordinates in an orthonormal basis. */
 enum { DIM = 5, XI = 0, NORMAL = DIM, FEWEST = DIM + 1, MOST = 2 * DIM + 2 };
 
 static const double ROOT_2 = 1.4142135623730951, PER_ROOT_6 = 0.408248290463863;
@@ -40,7 +46,7 @@ typedef struct {
     int unknowns;
     bool is_alone;         /* every lane has the same point */
     bool reads_flow;       /* the normal is an unknown */
-    double two_G, modulus; /* the latter with the back-stresses' at their start */
+    double two_G, modulus; /* the latter is 2 G + sum of a1 */
     Frame frame;
     Real trial[6], alpha[6], k;
     Real radius, m[6], h, normal[6]; /* at the trial stress */
@@ -79,7 +85,7 @@ static void evaluate(Step *step, const Real *x, Image *restrict image, Real *res
     for (int i = 0; i < 6; i++) m[i] = xi[i] * per_radius;
 
     Flow flow;
-    flow.mu = x[last];
+    flow.mu = x[last]; /* unless the normal is an unknown */
     Place at = {.m = m, .alpha = step->alpha, .z = NULL, .n = m, .radius = radius, .speed = ZERO};
     if (step->reads_flow) {
         from_basis(&x[NORMAL], flow.normal);
@@ -107,12 +113,16 @@ static void evaluate(Step *step, const Real *x, Image *restrict image, Real *res
             move_nonproportionality(material, step->before, step->alpha, flow.alpha, flow.n, dp) - N;
     }
 
-    Real relief[6];
-    for (int i = 0; i < 6; i++) relief[i] = flow.mu * flow.normal[i];
-    to_basis(relief, image->flow);
-    for (int twice = 0; twice < 2 && material->anisotropy; twice++) stretch(&material->L, relief);
+    Real plastic_strain[6];
+    for (int i = 0; i < 6; i++) plastic_strain[i] = flow.mu * flow.normal[i];
+    to_basis(plastic_strain, image->flow);
+    if (material->anisotropy) { /* P = L L */
+        stretch(&material->L, plastic_strain);
+        stretch(&material->L, plastic_strain);
+    }
     for (int i = 0; i < 6; i++)
-        excess[i] = (step->trial[i] - step->two_G * relief[i] - flow.alpha[i] - xi[i]) * step->per_scale;
+        excess[i] =
+            (step->trial[i] - step->two_G * plastic_strain[i] - flow.alpha[i] - xi[i]) * step->per_scale;
     to_basis(excess, &image->residual[XI]);
 }
 

@@ -31,7 +31,8 @@ static Order order_for_tangent(const Step *step, const Real *x, Mask lanes)
     return step->material->has_cone || is_stiff || lanes_of(lanes & is_hard) ? SECOND : FIRST;
 }
 
-/* A share of each unknown's own scale. The back-stresses may be as stiff as at their start, or not at all. */
+/* A share of each unknown's own scale. The stiffness against flow lies between 2 G and the whole modulus, so
+ * the amount's scale comes from their geometric mean. */
 static void choose_widths(const Step *step, const Real *x, Order order, Real width[MOST])
 {
     const double share = order == FIRST ? 1.5e-8 : 3e-6;
@@ -41,8 +42,8 @@ static void choose_widths(const Step *step, const Real *x, Order order, Real wid
     width[last] = share * (x[last] + reach * step->material->k0 / (2.5 * sqrt(step->modulus * step->two_G)));
 }
 
-/* In each lane, `change` has `width` for one unknown. Differences of second order are central, but those by
- * mu are one-sided, because no law need take a negative step. */
+/* In each lane, `change` has the width h for one unknown. A difference of second order is (f(h) - f(-h)) /
+ * 2h. That by the amount is (4 f(h) - f(2h) - 3 f(0)) / 2h, because no law need take a negative step. */
 static void difference_quotient(Step *step, const Real *x, const Real *change, Real width,
                                 const Image *centre, Order order, Image *quotient)
 {
@@ -58,19 +59,22 @@ static void difference_quotient(Step *step, const Real *x, const Real *change, R
         return;
     }
     const Mask one_sided = change[n - 1] > 0;
-    const Real reach = choose(one_sided, ZERO + 2, ZERO - 1), far = 0.5 / width, near = reach * reach * far;
+    const Real offset = choose(one_sided, ZERO + 2, ZERO - 1);
+    const Real second_weight = 0.5 / width,
+               first_weight = choose(one_sided, 4 * second_weight, second_weight);
     Image other;
-    for (int j = 0; j < MOST; j++) moved[j] = x[j] + reach * change[j];
+    for (int j = 0; j < MOST; j++) moved[j] = x[j] + offset * change[j];
     evaluate(step, moved, &other, scratch);
     for (int i = 0; i < n; i++)
-        quotient->residual[i] = near * (quotient->residual[i] - centre->residual[i]) -
-                                far * (other.residual[i] - centre->residual[i]);
+        quotient->residual[i] = first_weight * (quotient->residual[i] - centre->residual[i]) -
+                                second_weight * (other.residual[i] - centre->residual[i]);
     for (int i = 0; i < DIM; i++)
-        quotient->flow[i] =
-            near * (quotient->flow[i] - centre->flow[i]) - far * (other.flow[i] - centre->flow[i]);
+        quotient->flow[i] = first_weight * (quotient->flow[i] - centre->flow[i]) -
+                            second_weight * (other.flow[i] - centre->flow[i]);
 }
 
-/* No pivots are needed: the equations of xi are those of a convex surface, and each other has its own. */
+/* No rows need exchanging: the equations of xi are those of a convex surface, and each other equation is
+ * dominated by its own unknown. */
 static inline void factorise(int n, Slopes *slopes)
 {
 #pragma GCC unroll 12
@@ -116,7 +120,8 @@ static void solve(int n, const Slopes *slopes, Real *b)
         substitute(MOST, slopes, b);
 }
 
-static void differentiate(Step *step, const Real *x, const Image *image, Order order, Slopes *slopes)
+static void differentiate_and_factorise(Step *step, const Real *x, const Image *image, Order order,
+                                        Slopes *slopes)
 {
     const int n = step->unknowns;
     Real width[MOST], change[MOST];
@@ -170,17 +175,19 @@ static void polish_flow(int n, Iterate *it)
         for (int i = 0; i < DIM; i++) it->image.flow[i] -= it->slopes.by[u].flow[i] * it->image.residual[u];
 }
 
-/* Solves n equations, which are all or all but the last, in the lanes of `open`, and returns those that
- * converge. The slopes are kept while the error falls fast. If the tangent is wanted they are renewed at the
- * last iterate but one, so that they serve twice. Errors here are squares. */
+/* Solves the first n equations, which are all, or all but the last with the amount held. It does so in the
+ * lanes of `open`, and returns those that converge. The slopes are kept while the error falls fast. If the
+ * tangent is wanted they are renewed at the last iterate but one, so that they serve twice. Errors here are
+ * squares. */
 static Mask newton(Step *step, int n, Mask open, bool for_tangent, Iterate *it)
 {
+    enum { MAX_ITERATIONS = 40, MAX_RENEWALS = 16 };
     const double SLOW = 0.05, CLOSE = 2e-9;
     Mask converged = ZERO > 0;
     Real previous = ZERO + INFINITY;
     int renewals = 0;
-    bool are_new = false, has_last_slopes = false;
-    for (int iteration = 0; iteration < 40; iteration++) {
+    bool slopes_are_fresh = false, has_tangent_slopes = false;
+    for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
         evaluate(step, it->x, &it->image, it->after);
         Real error = ZERO, correction[MOST];
         for (int i = 0; i < n; i++) error += it->image.residual[i] * it->image.residual[i];
@@ -190,19 +197,21 @@ static Mask newton(Step *step, int n, Mask open, bool for_tangent, Iterate *it)
         converged |= open & ((error <= TOLERANCE * TOLERANCE) | at_rounding);
         open &= is_not(converged);
         /* An iteration that wanders would let rounding choose between several solutions. */
-        if (are_new && renewals > 1) open &= error <= larger(previous, ZERO + NEARLY_THERE * NEARLY_THERE);
-        if (!lanes_of(open) || renewals == 16) break;
+        if (slopes_are_fresh && renewals > 1)
+            open &= error <= larger(previous, ZERO + NEARLY_THERE * NEARLY_THERE);
+        if (!lanes_of(open) || renewals == MAX_RENEWALS) break;
 
         const bool is_slow = iteration == 0 || lanes_of(open & (error > SLOW * SLOW * previous));
-        const bool serves_tangent = for_tangent && !has_last_slopes &&
+        const bool serves_tangent = for_tangent && !has_tangent_slopes &&
                                     !lanes_of(open & (error > CLOSE * CLOSE)) &&
                                     order_for_tangent(step, it->x, open | converged) == FIRST;
-        are_new = is_slow || serves_tangent;
-        if (are_new) {
+        slopes_are_fresh = is_slow || serves_tangent;
+        if (slopes_are_fresh) {
             const bool struggles = renewals > 2 && !serves_tangent;
-            differentiate(step, it->x, &it->image, struggles ? order_for_tangent(step, it->x, open) : FIRST,
-                          &it->slopes);
-            has_last_slopes = serves_tangent;
+            differentiate_and_factorise(step, it->x, &it->image,
+                                        struggles ? order_for_tangent(step, it->x, open) : FIRST,
+                                        &it->slopes);
+            has_tangent_slopes = serves_tangent;
             if (n < step->unknowns) it->slopes.by[n].residual[n] = ZERO; /* an infinite pivot holds mu */
             renewals++;
         }
@@ -212,15 +221,17 @@ static Mask newton(Step *step, int n, Mask open, bool for_tangent, Iterate *it)
         previous = error;
     }
     if (!lanes_of(converged) || n < step->unknowns) return converged;
-    if (for_tangent && !has_last_slopes)
-        differentiate(step, it->x, &it->image, order_for_tangent(step, it->x, converged), &it->slopes);
+    if (for_tangent && !has_tangent_slopes)
+        differentiate_and_factorise(step, it->x, &it->image, order_for_tangent(step, it->x, converged),
+                                    &it->slopes);
     if (for_tangent || renewals) polish_flow(n, it);
     return converged;
 }
 
 /* ---- From a state to the unknowns, and back ---- */
 
-/* Makes the trial stress that of `state`, and returns the lanes that yield. */
+/* Overwrites the stress in `state` with the trial stress, so that `step->before` has that stress and the old
+ * variables. Returns the lanes that yield. */
 static Mask begin_step(const Material *material, Real *state, const Real increment[6], Step *step)
 {
     step->material = material;
@@ -246,6 +257,7 @@ static Mask begin_step(const Material *material, Real *state, const Real increme
 static void start_at(Step *step, Real radius, Real mu, Real *x)
 {
     const Material *material = step->material;
+    /* Only a law whose step is approximate keeps powers. */
     if (material->is_approximate) memset(step->known, 0, material->backstresses * sizeof *step->known);
     for (int j = 0; j < MOST; j++) x[j] = ZERO;
     to_basis(step->m, &x[XI]);
@@ -277,13 +289,14 @@ static void guess(Step *step, Real *x)
 
 /* The trial stress enters only the equations of xi, so the unknowns follow it as -J^-1 / scale. With the flow
  * that they lead to, C = Ce - (2 G)^2 d flow / d trial. Returns the lanes in which that is finite. */
-static Mask soften(Step *step, Iterate *it, Mask lanes, Real tangent[6][6])
+static Mask add_plastic_tangent(Step *step, Iterate *it, Mask lanes, Real tangent[6][6])
 {
     const int n = step->unknowns;
-    Real half[6][DIM], sum = ZERO;
+    Real rows_in_basis[6][DIM], sum = ZERO;
     for (int j = 0; j < DIM; j++) {
         Real change[MOST], flow[DIM], column[6];
         for (int u = 0; u < MOST; u++) change[u] = ZERO;
+        /* After the solve this is -(2 G)^2 dx / d trial, so the minus is in it. */
         change[XI + j] = step->two_G * step->two_G * step->per_scale;
         solve(n, &it->slopes, change);
         for (int i = 0; i < DIM; i++) flow[i] = ZERO;
@@ -291,13 +304,13 @@ static Mask soften(Step *step, Iterate *it, Mask lanes, Real tangent[6][6])
             for (int i = 0; i < DIM; i++) flow[i] += it->slopes.by[u].flow[i] * change[u];
         from_basis(flow, column);
         strain_from_model(&step->frame, column);
-        for (int i = 0; i < 6; i++) half[i][j] = column[i];
+        for (int i = 0; i < 6; i++) rows_in_basis[i][j] = column[i];
         sum += column[0];
     }
     lanes &= sum * 0 == 0;
     for (int i = 0; i < 6; i++) {
         Real row[6];
-        from_basis(half[i], row);
+        from_basis(rows_in_basis[i], row);
         strain_from_model(&step->frame, row);
         for (int j = 0; j < 6; j++) tangent[i][j] += choose(lanes, row[j], ZERO);
     }
@@ -339,7 +352,7 @@ unsigned WIDE(ddh_general_update)(const Material *material, Real *state, const R
     if (!lanes_of(yielding)) return elastic;
     guess(&step, it.x);
     Mask done = finish(&step, newton(&step, step.unknowns, yielding, tangent, &it), &it);
-    if (tangent && lanes_of(done)) done = soften(&step, &it, done, tangent);
+    if (tangent && lanes_of(done)) done = add_plastic_tangent(&step, &it, done, tangent);
     for (int i = 0; i < material->state_size; i++) state[i] = choose(done, it.after[i], state[i]);
     *plastic = lanes_of(done);
     return elastic | *plastic;
@@ -383,9 +396,10 @@ static bool bracket(Step *step, Iterate *it)
             low = mu;
         else
             high = mu;
-        differentiate(step, it->x, &it->image, FIRST, &it->slopes);
-        solve(step->unknowns, &it->slopes, it->image.residual);
-        target = mu - in_lane(it->image.residual[last], 0);
+        differentiate_and_factorise(step, it->x, &it->image, FIRST, &it->slopes);
+        Image correction = it->image;
+        solve(step->unknowns, &it->slopes, correction.residual);
+        target = mu - in_lane(correction.residual[last], 0);
         const bool inside = target > low && target < high;
         if (isinf(high))
             target = inside ? target : 2 * low + 0.01 * in_lane(step->k, 0) / step->two_G;
@@ -418,7 +432,7 @@ DdhStatus WIDE(ddh_single_update)(const Material *material, const double *before
     for (int i = 0; i < material->state_size; i++) after[i] = in_lane(it.after[i], 0);
     if (!tangent) return DDH_OK;
     memset(softening, 0, sizeof softening);
-    if (!lanes_of(soften(&step, &it, yielding, softening))) return DDH_NOT_CONVERGED;
+    if (!lanes_of(add_plastic_tangent(&step, &it, yielding, softening))) return DDH_NOT_CONVERGED;
     for (int i = 0; i < 6; i++)
         for (int j = 0; j < 6; j++) tangent[i][j] += in_lane(softening[i][j], 0);
     return DDH_OK;

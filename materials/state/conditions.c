@@ -142,6 +142,31 @@ static void distortion_conditions(const Material *material, Conditions *list)
                                  "the stored energy psi can become negative"});
 }
 
+/* With the cross effect, flow across r turns r and so shrinks the surface where it is loaded. Where Kp falls
+ * below -g : Ce : g, the stress snaps back even under a given strain. This looks round the surface after
+ * tension. */
+static void snap_back_condition(const DdhMaterial *card, const Material *material, Conditions *list)
+{
+    double virgin[DDH_MAX_STATE], state[DDH_MAX_STATE], rates[DDH_MAX_STATE], alpha[6], least = INFINITY;
+    ddh_virgin_state(material, virgin);
+    ddh_step_forward(material, virgin, (const double[6]){1, -0.5, -0.5}, 0.1, state);
+    ddh_backstress(card, state, alpha);
+    const double k = state[DDH_K], two_G = 2 * shear_modulus(material->E, material->nu);
+    for (int degrees = 0; degrees <= 180; degrees += 5) {
+        const double angle = degrees * acos(-1) / 180, along = k * cos(angle) / 3;
+        const double xi[6] = {2 * along, -along, -along, k * sin(angle) / sqrt(3)};
+        for (int i = 0; i < 6; i++) state[i] = alpha[i] + xi[i];
+        const double stretch = k / sqrt(ddh_yield_value(material, state, state) + k * k);
+        for (int i = 0; i < 6; i++) state[i] = alpha[i] + stretch * xi[i];
+        const double Kp = ddh_plastic_rates(card, state, rates), *g = &rates[DDH_PLASTIC_STRAIN];
+        least = fmin(least, Kp / (two_G * tensor_dot(g, g)));
+    }
+    require(list, (DdhCondition){
+                      least > -1, DDH_INFORM, "distortion.cross", "Kp / (g:C:g) > -1 after a corner", least,
+                      "after tension, the stress can snap back where the path turns, and probes can fail; "
+                      "lower cross, or the distortion's first parameter"});
+}
+
 static bool refuses(const Conditions *list)
 {
     for (int i = 0; i < list->count; i++)
@@ -159,6 +184,8 @@ static void list_conditions(const DdhMaterial *card, Conditions *list)
     size_conditions(material, list);
     if (material->model->conditions) distortion_conditions(material, list);
     if (material->shaping && !refuses(list)) term_conditions(material, material->shaping, list);
+    if (material->shaping && material->shaping->row == ROW_cross && !refusals_only(list) && !refuses(list))
+        snap_back_condition(card, material, list);
     if (material->has_own_shape && !refuses(list)) ddh_own_shape_conditions(material, list);
 }
 

@@ -126,7 +126,7 @@ static inline Real move_nonproportionality(const Material *material, const Real 
     return wide_law(term)->follow(term, before[term->state], alpha, dp);
 }
 
-/* k after a time zeta, which ends at p and N. `after` may be NULL, or takes the parts. */
+/* k after a time zeta = k d lambda, which ends at p and N. `after` may be NULL, or takes the parts. */
 static inline Real move_size(const Material *material, const Real *before, Real zeta, Real p, Real N,
                              Real *after)
 {

@@ -37,8 +37,9 @@ void progress(const char *line)
 Diagnostic material_failure(DdhStatus status)
 {
     if (status == DDH_NOT_CONVEX)
-        return (Diagnostic){LOST_CONVEXITY, ddh_status_text(status),
-                            "with ddh, start from |r0| <= 1.5 A2, or use ddh-saturating; else distort less"};
+        return (Diagnostic){
+            LOST_CONVEXITY, ddh_status_text(status),
+            "with ddh, start from |r0| <= 1.5 A2, or use ddh-saturating; else lower cross, or distort less"};
     return (Diagnostic){NOT_CONVERGED, ddh_status_text(status), "check the material for softening"};
 }
 

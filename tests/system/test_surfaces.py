@@ -132,6 +132,16 @@ class Cross(Test):
         history = self.point({"material": material, "steps": [{"increments": 20, "strain": {"xx": 0.05}}]}, code=3)
         self.close("|r| where cross stops a run", largest_convex_cross(lambda c: 1.5 + c ** 3, -1.5 ** 0.5 * history["r_xx"][-1]), 2, 1e-3)
 
+    def test_check_tells_of_a_snap_back(self):
+        """The verdict is held against the largest fall of the stress in one small step of strain."""
+        base = {**PERFECT, "model": "ddh-saturating", "kinematic": [{"C": 30000, "gamma": 300}]}
+        steps = [{"strain": {"xx": 0.02}}, {"stress": {"xx": 250}}, {"increments": 200, "strain": {"xy": 0.004}}]
+        for A1, snaps in ((30, True), (2, False)):
+            material = {**base, "distortion": {"A1": A1, "A2": 0.55, "cross": 1.7}}
+            self.assertEqual("snap back" in self.ddh("check", material).stdout, snaps)
+            shear = self.point({"material": material, "accuracy": "off", "steps": steps})["sig_xy"]
+            self.assertEqual(-np.diff(shear).min() > 10, snaps)
+
     def test_other_models_have_none(self):
         material = reference("surface-alpha")[0]["material"]
         self.refused("check", {**material, "distortion": {**material["distortion"], "cross": 0.1}}, "cross")

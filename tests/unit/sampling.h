@@ -154,8 +154,9 @@ static inline void give_up(const DdhModel *model)
  * discard(). */
 static inline DdhMaterial *random_material(const DdhModel *model, int wanted)
 {
+    const int attempts = model->row >= FIRST_OWN_MODEL ? 300 : 3000; /* an own model's are dear */
     for (int attempt = 0;; attempt++) {
-        if (attempt == 3000) give_up(model);
+        if (attempt == attempts) give_up(model);
         const DdhMaterial card = random_card(model);
         if (wanted != NO_LAW && model->row == ROW_printed && card.distortion[1] < 0)
             continue; /* there even rounding grows without limit */
@@ -186,7 +187,7 @@ static inline DdhMaterial *random_material(const DdhModel *model, int wanted)
             drawn_card = material;
             return material;
         }
-        if (attempt > 2990) print_refusals(material);
+        if (attempt > attempts - 10) print_refusals(material);
         ddh_free(material);
     }
 }
