@@ -136,7 +136,7 @@ class Cross(Test):
         """The verdict is held against the largest fall of the stress in one small step of strain."""
         base = {**PERFECT, "model": "ddh-saturating", "kinematic": [{"C": 30000, "gamma": 300}]}
         steps = [{"strain": {"xx": 0.02}}, {"stress": {"xx": 250}}, {"increments": 200, "strain": {"xy": 0.004}}]
-        for A1, snaps in ((30, True), (2, False)):
+        for A1, snaps in ((30, True), (0.5, False)):
             material = {**base, "distortion": {"A1": A1, "A2": 0.55, "cross": 1.7}}
             self.assertEqual("snap back" in self.ddh("check", material).stdout, snaps)
             shear = self.point({"material": material, "accuracy": "off", "steps": steps})["sig_xy"]
