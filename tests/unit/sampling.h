@@ -144,6 +144,18 @@ static inline void print_refusals(const DdhMaterial *material)
             printf("\"%s\" does not hold (it is %g); %s\n", c->statement, c->value, c->advice);
 }
 
+/* Other refusals are a matter of the values drawn. This one is the model's, and must not be drawn round. */
+static inline void stop_at_wrong_normal(const DdhMaterial *material)
+{
+    DdhCondition conditions[DDH_MAX_CONDITIONS];
+    const int count = composed_form(material)->has_own_shape ? ddh_conditions(material, conditions) : 0;
+    for (int i = 0; i < count; i++)
+        if (!conditions[i].holds && strstr(conditions[i].advice, "normal is wrong")) {
+            print_refusals(material);
+            exit(1);
+        }
+}
+
 static inline void give_up(const DdhModel *model)
 {
     printf("%s: no card drawn round the typical values is admissible\n", ddh_model_name(model));
@@ -187,6 +199,7 @@ static inline DdhMaterial *random_material(const DdhModel *model, int wanted)
             drawn_card = material;
             return material;
         }
+        stop_at_wrong_normal(material);
         if (attempt > attempts - 10) print_refusals(material);
         ddh_free(material);
     }
