@@ -5,6 +5,8 @@
 
 static const Diagnostic *solve(Body *body, const Substep *substep, int *iterations)
 {
+    _Static_assert(offsetof(Specimen, simulation.body) == 0,
+                   "a Body or a Simulation is cast to its Specimen");
     return solve_increment(((Specimen *)body)->newton, substep, iterations);
 }
 
@@ -158,7 +160,7 @@ static Body start_body(const Specimen *specimen)
     if (c->accuracy > 0) body.stage = allocate_in(mesh->arena, body.size, sizeof(double));
     FOR_ALL (material, c->materials, c->material_count) body.may_soften |= may_soften(material);
     const Solution solution = solution_in(elements, body.now);
-    body.predictor_size = solution.displacement - body.now;
+    body.predictor_size = solution.displacement - body.now; /* the force scale and the last increment */
     FOR_CELLS (cell, mesh)
         for (int q = 0; q < rule_of(cell)->points; q++) {
             const DdhMaterial *material = &c->materials[cell->material];

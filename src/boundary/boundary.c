@@ -21,16 +21,19 @@ void consistent_loads(const DofMap *dofs, const Channel *channel, double *refere
     local_to_global(dofs, forces, reference);
 }
 
-/* Adds the weights of a mean, or a force's shares of curves and points, and scales the sum to one. */
-static void normalise_load(const DofMap *dofs, const Channel *channel, double *reference)
+/* Makes nodal weights that add up to one. For a displacement they are equal, and give the group's mean. For a
+ * force they are the areas that `reference` already has, plus the shares of the group's curves and points. */
+static void make_unit_weights(const DofMap *dofs, const Channel *channel, double *reference)
 {
     if (channel->component >= dofs->per_node) return;
     double sum = 0;
     for (int n = 0; n < dofs->mesh->owned; n++) {
         const Node *node = &dofs->mesh->nodes[n];
         double *weight = &reference[n * dofs->per_node + channel->component];
-        FOR_NODAL_DATA (f, node, dofs->mesh) *weight += f->group == channel->group ? f->share : 0;
-        if (channel->kind == DISPLACEMENT) *weight = has_group(node->groups, channel->group);
+        if (channel->kind == DISPLACEMENT)
+            *weight = has_group(node->groups, channel->group);
+        else
+            FOR_NODAL_DATA (f, node, dofs->mesh) *weight += f->group == channel->group ? f->share : 0;
         sum += *weight;
     }
     sum = total_over_ranks(dofs->mesh->comm, sum);
@@ -56,8 +59,12 @@ static void add_swept_area(const Mesh *mesh, const Grip *grip, const Cell *cell,
         const int a = side_corner(type, side, corner), b = side_corner(type, side, corner + 1);
         const Node *from = node_of(mesh, cell, a);
         if (!has_group(from->groups, grip->group)) continue;
-        if (type->shape->dimension == 2) cap->area += (corner ? -PI : PI) * from->x[0] * from->x[0];
-        if (type->shape->dimension == 2 || !has_group(node_of(mesh, cell, b)->groups, grip->group)) continue;
+        if (type->shape->dimension ==
+            2) { /* the side sweeps pi (r_start^2 - r_end^2), by its ends in the grip */
+            cap->area += (corner == 0 ? PI : -PI) * from->x[0] * from->x[0];
+            continue;
+        }
+        if (!has_group(node_of(mesh, cell, b)->groups, grip->group)) continue;
         const Vector edge = node_position(type, b) - node_position(type, a);
         for (int q = 0; q < rule.count; q++) {
             const ShapeValues shape = shape_functions(type, node_position(type, a) + rule.xi[q][0] * edge);
@@ -100,12 +107,13 @@ static GripFace measure_face(const DofMap *dofs, const BoundaryConditions *condi
     Vector moments[3] = {{0}}; /* the integrals of 1, of each coordinate, and of its square */
     bool is_cut = false;
     const GroupSet fixed = fixed_groups(conditions);
-    consistent_loads(dofs, &(Channel){.kind = TRACTION, .group = grip->group}, areas);
+    /* The forces of a unit traction are the nodes' areas. */
+    consistent_loads(dofs, &(Channel){.kind = TRACTION, .group = grip->group, .component = 0}, areas);
     for (int n = 0; n < dofs->mesh->owned; n++) {
         const Node *node = &dofs->mesh->nodes[n];
         const double area = nodal_value(dofs, areas, n)[0];
         is_cut = is_cut || (has_group(node->groups, grip->group) && node->groups & fixed);
-        moments[0] += area;
+        moments[0][0] += area;
         moments[1] += area * node->x;
         moments[2] += area * node->x * node->x;
     }
@@ -113,8 +121,9 @@ static GripFace measure_face(const DofMap *dofs, const BoundaryConditions *condi
     GripFace face = {.area = moments[0][0], .is_cut = on_any_rank(dofs->mesh->comm, is_cut)};
     if (face.area == 0) return face;
     face.centre = moments[1] / face.area;
-    face.gyration =
-        sqrt(dot3(1 - AXES[grip->frame.axis], moments[2] / face.area - face.centre * face.centre));
+    const Vector variances = moments[2] / face.area - face.centre * face.centre;
+    const Vector across_axis = 1 - AXES[grip->frame.axis]; /* a mask */
+    face.gyration = sqrt(dot3(across_axis, variances));
     return face;
 }
 
@@ -168,7 +177,7 @@ Boundary create_boundary(const DofMap *dofs, const BoundaryConditions *condition
         if (channel->kind == STRAIN) continue;
         double *vector = boundary.reference[n] = arena_vector(dofs);
         if (is_surface_load(channel->kind)) consistent_loads(dofs, channel, vector);
-        if (channel->kind == DISPLACEMENT || channel->kind == FORCE) normalise_load(dofs, channel, vector);
+        if (channel->kind == DISPLACEMENT || channel->kind == FORCE) make_unit_weights(dofs, channel, vector);
         if (channel->kind == PRESSURE)
             for (int g = 0; g < conditions->grip_count; g++)
                 if (has_group(conditions->grips[g].cap, channel->group)) add_cap(&boundary, g, vector);

@@ -24,7 +24,7 @@ typedef struct {
     bool is_cut;     /* by a plane of symmetry, and so part of a larger one */
 } GripFace;
 
-/* They follow the modes of the channels. */
+/* The constraints on the nodes, which are built again when a channel's mode changes them. */
 typedef struct {
     const DofMap *dofs;
     const BoundaryConditions *conditions;
@@ -83,7 +83,7 @@ typedef struct {
     /* Each channel's nodal vector at unit value: a grip's rigid motion, a load's forces, or the weights that
      * give a group's mean displacement. A prescribed strain has none. */
     double *reference[MAX_CHANNELS];
-    double squared[MAX_GRIP_CHANNELS]; /* norms of those */
+    double squared[MAX_GRIP_CHANNELS]; /* the squared norm of each grip's reference load */
     /* Its product with a displacement is the grip's motion. As forces, it does work on that motion alone. */
     double *dual[MAX_GRIP_CHANNELS];
     double cap_area[MAX_GRIPS]; /* with the sign of the thrust */
@@ -114,7 +114,8 @@ void check_conflicts(Supports *supports, const Control *controls);
 void check_rigid_motions(const Supports *supports, const Control *controls, Location location);
 
 typedef struct {
-    int count, first; /* six for each piece of the mesh, its slides before its turns; -1 if there is none */
+    int count;
+    int first; /* 6 * piece of the mesh + motion (0 to 2 slide, 3 to 5 turn), or -1 */
 } FreeMotions;
 
 /* The rigid motions that the supports would leave free `without` the nodes of some groups. */

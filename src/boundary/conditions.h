@@ -27,8 +27,8 @@ typedef struct {
     const Control *controls;
     const double *before;
     double *after;
-    double share; /* of the way to where the supports' nodes must be on their paths */
-    /* The guess is `ratio` times the way to `toward`, or else the last increment. 0: there is no guess. */
+    double share; /* that it closes of the gap between a supported node and its prescribed place */
+    /* The guess is ratio * (toward ? toward - before : the last increment). 0: there is no guess. */
     double ratio;
     const double *toward;
     const Control *ahead; /* values that the step goes on to, or NULL */
@@ -38,8 +38,8 @@ typedef struct {
 extern const Diagnostic LIMIT_LOAD; /* a substep's failure that no shorter one gets past */
 
 typedef enum {
-    AXIAL,
-    TWIST,
+    AXIAL = 0, /* these two index the arrays of an Extensometer */
+    TWIST = 1,
     DISPLACEMENT,
     STRAIN,
     PRESSURE,

@@ -134,7 +134,8 @@ static void add_normal_rows(const Supports *supports, const Node *node, NodeCons
 {
     for (int k = 0; k < supports->conditions->group_count; k++)
         FOR_NODAL_DATA (d, node, supports->dofs->mesh) {
-            if (d->group != supports->by_name[k] || d->share != 0) continue;
+            const bool is_normal = d->share == 0;
+            if (d->group != supports->by_name[k] || !is_normal) continue;
             bool holds = true;
             for (int i = 0; i < 3; i++)
                 if (supports->freed[d->group] >> i & 1U && fabs(d->normal[i]) > d->angle_tolerance)
@@ -203,6 +204,7 @@ static bool update_held(Supports *supports, const Control *controls, const doubl
     for (int n = 0; n < c->channel_count; n++)
         if (controls[n].mode == RELEASED)
             supports->freed[c->channels[n].group] |= 1U << c->channels[n].component;
+    /* A group holds the same directions at every node, so any place will do, and the rows are dropped. */
     for (int g = 0; g < c->group_count; g++)
         supports->held[g] = add_group_rows(supports, g, controls, values, ORIGIN, &(NodeConstraints){0});
     return memcmp(before.held, supports->held, sizeof before.held) != 0 ||
@@ -236,7 +238,7 @@ bool set_supports(Supports *supports, const Control *controls)
         supports->of_node[n] = rows.count ? supports->count : -1;
         if (!rows.count) continue;
         Support support = {.node = n};
-        if (rows.count < rows.per_node)
+        if (rows.count < rows.per_node) /* else no direction is free, and the projector stays zero */
             for (int i = 0; i < 3; i++) {
                 support.free[i] = AXES[i];
                 FOR_ALL (row, rows.rows, rows.count) support.free[i] -= row->direction[i] * row->direction;
@@ -305,6 +307,8 @@ static Vector components_in(unsigned directions, Vector force)
     return force * (Vector){directions & 1U, directions >> 1 & 1U, directions >> 2 & 1U};
 }
 
+/* A node's reaction has three parts: along the normals of supports, along their held axes, and in the free
+ * directions, where it is what remains of a support that is being released. */
 void sum_reactions(const Supports *supports, const double *reaction, Resultant sums[MAX_GROUPS])
 {
     const DofMap *dofs = supports->dofs;
@@ -313,20 +317,22 @@ void sum_reactions(const Supports *supports, const double *reaction, Resultant s
     for (int n = 0; n < dofs->mesh->owned; n++) {
         if (!dofs->mesh->nodes[n].groups) continue;
         const Vector whole = nodal_value(dofs, reaction, n);
-        const Vector loose =
+        const Vector remaining =
             supports->of_node[n] < 0 ? whole : free_part(&supports->items[supports->of_node[n]], whole);
-        Vector held = whole;
+        Vector along_axes = whole;
         for (; part < supports->normals + supports->normal_count && part->node == n; part++) {
-            const Vector force = dot3(part->dual, whole - loose) * part->normal;
+            const Vector force = dot3(part->dual, whole - remaining) * part->normal;
             add_force(dofs, n, force, &sums[part->group]);
-            held -= force;
+            along_axes -= force;
         }
         for (GroupSet groups = dofs->mesh->nodes[n].groups; groups; groups &= groups - 1) {
             const int group = __builtin_ctzll(groups);
             const bool has_normals = supports->conditions->fixed[group] & NORMAL_BIT;
+            /* A normal that is let go may have pointed in any direction. */
             const unsigned freed =
                 has_normals && supports->freed[group] ? ALL_DIRECTIONS : supports->freed[group];
-            add_force(dofs, n, components_in(supports->held[group], held) + components_in(freed, loose),
+            add_force(dofs, n,
+                      components_in(supports->held[group], along_axes) + components_in(freed, remaining),
                       &sums[group]);
         }
     }

@@ -4,15 +4,20 @@
 
 static const double PATIENCE = 5; /* the seconds in which a row that is asked to stop may still end */
 
-/* A load that no step has named was zero, unless the folder is older than its column. The rest is unknown. */
+enum { FIRST_VERSION_WITH_LATE_COLUMNS = 3 };
+
+/* On a restart, old rows need values for the columns that are new. A load that no step had named was zero,
+ * unless the folder is older than that column. The rest is unknown. `row` is overwritten with these. */
 static Journal open_table(RunLoop *loop, const char *name, Row *row, int kept, int version)
 {
     for (int j = 0; j < row->count; j++) {
         const QuantityInfo *info = &quantities[row->columns[j].quantity];
         const bool counts_effort =
             row->columns[j].quantity == Q_SUBSTEPS || row->columns[j].quantity == Q_ERROR_ESTIMATE;
-        row->values[j] =
-            counts_effort || (info->is_zero_if_absent && (version >= 3 || !info->is_late)) ? 0 : NAN;
+        row->values[j] = counts_effort || (info->is_zero_if_absent &&
+                                           (version >= FIRST_VERSION_WITH_LATE_COLUMNS || !info->is_late))
+                             ? 0
+                             : NAN;
     }
     return open_history(loop->folder->comm, register_output(loop->folder, name).s, row, kept);
 }
@@ -20,11 +25,13 @@ static Journal open_table(RunLoop *loop, const char *name, Row *row, int kept, i
 void open_tables(RunLoop *loop, int version)
 {
     const Simulation *simulation = loop->simulation;
+    const bool is_restart = version > 0;
     Row row;
     report_row(simulation, &row);
-    loop->history = open_table(loop, "history.csv", &row, version ? simulation->rows + 1 : 0, version);
-    report_row(simulation, &row);
-    if (!version) append_row(&loop->history, &row);
+    Row defaults = row;
+    loop->history =
+        open_table(loop, "history.csv", &defaults, is_restart ? simulation->rows + 1 : 0, version);
+    if (!is_restart) append_row(&loop->history, &row);
     report_cycle(simulation->cycles, simulation->cycles->cycle, &row);
     if (loop->schedule->cycles)
         loop->cycle_table = open_table(loop, "cycles.csv", &row, simulation->cycles->rows, version);

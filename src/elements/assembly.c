@@ -129,7 +129,7 @@ const Diagnostic *internal_forces(Elements *elements, const double *states, cons
 void round_tangents(Elements *elements)
 {
     enum { GEOMETRY = offsetof(GaussPoint, tangent) / sizeof(Lanes) };
-    typedef float Rounded[GEOMETRY + PACKED][2][LANES];
+    typedef float Rounded[GEOMETRY + PACKED][2][LANES]; /* GaussPoint, as compiled in single precision */
     const bool first = !elements->rounded;
     if (first)
         elements->rounded =

@@ -30,13 +30,15 @@ typedef Real Quad __attribute__((vector_size(SLOTS * sizeof(Real))));
 static const Register ZERO = {0};
 enum { CELLS = LANE_BYTES / sizeof(Real) }; /* in the lanes */
 
-/* The loops over nodes need little memory, so they fetch the next batch meanwhile, a register at a time. */
+/* The loops over nodes need little memory, so they fetch the next batch meanwhile, a register at a time.
+ * Its Gauss points lie just after this batch's, and a loop's counter serves to count off the registers. */
 INLINE void fetch_ahead(const Batch *batch, int q, int index)
 {
     __builtin_prefetch((const Lanes *)&POINTS(batch)[batch->rule->points + q] + index, 0, 2);
 }
 
-/* A node's entries move as four numbers at once, of which the last are spare, and are then transposed. */
+/* A node's entries move as four numbers at once, of which the last are spare, and are then transposed.
+ * In single precision CELLS is twice LANES, and the upper lanes are the cells of batch[1]. */
 INLINE void gather(const Batch *batch, const double *restrict vector, Lanes u[][SLOTS])
 {
     const int nodes = batch->rule->type->nodes;

@@ -82,7 +82,8 @@ void round_tangents(Elements *elements); /* for the products in single precision
 void add_stiffness_times(const Elements *elements, Precision precision, const double *displacement,
                          double *sum);
 
-/* All that an increment changes, laid out in one array in this order. */
+/* All that a substep changes, as pointers into a body's array, which has them in this order. Nothing is
+ * copied. */
 typedef struct {
     double *force_scale; /* the largest force norm so far */
     double *last_increment, *displacement, *reaction, *states;

@@ -5,6 +5,8 @@
  *     | C  D | | s | = | g |
  *
  * K is that of the body with every grip held, so it keeps its structure and stays regular at a limit load.
+ * d is the step of the displacements. B has the forces of the grips' unit motions, and C and D the slopes of
+ * the readings by d and by s.
  * Block elimination: the step is K^-1 r + Z s, where a column z of Z is the body's response to a unit motion
  * of a grip, and s solves the Schur complement (D - C K^-1 B) s = g - C K^-1 r. */
 #include "solver/newton.h"
@@ -12,7 +14,7 @@
 
 /* The reduction of a response's unbalanced forces: when it is solved anew each time, when it is first solved
  * to be kept, and at most when it is improved. */
-static const double EXACT = 1e-8, FIRST = 1e-3, DEEPEST = 1e-4;
+static const double EXACT_REDUCTION = 1e-8, FIRST_REDUCTION = 1e-3, DEEPEST_REDUCTION = 1e-4;
 enum { MAX_IMPROVEMENTS = 3 };
 
 BorderedSystem create_bordered_system(const Boundary *boundary, LinearSolver *linear)
@@ -54,13 +56,13 @@ double excess_load(const BorderedSystem *bordered, int index)
 double border_residual(BorderedSystem *bordered, Solution solution)
 {
     double sum = 0;
-    for (int d = 0; d < bordered->count; d++) {
-        const int channel = bordered->channels[d];
+    for (int k = 0; k < bordered->count; k++) {
+        const int channel = bordered->channels[k];
         const Control *control = &bordered->controls[channel];
         const double reading = grip_reading(bordered->boundary, channel, control->mode, solution.displacement,
                                             solution.reaction);
-        bordered->mismatch[d] = reading - control->value;
-        sum += pow(excess_load(bordered, d), 2) / bordered->boundary->squared[channel];
+        bordered->mismatch[k] = reading - control->value;
+        sum += pow(excess_load(bordered, k), 2) / bordered->boundary->squared[channel];
     }
     return sum;
 }
@@ -68,9 +70,9 @@ double border_residual(BorderedSystem *bordered, Solution solution)
 double border_work(const BorderedSystem *bordered)
 {
     double work = 0;
-    for (int d = 0; d < bordered->count; d++)
-        if (bordered->controls[bordered->channels[d]].mode != BY_GAUGE_STRAIN)
-            work += bordered->motions[d] * excess_load(bordered, d);
+    for (int k = 0; k < bordered->count; k++)
+        if (bordered->controls[bordered->channels[k]].mode != BY_GAUGE_STRAIN)
+            work += bordered->motions[k] * excess_load(bordered, k);
     return work;
 }
 
@@ -78,9 +80,9 @@ double border_work(const BorderedSystem *bordered)
 static void readings_of(BorderedSystem *bordered, const double *motion, double *readings, int stride)
 {
     tangent_times(&bordered->linear->tangent, motion, false, bordered->scratch);
-    for (int d = 0; d < bordered->count; d++) {
-        const int channel = bordered->channels[d];
-        readings[(size_t)d * stride] = grip_reading(
+    for (int k = 0; k < bordered->count; k++) {
+        const int channel = bordered->channels[k];
+        readings[(size_t)k * stride] = grip_reading(
             bordered->boundary, channel, bordered->controls[channel].mode, motion, bordered->scratch);
     }
     project(&bordered->boundary->supports, bordered->scratch);
@@ -106,14 +108,15 @@ static void improve_response(BorderedSystem *bordered, double *response, double 
 }
 
 /* Solves the Schur complement for s, and finds the norm of each response's unbalanced forces. */
-static void find_motions(BorderedSystem *bordered, const double *covered, double *motions, double *unbalanced)
+static void find_motions(BorderedSystem *bordered, const double *readings_of_step, double *motions,
+                         double *unbalanced)
 {
     const int count = bordered->count;
     double schur[MAX_GRIP_CHANNELS * MAX_GRIP_CHANNELS];
-    for (int d = 0; d < count; d++) {
-        readings_of(bordered, bordered->response[bordered->channels[d]], &schur[d], count);
-        unbalanced[d] = sqrt(global_dot(bordered->boundary->dofs, bordered->scratch, bordered->scratch));
-        motions[d] = bordered->mismatch[d] - covered[d];
+    for (int k = 0; k < count; k++) {
+        readings_of(bordered, bordered->response[bordered->channels[k]], &schur[k], count);
+        unbalanced[k] = sqrt(global_dot(bordered->boundary->dofs, bordered->scratch, bordered->scratch));
+        motions[k] = bordered->mismatch[k] - readings_of_step[k];
     }
     if (!dense_solve(count, schur, 1, motions)) memset(motions, 0, count * sizeof *motions);
 }
@@ -123,27 +126,27 @@ void solve_border(BorderedSystem *bordered, double allowed, double *step)
 {
     const bool direct = !is_reused(bordered->linear);
     const int size = bordered->boundary->dofs->size;
-    double covered[MAX_GRIP_CHANNELS] = {0}, unbalanced[MAX_GRIP_CHANNELS] = {0},
+    double readings_of_step[MAX_GRIP_CHANNELS] = {0}, unbalanced[MAX_GRIP_CHANNELS] = {0},
            *motions = bordered->motions;
-    readings_of(bordered, step, covered, 1);
+    readings_of(bordered, step, readings_of_step, 1);
     FOR_ALL (channel, bordered->channels, bordered->count) {
         if (bordered->known >> *channel & 1U && !direct) continue;
         bordered->known |= 1U << *channel;
         PetscArraycpy(bordered->response[*channel], bordered->boundary->supports.motion[*channel], size);
-        improve_response(bordered, bordered->response[*channel], direct ? EXACT : FIRST);
+        improve_response(bordered, bordered->response[*channel], direct ? EXACT_REDUCTION : FIRST_REDUCTION);
     }
     for (int round = 0, improved = 1; improved; round++) {
-        find_motions(bordered, covered, motions, unbalanced);
+        find_motions(bordered, readings_of_step, motions, unbalanced);
         improved = 0;
         if (direct || round == MAX_IMPROVEMENTS) break;
-        for (int d = 0; d < bordered->count && !bordered->stalled; d++) {
-            const double excess = fabs(motions[d]) * unbalanced[d] / allowed;
+        for (int k = 0; k < bordered->count && !bordered->stalled; k++) {
+            const double excess = fabs(motions[k]) * unbalanced[k] / allowed;
             if (!(excess > 1)) continue;
-            improve_response(bordered, bordered->response[bordered->channels[d]],
-                             fmax(DEEPEST, 0.5 / excess));
+            improve_response(bordered, bordered->response[bordered->channels[k]],
+                             fmax(DEEPEST_REDUCTION, 0.5 / excess));
             improved++;
         }
     }
-    for (int d = 0; d < bordered->count; d++)
-        add_scaled(size, motions[d], bordered->response[bordered->channels[d]], step);
+    for (int k = 0; k < bordered->count; k++)
+        add_scaled(size, motions[k], bordered->response[bordered->channels[k]], step);
 }

@@ -198,6 +198,7 @@ void build_preconditioner(LinearSolver *linear)
     KSPSetPC(linear->ksp, pc);
 
     destroy_matrix(&linear->matrix);
+    /* This overwrites every Gauss point's tangent and clears `yielding`, until the next evaluation. */
     load_elastic_tangents(linear->tangent.elements);
     methods[method].preconditioner(linear, pc);
     /* Some of the user's choices need the entries of the operator itself. */

@@ -51,12 +51,13 @@ static void evaluate(Newton *newton, Vec x)
     enum { OF_FORCES, OF_RESIDUAL, SUM_COUNT };
     double *residual = NULL, squares[SUM_COUNT] = {0};
     VecGetArrayWrite(newton->residual, &residual);
+    double *internal = after.reaction; /* until the loads are subtracted */
     newton->failure = internal_forces(newton->elements, before.states, after.last_increment, newton->elastic,
-                                      after.states, after.reaction);
+                                      after.states, internal);
     for (int i = 0; i < newton->dofs->size; i++) {
-        squares[OF_FORCES] += after.reaction[i] * after.reaction[i];
+        squares[OF_FORCES] += internal[i] * internal[i];
         after.displacement[i] = before.displacement[i] + after.last_increment[i];
-        after.reaction[i] -= newton->external[i];
+        after.reaction[i] = internal[i] - newton->external[i];
         residual[i] = newton->failure ? 0 : after.reaction[i] - newton->released[i];
     }
     project(&newton->boundary->supports, residual);
@@ -175,15 +176,15 @@ static PetscErrorCode precheck_step(UNUSED SNESLineSearch search, UNUSED Vec x, 
 
 /* PETSc's step y leads from x to x - y. On a yield plateau the tangent is singular, so a load's step is
  * boundless and the norm says nothing of how far to go. This brackets the share of the step at which the
- * unbalanced forces stop doing work along it, and ends just past there. False if they never stop, as at a
- * limit load. The damped method does so at every step. */
+ * unbalanced forces stop doing work along it, and ends just past there. The damped method does so at every
+ * step. Returns whether `next` is final; if not, the caller goes on to halve the step. */
 static bool search_by_work(Newton *newton, Vec x, Vec y, Vec next)
 {
     double length = 0, work = 0;
     VecNorm(y, NORM_INFINITY, &length);
     const double longest = fmin(1, LONGEST_STEP * newton->dofs->mesh->whole.size / length);
     if (!(longest < 1 || newton->damped) || newton->elastic || !newton->elements->yielding) return false;
-    double low = 0, high = 2 * longest;
+    double low = 0, high = 2 * longest; /* so the first share tried is `longest` */
     for (int i = 0; i <= PLATEAU_BISECTIONS && low < longest; i++) {
         const double share = (low + high) / 2;
         VecWAXPY(next, -share, y, x);
@@ -194,7 +195,7 @@ static bool search_by_work(Newton *newton, Vec x, Vec y, Vec next)
         else
             low = share;
     }
-    const bool is_bracketed = low < longest;
+    const bool is_bracketed = low < longest; /* at a limit load the work never stops */
     VecWAXPY(next, is_bracketed ? -high : -1, y, x);
     return is_bracketed || longest == 1;
 }
@@ -283,23 +284,24 @@ static void predict(Newton *newton, const Substep *substep)
 {
     const Boundary *boundary = newton->boundary;
     const double *u = newton->before.displacement, share = substep->share;
-    const double *goal = substep->toward ? solution_in(newton->elements, substep->toward).displacement : NULL;
-    double values[MAX_CHANNELS] = {0}, *x = NULL, *held = newton->scratch;
+    const double *target =
+        substep->toward ? solution_in(newton->elements, substep->toward).displacement : NULL;
+    double values[MAX_CHANNELS] = {0}, *x = NULL, *prescribed = newton->scratch;
     VecGetArrayWrite(newton->unknown, &x);
     for (int i = 0; i < newton->dofs->size; i++)
-        x[i] = substep->ratio * (goal ? goal[i] - u[i] : newton->before.last_increment[i]);
+        x[i] = substep->ratio * (target ? target[i] - u[i] : newton->before.last_increment[i]);
     for (int n = 0; n < boundary->conditions->channel_count; n++) {
         values[n] = substep->controls[n].value - (1 - share) * substep->controls[n].from;
         if (is_on_border(boundary->conditions, substep->controls, n))
             values[n] = share * grip_reading(boundary, n, BY_MOTION, u, NULL) +
                         grip_reading(boundary, n, BY_MOTION, x, NULL);
     }
-    /* x = held + P (x - held), which keeps the guess only in the free directions. */
-    prescribe(&boundary->supports, substep->controls, values, false, held);
-    add_scaled(newton->dofs->size, -share, u, held);
-    add_scaled(newton->dofs->size, -1, held, x);
+    prescribe(&boundary->supports, substep->controls, values, false, prescribed);
+    add_scaled(newton->dofs->size, -share, u, prescribed); /* now an increment */
+    /* x = prescribed + P (x - prescribed), which keeps the guess only in the free directions. */
+    add_scaled(newton->dofs->size, -1, prescribed, x);
     project(&boundary->supports, x);
-    add_scaled(newton->dofs->size, 1, held, x);
+    add_scaled(newton->dofs->size, 1, prescribed, x);
     VecRestoreArrayWrite(newton->unknown, &x);
 }
 
@@ -341,10 +343,10 @@ static bool iterate(Newton *newton, const Substep *substep, bool elastic, int *i
         SNESGetConvergedReason(newton->snes, &reason);
         SNESGetIterationNumber(newton->snes, &count);
         *iterations += (int)count;
-        newton->bordered.stalled = reason == SNES_DIVERGED_LINEAR_SOLVE;
+        newton->linear_solve_failed = reason == SNES_DIVERGED_LINEAR_SOLVE;
         if (*iterations >= most) break;
-        const bool goes_on = newton->bordered.stalled ? tries_stronger_solver(newton, substep)
-                                                      : newton->damped && reason == SNES_DIVERGED_MAX_IT;
+        const bool goes_on = newton->linear_solve_failed ? tries_stronger_solver(newton, substep)
+                                                         : newton->damped && reason == SNES_DIVERGED_MAX_IT;
         if (!goes_on) break;
     }
     return reason > 0;
@@ -376,7 +378,8 @@ static bool converge(Newton *newton, const Substep *substep, bool damped, int *i
 
 void prepare_solver(Newton *newton, const Control *controls)
 {
-    if (!set_supports(&newton->boundary->supports, controls) && newton->linear.matrix.mat) return;
+    const bool have_changed = set_supports(&newton->boundary->supports, controls);
+    if (!have_changed && newton->linear.matrix.mat) return;
     build_preconditioner(&newton->linear);
     newton->bordered.known = 0;
 }
@@ -408,7 +411,7 @@ const Diagnostic *solve_increment(Newton *newton, const Substep *substep, int *i
     if (converged || newton->failure) return newton->failure;
     discard_setup(&newton->linear); /* it may be of a wild iterate */
     if (newton->overloaded && change_of_load(newton, substep) <= LIMIT_RESOLUTION) return &LIMIT_LOAD;
-    if (!newton->bordered.stalled || newton->overloaded) return &NEWTON_FAILURE;
+    if (!newton->linear_solve_failed || newton->overloaded) return &NEWTON_FAILURE;
     if (newton->linear.lacks_memory) return &MEMORY_FAILURE;
     return newton->linear.method == USERS_OWN ? &LINEAR_FAILURE : &NEWTON_FAILURE;
 }

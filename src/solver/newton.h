@@ -60,6 +60,7 @@ typedef struct {
     bool elastic;              /* this is the elastic prediction */
     bool damped;               /* every step is searched along */
     bool gives_up_early;       /* if the norm is slow to fall */
+    bool linear_solve_failed;  /* that is what ended the last run of SNES */
     bool is_evaluated;         /* `after` and the residual belong to after.last_increment */
     const Diagnostic *failure; /* of the material */
     double norm;               /* of the residual at this iterate */

@@ -64,7 +64,7 @@ typedef struct {
     double dp;         /* the mean plastic strain */
     double onset_dp;   /* the part of it at points that begin elastically */
     double onset;      /* the share of the substep that is elastic at those points */
-    double largest;    /* truncation error on this rank */
+    double largest;    /* the largest truncation error of this rank's points */
     int worst_point;
 } SubstepError;
 

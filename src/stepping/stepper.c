@@ -4,6 +4,7 @@
 #include "base/runtime.h"
 
 static const double SAFETY = 0.85, LEAST_GROWTH = 0.2, MOST_GROWTH = 3;
+static const double AMPLE_GROWTH = 2; /* which shows that a substep was far shorter than its error allows */
 static const double SHORTEST_CUT = 1.0 / 4096; /* of a row; a failure there is final */
 static const double SHORTEST_SUBSTEP = 1e-6;   /* of a row; any error there is accepted */
 /* The estimate sees only the ends of a substep. So the plastic strain, in yield strains, starts from at most
@@ -20,9 +21,14 @@ static const double SAME_DP = 1e-3;
 const Diagnostic INTERRUPTION = {NOT_CONVERGED, "the run was asked to stop", "continue it with --restart"};
 
 /* By what factor the estimates of the error are raised. */
-static double strictness(const TimeStepper *stepper)
+static double error_multiplier(const TimeStepper *stepper)
 {
     return (1 + stepper->margin) * fmax(stepper->at.strictness, 1);
+}
+
+static bool is_at_corner(const Position *at)
+{
+    return at->last_length == 0;
 }
 
 static bool has_finished_step(const Position *at, const Step *step)
@@ -176,7 +182,7 @@ typedef enum { ACCEPT, REPEAT, REJECT } Action; /* a repeat has the same size, a
 static double cut_for_dp(const TimeStepper *stepper, const SubstepError *error)
 {
     const double grown = stepper->at.last_length > 0 ? DP_GROWTH * stepper->at.last_dp : 0;
-    const double first = ONSET_DP * sqrt(stepper->accuracy / strictness(stepper));
+    const double first = ONSET_DP * sqrt(stepper->accuracy / error_multiplier(stepper));
     const double excess = fmax(error->dp / (FIRST_DP + grown), error->onset_dp / (first + grown));
     if (excess <= 1) return 1;
     const double elastic = error->onset * error->onset_dp / error->dp;
@@ -188,7 +194,7 @@ static Action control_error(TimeStepper *stepper, double size, bool is_repeat, S
 {
     Position *at = &stepper->at;
     const SubstepError error = estimate_error(stepper->body);
-    const double limit = fmax(stepper->accuracy, stepper->tolerated) / strictness(stepper);
+    const double limit = fmax(stepper->accuracy, stepper->tolerated) / error_multiplier(stepper);
     const double cut = cut_for_dp(stepper, &error);
     const bool imbalanced = error.imbalance > limit || (error.imbalance > MOST_IMBALANCE * error.truncation &&
                                                         error.imbalance > limit * error.dp);
@@ -196,11 +202,13 @@ static Action control_error(TimeStepper *stepper, double size, bool is_repeat, S
 
     const double estimate = fmax(error.truncation, is_repeat ? error.imbalance : 0);
     const double growth = cut < 1 ? cut : clamp(SAFETY * sqrt(limit / estimate), LEAST_GROWTH, MOST_GROWTH);
+    const double untried = at->step_size;
+    at->step_size = fmax(size * growth, SHORTEST_SUBSTEP / 2); /* below the shortest, in spite of rounding */
     /* A substep that a row or a corner cut short says nothing against a longer one. */
-    at->step_size = fmax(size * growth, growth >= 2 ? at->step_size : SHORTEST_SUBSTEP / 2);
+    if (growth >= AMPLE_GROWTH) at->step_size = fmax(size * growth, untried);
     if ((cut < 1 || estimate > limit) && size > SHORTEST_SUBSTEP) return REJECT;
     at->last_dp = error.dp;
-    result->estimate = estimate * strictness(stepper);
+    result->estimate = estimate * error_multiplier(stepper);
     result->onset_error = fmin(stepper->accuracy, pow(error.onset_dp, 2));
     result->missed = estimate > limit;
     result->largest_error = error.largest;
@@ -216,7 +224,7 @@ static double end_of_substep(const TimeStepper *stepper, const Step *step)
     const double from = stepper->pseudo_time, size = stepper->at.step_size;
     const double stop =
         fmin(stepper->at.increment + 1, fmin(step_corner(step, from), step_vertex(step, from)));
-    const double longest = fmin(longest_substep(step, stepper->accuracy / strictness(stepper)),
+    const double longest = fmin(longest_substep(step, stepper->accuracy / error_multiplier(stepper)),
                                 stepper->accuracy > 0 ? size : 1);
     const double count = ceil((stop - from) / longest - ROUNDING);
     const double end = count <= 1 ? stop : from + (stop - from) / count;
@@ -270,7 +278,7 @@ static bool is_asked_to_stop(const TimeStepper *stepper, bool has_failed)
 StepResult take_substep(TimeStepper *stepper, const Step *step)
 {
     Position *at = &stepper->at;
-    StepResult result = {.after_corner = at->last_length == 0};
+    StepResult result = {.after_corner = is_at_corner(at)};
     double to = 0, attempted = 0;
     bool has_failed = false;
     if (is_asked_to_stop(stepper, false)) return (StepResult){.failure = &INTERRUPTION};
@@ -305,6 +313,8 @@ StepResult take_substep(TimeStepper *stepper, const Step *step)
     return result;
 }
 
+/* The copy `before` shares the body and the controls, so those are put back by hand: `accept` has left the
+ * old array in `next`, and each old value in `from`. */
 void roll_back(TimeStepper *stepper, const TimeStepper *before, const Step *step, double size)
 {
     *stepper = *before;

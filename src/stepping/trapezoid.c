@@ -53,13 +53,15 @@ void flow_forward(Body *body, double length)
     }
 }
 
-/* A point that begins elastically meets the surface on the straight way to its trial stress. */
+/* A point that begins elastically meets the surface on the straight way to its trial stress. This sets
+ * `onset`, and moves xi[0] to that place. */
 static void find_onset(Yielding *y)
 {
     const double radius = tensor_norm(y->xi[1]), along = tensor_dot(y->xi[0], y->xi[1]) / radius;
     const double k = y->before[DDH_K];
     if (y->forward > 0) return;
-    if (along > 0 && ddh_yield_function(y->material, y->before, y->before) > -ON_SURFACE * k * k) return;
+    if (along > 0 && ddh_yield_function(y->material, y->before, &y->before[DDH_STRESS]) > -ON_SURFACE * k * k)
+        return;
     const double inside = fmax(radius - along, ON_SURFACE * k);
     const double beyond =
         y->material->E * y->dp + tensor_distance(y->hardening[0].alpha, y->hardening[1].alpha);
@@ -68,7 +70,8 @@ static void find_onset(Yielding *y)
         y->xi[0][i] = y->xi[1][i] + (1 - y->onset) * (y->xi[0][i] - along / radius * y->xi[1][i]);
 }
 
-static bool is_yielding(const Body *body, const IntegrationPoint *point, Yielding *y)
+/* False, with `y` left unset, if the point stays elastic. */
+static bool describe_yielding(const Body *body, const IntegrationPoint *point, Yielding *y)
 {
     const double *before = &body->now[point->offset], *after = &body->next[point->offset];
     if (after[DDH_P] <= before[DDH_P]) return false;
@@ -95,24 +98,28 @@ static double size_by_rate(const Yielding *y, const double before[6], const doub
 }
 
 /* D of the worst quantity, over that quantity's size. The forward rule over all of dp differs from the result
- * by b (n_1 - n_0). Under a given stress, a share missing from the hardening is that share more of dp. */
+ * by b (n_1 - n_0). For p: at the new stress, f with the old variables measures the substep's hardening, and
+ * f with the forward rule's what that rule misses. Under a given stress, their ratio times dp is p's error.
+ */
 static double first_order_error(const Yielding *y)
 {
     const DdhMaterial *material = y->material;
     const Hardening *ends = y->hardening;
-    double forward[DDH_MAX_STATE];
+    const double *stress = &y->after[DDH_STRESS];
+    double explicit_state[DDH_MAX_STATE];
     if (y->forward > 0)
-        ddh_flow_forward(material, y->before, y->xi[0], y->dp, forward);
+        ddh_flow_forward(material, y->before, y->xi[0], y->dp, explicit_state);
     else /* the result is one step of each law too, which would hide that law's own error */
-        ddh_flow_opposite(material, y->before, y->xi[0], y->dp, forward);
-    const Hardening other = hardening_of(material, forward);
+        ddh_flow_opposite(material, y->before, y->xi[0], y->dp, explicit_state);
+    const Hardening other = hardening_of(material, explicit_state);
     const double of_hardening =
         hardening_difference(&ends[1], &other, size_by_rate(y, ends[0].alpha, ends[1].alpha, ends[1].k),
                              size_by_rate(y, ends[0].r, ends[1].r, 1));
-    const double hardened = fabs(ddh_yield_function(material, y->before, y->after)) +
+    const double hardened = fabs(ddh_yield_function(material, y->before, stress)) +
                             2 * ends[1].k * LEAST_MODULUS * material->E * y->dp;
-    const double of_p = y->dp * fabs(ddh_yield_function(material, forward, y->after)) / hardened;
-    const double of_strain = tensor_distance(&forward[DDH_PLASTIC_STRAIN], &y->after[DDH_PLASTIC_STRAIN]);
+    const double of_p = y->dp * fabs(ddh_yield_function(material, explicit_state, stress)) / hardened;
+    const double of_strain =
+        tensor_distance(&explicit_state[DDH_PLASTIC_STRAIN], &y->after[DDH_PLASTIC_STRAIN]);
     const double worst = fmax(of_hardening, fmax(of_p, of_strain) / (y->yield_strain + y->dp));
     return worst / (2 * fmax(1 - y->forward / y->dp, LEAST_BACKWARD));
 }
@@ -123,8 +130,9 @@ SubstepError estimate_error(const Body *body)
     FOR_ALL (point, body->points, body->point_count) {
         Yielding y;
         double plastic = 0, D = 0, share = 0, unequal = 0, elastic = 0;
-        if (is_yielding(body, point, &y)) {
-            const bool unloads = y.forward == y.dp; /* so all of its plastic strain is in doubt */
+        if (describe_yielding(body, point, &y)) {
+            /* The backward solve added no plastic strain, so all of the forward part is in doubt. */
+            const bool unloads = y.forward == y.dp;
             plastic = y.dp / y.yield_strain;
             elastic = y.onset;
             D = unloads ? plastic : first_order_error(&y);
@@ -137,7 +145,7 @@ SubstepError estimate_error(const Body *body)
         add_to_norm(&onset_dp, body, point, elastic > 0 ? plastic : 0);
         add_to_norm(&onset, body, point, elastic);
     }
-    onset_dp.counted = dp.counted;
+    onset_dp.counted = dp.counted; /* a mean over all yielding points, not only those that begin */
     return (SubstepError){.truncation = norm_over_ranks(&truncation, body, SHARE_OF_WORST_POINT),
                           .imbalance = norm_over_ranks(&imbalance, body, SHARE_OF_WORST_POINT),
                           .dp = norm_over_ranks(&dp, body, 0),
@@ -153,7 +161,8 @@ void keep_rates(Body *body, double length, bool accepted)
         const size_t p = point->offset + DDH_P;
         Yielding y;
         bool yields = body->next[p] > body->stage[p];
-        if (yields && !accepted && point->rate == 0) yields = is_yielding(body, point, &y) && y.onset == 0;
+        if (yields && !accepted && point->rate == 0)
+            yields = describe_yielding(body, point, &y) && y.onset == 0;
         point->rate = yields ? (body->next[p] - body->now[p]) / length : 0;
     }
 }
@@ -199,7 +208,7 @@ double plastic_work(const Body *body, bool is_backward)
             change[i] = after[DDH_PLASTIC_STRAIN + i] - before[DDH_PLASTIC_STRAIN + i];
             stress[i] = after[DDH_STRESS + i];
         }
-        if (!is_backward && is_yielding(body, point, &y)) mean_stress(&y, stress);
+        if (!is_backward && describe_yielding(body, point, &y)) mean_stress(&y, stress);
         sum += point->volume * tensor_dot(stress, change);
     }
     return total_over_ranks(body->comm, sum);
