@@ -92,8 +92,13 @@ static void check_grips(const Boundary *boundary)
     bool twisted = false;
     for (int grip = 0; grip < c->grip_count; grip++)
         twisted = twisted || c->channels[grip_channel(&c->grips[grip], TWIST)].is_used;
-    for (int grip = 0; grip < c->grip_count; grip++)
-        if (twisted || !c->grips[grip].clamped || grip == c->gauge.grip) check_grip_axis(boundary, grip);
+    for (int g = 0; g < c->grip_count; g++) {
+        const Grip *grip = &c->grips[g];
+        /* A side force at the face's centre then has a lever about the axis. */
+        const bool may_swing =
+            grip->bends && c->channels[grip_channel(grip, TWIST)].modes & ~(1U << BY_MOTION);
+        if (twisted || may_swing || !grip->clamped || g == c->gauge.grip) check_grip_axis(boundary, g);
+    }
     if (twisted && c->gauge.grip >= 0 && !boundary->gauge.is_round)
         warn(AMBIGUOUS_READING, c->gauge.location,
              "the gauge's section is not round, so its shear stress and strain are not the material's",

@@ -1,5 +1,5 @@
-/* The side force and the moment that hold a grip without `bend` straight. No column shows them, so a note
- * does where they are large. */
+/* The side force and the moment that hold a grip straight, where it has no `bend` or across the plane of
+ * that. No column shows them, so a note does where they are large. */
 #include "analysis/specimen.h"
 #include "tensor.h"
 
@@ -42,6 +42,10 @@ static Resultant side_load_on(const Specimen *specimen, int index)
         sum.force[i] = 0;
         sum.moment *= AXES[i];
     }
+    if (grip->bends) {
+        const Vector in_plane = deflection_direction(grip);
+        return (Resultant){AXES[grip->bend_axis] * sum.force, dot3(in_plane, sum.moment) * in_plane};
+    }
     const Vector across = 1 - AXES[grip->frame.axis];
     return (Resultant){across * sum.force, across * sum.moment};
 }
@@ -49,12 +53,13 @@ static Resultant side_load_on(const Specimen *specimen, int index)
 void follow_side_loads(Specimen *specimen)
 {
     const BoundaryConditions *c = &specimen->c->conditions;
-    FOR_ALL (grip, c->grips, c->grip_count)
-        if (grip->bends) return;
+    bool any_bends = false;
+    FOR_ALL (grip, c->grips, c->grip_count) any_bends = any_bends || grip->bends;
     if (!c->grip_count || specimen->c->space.analysis == AXISYMMETRIC) return;
     SideLoads *largest = &specimen->side_loads;
     largest->body_stress = fmax(largest->body_stress, root_mean_square_stress(&specimen->simulation.body));
     for (int g = 0; g < c->grip_count; g++) {
+        if (any_bends && !c->grips[g].bends) continue; /* it is there to react */
         const Resultant now = side_load_on(specimen, g);
         Resultant *own = &largest->on_grip[g];
         if (norm3(now.force) > norm3(own->force)) own->force = now.force;
@@ -81,12 +86,14 @@ void say_side_loads(const Specimen *specimen)
         const double force = norm3(load.force), moment = norm3(load.moment);
         const double stress = (force + 2 * moment / face->gyration) / face->area;
         if (face->area == 0 || !(stress > LARGE_SHARE * specimen->side_loads.body_stress)) continue;
-        say("note: \"%s\" carries a side force of up to %.4g and a bending moment of up to %.4g, because a "
-            "grip "
-            "neither tilts nor moves sideways%s",
-            c->groups[c->grips[g].group].name, force, moment,
-            specimen->c->space.analysis == SOLID ? phrase(". To read or to free them, give it bend: %c",
-                                                          "xyz"[bend_axis_for(&c->grips[g], face, load)])
-                                                 : "");
+        const Grip *grip = &c->grips[g];
+        Text reason = text("a grip neither tilts nor moves sideways");
+        if (grip->bends)
+            reason = text("it bends about %c only, and is held across that plane", "xyz"[grip->bend_axis]);
+        else if (specimen->c->space.analysis == SOLID)
+            reason = text("%s. To read or to free them, give it bend: %c", reason.s,
+                          "xyz"[bend_axis_for(grip, face, load)]);
+        say("note: \"%s\" carries a side force of up to %.4g and a bending moment of up to %.4g, because %s",
+            c->groups[grip->group].name, force, moment, reason.s);
     }
 }

@@ -147,6 +147,21 @@ class Input(Test):
         elbow["grips"] = {"bottom": {"axis": "z"}, "top": {"axis": "y", "origin": [0, 120, 120]}}
         self.solve(elbow, "--strict", ranks=2)
         self.assertEqual(self.last.stdout.count("carries a side force"), 2)
+        elbow["grips"]["top"]["bend"] = "z"
+        self.solve(elbow, "--strict")
+        self.assertEqual(self.last.stdout.count("carries a side force"), 1)
+        self.assertIn("because it bends about z only", self.last.stdout)
+        elbow["grips"]["top"]["bend"] = "x"
+        self.solve(elbow, "--strict")
+        self.assertNotIn("note", self.last.stdout)
+
+    def test_a_side_force_on_a_grip_that_may_twist_needs_the_right_axis(self):
+        grips = {"bottom": {"axis": "z"}, "top": {"axis": "z", "bend": "x", "origin": [5, 0, 0]}}
+        case = tube(ELASTIC, [ramp(1, top={"side_force": 10, "torque": 0})], "fixed", n_wall=1, n_quarter=2)
+        case["grips"] = grips
+        case.pop("gauge", None)
+        self.solve(case)
+        self.assertIn('the axis of "top" misses the centre of its section by 5', self.last.stdout + self.last.stderr)
 
     def test_no_note_on_straight_specimens(self):
         steps = [ramp(1, top={"displacement": 0.03, "twist": 0.003}, inner={"pressure": 10})]
