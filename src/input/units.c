@@ -90,9 +90,9 @@ static const Unit *unit_by_slope(const StrainColumn *column, double peak_strain)
 /* A scale of another size than 1 may hold more than the unit, as the half of a range does. */
 static bool check_header(const StrainColumn *column)
 {
-    static const Unit *const units[] = {&MICROSTRAIN, &PER_MILLE, &PER_CENT};
+    static const Unit *const units[] = {&MICROSTRAIN, &PER_MILLE, &PER_CENT, NULL};
     for (int line = 0; line < 2; line++)
-        for (int i = 0; i < COUNT(units); i++)
+        for (int i = 0; units[i]; i++)
             if (names_unit(column->label.texts[line], units[i]) && fabs(column->scale) > 5 * units[i]->size)
                 return suggest(column, column->label.locations[line],
                                phrase("the header says \"%.80s\"", column->label.texts[line]), units[i]);
