@@ -1,3 +1,4 @@
+/* The unknowns of a fit: which values of the card are free, and how the search's numbers map to them. */
 #include "fit/problem.h"
 #include <float.h>
 
