@@ -1,7 +1,7 @@
 /* Stands in for base/parallel.c in the fuzzers: one rank, and a refusal goes back to the
  * caller. */
 #include "refusal.h"
-#include "base/base.h"
+#include "import/import.h"
 
 jmp_buf refused;
 
@@ -59,4 +59,23 @@ char *__wrap_read_text(const char *path, Location named_at, size_t limit)
     static const char TABLE[] = "p,k\n0,1\n0.01,2\n0.1,3\n";
     (void)named_at, (void)limit;
     return decode_text(path, TABLE, sizeof TABLE - 1);
+}
+
+/* Nor does it open a mesh. Every mesh has these groups, none by position, and all its parameters differ. */
+const char *list_groups(const MeshRequest *request)
+{
+    (void)request;
+    return "\nA\na\n";
+}
+
+const Region *region_named(const MeshRequest *request, const char *name)
+{
+    (void)request, (void)name;
+    return NULL;
+}
+
+bool are_two_parameters(const char *path, const char *name, const char *other)
+{
+    (void)path;
+    return strcmp(name, other) != 0;
 }
