@@ -4,8 +4,8 @@
  *     a place:   e = (the largest d of its cells + POLLUTION sum over all cells of w d) / (the peak there)
  *     the body:  L = INTERPOLATION (L2 norm of the strain's d) / (L2 norm of the strain)
  *
- * The sum is the pollution: what the errors of other cells do to a place. A cell of size h, order n and
- * volume V, at a distance r, has the weight w = V / (h + r)^dimension (h / (h + r))^n. That is its own error
+ * The sum is the pollution: what the errors of other cells do to a place. A quadratic cell of size h and
+ * volume V, at a distance r, has the weight w = V / (h + r)^dimension (h / (h + r))^2. That is its own error
  * in the field of a force dipole at the place. L alone is too low at a notch, and e alone misses a notch that
  * is far from the watched points, so the estimate is the largest of L and the watched points' e. */
 #include "analysis/mesh_error.h"
@@ -69,14 +69,15 @@ double *errors_of_cells(const Specimen *specimen)
 
 /* ---- A place ---- */
 
+/* Cells of first order have none: their own error falls only as h, and outweighs their pollution. */
 static double pollution_weight(const Specimen *specimen, const Cell *cell, Vector x)
 {
+    if (type_of(cell)->order == 1) return 0;
     const LocalSize extent = extent_of(&specimen->mesh, cell);
     const double reach = extent.h + norm3(x - extent.x);
     const double volume = specimen->cell_errors[cell - specimen->mesh.cells].volume /
                           thickness_at(&specimen->c->space, extent.x);
-    return POLLUTION * volume / pow(reach, type_of(cell)->shape->dimension) *
-           pow(extent.h / reach, type_of(cell)->order);
+    return POLLUTION * volume / pow(reach, type_of(cell)->shape->dimension) * pow(extent.h / reach, 2);
 }
 
 typedef struct {
