@@ -206,6 +206,7 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
 
     specimen->cell_errors = allocate_in(&simulation->arena, specimen->mesh.cell_count, sizeof(CellError));
     simulation->body = start_body(specimen);
+    specimen->newton->may_soften = simulation->body.may_soften;
     for (int n = 0; n < grip_channel_count(&c->conditions); n++) specimen->controls[n].mode = BY_MOTION;
     return specimen;
 }

@@ -368,8 +368,8 @@ static double change_of_load(const Newton *newton, const Substep *substep)
 static bool converge(Newton *newton, const Substep *substep, bool damped, int *iterations)
 {
     newton->damped = damped;
-    newton->gives_up_early =
-        !substep->is_last_try && change_of_load(newton, substep) > 0 && !has_option("-snes_max_it");
+    newton->gives_up_early = !substep->is_last_try && !newton->may_soften &&
+                             change_of_load(newton, substep) > 0 && !has_option("-snes_max_it");
     predict(newton, substep);
     const bool has_guess = substep->ratio > 0; /* without one, an elastic solve makes it */
     if (!has_guess && !iterate(newton, substep, true, iterations)) return false;

@@ -10,8 +10,7 @@
 const Diagnostic LIMIT_LOAD = {NOT_CONVERGED, "the body collapses, so Newton's method does not converge",
                                "lower the load"};
 
-/* The largest displacements that are tried, over the size of the body. One that softens is strongest on the
- * way. */
+/* The largest displacements that are tried, over the size of the body. */
 static const double REACHES[] = {1, 0.1, 0.01};
 
 /* The limit must also be shown to lie within this factor of the load that has been reached. Further below it,
@@ -68,6 +67,7 @@ static double largest_entry(const DofMap *dofs, const double *vector)
 
 bool is_mechanism(const Newton *newton, const Substep *substep, const double *motion)
 {
+    if (newton->may_soften) return false;
     const DofMap *dofs = newton->dofs;
     double *v = newton->scratch, *forces = newton->after.reaction;
     for (int i = 0; i < dofs->size; i++) v[i] = motion[i];
