@@ -95,7 +95,7 @@ static void transfer_position(Hdf *file, int version, Specimen *specimen)
                                {.whole = &at->step},
                                {.whole = &at->increment},
                                {.whole = &simulation->rows},
-                               {.real = &at->step_size},
+                               {.real = &at->substep_size},
                                {.real = &at->last_length},
                                {.real = &simulation->stepper.time},
                                {.real = present_solution(specimen).force_scale},

@@ -51,7 +51,7 @@ static void halve_substeps(Trial *trial)
     const int rows = 2 * least_substeps(&trial->step);
     const double ratio = (double)rows / trial->step.increments;
     trial->stepper.accuracy /= 4;
-    trial->stepper.at.step_size *= ratio / 2;
+    trial->stepper.at.substep_size *= ratio / 2;
     trial->stepper.at.last_length *= ratio;
     trial->step.increments = rows;
 }

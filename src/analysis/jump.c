@@ -127,7 +127,8 @@ static bool restore_consistency(TimeStepper *stepper, const Step *step, const do
         ddh_keep_bounds(point->material, &start[point->offset], state);
     }
     stepper->pseudo_time = step->increments;
-    const Substep substep = {.before = body->next, .after = body->now, .ratio = 1, .toward = body->next};
+    const Substep substep = {
+        .before = body->next, .after = body->now, .guess_scale = 1, .guess_target = body->next};
     if (solve_substep(stepper, step, step->increments, substep, &(int){0})) return false;
     memcpy(body->now, start, body->predictor_size * sizeof(double));
     return true;

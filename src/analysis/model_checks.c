@@ -68,7 +68,8 @@ static bool apply_step(const Boundary *boundary, const Step *step, bool is_first
         /* Paths that differ anywhere nearly always differ at such a place. */
         const double t = s->path.shape == STRAIGHT ? step->increments : 0.618 * step->increments;
         control->value = path_value(&s->path, step->increments, 0, control->value, t);
-        if (is_on_border(boundary->conditions, controls, s->channel) && boundary->squared[s->channel] == 0)
+        if (is_on_border(boundary->conditions, controls, s->channel) &&
+            boundary->squared_norm[s->channel] == 0)
             refuse(s->location, "this grip lies on its axis and cannot carry a torque", "use twist");
     }
     return new_modes;

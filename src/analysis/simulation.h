@@ -45,7 +45,7 @@ struct Simulation {
 
     void (*report)(const Simulation *simulation, Row *row); /* adds the body's readings */
     /* A material point has neither of these. */
-    Text (*name_point)(const Simulation *simulation, int point);
+    Text (*name_integration_point)(const Simulation *simulation, int point);
     void (*at_corner)(Simulation *simulation); /* called where a path turns, if it is set */
     /* Likewise after the other substeps of several waves or records, whose stress can peak anywhere. */
     void (*between_corners)(Simulation *simulation);

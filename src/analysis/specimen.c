@@ -16,7 +16,7 @@ static double read_channel(const Body *body, const double *array, int channel, M
 {
     const Specimen *specimen = (const Specimen *)body;
     const Boundary *boundary = &specimen->boundary;
-    const Solution solution = solution_in(&specimen->elements, array);
+    const Solution solution = solution_view(&specimen->elements, array);
     if (channel < grip_channel_count(boundary->conditions))
         return grip_reading(boundary, channel, mode, solution.displacement, solution.reaction);
     if (mode == BY_MOTION && boundary->conditions->channels[channel].kind == DISPLACEMENT)
@@ -128,7 +128,7 @@ static Tolerance tolerance_of(const Case *c)
     return (Tolerance){.elastic = fmin(given, c->accuracy / 100), .yielding = fmin(1e-4, c->accuracy / 100)};
 }
 
-static Text name_point(const Simulation *simulation, int point)
+static Text name_integration_point(const Simulation *simulation, int point)
 {
     const Mesh *mesh = &((const Specimen *)simulation)->mesh;
     const Cell *cell = mesh->cells;
@@ -159,7 +159,7 @@ static Body start_body(const Specimen *specimen)
     body.next = allocate_in(mesh->arena, body.size, sizeof(double));
     if (c->accuracy > 0) body.stage = allocate_in(mesh->arena, body.size, sizeof(double));
     FOR_ALL (material, c->materials, c->material_count) body.may_soften |= may_soften(material);
-    const Solution solution = solution_in(elements, body.now);
+    const Solution solution = solution_view(elements, body.now);
     body.predictor_size = solution.displacement - body.now; /* the force scale and the last increment */
     FOR_CELLS (cell, mesh)
         for (int q = 0; q < rule_of(cell)->points; q++) {
@@ -184,7 +184,7 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
     Simulation *simulation = &specimen->simulation;
     *simulation = (Simulation){.stepper = {&simulation->body, specimen->controls, .accuracy = c->accuracy},
                                .report = report_specimen,
-                               .name_point = name_point,
+                               .name_integration_point = name_integration_point,
                                .probe_mode = BY_GAUGE_STRESS,
                                .is_tube = c->has_cylinder && !is_plane(&c->space),
                                .gauge_points = gauge_points,
@@ -206,7 +206,6 @@ Specimen *create_specimen(const Case *c, const Mesh *whole)
 
     specimen->cell_errors = allocate_in(&simulation->arena, specimen->mesh.cell_count, sizeof(CellError));
     simulation->body = start_body(specimen);
-    specimen->newton->may_soften = simulation->body.may_soften;
     for (int n = 0; n < grip_channel_count(&c->conditions); n++) specimen->controls[n].mode = BY_MOTION;
     return specimen;
 }

@@ -45,7 +45,7 @@ typedef struct {
 
 static inline Solution present_solution(const Specimen *specimen)
 {
-    return solution_in(&specimen->elements, specimen->simulation.body.now);
+    return solution_view(&specimen->elements, specimen->simulation.body.now);
 }
 
 /* Distributes the mesh, and refuses a case that cannot be solved. It lies in its simulation's arena. */

@@ -188,7 +188,7 @@ typedef struct {
 extern MessageLog message_log; /* the command's */
 
 void repeat_warning(const Warning *warning); /* of an earlier job, unless its kind is allowed now */
-bool strictness_broken(MPI_Comm comm);       /* on any rank, since the solve began */
+bool has_warned_under_strict(MPI_Comm comm); /* on any rank; a strict job must then stop */
 void say(const char *format, ...) PRINTF_LIKE(1);
 /* Replaces the last line on a terminal, and adds a line to a log. */
 void progress(const char *line);

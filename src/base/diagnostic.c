@@ -83,7 +83,7 @@ void warn(DiagnosticKind kind, Location location, const char *cause, const char 
         &(Warning){kind, log->solving, describe(location, phrase("warning: %s", cause), advice.s)});
 }
 
-bool strictness_broken(MPI_Comm comm)
+bool has_warned_under_strict(MPI_Comm comm)
 {
     return message_log.strict && on_any_rank(comm, message_log.count > 0);
 }

@@ -138,7 +138,7 @@ static void find_duals(Boundary *boundary, const Grip *grip)
                 global_dot(boundary->dofs, boundary->reference[first + i], boundary->reference[first + j]);
             inverse[i][j] = i == j;
         }
-        boundary->squared[first + i] = gram[i][i];
+        boundary->squared_norm[first + i] = gram[i][i];
         if (gram[i][i] == 0) gram[i][i] = 1; /* the motion moves no node, and reads zero */
     }
     dense_solve(count, (double *)gram, count, (double *)inverse);

@@ -83,7 +83,7 @@ typedef struct {
     /* Each channel's nodal vector at unit value: a grip's rigid motion, a load's forces, or the weights that
      * give a group's mean displacement. A prescribed strain has none. */
     double *reference[MAX_CHANNELS];
-    double squared[MAX_GRIP_CHANNELS]; /* the squared norm of each grip's reference load */
+    double squared_norm[MAX_GRIP_CHANNELS]; /* of each grip's reference load */
     /* Its product with a displacement is the grip's motion. As forces, it does work on that motion alone. */
     double *dual[MAX_GRIP_CHANNELS];
     double cap_area[MAX_GRIPS]; /* with the sign of the thrust */

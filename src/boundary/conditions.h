@@ -27,12 +27,14 @@ typedef struct {
     const Control *controls;
     const double *before;
     double *after;
-    double share; /* that it closes of the gap between a supported node and its prescribed place */
-    /* The guess is ratio * (toward ? toward - before : the last increment). 0: there is no guess. */
-    double ratio;
-    const double *toward;
+    double gap_share; /* how much it closes of the gap between a supported node and its prescribed place */
+    /* The guess is guess_scale * (guess_target - before), or with no target guess_scale * the last increment.
+     */
+    double guess_scale; /* 0: there is no guess */
+    const double *guess_target;
     const Control *ahead; /* values that the step goes on to, or NULL */
     bool is_last_try;     /* no shorter one will follow, so the solver may take its time */
+    bool may_soften;      /* the body, so that no few samples of a motion show its strength */
 } Substep;
 
 extern const Diagnostic LIMIT_LOAD; /* a substep's failure that no shorter one gets past */

@@ -102,7 +102,7 @@ int conclude(const Options *options, int code)
     record_warnings(options);
     if (*options->record->facts.s) close_journal(&options->record->file);
     FOR_ALL (warning, message_log.warnings, message_log.count) say("%s", warning->message.s);
-    if (!strictness_broken(options->comm) || code == EXIT_SOLUTION) return code;
+    if (!has_warned_under_strict(options->comm) || code == EXIT_SOLUTION) return code;
     if (is_world_root())
         fputs("ddh: with --strict that warning is an error. The results so far are kept\n", stderr);
     return EXIT_SOLUTION;

@@ -222,7 +222,7 @@ static void close_pass(Run *run, PassEnd end)
 /* Whether the accuracy needs a finer mesh, and it can be had. */
 static bool find_finer_mesh(Run *run, Mesh *finer)
 {
-    return run->c->mesh.accuracy > 0 && !strictness_broken(run->options->comm) &&
+    return run->c->mesh.accuracy > 0 && !has_warned_under_strict(run->options->comm) &&
            refine_mesh(run->specimen, &run->c->mesh, &run->pass, finer);
 }
 

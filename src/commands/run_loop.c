@@ -40,9 +40,9 @@ void open_tables(RunLoop *loop, int version)
 static void warn_of_miss(const Simulation *simulation, const Step *step)
 {
     const StepResult *missed = &simulation->missed;
-    Text worst = text("%s", simulation->name_point ? "" : "at the point");
-    if (simulation->name_point && missed->largest_error > 0)
-        worst = simulation->name_point(simulation, missed->worst_point);
+    Text worst = text("%s", simulation->name_integration_point ? "" : "at the point");
+    if (simulation->name_integration_point && missed->largest_error > 0)
+        worst = simulation->name_integration_point(simulation, missed->worst_point);
     broadcast_from_max(simulation->body.comm, missed->largest_error, &worst, sizeof worst);
     warn(ACCURACY_MISSED, step->location,
          phrase("step %d does not meet the accuracy of %g: the error estimate is %.2g, and largest %s",
@@ -131,7 +131,7 @@ bool advance_run_loop(RunLoop *loop)
     if (loop->failure || loop->stopped || is_at_end(&simulation->stepper, loop->schedule)) return false;
     /* Every job gets at least one round further. */
     loop->stopped = loop->step && must_stop(loop->options->comm, loop->options->deadline);
-    if (loop->stopped || strictness_broken(loop->options->comm)) return false;
+    if (loop->stopped || has_warned_under_strict(loop->options->comm)) return false;
 
     const Step *step = move_to_unfinished_step(&simulation->stepper, loop->schedule);
     const bool is_first_round = !loop->step;

@@ -137,7 +137,7 @@ size_t solution_size(const Elements *elements)
     return 1 + 3 * (size_t)elements->dofs->size + elements->first_state[elements->mesh->cell_count];
 }
 
-Solution solution_in(const Elements *elements, const double *memory)
+Solution solution_view(const Elements *elements, const double *memory)
 {
     double *vectors = (double *)memory + 1;
     const size_t n = elements->dofs->size;

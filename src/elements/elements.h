@@ -91,6 +91,6 @@ typedef struct {
 
 size_t solution_size(const Elements *elements);
 
-Solution solution_in(const Elements *elements, const double *memory);
+Solution solution_view(const Elements *elements, const double *memory);
 
 #endif

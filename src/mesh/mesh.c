@@ -91,10 +91,3 @@ void free_mesh(Mesh *mesh)
     free(mesh->nodal_data);
     *mesh = (Mesh){.whole = mesh->whole};
 }
-
-const Region *region_named(const MeshRequest *request, const char *name)
-{
-    for (int i = 0; i < request->region_count; i++)
-        if (!strcasecmp(request->regions[i].name, name)) return &request->regions[i];
-    return NULL;
-}

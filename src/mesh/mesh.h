@@ -77,7 +77,12 @@ typedef struct {
     Group groups[MAX_GROUPS];
 } MeshRequest;
 
-const Region *region_named(const MeshRequest *request, const char *name);
+static inline const Region *region_named(const MeshRequest *request, const char *name)
+{
+    for (int i = 0; i < request->region_count; i++)
+        if (!strcasecmp(request->regions[i].name, name)) return &request->regions[i];
+    return NULL;
+}
 
 /* ---- The mesh ---- */
 

@@ -62,7 +62,7 @@ double border_residual(BorderedSystem *bordered, Solution solution)
         const double reading = grip_reading(bordered->boundary, channel, control->mode, solution.displacement,
                                             solution.reaction);
         bordered->mismatch[k] = reading - control->value;
-        sum += pow(excess_load(bordered, k), 2) / bordered->boundary->squared[channel];
+        sum += pow(excess_load(bordered, k), 2) / bordered->boundary->squared_norm[channel];
     }
     return sum;
 }

@@ -88,7 +88,7 @@ static double norm_as_stress(const Newton *newton)
     VecRestoreArrayRead(newton->residual, &residual);
     for (int d = 0; d < bordered->count; d++) {
         const int channel = bordered->channels[d];
-        const double per_motion = excess_load(bordered, d) / newton->boundary->squared[channel];
+        const double per_motion = excess_load(bordered, d) / newton->boundary->squared_norm[channel];
         squares += pow(per_motion, 2) * squared_stresses(newton, newton->boundary->supports.motion[channel]);
     }
     return sqrt(total_over_ranks(newton->dofs->mesh->comm, squares));

@@ -283,13 +283,13 @@ Newton *create_newton(Elements *elements, Boundary *boundary, Tolerance toleranc
 static void predict(Newton *newton, const Substep *substep)
 {
     const Boundary *boundary = newton->boundary;
-    const double *u = newton->before.displacement, share = substep->share;
+    const double *u = newton->before.displacement, share = substep->gap_share;
     const double *target =
-        substep->toward ? solution_in(newton->elements, substep->toward).displacement : NULL;
+        substep->guess_target ? solution_view(newton->elements, substep->guess_target).displacement : NULL;
     double values[MAX_CHANNELS] = {0}, *x = NULL, *prescribed = newton->scratch;
     VecGetArrayWrite(newton->unknown, &x);
     for (int i = 0; i < newton->dofs->size; i++)
-        x[i] = substep->ratio * (target ? target[i] - u[i] : newton->before.last_increment[i]);
+        x[i] = substep->guess_scale * (target ? target[i] - u[i] : newton->before.last_increment[i]);
     for (int n = 0; n < boundary->conditions->channel_count; n++) {
         values[n] = substep->controls[n].value - (1 - share) * substep->controls[n].from;
         if (is_on_border(boundary->conditions, substep->controls, n))
@@ -368,10 +368,10 @@ static double change_of_load(const Newton *newton, const Substep *substep)
 static bool converge(Newton *newton, const Substep *substep, bool damped, int *iterations)
 {
     newton->damped = damped;
-    newton->gives_up_early = !substep->is_last_try && !newton->may_soften &&
+    newton->gives_up_early = !substep->is_last_try && !substep->may_soften &&
                              change_of_load(newton, substep) > 0 && !has_option("-snes_max_it");
     predict(newton, substep);
-    const bool has_guess = substep->ratio > 0; /* without one, an elastic solve makes it */
+    const bool has_guess = substep->guess_scale > 0; /* without one, an elastic solve makes it */
     if (!has_guess && !iterate(newton, substep, true, iterations)) return false;
     return iterate(newton, substep, false, iterations);
 }
@@ -387,8 +387,8 @@ void prepare_solver(Newton *newton, const Control *controls)
 const Diagnostic *solve_increment(Newton *newton, const Substep *substep, int *iterations)
 {
     PetscLogEventBegin(solve_event, 0, 0, 0, 0);
-    newton->before = solution_in(newton->elements, substep->before);
-    newton->after = solution_in(newton->elements, substep->after);
+    newton->before = solution_view(newton->elements, substep->before);
+    newton->after = solution_view(newton->elements, substep->after);
     prepare_solver(newton, substep->controls);
     choose_border(&newton->bordered, substep->controls);
     external_forces(newton->boundary, substep->controls, newton->external);
@@ -400,8 +400,8 @@ const Diagnostic *solve_increment(Newton *newton, const Substep *substep, int *i
     if (!converged && !newton->failure && !newton->overloaded && substep->is_last_try &&
         !has_option("-snes_max_it")) {
         Substep unguessed = *substep;
-        unguessed.ratio = 0;
-        unguessed.toward = NULL;
+        unguessed.guess_scale = 0;
+        unguessed.guess_target = NULL;
         converged = converge(newton, &unguessed, true, iterations);
     }
     /* This does nothing, unless PETSc's options chose a solver that ends elsewhere than it last looked. */

@@ -52,7 +52,6 @@ typedef struct {
     double *external, *released, *scratch;
     Tolerance tolerance;
     bool users_tolerance;
-    bool may_soften; /* some material, so that no few samples of a motion show its strength */
     NodalAreas areas;
     bool overloaded; /* the step leads past the limit load, so all that is left is to find where it ends */
 

@@ -67,7 +67,7 @@ static double largest_entry(const DofMap *dofs, const double *vector)
 
 bool is_mechanism(const Newton *newton, const Substep *substep, const double *motion)
 {
-    if (newton->may_soften) return false;
+    if (substep->may_soften) return false;
     const DofMap *dofs = newton->dofs;
     double *v = newton->scratch, *forces = newton->after.reaction;
     for (int i = 0; i < dofs->size; i++) v[i] = motion[i];

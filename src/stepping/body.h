@@ -59,12 +59,12 @@ double tensor_distance(const double a[6], const double b[6]);
  * load path, and plastic strains are in yield strains, k / E. ---- */
 
 typedef struct {
-    double truncation; /* the error that only a shorter substep reduces */
-    double imbalance;  /* that of a poor prediction of the rates, which a second attempt removes */
-    double dp;         /* the mean plastic strain */
-    double onset_dp;   /* the part of it at points that begin elastically */
-    double onset;      /* the share of the substep that is elastic at those points */
-    double largest;    /* the largest truncation error of this rank's points */
+    double truncation;      /* the error that only a shorter substep reduces */
+    double imbalance;       /* that of a poor prediction of the rates, which a second attempt removes */
+    double dp;              /* the mean plastic strain */
+    double onset_dp;        /* the part of it at points that begin elastically */
+    double onset;           /* the share of the substep that is elastic at those points */
+    double largest_on_rank; /* the largest truncation error of this rank's points */
     int worst_point;
 } SubstepError;
 

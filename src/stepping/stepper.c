@@ -26,7 +26,7 @@ static double error_multiplier(const TimeStepper *stepper)
     return (1 + stepper->margin) * fmax(stepper->at.strictness, 1);
 }
 
-static bool is_at_corner(const Position *at)
+bool is_at_corner(const Position *at)
 {
     return at->last_length == 0;
 }
@@ -74,7 +74,7 @@ void start_step(TimeStepper *stepper, const Step *step)
         stepper->activates_support |= s->mode == BY_MOTION && s->path.shape == RECORD;
     }
     if (at->cycle == 0 || step->jump) { /* cycles that are compared must choose their substeps alike */
-        at->step_size = 1;
+        at->substep_size = 1;
         at->last_length = 0;
     }
     if (at->cycle == 0) at->strictness = 1;
@@ -109,7 +109,8 @@ const Diagnostic *solve_substep(TimeStepper *stepper, const Step *step, double t
     FOR_SETTINGS (s, step) ahead[s->channel].value = value_at(stepper, step, s, turn);
     substep.controls = controls;
     substep.ahead = ahead;
-    substep.share = to > from ? (to - from) / (end - from) : 0;
+    substep.may_soften = stepper->body->may_soften;
+    substep.gap_share = to > from ? (to - from) / (end - from) : 0;
     return stepper->body->solve(stepper->body, &substep, iterations);
 }
 
@@ -152,7 +153,8 @@ static void stop_at_humps(TimeStepper *stepper, const Step *step, double to, boo
     if (!start || result->failure) return;
     if (body->stage) memcpy(body->stage, body->now, body->size * sizeof *start); /* it had no forward part */
     if (!has_overshot(body, start)) return;
-    const Substep guessed = {.before = body->now, .after = body->next, .ratio = 1, .toward = body->next};
+    const Substep guessed = {
+        .before = body->now, .after = body->next, .guess_scale = 1, .guess_target = body->next};
     result->failure = solve_substep(stepper, step, to, guessed, &result->iterations);
 }
 
@@ -166,8 +168,8 @@ static bool attempt(TimeStepper *stepper, const Step *step, double to, double at
     if (stepper->accuracy > 0) flow_forward(body, result->length);
     const Substep substep = {.before = stepper->accuracy > 0 ? body->stage : body->now,
                              .after = body->next,
-                             .ratio = known > 0 ? result->length / known : 0,
-                             .toward = attempted > 0 ? body->next : NULL,
+                             .guess_scale = known > 0 ? result->length / known : 0,
+                             .guess_target = attempted > 0 ? body->next : NULL,
                              .is_last_try =
                                  !stepper->no_cutback && to - stepper->pseudo_time <= SHORTEST_CUT};
     result->failure = solve_substep(stepper, step, to, substep, &result->iterations);
@@ -202,16 +204,17 @@ static Action control_error(TimeStepper *stepper, double size, bool is_repeat, S
 
     const double estimate = fmax(error.truncation, is_repeat ? error.imbalance : 0);
     const double growth = cut < 1 ? cut : clamp(SAFETY * sqrt(limit / estimate), LEAST_GROWTH, MOST_GROWTH);
-    const double untried = at->step_size;
-    at->step_size = fmax(size * growth, SHORTEST_SUBSTEP / 2); /* below the shortest, in spite of rounding */
+    const double untried = at->substep_size;
+    at->substep_size =
+        fmax(size * growth, SHORTEST_SUBSTEP / 2); /* below the shortest, in spite of rounding */
     /* A substep that a row or a corner cut short says nothing against a longer one. */
-    if (growth >= AMPLE_GROWTH) at->step_size = fmax(size * growth, untried);
+    if (growth >= AMPLE_GROWTH) at->substep_size = fmax(size * growth, untried);
     if ((cut < 1 || estimate > limit) && size > SHORTEST_SUBSTEP) return REJECT;
     at->last_dp = error.dp;
     result->estimate = estimate * error_multiplier(stepper);
     result->onset_error = fmin(stepper->accuracy, pow(error.onset_dp, 2));
     result->missed = estimate > limit;
-    result->largest_error = error.largest;
+    result->largest_error = error.largest_on_rank;
     result->worst_point = error.worst_point;
     if (result->missed) stepper->tolerated = 2 * result->estimate;
     return ACCEPT;
@@ -221,7 +224,7 @@ static Action control_error(TimeStepper *stepper, double size, bool is_repeat, S
  * of two, and is taken as it is. */
 static double end_of_substep(const TimeStepper *stepper, const Step *step)
 {
-    const double from = stepper->pseudo_time, size = stepper->at.step_size;
+    const double from = stepper->pseudo_time, size = stepper->at.substep_size;
     const double stop =
         fmin(stepper->at.increment + 1, fmin(step_corner(step, from), step_vertex(step, from)));
     const double longest = fmin(longest_substep(step, stepper->accuracy / error_multiplier(stepper)),
@@ -291,8 +294,8 @@ StepResult take_substep(TimeStepper *stepper, const Step *step)
         const bool is_shortest = size <= SHORTEST_SUBSTEP;
         if (is_shortest) forget_rates(stepper->body);
         if (!attempt(stepper, step, to, attempted, &result)) {
-            at->step_size = exp2(ceil(log2(size)) - 1); /* the next smaller power of two */
-            if (at->step_size < SHORTEST_CUT || stepper->no_cutback || result.failure == &LIMIT_LOAD)
+            at->substep_size = exp2(ceil(log2(size)) - 1); /* the next smaller power of two */
+            if (at->substep_size < SHORTEST_CUT || stepper->no_cutback || result.failure == &LIMIT_LOAD)
                 return result;
             if (is_asked_to_stop(stepper, true))
                 return (StepResult){.failure = &INTERRUPTION, .iterations = result.iterations};
@@ -303,9 +306,9 @@ StepResult take_substep(TimeStepper *stepper, const Step *step)
             attempted = result.length;
             action = control_error(stepper, size, action == REPEAT, &result);
             keep_rates(stepper->body, result.length, action == ACCEPT);
-            if (is_shortest || (action == REJECT && at->step_size < size / 2)) forget_rates(stepper->body);
+            if (is_shortest || (action == REJECT && at->substep_size < size / 2)) forget_rates(stepper->body);
         } else {
-            if (!has_failed) at->step_size = fmin(1, 2 * at->step_size);
+            if (!has_failed) at->substep_size = fmin(1, 2 * at->substep_size);
             action = ACCEPT;
         }
     }
@@ -318,7 +321,7 @@ StepResult take_substep(TimeStepper *stepper, const Step *step)
 void roll_back(TimeStepper *stepper, const TimeStepper *before, const Step *step, double size)
 {
     *stepper = *before;
-    stepper->at.step_size = size;
+    stepper->at.substep_size = size;
     swap_arrays(stepper->body);
     forget_rates(stepper->body);
     FOR_SETTINGS (s, step) stepper->controls[s->channel].value = stepper->controls[s->channel].from;

@@ -10,7 +10,7 @@ typedef struct {
     int cycle;           /* of that item, from 1 */
     int step, increment; /* as in the history; the increment is the last row that was reached */
     int ray;             /* how many a probe under way has cast */
-    double step_size;    /* of the substep to try next, in rows */
+    double substep_size; /* of the substep to try next, in rows */
     double last_length;  /* of the last one, along the path; 0 after a corner */
     double last_dp;      /* its mean plastic strain, in yield strains */
     double strictness;   /* the factor by which the drift of these cycles has tightened the accuracy */
@@ -60,6 +60,8 @@ bool is_at_end(const TimeStepper *stepper, const Schedule *schedule);
  * caller passes a surface or a probe by raising at.item. */
 const Step *move_to_unfinished_step(TimeStepper *stepper, const Schedule *schedule);
 
+/* Whether the path turns or begins here, so that the last substep says nothing of the next. */
+bool is_at_corner(const Position *at);
 /* Whether the next substep is the first of its step. */
 bool is_between_steps(const Position *at);
 void start_step(TimeStepper *stepper, const Step *step);
@@ -70,7 +72,8 @@ void roll_back(TimeStepper *stepper, const TimeStepper *before, const Step *step
 /* Does a step from its start to its end. Returns a failure. */
 const Diagnostic *run_step(TimeStepper *stepper, const Step *step);
 
-/* Solves up to a pseudo-time, and accepts nothing. Fills in the substep's controls and share. */
+/* Solves up to a pseudo-time, and accepts nothing. Of `substep` the caller gives the arrays, the guess and
+ * is_last_try. */
 const Diagnostic *solve_substep(TimeStepper *stepper, const Step *step, double to, Substep substep,
                                 int *iterations);
 

@@ -151,7 +151,7 @@ SubstepError estimate_error(const Body *body)
                           .dp = norm_over_ranks(&dp, body, 0),
                           .onset_dp = norm_over_ranks(&onset_dp, body, 0),
                           .onset = norm_over_ranks(&onset, body, 0),
-                          .largest = truncation.largest,
+                          .largest_on_rank = truncation.largest,
                           .worst_point = truncation.worst_point};
 }
 

@@ -61,17 +61,11 @@ char *__wrap_read_text(const char *path, Location named_at, size_t limit)
     return decode_text(path, TABLE, sizeof TABLE - 1);
 }
 
-/* Nor does it open a mesh. Every mesh has these groups, none by position, and all its parameters differ. */
+/* Nor does it open a mesh. Every mesh has these groups, and all its parameters differ. */
 const char *list_groups(const MeshRequest *request)
 {
     (void)request;
     return "\nA\na\n";
-}
-
-const Region *region_named(const MeshRequest *request, const char *name)
-{
-    (void)request, (void)name;
-    return NULL;
 }
 
 bool are_two_parameters(const char *path, const char *name, const char *other)

@@ -67,11 +67,11 @@ static void pulled_column_follows_linear_hardening(void **unused)
 
     const Control pull = {.mode = BY_MOTION, .value = 2 * strain};
     const Substep substep = {.controls = &pull,
-                             .share = 1,
+                             .gap_share = 1,
                              .before = keep(solution_size(&elements), sizeof(double)),
                              .after = keep(solution_size(&elements), sizeof(double))};
-    const Solution before = solution_in(&elements, substep.before),
-                   after = solution_in(&elements, substep.after);
+    const Solution before = solution_view(&elements, substep.before),
+                   after = solution_view(&elements, substep.after);
     FOR_CELLS (cell, &part)
         for (int q = 0; q < rule_of(cell)->points; q++)
             ddh_initial_state(&steel, &before.states[state_offset(&elements, cell, q)]);
