@@ -13,13 +13,28 @@ static const int *component_order(int direct, int shear)
     return direct == 2 && shear == 1 ? plane_stress : NULL;
 }
 
-static const char *input_fault(Composed *composed, const double *props, int nprops, int nstatv,
-                               const int *order)
+/* The card's first condition that refuses it. */
+static void describe_refusal(const DdhMaterial *material, char *text, size_t size)
 {
-    DdhMaterial *material = &composed->fields; /* only further terms need composing, which takes longer */
-    if (!(ddh_from_properties(material, props, nprops) || ddh_assemble_properties(composed, props, nprops)) ||
-        !ddh_admissible_by(material, QUICK_REFUSALS))
-        return "the constants are not an admissible card; print them with ddh check --umat";
+    DdhCondition conditions[DDH_MAX_CONDITIONS];
+    const DdhCondition *end = conditions + ddh_conditions(material, conditions), *c = conditions;
+    while (c < end && (c->holds || c->severity != DDH_REFUSE)) c++;
+    if (c < end) snprintf(text, size, " (%s fails with %g)", c->statement, c->value);
+}
+
+/* NULL if there is none. `detail` may take the condition that the card fails. */
+static const char *input_fault(Composed *composed, const double *props, int nprops, int nstatv,
+                               const int *order, char *detail, size_t size)
+{
+    static const char REFUSED[] =
+        "the constants are not an admissible card; print them with ddh check --umat";
+    const DdhMaterial *material = &composed->fields;
+    *detail = 0;
+    if (!ddh_assemble_properties(composed, props, nprops)) return REFUSED;
+    if (!ddh_admissible_by(material, QUICK_REFUSALS)) {
+        describe_refusal(material, detail, size);
+        return REFUSED;
+    }
     if (nstatv < ddh_state_size(material) - 6) return "*DEPVAR is too small; print it with ddh check --umat";
     return order ? NULL : "use solid, plane-strain, axisymmetric or plane-stress elements";
 }
@@ -87,9 +102,10 @@ void umat_(double *stress, double *statev, double *ddsdde, double *sse, double *
     const int *order = component_order(*ndi, *nshr), n = *ndi + *nshr;
     Composed composed;
     const DdhMaterial *material = &composed.fields;
-    const char *fault = input_fault(&composed, props, *nprops, *nstatv, order);
+    char detail[160];
+    const char *fault = input_fault(&composed, props, *nprops, *nstatv, order, detail, sizeof detail);
     if (fault) {
-        fprintf(stderr, "ddh UMAT, element %d: %s\n", *noel, fault);
+        fprintf(stderr, "ddh UMAT, element %d: %s%s\n", *noel, fault, detail);
         ask_for_cut(pnewdt);
         memset(ddsdde, 0, sizeof *ddsdde * *ntens * *ntens); /* the stress stays as it was */
         return;

@@ -91,6 +91,18 @@ static bool place_first_terms(Material *material)
     return material->distortion_size <= DDH_MAX_DISTORTION;
 }
 
+/* The UMAT assembles at every call, and clearing a whole Term takes several times as long as this. */
+static void start_term(Term *term, DdhTerm given, int row, double k0)
+{
+    term->given = given;
+    term->row = row;
+    term->state = 0;
+    term->is_further = false;
+    term->k0 = k0;
+    term->start = term->kappa1 = term->kappa2 = term->rate = 0;
+    term->a1 = term->a2 = 0;
+}
+
 bool ddh_assemble(Material *material, int model_row, const DdhTerm *terms, int count)
 {
     static const double zeros[MAX_MODEL_PARAMETERS] = {0};
@@ -98,9 +110,10 @@ bool ddh_assemble(Material *material, int model_row, const DdhTerm *terms, int c
     material->model = ddh_models_1[model_row];
     material->model_row = model_row;
     material->state_size = DDH_BACKSTRESSES;
-    material->no_hardening = (Term){{ddh_law_at(ROW_paper_voce), .values = zeros}, ROW_paper_voce};
-    material->no_distortion =
-        (Term){{ddh_law_at(ROW_first_distortion), .values = zeros}, ROW_first_distortion};
+    start_term(&material->no_hardening, (DdhTerm){ddh_law_at(ROW_paper_voce), .values = zeros},
+               ROW_paper_voce, 0);
+    start_term(&material->no_distortion, (DdhTerm){ddh_law_at(ROW_first_distortion), .values = zeros},
+               ROW_first_distortion, 0);
     material->isotropic[material->isotropic_count++] = &material->no_hardening;
     material->distortion[0] = &material->no_distortion;
     material->count = count;
@@ -109,8 +122,8 @@ bool ddh_assemble(Material *material, int model_row, const DdhTerm *terms, int c
         const Law *law = (const Law *)terms[i].law;
         const bool is_taken = law->grow && material->isotropic[0] != &material->no_hardening;
         Term *term = &material->terms[i];
-        *term = (Term){terms[i], ddh_law_row(terms[i].law), .k0 = material->k0,
-                       .is_further = is_taken || !ddh_has_fields(law, material->model)};
+        start_term(term, terms[i], ddh_law_row(terms[i].law), material->k0);
+        term->is_further = is_taken || !ddh_has_fields(law, material->model);
         material->has_further_terms |= term->is_further;
         if (!term->is_further) fits &= add_term_with_fields(material, term);
         if (law->prepare) law->prepare(material, term);

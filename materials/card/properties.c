@@ -163,6 +163,7 @@ static int list_terms(const double *p, int count, DdhTerm terms[DDH_MAX_TERMS])
     if (at < 0) return -1;
     const Model *model = model_numbered(p[MODEL_NUMBER])->equations;
     int n = list_head_terms(model, p, terms);
+    if (at == count) return n;
     for (; at < count; at += VALUES + terms[n++].count) {
         if (n == DDH_MAX_TERMS || count - at < VALUES) return -1;
         const DdhLaw *law = law_numbered(p[at + LAW_NUMBER]);

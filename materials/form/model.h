@@ -81,8 +81,8 @@ static inline const double *distortion_values(const Material *material, int term
 static inline Real distortion_term(const Material *material, const Real *state, int term, int i)
 {
     Real z = state[material->distortion[term]->state + i];
-    for (int j = 1; j < material->distortion_count && term == 0; j++)
-        z -= state[material->distortion[j]->state + i];
+    if (term > 0) return z;
+    for (int j = 1; j < material->distortion_count; j++) z -= state[material->distortion[j]->state + i];
     return z;
 }
 

@@ -140,6 +140,18 @@ static inline Real logarithm(Real x)
 
 enum { ALL_LANES = (1 << WIDTH) - 1 };
 #define ZERO ((Real){0})
+#define NOWHERE (ZERO > 0) /* a Mask */
+#define EVERYWHERE (ZERO == 0)
+
+static inline Real in_every_lane(double x)
+{
+    return x - ZERO;
+}
+
+static inline Mask is_finite(Real x)
+{
+    return x * 0 == 0;
+}
 
 static inline double *lane_array(Real *x)
 {

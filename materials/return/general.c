@@ -1,45 +1,50 @@
 /* The general return. It solves the equations R(x) = 0 of equations.h by Newton's method, and where that
- * strays, by bracketing mu. Every slope is a difference. The lanes have a point each, or if the point is
- * alone, a difference each. */
+ * strays, by bracketing the amount. Every slope is a difference. The lanes have a point each, or if the point
+ * is alone, a difference each. */
 #include "return/equations.h"
 #include "return/return.h"
 #include "state/state.h"
 
 /* The slopes of R, and then their LU factors with the pivots inverted; and the slopes of the flow. */
 typedef struct {
-    Image by[MOST]; /* each unknown */
+    Image by[INPUTS];
 } Slopes;
 
 typedef enum { FIRST, SECOND } Order; /* of a difference */
 
-static Real radius_of(const Real *x)
-{
-    Real squared = ZERO;
-    for (int i = XI; i < XI + DIM; i++) squared += x[i] * x[i];
-    return root(squared);
-}
-
 /* Differences of first order give the tangent to seven digits, unless a law has a cone or is stiff, the step
  * or alpha is so long that rounding grows, or the surface is so far drawn out that truncation does. */
-static Order order_for_tangent(const Step *step, const Real *x, Mask lanes)
+static Order order_for_tangent(const Step *step, const Real *x, Real radius, Mask lanes)
 {
-    const Real radius = radius_of(x);
     const Real length = 3 * x[step->unknowns - 1] * step->modulus + tensor_norm(step->alpha);
     const Mask is_hard =
-        (length > 6 * radius) | (radius > 1.2 * step->k) | (step->k > 4 * step->material->k0);
+        (length > 4 * radius) | (radius > 1.2 * step->k) | (step->k > 4 * step->material->k0);
     const bool is_stiff = step->modulus > 4 * step->two_G;
     return step->material->has_cone || is_stiff || lanes_of(lanes & is_hard) ? SECOND : FIRST;
 }
 
-/* A share of each unknown's own scale. The stiffness against flow lies between 2 G and the whole modulus, so
- * the amount's scale comes from their geometric mean. */
-static void choose_widths(const Step *step, const Real *x, Order order, Real width[MOST])
+/* A share of each input's own scale. `reach` says how far the surface is drawn out, which shortens the normal
+ * and roughens h. Where truncation and rounding ask for different scales, their geometric mean is taken. */
+static void choose_widths(const Step *step, const Real *x, Real radius, Order order, Real width[INPUTS])
 {
     const double share = order == FIRST ? 1.5e-8 : 3e-6;
     const int last = step->unknowns - 1;
-    const Real reach = radius_of(x) / step->k, of_xi = share * step->k * root(reach);
-    for (int j = 0; j < last; j++) width[j] = j < NORMAL ? of_xi : ZERO + 2 * share;
-    width[last] = share * (x[last] + reach * step->material->k0 / (2.5 * sqrt(step->modulus * step->two_G)));
+    const Real reach = radius / step->k, of_stress = share * step->k * root(reach);
+    const double stiffness = 2.5 * sqrt(step->modulus * step->two_G);
+    Real of_tensor = of_stress, of_amount = share * reach * (step->material->k0 / stiffness);
+    if (step->reads_flow) { /* xi is then a difference of stresses that are `lever` times as large */
+        const Real root_of_lever = root(1 + 3 * x[last] * step->two_G / radius);
+        of_tensor = 3 * of_stress / (radius * root_of_lever);
+        of_amount *= root_of_lever;
+    } else {
+        of_amount += share * reach * x[last];
+    }
+    for (int j = 0; j < DIM; j++) {
+        width[j] = of_tensor;
+        width[TRIAL + j] = of_stress;
+    }
+    width[NONPROPORTIONALITY] = ZERO + 2 * share;
+    width[last] = of_amount;
 }
 
 /* In each lane, `change` has the width h for one unknown. A difference of second order is (f(h) - f(-h)) /
@@ -48,8 +53,8 @@ static void difference_quotient(Step *step, const Real *x, const Real *change, R
                                 const Image *centre, Order order, Image *quotient)
 {
     const int n = step->unknowns;
-    Real moved[MOST], scratch[DDH_MAX_STATE];
-    for (int j = 0; j < MOST; j++) moved[j] = x[j] + change[j];
+    Real moved[INPUTS], scratch[DDH_MAX_STATE];
+    for (int j = 0; j < INPUTS; j++) moved[j] = x[j] + change[j];
     evaluate(step, moved, quotient, scratch);
     if (order == FIRST) {
         const Real per_width = 1 / width;
@@ -63,7 +68,7 @@ static void difference_quotient(Step *step, const Real *x, const Real *change, R
     const Real second_weight = 0.5 / width,
                first_weight = choose(one_sided, 4 * second_weight, second_weight);
     Image other;
-    for (int j = 0; j < MOST; j++) moved[j] = x[j] + offset * change[j];
+    for (int j = 0; j < INPUTS; j++) moved[j] = x[j] + offset * change[j];
     evaluate(step, moved, &other, scratch);
     for (int i = 0; i < n; i++)
         quotient->residual[i] = first_weight * (quotient->residual[i] - centre->residual[i]) -
@@ -73,21 +78,21 @@ static void difference_quotient(Step *step, const Real *x, const Real *change, R
                             second_weight * (other.flow[i] - centre->flow[i]);
 }
 
-/* No rows need exchanging: the equations of xi are those of a convex surface, and each other equation is
- * dominated by its own unknown. */
+/* No rows need exchanging: the equations of the tensor are those of a convex surface, and each other equation
+ * is dominated by its own unknown. */
 static inline void factorise(int n, Slopes *slopes)
 {
-#pragma GCC unroll 12
+#pragma GCC unroll 7
     for (int j = 0; j < n; j++) {
         Real column[MOST];
-#pragma GCC unroll 12
+#pragma GCC unroll 7
         for (int i = 0; i < n; i++) column[i] = slopes->by[j].residual[i];
-#pragma GCC unroll 12
+#pragma GCC unroll 7
         for (int k = 0; k < j; k++)
-#pragma GCC unroll 12
+#pragma GCC unroll 7
             for (int i = k + 1; i < n; i++) column[i] -= slopes->by[k].residual[i] * column[k];
         column[j] = 1 / column[j];
-#pragma GCC unroll 12
+#pragma GCC unroll 7
         for (int i = 0; i < n; i++) slopes->by[j].residual[i] = i > j ? column[i] * column[j] : column[i];
     }
 }
@@ -95,14 +100,14 @@ static inline void factorise(int n, Slopes *slopes)
 /* b becomes J^-1 b. */
 static inline void substitute(int n, const Slopes *slopes, Real *restrict b)
 {
-#pragma GCC unroll 12
+#pragma GCC unroll 7
     for (int j = 0; j < n; j++)
-#pragma GCC unroll 12
+#pragma GCC unroll 7
         for (int i = j + 1; i < n; i++) b[i] -= slopes->by[j].residual[i] * b[j];
-#pragma GCC unroll 12
+#pragma GCC unroll 7
     for (int j = n - 1; j >= 0; j--) {
         b[j] *= slopes->by[j].residual[j];
-#pragma GCC unroll 12
+#pragma GCC unroll 7
         for (int i = 0; i < j; i++) b[i] -= slopes->by[j].residual[i] * b[j];
     }
 }
@@ -112,55 +117,63 @@ static void solve(int n, const Slopes *slopes, Real *b)
 {
     if (n == FEWEST)
         substitute(FEWEST, slopes, b);
-    else if (n == FEWEST + 1)
-        substitute(FEWEST + 1, slopes, b);
-    else if (n == FEWEST + DIM)
-        substitute(FEWEST + DIM, slopes, b);
     else
         substitute(MOST, slopes, b);
 }
 
-static void differentiate_and_factorise(Step *step, const Real *x, const Image *image, Order order,
-                                        Slopes *slopes)
+/* The slopes by `count` inputs of a point that is alone, one in each lane. */
+static void differentiate_across_lanes(Step *step, const Real *x, const Image *image, Order order,
+                                       const Real width[INPUTS], const int *inputs, int count, Slopes *slopes)
 {
-    const int n = step->unknowns;
-    Real width[MOST], change[MOST];
-    choose_widths(step, x, order, width);
-    for (int j = 0; j < MOST; j++) change[j] = ZERO;
-    for (int j = 0; j < n && !step->is_alone; j++) {
-        change[j] = width[j];
-        difference_quotient(step, x, change, width[j], image, order, &slopes->by[j]);
-        change[j] = ZERO;
+    Real change[INPUTS], lanes = ZERO, widths = ZERO + 1;
+    Image quotients;
+    for (int j = 0; j < INPUTS; j++) change[j] = ZERO;
+    for (int lane = 0; lane < WIDTH; lane++) lane_array(&lanes)[lane] = lane;
+    for (int lane = 0; lane < count; lane++) {
+        const int j = inputs[lane];
+        change[j] = choose(lanes == (double)lane, width[j], ZERO);
+        widths = choose(lanes == (double)lane, width[j], widths);
     }
-    for (int first = 0; first < n && step->is_alone; first += WIDTH) {
-        const int count = n - first < WIDTH ? n - first : WIDTH;
-        Real lanes = ZERO, widths = ZERO + 1;
-        Image quotients;
-        for (int lane = 0; lane < WIDTH; lane++) lane_array(&lanes)[lane] = lane;
-        for (int lane = 0; lane < count; lane++) {
-            change[first + lane] = choose(lanes == (double)lane, width[first + lane], ZERO);
-            widths = choose(lanes == (double)lane, width[first + lane], widths);
-        }
-        difference_quotient(step, x, change, widths, image, order, &quotients);
-        for (int lane = 0; lane < count; lane++) {
-            Image *by = &slopes->by[first + lane];
-            for (int i = 0; i < n; i++) by->residual[i] = lane_array(&quotients.residual[i])[lane] - ZERO;
-            for (int i = 0; i < DIM; i++) by->flow[i] = lane_array(&quotients.flow[i])[lane] - ZERO;
-            change[first + lane] = ZERO;
+    difference_quotient(step, x, change, widths, image, order, &quotients);
+    for (int lane = 0; lane < count; lane++) {
+        Image *by = &slopes->by[inputs[lane]];
+        for (int i = 0; i < step->unknowns; i++)
+            by->residual[i] = in_every_lane(lane_array(&quotients.residual[i])[lane]);
+        for (int i = 0; i < DIM; i++) by->flow[i] = in_every_lane(lane_array(&quotients.flow[i])[lane]);
+    }
+}
+
+/* The tangent also needs the slopes by the trial stress, which are known if xi is the unknown tensor. */
+static void differentiate_and_factorise(Step *step, const Real *x, const Image *image, Order order,
+                                        bool for_tangent, Slopes *slopes)
+{
+    int inputs[INPUTS], count = 0;
+    for (int j = 0; j < step->unknowns; j++) inputs[count++] = j;
+    if (for_tangent && step->reads_flow)
+        for (int j = TRIAL; j < INPUTS; j++) inputs[count++] = j;
+    Real width[INPUTS];
+    choose_widths(step, x, image->radius, order, width);
+    if (step->is_alone) {
+        for (int first = 0; first < count; first += WIDTH)
+            differentiate_across_lanes(step, x, image, order, width, &inputs[first],
+                                       count - first < WIDTH ? count - first : WIDTH, slopes);
+    } else {
+        Real change[INPUTS];
+        for (int j = 0; j < INPUTS; j++) change[j] = ZERO;
+        for (const int *j = inputs; j < inputs + count; j++) {
+            change[*j] = width[*j];
+            difference_quotient(step, x, change, width[*j], image, order, &slopes->by[*j]);
+            change[*j] = ZERO;
         }
     }
-    if (n == FEWEST)
+    if (step->unknowns == FEWEST)
         factorise(FEWEST, slopes);
-    else if (n == FEWEST + 1)
-        factorise(FEWEST + 1, slopes);
-    else if (n == FEWEST + DIM)
-        factorise(FEWEST + DIM, slopes);
     else
         factorise(MOST, slopes);
 }
 
 typedef struct {
-    Real x[MOST];
+    Real x[INPUTS];
     Image image;
     Slopes slopes;
     Real after[DDH_MAX_STATE];
@@ -182,8 +195,8 @@ static void polish_flow(int n, Iterate *it)
 static Mask newton(Step *step, int n, Mask open, bool for_tangent, Iterate *it)
 {
     enum { MAX_ITERATIONS = 40, MAX_RENEWALS = 16 };
-    const double SLOW = 0.05, CLOSE = 2e-9;
-    Mask converged = ZERO > 0;
+    const double SLOW = 0.05, CLOSE = 1e-8;
+    Mask converged = NOWHERE;
     Real previous = ZERO + INFINITY;
     int renewals = 0;
     bool slopes_are_fresh = false, has_tangent_slopes = false;
@@ -202,17 +215,19 @@ static Mask newton(Step *step, int n, Mask open, bool for_tangent, Iterate *it)
         if (!lanes_of(open) || renewals == MAX_RENEWALS) break;
 
         const bool is_slow = iteration == 0 || lanes_of(open & (error > SLOW * SLOW * previous));
-        const bool serves_tangent = for_tangent && !has_tangent_slopes &&
-                                    !lanes_of(open & (error > CLOSE * CLOSE)) &&
-                                    order_for_tangent(step, it->x, open | converged) == FIRST;
+        const bool serves_tangent =
+            for_tangent && !has_tangent_slopes && !lanes_of(open & (error > CLOSE * CLOSE)) &&
+            order_for_tangent(step, it->x, it->image.radius, open | converged) == FIRST;
         slopes_are_fresh = is_slow || serves_tangent;
         if (slopes_are_fresh) {
             const bool struggles = renewals > 2 && !serves_tangent;
             differentiate_and_factorise(step, it->x, &it->image,
-                                        struggles ? order_for_tangent(step, it->x, open) : FIRST,
-                                        &it->slopes);
+                                        struggles ? order_for_tangent(step, it->x, it->image.radius, open)
+                                                  : FIRST,
+                                        serves_tangent, &it->slopes);
             has_tangent_slopes = serves_tangent;
-            if (n < step->unknowns) it->slopes.by[n].residual[n] = ZERO; /* an infinite pivot holds mu */
+            if (n < step->unknowns)
+                it->slopes.by[n].residual[n] = ZERO; /* an infinite pivot holds the amount */
             renewals++;
         }
         memcpy(correction, it->image.residual, sizeof correction);
@@ -222,7 +237,8 @@ static Mask newton(Step *step, int n, Mask open, bool for_tangent, Iterate *it)
     }
     if (!lanes_of(converged) || n < step->unknowns) return converged;
     if (for_tangent && !has_tangent_slopes)
-        differentiate_and_factorise(step, it->x, &it->image, order_for_tangent(step, it->x, converged),
+        differentiate_and_factorise(step, it->x, &it->image,
+                                    order_for_tangent(step, it->x, it->image.radius, converged), true,
                                     &it->slopes);
     if (for_tangent || renewals) polish_flow(n, it);
     return converged;
@@ -237,7 +253,7 @@ static Mask begin_step(const Material *material, Real *state, const Real increme
     step->material = material;
     step->before = state;
     step->reads_flow = !material->model->ignores_flow || (material->has_own_shape && material->shaping);
-    step->unknowns = FEWEST + (step->reads_flow ? DIM : 0) + (material->scaling ? 1 : 0);
+    step->unknowns = material->scaling ? MOST : FEWEST;
     step->two_G = 2 * shear_modulus(material->E, material->nu);
     step->modulus = step->two_G;
     for (int i = 0; i < material->backstresses; i++) step->modulus += material->kinematic[i]->a1;
@@ -254,17 +270,23 @@ static Mask begin_step(const Material *material, Real *state, const Real increme
     return (step->radius < INFINITY) & yields(step->radius, step->h, step->k);
 }
 
-static void start_at(Step *step, Real radius, Real mu, Real *x)
+static void start_at(Step *step, Real radius, Real amount, Real x[INPUTS])
 {
     const Material *material = step->material;
     /* Only a law whose step is approximate keeps powers. */
     if (material->is_approximate) memset(step->known, 0, material->backstresses * sizeof *step->known);
-    for (int j = 0; j < MOST; j++) x[j] = ZERO;
-    to_basis(step->m, &x[XI]);
-    for (int i = 0; i < DIM; i++) x[XI + i] *= radius;
-    if (step->reads_flow) to_basis(step->normal, &x[NORMAL]);
-    if (material->scaling) x[step->unknowns - 2] = nonproportionality_in(material, step->before);
-    x[step->unknowns - 1] = mu;
+    Real tensor[6];
+    if (step->reads_flow) { /* the longer the return, the closer the normal must lie to the trial's m */
+        const Real kept = radius / step->radius;
+        for (int i = 0; i < 6; i++)
+            tensor[i] = kept * step->normal[i] + (1 - kept) * 2 * step->h * step->m[i];
+    } else {
+        for (int i = 0; i < 6; i++) tensor[i] = radius * step->m[i];
+    }
+    for (int j = 0; j < INPUTS; j++) x[j] = ZERO;
+    to_basis(tensor, x);
+    if (material->scaling) x[NONPROPORTIONALITY] = nonproportionality_in(material, step->before);
+    x[step->unknowns - 1] = amount;
 }
 
 /* The radial return of a surface that keeps its size and shape, with the back-stresses' present modulus. */
@@ -287,18 +309,21 @@ static void guess(Step *step, Real *x)
     start_at(step, radius, step->reads_flow ? gamma / 3 : gamma / (2 * step->h), x);
 }
 
-/* The trial stress enters only the equations of xi, so the unknowns follow it as -J^-1 / scale. With the flow
- * that they lead to, C = Ce - (2 G)^2 d flow / d trial. Returns the lanes in which that is finite. */
+/* The unknowns follow the trial stress as -J^-1 dR/dtrial. With the flow that they lead to,
+ * C = Ce - (2 G)^2 d flow / d trial. Returns the lanes in which that is finite. */
 static Mask add_plastic_tangent(Step *step, Iterate *it, Mask lanes, Real tangent[6][6])
 {
     const int n = step->unknowns;
+    const double factor = step->two_G * step->two_G;
     Real rows_in_basis[6][DIM], sum = ZERO;
     for (int j = 0; j < DIM; j++) {
         Real change[MOST], flow[DIM], column[6];
         for (int u = 0; u < MOST; u++) change[u] = ZERO;
-        /* After the solve this is -(2 G)^2 dx / d trial, so the minus is in it. */
-        change[XI + j] = step->two_G * step->two_G * step->per_scale;
-        solve(n, &it->slopes, change);
+        if (step->reads_flow)
+            for (int u = 0; u < n; u++) change[u] = factor * it->slopes.by[TRIAL + j].residual[u];
+        else
+            change[j] = factor * step->per_scale;
+        solve(n, &it->slopes, change); /* -(2 G)^2 dx / d trial, so the minus is in it */
         for (int i = 0; i < DIM; i++) flow[i] = ZERO;
         for (int u = 0; u < n; u++)
             for (int i = 0; i < DIM; i++) flow[i] += it->slopes.by[u].flow[i] * change[u];
@@ -307,7 +332,7 @@ static Mask add_plastic_tangent(Step *step, Iterate *it, Mask lanes, Real tangen
         for (int i = 0; i < 6; i++) rows_in_basis[i][j] = column[i];
         sum += column[0];
     }
-    lanes &= sum * 0 == 0;
+    lanes &= is_finite(sum);
     for (int i = 0; i < 6; i++) {
         Real row[6];
         from_basis(rows_in_basis[i], row);
@@ -362,27 +387,27 @@ unsigned WIDE(ddh_general_update)(const Material *material, Real *state, const R
 
 static bool converges(Step *step, int equations, bool for_tangent, Iterate *it)
 {
-    return lanes_of(newton(step, equations, ZERO == 0, for_tangent, it)) & 1U;
+    return lanes_of(newton(step, equations, EVERYWHERE, for_tangent, it)) & 1U;
 }
 
-/* Moves x, which solves all equations but the yield condition, to mu = target or as far as it can. */
+/* Moves x, which solves all equations but the yield condition, to the target amount or as far as it can. */
 static bool follow(Step *step, double target, Iterate *it)
 {
     const int last = step->unknowns - 1;
-    const double mu = in_lane(it->x[last], 0);
-    Real start[MOST];
+    const double amount = in_lane(it->x[last], 0);
+    Real start[INPUTS];
     memcpy(start, it->x, sizeof start);
     for (int attempt = 0; attempt < 40; attempt++) {
         memcpy(it->x, start, sizeof start);
         it->x[last] = ZERO + target;
         if (converges(step, last, false, it)) return true;
-        if (fabs(target - mu) < 1e-3 * mu) break; /* the solution turns back here */
-        target = (target + mu) / 2;
+        if (fabs(target - amount) < 1e-3 * amount) break; /* the solution turns back here */
+        target = (target + amount) / 2;
     }
     return false;
 }
 
-/* The yield condition is positive at mu = 0 and negative for large mu: close in on the change of sign. */
+/* The yield condition is positive with no flow and negative with much: close in on the change of sign. */
 static bool bracket(Step *step, Iterate *it)
 {
     const int last = step->unknowns - 1;
@@ -390,22 +415,22 @@ static bool bracket(Step *step, Iterate *it)
     start_at(step, step->radius, ZERO, it->x);
     for (int iteration = 0; iteration < 300; iteration++) {
         if (!follow(step, target, it)) return false;
-        const double mu = in_lane(it->x[last], 0), excess = in_lane(it->image.residual[last], 0);
-        if (fabs(excess) <= 1e-7 && mu > 0) return true; /* Newton's method does the rest */
+        const double amount = in_lane(it->x[last], 0), excess = in_lane(it->image.residual[last], 0);
+        if (fabs(excess) <= 1e-7 && amount > 0) return true; /* Newton's method does the rest */
         if (excess > 0)
-            low = mu;
+            low = amount;
         else
-            high = mu;
-        differentiate_and_factorise(step, it->x, &it->image, FIRST, &it->slopes);
+            high = amount;
+        differentiate_and_factorise(step, it->x, &it->image, FIRST, false, &it->slopes);
         Image correction = it->image;
         solve(step->unknowns, &it->slopes, correction.residual);
-        target = mu - in_lane(correction.residual[last], 0);
+        target = amount - in_lane(correction.residual[last], 0);
         const bool inside = target > low && target < high;
         if (isinf(high))
             target = inside ? target : 2 * low + 0.01 * in_lane(step->k, 0) / step->two_G;
-        else if (!inside || fabs(target - mu) > stride / 2)
+        else if (!inside || fabs(target - amount) > stride / 2)
             target = (low + high) / 2;
-        stride = fabs(target - mu);
+        stride = fabs(target - amount);
     }
     return false;
 }
@@ -416,8 +441,8 @@ DdhStatus WIDE(ddh_single_update)(const Material *material, const double *before
     Step step;
     Iterate it;
     Real state[DDH_MAX_STATE], strain[6], softening[6][6];
-    for (int i = 0; i < material->state_size; i++) state[i] = before[i] - ZERO;
-    for (int i = 0; i < 6; i++) strain[i] = increment[i] - ZERO;
+    for (int i = 0; i < material->state_size; i++) state[i] = in_every_lane(before[i]);
+    for (int i = 0; i < 6; i++) strain[i] = in_every_lane(increment[i]);
     step.is_alone = true;
     const Mask yielding = begin_step(material, state, strain, &step);
     if (!isfinite(in_lane(step.radius, 0))) return DDH_NOT_CONVERGED;

@@ -27,7 +27,7 @@ static inline bool newton(int n, const PlasticStep *step, Mask *lanes, Linearisa
                           Outcome *outcome)
 {
     Real x[MAX_UNKNOWNS] = {ZERO}, previous = ZERO + INFINITY; /* errors here are squares */
-    Mask open = *lanes, converged = ZERO > 0;
+    Mask open = *lanes, converged = NOWHERE;
     bool closing = false;
     if (n > 1) planar_start(step, x);
     for (int iteration = 0; iteration <= MAX_ITERATIONS; iteration++) {
@@ -44,7 +44,7 @@ static inline bool newton(int n, const PlasticStep *step, Mask *lanes, Linearisa
         open &= (error > TOLERANCE * TOLERANCE) & (near | (error <= previous));
         *lanes = converged;
         if (closing && !lanes_of(open)) return lanes_of(converged);
-        if (iteration == MAX_ITERATIONS - 1) open = ZERO > 0;
+        if (iteration == MAX_ITERATIONS - 1) open = NOWHERE;
         closing = !(lanes_of(open) & ~lanes_of(near));
         if (iteration > 0) previous = error;
         solve_small(n, system->jacobian, system->residual);
@@ -54,8 +54,8 @@ static inline bool newton(int n, const PlasticStep *step, Mask *lanes, Linearisa
 }
 
 /* C = Ce - (2 G)^2 d flow / d trial, where the unknowns follow the trial stress as -J^-1 dR/dtrial. */
-static inline void soften(int n, const PlasticStep *step, const Linearisation *system, Outcome *outcome,
-                          Mask *done, Real tangent[6][6])
+static inline void add_plastic_tangent(int n, const PlasticStep *step, const Linearisation *system,
+                                       Outcome *outcome, Mask *done, Real tangent[6][6])
 {
     Real by_trial[6][MAX_UNKNOWNS], sum = ZERO;
     for (int j = 0; j < 6; j++) {
@@ -63,7 +63,7 @@ static inline void soften(int n, const PlasticStep *step, const Linearisation *s
         solve_small(n, system->jacobian, by_trial[j]);
         sum += by_trial[j][0];
     }
-    *done &= sum * 0 == 0; /* it is finite */
+    *done &= is_finite(sum);
     for (int i = 0; i < 6; i++)
         for (int j = 0; j < 6; j++) {
             Real slope = outcome->flow_by_trial[i][j];
@@ -79,7 +79,7 @@ static inline bool return_lanes(int n, const PlasticStep *step, Mask *done, Outc
     Linearisation system;
     if (!newton(n, step, done, &system, outcome)) return false;
     if (n > 1 && model->runs_away) *done &= tensor_norm(outcome->r) <= model->convex_up_to;
-    if (tangent) soften(n, step, &system, outcome, done, tangent);
+    if (tangent) add_plastic_tangent(n, step, &system, outcome, done, tangent);
     return true;
 }
 

@@ -63,7 +63,7 @@ static inline Size size_after(const PlasticStep *step, Real s, Real gamma)
 {
     const DdhMaterial *material = step->material;
     if (step->parts) {
-        const Real p = step->before[DDH_P] + sqrt(2.0 / 3) * gamma, width = step->k * (2e-8 / step->two_G);
+        const Real p = step->before[DDH_P] + sqrt(2.0 / 3) * gamma, width = step->k * (1e-7 / step->two_G);
         const Real k = move_size(step->parts, step->before, s, p, ZERO, NULL);
         const Real by_s = move_size(step->parts, step->before, s + width, p, ZERO, NULL) - k;
         const Real by_p = move_size(step->parts, step->before, s, p + width, ZERO, NULL) - k;

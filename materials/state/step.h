@@ -101,7 +101,10 @@ static inline void move_backstresses(const Material *material, const Real *befor
                                      Real gamma, Real N, KnownPowers known, Real *restrict after,
                                      Real alpha[6])
 {
-    KinematicStep step = {.n = n, .gamma = gamma, .scale = 1 + scaling_factor(material, N_KINEMATIC) * N};
+    KinematicStep step;
+    step.n = n;
+    step.gamma = gamma;
+    step.scale = 1 + scaling_factor(material, N_KINEMATIC) * N;
     for (int item = 0; item < material->backstresses; item++) {
         const Term *term = material->kinematic[item];
         step.alpha = &before[term->state];
