@@ -10,10 +10,12 @@ static const double LEAST_STIFF_CELLS = 0.5;  /* the share of the cells, in stif
 static const double LEAST_LOAD_ACROSS = 0.02; /* the mean of cos^2 between a load and the stiff columns */
 static const double LEAST_PARALLEL = 0.6;     /* the share of the cells whose columns point one way */
 
+/* In a cell of first order: every side of a quadrangle or a hexahedron, and the two triangles of a prism. */
 static bool has_opposite(const Cell *cell, int side)
 {
     const CellShape *shape = type_of(cell)->shape;
-    return type_of(cell)->order == 1 && (shape->simplex == 0 || (shape->corners == 6 && side < 2));
+    const bool is_end_of_prism = shape->corners == 6 && side < 2;
+    return type_of(cell)->order == 1 && (shape->simplex == 0 || is_end_of_prism);
 }
 
 /* Such sides stand in pairs. */
@@ -47,10 +49,11 @@ static void add_column(const Mesh *mesh, const Cell *cell, int side, GroupSet he
     const Facet far = side_of(cell, opposite(side));
     const Vector across =
         mean_position(mesh, far.corners, far.count) - mean_position(mesh, near.corners, near.count);
-    if ((groups_at_all_corners(mesh, near) | groups_at_all_corners(mesh, far)) & held ||
-        norm3(across) > THICKEST_WALL * mesh->whole.size ||
-        (layers >= ENOUGH_LAYERS && longest_edge(mesh, near) < LONGEST_CELL * norm3(across)))
-        return;
+    const bool is_held = (groups_at_all_corners(mesh, near) | groups_at_all_corners(mesh, far)) & held;
+    const bool is_thick = norm3(across) > THICKEST_WALL * mesh->whole.size;
+    const bool bends_well =
+        layers >= ENOUGH_LAYERS && longest_edge(mesh, near) < LONGEST_CELL * norm3(across);
+    if (is_held || is_thick || bends_well) return;
     const double share = layers / (2.0 * mesh->cell_count); /* it is met from both ends */
     for (int i = 0; i < 3; i++) stiff[i] += share * unit3(across)[i] * unit3(across);
 }

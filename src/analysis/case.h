@@ -13,9 +13,12 @@ typedef struct {
     Location location;
 } WatchedPoint;
 
+/* The parts of a case that a restart compares, in the order of their fingerprints. Later steps follow. */
+enum { OF_MESH, OF_ANALYSIS, OF_MATERIAL, OF_SUPPORTS, OF_FIRST_STEP };
+
 typedef struct {
-    Location location;      /* of the steps */
-    Location defined_at[4]; /* of the mesh, the analysis, the material and the supports */
+    Location location;                  /* of the steps */
+    Location defined_at[OF_FIRST_STEP]; /* of each part before them */
     MeshRequest mesh;
     Space space;
     int material_count;

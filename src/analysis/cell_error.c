@@ -1,13 +1,14 @@
 /* Measures each cell's error, after Zienkiewicz and Zhu. The measure d is the recovered field less the cell's
  * own fit, as a tensor norm, for the stress and for the strain. Three errors that this difference cannot show
- * count as d too. Each measure is the largest that it has been. */
+ * count as d too: a curvature that all cells miss alike, a wrong traction on an outer side, and a stress
+ * beyond the yield surface. Each measure is the largest that it has been. */
 #include "analysis/mesh_error.h"
 #include "tensor.h"
 
-enum { TENSOR_VALUES = 6 * TENSORS, SLOPES = 3 * TENSOR_VALUES };
-enum { WIDTH = AT_P + 1 };
+/* Of a node's values, the stress and the strain come first. WIDTH takes in those up to p. */
+enum { TENSOR_VALUES = 6 * TENSORS, SLOPES = 3 * TENSOR_VALUES, WIDTH = AT_P + 1 };
 
-/* The gradient of a cell's fit at its centre, which it returns. */
+/* Fills in the gradient of a cell's fit at its centre, and returns that centre. */
 static Vector slopes_of(const Mesh *mesh, const Cell *cell, double fit[][VALUE_COUNT],
                         double slopes[3][TENSOR_VALUES])
 {
@@ -42,7 +43,11 @@ static double *recover_slopes(const RecoveredField *recovery, const double *stat
 
 /* Linear fits miss a curved field by f'' h^2 / 12 at the corners, and a curved cell's own corners too. On a
  * regular mesh all miss alike, so d is blind to that, but the recovered gradient differs from a cell's own by
- * f'' h / 2. */
+ * f'' h / 2. With the arm h / 2 from the centre to a corner,
+ *
+ *     miss = (recovered gradient - own gradient) . arm / 3 + own gradient . bulge,
+ *
+ * where the bulge is what the same fit misses of the corner's position. */
 static void measure_curvature(const RecoveredField *recovery, const double *recovered_slopes,
                               const Cell *cell, double fit[][VALUE_COUNT], CellError *error)
 {
@@ -113,9 +118,9 @@ static void measure_corners(const RecoveredField *recovery, const double *recove
         }
         const bool is_plastic = mean[AT_P] > 0 || error->p > 0;
         double *hottest = is_plastic ? &error->p : &error->von_mises;
-        const double heat = is_plastic ? mean[AT_P] : von_mises_of(&mean[AT_STRESS]);
-        if (heat <= (1 + SOLVER_NOISE) * *hottest) continue;
-        *hottest = heat;
+        const double value = is_plastic ? mean[AT_P] : von_mises_of(&mean[AT_STRESS]);
+        if (value <= (1 + SOLVER_NOISE) * *hottest) continue;
+        *hottest = value;
         error->hot_corner = k;
     }
 }
@@ -141,6 +146,7 @@ static void measure_integrals(const RecoveredField *recovery, const double *reco
     for (int t = 0; t < TENSORS; t++) raise_to(&error->squared[t], error->volume * squared[t] / weights);
 }
 
+/* Whether all strains are only noise, beside the motion. */
 static bool moves_rigidly(const RecoveredField *recovery, const double *recovered, const double *displacement)
 {
     const DofMap *dofs = recovery->elements->dofs;
@@ -179,11 +185,11 @@ static bool has_yielded(const Specimen *specimen)
     return on_any_rank(specimen->mesh.comm, found);
 }
 
-/* Of the cycles, only numbers 1, 2, 4, 8 and so on are judged, which costs next to nothing. A step ends at a
- * whole time, and is left to the caller. */
+/* Only a few cycles are judged, which costs next to nothing. The end of a step is left to the caller. */
 static bool is_judged(const TimeStepper *stepper)
 {
-    return (stepper->at.cycle & (stepper->at.cycle - 1)) == 0 && stepper->time != floor(stepper->time);
+    const bool ends_step = stepper->time == floor(stepper->time);
+    return is_sampled_cycle(stepper->at.cycle) && !ends_step;
 }
 
 void estimate_at_corner(Simulation *simulation)

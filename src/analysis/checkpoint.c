@@ -4,13 +4,13 @@
 #include "output/fields.h"
 
 enum {
-    VERSION = 4,
-    NODE_WIDTH = 9,
-    CELL_SIZE_WIDTH = 5,
-    RAY_WIDTH = 3,
-    EXTREMES_WIDTH = 1 + sizeof(Extremes) / sizeof(double)
+    NODE_WIDTH = 9,      /* the displacement, the last increment and the reaction */
+    CELL_SIZE_WIDTH = 5, /* a LocalSize */
+    RAY_WIDTH = 3,       /* a YieldPoint */
+    EXTREMES_WIDTH = 1 + sizeof(Extremes) / sizeof(double) /* with a key to the column's name */
 };
 
+/* To the row of the file if that is being written, and else from it. */
 static void copy(const Hdf *file, double *stored, double *live, size_t count)
 {
     memcpy(file->writing ? stored : live, file->writing ? live : stored, count * sizeof *live);
@@ -45,9 +45,9 @@ static void transfer_numbers(Hdf *file, const char *name, const Number *numbers,
 
 static int transfer_version(Hdf *file)
 {
-    int version = VERSION;
+    int version = LATEST_VERSION;
     transfer_whole(file, "version", H5T_NATIVE_INT, 1, 1, &version);
-    if (version < 1 || version > VERSION)
+    if (version < FIRST_VERSION || version > LATEST_VERSION)
         refuse((Location){file->path, 0}, phrase("this checkpoint has format version %d", version),
                "continue it with a newer ddh");
     return version;
@@ -103,9 +103,9 @@ static void transfer_position(Hdf *file, int version, Specimen *specimen)
                                {.whole = &at->cycle},
                                {.real = &simulation->total.substeps},
                                {.real = &simulation->total.estimate}};
-    transfer_numbers(file, "position", position, COUNT(position) - (version == 1 ? 4 : 0));
+    transfer_numbers(file, "position", position, COUNT(position) - (version == FIRST_VERSION ? 4 : 0));
     if (!file->writing) simulation->stepper.pseudo_time = at->increment;
-    if (version > 3) {
+    if (version >= VERSION_WITH_RAYS) {
         transfer_row(file, simulation);
         transfer_numbers(file, "ray", &(Number){.whole = &at->ray}, 1);
     }
@@ -123,7 +123,7 @@ static void transfer_position(Hdf *file, int version, Specimen *specimen)
 /* Version 1 has a third column, the target, which the step tells anyway. */
 static void transfer_controls(Hdf *file, int version, Specimen *specimen)
 {
-    const int channels = specimen->simulation.body.channels, width = version == 1 ? 3 : 2;
+    const int channels = specimen->simulation.body.channels, width = version == FIRST_VERSION ? 3 : 2;
     const int count = (int)fmin(rows_in(file, "channels", channels), MAX_CHANNELS);
     uint64_t keys[MAX_CHANNELS];
     double rows[MAX_CHANNELS][width];
@@ -141,16 +141,27 @@ static void transfer_controls(Hdf *file, int version, Specimen *specimen)
                 specimen->controls[n] = (Control){(Mode)rows[j][0], .value = rows[j][1]};
 }
 
-/* A hash that is short enough for a double. */
+/* A hash of 52 bits, which a double holds exactly. */
 static double name_key(Text name)
 {
     return (double)(hash_bytes(0, name.s, strlen(name.s)) >> 12);
 }
 
-/* The extremes of a column that is new are unknown until the next cycle begins. Version 2 has only those. */
+static const Extremes UNKNOWN_EXTREMES = {.low = NAN,
+                                          .high = NAN,
+                                          .last_low = NAN,
+                                          .last_high = NAN,
+                                          .value = NAN,
+                                          .slope = NAN,
+                                          .low_turn = NAN,
+                                          .high_turn = NAN};
+
+/* The extremes of a column that is new are unknown until the next cycle begins. Earlier versions have only
+ * the first numbers of an Extremes. */
 static void transfer_cycles(Hdf *file, int version, CycleStatistics *cycles, Position *at)
 {
-    static const int widths[] = {[2] = 5, [3] = 14, [4] = EXTREMES_WIDTH};
+    static const int widths[] = {
+        [VERSION_WITH_CYCLES] = 5, [VERSION_WITH_PASSES] = 14, [VERSION_WITH_RAYS] = EXTREMES_WIDTH};
     const Number counts[] = {{.real = &cycles->work},
                              {.real = &cycles->last_work},
                              {.whole = &cycles->last_cycle},
@@ -162,7 +173,7 @@ static void transfer_cycles(Hdf *file, int version, CycleStatistics *cycles, Pos
                             {.real = &cycles->earlier_error},
                             {.real = &cycles->flow},
                             {.real = &cycles->work_bulge}};
-    if (version > 3)
+    if (version >= VERSION_WITH_RAYS)
         transfer_numbers(file, "drift", drift, COUNT(drift));
     else
         cycles->flow = NAN;
@@ -179,7 +190,7 @@ static void transfer_cycles(Hdf *file, int version, CycleStatistics *cycles, Pos
     cycles->step = at->step;
     for (int n = 0; n < cycles->count; n++) {
         const double key = name_key(column_name(cycles->columns[n]));
-        cycles->extremes[n] = (Extremes){NAN, NAN, NAN, NAN, NAN, NAN, .turns = {NAN, NAN}};
+        cycles->extremes[n] = UNKNOWN_EXTREMES;
         for (int j = 0; j < count; j++)
             if (rows[j][0] == key) copy(file, &rows[j][1], (double *)&cycles->extremes[n], width - 1);
     }
@@ -303,7 +314,7 @@ static void transfer_cells(Hdf *file, int version, Specimen *specimen)
     SCOPED double *rates = allocate(mesh->cell_count, MAX_POINTS * sizeof *rates);
     if (file->writing) copy_cells(file, specimen, width, states, rates);
     transfer_distributed(file, "cells", &mesh->natural_order, width, states);
-    if (version > 2) {
+    if (version >= VERSION_WITH_PASSES) {
         transfer_distributed(file, "rates", &mesh->natural_order, MAX_POINTS, rates);
         transfer_distributed(file, "cell_errors", &mesh->natural_order, CELL_ERROR_WIDTH,
                              (double *)specimen->cell_errors);
@@ -316,11 +327,11 @@ static int transfer(Hdf *file, Specimen *specimen, WatchLog *watched)
     const int version = transfer_version(file);
     transfer_position(file, version, specimen);
     transfer_controls(file, version, specimen);
-    if (version > 1)
+    if (version >= VERSION_WITH_CYCLES)
         transfer_cycles(file, version, specimen->simulation.cycles, &specimen->simulation.stepper.at);
     transfer_nodes(file, specimen);
     transfer_cells(file, version, specimen);
-    if (version > 2) {
+    if (version >= VERSION_WITH_PASSES) {
         transfer_watched_points(file, watched);
         transfer_warnings(file);
     }
@@ -331,6 +342,7 @@ void write_checkpoint(Specimen *specimen, MeshPass *pass, WatchLog *watched, con
 {
     const Simulation *simulation = &specimen->simulation;
     const MeshSummary *whole = &specimen->mesh.whole;
+    /* Roughly how many numbers the file will hold, for which room is needed on the disk. */
     const double numbers = simulation->stepper.at.item + (double)CELL_SIZE_WIDTH * pass->size_count +
                            3.0 * simulation->body.channels + (double)RAY_WIDTH * simulation->stepper.at.ray +
                            (double)EXTREMES_WIDTH * simulation->cycles->count +
@@ -346,7 +358,7 @@ MeshPass read_mesh_pass(MPI_Comm comm, const char *path)
 {
     MeshPass pass = {.number = 1};
     Hdf file = open_hdf(comm, path);
-    if (transfer_version(&file) > 2) transfer_pass(&file, &pass);
+    if (transfer_version(&file) >= VERSION_WITH_PASSES) transfer_pass(&file, &pass);
     H5Fclose(file.id);
     return pass;
 }
@@ -357,6 +369,6 @@ int read_checkpoint(Specimen *specimen, WatchLog *watched, const char *path)
     const int version = transfer(&file, specimen, watched);
     H5Fclose(file.id);
     prepare_solver(specimen->newton, specimen->controls); /* the supports tell whose the reactions are */
-    if (version < 3) update_mesh_error(specimen);
+    if (version < VERSION_WITH_PASSES) update_mesh_error(specimen); /* it kept no errors of the cells */
     return version;
 }

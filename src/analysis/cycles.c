@@ -4,7 +4,7 @@
 
 /* A peak that stays short of the last cycle's extreme by this share of the range is no extreme. */
 static const double FAR_FROM_EXTREME = 0.05;
-static const double LONG_JUMP = 1.5;     /* the factor by which it raises the count of cycles */
+static const double LONG_JUMP = 1.5;     /* the factor by which such a jump raises the count of cycles */
 static const double MINOR_MOTION = 0.25; /* of the largest peak of its dimension */
 
 static void set_least_sizes(double least[], const Body *body)
@@ -95,26 +95,29 @@ static bool may_be_extreme(const CycleStatistics *cycles, const Extremes *e, dou
 
 /* A reading that falls behind its last slope may have kept that slope up to a kink, and turned back there. It
  * then peaks between its ends, at most halfway from its end to where the slope led. Most readings turn only
- * at the corners, so those that have lately done so are watched only in cycles 1, 2, 4, 8 and so on. */
+ * at the corners, so one that has not turned between them in the latter half of the cycles is watched only in
+ * the sampled ones. */
 double hidden_extreme(const CycleStatistics *cycles, const Row *readings, double length)
 {
-    const bool watches_all = (cycles->cycle & (cycles->cycle - 1)) == 0;
     double worst = 0;
-    for (int j = 0, index = -1; j < readings->count; j++) {
+    int index = -1; /* among the cyclic columns */
+    for (int j = 0; j < readings->count; j++) {
         if (!quantities[readings->columns[j].quantity].is_cyclic) continue;
         index++;
         const Extremes *e = &cycles->extremes[index];
-        if (!watches_all && 2 * e->turns[e->slope > 0] < cycles->last_cycle) continue;
-        const double sign = e->slope > 0 ? 1 : -1, start = sign * e->value, end = sign * readings->values[j];
+        const bool rises = e->slope > 0;
+        const double last_turn = rises ? e->high_turn : e->low_turn;
+        if (!is_sampled_cycle(cycles->cycle) && 2 * last_turn < cycles->last_cycle) continue;
+        const double sign = rises ? 1 : -1, start = sign * e->value, end = sign * readings->values[j];
         const double peak = (start + fabs(e->slope) * length + fmax(start, end)) / 2;
-        const double so_far = fmax(end, sign > 0 ? e->high : -e->low);
+        const double so_far = fmax(end, rises ? e->high : -e->low);
         if (may_be_extreme(cycles, e, peak))
             worst = fmax(worst, (peak - so_far) / size_of_column(cycles, index));
     }
     return worst;
 }
 
-/* Of the parabola through three values. */
+/* How far the parabola through three values lies above its chord, halfway. The middle one is at `share`. */
 static double bulge(double first, double middle, double last, double share)
 {
     return (middle - first - share * (last - first)) / (4 * share * (1 - share));
@@ -149,6 +152,13 @@ double accumulated_error(const CycleStatistics *cycles)
     return worst;
 }
 
+/* If the reading has turned back on its way to this value, and near an extreme. */
+static void note_turn(const CycleStatistics *cycles, Extremes *e, double value)
+{
+    if (e->slope > 0 && value < e->value && may_be_extreme(cycles, e, e->value)) e->high_turn = cycles->cycle;
+    if (e->slope < 0 && value > e->value && may_be_extreme(cycles, e, -e->value)) e->low_turn = cycles->cycle;
+}
+
 void add_substep(CycleStatistics *cycles, const Row *readings, const StepResult *substep)
 {
     Extremes *e = cycles->extremes;
@@ -158,9 +168,7 @@ void add_substep(CycleStatistics *cycles, const Row *readings, const StepResult 
         /* An extreme that is unknown, as NaN, stays so. */
         if (value < e->low) e->low = value;
         if (value > e->high) e->high = value;
-        const bool turns = (value - e->value) * e->slope < 0 && !substep->after_corner;
-        if (turns && may_be_extreme(cycles, e, e->slope > 0 ? e->value : -e->value))
-            e->turns[e->slope > 0] = cycles->cycle;
+        if (!substep->after_corner) note_turn(cycles, e, value);
         if (substep->length > 0) e->slope = (value - e->value) / substep->length;
         e->value = value;
         e++;
@@ -170,7 +178,8 @@ void add_substep(CycleStatistics *cycles, const Row *readings, const StepResult 
     cycles->estimate = fmax(cycles->estimate, substep->estimate);
 }
 
-/* After a long jump, its own rate is the most recent one. */
+/* Renews a column's drift once the count of cycles has doubled. After a long jump, its own rate is the most
+ * recent one. */
 static void follow_drift(Extremes *e, int cycle, int last_cycle)
 {
     const Drift last = e->drift;
@@ -200,7 +209,7 @@ void begin_cycle(CycleStatistics *cycles, const Body *body, const Row *readings,
     cycles->cycle = cycle;
     cycles->step = step;
     cycles->last_work = cycles->work;
-    cycles->work = -elastic_energy(body);
+    cycles->work = -elastic_energy(body); /* the work is the plastic work, plus the change of this */
     cycles->flow = 0;
     cycles->estimate = 0;
     add_substep(cycles, readings, &(StepResult){.after_corner = true});

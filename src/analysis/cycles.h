@@ -28,7 +28,7 @@ typedef struct {
     double low, high;
     double last_low, last_high; /* in the cycle that was computed before */
     double value, slope;        /* after the last substep, and along its path; NaN if unknown */
-    double turns[2];            /* the last cycles with a low and a high peak between the corners */
+    double low_turn, high_turn; /* the last cycles with such a peak between the corners */
     Drift drift;
     double bulge_low, bulge_high; /* halfway through the last jump, above the line between its ends */
     CycleError error;
@@ -51,6 +51,12 @@ typedef struct {
     int checked;           /* the cycle after which the drift's error was last measured; 0 if none */
     double earlier_error;  /* the largest that an earlier entry ended with */
 } CycleStatistics;
+
+/* Cycles 1, 2, 4, 8 and so on, or no cycle: those that get the checks which are too costly for all. */
+static inline bool is_sampled_cycle(int cycle)
+{
+    return (cycle & (cycle - 1)) == 0;
+}
 
 /* ---- cycles.c ---- */
 

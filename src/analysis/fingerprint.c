@@ -53,7 +53,7 @@ uint64_t *fingerprints(const Case *c, const Mesh *mesh, const Position *at, int 
             c->conditions.fixed[i] ? HASH(c->mesh.groups[i].hash, c->conditions.fixed[i]) : 0;
     for (int i = 0; i < c->conditions.grip_count; i++) {
         const Grip *g = &c->conditions.grips[i];
-        if (g->cap) prints[OF_SUPPORTS] += HASH(c->mesh.groups[__builtin_ctzll(g->cap)].hash, i);
+        if (g->cap) prints[OF_SUPPORTS] += HASH(c->mesh.groups[first_group(g->cap)].hash, i);
         if (g->bends) prints[OF_SUPPORTS] += HASH(channel_key(c, grip_channel(g, ROTATION)), g->bend_axis);
         const Vector origin = g->frame.origin;
         const bool gauged = c->conditions.gauge.grip == i;
@@ -69,9 +69,10 @@ uint64_t *fingerprints(const Case *c, const Mesh *mesh, const Position *at, int 
 void compare_fingerprints(const Case *c, const Position *at, const uint64_t *prints, const uint64_t *stored,
                           int count, const char *path)
 {
-    static const char *const parts[] = {"the mesh", "the analysis", "the material",
-                                        "a support, a grip or the gauge"};
-
+    static const char *const parts[] = {[OF_MESH] = "the mesh",
+                                        [OF_ANALYSIS] = "the analysis",
+                                        [OF_MATERIAL] = "the material",
+                                        [OF_SUPPORTS] = "a support, a grip or the gauge"};
     const char *advice = "restore it, or start afresh with --overwrite";
 
     for (int i = 0; i < OF_FIRST_STEP; i++)

@@ -16,9 +16,10 @@ static const double INTERPOLATION = 1.5;
 static const double QUIET = 0.5;      /* of the body's RMS: the least that an error is a share of */
 static const double INWARD = 0.02;    /* of the way to a cell's centre: enough to read its material alone */
 static const double SINGULAR_J = 0.2; /* a refined cell on a support with no area keeps at least this J */
-static const double AIMED_SHARE =
-    1.0 / 3; /* of a place's target, for its own cells and for the pollution each */
+/* The share of a place's target that its own cells may take, and likewise the pollution. */
+static const double AIMED_SHARE = 1.0 / 3;
 
+/* Zero if the part is only noise. */
 static double share_of(double part, double whole)
 {
     return part > SOLVER_NOISE * whole ? part / whole : 0;
@@ -52,20 +53,34 @@ static double distance_of(const Specimen *specimen, int c, int tensor)
     const CellError *cell = &specimen->cell_errors[c];
     const double modulus =
         tensor == OF_STRESS ? specimen->c->materials[specimen->mesh.cells[c].material].E : 1;
-    return cell->distance[tensor] > SOLVER_NOISE * modulus * cell->peak[OF_STRAIN] ? cell->distance[tensor]
-                                                                                   : 0;
+    const double noise = SOLVER_NOISE * modulus * cell->peak[OF_STRAIN];
+    return cell->distance[tensor] > noise ? cell->distance[tensor] : 0;
+}
+
+static double *relative_errors(const Specimen *specimen, const CellError *body)
+{
+    double *errors = allocate(specimen->mesh.cell_count, sizeof *errors);
+    for (int c = 0; c < specimen->mesh.cell_count; c++)
+        for (int t = 0; t < TENSORS; t++)
+            raise_to(&errors[c],
+                     share_of(distance_of(specimen, c, t), peak_of(&specimen->cell_errors[c], body, t)));
+    return errors;
 }
 
 double *errors_of_cells(const Specimen *specimen)
 {
     const CellError body = sum_of_cells(specimen, NULL);
-    double *errors = allocate(specimen->mesh.cell_count, sizeof *errors);
-    for (int c = 0; c < specimen->mesh.cell_count; c++)
-        for (int t = 0; t < TENSORS; t++)
-            raise_to(&errors[c],
-                     share_of(distance_of(specimen, c, t), peak_of(&specimen->cell_errors[c], &body, t)));
-    return errors;
+    return relative_errors(specimen, &body);
 }
+
+/* What the body and all places are judged by. */
+typedef struct {
+    const Specimen *specimen;
+    CellError body;       /* the sum of all cells */
+    const double *errors; /* each cell's J */
+    double target;        /* infinite if only the estimate is wanted */
+    double *size_ratios;  /* raised for the cells that must shrink to meet it */
+} Survey;
 
 /* ---- A place ---- */
 
@@ -91,17 +106,19 @@ static double worse_of(const PlaceError *place)
 
 /* Raises each cell's entry in `pollution`, if that is given, to its part of the sum. The large strains of a
  * plastic zone pass their error on as a share, and not in full. */
-static PlaceError error_at(const Specimen *specimen, const Watch *watch, Vector x, double *pollution)
+static PlaceError error_at(const Specimen *specimen, const CellError *body, const Watch *watch, Vector x,
+                           double *pollution)
 {
     const Mesh *mesh = &specimen->mesh;
-    const CellError body = sum_of_cells(specimen, NULL);
     PlaceError place = {0};
-    FOR_ALL (own, watch->cells, watch->count)
-        for (int t = 0, c = (int)(own->cell - mesh->cells); t < TENSORS; t++) {
-            const double peak = peak_of(&specimen->cell_errors[c], &body, t);
+    FOR_ALL (own, watch->cells, watch->count) {
+        const int c = (int)(own->cell - mesh->cells);
+        for (int t = 0; t < TENSORS; t++) {
+            const double peak = peak_of(&specimen->cell_errors[c], body, t);
             raise_to(&place.peak[t], peak);
             raise_to(&place.error[t], share_of(distance_of(specimen, c, t), peak));
         }
+    }
     MPI_Allreduce(MPI_IN_PLACE, &place, sizeof place / sizeof(double), MPI_DOUBLE, MPI_MAX, mesh->comm);
     double sums[TENSORS] = {0};
     for (int c = 0; c < mesh->cell_count; c++) {
@@ -139,27 +156,29 @@ static void mark_polluters(const Specimen *specimen, const double *pollution, do
 }
 
 /* Returns e. If that is above the target, cells must shrink; a place's own J falls as h^2. */
-static double judge_place(const Specimen *specimen, const Watch *watch, Vector x, const double *errors,
-                          double target, double *size_ratios)
+static double judge_place(const Survey *survey, const Watch *watch, Vector x)
 {
+    const Specimen *specimen = survey->specimen;
     SCOPED double *pollution = allocate(specimen->mesh.cell_count, sizeof *pollution);
-    const PlaceError place = error_at(specimen, watch, x, pollution);
-    if (worse_of(&place) <= target) return worse_of(&place);
+    const PlaceError place = error_at(specimen, &survey->body, watch, x, pollution);
+    if (worse_of(&place) <= survey->target) return worse_of(&place);
+    const double allowed = AIMED_SHARE * survey->target;
     FOR_ALL (own, watch->cells, watch->count) {
         const long c = own->cell - specimen->mesh.cells;
-        raise_to(&size_ratios[c], sqrt(errors[c] / (AIMED_SHARE * target)));
+        raise_to(&survey->size_ratios[c], sqrt(survey->errors[c] / allowed));
     }
-    mark_polluters(specimen, pollution, AIMED_SHARE * target, size_ratios);
+    mark_polluters(specimen, pollution, allowed, survey->size_ratios);
     return worse_of(&place);
 }
 
 /* ---- The hot spot ---- */
 
-/* Of the corners that are as hot as any, that of the first cell, and one off the supports if there is one. */
+/* Several corners may be equally hot, up to noise. So that no partition decides between them, one off the
+ * supports is preferred, and then that of the cell which comes first in the whole mesh. */
 HotSpot find_hot_spot(const Specimen *specimen)
 {
     const Mesh *mesh = &specimen->mesh;
-    double p = 0, von_mises = 0, best = -INFINITY;
+    double p = 0, von_mises = 0;
     for (int c = 0; c < mesh->cell_count; c++) {
         raise_to(&p, specimen->cell_errors[c].p);
         raise_to(&von_mises, specimen->cell_errors[c].von_mises);
@@ -167,16 +186,19 @@ HotSpot find_hot_spot(const Specimen *specimen)
     HotSpot spot = {.is_plastic = on_any_rank(mesh->comm, p > 0)};
     spot.value = most_over_ranks(mesh->comm, spot.is_plastic ? p : von_mises);
     const GroupSet singular = singular_groups(&specimen->c->conditions, mesh).all;
+    double best = -INFINITY;
     FOR_CELLS (cell, mesh) {
         const CellError *error = &specimen->cell_errors[cell - mesh->cells];
-        const Node *node = &mesh->nodes[cell->nodes[(int)error->hot_corner]];
-        const double bid = -cell->index - (node->groups & singular ? (double)mesh->whole.cells : 0);
-        if ((spot.is_plastic ? error->p : error->von_mises) < (1 - SOLVER_NOISE) * spot.value || bid < best)
-            continue;
-        best = bid;
-        spot.is_on_support = node->groups & singular;
-
-        const double inward = __builtin_popcountll(node->materials) > 1 ? INWARD : 0;
+        const double value = spot.is_plastic ? error->p : error->von_mises;
+        if (value < (1 - SOLVER_NOISE) * spot.value) continue;
+        const Node *node = node_of(mesh, cell, (int)error->hot_corner);
+        const bool is_on_support = node->groups & singular;
+        const double preference = -cell->index - (is_on_support ? (double)mesh->whole.cells : 0);
+        if (preference < best) continue;
+        best = preference;
+        spot.is_on_support = is_on_support;
+        const bool is_between_materials = __builtin_popcountll(node->materials) > 1;
+        const double inward = is_between_materials ? INWARD : 0;
         spot.x = node->x + inward * (extent_of(mesh, cell).x - node->x);
         spot.node = node->x;
     }
@@ -190,8 +212,9 @@ double error_of_hot_spot(const Specimen *specimen, const HotSpot *spot)
 {
     const Mesh *mesh = &specimen->mesh;
     const Watch watch = cells_at_node(mesh, spot->node);
-    const PlaceError place = error_at(specimen, &watch, spot->node, NULL);
-    if (!spot->is_plastic)
+    const CellError body = sum_of_cells(specimen, NULL);
+    const PlaceError place = error_at(specimen, &body, &watch, spot->node, NULL);
+    if (!spot->is_plastic) /* sqrt(3/2) turns a tensor norm into a von Mises stress */
         return share_of(place.error[OF_STRESS] * sqrt(1.5) * place.peak[OF_STRESS], spot->value);
     SCOPED double *distances = distances_of_p(specimen);
     double error = worse_of(&place) * place.peak[OF_STRAIN];
@@ -222,21 +245,22 @@ static bool *singular_cells(const Specimen *specimen, const double *errors, Grou
 }
 
 /* For L, each cell may keep an equal part of half the target's square, which falls as h^(4 + dimension). */
-static MeshError judge_body(const Specimen *specimen, const double *errors, double target,
-                            double *size_ratios)
+static MeshError judge_body(const Survey *survey)
 {
+    const Specimen *specimen = survey->specimen;
     const Mesh *mesh = &specimen->mesh;
     MeshError error = {.worst_watched = -1};
-    SCOPED bool *left_out = singular_cells(specimen, errors, &error.left_out);
+    SCOPED bool *left_out = singular_cells(specimen, survey->errors, &error.left_out);
     const CellError body = sum_of_cells(specimen, left_out);
-    const double part = pow(target / INTERPOLATION, 2) * body.squared[OF_STRAIN] / (2.0 * mesh->whole.cells);
+    const double part =
+        pow(survey->target / INTERPOLATION, 2) * body.squared[OF_STRAIN] / (2.0 * mesh->whole.cells);
     error.body = share_of(INTERPOLATION * sqrt(body.squared_distance), sqrt(body.squared[OF_STRAIN]));
     error.estimate = error.body;
     double largest = 0;
     for (int c = 0; c < mesh->cell_count; c++) {
         const double squared = left_out && left_out[c] ? 0 : specimen->cell_errors[c].squared_distance;
-        if (error.body > target)
-            size_ratios[c] = pow(squared / part, 1.0 / (4 + specimen->c->mesh.dimension));
+        if (error.body > survey->target)
+            survey->size_ratios[c] = pow(squared / part, 1.0 / (4 + specimen->c->mesh.dimension));
         if (squared > largest)
             error.worst = node_of(mesh, &mesh->cells[c], (int)specimen->cell_errors[c].hot_corner)->x;
         raise_to(&largest, squared);
@@ -245,14 +269,15 @@ static MeshError judge_body(const Specimen *specimen, const double *errors, doub
     return error;
 }
 
-MeshError mesh_error(const Specimen *specimen, double target, double *size_ratios)
+static MeshError judge_mesh(const Specimen *specimen, double target, double *size_ratios)
 {
     const Case *c = specimen->c;
-    SCOPED double *errors = errors_of_cells(specimen);
-    MeshError error = judge_body(specimen, errors, target, size_ratios);
+    const CellError body = sum_of_cells(specimen, NULL);
+    SCOPED double *errors = relative_errors(specimen, &body);
+    const Survey survey = {specimen, body, errors, target, size_ratios};
+    MeshError error = judge_body(&survey);
     for (int i = 0; i < c->watched_count; i++) {
-        error.watched[i] =
-            judge_place(specimen, &specimen->watches[i], c->watched[i].x, errors, target, size_ratios);
+        error.watched[i] = judge_place(&survey, &specimen->watches[i], c->watched[i].x);
         if (error.watched[i] <= error.estimate) continue;
         error.estimate = error.watched[i];
         error.worst = c->watched[i].x;
@@ -264,9 +289,21 @@ MeshError mesh_error(const Specimen *specimen, double target, double *size_ratio
     const HotSpot spot = find_hot_spot(specimen);
     if (spot.is_on_support) return error;
     const Watch watch = cells_at_node(&specimen->mesh, spot.node);
-    const double at_spot = judge_place(specimen, &watch, spot.node, errors, target, size_ratios);
+    const double at_spot = judge_place(&survey, &watch, spot.node);
     if (at_spot <= error.estimate) return error;
     error.estimate = at_spot;
     error.worst = spot.node;
     return error;
+}
+
+MeshError mesh_error(const Specimen *specimen)
+{
+    return judge_mesh(specimen, INFINITY, NULL);
+}
+
+double *size_ratios_for(const Specimen *specimen, double target)
+{
+    double *size_ratios = allocate(specimen->mesh.cell_count, sizeof *size_ratios);
+    judge_mesh(specimen, target, size_ratios);
+    return size_ratios;
 }

@@ -1,5 +1,4 @@
-/* The estimate of the mesh's error, and the hot spot. All of it is collective, and gives every rank the same.
- */
+/* The estimate of the mesh's error, and the hot spot. All of it is collective. */
 #ifndef MESH_ERROR_H
 #define MESH_ERROR_H
 
@@ -42,15 +41,15 @@ typedef struct {
     double facet_angle; /* the largest of its cells */
 } Obstacle;
 
-/* At a watched point, or with -1 for that at the node x. */
+/* At the watched point of this index, or if that is -1, at the node x. */
 Obstacle obstacle_at(const Specimen *specimen, int watched, Vector x);
 Watch cells_at_node(const Mesh *mesh, Vector x); /* with only its cells filled in */
 
 /* ---- mesh_error.c ---- */
 
 typedef struct {
-    double estimate;                   /* the largest of these, and with nothing watched the hot spot's */
-    double body, watched[MAX_WATCHED]; /* shares */
+    double estimate; /* the largest of L and the places' e, which with nothing watched is the hot spot's */
+    double body, watched[MAX_WATCHED]; /* L, and each point's e */
     Vector worst;                      /* the watched point or the node that decides the estimate */
     int worst_watched;                 /* -1 if that is no watched point */
     GroupSet left_out;                 /* singular groups whose cells do not count in the body's error */
@@ -62,8 +61,10 @@ typedef struct {
     double value;                   /* p, or else the largest von Mises stress so far; 0 with no load */
 } HotSpot;
 
-/* `size_ratios` gets the factor by which each cell must shrink for the target, unless that is infinite. */
-MeshError mesh_error(const Specimen *specimen, double target, double *size_ratios);
+MeshError mesh_error(const Specimen *specimen);
+/* The factor by which each of this rank's cells must shrink for that estimate to meet a target, in a new
+ * array. A cell with at most 1 may stay. */
+double *size_ratios_for(const Specimen *specimen, double target);
 double *errors_of_cells(const Specimen *specimen); /* J of this rank's, in a new array */
 HotSpot find_hot_spot(const Specimen *specimen);
 double error_of_hot_spot(const Specimen *specimen, const HotSpot *spot); /* as a share of its value */

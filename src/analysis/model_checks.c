@@ -1,7 +1,9 @@
 /* Checks of a specimen's steps before it is solved, and of its strains while it is. */
 #include "analysis/specimen.h"
 
-static const double SMALL = 0.2;
+static const double SMALL = 0.2;       /* the largest strain or rotation that counts as small */
+static const double ANY_PLACE = 0.618; /* of a step: paths that differ anywhere nearly always differ here */
+enum { LONGEST_REPEAT = 1000 };        /* the items of the schedule that are searched for an earlier round */
 
 void check_small_strain(double size, const char *what, const Step *step, bool twisted)
 {
@@ -15,7 +17,8 @@ void check_small_strain(double size, const char *what, const Step *step, bool tw
                  : "check the units of the loads, and that strains are not in per cent");
 }
 
-/* They are changes of displacement over distances, between two corners of a cell or round the axis. */
+/* Strains and rotations are taken as changes of displacement over distances, between two corners of a cell or
+ * round the axis. */
 void check_deformation(const Specimen *specimen, const Step *step)
 {
     const Mesh *mesh = &specimen->mesh;
@@ -49,7 +52,7 @@ void check_deformation(const Specimen *specimen, const Step *step)
 static bool seen_twice(const Schedule *schedule, int index)
 {
     int seen = 0;
-    for (int i = index - 1; i >= 0 && i >= index - 1000 && seen < 2; i--)
+    for (int i = index - 1; i >= 0 && i >= index - LONGEST_REPEAT && seen < 2; i--)
         seen += schedule->items[i] == schedule->items[index];
     return seen == 2;
 }
@@ -65,8 +68,7 @@ static bool apply_step(const Boundary *boundary, const Step *step, bool is_first
             refuse(s->location, "the group has no present value of this strain", "give the mean as a number");
         new_modes = new_modes || control->mode != s->mode;
         control->mode = s->mode;
-        /* Paths that differ anywhere nearly always differ at such a place. */
-        const double t = s->path.shape == STRAIGHT ? step->increments : 0.618 * step->increments;
+        const double t = s->path.shape == STRAIGHT ? step->increments : ANY_PLACE * step->increments;
         control->value = path_value(&s->path, step->increments, 0, control->value, t);
         if (is_on_border(boundary->conditions, controls, s->channel) &&
             boundary->squared_norm[s->channel] == 0)

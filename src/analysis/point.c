@@ -6,6 +6,7 @@ static const double POINT_MARGIN = 4;
 
 static const Diagnostic *solve(Body *body, const Substep *substep, int *iterations)
 {
+    _Static_assert(offsetof(MaterialPoint, simulation.body) == 0, "a Body or a Simulation is cast to it");
     const Control *controls = substep->controls;
     const double *before = substep->before;
     double *after = substep->after;
@@ -26,11 +27,11 @@ static const Diagnostic *solve(Body *body, const Substep *substep, int *iteratio
         return &point->failure;
     }
     if (point->explicit && after[DDH_P] != before[DDH_P]) {
-        point->drift =
-            fmax(point->drift, fabs(ddh_yield_function(material, after, after)) / pow(after[DDH_K], 2));
+        point->drift = fmax(point->drift, fabs(ddh_yield_function(material, after, &after[DDH_STRESS])) /
+                                              pow(after[DDH_K], 2));
         point->step_ratio = fmax(point->step_ratio, ratio);
     }
-    *iterations += point->explicit;
+    if (point->explicit) *iterations += 1;
     return NULL;
 }
 

@@ -15,14 +15,17 @@ enum {
     BISECT_EVERY = 8,
     MOST_INCREMENTS = 2000
 };
-/* As shares of the offset. The last will do where error control makes the offset jump a little. */
+/* How closely a ray meets the offset, as shares of it. The loose one will do where error control makes the
+ * offset jump a little. */
 static const double POINT_TOLERANCE = 1e-7, GAUGE_TOLERANCE = 1e-3, LOOSE_TOLERANCE = 2e-3;
 static const double YIELDING = 0.02;   /* the share of the offset above which a trial has surely yielded */
 static const double NEAR_LIMIT = 0.01; /* the elastic strain up to a failed trial, as a share of the offset */
 static const double MARGIN = 0.01;     /* the share by which the first trial passes the exact section */
-/* Distances in stress, as shares of k. The steps up and down double with each trial. */
-static const double ELASTIC_STEP = 0.05, STEP_UP = 0.02, STEP_DOWN = 0.01, LEAST_STAGE = 1e-4,
-                    LEAST_GUESS = 1e-6;
+/* These are distances in stress, as shares of k. */
+static const double ELASTIC_STEP = 0.05;              /* over which the compliance is measured */
+static const double STEP_UP = 0.02, STEP_DOWN = 0.01; /* toward a bracket; they double with each trial */
+static const double LEAST_GUESS = 1e-6,
+                    LEAST_STAGE = 1e-4;    /* of the first stage's guess, and of a later one's */
 static const double EXPLICIT_STEP = 0.005; /* the longest increment of that scheme, which controls no error */
 static const double NARROWEST_BRACKET = 1e-3; /* times the tolerance */
 static const double MOST_GROWTH = 4;          /* of the strains, from one trial to the next */
@@ -55,7 +58,7 @@ typedef struct {
     const Diagnostic *failure; /* of the last trial */
 } Ray;
 
-/* ---- The machine ---- */
+/* ---- Loading and reading the body, as a testing machine does ---- */
 
 static void save(const Ray *ray, Snapshot *snapshot)
 {
@@ -88,6 +91,11 @@ static Ray mount_ray(Simulation *simulation, const Step *step, const Probe *prob
     for (int i = 0; i < 2; i++) ray.channels[i] = has_gauge ? simulation->gauge_channels[i] : step->plane[i];
     save(&ray, &ray.before);
     return ray;
+}
+
+static bool has_controlled_strains(const Ray *ray)
+{
+    return norm3(ray->strain_per_offset) != 0;
 }
 
 static Mode strain_mode(const Ray *ray)
@@ -135,6 +143,7 @@ static Vector plastic_strain(const Ray *ray, const Reading *from, const Reading 
     return to->strain - from->strain - elastic_strain(ray, to->stress - from->stress);
 }
 
+/* A gauge gives the equivalent plastic strain sqrt(eps^2 + gamma^2 / 3). */
 static double offset_between(const Ray *ray, const Reading *from, const Reading *to)
 {
     if (!ray->has_gauge) return to->p - from->p;
@@ -177,11 +186,26 @@ static bool is_narrow(const Ray *ray, Trial low, Trial high, double offset)
     return width < NARROWEST_BRACKET * ray->tolerance * ray->probe->size;
 }
 
+static double secant_distance(Trial last, Trial trial, double offset)
+{
+    return trial.distance +
+           (offset - trial.offset) * (trial.distance - last.distance) / (trial.offset - last.offset);
+}
+
+/* Where no secant serves. With no bracket yet it steps up. In one it steps down from the upper end, near
+ * which yield usually lies, but no further than the middle. */
+static double safe_distance(const Ray *ray, Trial low, Trial high, double first_step, int iteration)
+{
+    const double size = ray->probe->size, growth = pow(2, iteration);
+    if (isinf(high.distance)) return low.distance + STEP_UP * fmax(first_step, size) * growth;
+    return fmax((low.distance + high.distance) / 2, high.distance - STEP_DOWN * size * growth);
+}
+
 /* The offset is zero up to yield and then rises steeply, so only yielding trials make a useful secant.
  * Returns false if no stress gives the offset; `low` is then the last trial below it. */
 static bool reach_by_stress(Ray *ray, double offset, double guess, Trial *low)
 {
-    const double size = ray->probe->size, first_step = guess - low->distance;
+    const double first_step = guess - low->distance;
     Trial high = {.distance = INFINITY, .offset = INFINITY}, last = *low;
     for (int iteration = 0; iteration < MOST_TRIALS; iteration++) {
         const Trial trial = try_stress(ray, guess);
@@ -195,15 +219,12 @@ static bool reach_by_stress(Ray *ray, double offset, double guess, Trial *low)
         if (is_narrow(ray, *low, high, offset)) return high.offset - low->offset < LOOSE_TOLERANCE * offset;
         guess = NAN;
         if (trial.offset > YIELDING * offset && isfinite(trial.offset)) {
-            if (last.offset > YIELDING * offset)
-                guess = trial.distance + (offset - trial.offset) * (trial.distance - last.distance) /
-                                             (trial.offset - last.offset);
+            if (last.offset > YIELDING * offset) guess = secant_distance(last, trial, offset);
             last = trial;
         }
-        if (guess > low->distance && guess < high.distance && (iteration + 1) % BISECT_EVERY) continue;
-        guess = isinf(high.distance) ? low->distance + STEP_UP * fmax(first_step, size) * pow(2, iteration)
-                                     : fmax((low->distance + high.distance) / 2,
-                                            high.distance - STEP_DOWN * size * pow(2, iteration));
+        const bool is_in_bracket = guess > low->distance && guess < high.distance;
+        const bool must_bisect = (iteration + 1) % BISECT_EVERY == 0; /* a secant may creep */
+        if (!is_in_bracket || must_bisect) guess = safe_distance(ray, *low, high, first_step, iteration);
     }
     return false;
 }
@@ -227,8 +248,9 @@ static bool reach_by_strain(Ray *ray, double offset, Trial *reached)
     restore(ray, &ray->stage);
     const Reading begin = take_reading(ray);
     const double rest = offset - reached->offset;
-    const bool is_first = norm3(ray->strain_per_offset) == 0;
-    Vector way = rest * (is_first ? unit3(elastic_strain(ray, ray->direction)) : ray->strain_per_offset);
+    const Vector per_offset =
+        has_controlled_strains(ray) ? ray->strain_per_offset : unit3(elastic_strain(ray, ray->direction));
+    Vector way = rest * per_offset;
     for (int left = MOST_STRAIN_TRIALS; left > 0; left--) {
         restore(ray, &ray->stage);
         if (!drive(ray, strain_mode(ray), begin.strain + way, 1)) return false;
@@ -258,7 +280,7 @@ static bool must_give_up(const Ray *ray)
 /* From ray->stage. Returns false if the body cannot get there, and leaves it at `reached` either way. */
 static bool do_stage(Ray *ray, double offset, double guess, Trial *reached)
 {
-    if (norm3(ray->strain_per_offset) == 0) {
+    if (!has_controlled_strains(ray)) {
         Trial low = *reached;
         const bool is_met = reach_by_stress(ray, offset, guess, &low);
         if (must_give_up(ray)) return false;
@@ -276,7 +298,9 @@ static bool do_stage(Ray *ray, double offset, double guess, Trial *reached)
     return is_met;
 }
 
-/* Goes on from the body's present state. `exact` is the distance to f = 0. */
+/* Goes on from the body's present state. `exact` is the distance to f = 0. Each stage guesses that it gains
+ * as much as the last. To extrapolate, a line through the distances at half of the offset and at all of it is
+ * taken back to zero. */
 static YieldPoint follow_ray(Ray *ray, const Step *step, double exact)
 {
     const double longest = ray->stepper.accuracy > 0 ? CONTROLLED_STAGE : STAGE, size = ray->probe->size;
@@ -289,7 +313,8 @@ static YieldPoint follow_ray(Ray *ray, const Step *step, double exact)
     for (int stage = 1; stage <= stages; stage++) {
         const double last = stage == 1 ? (1 - MARGIN) * guess : reached.distance;
         if (!do_stage(ray, step->offset * stage / stages, guess, &reached)) {
-            /* A specimen that yields in a band snaps back. A higher stress may lead over that. */
+            /* A specimen that yields in a band snaps back. A higher stress may lead over that, so go straight
+             * to the next stage whose distance is needed. */
             const int needed = step->extrapolate && 2 * stage <= stages ? stages / 2 : stages;
             if (stage == needed || !ray->stepper.body->may_soften || must_give_up(ray)) break;
             stage = needed;
@@ -297,10 +322,10 @@ static YieldPoint follow_ray(Ray *ray, const Step *step, double exact)
             ray->strain_per_offset = ORIGIN;
             if (!do_stage(ray, step->offset * stage / stages, guess + STEP_UP * size, &reached)) break;
         }
-        if (stage == stages)
-            return (YieldPoint){
-                stress_at(ray, step->extrapolate ? 2 * at_half - reached.distance : reached.distance),
-                step->offset};
+        if (stage == stages) {
+            const double distance = step->extrapolate ? 2 * at_half - reached.distance : reached.distance;
+            return (YieldPoint){stress_at(ray, distance), step->offset};
+        }
         if (2 * stage == stages) at_half = reached.distance;
         guess = reached.distance + fmax(reached.distance - last, LEAST_STAGE * size);
     }

@@ -7,13 +7,14 @@ static const double LARGE_SHARE = 0.1; /* of the body's stress */
 
 static double root_mean_square_stress(const Body *body)
 {
-    double sums[2] = {0}; /* the integrals of the squared von Mises stress, and of 1 */
+    enum { OF_SQUARES, OF_VOLUME, SUM_COUNT };
+    double sums[SUM_COUNT] = {0};
     FOR_ALL (point, body->points, body->point_count) {
-        sums[0] += point->volume * pow(von_mises_of(&body->now[point->offset + DDH_STRESS]), 2);
-        sums[1] += point->volume;
+        sums[OF_SQUARES] += point->volume * pow(von_mises_of(&body->now[point->offset + DDH_STRESS]), 2);
+        sums[OF_VOLUME] += point->volume;
     }
-    sum_over_ranks(body->comm, sums, 2);
-    return sqrt(sums[0] / sums[1]);
+    sum_over_ranks(body->comm, sums, SUM_COUNT);
+    return sqrt(sums[OF_SQUARES] / sums[OF_VOLUME]);
 }
 
 /* Across the axis, and about the centre of the face. Where a plane of symmetry holds a direction, the mirror
@@ -36,17 +37,17 @@ static Resultant side_load_on(const Specimen *specimen, int index)
     }
     sum_over_ranks(mesh->comm, (double *)&sum, sizeof sum / sizeof(double));
     MPI_Allreduce(MPI_IN_PLACE, &held, 1, MPI_UNSIGNED, MPI_BOR, mesh->comm);
-    if (held & NORMAL_BIT) return (Resultant){0};
+    if (held & NORMAL_BIT) return (Resultant){0}; /* a plane of symmetry whose direction is not known here */
     for (int i = 0; i < 3; i++) {
         if (!(held >> i & 1U)) continue;
         sum.force[i] = 0;
-        sum.moment *= AXES[i];
+        sum.moment *= AXES[i]; /* keeps only that component */
     }
     if (grip->bends) {
         const Vector in_plane = deflection_direction(grip);
         return (Resultant){AXES[grip->bend_axis] * sum.force, dot3(in_plane, sum.moment) * in_plane};
     }
-    const Vector across = 1 - AXES[grip->frame.axis];
+    const Vector across = 1 - AXES[grip->frame.axis]; /* a mask */
     return (Resultant){across * sum.force, across * sum.moment};
 }
 
@@ -59,7 +60,7 @@ void follow_side_loads(Specimen *specimen)
     SideLoads *largest = &specimen->side_loads;
     largest->body_stress = fmax(largest->body_stress, root_mean_square_stress(&specimen->simulation.body));
     for (int g = 0; g < c->grip_count; g++) {
-        if (any_bends && !c->grips[g].bends) continue; /* it is there to react */
+        if (any_bends && !c->grips[g].bends) continue; /* it is meant to bear the others' side loads */
         const Resultant now = side_load_on(specimen, g);
         Resultant *own = &largest->on_grip[g];
         if (norm3(now.force) > norm3(own->force)) own->force = now.force;
@@ -67,7 +68,7 @@ void follow_side_loads(Specimen *specimen)
     }
 }
 
-/* The axis of the larger part of the moment, that of the force at a lever of the face's size included. */
+/* The axis about which the load bends most. The force counts with the face's radius as its lever. */
 static int bend_axis_for(const Grip *grip, const GripFace *face, Resultant load)
 {
     const Vector of_force = face->gyration * cross3(AXES[grip->frame.axis], load.force);
@@ -82,8 +83,8 @@ void say_side_loads(const Specimen *specimen)
     for (int g = 0; g < c->grip_count; g++) {
         const GripFace *face = &specimen->boundary.supports.faces[g];
         const Resultant load = specimen->side_loads.on_grip[g];
-        /* A thin tube's section modulus is half of its area times its radius. */
         const double force = norm3(load.force), moment = norm3(load.moment);
+        /* A thin tube's section modulus is half of its area times its radius. */
         const double stress = (force + 2 * moment / face->gyration) / face->area;
         if (face->area == 0 || !(stress > LARGE_SHARE * specimen->side_loads.body_stress)) continue;
         const Grip *grip = &c->grips[g];

@@ -2,9 +2,9 @@
 #include "analysis/simulation.h"
 
 static const double HIDDEN_ALLOWANCE = 4; /* in accuracies, for the bound on an extreme within a substep */
-/* In cycles: a substep this short hides no extreme; and the longest one that yields right after a corner,
- * where there is no slope to judge by. */
-static const double SHORTEST_FOR_EXTREMES = 1e-4, LONGEST_AFTER_CORNER = 0.0125;
+static const double SHORTEST_FOR_EXTREMES = 1e-4; /* of a cycle: a shorter substep hides none */
+/* Of a cycle: the longest substep that may yield right after a corner, with no slope to judge by. */
+static const double LONGEST_AFTER_CORNER = 0.0125;
 static const double LEAST_CUT = 0.25, MOST_CUT = 0.7; /* of a substep that hides one */
 
 const Row *take_readings(const Simulation *simulation, Row *row)
@@ -25,10 +25,10 @@ void keep_cycle_statistics(Simulation *simulation)
 static double size_for_extremes(const TimeStepper *before, const TimeStepper *after, const Step *step,
                                 double hidden)
 {
-    const double size = after->pseudo_time - before->pseudo_time,
-                 allowed = HIDDEN_ALLOWANCE * after->accuracy;
+    const double size = after->pseudo_time - before->pseudo_time;
+    const double allowed = HIDDEN_ALLOWANCE * after->accuracy;
     if (allowed == 0 || size < SHORTEST_FOR_EXTREMES * step->increments) return 0;
-    if (before->at.last_length > 0)
+    if (!is_at_corner(&before->at))
         return hidden > allowed ? size * fmax(LEAST_CUT, MOST_CUT * sqrt(allowed / hidden)) : 0;
     const double longest = LONGEST_AFTER_CORNER * step->increments;
     return after->at.last_dp > 0 && MOST_CUT * size > longest ? longest : 0;
@@ -71,7 +71,7 @@ bool run_trial_cycle(const Simulation *simulation, TimeStepper *stepper, CycleSt
 static void call_observers(Simulation *simulation, const Step *step)
 {
     const bool has_several_paths = (step->cycles || step->file) && step->settings && step->settings->next;
-    if (simulation->stepper.at.last_length == 0) {
+    if (is_at_corner(&simulation->stepper.at)) {
         if (simulation->at_corner) simulation->at_corner(simulation);
     } else if (simulation->between_corners && has_several_paths) {
         simulation->between_corners(simulation);
@@ -98,7 +98,7 @@ const Diagnostic *advance_row(Simulation *simulation, const Step *step)
     simulation->row = effort;
     stepper->at.is_interrupted = result.failure == &INTERRUPTION;
     if (stepper->at.is_interrupted) return result.failure;
-    simulation->rows += effort.substeps > 0;
+    if (effort.substeps > 0) simulation->rows++;
     simulation->total.substeps += effort.substeps;
     simulation->total.estimate = fmax(simulation->total.estimate, effort.estimate);
     return result.failure;

@@ -13,13 +13,14 @@ static int held_directions(const BoundaryConditions *c, int group)
 
 SingularGroups singular_groups(const BoundaryConditions *c, const Mesh *mesh)
 {
-    GroupSet used = fixed_groups(c), spread = 0, singular = 0;
+    GroupSet used = fixed_groups(c), with_area = 0, clamped = 0;
     FOR_ALL (channel, c->channels, c->channel_count) used |= group_bit(channel->group);
-    for (int g = 0; g < c->group_count; g++) singular |= held_directions(c, g) > 1 ? group_bit(g) : 0;
-    FOR_ALL (grip, c->grips, c->grip_count) singular |= grip->clamped ? group_bit(grip->group) : 0;
-    FOR_SIDES (cell, side, mesh) spread |= cell->groups | cell->side_groups[side];
-    MPI_Allreduce(MPI_IN_PLACE, &spread, 1, MPI_UINT64_T, MPI_BOR, mesh->comm);
-    return (SingularGroups){.without_area = used & ~spread, .all = singular | (used & ~spread)};
+    for (int g = 0; g < c->group_count; g++) clamped |= held_directions(c, g) > 1 ? group_bit(g) : 0;
+    FOR_ALL (grip, c->grips, c->grip_count) clamped |= grip->clamped ? group_bit(grip->group) : 0;
+    FOR_SIDES (cell, side, mesh) with_area |= cell->groups | cell->side_groups[side];
+    MPI_Allreduce(MPI_IN_PLACE, &with_area, 1, MPI_UINT64_T, MPI_BOR, mesh->comm);
+    const GroupSet without_area = used & ~with_area;
+    return (SingularGroups){.without_area = without_area, .all = clamped | without_area};
 }
 
 static int nodes_in_group(const Mesh *mesh, const Cell *cell, int group)
@@ -29,7 +30,8 @@ static int nodes_in_group(const Mesh *mesh, const Cell *cell, int group)
     return count;
 }
 
-/* A line counts as one constraint in each direction, since its total force is what matters elsewhere. */
+/* They are determinate if they have no more constraints than the body has rigid motions without them. A line
+ * counts as one constraint in each direction, since its total force is what matters elsewhere. */
 bool is_determinate(const Specimen *specimen, GroupSet without_area)
 {
     const BoundaryConditions *c = &specimen->c->conditions;
@@ -100,8 +102,9 @@ Obstacle obstacle_at(const Specimen *specimen, int watched, Vector x)
         raise_to(&facet_angle, own->cell->facet_angle);
     }
     MPI_Allreduce(MPI_IN_PLACE, &touched, 1, MPI_UINT64_T, MPI_BOR, mesh->comm);
-    const GroupSet strongest = touched & singular.without_area ? touched & singular.without_area : touched;
-    return (Obstacle){.group = strongest ? __builtin_ctzll(strongest) : -1,
-                      .has_no_area = touched & singular.without_area,
+    const GroupSet without_area = touched & singular.without_area;
+    const GroupSet worst = without_area ? without_area : touched;
+    return (Obstacle){.group = worst ? first_group(worst) : -1,
+                      .has_no_area = without_area,
                       .facet_angle = most_over_ranks(mesh->comm, facet_angle)};
 }

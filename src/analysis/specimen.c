@@ -5,8 +5,6 @@
 
 static const Diagnostic *solve(Body *body, const Substep *substep, int *iterations)
 {
-    _Static_assert(offsetof(Specimen, simulation.body) == 0,
-                   "a Body or a Simulation is cast to its Specimen");
     return solve_increment(((Specimen *)body)->newton, substep, iterations);
 }
 

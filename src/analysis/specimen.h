@@ -13,10 +13,12 @@ enum { OF_STRESS, OF_STRAIN, TENSORS };
 /* What cell_error.c keeps of a cell: the largest that each has been. */
 typedef struct {
     double volume;
-    double distance[TENSORS],
-        peak[TENSORS]; /* at its corners: from the recovered field, and that field's norm */
-    double squared_distance, squared[TENSORS]; /* integrals over it; the distance is the strain's */
-    double p, von_mises, hot_corner;           /* at its hottest corner, and which that is */
+    double distance[TENSORS]; /* d, of its own fit from the recovered field, at its corners */
+    double peak[TENSORS];     /* the norm of the recovered field there */
+    double squared_distance;  /* the integral over it of the strain's d^2 */
+    double squared[TENSORS];  /* and of the square of its own fit */
+    double p, von_mises;      /* at its hottest corner */
+    double hot_corner;        /* the number of that corner */
 } CellError;
 
 enum { CELL_ERROR_WIDTH = sizeof(CellError) / sizeof(double) }; /* checkpoints store them as rows */
@@ -42,6 +44,9 @@ typedef struct {
     CellError *cell_errors;
     SideLoads side_loads;
 } Specimen;
+
+/* A specimen begins with its simulation, and that with its body, so all three have one address. */
+_Static_assert(offsetof(Specimen, simulation.body) == 0, "a Body or a Simulation is cast to its Specimen");
 
 static inline Solution present_solution(const Specimen *specimen)
 {
@@ -72,6 +77,16 @@ void follow_side_loads(Specimen *specimen);    /* with the present state */
 void say_side_loads(const Specimen *specimen); /* in a note, where they have been large */
 
 /* ---- checkpoint.c ---- */
+
+/* Its format versions, each by one thing that it was the first to keep; docs/checkpoint.md has the others. */
+enum {
+    NO_CHECKPOINT = 0,
+    FIRST_VERSION = 1,
+    VERSION_WITH_CYCLES = 2,
+    VERSION_WITH_PASSES = 3,
+    VERSION_WITH_RAYS = 4,
+    LATEST_VERSION = VERSION_WITH_RAYS
+};
 
 typedef enum {
     NOT_STOPPED,
@@ -122,7 +137,6 @@ bool read_stored_mesh(MPI_Comm comm, MeshRequest *request, uint64_t source, cons
 
 /* fingerprint.c: what a checkpoint keeps of its case. These are hashes of values as read, so that comments,
  * layout and the order of keys may change. They are part of the checkpoint's format. */
-enum { OF_MESH, OF_ANALYSIS, OF_MATERIAL, OF_SUPPORTS, OF_FIRST_STEP };
 
 uint64_t channel_key(const Case *c, int index);
 /* The first `count`, of all that the results up to `at` depend on. */

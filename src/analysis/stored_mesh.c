@@ -119,7 +119,8 @@ void write_stored_mesh(const MeshRequest *request, const Mesh *whole, uint64_t s
     agree(whole->comm);
 }
 
-/* As in the file, another letter case serves unless a group has the very spelling. -1 if there is none. */
+/* The group's place among the stored ones, or -1. As when the mesh's own file is read, another letter case
+ * serves unless that file has a group of the very spelling. */
 static int find_group(const StoredMesh *stored, const Group *group)
 {
     if (group->respelled) return -1; /* the file may have both spellings */
@@ -200,7 +201,8 @@ static Mesh read_on_root(MeshRequest *request, uint64_t source, const char *path
     H5Fclose(file.id);
     Mesh mesh = serves ? unpack(&stored, places, request->group_count) : (Mesh){0};
     release(&stored.arena);
-    if (serves && connect_cells(request, &mesh).cause) free_mesh(&mesh);
+    const bool is_faulty = serves && connect_cells(request, &mesh).cause;
+    if (is_faulty) free_mesh(&mesh); /* which leaves it with no cells */
     return mesh;
 }
 

@@ -3,6 +3,10 @@
 #include "state/metric.h"
 #include "tensor.h"
 
+/* The walk to a centre ends at this depth inside the surface, in -f / k^2, or at this step, over k. */
+static const double CLEARLY_INSIDE = 1e-2, SHORTEST_STEP = 1e-9;
+enum { WALKING_DIRECTIONS = 16, MOST_DOUBLINGS = 60, BISECTIONS = 50 };
+
 SectionPoint point_in_plane(const DdhMaterial *material, const double *state, const int plane[2])
 {
     SectionPoint point = {material, state, .weight = 1};
@@ -35,26 +39,32 @@ static double f_at(const SectionPoint *p, Vector place)
     return ddh_yield_function(p->material, p->state, stress);
 }
 
-/* Where xi = s - alpha is least, with anisotropy in Hill's measure. A distorted surface may miss that place,
- * so walk downhill; f is convex. */
-static Vector centre_of(const SectionPoint *point)
+/* Where xi = s - alpha is least, with anisotropy in Hill's measure: a problem of least squares. */
+static Vector nearest_to_backstress(const SectionPoint *point)
 {
-    double alpha[6], mapped_alpha[6], stress[6], axes[2][6], normal[4], way[2];
+    double alpha[6], mapped_alpha[6], stress[6], axes[2][6], gram[2][2], way[2];
     ddh_backstress(point->material, point->state, alpha);
     ddh_mapped_stress(point->material, point->state, alpha, mapped_alpha);
     ddh_mapped_stress(point->material, point->state, &point->state[DDH_STRESS], stress);
     for (int a = 0; a < 2; a++) ddh_mapped_stress(point->material, point->state, point->axes[a], axes[a]);
     for (int a = 0; a < 2; a++) {
         way[a] = tensor_dot(axes[a], mapped_alpha) - tensor_dot(axes[a], stress);
-        for (int b = 0; b < 2; b++) normal[2 * a + b] = tensor_dot(axes[a], axes[b]);
+        for (int b = 0; b < 2; b++) gram[a][b] = tensor_dot(axes[a], axes[b]);
     }
-    dense_solve(2, normal, 1, way);
-    Vector centre = point->at + (Vector){way[0], way[1]};
+    dense_solve(2, (double *)gram, 1, way);
+    return point->at + (Vector){way[0], way[1]};
+}
+
+/* A distorted surface may miss that place, so walk downhill from there; f is convex. */
+static Vector centre_of(const SectionPoint *point)
+{
+    Vector centre = nearest_to_backstress(point);
     const double k = point->state[DDH_K];
-    for (double step = k; f_at(point, centre) > -1e-2 * k * k && step > 1e-9 * k;) {
+    for (double step = k; f_at(point, centre) > -CLEARLY_INSIDE * k * k && step > SHORTEST_STEP * k;) {
         const double before = f_at(point, centre);
-        for (int i = 0; i < 16; i++) {
-            const Vector trial = centre + step * (Vector){cos(PI * i / 8), sin(PI * i / 8)};
+        for (int i = 0; i < WALKING_DIRECTIONS; i++) {
+            const double angle = 2 * PI * i / WALKING_DIRECTIONS;
+            const Vector trial = centre + step * (Vector){cos(angle), sin(angle)};
             if (f_at(point, trial) < f_at(point, centre)) centre = trial;
         }
         if (f_at(point, centre) == before) step /= 2;
@@ -65,8 +75,8 @@ static Vector centre_of(const SectionPoint *point)
 double distance_to_surface(const SectionPoint *point, Vector from, Vector direction)
 {
     double inside = 0, outside = point->state[DDH_K] / hypot(direction[0], direction[1]);
-    for (int i = 0; i < 60 && f_at(point, from + outside * direction) < 0; i++) outside *= 2;
-    for (int i = 0; i < 50; i++) {
+    for (int i = 0; i < MOST_DOUBLINGS && f_at(point, from + outside * direction) < 0; i++) outside *= 2;
+    for (int i = 0; i < BISECTIONS; i++) {
         const double t = (inside + outside) / 2;
         if (f_at(point, from + t * direction) < 0)
             inside = t;

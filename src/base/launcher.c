@@ -23,13 +23,19 @@ static Text value_in_files(const char *name, bool is_prefix)
     return value;
 }
 
+/* Open MPI writes a list of components that it must not use as ^one,other. */
+static bool is_exclusion(const char *value)
+{
+    return *value == '^';
+}
+
 /* The environment outranks those files, so ours is set only where they leave the choice open: they do not
- * name the parameter, or they only rule out other components. */
+ * name the parameter, or they only rule out other components. A value in the environment stays. */
 static void suggest(const char *name, const char *value)
 {
     const Text chosen = value_in_files(name, false);
-    if (*chosen.s && (*chosen.s != '^' || *value == '^' || strstr(chosen.s, value))) return;
-    setenv(phrase("OMPI_MCA_%s", name), value, 0);
+    const bool rules_out_others = is_exclusion(chosen.s) && !is_exclusion(value) && !strstr(chosen.s, value);
+    if (!*chosen.s || rules_out_others) setenv(phrase("OMPI_MCA_%s", name), value, 0);
 }
 
 static bool is_tuned_already(const char *prefix)
@@ -81,6 +87,7 @@ void leave_the_job(void)
     }
 }
 
+/* Whether value_in_files() reads the files that Open MPI will. */
 static bool knows_the_parameter_files(void)
 {
     static const char *const redirections[] = {
@@ -100,7 +107,8 @@ void tune_for_one_machine(void)
 {
     const char *all = getenv("OMPI_COMM_WORLD_SIZE"), *here = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
     const bool launched = is_launched();
-    if ((launched && !(all && here && !strcmp(all, here))) || !knows_the_parameter_files()) return;
+    const bool is_on_one_machine = !launched || (all && here && !strcmp(all, here));
+    if (!is_on_one_machine || !knows_the_parameter_files()) return;
     suggest("ess_singleton_isolated", "1");
     /* Programs that start by themselves all get one session folder, and remove it from under each other. */
     if (!launched) suggest("orte_create_session_dirs", "0");
@@ -121,15 +129,17 @@ static bool started_by_a_shell(void)
     if (readlink(phrase("/proc/%d/exe", (int)getppid()), path.s, sizeof path.s - 1) < 0) return false;
     const char *name = file_name(path.s);
     const size_t length = strcspn(name, " -."); /* a version may follow, or " (deleted)" */
-    return (length >= 2 && !strncmp(name + length - 2, "sh", 2)) || !strcmp(name, "busybox");
+    const bool ends_in_sh = length >= 2 && !strncmp(name + length - 2, "sh", 2);
+    return ends_in_sh || !strcmp(name, "busybox");
 }
 
 void check_launch(void)
 {
     const char *tasks = getenv("SLURM_STEP_NUM_TASKS"), *task = getenv("SLURM_PROCID");
-    if (size_of(MPI_COMM_WORLD) > 1 || !tasks || strtol(tasks, NULL, 10) <= 1 ||
-        getenv("OMPI_COMM_WORLD_SIZE") || started_by_a_shell())
-        return;
+    const bool is_one_of_several_tasks = tasks && strtol(tasks, NULL, 10) > 1;
+    const bool has_joined_them = size_of(MPI_COMM_WORLD) > 1;
+    const bool is_under_mpiexec = getenv("OMPI_COMM_WORLD_SIZE");
+    if (!is_one_of_several_tasks || has_joined_them || is_under_mpiexec || started_by_a_shell()) return;
     if (task && strtol(task, NULL, 10) > 0) {
         sleep(1); /* srun may end all tasks as soon as one fails, and the first has the message */
         _Exit(EXIT_INPUT);
@@ -141,7 +151,7 @@ void check_launch(void)
         "meant to be separate, add --alone");
 }
 
-/* ---- One job has one task ---- */
+/* ---- All ranks of a job must have the same command and the same case ---- */
 
 static bool same_as_on_root(uint64_t value)
 {

@@ -21,8 +21,15 @@ void consistent_loads(const DofMap *dofs, const Channel *channel, double *refere
     local_to_global(dofs, forces, reference);
 }
 
+/* A node's share of a force on the group's curves and points. */
+static void add_shares(const Mesh *mesh, const Node *node, int group, double *weight)
+{
+    FOR_NODAL_DATA (datum, node, mesh)
+        if (datum->group == group) *weight += datum->share;
+}
+
 /* Makes nodal weights that add up to one. For a displacement they are equal, and give the group's mean. For a
- * force they are the areas that `reference` already has, plus the shares of the group's curves and points. */
+ * force they are the areas that `reference` already has, plus those shares. */
 static void make_unit_weights(const DofMap *dofs, const Channel *channel, double *reference)
 {
     if (channel->component >= dofs->per_node) return;
@@ -33,7 +40,7 @@ static void make_unit_weights(const DofMap *dofs, const Channel *channel, double
         if (channel->kind == DISPLACEMENT)
             *weight = has_group(node->groups, channel->group);
         else
-            FOR_NODAL_DATA (f, node, dofs->mesh) *weight += f->group == channel->group ? f->share : 0;
+            add_shares(dofs->mesh, node, channel->group, weight);
         sum += *weight;
     }
     sum = total_over_ranks(dofs->mesh->comm, sum);
@@ -49,22 +56,25 @@ typedef struct {
     Vector moment;
 } Cap;
 
-/* Adds the triangles between the axis and the side's edges in the grip, whose area is half the integral of
- * (x - origin) x dx along the axis. Round the rim of a bore these add up to its cap. */
+/* In an axisymmetric analysis a side sweeps pi (r_start^2 - r_end^2). Only an end in the grip counts. */
+static void add_swept_disc(const Mesh *mesh, const Grip *grip, const Cell *cell, int side, Cap *cap)
+{
+    const Node *start = node_of(mesh, cell, side_corner(type_of(cell), side, 0));
+    const Node *end = node_of(mesh, cell, side_corner(type_of(cell), side, 1));
+    if (has_group(start->groups, grip->group)) cap->area += PI * start->x[0] * start->x[0];
+    if (has_group(end->groups, grip->group)) cap->area -= PI * end->x[0] * end->x[0];
+}
+
+/* In 3D, adds the triangles between the axis and the side's edges in the grip, whose area is half the
+ * integral of (x - origin) x dx along the axis. Round the rim of a bore these add up to its cap. */
 static void add_swept_area(const Mesh *mesh, const Grip *grip, const Cell *cell, int side, Cap *cap)
 {
     const CellType *type = type_of(cell);
     const Quadrature rule = gauss_points(1, 0, 3);
     for (int corner = 0; corner < side_corner_count(type, side); corner++) {
         const int a = side_corner(type, side, corner), b = side_corner(type, side, corner + 1);
-        const Node *from = node_of(mesh, cell, a);
-        if (!has_group(from->groups, grip->group)) continue;
-        if (type->shape->dimension ==
-            2) { /* the side sweeps pi (r_start^2 - r_end^2), by its ends in the grip */
-            cap->area += (corner == 0 ? PI : -PI) * from->x[0] * from->x[0];
+        if (!has_group(node_of(mesh, cell, a)->groups & node_of(mesh, cell, b)->groups, grip->group))
             continue;
-        }
-        if (!has_group(node_of(mesh, cell, b)->groups, grip->group)) continue;
         const Vector edge = node_position(type, b) - node_position(type, a);
         for (int q = 0; q < rule.count; q++) {
             const ShapeValues shape = shape_functions(type, node_position(type, a) + rule.xi[q][0] * edge);
@@ -85,8 +95,13 @@ static void add_cap(Boundary *boundary, int index, double *forces)
     const Mesh *mesh = boundary->dofs->mesh;
     const Grip *grip = &boundary->conditions->grips[index];
     Cap cap = {0};
-    FOR_SIDES (cell, side, mesh)
-        if (cell->side_groups[side] & grip->cap) add_swept_area(mesh, grip, cell, side, &cap);
+    FOR_SIDES (cell, side, mesh) {
+        if (!(cell->side_groups[side] & grip->cap)) continue;
+        if (type_of(cell)->shape->dimension == 2)
+            add_swept_disc(mesh, grip, cell, side, &cap);
+        else
+            add_swept_area(mesh, grip, cell, side, &cap);
+    }
     cap.area = total_over_ranks(mesh->comm, cap.area);
     sum_over_ranks(mesh->comm, (double *)&cap.moment, 3);
     if (fabs(cap.area) < 1e-12 * pow(mesh->whole.size, 2))
@@ -104,7 +119,8 @@ static GripFace measure_face(const DofMap *dofs, const BoundaryConditions *condi
 {
     if (dofs->space.analysis == AXISYMMETRIC) return (GripFace){0};
     SCOPED double *areas = new_vector(dofs);
-    Vector moments[3] = {{0}}; /* the integrals of 1, of each coordinate, and of its square */
+    double total_area = 0;
+    Vector first = ORIGIN, second = ORIGIN; /* the integrals of each coordinate, and of its square */
     bool is_cut = false;
     const GroupSet fixed = fixed_groups(conditions);
     /* The forces of a unit traction are the nodes' areas. */
@@ -113,15 +129,17 @@ static GripFace measure_face(const DofMap *dofs, const BoundaryConditions *condi
         const Node *node = &dofs->mesh->nodes[n];
         const double area = nodal_value(dofs, areas, n)[0];
         is_cut = is_cut || (has_group(node->groups, grip->group) && node->groups & fixed);
-        moments[0][0] += area;
-        moments[1] += area * node->x;
-        moments[2] += area * node->x * node->x;
+        total_area += area;
+        first += area * node->x;
+        second += area * node->x * node->x;
     }
-    FOR_ALL (moment, moments, 3) sum_over_ranks(dofs->mesh->comm, (double *)moment, 3);
-    GripFace face = {.area = moments[0][0], .is_cut = on_any_rank(dofs->mesh->comm, is_cut)};
+    total_area = total_over_ranks(dofs->mesh->comm, total_area);
+    sum_over_ranks(dofs->mesh->comm, (double *)&first, 3);
+    sum_over_ranks(dofs->mesh->comm, (double *)&second, 3);
+    GripFace face = {.area = total_area, .is_cut = on_any_rank(dofs->mesh->comm, is_cut)};
     if (face.area == 0) return face;
-    face.centre = moments[1] / face.area;
-    const Vector variances = moments[2] / face.area - face.centre * face.centre;
+    face.centre = first / face.area;
+    const Vector variances = second / face.area - face.centre * face.centre;
     const Vector across_axis = 1 - AXES[grip->frame.axis]; /* a mask */
     face.gyration = sqrt(dot3(across_axis, variances));
     return face;

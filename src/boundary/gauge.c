@@ -2,6 +2,9 @@
 #include "boundary/boundary.h"
 
 enum { LINES = 360, STRIPS = 16 }; /* one of each is enough in 2D */
+enum { MOST_ITERATIONS = 20, BISECTIONS = 34 };
+enum { AREA, POLAR_MOMENT, MOMENT_COUNT }; /* of a section */
+static const double BULGE = 0.2;           /* by which a curved side may pass its nodes, over their span */
 
 static const double THIN_WALL = 0.02; /* the most by which a thin tube's formulas may miss the modulus G */
 static const double ROUND = 0.92; /* mean outer radius over the largest: an octagon passes, a hexagon not */
@@ -39,7 +42,7 @@ static bool straddles(const Mesh *mesh, const Cell *cell, unsigned nodes, Vector
         low = fmin(low, height);
         high = fmax(high, height);
     }
-    return level >= low - 0.2 * (high - low) && level <= high + 0.2 * (high - low);
+    return level >= low - BULGE * (high - low) && level <= high + BULGE * (high - low);
 }
 
 /* Newton's method for the point of a side that lies on the section and in the line's plane. */
@@ -47,8 +50,8 @@ static void intersect_line(CrossSection *section, const Cell *cell, int side, Ra
 {
     Crossing *met = section->crossings[line - section->lines];
     const Vector axis = AXES[section->frame.axis], across = cross3(axis, line->outward);
-    Vector st = {0.4, type_of(cell)->shape->dimension == 3 ? 0.4 : 0};
-    for (int iteration = 0; iteration < 20; iteration++) {
+    Vector st = {0.4, type_of(cell)->shape->dimension == 3 ? 0.4 : 0}; /* inside a side of any shape */
+    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         const SidePoint p = map_side(section->dofs->mesh, cell, side, st);
         const Vector arm = p.x - section->frame.origin;
         const double determinant = dot3(p.normal, line->outward), radius = dot3(arm, line->outward);
@@ -137,16 +140,25 @@ static double height(Patch patch, double u, double v) /* above the section */
     return point_on(patch, u, v).x[patch.section->frame.axis] - patch.section->position;
 }
 
-/* The part of a line of the patch that lies beyond the section, which bisection finds. */
-static void add_strip(Patch patch, double v, double width, double moments[2])
+/* The u at which a line of the patch crosses the section, by bisection. */
+static double crossing_of(Patch patch, double v, bool starts_beyond)
+{
+    double crossing = 0.5, step = 0.25;
+    for (int i = 0; i < BISECTIONS; i++) {
+        const bool is_before = (height(patch, crossing, v) > 0) == starts_beyond;
+        crossing += is_before ? step : -step;
+        step /= 2;
+    }
+    return crossing;
+}
+
+/* Adds the part of a line of the patch that lies beyond the section. */
+static void add_strip(Patch patch, double v, double width, double moments[MOMENT_COUNT])
 {
     const CrossSection *section = patch.section;
     const Quadrature rule = gauss_points(1, 0, 3);
     const bool starts_beyond = height(patch, 0, v) > 0, crosses = starts_beyond != (height(patch, 1, v) > 0);
-    double crossing = crosses ? 0.5 : 1;
-    if (crosses)
-        for (int halvings = 2; halvings < 36; halvings++)
-            crossing += ldexp((height(patch, crossing, v) > 0) == starts_beyond ? 1 : -1, -halvings);
+    const double crossing = crosses ? crossing_of(patch, v, starts_beyond) : 1;
     const double start = starts_beyond ? 0 : crossing, length = starts_beyond ? crossing : 1 - crossing;
     if (length <= 0) return;
     for (int q = 0; q < rule.count; q++) {
@@ -154,14 +166,14 @@ static void add_strip(Patch patch, double v, double width, double moments[2])
         const Vector round = turn_about(section->frame, p.x);
         const double area = width * rule.weight[q] * length * p.normal[section->frame.axis] *
                             thickness_at(&section->dofs->space, p.x);
-        moments[0] += area;
-        moments[1] += area * dot3(round, round);
+        moments[AREA] += area;
+        moments[POLAR_MOMENT] += area * dot3(round, round);
     }
 }
 
 /* The area and the polar moment of a section of any shape. By the divergence theorem they are the integrals
  * of n_axis and r^2 n_axis over the surface beyond it. A face that it cuts is integrated in strips. */
-static void measure_section(const CrossSection *section, double moments[2])
+static void measure_section(const CrossSection *section, double moments[MOMENT_COUNT])
 {
     const Mesh *mesh = section->dofs->mesh;
     const bool is_solid = section->dofs->space.analysis == SOLID;
@@ -179,7 +191,7 @@ static void measure_section(const CrossSection *section, double moments[2])
             for (int q = 0; q < rule.count; q++)
                 add_strip(patch, (strip + rule.xi[q][0]) / strips, rule.weight[q] / strips, moments);
     }
-    sum_over_ranks(mesh->comm, moments, 2);
+    sum_over_ranks(mesh->comm, moments, MOMENT_COUNT);
 }
 
 /* The weights that read `factor` times a motion of a section, less that of another, if there is one. */
@@ -200,26 +212,26 @@ Extensometer mount_gauge(const DofMap *dofs, const Gauge *gauge, const Grip *gri
     const CrossSection to = cross_section_at(dofs, grip->frame, gauge->location, gauge->to);
     const CrossSection middle =
         cross_section_at(dofs, grip->frame, gauge->location, (gauge->from + gauge->to) / 2);
-    double moments[2] = {0}, mean_radius = 0, mean_outer = 0, largest = 0, beyond = 0;
+    double moments[MOMENT_COUNT] = {0}, mean_radius = 0, mean_outer = 0, largest = 0, beyond = 0;
     measure_section(&middle, moments);
     for (int r = 0; r < middle.count; r++) {
         const Crossing *met = middle.crossings[r];
-        const double inner =
-            met[ENTERS].radius > met[LEAVES].radius ? -met[ENTERS].radius : 0; /* a solid bar has none */
+        const bool has_bore = met[ENTERS].radius > met[LEAVES].radius; /* the line enters before it leaves */
+        const double inner = has_bore ? -met[ENTERS].radius : 0;
         mean_radius += (met[OUTER].radius + inner) / 2 / middle.hits;
         mean_outer += met[OUTER].radius / middle.hits;
         largest = fmax(largest, met[OUTER].radius);
     }
     const bool is_round = mean_outer > ROUND * largest;
-    if (!is_round) mean_radius = sqrt(moments[1] / moments[0]); /* of gyration */
+    if (!is_round) mean_radius = sqrt(moments[POLAR_MOMENT] / moments[AREA]); /* of gyration */
     /* An elastic bar has the stress torque / (A rm) at the radius J / (A rm), a solid one's surface. */
-    const double area = moments[0], elastic_radius = moments[1] / (area * mean_radius);
+    const double area = moments[AREA], elastic_radius = moments[POLAR_MOMENT] / (area * mean_radius);
     const double radius = elastic_radius > (1 + THIN_WALL) * mean_radius ? elastic_radius : mean_radius;
     /* A positive force stretches the gauge if the grip lies beyond it along the axis. */
     FOR_ALL (node, dofs->mesh->nodes, dofs->mesh->owned)
         if (has_group(node->groups, grip->group)) beyond += node->x[grip->frame.axis] - middle.position;
     const double sign = total_over_ranks(dofs->mesh->comm, beyond) > 0 ? 1 : -1;
-    Extensometer extensometer = {.per_load = {sign / area, sign / (area * mean_radius)},
+    Extensometer extensometer = {.per_load = {[AXIAL] = sign / area, [TWIST] = sign / (area * mean_radius)},
                                  .is_round = is_round};
     const double length = gauge->to - gauge->from;
     extensometer.strain[AXIAL] = reading_weights(&to, &from, ALONG_AXIS, 1 / length);

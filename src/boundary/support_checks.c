@@ -4,18 +4,32 @@
 static const double LEAST_ACTING = 0.1; /* the share of a load that must reach the body */
 static const double OFF_AXIS = 0.02;    /* of a section's radius of gyration */
 
-/* Modes 0 to 2 are translations, 3 to 5 rotations about the middle of the piece that has this box. */
+/* The rigid motions of a piece, in the order of FreeMotions. */
+enum { ALONG_X, ALONG_Y, ALONG_Z, ABOUT_X, ABOUT_Y, ABOUT_Z };
+
+static bool is_slide(int mode)
+{
+    return mode == ALONG_X || mode == ALONG_Y || mode == ALONG_Z;
+}
+
+static int axis_of(int mode)
+{
+    return mode % 3;
+}
+
+/* A turn is about the middle of the piece that has this box. */
 static Vector rigid_motion(const DofMap *dofs, Box box, int mode, Vector x)
 {
     const Vector middle = dofs->space.analysis == AXISYMMETRIC ? ORIGIN : (box.low + box.high) / 2;
     const double size = norm3(box.high - middle);
-    return mode < 3 ? AXES[mode] : turn_about((Cylinder){mode - 3, middle}, x) / size;
+    return is_slide(mode) ? AXES[axis_of(mode)] : turn_about((Cylinder){axis_of(mode), middle}, x) / size;
 }
 
 static bool has_rigid_mode(const DofMap *dofs, int mode)
 {
-    if (dofs->space.analysis == AXISYMMETRIC) return mode == 1 || (mode == 4 && dofs->per_node == 3);
-    return dofs->space.analysis == SOLID || mode < 2 || mode == 5;
+    if (dofs->space.analysis == AXISYMMETRIC)
+        return mode == ALONG_Y || (mode == ABOUT_Y && dofs->per_node == 3);
+    return dofs->space.analysis == SOLID || mode == ALONG_X || mode == ALONG_Y || mode == ABOUT_Z;
 }
 
 enum { MOST_COMPONENTS = 256 }; /* further ones count as one, which bounds the matrix */
@@ -47,7 +61,7 @@ static void find_boxes(const Mesh *mesh, Box boxes[MOST_COMPONENTS])
         widen_box(&boxes[counted_component(node->component)], node->x, 0);
         widen_box(&boxes[counted_component(node->hinged_to)], node->x, 0);
     }
-    FOR_ALL (box, boxes, count) box->low = -box->low;
+    FOR_ALL (box, boxes, count) box->low = -box->low; /* so that one maximum finds both corners */
     MPI_Allreduce(MPI_IN_PLACE, boxes, count * (int)(sizeof(Box) / sizeof(double)), MPI_DOUBLE, MPI_MAX,
                   mesh->comm);
     FOR_ALL (box, boxes, count) box->low = -box->low;
@@ -103,9 +117,11 @@ static FreeMotions free_modes(const DofMap *dofs, const GramMatrix *r)
     double(*gram)[r->size] = (void *)r->gram, trace[MOST_COMPONENTS] = {0};
     for (int k = r->grips; k < r->size; k++) trace[(k - r->grips) / 6] += gram[k][k];
     for (int k = 0; k < r->size; k++) {
+        const bool is_grip = k < r->grips;
         const int mode = k - r->grips;
-        if (mode < 0 ? gram[k][k] <= 0 : !has_rigid_mode(dofs, mode % 6)) continue;
-        if (mode >= 0 && gram[k][k] <= rounding * trace[mode / 6]) {
+        const bool takes_no_part = is_grip ? gram[k][k] <= 0 : !has_rigid_mode(dofs, mode % 6);
+        if (takes_no_part) continue;
+        if (!is_grip && gram[k][k] <= rounding * trace[mode / 6]) {
             if (!found.count) found.first = mode;
             found.count++;
             continue;
@@ -133,13 +149,14 @@ FreeMotions free_rigid_motions(const Supports *supports, const Control *controls
 void check_rigid_motions(const Supports *supports, const Control *controls, Location location)
 {
     const Mesh *mesh = supports->dofs->mesh;
-    const int mode = free_rigid_motions(supports, controls, 0).first;
-    if (mode < 0) return;
+    const int first = free_rigid_motions(supports, controls, 0).first;
+    if (first < 0) return;
+    const int component = first / 6, mode = first % 6;
     Vector sum = ORIGIN; /* over its nodes */
     double nodes = 0;
     bool is_hinged = false;
     FOR_ALL (node, mesh->nodes, mesh->owned) {
-        if (node->component != mode / 6 && node->hinged_to != mode / 6) continue;
+        if (node->component != component && node->hinged_to != component) continue;
         sum += node->x;
         nodes++;
         is_hinged = is_hinged || node->hinged_to != node->component;
@@ -150,7 +167,7 @@ void check_rigid_motions(const Supports *supports, const Control *controls, Loca
     refuse(location,
            phrase("%s is free to move as a rigid body: it can %s %c",
                   mesh->whole.components == 1 ? "the body" : piece.s,
-                  mode % 6 < 3 ? "slide along" : "turn about", "xyz"[mode % 3]),
+                  is_slide(mode) ? "slide along" : "turn about", "xyz"[axis_of(mode)]),
            on_any_rank(mesh->comm, is_hinged)
                ? "it meets the rest only at an edge or a corner, which is a hinge: join them by a face, or "
                  "hold it"
@@ -162,7 +179,8 @@ void check_conflicts(Supports *supports, const Control *controls)
     const double size = supports->dofs->mesh->whole.size;
     SCOPED double *scratch = new_vector(supports->dofs);
     double values[MAX_CHANNELS];
-    for (int n = 0; n < supports->conditions->channel_count; n++) /* a driven grip may take any value */
+    /* A driven grip may take any value, so each gets one that no other has by chance. */
+    for (int n = 0; n < supports->conditions->channel_count; n++)
         values[n] =
             is_on_border(supports->conditions, controls, n) ? sqrt(2.1 + n) * size : controls[n].value;
     set_supports(supports, controls);
@@ -216,6 +234,7 @@ void check_load_acts(const Boundary *boundary, const Control *controls, int chan
     drop_side_load(boundary, &c->channels[channel], felt);
     double acting = total_size(dofs, felt);
     for (int n = 0; n < grip_channel_count(c); n++) {
+        /* A driven grip takes its part too. A moment counts as a force at a tenth of the body's size. */
         const double lever = is_turn(c->channels[n].kind) ? dofs->mesh->whole.size / 10 : 1;
         if (is_on_border(c, controls, n))
             acting += fabs(global_dot(dofs, reference, boundary->supports.motion[n])) / lever;
@@ -288,6 +307,7 @@ void check_grip_axis(const Boundary *boundary, int index)
     Vector centre = across * face->centre;
     const double offset = norm3(centre - across * grip->frame.origin);
     if (offset <= OFF_AXIS * face->gyration) return;
+    /* Round it to four digits of the radius. Adding zero turns -0 into 0. */
     const double unit = pow(10, floor(log10(face->gyration)) - 3);
     for (int i = 0; i < 3; i++) centre[i] = unit * round(centre[i] / unit) + 0.0;
     warn(

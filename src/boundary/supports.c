@@ -134,7 +134,7 @@ static void add_normal_rows(const Supports *supports, const Node *node, NodeCons
 {
     for (int k = 0; k < supports->conditions->group_count; k++)
         FOR_NODAL_DATA (d, node, supports->dofs->mesh) {
-            const bool is_normal = d->share == 0;
+            const bool is_normal = d->share == 0; /* a datum is one or the other */
             if (d->group != supports->by_name[k] || !is_normal) continue;
             bool holds = true;
             for (int i = 0; i < 3; i++)
@@ -156,7 +156,7 @@ static NodeConstraints rows_of(const Supports *supports, const Control *controls
     FOR_ALL (grip, supports->conditions->grips, supports->conditions->grip_count)
         if (has_group(node->groups, grip->group)) add_grip_rows(supports, grip, values, node->x, &rows);
     for (GroupSet groups = node->groups; groups; groups &= groups - 1)
-        add_group_rows(supports, __builtin_ctzll(groups), controls, values, node->x, &rows);
+        add_group_rows(supports, first_group(groups), controls, values, node->x, &rows);
     add_normal_rows(supports, node, &rows);
     return rows;
 }
@@ -299,7 +299,7 @@ static void add_force(const DofMap *dofs, int node, Vector force, Resultant *sum
 {
     const Vector moment = cross3(dofs->mesh->nodes[node].x, force);
     sum->force += force;
-    sum->moment += dofs->space.analysis == AXISYMMETRIC ? moment * AXES[1] : moment;
+    sum->moment += dofs->space.analysis == AXISYMMETRIC ? (Vector){0, moment[1]} : moment;
 }
 
 static Vector components_in(unsigned directions, Vector force)
@@ -326,7 +326,7 @@ void sum_reactions(const Supports *supports, const double *reaction, Resultant s
             along_axes -= force;
         }
         for (GroupSet groups = dofs->mesh->nodes[n].groups; groups; groups &= groups - 1) {
-            const int group = __builtin_ctzll(groups);
+            const int group = first_group(groups);
             const bool has_normals = supports->conditions->fixed[group] & NORMAL_BIT;
             /* A normal that is let go may have pointed in any direction. */
             const unsigned freed =

@@ -3,6 +3,16 @@
 #include "import/import.h"
 #include "input/input.h"
 
+/* Abaqus takes eight numbers a line, of at most twenty characters each. */
+enum { CONSTANTS_PER_LINE = 8, DIGITS_FOR_ABAQUS = 13, ALL_DIGITS = 17 };
+
+/* One on the distortion as a whole, whose margin is more than rounding. */
+static bool bounds_convexity(const DdhCondition *c)
+{
+    return c->severity == DDH_REFUSE && strstr(c->key, "distortion.") && !strstr(c->key, ".terms") &&
+           fabs(c->value) > 1e-5;
+}
+
 /* Unless `all` are wanted, the conditions that fail, and those whose margin is of use: the bounds on
  * convexity, and those given for information. */
 static void print_card(const DdhMaterial *material, bool all)
@@ -19,9 +29,7 @@ static void print_card(const DdhMaterial *material, bool all)
     int hidden = 0;
     say("Conditions");
     FOR_ALL (c, conditions, count) {
-        const bool bounds_convexity = c->severity == DDH_REFUSE && strstr(c->key, "distortion.") &&
-                                      !strstr(c->key, ".terms") && fabs(c->value) > 1e-5;
-        if (all || !c->holds || bounds_convexity || c->severity == DDH_INFORM)
+        if (all || !c->holds || bounds_convexity(c) || c->severity == DDH_INFORM)
             say("  %-44s %12g  %s", c->statement, c->value,
                 c->holds ? "holds" : phrase("%s: %s", verdicts[c->severity], c->advice));
         else
@@ -35,7 +43,7 @@ static void note_host_limits(int constants)
 {
     enum { CODE_ASTER_LIMIT = 197 };
     if (message_log.quiet) return;
-    if (constants % 8 == 0)
+    if (constants % CONSTANTS_PER_LINE == 0)
         fprintf(stderr,
                 "note: for CalculiX, add the line \"0.\" before *DEPVAR: it reads a temperature after "
                 "the constants, and these %d fill their last line\n",
@@ -58,15 +66,17 @@ static void print_state(const DdhMaterial *material)
     }
 }
 
-/* Abaqus takes eight numbers a line, of at most twenty characters each, so `all` digits are for others. */
+/* `all` digits are for other programs than Abaqus. STATEV has the state but for the stress. */
 static void print_umat(const DdhMaterial *material, bool all)
 {
     double properties[DDH_MAX_PROPERTIES];
     const int count = ddh_to_properties(material, properties);
     if (!is_world_root()) return;
     printf("*USER MATERIAL, CONSTANTS=%d, UNSYMM\n", count);
-    for (int i = 0; i < count; i++)
-        printf("%.*g%s", all ? 17 : 13, properties[i], i + 1 == count || i % 8 == 7 ? "\n" : ", ");
+    for (int i = 0; i < count; i++) {
+        const bool ends_line = i + 1 == count || (i + 1) % CONSTANTS_PER_LINE == 0;
+        printf("%.*g%s", all ? ALL_DIGITS : DIGITS_FOR_ABAQUS, properties[i], ends_line ? "\n" : ", ");
+    }
     printf("*DEPVAR\n%d\n", ddh_state_size(material) - 6);
     fflush(stdout);
     note_host_limits(count);
@@ -93,7 +103,7 @@ static void check_case(const Options *options)
         if (mesh.whole.cells_of_type[t]) say("  %d %s", mesh.whole.cells_of_type[t], cell_types[t].name);
     const double *per_load = specimen->boundary.gauge.per_load;
     if (c->conditions.gauge.grip >= 0)
-        say("Gauge: area %g, mean radius %g", 1 / fabs(per_load[0]), per_load[0] / per_load[1]);
+        say("Gauge: area %g, mean radius %g", 1 / fabs(per_load[AXIAL]), per_load[AXIAL] / per_load[TWIST]);
     say("%d nodes, %ld unknowns; %d steps, %d increments; solver: %s", mesh.whole.nodes,
         (long)mesh.whole.nodes * c->space.dofs_per_node, c->schedule.loadings, c->schedule.increments,
         method_name(specimen->newton->linear.method));

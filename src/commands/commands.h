@@ -72,7 +72,7 @@ typedef struct {
     bool stopped;              /* by a signal or the clock */
 } RunLoop;
 
-/* Keeps the rows so far of a checkpoint of this format version. With 0, for none, writes the first row. */
+/* Keeps the rows so far of a checkpoint of this format version. With NO_CHECKPOINT, writes the first row. */
 void open_tables(RunLoop *loop, int version);
 /* Does the next row, surface or ray. False if there is none, or the last round ended the loop. */
 bool advance_run_loop(RunLoop *loop);

@@ -101,16 +101,19 @@ static void plot_internal_variables(Results *r, unsigned components)
 static unsigned main_components(Results *r, const Column stress[6])
 {
     double peaks[6] = {0}, largest = 0;
-    for (int i = 0, first = find_column(&r->row, *stress); i < 6; i++) {
+    const int first = find_column(&r->row, *stress);
+    for (int i = 0; i < 6; i++) {
         peaks[i] = stress->owner ? peak(r, HISTORY, first + i) : is_driven(r, &stress[i]);
         largest = fmax(largest, peaks[i]);
     }
     unsigned components = 0;
-    for (int i = 0; i < 6; i++) components |= (unsigned)(peaks[i] > MINOR_STRESS * largest) << i;
-    return components ? components : 1;
+    for (int i = 0; i < 6; i++)
+        if (peaks[i] > MINOR_STRESS * largest) components |= 1U << i;
+    return components ? components : 1U << 0; /* with no stress at all, the first */
 }
 
-static void plot_points(Results *r)
+/* At the material point, or at each watched point. */
+static void plot_stress_over_strain(Results *r)
 {
     const Quantity stress = first_of(r, Q_CYLINDRICAL_STRESS) ? Q_CYLINDRICAL_STRESS : Q_STRESS;
     Panel *panels = keep(r->row.count, sizeof *panels);
@@ -136,9 +139,10 @@ static void plot_loads(Results *r)
         if (!x->owner || !is_motion(*x) || !is_driven(r, x)) continue;
         FOR_ALL (y, r->row.columns, r->row.count) {
             const bool reacts = x->quantity == Q_DISPLACEMENT && y->quantity == Q_REACTION;
-            const bool works =
+            const bool is_conjugate =
                 reacts ? y->component == x->component : y->channel == x->channel && !is_motion(*y);
-            if (works && y->owner && !strcmp(y->owner, x->owner)) panels[count++] = curve_panel(r, *x, *y);
+            if (is_conjugate && y->owner && !strcmp(y->owner, x->owner))
+                panels[count++] = curve_panel(r, *x, *y);
         }
     }
     FOR_ALL (c, r->row.columns, r->row.count)
@@ -152,15 +156,17 @@ static void plot_loads(Results *r)
 /* For tension with torsion. With no gauge the section is unknown, and the loads stand for the stresses. */
 static void plot_stress_path(Results *r)
 {
-    const Column *loads[2] = {NULL}, *gauge = first_of(r, Q_GAUGE_STRESS); /* along and about the axis */
+    const Column *tension = NULL, *torsion = NULL, *gauge = first_of(r, Q_GAUGE_STRESS);
     FOR_ALL (c, r->row.columns, r->row.count) {
-        const int i = c->quantity == Q_GRIP_TORQUE || is_shear_stress(*c);
-        if ((i || c->quantity == Q_GRIP_FORCE || c->quantity == Q_STRESS) && is_driven(r, c) && !loads[i])
-            loads[i] = c;
+        if (!is_driven(r, c)) continue;
+        const bool shears = c->quantity == Q_GRIP_TORQUE || is_shear_stress(*c);
+        const bool pulls = !shears && (c->quantity == Q_GRIP_FORCE || c->quantity == Q_STRESS);
+        if (shears && !torsion) torsion = c;
+        if (pulls && !tension) tension = c;
     }
-    if (!loads[0] || !loads[1]) return;
+    if (!tension || !torsion) return;
     Panel panel = gauge ? curve_panel(r, *gauge, *first_of(r, Q_GAUGE_SHEAR_STRESS))
-                        : curve_panel(r, *loads[0], *loads[1]);
+                        : curve_panel(r, *tension, *torsion);
     if (!panel.equal_axes) panel.title = "Load path (add a gauge for the stresses)";
     add_figure(&r->plotter, "stress-path", "", &panel, 1);
 }
@@ -191,7 +197,8 @@ static void plot_surfaces(Results *r, const Schedule *schedule, const Simulation
     Panel *panels = keep(schedule->sections + 1, sizeof *panels);
     int count = 0;
     const Curve step_of = read_curve(&r->plotter, (Series){HISTORY, .y = find_column(&r->row, STEP)});
-    for (int i = 0, steps = 0, row = 0, colour = 0; i < simulation->stepper.at.item; i++) {
+    int steps = 0, row = 0, colour = 0; /* `row` is the last of the history in the steps so far */
+    for (int i = 0; i < simulation->stepper.at.item; i++) {
         const Step *step = schedule->items[i];
         if (step->kind == LOADING) {
             steps += step->cycles ? step->cycles : 1;
@@ -236,7 +243,8 @@ typedef struct {
     Column column;
     int minimum; /* its column there; that of the maximum follows */
     Role role;
-    double peak, drift; /* the second is the change of its mean from the first cycle to the last */
+    double peak;
+    double drift; /* the change of its mean from the first cycle to the last */
     bool is_shown;
 } Reading;
 
@@ -346,7 +354,7 @@ void plot_results(Folder *folder, const Schedule *schedule, const Simulation *si
     if (r.plotter.draws) {
         scan_schedule(&r, schedule);
         if (simulation->cycles->rows) plot_extremes(&r, simulation->cycles);
-        plot_points(&r);
+        plot_stress_over_strain(&r);
         plot_loads(&r);
         plot_stress_path(&r);
         plot_surfaces(&r, schedule, simulation);

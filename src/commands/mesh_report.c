@@ -13,12 +13,13 @@ double unknowns_of(const Specimen *specimen)
 
 Text per_cent(double share)
 {
-    return share < 0.0995 ? text("%.2g %%", 100 * share) : text("%.0f %%", 100 * share);
+    const bool rounds_below_ten = share < 0.0995;
+    return rounds_below_ten ? text("%.2g %%", 100 * share) : text("%.0f %%", 100 * share);
 }
 
 void report_pass(const Specimen *specimen, int pass, Row *row)
 {
-    const MeshError error = mesh_error(specimen, INFINITY, NULL);
+    const MeshError error = mesh_error(specimen);
     row->count = 0;
     put(row, NULL, Q_PASS, 0, pass);
     put(row, NULL, Q_CELLS, 0, specimen->mesh.whole.cells);
@@ -50,18 +51,31 @@ static Explanation explain_facets(const MeshRequest *request)
         text("%s", FACETS_REMEDY)};
 }
 
+static bool has_redundant_supports_without_area(const Specimen *specimen)
+{
+    return !is_determinate(specimen, singular_groups(&specimen->c->conditions, &specimen->mesh).without_area);
+}
+
+static Text singular_at(const Case *c, int group)
+{
+    return text("the field is singular at \"%s\", a support or a load with no area",
+                c->mesh.groups[group].name);
+}
+
+static Explanation explain_redundant_supports(const Case *c, int group)
+{
+    return (Explanation){text("%s. Statics does not fix the forces of the supports, so they and every "
+                              "stress change with the mesh",
+                              singular_at(c, group).s),
+                         text("spread such supports over an area")};
+}
+
 static Explanation explain_group_without_area(const Specimen *specimen, const MeshError *error, int group)
 {
     const Case *c = specimen->c;
-    const Text cause =
-        text("the field is singular at \"%s\", a support or a load with no area", c->mesh.groups[group].name);
-    if (!is_determinate(specimen, singular_groups(&c->conditions, &specimen->mesh).without_area))
-        return (Explanation){text("%s. Statics does not fix the forces of the supports, so they and every "
-                                  "stress change with the mesh",
-                                  cause.s),
-                             text("spread such supports over an area")};
+    if (has_redundant_supports_without_area(specimen)) return explain_redundant_supports(c, group);
     const bool watches_elsewhere = c->watched_count && error->worst_watched < 0;
-    return (Explanation){cause,
+    return (Explanation){singular_at(c, group),
                          text("spread it over an area, or %s",
                               watches_elsewhere ? "ask for less accuracy" : "watch a place away from it")};
 }
@@ -77,12 +91,11 @@ static Explanation explain_singularity(const Specimen *specimen, const MeshError
                              text("watch a place away from it, or ask for less accuracy")};
     if (obstacle->facet_angle > 0) return explain_facets(request);
     if (error->left_out && error->worst_watched < 0)
-        return explain_group_without_area(specimen, error, __builtin_ctzll(error->left_out));
+        return explain_group_without_area(specimen, error, first_group(error->left_out));
     return (Explanation){
         text("it does not fall with smaller cells, as at a singular point"),
         text("if that is a sharp corner, or the edge of a support or a material, watch a place away from it "
-             "or "
-             "round it; if it is a tip with a radius, start from cells as small as that radius there")};
+             "or round it; if it is a tip with a radius, start from cells as small as that radius there")};
 }
 
 /* What would let the cells shrink only where they must. */
@@ -132,11 +145,9 @@ static Text advice(const Specimen *specimen, const MeshError *error)
         const Explanation facets = explain_facets(&specimen->c->mesh);
         return text("%s; %s", facets.cause.s, facets.remedy.s);
     }
-    if (obstacle.has_no_area) {
-        const Explanation singular = explain_group_without_area(specimen, error, obstacle.group);
-        const GroupSet groups = singular_groups(&specimen->c->conditions, &specimen->mesh).without_area;
-        if (!is_determinate(specimen, groups))
-            return text("There %s; %s", singular.cause.s, singular.remedy.s);
+    if (obstacle.has_no_area && has_redundant_supports_without_area(specimen)) {
+        const Explanation redundant = explain_redundant_supports(specimen->c, obstacle.group);
+        return text("There %s; %s", redundant.cause.s, redundant.remedy.s);
     }
     if (obstacle.group >= 0 && (is_watched || (obstacle.has_no_area && !specimen->c->watched_count)))
         return text("The field may be singular there, at \"%s\". Watch a place away from it, and add "
@@ -171,7 +182,7 @@ static void report_hot_spot(const Options *options, const Specimen *specimen)
 void report_mesh(const Options *options, const Specimen *specimen, const MeshPass *pass)
 {
     const Case *c = specimen->c;
-    const MeshError error = mesh_error(specimen, INFINITY, NULL);
+    const MeshError error = mesh_error(specimen);
     Text parts = text("the body %s", per_cent(error.body).s);
     for (int i = 0; i < c->watched_count; i++)
         append(&parts, ", ", phrase("%s %s", c->watched[i].name, per_cent(error.watched[i]).s));
@@ -184,8 +195,7 @@ void report_mesh(const Options *options, const Specimen *specimen, const MeshPas
     for (int g = 0; g < c->mesh.group_count; g++)
         if (has_group(error.left_out, g))
             say("note: the body's error leaves out the cells at \"%s\", a singular support or load with no "
-                "area. "
-                "Its motion and its stiffness depend on the mesh",
+                "area. Its motion and its stiffness depend on the mesh",
                 c->mesh.groups[g].name);
     if (error.estimate > UNRESOLVED_ERROR)
         say("note: the cells do not resolve the field at %s, so the true errors there may be far larger than "

@@ -48,7 +48,7 @@ int point_command(const Options *options)
     start_material_point(&point, &c.material, c.explicit, c.accuracy);
     keep_cycle_statistics(&point.simulation);
     RunLoop loop = {options, &point.simulation, &c.schedule, .folder = &folder};
-    open_tables(&loop, 0);
+    open_tables(&loop, NO_CHECKPOINT);
     catch_stop_signals();
     while (advance_run_loop(&loop)) check_strains(&point, loop.step);
     if (c.explicit) report_explicit_scheme(&point, child(options->document, "method")->location);

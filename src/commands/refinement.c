@@ -4,7 +4,9 @@
 #include "import/import.h"
 
 enum { MOST_LOCAL_STALLS = 3, MOST_UNIFORM_STALLS = 2 }; /* in a row; a uniform pass costs far more */
-static const double STALL = 0.75;        /* of the last estimate: a pass that gains less has stalled */
+static const double STALL = 0.75; /* of the last estimate: a pass that gains less has stalled */
+static const double NEAR_TARGET =
+    1.5; /* within this factor of it, the scatter between meshes can hide a gain */
 static const double EARLY_MARGIN = 0.75; /* of the accuracy, since later cycles may add to the error */
 static const double AIM = 0.8; /* of the target: a place just below it may be just above on the next mesh */
 static const double LARGEST_RATIO = 4;    /* of a cell in one pass, since a coarse mesh's estimate is rough */
@@ -24,13 +26,14 @@ Mesh mesh_for_pass(MPI_Comm comm, MeshRequest *request, const MeshPass *pass)
     return mesh;
 }
 
-/* At the third cycle of many, and at steps 4, 16, 64 and so on of a much longer schedule. */
+/* At the end of the third cycle, and of steps 4, 16, 64 and so on, while at least two thirds of the steps are
+ * left. */
 bool is_early_check(const Specimen *specimen, const Step *step)
 {
     const Position *at = &specimen->simulation.stepper.at;
-    if (step->kind != LOADING || at->increment < step->increments ||
-        specimen->c->schedule.loadings < 3 * at->step)
-        return false;
+    const bool ends_step = step->kind == LOADING && at->increment >= step->increments;
+    const bool is_early = 3 * at->step <= specimen->c->schedule.loadings;
+    if (!ends_step || !is_early) return false;
     int power = 4;
     while (power < at->step) power *= 4;
     return step->cycles ? at->cycle == 3 : at->step == power;
@@ -40,15 +43,15 @@ bool is_early_check(const Specimen *specimen, const Step *step)
 static void add_wanted_sizes(const Specimen *specimen, double target, MeshPass *pass)
 {
     const Mesh *mesh = &specimen->mesh;
-    SCOPED double *size_ratios = allocate(mesh->cell_count, sizeof *size_ratios);
+    SCOPED double *size_ratios = size_ratios_for(specimen, AIM * target);
     SCOPED LocalSize *own = allocate(mesh->cell_count, sizeof *own);
     int count = 0;
-    mesh_error(specimen, AIM * target, size_ratios);
     for (int c = 0; c < mesh->cell_count; c++) {
         if (size_ratios[c] <= 1) continue;
         LocalSize size = extent_of(mesh, &mesh->cells[c]);
+        const double factor = SIZE_PER_EDGE / fmin(size_ratios[c], LARGEST_RATIO);
         /* Sizes go in steps of sqrt(2), so that the solver's last digits do not choose the mesh. */
-        size.size = size.h * exp2(round(2 * log2(SIZE_PER_EDGE / fmin(size_ratios[c], LARGEST_RATIO))) / 2);
+        size.size = size.h * exp2(round(2 * log2(factor)) / 2);
         own[count++] = size;
     }
     const int ranks = size_of(mesh->comm), numbers = count * (int)(sizeof *own / sizeof(double));
@@ -86,13 +89,12 @@ bool refine_mesh(const Specimen *specimen, MeshRequest *request, MeshPass *pass,
 {
     const MeshSummary *whole = &specimen->mesh.whole;
     const int step = specimen->simulation.stepper.at.step;
-    const MeshError error = mesh_error(specimen, INFINITY, NULL);
+    const MeshError error = mesh_error(specimen);
     const double target = request->accuracy * (step < specimen->c->schedule.loadings ? EARLY_MARGIN : 1);
     if (error.estimate <= target || pass->stop_reason) return false;
 
-    /* Near the target, the scatter between meshes can hide a gain. */
     const bool stalled =
-        step == pass->last_step && error.estimate > fmax(STALL * pass->last_estimate, 1.5 * target);
+        step == pass->last_step && error.estimate > fmax(STALL * pass->last_estimate, NEAR_TARGET * target);
     MeshPass next = *pass;
     next.number++;
     next.stalls = stalled ? pass->stalls + 1 : 0;

@@ -77,8 +77,15 @@ Folder claim_folder(const Options *options)
 
 void clear_results(const Options *options, Folder *folder)
 {
-    remove_results(folder, child(options->document, "tests") ? "material.yaml" : "");
+    const bool is_fit = child(options->document, "tests");
+    remove_results(folder, is_fit ? "material.yaml" : "");
     record_case(options, folder);
+}
+
+/* PETSc reads these at its start or at its end, and so does not count them as used in between. */
+static bool is_read_elsewhere(const char *option)
+{
+    return strstr(option, "_view") || starts_with(option, "-options_") || starts_with(option, "-malloc");
 }
 
 /* PETSc would pass over a mistyped option without a word. */
@@ -89,8 +96,7 @@ static void warn_of_unused(char **petsc, int count)
         double number = 0;
         if (petsc[i][0] == '-' && !parse_number(petsc[i], &number))
             PetscOptionsUsed(NULL, petsc[i] + 1, &used);
-        if (!used && !strstr(petsc[i], "_view") && !starts_with(petsc[i], "-options_") &&
-            !starts_with(petsc[i], "-malloc"))
+        if (!used && !is_read_elsewhere(petsc[i]))
             warn(PETSC_OPTIONS, COMMAND_LINE, phrase("PETSc did not use the option %s", petsc[i]),
                  "check its spelling");
     }

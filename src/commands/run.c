@@ -13,9 +13,9 @@ typedef struct {
     const Options *options;
     Case *c;
     Specimen *specimen;
-    Folder folder;  /* the results' */
-    Folder working; /* where the pass under way writes: the same, or its next pass while that holds a finished
-                       one */
+    Folder folder; /* of the results */
+    /* Where the pass under way writes: `folder`, or its next-pass/ while it holds a finished pass. */
+    Folder working;
     RunLoop loop;
     Fields fields;
     Journal passes; /* mesh.csv */
@@ -121,11 +121,12 @@ static void save_mesh(Run *run, const Mesh *whole)
     write_stored_mesh(request, whole, run->mesh_source, register_output(&run->working, STORED_MESH).s);
 }
 
-/* `version` is that of the checkpoint that has been read, or 0. */
+/* `version` is that of the checkpoint that has been read, or NO_CHECKPOINT. */
 static void open_results(Run *run, Mesh *whole, int version)
 {
     const Specimen *specimen = run->specimen;
     Folder *folder = &run->working;
+    const bool is_restart = version != NO_CHECKPOINT;
     Row row;
     open_tables(&run->loop, version);
     report_pass(specimen, run->pass.number, &row);
@@ -134,7 +135,7 @@ static void open_results(Run *run, Mesh *whole, int version)
     run->passes =
         open_history(folder->comm, register_output(&run->folder, "mesh.csv").s, &row, run->pass.number - 1);
     run->fields =
-        open_fields(folder, &specimen->recovery, whole, version ? specimen->simulation.rows + 1 : 0);
+        open_fields(folder, &specimen->recovery, whole, is_restart ? specimen->simulation.rows + 1 : 0);
     register_output(folder, CHECKPOINT);
     free_mesh(whole);
     const int ranks = size_of(folder->comm);
@@ -142,7 +143,7 @@ static void open_results(Run *run, Mesh *whole, int version)
         (long)whole->whole.nodes * specimen->dofs.per_node, ranks, ranks > 1 ? "s" : "",
         method_name(specimen->newton->linear.method));
     run->first_time = specimen->simulation.stepper.time;
-    if (version)
+    if (is_restart)
         say("Continuing from time %g%s", run->first_time,
             run->pass.number > 1 ? phrase(" of pass %d", run->pass.number) : "");
     else
@@ -183,26 +184,29 @@ static void start(Run *run)
                "raise it, or start afresh with --overwrite");
     mount_specimen(run, &whole);
 
-    const int version = enter_folder(run) ? read_checkpoint(run->specimen, &run->watched,
-                                                            in_folder(&run->working, CHECKPOINT).s)
-                                          : 0;
-    if (version && version < 3) log_resolved_points(run);
+    const bool is_restart = enter_folder(run);
+    int version = NO_CHECKPOINT;
+    if (is_restart) {
+        version = read_checkpoint(run->specimen, &run->watched, in_folder(&run->working, CHECKPOINT).s);
+        if (version < VERSION_WITH_PASSES) log_resolved_points(run);
+    }
     for (int i = 0; i < run->c->watched_count; i++) log_watched_point(&run->watched, &run->c->watched[i]);
     const bool uses_copy = resolve_mesh_path(run);
     if (uses_copy && run->c->mesh.accuracy > 0)
         refuse(run->c->mesh.location, "a finer mesh would replace this file",
                "choose another folder with -o");
-    if (!version && options->restart && folder_has(&run->folder, "history.csv"))
+    if (!is_restart && options->restart && folder_has(&run->folder, "history.csv"))
         say("note: %s has no checkpoint, so the run starts afresh and replaces the results there",
             options->folder);
-    if (!version) remove_results(&run->folder, uses_copy ? MESH_COPY : "");
+    if (!is_restart) remove_results(&run->folder, uses_copy ? MESH_COPY : "");
     if (!is_stored) save_mesh(run, &whole);
     open_results(run, &whole, version);
     say_orientation(run->c);
     record_case(options, &run->folder);
 }
 
-typedef enum { FINISHED, TOO_COARSE, INTERRUPTED } PassEnd; /* the second is known before the last step */
+/* A pass is TOO_COARSE if an early check gives it up before its last step. */
+typedef enum { FINISHED, TOO_COARSE, INTERRUPTED } PassEnd;
 
 /* A finished pass takes the place of the one before. An unfinished one beside it gets no row of mesh.csv. */
 static void close_pass(Run *run, PassEnd end)
@@ -213,7 +217,8 @@ static void close_pass(Run *run, PassEnd end)
         run->working = run->folder;
     }
     Row row;
-    report_pass(run->specimen, run->pass.number - (end == TOO_COARSE), &row);
+    /* A pass that is too coarse has handed its place to the next one already. */
+    report_pass(run->specimen, end == TOO_COARSE ? run->pass.number - 1 : run->pass.number, &row);
     if (end != INTERRUPTED || !run->working.is_next_pass) append_row(&run->passes, &row);
     sync_journal(&run->passes);
     close_journal(&run->passes);
@@ -226,13 +231,19 @@ static bool find_finer_mesh(Run *run, Mesh *finer)
            refine_mesh(run->specimen, &run->c->mesh, &run->pass, finer);
 }
 
+/* They are the last in the log. */
+static void forget_warnings_of_results(void)
+{
+    while (message_log.count && message_log.warnings[message_log.count - 1].while_solving)
+        message_log.count--;
+}
+
 /* Begins the steps again. The folder keeps a pass that has finished, whatever becomes of this one. */
 static void begin_pass(Run *run, Mesh *finer, PassEnd last)
 {
     close_tables(&run->loop);
     release(&run->specimen->simulation.arena);
-    while (message_log.count && message_log.warnings[message_log.count - 1].while_solving)
-        message_log.count--;
+    forget_warnings_of_results();
     mount_specimen(run, finer);
     if (last == FINISHED) run->working = next_pass_of(&run->folder);
     if (run->working.is_next_pass)
@@ -240,7 +251,7 @@ static void begin_pass(Run *run, Mesh *finer, PassEnd last)
     else
         remove_results(&run->folder, FILES_OF_ALL_PASSES);
     save_mesh(run, finer);
-    open_results(run, finer, 0);
+    open_results(run, finer, NO_CHECKPOINT);
     checkpoint(run);
 }
 
@@ -261,7 +272,8 @@ static void show_progress(Run *run, const Step *step)
 static void record_row(Run *run, const Step *step)
 {
     const int done = run->specimen->simulation.stepper.at.increment;
-    const int every = run->c->output_every >= 0 ? run->c->output_every : !step->cycles && !step->file;
+    const int by_default = step->cycles || step->file ? 0 : 1; /* 0: only at the end of the step */
+    const int every = run->c->output_every >= 0 ? run->c->output_every : by_default;
     const bool cut_short = run->loop.failure;
     if (cut_short || done == step->increments) update_mesh_error(run->specimen);
     if (cut_short || done == step->increments || (every && done % every == 0)) save_frame(run);
@@ -314,8 +326,7 @@ static void report_kept_pass(Run *run)
 {
     plot_results(&run->folder, &run->c->schedule, &run->specimen->simulation);
     say("Pass %d is unfinished, and lies in %s. The folder keeps the last finished pass, which misses the "
-        "accuracy; "
-        "mesh.csv has its estimate",
+        "accuracy; mesh.csv has its estimate",
         run->pass.number, run->working.path);
 }
 

@@ -3,29 +3,29 @@
 #include "commands/commands.h"
 
 static const double PATIENCE = 5; /* the seconds in which a row that is asked to stop may still end */
-
-enum { FIRST_VERSION_WITH_LATE_COLUMNS = 3 };
+static const double PAST_THE_CURVE = 1e-6; /* the share by which p must pass its last point, for a note */
 
 /* On a restart, old rows need values for the columns that are new. A load that no step had named was zero,
- * unless the folder is older than that column. The rest is unknown. `row` is overwritten with these. */
+ * unless the folder is older than that column. The rest is unknown. */
+static double value_in_old_rows(Quantity quantity, int version)
+{
+    if (quantity == Q_SUBSTEPS || quantity == Q_ERROR_ESTIMATE) return 0;
+    const bool is_newer_than_folder = quantities[quantity].is_late && version < VERSION_WITH_PASSES;
+    return quantities[quantity].is_zero_if_absent && !is_newer_than_folder ? 0 : NAN;
+}
+
+/* `row` gives the columns, and its values are overwritten. */
 static Journal open_table(RunLoop *loop, const char *name, Row *row, int kept, int version)
 {
-    for (int j = 0; j < row->count; j++) {
-        const QuantityInfo *info = &quantities[row->columns[j].quantity];
-        const bool counts_effort =
-            row->columns[j].quantity == Q_SUBSTEPS || row->columns[j].quantity == Q_ERROR_ESTIMATE;
-        row->values[j] = counts_effort || (info->is_zero_if_absent &&
-                                           (version >= FIRST_VERSION_WITH_LATE_COLUMNS || !info->is_late))
-                             ? 0
-                             : NAN;
-    }
+    for (int j = 0; j < row->count; j++)
+        row->values[j] = value_in_old_rows(row->columns[j].quantity, version);
     return open_history(loop->folder->comm, register_output(loop->folder, name).s, row, kept);
 }
 
 void open_tables(RunLoop *loop, int version)
 {
     const Simulation *simulation = loop->simulation;
-    const bool is_restart = version > 0;
+    const bool is_restart = version != NO_CHECKPOINT;
     Row row;
     report_row(simulation, &row);
     Row defaults = row;
@@ -176,7 +176,8 @@ static void say_error_of_cycles(const RunLoop *loop)
         100 * fmax(accuracy, unmeasured + error), cycles->skipped ? ", in the jumps too" : "");
 }
 
-/* The p of a hardening curve's last point; infinite if the material has no curve. */
+/* The p of a hardening curve's last point; infinite if the material has no curve. Its values are p and k in
+ * turn. */
 static double end_of_curve(const DdhMaterial *material)
 {
     for (int i = 0; ddh_term_at(material, i); i++) {
@@ -193,7 +194,7 @@ static void note_end_of_curve(const Body *body)
     } farthest = {0, 0};
     FOR_ALL (point, body->points, body->point_count) {
         const double p = body->now[point->offset + DDH_P];
-        if (p <= farthest.reached || p <= end_of_curve(point->material) * (1 + 1e-6)) continue;
+        if (p <= farthest.reached || p <= end_of_curve(point->material) * (1 + PAST_THE_CURVE)) continue;
         farthest.reached = p;
         farthest.end = end_of_curve(point->material);
     }

@@ -3,7 +3,7 @@
 
 enum { EXACT_POINTS = 180 };
 enum { CYLINDRICAL_ZZ = 2, CYLINDRICAL_TZ = 4 };
-static const double ON_SURFACE = 0.01; /* the share by which a start that was typed in may miss it */
+static const double ON_SURFACE = 0.01; /* the share by which a start that was typed in may lie outside */
 
 Column section_column(const Simulation *simulation, const Step *step, int axis)
 {
@@ -18,7 +18,8 @@ Column section_column(const Simulation *simulation, const Step *step, int axis)
 /* A probe's exact section goes to exact-NAME.csv. */
 const char *section_file(const Schedule *schedule, int index, bool exact)
 {
-    const char *kind = !exact ? "probe" : schedule->items[index]->kind == PROBE ? "exact" : "surface";
+    const char *kind = "probe";
+    if (exact) kind = schedule->items[index]->kind == PROBE ? "exact" : "surface";
     return keep_phrase("%s-%s.csv", kind, step_file_name(schedule, index).s);
 }
 
@@ -73,7 +74,7 @@ static void check_start(const Simulation *simulation, const Step *step)
     gauge_section(simulation, step->plane, &section);
     Vector way = step->from - section.centre;
     if (norm3(way) == 0) return;
-    double ways_to_surface = 0;
+    double ways_to_surface = 0; /* how many times `way` leads from the centre to f = 0 */
     section = (YieldLocus){1, &way, .distances = &ways_to_surface};
     gauge_section(simulation, step->plane, &section);
     if (ways_to_surface < 1 - ON_SURFACE)
@@ -109,8 +110,9 @@ const Diagnostic *advance_section(Simulation *simulation, const Schedule *schedu
         if (at->ray == 0 && step->has_from) check_start(simulation, step);
         const Diagnostic *failure = advance_probe(simulation, step);
         if (failure == &INTERRUPTION) return failure;
-        if (failure ? at->ray > 0 : at->ray == step->points) end_probe(simulation, schedule, folder);
-        if (failure || at->ray < step->points) return failure;
+        if (!failure && at->ray < step->points) return NULL;
+        if (at->ray > 0) end_probe(simulation, schedule, folder); /* after a failure, with the rays so far */
+        if (failure) return failure;
     }
     at->ray = 0;
     at->item++;

@@ -13,7 +13,8 @@ void cylindrical_basis(const Cylinder *cylinder, Vector x, Vector basis[3])
 {
     Vector arm = x - cylinder->origin;
     arm[cylinder->axis] = 0;
-    basis[0] = norm3(arm) > 0 ? unit3(arm) : AXES[cylinder->axis == 0]; /* on the axis, any radius will do */
+    const Vector any_radius = AXES[cylinder->axis == 0 ? 1 : 0]; /* for a place on the axis */
+    basis[0] = norm3(arm) > 0 ? unit3(arm) : any_radius;
     basis[2] = AXES[cylinder->axis];
     basis[1] = cross3(basis[2], basis[0]);
 }

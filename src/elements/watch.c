@@ -45,7 +45,8 @@ static Vector nearest_on_side(const Mesh *mesh, const Cell *cell, int side, Vect
 
 Text place_text(const Mesh *mesh, Vector x)
 {
-    const double unit = pow(10, floor(log10(mesh->whole.size)) - 7); /* what is less is rounding */
+    /* Eight digits of the mesh's size; the rest is rounding. Adding zero turns -0 into 0. */
+    const double unit = pow(10, floor(log10(mesh->whole.size)) - 7);
     for (int i = 0; i < 3; i++) x[i] = unit * round(x[i] / unit) + 0.0;
     return text("[%.15g, %.15g, %.15g]", x[0], x[1], x[2]);
 }

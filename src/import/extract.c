@@ -68,7 +68,7 @@ static void match_group(const Extraction *e, int index)
                       file_name(e->request->file)),
                *e->mesh->group_list.s ? phrase("its groups are %s", e->mesh->group_list.s)
                                       : "it has none, so pick them by position under mesh.groups");
-    int lower = -1;
+    int lower = -1; /* the highest dimension that matches, below that of the cells */
     FOR_ALL (p, e->physicals, e->physical_count)
         if (likeness(p, group, dimension) == best && p->dimension < dimension) lower = p->dimension;
     group->of_points = lower == 0;
@@ -172,6 +172,7 @@ int compare_tags(const void *a, const void *b)
 
 static int node_index(const Extraction *e, size_t tag)
 {
+    /* The tags are mostly 1, 2, 3 and so on. */
     if (tag - 1 < (size_t)e->mesh->node_count && e->node_tags[tag - 1] == tag) return (int)tag - 1;
     const size_t *found = bsearch(&tag, e->node_tags, e->mesh->node_count, sizeof tag, compare_tags);
     if (!tag)
@@ -197,7 +198,7 @@ static void read_nodes(Extraction *e, double scale)
     e->mesh->nodes = allocate(count, sizeof(Node));
     for (size_t n = 0; n < count; n++)
         for (int i = 0; i < 3; i++) e->mesh->nodes[node_index(e, tags[n])].x[i] = scale * x[3 * n + i];
-    for (size_t n = 0; n < count; n++) /* one that another has overwritten */
+    for (size_t n = 0; n < count; n++) /* find a node that another of the same tag has overwritten */
         for (int i = 0; i < 3; i++)
             if (islessgreater(e->mesh->nodes[node_index(e, tags[n])].x[i], scale * x[3 * n + i]))
                 refuse_reused_tag(e->request, "node", tags[n]);
@@ -325,7 +326,7 @@ static void check_compounds(const Extraction *e)
         if (count && !uses_node(e->mesh, node_index(e, tags[0])))
             refuse(e->request->location,
                    phrase("a Compound of %s has cells across curve %d, where the group \"%s\" ends",
-                          e->request->file, (*entity)[1], e->request->groups[__builtin_ctzll(ending)].name),
+                          e->request->file, (*entity)[1], e->request->groups[first_group(ending)].name),
                    "compound only surfaces that have the same material and the same loads");
     }
 }

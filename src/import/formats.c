@@ -72,6 +72,15 @@ static double number_in(const BulkEntry *entry, int index)
     return value;
 }
 
+/* Nastran's order of nodes is ours, but has the upright edges of prisms and bricks before the top ones. */
+static int place_in_nastran(int corners, int ours)
+{
+    const int ring = corners / 2, first_top_edge = 3 * ring, first_upright_edge = 4 * ring;
+    if (corners < 6 || ours < first_top_edge) return ours;
+    return ours < first_upright_edge ? ours + ring : ours - ring;
+}
+
+/* Its fields are a label, a property and the nodes. */
 static void convert_element(const BulkEntry *entry, int dimension, int corners, int most_nodes,
                             MshSection *elements)
 {
@@ -88,10 +97,8 @@ static void convert_element(const BulkEntry *entry, int dimension, int corners, 
     fprintf(line, "%.0f %d 2 %.0f 1", number_in(entry, 0), type ? type->gmsh : GMSH_LINE,
             number_in(entry, 1));
     for (int n = 0; n < count; n++) {
-        /* Nastran's order is ours, but has the upright edges of prisms and bricks before the top ones. */
-        const int ours = type ? type->shape->from_gmsh[n] : n, ring = corners / 2;
-        const int shift = corners < 6 || ours < 3 * ring ? 0 : ours < 4 * ring ? ring : -ring;
-        fprintf(line, " %.0f", number_in(entry, 2 + ours + shift));
+        const int ours = type ? type->shape->from_gmsh[n] : n;
+        fprintf(line, " %.0f", number_in(entry, 2 + place_in_nastran(corners, ours)));
     }
     fputc('\n', line);
 }
@@ -133,7 +140,8 @@ static void convert_entry(const MeshRequest *request, const BulkEntry *entry, Ms
                  name,
                  "RBE1 RBE2 RBAR RROD RJOINT RSPLINE RTRPLT MPC CELAS CBUSH CGAP CWELD CFAST CONROD CTUBE"))
         warn_of_connector(request, phrase("an entry %s", name));
-    else if (starts_with_any(name, "C = BEGIN") && /* the rest of these add no stiffness */
+    else if (starts_with_any(name,
+                             "C = BEGIN") && /* an element, a copy or a part; the next add no stiffness */
              !starts_with_any(name, "CORD CONM CMASS CDAMP CVISC CSET CREEP CONV CHBDY CAERO CLOAD"))
         refuse(entry->location, phrase("the entry %s is not read, and the mesh would lack it", name),
                "export one part of CTETRA, CPENTA and CHEXA, or of CTRIA3, CTRIA6, CQUAD4 and CQUAD8");
@@ -171,6 +179,8 @@ void convert_nastran(const MeshRequest *request, FILE *file, FILE *msh)
 
 /* ---- Universal files ---- */
 
+enum { ELEMENT_DATASET = 2412, GROUP_DATASET = 2477 }; /* Gmsh is given all groups under this number */
+
 static void read_integers(const MeshRequest *request, FILE *file, int count, long *values)
 {
     char word[FIELD_ROOM], *end = NULL;
@@ -182,7 +192,7 @@ static void read_integers(const MeshRequest *request, FILE *file, int count, lon
     }
 }
 
-/* Dataset 2412. An element has a label, a type, a property, a material, a colour and a number of nodes. */
+/* An element has a label, a type, a property, a material, a colour and a number of nodes. */
 static void copy_elements(const MeshRequest *request, FILE *file, bool keep_materials, FILE *copy)
 {
     static const char known[] = /* type:nodes */
@@ -207,9 +217,10 @@ static void copy_elements(const MeshRequest *request, FILE *file, bool keep_mate
             warn_of_connector(request, phrase("an element of type %ld", record[TYPE]));
         fprintf(copy, "%10ld%10ld%10ld%10ld%10ld%10ld\n", record[LABEL], record[TYPE], record[PROPERTY],
                 keep_materials ? record[MATERIAL] : 0, record[COLOUR], record[NODE_COUNT]);
-        if (record[TYPE] && record[TYPE] <= LAST_BEAM)
-            read_integers(request, file, 3, values); /* its cross-section */
-        if (record[TYPE] ? record[TYPE] <= LAST_BEAM : record[NODE_COUNT] == 2) fputs("0 0 0\n", copy);
+        const bool is_beam = record[TYPE] != 0 && record[TYPE] <= LAST_BEAM;
+        const bool is_untyped_line = record[TYPE] == 0 && record[NODE_COUNT] == 2;
+        if (is_beam) read_integers(request, file, 3, values); /* its cross-section */
+        if (is_beam || is_untyped_line) fputs("0 0 0\n", copy);
         for (long n = 1; n <= record[NODE_COUNT]; n++) {
             read_integers(request, file, 1, values);
             fprintf(copy, n % 8 && n < record[NODE_COUNT] ? "%10ld" : "%10ld\n", values[0]);
@@ -217,20 +228,28 @@ static void copy_elements(const MeshRequest *request, FILE *file, bool keep_mate
     }
 }
 
+/* Gmsh would keep only the first word of a name. Spaces at the end are dropped. */
+static void join_words(char *name)
+{
+    for (int n = (int)strlen(name) - 1; n >= 0; n--)
+        if (name[n] == ' ') name[n] = name[n + 1] ? '_' : 0;
+}
+
 /* A group has 8 numbers, of which the last counts its members; a name; and 4 numbers a member. */
 static void copy_groups(const MeshRequest *request, FILE *file, FILE *copy)
 {
-    enum { AN_ELEMENT = 8 };
-    long r[8], member[4];
-    for (read_integers(request, file, 1, r); r[0] != -1; read_integers(request, file, 1, r)) {
+    enum { AN_ELEMENT = 8, IN_PLACE_OF_ZERO = 999999 }; /* 0 would be no group */
+    enum { NUMBER = 0, MEMBER_COUNT = 7, RECORD_LENGTH };
+    long record[RECORD_LENGTH], member[4];
+    for (read_integers(request, file, 1, record); record[NUMBER] != -1;
+         read_integers(request, file, 1, record)) {
         char name[128] = "";
-        read_integers(request, file, 7, r + 1);
-        for (int n = fscanf(file, " %127[^\r\n]", name) == 1 ? (int)strlen(name) : 0; n-- > 0;)
-            if (name[n] == ' ') name[n] = name[n + 1] ? '_' : 0; /* Gmsh would keep only its first word */
-        fprintf(copy, "%10ld 0 0 0 0 0 0 %ld\n%s\n", r[0] ? r[0] : 999999, r[7],
-                name); /* 0 would be no group */
+        read_integers(request, file, RECORD_LENGTH - 1, record + 1);
+        if (fscanf(file, " %127[^\r\n]", name) == 1) join_words(name);
+        fprintf(copy, "%10ld 0 0 0 0 0 0 %ld\n%s\n", record[NUMBER] ? record[NUMBER] : IN_PLACE_OF_ZERO,
+                record[MEMBER_COUNT], name);
         bool has_elements = false;
-        for (long n = 0; n < r[7]; n++) {
+        for (long n = 0; n < record[MEMBER_COUNT]; n++) {
             read_integers(request, file, 4, member);
             has_elements = has_elements || member[0] == AN_ELEMENT;
             fprintf(copy, "%10ld%10ld 0 0\n", member[0], member[1]);
@@ -251,21 +270,22 @@ static void copy_groups(const MeshRequest *request, FILE *file, FILE *copy)
 static bool copy_datasets(const MeshRequest *request, FILE *file, bool keep_materials, FILE *copy)
 {
     bool has_groups = false, wants_names = request->accuracy > 0;
-    FOR_ALL (g, request->groups, request->group_count)
-        wants_names =
-            wants_names || (!region_named(request, g->name) && g->name[strspn(g->name, "0123456789")]);
+    FOR_ALL (g, request->groups, request->group_count) {
+        const bool is_number = !g->name[strspn(g->name, "0123456789")];
+        if (!is_number && !region_named(request, g->name)) wants_names = true;
+    }
     char line[LINE_ROOM];
     while (fgets(line, sizeof line, file)) {
         long dataset = 0;
         if (!starts_with(line, "    -1")) continue;
         read_integers(request, file, 1, &dataset);
-        const bool is_groups =
-            dataset == 2435 || dataset == 2452 || dataset == 2477 || (dataset == 2467 && wants_names);
-        fprintf(copy, "    -1\n%6ld", is_groups ? 2477 : dataset);
-        if (is_groups || dataset == 2412) fputc('\n', copy);
+        const bool is_groups = dataset == 2435 || dataset == 2452 || dataset == GROUP_DATASET ||
+                               (dataset == 2467 && wants_names);
+        fprintf(copy, "    -1\n%6ld", is_groups ? GROUP_DATASET : dataset);
+        if (is_groups || dataset == ELEMENT_DATASET) fputc('\n', copy);
         if (is_groups)
             copy_groups(request, file, copy);
-        else if (dataset == 2412)
+        else if (dataset == ELEMENT_DATASET)
             copy_elements(request, file, keep_materials, copy);
         else
             while (fgets(line, sizeof line, file) && !starts_with(line, "    -1")) fputs(line, copy);

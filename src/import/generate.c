@@ -48,6 +48,7 @@ static void restore_group(const MeshRequest *request, const SavedGroup *group, c
     const int dimension = group->pair[0], number = group->pair[1];
     SCOPED int *tags = NULL;
     size_t count = 0;
+    /* The pieces are pairs of a dimension and a tag. A member with none has been left whole. */
     FOR_ALL (member, group->members, group->count)
         for (size_t i = 0; i == 0 || i < piece_counts[*member]; i += 2) {
             const int tag =
@@ -245,11 +246,14 @@ static double cells_in_blocks(int dimension, const SizeField *field)
         if (dimension == 3) GMSH(ModelGetBoundary, blocks.items[b], 2, &faces, &face_count, 0, 0, 0, NULL);
         GMSH(ModelGetBoundary, faces ? faces : blocks.items[b], face_count, &edges, &edge_count, 0, 0, 0,
              NULL);
-        double product = edge_count / 2 == (dimension == 3 ? 24 : 4); /* a brick's come once for each face */
+        /* The list has pairs of a dimension and a tag. A brick's edges come once for each of their faces. */
+        const bool is_block = edge_count / 2 == (dimension == 3 ? 24 : 4);
+        if (!is_block) continue;
+        const double per_edge = dimension == 3 ? 1.0 / 8 : 1.0 / 2;
+        double product = 1;
         for (size_t e = 1; e < edge_count; e += 2) {
             const Curve *curve = curve_with_tag(field, abs(edges[e]));
-            product *=
-                curve && !curve->is_sized ? pow(curve->segments, dimension == 3 ? 1.0 / 8 : 1.0 / 2) : 0;
+            product *= curve && !curve->is_sized ? pow(curve->segments, per_edge) : 0;
         }
         cells += product;
     }

@@ -57,7 +57,7 @@ static void write_cell(MshWriter *w, const Cell *cell)
     for (int n = 0; n < type->nodes; n++) nodes[n] = cell->nodes[type->shape->from_gmsh[n]];
     if (!cell->groups) write_element(w, MAX_GROUPS, type->shape->dimension, type->gmsh, nodes, type->nodes);
     for (GroupSet left = cell->groups; left; left &= left - 1) {
-        const int g = __builtin_ctzll(left);
+        const int g = first_group(left);
         write_element(w, g, type->shape->dimension, type->gmsh, nodes, type->nodes);
         if (!region_named(w->request, w->request->groups[g].name))
             for (int n = 0; n < type->nodes; n++) w->nodes_taken[nodes[n]] |= group_bit(g);
@@ -72,7 +72,7 @@ static void write_side(MshWriter *w, const Cell *cell, int side)
                           : facet.count == 3 ? GMSH_TRIANGLE
                                              : GMSH_QUADRILATERAL;
     for (GroupSet left = cell->side_groups[side]; left; left &= left - 1)
-        write_element(w, __builtin_ctzll(left), type_of(cell)->shape->dimension - 1, gmsh_type, facet.corners,
+        write_element(w, first_group(left), type_of(cell)->shape->dimension - 1, gmsh_type, facet.corners,
                       facet.count);
     for (unsigned left = side_nodes(type_of(cell), side); left; left &= left - 1)
         w->nodes_taken[cell->nodes[__builtin_ctz(left)]] |= cell->side_groups[side];

@@ -230,10 +230,15 @@ Case *read_specimen_case(Entry *document, const DdhMaterial *card)
                         "tolerance orientation output allow");
     Case *c = keep(1, sizeof *c);
     c->location = (card ? document : required(document, "steps"))->location;
-    static const char *const sections[4][2] = {
-        {"mesh", "mesh"}, {"analysis", "thickness"}, {"material", "materials"}, {"grips", "fixed"}};
-    for (int i = 0; i < 4; i++) {
-        const Entry *section = child(document, sections[i][child(document, sections[i][0]) ? 0 : 1]);
+    static const struct {
+        const char *key, *other_key;
+    } sections[] = {[OF_MESH] = {"mesh", "mesh"},
+                    [OF_ANALYSIS] = {"analysis", "thickness"},
+                    [OF_MATERIAL] = {"material", "materials"},
+                    [OF_SUPPORTS] = {"grips", "fixed"}};
+    for (int i = 0; i < COUNT(sections); i++) {
+        const Entry *section = child(document, sections[i].key);
+        if (!section) section = child(document, sections[i].other_key);
         c->defined_at[i] = section ? section->location : c->location;
     }
     read_analysis(document, c);

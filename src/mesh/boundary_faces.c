@@ -65,6 +65,9 @@ void find_boundary_faces(Mesh *mesh)
 /* No other cell may hold the centre of a boundary cell, or face a point just in front of a boundary face.
  * These points are balls, whose index is the face and whose value is one of these. */
 enum { IN_FRONT, INSIDE };
+enum { MOST_BALLS_OF_FACE = 6 };          /* one inside, and one in front of its middle and of each corner */
+static const double FACING_COSINE = -0.7; /* between the normals of two faces that face each other */
+static const double TOWARD_CORNER = 0.8;  /* of the way from a face's middle */
 
 typedef struct {
     const Mesh *mesh;
@@ -80,7 +83,7 @@ static bool holds_point(const Ball *point, const void *context)
     bool counts = point->value == INSIDE;
     FOR_ALL (node, c->cell->nodes, type_of(c->cell)->shape->corners)
         FOR_LISTED (const BoundaryFace, other, c->mesh->faces_at[*node])
-            counts = counts || dot3(face->normal, other->normal) < -0.7;
+            counts = counts || dot3(face->normal, other->normal) < FACING_COSINE;
     return counts && locate_point(c->mesh, c->cell, point->x, &(Vector){0}) < 1e-6;
 }
 
@@ -97,7 +100,7 @@ static int place_points(const MeshRequest *request, const Mesh *mesh, const Boun
     const Vector middle = map_side(mesh, face->cell, face->side, side_middle(face)).xi;
     for (int a = 0; a <= face->facet.count; a++) {
         const Vector corner = node_position(type, side_corner(type, face->side, a));
-        const Vector xi = middle + (a < face->facet.count ? 0.8 : 0) * (corner - middle);
+        const Vector xi = middle + (a < face->facet.count ? TOWARD_CORNER : 0) * (corner - middle);
         points[1 + a].x = map_side_at(mesh, face->cell, face->side, xi).x + gap * face->normal;
     }
     return face->facet.count + 2;
@@ -131,7 +134,7 @@ static void warn_of_joint(const MeshRequest *request, const Candidate *c, const 
 
 void check_joints(const MeshRequest *request, const Mesh *mesh)
 {
-    SCOPED Ball *points = allocate(6 * (size_t)mesh->face_count, sizeof *points);
+    SCOPED Ball *points = allocate(MOST_BALLS_OF_FACE * (size_t)mesh->face_count, sizeof *points);
     int count = 0;
     for (int f = 0; f < mesh->face_count; f++) {
         const int added = place_points(request, mesh, &mesh->faces[f], &points[count]);

@@ -22,7 +22,7 @@ static bool contains_all(const int *list, int count, const int *values, int valu
     return true;
 }
 
-/* MSH 2.2 writes a cell once for each of its groups. */
+/* MSH 2.2 writes a cell once for each of its groups. All indices begin as 0, and a copy's becomes -1. */
 static void merge_duplicates(Mesh *mesh)
 {
     SCOPED void ***cells_at =
@@ -55,7 +55,7 @@ static void warn_of_loose_nodes(const MeshRequest *request, const Mesh *mesh, co
     for (int n = 0; n < mesh->node_count; n++) {
         const Node *node = &mesh->nodes[n];
         if (used[n] || !(node->groups & attached)) continue;
-        const int g = __builtin_ctzll(node->groups & attached);
+        const int g = first_group(node->groups & attached);
         attached &= ~group_bit(g);
         warn(PARTIAL_GROUP, request->groups[g].location,
              phrase("\"%s\" has a point at %s that no cell uses, so it is left out", request->groups[g].name,
@@ -131,6 +131,7 @@ static void orient_type(Mesh *mesh, int t)
             least = fmin(least, determinant);
             most = fmax(most, determinant);
         }
+        /* It has both signs beyond rounding, or is zero throughout. */
         cell->is_tangled = fmin(most, -least) >= 1e-6 * fmax(most, -least);
         const bool is_negative = -least > most;
         if (!is_negative) continue;
@@ -166,9 +167,9 @@ static bool is_folded(const MeshRequest *request, const Cell *cell, const Facet 
     const int first = position_in(theirs.corners, theirs.count, mine->corners[0]);
     const bool collapsed = position_in(mine->corners + 1, mine->count - 1, mine->corners[0]) >= 0 ||
                            mine->corners[1] == mine->corners[2];
-    if (mine->count == 2 ? first == 0
-                         : !collapsed && theirs.corners[(first + 1) % theirs.count] == mine->corners[1])
-        return true;
+    const bool is_line = mine->count == 2;
+    if (is_line && first == 0) return true;
+    if (!is_line && !collapsed && theirs.corners[(first + 1) % theirs.count] == mine->corners[1]) return true;
     const CellType *a = type_of(cell), *b = type_of(other);
     if (a->order != b->order || (mine->count == 4 && a->serendipity != b->serendipity))
         refuse(

@@ -2,7 +2,11 @@
 #include "mesh/topology.h"
 
 static const double LEAST_MISSED_AREA = 0.005; /* of a loaded surface, that is worth a warning */
+/* A side nearly lies in a region if it misses it by less than these shares of itself and of the mesh. */
+static const double NEAR_OF_SIDE = 0.1, NEAR_OF_MESH = 2e-3;
+static const double FURTHER_OFF = 1.01; /* the factor by which one miss is clearly larger than another */
 
+/* x, y, z or the radius, as in a region's bounds. */
 static double coordinate(const Region *region, Vector x, int k)
 {
     return k < 3 ? x[k] : norm3(turn_about(region->frame, x));
@@ -40,12 +44,13 @@ static void warn_of_near_misses(const Region *region, const Group *group, GroupS
     FOR_ALL (face, mesh->faces, mesh->face_count) {
         if (face->cell->side_groups[face->side] & bit) continue;
         const double miss = miss_of(region, mesh, face->facet);
-        if (miss <= worst || miss > fmin(0.1 * face->shortest, 2e-3 * mesh->whole.size)) continue;
+        if (miss <= worst || miss > fmin(NEAR_OF_SIDE * face->shortest, NEAR_OF_MESH * mesh->whole.size))
+            continue;
         /* A fillet or a taper leaves the region by degrees: each of its faces has a neighbour further off. */
         bool leads_away = false;
         FOR_TOUCHING (other, face, mesh)
-            leads_away |=
-                is_smooth(face->normal, other->normal) && miss_of(region, mesh, other->facet) > 1.01 * miss;
+            leads_away |= is_smooth(face->normal, other->normal) &&
+                          miss_of(region, mesh, other->facet) > FURTHER_OFF * miss;
         if (leads_away) continue;
         worst = miss;
         where = face->centre;
@@ -125,16 +130,17 @@ static bool pick(const Region *region, GroupSet bit, Mesh *mesh)
     GroupSet found = 0;
     FOR_CELLS (cell, mesh) {
         const CellType *type = type_of(cell);
-        unsigned within = 0;
+        unsigned within = 0; /* a bit for each node */
         for (int n = 0; n < type->nodes; n++)
             within |= (unsigned)(distance_from(region, node_of(mesh, cell, n)->x) <= tolerance) << n;
         if (!within) continue;
-        if (!region->boundary && (~within & ((1U << type->shape->corners) - 1)) == 0) cell->groups |= bit;
+        const unsigned corners = (1U << type->shape->corners) - 1, corners_outside = corners & ~within;
+        if (!region->boundary && !corners_outside) cell->groups |= bit;
         unsigned members = region->boundary ? 0 : within;
         for (int side = 0; side < type->shape->sides; side++) {
             if (!is_outer(cell, side)) continue;
             const unsigned on_side = side_nodes(type, side);
-            const bool whole = (on_side & ~within & ((1U << type->shape->corners) - 1)) == 0;
+            const bool whole = !(on_side & corners_outside);
             if (whole) cell->side_groups[side] |= bit;
             members |= whole ? on_side : on_side & within;
             found |= cell->side_groups[side];
@@ -176,7 +182,7 @@ static void refuse_missing_material(const MeshRequest *request, const Mesh *mesh
         text("cell %zu has no material, at %s", cell->tag, position_text(node_of(mesh, cell, 0)->x).s);
     for (int a = 0; a < type_of(cell)->shape->corners; a++) {
         const GroupSet reached = node_of(mesh, cell, a)->groups & materials;
-        const Group *group = &request->groups[reached ? __builtin_ctzll(reached) : 0];
+        const Group *group = &request->groups[reached ? first_group(reached) : 0];
         if (reached && region_named(request, group->name))
             refuse(group->location, phrase("%s: it lies across the limit of \"%s\"", cause.s, group->name),
                    "give the rest a card, and split the geometry at that limit, as with BooleanFragments");
@@ -194,9 +200,9 @@ static void assign_materials(const MeshRequest *request, Mesh *mesh)
     FOR_CELLS (cell, mesh) {
         const GroupSet mine = cell->groups & materials, others = mine & (mine - 1);
         if (materials && !mine) refuse_missing_material(request, mesh, cell, materials);
-        cell->material = mine ? __builtin_ctzll(mine) : 0;
+        cell->material = mine ? first_group(mine) : 0;
         if (others) {
-            const Group *second = &request->groups[__builtin_ctzll(others)];
+            const Group *second = &request->groups[first_group(others)];
             refuse(second->location,
                    phrase("cell %zu has two materials, from \"%s\" and \"%s\"", cell->tag,
                           request->groups[cell->material].name, second->name),
@@ -213,8 +219,10 @@ void complete_groups(MeshRequest *request, Mesh *mesh)
         Group *group = &request->groups[g];
         const Region *region = region_named(request, group->name);
         const bool is_loaded = group->needs & (NEEDS_SIDES | NEEDS_SHARES);
-        if (region && !pick(region, group_bit(g), mesh) && is_loaded && !region->boundary)
-            pick_inner_sides(region, group_bit(g), mesh);
+        if (region) {
+            const bool has_members = pick(region, group_bit(g), mesh);
+            if (!has_members && is_loaded && !region->boundary) pick_inner_sides(region, group_bit(g), mesh);
+        }
         if (g >= request->group_count) continue;
         check_group(group, g, mesh);
         if (!region || request->remeshing) continue;

@@ -18,6 +18,11 @@ static inline bool has_group(GroupSet set, int group)
     return set >> group & 1U;
 }
 
+static inline int first_group(GroupSet set) /* of a set that is not empty */
+{
+    return __builtin_ctzll(set);
+}
+
 /* For a traction; for a pressure; for a support along the normals; for a total force. */
 enum { NEEDS_SIDES = 1, NEEDS_OUTSIDE = 2, NEEDS_NORMALS = 4, NEEDS_SHARES = 8 };
 

@@ -129,10 +129,11 @@ static bool take_owner(const char *name, Column *column)
 
 bool column_named(const char *name, Column *column)
 {
+    static const Statistic statistics[] = {PLAIN, MINIMUM, MAXIMUM, MEAN, AMPLITUDE};
     for (Quantity q = 0; q < QUANTITY_COUNT; q++)
         for (int i = 0; i < component_count(q); i++)
-            for (Statistic statistic = PLAIN; statistic <= AMPLITUDE; statistic++) {
-                *column = (Column){.quantity = q, .component = i, .statistic = statistic, .channel = -1};
+            FOR_ALL (statistic, statistics, COUNT(statistics)) {
+                *column = (Column){.quantity = q, .component = i, .statistic = *statistic, .channel = -1};
                 if (take_owner(name, column)) return true;
             }
     return false;

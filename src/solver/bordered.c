@@ -43,9 +43,9 @@ static double load_per_reading(const BorderedSystem *bordered, int channel)
 {
     const Boundary *boundary = bordered->boundary;
     const Mode mode = bordered->controls[channel].mode;
+    if (mode == BY_LOAD) return 1;
     const double stress = mode == BY_GAUGE_STRAIN ? bordered->linear->tangent.elements->largest_modulus : 1;
-    return mode == BY_LOAD ? 1
-                           : stress / boundary->gauge.per_load[boundary->conditions->channels[channel].kind];
+    return stress / boundary->gauge.per_load[boundary->conditions->channels[channel].kind];
 }
 
 double excess_load(const BorderedSystem *bordered, int index)
@@ -135,17 +135,18 @@ void solve_border(BorderedSystem *bordered, double allowed, double *step)
         PetscArraycpy(bordered->response[*channel], bordered->boundary->supports.motion[*channel], size);
         improve_response(bordered, bordered->response[*channel], direct ? EXACT_REDUCTION : FIRST_REDUCTION);
     }
-    for (int round = 0, improved = 1; improved; round++) {
+    for (int round = 0;; round++) {
         find_motions(bordered, readings_of_step, motions, unbalanced);
-        improved = 0;
         if (direct || round == MAX_IMPROVEMENTS) break;
+        bool improved = false;
         for (int k = 0; k < bordered->count && !bordered->stalled; k++) {
             const double excess = fabs(motions[k]) * unbalanced[k] / allowed;
             if (!(excess > 1)) continue;
             improve_response(bordered, bordered->response[bordered->channels[k]],
                              fmax(DEEPEST_REDUCTION, 0.5 / excess));
-            improved++;
+            improved = true;
         }
+        if (!improved) break;
     }
     for (int k = 0; k < bordered->count; k++)
         add_scaled(size, motions[k], bordered->response[bordered->channels[k]], step);

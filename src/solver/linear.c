@@ -4,7 +4,7 @@
 #include "base/runtime.h"
 
 /* In unknowns: the largest 3D problem, and the largest corner level, that are factored by default. */
-static const double SMALL = 4000, LARGEST_COARSE = 400000;
+static const double SMALL_3D = 4000, LARGEST_COARSE = 400000;
 /* Algebraic multigrid is poor on a thin wall of first order, whose factor is cheap up to here. */
 static const double LARGEST_WALL = 2e6;
 /* The largest 2D problem whose factor is reused. On one rank PETSc's own factor beats MUMPS up to here. */
@@ -13,10 +13,13 @@ static const double SMALL_2D = 40000;
  * The factor of a bulky body grows faster than a wall's, and MUMPS orders it better. */
 enum { MOST_COPIES = 4 };
 static const double COPIES_OF_BULK = 15000, COPIES_OF_WALL = 120000;
-/* The memory of a Cholesky factor by MUMPS, with its matrix, at 100 000 unknowns; and the power by which it
+/* The memory of a Cholesky factor by MUMPS, with its matrix, at this many unknowns; and the power by which it
  * grows. */
-static const double FACTOR_BYTES = 1.1e9, GROWTH_IN_BULK = 1.4, GROWTH_IN_WALL = 1.15;
-enum { RESTART = 40, EXTRA_PATIENCE = 10 }; /* the second where no stronger method fits in memory */
+static const double FACTOR_BYTES = 1.1e9, FACTOR_UNKNOWNS = 1e5, GROWTH_IN_BULK = 1.4, GROWTH_IN_WALL = 1.15;
+enum { RESTART = 40 };        /* of GMRES */
+enum { EXTRA_PATIENCE = 10 }; /* the factor on its iterations, where no stronger method fits in memory */
+static const double LOOSEST_FOR_USERS_OWN =
+    1e-6; /* reduction, since the user's norm may be a preconditioned one */
 /* Few smoothing steps are fastest. More keep GMRES from stagnating in nearly incompressible flow. */
 enum { LIGHT_SMOOTHING = 3, HEAVY_SMOOTHING = 10 };
 
@@ -36,8 +39,8 @@ static void use_gamg(PC pc, const Matrix *matrix, const char *prefix)
     attach_rigid_motions(matrix);
     PCSetType(pc, PCGAMG);
     PCSetUseAmat(pc, PETSC_FALSE);
-    PCGAMGSetThreshold(pc, (double[]){0.02}, 1);
-    PCGAMGSetCoarseEqLim(pc, 500); /* one rank factors the last level, while the others wait */
+    PCGAMGSetThreshold(pc, (double[]){0.02}, 1); /* weaker couplings join no aggregate */
+    PCGAMGSetCoarseEqLim(pc, 500);               /* one rank factors the last level, while the others wait */
     PCGAMGSetReuseInterpolation(pc, PETSC_TRUE);
     default_option(prefix, "mg_levels_pc_type", PCJACOBI); /* a block of a small aggregate can be singular */
 }
@@ -69,6 +72,13 @@ static void algebraic_multigrid(LinearSolver *linear, PC pc)
     use_gamg(pc, &linear->matrix, "");
 }
 
+static bool may_factor_on_every_rank(const Mesh *mesh, PetscInt unknowns)
+{
+    const int copies = size_of(mesh->comm);
+    if (copies > MOST_COPIES) return false;
+    return (double)unknowns * copies <= (is_thin_walled(mesh) ? COPIES_OF_WALL : COPIES_OF_BULK);
+}
+
 static void p_multigrid(LinearSolver *linear, PC pc)
 {
     const Mesh *mesh = linear->tangent.elements->mesh;
@@ -78,8 +88,7 @@ static void p_multigrid(LinearSolver *linear, PC pc)
     PetscInt size = 0;
     MatGetSize(linear->matrix.mat, &size, NULL);
     const bool copied =
-        coarsened && !has_options_under("-mg_coarse_mat_mumps_") && size_of(mesh->comm) <= MOST_COPIES &&
-        (double)size * size_of(mesh->comm) <= (is_thin_walled(mesh) ? COPIES_OF_WALL : COPIES_OF_BULK);
+        coarsened && !has_options_under("-mg_coarse_mat_mumps_") && may_factor_on_every_rank(mesh, size);
     if (coarsened && !copied) { /* MUMPS wants one triangle */
         destroy_matrix(&linear->matrix);
         linear->matrix = create_matrix(&linear->tangent, level, MATSBAIJ);
@@ -134,12 +143,13 @@ static Method suitable_method(const DofMap *dofs)
         [MULTILEVEL] = "multilevel", [ALGEBRAIC] = "algebraic",         [REUSED_LU] = "reused-lu"};
     const MeshSummary *whole = &dofs->mesh->whole;
     const double unknowns = (double)dofs->per_node * whole->nodes;
+    const bool is_quadratic = whole->corner_nodes < whole->nodes;
     PetscInt method = ALGEBRAIC;
     if (dofs->space.analysis != SOLID)
         method = unknowns <= SMALL_2D ? REUSED_LU : DIRECT;
-    else if (unknowns <= SMALL)
+    else if (unknowns <= SMALL_3D)
         method = REUSED_LU;
-    else if (whole->corner_nodes < whole->nodes)
+    else if (is_quadratic)
         method = 3.0 * whole->corner_nodes <= LARGEST_COARSE ? TWO_LEVEL : MULTILEVEL;
     else if (unknowns <= LARGEST_WALL && is_thin_walled(dofs->mesh))
         method = TWO_LEVEL;
@@ -159,7 +169,8 @@ static PetscErrorCode after_solve(KSP ksp, Vec b, UNUSED Vec x, void *context)
     linear->solves++;
     linear->iterations += iterations;
     if (!(end > 0 && start > end)) return 0;
-    const double decades = 1 + log10(start / end); /* the first one comes cheap */
+    /* The first solve after a set-up gives the rate. One decade is added for what any solve costs. */
+    const double decades = 1 + log10(start / end);
     if (linear->best_rate == 0) linear->best_rate = (double)iterations / decades;
     linear->excess_iterations += fmax(0, (double)iterations - linear->best_rate * decades);
     return 0;
@@ -189,6 +200,12 @@ static void reassemble(LinearSolver *linear)
     linear->setups++;
 }
 
+static KSPType krylov_type(Method method)
+{
+    if (method == DIRECT) return KSPPREONLY;
+    return method == USERS_OWN ? KSPGMRES : KSPFGMRES;
+}
+
 void build_preconditioner(LinearSolver *linear)
 {
     const Method method = linear->method;
@@ -204,7 +221,7 @@ void build_preconditioner(LinearSolver *linear)
     /* Some of the user's choices need the entries of the operator itself. */
     KSPSetOperators(linear->ksp, method == USERS_OWN ? linear->matrix.mat : linear->shell,
                     linear->matrix.level.corners_only ? linear->shell : linear->matrix.mat);
-    KSPSetType(linear->ksp, method == DIRECT ? KSPPREONLY : method == USERS_OWN ? KSPGMRES : KSPFGMRES);
+    KSPSetType(linear->ksp, krylov_type(method));
     KSPGMRESSetRestart(linear->ksp, RESTART);
     KSPSetTolerances(linear->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT,
                      (PetscInt)methods[method].patience * (linear->lacks_memory ? EXTRA_PATIENCE : 1));
@@ -225,8 +242,7 @@ void update_preconditioner(LinearSolver *linear)
 
 void set_relative_tolerance(LinearSolver *linear, double reduction)
 {
-    /* The user's norm may be a preconditioned one. */
-    if (linear->method == USERS_OWN) reduction = fmin(reduction, 1e-6);
+    if (linear->method == USERS_OWN) reduction = fmin(reduction, LOOSEST_FOR_USERS_OWN);
     if (!linear->users_tolerance)
         KSPSetTolerances(linear->ksp, reduction, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT);
 }
@@ -244,7 +260,8 @@ static double factor_bytes(const LinearSolver *linear, Method method)
     const MeshSummary *whole = &dofs->mesh->whole;
     const double unknowns = 3.0 * (method == TWO_LEVEL ? whole->corner_nodes : whole->nodes);
     const double growth = is_thin_walled(dofs->mesh) ? GROWTH_IN_WALL : GROWTH_IN_BULK;
-    return (method == DIRECT ? 2 : 1) * FACTOR_BYTES * pow(unknowns / 1e5, growth);
+    const int triangles = method == DIRECT ? 2 : 1; /* L and U, or Cholesky's one */
+    return triangles * FACTOR_BYTES * pow(unknowns / FACTOR_UNKNOWNS, growth);
 }
 
 /* Takes the stronger method if its factor fits, and else gives the present one more iterations. */

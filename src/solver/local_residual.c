@@ -12,7 +12,7 @@
  * of a displacement. */
 static const double MATERIAL_NOISE = 1e-8, ROUNDING = 1e-14;
 
-/* The length and the thickness of a cell, at one of its Gauss points. */
+/* The largest and the least size of a cell, at one of its Gauss points. That along xi is 1 / |grad xi|. */
 static void measure_cell(const Batch *batch, int lane, int q, double *length, double *thickness)
 {
     *length = 0;
@@ -51,7 +51,7 @@ NodalAreas measure_nodal_areas(const Elements *elements)
     return areas;
 }
 
-/* All are maxima, so that one reduction finds them. */
+/* All are maxima, so that one reduction over the ranks finds them. */
 enum { LARGEST_SQUARED_STRESS, MINUS_LEAST_YIELD_STRESS, LARGEST_MOTION, SCALE_COUNT };
 
 static void find_scales(const Elements *elements, Solution before, Solution after, double *scales)
@@ -78,7 +78,7 @@ static double squared_stresses(const Newton *newton, const double *forces)
     return sum;
 }
 
-/* The mismatch of a grip on the border counts as forces on the grip's nodes. */
+/* The excess load of a grip on the border counts as forces on its nodes, in proportion to their motions. */
 static double norm_as_stress(const Newton *newton)
 {
     const BorderedSystem *bordered = &newton->bordered;
@@ -86,9 +86,9 @@ static double norm_as_stress(const Newton *newton)
     VecGetArrayRead(newton->residual, &residual);
     double squares = squared_stresses(newton, residual);
     VecRestoreArrayRead(newton->residual, &residual);
-    for (int d = 0; d < bordered->count; d++) {
-        const int channel = bordered->channels[d];
-        const double per_motion = excess_load(bordered, d) / newton->boundary->squared_norm[channel];
+    for (int k = 0; k < bordered->count; k++) {
+        const int channel = bordered->channels[k];
+        const double per_motion = excess_load(bordered, k) / newton->boundary->squared_norm[channel];
         squares += pow(per_motion, 2) * squared_stresses(newton, newton->boundary->supports.motion[channel]);
     }
     return sqrt(total_over_ranks(newton->dofs->mesh->comm, squares));

@@ -16,9 +16,10 @@ static const double RUNAWAY = 1000, RUNAWAY_OF_GRIP = 10; /* motions over that s
 static const double LOOSEST = 0.2, TIGHTEST = 1e-2, TIGHTEST_ELASTIC = 1e-4;
 static const double MARGIN = 0.8;     /* the last step aims at this share of the goal */
 static const double NONLINEARITY = 5; /* a step leaves about this times the square of the relative residual */
-/* The tolerance of the residual as a stress, over that as a force. On a regular mesh the two then ask alike.
- */
+/* The residual's tolerance as a stress, over that as a force. On a regular mesh the two then ask alike. */
 static const double LOCAL_ALLOWANCE = 20;
+static const double ROUNDING = 1e-14;       /* of a displacement */
+static const double LEAST_REAL_FORCE = 1e3; /* over the force of that rounding */
 
 static const double SLOWEST_RATE = 0.8;      /* at which the norm must fall under a changing load */
 static const double LIMIT_RESOLUTION = 2e-3; /* the share of a limit load to which it is found */
@@ -36,7 +37,8 @@ static const Diagnostic MEMORY_FAILURE = {
     UNSUITABLE_SOLVER, "the linear solver does not converge, and a stronger one would not fit in memory",
     "if the load is not past the limit load, use more nodes or a coarser mesh"};
 
-/* Fills newton->after and the residual for the increment x, unless they are those of x already. */
+/* Fills newton->after and the residual for the increment x, unless they are those of x already, which
+ * after.last_increment tells. It also sets the tangents, `yielding`, the mismatches and the norm. */
 static void evaluate(Newton *newton, Vec x)
 {
     const Solution before = newton->before, after = newton->after;
@@ -99,7 +101,7 @@ static double rounding_force(const Newton *newton)
     const double *u = newton->after.last_increment;
     const double length =
         dofs->space.analysis == SOLID ? whole->size : thickness_at(&dofs->space, whole->box.high);
-    return 1e-14 * newton->elements->largest_modulus * length * sqrt(global_dot(dofs, u, u));
+    return ROUNDING * newton->elements->largest_modulus * length * sqrt(global_dot(dofs, u, u));
 }
 
 /* Past a limit load the motion has no bound. Giving up early keeps that from looking like a weak linear
@@ -119,8 +121,8 @@ static double goal_of_iterate(const Newton *newton)
     const double tolerance =
         newton->elements->yielding ? newton->tolerance.yielding : newton->tolerance.elastic;
     const double goal = tolerance * *newton->after.force_scale, rounding = rounding_force(newton);
-    if (*newton->before.force_scale <= 1e3 * rounding && newton->norm <= rounding && goal < rounding)
-        return rounding; /* no real force so far */
+    const bool has_had_no_force = *newton->before.force_scale <= LEAST_REAL_FORCE * rounding;
+    if (has_had_no_force && newton->norm <= rounding && goal < rounding) return rounding;
     if (!(newton->norm <= goal)) return goal;
     const double excess = local_excess(newton, LOCAL_ALLOWANCE * tolerance);
     return excess > 1 ? newton->norm / excess : goal;
@@ -174,30 +176,41 @@ static PetscErrorCode precheck_step(UNUSED SNESLineSearch search, UNUSED Vec x, 
     return VecRestoreArray(y, &step);
 }
 
-/* PETSc's step y leads from x to x - y. On a yield plateau the tangent is singular, so a load's step is
- * boundless and the norm says nothing of how far to go. This brackets the share of the step at which the
- * unbalanced forces stop doing work along it, and ends just past there. The damped method does so at every
- * step. Returns whether `next` is final; if not, the caller goes on to halve the step. */
+/* PETSc's step y leads from x to x - y. Whether the unbalanced forces have stopped doing work along it at
+ * this share, or the material has failed there. */
+static bool is_too_far(Newton *newton, Vec x, Vec y, double share, Vec next)
+{
+    double work = 0;
+    VecWAXPY(next, -share, y, x);
+    evaluate(newton, next);
+    VecDot(y, newton->residual, &work);
+    return newton->failure || work + border_work(&newton->bordered) < 0;
+}
+
+/* On a yield plateau the tangent is singular, so a load's step is boundless and the norm says nothing of how
+ * far to go. This finds the least share of the step that is too far, and ends there. The damped method does
+ * so at every step. Returns whether `next` is final; if not, the caller goes on to halve the step. */
 static bool search_by_work(Newton *newton, Vec x, Vec y, Vec next)
 {
-    double length = 0, work = 0;
+    double length = 0;
     VecNorm(y, NORM_INFINITY, &length);
     const double longest = fmin(1, LONGEST_STEP * newton->dofs->mesh->whole.size / length);
-    if (!(longest < 1 || newton->damped) || newton->elastic || !newton->elements->yielding) return false;
-    double low = 0, high = 2 * longest; /* so the first share tried is `longest` */
-    for (int i = 0; i <= PLATEAU_BISECTIONS && low < longest; i++) {
+    const bool is_too_long = longest < 1;
+    if (!(is_too_long || newton->damped) || newton->elastic || !newton->elements->yielding) return false;
+    if (longest == 0 || !is_too_far(newton, x, y, longest, next)) { /* at a limit load the work never stops */
+        VecWAXPY(next, -1, y, x);
+        return !is_too_long;
+    }
+    double low = 0, high = longest;
+    for (int i = 0; i < PLATEAU_BISECTIONS; i++) {
         const double share = (low + high) / 2;
-        VecWAXPY(next, -share, y, x);
-        evaluate(newton, next);
-        VecDot(y, newton->residual, &work);
-        if (newton->failure || work + border_work(&newton->bordered) < 0)
+        if (is_too_far(newton, x, y, share, next))
             high = share;
         else
             low = share;
     }
-    const bool is_bracketed = low < longest; /* at a limit load the work never stops */
-    VecWAXPY(next, is_bracketed ? -high : -1, y, x);
-    return is_bracketed || longest == 1;
+    VecWAXPY(next, -high, y, x);
+    return true;
 }
 
 /* Halves the step until the norm is below the worst of the last three. Asking for a fall at every step

@@ -6,6 +6,7 @@
  * however far it is followed. No equilibrium exists under that load. A v that is no mechanism proves nothing.
  */
 #include "solver/newton.h"
+#include "tensor.h"
 
 const Diagnostic LIMIT_LOAD = {NOT_CONVERGED, "the body collapses, so Newton's method does not converge",
                                "lower the load"};
@@ -17,7 +18,7 @@ static const double REACHES[] = {1, 0.1, 0.01};
  * trouble may have another cause, such as a plateau. */
 static const double NEAR_LIMIT = 1.05;
 
-/* The work along v of the load ahead, or of one just above the last if that is less. */
+/* The work along v of the load ahead, or of one just above the last if that is less. It spoils `forces`. */
 static double work_of_load(const Newton *newton, const Substep *substep, const double *v, double *forces)
 {
     Control reached[MAX_CHANNELS];
@@ -35,10 +36,11 @@ static const double PRESSURE_CHANGE = 0.3;
 
 static double mean_stress(const double *state)
 {
-    return (state[DDH_STRESS] + state[DDH_STRESS + 1] + state[DDH_STRESS + 2]) / 3;
+    return tensor_trace(&state[DDH_STRESS]) / 3;
 }
 
-/* The work, from `before` to `after`, of the pressure beyond that change. */
+/* The work, from `before` to `after`, of the pressure beyond that change. The change of volume is that of the
+ * pressure over the bulk modulus. */
 static double work_of_excess_pressure(const Newton *newton)
 {
     const Elements *elements = newton->elements;
@@ -82,7 +84,8 @@ bool is_mechanism(const Newton *newton, const Substep *substep, const double *mo
         scale = next_scale;
         if (internal_forces(newton->elements, newton->before.states, v, false, newton->after.states, forces))
             return false;
-        if (!(global_dot(dofs, forces, v) - work_of_excess_pressure(newton) < scale * work)) return false;
+        const double resistance = global_dot(dofs, forces, v) - work_of_excess_pressure(newton);
+        if (!(resistance < scale * work)) return false;
     }
     return true;
 }

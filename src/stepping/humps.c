@@ -6,7 +6,8 @@
 #include "stepping/body.h"
 #include "tensor.h"
 
-static const double LEAST_HEIGHT = 1e-5, NEAR_SURFACE = 0.01; /* in f / k^2 */
+/* In f / k^2: the lowest hump that counts, and how far inside its surface a point may be and still flow. */
+static const double LEAST_HEIGHT = 1e-5, NEAR_SURFACE = 0.01;
 /* Between the knots of a curve, the samples of dp grow by this factor and by this many yield strains. */
 static const double SAMPLE_GROWTH = 1.2, SAMPLE_SPACING = 0.25;
 static const double LONGEST_WAY = 1;      /* in p, that is searched after a failure */
@@ -38,7 +39,8 @@ bool may_soften(const DdhMaterial *material)
     for (int i = 0; ddh_term_at(material, i); i++) {
         const DdhTerm *term = ddh_term_at(material, i);
         if (is_curve(term)) softens = softens || curve_falls(material, term);
-        if (!strcmp(term->law->section, "isotropic.terms")) softens = softens || term->values[0] < 0;
+        const bool is_voce = !strcmp(term->law->section, "isotropic.terms");
+        if (is_voce) softens = softens || term->values[0] < 0; /* its Q */
     }
     return softens;
 }
@@ -78,8 +80,9 @@ static bool find_way(const IntegrationPoint *point, const double *start, const d
     const double *loaded = has_failed ? way->start : &end[point->offset];
     way->dp = has_failed ? LONGEST_WAY : loaded[DDH_P] - way->start[DDH_P];
     if (way->dp <= 0) return false;
-    const double inside = reserve_of(way->material, loaded, loaded);
+    const double inside = reserve_of(way->material, loaded, &loaded[DDH_STRESS]);
     if (inside > NEAR_SURFACE) return false;
+    /* f + k^2 goes with the square of xi, so this puts the stress LEAST_HEIGHT outside the surface. */
     const double stretch = has_failed ? sqrt((1 + LEAST_HEIGHT) / (1 - inside)) : 1;
     double alpha[6];
     ddh_backstress(way->material, loaded, alpha);
@@ -91,7 +94,7 @@ static bool find_way(const IntegrationPoint *point, const double *start, const d
     return true;
 }
 
-/* After a part of the way. */
+/* The reserve against the way's stress, after this much of its flow. */
 static double reserve(const Way *way, double dp)
 {
     double state[DDH_MAX_STATE];
@@ -126,7 +129,7 @@ static double side_of_hump(const Way *way)
 {
     const double level = fmax(reserve(way, 0), 0) + ROUNDING;
     double weak = 0, strong = 0; /* the last sample below that level, and the one after it */
-    double top = 0;
+    double top = 0;              /* the greatest height above that level since then */
     bool has_valley = false;
     for (double dp = 0; dp < way->dp;) {
         const double last = dp;
@@ -165,8 +168,8 @@ void flow_to_humps(const Body *body, double *start, bool has_failed, double shar
         if (!find_way(point, start, body->next, has_failed, &way)) continue;
         const double side = side_of_hump(&way);
         double state[DDH_MAX_STATE];
-        ddh_flow_forward(way.material, way.start, way.xi, fmin(share * way.dp, side > 0 ? side : INFINITY),
-                         state);
+        const double dp = fmin(share * way.dp, side > 0 ? side : INFINITY);
+        ddh_flow_forward(way.material, way.start, way.xi, dp, state);
         memcpy(&start[point->offset], state, ddh_state_size(way.material) * sizeof *state);
     }
 }
@@ -180,8 +183,9 @@ bool has_overshot(const Body *body, const double *start)
         if (moved[DDH_P] == now[DDH_P]) continue;
         const double flow = tensor_distance(&now[DDH_PLASTIC_STRAIN], &end[DDH_PLASTIC_STRAIN]);
         const double length = sqrt(1.5) * (end[DDH_P] - now[DDH_P]);
-        overshot =
-            overshot || reserve_of(point->material, end, end) > NEAR_SURFACE || flow < STRAIGHT_FLOW * length;
+        const bool ends_inside = reserve_of(point->material, end, &end[DDH_STRESS]) > NEAR_SURFACE;
+        const bool flows_back = flow < STRAIGHT_FLOW * length;
+        if (ends_inside || flows_back) overshot = true;
     }
     return on_any_rank(body->comm, overshot);
 }

@@ -17,9 +17,11 @@ void add_to_norm(Norm *norm, const Body *body, const IntegrationPoint *point, do
 
 double norm_over_ranks(const Norm *norm, const Body *body, double share)
 {
-    double sums[] = {norm->squares, norm->counted, body->point_count};
-    sum_over_ranks(body->comm, sums, 3);
-    const double mean = sqrt(sums[0] / fmax(sums[1], fmin(SMALLEST_SHARE * sums[2], SMALLEST_COUNT)));
+    enum { SQUARES, COUNTED, ALL_POINTS };
+    double sums[] = {[SQUARES] = norm->squares, [COUNTED] = norm->counted, [ALL_POINTS] = body->point_count};
+    sum_over_ranks(body->comm, sums, COUNT(sums));
+    const double smallest_zone = fmin(SMALLEST_SHARE * sums[ALL_POINTS], SMALLEST_COUNT);
+    const double mean = sqrt(sums[SQUARES] / fmax(sums[COUNTED], smallest_zone));
     return share > 0 ? fmax(mean, share * most_over_ranks(body->comm, norm->largest)) : mean;
 }
 

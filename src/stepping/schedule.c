@@ -84,7 +84,7 @@ static double next_kink(const double *record, int rows, double t)
     return is_kink(record[row - 2], record[row - 1], record[row]) ? row : rows;
 }
 
-/* A wave's can lie beyond the step. */
+/* A wave turns at its crest, and every half cycle from there. Its corner can lie beyond the step. */
 static double next_corner(const Path *path, int rows, double t)
 {
     if (path->shape == STRAIGHT) return rows;
@@ -164,6 +164,7 @@ double longest_substep(const Step *step, double accuracy)
            fmin(1 / LEAST_SUBSTEPS, has_sine && !is_straight ? 2 * sqrt(accuracy) / PI : INFINITY);
 }
 
+/* A wave travels 4 in a cycle, so with one wave a cycle is as long as its rows. */
 double path_length(const Step *step, double from, double to)
 {
     if (!step->cycles) return to - from;

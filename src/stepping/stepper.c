@@ -183,10 +183,11 @@ typedef enum { ACCEPT, REPEAT, REJECT } Action; /* a repeat has the same size, a
 /* By what factor the substep must shrink for its plastic strain to be allowed; 1 if it is. */
 static double cut_for_dp(const TimeStepper *stepper, const SubstepError *error)
 {
-    const double grown = stepper->at.last_length > 0 ? DP_GROWTH * stepper->at.last_dp : 0;
+    const double grown = is_at_corner(&stepper->at) ? 0 : DP_GROWTH * stepper->at.last_dp;
     const double first = ONSET_DP * sqrt(stepper->accuracy / error_multiplier(stepper));
     const double excess = fmax(error->dp / (FIRST_DP + grown), error->onset_dp / (first + grown));
     if (excess <= 1) return 1;
+    /* Keep the share of the substep that is elastic, and aim at half of what is allowed in the rest. */
     const double elastic = error->onset * error->onset_dp / error->dp;
     return clamp(elastic + (1 - elastic) / (2 * excess), LEAST_GROWTH, SAFETY);
 }
