@@ -80,8 +80,10 @@ static Vector direction_of_load(const BoundaryConditions *c, const Mesh *mesh, c
         if (channel->kind == AXIAL) sum += AXES[c->grips[channel->grip].frame.axis];
         if (is_bending(channel->kind)) sum += deflection_direction(&c->grips[channel->grip]);
         if (channel->kind == PRESSURE) sum += push_on(mesh, group);
-        if (channel->kind == DISPLACEMENT || is_vector_load(channel->kind))
-            sum += (s->path.level + s->path.amplitude) * AXES[channel->component];
+        if (channel->kind == DISPLACEMENT || is_vector_load(channel->kind)) {
+            const double sense = s->path.level != 0 ? s->path.level : s->path.amplitude;
+            sum += copysign(path_peak(&s->path, step->increments), sense) * AXES[channel->component];
+        }
     }
     return unit3(sum);
 }

@@ -17,7 +17,7 @@ static const double STEADY_RATIO = 2, NOISY_MOTION = 0.3, NOISY_LOAD = 0.1;
 /* Of the accuracy, for the cautious estimate of the error from one check to the next. A body whose substeps
  * have a margin, as a material point's do, has one here too, unless jumps bring a larger error of their own.
  */
-static const double BUDGET = 2, BUDGET_WITH_MARGIN = 0.5;
+static const double BUDGET = 1.4, BUDGET_WITH_MARGIN = 0.5;
 /* The error over the gap: 4 / 3 at second order, and 2 at first. */
 static const double ERROR_OVER_GAP = 1.5;
 enum { MOST_TIGHTENINGS = 3 }; /* in a check */

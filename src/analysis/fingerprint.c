@@ -69,10 +69,11 @@ uint64_t *fingerprints(const Case *c, const Mesh *mesh, const Position *at, int 
 void compare_fingerprints(const Case *c, const Position *at, const uint64_t *prints, const uint64_t *stored,
                           int count, const char *path)
 {
-    static const char *const parts[] = {[OF_MESH] = "the mesh",
-                                        [OF_ANALYSIS] = "the analysis",
-                                        [OF_MATERIAL] = "the material",
-                                        [OF_SUPPORTS] = "a support, a grip or the gauge"};
+    const char *const parts[] = {[OF_MESH] = "the mesh",
+                                 [OF_ANALYSIS] = "the analysis",
+                                 [OF_MATERIAL] =
+                                     c->has_orientation ? "the material or its orientation" : "the material",
+                                 [OF_SUPPORTS] = "a support, a grip or the gauge"};
     const char *advice = "restore it, or start afresh with --overwrite";
 
     for (int i = 0; i < OF_FIRST_STEP; i++)
@@ -95,7 +96,7 @@ void compare_fingerprints(const Case *c, const Position *at, const uint64_t *pri
             refuse(step->location,
                    phrase("%s %d, which is past, has changed since %s was written",
                           step->kind == LOADING ? "step" : "the probe or surface after step", loadings, path),
-                   advice);
+                   "restore it and the groups that it loads, or start afresh with --overwrite");
         loadings += step->cycles ? step->cycles - 1 : 0;
     }
 }

@@ -76,13 +76,23 @@ static double speed_of(const CycleStatistics *cycles, int index, Statistic stati
            cycles->least_size[dimension_of(cycles, index)];
 }
 
-/* The column of this dimension that changes fastest; -1 if none changes. A plastic strain is left to the
- * total. */
+/* A plastic strain is left to the total. Where the case asks for cylindrical components, they stand for the
+ * Cartesian ones, which are less accurate on a curved wall. */
+static bool may_be_named(const CycleStatistics *cycles, int index)
+{
+    const Quantity quantity = cycles->columns[index].quantity;
+    if (quantity != Q_STRAIN && quantity != Q_STRESS) return quantity != Q_PLASTIC_STRAIN;
+    FOR_ALL (column, cycles->columns, cycles->tabled)
+        if (column->quantity == Q_CYLINDRICAL_STRAIN) return false;
+    return true;
+}
+
+/* The column of this dimension that changes fastest; -1 if none changes. */
 static int fastest_of(const CycleStatistics *cycles, Dimension dimension, Statistic statistic)
 {
     int fastest = -1;
     for (int j = 0; j < cycles->tabled; j++) {
-        if (dimension_of(cycles, j) != dimension || cycles->columns[j].quantity == Q_PLASTIC_STRAIN) continue;
+        if (dimension_of(cycles, j) != dimension || !may_be_named(cycles, j)) continue;
         if (!changes(cycles, j, statistic)) continue;
         if (fastest < 0 || speed_of(cycles, j, statistic) > TIE * speed_of(cycles, fastest, statistic))
             fastest = j;

@@ -45,7 +45,7 @@ static void warn_of_miss(const Simulation *simulation, const Step *step)
         worst = simulation->name_integration_point(simulation, missed->worst_point);
     broadcast_from_max(simulation->body.comm, missed->largest_error, &worst, sizeof worst);
     warn(ACCURACY_MISSED, step->location,
-         phrase("step %d does not meet the accuracy of %g: the error estimate is %.2g, and largest %s",
+         phrase("step %d does not meet the accuracy of %g: the error estimate is %.4g, and largest %s",
                 simulation->stepper.at.step, simulation->stepper.accuracy, missed->estimate, worst.s),
          "look for softening or a sharp corner there, lower the tolerance, or ask for less accuracy");
 }

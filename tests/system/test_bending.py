@@ -118,6 +118,13 @@ class WithOtherFeatures(Test):
         cycles = table(self.folder / "bending.out/pipe/cycles.csv")
         crown, flank, axial = (np.diff(cycles[name + ".max"]) for name in ("crown.eps_cyl_tt", "flank.eps_cyl_tt", "crown.eps_cyl_zz"))
         self.assertTrue((crown > 1e-4).all() and (crown > 5 * abs(flank)).all() and (crown > 3 * abs(axial)).all(), (crown, flank, axial))
+        self.assertIn("still ratchets: the mean of crown.eps_cyl_", self.last.stdout)
+
+    def test_a_stiff_layer_is_named_under_any_wave(self):
+        for mean in (-0.1, 0, 0.1):
+            wave = {"cycles": 1, "load": {"end": {"uz": {"mean": mean, "amplitude": 0.1, "lag": 0.75 if mean < 0 else 0.25}}}}
+            case = changed(load_case(ROOT / "tests/faults/one-layer-bending.yaml"), steps=[wave])
+            self.assertIn("too stiff", self.ddh("check", case).stderr)
 
 
 class Input(Test):

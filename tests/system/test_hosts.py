@@ -55,6 +55,11 @@ class Hosts(Test):
             self.assertEqual(cut, 0.25)
             self.assertTrue((tangent == 0).all(), fault)
 
+    def test_a_refusal_names_the_constant(self):
+        script = "from test_hosts import *\ncall_umat([0, E, 0.7] + CONSTANTS[3:])"
+        said = self.call(sys.executable, "-B", "-c", script, env={**os.environ, "PYTHONPATH": str(ROOT / "tests/system")}).stderr
+        self.assertRegex(said, r"not an admissible card.*nu.* fails with 0.7")
+
     def test_a_rotation_is_reported_once(self):
         def said(rotation):
             script = f"from test_hosts import *\nfor _ in range(3): call_umat(rotation={rotation})"
