@@ -118,7 +118,7 @@ class WithOtherFeatures(Test):
         cycles = table(self.folder / "bending.out/pipe/cycles.csv")
         crown, flank, axial = (np.diff(cycles[name + ".max"]) for name in ("crown.eps_cyl_tt", "flank.eps_cyl_tt", "crown.eps_cyl_zz"))
         self.assertTrue((crown > 1e-4).all() and (crown > 5 * abs(flank)).all() and (crown > 3 * abs(axial)).all(), (crown, flank, axial))
-        self.assertIn("still ratchets: the mean of crown.eps_cyl_", self.last.stdout)
+        self.assertIn("still ratchets: the mean of crown.eps_cyl_", (self.folder / "bending.out/run.log").read_text())
 
     def test_a_stiff_layer_is_named_under_any_wave(self):
         for mean in (-0.1, 0, 0.1):
