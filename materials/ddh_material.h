@@ -15,7 +15,8 @@ extern "C" {
 #pragma GCC visibility push(default)
 #endif
 
-/* These cover composed materials. One filled in by hand needs 64 conditions, 83 of state, 31 properties. */
+/* These limits cover any composed material. A DdhMaterial that the caller fills in needs at most 64
+ * conditions, 83 numbers of state and 31 properties. */
 enum { DDH_MAX_BACKSTRESSES = 8, DDH_MAX_DISTORTION = 21, DDH_MAX_CONDITIONS = 128 };
 enum { DDH_MAX_TERMS = 48, DDH_MAX_VALUES = 1100, DDH_MAX_STATE = 192 };
 

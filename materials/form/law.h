@@ -1,10 +1,12 @@
 /* What a law supplies. Along a plastic strain of length gamma in the direction n,
  *
- *     k     = (sum of the isotropic terms) (1 + isotropic N),   on the clock d zeta = k d lambda, or on p
- *     alpha = sum of the back-stresses,   d alpha_i = a1_i (s n - a2_i w_i) d gamma,   s = 1 + kinematic N
+ *     k     = (sum of the isotropic terms) (1 + c_iso N),   on the clock d zeta = k d lambda, or on p
+ *     alpha = sum of the back-stresses,   d alpha_i = a1_i (s n - a2_i w_i) d gamma,   s = 1 + c_kin N
  *
+ * N is the nonproportionality, and c_iso and c_kin are the keys `isotropic` and `kinematic` of its law.
  * A law gives the value of its variable after a whole step with n held, in a form that is stable for any
- * length. Rates and slopes are differences of those values, and no law writes one. */
+ * length. Rates and slopes are differences of those values, and no law writes one. In lanes whose
+ * result is dropped, a law may get a negative step or NaN, and may return anything. */
 #ifndef DDH_LAW_H
 #define DDH_LAW_H
 
@@ -29,7 +31,7 @@ typedef struct {
     const Real *alpha; /* the term's own back-stress, at the start */
     const Real *n;
     Real gamma, scale; /* the latter is s */
-    KnownPower *known; /* for power_near(); they last through one update */
+    KnownPower *known; /* for power_near(), unless the law is_exact; they last through one update */
 } KinematicStep;
 
 /* alpha_i = left alpha_i0 + gain n */
@@ -37,7 +39,7 @@ typedef struct {
     Real left, gain;
 } Recovery;
 
-/* The values of a law of N start so. */
+/* The first three parameters of any law of N. */
 enum { N_RATE, N_ISOTROPIC, N_KINEMATIC };
 
 /* Every function may be NULL. A law has one of grow(), recover(), follow() and reshape() at most. */

@@ -220,7 +220,7 @@ typedef struct {
     Real per_base, value;
 } KnownPower;
 
-/* power(), where the base is often all but that of the last call, as it is in a difference. */
+/* power(), where the base is often all but the last one that was worked out, as it is in a difference. */
 static inline Real power_near(KnownPower *known, Real x, double exponent)
 {
     const Real d = x * known->per_base - 1;

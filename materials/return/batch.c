@@ -4,7 +4,8 @@
 
 enum { XX, YY, ZZ, XY, YZ, XZ, PLANE_ITERATIONS = 8 };
 
-/* Whether a lane has no part in the shears out of the plane, as it has unless r0 does. */
+/* Whether the shear stresses out of the plane are zero, and do not depend on the other strains. An r0 out of
+ * the plane, for one, breaks that. */
 static bool stays_in_plane(const double *state, double stiffness[6][6][DDH_LANES], int lane)
 {
     double sum = fabs(state[DDH_STRESS + YZ]) + fabs(state[DDH_STRESS + XZ]);
@@ -46,7 +47,9 @@ static unsigned plane_stress(LaneUpdate *update, const DdhMaterial *material, in
     }
     for (int iteration = 0; iteration < PLANE_ITERATIONS && open; iteration++) {
         memcpy(stress, increment, sizeof stress);
-        open &= ~update(material, count, before, stress, ends, stiffness);
+        const unsigned left = update(material, count, before, stress, ends, stiffness);
+        open &= ~left;
+        done &= ~left; /* it has lost its stiffness */
         for (int lane = 0; lane < count; lane++) {
             if (!(open >> lane & 1U)) continue;
             const double excess = stress[ZZ][lane] - values[ZZ][lane];
@@ -112,6 +115,7 @@ DdhStatus ddh_update_many(const DdhMaterial *material, size_t count, const doubl
             to[lane] = &after[(first + lane) * size];
             for (int i = 0; i < 6; i++) values[i][lane] = loads[(first + lane) * 6 + i];
         }
+        /* On a failure `lanes` becomes the failed one, which is also the number that are done. */
         const DdhStatus status =
             ddh_update_lanes(material, lanes, from, stressed, values, to, tangents ? tangent : NULL, &lanes);
         for (int lane = 0; lane < lanes && tangents; lane++)

@@ -8,13 +8,14 @@
  *
  * The equations form a circle: xi gives the distortion and the normal, those give the flow and the
  * back-stresses, and those give xi. The unknown tensor is where the circle is cut, and must equal what it
- * leads to. It is xi, or the normal if the model reads the flow, which must then come first:
+ * leads to. It is xi, unless the model "reads the flow", which is alpha, n or the speed. The flow must then
+ * be known first, so the unknown tensor is the normal.
  *
  *     x = [xi or the normal (5) | the nonproportionality N, if any | the amount of flow].
  *
- * The amount is mu. Where the normal is the unknown it is gamma / 3, which is mu on a von Mises surface,
- * because that grows steadily along the return while mu may turn back. The last equation is the yield
- * condition. */
+ * The amount is mu, or gamma / 3 where the normal is the unknown: gamma grows steadily along the return,
+ * while mu may turn back. On a von Mises surface the two are equal. The last equation is the yield condition.
+ */
 #ifndef DDH_EQUATIONS_H
 #define DDH_EQUATIONS_H
 
@@ -22,10 +23,11 @@
 #include "state/step.h"
 
 /* A deviator among the unknowns is five coordinates in an orthonormal basis. */
-enum { DIM = 5, NONPROPORTIONALITY = DIM, FEWEST = DIM + 1, MOST = DIM + 2 };
+enum { DIM = 5, FEWEST_UNKNOWNS = DIM + 1, MOST_UNKNOWNS = DIM + 2 };
 
-/* The inputs of the equations are the unknowns, and from here on a change of the trial stress. */
-enum { TRIAL = MOST, INPUTS = TRIAL + DIM };
+/* Places among the inputs x of the equations. The amount is the last unknown, so without N it has N's place.
+ * The deviator at TRIAL is added to the trial stress, and is zero except in the tangent's differences. */
+enum { NONPROPORTIONALITY = DIM, TRIAL = MOST_UNKNOWNS, INPUTS = TRIAL + DIM };
 
 static const double ROOT_2 = 1.4142135623730951, PER_ROOT_6 = 0.408248290463863;
 
@@ -61,80 +63,106 @@ typedef struct {
 
 /* What the unknowns lead to. */
 typedef struct {
-    Real residual[MOST], flow[DIM], radius;
+    Real residual[MOST_UNKNOWNS], flow[DIM], radius;
 } Image;
 
+/* The end of the step, as far as it has been worked out. */
 typedef struct {
-    Real normal[6], length, n[6], mu, gamma, alpha[6];
-    Real xi[6]; /* what the flow leaves of the trial stress */
-} Flow;
+    Real amount, N;
+    Real radius, m[6], root_h;                         /* on the surface */
+    Real normal[6], length, n[6], mu, gamma, alpha[6]; /* of the flow */
+} End;
 
-/* `flow` brings the normal. */
-static inline void flow_along_normal(Step *step, Real amount, Real N, Flow *flow, Image *image, Real *after)
+static inline void locate_on_surface(const Real xi[6], End *end)
+{
+    end->radius = tensor_norm(xi);
+    const Real per_radius = 1 / end->radius;
+    for (int i = 0; i < 6; i++) end->m[i] = xi[i] * per_radius;
+}
+
+/* From the normal and the amount to the back-stresses, and to the xi that the flow leaves. */
+static inline void flow_along_normal(Step *step, End *end, Real xi[6], Image *image, Real *after)
 {
     const Material *material = step->material;
-    flow->length = tensor_norm(flow->normal);
-    const Real per_length = 1 / flow->length;
-    flow->mu = step->reads_flow ? 3 * amount * per_length : amount;
-    flow->gamma = amount * (step->reads_flow ? ZERO + 3 : flow->length);
-    for (int i = 0; i < 6; i++) flow->n[i] = flow->normal[i] * per_length;
-    move_backstresses(material, step->before, flow->n, flow->gamma, N, step->known, after, flow->alpha);
+    end->length = tensor_norm(end->normal);
+    const Real per_length = 1 / end->length;
+    end->mu = step->reads_flow ? 3 * end->amount * per_length : end->amount;
+    end->gamma = end->amount * (step->reads_flow ? ZERO + 3 : end->length);
+    for (int i = 0; i < 6; i++) end->n[i] = end->normal[i] * per_length;
+    move_backstresses(material, step->before, end->n, end->gamma, end->N, step->known, after, end->alpha);
 
     Real plastic_strain[6];
-    for (int i = 0; i < 6; i++) plastic_strain[i] = flow->mu * flow->normal[i];
+    for (int i = 0; i < 6; i++) plastic_strain[i] = end->mu * end->normal[i];
     to_basis(plastic_strain, image->flow);
     if (material->anisotropy) { /* P = L L */
         stretch(&material->L, plastic_strain);
         stretch(&material->L, plastic_strain);
     }
-    for (int i = 0; i < 6; i++)
-        flow->xi[i] = step->trial[i] - step->two_G * plastic_strain[i] - flow->alpha[i];
+    for (int i = 0; i < 6; i++) xi[i] = step->trial[i] - step->two_G * plastic_strain[i] - end->alpha[i];
 }
 
-/* `after` takes the variables from p on. Where the unknowns make no sense, a residual is NaN. */
+/* These two go once round the circle, and give the residual of the unknown tensor. */
+
+static inline void go_round_from_xi(Step *step, const Real *x, End *end, Image *image, Real *after)
+{
+    Real xi[6], next_xi[6], excess[6];
+    from_basis(x, xi);
+    locate_on_surface(xi, end);
+    /* Its alpha, n and speed are stand-ins, which this model does not read. */
+    Place at = {
+        .m = end->m, .alpha = step->alpha, .z = NULL, .n = end->m, .radius = end->radius, .speed = ZERO};
+    move_distortion(step->material, step->before, &at, end->amount * end->radius, after);
+    end->root_h = root(shape_and_normal(step->material, &at, end->normal));
+    flow_along_normal(step, end, next_xi, image, after);
+    for (int i = 0; i < 6; i++) excess[i] = (next_xi[i] - xi[i]) * step->per_scale;
+    to_basis(excess, image->residual);
+}
+
+static inline void go_round_from_normal(Step *step, const Real *x, End *end, Image *image, Real *after)
+{
+    Real xi[6], change_of_trial[6], next_normal[6], excess[6];
+    from_basis(x, end->normal);
+    flow_along_normal(step, end, xi, image, after);
+    from_basis(&x[TRIAL], change_of_trial);
+    for (int i = 0; i < 6; i++) xi[i] += change_of_trial[i];
+    locate_on_surface(xi, end);
+    Place at = {.m = end->m,
+                .alpha = end->alpha,
+                .z = NULL,
+                .n = end->n,
+                .radius = end->radius,
+                .speed = sqrt(2.0 / 3) * end->length * (1 / end->radius)};
+    move_distortion(step->material, step->before, &at, end->mu * end->radius, after);
+    end->root_h = root(shape_and_normal(step->material, &at, next_normal));
+    /* |normal| is about 3, so this is the error of its direction times |xi|, which is a stress. */
+    for (int i = 0; i < 6; i++)
+        excess[i] = (next_normal[i] - end->normal[i]) * (end->radius * step->per_scale * (1.0 / 3));
+    to_basis(excess, image->residual);
+}
+
+/* `after` takes p and the variables of all laws. Where the unknowns make no sense, a residual is NaN. */
 static void evaluate(Step *step, const Real x[INPUTS], Image *restrict image, Real *restrict after)
 {
     const Material *material = step->material;
     const int last = step->unknowns - 1;
-    const Real N = material->scaling ? x[NONPROPORTIONALITY] : ZERO;
-    Real xi[6], m[6], normal[6], excess[6];
-    Flow flow;
-    if (step->reads_flow) {
-        from_basis(x, flow.normal);
-        flow_along_normal(step, x[last], N, &flow, image, after);
-        from_basis(&x[TRIAL], xi);
-        for (int i = 0; i < 6; i++) xi[i] += flow.xi[i];
-    } else {
-        from_basis(x, xi);
-        flow.mu = x[last];
-    }
-    const Real radius = image->radius = tensor_norm(xi), per_radius = 1 / radius;
-    for (int i = 0; i < 6; i++) m[i] = xi[i] * per_radius;
+    End end;
+    end.amount = x[last];
+    end.N = material->scaling ? x[NONPROPORTIONALITY] : ZERO;
+    if (step->reads_flow)
+        go_round_from_normal(step, x, &end, image, after);
+    else
+        go_round_from_xi(step, x, &end, image, after);
+    image->radius = end.radius;
 
-    Place at = {.m = m, .alpha = step->alpha, .z = NULL, .n = m, .radius = radius, .speed = ZERO};
-    if (step->reads_flow) {
-        at.alpha = flow.alpha;
-        at.n = flow.n;
-        at.speed = sqrt(2.0 / 3) * flow.length * per_radius;
-    }
-    move_distortion(material, step->before, &at, flow.mu * radius, after);
-    const Real root_h = root(shape_and_normal(material, &at, step->reads_flow ? normal : flow.normal));
-    if (step->reads_flow) {
-        for (int i = 0; i < 6; i++) excess[i] = (normal[i] - flow.normal[i]) * (radius * step->per_scale / 3);
-    } else {
-        flow_along_normal(step, x[last], N, &flow, image, after);
-        for (int i = 0; i < 6; i++) excess[i] = (flow.xi[i] - xi[i]) * step->per_scale;
-    }
-    to_basis(excess, image->residual);
-
-    const Real dp = sqrt(2.0 / 3) * flow.gamma;
+    const Real dp = sqrt(2.0 / 3) * end.gamma;
     after[DDH_P] = step->before[DDH_P] + dp;
-    const Real k = after[DDH_K] = move_size(material, step->before, flow.mu * root_h, after[DDH_P], N, after);
-    image->residual[last] = choose(k > 0, (radius * root_h - k) * step->per_scale, ZERO + NAN);
+    const Real k = move_size(material, step->before, end.mu * end.root_h, after[DDH_P], end.N, after);
+    after[DDH_K] = k;
+    image->residual[last] = choose(k > 0, (end.radius * end.root_h - k) * step->per_scale, ZERO + NAN);
     if (material->scaling) {
-        after[material->scaling->state] = N;
+        after[material->scaling->state] = end.N;
         image->residual[NONPROPORTIONALITY] =
-            move_nonproportionality(material, step->before, step->alpha, flow.alpha, flow.n, dp) - N;
+            move_nonproportionality(material, step->before, step->alpha, end.alpha, end.n, dp) - end.N;
     }
 }
 

@@ -5,7 +5,8 @@
 #include "return/return.h"
 #include "state/state.h"
 
-/* The slopes of R, and then their LU factors with the pivots inverted; and the slopes of the flow. */
+/* by[j] has the slopes of R and of the flow by input j. Those of R by the unknowns are then replaced by their
+ * LU factors, with the pivots inverted. */
 typedef struct {
     Image by[INPUTS];
 } Slopes;
@@ -24,7 +25,8 @@ static Order order_for_tangent(const Step *step, const Real *x, Real radius, Mas
 }
 
 /* A share of each input's own scale. `reach` says how far the surface is drawn out, which shortens the normal
- * and roughens h. Where truncation and rounding ask for different scales, their geometric mean is taken. */
+ * and roughens h. The stiffness against flow lies between 2 G and the whole modulus, so the amount's scale
+ * takes their geometric mean. */
 static void choose_widths(const Step *step, const Real *x, Real radius, Order order, Real width[INPUTS])
 {
     const double share = order == FIRST ? 1.5e-8 : 3e-6;
@@ -34,7 +36,7 @@ static void choose_widths(const Step *step, const Real *x, Real radius, Order or
     Real of_tensor = of_stress, of_amount = share * reach * (step->material->k0 / stiffness);
     if (step->reads_flow) { /* xi is then a difference of stresses that are `lever` times as large */
         const Real root_of_lever = root(1 + 3 * x[last] * step->two_G / radius);
-        of_tensor = 3 * of_stress / (radius * root_of_lever);
+        of_tensor = 3 * of_stress / (radius * root_of_lever); /* an angle, times |normal| */
         of_amount *= root_of_lever;
     } else {
         of_amount += share * reach * x[last];
@@ -43,12 +45,13 @@ static void choose_widths(const Step *step, const Real *x, Real radius, Order or
         width[j] = of_tensor;
         width[TRIAL + j] = of_stress;
     }
-    width[NONPROPORTIONALITY] = ZERO + 2 * share;
+    if (step->material->scaling) width[NONPROPORTIONALITY] = ZERO + 2 * share;
     width[last] = of_amount;
 }
 
-/* In each lane, `change` has the width h for one unknown. A difference of second order is (f(h) - f(-h)) /
- * 2h. That by the amount is (4 f(h) - f(2h) - 3 f(0)) / 2h, because no law need take a negative step. */
+/* In each lane, `change` has the width h for one input. A difference of second order is (f(h) - f(-h)) /
+ * 2h. That by the amount is (4 f(h) - f(2h) - 3 f(0)) / 2h, because no law need be right for a negative step.
+ */
 static void difference_quotient(Step *step, const Real *x, const Real *change, Real width,
                                 const Image *centre, Order order, Image *quotient)
 {
@@ -78,13 +81,13 @@ static void difference_quotient(Step *step, const Real *x, const Real *change, R
                             second_weight * (other.flow[i] - centre->flow[i]);
 }
 
-/* No rows need exchanging: the equations of the tensor are those of a convex surface, and each other equation
- * is dominated by its own unknown. */
+/* No rows are exchanged, since lanes would choose differently. In a short step the diagonal dominates. In a
+ * long one a pivot can be small, but it must fall below 1e-9 to cost more digits than the differences do. */
 static inline void factorise(int n, Slopes *slopes)
 {
 #pragma GCC unroll 7
     for (int j = 0; j < n; j++) {
-        Real column[MOST];
+        Real column[MOST_UNKNOWNS];
 #pragma GCC unroll 7
         for (int i = 0; i < n; i++) column[i] = slopes->by[j].residual[i];
 #pragma GCC unroll 7
@@ -115,10 +118,10 @@ static inline void substitute(int n, const Slopes *slopes, Real *restrict b)
 /* Constant sizes let the loops unroll. */
 static void solve(int n, const Slopes *slopes, Real *b)
 {
-    if (n == FEWEST)
-        substitute(FEWEST, slopes, b);
+    if (n == FEWEST_UNKNOWNS)
+        substitute(FEWEST_UNKNOWNS, slopes, b);
     else
-        substitute(MOST, slopes, b);
+        substitute(MOST_UNKNOWNS, slopes, b);
 }
 
 /* The slopes by `count` inputs of a point that is alone, one in each lane. */
@@ -166,10 +169,10 @@ static void differentiate_and_factorise(Step *step, const Real *x, const Image *
             change[*j] = ZERO;
         }
     }
-    if (step->unknowns == FEWEST)
-        factorise(FEWEST, slopes);
+    if (step->unknowns == FEWEST_UNKNOWNS)
+        factorise(FEWEST_UNKNOWNS, slopes);
     else
-        factorise(MOST, slopes);
+        factorise(MOST_UNKNOWNS, slopes);
 }
 
 typedef struct {
@@ -188,11 +191,11 @@ static void polish_flow(int n, Iterate *it)
         for (int i = 0; i < DIM; i++) it->image.flow[i] -= it->slopes.by[u].flow[i] * it->image.residual[u];
 }
 
-/* Solves the first n equations, which are all, or all but the last with the amount held. It does so in the
- * lanes of `open`, and returns those that converge. The slopes are kept while the error falls fast. If the
- * tangent is wanted they are renewed at the last iterate but one, so that they serve twice. Errors here are
- * squares. */
-static Mask newton(Step *step, int n, Mask open, bool for_tangent, Iterate *it)
+/* Solves all equations, or all but the last with the amount held. It does so in the lanes of `open`, and
+ * returns those that converge. The slopes are kept while the error falls fast. For the tangent they are
+ * renewed at the last iterate but one, so that they serve twice, or at the solution if they must be of second
+ * order. Errors here are squares. */
+static Mask newton(Step *step, int equations, Mask open, bool for_tangent, Iterate *it)
 {
     enum { MAX_ITERATIONS = 40, MAX_RENEWALS = 16 };
     const double SLOW = 0.05, CLOSE = 1e-8;
@@ -202,10 +205,12 @@ static Mask newton(Step *step, int n, Mask open, bool for_tangent, Iterate *it)
     bool slopes_are_fresh = false, has_tangent_slopes = false;
     for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
         evaluate(step, it->x, &it->image, it->after);
-        Real error = ZERO, correction[MOST];
-        for (int i = 0; i < n; i++) error += it->image.residual[i] * it->image.residual[i];
-        const Real unsolved = it->image.residual[step->unknowns - 1];
-        open &= (error + unsolved * unsolved < INFINITY) & (it->x[step->unknowns - 1] >= 0);
+        Real error = ZERO, correction[MOST_UNKNOWNS];
+        for (int i = 0; i < equations; i++) error += it->image.residual[i] * it->image.residual[i];
+        /* NaN in the yield condition ends a lane, even while the amount is held. */
+        const Real yield_residual = it->image.residual[step->unknowns - 1];
+        open &= (error + yield_residual * yield_residual < INFINITY) & (it->x[step->unknowns - 1] >= 0);
+        /* Within 100 tolerances, a residual that falls by less than 4 has been stopped by rounding. */
         const Mask at_rounding = (error <= 1e4 * TOLERANCE * TOLERANCE) & (error > previous / 16);
         converged |= open & ((error <= TOLERANCE * TOLERANCE) | at_rounding);
         open &= is_not(converged);
@@ -226,21 +231,21 @@ static Mask newton(Step *step, int n, Mask open, bool for_tangent, Iterate *it)
                                                   : FIRST,
                                         serves_tangent, &it->slopes);
             has_tangent_slopes = serves_tangent;
-            if (n < step->unknowns)
-                it->slopes.by[n].residual[n] = ZERO; /* an infinite pivot holds the amount */
+            /* Pivots are stored inverted, so this makes the amount's correction 0. */
+            if (equations < step->unknowns) it->slopes.by[equations].residual[equations] = ZERO;
             renewals++;
         }
         memcpy(correction, it->image.residual, sizeof correction);
         solve(step->unknowns, &it->slopes, correction);
-        for (int i = 0; i < n; i++) it->x[i] = choose(open, it->x[i] - correction[i], it->x[i]);
+        for (int i = 0; i < equations; i++) it->x[i] = choose(open, it->x[i] - correction[i], it->x[i]);
         previous = error;
     }
-    if (!lanes_of(converged) || n < step->unknowns) return converged;
+    if (!lanes_of(converged) || equations < step->unknowns) return converged;
     if (for_tangent && !has_tangent_slopes)
         differentiate_and_factorise(step, it->x, &it->image,
                                     order_for_tangent(step, it->x, it->image.radius, converged), true,
                                     &it->slopes);
-    if (for_tangent || renewals) polish_flow(n, it);
+    if (for_tangent || renewals) polish_flow(equations, it);
     return converged;
 }
 
@@ -252,8 +257,9 @@ static Mask begin_step(const Material *material, Real *state, const Real increme
 {
     step->material = material;
     step->before = state;
+    /* ignores_flow speaks for the model only, and a user's reshape() may read alpha. */
     step->reads_flow = !material->model->ignores_flow || (material->has_own_shape && material->shaping);
-    step->unknowns = material->scaling ? MOST : FEWEST;
+    step->unknowns = material->scaling ? MOST_UNKNOWNS : FEWEST_UNKNOWNS;
     step->two_G = 2 * shear_modulus(material->E, material->nu);
     step->modulus = step->two_G;
     for (int i = 0; i < material->backstresses; i++) step->modulus += material->kinematic[i]->a1;
@@ -317,8 +323,8 @@ static Mask add_plastic_tangent(Step *step, Iterate *it, Mask lanes, Real tangen
     const double factor = step->two_G * step->two_G;
     Real rows_in_basis[6][DIM], sum = ZERO;
     for (int j = 0; j < DIM; j++) {
-        Real change[MOST], flow[DIM], column[6];
-        for (int u = 0; u < MOST; u++) change[u] = ZERO;
+        Real change[MOST_UNKNOWNS], flow[DIM], column[6];
+        for (int u = 0; u < MOST_UNKNOWNS; u++) change[u] = ZERO;
         if (step->reads_flow)
             for (int u = 0; u < n; u++) change[u] = factor * it->slopes.by[TRIAL + j].residual[u];
         else
@@ -333,6 +339,7 @@ static Mask add_plastic_tangent(Step *step, Iterate *it, Mask lanes, Real tangen
         sum += column[0];
     }
     lanes &= is_finite(sum);
+    /* The trial stress enters by stress_to_model(), so each row takes the transpose of that. */
     for (int i = 0; i < 6; i++) {
         Real row[6];
         from_basis(rows_in_basis[i], row);
@@ -390,8 +397,9 @@ static bool converges(Step *step, int equations, bool for_tangent, Iterate *it)
     return lanes_of(newton(step, equations, EVERYWHERE, for_tangent, it)) & 1U;
 }
 
-/* Moves x, which solves all equations but the yield condition, to the target amount or as far as it can. */
-static bool follow(Step *step, double target, Iterate *it)
+/* Solves all equations but the yield condition at the target amount, and halves the way there until that
+ * converges. False if it never does; x is then spoilt. */
+static bool move_amount(Step *step, double target, Iterate *it)
 {
     const int last = step->unknowns - 1;
     const double amount = in_lane(it->x[last], 0);
@@ -414,7 +422,7 @@ static bool bracket(Step *step, Iterate *it)
     double low = 0, high = INFINITY, target = 0, stride = INFINITY;
     start_at(step, step->radius, ZERO, it->x);
     for (int iteration = 0; iteration < 300; iteration++) {
-        if (!follow(step, target, it)) return false;
+        if (!move_amount(step, target, it)) return false;
         const double amount = in_lane(it->x[last], 0), excess = in_lane(it->image.residual[last], 0);
         if (fabs(excess) <= 1e-7 && amount > 0) return true; /* Newton's method does the rest */
         if (excess > 0)

@@ -28,7 +28,7 @@ static inline bool newton(int n, const PlasticStep *step, Mask *lanes, Linearisa
 {
     Real x[MAX_UNKNOWNS] = {ZERO}, previous = ZERO + INFINITY; /* errors here are squares */
     Mask open = *lanes, converged = NOWHERE;
-    bool closing = false;
+    bool closing = false; /* the next evaluation may be the last, so it also fills `outcome` */
     if (n > 1) planar_start(step, x);
     for (int iteration = 0; iteration <= MAX_ITERATIONS; iteration++) {
         Outcome *wanted = closing ? outcome : NULL;
@@ -44,7 +44,7 @@ static inline bool newton(int n, const PlasticStep *step, Mask *lanes, Linearisa
         open &= (error > TOLERANCE * TOLERANCE) & (near | (error <= previous));
         *lanes = converged;
         if (closing && !lanes_of(open)) return lanes_of(converged);
-        if (iteration == MAX_ITERATIONS - 1) open = NOWHERE;
+        if (iteration == MAX_ITERATIONS - 1) open = NOWHERE; /* a last round serves the converged lanes */
         closing = !(lanes_of(open) & ~lanes_of(near));
         if (iteration > 0) previous = error;
         solve_small(n, system->jacobian, system->residual);
@@ -83,6 +83,7 @@ static inline bool return_lanes(int n, const PlasticStep *step, Mask *done, Outc
     return true;
 }
 
+/* Lanes that are not done keep their stress. The rest of their state is spoilt, and no caller reads it. */
 static void accept(const PlasticStep *step, const Outcome *outcome, Mask done, Real *state)
 {
     Real flow[6];
@@ -93,7 +94,7 @@ static void accept(const PlasticStep *step, const Outcome *outcome, Mask done, R
     }
     state[DDH_P] += root(2.0 / 3 * tensor_dot(flow, flow));
     state[DDH_K] =
-        step->parts ? move_size(step->parts, state, outcome->s, state[DDH_P], ZERO, state) : outcome->k;
+        step->parts ? move_size(step->parts, state, outcome->zeta, state[DDH_P], ZERO, state) : outcome->k;
     Real *alpha = &state[DDH_BACKSTRESSES];
     for (int term = 0; term < step->material->backstresses; term++, alpha += 6)
         for (int i = 0; i < 6; i++)

@@ -6,9 +6,10 @@
  * the end of the step, every hardening law has a closed-form solution, which is stable for any step:
  *
  *     alpha_i = left_i alpha_i0 + a1_i mean_i mu normal,   (left_i, mean_i) = decay(a1_i a2_i gamma)
- *     k       = k_0 + kappa1 (1 - kappa2 k_0) mean s,      s = mu sqrt(h), mean of decay(kappa1 kappa2 s)
+ *     k       = k_0 + kappa1 (1 - kappa2 k_0) mean zeta,   mean of decay(kappa1 kappa2 zeta)
  *     z       = the model's law after tau = mu |xi|
  *
+ * Here zeta = mu sqrt(h).
  * What remains is   xi = trial - centre - mu modulus normal   and   |xi| sqrt(h) = k. */
 #ifndef DDH_PLAIN_H
 #define DDH_PLAIN_H
@@ -29,10 +30,10 @@ typedef struct {
 
 /* The back-stresses after a plastic strain of length gamma; slopes are by gamma. */
 typedef struct {
-    Real centre[6], centre_slope[6]; /* sum of left_i alpha_i0 */
-    Real hardening;                  /* sum of a1_i mean_i */
-    Real modulus, modulus_slope;     /* 2 G + hardening */
-    Real left[DDH_MAX_BACKSTRESSES], gain[DDH_MAX_BACKSTRESSES];
+    Real centre[6], centre_slope[6];                             /* sum of left_i alpha_i0 */
+    Real hardening;                                              /* sum of a1_i mean_i */
+    Real modulus, modulus_slope;                                 /* 2 G + hardening */
+    Real left[DDH_MAX_BACKSTRESSES], gain[DDH_MAX_BACKSTRESSES]; /* the gain multiplies the flow, not n */
 } Kinematic;
 
 static inline void kinematic_after(const PlasticStep *step, Real gamma, Kinematic *out)
@@ -55,23 +56,23 @@ static inline void kinematic_after(const PlasticStep *step, Real gamma, Kinemati
 }
 
 typedef struct {
-    Real k, by_s, by_gamma;
+    Real k, by_zeta, by_gamma;
 } Size;
 
-/* k after s = mu root(h). With several parts, its slopes are differences. */
-static inline Size size_after(const PlasticStep *step, Real s, Real gamma)
+/* k after zeta = mu root(h). With several parts, its slopes are differences. */
+static inline Size size_after(const PlasticStep *step, Real zeta, Real gamma)
 {
     const DdhMaterial *material = step->material;
     if (step->parts) {
         const Real p = step->before[DDH_P] + sqrt(2.0 / 3) * gamma, width = step->k * (1e-7 / step->two_G);
-        const Real k = move_size(step->parts, step->before, s, p, ZERO, NULL);
-        const Real by_s = move_size(step->parts, step->before, s + width, p, ZERO, NULL) - k;
-        const Real by_p = move_size(step->parts, step->before, s, p + width, ZERO, NULL) - k;
-        return (Size){k, by_s / ((s + width) - s), sqrt(2.0 / 3) * by_p / ((p + width) - p)};
+        const Real k = move_size(step->parts, step->before, zeta, p, ZERO, NULL);
+        const Real by_zeta = move_size(step->parts, step->before, zeta + width, p, ZERO, NULL) - k;
+        const Real by_p = move_size(step->parts, step->before, zeta, p + width, ZERO, NULL) - k;
+        return (Size){k, by_zeta / ((zeta + width) - zeta), sqrt(2.0 / 3) * by_p / ((p + width) - p)};
     }
     const Real rate = material->kappa1 * (1 - material->kappa2 * step->k);
-    const Decay f = decay(material->kappa1 * material->kappa2 * s);
-    return (Size){step->k + rate * f.mean * s, rate * f.left, ZERO};
+    const Decay f = decay(material->kappa1 * material->kappa2 * zeta);
+    return (Size){step->k + rate * f.mean * zeta, rate * f.left, ZERO};
 }
 
 enum { MAX_UNKNOWNS = 3 };
@@ -84,7 +85,7 @@ typedef struct {
 /* The end of the step, and the derivatives that the tangent needs. `flow` is the plastic strain increment. */
 typedef struct {
     Kinematic kinematic;
-    Real flow[6], s, k, r[6];
+    Real flow[6], zeta, k, r[6];
     Real flow_by_unknown[MAX_UNKNOWNS][6], flow_by_trial[6][6], residual_by_trial[MAX_UNKNOWNS][6];
 } Outcome;
 

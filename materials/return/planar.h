@@ -109,7 +109,7 @@ static inline Mask planar_equations(const PlasticStep *step, const Real *x, Line
     for (int j = 0; j < UNKNOWNS; j++) { /* dv = -drift d_gamma - r_0 d_shift */
         const Real d_reach =
             mu * kinematic->modulus_slope * flow.d_gamma[j] + (j == MU ? kinematic->modulus : ZERO);
-        const Real d_k = size.by_s * (mu * flow.d_root_h[j] + (j == MU ? flow.root_h : ZERO)) +
+        const Real d_k = size.by_zeta * (mu * flow.d_root_h[j] + (j == MU ? flow.root_h : ZERO)) +
                          size.by_gamma * flow.d_gamma[j];
         d_shift[j] = d_reach * flow.across + reach * flow.d_across[j];
         const Real d_length = -m_drift * flow.d_gamma[j] - m_r0 * d_shift[j];
@@ -125,7 +125,7 @@ static inline Mask planar_equations(const PlasticStep *step, const Real *x, Line
     const Real turn = mu * flow.along * per_length;
     Real m[6];
     for (int i = 0; i < 6; i++) m[i] = v[i] * per_length;
-    outcome->s = mu * flow.root_h;
+    outcome->zeta = mu * flow.root_h;
     outcome->k = size.k;
     for (int i = 0; i < 6; i++) {
         const Real normal = flow.along * m[i] + flow.across * r0[i], r0_across = r0[i] - m_r0 * m[i];

@@ -17,7 +17,7 @@ static inline Mask radial_equations(const PlasticStep *step, const Real *x, Line
     for (int i = 0; i < 6; i++) m[i] = step->trial[i] - kinematic->centre[i];
     const Real length = tensor_norm(m), per_length = 1 / length;
     const Size size = size_after(step, root_h * x[0], gamma);
-    const Real k = size.k, k_slope = size.by_s + 3 / root_h * size.by_gamma;
+    const Real k = size.k, k_slope = size.by_zeta + 3 / root_h * size.by_gamma;
     const Real along = tensor_dot(m, kinematic->centre_slope) * per_length;
     system->residual[0] = (root_h * (length - gamma * kinematic->modulus) - k) * step->per_scale;
     system->jacobian[0] = -root_h *
@@ -27,7 +27,7 @@ static inline Mask radial_equations(const PlasticStep *step, const Real *x, Line
 
     const Real turn = gamma * per_length;
     for (int i = 0; i < 6; i++) m[i] *= per_length;
-    outcome->s = root_h * x[0];
+    outcome->zeta = root_h * x[0];
     outcome->k = k;
     for (int i = 0; i < 6; i++) {
         outcome->flow[i] = gamma * m[i];

@@ -6,7 +6,8 @@
 
 #include "card/card.h"
 
-/* Newton's method ends at this residual, which has no units. Below the second it has no more to fear. */
+/* Of the residual, which has no units. Newton's method aims at the first. Below the second, a residual that
+ * rises no longer ends the iteration. */
 static const double TOLERANCE = 2e-12, NEARLY_THERE = 1e-5;
 
 static inline void elastic_trial(double E, double nu, const Real before[6], const Real increment[6],
@@ -54,7 +55,8 @@ unsigned WIDE(ddh_plain_update)(const DdhMaterial *material, Real *state, const 
 unsigned WIDE(ddh_general_update)(const Material *material, Real *state, const Real increment[6],
                                   unsigned *plastic, Real tangent[6][6]);
 
-/* One step of one point, which tries all means. `after` and `tangent` bring `before` and Ce. */
+/* One step of one point, which tries all means. `tangent` brings Ce. An elastic step sets only the stress of
+ * `after`. */
 typedef DdhStatus SingleUpdate(const Material *material, const double *before, const double increment[6],
                                double *after, double tangent[6][6]);
 SingleUpdate WIDE(ddh_single_update);

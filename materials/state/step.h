@@ -1,6 +1,6 @@
 /* What the model and all the laws of a material make of one plastic step, with m and n held. The return holds
- * them at the end of the step, and the forward step at its start. `before` and `after` are distinct states.
- */
+ * them at the end of the step, and the forward step at its start. `before` and `after` are distinct states,
+ * except in move_size(). */
 #ifndef DDH_STEP_H
 #define DDH_STEP_H
 

@@ -5,7 +5,7 @@ static const double HIDDEN_ALLOWANCE = 4; /* in accuracies, for the bound on an 
 static const double SHORTEST_FOR_EXTREMES = 1e-4; /* of a cycle: a shorter substep hides none */
 /* Of a cycle: the longest substep that may yield right after a corner, with no slope to judge by. */
 static const double LONGEST_AFTER_CORNER = 0.0125;
-static const double LEAST_CUT = 0.25, MOST_CUT = 0.7; /* of a substep that hides one */
+static const double LEAST_SHARE = 0.25, SAFETY = 0.7; /* for the cut of a substep that hides one */
 
 const Row *take_readings(const Simulation *simulation, Row *row)
 {
@@ -29,9 +29,9 @@ static double size_for_extremes(const TimeStepper *before, const TimeStepper *af
     const double allowed = HIDDEN_ALLOWANCE * after->accuracy;
     if (allowed == 0 || size < SHORTEST_FOR_EXTREMES * step->increments) return 0;
     if (!is_at_corner(&before->at))
-        return hidden > allowed ? size * fmax(LEAST_CUT, MOST_CUT * sqrt(allowed / hidden)) : 0;
+        return hidden > allowed ? size * fmax(LEAST_SHARE, SAFETY * sqrt(allowed / hidden)) : 0;
     const double longest = LONGEST_AFTER_CORNER * step->increments;
-    return after->at.last_dp > 0 && MOST_CUT * size > longest ? longest : 0;
+    return after->at.last_dp > 0 && SAFETY * size > longest ? longest : 0;
 }
 
 /* Takes a substep of a cycle, short enough to show the extremes, and adds it to the statistics. */

@@ -255,6 +255,7 @@ double ungauged_stress(const Boundary *boundary, const Control *controls, Channe
     SCOPED double *forces = new_vector(boundary->dofs);
     double load = 0;
     external_forces(boundary, controls, forces);
+    /* The sign of per_load picks the nodes on the grip's side of the gauge's middle. */
     for (int n = 0; n < mesh->owned; n++)
         if ((mesh->nodes[n].x[frame.axis] - (gauge->from + gauge->to) / 2) * per_load > 0)
             load += dot3(unit_motion(frame, kind, mesh->nodes[n].x), nodal_value(boundary->dofs, forces, n));

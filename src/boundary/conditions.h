@@ -33,7 +33,7 @@ typedef struct {
     double guess_scale; /* 0: there is no guess */
     const double *guess_target;
     const Control *ahead; /* values that the step goes on to, or NULL */
-    bool is_last_try;     /* no shorter one will follow, so the solver may take its time */
+    bool is_last_try;     /* it is the shortest cut, so the solver may take its time */
     bool may_soften;      /* the body, so that no few samples of a motion show its strength */
 } Substep;
 

@@ -347,6 +347,7 @@ void released_reactions(const Supports *supports, const Control *controls, const
     PetscArrayzero(forces, dofs->size);
     for (int c = 0; c < supports->conditions->channel_count; c++) {
         if (controls[c].mode != RELEASED || controls[c].from == 0) continue;
+        /* All components: project() later drops those that are still held. */
         for (int i = 0; i < dofs->size; i++)
             if (has_group(dofs->mesh->nodes[i / dofs->per_node].groups,
                           supports->conditions->channels[c].group))

@@ -35,7 +35,8 @@ enum { RULE_COUNT = 2 * CELL_TYPE_COUNT }; /* a full and a reduced one for each 
 int rule_index(const Cell *cell);
 const Rule *rule_of(const Cell *cell);
 
-/* element.c is also compiled in single precision, for the smoother. It then takes two batches at once. */
+/* element.c is also compiled in single precision, for the smoother. It then takes two batches at once. This
+ * Real is always one number, unlike that of materials/. */
 #ifdef SINGLE_PRECISION
 typedef float Real;
 #else

@@ -112,7 +112,7 @@ static void from_options(LinearSolver *linear, UNUSED PC pc)
 static const struct {
     const char *name;
     void (*preconditioner)(LinearSolver *linear, PC pc);
-    int setup_cost; /* it is reused until it has wasted this many iterations; 0: never */
+    int setup_cost; /* it is reused until it has wasted this many iterations; 0: it is never reused */
     int patience;   /* iterations until a solve has stalled */
     Method stronger;
 } methods[] = {

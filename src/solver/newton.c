@@ -197,7 +197,9 @@ static bool search_by_work(Newton *newton, Vec x, Vec y, Vec next)
     const double longest = fmin(1, LONGEST_STEP * newton->dofs->mesh->whole.size / length);
     const bool is_too_long = longest < 1;
     if (!(is_too_long || newton->damped) || newton->elastic || !newton->elements->yielding) return false;
-    if (longest == 0 || !is_too_far(newton, x, y, longest, next)) { /* at a limit load the work never stops */
+    if (longest == 0 || !is_too_far(newton, x, y, longest, next)) {
+        /* The forces still do work at the longest share, as at a limit load. The whole step stands if it is
+         * short enough, and is else left to the halving. */
         VecWAXPY(next, -1, y, x);
         return !is_too_long;
     }
@@ -303,6 +305,7 @@ static void predict(Newton *newton, const Substep *substep)
     VecGetArrayWrite(newton->unknown, &x);
     for (int i = 0; i < newton->dofs->size; i++)
         x[i] = substep->guess_scale * (target ? target[i] - u[i] : newton->before.last_increment[i]);
+    /* U is linear, so the increment is U(value - (1 - share) from) - share u. */
     for (int n = 0; n < boundary->conditions->channel_count; n++) {
         values[n] = substep->controls[n].value - (1 - share) * substep->controls[n].from;
         if (is_on_border(boundary->conditions, substep->controls, n))

@@ -153,8 +153,11 @@ static void stop_at_humps(TimeStepper *stepper, const Step *step, double to, boo
     if (!start || result->failure) return;
     if (body->stage) memcpy(body->stage, body->now, body->size * sizeof *start); /* it had no forward part */
     if (!has_overshot(body, start)) return;
-    const Substep guessed = {
-        .before = body->now, .after = body->next, .guess_scale = 1, .guess_target = body->next};
+    const Substep guessed = {.before = body->now,
+                             .after = body->next,
+                             .guess_scale = 1,
+                             .guess_target = body->next,
+                             .is_last_try = is_last_try};
     result->failure = solve_substep(stepper, step, to, guessed, &result->iterations);
 }
 

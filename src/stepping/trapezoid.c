@@ -98,9 +98,11 @@ static double size_by_rate(const Yielding *y, const double before[6], const doub
 }
 
 /* D of the worst quantity, over that quantity's size. The forward rule over all of dp differs from the result
- * by b (n_1 - n_0). For p: at the new stress, f with the old variables measures the substep's hardening, and
- * f with the forward rule's what that rule misses. Under a given stress, their ratio times dp is p's error.
- */
+ * by b (n_1 - n_0), so D is that difference times dp / 2b.
+ *
+ * For p, take f at the new stress. With the old variables it measures the substep's hardening, and with the
+ * forward rule's variables the hardening that this rule misses. Under a given stress, their ratio times dp is
+ * the error of p. */
 static double first_order_error(const Yielding *y)
 {
     const DdhMaterial *material = y->material;
