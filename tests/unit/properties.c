@@ -379,7 +379,7 @@ static void rates_of_cards(const DdhModel *model, int law, long count)
         compared += prestrain(card, state, increment) && check_rates(card, state);
         discard(card);
     }
-    assert_in_range(compared, count / 2, count);
+    assert_true(compared >= count / 2 && compared <= count);
 }
 
 static void plastic_modulus(void **unused)
@@ -415,7 +415,7 @@ static void general_return_equals_the_special_ones(void **unused)
             ddh_free(general);
         }
     const long planned = (ROW_r_model + 1) * (updates / 50) * 6;
-    assert_in_range(compared, planned * 9 / 10, planned);
+    assert_true(compared >= planned * 9 / 10 && compared <= planned);
 }
 
 static bool is_bounded_by_convexity(DdhValue value)
@@ -511,7 +511,7 @@ static void batches_of_card(const DdhModel *model, int law, long count)
         }
         discard(card);
     }
-    assert_in_range(compared, 2 * count, POINTS * count);
+    assert_true(compared >= 2 * count && compared <= POINTS * count);
 }
 
 static void batches(void **unused)
