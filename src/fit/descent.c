@@ -35,9 +35,10 @@ bool difference_columns(const Fit *fit, const Values *cards, const double *steps
 struct Descent {
     Fit *fit;
     Values fixed;
-    double start[MAX_FREE], best[MAX_FREE], latest[MAX_FREE]; /* unknowns */
-    double least;                                             /* the error at the best */
-    bool has_jacobian;                                        /* at the best */
+    double best[MAX_FREE], latest[MAX_FREE]; /* unknowns */
+    double lows[MAX_FREE], highs[MAX_FREE];  /* their bounds */
+    double least;                            /* the error at the best */
+    bool has_jacobian;                       /* at the best */
     const char *label;
     DescentLimits limits;
     double history[MOST_PATIENCE]; /* the least error at the last iterations */
@@ -54,8 +55,14 @@ Descent *begin_descent(Fit *fit, const Values *start, double edge)
     descent->fit = fit;
     descent->fixed = *start;
     descent->jacobian = &descent->residuals[rows];
-    to_unknowns(&fit->parameters, start, edge, descent->start);
-    memcpy(descent->best, descent->start, sizeof descent->best);
+    to_unknowns(&fit->parameters, start, edge, descent->best);
+    const int modulus = ddh_value_index(&fit->parameters.start, "elastic.E");
+    for (int j = 0; j < fit->parameters.free_count; j++) {
+        const double room =
+            fit->parameters.free_index[j] == modulus ? log(fit->highest_E / start->of[modulus]) : REACH;
+        descent->lows[j] = descent->best[j] - REACH;
+        descent->highs[j] = descent->best[j] + clamp(room, 0, REACH);
+    }
     return descent;
 }
 
@@ -119,7 +126,8 @@ static bool are_all_at_bounds(Tao tao, const Descent *descent)
     TaoGetSolution(tao, &x);
     VecGetArrayRead(x, &unknowns);
     for (int j = 0; j < descent->fit->parameters.free_count; j++)
-        are_all = are_all && fabs(unknowns[j] - descent->start[j]) > 0.99 * REACH;
+        are_all =
+            are_all && fmin(unknowns[j] - descent->lows[j], descent->highs[j] - unknowns[j]) < 0.01 * REACH;
     VecRestoreArrayRead(x, &unknowns);
     return are_all;
 }
@@ -148,12 +156,8 @@ static PetscErrorCode test_convergence(Tao tao, void *context)
 double descend(Descent *descent, const char *label, DescentLimits limits, Values *best)
 {
     const int rows = residual_count(descent->fit), count = descent->fit->parameters.free_count;
-    double unknowns[MAX_FREE], lows[MAX_FREE], highs[MAX_FREE];
-    for (int j = 0; j < count; j++) {
-        unknowns[j] = descent->best[j];
-        lows[j] = descent->start[j] - REACH;
-        highs[j] = descent->start[j] + REACH;
-    }
+    double unknowns[MAX_FREE];
+    memcpy(unknowns, descent->best, sizeof unknowns);
     descent->label = label;
     descent->limits = limits;
     descent->iteration = 0;
@@ -164,8 +168,8 @@ double descend(Descent *descent, const char *label, DescentLimits limits, Values
     SCOPED_OBJECT Tao tao;
     Tao newton;
     VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count, unknowns, &x);
-    VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count, lows, &low);
-    VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count, highs, &high);
+    VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count, descent->lows, &low);
+    VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count, descent->highs, &high);
     MatCreateSeqDense(PETSC_COMM_SELF, rows, count, descent->jacobian, &jacobian);
     MatCreateVecs(jacobian, NULL, &r);
     TaoCreate(PETSC_COMM_SELF, &tao);

@@ -3,6 +3,11 @@
 
 static const double FAILED = 10; /* the error that a test counts for if the model cannot follow it */
 
+/* Where the tests leave E open, as amplitudes can, the search would go on towards a rigid metal. That is no
+ * use to anyone, and a thousand times as slow to simulate. So E ends at this many times the steepest slope of
+ * the tests, or its own start if that is more. */
+static const double STIFFEST = 10;
+
 static bool compares_stress(const Test *test)
 {
     bool compares = false;
@@ -63,6 +68,9 @@ void prepare_fit(Fit *fit)
     for (int n = 0; n < fit->parameters.count; n++)
         is_plain = is_plain && strcmp(ddh_value_at(start, n).parameter->name, "m") != 0;
     weigh_columns(fit->tests, fit->test_count);
+    double slope = 0;
+    FOR_ALL (test, fit->tests, fit->test_count) slope = fmax(slope, test->weight > 0 ? test->modulus : 0);
+    fit->highest_E = slope > 0 ? STIFFEST * fmax(slope, start->E) : INFINITY;
     FOR_ALL (test, fit->tests, fit->test_count) {
         fit->is_costly = fit->is_costly || (test->specimen && test->weight > 0);
         make_surrogate(&fit->arena, test, is_plain, fit->accuracy);

@@ -59,7 +59,8 @@ typedef struct {
 
     double deadline; /* by the clock */
     bool stopped;
-    bool is_costly; /* some fitted test runs on a specimen */
+    bool is_costly;   /* some fitted test runs on a specimen */
+    double highest_E; /* that the search may try */
 } Fit;
 
 /* In estimate.c: gives the fit its parameters and start values, from a complete card. */

@@ -103,8 +103,9 @@ static void try_start(Search *search, const Values *start, const char *stage)
         if (!(gain > 0.01 * best.error + 0.1 * fit->accuracy)) break;
     }
     search->to_beat = rough;
-    if (offer(search, &best, 1e-3) || isinf(search->best.error) || fit->stopped) return;
-    /* Later starts are measured against the best card. */
+    offer(search, &best, 1e-3);
+    if (isinf(search->best.error) || fit->stopped) return;
+    /* Later starts must beat what the best card really does, and not what the last descent promised. */
     correct_surrogates(fit, &search->best);
     SCOPED double *residuals = allocate(residual_count(fit), sizeof *residuals);
     residuals_of(fit, &search->best.values, 1, residuals);
