@@ -35,32 +35,13 @@ static double noise_of(const Test *test, const TestColumn *column, int *reversal
     return steps > fmax(5, NOISY * test->rows) ? sqrt(squares / steps) / 1.5 : 0;
 }
 
-static int compare_numbers(const void *one, const void *other)
-{
-    const double a = *(const double *)one, b = *(const double *)other;
-    return (a > b) - (a < b);
-}
-
-/* The second differences of normal noise have a median size of 0.6745 sqrt(6) deviations. The median passes
- * over the corners of a path. */
-static double roughness_of(const Test *test, const TestColumn *column)
-{
-    const int count = test->rows - 2;
-    if (count < 1) return 0;
-    const double *x = column->values;
-    SCOPED double *sizes = allocate(count, sizeof *sizes);
-    for (int n = 0; n < count; n++) sizes[n] = fabs(x[n] - 2 * x[n + 1] + x[n + 2]);
-    qsort(sizes, count, sizeof *sizes, compare_numbers);
-    const double roughness = sizes[count / 2] / (0.6745 * sqrt(6));
-    return roughness > ROUNDING * scale_of(test, column) ? roughness : 0;
-}
-
 void measure_noise(Test *test)
 {
     SCOPED int *reversals = allocate(test->rows, sizeof *reversals);
     FOR_COLUMNS (c, test) {
         c->noise = noise_of(test, c, reversals);
-        c->roughness = roughness_of(test, c);
+        c->roughness = roughness_of(c->values, test->rows);
+        if (c->roughness <= ROUNDING * scale_of(test, c)) c->roughness = 0;
     }
 }
 
@@ -113,7 +94,7 @@ static int true_reversal(const Test *test, const TestColumn *column, int tip, do
     const TestColumn *partner = partner_of(test, column);
     const double *x = column->values, band = 2 * NOISE_BAND * column->noise;
     int first = tip, last = tip;
-    if (!partner || !column->is_motion) return tip;
+    if (!partner) return tip;
     while (first > 0 && sense * (x[tip] - x[first - 1]) < band) first--;
     while (last + 1 < test->rows && sense * (x[tip] - x[last + 1]) < band) last++;
     double extreme = -INFINITY;
@@ -122,6 +103,18 @@ static int true_reversal(const Test *test, const TestColumn *column, int tip, do
         if (sense * partner->values[n] >= extreme - NOISE_BAND * partner->noise) tip = n;
     }
     return partner->noise > 0 ? (int)fmax(first, corner_before(test, partner, tip, sense)) : tip;
+}
+
+/* How many rows to each side of n the column needs to move by its noise, in the branch from `first` to
+ * `last`. That is at least what the branch's mean rate needs, and more where it flattens, as a load does in
+ * yield. */
+static int reach_at(const double *x, int first, int last, int n, double band)
+{
+    int reach = (int)fmin(WIDEST_WINDOW, band * (last - first) / fabs(x[last] - x[first]) + 1);
+    while (2 * reach < WIDEST_WINDOW &&
+           fabs(x[(int)fmin(last, n + 2 * reach)] - x[(int)fmax(first, n - 2 * reach)]) < 2 * band)
+        reach *= 2;
+    return reach;
 }
 
 /* Local linear regression within each branch, so that the tips stay sharp. The window spans the noise, and
@@ -137,8 +130,8 @@ void smooth(const Test *test, TestColumn *column)
     SCOPED Sums *sums = running_sums(raw, test->rows);
     for (int i = 0; i <= count; i++) {
         const int first = i ? reversals[i - 1] : 0, last = i < count ? reversals[i] : test->rows - 1;
-        const int reach = (int)fmin(WIDEST_WINDOW, band * (last - first) / fabs(raw[last] - raw[first]) + 1);
         for (int n = first; n <= last && first < last; n++) {
+            const int reach = reach_at(raw, first, last, n, band);
             const int from = (int)fmax(first, fmin(n - reach, last - 2 * reach));
             const double value = clamp(line_at(sums, from, (int)fmin(last, from + 2 * reach), n),
                                        raw[n] - band, raw[n] + band);

@@ -81,6 +81,11 @@ LabTable read_lab_file(const char *path, Location named_at, const ColumnRequest 
 /* For a caller that chooses its columns by their labels. Returns how many columns the rows have. */
 int read_all_labels(const char *content, ColumnLabel labels[MAX_FILE_COLUMNS]);
 
+/* ---- lab_noise.c ---- */
+
+/* The standard deviation of a column's noise. Bends between few rows, or uneven steps, raise it. */
+double roughness_of(const double *x, int rows);
+
 /* ---- units.c ---- */
 
 typedef struct {
