@@ -9,6 +9,10 @@ static const double ROUNDING = 1e-12;        /* of p */
 static const double PROOF_STRAIN = 0.0025;   /* up to which a stress below k0 counts as elastic */
 static const double NOISE_OF_P = 5e-4;       /* a longer way back is an unloading */
 static const double THINNING_LIMIT = 0.01;   /* of k: a larger error gets a warning */
+/* A fall of k is noise if it is within this many standard deviations or within the least share of k, and
+ * never if it passes the largest share. Fewer rows than MANY_ROWS cannot show their noise. */
+static const double NOISY_FALL = 10, LEAST_FALL = 0.003, LARGEST_FALL = 0.15;
+enum { MANY_ROWS = 50 };
 
 static int most_points(void)
 {
@@ -108,6 +112,68 @@ static void drop_stalled_rows(CurveFile *file)
         else
             last = n;
     }
+}
+
+/* Successive rows that share one mean of k. */
+typedef struct {
+    int first, last, count;
+    double mean, low, high;
+} Pool;
+
+/* Isotonic regression: a row joins the pool before it for as long as the means would fall. Returns how many
+ * pools there are. */
+static int pool_rows(const CurveFile *file, Pool *pools)
+{
+    int count = 0;
+    for (int n = 0; n < file->table.rows; n++) {
+        if (!file->is_kept[n]) continue;
+        Pool pool = {n, n, 1, file->k[n], file->k[n], file->k[n]};
+        while (count && pools[count - 1].mean > pool.mean) {
+            const Pool *before = &pools[--count];
+            pool.first = before->first;
+            pool.count += before->count;
+            pool.mean += (before->mean - pool.mean) * before->count / pool.count;
+            pool.low = fmin(pool.low, before->low);
+            pool.high = fmax(pool.high, before->high);
+        }
+        pools[count++] = pool;
+    }
+    return count;
+}
+
+/* Its middle row takes the mean and stands for the others, but the curve keeps both of its ends. */
+static void average_pool(CurveFile *file, const Pool *pool, bool is_first, bool is_last)
+{
+    for (int n = pool->first, place = 0; n <= pool->last; n++) {
+        if (!file->is_kept[n]) continue;
+        if (place++ == pool->count / 2 || (is_first && n == pool->first) || (is_last && n == pool->last))
+            file->k[n] = pool->mean;
+        else
+            drop_row(file, n, "averaged");
+    }
+}
+
+/* Noise makes k fall from row to row, which would be softening. A fall that noise cannot explain stays, as
+ * from an upper yield point. `k0` is the card's, or 0. */
+static void average_noise(CurveFile *file, double k0)
+{
+    if (file->table.rows < MANY_ROWS) return;
+    const double noise = roughness_of(file->k, file->table.rows);
+    SCOPED Pool *pools = allocate(file->table.rows, sizeof *pools);
+    const int count = pool_rows(file, pools);
+    double largest_change = 0;
+    FOR_ALL (pool, pools, count) {
+        const double limit = clamp(NOISY_FALL * noise, LEAST_FALL * pool->mean, LARGEST_FALL * pool->mean);
+        if (pool->high - pool->low > limit) continue;
+        const bool is_near_k0 = fabs(pool->mean - k0) < limit / 2 || (pool->low <= k0 && k0 <= pool->high);
+        if (is_near_k0 && (pool->mean < k0 || file->p[pool->first] == 0)) pool->mean = k0;
+        largest_change = fmax(largest_change, fmax(pool->high - pool->mean, pool->mean - pool->low));
+        average_pool(file, pool, pool == pools, pool == &pools[count - 1]);
+    }
+    if (largest_change > 0)
+        say("%s: where k falls by no more than its noise, the rows are averaged, which moves none by more "
+            "than %.2g",
+            file->table.account.path, largest_change);
 }
 
 /* A piece of the thinned curve, and the row between its ends that it misses most, by a share of k. */
@@ -279,7 +345,10 @@ static void include_rows(const Entry *card, Entry *isotropic, Entry *curve)
     CurveFile file = read_curve_file(card, curve);
     if (file.is_total) subtract_elastic_strain(&file);
     drop_elastic_rows(&file, isotropic);
-    if (file.is_total || file.table.rows > most_points()) drop_stalled_rows(&file);
+    if (file.is_total || file.table.rows > most_points()) { /* else it is a table to be taken as it stands */
+        drop_stalled_rows(&file);
+        average_noise(&file, number_or(isotropic, "k0", 0));
+    }
     thin(&file);
     say_account(&file.table.account);
     char *yaml = keep(most_points() + 2, 64), *end = stpcpy(yaml, "[");

@@ -4,6 +4,7 @@
 #include "input/document.h"
 
 enum { MAX_ROWS = 1000000, MAX_LINES = 10 * MAX_ROWS, MAX_FILE = 128 << 20, MAX_DOUBTS = 8 };
+static const double TOTALS_ROUNDING = 2e-3; /* the share by which a printed sum may be off */
 
 typedef struct {
     const char *start;
@@ -524,6 +525,38 @@ static void read_values(const Reader *reader, LabTable *table)
     }
 }
 
+/* Whether the last row holds the sums of those above. A plain series can do so by chance, as 0 1 2 3 does. So
+ * the row must also stand far out in some column, and with only one column there must be many rows. */
+static bool ends_with_totals(const LabTable *table, int count)
+{
+    const int last = table->rows - 1;
+    int sums = 0;
+    bool stands_out = false;
+    for (int w = 0; w < count; w++) {
+        const double *values = table->columns[w];
+        if (isnan(values[last])) continue;
+        double sum = 0, largest = 0;
+        for (int n = 0; n < last; n++) {
+            sum += isnan(values[n]) ? 0 : values[n];
+            largest = fmax(largest, fabs(values[n]));
+        }
+        if (fabs(values[last] - sum) > TOTALS_ROUNDING * fmax(fabs(sum), largest)) return false;
+        sums += sum != 0;
+        stands_out = stands_out || fabs(sum) > 2.1 * largest;
+    }
+    return stands_out && (sums > 1 || last >= 10);
+}
+
+static void drop_totals(LabTable *table, int count)
+{
+    if (!ends_with_totals(table, count)) return;
+    const int line = table->lines[--table->rows];
+    leave_out(&table->account, line, "totals");
+    warn(ODD_DATA, (Location){table->account.path, line},
+         "this row under the data is left out, since it holds the sums of the rows above",
+         "remove it; or, if it is data, write it twice");
+}
+
 LabTable parse_lab_file(const char *path, const char *content, const ColumnRequest *wanted, int count)
 {
     Reader *reader = keep(1, sizeof *reader);
@@ -549,6 +582,7 @@ LabTable parse_lab_file(const char *path, const char *content, const ColumnReque
     drop_summaries(reader, &table.account);
     read_values(reader, &table);
     find_skipped_cycles(reader, &table);
+    drop_totals(&table, count);
     return table;
 }
 

@@ -48,6 +48,18 @@ class Lines(Test):
             self.assertEqual(list(self.point(record(column))["eps_xx"]), [0, 0.001, 0.002, 0.003], content)
             self.assertRegex(self.last.stderr, rf"^lab.csv:{line}: warning[^\n]*\n$", content)
 
+    def test_totals_with_no_label(self):
+        strains = [0.0001 * n for n in (1, 2, 3, 4, 5, 4, 3, 2, 3, 4, 5)]
+        self.write("".join(f"{e:.4f}\n" for e in [*strains, sum(strains)]), "lab.csv")
+        self.close("a record above its total", self.point(record())["eps_xx"][1:], strains, 1e-9)
+        self.assertRegex(self.last.stderr, r"^lab.csv:12: warning[^\n]*sums[^\n]*\n$")
+        self.write("0.002,250\n0.004,301.4\n0.008,333.3\n0.014,885\n", "lab.csv")
+        amplitudes = {"material": ELASTIC, "tests": [{"file": "lab.csv", "amplitudes": {"eps_xx": 1, "sig_xx": 2}}]}
+        self.assertIn("3 rows of amplitudes", self.ddh("check", amplitudes).stdout)
+        for series in ((0, 1, 2, 3), (1, 2, 3, 4, 10), (0, 1, 2, 1, 0, -1, -2, -1, 0, 1, -1, 0), (1, *2 ** np.arange(11))):
+            self.write("".join(f"{n}e-6\n" for n in series), "lab.csv")
+            self.ddh("check", record(), "--strict")
+
     def test_sound_lines_get_no_warning(self):
         for content in ("area,12.5\n1,0.001\n2,0.002\n", "peak,e\nMax,0.001\nMin,0.002\n", "n,e\n1,0.001\n#0.5\n2b,0.002\n",
                         'id,e\n"#1",0.001\n"#2",0.002\n', "n,e\n1,0.001\n# 2 % more, as agreed\n2,0.002\n"):
@@ -104,6 +116,22 @@ class Curves(Test):
         stated = float(re.search(r"thinned to 501 points.* more than (\S+) %", self.last.stdout)[1]) / 100
         kept = np.array([[0, 200], *yaml.safe_load((self.out / "resolved-case.yaml").read_text())["material"]["isotropic"]["curve"]], float)
         self.close("the stated error of thinning", stated, np.abs(np.interp(p, *kept.T) / k - 1).max(), 0.05)
+
+    def test_noise_in_the_stress_is_no_softening(self):
+        """But a drop from an upper yield point is, and so is a fall at the end."""
+        curve = {"file": "lab.csv", "columns": {"strain": 1, "k": 2}}
+        for rows, rise, seed in ((5000, 140, 1), (200, 140, 2), (1000, 0, 3)):
+            p = np.append(np.zeros(30), np.linspace(0, 0.06, rows))
+            k = np.append(np.linspace(0, 290, 30), 300 - rise * np.expm1(-50 * p[30:]))
+            noisy = k + np.random.default_rng(seed).normal(0, 1, k.size)
+            np.savetxt(self.folder / "lab.csv", np.c_[p + k / E, noisy])
+            for card in ({}, {"k0": 300}):
+                history = self.point(with_curve(curve, np.linspace(0.003, 0.06, 100), **card), "--strict")
+                misses = history["sig_xx"][1:] - np.interp(history["eps_xx"][1:], p + k / E, k)
+                self.within("an averaged curve's miss, over the noise", np.sqrt(np.mean(misses ** 2)), 0.9)
+            for fall in (30 * (p > 0.002), 2000 * np.maximum(p - 0.045, 0)):
+                np.savetxt(self.folder / "lab.csv", np.c_[p + (k - fall) / E, noisy - fall])
+                self.assertIn("softens", self.ddh("check", with_curve(curve)).stderr)
 
     def test_passing_the_last_point_is_noted_once(self):
         case = with_curve([[0, 200], [0.01, 300]], (0.005, 0.02, 0.03))
