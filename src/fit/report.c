@@ -2,7 +2,9 @@
  */
 #include "fit/problem.h"
 
-static const double BAD_MISS = 0.1;      /* of a fitted test; good cards miss real records by half of that */
+static const double BAD_MISS = 0.1; /* of a fitted test; good cards miss real records by half of that */
+static const double BAD_SCORE =
+    0.25; /* the same with nothing free, since that card may come from other tests */
 static const double OTHER_MODULUS = 1.2; /* a ratio that the scatter of a record's slope does not explain */
 
 static void warn_of_miss(const Fit *fit, const Test *test, const double *model, double error)
@@ -25,9 +27,11 @@ static void warn_of_miss(const Fit *fit, const Test *test, const double *model, 
                 "measured %.4g",
                 100 * error, test->columns[column].name, measured + residual_at(test, model, row, column),
                 measured),
-         lacks_law ? "for more hardening out of phase, add nonproportional: {} to the card"
-                   : "check the rows there in fit.png, and leave out bad ones with lines or up_to; or give "
-                     "the card more terms");
+         !fit->parameters.free_count
+             ? "check the units of the card and of the file, or let the fit free some values"
+         : lacks_law ? "for more hardening out of phase, add nonproportional: {} to the card"
+                     : "check the rows there in fit.png, and leave out bad ones with lines or up_to; or give "
+                       "the card more terms");
 }
 
 /* A search can make up for a flaw in a record, or a law that the card lacks, with a wrong E. */
@@ -57,7 +61,8 @@ static bool judge_test(const Fit *fit, const Comparison *comparison, const Outco
              "its error is that of the fixed steps. Try the card with ddh point, and look for softening or a "
              "limit load");
     if (test->kind->judge && test->kind->judge(comparison)) return test->weight > 0;
-    if (test->weight == 0 || !fit->parameters.free_count || outcome->error <= BAD_MISS) return false;
+    if (test->weight == 0 || outcome->error <= (fit->parameters.free_count ? BAD_MISS : BAD_SCORE))
+        return false;
     warn_of_miss(fit, test, comparison->model, outcome->error);
     return true;
 }

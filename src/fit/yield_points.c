@@ -6,6 +6,8 @@
 enum { MOST_POINTS = 10000 };
 static const double REACHED = 0.9;  /* the share of its offset at which a ray counts as complete */
 static const double BAD_MISS = 0.1; /* of the surface's radius */
+static const double OUTSIDE =
+    0.02; /* f / k^2 at a stress that lies about 1 % of the radius beyond the surface */
 
 static void read_columns(const Entry *entry, Entry *columns, Test *test)
 {
@@ -118,12 +120,33 @@ static double share_missed(const Test *test, const double *model)
     return sqrt(squares / test->rows) / surface_radius(test);
 }
 
+/* Whether the card's material yields on the way from the end of the steps to `from`. */
+static bool starts_outside(const Comparison *comparison)
+{
+    Test test = *comparison->test;
+    TestRun run;
+    mount(&run, &test, comparison->material, DEFAULT_ACCURACY);
+    const bool followed = follow_steps(&run, NULL);
+    const double *state = run.simulation->body.now;
+    double stress[6];
+    memcpy(stress, &state[DDH_STRESS], sizeof stress);
+    for (int i = 0; i < 2; i++) stress[test.probe.plane[i]] = test.probe.from[i];
+    const double excess = ddh_yield_function(comparison->material, state, stress) / pow(state[DDH_K], 2);
+    unmount(&run);
+    return followed && excess > OUTSIDE;
+}
+
 static bool judge_surface(const Comparison *comparison)
 {
     const Test *test = comparison->test;
     const double share = share_missed(test, comparison->model), radius = surface_radius(test);
     say("  its surface is missed by %.2f %% of the radius, which is %.4g", 100 * share, radius);
-
+    if (test->probe.has_from && starts_outside(comparison))
+        warn(AMBIGUOUS_READING, test->location,
+             phrase("the rays start outside the card's yield surface, so the way to [%g, %g] moves that "
+                    "surface before it is measured",
+                    test->probe.from[0], test->probe.from[1]),
+             "check from and the steps; from has the stresses themselves, and tau rather than sqrt(3) tau");
     if (share <= BAD_MISS || test->weight == 0) return false;
     int worst = 0;
     for (int n = 1; n < test->rows; n++)

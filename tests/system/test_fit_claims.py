@@ -80,6 +80,13 @@ class Tables(Fit):
                                "amplitudes": {"eps_xx": 1, "gamma_xy": 2, "phase_degrees": 3, "sig_xx": 4}}, "radians")):
             self.assertIn(phrase, self.ddh("check", {"material": PERFECT, "tests": [test]}).stderr)
 
+    def test_a_card_that_is_only_scored_and_misses_by_far(self):
+        strain = np.linspace(0, 0.02, 81)
+        for strength in (170, 130):
+            test = self.save({"eps_xx": strain, "sig_xx": np.minimum(E * strain, strength)})
+            self.fit({"material": PERFECT, "free": [], "tests": [test]})
+            self.assertRegex(self.last.stderr, "^$" if strength == 170 else r"^lab.csv:\d+: warning: the card misses this test by 5\d %")
+
     def test_stresses_in_two_units(self):
         tests = [self.save({"sig_xx": [k, 0], "sig_xy": [0, k]}, f"{unit}.csv", f"s ({unit}),t ({unit})")
                  for k, unit in ((200, "MPa"), (29, "ksi"))]
@@ -146,6 +153,15 @@ class Surfaces(Fit):
         self.fit({**case, "allow": ["data"]})
         self.assertIn("soften", self.last.stderr)
 
+    def test_rays_that_start_outside_the_surface(self):
+        """After a plastic strain of 0.01 the circle of radius 200 has its centre at 200."""
+        points = {"sig_xx": [400, 200, 200], "sig_xy": np.array([0, 200, -200]) / 3 ** 0.5}
+        for start, is_outside in (([10, 0], False), ([-10, 0], True), ([200, 110], False), ([200, 125], True)):
+            for weight in (0, 1):
+                tests = [self.save(points, steps=[{"stress": {"xx": 400}}], **entries) for entries in ({}, {"from": start, "weight": weight})]
+                self.fit({"material": LINEAR, "free": [], "tests": tests})
+                self.assertEqual(self.last.stderr.count("the rays start outside"), is_outside, start)
+
     def test_rays_as_they_were_measured(self):
         """Under linear kinematic hardening each ray along the axis moves the centre by C offset, which is 20."""
         for entries, points in (({}, [220, -220]), ({"sequential": True}, [220, -200, 220]), ({"extrapolate": True}, [200, -200]),
@@ -172,6 +188,15 @@ class Errors(Fit):
         for name, row in self.rows().items():
             self.assertLess(abs(row["value"] - TRUTH[name]), 2 * row["standard_error"], name)
         self.assertLess(self.rows()["elastic.E"]["standard_error"], 2400)
+
+    def test_a_noisy_load_is_smoothed_where_it_flattens(self):
+        """The model follows the highest load so far, so noise that is left there biases the hardening."""
+        strain = 0.005 * 2 / np.pi * np.arcsin(np.sin(np.linspace(0, 5 * np.pi, 1001)))
+        stress = uniaxial(strain)[0]
+        test = self.save({"eps_xx": strain, "sig_xx": stress + np.random.default_rng(1).normal(0, 0.5, 1001)}, control=["sig_xx"])
+        self.fit({"material": LINEAR, "free": [], "tests": [test]})
+        left = (table(self.out / "test-1.csv")["sig_xx"] - stress)[np.abs(np.gradient(stress)) < 0.3]
+        self.within("the share of the noise that is left", np.sqrt(np.mean(left ** 2)) / 0.5, 0.45)
 
     def test_a_flat_valley(self):
         self.fit(fault("wu-yeh-false-certainty"))
