@@ -78,7 +78,7 @@ void check_fit_case(Entry *document)
             fit.parameters.is_free[n] ? "free" : "fixed");
 }
 
-/* The earlier results are still there, and stay. */
+/* This comes before the folder is cleared, so a failed fit leaves the earlier results. */
 static void fail_unless_followed(const Fit *fit, const Evaluation *evaluation)
 {
     for (int t = 0; t < fit->test_count; t++)

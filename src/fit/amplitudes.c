@@ -62,7 +62,8 @@ static void check_phases(const Test *test)
              "give it scale: {phase_degrees: 57.29578}");
 }
 
-/* A row's error is relative. The rows in phase give the strength, and the steepest secant is near E. */
+/* Weighs each row so that its error is relative to its own stress. For the start values, the rows in phase
+ * give the strength, and the steepest secant is a little under E. */
 static void examine(Test *test, UNUSED const Entry *entry)
 {
     TestColumn *c = test->columns;
@@ -92,7 +93,8 @@ static void examine(Test *test, UNUSED const Entry *entry)
 
 /* ---- One specimen for each row ---- */
 
-/* Sines, of which the shear lags. In phase, straight lines make the same path. */
+/* A strain's wave: a sine, which for the shear lags by the phase. In phase, a triangle gives the same path in
+ * fewer steps. */
 static Path wave_of(const Test *test, int row, int column)
 {
     const double lag = column == EPS_XY && test->phase.values ? test->phase.values[row] / 360 : 0;
@@ -115,7 +117,8 @@ static bool repeat_until_settled(TestRun *run, const Step *cycle, int row, doubl
     return true;
 }
 
-/* If the run was mounted with a quicker N, it settles with that first, and then with the `own` material. */
+/* Cycles one row's specimen until it settles. If `own` is given, the run was mounted with a card whose N
+ * grows faster, and it then settles once more with `own`. */
 static bool settle_row(TestRun *run, int row, const DdhMaterial *own, double *values)
 {
     const Test *test = run->test;
@@ -190,7 +193,8 @@ static Polygon polygon_of(const Test *test, const DdhMaterial *material, int row
     return polygon;
 }
 
-/* The largest of a cycle's values times `sense`. On a smooth path it lies on the parabola through three. */
+/* The largest of a cycle's values times `sense`. On a smooth path that is the top of the parabola through the
+ * largest and its neighbours. */
 static double crest(const double *values, int count, double sense, bool is_smooth)
 {
     int top = 0;
@@ -245,8 +249,8 @@ static bool cycle_rows(const Test *test, const DdhMaterial *material, bool turn,
     return true;
 }
 
-/* The rate of N hardly changes where N settles, but only how many cycles that takes. Returns the settled card
- * with a high rate, or NULL if it has no N that grows more slowly. */
+/* The rate of N decides how many cycles it takes to settle, and hardly the value at which it does. Returns
+ * the settled card with a high rate, or NULL if it has no N that grows more slowly. */
 static DdhMaterial *with_quick_growth(const DdhMaterial *card)
 {
     const int rate = ddh_value_index(card, "nonproportional.rate");

@@ -129,8 +129,8 @@ void add_point_columns(const Entry *columns, Test *test)
     }
 }
 
-/* A grip and its gauge have an axis for each motion, and a group's motion and reaction have three. Others
- * stand alone. */
+/* A column's axis on a specimen. A grip's or a gauge's is its channel, and a group's displacement shares one
+ * with its reaction. Any other column gets one of its own. */
 static int axis_of(const Test *test, const TestColumn *column)
 {
     const Column *own = &column->column;
@@ -158,7 +158,8 @@ void add_named_columns(Entry *columns, Test *test)
     }
 }
 
-/* Unless its axis has a drive already, or no step can impose it. On a specimen `step` gets its setting. */
+/* Makes the column drive the test. Returns false if another drives its axis already, or if no step can impose
+ * it. On a specimen, `step` gets its setting. */
 static bool let_drive(Test *test, TestColumn *column, Step *step)
 {
     FOR_COLUMNS (c, test)

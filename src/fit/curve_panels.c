@@ -74,7 +74,8 @@ static bool is_held(const Test *test, const TestColumn *column)
            column->range < (1 + TURN) * fabs(column->values[test->rows / 4]);
 }
 
-/* A load stands over its motion. The busiest drive stands in for a partner that is missing or a held load. */
+/* Plots a load over its motion. If the column has no partner, or that is a constant load, the driving column
+ * that turns most often takes its place. */
 static Panel curve_panel(const Comparison *comparison, int column, const Cycles *cycles)
 {
     const Test *test = comparison->test;

@@ -1,10 +1,10 @@
-/* A recorded curve: some columns drive the body from row to row, and the others are compared along that path.
- */
+/* A recorded curve: some columns drive the body from row to row, and the others are compared with the body's
+ * response along that path. */
 #include "fit/test.h"
 #include "tensor.h"
 
 enum { MOST_CYCLES = 10000000 };
-static const double NO_CHANGE = 1e-10; /* at which the rest of a log's gap need not be computed */
+static const double NO_CHANGE = 1e-10; /* from cycle to cycle; the rest of a log's gap is then skipped */
 static const double FAR = 0.2;         /* of the peak stress, between a test's steps and its first row */
 
 /* ---- Reading ---- */
@@ -83,7 +83,8 @@ typedef struct {
     double *shifted[MAX_FILE_COLUMNS]; /* a driving column plus its origin, if that is not zero */
 } Playback;
 
-/* Some rows of the driving columns as a record. `settings` has room for all. */
+/* A step that follows the driving columns from row `first` to before `end`. It points into `settings`, which
+ * needs room for every column. */
 static Step record_of(const Playback *play, int first, int end, Setting *settings)
 {
     const Test *test = play->run.test;
@@ -121,7 +122,8 @@ static bool follow_rows(Playback *play, int first, int end, double *model)
     return true;
 }
 
-/* Where a load drives a loop, the loop's place along the strain is unknown. */
+/* Where a load drives a loop, the loop's place along the strain is unknown. So the model's loop is shifted to
+ * the measured one's mean. */
 static void align_motions(const Test *test, double *model)
 {
     for (int i = 0; i < test->column_count; i++) {
@@ -152,7 +154,8 @@ static double repeat_rows(Playback *play, int first, int end, double *model)
     return followed ? change : NAN;
 }
 
-/* Under error control a loop is repeated until it settles, and else as often as it was then. */
+/* Under error control a loop is repeated until it settles. A surrogate repeats it as often as the last such
+ * run did, so that its response is smooth in the parameters. */
 static bool settle_loop(Playback *play, double *model)
 {
     Test *test = play->run.test;
@@ -245,7 +248,8 @@ static bool simulate_curve(Test *test, const DdhMaterial *card, double accuracy,
 
 /* ---- What the record shows by itself ---- */
 
-/* At a point, that of the strain; on a specimen, that of the driving columns over their ranges. */
+/* The length of the path from the row before: in strain at a point, and on a specimen in the driving columns
+ * over their ranges. */
 static double length_to(const Test *test, int row)
 {
     double sum = 0;
@@ -274,6 +278,7 @@ static void weigh_rows(Test *test)
     test->path_length = length;
 }
 
+/* A mean of the equivalent stress over the body, in which the most loaded parts count most. */
 static double typical_stress(const Body *body)
 {
     double fourth = 0, second = 0, deviator[6];
@@ -286,7 +291,8 @@ static double typical_stress(const Body *body)
     return sqrt(fourth / second);
 }
 
-/* The stand-in, whose E is 1, goes along the record's elastic line. */
+/* Estimates E and the strength from a specimen's record. An elastic body with E = 1 is taken along the
+ * record's elastic line, which shows how loads and motions scale to stresses and strains. */
 static void find_strength(Playback *play)
 {
     Test *test = play->run.test;
@@ -346,6 +352,7 @@ static bool is_far_from(const Test *test, const TestColumn *strain, double reach
            (gap > FAR * elastic && fabs(strain->values[0]) < 0.1 * fabs(reached));
 }
 
+/* Warns if a second stage's first row is far from where its steps leave the card. Returns whether it did. */
 static bool judge_start(const Comparison *comparison)
 {
     Test test = *comparison->test;

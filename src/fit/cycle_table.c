@@ -44,6 +44,10 @@ static void examine(Test *test, UNUSED const Entry *entry)
     test->path_length = STRAIN_OF_A_CYCLE * last;
     say("%s: %d rows, up to cycle %g%s", test->file, test->rows, last,
         test->cycle.is_rounded ? "; the cycles are rounded to whole numbers" : "");
+    int empty = 0;
+    FOR_COLUMNS (c, test)
+        for (int n = 0; n < test->rows; n++) empty += isnan(c->values[n]) != 0;
+    if (empty) say("%s: cells with no value, which are not compared: %d", test->file, empty);
     TestRun run;
     mount_stand_in(&run, test);
     unmount(&run);

@@ -15,7 +15,7 @@ double dot_product(const double *a, const double *b, size_t count)
     return sum;
 }
 
-/* A step into failure is no change. */
+/* A failed simulation changes the residuals by far more than 1, and its column is set to zero. */
 bool difference_columns(const Fit *fit, const Values *cards, const double *steps, const double *base,
                         double *columns)
 {
@@ -95,7 +95,8 @@ static PetscErrorCode form_residual(UNUSED Tao tao, Vec x, Vec r, void *context)
     return VecRestoreArrayWrite(r, &values);
 }
 
-/* TAO asks several times at each point, and at those that it will reject. Only a new best needs a new one. */
+/* TAO asks for the Jacobian several times at each point, and also at points that it will reject. So it is
+ * computed only at a new best point. */
 static PetscErrorCode form_jacobian(UNUSED Tao tao, UNUSED Vec x, Mat jacobian, UNUSED Mat other,
                                     void *context)
 {
@@ -117,7 +118,7 @@ static PetscErrorCode form_jacobian(UNUSED Tao tao, UNUSED Vec x, Mat jacobian, 
     return MatDenseRestoreArray(jacobian, &columns);
 }
 
-/* Then nothing is left to solve for, and TAO cannot take a step. */
+/* If they are, nothing is left to solve for, and TAO cannot take a step. */
 static bool are_all_at_bounds(Tao tao, const Descent *descent)
 {
     Vec x;

@@ -48,7 +48,8 @@ static double *squared_slopes(const Fit *fit, const LinearFit *linear, const Tes
 }
 
 /* A column that was not smoothed may be rough by noise, or because its rows are unevenly spaced. Only noise
- * shows in the differences, and most where the model is stiff: their variance is s^2 + slope^2 noise^2. */
+ * shows in the differences from the model, and most where the model is stiff: their variance is s^2 + slope^2
+ * noise^2. So a regression of that variance on slope^2 gives the noise. */
 static double noise_in_differences(const Test *test, const double *model, const double *squared_slopes,
                                    double roughness)
 {

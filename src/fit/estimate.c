@@ -3,7 +3,7 @@
 
 static const double FIRST_YIELD = 0.65;  /* k0 over the stress at which a curve is seen to bend */
 static const double PLATEAU_DROP = 0.6;  /* of k0 */
-static const double RESERVE = 1.3;       /* of strength, with which a card can follow a measured load */
+static const double RESERVE = 1.3;       /* a start's strength over the largest load that drives it */
 static const double YIELD_STRAIN = 1e-3; /* ties E to k0 where the data show only one of them */
 
 static bool is_load_driven(const Test *test)
@@ -49,7 +49,8 @@ static DdhMaterial initial_guess(const Entry *card, const Test *tests, int count
     return m;
 }
 
-/* From the initial guess if it has the parameter, in any spelling; else what is usual for its law. */
+/* A parameter's estimate: from the initial guess if that has it, under any of its names; else what is usual
+ * for its law. */
 static double estimate(const DdhMaterial *m, const DdhLaw *law, const DdhParameter *parameter, int item)
 {
     double Q = 0, b = 0, C = 0, gamma = 0;
@@ -113,7 +114,7 @@ static bool is_asked_for(const Entry *free_list, const char *path)
     return false;
 }
 
-/* A curve and r0 are not. */
+/* Whether a law's values can be estimated. Those of a curve and of r0 cannot. */
 static bool is_estimated(const DdhLaw *law, const DdhModel *model)
 {
     const DdhParameter *first = ddh_law_parameter(law, model, 0);

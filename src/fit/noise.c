@@ -17,7 +17,8 @@ int find_reversals(const Test *test, const TestColumn *column, double least, int
     return count;
 }
 
-/* Noise shows as many small steps back, which the partner does not follow. They are about 1.5 deviations. */
+/* Noise shows as many small steps back, which the partner column does not follow. Their root mean square is
+ * about 1.5 standard deviations. */
 static double noise_of(const Test *test, const TestColumn *column, int *reversals)
 {
     const TestColumn *partner = partner_of(test, column);
@@ -67,13 +68,13 @@ static double line_at(const Sums *sums, int first, int last, int n)
     return (double)(sum / count + (n - middle) * moment * 12 / (count * (count * count - 1)));
 }
 
-/* A noisy load has fallen by its band at the row `late`. It turned earlier, where the lines through the rows
- * on both sides meet. */
-static int corner_before(const Test *test, const TestColumn *load, int late, double sense)
+/* At the row `late` the partner has clearly turned back. Returns the earlier row where it really turned: that
+ * at which the lines through the rows on both sides meet. */
+static int corner_before(const Test *test, const TestColumn *partner, int late, double sense)
 {
-    const double *y = load->values;
+    const double *y = partner->values;
     int span = 2;
-    while (late + span < test->rows && sense * (y[late] - y[late + span]) < 4 * NOISE_BAND * load->noise)
+    while (late + span < test->rows && sense * (y[late] - y[late + span]) < 4 * NOISE_BAND * partner->noise)
         span++;
     const int first = late - 2 * span, rows = 3 * span + 1;
     if (first < 0 || first + rows > test->rows) return late;
@@ -88,7 +89,8 @@ static int corner_before(const Test *test, const TestColumn *load, int late, dou
     return first + corner;
 }
 
-/* Among the rows that noise cannot tell from a tip, the last at which the partner is at its own extreme. */
+/* Noise hides where a column turns, but its partner turns at the same row. Among the rows within the noise of
+ * `tip`, returns that row. */
 static int true_reversal(const Test *test, const TestColumn *column, int tip, double sense)
 {
     const TestColumn *partner = partner_of(test, column);
@@ -118,7 +120,8 @@ static int reach_at(const double *x, int first, int last, int n, double band)
 }
 
 /* Local linear regression within each branch, so that the tips stay sharp. The window spans the noise, and
- * keeps its width at the ends. Both branches set a tip, as its error stays in the stress until next yield. */
+ * keeps its width at the ends. A tip gets the mean of its two branches' values, because its error stays in
+ * the whole elastic unloading. */
 void smooth(const Test *test, TestColumn *column)
 {
     const double band = NOISE_BAND * column->noise;

@@ -8,8 +8,8 @@ bool lies_in(const char *path, const char *section)
     return !strncasecmp(section, path, length) && (path[length] == 0 || path[length] == '.');
 }
 
-/* A whole section leaves out what is usually measured by itself: nu, r0 and a curve. It leaves out
- * the ratios of anisotropy too, but for those that the card names. */
+/* Naming a whole section does not free what is usually measured by itself: nu, r0 and a curve. Nor does it
+ * free the ratios of anisotropy, except those that the card names. */
 bool is_free(const Entry *free_list, const char *path, const DdhParameter *parameter)
 {
     const bool by_name_only = parameter->measured || parameter->is_ratio;
@@ -128,7 +128,8 @@ Values from_unknowns(const Parameters *parameters, Values fixed, const double *x
     return fixed;
 }
 
-/* A value that can change its sign is measured by its way to the lower bound too. */
+/* The value's size. One that can pass through zero gets at least a share of the way from zero to its lower
+ * bound. */
 double parameter_scale(const Parameters *parameters, const Values *values, int index)
 {
     double range[2];

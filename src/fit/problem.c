@@ -28,7 +28,8 @@ static double mean_square(const Test *test, const TestColumn *column)
     return sum;
 }
 
-/* A test counts by its weight, which its quantities share. The stresses are one quantity. */
+/* The weight of each compared quantity of a test: the test's own, shared equally. All stresses together are
+ * one quantity. */
 static double share_of(const Test *test)
 {
     int count = compares_stress(test);
@@ -36,8 +37,8 @@ static double share_of(const Test *test)
     return test->weight / (test->kind->measure == BY_OWN_ROW ? 1 : count);
 }
 
-/* The stresses of curves and yield points share one mean square, and every other quantity has its own. An
- * amplitude table has that in the weights of its rows. */
+/* Each column's weight is its share over the mean square of its measured values. The stresses of all curves
+ * and yield points pool their mean square. An amplitude table has it in the weights of its rows instead. */
 static void weigh_columns(Test *tests, int count)
 {
     double total = 0, pooled_weight = 0, pooled_squares = 0;
@@ -113,7 +114,7 @@ static double *new_model(const Test *test)
     return allocate((size_t)test->rows * test->column_count, sizeof(double));
 }
 
-/* Returns their sum of squares. `residuals` may be NULL. */
+/* Returns the residuals' sum of squares. `residuals` may be NULL. */
 static double weighted_residuals(const Test *test, const double *model, double *residuals)
 {
     double sum = 0;
@@ -151,7 +152,7 @@ void residuals_of(const Fit *fit, const Values *cards, int count, double *column
     sum_over_ranks(fit->comm, columns, (int)rows * count);
 }
 
-/* In fixed steps. */
+/* The response at the test's rows, interpolated from a run of the surrogate in fixed steps. */
 static bool run_surrogate(Test *test, const DdhMaterial *material, double *model)
 {
     SCOPED double *rough = new_model(test->surrogate);
@@ -166,7 +167,8 @@ static bool run_surrogate(Test *test, const DdhMaterial *material, double *model
 static Outcome run_test(const Fit *fit, Test *test, const DdhMaterial *material, double *model)
 {
     Outcome outcome = {0};
-    if (fit->accuracy == 0) test->surrogate->record.repeats = 0; /* so that it counts them */
+    if (fit->accuracy == 0)
+        test->surrogate->record.repeats = 0; /* makes it repeat a loop until that settles */
     if (fit->accuracy > 0 && simulate(test, material, fit->accuracy, model)) {
         outcome.repeats = test->record.repeats;
         return outcome;

@@ -1,4 +1,11 @@
-/* A fit: its tests and parameters, the error of a card, and the search for the best. */
+/* A fit: its tests and parameters, the error of a card, and the search for the best.
+ *
+ * A *card* is a material with all its values. The fit changes the *free* values, by way of *unknowns* that
+ * have no bounds. A *test* is one measurement (test.h), and its *surrogate* a short version in fixed steps,
+ * on which the search runs. The residuals are the weighted differences between a card's response and the
+ * tests, and their norm is the fit's *error*.
+ *
+ * commands/fit.c calls prepare_fit(), search(), find_uncertainty() and the reports, in that order. */
 #ifndef PROBLEM_H
 #define PROBLEM_H
 
@@ -6,6 +13,7 @@
 
 enum { MAX_FREE = 64 };
 
+/* All values of a card, free or not, in the order of ddh_value_at(). */
 typedef struct {
     double of[DDH_MAX_VALUES];
 } Values;
@@ -15,19 +23,20 @@ typedef struct {
     DdhMaterial start;
     int count, free_count, free_index[MAX_FREE];
     bool is_free[DDH_MAX_VALUES];
-    bool is_derived[DDH_MAX_VALUES]; /* from the earlier ones, as r0.zz is */
+    bool is_derived[DDH_MAX_VALUES]; /* the earlier values fix it, as r0.xx and r0.yy fix r0.zz */
 } Parameters;
 
 /* ---- parameters.c ---- */
 
-bool lies_in(const char *path, const char *section); /* or is the same */
+bool lies_in(const char *path, const char *section); /* true also if the path is the section itself */
 bool is_free(const Entry *free_list, const char *path, const DdhParameter *parameter);
 Parameters list_parameters(Entry *card, const Entry *free_list, Values *values);
-DdhMaterial *material_with(const Parameters *parameters, const Values *values); /* in one new block */
+DdhMaterial *material_with(const Parameters *parameters, const Values *values); /* free() it */
 bool has_further_laws(const DdhMaterial *material); /* beyond Voce, Chaboche and one distortion term */
 bool is_admissible(const Parameters *parameters, const Values *values);
-/* Between the free values and unknowns whose every value gives an admissible card. */
-/* A value is moved to keep the share `edge` of its range from each end, which for a start is START_EDGE. */
+/* These two convert between the free values and the unknowns. Any unknowns give an admissible card. A value
+ * at an end of its range would need an infinite unknown, so to_unknowns() moves it inward by the share `edge`
+ * of the range. A start uses START_EDGE. */
 static const double START_EDGE = 0.02;
 void to_unknowns(const Parameters *parameters, const Values *values, double edge, double *x);
 Values from_unknowns(const Parameters *parameters, Values fixed, const double *x);
@@ -42,7 +51,7 @@ void write_card(FILE *file, const Parameters *parameters, const Values *values);
 Text complete_card(Entry *card, const Entry *free_list, const Test *tests, int count);
 /* Gives a complete card's values at these paths their estimates. */
 void estimate_paths(Entry *card, const char *paths, const Test *tests, int count);
-/* A start that owes nothing to the card's free values. */
+/* Returns `values` with every free value replaced by its estimate. */
 Values estimate_all(const Parameters *parameters, Values values, const Test *tests, int count);
 
 /* ---- The fit ---- */
@@ -57,7 +66,7 @@ typedef struct {
     Test *tests;
     Arena arena; /* of the surrogates */
 
-    double deadline; /* by the clock */
+    double deadline; /* as seconds_now() counts */
     bool stopped;
     bool is_costly;   /* some fitted test runs on a specimen */
     double highest_E; /* that the search may try */
@@ -66,7 +75,7 @@ typedef struct {
 /* In estimate.c: gives the fit its parameters and start values, from a complete card. */
 void set_start(Fit *fit, Entry *card, const Entry *free_list);
 
-/* A card on one test. */
+/* How a card does on one test. */
 typedef struct {
     double error;  /* of that test alone; infinite if the model cannot follow it */
     bool is_rough; /* it could follow only the surrogate, and not the test under error control */
@@ -74,55 +83,58 @@ typedef struct {
     char failure[FAILURE_LENGTH];
 } Outcome;
 
-/* A card on the tests themselves. One that a stop has cut short has only its values and a rough error. */
+/* How a card does on the tests themselves, under error control. If a stop has cut that short, only the values
+ * are set, and the error is that on the surrogates. */
 typedef struct {
     Values values;
     double error;  /* that of the manual, as a fraction; infinite if the model cannot follow a fitted test */
     bool is_rough; /* on some fitted test */
     Outcome *outcomes;
-    double **models; /* each test's */
+    double **models; /* for each test, the card's response; see cell_of() */
     Arena arena;
 } Evaluation;
 
 /* ---- surrogate.c ---- */
 
-/* With no `accuracy`, it has all of the test's rows, and divides the long ones. A plain material, isotropic
- * von Mises without Ohno and Wang's recovery, is exact in a step of any length along one axis. */
+/* Chooses the rows of test->surrogate. If `accuracy` is 0 it takes all of the test's, and adds more between
+ * those that are far apart. A plain material needs none added on one axis, where a step of any length is
+ * exact: that is isotropic von Mises without Ohno and Wang's recovery. */
 void make_surrogate(Arena *arena, Test *test, bool is_plain, double accuracy);
-/* Sets the surrogate's defects so that `rough` misses it as `model` misses the test. */
+/* `model` is a card's response on the test, and `rough` its response on the surrogate. Sets the surrogate's
+ * defects so that both give the same residuals. */
 void correct_surrogate(const Test *test, const double *model, const double *rough);
-void prolong_model(const Test *test, const double *rough, double *model); /* from the surrogate's rows */
+/* Interpolates from the surrogate's rows to the test's. */
+void prolong_model(const Test *test, const double *rough, double *model);
 /* For each row of the surrogate, the weighted mean of the values of the test's rows that it stands for. */
 void mean_over_surrogate_rows(const Test *test, const double *values, double *means);
 
-/* The two rows of a surrogate that one of its test lies between. */
+/* The two rows of the surrogate between which a row of the test lies. */
 typedef struct {
     int lower, upper;
-    double share; /* of the way */
+    double share; /* of the way from the lower to the upper */
 } Bracket;
 
-Bracket bracket_of(const Test *test, int row, int from); /* `from` is a row that is not past `upper` */
+Bracket bracket_of(const Test *test, int row, int from); /* searches the surrogate's rows from `from` on */
 
 /* ---- problem.c. The simulations are shared out among the ranks. ---- */
 
 /* Weighs the columns, and makes the surrogates. */
 void prepare_fit(Fit *fit);
 int residual_count(const Fit *fit);
-int residuals_in(const Test *surrogate); /* they are all rows of each column that has a weight */
+int residuals_in(const Test *surrogate); /* one for each row of each column that has a weight */
 /* On the surrogates: a column of residuals for each card, whose norm is near that card's error. */
 void residuals_of(const Fit *fit, const Values *cards, int count, double *columns);
 Evaluation evaluate_card(const Fit *fit, const Values *values); /* on the fitted tests */
 void predict_held_out(const Fit *fit, Evaluation *evaluation);  /* adds the others */
 /* Makes the surrogates agree with the tests at this card. */
 void correct_surrogates(const Fit *fit, const Evaluation *evaluation);
-/* Whether the fit has been stopped, as it is now if any rank has abandoned a simulation. Sets fit->stopped.
- */
+/* Sets fit->stopped on all ranks if any has abandoned a simulation, and returns it. */
 bool was_interrupted(Fit *fit);
 
 /* ---- descent.c: Gauss-Newton on the surrogates, from one start ---- */
 
-/* It ends when `patience` iterations have lowered the error by less than share error + amount, or at
- * `enough`. */
+/* A descent ends when its last `patience` iterations have lowered the error by less than share * error +
+ * amount, or when the error is below `enough`. */
 typedef struct {
     int patience;
     double share, amount, enough;
@@ -148,7 +160,7 @@ enum { MAX_PARTS = 8 };
 typedef struct {
     Text path;            /* of a section, a term or a value; "*.delta" is that of every back-stress */
     const char *switches; /* the keys in it that switch it off; NULL for all */
-    double off;           /* their value then */
+    double off;           /* the value at which they do */
 } CardPart;
 
 int list_parts(const Fit *fit, CardPart parts[MAX_PARTS]); /* those that the fit is free to switch off */
@@ -183,7 +195,8 @@ typedef struct {
 } Uncertainty;
 
 Uncertainty find_uncertainty(Fit *fit, const Evaluation *evaluation);
-/* From the differences: as independent noise, as correlated along each test, and as each test's own. */
+/* Which differences from the model are taken as independent: each row's, those of each block of rows, or each
+ * test's. */
 typedef enum { BY_ROW, BY_BLOCK, BY_TEST } Grouping;
 void add_scatter(const Fit *fit, const Evaluation *evaluation, const LinearFit *linear, Grouping grouping,
                  Covariance *sum);
@@ -191,7 +204,8 @@ void add_drive_noise(const Fit *fit, const Evaluation *evaluation, const LinearF
 /* The standard error of free value j, which is at least the linear one, from its profile. */
 double profile_error(Fit *fit, const LinearFit *linear, int j, double linear_error);
 
-static const double UNDETERMINED = 0.5; /* a standard error, over the value's scale */
+/* A value whose standard error is this share of its scale is not determined. */
+static const double UNDETERMINED = 0.5;
 
 /* ---- report.c ---- */
 

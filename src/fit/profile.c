@@ -4,10 +4,11 @@
  * risen so far. */
 #include "fit/problem.h"
 
-static const double Z = 3;
+static const double Z = 3;                /* the standard errors at which the profile is judged */
 static const double SURELY_LINEAR = 0.03; /* a change of all values that is this small, over their scales */
+/* The share of the wanted rise that will do, and the most by which the way grows from one try to the next. */
 static const double ENOUGH_RISE = 0.8, LONGEST_STRIDE = 2;
-static const double NO_EDGE = 1e-6;
+static const double NO_EDGE = 1e-6; /* for to_unknowns(), so that it leaves the values where they are */
 
 static Parameters without_free_value(const Parameters *parameters, int j)
 {

@@ -31,7 +31,7 @@ static void check_keys(const Entry *entry, const TestKind *kind)
     }
 }
 
-/* A section's entries must be among the columns. */
+/* Returns the entry's `scale` or `up_to`, whose keys must be among the columns. */
 static const Entry *per_column(const Entry *entry, const char *key, const Entry *columns)
 {
     const Entry *section = expect(child(entry, key), MAP);
@@ -49,7 +49,7 @@ static const Entry *per_column(const Entry *entry, const char *key, const Entry 
 /* A column of the file, on its way into the test. */
 typedef struct {
     TestColumn *target;
-    double factor, limit; /* of `scale` and `up_to`, for a tensor's component */
+    double factor, limit; /* from `scale` and `up_to`, and halved for an engineering shear */
 } Source;
 
 static LabTable read_table(const Entry *entry, Test *test, Source *sources)

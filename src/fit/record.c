@@ -1,11 +1,11 @@
-/* What a test does to its record: offsets, slack, a break, a slip. Each is judged against
- * the record's own elastic line, and is mended or named. */
+/* The flaws that a test rig leaves in a record: offsets, slack in the grips, a fracture, a slipping
+ * extensometer. Each is judged against the record's own elastic line, and is corrected or warned of. */
 #include "fit/test.h"
 
 /* Shares of the peak load, or of the motion that the elastic line gives for it. */
 static const double LOADED = 0.2;   /* a record that starts above it is not at its beginning */
 static const double SCATTER = 0.01; /* a smaller offset is left */
-static const double SLACK = 0.1;    /* a longer way with no answer from the load is no part of the metal's */
+static const double SLACK = 0.1; /* a longer motion that raises no load is the rig's, and not the metal's */
 static const double COLLAPSE = 0.3; /* more than any drop from an upper yield point */
 
 enum { MANY_ROWS = 50 };
@@ -14,7 +14,7 @@ typedef struct {
     double x, y, slope; /* it goes through the means */
 } Regression;
 
-/* Of y on x, over some rows.  */
+/* The least-squares line of y on x, over the rows from `first` to `last`.  */
 static Regression regress(const double *x, const double *y, int first, int last)
 {
     const int count = last - first + 1;
@@ -46,7 +46,7 @@ static double scatter_of(const Test *test, const TestColumn *motion)
     return fmax(motion->noise, test->rows < MANY_ROWS ? 0 : fmin(motion->roughness, SCATTER * motion->range));
 }
 
-/* Over the rows whose load is from a share of `reach` to all of it beyond the start's. */
+/* Fits the line to the rows whose load has moved from the start's by between share * reach and reach. */
 static ElasticLine line_within(const Test *test, ElasticLine line, double share, double reach)
 {
     const TestColumn *motion = &test->columns[line.motion];
@@ -100,7 +100,7 @@ ElasticLine elastic_line(const Test *test, const TestColumn *motion, const TestC
     return best;
 }
 
-/* That of the axis which is loaded first, or most in a loop. */
+/* The elastic line of the axis that is loaded first, or in a loop of the one that is loaded most. */
 static ElasticLine first_line(const Test *test)
 {
     ElasticLine first = {0};
@@ -179,7 +179,7 @@ static void centre(const Test *test, const TestColumn *column)
     shift(test, column, low + column->range / 2);
 }
 
-/* Whether a point bears next to no stress over the first half of this way. */
+/* Whether there is next to no stress while the motion goes the first half of `way`. */
 static bool is_unloaded_until(const Test *test, const TestColumn *motion, double way)
 {
     for (int n = 0; n < test->rows && (motion->values[n] - motion->values[0]) / way < 0.5; n++)
@@ -279,7 +279,7 @@ static bool name_flaw(const Test *test, int last_sound, int row, const char *cau
     return true;
 }
 
-/* Between two rows, along the line's column; at a point, along all strains or all stresses. */
+/* Between two rows, in this column. At a point it is taken over all strains, or over all stresses. */
 static double distance(const Test *test, int column, int row, int other)
 {
     const TestColumn *own = &test->columns[column];
@@ -291,7 +291,7 @@ static double distance(const Test *test, int column, int row, int other)
     return sqrt(sum);
 }
 
-/* From one row to the next. */
+/* Warns if the record jumps from row n - 1 to row n. Returns whether it did. */
 static bool jumps(const Branches *b, int n)
 {
     const Test *test = b->test;
@@ -312,7 +312,8 @@ static bool jumps(const Branches *b, int n)
                      "the motion jumps here while the load goes on, as when an extensometer slips");
 }
 
-/* With one axis loaded, a branch starts elastically and its load does not fall. */
+/* Checks the branch from one reversal to the next. With one axis loaded, it must start elastically, and its
+ * load must not collapse. */
 static bool is_flawed(const Branches *b, int tip, int end)
 {
     const double *x = b->x, *y = b->y, sense = copysign(1, x[end] - x[tip]);
@@ -365,7 +366,8 @@ static double yield_stress(const Test *test)
     return test->stabilised ? 0.7 * test->peak : test->peak;
 }
 
-/* With a Poisson's ratio of 0.3, which a load across the line's axis needs too. */
+/* Turns the elastic line's slope into E. For shear, or with a load across the line's axis, it assumes a
+ * Poisson's ratio of 0.3. */
 static void find_modulus(Test *test)
 {
     ElasticLine *line = &test->record.line;

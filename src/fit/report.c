@@ -1,10 +1,8 @@
-/* What a fit says of its card after the search: each test's error, its tables and figure, and the parameters.
- */
+/* The report after the search: each test's error, the tables and the figure, and the parameters. */
 #include "fit/problem.h"
 
-static const double BAD_MISS = 0.1; /* of a fitted test; good cards miss real records by half of that */
-static const double BAD_SCORE =
-    0.25; /* the same with nothing free, since that card may come from other tests */
+static const double BAD_MISS = 0.1;      /* of a fitted test; good cards miss real records by half of that */
+static const double BAD_SCORE = 0.25;    /* with nothing free; that card may come from other tests */
 static const double OTHER_MODULUS = 1.2; /* a ratio that the scatter of a record's slope does not explain */
 
 static void warn_of_miss(const Fit *fit, const Test *test, const double *model, double error)

@@ -39,7 +39,7 @@ static void add_square(const double *score, int count, double factor, Covariance
         for (int k = 0; k < count; k++) sum->of[j][k] += factor * score[j] * score[k];
 }
 
-/* Of the weighted differences of two rows, in those columns. */
+/* The weighted product of two rows' differences, summed over the columns from `first` to before `end`. */
 static double product_of(const Scores *scores, int row, int other, int first, int end)
 {
     const Test *test = scores->test;
@@ -75,8 +75,8 @@ static int add_rows(const Scores *scores, int first, int end, Covariance *sum)
     return used;
 }
 
-/* Twice the first lag, of 1, 2, 4 and so on, at which the differences are no longer correlated beyond chance.
- */
+/* The rows in a block: twice the first lag, of 1, 2, 4 and so on, at which the differences are no longer
+ * correlated beyond chance. */
 static int block_length(const Scores *scores)
 {
     const Test *test = scores->test;
@@ -92,7 +92,7 @@ static int block_length(const Scores *scores)
     return lag == 1 ? 1 : (int)fmin(2 * lag, ceil((double)test->rows / FEWEST_BLOCKS));
 }
 
-/* Returns their number. */
+/* Returns the number of blocks. */
 static int add_blocks(const Scores *scores, int length, Covariance *sum)
 {
     const Test *test = scores->test;

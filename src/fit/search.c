@@ -2,12 +2,11 @@
  * contains, just as a case with that card would be fitted. So it never ends worse than any of those. */
 #include "fit/problem.h"
 
-static const double GOOD_ENOUGH = 0.02; /* an error that spares a specimen any further start */
-static const double SCATTER = 1;        /* of the further starts' unknowns about the estimates */
-static const double ROUGH_PENALTY =
-    1.5;                          /* on the error of a card that follows some test only in fixed steps */
-static const double GENTLE = 0.3; /* the share of its estimate at which a part is switched on */
-static const double SLOW = 0.03;  /* the share of its estimate at which a distortion grows slowly */
+static const double GOOD_ENOUGH = 0.02;  /* a fit through a specimen tries no more starts below this error */
+static const double SCATTER = 1;         /* of the further starts' unknowns about the estimates */
+static const double ROUGH_PENALTY = 1.5; /* on the error of a card that can follow only fixed steps */
+static const double GENTLE = 0.3;        /* the share of its estimate at which a part is switched on */
+static const double SLOW = 0.03;         /* the share of its estimate at which a distortion grows slowly */
 enum { MOST_CORRECTIONS = 6, SCATTERED_STARTS = 3, MOST_SMALLER_CARDS = 48 };
 
 /* A smaller card, once it has been fitted. */
@@ -23,13 +22,13 @@ typedef struct {
     int count;
 } FittedCards;
 
-/* The search for one card. */
+/* The state of the search for one card: the case's own, or a smaller one. */
 typedef struct {
     Fit *fit;
     const char *name; /* of a smaller card; NULL for the case's own */
     Evaluation best;
     bool has_best;
-    double to_beat; /* on the surrogates */
+    double to_beat; /* the best card's error on the surrogates */
 } Search;
 
 static bool has_tables(const Fit *fit)
@@ -39,8 +38,8 @@ static bool has_tables(const Fit *fit)
     return false;
 }
 
-/* A surrogate has an error of its own, and the next correction removes that sooner than more iterations. A
- * table has too few rows for a small gain to mean anything. */
+/* When a descent ends. A surrogate has an error of its own, so it does not pay to converge far before the
+ * next correction. A table has so few rows that a small gain means nothing. */
 static DescentLimits limits_for(const Fit *fit, bool is_correction)
 {
     if (fit->accuracy == 0) return (DescentLimits){fit->is_costly ? 2 : 4, .share = 2e-5, .amount = 1e-9};
@@ -48,19 +47,20 @@ static DescentLimits limits_for(const Fit *fit, bool is_correction)
     return (DescentLimits){3, .share = has_tables(fit) ? 5e-3 : is_correction ? 3e-4 : 2e-3, .amount = 1e-8};
 }
 
+/* By which cards are ranked; less is better. */
 static double merit_of(const Evaluation *evaluation)
 {
     return evaluation->error * (evaluation->is_rough ? ROUGH_PENALTY : 1);
 }
 
-/* Of a smaller card's iterations only those on a specimen are slow enough to show. */
+/* The label of a descent's lines of progress. A smaller card gets none, unless a specimen makes it slow. */
 static const char *label_for(const Search *search, const char *stage)
 {
     if (!search->name) return keep_text(stage);
     return search->fit->is_costly ? keep_phrase("%s: %s", search->name, stage) : NULL;
 }
 
-/* A stop leaves only the error on the surrogates. */
+/* After a stop the tests are not run, and `rough_error`, from the surrogates, stands in. */
 static Evaluation evaluate_unless_stopped(Fit *fit, const Values *values, double rough_error)
 {
     if (!fit->stopped) {
@@ -81,8 +81,8 @@ static bool offer(Search *search, Evaluation *other, double share)
     return is_better;
 }
 
-/* Descends, and if that is promising, corrects the surrogates at the card and descends again while it pays.
- */
+/* Descends from a start. If that may beat the best card, it goes on to correct the surrogates and to descend
+ * again, for as long as that pays. */
 static void try_start(Search *search, const Values *start, const char *stage)
 {
     Fit *fit = search->fit;
@@ -118,9 +118,9 @@ static bool is_finished(const Search *search)
     return fit->stopped || merit_of(&search->best) < (fit->is_costly ? GOOD_ENOUGH : 0.1 * fit->accuracy);
 }
 
-/* The data's estimates, unless the card has them already; then points scattered about those, the same in
- * every run. Valleys come from tables, which see less of a card, and from laws that can stand in for each
- * other. */
+/* Starts from the data's estimates, unless the card began there, and then from points scattered about them,
+ * which are the same in every run. Those are needed where local minima are common: with tables, which say
+ * little of a card, and with further laws, which can stand in for each other. */
 static void try_estimates(Search *search)
 {
     const Fit *fit = search->fit;
@@ -146,8 +146,8 @@ static void try_estimates(Search *search)
     }
 }
 
-/* A surface that widens slowly, over a large prestrain, lies in a valley of its own. Tables cannot show it.
- */
+/* A card whose surface widens slowly, over a large prestrain, is a local minimum that the other starts miss.
+ * Settled tables cannot show such growth, so they do not get this start. */
 static void try_slow_cross(Search *search)
 {
     const Fit *fit = search->fit;

@@ -9,14 +9,14 @@ enum { ROWS_BETWEEN_LOOKS = 16 }; /* for a request to stop, at a point */
 /* As shares of the compared values: a cycle's change, and the sum of all that are still to come. */
 static const double SETTLED_CHANGE = 1e-4, SETTLED_SUM = 1e-3;
 
-/* The changes from cycle to cycle fall as a geometric series. */
+/* Taken as a geometric series, the changes still to come add up to change * before / (before - change). */
 bool has_settled(double change, double before)
 {
     return fmax(change, before) < SETTLED_CHANGE &&
            (change < 0.01 * SETTLED_CHANGE || change * before < SETTLED_SUM * (before - change));
 }
 
-/* On a surrogate Newton's method goes far, for the derivatives' sake. */
+/* A specimen's surrogate gets a tight tolerance for Newton's method, because its results are differenced. */
 void mount(TestRun *run, Test *test, const DdhMaterial *material, double accuracy)
 {
     Case *c = test->specimen;
@@ -108,7 +108,7 @@ void read_cycle(const TestRun *run, double *values)
     }
 }
 
-/* All cycles are computed. */
+/* The step as a fit runs it: with no jumps over cycles, and on a surrogate at a point in fixed increments. */
 static Step step_for(const Test *test, const Step *given)
 {
     Step step = *given;

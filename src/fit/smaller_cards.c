@@ -14,7 +14,8 @@ static bool is_switch(const CardPart *part, const DdhValue *value)
            (!part->switches || word_index(part->switches, value->parameter->name) >= 0);
 }
 
-/* Each switch must be free or off already, and at least one free. A fixed r0 distorts by itself. */
+/* A switch is a value that turns a part off, as C = 0 does a back-stress. Each must be free or off already,
+ * and at least one free. A fixed r0 that is not zero keeps the surface distorted. */
 static bool can_switch_off(const Parameters *parameters, const CardPart *part)
 {
     bool has_free_switch = false;
@@ -43,7 +44,8 @@ static void add_part(const Parameters *parameters, CardPart part, CardPart *part
     if (can_switch_off(parameters, &part)) parts[(*count)++] = part;
 }
 
-/* The whole distortion goes only after its own parts. The first back-stress and Voce's first term stay. */
+/* The whole distortion is listed only once `cross` and its further terms are gone. The first back-stress and
+ * Voce's first term are never listed. */
 int list_parts(const Fit *fit, CardPart parts[MAX_PARTS])
 {
     const Parameters *p = &fit->parameters;

@@ -26,6 +26,7 @@ static double distance(const Test *test, int from, int to)
     return sqrt(sum);
 }
 
+/* Flags the ends, the reversals, the ends of logged cycles, and rows about `spacing` apart. */
 static bool *choose_rows(const Test *test, double spacing)
 {
     bool *kept = allocate(test->rows, sizeof *kept);
@@ -45,6 +46,7 @@ static bool *choose_rows(const Test *test, double spacing)
     return kept;
 }
 
+/* Into how many increments the way between two chosen rows is divided. `from` is -1 before the first row. */
 static int parts_between(const Test *test, bool is_plain, double spacing, int from, int to)
 {
     if (!test->kind->is_path || follows_gap(test, to) || (to == 0 && (test->steps.count || test->stabilised)))

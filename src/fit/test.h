@@ -6,6 +6,7 @@
 #include "input/input.h"
 #include "output/results.h"
 
+/* A column is imposed on the body, or compared with the body's response, or not in the file. */
 typedef enum { ABSENT, DRIVES, COMPARED } Role;
 
 typedef struct {
@@ -13,8 +14,8 @@ typedef struct {
     Column column;    /* with its channel, if it drives */
     Location location;
     Role role;
-    bool is_motion; /* or a strain; else a load or a stress */
-    int axis;       /* a motion and the load that works on it have the same */
+    bool is_motion; /* a strain, displacement or twist; else it is a load: a stress, force or torque */
+    int axis;       /* shared by a motion and the load that works on it, which are partners */
     Mode mode;      /* if it drives */
     double *values; /* NaN where a table's cell is empty */
     double range, peak;
@@ -26,22 +27,22 @@ typedef struct {
     bool is_rounded;    /* to whole cycles */
     bool shows_modulus; /* the test's modulus is the slope over this strain */
     /* Of a record: */
-    double noise;     /* its standard deviation, if it is enough to reverse the column; else 0 */
+    double noise;     /* the standard deviation of noise that often turns the column back; else 0 */
     double roughness; /* the largest standard deviation of noise that its second differences allow */
     bool is_zeroed;   /* an offset was taken from it */
 } TestColumn;
 
-/* A curve at a point and an amplitude table have the first four columns, given or not; all six if one of yy
- * is given. */
+/* The places of the columns in a curve at a point or an amplitude table. The first four are always there, if
+ * only as ABSENT, and the last two if the file has either. */
 enum { EPS_XX, EPS_XY, SIG_XX, SIG_XY, EPS_YY, SIG_YY };
 
 /* The straight part of a record's first loading, or of a loop's unloading. */
 typedef struct {
     int motion, load;       /* its columns */
     int start, first, last; /* the row where the loading starts, and the rows of the line */
-    double slope, error;    /* 0 if none was found; its relative standard error */
+    double slope, error;    /* load over motion, or 0 if there is no line; its relative standard error */
     double slack;           /* the line's motion at the start's load, less the start's own */
-    double bend;      /* the share of the way by which the line misses its start, on the side of yielding */
+    double bend;      /* -slack over the whole motion, less noise; positive if the metal has begun to yield */
     bool is_resolved; /* several rows show that it is straight, so it is elastic */
 } ElasticLine;
 
@@ -75,11 +76,12 @@ typedef struct Test {
     double modulus, yield, peak, path_length;
 
     struct Test *surrogate; /* its stand-in for the search */
-    bool is_surrogate;      /* and a coarse one */
-    double *times;          /* of a surrogate's rows, counted in the test's from -1 for the virgin state */
+    bool is_surrogate;      /* this is a coarse stand-in; false under `accuracy: off` */
+    double *times;          /* each row's place among the test's rows, where -1 is the virgin state */
     double *defects;        /* of a surrogate: what is added to each of its misses */
 
-    /* A simulation is abandoned at a request to stop or at the deadline, but not before this time. */
+    /* A simulation is abandoned at a request to stop or at the deadline, but not before the time
+     * `stops_from`. */
     double deadline, stops_from;
     bool is_abandoned;
     char failure[FAILURE_LENGTH]; /* why the last simulation that failed did so */
@@ -100,8 +102,8 @@ typedef struct Comparison {
     const double *model;
     const char *file, *title;
     int measured[MAX_FILE_COLUMNS], fitted[MAX_FILE_COLUMNS]; /* the columns' numbers there; 0 for none */
-    int label;                                                /* that of the cycle or the phase */
-    const struct Comparison *all;                             /* of the fit, with this one among them */
+    int label;                    /* the number of the column with the cycle or the phase */
+    const struct Comparison *all; /* of the fit, with this one among them */
     int count;
 } Comparison;
 
@@ -109,15 +111,15 @@ typedef struct Comparison {
 
 /* What a test's differences are measured by. */
 typedef enum {
-    BY_POOLED_STRESS, /* stresses at a point by the mean square of all such tests, other columns by their own
-                       */
-    BY_OWN_COLUMN,
-    BY_OWN_ROW /* as the rows' weights say */
+    BY_POOLED_STRESS, /* stresses at a point by the mean square of all such tests; others by their own */
+    BY_OWN_COLUMN,    /* each column by its own mean square */
+    BY_OWN_ROW        /* as the rows' weights say */
 } Measure;
 
 struct TestKind {
     const char *name;
-    const char *columns_key, *keys; /* the latter beside those that all kinds have */
+    const char *columns_key; /* the key that names its columns */
+    const char *keys;        /* its other keys, beside those that all kinds have */
     Measure measure;
     bool is_path;         /* its rows are instants of one history */
     bool is_table;        /* its rows are whole cycles, and cells may be empty */
@@ -125,14 +127,15 @@ struct TestKind {
     bool shows_hardening; /* k can be seen to change */
     /* Sets up the columns and the options, the steps, and for a specimen its case. */
     void (*read_columns)(const Entry *entry, Entry *columns, Test *test);
-    /* Checks and converts the row after the last. Returns false if it only repeats another. */
+    /* Checks and converts the row that is being added, whose index is test->rows. Returns false if it only
+     * repeats another. */
     bool (*take_row)(Test *test, Location row);
     /* Weighs the rows, finds what start values need, says what it found, and warns of odd data. */
     void (*examine)(Test *test, const Entry *entry);
     /* Returns whether the model could follow the test. */
     bool (*simulate)(Test *test, const DdhMaterial *material, double accuracy, double *model);
-    double (*share_of_radius)(const Test *test,
-                              const double *model); /* by which a surface is missed, or NULL */
+    /* The miss of a yield surface, over its radius. NULL for the other kinds. */
+    double (*share_of_radius)(const Test *test, const double *model);
     /* After the search: says what the error does not. Returns whether it warned of a miss. May be NULL. */
     bool (*judge)(const Comparison *comparison);
     int (*add_panels)(const Comparison *comparison, Folder *folder, Panel *panels); /* returns how many */
@@ -159,16 +162,17 @@ Entry *begin_specimen(const Entry *entry, Test *test);
 void complete_specimen(const Entry *document, Test *test);
 
 TestColumn *column_for(Test *test, const char *key); /* NULL if the test has none */
-const char *name_for(const char *key); /* `key` itself, unless that is gamma_, which is twice eps_ */
+const char *name_for(const char *key); /* eps_xy for gamma_xy and the like; else the key itself */
 const TestColumn *partner_of(const Test *test, const TestColumn *column); /* NULL if it has none */
 void measure_ranges(Test *test);
-/* Its range; at a point, the largest of its kind, since a column that hardly moves holds only noise. */
+/* The column's range. At a point it is the largest range of any strain, or of any stress, since a column that
+ * hardly moves holds only noise. */
 double scale_of(const Test *test, const TestColumn *column);
 double equivalent_stress(const Test *test, int row);    /* at a point */
 double peak_stress(const Test *test);                   /* the largest of those */
 bool is_out_of_phase(const Test *test, int row);        /* of an amplitude table */
-bool follows_gap(const Test *test, int row);            /* of a log that leaves out the cycles before it */
-void check_cycle_order(const Test *test, Location row); /* of the row after the last */
+bool follows_gap(const Test *test, int row);            /* whether a log leaves out cycles before this row */
+void check_cycle_order(const Test *test, Location row); /* checks the row that is being added */
 bool rows_are_equal(const Test *test, int row, int other);
 double residual_at(const Test *test, const double *model, int row, int column); /* 0 for an empty cell */
 
@@ -177,7 +181,7 @@ double residual_at(const Test *test, const double *model, int row, int column); 
 /* The rows where a column turns back by more than `least`, crests and troughs in turn. Returns how many. */
 int find_reversals(const Test *test, const TestColumn *column, double least, int *reversals);
 void measure_noise(Test *test);
-void smooth(const Test *test, TestColumn *column); /* one that has `noise` */
+void smooth(const Test *test, TestColumn *column); /* the column's `noise` must be positive */
 
 static const double NOISE_BAND = 4; /* standard deviations, to each side */
 
@@ -205,22 +209,23 @@ typedef struct {
 } TestRun;
 
 void mount(TestRun *run, Test *test, const DdhMaterial *material, double accuracy); /* a virgin body */
-void mount_stand_in(TestRun *run, Test *test); /* an elastic one, whose E is 1; checks the compared columns */
+void mount_stand_in(TestRun *run, Test *test); /* an elastic body with E = 1; refuses columns that it lacks */
 void unmount(TestRun *run);
 /* These return whether the run can go on. */
 bool goes_on(TestRun *run, const Diagnostic *failure);
 bool follow_row(TestRun *run, const Step *step);
 bool follow_step(TestRun *run, const Step *step);
-/* Does the test's steps. With a `model`, it fills the rows that have each cycle, and ends after the last. */
+/* Does the test's steps. Given a `model`, it fills each row at the end of that row's cycle, and stops after
+ * the last row. */
 bool follow_steps(TestRun *run, double *model);
-void read_cycle(const TestRun *run,
-                double *values); /* the compared columns, of the one that has just ended */
+/* Reads the compared columns of the cycle that has just ended. */
+void read_cycle(const TestRun *run, double *values);
 /* From the last two changes of a repeated cycle, as shares of the compared values. */
 bool has_settled(double change, double before);
 
 /* ---- comparison.c and curve_panels.c ---- */
 
-void write_comparison(Comparison *comparison, Folder *folder); /* which numbers its columns */
+void write_comparison(Comparison *comparison, Folder *folder); /* and sets its columns' numbers */
 double fitted_value(const Comparison *comparison, int row, int column);
 Series measured_series(const Comparison *comparison, int x, int y, Stroke stroke);
 /* `series` has the measured values. The model's are in the columns x and y. */

@@ -63,8 +63,8 @@ static const char *fault_of_slope(const Test *test, double card_modulus)
                : NULL;
 }
 
-/* Each axis of a test against the E of another, which is 0 until one is known. Tensor shear has the slope
- * 2 G = E / (1 + nu), and the other convention is off by two. */
+/* Compares the slope of one axis with *E, which is 0 until the card or a first test has set it. Tensor shear
+ * has the slope 2 G = E / (1 + nu), so a mix-up with engineering shear shows as a factor of two. */
 static void compare_moduli(const Test *test, const TestColumn *motion, double *E)
 {
     const TestColumn *load = motion->role != ABSENT ? partner_of(test, motion) : NULL;

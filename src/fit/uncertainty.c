@@ -7,10 +7,11 @@
 
 static const double DIFFERENCE_STEP = 1e-4; /* of a value's scale */
 static const double RIDGE = 1e-13;          /* keeps J^T J regular */
-static const double NO_EFFECT = 1e-4; /* an error that the other values leave when this one is doubled */
+/* A value is not determined if the others make up for doubling it to within this error. */
+static const double NO_EFFECT = 1e-4;
 
-/* By the values themselves, each over its scale. The step goes to this side, unless that is not admissible.
- */
+/* Derivatives by the values themselves, each over its scale, and not by the unknowns. The difference is taken
+ * to `side`, +1 or -1, unless that card is not admissible. */
 static bool form_jacobian(const Fit *fit, const double *residuals, int side, double *jacobian)
 {
     const Parameters *parameters = &fit->parameters;
@@ -28,8 +29,8 @@ static bool form_jacobian(const Fit *fit, const double *residuals, int side, dou
     return difference_columns(fit, cards, steps, residuals, jacobian);
 }
 
-/* A card can lie at the edge of what the model follows. The columns that fail there come from the other side.
- */
+/* A card can lie at the edge of what the model follows. The derivatives that fail there are taken to the
+ * other side. */
 static bool find_jacobian(const Fit *fit, const LinearFit *linear, double *jacobian)
 {
     if (form_jacobian(fit, linear->residuals, 1, jacobian)) return true;

@@ -1,13 +1,12 @@
-/* Yield points in a plane of two stresses. The model is probed as the specimen was, along a ray through each.
- */
+/* Yield points in a plane of two stresses. The model is probed as the specimen was, along a ray through each
+ * measured point. */
 #include "fit/test.h"
 #include "tensor.h"
 
 enum { MOST_POINTS = 10000 };
 static const double REACHED = 0.9;  /* the share of its offset at which a ray counts as complete */
 static const double BAD_MISS = 0.1; /* of the surface's radius */
-static const double OUTSIDE =
-    0.02; /* f / k^2 at a stress that lies about 1 % of the radius beyond the surface */
+static const double OUTSIDE = 0.02; /* f / k^2, about 1 % of the radius beyond the surface */
 
 static void read_columns(const Entry *entry, Entry *columns, Test *test)
 {
@@ -29,7 +28,7 @@ static void read_columns(const Entry *entry, Entry *columns, Test *test)
         say("note: yield points have no strain, so engineering and zero change nothing in %s", test->file);
 }
 
-/* A sequential ray that is done again has its own effect. */
+/* A repeated point is left out, unless the rays are sequential, where each one changes the specimen. */
 static bool take_row(Test *test, UNUSED Location row)
 {
     if (test->rows == MOST_POINTS)
