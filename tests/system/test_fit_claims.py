@@ -158,8 +158,8 @@ class Surfaces(Fit):
         points = {"sig_xx": [400, 200, 200], "sig_xy": np.array([0, 200, -200]) / 3 ** 0.5}
         for start, is_outside in (([10, 0], False), ([-10, 0], True), ([200, 110], False), ([200, 125], True)):
             for weight in (0, 1):
-                tests = [self.save(points, steps=[{"stress": {"xx": 400}}], **entries) for entries in ({}, {"from": start, "weight": weight})]
-                self.fit({"material": LINEAR, "free": [], "tests": tests})
+                test = self.save(points, steps=[{"stress": {"xx": 400}}])
+                self.fit({"material": LINEAR, "free": [], "tests": [test, {**test, "from": start, "weight": weight}]})
                 self.assertEqual(self.last.stderr.count("the rays start outside"), is_outside, start)
 
     def test_rays_as_they_were_measured(self):
