@@ -134,6 +134,10 @@ static void note_bound(const Fit *fit, int j)
     const int n = fit->parameters.free_index[j];
     double range[2];
     ddh_value_range(&fit->parameters.start, fit->values.of, n, range);
+    if (n == ddh_value_index(&fit->parameters.start, "elastic.E") &&
+        fit->values.of[n] > 0.99 * fit->highest_E)
+        say("note: elastic.E has ended at the search's limit, far above any slope in the tests; give E, and "
+            "leave it out of free");
     for (int end = 0; end < 2; end++)
         if (isfinite(range[end]) && fabs(fit->values.of[n] - range[end]) < 2e-3 * fabs(range[end]))
             say("note: %s has ended at its bound of %.4g, so the data ask for more than the model allows",

@@ -233,6 +233,15 @@ class Search(Fit):
             self.assertIn(f"smaller card (von-mises, back-stresses: {count}): {errors['von-mises', count]:.4f} %", self.last.stdout)
         self.ddh("check", self.out / "material.yaml")
 
+    def test_amplitudes_of_a_rigid_metal(self):
+        """They fit the better the larger E is. The start is 1.2 times the steepest secant."""
+        strain = np.array([0.002, 0.004, 0.008, 0.016])
+        test = self.save({"eps_xx": strain, "sig_xx": 200 + 100 * np.tanh(200 * strain)})
+        test["amplitudes"] = test.pop("columns")
+        self.fit({"material": {"model": "von-mises"}, "tests": [test]})
+        self.within("E over the steepest secant", self.rows()["elastic.E"]["value"] / (238 / 0.002), 12.001)
+        self.assertIn("at the search's limit", self.last.stdout)
+
     def test_a_softening_card_under_a_prestress(self):
         self.within("a prestress, in %", self.fit(fault("prestress-fit-gives-up")), 3.87)
 
