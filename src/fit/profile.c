@@ -90,6 +90,8 @@ double profile_error(Fit *fit, const LinearFit *linear, int j, double linear_err
     if (Z * linear_error * farthest < SURELY_LINEAR || Z * linear_error < 0.1 * SURELY_LINEAR)
         return linear_error;
 
+    progress(phrase("the profile of %s",
+                    ddh_value_at(&fit->parameters.start, fit->parameters.free_index[j]).path));
     double error = linear_error;
     for (int side = -1; side <= 1 && isfinite(error) && !fit->stopped; side += 2)
         error = fmax(error, reach_of(fit, linear, j, side * Z * linear_error) / Z);
