@@ -35,44 +35,62 @@ static void term_conditions(const Material *material, const Term *term, Conditio
     if (law_of(term)->conditions) law_of(term)->conditions(material, term, list);
 }
 
-/* k and the stress at p, in tension from the virgin state with no distortion. */
-static double size_in_tension(const Material *material, const double *virgin, double p, double *stress)
+/* A step of tension, with no distortion, up to p. Returns the back-stress's part of the axial stress. */
+static double stretch_to(const Material *material, const double *before, double p, double *after)
 {
-    const double n[6] = {sqrt(2.0 / 3), -sqrt(1.0 / 6), -sqrt(1.0 / 6)};
-    const double k = move_size(material, virgin, p / 2, p, 0, NULL);
-    double after[DDH_MAX_STATE], alpha[6];
+    const double n[6] = {sqrt(2.0 / 3), -sqrt(1.0 / 6), -sqrt(1.0 / 6)}, dp = p - before[DDH_P];
+    double alpha[6];
     KnownPowers known = {0};
-    move_backstresses(material, virgin, n, sqrt(1.5) * p, 0, known, after, alpha);
-    *stress = k + 1.5 * alpha[0];
-    return k;
+    after[DDH_P] = p;
+    after[DDH_K] = move_size(material, before, dp / 2, p, 0, after);
+    move_backstresses(material, before, n, sqrt(1.5) * dp, 0, known, after, alpha);
+    return 1.5 * alpha[0];
 }
 
 typedef struct {
     double k, modulus;
 } Least;
 
-static void sample_tension(const Material *material, const double *virgin, double p, Least *least)
+/* A back-stress that is past its limit, by the error of a long step, does not count as softening. */
+static void sample_tension(const Material *material, const double *before, double p, double *state,
+                           Least *least)
 {
     const double dp = 1e-6 * p + 1e-8;
-    double stress, further;
-    least->k = fmin(least->k, size_in_tension(material, virgin, p, &stress));
-    size_in_tension(material, virgin, p + dp, &further);
-    least->modulus = fmin(least->modulus, (further - stress) / dp);
+    double further[DDH_MAX_STATE];
+    const double alpha = stretch_to(material, before, p, state);
+    const double growth = fmax(stretch_to(material, state, p + dp, further) - alpha, 0);
+    least->k = fmin(least->k, state[DDH_K]);
+    least->modulus = fmin(least->modulus, (further[DDH_K] - state[DDH_K] + growth) / dp);
 }
 
-/* At 20 values of p in each decade from 1e-7 to 1e3, and at the rows of any table. */
-static Least least_in_tension(const Material *material)
+/* At those rows of any table that lie between the state's p and this one. */
+static void sample_rows(const Material *material, const double *before, double p, Least *least)
 {
-    double virgin[DDH_MAX_STATE];
-    ddh_virgin_state(material, virgin);
-    Least least = {virgin[DDH_K], INFINITY};
-    for (int i = -140; i <= 60; i++) sample_tension(material, virgin, pow(10, i / 20.0), &least);
+    double state[DDH_MAX_STATE];
     for (int j = 0; j < material->isotropic_count; j++) {
         const DdhTerm *term = &material->isotropic[j]->given;
-        const int width = ddh_parameter_count(term->law, material->model);
-        for (int i = 0; term->law->rows && i < term->count; i += width)
-            sample_tension(material, virgin, term->values[i], &least);
+        if (!term->law->rows) continue;
+        for (int i = 0, width = ddh_parameter_count(term->law, material->model); i < term->count; i += width)
+            if (term->values[i] > before[DDH_P] && term->values[i] <= p)
+                sample_tension(material, before, term->values[i], state, least);
     }
+}
+
+/* At 20 values of p in each decade from 1e-7 to 1e3. Each starts from the last, since a law need not be exact
+ * in a long step. */
+static Least least_in_tension(const Material *material)
+{
+    double before[DDH_MAX_STATE], after[DDH_MAX_STATE];
+    ddh_virgin_state(material, before);
+    ddh_virgin_state(material, after);
+    Least least = {before[DDH_K], INFINITY};
+    for (int i = -140; i <= 60; i++) {
+        const double p = pow(10, i / 20.0);
+        sample_rows(material, before, p, &least);
+        sample_tension(material, before, p, after, &least);
+        memcpy(before, after, material->state_size * sizeof *before);
+    }
+    sample_rows(material, before, INFINITY, &least);
     return least;
 }
 

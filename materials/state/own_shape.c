@@ -136,9 +136,10 @@ void ddh_own_shape_conditions(const Material *material, Conditions *list)
                                  "the normal's error against differences of h < 1e-4", found.slope_error,
                                  "the normal is wrong; correct the slope dh/dm in the model's file"});
     if (found.is_finite)
-        require(list, (DdhCondition){
-                          found.is_convex, DDH_REFUSE, "distortion.shape",
-                          "the surface is convex up to p = 2", found.p,
-                          "at that p the surface is not convex or not closed, on legs of 0.5 in tension, "
-                          "shear, compression and all components; choose values that distort it less"});
+        require(list,
+                (DdhCondition){
+                    found.is_convex, DDH_REFUSE, "distortion.shape", "the surface is convex up to p = 2",
+                    found.p,
+                    "soon after that p the surface is not convex or not closed, on legs of 0.5 in tension, "
+                    "shear, compression and all components; choose values that distort it less"});
 }

@@ -138,24 +138,40 @@ typedef struct {
     double rate, middle;
 } Span;
 
-/* The cycles since their count last doubled, or if those are too few, that doubling. */
-static Span latest_span(const CycleStatistics *cycles, int index)
+/* The latest span is the cycles since their count last doubled, or if those are too few, that doubling. */
+static void last_two_spans(const CycleStatistics *cycles, int index, Span *earlier, Span *latest)
 {
     const Extremes *e = &cycles->extremes[index];
     const double now = cycles->cycle, since = now - e->drift.cycle;
-    if (since < fmax(SHORTEST_SPAN * now, 2)) return (Span){e->drift.rates[1], 0.75 * e->drift.cycle};
-    return (Span){fabs((e->low + e->high) / 2 - e->drift.mean) / since, now - since / 2};
+    const Span doubling = {e->drift.rates[1], 0.75 * e->drift.cycle};
+    if (since < fmax(SHORTEST_SPAN * now, 2)) {
+        *earlier = (Span){e->drift.rates[0], doubling.middle / 2};
+        *latest = doubling;
+    } else {
+        *earlier = doubling;
+        *latest = (Span){fabs((e->low + e->high) / 2 - e->drift.mean) / since, now - since / 2};
+    }
 }
 
-/* By the power of the count of cycles that the rate goes with. */
+/* The power of the count of cycles that the rate goes with. */
+static double power_between(Span earlier, Span later)
+{
+    return log(later.rate / earlier.rate) / log(later.middle / earlier.middle);
+}
+
+/* A jump disturbs the rate of the cycles after it, so a change of pace must then show in the spans before
+ * too.
+ */
 static const char *pace_of(const CycleStatistics *cycles, int index)
 {
-    const Span span = latest_span(cycles, index);
-    const double power =
-        log(fabs(rate_of(cycles, index, MEAN)) / span.rate) / log(cycles->cycle / span.middle);
+    Span earlier, latest;
+    last_two_spans(cycles, index, &earlier, &latest);
+    const double power = power_between(latest, (Span){fabs(rate_of(cycles, index, MEAN)), cycles->cycle});
     if (!isfinite(power)) return "";
-    if (power > NOTABLE_POWER) return ", and speeds up";
-    return power < -NOTABLE_POWER ? ", and slows down" : ", steadily";
+    if (fabs(power) <= NOTABLE_POWER) return ", steadily";
+    const double before = cycles->skipped ? power_between(earlier, latest) : power;
+    if (power > 0) return before > NOTABLE_POWER ? ", and speeds up" : "";
+    return before < -NOTABLE_POWER ? ", and slows down" : "";
 }
 
 static Text describe_ratchet(const CycleStatistics *cycles, int index)

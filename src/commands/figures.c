@@ -14,6 +14,7 @@ typedef struct {
     Row row;                                /* of the history, for its columns */
     bool is_driven[MAX_CHANNELS];           /* away from zero; any other would give a plot of rounding */
     unsigned modes_in_cycles[MAX_CHANNELS]; /* a bit for each Mode that some cycle has */
+    bool skips_cycles;
 } Results;
 
 static void scan_schedule(Results *r, const Schedule *schedule)
@@ -56,8 +57,10 @@ static double peak(Results *r, const char *file, int column)
 
 static void add_curve(const Results *r, Panel *panel, const char *label, Column x, Column y)
 {
+    /* A line over a jump would look like a load path, unless its quantity only creeps from cycle to cycle. */
+    const bool swings = quantities[y.quantity].is_cyclic || quantities[y.quantity].components;
     add_series(panel, (Series){HISTORY, label, find_column(&r->row, x), find_column(&r->row, y),
-                               .colour = panel->count + 1});
+                               .colour = panel->count + 1, .has_gaps = r->skips_cycles && swings});
 }
 
 /* A plane of stresses is drawn so that a von Mises surface is a circle in tension and torsion. */
@@ -82,7 +85,7 @@ static Panel tensor_panel(const Results *r, Panel panel, Column x, Column y, uns
 
 static void plot_internal_variables(Results *r, unsigned components)
 {
-    Panel panels[QUANTITY_COUNT];
+    Panel *panels = keep(r->row.count, sizeof *panels);
     int count = 0;
     FOR_ALL (c, r->row.columns, r->row.count) {
         const Panel panel = {.x_label = column_label(TIME), .y_label = quantities[c->quantity].words};
@@ -90,6 +93,13 @@ static void plot_internal_variables(Results *r, unsigned components)
             panels[count++] = curve_panel(r, TIME, *c);
         if ((c->quantity == Q_BACKSTRESS || c->quantity == Q_DISTORTION) && c->component == 0)
             panels[count++] = tensor_panel(r, panel, TIME, *c, components);
+        const Panel own = {.x_label = column_label(TIME), .y_label = c->owner};
+        if (c->quantity == Q_OWN_TENSOR && c->component == 0)
+            panels[count++] = tensor_panel(r, own, TIME, *c, components);
+        if (c->quantity == Q_OWN_SCALAR) {
+            panels[count] = own;
+            add_curve(r, &panels[count++], NULL, TIME, *c);
+        }
     }
     panels[count] = (Panel){.x_label = column_label(TIME), .y_label = "energy per volume"};
     add_curve(r, &panels[count], "stored", TIME, (Column){.quantity = Q_STORED_ENERGY});
@@ -333,9 +343,13 @@ static void plot_extremes(Results *r, const CycleStatistics *cycles)
     report_cycle(cycles, cycles->cycle, &row);
     SCOPED Reading *readings = allocate(row.count, sizeof *readings);
     int count = 0, shown = 0;
-    for (int j = 0; j < row.count; j++)
-        if (row.columns[j].statistic == MINIMUM)
-            readings[count++] = examine_reading(r, row.columns[j], j + 1);
+    for (int j = 0; j < row.count; j++) {
+        const Column column = row.columns[j];
+        const bool has_cylindrical_twin =
+            (column.quantity == Q_STRAIN || column.quantity == Q_STRESS) && first_of(r, Q_CYLINDRICAL_STRESS);
+        if (column.statistic == MINIMUM && !has_cylindrical_twin)
+            readings[count++] = examine_reading(r, column, j + 1);
+    }
     judge_readings(r, cycles, readings, count);
     qsort(readings, count, sizeof *readings, compare_readings);
     Panel *panels = keep(row.count, sizeof *panels);
@@ -349,7 +363,7 @@ static void plot_extremes(Results *r, const CycleStatistics *cycles)
 
 void plot_results(Folder *folder, const Schedule *schedule, const Simulation *simulation)
 {
-    Results r = {.plotter = begin_figures(folder)};
+    Results r = {.plotter = begin_figures(folder), .skips_cycles = simulation->cycles->skipped > 0};
     report_row(simulation, &r.row);
     if (r.plotter.draws) {
         scan_schedule(&r, schedule);

@@ -123,6 +123,10 @@ int fit_command(const Options *options)
     clear_results(options, &folder);
     const bool misses = !fit.stopped && report_tests(&fit, &evaluation, &folder);
     const Text loose = fit.stopped ? (Text){""} : report_parameters(&fit, &uncertainty, &folder);
+    if (!fit.stopped && fit.parameters.free_count && evaluation.error < fit.accuracy)
+        say("note: the fit's error is below the accuracy of its steps, %g, which the standard errors leave "
+            "out. For data this exact, ask for a smaller accuracy",
+            fit.accuracy);
     const Text path = register_output(&folder, "material.yaml");
     save_card(&fit, path.s, evaluation.error, loose.s);
     /* A card that misses its data by far has odd values for that reason, and gets no warnings of its own. */

@@ -59,7 +59,8 @@ static LabTable read_table(const Entry *entry, Test *test, Source *sources)
     ColumnRequest wanted[MAX_FILE_COLUMNS];
     int count = 0;
     FOR_EACH (item, columns) {
-        const double to_tensor = name_for(item->key) == item->key ? 1 : 0.5; /* gamma is twice eps */
+        const bool is_engineering_shear = strcmp(name_for(item->key), item->key) != 0;
+        const double to_tensor = is_engineering_shear ? 0.5 : 1;
         TestColumn *target = column_for(test, item->key);
         target->key = item->key;
         target->scale = number_or(scale, item->key, 1);

@@ -142,15 +142,32 @@ static void read_sections(Card *card, Entry *map, const char *path)
     }
 }
 
+/* Names the last term without which the others fit together. */
+static _Noreturn void refuse_misfit(const Entry *entry, const Card *card, void *storage)
+{
+    for (int odd = card->count - 1; odd >= 0; odd--) {
+        Card rest = *card;
+        rest.count--;
+        rest.terms[odd] = card->terms[rest.count];
+        if (!ddh_compose(rest.model, rest.terms, rest.count, storage)) continue;
+        const DdhLaw *law = card->terms[odd].law;
+        refuse(entry->location,
+               phrase("the law \"%s\" under %s does not fit with the card's other laws", law->name,
+                      law->section),
+               "remove it or its rival: a back-stress has one recovery, and a card one further part of h");
+    }
+    refuse(entry->location, "the laws of this card do not fit together", "remove some");
+}
+
 DdhMaterial parse_card(Entry *entry)
 {
     Card card = {.model = read_model(entry)};
     check_limit(entry->location, "numbers in the model's variables", ddh_model_distortion_size(card.model),
                 DDH_MAX_DISTORTION, "give the model fewer variables; a tensor has 6");
     read_sections(&card, entry, "");
-    const DdhMaterial *material =
-        ddh_compose(card.model, card.terms, card.count, keep(1, ddh_storage_size()));
-    if (!material) refuse(entry->location, "the laws of this card do not fit together", "remove some");
+    void *storage = keep(1, ddh_storage_size());
+    const DdhMaterial *material = ddh_compose(card.model, card.terms, card.count, storage);
+    if (!material) refuse_misfit(entry, &card, storage);
     return *material;
 }
 

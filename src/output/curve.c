@@ -36,7 +36,8 @@ Curve read_curve(Plotter *plotter, Series s)
     if (mean)
         for (int n = 0; n < next->rows; n++) mean[n] = (y->values[n] + next->values[n]) / 2;
     const int count = (int)fmin(s.rows[1] ? s.rows[1] : x->rows, fmin(x->rows, y->rows) - s.rows[0]);
-    Curve curve = {count, {x->values + s.rows[0], (mean ? mean : y->values) + s.rows[0]}, EMPTY_BOX};
+    Curve curve = {count, {x->values + s.rows[0], (mean ? mean : y->values) + s.rows[0]}, .box = EMPTY_BOX};
+    if (s.has_gaps) curve.step = read_column(plotter, s.file, 1)->values + s.rows[0];
     for (int n = 0; n < count; n++)
         widen_box(&curve.box, (Vector){curve.values[0][n], curve.values[1][n]}, 0);
     return curve;
@@ -76,7 +77,8 @@ void write_thinned(const Curve *curve, const char *path)
     fputs("x,y\n", file.stream);
     write_point(curve, 0, file.stream);
     for (int n = 1, last = 0; n < curve->count; n++) {
-        if (!mark_pixels(curve, n, marked)) continue;
+        const bool is_gap = curve->step && curve->step[n] > curve->step[n - 1] + 1;
+        if (is_gap || !mark_pixels(curve, n, marked)) continue;
         if (abs(pixel(curve, 0, last) - pixel(curve, 0, n - 1)) > 1 ||
             abs(pixel(curve, 1, last) - pixel(curve, 1, n - 1)) > 1) {
             fputc('\n', file.stream);

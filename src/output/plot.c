@@ -6,7 +6,7 @@
 
 extern char **environ;
 
-enum { MOST_POINTS = 5000 }; /* a longer line is drawn from a thinned copy */
+enum { MOST_POINTS = 5000 }; /* a longer line, or one with gaps, is drawn from a thinned copy */
 enum { MOST_PANELS = 12 };   /* on a page */
 enum { NOT_FOUND = 127 };    /* the shell's exit code */
 
@@ -89,7 +89,7 @@ static void write_panel(Plotter *plotter, FILE *script, Panel *panel, const char
     }
     FOR_ALL (s, panel->series, panel->count) {
         Curve curve = read_curve(plotter, *s);
-        if (curve.count <= MOST_POINTS) continue;
+        if (curve.count <= MOST_POINTS && !s->has_gaps) continue;
         curve.box = box;
         const char *copy = keep_phrase("thinned/%s-%d.csv", name, (int)(s - panel->series) + 1);
         write_thinned(&curve, register_output(&plotter->folder, copy).s);

@@ -64,6 +64,7 @@ typedef struct {
     bool mean_with_next; /* y is the mean of its column and the next */
     int rows[2];         /* the first and how many; zeros for all */
     int every;           /* so many rows; 0 for each */
+    bool has_gaps;       /* the line breaks where the file's first column, the step, skips some */
 } Series;
 
 typedef struct {
@@ -94,6 +95,7 @@ typedef struct {
     int count;
     const double *values[2]; /* x and y */
     Box box;
+    const double *step; /* of each point, if the line has gaps; else NULL */
 } Curve;
 
 Curve read_curve(Plotter *plotter, Series series); /* a missing file has no points */

@@ -19,7 +19,8 @@ static const double FACTOR_BYTES = 1.1e9, FACTOR_UNKNOWNS = 1e5, GROWTH_IN_BULK 
 enum { RESTART = 40 };        /* of GMRES */
 enum { EXTRA_PATIENCE = 10 }; /* the factor on its iterations, where no stronger method fits in memory */
 static const double LOOSEST_FOR_USERS_OWN =
-    1e-6; /* reduction, since the user's norm may be a preconditioned one */
+    1e-6;                            /* reduction, since the user's norm may be a preconditioned one */
+enum { LEAST_HALVED_PATIENCE = 60 }; /* sound solves near a limit load can take nearly as many iterations */
 /* Few smoothing steps are fastest. More keep GMRES from stagnating in nearly incompressible flow. */
 enum { LIGHT_SMOOTHING = 3, HEAVY_SMOOTHING = 10 };
 
@@ -245,6 +246,13 @@ void set_relative_tolerance(LinearSolver *linear, double reduction)
     if (linear->method == USERS_OWN) reduction = fmin(reduction, LOOSEST_FOR_USERS_OWN);
     if (!linear->users_tolerance)
         KSPSetTolerances(linear->ksp, reduction, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT);
+}
+
+void halve_patience(LinearSolver *linear)
+{
+    const int patience = methods[linear->method].patience / 2;
+    if (patience >= LEAST_HALVED_PATIENCE && linear->method != USERS_OWN && !has_option("-ksp_max_it"))
+        KSPSetTolerances(linear->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, patience);
 }
 
 void discard_setup(LinearSolver *linear)

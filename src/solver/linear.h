@@ -73,6 +73,8 @@ void build_preconditioner(LinearSolver *linear);
 void update_preconditioner(LinearSolver *linear);
 void discard_setup(LinearSolver *linear); /* so that the next tangents renew it */
 void set_relative_tolerance(LinearSolver *linear, double reduction);
+/* For tangents that are known to become singular, where a shorter substep is cheaper than a long solve. */
+void halve_patience(LinearSolver *linear);
 /* After a stall: renews the set-up, smooths more or picks a stronger method. False if nothing is left. */
 bool escalate_solver(LinearSolver *linear);
 

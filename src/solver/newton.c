@@ -327,6 +327,7 @@ static void look_for_overload(Newton *newton, const Substep *substep)
     if (newton->overloaded || !substep->ahead || newton->elastic || !newton->elements->yielding) return;
     newton->overloaded = is_mechanism(newton, substep, newton->before.last_increment) ||
                          is_mechanism(newton, substep, newton->after.last_increment);
+    if (newton->overloaded) halve_patience(&newton->linear);
     newton->is_evaluated = false;
     evaluate(newton, newton->unknown);
 }

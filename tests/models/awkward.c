@@ -139,3 +139,18 @@ const Law LAW(steady) = {
     .variable = "S",
     .grow = grow,
 };
+
+/* Armstrong and Frederick's recovery times a factor, by a backward Euler step, which is far off if it is
+ * long. */
+static Recovery recover(const Term *term, const KinematicStep *step)
+{
+    const Real left = 1 / (1 + term->given.values[0] * term->a1 * term->a2 * step->gamma);
+    return (Recovery){left, left * step->scale * term->a1 * step->gamma};
+}
+
+const Law LAW(rough_recovery) = {
+    .card = {"rough recovery", "kinematic", DDH_MAX_BACKSTRESSES},
+    .parameters = (const DdhParameter[]){{"factor", 1, 5, "1 <= factor <= 5", "give 1 to 5", .typical = 2},
+                                         {0}},
+    .recover = recover,
+};

@@ -221,6 +221,14 @@ class Errors(Fit):
         self.assertEqual([[*matrix], *([*row] for row in matrix.values())], [["isotropic.k0", "isotropic.H"]] * 3)
         self.close("a correlation", [[*row.values()] for row in matrix.values()], np.array([[1, -0.866], [-0.866, 1]]), 0.02)
 
+    def test_exact_data_get_a_note_on_the_steps(self):
+        p = np.linspace(0, 0.1, 300)
+        for noise in (0, 2):
+            stress = 200 + 1000 * p
+            test = self.save({"eps_xx": p + stress / E, "sig_xx": stress + np.random.default_rng(1).normal(0, noise, 300)}, zero=False)
+            self.fit({"material": changed(ELASTIC, isotropic={"k0": 150, "H": 500}), "free": ["isotropic"], "tests": [test]}, "--overwrite")
+            self.assertEqual("which the standard errors leave out" in self.last.stdout, noise == 0)
+
 
 class Search(Fit):
     def test_a_larger_card_never_ends_worse(self):

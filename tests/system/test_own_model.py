@@ -71,6 +71,20 @@ class OwnModels(Test):
         self.refused("check", {**BASE, "model": "one-key-twice", "distortion": {"b": 1}}, "two keys b")
         self.refused("check", {**BASE, "model": "no-variables", "distortion": {"c": 1}}, ".variables and .law")
 
+    def test_softening_beside_a_recovery_of_ones_own(self):
+        """At p = 0.01 the slope of k is -100. That of the back-stress is C exp(-gamma p), which is 0.02 or 22000."""
+        def card(**recovery):
+            return {**BASE, "model": "von-mises", "isotropic": {"k0": 200, "terms": [{"Q": -3, "b": 100}, {"Q": 10, "b": 1}]},
+                    "kinematic": [{"C": 60000, "factor": 1, **recovery}]}
+        self.assertIn("k softens", self.ddh("check", card(gamma=1500)).stderr)
+        self.ddh("check", card(gamma=100), "--strict")
+        self.refused("check", card(gamma=100, m=2), "rough recovery", "one recovery")
+
+    def test_the_variables_are_drawn(self):
+        self.ddh("point", {"material": TWO_VARIABLES, "steps": [{"strain": {"xx": 0.01}}]}, plots=True)
+        for name in "sb":
+            self.assertIn(f"set ylabel '{name}'", (self.out / "internal-variables.gp").read_text())
+
     def test_druckers_bounds_of_convexity(self):
         for bound in (-27 / 8, 9 / 4):
             self.ddh("check", {**BASE, "model": "drucker", "distortion": {"c": 0.999 * bound}}, "--strict")

@@ -47,6 +47,15 @@ class Drift(Cycles):
     def test_on_a_mesh(self):
         self.compare("ratchet on a tube", on_a_tube(random_ratchet(15, 50)))
 
+    def test_no_line_is_drawn_over_a_jump(self):
+        self.ddh("point", load_case(FAULTS / "ohno-wang-ratchet.yaml"), "--set", "steps.0.jump=true", plots=True)
+        jumps = (np.diff(table(self.out / "history.csv")["step"]) > 1).sum()
+        pieces = (self.out / "thinned/internal-variables-2-1.csv").read_text().split("\n\n")
+        self.assertGreater(len(pieces), jumps / 2)
+        for piece in pieces:
+            times = [float(line.split(",")[0]) for line in piece.split() if line != "x,y"]
+            self.assertLess(np.diff(times).max(initial=0), 2)
+
     def test_a_restart_keeps_the_control(self):
         """This card's substeps are tightened after cycle 10."""
         case = on_a_tube(random_ratchet(6))
@@ -72,7 +81,10 @@ class Verdict(Cycles):
 
     def test_the_rate_after_jumps(self):
         case = load_case(FAULTS / "ohno-wang-ratchet.yaml")
-        rates = [float(re.search(r"moves by (\S+)", self.verdict(case, "--set", f"steps.0.jump={jump}"))[1]) for jump in ("true", "false")]
+        verdicts = [self.verdict(case, "--set", f"steps.0.jump={jump}") for jump in ("true", "false")]
+        self.assertIn("slows down", verdicts[1])
+        self.assertNotRegex(verdicts[0], "speeds up|steadily")
+        rates = [float(re.search(r"moves by (\S+)", said)[1]) for said in verdicts]
         self.close("the rate of a ratchet that fades", *rates, 0.25)
         self.assertNotIn("rough", self.last.stdout)
         self.assertIn("that rate is rough", self.verdict(case, "--set", "steps.0.jump=true"))
