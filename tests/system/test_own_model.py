@@ -140,7 +140,8 @@ print(*arguments[0][:6])
 
     def test_the_property_tests(self):
         for model in ("fixed-alpha", "two-variables"):
-            self.assertIn("PASSED  ] 5", self.call(self.build / "tests/properties", 2000, model).stderr)
+            done = self.call(self.build / "tests/properties", 2000, model)
+            self.assertIn("PASSED  ] 5", done.stdout + done.stderr)  # cmocka's releases differ
         self.assertIn("the normal is wrong", self.call(self.build / "tests/properties", 2000, "wrong-normal", code=1).stdout)
 
     def test_faulty_files_are_named(self):

@@ -1,4 +1,5 @@
 """The estimate of the mesh's error in a run's results, and mesh.accuracy."""
+import os
 import re
 import shutil
 
@@ -79,9 +80,11 @@ class Refinement(Test):
 
     def test_the_example(self):
         self.call(ROOT / "examples/cross-hole/run", "--strict")
-        self.assertGreater((self.folder / "cross-hole.out/cross-hole.png").stat().st_size, 50000)
         self.assertLessEqual(table(self.folder / "cross-hole.out/mesh.csv")["estimated_error"][-1], 0.05)
         self.close("its reactions", step_ends(table(self.folder / "cross-hole.out/history.csv"))["bottom.force"], -10000, 1e-4)
+        if not (os.environ.get("DISPLAY") or shutil.which("xvfb-run")):
+            self.skipTest("all but ParaView's picture has passed: that needs a display, and conda-forge has no Xvfb")
+        self.assertGreater((self.folder / "cross-hole.out/cross-hole.png").stat().st_size, 50000)
 
     def test_the_folder_has_its_mesh(self):
         case = reference("plate")

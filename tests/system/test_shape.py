@@ -1,4 +1,6 @@
 """The check of the source's shape must be able to fail."""
+import sys
+
 from support import ROOT, Test
 
 
@@ -8,7 +10,7 @@ class Shape(Test):
             path = self.folder / name.replace("__", "/").replace("_", ".")
             path.parent.mkdir(exist_ok=True)
             path.write_text(text)
-        return self.call(ROOT / ".ci/shape", self.folder, code=code).stderr
+        return self.call(sys.executable, ROOT / ".ci/shape", self.folder, code=code).stderr
 
     def test_sound(self):
         self.assertEqual(self.check(0, mesh__a_c='#include "mesh/a.h"\n#include "base/b.h"\n'), "")

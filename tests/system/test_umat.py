@@ -47,7 +47,7 @@ class Umat(Test):
 
     def test_the_object_file_alone(self):
         self.assertEqual(self.call("nm", "--defined-only", "--extern-only", BUILD / "ddh_umat.o").stdout.split()[1:], ["T", "umat_"])
-        self.assertNotIn("ddh", self.call("readelf", "-d", BUILD / "tests/umat_object_caller").stdout)
+        self.assertNotRegex(self.call("readelf", "-d", BUILD / "tests/umat_object_caller").stdout, "NEEDED.*ddh")
         material = {**LINEAR, "elastic": {"E": E, "nu": 0}}
         rows = self.umat(material, SOLID, [[0, 0, 0, 0.02, 0, 0]], caller="umat_object_caller")()
         self.close("shear with linear hardening", rows[0, 4], (200 / 3 ** 0.5 + 10000 / 3 * 0.02) / (1 + 10000 / 3 / (E / 2)), 1e-10)

@@ -30,6 +30,8 @@ MPI_DEFAULTS = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM":
 # The variables by which a launcher tells a task of its job, as in base/launcher.c.
 JOB_VARIABLE = re.compile("OMPI_(COMM_WORLD_|UNIVERSE_SIZE|APP_|NUM_APP_|FIRST_RANKS|MCA_(ess|orte_|pmix$))|PRTE_LAUNCHED|"
                           "PMIX_(?!MCA_|INSTALL_PREFIX)|PMI_|SLURM_|HYDI_|PALS_|FLUX_")
+# Open MPI 5 says that a rank has failed, between two lines of dashes, even if it is asked to be quiet.
+LAUNCHER_NOTICE = re.compile(r"^-{60,}\n\w+ detected that one or more processes exited.*?^-{60,}$\n?", re.MULTILINE | re.DOTALL)
 
 
 def locations() -> dict[str, Path]:
@@ -116,6 +118,9 @@ def call(command: str, case: Case, scratch: Path, settings: Mapping[str, Any] | 
     if document:
         log, errors = (re.sub(PIPE + r"(?::(\d+))?", key_for, text) for text in (log, errors))
     log, errors = (text.replace(f"{scratch / TABLES}{os.sep}", "").replace(f"{scratch}{os.sep}", "") for text in (log, errors))
+    without_notices = LAUNCHER_NOTICE.sub("", errors)
+    if code in (EXIT_INPUT, EXIT_SOLUTION) and without_notices.strip():
+        errors = without_notices
     found = [line for line in dict.fromkeys((errors + log).splitlines()) if ": warning: " in line]
     message = [line for line in errors.splitlines() if line not in found or (code and "--strict that" in errors)]
     return Outcome(code, log, found, "\n".join(message))
