@@ -295,7 +295,10 @@ static void judge_readings(const Results *r, const CycleStatistics *cycles, Read
         const Column *c = &reading->column;
         const Dimension dimension = quantities[c->quantity].dimension;
         const bool is_noise = !is_driven(r, c) && size_of_load(cycles, reading) < UNBALANCED * largest_load;
-        reading->is_shown = !is_noise && reading->peak > ROUNDING * largest[dimension] + 1e-12;
+        const bool has_cylindrical_twin =
+            (c->quantity == Q_STRAIN || c->quantity == Q_STRESS) && first_of(r, Q_CYLINDRICAL_STRESS);
+        reading->is_shown =
+            !is_noise && !has_cylindrical_twin && reading->peak > ROUNDING * largest[dimension] + 1e-12;
         const double notable = NOTABLE_DRIFT * fmax(largest[dimension], cycles->least_size[dimension]);
         if (is_motion(*c) && c->quantity != Q_PLASTIC_STRAIN && reading->role != IMPOSED &&
             reading->drift > notable)
@@ -343,13 +346,9 @@ static void plot_extremes(Results *r, const CycleStatistics *cycles)
     report_cycle(cycles, cycles->cycle, &row);
     SCOPED Reading *readings = allocate(row.count, sizeof *readings);
     int count = 0, shown = 0;
-    for (int j = 0; j < row.count; j++) {
-        const Column column = row.columns[j];
-        const bool has_cylindrical_twin =
-            (column.quantity == Q_STRAIN || column.quantity == Q_STRESS) && first_of(r, Q_CYLINDRICAL_STRESS);
-        if (column.statistic == MINIMUM && !has_cylindrical_twin)
-            readings[count++] = examine_reading(r, column, j + 1);
-    }
+    for (int j = 0; j < row.count; j++)
+        if (row.columns[j].statistic == MINIMUM)
+            readings[count++] = examine_reading(r, row.columns[j], j + 1);
     judge_readings(r, cycles, readings, count);
     qsort(readings, count, sizeof *readings, compare_readings);
     Panel *panels = keep(row.count, sizeof *panels);
@@ -357,7 +356,9 @@ static void plot_extremes(Results *r, const CycleStatistics *cycles)
         FOR_ALL (reading, readings, count)
             if (reading->is_shown && reading->role == *role)
                 panels[shown++] = cycle_panel(reading, cycles->rows);
-    const Text caption = text("Readings that stay near 0, and are not shown: %d", count - shown);
+    const Text caption =
+        text("Readings that stay near 0%s, and are not shown: %d",
+             first_of(r, Q_CYLINDRICAL_STRESS) ? " or have a cylindrical twin" : "", count - shown);
     add_figure(&r->plotter, "cycles", shown < count ? caption.s : "", panels, shown);
 }
 

@@ -104,8 +104,8 @@ def call(command: str, case: Case, scratch: Path, settings: Mapping[str, Any] | 
         raise InputError(f'set is {settings!r}; give a dict, as {{"steps.0.increments": 50}}')
     for key, value in () if settings is None else settings.items():
         arguments += ["--set", setting(str(key), value, scratch)]
-    environment = None
     if ranks == 1:
+        environment = {**os.environ, "TMPDIR": str(scratch)}  # Open MPI 5 leaves a folder there
         arguments.append("--alone")  # a launcher may have started this script
     else:
         arguments = [launcher(), "-n", str(ranks), *arguments]
@@ -126,7 +126,7 @@ def call(command: str, case: Case, scratch: Path, settings: Mapping[str, Any] | 
     return Outcome(code, log, found, "\n".join(message))
 
 
-def execute(arguments: list[str], text: str, environment: dict[str, str] | None) -> tuple[int, str, str]:
+def execute(arguments: list[str], text: str, environment: dict[str, str]) -> tuple[int, str, str]:
     """The exit code and both outputs. The child never outlives the call."""
     try:
         child = subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=environment,
