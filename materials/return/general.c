@@ -20,7 +20,7 @@ static Order order_for_tangent(const Step *step, const Real *x, Real radius, Mas
     const Real length = 3 * x[step->unknowns - 1] * step->modulus + tensor_norm(step->alpha);
     const Mask is_hard =
         (length > 4 * radius) | (radius > 1.2 * step->k) | (step->k > 4 * step->material->k0);
-    const bool is_stiff = step->modulus > 4 * step->two_G;
+    const bool is_stiff = step->modulus > 8 * step->two_G;
     return step->material->has_cone || is_stiff || lanes_of(lanes & is_hard) ? SECOND : FIRST;
 }
 
