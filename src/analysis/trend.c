@@ -81,10 +81,7 @@ static double speed_of(const CycleStatistics *cycles, int index, Statistic stati
 static bool may_be_named(const CycleStatistics *cycles, int index)
 {
     const Quantity quantity = cycles->columns[index].quantity;
-    if (quantity != Q_STRAIN && quantity != Q_STRESS) return quantity != Q_PLASTIC_STRAIN;
-    FOR_ALL (column, cycles->columns, cycles->tabled)
-        if (column->quantity == Q_CYLINDRICAL_STRAIN) return false;
-    return true;
+    return quantity != Q_PLASTIC_STRAIN && !has_cylindrical_twin(quantity, cycles->columns, cycles->tabled);
 }
 
 /* The column of this dimension that changes fastest; -1 if none changes. */

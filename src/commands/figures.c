@@ -295,10 +295,8 @@ static void judge_readings(const Results *r, const CycleStatistics *cycles, Read
         const Column *c = &reading->column;
         const Dimension dimension = quantities[c->quantity].dimension;
         const bool is_noise = !is_driven(r, c) && size_of_load(cycles, reading) < UNBALANCED * largest_load;
-        const bool has_cylindrical_twin =
-            (c->quantity == Q_STRAIN || c->quantity == Q_STRESS) && first_of(r, Q_CYLINDRICAL_STRESS);
-        reading->is_shown =
-            !is_noise && !has_cylindrical_twin && reading->peak > ROUNDING * largest[dimension] + 1e-12;
+        const bool is_twin = has_cylindrical_twin(c->quantity, r->row.columns, r->row.count);
+        reading->is_shown = !is_noise && !is_twin && reading->peak > ROUNDING * largest[dimension] + 1e-12;
         const double notable = NOTABLE_DRIFT * fmax(largest[dimension], cycles->least_size[dimension]);
         if (is_motion(*c) && c->quantity != Q_PLASTIC_STRAIN && reading->role != IMPOSED &&
             reading->drift > notable)

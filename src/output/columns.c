@@ -111,6 +111,14 @@ Text column_name(Column column)
                 quantities[column.quantity].name, component_of(column).s, endings[column.statistic]);
 }
 
+bool has_cylindrical_twin(Quantity quantity, const Column *columns, int count)
+{
+    if (quantity != Q_STRAIN && quantity != Q_STRESS) return false;
+    FOR_ALL (column, columns, count)
+        if (column->quantity == Q_CYLINDRICAL_STRAIN) return true;
+    return false;
+}
+
 const char *column_label(Column column)
 {
     return keep_phrase("%s%s%s%s", quantities[column.quantity].words, component_of(column).s,

@@ -104,6 +104,8 @@ typedef struct {
 Column *put(Row *row, const char *owner, Quantity quantity, int component, double value);
 void put_components(Row *row, const char *owner, Quantity quantity, const double *values);
 void move_late_columns_back(Row *row);
+/* Whether this is a Cartesian strain or stress, and the columns also have it in cylindrical components. */
+bool has_cylindrical_twin(Quantity quantity, const Column *columns, int count);
 
 Text component_of(Column column); /* empty for a scalar, and past the last */
 Text column_name(Column column);
